@@ -1,0 +1,25 @@
+// 128-bit digests (XXH3) that stand in for strings wherever many must be compared. They are seeded anew in each
+// process, so a file cannot be prepared to collide, and they must never be stored.
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include <rdbkit/element.hpp>
+
+namespace rdbkit {
+
+struct Digest {
+  std::uint64_t high = 0;
+  std::uint64_t low = 0;
+
+  friend bool operator==(const Digest&, const Digest&) = default;
+};
+
+// Equal bytes give unrelated digests under different salts.
+Digest digest_of(std::string_view bytes, std::uint64_t salt = 0);
+
+// An integer and its decimal text give the same digest.
+Digest digest_of_element(Element element);
+
+}  // namespace rdbkit

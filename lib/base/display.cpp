@@ -1,0 +1,146 @@
+#include "base/display.hpp"
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+
+#include <fmt/core.h>
+
+#include "base/bytes.hpp"
+#include "base/utf8.hpp"
+
+namespace rdbkit {
+namespace {
+
+void append_hex(std::string& out, std::uint8_t byte) {
+  constexpr std::string_view digits = "0123456789abcdef";
+  out += digits[byte >> 4];
+  out += digits[byte & 15];
+}
+
+void append_byte_escape(std::string& out, char byte) {
+  switch (byte) {
+    case '\n': out += "\\n"; break;
+    case '\r': out += "\\r"; break;
+    case '\t': out += "\\t"; break;
+    default: out += "\\x"; append_hex(out, static_cast<std::uint8_t>(byte));
+  }
+}
+
+// `quote` and the backslash get a backslash too, unless `quote` is 0.
+std::size_t append_printable(std::string& out, std::string_view bytes, std::size_t limit, char quote) {
+  const std::size_t end = std::min(bytes.size(), limit);
+  const auto is_plain = [&](char byte) { return byte >= ' ' && byte <= '~' && byte != quote && byte != '\\'; };
+  std::size_t at = 0;
+  while (at < end) {
+    const std::size_t run = at;
+    while (at < end && is_plain(bytes[at])) ++at;
+    out.append(bytes, run, at - run);
+    if (at == end) break;
+    const CodePoint character = first_code_point(bytes.substr(at));
+    if (character.size == 0 || is_unprintable(character.value)) {
+      append_byte_escape(out, bytes[at++]);
+      continue;
+    }
+    if (quote != 0 && character.size == 1) out += '\\';
+    out.append(bytes, at, character.size);
+    at += character.size;
+  }
+  return at;
+}
+
+}  // namespace
+
+bool is_unprintable(char32_t character) {
+  const auto within = [&](char32_t first, char32_t last) { return character >= first && character <= last; };
+  return character < 0x20 || within(0x7F, 0x9F) || character == 0x061C || character == 0x200B ||
+         within(0x200E, 0x200F) || within(0x2028, 0x202E) || within(0x2060, 0x2069) || character == 0xFEFF;
+}
+
+std::size_t append_escaped(std::string& out, std::string_view bytes, std::size_t limit) {
+  return append_printable(out, bytes, limit, '"');
+}
+
+void append_quoted(std::string& out, std::string_view bytes, std::size_t limit) {
+  out += '"';
+  const std::size_t shown = append_escaped(out, bytes, limit);
+  out += shown < bytes.size() ? "\"..." : "\"";
+}
+
+std::string quoted(std::string_view bytes, std::size_t limit) {
+  std::string out;
+  append_quoted(out, bytes, limit);
+  return out;
+}
+
+std::string quoted_element(Element element, std::size_t limit) {
+  Element::Digits digits;
+  return quoted(element.text(digits), limit);
+}
+
+std::string printable(std::string_view bytes) {
+  std::string out;
+  append_printable(out, bytes, bytes.size(), 0);
+  return out;
+}
+
+std::string shell_word(std::string_view bytes) {
+  constexpr std::string_view inert = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-./:@+,";
+  if (!bytes.empty() && bytes.find_first_not_of(inert) == std::string_view::npos) return std::string(bytes);
+  std::string escaped;
+  append_printable(escaped, bytes, bytes.size(), '\'');
+  return (escaped == bytes ? "'" : "$'") + escaped + "'";
+}
+
+std::string lower_case(std::string_view ascii) {
+  std::string lower(ascii);
+  for (char& letter : lower) {
+    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+  }
+  return lower;
+}
+
+std::string date_text(UnixMs time) {
+  using namespace std::chrono;
+  constexpr UnixMs year_1 = -62'135'596'800'000;
+  constexpr UnixMs year_10000 = 253'402'300'800'000;
+  if (time < year_1 || time >= year_10000) return fmt::format("{} ms from 1970", time);
+  const sys_time<milliseconds> instant{milliseconds(time)};
+  const sys_days midnight = floor<days>(instant);
+  const year_month_day date(midnight);
+  const hh_mm_ss clock(instant - midnight);
+  const auto fraction = clock.subseconds().count();
+  return fmt::format("{:04}-{:02}-{:02} {:02}:{:02}:{:02}{} UTC", static_cast<int>(date.year()),
+                     static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()), clock.hours().count(),
+                     clock.minutes().count(), clock.seconds().count(),
+                     fraction == 0 ? "" : fmt::format(".{:03}", fraction));
+}
+
+std::string size_text(std::uint64_t bytes) {
+  if (bytes < kib) return std::to_string(bytes) + " B";
+  constexpr std::array<std::string_view, 6> units = {"KiB", "MiB", "GiB", "TiB", "PiB", "EiB"};
+  double scaled = static_cast<double>(bytes) / 1024;
+  std::size_t unit = 0;
+  for (; scaled >= 1023.95; scaled /= 1024) ++unit;
+  return fmt::format("{:.1f} {}", scaled, units[unit]);
+}
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+  std::string text = std::to_string(count) + ' ';
+  if (count == 1) return text.append(noun);
+  if (noun.ends_with("ry")) return text.append(noun.substr(0, noun.size() - 1)) + "ies";
+  return text.append(noun) + (noun.ends_with("sh") ? "es" : "s");
+}
+
+std::string id_text(StreamId id) { return std::to_string(id.ms) + '-' + std::to_string(id.sequence); }
+
+std::string hex_text(std::string_view bytes) {
+  std::string out;
+  for (const char byte : bytes) {
+    if (!out.empty()) out += ' ';
+    append_hex(out, static_cast<std::uint8_t>(byte));
+  }
+  return out;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,37 @@
+// Text for people. Whatever the bytes, the result cannot move a cursor, change a colour or reorder a line.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include <rdbkit/value.hpp>
+
+namespace rdbkit {
+
+// True for the characters that act on a terminal, or hide or reorder text.
+bool is_unprintable(char32_t character);
+
+// Appends `bytes` as redis-cli would read them between double quotes, except that printable UTF-8 stays as it is.
+// Stops before a character that starts at or after `limit`, and returns the number of bytes shown.
+std::size_t append_escaped(std::string& out, std::string_view bytes, std::size_t limit);
+
+// In double quotes, and followed by "..." if it was cut at `limit` bytes.
+void append_quoted(std::string& out, std::string_view bytes, std::size_t limit);
+std::string quoted(std::string_view bytes, std::size_t limit = 200);
+std::string quoted_element(Element element, std::size_t limit = 200);
+
+// For file names and sentences: only what is unprintable is escaped.
+std::string printable(std::string_view bytes);
+
+// One word that a POSIX shell with $'...' reads back as exactly these bytes.
+std::string shell_word(std::string_view bytes);
+
+std::string lower_case(std::string_view ascii);
+std::string date_text(UnixMs time);                               // 2100-01-01 00:00:00.123 UTC
+std::string size_text(std::uint64_t bytes);                       // 512 B, 1.5 KiB
+std::string counted(std::uint64_t count, std::string_view noun);  // 1 key, 2 keys, 2 entries
+std::string id_text(StreamId id);                                 // 1700000000000-5
+std::string hex_text(std::string_view bytes);                     // 52 45 44
+
+}  // namespace rdbkit

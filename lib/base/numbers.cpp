@@ -1,0 +1,123 @@
+#include "base/numbers.hpp"
+
+#include <algorithm>
+#include <clocale>
+#include <cmath>
+#include <cstdlib>
+#include <string>
+
+namespace rdbkit {
+namespace {
+
+constexpr std::array<double, 16> powers_of_ten = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                                  1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+
+std::string_view up_to(const DoubleText& text, const char* end) {
+  return {text.data(), static_cast<std::size_t>(end - text.data())};
+}
+
+// Up to 15 digits and a point. Both the digits and the power of ten are exact doubles, so one division rounds
+// right.
+std::optional<double> parse_short_decimal(std::string_view text) {
+  if (text.empty() || text.size() > 15) return std::nullopt;
+  std::int64_t digits = 0;
+  std::size_t point = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (text[at] >= '0' && text[at] <= '9') {
+      digits = digits * 10 + (text[at] - '0');
+    } else if (text[at] == '.' && point == 0 && at > 0) {
+      point = at;
+    } else {
+      return std::nullopt;
+    }
+  }
+  return static_cast<double>(digits) / powers_of_ten[point == 0 ? 0 : text.size() - point - 1];
+}
+
+// What from_chars() leaves out: a plus sign, leading space, hexadecimal, and results out of range.
+std::optional<double> parse_with_strtod(std::string_view text) {
+  static const locale_t c_locale = newlocale(LC_ALL_MASK, "C", nullptr);
+  const std::string terminated(text);
+  char* end = nullptr;
+  const double value = strtod_l(terminated.c_str(), &end, c_locale);
+  if (text.empty() || end != terminated.c_str() + terminated.size()) return std::nullopt;
+  return value;
+}
+
+// Most scores are prices or counts. If a number of thousandths divides back to the very same double, that decimal
+// reads back as it; and with under 15 digits no other decimal as short can.
+char* print_thousandths(double value, char* out) {
+  const double magnitude = std::fabs(value);
+  if (!(magnitude >= 0.001 && magnitude < 1e11)) return nullptr;
+  // NOLINTNEXTLINE(bugprone-incorrect-roundings): the division below checks the result.
+  const auto thousandths = static_cast<std::int64_t>(magnitude * 1000 + 0.5);
+  if (static_cast<double>(thousandths) / 1000 != magnitude) return nullptr;
+  if (value < 0) *out++ = '-';
+  out = std::to_chars(out, out + 12, thousandths / 1000).ptr;
+  auto fraction = static_cast<unsigned>(thousandths % 1000);
+  if (fraction != 0) *out++ = '.';
+  for (; fraction != 0; fraction = fraction % 100 * 10) *out++ = static_cast<char>('0' + fraction / 100);
+  return out;
+}
+
+bool is_whole_below(double value, double limit) {
+  return std::fabs(value) <= limit && value == std::trunc(value) && !(value == 0 && std::signbit(value));
+}
+
+// Lays out the shortest digits the way the Grisu2 printer of Redis 7.2 does.
+char* print_like_grisu(double value, char* out) {
+  DoubleText scientific;
+  const std::string_view printed = up_to(
+      scientific,
+      std::to_chars(scientific.data(), &scientific.back(), std::fabs(value), std::chars_format::scientific).ptr);
+  const std::size_t e = printed.find('e');
+  std::string digits(printed.substr(0, e));
+  std::erase(digits, '.');
+  const int exponent = parse_integer<int>(printed.substr(e + (printed[e + 1] == '+' ? 2 : 1))).value_or(0);
+  const int count = static_cast<int>(digits.size());
+  const int power = exponent - count + 1;
+  if (power >= 0 && std::abs(exponent) < count + 7) {
+    digits.append(static_cast<std::size_t>(power), '0');
+  } else if (power < 0 && (power > -7 || std::abs(exponent) < 4)) {
+    digits.insert(0, static_cast<std::size_t>(std::max(0, -exponent)), '0');
+    digits.insert(digits.size() - static_cast<std::size_t>(-power), ".");
+  } else {
+    if (count > 1) digits.insert(1, ".");
+    digits += (exponent < 0 ? "e-" : "e+") + std::to_string(std::abs(exponent));
+  }
+  if (std::signbit(value)) *out++ = '-';
+  return std::copy(digits.begin(), digits.end(), out);
+}
+
+}  // namespace
+
+std::optional<double> parse_double(std::string_view text) {
+  if (const auto value = parse_short_decimal(text)) return value;
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error == std::errc() && end == text.data() + text.size()) return value;
+  return parse_with_strtod(text);
+}
+
+std::string_view shortest_text(double value, DoubleText& text) {
+  if (const char* end = print_thousandths(value, text.data())) return up_to(text, end);
+  if (is_whole_below(value, 0x1p53)) {
+    return up_to(text, std::to_chars(text.data(), &text.back(), static_cast<std::int64_t>(value)).ptr);
+  }
+  return up_to(text, std::to_chars(text.data(), &text.back(), value).ptr);
+}
+
+std::string_view server_score_text(double value, ScoreStyle style, DoubleText& text) {
+  if (!std::isfinite(value)) return shortest_text(value, text);
+  if (is_whole_below(value, style == ScoreStyle::shortest ? 0x1p62 : 0x1p52)) {
+    return up_to(text, std::to_chars(text.data(), &text.back(), static_cast<std::int64_t>(value)).ptr);
+  }
+  // Eighths are exact in binary, so their 17 digits end in zeros that %g leaves out.
+  if (style == ScoreStyle::shortest || is_whole_below(value * 8, 0x1p40)) {
+    if (const char* end = print_thousandths(value, text.data())) return up_to(text, end);
+  }
+  if (style == ScoreStyle::shortest) return up_to(text, print_like_grisu(value, text.data()));
+  return up_to(text, std::to_chars(text.data(), &text.back(), value, std::chars_format::general, 17).ptr);
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,57 @@
+// Numbers as text, by the servers' rules and never by the locale.
+#pragma once
+
+#include <array>
+#include <charconv>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include <rdbkit/element.hpp>
+
+namespace rdbkit {
+
+// The whole of `text` as a decimal number.
+template <typename Integer>
+std::optional<Integer> parse_integer(std::string_view text) {
+  Integer value{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  return value;
+}
+
+// The integer that prints as exactly this element. "007", "+7" and "-0" have none.
+inline std::optional<std::int64_t> canonical_integer(Element element) {
+  if (element.is_integer()) return element.integer();
+  const std::string_view text = element.bytes();
+  if (text.empty() || text.size() > 20) return std::nullopt;
+  const char first_digit = text[text[0] == '-' && text.size() > 1 ? 1 : 0];
+  if (first_digit < '1' || first_digit > '9') return text == "0" ? std::optional<std::int64_t>(0) : std::nullopt;
+  return parse_integer<std::int64_t>(text);
+}
+
+inline std::size_t text_size(Element element) {
+  Element::Digits digits;
+  return element.text(digits).size();
+}
+
+// Compares the texts, as memcmp() would.
+inline int compare_text(Element left, Element right) {
+  Element::Digits left_digits;
+  Element::Digits right_digits;
+  return left.text(left_digits).compare(right.text(right_digits));
+}
+
+// The whole of `text` in strtod() syntax. The result may be NaN.
+std::optional<double> parse_double(std::string_view text);
+
+using DoubleText = std::array<char, 32>;
+
+// The shortest text that reads back as the same double: 1.5, 100, 1e+21, -0, inf.
+std::string_view shortest_text(double value, DoubleText& text);
+
+// How servers print a score: with %.17g up to Redis 7.0, and with as few digits as will do from 7.2 on.
+enum class ScoreStyle { seventeen_digits, shortest };
+std::string_view server_score_text(double value, ScoreStyle style, DoubleText& text);
+
+}  // namespace rdbkit

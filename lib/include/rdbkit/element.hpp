@@ -1,0 +1,48 @@
+// One string of a Redis value.
+#pragma once
+
+#include <array>
+#include <charconv>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace rdbkit {
+
+// Borrowed bytes, or an integer that stands for its decimal text. To a server Element(12) and Element("12") are the
+// same; the integer form only spares a conversion where the file holds one.
+class Element {
+ public:
+  // Room for the text of any 64-bit integer.
+  using Digits = std::array<char, 20>;
+
+  constexpr Element() = default;
+  // The bytes must outlive the element.
+  constexpr Element(std::string_view bytes)  // NOLINT(google-explicit-constructor): text is an element.
+      : data_(bytes.data() == nullptr ? "" : bytes.data()), word_(bytes.size()) {}
+  constexpr explicit Element(std::int64_t integer) : data_(nullptr), word_(static_cast<std::uint64_t>(integer)) {}
+
+  constexpr bool is_integer() const { return data_ == nullptr; }
+  // Only if is_integer().
+  constexpr std::int64_t integer() const { return static_cast<std::int64_t>(word_); }
+  // Only if !is_integer().
+  constexpr std::string_view bytes() const { return {data_, static_cast<std::size_t>(word_)}; }
+
+  // The text in either form, without allocating. An integer is printed into `digits`.
+  std::string_view text(Digits& digits) const {
+    if (!is_integer()) return bytes();
+    const char* end = std::to_chars(digits.data(), digits.data() + digits.size(), integer()).ptr;
+    return {digits.data(), static_cast<std::size_t>(end - digits.data())};
+  }
+
+  std::string to_string() const {
+    Digits digits;
+    return std::string(text(digits));
+  }
+
+ private:
+  const char* data_ = "";
+  std::uint64_t word_ = 0;  // The size, or the integer.
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,104 @@
+// The one exception that rdbkit throws, and its stable codes.
+#pragma once
+
+#include <cstdint>
+#include <exception>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace rdbkit {
+
+// What went wrong. `validate` gives its findings the same codes; docs/validation.md explains each.
+// Names and numbers never change, and later releases may add more at the end.
+enum class ErrorCode {
+  io,
+  bad_argument,
+  empty_file,
+  zeroed,
+  not_rdb,
+  truncated,
+  unsupported_version,
+  unknown_tag,
+  opaque_module,
+  bad_length,
+  string_too_long,
+  bad_lzf,
+  bad_ziplist,
+  bad_listpack,
+  bad_intset,
+  bad_zipmap,
+  bad_quicklist,
+  bad_score,
+  bad_expiry,
+  bad_stream,
+  bad_array,
+  bad_module,
+  bad_metadata,
+  bad_function,
+  bad_aux,
+  bad_checksum,
+  bad_hyperloglog,
+  duplicate_key,
+  duplicate_member,
+  duplicate_field,
+  duplicate_function,
+  unsorted_zset,
+  stream_order,
+  stream_counters,
+  empty_collection,
+  empty_node,
+  trailing_bytes,
+  dangling_prefix,
+  wide_form,
+  wrong_size_hint,
+  wrong_min_expiry,
+  wrong_slot,
+  db_out_of_range,
+  tag_too_new,
+  obsolete_form,
+  target_version,
+  target_tag,
+  target_backlen,
+  bad_json,
+  data_loss,
+};
+
+// The code as it is spelled above, such as "bad_ziplist".
+std::string_view name_of(ErrorCode code);
+
+// Where something is. Each part is present when it is known.
+struct Place {
+  std::string file;
+  std::optional<std::uint64_t> offset;  // Bytes from the start of the input.
+  std::optional<std::uint64_t> line;    // In text input, from 1.
+  std::optional<std::uint64_t> db;
+  std::optional<std::string> key;
+};
+
+class Error : public std::exception {
+ public:
+  Error(ErrorCode code, std::string message, std::optional<std::uint64_t> offset = std::nullopt);
+  Error(ErrorCode code, std::string message, Place place);
+
+  ErrorCode code() const { return code_; }
+  const Place& place() const { return place_; }
+  // The cause alone, as a plain sentence. Its wording may change between releases.
+  const std::string& message() const { return message_; }
+  // Place, cause and code on one line that is safe to print on a terminal:
+  //   dump.rdb: offset 4107, key "cart:9": hash field needs 40 bytes, found 3 [truncated]
+  const char* what() const noexcept override { return line_.c_str(); }
+
+  // Fills in the parts of the place that are still unknown.
+  void add_place(const Place& outer);
+
+ private:
+  void compose();
+
+  ErrorCode code_;
+  std::string message_;
+  Place place_;
+  std::string line_;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,120 @@
+#pragma once
+
+#include <atomic>
+#include <bit>
+#include <vector>
+
+#include "base/digest.hpp"
+#include "io/pipeline.hpp"
+#include "io/spool.hpp"
+
+namespace rdbkit {
+
+// 80 bits of a digest, and a 48-bit number that says where the thing was seen. With the 8 bits that choose the
+// partition, two of a billion different strings are confused about once in 600 million runs.
+class Sighting {
+ public:
+  Sighting() = default;
+  Sighting(Digest digest, std::uint64_t place) : high_(digest.high), low_and_place_(digest.low << 48 | place) {}
+
+  std::uint64_t hash() const { return high_; }
+  std::uint64_t place() const { return low_and_place_ & ((std::uint64_t{1} << 48) - 1); }
+  bool is_same_thing(const Sighting& other) const {
+    return high_ == other.high_ && (low_and_place_ ^ other.low_and_place_) >> 48 == 0;
+  }
+
+ private:
+  std::uint64_t high_ = 0;
+  std::uint64_t low_and_place_ = 0;
+};
+
+// Brings together the entries that have the same digest, among any number of them. One big hash table would miss
+// the cache at every step and could not spill. So entries are only appended, to one of 256 partitions, and at the
+// end each partition is put through a table that is small. Entry is Sighting, or a plain struct derived from it.
+template <typename Entry>
+class DigestJoin {
+ public:
+  explicit DigestJoin(std::uint64_t memory_limit) : memory_limit_(memory_limit), full_blocks_(memory_limit / 2) {}
+
+  void add(Digest digest, const Entry& entry) {
+    Partition& partition = partitions_[digest.low >> 56];
+    partition.open_block.push_back(entry);
+    if (partition.open_block.size() == block_entries) [[unlikely]] {
+      partition.block_offsets.push_back(full_blocks_.size());
+      full_blocks_.out().write({reinterpret_cast<const char*>(partition.open_block.data()), block_bytes});
+      partition.open_block.clear();
+    }
+  }
+
+  // Calls on_repeat(first, later) for each entry whose digest was added before, in the order of adding; it may
+  // change `first`. Then calls on_done(first) once for each digest. Both are called from several threads at once.
+  template <typename OnRepeat, typename OnDone>
+  void resolve(unsigned threads, OnRepeat on_repeat, OnDone on_done) const {
+    if (full_blocks_.size() == 0) threads = 1;
+    const std::uint64_t most_entries =
+        std::max<std::uint64_t>(memory_limit_ / 2 / threads / (sizeof(Entry) + 16), 4096);
+    std::atomic<std::size_t> next = 0;
+    run_on_threads(threads, [&] {
+      Table table;
+      for (std::size_t index = next++; index < partitions_.size(); index = next++) {
+        const Partition& partition = partitions_[index];
+        const std::uint64_t size = partition.block_offsets.size() * block_entries + partition.open_block.size();
+        // A partition too large for memory is read several times, each for the digests of one remainder.
+        const std::uint64_t passes = std::bit_ceil((size + most_entries - 1) / most_entries);
+        for (std::uint64_t pass = 0; pass < passes && size > 0; ++pass) {
+          table.reset(size / passes);
+          for_each_entry(partition, [&](const Entry& entry) {
+            if ((entry.hash() >> 40 & (passes - 1)) != pass) return;
+            if (Entry* first = table.find_or_add(entry)) on_repeat(*first, entry);
+          });
+          for (const Entry& first : table.entries) on_done(first);
+        }
+      }
+    });
+  }
+
+ private:
+  static constexpr std::size_t block_entries = 512;
+  static constexpr std::size_t block_bytes = block_entries * sizeof(Entry);
+
+  struct Partition {
+    std::vector<Entry> open_block;
+    std::vector<std::uint64_t> block_offsets;
+  };
+
+  struct Table {
+    std::vector<Entry> entries;
+    std::vector<std::uint32_t> slots;  // An index into entries, plus 1.
+
+    void reset(std::size_t expected) {
+      entries.clear();
+      slots.assign(std::bit_ceil(4 * expected + 1024), 0);
+    }
+
+    Entry* find_or_add(const Entry& entry) {
+      std::size_t slot = entry.hash() & (slots.size() - 1);
+      for (; slots[slot] != 0; slot = (slot + 1) & (slots.size() - 1)) {
+        if (entries[slots[slot] - 1].is_same_thing(entry)) return &entries[slots[slot] - 1];
+      }
+      entries.push_back(entry);
+      slots[slot] = static_cast<std::uint32_t>(entries.size());
+      return nullptr;
+    }
+  };
+
+  template <typename Visit>
+  void for_each_entry(const Partition& partition, Visit visit) const {
+    std::vector<Entry> block(partition.block_offsets.empty() ? 0 : block_entries);
+    for (const std::uint64_t offset : partition.block_offsets) {
+      full_blocks_.read_at(offset, reinterpret_cast<char*>(block.data()), block_bytes);
+      for (const Entry& entry : block) visit(entry);
+    }
+    for (const Entry& entry : partition.open_block) visit(entry);
+  }
+
+  std::uint64_t memory_limit_;
+  std::vector<Partition> partitions_ = std::vector<Partition>(256);
+  Spool full_blocks_;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <string>
+
+#include <sys/stat.h>
+
+#include "io/stream.hpp"
+
+namespace rdbkit {
+
+// Throws an io error for the current errno: "<file>: cannot <action>: <reason>".
+[[noreturn]] void fail_system(const std::string& file, std::string_view action);
+
+// An open file descriptor whose failures are Errors that name the file.
+class File final : public Sink {
+ public:
+  // Takes over the descriptor.
+  File(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
+  // "-" is standard input.
+  static File open(const std::string& path);
+  static File standard_output();
+  // Private, without a name, and gone when it is closed. It lives in $TMPDIR, or else in /tmp.
+  static File temporary();
+
+  File(File&& other) noexcept;
+  File& operator=(File&& other) noexcept;
+  ~File() override;
+
+  int descriptor() const { return descriptor_; }
+  const std::string& name() const { return name_; }
+  struct stat status() const;
+  bool is_terminal() const;
+
+  std::size_t read(char* into, std::size_t size);
+  // Safe to call from several threads. Reads less than `size` only at the end of the file.
+  std::size_t read_at(std::uint64_t offset, char* into, std::size_t size) const;
+  void write(std::string_view bytes) override;
+
+ private:
+  int descriptor_;
+  std::string name_;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "io/file.hpp"
+
+namespace rdbkit {
+
+// An output that appears whole or not at all. It is written without a name where the file system allows, so that
+// not even SIGKILL leaves anything behind, and under a temporary name otherwise. Standard output, pipes and devices
+// are written directly.
+class OutputFile final : public Sink {
+ public:
+  struct Options {
+    bool replace = false;
+    // The files that the output is made from. It may be none of them, and it is no more readable than any of them.
+    std::span<const struct stat> inputs;
+    bool use_temporary_name = false;  // For tests of the fallback.
+  };
+
+  // "-" is standard output.
+  OutputFile(const std::string& path, const Options& options);
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  // Without commit(), the old file stays as it was.
+  ~OutputFile() override;
+
+  bool is_terminal() const { return file_->is_terminal(); }
+  void write(std::string_view bytes) override;
+  // Syncs the file and gives it its name.
+  void commit();
+
+  // For a signal handler: removes the temporary name of the output being written, if it has one.
+  static void remove_unfinished();
+
+ private:
+  void create(mode_t mode, bool use_temporary_name);
+  void claim_temporary_name();
+  void release_temporary_name();
+  bool link_unnamed_to(const std::string& path) const;
+  [[noreturn]] void fail_exists() const;
+
+  std::string name_;  // As the user gave it.
+  std::string path_;  // With links resolved. Empty when writing directly.
+  bool replace_;
+  std::optional<File> file_;
+  std::string temporary_name_;
+  std::uint64_t written_ = 0;
+  std::uint64_t sync_started_ = 0;
+};
+
+}  // namespace rdbkit

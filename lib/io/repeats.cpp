@@ -1,0 +1,56 @@
+#include "io/repeats.hpp"
+
+#include <algorithm>
+#include <mutex>
+
+namespace rdbkit {
+
+Repeats find_repeats(const DigestJoin<Sighting>& sightings, unsigned threads, std::size_t most_listed) {
+  Repeats repeats;
+  std::mutex mutex;
+  auto& heap = repeats.earliest;
+  const auto earlier = [](const Repeat& left, const Repeat& right) { return left.place < right.place; };
+  const auto on_repeat = [&](const Sighting& first, const Sighting& later) {
+    const std::lock_guard lock(mutex);
+    ++repeats.count;
+    heap.push_back({first.place(), later.place()});
+    std::push_heap(heap.begin(), heap.end(), earlier);
+    if (heap.size() > most_listed) {
+      std::pop_heap(heap.begin(), heap.end(), earlier);
+      heap.pop_back();
+    }
+  };
+  sightings.resolve(threads, on_repeat, [](const Sighting&) {});
+  std::sort_heap(heap.begin(), heap.end(), earlier);
+  return repeats;
+}
+
+bool RepeatFinder::add(Digest digest, std::uint64_t place) {
+  if (many_) {
+    many_->add(digest, {digest, place});
+    return false;
+  }
+  std::size_t slot = digest.high & mask_;
+  for (; in_use(slot); slot = (slot + 1) & mask_) {
+    if (seen_[slots_[slot]].digest == digest) return true;
+  }
+  slots_[slot] = static_cast<std::uint16_t>(seen_.size());
+  seen_.push_back({digest, place, slot});
+  if (seen_.size() > mask_ / 4) [[unlikely]] {
+    grow();
+  }
+  return false;
+}
+
+void RepeatFinder::grow() {
+  const std::vector<Seen> earlier = seen_;
+  seen_.clear();
+  if (mask_ + 1 < most_slots) {
+    mask_ = 8 * (mask_ + 1) - 1;
+  } else {
+    many_ = std::make_unique<DigestJoin<Sighting>>(memory_limit_);
+  }
+  for (const Seen& seen : earlier) add(seen.digest, seen.place);
+}
+
+}  // namespace rdbkit

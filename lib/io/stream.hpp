@@ -1,0 +1,38 @@
+// Where bytes come from and where they go.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace rdbkit {
+
+class Source {
+ public:
+  virtual ~Source() = default;
+  // Reads at least one byte and at most `size`; 0 at the end.
+  virtual std::size_t read(char* into, std::size_t size) = 0;
+  // The bytes still to come, if that is known.
+  virtual std::optional<std::uint64_t> remaining() const { return std::nullopt; }
+};
+
+class Sink {
+ public:
+  virtual ~Sink() = default;
+  virtual void write(std::string_view bytes) = 0;
+};
+
+class StringSink final : public Sink {
+ public:
+  void write(std::string_view more) override { bytes += more; }
+
+  std::string bytes;
+};
+
+class NullSink final : public Sink {
+ public:
+  void write(std::string_view /*bytes*/) override {}
+};
+
+}  // namespace rdbkit

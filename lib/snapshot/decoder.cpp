@@ -1,0 +1,157 @@
+// The decoder's control flow: stepping, errors and batches. The layouts of the records are in record_decoder.cpp.
+#include "snapshot/decoder.hpp"
+
+#include "encoding/crc64.hpp"
+
+namespace rdbkit {
+
+Decoder::Decoder(Input input, std::string name) : name_(std::move(name)), stage_(Stage::header) {
+  fields_.input = std::move(input);
+  fields_.input.set_tap(Input::checksum_tap, &checksum_.emplace());
+}
+
+Decoder::Decoder(Input input, std::string name, const Context& context)
+    : name_(std::move(name)), stage_(Stage::records) {
+  restart(std::move(input), context);
+}
+
+void Decoder::restart(Input input, const Context& context) {
+  fields_.input = std::move(input);
+  fields_.take_fault();
+  context_ = context;
+  stage_ = Stage::records;
+  checksum_.reset();
+  value_is_next_ = false;
+  in_step_ = true;
+}
+
+void Decoder::Checksum::write(std::string_view bytes) { value = crc64(value, bytes); }
+
+// Runs one step of decoding. If it fails, the error gets its file and key here, so that no other code has to carry
+// them.
+template <typename Step>
+void Decoder::guarded(Step step) {
+  in_step_ = false;
+  try {
+    step();
+    in_step_ = true;
+  } catch (Error& error) {
+    value_is_next_ = false;
+    if (!error.place().offset) throw;  // It comes from the system or the visitor, and not from the input.
+    if (!fields_.has_fault()) {
+      error.add_place(place());
+      throw;
+    }
+  }
+  // If a fault came first, it is the likely cause of any error after it.
+  if (!fields_.has_fault()) [[likely]] {
+    return;
+  }
+  Error fault = *fields_.take_fault();
+  fault.add_place(place());
+  throw std::move(fault);
+}
+
+const Record* Decoder::next() {
+  skip_value();
+  if (stage_ == Stage::finished || (!checksum_ && fields_.input.at_end())) return nullptr;
+  guarded([&] {
+    fields_.set_skimming(false);
+    stage_ == Stage::header ? read_header() : read_record();
+    if (fields_.has_fault() && value_is_next_) [[unlikely]] {
+      ValueVisitor nobody;
+      walk_value(nobody);
+    }
+  });
+  return &record_;
+}
+
+void Decoder::walk_value(ValueVisitor& visitor) {
+  value_is_next_ = false;
+  values_.read(layout_, visitor);
+}
+
+void Decoder::read_value(ValueVisitor& visitor) {
+  if (value_is_next_) guarded([&] { walk_value(visitor); });
+}
+
+void Decoder::skip_value() {
+  if (!value_is_next_) return;
+  ValueVisitor nobody;
+  fields_.set_skimming(true);
+  read_value(nobody);
+}
+
+void Decoder::copy_value(Sink& sink, ValueVisitor& visitor, BlobRewriter* rewriter) {
+  const auto connect = [&](Sink* to, BlobRewriter* through) {
+    fields_.input.set_tap(Input::copy_tap, to);
+    values_.rewriter = through;
+  };
+  connect(&sink, rewriter);
+  try {
+    read_value(visitor);
+    fields_.input.flush_taps();
+  } catch (...) {
+    connect(nullptr, nullptr);
+    throw;
+  }
+  connect(nullptr, nullptr);
+}
+
+Place Decoder::place() const {
+  Place place{.file = name_, .offset = record_.offset};
+  if (key_is_known_) {
+    place.db = record_.db;
+    place.key = record_.name;
+  }
+  return place;
+}
+
+std::unique_ptr<RecordReader> Decoder::make_batch_reader() const {
+  return std::make_unique<Decoder>(Input(), name_, Context());
+}
+
+bool Decoder::hand_over_batch(RecordReader& batch_reader) {
+  if (stage_ != Stage::records) return false;
+  Decoder& batch = *batch_reader.as_decoder();
+  const Context start = context_;
+  for (std::size_t size = usual_batch_size; size <= largest_batch_size; size *= 2) {
+    const std::string_view bytes = fields_.input.peek(size).substr(0, size);
+    if (const std::size_t whole = skim_whole_records(bytes); whole > 0) {
+      const std::uint64_t batch_offset = offset();
+      batch.restart(Input(fields_.input.detach(whole, batch.batch_bytes_), batch_offset), start);
+      return true;
+    }
+    if (bytes.size() < size) break;
+  }
+  return false;
+}
+
+// How many of the bytes are whole records, which context_ is moved past. An error only ends the count: if it is
+// more than the end of the bytes, it will come up again when that record is read in earnest.
+std::size_t Decoder::skim_whole_records(std::string_view bytes) {
+  if (!skimmer_) skimmer_ = std::make_unique<Decoder>(Input(), name_, context_);
+  Decoder& skimmer = *skimmer_;
+  skimmer.restart(Input(bytes), context_);
+  ValueVisitor nobody;
+  std::size_t whole = 0;
+  try {
+    while (whole < bytes.size()) {
+      skimmer.fields_.set_skimming(true);
+      skimmer.read_record();
+      if (skimmer.stage_ == Stage::finished) break;
+      if (skimmer.value_is_next_) skimmer.walk_value(nobody);
+      if (skimmer.record_.kind == RecordKind::key) {
+        context_.prefix.reset();
+      } else {
+        context_ = skimmer.context_;
+      }
+      whole = skimmer.offset();
+    }
+  } catch (const Error&) {
+    return whole;
+  }
+  return whole;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,121 @@
+// The one decoder. A snapshot is a header and then a flat series of records, each opened by a one-byte tag:
+//
+//   REDIS0011 | fa aux | f5 function | fe db | fb hints | [fc expiry] [f8 idle] [f9 freq] type key value | ff
+//   checksum
+//
+// No record states its size, so nothing after an unknown tag can be found.
+#pragma once
+
+#include <deque>
+
+#include "snapshot/record_reader.hpp"
+#include "snapshot/value_decoder.hpp"
+
+namespace rdbkit {
+
+class Decoder final : public RecordReader {
+ public:
+  // What may be given ahead of a key. Servers keep it across other records until a key comes.
+  struct KeyPrefix {
+    std::optional<UnixMs> expires_at_ms;
+    std::optional<std::uint64_t> idle_s;
+    std::optional<std::uint8_t> frequency;
+  };
+  // All that one record leaves for the next. With it, decoding can start at any record.
+  struct Context {
+    Format format;
+    std::uint64_t db = 0;
+    std::optional<std::uint64_t> announced_slot;
+    std::optional<KeyPrefix> prefix;
+  };
+
+  // Reads a whole snapshot, and verifies its checksum. `name` is for messages.
+  Decoder(Input input, std::string name);
+  // Reads records from the middle of one, until the input or the snapshot ends.
+  Decoder(Input input, std::string name, const Context& context);
+  Decoder(const Decoder&) = delete;
+  Decoder& operator=(const Decoder&) = delete;
+  ~Decoder() override = default;
+
+  void restart(Input input, const Context& context);
+
+  const Record* next() override;
+  void read_value(ValueVisitor& visitor) override;
+  void skip_value() override;
+  // Walks the value, and gives `sink` its stored bytes meanwhile. For a module they start after the module's ID.
+  void copy_value(Sink& sink, ValueVisitor& visitor, BlobRewriter* rewriter = nullptr);
+
+  Place place() const override;
+  bool can_continue() const override { return in_step_; }
+  Decoder* as_decoder() override { return this; }
+  std::unique_ptr<RecordReader> make_batch_reader() const override;
+  bool hand_over_batch(RecordReader& batch_reader) override;
+
+  const Context& context() const { return context_; }
+  // Of the current key.
+  Layout layout() const { return layout_; }
+  std::uint64_t element_offset() const { return values_.element_offset(); }
+  std::uint64_t record_offset() const { return record_.offset; }
+  std::uint64_t offset() const { return fields_.input.offset(); }
+  // After the end record, this holds whatever follows the snapshot.
+  Input& input() { return fields_.input; }
+
+  void set_observer(Observer* observer) { fields_.observer = observer; }
+  void set_tracer(Tracer* tracer) { fields_.tracer = tracer; }
+  void set_tolerance(Tolerance* tolerance) { fields_.tolerance = tolerance; }
+
+ private:
+  class Checksum final : public Sink {
+   public:
+    void write(std::string_view bytes) override;
+    std::uint64_t value = 0;
+  };
+  enum class Stage { header, records, finished };
+
+  template <typename Step>
+  void guarded(Step step);
+  void walk_value(ValueVisitor& visitor);
+  std::size_t skim_whole_records(std::string_view bytes);
+
+  // record_decoder.cpp
+  void read_header();
+  void read_record();
+  std::uint8_t read_tag();
+  bool read_prefix(std::uint8_t tag);
+  void read_key(const ValueType& type);
+  void read_other(std::uint8_t tag);
+  void read_key_metadata();
+  void read_module_id();
+  void read_module_aux();
+  void read_aux();
+  void read_function_rc();
+  void read_slot_import();
+  void read_end();
+  void fail_if_zeroed();
+
+  std::string name_;
+  FieldReader fields_;
+  ValueDecoder values_{fields_};
+  Context context_;
+  Stage stage_;
+  std::optional<Checksum> checksum_;
+
+  Record record_;
+  Layout layout_ = Layout::string;
+  bool key_is_known_ = false;
+  bool value_is_next_ = false;
+  bool in_step_ = true;
+
+  // What the views of record_ point to.
+  Buffer name_bytes_;
+  Buffer text_bytes_;
+  std::string module_name_;
+  std::vector<SlotRange> slots_;
+  std::vector<KeyMetadata> metadata_;
+  std::deque<std::string> metadata_strings_;
+
+  Buffer batch_bytes_;
+  std::unique_ptr<Decoder> skimmer_;
+};
+
+}  // namespace rdbkit

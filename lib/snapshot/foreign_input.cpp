@@ -1,0 +1,65 @@
+#include "snapshot/foreign_input.hpp"
+
+#include "base/display.hpp"
+#include "base/fail.hpp"
+#include "snapshot/format.hpp"
+
+namespace rdbkit {
+namespace {
+
+using namespace std::string_view_literals;
+
+struct Signature {
+  std::size_t offset;
+  std::string_view bytes;
+  std::string_view description;
+};
+
+constexpr auto signatures = std::to_array<Signature>({
+    {0, "\x1f\x8b", "it is gzip data; try: gzip -dc FILE | rdbkit COMMAND -"},
+    {0, "\x28\xb5\x2f\xfd", "it is zstd data; try: zstd -dc FILE | rdbkit COMMAND -"},
+    {0, "\x04\x22\x4d\x18", "it is LZ4 data; try: lz4 -dc FILE | rdbkit COMMAND -"},
+    {0, "\xfd\x37zXZ\0"sv, "it is xz data; try: xz -dc FILE | rdbkit COMMAND -"},
+    {0, "BZh", "it is bzip2 data; try: bzip2 -dc FILE | rdbkit COMMAND -"},
+    {0, "PK\x03\x04", "it is a zip archive; try: unzip -p FILE MEMBER | rdbkit COMMAND -"},
+    {257, "ustar", "it is a tar archive; try: tar -xOf FILE MEMBER | rdbkit COMMAND -"},
+    {0, "*", "it looks like RESP commands, as in an AOF without a snapshot in front"},
+    {0, "{", "it looks like JSON"},
+    {0, "[", "it looks like JSON"},
+});
+
+bool is_start_of_header(std::string_view bytes) {
+  const auto completes = [&](std::string_view header) {
+    return parse_header(std::string(bytes).append(header.substr(bytes.size()))).has_value();
+  };
+  return bytes.size() < header_size && (completes("REDIS0000") || completes("VALKEY000"));
+}
+
+}  // namespace
+
+void fail_as_foreign(Input& input) {
+  const std::string opening(input.peek(512).substr(0, 512));
+  if (opening.empty()) fail_at(0, ErrorCode::empty_file, "the file is empty");
+  if (is_start_of_header(opening)) fail_at(0, ErrorCode::truncated, "the file ends inside its 9-byte header");
+  for (const Signature& signature : signatures) {
+    if (std::string_view(opening).substr(std::min(signature.offset, opening.size())).starts_with(signature.bytes)) {
+      fail_at(0, ErrorCode::not_rdb, "this is not a snapshot: {}", signature.description);
+    }
+  }
+  const std::uint64_t zeros = skip_zeros(input);
+  if (input.at_end()) fail_at(0, ErrorCode::zeroed, "the file holds nothing but {}", counted(zeros, "zero byte"));
+  if (zeros >= header_size) fail_at(0, ErrorCode::zeroed, "the first {} bytes, header included, are zeros", zeros);
+  fail_at(0, ErrorCode::not_rdb,
+          "this is not a snapshot: it starts with {}, not with REDIS or VALKEY and a version",
+          quoted(opening.substr(0, header_size)));
+}
+
+std::uint64_t skip_zeros(Input& input) {
+  const std::uint64_t start = input.offset();
+  while (!input.at_end() && input.buffered().front() == '\0') {
+    input.advance(std::min(input.buffered().find_first_not_of('\0'), input.buffered().size()));
+  }
+  return input.offset() - start;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,127 @@
+// The numbers of the RDB format, and the one table of value types.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include <rdbkit/record.hpp>
+
+#include "base/bytes.hpp"
+
+namespace rdbkit {
+
+constexpr std::size_t header_size = 9;
+constexpr Format newest_redis{Format::Magic::redis, 14};
+constexpr Format newest_valkey{Format::Magic::valkey, 80};
+constexpr unsigned first_version_with_checksum = 5;
+
+// Servers stop at 512 MiB unless told otherwise, and a packed value cannot describe more than this.
+constexpr std::uint64_t longest_string = 4 * gib;
+// Redis keeps a field's expiry in 48 bits.
+constexpr UnixMs latest_field_expiry = (UnixMs{1} << 48) - 1;
+
+namespace opcode {
+constexpr std::uint8_t key_metadata = 243;  // Under the Redis magic.
+constexpr std::uint8_t slot_import = 243;   // Under the Valkey magic.
+constexpr std::uint8_t slot_hint = 244;
+constexpr std::uint8_t function = 245;
+constexpr std::uint8_t function_rc = 246;
+constexpr std::uint8_t module_aux = 247;
+constexpr std::uint8_t idle = 248;
+constexpr std::uint8_t frequency = 249;
+constexpr std::uint8_t aux = 250;
+constexpr std::uint8_t size_hint = 251;
+constexpr std::uint8_t expiry_ms = 252;
+constexpr std::uint8_t expiry_s = 253;
+constexpr std::uint8_t select_db = 254;
+constexpr std::uint8_t end = 255;
+}  // namespace opcode
+
+// The first bytes of the strings that are not a plain length and bytes.
+namespace string_form {
+constexpr std::uint8_t int8 = 0xC0;
+constexpr std::uint8_t int16 = 0xC1;
+constexpr std::uint8_t int32 = 0xC2;
+constexpr std::uint8_t lzf = 0xC3;
+}  // namespace string_form
+
+constexpr std::uint64_t quicklist_plain_node = 1;
+constexpr std::uint64_t quicklist_packed_node = 2;
+constexpr std::size_t most_metadata_classes = 7;
+
+constexpr bool is_in_range(const StreamIdempotency& settings) {
+  return settings.window_s >= 1 && settings.window_s <= 86400 && settings.max_requests >= 1 &&
+         settings.max_requests <= 10000;
+}
+
+// Each way of storing a value. The same tag can mean different layouts under the two magics.
+enum class Layout : std::uint8_t {
+  string,
+  list,
+  set,
+  zset_text_scores,
+  hash,
+  zset,
+  module_untagged,
+  module,
+  hash_zipmap,
+  list_ziplist,
+  set_intset,
+  zset_ziplist,
+  hash_ziplist,
+  quicklist_ziplists,
+  stream_1,
+  hash_listpack,
+  zset_listpack,
+  quicklist_listpacks,
+  stream_2,
+  set_listpack,
+  stream_3,
+  hash_expiring_rc,
+  hash_listpack_expiring_rc,
+  hash_expiring,
+  hash_listpack_expiring,
+  stream_4,
+  stream_5,
+  array,
+  hash_expiring_valkey,
+};
+
+struct ValueType {
+  Layout layout;
+  std::uint8_t tag;
+  unsigned since;  // The first RDB version that has it. From 12 to 79 that is Redis only, from 80 Valkey only.
+  Type type;
+  Encoding encoding;
+};
+
+const ValueType& value_type(Layout layout);
+// Null if the tag is no value type under this magic. Like the servers, this does not mind the header's version.
+const ValueType* find_value_type(std::uint8_t tag, Format::Magic magic);
+
+// The first RDB version that has an opcode.
+unsigned opcode_since(std::uint8_t opcode, Format::Magic magic);
+// Whether `format` has what came with RDB version `since`. Valkey 80 continues from 11, and not from 12.
+constexpr bool includes(Format format, unsigned since) {
+  return since <= format.version && (format.magic == Format::Magic::redis || since <= 11 || since >= 80);
+}
+constexpr bool is_known(Format format) {
+  return format == newest_valkey ||
+         (format.magic == Format::Magic::redis && format.version >= 1 && format.version <= newest_redis.version);
+}
+
+std::string header_bytes(Format format);  // REDIS0011
+std::string describe(Format format);      // RDB 11, Valkey RDB 80
+std::optional<Format> parse_header(std::string_view bytes);
+
+std::optional<Type> parse_type(std::string_view name);
+std::optional<Encoding> parse_encoding(std::string_view name);
+// What the parts of a value are called: "field" for a hash.
+std::string_view element_noun(Type type);
+
+// Modules and metadata classes are named by six-bit characters, the first one highest.
+std::string unpack_module_name(std::uint64_t bits, std::size_t characters);
+std::optional<std::uint64_t> pack_module_name(std::string_view name, std::size_t characters);
+
+}  // namespace rdbkit

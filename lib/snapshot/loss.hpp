@@ -1,0 +1,43 @@
+// What a release cannot hold. The writers and `validate --target` both go by this.
+#pragma once
+
+#include <vector>
+
+#include <rdbkit/record.hpp>
+
+#include "snapshot/release.hpp"
+
+namespace rdbkit {
+
+// The features of a value that not every release has.
+struct ValueTraits {
+  std::uint64_t expiring_fields = 0;
+  std::uint64_t fields_expiring_past_48_bits = 0;
+  std::uint64_t unowned_pending = 0;
+  bool has_idempotency = false;
+  bool has_active_times = false;  // Bookkeeping, whose loss is none.
+
+  void note_field(std::optional<UnixMs> expiry) {
+    if (!expiry) return;
+    ++expiring_fields;
+    if (*expiry > latest_field_expiry) ++fields_expiring_past_48_bits;
+  }
+  void note_group(const StreamGroup& group) {
+    for (const StreamConsumer& consumer : group.consumers) has_active_times |= consumer.active_at_ms.has_value();
+  }
+  void note_pending(const PendingEntry& entry) { unowned_pending += entry.consumer ? 0U : 1U; }
+  void note_producer() { has_idempotency = true; }
+  void note_idempotency(const StreamIdempotency& idempotency) {
+    has_idempotency |= idempotency != StreamIdempotency();
+  }
+};
+
+// Names the record if `release` has no place for it at all: "the stream".
+std::optional<std::string> whole_loss(const Record& record, const Release& release);
+// Names the parts of a key that `release` has no place for: "the expiry of 3 fields".
+std::vector<std::string> partial_losses(const Record& record, const ValueTraits& traits, const Release& release);
+
+// The oldest release from Redis 7.0 on that holds all of a record, bookkeeping included.
+const Release& oldest_release_for(const Record& record, const ValueTraits& traits);
+
+}  // namespace rdbkit

@@ -1,0 +1,51 @@
+#include <rdbkit/reader.hpp>
+
+#include "io/input_file.hpp"
+#include "snapshot/decoder.hpp"
+
+namespace rdbkit {
+
+struct Reader::State {
+  explicit State(const std::string& path) : file(std::in_place, path), decoder(file->read(), file->name()) {}
+  explicit State(Input bytes) : decoder(std::move(bytes), "") {}
+
+  // An exception may have left the decoder in the middle of a record, where it would read nonsense.
+  template <typename Step>
+  auto step(Step step) {
+    if (spent) fail(ErrorCode::bad_argument, "the reader is used after an error");
+    spent = true;
+    const auto result = step();
+    spent = false;
+    return result;
+  }
+
+  std::optional<InputFile> file;
+  Decoder decoder;
+  bool spent = false;
+};
+
+Reader::Reader(const std::filesystem::path& path) : state_(std::make_unique<State>(path.string())) {}
+Reader::Reader(std::unique_ptr<State> state) : state_(std::move(state)) {}
+Reader Reader::from_bytes(std::string_view snapshot) { return Reader(std::make_unique<State>(Input(snapshot))); }
+Reader::Reader(Reader&&) noexcept = default;
+Reader& Reader::operator=(Reader&&) noexcept = default;
+Reader::~Reader() = default;
+
+const Record* Reader::next() {
+  return state_->step([&] { return state_->decoder.next(); });
+}
+
+const Record* Reader::next_key() {
+  const Record* record = next();
+  while (record != nullptr && record->kind != RecordKind::key) record = next();
+  return record;
+}
+
+void Reader::read_value(ValueVisitor& visitor) {
+  state_->step([&] {
+    state_->decoder.read_value(visitor);
+    return true;
+  });
+}
+
+}  // namespace rdbkit

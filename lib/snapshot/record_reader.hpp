@@ -1,0 +1,45 @@
+#pragma once
+
+#include <memory>
+
+#include <rdbkit/error.hpp>
+#include <rdbkit/record.hpp>
+
+#include "base/bytes.hpp"
+
+namespace rdbkit {
+
+class Decoder;
+
+// Input is cut into batches of about this size. A record too long even for the larger one is read where it lies.
+constexpr std::size_t usual_batch_size = 256 * kib;
+constexpr std::size_t largest_batch_size = 2 * mib;
+
+// A source of records in any format: a snapshot, or JSON. Errors come with their place filled in.
+class RecordReader {
+ public:
+  virtual ~RecordReader() = default;
+
+  // The next record, or null after the last. A value that was not read is skipped first.
+  virtual const Record* next() = 0;
+  // Each at most once for a record. They do nothing if it has no value.
+  virtual void read_value(ValueVisitor& visitor) = 0;
+  virtual void skip_value() = 0;
+
+  // The current record, for messages.
+  virtual Place place() const = 0;
+  // The line that it starts on, if the input is text.
+  virtual std::optional<std::uint64_t> line() const { return std::nullopt; }
+  // After an error: whether the end of the bad record was found, so that next() can go on.
+  virtual bool can_continue() const { return false; }
+  // Null unless the records come from a snapshot.
+  virtual Decoder* as_decoder() { return nullptr; }
+
+  // A reader of the same kind with no input, to hand batches to.
+  virtual std::unique_ptr<RecordReader> make_batch_reader() const = 0;
+  // Moves some whole records to such a reader, looking at them no more than it takes to find their ends. False if
+  // the next record must be read from here instead: it is very long, damaged, or the first or last of the input.
+  virtual bool hand_over_batch(RecordReader& batch_reader) = 0;
+};
+
+}  // namespace rdbkit

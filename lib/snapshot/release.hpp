@@ -1,0 +1,45 @@
+// The one table of server releases. A release, and not an RDB version, is what a file is written for: Valkey 9.0
+// and 9.1 both write version 80, yet cannot read all of each other's listpacks.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+#include <rdbkit/backlen.hpp>
+
+#include "base/numbers.hpp"
+#include "snapshot/format.hpp"
+
+namespace rdbkit {
+
+struct Release {
+  std::string_view name;  // redis-7.0
+  Format format;          // What it writes. It loads this and the versions that this includes.
+  BacklenForm backlen = BacklenForm::wide;
+  // Whether a list item larger than a node gets a plain node. Before, it took 1 GiB.
+  bool early_plain_nodes = false;
+  // Whether it refuses a stream whose counters disagree with its entries.
+  bool checks_stream_counters = false;
+
+  bool is_valkey() const { return name.starts_with("valkey"); }
+  std::string_view number() const { return name.substr(name.find('-') + 1); }
+  std::string_view version_field() const { return is_valkey() ? "valkey-ver" : "redis-ver"; }
+  bool has(unsigned rdb_version) const { return includes(format, rdb_version); }
+  bool has(Layout layout) const { return has(value_type(layout).since); }
+  bool loads(Format file) const { return has(file.version); }
+  bool has_field_expiry() const { return has(Layout::hash_expiring) || has(Layout::hash_expiring_valkey); }
+  ScoreStyle score_style() const { return has(11) ? ScoreStyle::shortest : ScoreStyle::seventeen_digits; }
+};
+
+// The releases that can be a target, oldest first in each family.
+std::span<const Release> releases();
+// Throws bad_argument, with the list of names.
+const Release& release_named(std::string_view name);
+// The oldest release that writes this format. RDB 1 to 5 get a stand-in that uses only what they all have.
+const Release& oldest_writer_of(Format format);
+// The release that wrote a snapshot, by its header and its aux field redis-ver or valkey-ver. `opening` is the
+// first bytes of the file. Null if they are not a header that we know.
+const Release* writer_of(std::string_view opening);
+
+}  // namespace rdbkit
