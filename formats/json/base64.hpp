@@ -1,0 +1,20 @@
+// Bytes that are not text are written as "base64:" and standard padded Base64. So is text that itself starts that
+// way.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "io/output.hpp"
+
+namespace rdbkit {
+
+constexpr std::string_view base64_prefix = "base64:";
+
+// With the prefix.
+void write_base64(Output& out, std::string_view bytes);
+
+// Replaces a string that has the prefix by its bytes. False if what follows the prefix is not Base64.
+bool decode_base64_in_place(std::string& text);
+
+}  // namespace rdbkit

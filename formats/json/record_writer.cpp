@@ -1,0 +1,84 @@
+#include "json/record_writer.hpp"
+
+#include "snapshot/format.hpp"
+
+namespace rdbkit {
+
+void JsonRecordWriter::write(const Record& record, RecordReader& reader) {
+  if (!shows(record)) return;
+  if (style_.as_array) out_.write(",\n");
+  record.kind == RecordKind::key ? write_key_head(record) : write_other_head(record);
+  if (!record.module.empty()) {
+    out_.write(",\"module\":");
+    write_json_string(out_, record.module);
+    out_.write(",\"module_version\":");
+    out_.write_decimal(record.module_version);
+  }
+  if (record.kind == RecordKind::key || record.kind == RecordKind::module_aux) {
+    value_.begin(record.type);
+    reader.read_value(value_);
+    value_.end();
+  }
+  out_.put('}');
+  if (!style_.as_array) out_.put('\n');
+}
+
+bool JsonRecordWriter::shows(const Record& record) const {
+  switch (record.kind) {
+    case RecordKind::key:
+    case RecordKind::function:
+    case RecordKind::module_aux:
+    case RecordKind::slot_import: return true;
+    case RecordKind::header:
+    case RecordKind::aux: return style_.with_metadata;
+    default: return false;
+  }
+}
+
+void JsonRecordWriter::write_key_head(const Record& key) {
+  JsonObject object(out_);
+  object.number("db", key.db).text("key", key.name).text("type", name_of(key.type));
+  if (!style_.canonical && key.encoding != Encoding::automatic) object.text("encoding", name_of(key.encoding));
+  object.number("expires_at_ms", key.expires_at_ms);
+  if (!style_.canonical) object.number("idle_s", key.idle_s).number("frequency", key.frequency);
+  if (key.metadata.empty()) return;
+  object.array("key_metadata", key.metadata, [&](const KeyMetadata& metadata) {
+    JsonObject(out_)
+        .text("name", metadata.name)
+        .number("version", metadata.version)
+        .number("flags", metadata.flags)
+        .array("value", metadata.items, [&](const ModuleItem& item) { write_json_module_item(out_, item); })
+        .close();
+  });
+}
+
+void JsonRecordWriter::write_other_head(const Record& record) {
+  JsonObject object(out_);
+  switch (record.kind) {
+    case RecordKind::header:
+      object.text("type", "header").text("magic", record.format.magic == Format::Magic::redis ? "REDIS" : "VALKEY");
+      object.number("version", record.format.version);
+      return;
+    case RecordKind::aux: object.text("type", "aux").text("name", record.name).text("value", record.text); return;
+    case RecordKind::function: object.text("type", "function").text("value", record.text); return;
+    case RecordKind::module_aux:
+      object.text("type", "module_aux").text("when", record.after_keys ? "after" : "before");
+      return;
+    default:
+      object.text("type", "slot_import").text("name", record.name);
+      object.array("value", record.slots, [&](const SlotRange& range) {
+        JsonObject(out_).number("first", range.first).number("last", range.last).close();
+      });
+  }
+}
+
+void JsonArraySink::write(std::string_view bytes) {
+  if (!opened_ && !bytes.empty()) {
+    opened_ = true;
+    sink_.write("[");
+    bytes.remove_prefix(1);
+  }
+  sink_.write(bytes);
+}
+
+}  // namespace rdbkit

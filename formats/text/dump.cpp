@@ -1,0 +1,173 @@
+#include "text/dump.hpp"
+
+#include <map>
+
+#include "base/display.hpp"
+#include "base/numbers.hpp"
+#include "snapshot/cluster.hpp"
+#include "snapshot/decoder.hpp"
+#include "snapshot/function_header.hpp"
+#include "snapshot/render.hpp"
+#include "text/value_text.hpp"
+
+namespace rdbkit {
+namespace {
+
+struct Totals {
+  struct OfType {
+    std::uint64_t keys = 0;
+    std::uint64_t elements = 0;
+    std::uint64_t bytes = 0;
+  };
+
+  std::map<Type, OfType> types;
+  std::uint64_t expiring = 0;
+  std::uint64_t filtered_out = 0;
+  std::string ending;  // What the end record says.
+
+  void take_from(Totals& other) {
+    for (const auto& [type, more] : other.types) {
+      OfType& sum = types[type];
+      sum = {sum.keys + more.keys, sum.elements + more.elements, sum.bytes + more.bytes};
+    }
+    expiring += other.expiring;
+    filtered_out += other.filtered_out;
+    ending += other.ending;
+    other = {};
+  }
+};
+
+class DumpWriter final : public RecordWriter {
+ public:
+  DumpWriter(OrderedOutput& output, const DumpOptions& options, Totals& shared_totals)
+      : output_(output),
+        options_(options),
+        colours_(options.palette),
+        shared_totals_(shared_totals),
+        value_(options.full) {}
+
+  void write(const Record& record, RecordReader& reader) override {
+    if (!options_.filter.keeps(record)) {
+      ++totals_.filtered_out;
+      return;
+    }
+    line_.clear();
+    value_.clear();
+    reader.read_value(value_);
+    record.kind == RecordKind::key ? describe_key(record, reader) : describe_other(record, reader);
+    if (line_.empty()) return;
+    output_.write_heading(record.kind == RecordKind::key ? "\n" : "");
+    output_.out().write(line_ += '\n');
+    value_.write_to(output_.out());
+  }
+
+  void commit() override { shared_totals_.take_from(totals_); }
+
+ private:
+  std::size_t text_limit() const { return options_.full ? SIZE_MAX : 200; }
+
+  void add(std::string_view style, std::string_view text) {
+    line_.append("  ").append(style).append(text).append(style.empty() ? "" : colours_.reset);
+  }
+
+  void describe_key(const Record& key, RecordReader& reader) {
+    const Decoder* decoder = reader.as_decoder();
+    const std::uint64_t bytes = decoder != nullptr ? decoder->offset() - key.offset : 0;
+    line_.append(colours_.faint).append("db ").append(std::to_string(key.db)).append(colours_.reset).append("  ");
+    line_ += colours_.bold;
+    append_quoted(line_, key.name, text_limit());
+    line_ += colours_.reset;
+    add(colours_.cyan, name_of(key.type));
+    if (key.type == Type::module) {
+      line_ += fmt::format(" ({}, version {})", key.module, key.module_version);
+    } else if (key.encoding != Encoding::automatic && name_of(key.encoding) != name_of(key.type)) {
+      line_.append(" (").append(name_of(key.encoding)).append(")");
+    }
+    add("", counted(value_.elements(), element_noun(key.type)));
+    if (decoder != nullptr) add(colours_.faint, size_text(bytes) + " in file");
+    if (key.expires_at_ms) add(colours_.yellow, "expires " + date_text(*key.expires_at_ms));
+    if (key.idle_s) add(colours_.faint, fmt::format("idle {} s", *key.idle_s));
+    if (key.frequency) add(colours_.faint, fmt::format("frequency {}", *key.frequency));
+    for (const KeyMetadata& metadata : key.metadata) {
+      add(colours_.faint, "metadata " + metadata.name);
+      for (const ModuleItem& item : options_.full ? metadata.items : std::span<const ModuleItem>()) {
+        line_ += ", " + module_item_text(item, SIZE_MAX);
+      }
+    }
+    Totals::OfType& sum = totals_.types[key.type];
+    sum = {sum.keys + 1, sum.elements + value_.elements(), sum.bytes + bytes};
+    totals_.expiring += key.expires_at_ms ? 1U : 0U;
+  }
+
+  void describe_other(const Record& record, const RecordReader& reader) {
+    switch (record.kind) {
+      case RecordKind::header:
+        line_ = fmt::format("{}: {}", colours_.paint(colours_.bold, printable(reader.place().file)),
+                            describe(record.format));
+        return;
+      case RecordKind::aux:
+        if (!is_slot_info(record) || options_.full) describe_aux(record);
+        return;
+      case RecordKind::function:
+        line_ = fmt::format("function library {}",
+                            colours_.paint(colours_.bold, quoted(parse_function_header(record.text).name)));
+        return value_.on_string(record.text);
+      case RecordKind::module_aux:
+        line_ = fmt::format("module aux data of {}, version {}, loaded {} the keys", record.module,
+                            record.module_version, record.after_keys ? "after" : "before");
+        return;
+      case RecordKind::slot_import:
+        line_ = "slot import " + quoted(record.name) + ":";
+        for (const SlotRange& range : record.slots) line_ += fmt::format(" {}-{}", range.first, range.last);
+        return;
+      case RecordKind::end:
+        totals_.ending =
+            record.checksum ? fmt::format("checksum {:016x} is right\n", *record.checksum) : "no checksum\n";
+        return;
+      default: return;
+    }
+  }
+
+  void describe_aux(const Record& aux) {
+    line_ = fmt::format("  {:<14} {}", printable(aux.name.substr(0, text_limit())), quoted(aux.text, text_limit()));
+    if (const auto number = parse_integer<std::uint32_t>(aux.text); number && aux.name == "ctime") {
+      add(colours_.faint, date_text(UnixMs{*number} * 1000));
+    } else if (const auto size = parse_integer<std::uint64_t>(aux.text); size && aux.name == "used-mem") {
+      add(colours_.faint, size_text(*size));
+    }
+  }
+
+  OrderedOutput& output_;
+  const DumpOptions& options_;
+  const Palette& colours_;
+  Totals& shared_totals_;
+  Totals totals_;
+  std::string line_;
+  ValueText value_;
+};
+
+std::string totals_text(const Totals& totals, const Palette& colours) {
+  std::uint64_t keys = 0;
+  std::string table;
+  for (const auto& [type, sum] : totals.types) {
+    keys += sum.keys;
+    table += fmt::format("  {:<7}{:>15}{:>20}", name_of(type), counted(sum.keys, "key"),
+                         counted(sum.elements, element_noun(type)));
+    table += sum.bytes > 0 ? fmt::format("{:>12} in file\n", size_text(sum.bytes)) : "\n";
+  }
+  return fmt::format(
+      "\n{}, {} with an expiry{}\n{}{}", colours.paint(colours.bold, counted(keys, "key")), totals.expiring,
+      totals.filtered_out > 0 ? fmt::format("; {} filtered out", totals.filtered_out) : "", table, totals.ending);
+}
+
+}  // namespace
+
+void dump(RecordReader& reader, Sink& sink, const DumpOptions& options) {
+  Totals totals;
+  SharedOutput output{sink, ""};
+  render(reader, output, options.threads,
+         [&](OrderedOutput& ordered) { return std::make_unique<DumpWriter>(ordered, options, totals); });
+  sink.write(totals_text(totals, options.palette));
+}
+
+}  // namespace rdbkit

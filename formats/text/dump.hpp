@@ -1,0 +1,20 @@
+#pragma once
+
+#include "io/stream.hpp"
+#include "snapshot/filter.hpp"
+#include "snapshot/record_reader.hpp"
+#include "text/palette.hpp"
+
+namespace rdbkit {
+
+struct DumpOptions {
+  Filter filter;
+  bool full = false;
+  Palette palette;
+  unsigned threads = 1;
+};
+
+// Writes the records for people to read, and then their totals.
+void dump(RecordReader& reader, Sink& sink, const DumpOptions& options);
+
+}  // namespace rdbkit

@@ -1,0 +1,183 @@
+#include "text/value_text.hpp"
+
+#include <bit>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "base/display.hpp"
+#include "base/numbers.hpp"
+
+namespace rdbkit {
+namespace {
+
+constexpr std::string_view indent = "    ";
+constexpr std::size_t preview_width = 72;  // No further element starts past this.
+constexpr std::size_t string_preview = 96;
+constexpr std::size_t element_preview = 32;
+constexpr std::uint64_t groups_in_preview = 3;
+
+}  // namespace
+
+std::string module_item_text(const ModuleItem& item, std::size_t limit) {
+  switch (item.kind) {
+    case ModuleItem::Kind::signed_integer: return fmt::format("signed {}", static_cast<std::int64_t>(item.bits));
+    case ModuleItem::Kind::unsigned_integer: return fmt::format("unsigned {}", item.bits);
+    case ModuleItem::Kind::float32:
+      return fmt::format("float {}", std::bit_cast<float>(static_cast<std::uint32_t>(item.bits)));
+    case ModuleItem::Kind::float64: return fmt::format("double {}", std::bit_cast<double>(item.bits));
+    case ModuleItem::Kind::string: break;
+  }
+  return "string " + quoted(item.text, limit);
+}
+
+void ValueText::clear() {
+  text_.clear();
+  elements_ = hidden_ = groups_ = 0;
+}
+
+void ValueText::write_to(Output& out) {
+  if (hidden_ > 0) add(fmt::format(", ... {} more", hidden_));
+  if (!full_ && groups_ > groups_in_preview)
+    start_line("... " + counted(groups_ - groups_in_preview, "more group"));
+  if (text_.size() == 0) return;
+  text_.copy_to(out);
+  out.put('\n');
+}
+
+bool ValueText::start_element() {
+  ++elements_;
+  if (full_ || text_.size() == 0) {
+    start_line("");
+  } else if (text_.size() < preview_width) {
+    add(", ");
+  } else {
+    ++hidden_;
+  }
+  return hidden_ == 0;
+}
+
+void ValueText::start_line(std::string_view text) {
+  if (text_.size() > 0) add("\n");
+  add(indent);
+  add(text);
+}
+
+void ValueText::add_quoted(Element element, std::size_t preview_limit) {
+  Element::Digits digits;
+  std::string_view rest = element.text(digits);
+  add("\"");
+  do {
+    escaped_.clear();
+    rest.remove_prefix(append_escaped(escaped_, rest, full_ ? 64 * kib : preview_limit));
+    add(escaped_);
+  } while (full_ && !rest.empty());
+  add(rest.empty() ? "\"" : "\"...");
+}
+
+void ValueText::on_string(Element value) {
+  start_line("");
+  add_quoted(value, string_preview);
+  elements_ = text_size(value);
+}
+
+void ValueText::on_list_item(Element item) {
+  if (start_element()) add_quoted(item, element_preview);
+}
+
+void ValueText::on_zset_member(Element member, double score) {
+  if (!start_element()) return;
+  DoubleText digits;
+  add_quoted(member, element_preview);
+  add(": ");
+  add(shortest_text(score, digits));
+}
+
+void ValueText::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {
+  if (!start_element()) return;
+  add_quoted(field, element_preview);
+  add(": ");
+  add_quoted(value, element_preview);
+  if (expires_at_ms) add(fmt::format(" (expires {})", date_text(*expires_at_ms)));
+}
+
+void ValueText::on_array_insert_position(std::uint64_t index) {
+  if (full_) start_line(fmt::format("last insert at {}", index));
+}
+
+void ValueText::on_array_slot(std::uint64_t index, Element value) {
+  if (!start_element()) return;
+  add(fmt::format("[{}] ", index));
+  add_quoted(value, element_preview);
+}
+
+void ValueText::on_stream_entry(StreamId id, std::span<const Element> fields) {
+  if (!start_element()) return;
+  add(id_text(id) + " {");
+  for (std::size_t index = 0; index < fields.size(); ++index) {
+    if (index > 0) add(index % 2 == 0 ? ", " : ": ");
+    if (!full_ && index % 2 == 0 && index > 0 && text_.size() >= preview_width) return add("...}");
+    add_quoted(fields[index], element_preview);
+  }
+  add("}");
+}
+
+void ValueText::on_stream_info(const StreamInfo& info) {
+  if (hidden_ > 0) add(fmt::format(", ... {} more", std::exchange(hidden_, 0)));
+  start_line("last ID " + id_text(info.last_id));
+  if (!full_) return;
+  if (info.max_deleted_id) add(", greatest deleted ID " + id_text(*info.max_deleted_id));
+  if (info.entries_added) add(fmt::format(", {} ever added", *info.entries_added));
+}
+
+void ValueText::on_stream_group(const StreamGroup& group) {
+  pending_ = 0;
+  if (++groups_ > groups_in_preview && !full_) return;
+  start_line(fmt::format("group {}: delivered up to {}, {}", quoted(group.name, full_ ? SIZE_MAX : element_preview),
+                         id_text(group.last_delivered_id), counted(group.consumers.size(), "consumer")));
+  if (!full_) return;
+  if (group.entries_read.value_or(-1) >= 0) add(fmt::format(", {} read", group.entries_read.value_or(0)));
+  for (const StreamConsumer& consumer : group.consumers) {
+    start_line(
+        fmt::format("  consumer {}: seen {}", quoted(consumer.name, SIZE_MAX), date_text(consumer.seen_at_ms)));
+    if (const auto active = consumer.active_at_ms) {
+      add(*active == StreamConsumer::never ? ", never active" : ", active " + date_text(*active));
+    }
+  }
+}
+
+void ValueText::on_stream_pending(const StreamGroup& group, const PendingEntry& entry) {
+  ++pending_;
+  if (!full_) return;
+  start_line(fmt::format("  pending {}: {}, {}, last {}", id_text(entry.id),
+                         entry.consumer ? quoted(group.consumers[*entry.consumer].name, SIZE_MAX) : "no owner",
+                         counted(entry.deliveries, "delivery"), date_text(entry.delivered_at_ms)));
+}
+
+void ValueText::on_stream_group_end(const StreamGroup& /*group*/) {
+  if (!full_ && groups_ <= groups_in_preview) add(fmt::format(", {} pending", pending_));
+}
+
+void ValueText::on_stream_producer(std::string_view name) {
+  if (full_) start_line("producer " + quoted(name, SIZE_MAX));
+}
+
+void ValueText::on_stream_request(std::string_view request_id, StreamId entry) {
+  if (full_) start_line(fmt::format("  request {}: {}", quoted(request_id, SIZE_MAX), id_text(entry)));
+}
+
+void ValueText::on_stream_idempotency(const StreamIdempotency& idempotency) {
+  if (!full_ || idempotency == StreamIdempotency()) return;
+  start_line(fmt::format("idempotency: window {} s, {} for each producer, {} added, {} refused",
+                         idempotency.window_s, counted(idempotency.max_requests, "request"),
+                         idempotency.requests_added, counted(idempotency.duplicates_refused, "duplicate")));
+}
+
+void ValueText::on_module_item(const ModuleItem& item) {
+  if (!start_element()) return;
+  if (item.kind != ModuleItem::Kind::string) return add(module_item_text(item, 0));
+  add("string ");
+  add_quoted(item.text, element_preview);
+}
+
+}  // namespace rdbkit

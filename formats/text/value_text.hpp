@@ -1,0 +1,57 @@
+#pragma once
+
+#include <rdbkit/record.hpp>
+
+#include "io/spool.hpp"
+
+namespace rdbkit {
+
+// string "a", unsigned 7
+std::string module_item_text(const ModuleItem& item, std::size_t limit);
+
+// A value for people: a preview on one line, or all of it with a line for each element. It is held back until the
+// value has been read, because the line above it gives the number of elements.
+class ValueText final : public ValueVisitor {
+ public:
+  explicit ValueText(bool full) : full_(full) {}
+
+  void clear();
+  // Bytes, for a string.
+  std::uint64_t elements() const { return elements_; }
+  void write_to(Output& out);
+
+  void on_string(Element value) override;
+  void on_list_item(Element item) override;
+  void on_set_member(Element member) override { on_list_item(member); }
+  void on_zset_member(Element member, double score) override;
+  void on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) override;
+  void on_array_insert_position(std::uint64_t index) override;
+  void on_array_slot(std::uint64_t index, Element value) override;
+  void on_stream_entry(StreamId id, std::span<const Element> fields) override;
+  void on_stream_info(const StreamInfo& info) override;
+  void on_stream_group(const StreamGroup& group) override;
+  void on_stream_pending(const StreamGroup& group, const PendingEntry& entry) override;
+  void on_stream_group_end(const StreamGroup& group) override;
+  void on_stream_producer(std::string_view name) override;
+  void on_stream_request(std::string_view request_id, StreamId entry) override;
+  void on_stream_idempotency(const StreamIdempotency& idempotency) override;
+  void on_module_item(const ModuleItem& item) override;
+
+ private:
+  // Counts an element, and starts it if there is room to show it.
+  bool start_element();
+  // Starts a line that is no element.
+  void start_line(std::string_view text);
+  void add(std::string_view text) { text_.out().write(text); }
+  void add_quoted(Element element, std::size_t preview_limit);
+
+  bool full_;
+  Spool text_;
+  std::string escaped_;
+  std::uint64_t elements_ = 0;
+  std::uint64_t hidden_ = 0;
+  std::uint64_t groups_ = 0;
+  std::uint64_t pending_ = 0;
+};
+
+}  // namespace rdbkit

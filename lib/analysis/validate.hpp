@@ -1,0 +1,40 @@
+#pragma once
+
+#include <set>
+
+#include "analysis/findings.hpp"
+#include "io/input_file.hpp"
+#include "snapshot/release.hpp"
+#include "snapshot/scan.hpp"
+
+namespace rdbkit {
+
+struct ValidateOptions {
+  const Release* target = nullptr;
+  bool strict = false;
+  std::uint64_t databases = 16;
+  Resources resources;
+};
+
+struct ValidationReport {
+  std::string file;
+  std::optional<Format> format;
+  std::uint64_t keys = 0;
+  bool read_to_end = false;  // False if damage hid where the next record starts.
+  bool has_checksum = false;
+  // What a server must have loaded for this file.
+  std::set<std::string> modules;
+  std::set<std::string> metadata_classes;
+  const Release* target = nullptr;
+  bool target_would_lose_data = false;
+  Findings findings;
+
+  bool valid() const { return findings.errors() == 0; }
+  // Whether there are errors, and converting the file for the target would mend them all.
+  bool conversion_helps() const;
+};
+
+// Damage is a result. Only a failure to read the file, or to write a temporary one, is thrown.
+ValidationReport validate(InputFile& file, const ValidateOptions& options);
+
+}  // namespace rdbkit

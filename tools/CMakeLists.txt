@@ -1,0 +1,7 @@
+find_package(CLI11 REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(rdbkit ${sources})
+set_target_properties(rdbkit PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set_source_files_properties(command.cpp PROPERTIES COMPILE_DEFINITIONS RDBKIT_VERSION="${PROJECT_VERSION}")
+target_link_libraries(rdbkit PRIVATE rdbkit::formats CLI11::CLI11)

@@ -1,0 +1,75 @@
+#include "advice.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "base/display.hpp"
+
+namespace rdbkit {
+namespace {
+
+std::string file_word(const std::string& file) {
+  if (file == "standard input") return "FILE";
+  return shell_word(file.starts_with('-') ? "./" + file : file);
+}
+
+// Whether the code means that the bytes of a snapshot are wrong.
+bool is_damage(ErrorCode code) {
+  switch (code) {
+    case ErrorCode::io:
+    case ErrorCode::bad_argument:
+    case ErrorCode::empty_file:
+    case ErrorCode::not_rdb:
+    case ErrorCode::unsupported_version:
+    case ErrorCode::opaque_module:
+    case ErrorCode::target_version:
+    case ErrorCode::target_tag:
+    case ErrorCode::target_backlen:
+    case ErrorCode::bad_json:
+    case ErrorCode::data_loss: return false;
+    default: return true;
+  }
+}
+
+}  // namespace
+
+std::string advice_for(const Error& error) {
+  const Place& place = error.place();
+  if (!is_damage(error.code()) || !place.offset || place.line) return "";
+  return fmt::format(
+      "\n  To list all the damage:  rdbkit validate {0}\n  To save what is whole:   rdbkit repair {0} -o "
+      "repaired.rdb",
+      file_word(place.file));
+}
+
+std::string command_that_helps(const ValidationReport& report) {
+  const std::string file = file_word(report.file);
+  const std::string target = report.target != nullptr ? fmt::format(" --target {}", report.target->name) : "";
+  const std::string_view allow_loss = report.target_would_lose_data ? " --allow-loss" : "";
+  if (report.conversion_helps())
+    return fmt::format("rdbkit convert {} -o converted.rdb{}{}", file, target, allow_loss);
+  const auto& findings = report.findings.listed();
+  const bool damaged = std::any_of(findings.begin(), findings.end(), [](const Finding& finding) {
+    return finding.severity == Severity::error && is_damage(finding.code);
+  });
+  return damaged ? fmt::format("rdbkit repair {} -o repaired.rdb{}", file, target) : "";
+}
+
+std::string advice_for(const ValidationReport& report) {
+  const std::string command = command_that_helps(report);
+  if (command.empty()) return "";
+  if (report.conversion_helps()) {
+    return fmt::format("  To make it load there{}: {}\n",
+                       report.target_would_lose_data ? ", without the data that the release cannot hold" : "",
+                       command);
+  }
+  const auto& findings = report.findings.listed();
+  const auto first = std::find_if(findings.begin(), findings.end(), [](const Finding& finding) {
+    return finding.severity == Severity::error && is_damage(finding.code);
+  });
+  return fmt::format("  To see the bytes:       rdbkit dump {} --layout --at {}\n  To save what is whole:  {}\n",
+                     file_word(report.file), first->place.offset.value_or(0), command);
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,91 @@
+#include "command.hpp"
+
+#include <CLI/CLI.hpp>
+
+#include "base/fail.hpp"
+
+namespace rdbkit {
+namespace {
+
+constexpr const char* overview = "Inspect, check and convert Redis and Valkey snapshots, with no server.";
+constexpr const char* closing_help = R"(Examples:
+  rdbkit dump dump.rdb
+  rdbkit validate dump.rdb
+  rdbkit convert dump.rdb -o dump.jsonl
+
+`rdbkit COMMAND --help` tells more. A file name of - is standard input or output.
+Exit status: 0 done; 1 done, and the answer is no; 2 could not do the job.)";
+
+CLI::Option* add_parsed_option(CLI::App& app, const std::string& names, const std::string& value_name,
+                               const std::string& help, const Arguments::Parse& parse) {
+  const auto parse_each = [parse, name = names.substr(names.rfind("--"))](const CLI::results_t& values) {
+    try {
+      for (const std::string& value : values) parse(value);
+    } catch (const Error& error) {
+      fail(ErrorCode::bad_argument, "{}: {}", name, error.message());
+    }
+    return true;
+  };
+  return app.add_option(names, parse_each, help)->type_name(value_name);
+}
+
+}  // namespace
+
+void Arguments::describe(const std::string& name, const std::string& summary, const std::string& examples) {
+  app_.name(name)->description(summary)->footer("Examples:\n" + examples);
+}
+
+void Arguments::operand(const std::string& name, std::string& value, const std::string& help) {
+  app_.add_option(name, value, help)->required()->type_name("");
+}
+
+void Arguments::operands(const std::string& name, std::vector<std::string>& values, const std::string& help) {
+  app_.add_option(name, values, help)->required()->type_name("");
+}
+
+void Arguments::flag(const std::string& names, bool& value, const std::string& help) {
+  app_.add_flag(names, value, help);
+}
+
+void Arguments::option(const std::string& names, const std::string& value_name, const std::string& help,
+                       const Parse& parse) {
+  add_parsed_option(app_, names, value_name, help, parse);
+}
+
+void Arguments::repeatable(const std::string& names, const std::string& value_name, const std::string& help,
+                           const Parse& parse) {
+  add_parsed_option(app_, names, value_name, help, parse)->take_all();
+}
+
+void Arguments::section(const std::string& title) { app_.option_defaults()->group(title); }
+
+ExitStatus run_command_line(std::span<char*> words, std::span<const std::unique_ptr<Command>> commands) {
+  constexpr const char* version = "rdbkit " RDBKIT_VERSION;
+  CLI::App app(overview, "rdbkit");
+  app.set_version_flag("--version", version, "Print the version and exit");
+  app.require_subcommand(0, 1)->footer(closing_help)->get_formatter()->column_width(32);
+  std::vector<CLI::App*> subcommands;
+  for (const std::unique_ptr<Command>& command : commands) {
+    subcommands.push_back(app.add_subcommand("unnamed"));
+    subcommands.back()->set_version_flag("--version", version, "Print the version and exit");
+    Arguments arguments(*subcommands.back());
+    command->declare(arguments);
+  }
+  try {
+    app.parse(static_cast<int>(words.size()), words.data());
+  } catch (const CLI::Success& help_or_version) {
+    app.exit(help_or_version);
+    return ExitStatus::done;
+  } catch (const CLI::ParseError& error) {
+    const std::string command =
+        app.get_subcommands().empty() ? "" : app.get_subcommands().front()->get_name() + " ";
+    fail(ErrorCode::bad_argument, "{}; see `rdbkit {}--help`", error.what(), command);
+  }
+  for (std::size_t index = 0; index < commands.size(); ++index) {
+    if (subcommands[index]->parsed()) return commands[index]->run();
+  }
+  std::cerr << app.help();
+  return ExitStatus::failed;
+}
+
+}  // namespace rdbkit

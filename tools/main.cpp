@@ -1,0 +1,49 @@
+#include <array>
+#include <csignal>
+
+#include "advice.hpp"
+#include "base/display.hpp"
+#include "command.hpp"
+#include "io/output_file.hpp"
+#include "terminal.hpp"
+
+namespace rdbkit {
+namespace {
+
+extern "C" void remove_output_and_die(int signal) {
+  OutputFile::remove_unfinished();
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
+}
+
+void set_up_signals() {
+  // A reader that has had enough, such as `head`, ends us without a word, even if our parent ignores the signal.
+  std::signal(SIGPIPE, SIG_DFL);
+  // Past a limit on file size, a write should fail like any other.
+  std::signal(SIGXFSZ, SIG_IGN);
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGQUIT}) {
+    if (std::signal(signal, remove_output_and_die) == SIG_IGN) std::signal(signal, SIG_IGN);  // As under nohup.
+  }
+}
+
+ExitStatus run(std::span<char*> words) {
+  try {
+    const std::array commands = {make_dump_command(), make_validate_command(), make_convert_command()};
+    return run_command_line(words, commands);
+  } catch (const Error& error) {
+    tell_user(error.what() + advice_for(error));
+  } catch (const std::bad_alloc&) {
+    tell_user("out of memory; a lower --memory-limit or fewer --threads may help");
+  } catch (const std::exception& error) {
+    tell_user("internal error: " + printable(error.what()));
+  }
+  return ExitStatus::failed;
+}
+
+}  // namespace
+}  // namespace rdbkit
+
+int main(int count, char** words) {
+  rdbkit::set_up_signals();
+  return static_cast<int>(rdbkit::run({words, static_cast<std::size_t>(count)}));
+}

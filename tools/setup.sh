@@ -1,0 +1,63 @@
+# shellcheck shell=bash
+# Sourced by tools/run, tools/check, tools/lint and .ci/run. All that it prints goes to standard error.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+# A need is a Debian package and a way to tell that its contents are there: "package=kind:name".
+build_needs=(
+  g++=command:c++ cmake=command:cmake ninja-build=command:ninja pkg-config=command:pkg-config
+  libcli11-dev=header:CLI/CLI.hpp nlohmann-json3-dev=header:nlohmann/json.hpp libfmt-dev=library:fmt
+  libxxhash-dev=library:libxxhash liblua5.1-0-dev=library:lua5.1
+)
+# The program builds without these, with a slower checksum.
+optional_needs=(libisal-dev=library:libisal)
+# shellcheck disable=SC2034  # The scripts that source this file use it.
+test_needs=(
+  doctest-dev=header:doctest/doctest.h liblzf-dev=library:liblzf redis-tools=command:redis-check-rdb
+  python3-jsonschema=python:jsonschema time=command:/usr/bin/time
+)
+
+is_present() {
+  local name=${1#*:}
+  case $1 in
+    command:*) command -v "$name" ;;
+    library:*) pkg-config --exists "$name" ;;
+    header:*) printf '#if !__has_include(<%s>)\n#error\n#endif\n' "$name" | c++ -E -x c++ - ;;
+    python:*) /usr/bin/python3 -c "import $name" ;;
+  esac >/dev/null 2>&1
+}
+
+install_needs() {
+  local need missing=() extras=() as_root=()
+  for need in "$@"; do
+    is_present "${need#*=}" || missing+=("${need%%=*}")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  if ! command -v apt-get >/dev/null; then
+    echo "rdbkit needs these Debian packages, or their like on this system: ${missing[*]}"
+    return 1
+  fi
+  for need in "${optional_needs[@]}"; do
+    is_present "${need#*=}" || extras+=("${need%%=*}")
+  done
+  ((EUID == 0)) || as_root=(sudo)
+  echo "Installing with apt-get: ${missing[*]} ${extras[*]}"
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+    "${missing[@]}" "${extras[@]}"
+} >&2 </dev/null
+
+# configure FOLDER [CMAKE OPTION...]
+configure() {
+  local folder=$root/$1 generator=()
+  shift
+  [[ -f $folder/CMakeCache.txt ]] || generator=(-G Ninja)
+  cmake -S "$root" -B "$folder" --log-level=WARNING "${generator[@]}" "$@"
+} >&2 </dev/null
+
+# build FOLDER [TARGET]
+build() {
+  cmake --build "$root/$1" --parallel "$(getconf _NPROCESSORS_ONLN)" --target "${2:-all}"
+} >&2 </dev/null
+
+install_build_needs() { install_needs "${build_needs[@]}" "$@"; }

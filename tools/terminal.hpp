@@ -1,0 +1,44 @@
+// What the program shows only to a person at a terminal.
+#pragma once
+
+#include <chrono>
+#include <mutex>
+
+#include "io/input_file.hpp"
+#include "text/palette.hpp"
+
+namespace rdbkit {
+
+// Colours for standard output: none unless it is a terminal, or if NO_COLOR is set.
+Palette output_palette();
+
+// Writes "rdbkit: <message>" to standard error.
+void tell_user(std::string_view message);
+
+// A line on standard error, if that is a terminal, once a job has run for half a second.
+class ProgressBar {
+ public:
+  // A job that prints to standard output as it goes gets no bar unless that goes to a file: a bar would get in the
+  // way of the text, or of a pager.
+  explicit ProgressBar(bool job_prints_meanwhile);
+  ProgressBar(const ProgressBar&) = delete;
+  ProgressBar& operator=(const ProgressBar&) = delete;
+  ~ProgressBar() { erase(); }
+
+  ProgressCallback callback();
+  void erase();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void update(const std::string& file, std::uint64_t done, std::optional<std::uint64_t> total);
+
+  bool enabled_;
+  std::mutex mutex_;
+  bool visible_ = false;
+  Clock::time_point pass_started_ = Clock::now();
+  Clock::time_point next_draw_ = pass_started_ + std::chrono::milliseconds(500);
+  std::uint64_t done_ = 0;
+};
+
+}  // namespace rdbkit
