@@ -1,5 +1,7 @@
 #include "analysis/file_checker.hpp"
 
+#include <utility>
+
 #include "base/display.hpp"
 #include "snapshot/cluster.hpp"
 
@@ -27,12 +29,12 @@ void FileChecker::check(const Record& record) {
     case RecordKind::function:
       if (!record.name.empty() && !libraries_.emplace(record.name).second) {
         report(Severity::error, ErrorCode::duplicate_function, record.offset,
-               fmt::format("the function library {} appears twice", quoted(record.name)));
+               fmt::format("the function library {} appears twice", in_quotes(record.name)));
       }
       return;
     case RecordKind::select_db:
       if (record.db >= options_.databases) {
-        report(record.db > INT32_MAX ? Severity::error : Severity::warning, ErrorCode::db_out_of_range,
+        report(record.db > largest_db ? Severity::error : Severity::warning, ErrorCode::db_out_of_range,
                record.offset,
                fmt::format("database {} does not exist on a server with `databases {}`", record.db,
                            options_.databases));

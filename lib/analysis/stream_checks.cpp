@@ -18,7 +18,7 @@ Severity ValueChecker::counter_severity() const {
 
 void ValueChecker::check_distinct_name(std::string_view name, std::uint64_t scope, const char* noun) {
   if (repeats_.add(digest_of(name, scope), decoder_->element_offset())) {
-    report(Severity::error, ErrorCode::bad_stream, "the {} {} appears twice", noun, quoted(name));
+    report(Severity::error, ErrorCode::bad_stream, "the {} {} appears twice", noun, in_quotes(name));
   }
 }
 
@@ -79,8 +79,8 @@ void ValueChecker::on_stream_group(const StreamGroup& group) {
   const std::int64_t read = group.entries_read.value_or(StreamGroup::unknown);
   if (read != StreamGroup::unknown && static_cast<std::uint64_t>(read) > stream_.entries_added) {
     report(counter_severity(), ErrorCode::stream_counters,
-           "group {} has read {} entries of the {} ever added, which Redis 8.8 refuses", quoted(group.name), read,
-           stream_.entries_added.value_or(0));
+           "group {} has read {} entries of the {} ever added, which Redis 8.8 refuses", in_quotes(group.name),
+           read, stream_.entries_added.value_or(0));
   }
 }
 
@@ -88,7 +88,7 @@ void ValueChecker::on_stream_pending(const StreamGroup& group, const PendingEntr
   traits_.note_pending(entry);
   if (!entry.consumer && !entry.release_order) {
     report(Severity::error, ErrorCode::bad_stream, "in group {}, the pending entry {} has no owner",
-           quoted(group.name), id_text(entry.id));
+           in_quotes(group.name), id_text(entry.id));
   }
 }
 

@@ -1,14 +1,15 @@
 #include "analysis/validate.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "analysis/content_checks.hpp"
 #include "analysis/file_checker.hpp"
-#include "analysis/key_census.hpp"
 #include "base/display.hpp"
 #include "snapshot/cluster.hpp"
 #include "snapshot/foreign_input.hpp"
 #include "snapshot/function_header.hpp"
+#include "snapshot/key_census.hpp"
 
 namespace rdbkit {
 namespace {
@@ -35,7 +36,7 @@ class Validator final : public Consumer {
     if (record.kind == RecordKind::key) {
       ++count_.keys;
       count_.expiring += record.expires_at_ms ? 1U : 0U;
-      keys_.add(record, reader);
+      keys_.add(record, reader.line());
       check_slot(record);
     } else {
       check_other(record);
@@ -102,7 +103,7 @@ class Validator final : public Consumer {
       const std::string name = parse_function_header(record.text).name;
       if (const auto problem = function_problem(record.text)) {
         report(Severity::error, ErrorCode::bad_function,
-               fmt::format("a server refuses the function library {}: {}", quoted(name), *problem));
+               fmt::format("a server refuses the function library {}: {}", in_quotes(name), *problem));
       }
       defer(record, name);
     } else if (record.kind == RecordKind::slot_import) {
@@ -118,7 +119,7 @@ class Validator final : public Consumer {
       defer(*hint);
     } else if (is_slot_info(record)) {
       report(Severity::error, ErrorCode::bad_aux,
-             fmt::format("the aux field slot-info is {}, not three numbers", quoted(record.text)));
+             fmt::format("the aux field slot-info is {}, not three numbers", in_quotes(record.text)));
     }
   }
 

@@ -1,5 +1,7 @@
 #include "analysis/value_checker.hpp"
 
+#include <utility>
+
 #include "analysis/content_checks.hpp"
 #include "base/display.hpp"
 

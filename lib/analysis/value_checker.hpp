@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bitset>
+#include <utility>
 
 #include "analysis/findings.hpp"
 #include "io/repeats.hpp"

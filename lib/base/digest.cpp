@@ -41,4 +41,10 @@ Digest digest_of_element(Element element) {
   return {hash.high64, hash.low64};
 }
 
+Digest chain_digest(Digest start, Element element) {
+  const std::array<Digest, 2> both = {start, digest_of_element(element)};
+  const XXH128_hash_t hash = XXH3_128bits_withSeed(both.data(), sizeof both, process_seed());
+  return {hash.high64, hash.low64};
+}
+
 }  // namespace rdbkit

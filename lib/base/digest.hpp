@@ -22,4 +22,7 @@ Digest digest_of(std::string_view bytes, std::uint64_t salt = 0);
 // An integer and its decimal text give the same digest.
 Digest digest_of_element(Element element);
 
+// The digest of a sequence, from that of its start and its next element.
+Digest chain_digest(Digest start, Element element);
+
 }  // namespace rdbkit

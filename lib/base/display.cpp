@@ -67,7 +67,7 @@ void append_quoted(std::string& out, std::string_view bytes, std::size_t limit) 
   out += shown < bytes.size() ? "\"..." : "\"";
 }
 
-std::string quoted(std::string_view bytes, std::size_t limit) {
+std::string in_quotes(std::string_view bytes, std::size_t limit) {
   std::string out;
   append_quoted(out, bytes, limit);
   return out;
@@ -75,7 +75,7 @@ std::string quoted(std::string_view bytes, std::size_t limit) {
 
 std::string quoted_element(Element element, std::size_t limit) {
   Element::Digits digits;
-  return quoted(element.text(digits), limit);
+  return in_quotes(element.text(digits), limit);
 }
 
 std::string printable(std::string_view bytes) {

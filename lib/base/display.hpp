@@ -18,7 +18,7 @@ std::size_t append_escaped(std::string& out, std::string_view bytes, std::size_t
 
 // In double quotes, and followed by "..." if it was cut at `limit` bytes.
 void append_quoted(std::string& out, std::string_view bytes, std::size_t limit);
-std::string quoted(std::string_view bytes, std::size_t limit = 200);
+std::string in_quotes(std::string_view bytes, std::size_t limit = 200);
 std::string quoted_element(Element element, std::size_t limit = 200);
 
 // For file names and sentences: only what is unprintable is escaped.

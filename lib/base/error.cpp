@@ -72,7 +72,7 @@ std::string describe_position(const Place& place) {
     add(fmt::format("offset {}", *place.offset));
   }
   if (place.db.value_or(0) != 0) add(fmt::format("db {}", *place.db));
-  if (place.key) add("key " + quoted(*place.key));
+  if (place.key) add("key " + in_quotes(*place.key));
   return text;
 }
 

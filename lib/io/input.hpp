@@ -61,7 +61,7 @@ class Input {
   std::string_view detach(std::size_t size, Buffer& keeper);
 
   // A tap receives each byte that is consumed, in pieces, no later than the next flush_taps().
-  enum Tap { checksum_tap, copy_tap };
+  enum Tap { watch_tap, copy_tap };
   void set_tap(Tap tap, Sink* sink);
   void flush_taps();
   // Gives the copy tap `replacement` in place of the last `size` bytes, which one take() must just have consumed.

@@ -65,9 +65,14 @@ InputFile::InputFile(const std::string& path, ProgressCallback progress)
 }
 
 void InputFile::make_rereadable() {
-  if (is_rereadable()) return;
+  if (!is_rereadable()) replace_by_copy_of(read());
+}
+
+void InputFile::replace_by_copy_of(Input bytes) {
   File copy = File::temporary();
-  size_ = read().drain(copy);
+  size_ = bytes.drain(copy);
+  base_ = 0;
+  opening_.reset();
   file_ = std::move(copy);
 }
 

@@ -27,6 +27,8 @@ class OutputFile final : public Sink {
   ~OutputFile() override;
 
   bool is_terminal() const { return file_->is_terminal(); }
+  // Whether what is written reaches its reader at once, and cannot be taken back.
+  bool is_direct() const { return path_.empty(); }
   void write(std::string_view bytes) override;
   // Syncs the file and gives it its name.
   void commit();

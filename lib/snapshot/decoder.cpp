@@ -1,13 +1,11 @@
 // The decoder's control flow: stepping, errors and batches. The layouts of the records are in record_decoder.cpp.
 #include "snapshot/decoder.hpp"
 
-#include "encoding/crc64.hpp"
-
 namespace rdbkit {
 
 Decoder::Decoder(Input input, std::string name) : name_(std::move(name)), stage_(Stage::header) {
   fields_.input = std::move(input);
-  fields_.input.set_tap(Input::checksum_tap, &checksum_.emplace());
+  fields_.input.set_tap(Input::watch_tap, &checksum_.emplace());
 }
 
 Decoder::Decoder(Input input, std::string name, const Context& context)
@@ -24,8 +22,6 @@ void Decoder::restart(Input input, const Context& context) {
   value_is_next_ = false;
   in_step_ = true;
 }
-
-void Decoder::Checksum::write(std::string_view bytes) { value = crc64(value, bytes); }
 
 // Runs one step of decoding. If it fails, the error gets its file and key here, so that no other code has to carry
 // them.
@@ -82,14 +78,16 @@ void Decoder::skip_value() {
   read_value(nobody);
 }
 
-void Decoder::copy_value(Sink& sink, ValueVisitor& visitor, BlobRewriter* rewriter) {
+void Decoder::copy_value(Sink& sink, BlobRewriter* rewriter) {
   const auto connect = [&](Sink* to, BlobRewriter* through) {
     fields_.input.set_tap(Input::copy_tap, to);
+    values_.copying = to != nullptr;
     values_.rewriter = through;
   };
   connect(&sink, rewriter);
   try {
-    read_value(visitor);
+    ValueVisitor nobody;
+    read_value(nobody);
     fields_.input.flush_taps();
   } catch (...) {
     connect(nullptr, nullptr);

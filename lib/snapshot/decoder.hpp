@@ -8,6 +8,7 @@
 
 #include <deque>
 
+#include "snapshot/checksum.hpp"
 #include "snapshot/record_reader.hpp"
 #include "snapshot/value_decoder.hpp"
 
@@ -17,6 +18,7 @@ class Decoder final : public RecordReader {
  public:
   // What may be given ahead of a key. Servers keep it across other records until a key comes.
   struct KeyPrefix {
+    std::uint64_t offset;
     std::optional<UnixMs> expires_at_ms;
     std::optional<std::uint64_t> idle_s;
     std::optional<std::uint8_t> frequency;
@@ -42,8 +44,8 @@ class Decoder final : public RecordReader {
   const Record* next() override;
   void read_value(ValueVisitor& visitor) override;
   void skip_value() override;
-  // Walks the value, and gives `sink` its stored bytes meanwhile. For a module they start after the module's ID.
-  void copy_value(Sink& sink, ValueVisitor& visitor, BlobRewriter* rewriter = nullptr);
+  // Checks the value as read_value() does, and gives `sink` its stored bytes: for a module, those after its ID.
+  void copy_value(Sink& sink, BlobRewriter* rewriter = nullptr);
 
   Place place() const override;
   bool can_continue() const override { return in_step_; }
@@ -65,11 +67,6 @@ class Decoder final : public RecordReader {
   void set_tolerance(Tolerance* tolerance) { fields_.tolerance = tolerance; }
 
  private:
-  class Checksum final : public Sink {
-   public:
-    void write(std::string_view bytes) override;
-    std::uint64_t value = 0;
-  };
   enum class Stage { header, records, finished };
 
   template <typename Step>
@@ -98,7 +95,7 @@ class Decoder final : public RecordReader {
   ValueDecoder values_{fields_};
   Context context_;
   Stage stage_;
-  std::optional<Checksum> checksum_;
+  std::optional<ChecksumSink> checksum_;
 
   Record record_;
   Layout layout_ = Layout::string;

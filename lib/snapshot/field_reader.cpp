@@ -89,9 +89,9 @@ double FieldReader::text_double(const char* field) {
                                       : size == 254 ? infinity
                                       : size == 255 ? -infinity
                                                     : parse_double(text);
-  if (tracer != nullptr) trace(1 + text.size(), field, value ? double_text(*value) : quoted(text));
+  if (tracer != nullptr) trace(1 + text.size(), field, value ? double_text(*value) : in_quotes(text));
   if (!value)
-    note_fault(Error(ErrorCode::bad_score, fmt::format("the score {} is not a number", quoted(text)), offset));
+    note_fault(Error(ErrorCode::bad_score, fmt::format("the score {} is not a number", in_quotes(text)), offset));
   return value.value_or(0);
 }
 
@@ -156,7 +156,7 @@ Element FieldReader::unpack(const Stored& string, Buffer& scratch) {
     }
     scratch.release_if_above(std::max<std::size_t>(2 * *string.unpacked_size, 16 * mib));
     const std::string_view bytes = lzf_decompress(string.contents.bytes(), *string.unpacked_size, scratch);
-    if (tracer != nullptr) trace(0, "unpacked", quoted(bytes, traced_text_limit));
+    if (tracer != nullptr) trace(0, "unpacked", in_quotes(bytes, traced_text_limit));
     return bytes;
   } catch (const Error& error) {
     note_fault(Error(error.code(), error.message(), string.offset));
@@ -197,7 +197,7 @@ void FieldReader::trace_string(const Stored& string, const StringHeader& header,
   if (string.unpacked_size) {
     trace(contents.size(), field, "LZF data");
   } else if (trace_contents && !contents.empty()) {
-    trace(contents.size(), field, quoted(contents, traced_text_limit));
+    trace(contents.size(), field, in_quotes(contents, traced_text_limit));
   }
 }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "snapshot/cluster.hpp"
+
 namespace rdbkit {
 namespace {
 
@@ -39,6 +41,11 @@ bool contains(const List& list, const Value& value) {
   return std::find(list.begin(), list.end(), value) != list.end();
 }
 
+bool is_in_any(const std::vector<SlotRange>& ranges, unsigned slot) {
+  return std::any_of(ranges.begin(), ranges.end(),
+                     [&](const SlotRange& range) { return slot >= range.first && slot <= range.last; });
+}
+
 bool matches_any(const std::vector<std::string>& globs, std::string_view key) {
   return std::any_of(globs.begin(), globs.end(), [&](const std::string& glob) { return matches_glob(glob, key); });
 }
@@ -68,11 +75,14 @@ bool matches_glob(std::string_view pattern, std::string_view text) {
 }
 
 bool Filter::keeps_everything() const {
-  return dbs.empty() && types.empty() && key_globs.empty() && excluded_key_globs.empty() && !drop_expired;
+  return dbs.empty() && types.empty() && key_globs.empty() && excluded_key_globs.empty() && slots.empty() &&
+         dropped_modules.empty() && !drop_expired;
 }
 
 bool Filter::keeps(const Record& record) const {
+  if (!record.module.empty() && contains(dropped_modules, record.module)) return false;
   if (record.kind != RecordKind::key) return true;
+  if (!slots.empty() && !is_in_any(slots, slot_of(record.name))) return false;
   if (!dbs.empty() && !contains(dbs, record.db)) return false;
   if (!types.empty() && !contains(types, record.type)) return false;
   if (drop_expired && record.expires_at_ms && *record.expires_at_ms < now) return false;

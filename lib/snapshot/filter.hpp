@@ -17,11 +17,12 @@ struct Filter {
   std::vector<Type> types;
   std::vector<std::string> key_globs;
   std::vector<std::string> excluded_key_globs;
+  std::vector<SlotRange> slots;
+  std::vector<std::string> dropped_modules;  // Their values, and their aux data too.
   bool drop_expired = false;
   UnixMs now = 0;
 
   bool keeps_everything() const;
-  // Records that are not keys always pass.
   bool keeps(const Record& record) const;
 };
 

@@ -51,7 +51,7 @@ void fail_as_foreign(Input& input) {
   if (zeros >= header_size) fail_at(0, ErrorCode::zeroed, "the first {} bytes, header included, are zeros", zeros);
   fail_at(0, ErrorCode::not_rdb,
           "this is not a snapshot: it starts with {}, not with REDIS or VALKEY and a version",
-          quoted(opening.substr(0, header_size)));
+          in_quotes(opening.substr(0, header_size)));
 }
 
 std::uint64_t skip_zeros(Input& input) {

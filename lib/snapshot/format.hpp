@@ -18,6 +18,7 @@ constexpr unsigned first_version_with_checksum = 5;
 
 // Servers stop at 512 MiB unless told otherwise, and a packed value cannot describe more than this.
 constexpr std::uint64_t longest_string = 4 * gib;
+constexpr std::uint64_t largest_db = INT32_MAX;
 // Redis keeps a field's expiry in 48 bits.
 constexpr UnixMs latest_field_expiry = (UnixMs{1} << 48) - 1;
 

@@ -28,7 +28,7 @@ FunctionHeader parse_function_header(std::string_view source) {
     std::string setting(word);
     std::erase_if(setting, [](char byte) { return byte == '"' || byte == '\''; });
     if (lower_case(setting.substr(0, 5)) != "name=" || !header.name.empty()) {
-      header.problem = "its first line has the unexpected word " + quoted(word);
+      header.problem = "its first line has the unexpected word " + in_quotes(word);
       return header;
     }
     header.name = setting.substr(5);

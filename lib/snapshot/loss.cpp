@@ -7,6 +7,11 @@
 
 namespace rdbkit {
 
+std::uint64_t field_expiries_lost(const ValueTraits& traits, const Release& release) {
+  if (traits.expiring_fields == 0 || release.has(Layout::hash_expiring_valkey)) return 0;
+  return release.has(Layout::hash_expiring) ? traits.fields_expiring_past_48_bits : traits.expiring_fields;
+}
+
 std::optional<std::string> whole_loss(const Record& record, const Release& release) {
   const auto has_opcode = [&](std::uint8_t opcode, Format::Magic magic = Format::Magic::redis) {
     return release.has(opcode_since(opcode, magic));
@@ -21,13 +26,13 @@ std::optional<std::string> whole_loss(const Record& record, const Release& relea
       return std::nullopt;
     case RecordKind::function:
       if (has_opcode(opcode::function)) return std::nullopt;
-      return "the function library " + quoted(parse_function_header(record.text).name);
+      return "the function library " + in_quotes(parse_function_header(record.text).name);
     case RecordKind::module_aux:
       if (has_opcode(opcode::module_aux)) return std::nullopt;
       return fmt::format("the aux data of module {}", record.module);
     case RecordKind::slot_import:
       if (has_opcode(opcode::slot_import, Format::Magic::valkey)) return std::nullopt;
-      return "the slot import " + quoted(record.name);
+      return "the slot import " + in_quotes(record.name);
     default: return std::nullopt;
   }
 }
@@ -37,10 +42,9 @@ std::vector<std::string> partial_losses(const Record& record, const ValueTraits&
   if (!record.metadata.empty() && !release.has(opcode_since(opcode::key_metadata, Format::Magic::redis))) {
     losses.emplace_back("the key's module metadata");
   }
-  const std::uint64_t expiries = release.has(Layout::hash_expiring_valkey) ? 0
-                                 : release.has(Layout::hash_expiring)      ? traits.fields_expiring_past_48_bits
-                                                                           : traits.expiring_fields;
-  if (expiries > 0) losses.push_back("the expiry of " + counted(expiries, "field"));
+  if (const std::uint64_t expiries = field_expiries_lost(traits, release); expiries > 0) {
+    losses.push_back("the expiry of " + counted(expiries, "field"));
+  }
   if (traits.unowned_pending > 0 && !release.has(Layout::stream_5)) {
     losses.push_back(counted(traits.unowned_pending, "unowned pending entry"));
   }
@@ -50,9 +54,13 @@ std::vector<std::string> partial_losses(const Record& record, const ValueTraits&
 }
 
 const Release& oldest_release_for(const Record& record, const ValueTraits& traits) {
-  const unsigned least = traits.has_active_times ? value_type(Layout::stream_3).since : 10;
+  const bool is_packed_set = record.type == Type::set && record.encoding == Encoding::listpack;
+  const Layout least = is_packed_set             ? Layout::set_listpack
+                       : traits.has_active_times ? Layout::stream_3
+                                                 : Layout::stream_2;
   for (const Release& release : releases()) {
-    if (release.has(least) && !whole_loss(record, release) && partial_losses(record, traits, release).empty()) {
+    if (!release.is_valkey() && release.has(least) && !whole_loss(record, release) &&
+        partial_losses(record, traits, release).empty()) {
       return release;
     }
   }

@@ -23,7 +23,9 @@ struct ValueTraits {
     if (*expiry > latest_field_expiry) ++fields_expiring_past_48_bits;
   }
   void note_group(const StreamGroup& group) {
-    for (const StreamConsumer& consumer : group.consumers) has_active_times |= consumer.active_at_ms.has_value();
+    for (const StreamConsumer& consumer : group.consumers) {
+      has_active_times |= consumer.active_at_ms.value_or(StreamConsumer::never) != StreamConsumer::never;
+    }
   }
   void note_pending(const PendingEntry& entry) { unowned_pending += entry.consumer ? 0U : 1U; }
   void note_producer() { has_idempotency = true; }
@@ -32,12 +34,13 @@ struct ValueTraits {
   }
 };
 
+std::uint64_t field_expiries_lost(const ValueTraits& traits, const Release& release);
 // Names the record if `release` has no place for it at all: "the stream".
 std::optional<std::string> whole_loss(const Record& record, const Release& release);
 // Names the parts of a key that `release` has no place for: "the expiry of 3 fields".
 std::vector<std::string> partial_losses(const Record& record, const ValueTraits& traits, const Release& release);
 
-// The oldest release from Redis 7.0 on that holds all of a record, bookkeeping included.
+// The oldest Redis from 7.0 on that holds all of a record, its encoding and bookkeeping included; else the newest.
 const Release& oldest_release_for(const Record& record, const ValueTraits& traits);
 
 }  // namespace rdbkit

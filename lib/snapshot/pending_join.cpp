@@ -35,7 +35,8 @@ std::optional<Error> PendingJoin::visit(const StreamGroup& group, ValueVisitor& 
     const auto number = [&](std::size_t index) { return load_big<std::uint64_t>(&item->payload[8 * index]); };
     const auto mismatch = [&](std::string_view problem) {
       return Error(ErrorCode::bad_stream,
-                   fmt::format("in group {}, the ID {} {}", quoted(group.name), id_text(id), problem), number(0));
+                   fmt::format("in group {}, the ID {} {}", in_quotes(group.name), id_text(id), problem),
+                   number(0));
     };
     const bool listed = open && open->id == id;
     if (role == Role::entry) {

@@ -93,7 +93,8 @@ inline std::uint8_t Decoder::read_tag() {
 
 bool Decoder::read_prefix(std::uint8_t tag) {
   const auto prefix = [&]() -> KeyPrefix& {
-    return context_.prefix ? *context_.prefix : context_.prefix.emplace();
+    if (!context_.prefix) context_.prefix.emplace().offset = record_.offset;
+    return *context_.prefix;
   };
   switch (tag) {
     case opcode::expiry_ms: {
@@ -128,6 +129,7 @@ void Decoder::read_key(const ValueType& type) {
   record_.idle_s.reset();
   record_.frequency.reset();
   if (const std::optional<KeyPrefix>& prefix = context_.prefix) {
+    record_.offset = prefix->offset;
     // By value: copying a whole optional that was just written in parts stalls the CPU for longer than a key takes.
     if (prefix->expires_at_ms) record_.expires_at_ms = *prefix->expires_at_ms;
     if (prefix->idle_s) record_.idle_s = *prefix->idle_s;
@@ -264,17 +266,17 @@ void Decoder::read_end() {
   }
   if (context_.format.version < first_version_with_checksum) return;
   fields_.input.flush_taps();
-  fields_.input.set_tap(Input::checksum_tap, nullptr);
+  fields_.input.set_tap(Input::watch_tap, nullptr);
   const auto stored = fields_.input.take_number<std::uint64_t>("checksum");
   if (fields_.tracer != nullptr)
     fields_.trace(8, "checksum", stored == 0 ? "not computed" : fmt::format("{:016x}", stored));
   if (stored == 0) return;
   record_.checksum = stored;
-  if (checksum_ && checksum_->value != stored) {
+  if (checksum_ && checksum_->value() != stored) {
     fields_.note_fault(Error(ErrorCode::bad_checksum,
                              fmt::format("the stored checksum is {:016x} but the bytes give {:016x}, so some byte "
                                          "differs from what was saved",
-                                         stored, checksum_->value),
+                                         stored, checksum_->value()),
                              offset() - 8));
   }
 }

@@ -53,7 +53,7 @@ const Release& release_named(std::string_view name) {
     if (release.name == name) return release;
     names.append(names.empty() ? "" : ", ").append(release.name);
   }
-  fail(ErrorCode::bad_argument, "{} is no target; the targets are {}", quoted(name), names);
+  fail(ErrorCode::bad_argument, "{} is no target; the targets are {}", in_quotes(name), names);
 }
 
 const Release& oldest_writer_of(Format format) {

@@ -32,6 +32,8 @@ struct Release {
   ScoreStyle score_style() const { return has(11) ? ScoreStyle::shortest : ScoreStyle::seventeen_digits; }
 };
 
+inline bool is_version_field(const Record& aux) { return aux.name == "redis-ver" || aux.name == "valkey-ver"; }
+
 // The releases that can be a target, oldest first in each family.
 std::span<const Release> releases();
 // Throws bad_argument, with the list of names.

@@ -58,8 +58,9 @@ void ValueDecoder::read_string() {
   const char* const field = "string value";
   if (fields_.skimming()) return static_cast<void>(fields_.skip_string(field));
   const FieldReader::Stored stored = fields_.stored(field);
-  if (stored.unpacked_size && fields_.observer != nullptr &&
-      !fields_.observer->needs_string_that_opens_with(lzf_opening(stored.contents.bytes()))) {
+  if (stored.unpacked_size &&
+      (copying || (fields_.observer != nullptr &&
+                   !fields_.observer->needs_string_that_opens_with(lzf_opening(stored.contents.bytes()))))) {
     return fields_.check_without_unpacking(stored);
   }
   const Element value = fields_.unpack(stored, first_);

@@ -28,7 +28,9 @@ class ValueDecoder {
   // Where the element being visited starts, or the blob that holds it.
   std::uint64_t element_offset() const { return element_offset_; }
 
-  BlobRewriter* rewriter = nullptr;  // Only while the input has a copy tap.
+  // Set while the input has a copy tap. Nobody is then looking at the contents.
+  bool copying = false;
+  BlobRewriter* rewriter = nullptr;
 
  private:
   // Calls read_one() as often as a count in the file says. The input runs out long before a wild count does.

@@ -1,13 +1,12 @@
-#include "analysis/key_census.hpp"
+#include "snapshot/key_census.hpp"
 
 namespace rdbkit {
 
 // A spooled name is: offset:u64, line:u64 (0 for none), db:u64, sized name.
-void KeyCensus::Batch::add(const Record& key, const RecordReader& reader) {
+void KeyCensus::Batch::add(const Record& key, std::optional<std::uint64_t> line) {
   keys_.emplace_back(digest_of_key(key), key.offset);
   if (census_.reopen_) return;
-  for (const std::uint64_t number : {key.offset, reader.line().value_or(0), key.db})
-    names_.out().write_number(number);
+  for (const std::uint64_t number : {key.offset, line.value_or(0), key.db}) names_.out().write_number(number);
   names_.write_sized(key.name);
 }
 

@@ -20,7 +20,7 @@ class KeyCensus {
   class Batch {
    public:
     explicit Batch(KeyCensus& census) : census_(census) {}
-    void add(const Record& key, const RecordReader& reader);
+    void add(const Record& key, std::optional<std::uint64_t> line);
     // Only in the worker's turn.
     void commit();
 

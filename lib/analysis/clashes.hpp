@@ -1,0 +1,24 @@
+// What several inputs have in common, and so cannot both keep when they are merged.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "snapshot/data_set.hpp"
+#include "snapshot/filter.hpp"
+#include "snapshot/scan.hpp"
+
+namespace rdbkit {
+
+enum class OnConflict { fail, first, last };
+
+// For each input, the ascending offsets of the records to leave out. Keys clash by database and name, function
+// libraries by name, and module aux data by module. The last two are no conflict if they are the same, as they are
+// in the shards of a cluster. The inputs must be rereadable.
+std::vector<std::vector<std::uint64_t>> resolve_clashes(std::span<DataSet* const> inputs, const Filter& filter,
+                                                        OnConflict policy, const Resources& resources);
+
+// What a function, module aux or slot import record goes by: `function library "greet"`. Empty for other kinds.
+std::string identity_of(const Record& record);
+
+}  // namespace rdbkit

@@ -1,0 +1,85 @@
+#include "encoding/lzf_compressor.hpp"
+
+#include <utility>
+
+#include "base/bytes.hpp"
+
+namespace rdbkit {
+namespace {
+
+constexpr unsigned hash_bits = 14;
+constexpr std::size_t longest_literal = 32;
+constexpr std::size_t shortest_repeat = 3;
+constexpr std::size_t longest_repeat = 264;
+constexpr std::size_t longest_distance = 8192;
+
+std::uint32_t three_bytes(const char* at) { return load<std::uint32_t>(at) & 0xFFFFFF; }
+std::size_t hash_of(std::uint32_t three) { return three * 0x9E3779B1U >> (32 - hash_bits); }
+
+std::size_t common_length(const char* earlier, const char* later, std::size_t most) {
+  std::size_t length = shortest_repeat;
+  for (; length + 8 <= most; length += 8) {
+    const std::uint64_t differing = load<std::uint64_t>(earlier + length) ^ load<std::uint64_t>(later + length);
+    if (differing != 0) return length + static_cast<std::size_t>(std::countr_zero(differing)) / 8;
+  }
+  while (length < most && earlier[length] == later[length]) ++length;
+  return length;
+}
+
+char* put_literals(char* out, std::string_view bytes) {
+  for (std::size_t done = 0; done < bytes.size(); done += longest_literal) {
+    const std::string_view run = bytes.substr(done, longest_literal);
+    *out++ = static_cast<char>(run.size() - 1);
+    out = std::copy(run.begin(), run.end(), out);
+  }
+  return out;
+}
+
+char* put_repeat(char* out, std::size_t distance, std::size_t length) {
+  const std::size_t code = std::min<std::size_t>(length - 2, 7);
+  *out++ = static_cast<char>(code << 5 | (distance - 1) >> 8);
+  if (code == 7) *out++ = static_cast<char>(length - 9);
+  *out++ = static_cast<char>(distance - 1);
+  return out;
+}
+
+}  // namespace
+
+std::optional<std::string_view> LzfCompressor::compress(std::string_view bytes, std::size_t limit) {
+  if (bytes.size() >= UINT32_MAX) return std::nullopt;  // Servers unpack with 32-bit sizes.
+  if (last_seen_.empty() || bytes.size() > UINT32_MAX - input_start_) {
+    last_seen_.assign(std::size_t{1} << hash_bits, 0);
+    input_start_ = 1;
+  }
+  const std::uint32_t start = input_start_;
+  input_start_ += static_cast<std::uint32_t>(bytes.size());
+  out_.release_if_above(std::max(2 * bytes.size(), 16 * mib));
+  char* const first = out_.reserve(bytes.size() + bytes.size() / longest_literal + 8);
+  char* out = first;
+
+  std::uint32_t* const table = last_seen_.data();
+  const char* const in = bytes.data();
+  std::size_t written = 0;
+  for (std::size_t at = 0; at + 4 <= bytes.size();) {
+    const std::uint32_t three = three_bytes(in + at);
+    const auto here = static_cast<std::uint32_t>(start + at);
+    const std::size_t distance = here - std::exchange(table[hash_of(three)], here);
+    if (distance > std::min(at, longest_distance) || three_bytes(in + at - distance) != three) {
+      at += 1 + (at - written) / 128;  // Steps grow longer in data that does not compress.
+      continue;
+    }
+    const std::size_t length =
+        common_length(in + at - distance, in + at, std::min(longest_repeat, bytes.size() - at));
+    out = put_repeat(put_literals(out, {in + written, at - written}), distance, length);
+    written = at += length;
+    if (at + 3 <= bytes.size())
+      table[hash_of(three_bytes(in + at - 1))] = static_cast<std::uint32_t>(start + at - 1);
+  }
+  const std::size_t rest = bytes.size() - written;
+  if (static_cast<std::size_t>(out - first) + rest + (rest + longest_literal - 1) / longest_literal > limit) {
+    return std::nullopt;
+  }
+  return std::string_view(first, put_literals(out, bytes.substr(written)));
+}
+
+}  // namespace rdbkit

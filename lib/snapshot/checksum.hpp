@@ -1,0 +1,24 @@
+#pragma once
+
+#include "encoding/crc64.hpp"
+#include "io/stream.hpp"
+
+namespace rdbkit {
+
+// Computes the checksum of what it is given, and passes that on if it has somewhere to.
+class ChecksumSink final : public Sink {
+ public:
+  explicit ChecksumSink(Sink* next = nullptr) : next_(next) {}
+
+  void write(std::string_view bytes) override {
+    value_ = crc64(value_, bytes);
+    if (next_ != nullptr) next_->write(bytes);
+  }
+  std::uint64_t value() const { return value_; }
+
+ private:
+  Sink* next_;
+  std::uint64_t value_ = 0;
+};
+
+}  // namespace rdbkit

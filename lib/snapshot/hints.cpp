@@ -1,0 +1,16 @@
+#include "snapshot/hints.hpp"
+
+#include "base/display.hpp"
+#include "snapshot/cluster.hpp"
+#include "snapshot/release.hpp"
+
+namespace rdbkit {
+
+bool HintPolicy::keeps(const Record& record) const {
+  if (record.kind == RecordKind::size_hint || record.kind == RecordKind::slot_hint) return has_same_data;
+  if (record.kind != RecordKind::aux) return true;
+  if (is_slot_info(record) || lower_case(record.name).starts_with("repl-")) return keeps_aux && has_same_data;
+  return keeps_aux && (keeps_version || !is_version_field(record));
+}
+
+}  // namespace rdbkit

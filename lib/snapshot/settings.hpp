@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+namespace rdbkit {
+
+// The server settings that decide how values are stored, with the defaults that all releases share.
+struct Settings {
+  std::int64_t hash_entries = 512;
+  std::int64_t hash_value = 64;
+  std::int64_t zset_entries = 128;
+  std::int64_t zset_value = 64;
+  std::int64_t intset_entries = 512;
+  std::int64_t set_entries = 128;
+  std::int64_t set_value = 64;
+  std::int64_t list_entries = 512;  // These two are for lists before Redis 3.2.
+  std::int64_t list_value = 64;
+  std::int64_t list_fill = -2;
+  std::int64_t list_compress_depth = 0;
+  std::int64_t stream_node_bytes = 4096;
+  std::int64_t stream_node_entries = 100;
+  bool compression = true;
+  bool checksum = true;
+
+  // What set() has been asked for. Stored values then cannot be copied as they are.
+  bool sets_thresholds = false;
+  bool sets_compression = false;
+
+  // Takes the server's own names and values, such as hash-max-ziplist-entries and 128. Throws bad_argument.
+  void set(std::string_view name, std::string_view value);
+};
+
+}  // namespace rdbkit
