@@ -1,67 +1,114 @@
+#include <deque>
+#include <filesystem>
+
+#include "base/display.hpp"
 #include "base/fail.hpp"
+#include "convert/convert.hpp"
 #include "io/output_file.hpp"
-#include "json/record_writer.hpp"
+#include "loss_printer.hpp"
 #include "options.hpp"
-#include "snapshot/decoder.hpp"
-#include "terminal.hpp"
 
 namespace rdbkit {
 namespace {
 
-class FilteredJsonWriter final : public RecordWriter {
- public:
-  FilteredJsonWriter(Output& out, const JsonStyle& style, const Filter& filter)
-      : json_(out, style), filter_(filter) {}
-
-  void write(const Record& record, RecordReader& reader) override {
-    if (filter_.keeps(record)) json_.write(record, reader);
-  }
-
- private:
-  JsonRecordWriter json_;
-  const Filter& filter_;
-};
+std::optional<OutputFormat> parse_format(const std::string& name) {
+  if (name == "json") return OutputFormat::json;
+  if (name == "jsonl") return OutputFormat::jsonl;
+  if (name == "csv") return OutputFormat::csv;
+  if (name == "resp") return OutputFormat::resp;
+  return name == "rdb" ? std::optional(OutputFormat::rdb) : std::nullopt;
+}
 
 class ConvertCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.describe("convert", "Rewrite a snapshot as JSON", "  rdbkit convert dump.rdb -o dump.jsonl");
-    arguments.operand("FILE", path_, "The snapshot, or - for standard input");
-    arguments.option("-o,--output", "OUT", "The destination", [&](const std::string& path) { output_ = path; });
-    arguments.option("--to", "FORMAT", "json or jsonl", [&](const std::string& name) {
-      if (name != "json" && name != "jsonl") fail(ErrorCode::bad_argument, "the formats are json and jsonl");
-      format_ = name;
-    });
-    arguments.flag("-f,--force", force_, "Replace the destination if it exists");
-    arguments.flag("--metadata", style_.with_metadata, "Include the header and the aux fields");
-    declare_filters(arguments, filter_);
-    declare_resources(arguments, resources_);
+    arguments.describe("convert", "Rewrite snapshots or JSON as JSON, CSV, commands, or a snapshot for any release",
+                       "  rdbkit convert dump.rdb -o dump.jsonl\n"
+                       "  rdbkit convert dump.rdb -o old.rdb --target valkey-8.0\n"
+                       "  rdbkit convert fixture.jsonl -o fixture.rdb --set hash-max-ziplist-entries=4\n"
+                       "  rdbkit convert shard-*.rdb -o all.rdb\n"
+                       "  rdbkit convert dump.rdb --to resp | redis-cli --pipe");
+    arguments.operands("FILE", paths_, "Snapshots or JSON, or - for standard input; several are merged");
+    declare_output(arguments, output_, "The destination (default: standard output)");
+    arguments.option("--to", "FORMAT", "json, jsonl, csv, resp or rdb (default: by the name of OUT, else jsonl)",
+                     [&](const std::string& name) {
+                       format_ = parse_format(name);
+                       if (!format_)
+                         fail(ErrorCode::bad_argument, "{} is not json, jsonl, csv, resp or rdb", in_quotes(name));
+                     });
+    declare_target(arguments, options_.target, "The release that rdb or resp output is for");
+    declare_allow_loss(arguments, options_.allow_loss);
+    arguments.repeatable("--set", "NAME=VALUE",
+                         "A server setting that chooses encodings, such as rdbcompression=no",
+                         [&](const std::string& setting) {
+                           const std::size_t equals = setting.find('=');
+                           if (equals == std::string::npos)
+                             fail(ErrorCode::bad_argument, "{} is not NAME=VALUE", in_quotes(setting));
+                           options_.settings.set(setting.substr(0, equals), setting.substr(equals + 1));
+                           has_settings_ = true;
+                         });
+    arguments.option("--on-conflict", "first|last", "Which of two keys with the same name to keep (default: fail)",
+                     [&](const std::string& which) {
+                       if (which != "first" && which != "last")
+                         fail(ErrorCode::bad_argument, "{} is not first or last", in_quotes(which));
+                       options_.on_conflict = which == "first" ? OnConflict::first : OnConflict::last;
+                     });
+    arguments.flag("--metadata", options_.with_metadata, "In JSON, include the header and the aux fields");
+    arguments.flag("--sort", options_.sort, "Canonical JSON: equal data gives equal text");
+    declare_filters(arguments, options_.filter);
+    declare_resources(arguments, options_.resources);
   }
 
   ExitStatus run() override {
-    style_.as_array = format_.empty() ? output_.ends_with(".json") : format_ == "json";
-    ProgressBar progress(output_ == "-");
-    InputFile file(path_, progress.callback());
-    OutputFile out(output_, {force_, {&file.status(), 1}});
-    JsonArraySink array(out);
-    SharedOutput shared{style_.as_array ? static_cast<Sink&>(array) : out, ""};
-    Decoder decoder(file.read(), file.name());
-    render(decoder, shared, resources_.threads, [&](OrderedOutput& ordered) {
-      return std::make_unique<FilteredJsonWriter>(ordered.out(), style_, filter_);
-    });
-    if (style_.as_array) array.close();
+    options_.format = chosen_format();
+    check_options_apply();
+    check_standard_input_used_once(paths_);
+    ProgressBar progress(output_.path == "-");
+    std::deque<DataFile> files;
+    std::vector<DataFile*> inputs;
+    std::vector<struct stat> sources;
+    for (const std::string& path : paths_) {
+      inputs.push_back(&files.emplace_back(path, options_.resources.memory_limit, progress.callback()));
+      sources.push_back(files.back().file().status());
+    }
+    OutputFile out(output_.path, {output_.force, sources});
+    if (is_for_a_server()) refuse_terminal(out);
+    options_.output_is_live = out.is_direct();
+    convert(inputs, out, options_, loss_printer(options_.allow_loss, progress));
     out.commit();
     return ExitStatus::done;
   }
 
  private:
-  std::string path_;
-  std::string output_ = "-";
-  std::string format_;
-  bool force_ = false;
-  JsonStyle style_;
-  Filter filter_;
-  Resources resources_;
+  OutputFormat chosen_format() const {
+    const std::string extension = lower_case(std::filesystem::path(output_.path).extension().string());
+    if (extension == ".zst" || extension == ".gz") {
+      fail(ErrorCode::bad_argument, "rdbkit does not compress; give --to and pipe the output into zstd or gzip");
+    }
+    if (format_) return *format_;
+    return parse_format(extension.empty() ? "" : extension.substr(1)).value_or(OutputFormat::jsonl);
+  }
+
+  bool is_for_a_server() const {
+    return options_.format == OutputFormat::rdb || options_.format == OutputFormat::resp;
+  }
+
+  // An option that would do nothing shows that the user expects another format.
+  void check_options_apply() const {
+    if ((options_.target != nullptr || has_settings_) && !is_for_a_server()) {
+      fail(ErrorCode::bad_argument,
+           "--target and --set are for rdb and resp output; add --to, or name the output .rdb or .resp");
+    }
+    if (options_.sort && options_.format != OutputFormat::json && options_.format != OutputFormat::jsonl) {
+      fail(ErrorCode::bad_argument, "--sort is for json and jsonl output");
+    }
+  }
+
+  std::vector<std::string> paths_;
+  OutputChoice output_;
+  std::optional<OutputFormat> format_;
+  bool has_settings_ = false;
+  ConvertOptions options_;
 };
 
 }  // namespace

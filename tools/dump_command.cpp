@@ -1,5 +1,5 @@
+#include "convert/data_file.hpp"
 #include "options.hpp"
-#include "snapshot/decoder.hpp"
 #include "terminal.hpp"
 #include "text/dump.hpp"
 
@@ -12,7 +12,7 @@ class DumpCommand final : public Command {
     arguments.describe("dump", "Show what a snapshot holds, for people to read",
                        "  rdbkit dump dump.rdb\n"
                        "  rdbkit dump dump.rdb --key 'user:*' --type hash --full");
-    arguments.operand("FILE", path_, "The snapshot, or - for standard input");
+    arguments.operand("FILE", path_, "A snapshot or JSON, or - for standard input");
     arguments.flag("--full", options_.full, "Show all of each value, and not just a preview");
     declare_filters(arguments, options_.filter);
     declare_resources(arguments, resources_);
@@ -22,10 +22,9 @@ class DumpCommand final : public Command {
     options_.palette = output_palette();
     options_.threads = resources_.threads;
     ProgressBar progress(true);
-    InputFile file(path_, progress.callback());
-    Decoder decoder(file.read(), file.name());
-    File out = File::standard_output();
-    dump(decoder, out, options_);
+    DataFile input(path_, resources_.memory_limit, progress.callback());
+    OutputFile out("-", {.inputs = {&input.file().status(), 1}});
+    dump(*input.read(), out, options_);
     return ExitStatus::done;
   }
 

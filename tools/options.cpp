@@ -1,9 +1,11 @@
 #include "options.hpp"
 
+#include <algorithm>
 #include <chrono>
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "snapshot/cluster.hpp"
 
 namespace rdbkit {
 namespace {
@@ -19,7 +21,18 @@ std::uint64_t parse_size(const std::string& text) {
     if (matches && number && *number <= UINT64_MAX >> shift) return *number << shift;
     shift += 10;
   }
-  fail(ErrorCode::bad_argument, "{} is not a size such as 512M or 2G", quoted(text));
+  fail(ErrorCode::bad_argument, "{} is not a size such as 512M or 2G", in_quotes(text));
+}
+
+void parse_slots(const std::string& list, std::vector<SlotRange>& ranges) {
+  for (std::size_t start = 0; start <= list.size();) {
+    const std::string range = list.substr(start, list.find(',', start) - start);
+    const std::size_t dash = range.find('-');
+    const std::uint64_t first = parse_count(range.substr(0, dash), 0, slot_count - 1);
+    ranges.push_back(
+        {first, dash == std::string::npos ? first : parse_count(range.substr(dash + 1), first, slot_count - 1)});
+    start += range.size() + 1;
+  }
 }
 
 UnixMs now() {
@@ -32,10 +45,30 @@ UnixMs now() {
 std::uint64_t parse_count(const std::string& text, std::uint64_t least, std::uint64_t most) {
   const auto number = parse_integer<std::uint64_t>(text);
   if (!number || *number < least || *number > most) {
-    fail(ErrorCode::bad_argument, "{} is not a whole number from {} {}", quoted(text), least,
+    fail(ErrorCode::bad_argument, "{} is not a whole number from {} {}", in_quotes(text), least,
          most == UINT64_MAX ? "up" : fmt::format("to {}", most));
   }
   return *number;
+}
+
+void check_standard_input_used_once(const std::vector<std::string>& paths) {
+  if (std::count(paths.begin(), paths.end(), "-") > 1) fail(ErrorCode::bad_argument, "only one input can be -");
+}
+
+void refuse_terminal(const OutputFile& out) {
+  if (out.is_terminal()) {
+    fail(ErrorCode::bad_argument,
+         "this output is binary and would garble the terminal; send it to a file or a pipe");
+  }
+}
+
+void declare_output(Arguments& arguments, OutputChoice& output, const std::string& help) {
+  arguments.option("-o,--output", "OUT", help, [&](const std::string& path) { output.path = path; });
+  arguments.flag("-f,--force", output.force, "Replace OUT if it exists");
+}
+
+void declare_allow_loss(Arguments& arguments, bool& allow_loss) {
+  arguments.flag("--allow-loss", allow_loss, "Drop and list what the output cannot hold, instead of failing");
 }
 
 void declare_target(Arguments& arguments, const Release*& target, const std::string& help) {
@@ -50,13 +83,25 @@ void declare_filters(Arguments& arguments, Filter& filter) {
   constexpr const char* types = "string, list, set, zset, hash, stream, array or module";
   arguments.repeatable("--type", "TYPE", fmt::format("Only this type: {}", types), [&](const std::string& name) {
     const std::optional<Type> type = parse_type(lower_case(name));
-    if (!type) fail(ErrorCode::bad_argument, "{} is not one of {}", quoted(name), types);
+    if (!type) fail(ErrorCode::bad_argument, "{} is not one of {}", in_quotes(name), types);
     filter.types.push_back(*type);
   });
   arguments.repeatable("--key", "GLOB", "Only keys that match this KEYS pattern",
                        [&](const std::string& glob) { filter.key_globs.push_back(glob); });
   arguments.repeatable("--exclude-key", "GLOB", "No keys that match this KEYS pattern",
                        [&](const std::string& glob) { filter.excluded_key_globs.push_back(glob); });
+  arguments.repeatable("--slots", "RANGES", "Only keys in these cluster slots, such as 0-5460,16000",
+                       [&](const std::string& ranges) { parse_slots(ranges, filter.slots); });
+  arguments.repeatable(
+      "--drop-module", "NAME", "No values and no aux data of this module type, such as ReJSON-RL",
+      [&](const std::string& name) {
+        if (!pack_module_name(name, 9)) {
+          fail(ErrorCode::bad_argument,
+               "{} is not the nine-character name of a module type; `rdbkit validate` lists those of a file",
+               in_quotes(name));
+        }
+        filter.dropped_modules.push_back(name);
+      });
   filter.now = now();
   arguments.flag("--drop-expired", filter.drop_expired, "No keys whose expiry is already past");
 }

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "command.hpp"
+#include "io/output_file.hpp"
 #include "snapshot/filter.hpp"
 #include "snapshot/release.hpp"
 #include "snapshot/scan.hpp"
@@ -12,6 +13,17 @@ namespace rdbkit {
 
 std::uint64_t parse_count(const std::string& text, std::uint64_t least = 0, std::uint64_t most = UINT64_MAX);
 
+struct OutputChoice {
+  std::string path = "-";
+  bool force = false;
+};
+
+void check_standard_input_used_once(const std::vector<std::string>& paths);
+// For output that is binary.
+void refuse_terminal(const OutputFile& out);
+
+void declare_output(Arguments& arguments, OutputChoice& output, const std::string& help);
+void declare_allow_loss(Arguments& arguments, bool& allow_loss);
 void declare_target(Arguments& arguments, const Release*& target, const std::string& help);
 // Each starts a section of the help, so they come last.
 void declare_filters(Arguments& arguments, Filter& filter);

@@ -58,6 +58,7 @@ ProgressCallback ProgressBar::callback() {
 }
 
 void ProgressBar::erase() {
+  const std::lock_guard lock(mutex_);
   if (std::exchange(visible_, false)) write_to_stderr(erase_line);
 }
 

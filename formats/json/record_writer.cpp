@@ -4,8 +4,7 @@
 
 namespace rdbkit {
 
-void JsonRecordWriter::write(const Record& record, RecordReader& reader) {
-  if (!shows(record)) return;
+void JsonRecordWriter::write_head(const Record& record) {
   if (style_.as_array) out_.write(",\n");
   record.kind == RecordKind::key ? write_key_head(record) : write_other_head(record);
   if (!record.module.empty()) {
@@ -14,13 +13,6 @@ void JsonRecordWriter::write(const Record& record, RecordReader& reader) {
     out_.write(",\"module_version\":");
     out_.write_decimal(record.module_version);
   }
-  if (record.kind == RecordKind::key || record.kind == RecordKind::module_aux) {
-    value_.begin(record.type);
-    reader.read_value(value_);
-    value_.end();
-  }
-  out_.put('}');
-  if (!style_.as_array) out_.put('\n');
 }
 
 bool JsonRecordWriter::shows(const Record& record) const {

@@ -1,6 +1,7 @@
 #include "json/value_writer.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "base/numbers.hpp"
 

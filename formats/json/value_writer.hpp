@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include <rdbkit/record.hpp>
 
 #include "io/spool.hpp"

@@ -110,14 +110,14 @@ class DumpWriter final : public RecordWriter {
         return;
       case RecordKind::function:
         line_ = fmt::format("function library {}",
-                            colours_.paint(colours_.bold, quoted(parse_function_header(record.text).name)));
+                            colours_.paint(colours_.bold, in_quotes(parse_function_header(record.text).name)));
         return value_.on_string(record.text);
       case RecordKind::module_aux:
         line_ = fmt::format("module aux data of {}, version {}, loaded {} the keys", record.module,
                             record.module_version, record.after_keys ? "after" : "before");
         return;
       case RecordKind::slot_import:
-        line_ = "slot import " + quoted(record.name) + ":";
+        line_ = "slot import " + in_quotes(record.name) + ":";
         for (const SlotRange& range : record.slots) line_ += fmt::format(" {}-{}", range.first, range.last);
         return;
       case RecordKind::end:
@@ -129,7 +129,8 @@ class DumpWriter final : public RecordWriter {
   }
 
   void describe_aux(const Record& aux) {
-    line_ = fmt::format("  {:<14} {}", printable(aux.name.substr(0, text_limit())), quoted(aux.text, text_limit()));
+    line_ =
+        fmt::format("  {:<14} {}", printable(aux.name.substr(0, text_limit())), in_quotes(aux.text, text_limit()));
     if (const auto number = parse_integer<std::uint32_t>(aux.text); number && aux.name == "ctime") {
       add(colours_.faint, date_text(UnixMs{*number} * 1000));
     } else if (const auto size = parse_integer<std::uint64_t>(aux.text); size && aux.name == "used-mem") {

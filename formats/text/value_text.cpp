@@ -28,7 +28,7 @@ std::string module_item_text(const ModuleItem& item, std::size_t limit) {
     case ModuleItem::Kind::float64: return fmt::format("double {}", std::bit_cast<double>(item.bits));
     case ModuleItem::Kind::string: break;
   }
-  return "string " + quoted(item.text, limit);
+  return "string " + in_quotes(item.text, limit);
 }
 
 void ValueText::clear() {
@@ -133,13 +133,14 @@ void ValueText::on_stream_info(const StreamInfo& info) {
 void ValueText::on_stream_group(const StreamGroup& group) {
   pending_ = 0;
   if (++groups_ > groups_in_preview && !full_) return;
-  start_line(fmt::format("group {}: delivered up to {}, {}", quoted(group.name, full_ ? SIZE_MAX : element_preview),
+  start_line(fmt::format("group {}: delivered up to {}, {}",
+                         in_quotes(group.name, full_ ? SIZE_MAX : element_preview),
                          id_text(group.last_delivered_id), counted(group.consumers.size(), "consumer")));
   if (!full_) return;
   if (group.entries_read.value_or(-1) >= 0) add(fmt::format(", {} read", group.entries_read.value_or(0)));
   for (const StreamConsumer& consumer : group.consumers) {
     start_line(
-        fmt::format("  consumer {}: seen {}", quoted(consumer.name, SIZE_MAX), date_text(consumer.seen_at_ms)));
+        fmt::format("  consumer {}: seen {}", in_quotes(consumer.name, SIZE_MAX), date_text(consumer.seen_at_ms)));
     if (const auto active = consumer.active_at_ms) {
       add(*active == StreamConsumer::never ? ", never active" : ", active " + date_text(*active));
     }
@@ -150,7 +151,7 @@ void ValueText::on_stream_pending(const StreamGroup& group, const PendingEntry& 
   ++pending_;
   if (!full_) return;
   start_line(fmt::format("  pending {}: {}, {}, last {}", id_text(entry.id),
-                         entry.consumer ? quoted(group.consumers[*entry.consumer].name, SIZE_MAX) : "no owner",
+                         entry.consumer ? in_quotes(group.consumers[*entry.consumer].name, SIZE_MAX) : "no owner",
                          counted(entry.deliveries, "delivery"), date_text(entry.delivered_at_ms)));
 }
 
@@ -159,11 +160,11 @@ void ValueText::on_stream_group_end(const StreamGroup& /*group*/) {
 }
 
 void ValueText::on_stream_producer(std::string_view name) {
-  if (full_) start_line("producer " + quoted(name, SIZE_MAX));
+  if (full_) start_line("producer " + in_quotes(name, SIZE_MAX));
 }
 
 void ValueText::on_stream_request(std::string_view request_id, StreamId entry) {
-  if (full_) start_line(fmt::format("  request {}: {}", quoted(request_id, SIZE_MAX), id_text(entry)));
+  if (full_) start_line(fmt::format("  request {}: {}", in_quotes(request_id, SIZE_MAX), id_text(entry)));
 }
 
 void ValueText::on_stream_idempotency(const StreamIdempotency& idempotency) {

@@ -1,0 +1,135 @@
+// From the members of a taped record to a Record.
+#include "analysis/content_checks.hpp"
+#include "base/display.hpp"
+#include "json/record_reader.hpp"
+#include "snapshot/cluster.hpp"
+#include "snapshot/format.hpp"
+
+namespace rdbkit {
+namespace {
+
+// People copy these from OBJECT ENCODING, which also has names for what only memory tells apart.
+Encoding read_encoding(TokenReader& tokens) {
+  const std::string name = lower_case(tokens.text("encoding"));
+  if (name == "int" || name == "embstr" || name == "raw") return Encoding::string;
+  if (name == "listpackex") return Encoding::listpack;
+  const std::optional<Encoding> encoding = parse_encoding(name);
+  if (!encoding) {
+    fail(ErrorCode::bad_json,
+         "{} is no encoding; use linkedlist, quicklist, ziplist, listpack, intset, zipmap, hashtable or skiplist, "
+         "or leave it out",
+         in_quotes(name));
+  }
+  return *encoding;
+}
+
+std::string read_packable_name(TokenReader& tokens, std::string_view what, std::size_t characters) {
+  std::string name(tokens.text(what));
+  if (!pack_module_name(name, characters)) {
+    fail(ErrorCode::bad_json, "{} must have {} letters, digits, - or _, unlike {}", what, characters,
+         in_quotes(name));
+  }
+  return name;
+}
+
+}  // namespace
+
+TokenReader JsonReader::member(Member member) {
+  std::optional<TokenReader> found = tape_.find(member);
+  return std::move(required(found, "the record", member_names[static_cast<std::size_t>(member)]));
+}
+
+void JsonReader::describe_record() {
+  const std::string name = lower_case(member(Member::type).text("type"));
+  const std::optional<Type> type = parse_type(name);
+  type ? describe_key(*type) : describe_other(name);
+}
+
+void JsonReader::describe_key(Type type) {
+  record_.type = type;
+  if (auto db = tape_.find(Member::db)) record_.db = db->count("db", largest_db);
+  record_.name = record_name_ = member(Member::key).text("key");
+  if (auto encoding = tape_.find(Member::encoding)) record_.encoding = read_encoding(*encoding);
+  if (auto expiry = tape_.find(Member::expires_at_ms)) record_.expires_at_ms = expiry->integer("expires_at_ms");
+  if (record_.expires_at_ms == -1) record_.expires_at_ms.reset();  // As PEXPIRETIME says "none".
+  if (auto idle = tape_.find(Member::idle_s)) record_.idle_s = idle->count("idle_s");
+  if (auto frequency = tape_.find(Member::frequency)) {
+    record_.frequency = static_cast<std::uint8_t>(frequency->count("frequency", 255));
+  }
+  if (auto metadata = tape_.find(Member::key_metadata)) describe_metadata(*metadata);
+  if (type == Type::module) describe_module();
+  if (type != Type::hash && tape_.find(Member::element_expires_at_ms)) {
+    fail(ErrorCode::bad_json, "only a hash can have element_expires_at_ms");
+  }
+  value_is_next_ = true;
+}
+
+void JsonReader::describe_module() {
+  TokenReader name = member(Member::module);
+  record_.module = text_ = read_packable_name(name, "module", 9);
+  if (auto version = tape_.find(Member::module_version)) {
+    record_.module_version = static_cast<unsigned>(version->count("module_version", 1023));
+  }
+}
+
+void JsonReader::describe_metadata(TokenReader& list) {
+  metadata_.clear();
+  metadata_strings_.clear();
+  list.each_item("key_metadata", [&] {
+    auto [name, version, flags, value] = list.members("key metadata", {"name", "version", "flags", "value"});
+    if (metadata_.size() == most_metadata_classes)
+      fail(ErrorCode::bad_json, "a key has at most 7 metadata classes");
+    KeyMetadata& metadata = metadata_.emplace_back();
+    metadata.name = read_packable_name(required(name, "key metadata", "name"), "the name of key metadata", 4);
+    if (version) metadata.version = static_cast<unsigned>(version->count("the version of key metadata", 31));
+    if (flags) metadata.flags = static_cast<unsigned>(flags->count("the flags of key metadata", 7));
+    TokenReader& items = required(value, "key metadata", "value");
+    items.each_item("the value of key metadata", [&] {
+      metadata.items.push_back(read_json_module_item(items, metadata_strings_.emplace_back()));
+    });
+  });
+  record_.metadata = metadata_;
+}
+
+void JsonReader::describe_other(const std::string& type) {
+  if (type == "function") {
+    record_.kind = RecordKind::function;
+    record_.text = text_ = member(Member::value).text("the value of a function");
+    if (const auto problem = function_problem(text_)) {
+      fail(ErrorCode::bad_function, "a server would refuse the function library: {}", *problem);
+    }
+  } else if (type == "module_aux") {
+    record_.kind = RecordKind::module_aux;
+    record_.type = Type::module;
+    describe_module();
+    const std::string when = lower_case(member(Member::when).text("when"));
+    if (when != "before" && when != "after") fail(ErrorCode::bad_json, "when must be \"before\" or \"after\"");
+    record_.after_keys = when == "after";
+    value_is_next_ = true;
+  } else if (type == "aux") {
+    record_.kind = RecordKind::aux;
+    record_.name = record_name_ = member(Member::name).text("name");
+    record_.text = text_ = member(Member::value).text("the value of an aux field");
+  } else if (type == "header") {
+    record_.kind = RecordKind::header;
+    const bool valkey = lower_case(member(Member::magic).text("magic")) == "valkey";
+    record_.format = {valkey ? Format::Magic::valkey : Format::Magic::redis,
+                      static_cast<unsigned>(member(Member::version).count("version", 9999))};
+  } else if (type == "slot_import") {
+    record_.kind = RecordKind::slot_import;
+    record_.name = record_name_ = member(Member::name).text("name");
+    slots_.clear();
+    TokenReader list = member(Member::value);
+    list.each_item("the value of a slot import", [&] {
+      auto [first, last] = list.members("a range of slots", {"first", "last"});
+      const std::uint64_t end = required(last, "a range of slots", "last").count("last", slot_count - 1);
+      slots_.push_back({required(first, "a range of slots", "first").count("first", end), end});
+    });
+    record_.slots = slots_;
+  } else {
+    fail(ErrorCode::bad_json, "{} is no type; a key is a string, list, set, zset, hash, stream, array or module",
+         in_quotes(type));
+  }
+}
+
+}  // namespace rdbkit

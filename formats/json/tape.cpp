@@ -1,0 +1,133 @@
+// A token is its kind in one byte. Strings and numbers go on with their sized text; a name is a string.
+#include "json/tape.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "base/display.hpp"
+#include "json/base64.hpp"
+
+namespace rdbkit {
+namespace {
+
+// Feeds the parser from an Input. The end is the iterator with no input.
+struct InputIterator {
+  using iterator_category = std::input_iterator_tag;
+  using value_type = char;
+  using difference_type = std::ptrdiff_t;
+  using pointer = const char*;
+  using reference = char;
+
+  char operator*() const { return input->buffered().front(); }
+  InputIterator& operator++() {
+    input->advance(1);
+    return *this;
+  }
+  // The parser compares only with the end.
+  bool operator==(const InputIterator& /*end*/) const { return input->at_end(); }
+
+  Input* input = nullptr;
+};
+
+// The library's message starts with its own code and a position within the record, and may quote a whole long
+// string.
+std::string cause_in(const std::string& message) {
+  if (message.find("ill-formed UTF-8") != std::string::npos) {
+    return "a string is not UTF-8; the file may be in a legacy code page such as Windows-1252, so save it as "
+           "UTF-8, or "
+           "write raw bytes as \"base64:...\"";
+  }
+  const std::size_t dash = message.find(" - ");
+  std::string cause = message.substr(dash != std::string::npos ? dash + 3 : message.find("] ") + 2);
+  const std::size_t quote = cause.find("; last read: ");
+  if (quote != std::string::npos && cause.size() > quote + 80) cause.resize(quote);
+  return "this is not JSON: " + cause.substr(0, 200);
+}
+
+}  // namespace
+
+// The member functions are the ones that nlohmann::json::sax_parse() calls.
+class Tape::Recorder {
+ public:
+  explicit Recorder(Tape& tape) : tape_(tape) {}
+
+  bool null() { return put(Token::null); }
+  bool boolean(bool /*value*/) { return put(Token::boolean); }
+  // Only a minus sign makes the parser take an integer as signed, so a zero here was written as -0.
+  bool number_integer(std::int64_t value) { return value == 0 ? put(Token::number, "-0") : put_integer(value); }
+  bool number_unsigned(std::uint64_t value) { return put_integer(value); }
+  bool number_float(double /*value*/, const std::string& text) { return put(Token::number, text); }
+  bool string(std::string& text) {
+    if (keeping_ && text.starts_with(base64_prefix)) decode(text);
+    return put(Token::string, text);
+  }
+  static bool binary(nlohmann::json::binary_t& /*bytes*/) { return false; }
+  bool start_object(std::size_t /*size*/) { return ++depth_ == 1 || put(Token::object); }
+  bool start_array(std::size_t /*size*/) { return ++depth_ == 1 || put(Token::array); }
+  bool end_object() { return --depth_ == 0 || put(Token::end); }
+  bool end_array() { return end_object(); }
+
+  bool key(std::string& name) {
+    if (depth_ > 1) return string(name);
+    const auto* known = std::find(member_names.begin(), member_names.end(), name);
+    keeping_ = known != member_names.end();
+    at_key_ = name == "key";
+    if (!keeping_) return true;
+    auto& position = tape_.positions_[static_cast<std::size_t>(known - member_names.begin())];
+    if (position) fail(ErrorCode::bad_json, "the record has \"{}\" twice", name);
+    position = tape_.tokens_.size();
+    return true;
+  }
+
+  static bool parse_error(std::size_t /*position*/, const std::string& /*token*/, const std::exception& error) {
+    throw Error(ErrorCode::bad_json, cause_in(error.what()));
+  }
+
+ private:
+  bool put(Token token) {
+    if (keeping_) tape_.tokens_.out().put(static_cast<char>(token));
+    return true;
+  }
+  bool put(Token token, std::string_view text) {
+    put(token);
+    if (keeping_) tape_.tokens_.write_sized(text);
+    if (at_key_ && depth_ == 1) tape_.key_ = text;
+    return true;
+  }
+  template <typename Integer>
+  bool put_integer(Integer value) {
+    Element::Digits digits;
+    return put(Token::number,
+               {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr});
+  }
+  static void decode(std::string& text) {
+    const std::string shown = in_quotes(text, 40);
+    if (!decode_base64_in_place(text)) {
+      fail(ErrorCode::bad_json,
+           "{} starts with base64: but is not padded Base64; text that starts so must itself be encoded", shown);
+    }
+  }
+
+  Tape& tape_;
+  std::size_t depth_ = 0;
+  bool keeping_ = false;
+  bool at_key_ = false;
+};
+
+void Tape::record(Input& input) {
+  tokens_.clear();
+  positions_ = {};
+  key_.reset();
+  Recorder recorder(*this);
+  constexpr bool expect_nothing_after = false;
+  nlohmann::json::sax_parse(InputIterator{&input}, InputIterator(), &recorder, nlohmann::json::input_format_t::json,
+                            expect_nothing_after);
+}
+
+std::optional<TokenReader> Tape::find(Member member) {
+  const std::optional<std::uint64_t>& position = positions_[static_cast<std::size_t>(member)];
+  std::optional<TokenReader> reader;
+  if (position && reader.emplace(tokens_, *position).peek() == Token::null) reader.reset();
+  return reader;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,121 @@
+// One JSON record, parsed and kept as tokens. Members may come in any order, a value before its type, so a record
+// must be read to its end before it can be understood; the tape spills to a file when the record is huge.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include <rdbkit/value.hpp>
+
+#include "base/fail.hpp"
+#include "io/spool.hpp"
+
+namespace rdbkit {
+
+enum class Token : char { object, array, end, string, number, boolean, null };
+
+// The members of a record that have a meaning. Others are ignored.
+enum class Member {
+  db,
+  key,
+  type,
+  encoding,
+  value,
+  expires_at_ms,
+  element_expires_at_ms,
+  idle_s,
+  frequency,
+  insert_position,
+  key_metadata,
+  module,
+  module_version,
+  when,
+  name,
+  magic,
+  version,
+};
+
+constexpr auto member_names = std::to_array<std::string_view>(
+    {"db", "key", "type", "encoding", "value", "expires_at_ms", "element_expires_at_ms", "idle_s", "frequency",
+     "insert_position", "key_metadata", "module", "module_version", "when", "name", "magic", "version"});
+
+// Reads one value off a tape. Each call names what it is after, for the bad_json that it throws at anything else.
+// A view lasts until the next call.
+class TokenReader {
+ public:
+  TokenReader(Spool& tape, std::uint64_t position)
+      : tape_(tape), input_(tape.read(position, tape.size() - position)) {}
+
+  Token peek() { return static_cast<Token>(*input_.require(1, "token")); }
+  std::uint64_t position() const { return input_.offset(); }
+  // Another reader of the same tape.
+  TokenReader at(std::uint64_t position) const { return {tape_, position}; }
+  TokenReader fork() const { return at(position()); }
+  void skip();
+
+  // A number is taken as the text that it was written as.
+  std::string_view text(std::string_view what);
+  // These take a string too, as JSON has no other way to be sure of 64 bits or to say "inf".
+  std::int64_t integer(std::string_view what);
+  std::uint64_t count(std::string_view what, std::uint64_t most = UINT64_MAX);
+  double real(std::string_view what);
+  StreamId id(std::string_view what);
+  static std::uint64_t parse_count(std::string_view text, std::string_view what, std::uint64_t most = UINT64_MAX);
+
+  // read_item() must consume one value.
+  template <typename ReadItem>
+  void each_item(std::string_view what, ReadItem read_item) {
+    for (open(Token::array, what); !close();) read_item();
+  }
+  // read_member(name) must consume one value. The name lasts until it returns.
+  template <typename ReadMember>
+  void each_member(std::string_view what, ReadMember read_member) {
+    std::string name;
+    for (open(Token::object, what); !close();) read_member(std::string_view(name = text("a name")));
+  }
+
+  // Where the named members of an object are, to be read in the order that suits. A null counts as absent.
+  template <std::size_t Count>
+  std::array<std::optional<TokenReader>, Count> members(std::string_view what,
+                                                        const std::string_view (&names)[Count]) {
+    std::array<std::optional<TokenReader>, Count> found;
+    each_member(what, [&](std::string_view name) {
+      const auto index = static_cast<std::size_t>(std::find(names, names + Count, name) - names);
+      if (index < Count && found[index]) fail(ErrorCode::bad_json, "{} has \"{}\" twice", what, name);
+      if (index < Count && peek() != Token::null) found[index].emplace(fork());
+      skip();
+    });
+    return found;
+  }
+
+ private:
+  void open(Token token, std::string_view what);
+  bool close();
+  [[noreturn]] void fail_expecting(std::string_view expected, std::string_view what);
+
+  Spool& tape_;
+  Input input_;
+};
+
+// The member, or a bad_json that says `owner` needs it.
+TokenReader& required(std::optional<TokenReader>& member, std::string_view owner, std::string_view name);
+
+class Tape {
+ public:
+  // Parses the object that `input` is at, and reads no further. Throws bad_json.
+  void record(Input& input);
+
+  // Null counts as absent.
+  std::optional<TokenReader> find(Member member);
+  // The record's key, as soon as it has been parsed.
+  const std::optional<std::string>& key() const { return key_; }
+
+ private:
+  class Recorder;
+
+  Spool tokens_{4 * mib};
+  std::array<std::optional<std::uint64_t>, member_names.size()> positions_;
+  std::optional<std::string> key_;
+};
+
+}  // namespace rdbkit

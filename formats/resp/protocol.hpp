@@ -1,0 +1,71 @@
+// Commands as a server reads them:  *2\r\n $3\r\nDEL\r\n $1\r\nk\r\n
+#pragma once
+
+#include <initializer_list>
+
+#include <rdbkit/element.hpp>
+
+#include "io/spool.hpp"
+
+namespace rdbkit {
+
+inline void write_resp_count(Output& out, char kind, std::uint64_t count) {
+  char* at = out.reserve(24);
+  *at++ = kind;
+  at = std::to_chars(at, at + 20, count).ptr;
+  *at++ = '\r';
+  *at++ = '\n';
+  out.advance_to(at);
+}
+
+inline void write_resp_argument(Output& out, Element argument) {
+  Element::Digits digits;
+  const std::string_view bytes = argument.text(digits);
+  write_resp_count(out, '$', bytes.size());
+  out.write(bytes);
+  out.write("\r\n");
+}
+
+// The start of a command that has `more` arguments still to come.
+inline void write_resp_command(Output& out, std::initializer_list<Element> words, std::size_t more = 0) {
+  write_resp_count(out, '*', words.size() + more);
+  for (const Element word : words) write_resp_argument(out, word);
+}
+
+// Spreads any number of arguments over commands of a size that does not stall a server.
+class CommandBatch {
+ public:
+  explicit CommandBatch(Output& out) : out_(out) {}
+
+  // The views must last until the next start(). Arguments that were not flushed are dropped.
+  void start(std::string_view command, std::string_view key) {
+    command_ = command;
+    key_ = key;
+    arguments_.clear();
+    count_ = 0;
+  }
+  // These stay together in one command.
+  void add(std::initializer_list<Element> arguments) {
+    for (const Element argument : arguments) write_resp_argument(arguments_.out(), argument);
+    count_ += arguments.size();
+    if (count_ >= most_arguments || arguments_.size() >= most_bytes) flush();
+  }
+  void flush() {
+    if (count_ == 0) return;
+    write_resp_command(out_, {command_, key_}, count_);
+    arguments_.copy_to(out_);
+    start(command_, key_);
+  }
+
+ private:
+  static constexpr std::size_t most_arguments = 1024;
+  static constexpr std::size_t most_bytes = 256 * kib;
+
+  Output& out_;
+  std::string_view command_;
+  std::string_view key_;
+  Spool arguments_;
+  std::size_t count_ = 0;
+};
+
+}  // namespace rdbkit

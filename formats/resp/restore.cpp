@@ -1,0 +1,124 @@
+// The RespWriter's part for the keys that only RESTORE can make exactly. Its payload is
+//
+//   [key metadata]  type:u8  value  |  RDB version:u16  |  checksum:u64 of all before it
+#include "base/display.hpp"
+#include "resp/resp_writer.hpp"
+
+namespace rdbkit {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::size_t footer_size = 10;
+constexpr std::uint64_t largest_stream_in_one_piece = 8 * mib;
+
+// Reads a value back from a payload that starts with its type.
+void read_payload(Spool& payload, Layout layout, ValueVisitor& visitor) {
+  FieldReader fields;
+  fields.input = payload.read(1, payload.size() - 1);
+  ValueDecoder(fields).read(layout, visitor);
+}
+
+// Passes on a stream as it would be with no entries, and with a last ID that lets XADD put them in.
+class StreamShell final : public ValueVisitor {
+ public:
+  explicit StreamShell(ValueVisitor& next) : next_(next) {}
+
+  void on_stream_info(const StreamInfo& info) override {
+    next_.on_stream_info({.entries_added = info.entries_added});
+  }
+  void on_stream_group(const StreamGroup& group) override { next_.on_stream_group(group); }
+  void on_stream_pending(const StreamGroup& group, const PendingEntry& entry) override {
+    next_.on_stream_pending(group, entry);
+  }
+  void on_stream_group_end(const StreamGroup& group) override { next_.on_stream_group_end(group); }
+  void on_stream_producer(std::string_view name) override { next_.on_stream_producer(name); }
+  void on_stream_request(std::string_view request_id, StreamId entry) override {
+    next_.on_stream_request(request_id, entry);
+  }
+  void on_stream_idempotency(const StreamIdempotency& idempotency) override {
+    next_.on_stream_idempotency(idempotency);
+  }
+
+ private:
+  ValueVisitor& next_;
+};
+
+class EntryCommands final : public ValueVisitor {
+ public:
+  EntryCommands(Output& out, std::string_view key) : out_(out), key_(key) {}
+
+  void on_stream_entry(StreamId id, std::span<const Element> fields) override {
+    write_resp_command(out_, {"XADD"sv, key_, std::string_view(id_text(id))}, fields.size());
+    for (const Element field : fields) write_resp_argument(out_, field);
+  }
+
+  void on_stream_info(const StreamInfo& info) override {
+    const bool has_counters = info.entries_added && info.max_deleted_id;
+    write_resp_command(out_, {"XSETID"sv, key_, std::string_view(id_text(info.last_id))}, has_counters ? 4 : 0);
+    if (!has_counters) return;
+    for (const std::string& word : {std::string("ENTRIESADDED"), std::to_string(*info.entries_added),
+                                    std::string("MAXDELETEDID"), id_text(*info.max_deleted_id)}) {
+      write_resp_argument(out_, std::string_view(word));
+    }
+  }
+
+ private:
+  Output& out_;
+  std::string_view key_;
+};
+
+}  // namespace
+
+Encoder& RespWriter::encoder_for(const Release& release) {
+  for (const auto& [known, encoder] : encoders_) {
+    if (known == &release) return *encoder;
+  }
+  return *encoders_.emplace_back(&release, std::make_unique<Encoder>(EncodeOptions{&release, settings_})).second;
+}
+
+Encoder::Losses RespWriter::write_by_restore(const Record& key, RecordReader& reader) {
+  payload_.clear();
+  Encoder& encoder = encoder_for(release_);
+  Encoder::Losses losses = encoder.write_payload(payload_.out(), key, ValueSource::of(reader));
+  const Release& release = has_release_ ? release_ : oldest_release_for(key, encoder.traits());
+  const bool is_bare_stream = key.type == Type::stream && key.metadata.empty();
+
+  write_resp_command(out_, {"DEL"sv, key.name});
+  if (is_bare_stream && (payload_.size() > largest_stream_in_one_piece || &release != &release_)) {
+    write_stream_in_pieces(key, release);
+  } else {
+    write_restore(key.name, payload_, key.metadata.empty() ? release : release_);
+  }
+  return losses;
+}
+
+void RespWriter::write_restore(std::string_view key, Spool& payload, const Release& release) {
+  write_resp_command(out_, {"RESTORE"sv, key, "0"sv}, 1);
+  write_resp_count(out_, '$', payload.size() + footer_size);
+  payload.out().write_number(static_cast<std::uint16_t>(release.format.version));
+  ChecksumSink checksum(&out_);
+  payload.copy_to(checksum);
+  out_.write_number(checksum.value());
+  out_.write("\r\n");
+}
+
+// RESTORE makes the groups, which commands could not give pending entries for deleted IDs. XADD then adds the
+// entries. This also serves a stream that was encoded for a newer release than it turned out to need.
+void RespWriter::write_stream_in_pieces(const Record& key, const Release& release) {
+  char tag = 0;
+  payload_.read_at(0, &tag, 1);
+  const Layout layout = find_value_type(static_cast<std::uint8_t>(tag), release_.format.magic)->layout;
+  const bool is_large = payload_.size() > largest_stream_in_one_piece;
+  Spool first_piece;
+  encoder_for(release).write_payload(first_piece.out(), key, {[&](ValueVisitor& visitor) {
+                                       StreamShell shell(visitor);
+                                       read_payload(payload_, layout, is_large ? shell : visitor);
+                                     }});
+  write_restore(key.name, first_piece, release);
+  if (!is_large) return;
+  EntryCommands entries(out_, key.name);
+  read_payload(payload_, layout, entries);
+}
+
+}  // namespace rdbkit
