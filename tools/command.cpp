@@ -7,11 +7,15 @@
 namespace rdbkit {
 namespace {
 
-constexpr const char* overview = "Inspect, check and convert Redis and Valkey snapshots, with no server.";
+constexpr const char* overview =
+    "Inspect, check, convert, compare and repair Redis and Valkey snapshots, with no server.";
 constexpr const char* closing_help = R"(Examples:
   rdbkit dump dump.rdb
   rdbkit validate dump.rdb
   rdbkit convert dump.rdb -o dump.jsonl
+  rdbkit convert dump.rdb -o old.rdb --target valkey-8.0
+  rdbkit diff dump.rdb old.rdb
+  rdbkit repair dump.rdb -o repaired.rdb
 
 `rdbkit COMMAND --help` tells more. A file name of - is standard input or output.
 Exit status: 0 done; 1 done, and the answer is no; 2 could not do the job.)";

@@ -1,19 +1,32 @@
 #include "convert/data_file.hpp"
 #include "options.hpp"
 #include "terminal.hpp"
-#include "text/dump.hpp"
+#include "text/layout.hpp"
 
 namespace rdbkit {
 namespace {
+
+// Decimal as in our messages, or with 0x as in a hex editor.
+std::uint64_t parse_offset(const std::string& text) {
+  std::uint64_t offset = 0;
+  const char* end = text.data() + text.size();
+  const bool is_hex = text.size() > 2 && text.size() <= 18 && text.starts_with("0x") &&
+                      std::from_chars(&text[2], end, offset, 16).ptr == end;
+  return is_hex ? offset : parse_count(text);
+}
 
 class DumpCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
     arguments.describe("dump", "Show what a snapshot holds, for people to read",
                        "  rdbkit dump dump.rdb\n"
-                       "  rdbkit dump dump.rdb --key 'user:*' --type hash --full");
+                       "  rdbkit dump dump.rdb --key 'user:*' --type hash --full\n"
+                       "  rdbkit dump dump.rdb --layout --at 4107");
     arguments.operand("FILE", path_, "A snapshot or JSON, or - for standard input");
     arguments.flag("--full", options_.full, "Show all of each value, and not just a preview");
+    arguments.flag("--layout", layout_, "Show offset, bytes and meaning of each field, down into packed values");
+    arguments.option("--at", "OFFSET", "Show the layout of the one record that holds this byte",
+                     [&](const std::string& offset) { at_ = parse_offset(offset); });
     declare_filters(arguments, options_.filter);
     declare_resources(arguments, resources_);
   }
@@ -24,12 +37,18 @@ class DumpCommand final : public Command {
     ProgressBar progress(true);
     DataFile input(path_, resources_.memory_limit, progress.callback());
     OutputFile out("-", {.inputs = {&input.file().status(), 1}});
-    dump(*input.read(), out, options_);
+    if (layout_ || at_) {
+      dump_layout(input.file(), out, options_, at_);
+    } else {
+      dump(*input.read(), out, options_);
+    }
     return ExitStatus::done;
   }
 
  private:
   std::string path_;
+  bool layout_ = false;
+  std::optional<std::uint64_t> at_;
   DumpOptions options_;
   Resources resources_;
 };

@@ -41,4 +41,19 @@ class ProgressBar {
   std::uint64_t done_ = 0;
 };
 
+// For output that starts once the reading is over, and may go to the same terminal as the bar.
+class ErasingSink final : public Sink {
+ public:
+  ErasingSink(Sink& sink, ProgressBar& progress) : sink_(sink), progress_(progress) {}
+
+  void write(std::string_view bytes) override {
+    progress_.erase();
+    sink_.write(bytes);
+  }
+
+ private:
+  Sink& sink_;
+  ProgressBar& progress_;
+};
+
 }  // namespace rdbkit

@@ -56,8 +56,7 @@ void convert_to_resp(const Selection& selection, Sink& sink, const ConvertOption
                      const LossCallback& on_loss) {
   const Release* release = release_for(selection.inputs(), options.target);
   const auto write_to = [&](Sink& destination) {
-    LossGate gate(destination, release != nullptr ? fmt::format("commands for {}", release->name) : "commands",
-                  options.allow_loss, on_loss);
+    LossGate gate(destination, commands_for(release), options.allow_loss, on_loss);
     selection.render_to(gate, options.resources.threads, [&](OrderedOutput& output, std::size_t) {
       return std::make_unique<CommandWriter>(output, release, options.settings, gate);
     });

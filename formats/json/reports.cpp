@@ -34,4 +34,39 @@ void write_json_report(Output& out, const ValidationReport& report, std::string_
   out.put('\n');
 }
 
+void write_json_report(Output& out, const RepairReport& report) {
+  constexpr auto checksum_names = std::to_array<std::string_view>({"right", "wrong", "absent", "unreachable"});
+  JsonObject object(out);
+  object.text("file", report.file).flag("complete", report.is_complete()).text("target", report.written_for->name);
+  object.number("keys", report.keys).number("announced_keys", report.announced_keys);
+  object.text("checksum", checksum_names.at(static_cast<std::size_t>(report.checksum)));
+  if (const std::string_view doubt = report.checksum_doubt(); !doubt.empty()) object.text("message", doubt);
+  object.array("lost_ranges", report.gaps, [&](const Gap& gap) {
+    JsonObject item(out);
+    item.number("offset", gap.start).number("size", gap.end - gap.start).text("cause", gap.cause);
+    if (gap.keys_after > 0) {
+      JsonObject(item.member("keys_after"))
+          .number("count", gap.keys_after)
+          .number("assumed_db", gap.assumed_db)
+          .texts("first", gap.first_keys_after)
+          .text("last", gap.last_key_after)
+          .close();
+    }
+    item.close();
+  });
+  const auto write_note = [&](const KeyNote& note) {
+    JsonObject(out)
+        .number("offset", note.offset)
+        .number("db", note.db)
+        .text("key", note.key)
+        .text("reason", note.reason)
+        .close();
+  };
+  object.array("lost_keys", report.lost_keys, write_note).array("rebuilt_keys", report.rebuilt_keys, write_note);
+  object.array("doubtful_keys", report.doubtful_keys, write_note)
+      .array("empty_keys", report.empty_keys, write_note);
+  object.number("dropped_for_target", report.dropped_for_target).close();
+  out.put('\n');
+}
+
 }  // namespace rdbkit

@@ -1,6 +1,7 @@
 // What the commands print under --json: one object to a line.
 #pragma once
 
+#include "analysis/repair/repair.hpp"
 #include "analysis/validate.hpp"
 #include "io/output.hpp"
 
@@ -8,5 +9,7 @@ namespace rdbkit {
 
 // `advice` is a command line, or empty.
 void write_json_report(Output& out, const ValidationReport& report, std::string_view advice);
+
+void write_json_report(Output& out, const RepairReport& report);
 
 }  // namespace rdbkit

@@ -7,6 +7,10 @@ namespace rdbkit {
 
 using namespace std::string_view_literals;
 
+std::string commands_for(const Release* release) {
+  return release != nullptr ? fmt::format("commands for {}", release->name) : "commands";
+}
+
 std::string resp_select(std::uint64_t db) {
   NullSink nowhere;
   Output out(nowhere);

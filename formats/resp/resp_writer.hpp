@@ -5,6 +5,8 @@
 
 namespace rdbkit {
 
+// What cannot hold a loss, in a message. The release may be null.
+std::string commands_for(const Release* release);
 std::string resp_select(std::uint64_t db);
 std::string_view hash_set_command(const Release& release);
 

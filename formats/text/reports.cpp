@@ -25,6 +25,21 @@ std::string verdict(const ValidationReport& report, const Palette& colours) {
                                            : ", no checksum");
 }
 
+std::string gap_text(const Gap& gap, const Palette& colours) {
+  std::string text = gap.start == gap.end
+                         ? fmt::format("{} from offset {} on: {}\n", colours.paint(colours.red, "lost"), gap.start,
+                                       printable(gap.cause))
+                         : fmt::format("{} bytes {}-{} ({}): {}\n", colours.paint(colours.red, "lost"), gap.start,
+                                       gap.end - 1, size_text(gap.end - gap.start), printable(gap.cause));
+  if (gap.keys_after == 0) return text;
+  const std::string first = in_quotes(gap.first_keys_after.front());
+  text +=
+      fmt::format("  after this gap: {}, {}\n", counted(gap.keys_after, "key"),
+                  gap.keys_after == 1 ? first : fmt::format("from {} to {}", first, in_quotes(gap.last_key_after)));
+  return text + fmt::format("  their database is taken to be {}, and {} may have lost its expiry\n", gap.assumed_db,
+                            first);
+}
+
 }  // namespace
 
 std::string report_text(const ValidationReport& report, const Palette& colours) {
@@ -47,6 +62,30 @@ std::string report_text(const ValidationReport& report, const Palette& colours) 
     text += fmt::format("  needs the key metadata classes: {}\n", listed(report.metadata_classes));
   }
   return text;
+}
+
+std::string report_text(const RepairReport& report, std::string_view output_name, const Palette& colours) {
+  std::string text;
+  for (const Gap& gap : report.gaps) text += gap_text(gap, colours);
+  const auto add_notes = [&](const std::vector<KeyNote>& notes, std::string_view style, std::string_view what) {
+    for (const KeyNote& note : notes) {
+      text += fmt::format("{} key {} (db {}, offset {}): {}\n", colours.paint(style, what), in_quotes(note.key),
+                          note.db, note.offset, printable(note.reason));
+    }
+  };
+  add_notes(report.lost_keys, colours.red, "lost");
+  add_notes(report.doubtful_keys, colours.yellow, "kept doubtful");
+  add_notes(report.rebuilt_keys, colours.yellow, "rebuilt");
+  add_notes(report.empty_keys, colours.faint, "left out empty");
+  if (const std::string_view doubt = report.checksum_doubt(); !doubt.empty()) text += fmt::format("{}\n", doubt);
+  if (report.highest_db >= 16)
+    text += fmt::format("the server needs `databases {}` or more\n", report.highest_db + 1);
+  const bool falls_short = !report.is_complete() && report.announced_keys > report.keys;
+  return text +
+         fmt::format("{}: {}{}, written for {}{}\n", colours.paint(colours.bold, printable(output_name)),
+                     counted(report.keys, "key"),
+                     falls_short ? fmt::format(" of the {} that the file announces", report.announced_keys) : "",
+                     report.written_for->name, report.is_complete() ? "; nothing was lost" : "");
 }
 
 }  // namespace rdbkit

@@ -1,6 +1,5 @@
 #include "text/value_text.hpp"
 
-#include <bit>
 #include <utility>
 
 #include <fmt/core.h>
@@ -18,18 +17,6 @@ constexpr std::size_t element_preview = 32;
 constexpr std::uint64_t groups_in_preview = 3;
 
 }  // namespace
-
-std::string module_item_text(const ModuleItem& item, std::size_t limit) {
-  switch (item.kind) {
-    case ModuleItem::Kind::signed_integer: return fmt::format("signed {}", static_cast<std::int64_t>(item.bits));
-    case ModuleItem::Kind::unsigned_integer: return fmt::format("unsigned {}", item.bits);
-    case ModuleItem::Kind::float32:
-      return fmt::format("float {}", std::bit_cast<float>(static_cast<std::uint32_t>(item.bits)));
-    case ModuleItem::Kind::float64: return fmt::format("double {}", std::bit_cast<double>(item.bits));
-    case ModuleItem::Kind::string: break;
-  }
-  return "string " + in_quotes(item.text, limit);
-}
 
 void ValueText::clear() {
   text_.clear();

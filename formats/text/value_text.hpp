@@ -6,9 +6,6 @@
 
 namespace rdbkit {
 
-// string "a", unsigned 7
-std::string module_item_text(const ModuleItem& item, std::size_t limit);
-
 // A value for people: a preview on one line, or all of it with a line for each element. It is held back until the
 // value has been read, because the line above it gives the number of elements.
 class ValueText final : public ValueVisitor {

@@ -69,11 +69,23 @@ class Digester final : public ValueVisitor {
     for (const Element field : fields) part.add(field);
     take(part);
   }
-  void on_stream_info(const StreamInfo& stream) override { take(Part(info).add(stream.last_id)); }
+  void on_stream_info(const StreamInfo& stream) override {
+    take(Part(info)
+             .add(stream.last_id)
+             .add(stream.max_deleted_id.value_or(StreamId()))
+             .add(stream.entries_added.value_or(0)));
+  }
   void on_stream_group(const StreamGroup& stream_group) override {
-    take(Part(group).add(stream_group.name).add(stream_group.last_delivered_id));
+    take(Part(group)
+             .add(stream_group.name)
+             .add(stream_group.last_delivered_id)
+             .add(stream_group.entries_read.value_or(StreamGroup::unknown)));
     for (const StreamConsumer& one : stream_group.consumers) {
-      take(Part(consumer).add(stream_group.name).add(one.name).add(one.seen_at_ms));
+      take(Part(consumer)
+               .add(stream_group.name)
+               .add(one.name)
+               .add(one.seen_at_ms)
+               .add(one.active_at_ms.value_or(StreamConsumer::never)));
     }
   }
   void on_stream_pending(const StreamGroup& stream_group, const PendingEntry& entry) override {

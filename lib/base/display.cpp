@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <chrono>
+#include <cmath>
 
 #include <fmt/core.h>
 
@@ -133,6 +134,21 @@ std::string counted(std::uint64_t count, std::string_view noun) {
 }
 
 std::string id_text(StreamId id) { return std::to_string(id.ms) + '-' + std::to_string(id.sequence); }
+
+std::string module_item_text(const ModuleItem& item, std::size_t limit) {
+  const auto float_text = [&](std::string_view kind, auto value) {
+    return std::isnan(value) ? fmt::format("{} NaN {:x}", kind, item.bits) : fmt::format("{} {}", kind, value);
+  };
+  switch (item.kind) {
+    case ModuleItem::Kind::signed_integer: return fmt::format("signed {}", static_cast<std::int64_t>(item.bits));
+    case ModuleItem::Kind::unsigned_integer: return fmt::format("unsigned {}", item.bits);
+    case ModuleItem::Kind::float32:
+      return float_text("float", std::bit_cast<float>(static_cast<std::uint32_t>(item.bits)));
+    case ModuleItem::Kind::float64: return float_text("double", std::bit_cast<double>(item.bits));
+    case ModuleItem::Kind::string: break;
+  }
+  return "string " + in_quotes(item.text, limit);
+}
 
 std::string hex_text(std::string_view bytes) {
   std::string out;

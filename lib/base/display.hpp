@@ -34,4 +34,7 @@ std::string counted(std::uint64_t count, std::string_view noun);  // 1 key, 2 ke
 std::string id_text(StreamId id);                                 // 1700000000000-5
 std::string hex_text(std::string_view bytes);                     // 52 45 44
 
+// string "a", unsigned 7
+std::string module_item_text(const ModuleItem& item, std::size_t limit);
+
 }  // namespace rdbkit

@@ -19,6 +19,8 @@ class Sighting {
 
   std::uint64_t hash() const { return high_; }
   std::uint64_t place() const { return low_and_place_ & ((std::uint64_t{1} << 48) - 1); }
+  // Sets bits of the place, for a user that keeps flags in them.
+  void mark_place(std::uint64_t bits) { low_and_place_ |= bits; }
   bool is_same_thing(const Sighting& other) const {
     return high_ == other.high_ && (low_and_place_ ^ other.low_and_place_) >> 48 == 0;
   }

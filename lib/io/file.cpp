@@ -41,6 +41,8 @@ File File::open(const std::string& path) {
 
 File File::standard_output() { return checked(::fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 3), "standard output"); }
 
+File File::standard_error() { return checked(::fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 3), "standard error"); }
+
 File File::temporary() {
   const char* setting = std::getenv("TMPDIR");
   const std::string folder = setting != nullptr && *setting != '\0' ? setting : "/tmp";

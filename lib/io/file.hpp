@@ -19,6 +19,7 @@ class File final : public Sink {
   // "-" is standard input.
   static File open(const std::string& path);
   static File standard_output();
+  static File standard_error();
   // Private, without a name, and gone when it is closed. It lives in $TMPDIR, or else in /tmp.
   static File temporary();
 

@@ -78,9 +78,9 @@ void InputFile::replace_by_copy_of(Input bytes) {
 
 Input InputFile::read() { return Input(std::make_unique<Reading>(*this)); }
 
-Input InputFile::read_from(std::uint64_t offset) const {
+Input InputFile::read_from(std::uint64_t offset, std::uint64_t most) const {
   offset = std::min(offset, size());
-  return Input(file_range(file_, base_ + offset, size() - offset), offset);
+  return Input(file_range(file_, base_ + offset, std::min(most, size() - offset)), offset);
 }
 
 std::string_view InputFile::opening() {

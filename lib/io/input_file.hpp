@@ -33,7 +33,7 @@ class InputFile {
   // The whole input, with progress reports. The InputFile must outlive the result.
   Input read();
   // Only if is_rereadable(). Safe to call from several threads.
-  Input read_from(std::uint64_t offset) const;
+  Input read_from(std::uint64_t offset, std::uint64_t most = UINT64_MAX) const;
   // The first bytes, up to 4 KiB, which read() will still deliver.
   std::string_view opening();
 

@@ -28,6 +28,13 @@ constexpr auto signatures = std::to_array<Signature>({
     {0, "[", "it looks like JSON"},
 });
 
+const Signature* find_signature(std::string_view opening) {
+  for (const Signature& signature : signatures) {
+    if (opening.substr(std::min(signature.offset, opening.size())).starts_with(signature.bytes)) return &signature;
+  }
+  return nullptr;
+}
+
 bool is_start_of_header(std::string_view bytes) {
   const auto completes = [&](std::string_view header) {
     return parse_header(std::string(bytes).append(header.substr(bytes.size()))).has_value();
@@ -41,10 +48,8 @@ void fail_as_foreign(Input& input) {
   const std::string opening(input.peek(512).substr(0, 512));
   if (opening.empty()) fail_at(0, ErrorCode::empty_file, "the file is empty");
   if (is_start_of_header(opening)) fail_at(0, ErrorCode::truncated, "the file ends inside its 9-byte header");
-  for (const Signature& signature : signatures) {
-    if (std::string_view(opening).substr(std::min(signature.offset, opening.size())).starts_with(signature.bytes)) {
-      fail_at(0, ErrorCode::not_rdb, "this is not a snapshot: {}", signature.description);
-    }
+  if (const Signature* signature = find_signature(opening)) {
+    fail_at(0, ErrorCode::not_rdb, "this is not a snapshot: {}", signature->description);
   }
   const std::uint64_t zeros = skip_zeros(input);
   if (input.at_end()) fail_at(0, ErrorCode::zeroed, "the file holds nothing but {}", counted(zeros, "zero byte"));
@@ -52,6 +57,11 @@ void fail_as_foreign(Input& input) {
   fail_at(0, ErrorCode::not_rdb,
           "this is not a snapshot: it starts with {}, not with REDIS or VALKEY and a version",
           in_quotes(opening.substr(0, header_size)));
+}
+
+bool is_archive(std::string_view opening) {
+  const Signature* signature = find_signature(opening);
+  return signature != nullptr && signature->bytes.size() > 1;
 }
 
 std::uint64_t skip_zeros(Input& input) {

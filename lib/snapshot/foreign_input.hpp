@@ -8,6 +8,9 @@ namespace rdbkit {
 // For an input that does not start with a header. Throws empty_file, zeroed, truncated or not_rdb.
 [[noreturn]] void fail_as_foreign(Input& input);
 
+// Whether an input that opens so is a compressed file or an archive.
+bool is_archive(std::string_view opening);
+
 // Passes over zero bytes and returns their number.
 std::uint64_t skip_zeros(Input& input);
 

@@ -5,10 +5,10 @@
 
 namespace rdbkit {
 
-void LossGate::Batch::add(std::vector<std::string>&& losses, const RecordReader& reader) {
+void LossGate::Batch::add(std::vector<std::string>&& losses, const Place& place) {
   for (std::string& what : losses) {
     if (!gate_.allow_loss_) gate_.closed_ = true;
-    losses_.push_back({reader.place(), std::move(what), gate_.holder_});
+    losses_.push_back({place, std::move(what), gate_.holder_});
   }
 }
 

@@ -27,7 +27,10 @@ class LossGate final : public Sink {
   class Batch {
    public:
     explicit Batch(LossGate& gate) : gate_(gate) {}
-    void add(std::vector<std::string>&& losses, const RecordReader& reader);
+    void add(std::vector<std::string>&& losses, const Place& place);
+    void add(std::vector<std::string>&& losses, const RecordReader& reader) {
+      if (!losses.empty()) add(std::move(losses), reader.place());
+    }
     void commit();
 
    private:

@@ -44,8 +44,9 @@ void StreamEncoder::on_stream_info(const StreamInfo& info) {
   if (length_ == 0) first_id_ = info.first_id.value_or(StreamId());
   max_deleted_id_ = info.max_deleted_id.value_or(StreamId());
   entries_added_ = info.entries_added.value_or(length_);
-  if (release_.checks_stream_counters)
-    entries_added_ = std::clamp<std::uint64_t>(entries_added_, length_, INT64_MAX);
+  if (!release_.checks_stream_counters) return;
+  entries_added_ = std::clamp<std::uint64_t>(entries_added_, length_, INT64_MAX);
+  max_deleted_id_ = std::min(max_deleted_id_, last_id_);
 }
 
 std::int64_t StreamEncoder::entries_read_of(const StreamGroup& group) const {

@@ -82,6 +82,7 @@ void ValueGuard::on_string(Element value) {
 
 void ValueGuard::on_list_item(Element item) {
   expect(Type::list);
+  ++names_;
   next_->on_list_item(item);
 }
 
@@ -129,6 +130,7 @@ void ValueGuard::on_stream_entry(StreamId id, std::span<const Element> fields) {
     fail(ErrorCode::bad_stream, "the entry {} needs at least one field, and a value for each", id_text(id));
   }
   last_id_ = id;
+  ++names_;
   next_->on_stream_entry(id, fields);
 }
 

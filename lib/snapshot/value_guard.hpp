@@ -19,6 +19,9 @@ class ValueGuard final : private ValueVisitor {
   // repeat.
   void pass(Type type, const std::function<void(ValueVisitor&)>& produce, ValueVisitor& visitor, bool can_repeat);
 
+  // Of the last value.
+  std::uint64_t elements() const { return names_; }
+
  private:
   enum class Stage { entries, groups, in_group, producers, done };
 

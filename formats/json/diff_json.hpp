@@ -1,0 +1,23 @@
+#pragma once
+
+#include "analysis/diff/diff.hpp"
+#include "io/output.hpp"
+
+namespace rdbkit {
+
+// One line for each difference, with all of its details.
+class DiffJson final : public DiffListener {
+ public:
+  explicit DiffJson(Output& out) : out_(out) {}
+
+  void on_difference(const Difference& difference, Details& details) override;
+
+ private:
+  void write_side(Side side, const Detail& detail, Details& details);
+
+  Output& out_;
+};
+
+void write_json_report(Output& out, const DiffSummary& summary);
+
+}  // namespace rdbkit

@@ -1,0 +1,148 @@
+#include "resp/patch_writer.hpp"
+
+#include <utility>
+
+#include "analysis/diff/first_look.hpp"
+#include "base/display.hpp"
+
+namespace rdbkit {
+
+using namespace std::string_view_literals;
+
+PatchWriter::PatchWriter(Output& out, DataSet& after, const Release* release, LossGate& gate)
+    : out_(out),
+      after_(after),
+      release_(release != nullptr ? *release : oldest_writer_of(newest_redis)),
+      whole_(out, release, {}),
+      batch_(out),
+      losses_(gate) {}
+
+void PatchWriter::on_difference(const Difference& difference, Details& details) {
+  if (difference.kind == RecordKind::key && std::exchange(db_, difference.db) != difference.db) {
+    out_.write(resp_select(difference.db));
+  }
+  if (!difference.after) {
+    remove(difference);
+  } else if (!change_in_place(difference, details)) {
+    write_whole(difference);
+  }
+  losses_.commit();
+}
+
+void PatchWriter::remove(const Difference& difference) {
+  const std::string_view name = difference.name;
+  if (difference.kind == RecordKind::key) return write_resp_command(out_, {"DEL"sv, name});
+  if (difference.kind != RecordKind::function)
+    return losses_.add({"the removal of " + in_quotes(name)}, Place{.file = after_.name()});
+  if (release_.has(10)) write_resp_command(out_, {"FUNCTION"sv, "DELETE"sv, name});
+}
+
+void PatchWriter::write_whole(const Difference& difference) {
+  RecordReader& reader = after_.read_record_at(difference.after->offset);
+  Encoder::Losses losses = whole_.write(go_to_record(reader), reader);
+  if (!losses.empty())
+    losses_.add(std::move(losses),
+                Place{after_.name(), difference.after->offset, std::nullopt, difference.db, reader.place().key});
+}
+
+bool PatchWriter::change_in_place(const Difference& difference, Details& details) {
+  if (difference.kind != RecordKind::key || !difference.before || difference.type_differs ||
+      difference.contents.metadata) {
+    return false;
+  }
+  // A key with an expiry may be gone from the server by now. That is harmless only if it is to be gone anyway.
+  const std::optional<UnixMs> old_expiry = difference.before->expires_at_ms;
+  const std::optional<UnixMs> expiry = difference.expiry_differs ? difference.after->expires_at_ms : old_expiry;
+  if (old_expiry && (!expiry || *expiry > *old_expiry)) return false;
+
+  const Type type = difference.after->type;
+  if (type == Type::set || type == Type::zset || type == Type::hash) {
+    bool holds_all = true;
+    details.for_each([&](const Detail& detail) {
+      ValueTraits traits;
+      if (detail.after)
+        traits.note_field(parse_integer<UnixMs>(detail.after->find(Attribute::expires_at_ms).value_or("")));
+      holds_all = holds_all && field_expiries_lost(traits, release_) == 0;
+    });
+    if (!holds_all) return false;  // Writing the key whole reports the loss.
+    change_members(difference, details);
+  } else if (difference.contents.value &&
+             (type != Type::list || old_expiry || !change_items(difference.name, details))) {
+    return false;
+  }
+  if (expiry) write_resp_command(out_, {"PEXPIREAT"sv, std::string_view(difference.name), Element(*expiry)});
+  return true;
+}
+
+void PatchWriter::change_members(const Difference& difference, Details& details) {
+  const std::string_view key = difference.name;
+  const Type type = difference.after->type;
+  const auto name_in = [](const Attributes& attributes) { return attributes.find(Attribute::name).value_or(""); };
+
+  batch_.start(type == Type::set ? "SADD" : type == Type::zset ? "ZADD" : hash_set_command(release_), key);
+  details.for_each([&](const Detail& detail) {
+    if (!detail.after) return;
+    const std::string_view name = name_in(*detail.after);
+    if (type == Type::set) batch_.add({name});
+    if (type == Type::zset) batch_.add({detail.after->find(Attribute::score).value_or(""), name});
+    if (type == Type::hash) batch_.add({name, detail.after->find(Attribute::value).value_or("")});
+  });
+  batch_.flush();
+
+  // Setting a field has cleared its expiry.
+  batch_.start(type == Type::set ? "SREM" : type == Type::zset ? "ZREM" : "HDEL", key);
+  details.for_each([&](const Detail& detail) {
+    if (!detail.after) return batch_.add({name_in(*detail.before)});
+    if (const auto expiry = detail.after->find(Attribute::expires_at_ms)) {
+      write_resp_command(out_, {"HPEXPIREAT"sv, key, *expiry, "FIELDS"sv, "1"sv, name_in(*detail.after)});
+    }
+  });
+  batch_.flush();
+}
+
+// Commands can trim and push at the ends of a list, and set items in the middle, but not insert or remove by index.
+bool PatchWriter::change_items(std::string_view key, Details& details) {
+  constexpr std::uint64_t most_items_at_head = 10'000;
+  const auto count_of = [](const std::optional<Attributes>& side) { return side->number(Attribute::count); };
+  const auto is_at_head = [](const Detail& range) { return range.before->number(Attribute::index) == 0; };
+  const auto is_at_tail = [&](const Detail& range) {
+    return range.before->number(Attribute::index) + count_of(range.before) == details.item_count(Side::before);
+  };
+  bool possible = true;
+  details.for_each([&](const Detail& range) {
+    const bool is_at_an_end =
+        is_at_head(range) ? !is_at_tail(range) && count_of(range.after) <= most_items_at_head : is_at_tail(range);
+    possible =
+        possible && (is_at_an_end || (count_of(range.before) == count_of(range.after) && !is_at_head(range)));
+  });
+  if (!possible) return false;
+
+  // Ranges ascend, so all before each one has its new index already.
+  details.for_each([&](const Detail& range) {
+    auto index = static_cast<std::int64_t>(range.after->number(Attribute::index));
+    const auto removed = static_cast<std::int64_t>(count_of(range.before));
+    const auto for_each_new = [&](const auto& visit) {
+      details.for_each_item(Side::after, *range.after, UINT64_MAX, visit);
+    };
+    if (is_at_head(range)) {
+      if (removed > 0) write_resp_command(out_, {"LTRIM"sv, key, Element(removed), "-1"sv});
+      std::vector<std::string> items;
+      for_each_new([&](std::string_view item) { items.emplace_back(item); });
+      batch_.start("LPUSH", key);
+      for (auto item = items.rbegin(); item != items.rend(); ++item) batch_.add({std::string_view(*item)});
+      batch_.flush();
+    } else if (is_at_tail(range)) {
+      if (removed > 0) write_resp_command(out_, {"LTRIM"sv, key, "0"sv, Element(index - 1)});
+      batch_.start("RPUSH", key);
+      for_each_new([&](std::string_view item) { batch_.add({item}); });
+      batch_.flush();
+    } else {
+      for_each_new([&](std::string_view item) {
+        write_resp_command(out_, {"LSET"sv, key, Element(index++), item});
+      });
+    }
+  });
+  return true;
+}
+
+}  // namespace rdbkit

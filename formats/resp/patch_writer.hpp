@@ -1,0 +1,34 @@
+#pragma once
+
+#include "analysis/diff/diff.hpp"
+#include "resp/resp_writer.hpp"
+#include "snapshot/loss_gate.hpp"
+
+namespace rdbkit {
+
+// Writes the commands that turn a server that holds the old data set into one that holds the new. Sets, sorted
+// sets, hashes and most lists are changed in place; other keys are written anew.
+class PatchWriter final : public DiffListener {
+ public:
+  PatchWriter(Output& out, DataSet& after, const Release* release, LossGate& gate);
+
+  bool wants_whole_values() const override { return false; }
+  void on_difference(const Difference& difference, Details& details) override;
+
+ private:
+  void remove(const Difference& difference);
+  void write_whole(const Difference& difference);
+  bool change_in_place(const Difference& difference, Details& details);
+  void change_members(const Difference& difference, Details& details);
+  bool change_items(std::string_view key, Details& details);
+
+  Output& out_;
+  DataSet& after_;
+  const Release& release_;
+  RespWriter whole_;
+  CommandBatch batch_;
+  LossGate::Batch losses_;
+  std::optional<std::uint64_t> db_;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,118 @@
+#include "text/layout.hpp"
+
+#include "base/display.hpp"
+#include "snapshot/decoder.hpp"
+#include "text/layout_lines.hpp"
+
+namespace rdbkit {
+namespace {
+
+struct Located {
+  std::uint64_t start = 0;
+  Decoder::Context context;
+  std::optional<Error> error;  // That skimming it gave.
+  bool is_trailing = false;
+};
+
+// Finds the record that holds an offset, or the earlier one at which the file stops making sense.
+Located locate(InputFile& file, std::uint64_t offset) {
+  Decoder decoder(file.read(), file.name());
+  while (true) {
+    Located record{decoder.offset(), decoder.context()};
+    try {
+      record.is_trailing = decoder.next() == nullptr;
+      decoder.skip_value();
+    } catch (const Error& error) {
+      if (error.code() == ErrorCode::io) throw;
+      record.error = error;
+    }
+    if (record.is_trailing || decoder.offset() > offset || !decoder.can_continue()) return record;
+  }
+}
+
+class LayoutView {
+ public:
+  LayoutView(InputFile& file, Sink& sink, const DumpOptions& options)
+      : file_(file), out_(sink), options_(options), lines_(options.palette, options.full) {}
+
+  void show_all() {
+    Decoder decoder(file_.read(), file_.name());
+    while (show_next(decoder, std::nullopt, std::nullopt)) {
+    }
+    if (options_.filter.keeps_everything()) show_trailing(decoder.offset(), std::nullopt);
+    out_.flush();
+  }
+
+  void show_at(std::uint64_t offset) {
+    if (offset > file_.size())
+      fail(ErrorCode::bad_argument, "--at {} is past the end of the {} bytes", offset, file_.size());
+    const Located found = locate(file_, offset);
+    const LayoutLines::Mark mark{offset, fmt::format("offset {}", offset), false, bytes_at(offset)};
+    if (found.is_trailing) {
+      show_trailing(found.start, mark);
+    } else if (found.start == 0) {
+      Decoder decoder(file_.read_from(0), file_.name());
+      show_next(decoder, mark, found.error);
+    } else {
+      Decoder decoder(file_.read_from(found.start), file_.name(), found.context);
+      show_next(decoder, mark, found.error);
+    }
+    out_.flush();
+  }
+
+ private:
+  // `known_error` is for what a decoder that starts in the middle cannot see: a wrong checksum, or a missing end.
+  bool show_next(Decoder& decoder, const std::optional<LayoutLines::Mark>& mark,
+                 const std::optional<Error>& known_error) {
+    lines_.clear();
+    decoder.set_tracer(&lines_);
+    try {
+      const Record* record = decoder.next();
+      const bool is_shown =
+          record != nullptr && (mark || options_.filter.keeps_everything() ||
+                                (record->kind == RecordKind::key && options_.filter.keeps(*record)));
+      ValueVisitor nobody;
+      if (!is_shown) decoder.set_tracer(nullptr);
+      is_shown ? decoder.read_value(nobody) : decoder.skip_value();
+      if (known_error) throw Error(*known_error);
+      if (is_shown) write_lines(mark);
+      return record != nullptr;
+    } catch (const Error& error) {
+      if (const std::optional<std::uint64_t> offset = error.place().offset) {
+        write_lines(LayoutLines::Mark{*offset, printable(error.message()), true, bytes_at(*offset)},
+                    mark.has_value());
+        out_.flush();
+      }
+      throw;
+    }
+  }
+
+  void show_trailing(std::uint64_t offset, const std::optional<LayoutLines::Mark>& mark) {
+    if (offset >= file_.size()) return;
+    lines_.clear();
+    lines_.on_field(offset, bytes_at(offset), "after the snapshot", counted(file_.size() - offset, "byte"));
+    write_lines(mark);
+  }
+
+  void write_lines(const std::optional<LayoutLines::Mark>& mark, bool focus = true) {
+    if (out_.position() > 0) out_.put('\n');
+    lines_.write_to(out_, mark, focus);
+  }
+
+  std::string bytes_at(std::uint64_t offset) const { return std::string(file_.read_from(offset, 12).peek(12)); }
+
+  InputFile& file_;
+  Output out_;
+  const DumpOptions& options_;
+  LayoutLines lines_;
+};
+
+}  // namespace
+
+void dump_layout(InputFile& file, Sink& sink, const DumpOptions& options, std::optional<std::uint64_t> at) {
+  file.make_rereadable();
+  LayoutView view(file, sink, options);
+  at ? view.show_at(*at) : view.show_all();
+}
+
+}  // namespace rdbkit

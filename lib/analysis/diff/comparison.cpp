@@ -1,0 +1,124 @@
+#include "analysis/diff/comparison.hpp"
+
+#include "base/numbers.hpp"
+
+namespace rdbkit {
+namespace {
+
+// What not every version stores. It is compared only when both sides have it.
+bool is_bookkeeping(Attribute attribute) {
+  return attribute == Attribute::max_deleted_id || attribute == Attribute::entries_added ||
+         attribute == Attribute::entries_read || attribute == Attribute::active_at_ms ||
+         attribute == Attribute::release_order;
+}
+
+// Without what is not compared byte for byte against `other`.
+std::string strict_attributes(Attributes attributes, Attributes other) {
+  std::string strict;
+  attributes.for_each([&](Attribute attribute, std::string_view text) {
+    if (attribute == Attribute::expires_at_ms || (is_bookkeeping(attribute) && !other.find(attribute))) return;
+    Attributes::append(strict, attribute, text);
+  });
+  return strict;
+}
+
+std::optional<UnixMs> expiry_in(Attributes attributes) {
+  return parse_integer<UnixMs>(attributes.find(Attribute::expires_at_ms).value_or(""));
+}
+
+std::string range_attributes(std::uint64_t index, std::uint64_t count) {
+  std::string bytes;
+  Attributes::append(bytes, Attribute::index, std::to_string(index));
+  Attributes::append(bytes, Attribute::count, std::to_string(count));
+  return bytes;
+}
+
+}  // namespace
+
+bool ExpiryRule::tells_apart(std::optional<UnixMs> before, std::optional<UnixMs> after) const {
+  if (ignored || before == after) return false;
+  if (!before || !after) return true;
+  const auto [earlier, later] = std::minmax(*before, *after);
+  return static_cast<std::uint64_t>(later) - static_cast<std::uint64_t>(earlier) > tolerance_ms;
+}
+
+Comparison::Comparison(ExpiryRule rule, std::uint64_t memory_limit)
+    : rule_(rule), before_(memory_limit), after_(memory_limit) {}
+
+void Comparison::clear() {
+  before_.clear();
+  after_.clear();
+  details_.clear();
+  outcome_ = {};
+}
+
+Comparison::Outcome Comparison::compare(bool same_type) {
+  const Sorter::Item* before = before_.parts.next();
+  const Sorter::Item* after = after_.parts.next();
+  while (before != nullptr || after != nullptr) {
+    const int order = before == nullptr ? 1 : after == nullptr || !same_type ? -1 : before->key.compare(after->key);
+    const auto part = static_cast<Part>((order <= 0 ? before : after)->key.front());
+    if (order != 0) {
+      (part == Part::metadata ? outcome_.metadata : outcome_.value) = true;
+      note(part, order < 0 ? before->payload : "", order > 0 ? after->payload : "");
+    } else if (before->payload != after->payload) {
+      compare_part(part, Attributes(before->payload), Attributes(after->payload));
+    }
+    if (order <= 0) before = before_.parts.next();
+    if (order >= 0) after = after_.parts.next();
+  }
+  compare_items(same_type);
+  return outcome_;
+}
+
+void Comparison::compare_part(Part part, Attributes before, Attributes after) {
+  const bool contents =
+      part == Part::string || strict_attributes(before, after) != strict_attributes(after, before);
+  const bool expiry = rule_.tells_apart(expiry_in(before), expiry_in(after));
+  (part == Part::metadata ? outcome_.metadata : outcome_.value) |= contents;
+  outcome_.element_expiry |= expiry;
+  if (contents || expiry) note(part, before.bytes(), after.bytes());
+}
+
+void Comparison::compare_items(bool same_type) {
+  const std::uint64_t before = before_.items.size();
+  const std::uint64_t after = after_.items.size();
+  if (before + after == 0) return;
+  for (const Edit& edit :
+       same_type ? edits_between(before_.items, after_.items) : std::vector{Edit{0, before, 0, after}}) {
+    outcome_.value = true;
+    note(Part::range, range_attributes(edit.before_index, edit.before_count),
+         range_attributes(edit.after_index, edit.after_count));
+  }
+}
+
+// part:u8, size of before:u64, size of after:u64, before, after. Every part has an attribute, so empty means
+// absent.
+void Comparison::note(Part part, std::string_view before, std::string_view after) {
+  Output& out = details_.out();
+  out.put(static_cast<char>(part));
+  out.write_number<std::uint64_t>(before.size());
+  out.write_number<std::uint64_t>(after.size());
+  out.write(before);
+  out.write(after);
+}
+
+void Comparison::for_each(const std::function<void(const Detail&)>& visit) {
+  const auto side = [](std::string_view bytes) {
+    return bytes.empty() ? std::nullopt : std::optional(Attributes(bytes));
+  };
+  for (Input input = details_.read(); !input.at_end();) {
+    const auto part = static_cast<Part>(input.take_number<char>("spooled part"));
+    const auto before_size = input.take_number<std::uint64_t>("spooled size");
+    const std::string_view both =
+        input.take(before_size + input.take_number<std::uint64_t>("spooled size"), "spooled detail");
+    visit({part, side(both.substr(0, before_size)), side(both.substr(before_size))});
+  }
+}
+
+void Comparison::for_each_item(Side which, const Attributes& range, std::uint64_t most,
+                               const std::function<void(std::string_view)>& visit) {
+  side(which).items.for_each(range.number(Attribute::index), std::min(range.number(Attribute::count), most), visit);
+}
+
+}  // namespace rdbkit

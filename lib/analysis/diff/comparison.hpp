@@ -1,0 +1,48 @@
+#pragma once
+
+#include "analysis/diff/flat_value.hpp"
+
+namespace rdbkit {
+
+struct ExpiryRule {
+  bool ignored = false;
+  std::uint64_t tolerance_ms = 0;
+
+  bool tells_apart(std::optional<UnixMs> before, std::optional<UnixMs> after) const;
+};
+
+// The second look at one key: what differs between two values.
+class Comparison final : public Details {
+ public:
+  struct Outcome {
+    bool value = false;
+    bool element_expiry = false;
+    bool metadata = false;
+  };
+
+  Comparison(ExpiryRule rule, std::uint64_t memory_limit);
+
+  // Empties both sides. One that is not read afterwards stands for a key that does not exist.
+  void clear();
+  FlatValue& side(Side side) { return side == Side::before ? before_ : after_; }
+  // Values of different types have nothing in common.
+  Outcome compare(bool same_type);
+
+  void for_each(const std::function<void(const Detail&)>& visit) override;
+  std::uint64_t item_count(Side which) override { return side(which).items.size(); }
+  void for_each_item(Side which, const Attributes& range, std::uint64_t most,
+                     const std::function<void(std::string_view)>& visit) override;
+
+ private:
+  void compare_part(Part part, Attributes before, Attributes after);
+  void compare_items(bool same_type);
+  void note(Part part, std::string_view before, std::string_view after);
+
+  ExpiryRule rule_;
+  FlatValue before_;
+  FlatValue after_;
+  Outcome outcome_;
+  Spool details_;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,66 @@
+// Comparing two data sets by content: whatever their key order, element order, encodings, release or format.
+#pragma once
+
+#include "analysis/diff/comparison.hpp"
+#include "snapshot/data_set.hpp"
+#include "snapshot/filter.hpp"
+#include "snapshot/scan.hpp"
+
+namespace rdbkit {
+
+struct DiffOptions {
+  Filter filter;
+  ExpiryRule expiry;
+  Resources resources;
+};
+
+struct Difference {
+  struct State {
+    Type type = Type::string;
+    std::optional<UnixMs> expires_at_ms;
+    std::uint64_t offset = 0;
+  };
+
+  RecordKind kind = RecordKind::key;
+  std::uint64_t db = 0;
+  std::string name;  // Of a key, a function library, a module or a slot import.
+  std::optional<State> before;
+  std::optional<State> after;
+  // These only if both exist.
+  bool type_differs = false;
+  bool expiry_differs = false;
+  Comparison::Outcome contents;
+
+  Change change() const { return !before ? Change::added : !after ? Change::removed : Change::changed; }
+  // Some of: type, value, expiry, element_expiry, metadata.
+  std::vector<std::string_view> what() const;
+};
+
+struct DiffSummary {
+  struct Counts {
+    std::uint64_t added = 0;
+    std::uint64_t removed = 0;
+    std::uint64_t changed = 0;
+
+    std::uint64_t total() const { return added + removed + changed; }
+  };
+
+  Counts keys;
+  Counts others;  // Function libraries, module aux data and slot imports.
+  std::uint64_t same_keys = 0;
+
+  bool same() const { return keys.total() + others.total() == 0; }
+};
+
+class DiffListener {
+ public:
+  virtual ~DiffListener() = default;
+  // Whether to take apart the value of a key that only one side has.
+  virtual bool wants_whole_values() const { return true; }
+  virtual void on_difference(const Difference& difference, Details& details) = 0;
+};
+
+// Records other than keys come first, and then the keys by database and name. A damaged input is thrown before any.
+DiffSummary diff(DataSet& before, DataSet& after, const DiffOptions& options, DiffListener& listener);
+
+}  // namespace rdbkit

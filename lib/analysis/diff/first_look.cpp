@@ -1,0 +1,138 @@
+#include "analysis/diff/first_look.hpp"
+
+#include <mutex>
+
+#include "analysis/clashes.hpp"
+#include "analysis/value_digest.hpp"
+#include "base/fail.hpp"
+#include "snapshot/key_census.hpp"
+
+namespace rdbkit {
+
+class FirstLook::Reader final : public Consumer {
+ public:
+  Reader(FirstLook& look, Side side) : look_(look), side_(side) {}
+
+  void consume(const Record& record, RecordReader& reader) override {
+    const DiffOptions& options = look_.options_;
+    if (!options.filter.keeps(record)) return;
+    if (record.kind != RecordKind::key) {
+      std::string identity = identity_of(record);
+      if (!identity.empty())
+        others_.emplace_back(std::move(identity), Other{record.offset, digest_of_value(record, reader)});
+      return;
+    }
+    Digest contents = digest_of_value(record, reader, !options.expiry.ignored);
+    if (record.expires_at_ms && !options.expiry.ignored)
+      contents = chain_digest(contents, Element(*record.expires_at_ms));
+    keys_.push_back({digest_of_key(record), contents, record.offset, record.db});
+  }
+
+  void commit() override {
+    OneSide& side = look_.side(side_);
+    for (const Key& key : keys_) {
+      if (side.dbs.empty() || side.dbs.back().second != key.db) side.dbs.emplace_back(key.offset, key.db);
+      look_.keys_.add(key.name,
+                      {{key.name, 4 * key.offset + (side_ == Side::after ? Entry::is_after : 0)}, key.contents});
+    }
+    if (side_ == Side::before) look_.keys_before_ += keys_.size();
+    keys_.clear();
+    for (const auto& [identity, other] : others_) {
+      if (!side.others.emplace(identity, other).second) {
+        throw Error(ErrorCode::duplicate_function, fmt::format("the {} appears twice", identity),
+                    Place{.file = side.input.name(), .offset = other.offset});
+      }
+    }
+    others_.clear();
+  }
+
+ private:
+  struct Key {
+    Digest name;
+    Digest contents;
+    std::uint64_t offset;
+    std::uint64_t db;
+  };
+
+  FirstLook& look_;
+  Side side_;
+  std::vector<Key> keys_;
+  std::vector<std::pair<std::string, Other>> others_;
+};
+
+FirstLook::FirstLook(DataSet& before, DataSet& after, const DiffOptions& options)
+    : options_(options), sides_{{{before}, {after}}}, keys_(options.resources.memory_limit) {
+  for (const Side which : {Side::before, Side::after}) {
+    side(which).input.make_rereadable();
+    scan(*side(which).input.read(), options.resources.threads,
+         [&](const Turn&) { return std::make_unique<Reader>(*this, which); });
+  }
+}
+
+std::uint64_t FirstLook::match(const std::function<void(const Suspect&)>& on_suspect) {
+  match_others(on_suspect);
+  std::mutex mutex;
+  std::uint64_t suspects_before = 0;
+  std::optional<Entry> duplicate;
+  const auto report = [&](const Suspect& suspect) {
+    const std::lock_guard lock(mutex);
+    suspects_before += suspect.before ? 1U : 0U;
+    on_suspect(suspect);
+  };
+  // All entries of the first input were added before any of the second.
+  const auto on_repeat = [&](Entry& first, const Entry& later) {
+    if (first.side() == later.side() || (first.place() & Entry::is_matched) != 0) {
+      const std::lock_guard lock(mutex);
+      if (!duplicate || later.place() < duplicate->place()) duplicate = later;
+      return;
+    }
+    first.mark_place(Entry::is_matched);
+    if (first.contents != later.contents) report({first.offset(), later.offset(), db_of(first)});
+  };
+  const auto on_done = [&](const Entry& entry) {
+    if ((entry.place() & Entry::is_matched) != 0) return;
+    report(entry.side() == Side::before ? Suspect{entry.offset(), std::nullopt, db_of(entry)}
+                                        : Suspect{std::nullopt, entry.offset(), db_of(entry)});
+  };
+  keys_.resolve(options_.resources.threads, on_repeat, on_done);
+  if (duplicate) fail_at_duplicate(*duplicate);
+  return keys_before_ - suspects_before;
+}
+
+void FirstLook::match_others(const std::function<void(const Suspect&)>& on_suspect) {
+  const auto& before = side(Side::before).others;
+  const auto& after = side(Side::after).others;
+  for (const auto& [identity, old] : before) {
+    const auto found = after.find(identity);
+    if (found == after.end()) {
+      on_suspect({old.offset, std::nullopt});
+    } else if (found->second.contents != old.contents) {
+      on_suspect({old.offset, found->second.offset});
+    }
+  }
+  for (const auto& [identity, other] : after) {
+    if (!before.contains(identity)) on_suspect({std::nullopt, other.offset});
+  }
+}
+
+std::uint64_t FirstLook::db_of(const Entry& entry) {
+  const auto& dbs = side(entry.side()).dbs;
+  return std::prev(std::upper_bound(dbs.begin(), dbs.end(), std::pair(entry.offset(), UINT64_MAX)))->second;
+}
+
+void FirstLook::fail_at_duplicate(const Entry& entry) {
+  DataSet& input = side(entry.side()).input;
+  const std::string name(go_to_record(input.read_record_at(entry.offset())).name);
+  throw Error(ErrorCode::duplicate_key, "the key appears twice, so it has no one value to compare",
+              Place{.file = input.name(), .offset = entry.offset(), .db = db_of(entry), .key = name});
+}
+
+const Record& go_to_record(RecordReader& reader) {
+  const Record* record = reader.next();
+  while (record != nullptr && record->kind != RecordKind::key && identity_of(*record).empty())
+    record = reader.next();
+  if (record == nullptr) fail(ErrorCode::io, "{} has changed while it was being read", reader.place().file);
+  return *record;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,209 @@
+#include "analysis/diff/flat_value.hpp"
+
+#include <fmt/core.h>
+
+#include "base/display.hpp"
+#include "base/numbers.hpp"
+#include "encoding/stream_node.hpp"
+
+namespace rdbkit {
+
+void FlatValue::clear() {
+  parts.clear();
+  items.clear();
+  entries_ = 0;
+}
+
+void FlatValue::read(const Record& record, RecordReader& reader) {
+  add_head(record);
+  reader.read_value(*this);
+}
+
+void FlatValue::start(Part part) {
+  key_.assign(1, static_cast<char>(part));
+  attributes_.clear();
+}
+
+// A group's or producer's name is followed by more, so its size goes first to keep "a" + "bc" apart from "ab" +
+// "c".
+void FlatValue::identify(Attribute attribute, Element name) {
+  Element::Digits digits;
+  const std::string_view text = name.text(digits);
+  if (attribute != Attribute::name) append_sortable(key_, text.size());
+  key_ += text;
+  Attributes::append(attributes_, attribute, text);
+}
+
+void FlatValue::identify(StreamId id) {
+  append_raw_id(key_, id);
+  add(Attribute::id, id);
+}
+
+void FlatValue::identify(std::uint64_t index) {
+  append_sortable(key_, index);
+  add(Attribute::index, index);
+}
+
+void FlatValue::add(Attribute attribute, Element text) {
+  Element::Digits digits;
+  Attributes::append(attributes_, attribute, text.text(digits));
+}
+
+void FlatValue::add(Attribute attribute, StreamId id) { Attributes::append(attributes_, attribute, id_text(id)); }
+
+void FlatValue::add_head(const Record& record) {
+  for (const KeyMetadata& metadata : record.metadata) {
+    start(Part::metadata);
+    identify(Attribute::name, std::string_view(metadata.name));
+    std::string text;
+    for (const ModuleItem& item : metadata.items)
+      text += (text.empty() ? "" : ", ") + module_item_text(item, SIZE_MAX);
+    add(Attribute::value, std::string_view(text));
+    add(Attribute::version, metadata.version);
+    add(Attribute::flags, metadata.flags);
+    finish();
+  }
+  if (!record.module.empty()) {
+    start(Part::module);
+    add(Attribute::name, record.module);
+    add(Attribute::version, record.module_version);
+    finish();
+  }
+  if (record.kind == RecordKind::function) {
+    start(Part::source);
+    add(Attribute::value, record.text);
+    finish();
+  }
+  for (const SlotRange& range : record.slots) {
+    start(Part::slots);
+    identify(Attribute::name, std::string_view(fmt::format("{}-{}", range.first, range.last)));
+    finish();
+  }
+}
+
+void FlatValue::on_string(Element value) {
+  start(Part::string);
+  add(Attribute::value, value);
+  finish();
+}
+
+void FlatValue::on_list_item(Element item) {
+  Element::Digits digits;
+  items.append(item.text(digits));
+}
+
+void FlatValue::on_set_member(Element member) {
+  start(Part::member);
+  identify(Attribute::name, member);
+  finish();
+}
+
+void FlatValue::on_zset_member(Element member, double score) {
+  start(Part::member);
+  identify(Attribute::name, member);
+  DoubleText digits;
+  add(Attribute::score, shortest_text(score + 0.0, digits));  // The sum turns -0 into 0.
+  finish();
+}
+
+void FlatValue::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {
+  start(Part::field);
+  identify(Attribute::name, field);
+  add(Attribute::value, value);
+  if (expires_at_ms) add(Attribute::expires_at_ms, *expires_at_ms);
+  finish();
+}
+
+void FlatValue::on_array_insert_position(std::uint64_t index) {
+  start(Part::insert_position);
+  add(Attribute::index, index);
+  finish();
+}
+
+void FlatValue::on_array_slot(std::uint64_t index, Element value) {
+  start(Part::slot);
+  identify(index);
+  add(Attribute::value, value);
+  finish();
+}
+
+void FlatValue::on_stream_entry(StreamId id, std::span<const Element> fields) {
+  ++entries_;
+  start(Part::entry);
+  identify(id);
+  for (const Element field : fields) add(Attribute::field, field);
+  finish();
+}
+
+// Here and in the groups, a counter that cannot be right counts as not stored: converting for Redis 8.8 corrects
+// it.
+void FlatValue::on_stream_info(const StreamInfo& info) {
+  start(Part::stream);
+  add(Attribute::last_id, info.last_id);
+  if (info.max_deleted_id && *info.max_deleted_id <= info.last_id)
+    add(Attribute::max_deleted_id, *info.max_deleted_id);
+  entries_added_ = info.entries_added.value_or(0);
+  if (info.entries_added && entries_added_ >= entries_ && entries_added_ <= INT64_MAX) {
+    add(Attribute::entries_added, entries_added_);
+  }
+  finish();
+}
+
+void FlatValue::on_stream_group(const StreamGroup& group) {
+  const std::string_view name = group.name;
+  start(Part::group);
+  identify(Attribute::name, name);
+  add(Attribute::last_delivered_id, group.last_delivered_id);
+  const std::int64_t read = group.entries_read.value_or(StreamGroup::unknown);
+  if (read >= 0 && static_cast<std::uint64_t>(read) <= entries_added_) add(Attribute::entries_read, read);
+  finish();
+  for (const StreamConsumer& consumer : group.consumers) {
+    start(Part::consumer);
+    identify(Attribute::group, name);
+    identify(Attribute::name, std::string_view(consumer.name));
+    add(Attribute::seen_at_ms, consumer.seen_at_ms);
+    const UnixMs active = consumer.active_at_ms.value_or(StreamConsumer::never);
+    if (active != StreamConsumer::never) add(Attribute::active_at_ms, active);
+    finish();
+  }
+}
+
+void FlatValue::on_stream_pending(const StreamGroup& group, const PendingEntry& entry) {
+  start(Part::pending);
+  identify(Attribute::group, std::string_view(group.name));
+  identify(entry.id);
+  if (entry.consumer) add(Attribute::consumer, std::string_view(group.consumers[*entry.consumer].name));
+  add(Attribute::delivered_at_ms, entry.delivered_at_ms);
+  add(Attribute::deliveries, entry.deliveries);
+  if (entry.release_order) add(Attribute::release_order, *entry.release_order);
+  finish();
+}
+
+void FlatValue::on_stream_producer(std::string_view name) {
+  producer_ = name;
+  start(Part::producer);
+  identify(Attribute::name, name);
+  finish();
+}
+
+void FlatValue::on_stream_request(std::string_view request_id, StreamId entry) {
+  start(Part::request);
+  identify(Attribute::producer, std::string_view(producer_));
+  identify(Attribute::name, request_id);
+  add(Attribute::id, entry);
+  finish();
+}
+
+void FlatValue::on_stream_idempotency(const StreamIdempotency& idempotency) {
+  if (idempotency == StreamIdempotency()) return;
+  start(Part::idempotency);
+  add(Attribute::window_s, idempotency.window_s);
+  add(Attribute::max_requests, idempotency.max_requests);
+  add(Attribute::requests_added, idempotency.requests_added);
+  add(Attribute::duplicates_refused, idempotency.duplicates_refused);
+  finish();
+}
+
+void FlatValue::on_module_item(const ModuleItem& item) { items.append(module_item_text(item, SIZE_MAX)); }
+
+}  // namespace rdbkit

@@ -1,0 +1,141 @@
+#include "analysis/diff/sequence.hpp"
+
+#include <algorithm>
+
+namespace rdbkit {
+namespace {
+
+constexpr std::uint64_t block_items = 4096;
+// The search holds both middles in memory, and a trace that grows with the square of the distance.
+constexpr std::uint64_t most_items_searched = 2'000'000;
+constexpr std::int64_t longest_distance = 2000;
+constexpr std::int64_t most_comparisons = 200'000'000;
+
+// How many items, up to `most`, the two have in common at their starts or at their ends.
+std::uint64_t common_items(const Sequence& before, const Sequence& after, std::uint64_t most, bool at_end) {
+  std::uint64_t common = 0;
+  while (common < most) {
+    const std::uint64_t count = std::min(block_items, most - common);
+    const auto block = [&](const Sequence& sequence) {
+      std::vector<Digest> digests = sequence.digests(at_end ? sequence.size() - common - count : common, count);
+      if (at_end) std::reverse(digests.begin(), digests.end());
+      return digests;
+    };
+    const std::vector<Digest> left = block(before);
+    const auto same = static_cast<std::uint64_t>(
+        std::mismatch(left.begin(), left.end(), block(after).begin()).first - left.begin());
+    common += same;
+    if (same < count) break;
+  }
+  return common;
+}
+
+// Myers' O(ND) search. A diagonal k holds the points where x items of `before` and x - k of `after` are dealt with;
+// row d of the trace has, for k = -d, -d + 2 ... d, the furthest x that d removals and insertions reach.
+class ShortestEdit {
+ public:
+  ShortestEdit(std::vector<Digest> before, std::vector<Digest> after)
+      : before_(std::move(before)), after_(std::move(after)) {}
+
+  std::optional<std::vector<Edit>> find() {
+    const std::int64_t width = std::ssize(before_);
+    const std::int64_t height = std::ssize(after_);
+    std::int64_t comparisons = 0;
+    for (std::int64_t d = 0; d <= longest_distance && comparisons < most_comparisons; ++d) {
+      for (std::int64_t k = -d; k <= d; k += 2) {
+        std::int64_t x = d == 0                     ? 0
+                         : comes_by_insertion(d, k) ? furthest(d - 1, k + 1)
+                                                    : furthest(d - 1, k - 1) + 1;
+        for (; x < width && x - k < height && before_[index(x)] == after_[index(x - k)]; ++comparisons) ++x;
+        trace_.push_back(static_cast<std::int32_t>(x));
+        if (x >= width && x - k >= height) return retrace(d, k);
+      }
+    }
+    return std::nullopt;
+  }
+
+ private:
+  static std::size_t index(std::int64_t number) { return static_cast<std::size_t>(number); }
+  std::int64_t furthest(std::int64_t d, std::int64_t k) const {
+    return trace_[index(d * (d + 1) / 2 + (k + d) / 2)];
+  }
+  bool comes_by_insertion(std::int64_t d, std::int64_t k) const {
+    return k == -d || (k != d && furthest(d - 1, k - 1) < furthest(d - 1, k + 1));
+  }
+
+  std::vector<Edit> retrace(std::int64_t d, std::int64_t k) const {
+    std::vector<Edit> edits;
+    for (; d > 0; --d) {
+      const bool inserts = comes_by_insertion(d, k);
+      k += inserts ? 1 : -1;
+      const std::int64_t x = furthest(d - 1, k);
+      Edit step{index(x), inserts ? 0U : 1U, index(x - k), inserts ? 1U : 0U};
+      if (!edits.empty() && edits.back().before_index == step.before_index + step.before_count) {
+        step.before_count += edits.back().before_count;
+        step.after_count += edits.back().after_count;
+        edits.pop_back();
+      }
+      edits.push_back(step);
+    }
+    std::reverse(edits.begin(), edits.end());
+    return edits;
+  }
+
+  std::vector<Digest> before_;
+  std::vector<Digest> after_;
+  std::vector<std::int32_t> trace_;
+};
+
+}  // namespace
+
+void Sequence::clear() {
+  cursor_.reset();
+  items_.clear();
+  digests_.clear();
+}
+
+void Sequence::append(std::string_view item) {
+  items_.write_sized(item);
+  const Digest digest = digest_of(item);
+  digests_.out().write({reinterpret_cast<const char*>(&digest), sizeof digest});
+}
+
+std::vector<Digest> Sequence::digests(std::uint64_t first, std::uint64_t count) const {
+  std::vector<Digest> result(count);
+  digests_.read_at(first * sizeof(Digest), reinterpret_cast<char*>(result.data()), count * sizeof(Digest));
+  return result;
+}
+
+void Sequence::for_each(std::uint64_t first, std::uint64_t count,
+                        const std::function<void(std::string_view)>& visit) {
+  if (!cursor_ || cursor_index_ > first) {
+    cursor_ = items_.read();
+    cursor_index_ = 0;
+  }
+  for (; cursor_index_ < first + count; ++cursor_index_) {
+    const std::string_view item = Spool::take_sized(*cursor_);
+    if (cursor_index_ >= first) visit(item);
+  }
+}
+
+std::vector<Edit> edits_between(const Sequence& before, const Sequence& after) {
+  const std::uint64_t shorter = std::min(before.size(), after.size());
+  const std::uint64_t start = common_items(before, after, shorter, false);
+  const std::uint64_t end = common_items(before, after, shorter - start, true);
+  const Edit whole{start, before.size() - start - end, start, after.size() - start - end};
+  if (whole.before_count + whole.after_count == 0) return {};
+  if (whole.before_count == 0 || whole.after_count == 0 ||
+      whole.before_count + whole.after_count > most_items_searched) {
+    return {whole};
+  }
+  auto edits =
+      ShortestEdit(before.digests(start, whole.before_count), after.digests(start, whole.after_count)).find();
+  if (!edits) return {whole};
+  for (Edit& edit : *edits) {
+    edit.before_index += start;
+    edit.after_index += start;
+  }
+  return *edits;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "base/digest.hpp"
+#include "io/spool.hpp"
+
+namespace rdbkit {
+
+// The items of a list, spooled, with a digest of each.
+class Sequence {
+ public:
+  void clear();
+  void append(std::string_view item);
+  std::uint64_t size() const { return digests_.size() / sizeof(Digest); }
+
+  std::vector<Digest> digests(std::uint64_t first, std::uint64_t count) const;
+  // Cheap as long as the calls ascend.
+  void for_each(std::uint64_t first, std::uint64_t count, const std::function<void(std::string_view)>& visit);
+
+ private:
+  Spool items_;
+  Spool digests_;
+  std::optional<Input> cursor_;
+  std::uint64_t cursor_index_ = 0;
+};
+
+// `before_count` items of one sequence give way to `after_count` items of the other.
+struct Edit {
+  std::uint64_t before_index = 0;
+  std::uint64_t before_count = 0;
+  std::uint64_t after_index = 0;
+  std::uint64_t after_count = 0;
+};
+
+// The fewest items to remove and insert, in ascending runs. Where that would take too long to find, all between the
+// common start and the common end is one edit.
+std::vector<Edit> edits_between(const Sequence& before, const Sequence& after);
+
+}  // namespace rdbkit

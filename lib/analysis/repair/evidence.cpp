@@ -1,0 +1,164 @@
+#include "analysis/repair/evidence.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace rdbkit {
+namespace {
+
+// Text that is misread as a name resembles a name however long it is, so its length must not add up to certainty.
+constexpr double most_for_name_bytes = 20;
+constexpr double for_structure = 24;
+constexpr double for_expiry = 16;
+constexpr double against_oddity = -20;
+
+bool is_printable(unsigned byte) { return byte >= ' ' && byte <= '~'; }
+
+std::size_t size_class(std::size_t size) {
+  return size < 64 ? size : 64 + std::min<std::size_t>(static_cast<std::size_t>(std::bit_width(size)) - 7, 8);
+}
+
+// The bits for each symbol: its share of what was seen, with some weight left for `prior`, over its share of noise.
+template <std::size_t Symbols, typename Prior, typename Noise>
+void fill_bits(std::array<double, Symbols>& bits, const std::array<std::uint64_t, Symbols>& counts,
+               double prior_weight, Prior prior, Noise noise) {
+  const auto total = static_cast<double>(std::max<std::uint64_t>(std::reduce(counts.begin(), counts.end()), 1));
+  for (unsigned symbol = 0; symbol < Symbols; ++symbol) {
+    const double share =
+        (1 - prior_weight) * static_cast<double>(counts[symbol]) / total + prior_weight * prior(symbol);
+    bits[symbol] = std::log2(share / noise(symbol));
+  }
+}
+
+// From 2001 to 2286.
+bool is_likely_time(UnixMs time) { return time >= 1'000'000'000'000 && time < 10'000'000'000'000; }
+
+bool checks_itself(Layout layout) {
+  const Encoding encoding = value_type(layout).encoding;
+  return encoding == Encoding::ziplist || encoding == Encoding::listpack || encoding == Encoding::intset ||
+         encoding == Encoding::quicklist || encoding == Encoding::stream;
+}
+
+// The size of the name that follows a tag, and where its bytes start. Only for the two short forms of length.
+std::optional<std::pair<std::size_t, std::size_t>> plain_name_after_tag(std::string_view bytes) {
+  if (bytes.size() < 3 || byte_at(&bytes[1]) >= 0x80) return std::nullopt;
+  if (byte_at(&bytes[1]) < 0x40) return std::pair<std::size_t, std::size_t>(byte_at(&bytes[1]), 2);
+  return std::pair<std::size_t, std::size_t>(load_big<std::uint16_t>(&bytes[1]) & 0x3FFFU, 3);
+}
+
+bool has_encoded_name(std::string_view bytes) {
+  return bytes.size() >= 3 && byte_at(&bytes[1]) >= string_form::int8 && byte_at(&bytes[1]) <= string_form::lzf;
+}
+
+}  // namespace
+
+bool is_printable_ascii(std::string_view bytes) {
+  return std::all_of(bytes.begin(), bytes.end(),
+                     [](char byte) { return is_printable(static_cast<std::uint8_t>(byte)); });
+}
+
+void KeyModel::learn(const Piece& key) {
+  ++tag_counts_[value_type(key.layout).tag];
+  ++size_counts_[size_class(key.name.size())];
+  for (const char byte : std::string_view(key.name).substr(0, name_sample))
+    ++byte_counts_[static_cast<std::uint8_t>(byte)];
+  has_seen_usage_hints_ |= key.has_usage_hint;
+  if (++keys_ > keys_at_update_ + keys_at_update_ / 4) update_weights();
+}
+
+void KeyModel::update_weights() {
+  keys_at_update_ = keys_;
+  const double prior_weight = std::max(0.01, 8 / (8 + static_cast<double>(keys_)));
+  const auto uniform = [](unsigned /*symbol*/) { return 1.0 / 256; };
+  const auto any_type = [](unsigned /*tag*/) { return 1.0 / 28; };
+  const auto any_size = [](unsigned size) { return size == 0 ? 1e-6 : 1.0 / size_classes; };
+  const auto size_in_noise = [](unsigned size) {
+    return size < 64 ? 1.0 / 256 : std::ldexp(1.0 / 1024, static_cast<int>(size) - 64);
+  };
+  const auto mostly_text = [](unsigned byte) { return is_printable(byte) ? 0.95 / 95 : 0.05 / 161; };
+  fill_bits(tag_bits_, tag_counts_, std::max(prior_weight, 0.1), any_type, uniform);
+  fill_bits(size_bits_, size_counts_, prior_weight, any_size, size_in_noise);
+  fill_bits(byte_bits_, byte_counts_, prior_weight, mostly_text, uniform);
+}
+
+double KeyModel::weigh(std::uint8_t tag, std::size_t name_size, std::string_view opening) const {
+  double in_favour = 0;
+  double against = 0;
+  for (const char byte : opening.substr(0, name_sample)) {
+    const double bits = byte_bits_[static_cast<std::uint8_t>(byte)];
+    // A byte that is merely rare is made up for by common ones. One that has never been seen is not.
+    (bits > -4 ? in_favour : against) += bits;
+  }
+  return tag_bits_[tag] + size_bits_[size_class(name_size)] + std::min(in_favour, most_for_name_bytes) + against;
+}
+
+double Evidence::weigh_name(std::uint8_t tag, std::size_t size, std::string_view opening) const {
+  const double bits = behind.weigh(tag, size, opening);
+  return ahead ? std::max(bits, ahead->weigh(tag, size, opening)) : bits;
+}
+
+double Evidence::weigh_head(const Piece& piece) const {
+  if (!piece.is_key()) return 0;
+  const ValueType& type = value_type(piece.layout);
+  double bits = weigh_name(type.tag, piece.name.size(), piece.name);
+  if (!includes(piece.context.format, type.since)) bits += against_oddity;
+  if (piece.expires_at_ms) bits += is_likely_time(*piece.expires_at_ms) ? for_expiry : against_oddity;
+  if (piece.has_usage_hint && !behind.has_seen_usage_hints() && !(ahead && ahead->has_seen_usage_hints())) {
+    bits += against_oddity;
+  }
+  return bits;
+}
+
+double Evidence::weigh(const Piece& piece) const {
+  if (!piece.kind || !piece.has_end()) return against_oddity;
+  const bool is_whole = piece.verdict == Piece::Verdict::sound || piece.verdict == Piece::Verdict::rebuildable;
+  switch (*piece.kind) {
+    case RecordKind::key:
+      if (piece.verdict == Piece::Verdict::empty) return weigh_head(piece) + against_oddity;
+      return weigh_head(piece) + (is_whole && checks_itself(piece.layout) ? for_structure : 0);
+    case RecordKind::aux:
+      return piece.name.size() >= 3 && piece.name.size() <= 40 && is_printable_ascii(piece.name) ? 16
+                                                                                                 : against_oddity;
+    case RecordKind::function: return is_whole ? 2 * for_structure : against_oddity;
+    case RecordKind::module_aux: return for_structure;
+    // Servers write each database once, in order.
+    case RecordKind::select_db: return piece.db < 256 && piece.db >= piece.context.db ? 4 : against_oddity;
+    case RecordKind::size_hint:
+    case RecordKind::slot_hint: return 4;
+    default: return 0;
+  }
+}
+
+bool Evidence::may_start_record(std::string_view bytes, Format format) const {
+  if (bytes.size() < 3) return false;
+  const std::uint8_t tag = byte_at(bytes.data());
+  if (const ValueType* type = find_value_type(tag, format.magic)) {
+    const auto name = plain_name_after_tag(bytes);
+    if (!name) return has_encoded_name(bytes);
+    const double for_value = checks_itself(type->layout) ? for_structure : 0;
+    return weigh_name(tag, name->first, bytes.substr(name->second, name->first)) + for_value >= plausible;
+  }
+  switch (tag) {
+    case opcode::expiry_ms: return bytes.size() > 9 && is_likely_time(load<UnixMs>(&bytes[1]));
+    case opcode::expiry_s: return !includes(format, 3);
+    case opcode::idle:
+    case opcode::frequency: return includes(format, 9) && (behind.has_seen_usage_hints() || ahead);
+    case opcode::select_db:
+      return byte_at(&bytes[1]) < 0x40 && (!includes(format, 7) || byte_at(&bytes[2]) == opcode::size_hint ||
+                                           may_start_record(bytes.substr(2, 80), format));
+    case opcode::aux: return byte_at(&bytes[1]) <= 40 && is_printable_ascii(bytes.substr(2, byte_at(&bytes[1])));
+    case opcode::function: return bytes.substr(0, 16).find("#!") != std::string_view::npos;
+    case opcode::module_aux: return byte_at(&bytes[1]) == 0x81;
+    case opcode::key_metadata: return includes(format, 13) && byte_at(&bytes[1]) <= most_metadata_classes;
+    default: return false;
+  }
+}
+
+bool Evidence::may_start_any_key(std::string_view bytes, Format format) {
+  if (bytes.size() < 3 || find_value_type(byte_at(bytes.data()), format.magic) == nullptr) return false;
+  const auto name = plain_name_after_tag(bytes);
+  return name ? name->first > 0 : has_encoded_name(bytes);
+}
+
+}  // namespace rdbkit

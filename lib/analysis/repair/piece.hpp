@@ -1,0 +1,62 @@
+#pragma once
+
+#include "analysis/value_checker.hpp"
+#include "io/input_file.hpp"
+#include "snapshot/value_guard.hpp"
+
+namespace rdbkit {
+
+// What the bytes at some offset turn out to be when they are read as a record.
+struct Piece {
+  enum class Verdict {
+    sound,
+    rebuildable,  // Its elements are whole, and only what follows from them is wrong.
+    empty,        // A collection with nothing in it, which is no key.
+    bad,          // Its contents are wrong, but its end is known.
+    unreadable,   // Its end is not known.
+  };
+
+  std::uint64_t start = 0;
+  std::uint64_t end = 0;
+  Decoder::Context context;  // In which it was read.
+  Verdict verdict = Verdict::unreadable;
+  std::string problem;  // For all but sound pieces, and for a sound one that is kept with a flaw.
+
+  std::optional<RecordKind> kind;  // Absent if not even that could be read.
+  std::uint64_t db = 0;
+  std::string name;  // Of a key, an aux field or a function library.
+  Layout layout = Layout::string;
+  std::optional<UnixMs> expires_at_ms;
+  bool has_usage_hint = false;  // An idle time or a frequency.
+  std::uint64_t announced_keys = 0;
+
+  bool is_key() const { return kind == RecordKind::key; }
+  bool has_end() const { return verdict != Verdict::unreadable; }
+};
+
+// Reads a file as pieces, from any offset, with the decoder and the checks of `validate`.
+class PieceReader {
+ public:
+  PieceReader(const InputFile& file, const Resources& resources);
+
+  // No piece may reach more than `limit` bytes past `offset`.
+  void seek(std::uint64_t offset, const Decoder::Context& context, std::uint64_t limit = UINT64_MAX);
+  // After an unreadable piece, or the end record, seek() must come next.
+  Piece next();
+  const Decoder::Context& context() const { return decoder_.context(); }
+  std::uint64_t offset() const { return decoder_.offset(); }
+
+ private:
+  void read_into(Piece& piece);
+  void weigh_findings(Piece& piece) const;
+  void try_rebuilding(Piece& piece);
+
+  const InputFile& file_;
+  Decoder decoder_;
+  Decoder second_decoder_;
+  Findings findings_;
+  ValueChecker checker_;
+  ValueGuard guard_;
+};
+
+}  // namespace rdbkit

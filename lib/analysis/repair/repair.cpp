@@ -1,0 +1,100 @@
+#include "analysis/repair/repair.hpp"
+
+#include "analysis/repair/rewrite.hpp"
+#include "snapshot/foreign_input.hpp"
+
+namespace rdbkit {
+namespace {
+
+using Checksum = RepairReport::Checksum;
+
+// Skims the whole file. If its records lead to an end mark, the checksum there can be tried.
+Checksum try_checksum(InputFile& file) {
+  Decoder decoder(file.read(), file.name());
+  while (true) {
+    try {
+      const Record& record = *decoder.next();
+      if (record.kind != RecordKind::end) continue;
+      if (record.checksum) return Checksum::right;
+      // Without a checksum, only its place at the end tells a real end mark from a stray ff.
+      skip_zeros(decoder.input());
+      return decoder.input().at_end() ? Checksum::absent : Checksum::unreachable;
+    } catch (const Error& error) {
+      if (error.code() == ErrorCode::io) throw;
+      if (error.code() == ErrorCode::bad_checksum) return Checksum::wrong;
+      if (!decoder.can_continue()) return Checksum::unreachable;
+    }
+  }
+}
+
+bool ends_in_its_checksum(const InputFile& file) {
+  if (file.size() < header_size + 9) return false;
+  ChecksumSink checksum;
+  file.read_from(0, file.size() - 8).drain(checksum);
+  return checksum.value() == file.read_from(file.size() - 8).take_number<std::uint64_t>("checksum");
+}
+
+// Throws what the decoder says of the file's first bytes.
+[[noreturn]] void fail_at_header(const InputFile& file) {
+  Decoder(file.read_from(0), file.name()).next();
+  fail(ErrorCode::not_rdb, "{} holds no records", file.name());
+}
+
+// Which magic the file had shows only in how its newest types read, so both are tried if the first loses anything.
+Survey survey_without_header(InputFile& file, const Resources& resources) {
+  if (is_archive(file.opening()) || (parse_header(file.opening()) && ends_in_its_checksum(file)))
+    fail_at_header(file);
+  Survey survey = survey_file(file, {newest_redis, false, false, resources});
+  if (survey.report.gaps.size() > 1 || survey.least_version > 11) {
+    Survey as_valkey = survey_file(file, {newest_valkey, false, false, resources});
+    if (as_valkey.keys > survey.keys) survey = std::move(as_valkey);
+  }
+  if (survey.stretches.empty()) fail_at_header(file);
+  return survey;
+}
+
+// The file's own release, unless that is unknown or lacks some of what the file holds.
+const Release& release_for(const Survey& survey, const Release* writer) {
+  if (writer != nullptr && writer->has(survey.least_version)) return *writer;
+  for (const Release& release : releases()) {
+    if (release.has(survey.least_version) && (writer == nullptr || release.loads(writer->format))) return release;
+  }
+  return releases().back();
+}
+
+}  // namespace
+
+bool RepairReport::is_complete() const {
+  const bool is_verified = checksum == Checksum::right || (checksum == Checksum::absent && rebuilt_keys.empty());
+  return is_verified && gaps.empty() && lost_keys.empty() && doubtful_keys.empty() && dropped_for_target == 0;
+}
+
+std::string_view RepairReport::checksum_doubt() const {
+  switch (checksum) {
+    case Checksum::right: return "";
+    case Checksum::wrong: return "the checksum is wrong, so some value that was kept may be altered";
+    case Checksum::absent: return "the file has no checksum, so an altered value would go unnoticed";
+    case Checksum::unreachable: break;
+  }
+  return "the checksum cannot vouch for the rest, so some value that was kept may be altered";
+}
+
+RepairReport repair(InputFile& file, Sink& sink, const RepairOptions& options, const LossCallback& on_loss) {
+  file.make_rereadable();
+  const Release* writer = writer_of(file.opening());
+  const Checksum checksum = writer != nullptr ? try_checksum(file) : Checksum::unreachable;
+  const bool is_trusted = checksum == Checksum::right || checksum == Checksum::absent;
+  Survey survey = writer != nullptr ? survey_file(file, {writer->format, true, is_trusted, options.resources})
+                                    : survey_without_header(file, options.resources);
+
+  const Release& release = options.target != nullptr ? *options.target : release_for(survey, writer);
+  LossGate gate(sink, std::string(release.name), options.allow_loss, on_loss);
+  rewrite(file, survey, release, &release != writer, gate);
+  gate.finish();
+  survey.report.file = file.name();
+  survey.report.written_for = &release;
+  survey.report.checksum = checksum;
+  return std::move(survey.report);
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,11 @@
+// The second pass of a repair: writing what the survey found.
+#pragma once
+
+#include "analysis/repair/survey.hpp"
+
+namespace rdbkit {
+
+// Completes the survey's report.
+void rewrite(const InputFile& file, Survey& survey, const Release& release, bool stamp, LossGate& gate);
+
+}  // namespace rdbkit

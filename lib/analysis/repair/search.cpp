@@ -1,0 +1,208 @@
+#include "analysis/repair/search.hpp"
+
+#include "snapshot/foreign_input.hpp"
+
+namespace rdbkit {
+namespace {
+
+// Noise does not reach this in any file that fits on a disk.
+constexpr double convincing = 64;
+constexpr double for_reaching_end = 40;
+constexpr std::uint64_t longest_undecided_run = 64;
+// So many records in a row are real whatever they look like.
+constexpr std::uint64_t long_run = 24;
+
+constexpr std::uint64_t budget_per_byte = 256;
+constexpr std::uint64_t cost_of_a_try = 4 * kib;  // A read, and probably an exception.
+constexpr std::size_t look_ahead = 128;
+
+// Calls visit(bytes) at each offset of `input` below `limit`, until it returns true. It may move the input itself.
+template <typename Visit>
+bool any_offset(Input& input, std::uint64_t limit, Visit visit) {
+  while (input.offset() < limit && !input.at_end()) {
+    const std::string_view bytes = input.peek(look_ahead);
+    if (bytes.size() >= 16 && load<std::uint64_t>(bytes.data()) == 0 && load<std::uint64_t>(&bytes[8]) == 0) {
+      input.advance(8);
+    } else if (visit(bytes)) {
+      return true;
+    } else {
+      input.advance(1);
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+Search::Search(const InputFile& file, Evidence& evidence, const Resources& resources)
+    : file_(file),
+      evidence_(evidence),
+      candidate_(file, resources),
+      incumbent_(file, resources),
+      budget_(4 * file.size() + 64 * mib) {}
+
+bool Search::is_last_end_mark(std::uint64_t offset) const {
+  Input rest = file_.read_from(offset + 9);
+  skip_zeros(rest);
+  return rest.at_end() && file_.read_from(offset).peek(1).starts_with(static_cast<char>(opcode::end));
+}
+
+Search::Run Search::start_run(PieceReader& reader, std::uint64_t offset, const Decoder::Context& context) const {
+  reader.seek(offset, {context.format, context.db}, budget_);
+  return {reader, offset};
+}
+
+Piece Search::step(Run& run) {
+  Piece piece = run.reader.next();
+  const std::uint64_t cost = run.reader.offset() - run.position + (run.records == 0 ? cost_of_a_try : 0);
+  budget_ -= std::min(budget_, cost);
+  run.stopped = !piece.has_end() || piece.kind == RecordKind::end;
+  run.reached_end = run.stopped && is_last_end_mark(piece.start);
+  if (run.stopped) return piece;
+  run.position = piece.end;
+  run.bits += std::max(evidence_.weigh(piece), -convincing / 2);
+  ++run.records;
+  return piece;
+}
+
+// A wrong database would mislabel every key after it, so a selection counts only with a size hint behind it, or in
+// a version that has none.
+bool Search::starts_plausibly(Run& run) {
+  const Piece first = step(run);
+  if (run.stopped) return false;
+  if (first.kind != RecordKind::select_db) return run.bits >= Evidence::plausible;
+  if (run.bits < 0) return false;
+  const Piece second = step(run);
+  return second.kind == RecordKind::size_hint ||
+         (!includes(first.context.format, 7) && evidence_.weigh(second) >= Evidence::plausible);
+}
+
+bool Search::is_convincing(Run& run, std::uint64_t failure) {
+  std::vector<std::uint64_t> passed;
+  std::uint64_t records_past_failure = 0;
+  while (!run.stopped && !(run.bits >= convincing && run.position > failure && run.records >= 3)) {
+    if (run.position > failure && ++records_past_failure > longest_undecided_run) return false;
+    if (run.position <= failure) {
+      // A run that is inside a value ends with the value, and so would every later start along it.
+      if (dead_ends_.contains(run.position)) return false;
+      if (passed.size() < 64 * kib) passed.push_back(run.position);
+    }
+    step(run);
+  }
+  if (run.position > failure &&
+      run.bits + (run.reached_end ? for_reaching_end + Evidence::plausible : 0) >= convincing) {
+    return true;
+  }
+  if (run.position <= failure) dead_ends_.insert(passed.begin(), passed.end());
+  return false;
+}
+
+// Follows both runs until they meet. Only the records that the rival would displace count for the incumbent.
+bool Search::outweighs(Run& rival, std::uint64_t start, const Decoder::Context& context) {
+  const std::uint64_t rival_start = rival.position;
+  if (!starts_plausibly(rival)) return false;
+  Run incumbent = start_run(incumbent_, start, context);
+  while (!incumbent.stopped && incumbent.position != rival.position) {
+    if (rival.stopped) return false;
+    step(incumbent.position < rival.position ? incumbent : rival);
+    if (incumbent.position <= rival_start) incumbent.bits = 0;
+  }
+  return incumbent.position == rival.position ? rival.bits > incumbent.bits
+                                              : is_convincing(rival, incumbent.position);
+}
+
+std::optional<std::uint64_t> Search::find_rival(std::uint64_t start, std::uint64_t limit,
+                                                const Decoder::Context& context) {
+  Input input = file_.read_from(start + 1);
+  const bool found = any_offset(input, limit, [&](std::string_view bytes) {
+    if (!evidence_.may_start_record(bytes, context.format) || budget_ < cost_of_a_try) return false;
+    Run rival = start_run(candidate_, input.offset(), context);
+    return outweighs(rival, start, context);
+  });
+  return found ? std::optional(input.offset()) : std::nullopt;
+}
+
+// Learns what the keys after a gap look like, from a run whose first records may be false.
+bool Search::learn_from_run(std::uint64_t offset, const Decoder::Context& context, bool must_be_long) {
+  std::vector<Piece> keys;
+  std::set<std::string> names;
+  Run run = start_run(candidate_, offset, context);
+  while (keys.size() < 4 * long_run && run.records < 8 * long_run) {
+    Piece piece = step(run);
+    if (run.stopped || piece.verdict != Piece::Verdict::sound) break;
+    if (!piece.is_key()) continue;
+    if (piece.name.empty() || !names.insert(piece.name).second) break;
+    keys.push_back(std::move(piece));
+  }
+  if (must_be_long && keys.size() < long_run && !(run.reached_end && !keys.empty())) return false;
+  evidence_.ahead.emplace();
+  const std::size_t doubtful = keys.size() >= long_run ? 3 : 1;
+  for (std::size_t index = 0; index < keys.size(); ++index) {
+    if (index >= doubtful || (run.reached_end && keys.size() < long_run && is_printable_ascii(keys[index].name))) {
+      evidence_.ahead->learn(keys[index]);
+    }
+  }
+  return true;
+}
+
+// A value can itself be a snapshot, whose records are not keys of this one.
+std::optional<std::uint64_t> Search::end_of_embedded_snapshot(std::uint64_t offset) {
+  Decoder decoder(file_.read_from(offset, budget_), "");
+  std::optional<std::uint64_t> end;
+  try {
+    while (decoder.next() != nullptr) {
+    }
+    if (decoder.offset() < file_.size()) end = decoder.offset();
+  } catch (const Error& error) {
+    if (error.code() == ErrorCode::io) throw;
+  }
+  budget_ -= std::min(budget_, decoder.offset() - offset + cost_of_a_try);
+  return end;
+}
+
+std::uint64_t Search::settle(std::uint64_t offset, const Decoder::Context& context) {
+  while (true) {
+    Run run = start_run(candidate_, offset, context);
+    // A value with a structure of its own is no accident, and may be too large to look through.
+    if (evidence_.weigh(step(run)) >= convincing) return offset;
+    const std::optional<std::uint64_t> rival = find_rival(offset, run.position, context);
+    if (!rival) return offset;
+    offset = *rival;
+  }
+}
+
+std::optional<std::uint64_t> Search::find_resumption(std::uint64_t from, std::uint64_t failure,
+                                                     const Decoder::Context& context) {
+  dead_ends_.clear();
+  evidence_.ahead.reset();
+  std::uint64_t blind_tries = 0;
+  std::uint64_t embedded_until = 0;
+  // The first sweep only finds some run to learn from, since the keys after a gap may be unlike those before it, or
+  // be the first that we see. The second knows both kinds, and finds the earliest.
+  for (const bool is_first_sweep : {true, false}) {
+    Input input = file_.read_from(is_first_sweep ? std::max(from, failure + 1) : from);
+    embedded_until = 0;
+    const bool found = any_offset(input, UINT64_MAX, [&](std::string_view bytes) {
+      const std::uint64_t offset = input.offset();
+      budget_ += budget_per_byte;
+      if (offset < embedded_until || budget_ < cost_of_a_try) return false;
+      if (parse_header(bytes)) embedded_until = end_of_embedded_snapshot(offset).value_or(0);
+      if (evidence_.may_start_record(bytes, context.format)) {
+        Run run = start_run(candidate_, offset, context);
+        if (starts_plausibly(run) && is_convincing(run, failure))
+          return !is_first_sweep || learn_from_run(offset, context, false);
+      }
+      if (!is_first_sweep || blind_tries > 2048 + (offset - failure) / 256 ||
+          !Evidence::may_start_any_key(bytes, context.format)) {
+        return false;
+      }
+      ++blind_tries;
+      return learn_from_run(offset, context, true);
+    });
+    if (!found) return std::nullopt;
+    if (!is_first_sweep) return settle(input.offset(), context);
+  }
+  return std::nullopt;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,205 @@
+#include "analysis/repair/survey.hpp"
+
+#include <deque>
+
+#include "analysis/repair/search.hpp"
+#include "base/display.hpp"
+#include "io/repeats.hpp"
+#include "snapshot/foreign_input.hpp"
+
+namespace rdbkit {
+namespace {
+
+using Verdict = Piece::Verdict;
+
+// Damage is noticed late: a wrong length or a block of noise can yield a few records before one fails.
+constexpr std::size_t pieces_in_doubt = 6;
+
+class Surveyor {
+ public:
+  Surveyor(const InputFile& file, const SurveyOptions& options)
+      : file_(file),
+        options_(options),
+        reader_(file, options.resources),
+        search_(file, evidence_, options.resources),
+        names_(options.resources.memory_limit / 2) {}
+
+  Survey run() {
+    reader_.seek(header_size, {options_.format});
+    bool more =
+        options_.has_header || recover_from({.context = {options_.format}, .problem = "the header is damaged"});
+    while (more) more = take_piece();
+    keep_all_in_doubt();
+    names_.resolve(
+        1, [&](const Sighting&, const Sighting& later) { survey_.duplicates.push_back(later.place()); },
+        [](const Sighting&) {});
+    std::sort(survey_.duplicates.begin(), survey_.duplicates.end());
+    return std::move(survey_);
+  }
+
+ private:
+  // False at the end.
+  bool take_piece() {
+    Piece piece = reader_.next();
+    if (piece.kind == RecordKind::end || !piece.has_end()) {
+      if (options_.is_trusted || search_.is_last_end_mark(piece.start)) return note_end(piece);
+      if (piece.has_end()) piece.problem = "an end mark stands before the end of the file";
+      return recover_from(piece);
+    }
+    if (piece.kind == RecordKind::select_db && piece.db > largest_db) {
+      piece.problem = fmt::format("there is no database {}", piece.db);
+      return recover_from(piece);
+    }
+    const bool is_odd =
+        !options_.is_trusted && (piece.verdict > Verdict::rebuildable || evidence_.weigh(piece) < 0);
+    in_doubt_.push_back(std::move(piece));
+    if (is_odd) take_second_opinion();
+    while (in_doubt_.size() > pieces_in_doubt) keep_oldest();
+    return true;
+  }
+
+  bool note_end(const Piece& end) {
+    if (!end.has_end()) add_gap(end.start, file_.size(), end.problem);
+    Input rest = file_.read_from(end.has_end() ? end.end : file_.size());
+    skip_zeros(rest);
+    if (!rest.at_end()) add_gap(end.end, file_.size(), "these bytes follow the end of the snapshot");
+    return false;
+  }
+
+  // A damaged length can throw the decoder off for a record or two and then back in step, with no error at all.
+  void take_second_opinion() {
+    const Piece& earlier = in_doubt_[in_doubt_.size() - std::min<std::size_t>(in_doubt_.size(), 2)];
+    const std::uint64_t start = earlier.start;
+    if (start < searched_until_) return;
+    searched_until_ = in_doubt_.back().start;
+    const auto rival = search_.find_rival(start, in_doubt_.back().end, earlier.context);
+    if (rival)
+      resume_at(*rival, {.start = reader_.offset(), .context = reader_.context(), .problem = "a length is damaged"},
+                false);
+  }
+
+  bool recover_from(const Piece& failed) {
+    // A believable head shows that the records before it ended where they seemed to.
+    const bool starts_well = evidence_.weigh_head(failed) >= Evidence::plausible;
+    const std::uint64_t from = starts_well || in_doubt_.empty() ? failed.start + 1 : in_doubt_.front().start + 1;
+    const std::optional<std::uint64_t> found = search_.find_resumption(from, failed.start, failed.context);
+    if (found) {
+      resume_at(*found, failed, starts_well);
+      return true;
+    }
+    const std::uint64_t size = file_.size();
+    const bool has_end_mark = size >= failed.start + 10 && search_.is_last_end_mark(size - 9);
+    const bool was_cut_cleanly = failed.start == size;
+    resume_at(has_end_mark ? size - 9 : size, failed, starts_well || was_cut_cleanly);
+    return false;
+  }
+
+  // Gives up the bytes from the last believable record to `offset`.
+  void resume_at(std::uint64_t offset, Piece first_lost, bool earlier_are_sound) {
+    const std::string problem = first_lost.problem;
+    const auto give_up_last = [&] {
+      first_lost = std::move(in_doubt_.back());
+      in_doubt_.pop_back();
+    };
+    while (!in_doubt_.empty() && in_doubt_.back().end > offset) give_up_last();
+    while (!earlier_are_sound && !in_doubt_.empty() && evidence_.weigh(in_doubt_.back()) < 0) give_up_last();
+    if (!in_doubt_.empty() && runs_into_zeros(in_doubt_.back())) give_up_last();
+
+    const bool names_a_key = evidence_.weigh_head(first_lost) >= 0 && first_lost.is_key();
+    std::optional<KeyNote> before;
+    if (!in_doubt_.empty() && in_doubt_.back().is_key() && in_doubt_.back().verdict <= Verdict::rebuildable &&
+        !names_a_key && first_lost.start < file_.size()) {
+      before = note_of(in_doubt_.back(), "it is the last key before lost bytes, and its end may be among them");
+    }
+    keep_all_in_doubt();
+    if (before) survey_.report.doubtful_keys.push_back(*before);
+    if (names_a_key) survey_.report.lost_keys.push_back(note_of(first_lost, problem));
+    add_gap(first_lost.start, offset, problem);
+    reader_.seek(offset, {options_.format, first_lost.context.db});
+  }
+
+  // A block of zeros that starts inside a record finishes it with zeros, and the record still parses.
+  bool runs_into_zeros(const Piece& piece) const {
+    constexpr std::size_t own_zeros = 3;
+    constexpr std::size_t all_zeros = own_zeros + 16;
+    if (!piece.is_key() || (value_type(piece.layout).type == Type::stream && piece.verdict == Verdict::sound))
+      return false;
+    const std::size_t own = piece.end - piece.start == piece.name.size() + 3 ? 1 : own_zeros;
+    Input input = file_.read_from(piece.end - own);
+    return input.peek(all_zeros).substr(0, all_zeros) == std::string(all_zeros, '\0');
+  }
+
+  void add_gap(std::uint64_t start, std::uint64_t end, const std::string& cause) {
+    survey_.report.gaps.push_back({.start = start, .end = end, .cause = cause});
+  }
+
+  static KeyNote note_of(const Piece& piece, std::string reason) {
+    return {piece.start, piece.db, piece.name, std::move(reason)};
+  }
+
+  void keep_all_in_doubt() {
+    while (!in_doubt_.empty()) keep_oldest();
+  }
+
+  void keep_oldest() {
+    const Piece piece = std::move(in_doubt_.front());
+    in_doubt_.pop_front();
+    RepairReport& report = survey_.report;
+    report.announced_keys += piece.announced_keys;
+    if (piece.verdict == Verdict::empty) return report.empty_keys.push_back(note_of(piece, piece.problem));
+    if (piece.verdict == Verdict::bad) return lose(piece, piece.problem);
+    if (piece.kind == RecordKind::function && !libraries_.insert(piece.name).second)
+      return lose(piece, "it appears twice");
+    if (piece.kind == RecordKind::function) need_version(opcode_since(opcode::function, options_.format.magic));
+    if (piece.kind == RecordKind::module_aux) need_version(opcode_since(opcode::module_aux, options_.format.magic));
+    if (piece.is_key()) note_key(piece);
+
+    const bool rebuild = piece.verdict == Verdict::rebuildable;
+    auto& stretches = survey_.stretches;
+    if (!rebuild && !stretches.empty() && !stretches.back().rebuild && stretches.back().end == piece.start) {
+      stretches.back().end = piece.end;
+    } else {
+      stretches.push_back({piece.start, piece.end, piece.context, rebuild});
+    }
+  }
+
+  void lose(const Piece& piece, const std::string& reason) {
+    if (piece.is_key()) survey_.report.lost_keys.push_back(note_of(piece, reason));
+    const std::string cause = piece.kind == RecordKind::function
+                                  ? fmt::format("the function library {}: {}", in_quotes(piece.name), reason)
+                                  : reason;
+    survey_.report.gaps.push_back({.start = piece.start, .end = piece.end, .cause = cause, .is_one_record = true});
+  }
+
+  void note_key(const Piece& key) {
+    ++survey_.keys;
+    const Digest digest = digest_of(key.name, key.db);
+    names_.add(digest, {digest, key.start});
+    if (!options_.is_trusted) evidence_.behind.learn(key);
+    need_version(value_type(key.layout).since);
+    if (key.verdict == Verdict::rebuildable) {
+      survey_.report.rebuilt_keys.push_back(note_of(key, key.problem));
+    } else if (!key.problem.empty()) {
+      survey_.report.doubtful_keys.push_back(note_of(key, key.problem));
+    }
+  }
+
+  void need_version(unsigned version) { survey_.least_version = std::max(survey_.least_version, version); }
+
+  const InputFile& file_;
+  const SurveyOptions& options_;
+  PieceReader reader_;
+  Evidence evidence_;
+  Search search_;
+  std::deque<Piece> in_doubt_;
+  std::uint64_t searched_until_ = 0;
+  DigestJoin<Sighting> names_;
+  std::set<std::string> libraries_;
+  Survey survey_;
+};
+
+}  // namespace
+
+Survey survey_file(const InputFile& file, const SurveyOptions& options) { return Surveyor(file, options).run(); }
+
+}  // namespace rdbkit
