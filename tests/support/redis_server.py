@@ -1,0 +1,110 @@
+"""A throwaway Redis server on a private Unix socket, and a small RESP client for it."""
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+Argument = bytes | str | int | float
+
+
+class ReplyError(Exception):
+    """The server answered with an error."""
+
+
+def parse_commands(stream: bytes) -> list[list[bytes]]:
+    """The commands in a RESP stream."""
+    commands, at = [], 0
+    while at < len(stream):
+        end = stream.index(b"\r\n", at)
+        assert stream[at:at + 1] == b"*"
+        command, count, at = [], int(stream[at + 1:end]), end + 2
+        for _ in range(count):
+            end = stream.index(b"\r\n", at)
+            size = int(stream[at + 1:end])
+            command.append(stream[end + 2:end + 2 + size])
+            at = end + size + 4
+        commands.append(command)
+    return commands
+
+
+class Server:
+    """`with Server(load=path) as server: server("DBSIZE")`. It makes all its checks on loading, and opens no port."""
+
+    def __init__(self, load: Path | None = None, *settings: str) -> None:
+        self.folder = Path(tempfile.mkdtemp(prefix="rdbkit-"))
+        self.socket_path = self.folder / "socket"
+        if load:
+            shutil.copyfile(load, self.folder / "dump.rdb")
+        # Debian's redis-check-rdb is the whole server, which looks at the name that it is run by.
+        program = self.folder / "redis-server"
+        program.symlink_to(shutil.which("redis-check-rdb") or "redis-check-rdb")
+        lines = ["port 0", f"unixsocket {self.socket_path}", f"dir {self.folder}", 'save ""',
+                 "sanitize-dump-payload yes", *settings]
+        (self.folder / "redis.conf").write_text("\n".join(lines) + "\n")
+        with open(self.folder / "log", "w") as log:
+            self.process = subprocess.Popen([program, self.folder / "redis.conf"], stdout=log, stderr=log)
+        self._connect()
+
+    def _connect(self) -> None:
+        deadline = time.monotonic() + 120
+        while self.process.poll() is None and time.monotonic() < deadline:
+            self.connection = socket.socket(socket.AF_UNIX)
+            self.replies = self.connection.makefile("rb")
+            try:
+                self.connection.connect(str(self.socket_path))
+                self("DBSIZE")
+                return
+            except (OSError, ReplyError):
+                self._disconnect()
+                time.sleep(0.01)
+        log = (self.folder / "log").read_text(errors="replace")
+        self.__exit__()
+        raise RuntimeError(f"the server did not start: {log[-800:]}")
+
+    def _disconnect(self) -> None:
+        if hasattr(self, "connection"):
+            self.replies.close()
+            self.connection.close()
+
+    def _read(self) -> Any:
+        line = self.replies.readline()
+        if not line:
+            raise OSError("the server closed the connection")
+        kind, rest = line[:1], line[1:-2]
+        if kind == b"-":
+            raise ReplyError(rest.decode(errors="replace"))
+        if kind == b"+":
+            return rest
+        number = int(rest)
+        if kind == b":":
+            return number
+        if number < 0:
+            return None
+        return self.replies.read(number + 2)[:-2] if kind == b"$" else [self._read() for _ in range(number)]
+
+    def __call__(self, *words: Argument) -> Any:
+        parts = [word if isinstance(word, bytes) else str(word).encode() for word in words]
+        self.connection.sendall(b"*%d\r\n" % len(parts) + b"".join(b"$%d\r\n%s\r\n" % (len(p), p) for p in parts))
+        return self._read()
+
+    def pipe(self, commands: bytes) -> None:
+        done = subprocess.run(["redis-cli", "-s", self.socket_path, "--pipe"], input=commands, capture_output=True)
+        if done.returncode != 0:
+            raise ReplyError((done.stderr + done.stdout)[:400].decode(errors="replace"))
+
+    def save(self, path: Path) -> Path:
+        self("SAVE")
+        shutil.move(self.folder / "dump.rdb", path)
+        return path
+
+    def __enter__(self) -> "Server":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._disconnect()
+        self.process.kill()
+        self.process.wait()
+        shutil.rmtree(self.folder, ignore_errors=True)
