@@ -26,6 +26,8 @@ bool is_damage(ErrorCode code) {
     case ErrorCode::target_version:
     case ErrorCode::target_tag:
     case ErrorCode::target_backlen:
+    case ErrorCode::bad_hyperloglog:
+    case ErrorCode::db_out_of_range:
     case ErrorCode::bad_json:
     case ErrorCode::data_loss: return false;
     default: return true;

@@ -68,7 +68,8 @@ class ConvertCommand final : public Command {
     std::vector<DataFile*> inputs;
     std::vector<struct stat> sources;
     for (const std::string& path : paths_) {
-      inputs.push_back(&files.emplace_back(path, options_.resources.memory_limit, progress.callback()));
+      inputs.push_back(&files.emplace_back(path, options_.resources.memory_limit,
+                                           reading_callbacks(options_.allow_loss, progress)));
       sources.push_back(files.back().file().status());
     }
     OutputFile out(output_.path, {output_.force, sources});

@@ -1,5 +1,4 @@
 #include "base/fail.hpp"
-#include "convert/to_snapshot.hpp"
 #include "json/diff_json.hpp"
 #include "loss_printer.hpp"
 #include "options.hpp"
@@ -28,7 +27,7 @@ class DiffCommand final : public Command {
     arguments.flag("--summary", summary_, "Show only the totals");
     arguments.flag("--json", json_, "Report as JSON, one line for each difference");
     arguments.flag("--patch", patch_, "Write the commands that turn a server holding OLD into NEW");
-    declare_target(arguments, target_, "The release that a patch is for");
+    declare_target(arguments, target_, "The release that a patch is for (default: the one that wrote OLD)");
     declare_allow_loss(arguments, allow_loss_);
     arguments.flag("--ignore-expiry", options_.expiry.ignored, "Do not compare the expiries of keys and fields");
     arguments.option("--expiry-tolerance", "MS", "Take expiries this close to each other as the same",
@@ -39,12 +38,11 @@ class DiffCommand final : public Command {
 
   ExitStatus run() override {
     if (patch_ && (json_ || summary_)) fail(ErrorCode::bad_argument, "--patch cannot go with --json or --summary");
-    if (!patch_ && (target_ != nullptr || allow_loss_))
-      fail(ErrorCode::bad_argument, "--target and --allow-loss are for --patch");
+    if (!patch_ && target_ != nullptr) fail(ErrorCode::bad_argument, "--target is for --patch");
     check_standard_input_used_once({before_, after_});
     ProgressBar progress(false);
-    DataFile before(before_, options_.resources.memory_limit, progress.callback());
-    DataFile after(after_, options_.resources.memory_limit, progress.callback());
+    DataFile before(before_, options_.resources.memory_limit, reading_callbacks(allow_loss_, progress));
+    DataFile after(after_, options_.resources.memory_limit, reading_callbacks(allow_loss_, progress));
     const std::array inputs = {before.file().status(), after.file().status()};
     OutputFile file("-", {.inputs = inputs});
     if (patch_) refuse_terminal(file);
@@ -72,11 +70,14 @@ class DiffCommand final : public Command {
 
   // The patch is held back until it is complete, since half of one leaves a server with neither data set.
   DiffSummary write_patch(DataFile& before, DataFile& after, Sink& sink, ProgressBar& progress) const {
-    const Release* release = release_for(std::array{&before, &after}, target_);
+    const Release* release = target_ != nullptr           ? target_
+                             : before.writer() != nullptr ? before.writer()
+                                                          : after.writer();
     Spool patch(8 * mib);
     LossGate gate(patch.out(), commands_for(release), allow_loss_, loss_printer(allow_loss_, progress));
     PatchWriter writer(patch.out(), after, release, gate);
     const DiffSummary summary = diff(before, after, options_, writer);
+    writer.finish();
     gate.finish();
     patch.copy_to(sink);
     return summary;

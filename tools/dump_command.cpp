@@ -1,4 +1,4 @@
-#include "convert/data_file.hpp"
+#include "loss_printer.hpp"
 #include "options.hpp"
 #include "terminal.hpp"
 #include "text/layout.hpp"
@@ -35,12 +35,14 @@ class DumpCommand final : public Command {
     options_.palette = output_palette();
     options_.threads = resources_.threads;
     ProgressBar progress(true);
-    DataFile input(path_, resources_.memory_limit, progress.callback());
+    DataFile input(path_, resources_.memory_limit, reading_callbacks(true, progress));
     OutputFile out("-", {.inputs = {&input.file().status(), 1}});
     if (layout_ || at_) {
       dump_layout(input.file(), out, options_, at_);
     } else {
-      dump(*input.read(), out, options_);
+      const std::unique_ptr<RecordReader> records = input.read();
+      dump(*records, out, options_);
+      input.finish(*records);
     }
     return ExitStatus::done;
   }

@@ -17,4 +17,20 @@ LossCallback loss_printer(bool allow_loss, ProgressBar& progress) {
   };
 }
 
+DataFile::Callbacks reading_callbacks(bool allow_loss, ProgressBar& progress) {
+  const auto on_trailer = [allow_loss, &progress](const std::string& file, const Trailer& trailer) {
+    if (trailer.kind == Trailer::Kind::padding) return;
+    if (trailer.kind == Trailer::Kind::data && !allow_loss) {
+      throw Error(ErrorCode::data_loss,
+                  fmt::format("the snapshot is followed by {}; to take the snapshot alone, add --allow-loss",
+                              trailer.description),
+                  Place{.file = file, .offset = trailer.offset});
+    }
+    progress.erase();
+    tell_user(fmt::format("{}: offset {}: left out the {} after the snapshot", printable(file), trailer.offset,
+                          trailer.description));
+  };
+  return {progress.callback(), on_trailer};
+}
+
 }  // namespace rdbkit

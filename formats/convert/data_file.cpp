@@ -24,8 +24,9 @@ bool looks_like_json(std::string_view opening, const std::string& name) {
 
 }  // namespace
 
-DataFile::DataFile(const std::string& path, std::uint64_t memory_limit, ProgressCallback progress)
-    : file_(path, std::move(progress)),
+DataFile::DataFile(const std::string& path, std::uint64_t memory_limit, Callbacks callbacks)
+    : callbacks_(std::move(callbacks)),
+      file_(path, callbacks_.progress),
       memory_limit_(memory_limit),
       writer_(writer_of(file_.opening())),
       is_json_(looks_like_json(file_.opening(), path)),
@@ -36,6 +37,13 @@ Input DataFile::text() { return utf16_ ? utf16_to_utf8(file_.read(), *utf16_) : 
 std::unique_ptr<RecordReader> DataFile::read() {
   if (is_json_) return std::make_unique<JsonReader>(text(), name(), memory_limit_);
   return std::make_unique<Decoder>(file_.read(), name());
+}
+
+void DataFile::finish(RecordReader& reader) {
+  Decoder* decoder = reader.as_decoder();
+  if (decoder == nullptr || !callbacks_.on_trailer) return;
+  const auto on_trailer = std::exchange(callbacks_.on_trailer, nullptr);
+  if (const std::optional<Trailer> trailer = read_trailer(decoder->input())) on_trailer(name(), *trailer);
 }
 
 void DataFile::make_rereadable() {

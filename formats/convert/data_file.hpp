@@ -2,13 +2,19 @@
 
 #include "io/input_file.hpp"
 #include "snapshot/data_set.hpp"
+#include "snapshot/trailer.hpp"
 
 namespace rdbkit {
 
 // A file or a pipe that holds a snapshot or JSON, told apart by content.
 class DataFile final : public DataSet {
  public:
-  DataFile(const std::string& path, std::uint64_t memory_limit, ProgressCallback progress = {});
+  struct Callbacks {
+    ProgressCallback progress;
+    std::function<void(const std::string& file, const Trailer&)> on_trailer;  // Called once at most.
+  };
+
+  DataFile(const std::string& path, std::uint64_t memory_limit, Callbacks callbacks = {});
 
   bool is_json() const { return is_json_; }
   InputFile& file() { return file_; }
@@ -16,6 +22,7 @@ class DataFile final : public DataSet {
   const std::string& name() const override { return file_.name(); }
   const Release* writer() const override { return writer_; }
   std::unique_ptr<RecordReader> read() override;
+  void finish(RecordReader& reader) override;
   bool is_rereadable() const override { return file_.is_rereadable() && !utf16_; }
   void make_rereadable() override;
   std::uint64_t size() const override { return file_.size(); }
@@ -24,6 +31,7 @@ class DataFile final : public DataSet {
  private:
   Input text();
 
+  Callbacks callbacks_;
   InputFile file_;
   std::uint64_t memory_limit_;
   const Release* writer_;

@@ -74,20 +74,30 @@ Selection::Selection(std::span<DataFile* const> inputs, const ConvertOptions& op
     : inputs_(inputs),
       options_(options),
       clashes_are_resolved_(inputs.size() > 1 || options.on_conflict),
-      losers_(inputs.size()) {
+      notes_(inputs.size()) {
   if (!clashes_are_resolved_) return;
   const std::vector<DataSet*> sets(inputs.begin(), inputs.end());
   for (DataSet* set : sets) set->make_rereadable();
-  losers_ =
-      resolve_clashes(sets, options.filter, options.on_conflict.value_or(OnConflict::fail), options.resources);
+  notes_ = resolve_clashes(sets, options.filter, options.on_conflict.value_or(OnConflict::fail), options.resources);
 }
 
 bool Selection::is_rereadable() const {
   return std::all_of(inputs_.begin(), inputs_.end(), std::mem_fn(&DataFile::is_rereadable));
 }
 
+void Selection::render_moved(SharedOutput& output, std::vector<std::uint64_t> MergeNotes::*moved,
+                             const Factory& make_writer) const {
+  for (std::size_t index = 0; index < inputs_.size(); ++index) {
+    for (const std::uint64_t offset : notes_[index].*moved) {
+      render_one(inputs_[index]->read_record_at(offset), output,
+                 [&](OrderedOutput& ordered) { return make_writer(ordered, index); });
+    }
+  }
+}
+
 void Selection::render_to(Sink& sink, unsigned threads, const Factory& make_writer) const {
   SharedOutput output{sink, ""};
+  render_moved(output, &MergeNotes::moved_before, make_writer);
   for (std::size_t index = 0; index < inputs_.size(); ++index) {
     DataFile& input = *inputs_[index];
     std::unique_ptr<RepeatWatch> watch;
@@ -96,11 +106,15 @@ void Selection::render_to(Sink& sink, unsigned threads, const Factory& make_writ
       if (input.is_rereadable()) reopen = [&] { return input.read(); };
       watch = std::make_unique<RepeatWatch>(options_.resources, reopen);
     }
-    render(*input.read(), output, threads, [&](OrderedOutput& ordered) {
-      return std::make_unique<Selector>(make_writer(ordered, index), options_.filter, losers_[index], watch.get());
+    const std::unique_ptr<RecordReader> records = input.read();
+    render(*records, output, threads, [&](OrderedOutput& ordered) {
+      return std::make_unique<Selector>(make_writer(ordered, index), options_.filter, notes_[index].left_out,
+                                        watch.get());
     });
+    input.finish(*records);
     if (watch) watch->finish(input.name());
   }
+  render_moved(output, &MergeNotes::moved_after, make_writer);
 }
 
 }  // namespace rdbkit

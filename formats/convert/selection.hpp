@@ -18,10 +18,13 @@ class Selection {
   void render_to(Sink& sink, unsigned threads, const Factory& make_writer) const;
 
  private:
+  void render_moved(SharedOutput& output, std::vector<std::uint64_t> MergeNotes::*moved,
+                    const Factory& make_writer) const;
+
   std::span<DataFile* const> inputs_;
   const ConvertOptions& options_;
   bool clashes_are_resolved_;
-  std::vector<std::vector<std::uint64_t>> losers_;
+  std::vector<MergeNotes> notes_;
 };
 
 }  // namespace rdbkit

@@ -7,7 +7,16 @@
 
 namespace rdbkit {
 
+namespace {
+
 using namespace std::string_view_literals;
+
+// An expiry that is ignored, or is within the tolerance, stays as it was.
+std::optional<UnixMs> expiry_to_set(const Difference& difference) {
+  return (difference.before && !difference.expiry_differs ? difference.before : difference.after)->expires_at_ms;
+}
+
+}  // namespace
 
 PatchWriter::PatchWriter(Output& out, DataSet& after, const Release* release, LossGate& gate)
     : out_(out),
@@ -21,11 +30,20 @@ void PatchWriter::on_difference(const Difference& difference, Details& details) 
   if (difference.kind == RecordKind::key && std::exchange(db_, difference.db) != difference.db) {
     out_.write(resp_select(difference.db));
   }
-  if (!difference.after) {
+  if (difference.kind == RecordKind::function) {
+    if (difference.before) remove(difference);
+    if (difference.after) libraries_to_load_.push_back(difference);
+  } else if (!difference.after) {
     remove(difference);
   } else if (!change_in_place(difference, details)) {
     write_whole(difference);
   }
+  losses_.commit();
+}
+
+// No library is loaded until all that change are gone, since a function may have moved from one to another.
+void PatchWriter::finish() {
+  for (const Difference& library : std::exchange(libraries_to_load_, {})) write_whole(library);
   losses_.commit();
 }
 
@@ -39,7 +57,9 @@ void PatchWriter::remove(const Difference& difference) {
 
 void PatchWriter::write_whole(const Difference& difference) {
   RecordReader& reader = after_.read_record_at(difference.after->offset);
-  Encoder::Losses losses = whole_.write(go_to_record(reader), reader);
+  Record record = go_to_record(reader);
+  record.expires_at_ms = expiry_to_set(difference);
+  Encoder::Losses losses = whole_.write(record, reader);
   if (!losses.empty())
     losses_.add(std::move(losses),
                 Place{after_.name(), difference.after->offset, std::nullopt, difference.db, reader.place().key});
@@ -52,7 +72,7 @@ bool PatchWriter::change_in_place(const Difference& difference, Details& details
   }
   // A key with an expiry may be gone from the server by now. That is harmless only if it is to be gone anyway.
   const std::optional<UnixMs> old_expiry = difference.before->expires_at_ms;
-  const std::optional<UnixMs> expiry = difference.expiry_differs ? difference.after->expires_at_ms : old_expiry;
+  const std::optional<UnixMs> expiry = expiry_to_set(difference);
   if (old_expiry && (!expiry || *expiry > *old_expiry)) return false;
 
   const Type type = difference.after->type;

@@ -14,6 +14,7 @@ class PatchWriter final : public DiffListener {
 
   bool wants_whole_values() const override { return false; }
   void on_difference(const Difference& difference, Details& details) override;
+  void finish();
 
  private:
   void remove(const Difference& difference);
@@ -29,6 +30,7 @@ class PatchWriter final : public DiffListener {
   CommandBatch batch_;
   LossGate::Batch losses_;
   std::optional<std::uint64_t> db_;
+  std::vector<Difference> libraries_to_load_;
 };
 
 }  // namespace rdbkit

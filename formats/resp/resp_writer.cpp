@@ -26,7 +26,10 @@ RespWriter::RespWriter(Output& out, const Release* release, const Settings& sett
       has_release_(release != nullptr),
       release_(has_release_ ? *release : oldest_writer_of(newest_redis)),
       settings_(settings),
-      batch_(out) {}
+      batch_(out) {
+  // The newest release only stands in until a value's own is known, and must not alter it meanwhile.
+  if (!has_release_) release_.checks_stream_counters = false;
+}
 
 Encoder::Losses RespWriter::write(const Record& record, RecordReader& reader) {
   if (record.kind == RecordKind::module_aux || record.kind == RecordKind::slot_import) {

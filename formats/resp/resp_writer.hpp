@@ -36,7 +36,7 @@ class RespWriter final : private ValueVisitor {
 
   Output& out_;
   bool has_release_;
-  const Release& release_;
+  Release release_;
   Settings settings_;
   CommandBatch batch_;
   std::string_view key_;

@@ -81,10 +81,11 @@ Encoder::Losses RespWriter::write_by_restore(const Record& key, RecordReader& re
   payload_.clear();
   Encoder& encoder = encoder_for(release_);
   Encoder::Losses losses = encoder.write_payload(payload_.out(), key, ValueSource::of(reader));
-  const Release& release = has_release_ ? release_ : oldest_release_for(key, encoder.traits());
+  Holders holders;
+  if (!has_release_) holders.narrow(key, encoder.traits());
+  const Release& release = has_release_ ? release_ : holders.oldest();
   const bool is_bare_stream = key.type == Type::stream && key.metadata.empty();
 
-  write_resp_command(out_, {"DEL"sv, key.name});
   if (is_bare_stream && (payload_.size() > largest_stream_in_one_piece || &release != &release_)) {
     write_stream_in_pieces(key, release);
   } else {
@@ -94,13 +95,15 @@ Encoder::Losses RespWriter::write_by_restore(const Record& key, RecordReader& re
 }
 
 void RespWriter::write_restore(std::string_view key, Spool& payload, const Release& release) {
-  write_resp_command(out_, {"RESTORE"sv, key, "0"sv}, 1);
+  write_resp_command(out_, {"RESTORE"sv, key, "0"sv}, 2);
   write_resp_count(out_, '$', payload.size() + footer_size);
   payload.out().write_number(static_cast<std::uint16_t>(release.format.version));
   ChecksumSink checksum(&out_);
   payload.copy_to(checksum);
   out_.write_number(checksum.value());
   out_.write("\r\n");
+  write_resp_argument(out_,
+                      "REPLACE"sv);  // Unlike a DEL in front, this keeps the old value if the payload is refused.
 }
 
 // RESTORE makes the groups, which commands could not give pending entries for deleted IDs. XADD then adds the

@@ -77,12 +77,8 @@ class DumpWriter final : public RecordWriter {
     line_ += colours_.bold;
     append_quoted(line_, key.name, text_limit());
     line_ += colours_.reset;
-    add(colours_.cyan, name_of(key.type));
-    if (key.type == Type::module) {
-      line_ += fmt::format(" ({}, version {})", key.module, key.module_version);
-    } else if (key.encoding != Encoding::automatic && name_of(key.encoding) != name_of(key.type)) {
-      line_.append(" (").append(name_of(key.encoding)).append(")");
-    }
+    add(colours_.cyan, describe(key.type, key.encoding));
+    if (key.type == Type::module) line_ += fmt::format(" ({}, version {})", key.module, key.module_version);
     add("", counted(value_.elements(), element_noun(key.type)));
     if (decoder != nullptr) add(colours_.faint, size_text(bytes) + " in file");
     if (key.expires_at_ms) add(colours_.yellow, "expires " + date_text(*key.expires_at_ms));

@@ -1,5 +1,6 @@
 #include "text/layout.hpp"
 
+#include "analysis/value_checker.hpp"
 #include "base/display.hpp"
 #include "snapshot/decoder.hpp"
 #include "text/layout_lines.hpp"
@@ -33,7 +34,11 @@ Located locate(InputFile& file, std::uint64_t offset) {
 class LayoutView {
  public:
   LayoutView(InputFile& file, Sink& sink, const DumpOptions& options)
-      : file_(file), out_(sink), options_(options), lines_(options.palette, options.full) {}
+      : file_(file),
+        out_(sink),
+        options_(options),
+        lines_(options.palette, options.full),
+        checker_(findings_, judge_of(file.opening(), nullptr), {}) {}
 
   void show_all() {
     Decoder decoder(file_.read(), file_.name());
@@ -66,24 +71,34 @@ class LayoutView {
                  const std::optional<Error>& known_error) {
     lines_.clear();
     decoder.set_tracer(&lines_);
+    checker_.watch(decoder);
+    findings_ = {};
     try {
       const Record* record = decoder.next();
       const bool is_shown =
           record != nullptr && (mark || options_.filter.keeps_everything() ||
                                 (record->kind == RecordKind::key && options_.filter.keeps(*record)));
-      ValueVisitor nobody;
       if (!is_shown) decoder.set_tracer(nullptr);
-      is_shown ? decoder.read_value(nobody) : decoder.skip_value();
+      is_shown ? check_value(*record) : decoder.skip_value();
       if (known_error) throw Error(*known_error);
       if (is_shown) write_lines(mark);
       return record != nullptr;
     } catch (const Error& error) {
       if (const std::optional<std::uint64_t> offset = error.place().offset) {
-        write_lines(LayoutLines::Mark{*offset, printable(error.message()), true, bytes_at(*offset)},
+        // A value that can be read but breaks a rule is shown whole, since the rule concerns several elements.
+        const bool hides_rest = findings_.errors() == 0;
+        write_lines(LayoutLines::Mark{*offset, printable(error.message()), hides_rest, bytes_at(*offset)},
                     mark.has_value());
         out_.flush();
       }
       throw;
+    }
+  }
+
+  void check_value(const Record& record) {
+    checker_.check(record);
+    for (const Finding& finding : findings_.listed()) {
+      if (finding.severity == Severity::error) throw Error(finding.code, finding.message, finding.place);
     }
   }
 
@@ -105,6 +120,8 @@ class LayoutView {
   Output out_;
   const DumpOptions& options_;
   LayoutLines lines_;
+  Findings findings_;
+  ValueChecker checker_;
 };
 
 }  // namespace

@@ -21,6 +21,7 @@ struct Named {
   Digest contents;
   std::uint64_t position;
   Place place;
+  std::optional<bool> after_keys;  // For module aux data.
 };
 
 struct Survey {
@@ -38,8 +39,9 @@ class Surveyor final : public Consumer {
     if (record.kind == RecordKind::key) {
       keys_.emplace_back(digest_of_key(record), start_ + record.offset);
     } else if (std::string identity = identity_of(record); !identity.empty()) {
-      others_.push_back(
-          {std::move(identity), digest_of_value(record, reader), start_ + record.offset, reader.place()});
+      others_.push_back({std::move(identity), digest_of_value(record, reader), start_ + record.offset,
+                         reader.place(),
+                         record.kind == RecordKind::module_aux ? std::optional(record.after_keys) : std::nullopt});
     }
   }
 
@@ -108,13 +110,15 @@ std::string identity_of(const Record& record) {
   }
 }
 
-std::vector<std::vector<std::uint64_t>> resolve_clashes(std::span<DataSet* const> inputs, const Filter& filter,
-                                                        OnConflict policy, const Resources& resources) {
+std::vector<MergeNotes> resolve_clashes(std::span<DataSet* const> inputs, const Filter& filter, OnConflict policy,
+                                        const Resources& resources) {
   Survey survey{DigestJoin<Sighting>(resources.memory_limit), {}};
   std::vector<std::uint64_t> starts = {0};
   for (DataSet* input : inputs) {
-    scan(*input->read(), resources.threads,
+    const std::unique_ptr<RecordReader> records = input->read();
+    scan(*records, resources.threads,
          [&](const Turn&) { return std::make_unique<Surveyor>(survey, filter, starts.back()); });
+    input->finish(*records);
     starts.push_back(starts.back() + input->size());
   }
 
@@ -130,12 +134,24 @@ std::vector<std::vector<std::uint64_t>> resolve_clashes(std::span<DataSet* const
   resolve_others(survey.others, policy, losers);
 
   std::sort(losers.begin(), losers.end());
-  std::vector<std::vector<std::uint64_t>> offsets(inputs.size());
-  for (const std::uint64_t position : losers) {
-    const std::size_t input = input_at(starts, position);
-    offsets[input].push_back(position - starts[input]);
+  std::vector<MergeNotes> notes(inputs.size());
+  std::vector<std::uint64_t> moved;
+  for (const Named& other : survey.others) {
+    if (!other.after_keys || std::binary_search(losers.begin(), losers.end(), other.position)) continue;
+    const std::size_t input = input_at(starts, other.position);
+    // What belongs at the start is there already in the first input, and likewise at the end in the last.
+    if (input == (*other.after_keys ? inputs.size() - 1 : 0)) continue;
+    (*other.after_keys ? notes[input].moved_after : notes[input].moved_before)
+        .push_back(other.position - starts[input]);
+    moved.push_back(other.position);
   }
-  return offsets;
+  std::vector<std::uint64_t> left_out;
+  std::merge(losers.begin(), losers.end(), moved.begin(), moved.end(), std::back_inserter(left_out));
+  for (const std::uint64_t position : left_out) {
+    const std::size_t input = input_at(starts, position);
+    notes[input].left_out.push_back(position - starts[input]);
+  }
+  return notes;
 }
 
 }  // namespace rdbkit

@@ -7,9 +7,9 @@
 #include "analysis/file_checker.hpp"
 #include "base/display.hpp"
 #include "snapshot/cluster.hpp"
-#include "snapshot/foreign_input.hpp"
 #include "snapshot/function_header.hpp"
 #include "snapshot/key_census.hpp"
+#include "snapshot/trailer.hpp"
 
 namespace rdbkit {
 namespace {
@@ -143,16 +143,13 @@ class Validator final : public Consumer {
 };
 
 void check_trailing_bytes(Input& rest, Findings& findings) {
-  const std::uint64_t offset = rest.offset();
-  const std::uint64_t zeros = skip_zeros(rest);
-  NullSink nowhere;
-  const std::uint64_t size = zeros + rest.drain(nowhere);
-  if (size == 0) return;
+  const std::optional<Trailer> trailer = read_trailer(rest);
+  if (!trailer) return;
   findings.add({Severity::warning,
                 ErrorCode::trailing_bytes,
-                {.offset = offset},
-                fmt::format("the snapshot is followed by {}, which a server ignores",
-                            counted(size, size == zeros ? "zero byte" : "byte"))});
+                {.offset = trailer->offset},
+                fmt::format("the snapshot is followed by {}, which a server that loads it as a snapshot ignores",
+                            trailer->description)});
 }
 
 void add_duplicate_keys(KeyCensus& census, Findings& findings) {
@@ -179,16 +176,11 @@ bool ValidationReport::conversion_helps() const {
 
 ValidationReport validate(InputFile& file, const ValidateOptions& options) {
   ValidationReport report{.file = file.name(), .target = options.target};
-  const Release* judge = options.target != nullptr ? options.target : writer_of(file.opening());
   // Half the memory is for the keys, and half for the members of the one huge value that is read at a time.
   const Resources half{options.resources.threads, options.resources.memory_limit / 2};
   KeyCensus::Reopen reopen;
   if (file.is_rereadable()) reopen = [&] { return std::make_unique<Decoder>(file.read_from(0), file.name()); };
-  Shared shared{report,
-                options,
-                {judge != nullptr ? *judge : releases().front(), options.target != nullptr},
-                {report, options},
-                {half, reopen}};
+  Shared shared{report, options, judge_of(file.opening(), options.target), {report, options}, {half, reopen}};
 
   Decoder decoder(file.read(), file.name());
   try {

@@ -7,6 +7,11 @@
 
 namespace rdbkit {
 
+Judge judge_of(std::string_view opening, const Release* target) {
+  const Release* release = target != nullptr ? target : writer_of(opening);
+  return {release != nullptr ? *release : releases().front(), target != nullptr};
+}
+
 ValueChecker::ValueChecker(Findings& findings, const Judge& judge, const Resources& resources)
     : findings_(findings), judge_(judge), threads_(resources.threads), repeats_(resources.memory_limit) {}
 

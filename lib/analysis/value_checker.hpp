@@ -17,6 +17,9 @@ struct Judge {
   bool is_target = false;
 };
 
+// For a file that opens with these bytes. The target may be null.
+Judge judge_of(std::string_view opening, const Release* target);
+
 // Checks what the decoder does not need in order to read a value: that members are distinct, that orders hold and
 // that counters agree. A key gets at most one finding for each code and severity.
 class ValueChecker final : public Observer, private ValueVisitor {

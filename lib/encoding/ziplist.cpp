@@ -72,7 +72,7 @@ bool ZiplistView::next(Element& element) {
   const std::uint32_t prevlen = ziplist_prevlen(&entries_[position_]);
   if (prevlen != previous_size_) {
     wrong_redundant_field(tolerance_, position_, ErrorCode::bad_ziplist,
-                          "a ziplist entry says the one before has {} bytes, but it has {}", prevlen,
+                          "a ziplist entry gives {} as the size of the one before, which is {}", prevlen,
                           previous_size_);
   }
   previous_size_ = entry.size();

@@ -45,6 +45,7 @@ Encoder::Encoder(const EncodeOptions& options)
 
 Encoder::Losses Encoder::write(Output& out, const Record& record, const ValueSource& value) {
   if (record.kind == RecordKind::key) return write_key(out, record, value, true);
+  traits_ = {};
   if (auto loss = whole_loss(record, release_); loss && !options_.keep_as_stored) return {std::move(*loss)};
   write_other(out, record, value);
   return {};

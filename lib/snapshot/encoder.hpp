@@ -41,7 +41,7 @@ class Encoder {
   Losses write(Output& out, const Record& record, const ValueSource& value);
   // A key as RESTORE takes it, but for the footer: no name and no expiry.
   Losses write_payload(Output& out, const Record& key, const ValueSource& value);
-  // Of the last key.
+  // Of the last record.
   const ValueTraits& traits() const { return traits_; }
 
  private:

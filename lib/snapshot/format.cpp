@@ -106,6 +106,13 @@ std::string describe(Format format) {
   return fmt::format("{}RDB {}", format.magic == Format::Magic::valkey ? "Valkey " : "", format.version);
 }
 
+std::string describe(Type type, Encoding encoding) {
+  std::string text(name_of(type));
+  if (encoding != Encoding::automatic && name_of(encoding) != text)
+    text.append(" (").append(name_of(encoding)).append(")");
+  return text;
+}
+
 std::optional<Format> parse_header(std::string_view bytes) {
   const bool valkey = bytes.starts_with("VALKEY");
   if (bytes.size() < header_size || !(valkey || bytes.starts_with("REDIS"))) return std::nullopt;

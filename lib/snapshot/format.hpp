@@ -112,8 +112,9 @@ constexpr bool is_known(Format format) {
          (format.magic == Format::Magic::redis && format.version >= 1 && format.version <= newest_redis.version);
 }
 
-std::string header_bytes(Format format);  // REDIS0011
-std::string describe(Format format);      // RDB 11, Valkey RDB 80
+std::string header_bytes(Format format);             // REDIS0011
+std::string describe(Format format);                 // RDB 11, Valkey RDB 80
+std::string describe(Type type, Encoding encoding);  // hash (listpack), string
 std::optional<Format> parse_header(std::string_view bytes);
 
 std::optional<Type> parse_type(std::string_view name);

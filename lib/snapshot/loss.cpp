@@ -53,16 +53,30 @@ std::vector<std::string> partial_losses(const Record& record, const ValueTraits&
   return losses;
 }
 
-const Release& oldest_release_for(const Record& record, const ValueTraits& traits) {
+void Holders::narrow(const Record& record, const ValueTraits& traits) {
   const bool is_packed_set = record.type == Type::set && record.encoding == Encoding::listpack;
-  const Layout least = is_packed_set             ? Layout::set_listpack
-                       : traits.has_active_times ? Layout::stream_3
-                                                 : Layout::stream_2;
-  for (const Release& release : releases()) {
-    if (!release.is_valkey() && release.has(least) && !whole_loss(record, release) &&
-        partial_losses(record, traits, release).empty()) {
-      return release;
-    }
+  const bool is_ordinary = record.kind == RecordKind::key && record.metadata.empty() &&
+                           record.type != Type::stream && record.type != Type::array && !is_packed_set &&
+                           traits.expiring_fields == 0;
+  if (is_ordinary) return;
+  for (std::size_t index = 0; index < releases().size(); ++index) {
+    const Release& release = releases()[index];
+    if (ruled_out_[index]) continue;
+    ruled_out_[index] = (is_packed_set && !release.has(Layout::set_listpack)) ||
+                        (traits.has_active_times && !release.has(Layout::stream_3)) ||
+                        whole_loss(record, release) || !partial_losses(record, traits, release).empty();
+  }
+}
+
+void Holders::narrow(Format format) {
+  for (std::size_t index = 0; index < releases().size(); ++index) {
+    if (!releases()[index].loads(format)) ruled_out_[index] = true;
+  }
+}
+
+const Release& Holders::oldest() const {
+  for (std::size_t index = 0; index < releases().size(); ++index) {
+    if (!ruled_out_[index]) return releases()[index];
   }
   return oldest_writer_of(newest_redis);
 }

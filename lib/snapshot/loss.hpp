@@ -1,6 +1,7 @@
 // What a release cannot hold. The writers and `validate --target` both go by this.
 #pragma once
 
+#include <bitset>
 #include <vector>
 
 #include <rdbkit/record.hpp>
@@ -40,7 +41,20 @@ std::optional<std::string> whole_loss(const Record& record, const Release& relea
 // Names the parts of a key that `release` has no place for: "the expiry of 3 fields".
 std::vector<std::string> partial_losses(const Record& record, const ValueTraits& traits, const Release& release);
 
-// The oldest Redis from 7.0 on that holds all of a record, its encoding and bookkeeping included; else the newest.
-const Release& oldest_release_for(const Record& record, const ValueTraits& traits);
+// The releases from Redis 7.0 on that hold all of some records, their encodings and bookkeeping included.
+class Holders {
+ public:
+  Holders() { narrow(Format{Format::Magic::redis, value_type(Layout::hash_listpack).since}); }
+
+  void narrow(const Record& record, const ValueTraits& traits);
+  // To those that load this format.
+  void narrow(Format format);
+  void narrow(const Holders& other) { ruled_out_ |= other.ruled_out_; }
+  // Redis before Valkey. If none is left, the newest Redis.
+  const Release& oldest() const;
+
+ private:
+  std::bitset<64> ruled_out_;  // By their index in releases().
+};
 
 }  // namespace rdbkit

@@ -84,7 +84,7 @@ inline std::uint8_t Decoder::read_tag() {
     fields_.observer->on_tag(tag, type != nullptr ? type->since : opcode_since(tag, magic), offset() - 1);
   }
   if (fields_.tracer != nullptr && type != nullptr) {
-    fields_.trace(1, "type", fmt::format("{}: {}, {} encoding", tag, name_of(type->type), name_of(type->encoding)));
+    fields_.trace(1, "type", fmt::format("{}, {}", tag, describe(type->type, type->encoding)));
   } else if (fields_.tracer != nullptr && !opcode_meaning(tag, magic).empty()) {
     fields_.trace(1, "opcode", std::string(opcode_meaning(tag, magic)));
   }

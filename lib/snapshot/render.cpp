@@ -28,4 +28,12 @@ void render(RecordReader& reader, SharedOutput& output, unsigned threads, const 
   scan(reader, threads, [&](const Turn& turn) { return std::make_unique<Renderer>(output, turn, make_writer); });
 }
 
+void render_one(RecordReader& reader, SharedOutput& output, const WriterFactory& make_writer) {
+  Sequencer sequencer;
+  const Turn turn(sequencer);
+  Renderer renderer(output, turn, make_writer);
+  if (const Record* record = reader.next()) renderer.consume(*record, reader);
+  renderer.commit();
+}
+
 }  // namespace rdbkit

@@ -21,4 +21,7 @@ using WriterFactory = std::function<std::unique_ptr<RecordWriter>(OrderedOutput&
 // After an error, the output has received the records that came before it.
 void render(RecordReader& reader, SharedOutput& output, unsigned threads, const WriterFactory& make_writer);
 
+// The same for the next record alone.
+void render_one(RecordReader& reader, SharedOutput& output, const WriterFactory& make_writer);
+
 }  // namespace rdbkit

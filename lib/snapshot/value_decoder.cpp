@@ -58,7 +58,7 @@ void ValueDecoder::read_string() {
   const char* const field = "string value";
   if (fields_.skimming()) return static_cast<void>(fields_.skip_string(field));
   const FieldReader::Stored stored = fields_.stored(field);
-  if (stored.unpacked_size &&
+  if (stored.unpacked_size && fields_.tracer == nullptr &&
       (copying || (fields_.observer != nullptr &&
                    !fields_.observer->needs_string_that_opens_with(lzf_opening(stored.contents.bytes()))))) {
     return fields_.check_without_unpacking(stored);

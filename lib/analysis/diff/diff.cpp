@@ -24,9 +24,8 @@ std::string name_in_report(const Record& record) {
   return std::string(record.kind == RecordKind::module_aux ? record.module : record.name);
 }
 
-// Libraries that go must do so before those that come, which may define the same functions.
 std::string order_of(const Record& record, const Suspect& suspect) {
-  std::string order(1, record.kind == RecordKind::key ? '3' : suspect.after ? '2' : '1');
+  std::string order(1, record.kind == RecordKind::key ? '2' : '1');
   append_sortable(order, record.kind == RecordKind::key ? suspect.db : static_cast<std::uint64_t>(record.kind));
   return order + name_in_report(record);
 }

@@ -64,8 +64,9 @@ FirstLook::FirstLook(DataSet& before, DataSet& after, const DiffOptions& options
     : options_(options), sides_{{{before}, {after}}}, keys_(options.resources.memory_limit) {
   for (const Side which : {Side::before, Side::after}) {
     side(which).input.make_rereadable();
-    scan(*side(which).input.read(), options.resources.threads,
-         [&](const Turn&) { return std::make_unique<Reader>(*this, which); });
+    const std::unique_ptr<RecordReader> records = side(which).input.read();
+    scan(*records, options.resources.threads, [&](const Turn&) { return std::make_unique<Reader>(*this, which); });
+    side(which).input.finish(*records);
   }
 }
 

@@ -34,12 +34,6 @@ void fill_bits(std::array<double, Symbols>& bits, const std::array<std::uint64_t
 // From 2001 to 2286.
 bool is_likely_time(UnixMs time) { return time >= 1'000'000'000'000 && time < 10'000'000'000'000; }
 
-bool checks_itself(Layout layout) {
-  const Encoding encoding = value_type(layout).encoding;
-  return encoding == Encoding::ziplist || encoding == Encoding::listpack || encoding == Encoding::intset ||
-         encoding == Encoding::quicklist || encoding == Encoding::stream;
-}
-
 // The size of the name that follows a tag, and where its bytes start. Only for the two short forms of length.
 std::optional<std::pair<std::size_t, std::size_t>> plain_name_after_tag(std::string_view bytes) {
   if (bytes.size() < 3 || byte_at(&bytes[1]) >= 0x80) return std::nullopt;
@@ -52,6 +46,12 @@ bool has_encoded_name(std::string_view bytes) {
 }
 
 }  // namespace
+
+bool checks_itself(Layout layout) {
+  const Encoding encoding = value_type(layout).encoding;
+  return encoding == Encoding::ziplist || encoding == Encoding::listpack || encoding == Encoding::intset ||
+         encoding == Encoding::quicklist || encoding == Encoding::stream;
+}
 
 bool is_printable_ascii(std::string_view bytes) {
   return std::all_of(bytes.begin(), bytes.end(),
@@ -90,7 +90,8 @@ double KeyModel::weigh(std::uint8_t tag, std::size_t name_size, std::string_view
     // A byte that is merely rare is made up for by common ones. One that has never been seen is not.
     (bits > -4 ? in_favour : against) += bits;
   }
-  return tag_bits_[tag] + size_bits_[size_class(name_size)] + std::min(in_favour, most_for_name_bytes) + against;
+  return tag_bits_[tag] + size_bits_[size_class(name_size)] + std::clamp(in_favour, -2.0, most_for_name_bytes) +
+         against;
 }
 
 double Evidence::weigh_name(std::uint8_t tag, std::size_t size, std::string_view opening) const {

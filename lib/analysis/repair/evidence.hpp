@@ -61,6 +61,8 @@ class Evidence {
   double weigh_name(std::uint8_t tag, std::size_t size, std::string_view opening) const;
 };
 
+// Whether a value has sizes and counts inside it that noise would not get right.
+bool checks_itself(Layout layout);
 bool is_printable_ascii(std::string_view bytes);
 
 }  // namespace rdbkit

@@ -65,12 +65,37 @@ Piece Search::step(Run& run) {
   return piece;
 }
 
+// The last byte of an element, often the zero on top of an integer, and the two elements after it make a fine
+// string key. What gives it away is that the bytes before it are elements too, which end just after its supposed
+// type.
+bool Search::is_tail_of_collection(const Piece& piece) const {
+  if (!piece.is_key() || piece.expires_at_ms || checks_itself(piece.layout)) return false;
+  const std::uint64_t size = std::min<std::uint64_t>(piece.start + 1, 256);
+  Input input = file_.read_from(piece.start + 1 - size, size);
+  const std::string_view before = input.peek(size);
+  // For each position, the best run of short strings and integers that ends there. Noise passes for a string far
+  // more often than for an integer.
+  std::vector<int> run(before.size() + 1);
+  for (std::size_t at = 0; at < before.size(); ++at) {
+    const std::uint8_t first = byte_at(&before[at]);
+    const bool is_integer = first >= string_form::int8 && first <= string_form::int32;
+    const std::size_t end = at + 1 + (is_integer ? 1U << (first - string_form::int8) : first);
+    if (end > before.size() || first == 0 || (first >= 0x40 && !is_integer)) continue;
+    // Real elements lie before a real record too, so it is the last one, which covers the type, that tells.
+    const int worth = end < before.size() ? 1 : is_integer ? 8 : 1;
+    if (is_integer || end < before.size() || is_printable_ascii(before.substr(at + 1, first - 1U))) {
+      run[end] = std::max(run[end], run[at] + worth);
+    }
+  }
+  return run.back() >= 10;
+}
+
 // A wrong database would mislabel every key after it, so a selection counts only with a size hint behind it, or in
 // a version that has none.
 bool Search::starts_plausibly(Run& run) {
   const Piece first = step(run);
   if (run.stopped) return false;
-  if (first.kind != RecordKind::select_db) return run.bits >= Evidence::plausible;
+  if (first.kind != RecordKind::select_db) return run.bits >= Evidence::plausible && !is_tail_of_collection(first);
   if (run.bits < 0) return false;
   const Piece second = step(run);
   return second.kind == RecordKind::size_hint ||
@@ -98,28 +123,43 @@ bool Search::is_convincing(Run& run, std::uint64_t failure) {
 }
 
 // Follows both runs until they meet. Only the records that the rival would displace count for the incumbent.
-bool Search::outweighs(Run& rival, std::uint64_t start, const Decoder::Context& context) {
+bool Search::outweighs(Run& rival, std::uint64_t start, const Decoder::Context& context, Standing standing) {
   const std::uint64_t rival_start = rival.position;
   if (!starts_plausibly(rival)) return false;
+  const std::uint64_t first_end = rival.position;
   Run incumbent = start_run(incumbent_, start, context);
   while (!incumbent.stopped && incumbent.position != rival.position) {
     if (rival.stopped) return false;
-    step(incumbent.position < rival.position ? incumbent : rival);
+    const Piece piece = step(incumbent.position < rival.position ? incumbent : rival);
     if (incumbent.position <= rival_start) incumbent.bits = 0;
+    // A rival that only repeats the end of a record, such as the key without its unusual expiry, uncovers nothing.
+    if (standing == Standing::in_step && piece.start < rival_start && piece.end == first_end &&
+        piece.verdict == Piece::Verdict::sound &&
+        (piece.expires_at_ms || piece.has_usage_hint || evidence_.weigh(piece) >= 0)) {
+      return false;
+    }
   }
-  return incumbent.position == rival.position ? rival.bits > incumbent.bits
-                                              : is_convincing(rival, incumbent.position);
+  if (incumbent.position != rival.position)
+    return standing == Standing::found && is_convincing(rival, incumbent.position);
+  return rival.bits > incumbent.bits + (standing == Standing::in_step ? Evidence::plausible : 0);
 }
 
 std::optional<std::uint64_t> Search::find_rival(std::uint64_t start, std::uint64_t limit,
-                                                const Decoder::Context& context) {
+                                                const Decoder::Context& context, Standing standing) {
   Input input = file_.read_from(start + 1);
   const bool found = any_offset(input, limit, [&](std::string_view bytes) {
     if (!evidence_.may_start_record(bytes, context.format) || budget_ < cost_of_a_try) return false;
     Run rival = start_run(candidate_, input.offset(), context);
-    return outweighs(rival, start, context);
+    return outweighs(rival, start, context, standing);
   });
   return found ? std::optional(input.offset()) : std::nullopt;
+}
+
+std::optional<std::uint64_t> Search::find_hidden_records(std::uint64_t start, std::uint64_t limit,
+                                                         const Decoder::Context& context) {
+  budget_ += budget_per_byte * (limit - start);
+  const std::optional<std::uint64_t> rival = find_rival(start, limit, context, Standing::in_step);
+  return rival ? std::optional(settle(*rival, context)) : std::nullopt;
 }
 
 // Learns what the keys after a gap look like, from a run whose first records may be false.
@@ -165,7 +205,7 @@ std::uint64_t Search::settle(std::uint64_t offset, const Decoder::Context& conte
     Run run = start_run(candidate_, offset, context);
     // A value with a structure of its own is no accident, and may be too large to look through.
     if (evidence_.weigh(step(run)) >= convincing) return offset;
-    const std::optional<std::uint64_t> rival = find_rival(offset, run.position, context);
+    const std::optional<std::uint64_t> rival = find_rival(offset, run.position, context, Standing::found);
     if (!rival) return offset;
     offset = *rival;
   }

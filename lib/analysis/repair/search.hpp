@@ -17,13 +17,15 @@ class Search {
                                                const Decoder::Context& context);
   // A false record can end by chance where a real one starts, and so hide the real ones that it covers. This gives
   // an offset between `start` and `limit` from which the same bytes make more convincing records than from `start`.
-  std::optional<std::uint64_t> find_rival(std::uint64_t start, std::uint64_t limit,
-                                          const Decoder::Context& context);
+  std::optional<std::uint64_t> find_hidden_records(std::uint64_t start, std::uint64_t limit,
+                                                   const Decoder::Context& context);
 
   // Whether an end mark at `offset` is followed by no more than a checksum, and perhaps padding.
   bool is_last_end_mark(std::uint64_t offset) const;
 
  private:
+  // Records that the decoder reached in step get the benefit of the doubt. Those that a search found do not.
+  enum class Standing { in_step, found };
   // A run of records that is being followed.
   struct Run {
     PieceReader& reader;
@@ -36,9 +38,12 @@ class Search {
 
   Run start_run(PieceReader& reader, std::uint64_t offset, const Decoder::Context& context) const;
   Piece step(Run& run);
+  bool is_tail_of_collection(const Piece& piece) const;
   bool starts_plausibly(Run& run);
   bool is_convincing(Run& run, std::uint64_t failure);
-  bool outweighs(Run& rival, std::uint64_t start, const Decoder::Context& context);
+  bool outweighs(Run& rival, std::uint64_t start, const Decoder::Context& context, Standing standing);
+  std::optional<std::uint64_t> find_rival(std::uint64_t start, std::uint64_t limit, const Decoder::Context& context,
+                                          Standing standing);
   bool learn_from_run(std::uint64_t offset, const Decoder::Context& context, bool must_be_long);
   std::optional<std::uint64_t> end_of_embedded_snapshot(std::uint64_t offset);
   std::uint64_t settle(std::uint64_t offset, const Decoder::Context& context);

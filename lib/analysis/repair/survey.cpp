@@ -46,14 +46,13 @@ class Surveyor {
       if (piece.has_end()) piece.problem = "an end mark stands before the end of the file";
       return recover_from(piece);
     }
-    if (piece.kind == RecordKind::select_db && piece.db > largest_db) {
-      piece.problem = fmt::format("there is no database {}", piece.db);
+    if (piece.kind == RecordKind::select_db && is_stray_selection(piece)) {
+      piece.problem = fmt::format("a stray byte selects database {}", piece.db);
       return recover_from(piece);
     }
-    const bool is_odd =
-        !options_.is_trusted && (piece.verdict > Verdict::rebuildable || evidence_.weigh(piece) < 0);
+    has_size_hints_ |= piece.kind == RecordKind::size_hint;
     in_doubt_.push_back(std::move(piece));
-    if (is_odd) take_second_opinion();
+    if (!options_.is_trusted) take_second_opinion();
     while (in_doubt_.size() > pieces_in_doubt) keep_oldest();
     return true;
   }
@@ -66,21 +65,36 @@ class Surveyor {
     return false;
   }
 
-  // A damaged length can throw the decoder off for a record or two and then back in step, with no error at all.
+  // It would put every later key in the wrong database. A file that has size hints has one after each selection.
+  bool is_stray_selection(const Piece& selection) const {
+    return selection.db > largest_db ||
+           (!options_.is_trusted && has_size_hints_ &&
+            !file_.read_from(selection.end).peek(1).starts_with(static_cast<char>(opcode::size_hint)));
+  }
+
+  bool is_odd(const Piece& piece) const {
+    return piece.verdict > Verdict::rebuildable || evidence_.weigh(piece) < 0;
+  }
+
+  // A damaged length can throw the decoder off for a record or two and then back in step, with no error at all. So
+  // an odd record, once two more have followed it, is looked into together with the one before it.
   void take_second_opinion() {
-    const Piece& earlier = in_doubt_[in_doubt_.size() - std::min<std::size_t>(in_doubt_.size(), 2)];
-    const std::uint64_t start = earlier.start;
-    if (start < searched_until_) return;
-    searched_until_ = in_doubt_.back().start;
-    const auto rival = search_.find_rival(start, in_doubt_.back().end, earlier.context);
-    if (rival)
-      resume_at(*rival, {.start = reader_.offset(), .context = reader_.context(), .problem = "a length is damaged"},
-                false);
+    if (in_doubt_.size() < 3) return;
+    const std::size_t index = in_doubt_.size() - 3;
+    const Piece& odd = in_doubt_[index];
+    if (odd.start < searched_until_ || !is_odd(odd)) return;
+    const Piece& first = index > 0 && in_doubt_[index - 1].start >= searched_until_ ? in_doubt_[index - 1] : odd;
+    searched_until_ = odd.end;
+    if (const auto hidden = search_.find_hidden_records(first.start, odd.end, first.context)) {
+      resume_at(*hidden,
+                {.start = reader_.offset(), .context = reader_.context(), .problem = "a length is damaged"}, false);
+    }
   }
 
   bool recover_from(const Piece& failed) {
     // A believable head shows that the records before it ended where they seemed to.
-    const bool starts_well = evidence_.weigh_head(failed) >= Evidence::plausible;
+    const bool starts_well = evidence_.weigh_head(failed) >= Evidence::plausible &&
+                             (in_doubt_.empty() || in_doubt_.back().verdict != Verdict::bad);
     const std::uint64_t from = starts_well || in_doubt_.empty() ? failed.start + 1 : in_doubt_.front().start + 1;
     const std::optional<std::uint64_t> found = search_.find_resumption(from, failed.start, failed.context);
     if (found) {
@@ -122,7 +136,8 @@ class Surveyor {
   bool runs_into_zeros(const Piece& piece) const {
     constexpr std::size_t own_zeros = 3;
     constexpr std::size_t all_zeros = own_zeros + 16;
-    if (!piece.is_key() || (value_type(piece.layout).type == Type::stream && piece.verdict == Verdict::sound))
+    // A stream ends in zeros of its own.
+    if (!piece.is_key() || (value_type(piece.layout).type == Type::stream && !piece.name.ends_with('\0')))
       return false;
     const std::size_t own = piece.end - piece.start == piece.name.size() + 3 ? 1 : own_zeros;
     Input input = file_.read_from(piece.end - own);
@@ -193,6 +208,7 @@ class Surveyor {
   Search search_;
   std::deque<Piece> in_doubt_;
   std::uint64_t searched_until_ = 0;
+  bool has_size_hints_ = false;
   DigestJoin<Sighting> names_;
   std::set<std::string> libraries_;
   Survey survey_;
