@@ -1,0 +1,38 @@
+find_package(doctest REQUIRED)
+find_package(nlohmann_json REQUIRED)
+pkg_check_modules(lzf REQUIRED IMPORTED_TARGET liblzf)
+# The system's Python comes first, since it is the one that has Debian's python3-jsonschema.
+find_program(RDBKIT_PYTHON python3 HINTS /usr/bin REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)
+add_executable(unit_tests main.cpp support/helpers.cpp ${sources})
+target_include_directories(unit_tests PRIVATE .)
+target_compile_definitions(unit_tests PRIVATE
+  RDBKIT_TESTDATA="${PROJECT_SOURCE_DIR}/testdata" DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+target_compile_options(unit_tests PRIVATE $<$<CONFIG:Release>:-O1>)  # It compiles in half the time.
+target_link_libraries(unit_tests PRIVATE rdbkit::formats doctest::doctest nlohmann_json::nlohmann_json PkgConfig::lzf)
+foreach(source IN LISTS sources)
+  file(RELATIVE_PATH name ${CMAKE_CURRENT_SOURCE_DIR} ${source})
+  add_test(NAME ${name} COMMAND unit_tests --source-file=*/${name})
+endforeach()
+
+add_executable(list_keys examples/list_keys.cpp)
+target_link_libraries(list_keys PRIVATE rdbkit::core)
+add_test(NAME examples/list_keys.cpp COMMAND list_keys ${PROJECT_SOURCE_DIR}/testdata/shop.rdb)
+set_tests_properties(examples/list_keys.cpp PROPERTIES PASS_REGULAR_EXPRESSION "0 zset bestsellers")
+
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+foreach(script IN LISTS scripts)
+  add_test(NAME ${script} COMMAND ${RDBKIT_PYTHON} -B -m unittest ${script} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${script} PROPERTIES
+    ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>;RDBKIT_SANITIZE=${RDBKIT_SANITIZE}")
+endforeach()
+
+if(NOT RDBKIT_SANITIZE)
+  add_executable(bare_sax bench/bare_sax.cpp)
+  target_link_libraries(bare_sax PRIVATE nlohmann_json::nlohmann_json)
+  # Only to see that the benchmark still runs and finds its answers right. Nothing here depends on a time.
+  add_test(NAME bench/run.py COMMAND ${RDBKIT_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/bench/run.py
+    ${CMAKE_CURRENT_BINARY_DIR}/small-data-sets --scale 0.005 --runs 1)
+  set_tests_properties(bench/run.py PROPERTIES ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>")
+endif()

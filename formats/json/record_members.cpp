@@ -9,7 +9,7 @@ namespace rdbkit {
 namespace {
 
 // People copy these from OBJECT ENCODING, which also has names for what only memory tells apart.
-Encoding read_encoding(TokenReader& tokens) {
+Encoding read_encoding(TokenReader tokens) {
   const std::string name = lower_case(tokens.text("encoding"));
   if (name == "int" || name == "embstr" || name == "raw") return Encoding::string;
   if (name == "listpackex") return Encoding::listpack;
@@ -34,45 +34,42 @@ std::string read_packable_name(TokenReader& tokens, std::string_view what, std::
 
 }  // namespace
 
-TokenReader JsonReader::member(Member member) {
-  std::optional<TokenReader> found = tape_.find(member);
-  return std::move(required(found, "the record", member_names[static_cast<std::size_t>(member)]));
-}
-
 void JsonReader::describe_record() {
-  const std::string name = lower_case(member(Member::type).text("type"));
+  const std::string name = lower_case(tape_.read(Member::type).text("type"));
   const std::optional<Type> type = parse_type(name);
   type ? describe_key(*type) : describe_other(name);
 }
 
 void JsonReader::describe_key(Type type) {
   record_.type = type;
-  if (auto db = tape_.find(Member::db)) record_.db = db->count("db", largest_db);
-  record_.name = record_name_ = member(Member::key).text("key");
-  if (auto encoding = tape_.find(Member::encoding)) record_.encoding = read_encoding(*encoding);
-  if (auto expiry = tape_.find(Member::expires_at_ms)) record_.expires_at_ms = expiry->integer("expires_at_ms");
+  if (tape_.has(Member::db)) record_.db = tape_.read(Member::db).count("db", largest_db);
+  record_.name = record_name_ = tape_.read(Member::key).text("key");
+  if (tape_.has(Member::encoding)) record_.encoding = read_encoding(tape_.read(Member::encoding));
+  if (tape_.has(Member::expires_at_ms))
+    record_.expires_at_ms = tape_.read(Member::expires_at_ms).integer("expires_at_ms");
   if (record_.expires_at_ms == -1) record_.expires_at_ms.reset();  // As PEXPIRETIME says "none".
-  if (auto idle = tape_.find(Member::idle_s)) record_.idle_s = idle->count("idle_s");
-  if (auto frequency = tape_.find(Member::frequency)) {
-    record_.frequency = static_cast<std::uint8_t>(frequency->count("frequency", 255));
+  if (tape_.has(Member::idle_s)) record_.idle_s = tape_.read(Member::idle_s).count("idle_s");
+  if (tape_.has(Member::frequency)) {
+    record_.frequency = static_cast<std::uint8_t>(tape_.read(Member::frequency).count("frequency", 255));
   }
-  if (auto metadata = tape_.find(Member::key_metadata)) describe_metadata(*metadata);
+  if (tape_.has(Member::key_metadata)) describe_metadata(tape_.read(Member::key_metadata));
   if (type == Type::module) describe_module();
-  if (type != Type::hash && tape_.find(Member::element_expires_at_ms)) {
+  if (type != Type::hash && tape_.has(Member::element_expires_at_ms)) {
     fail(ErrorCode::bad_json, "only a hash can have element_expires_at_ms");
   }
   value_is_next_ = true;
 }
 
 void JsonReader::describe_module() {
-  TokenReader name = member(Member::module);
+  TokenReader name = tape_.read(Member::module);
   record_.module = text_ = read_packable_name(name, "module", 9);
-  if (auto version = tape_.find(Member::module_version)) {
-    record_.module_version = static_cast<unsigned>(version->count("module_version", 1023));
+  if (tape_.has(Member::module_version)) {
+    record_.module_version =
+        static_cast<unsigned>(tape_.read(Member::module_version).count("module_version", 1023));
   }
 }
 
-void JsonReader::describe_metadata(TokenReader& list) {
+void JsonReader::describe_metadata(TokenReader list) {
   metadata_.clear();
   metadata_strings_.clear();
   list.each_item("key_metadata", [&] {
@@ -94,7 +91,7 @@ void JsonReader::describe_metadata(TokenReader& list) {
 void JsonReader::describe_other(const std::string& type) {
   if (type == "function") {
     record_.kind = RecordKind::function;
-    record_.text = text_ = member(Member::value).text("the value of a function");
+    record_.text = text_ = tape_.read(Member::value).text("the value of a function");
     if (const auto problem = function_problem(text_)) {
       fail(ErrorCode::bad_function, "a server would refuse the function library: {}", *problem);
     }
@@ -102,24 +99,24 @@ void JsonReader::describe_other(const std::string& type) {
     record_.kind = RecordKind::module_aux;
     record_.type = Type::module;
     describe_module();
-    const std::string when = lower_case(member(Member::when).text("when"));
+    const std::string when = lower_case(tape_.read(Member::when).text("when"));
     if (when != "before" && when != "after") fail(ErrorCode::bad_json, "when must be \"before\" or \"after\"");
     record_.after_keys = when == "after";
     value_is_next_ = true;
   } else if (type == "aux") {
     record_.kind = RecordKind::aux;
-    record_.name = record_name_ = member(Member::name).text("name");
-    record_.text = text_ = member(Member::value).text("the value of an aux field");
+    record_.name = record_name_ = tape_.read(Member::name).text("name");
+    record_.text = text_ = tape_.read(Member::value).text("the value of an aux field");
   } else if (type == "header") {
     record_.kind = RecordKind::header;
-    const bool valkey = lower_case(member(Member::magic).text("magic")) == "valkey";
+    const bool valkey = lower_case(tape_.read(Member::magic).text("magic")) == "valkey";
     record_.format = {valkey ? Format::Magic::valkey : Format::Magic::redis,
-                      static_cast<unsigned>(member(Member::version).count("version", 9999))};
+                      static_cast<unsigned>(tape_.read(Member::version).count("version", 9999))};
   } else if (type == "slot_import") {
     record_.kind = RecordKind::slot_import;
-    record_.name = record_name_ = member(Member::name).text("name");
+    record_.name = record_name_ = tape_.read(Member::name).text("name");
     slots_.clear();
-    TokenReader list = member(Member::value);
+    TokenReader list = tape_.read(Member::value);
     list.each_item("the value of a slot import", [&] {
       auto [first, last] = list.members("a range of slots", {"first", "last"});
       const std::uint64_t end = required(last, "a range of slots", "last").count("last", slot_count - 1);

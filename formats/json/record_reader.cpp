@@ -87,36 +87,42 @@ bool JsonReader::find_record() {
   };
   if (is_partial_ && !peek_past_space()) return false;
   if (position_ == Position::start) {
-    position_ = !accept('[') ? Position::among_lines : accept(']') ? Position::after_array : Position::in_array;
+    position_ = !accept('[') ? Position::among_lines : accept(']') ? Position::at_end : Position::in_array;
   } else if (position_ == Position::in_array && !accept(',')) {
     if (!accept(']')) fail_expecting("a comma or ] after a record");
-    position_ = Position::after_array;
+    position_ = Position::at_end;
   }
   const std::optional<char> next = peek_past_space();
   if (!next && position_ != Position::in_array) return false;
-  if (position_ == Position::after_array) fail_expecting("nothing after the array of records");
+  if (position_ == Position::at_end) fail_expecting("nothing after the array of records");
   if (next != '{') fail_expecting("a record, which starts with {");
   return true;
 }
 
-const Record* JsonReader::next() {
-  value_is_next_ = false;
+// Parses the next record onto the tape of `taker`. False at the end.
+bool JsonReader::parse_record_for(JsonReader& taker) {
   bool is_parsing = false;
   try {
-    if (!find_record()) return nullptr;
-    record_ = {.offset = input_.offset()};
-    record_line_ = current_line();
+    if (!find_record()) return false;
+    taker.record_ = {.offset = input_.offset()};
+    taker.record_line_ = current_line();
     is_parsing = true;
-    tape_.record(input_);
+    taker.tape_.record(input_);
+    return true;
   } catch (Error& error) {
     if (error.code() == ErrorCode::io) throw;
     // Among lines, a record that is left open is noticed only on the next line, or at the end of the input.
-    const bool far_from_start = current_line() > record_line_ + 1 || position_ != Position::among_lines;
+    const bool far_from_start = current_line() > taker.record_line_ + 1 || position_ != Position::among_lines;
     error.add_place({.file = name_,
-                     .line = !is_parsing || far_from_start ? current_line() : record_line_,
-                     .key = is_parsing ? tape_.key() : std::nullopt});
+                     .line = !is_parsing || far_from_start ? current_line() : taker.record_line_,
+                     .key = is_parsing ? taker.tape_.key() : std::nullopt});
     throw;
   }
+}
+
+const Record* JsonReader::next() {
+  value_is_next_ = false;
+  if (!std::exchange(record_is_taped_, false) && !parse_record_for(*this)) return nullptr;
   try {
     describe_record();
   } catch (Error& error) {
@@ -148,9 +154,9 @@ std::unique_ptr<RecordReader> JsonReader::make_batch_reader() const {
 }
 
 bool JsonReader::hand_over_batch(RecordReader& batch_reader) {
-  if (position_ != Position::among_lines && position_ != Position::in_array) return false;
   auto& batch = static_cast<JsonReader&>(batch_reader);
-  for (std::size_t size = usual_batch_size; size <= largest_batch_size; size *= 2) {
+  const bool is_between_records = position_ == Position::among_lines || position_ == Position::in_array;
+  for (std::size_t size = usual_batch_size; is_between_records && size <= largest_batch_size; size *= 2) {
     const std::string_view text = input_.peek(size).substr(0, size);
     std::size_t whole = position_ == Position::among_lines ? end_of_last_line_record(text) : 0;
     if (whole == 0) whole = end_of_last_record(text);
@@ -162,7 +168,12 @@ bool JsonReader::hand_over_batch(RecordReader& batch_reader) {
     }
     if (text.size() < size) break;
   }
-  return false;
+  // A long record has to be parsed from here. It is then handed over as a tape, so that the next can be parsed
+  // meanwhile.
+  batch.restart_at_record(Input());
+  batch.record_is_taped_ = parse_record_for(batch);
+  if (!batch.record_is_taped_) position_ = Position::at_end;
+  return batch.record_is_taped_;
 }
 
 }  // namespace rdbkit

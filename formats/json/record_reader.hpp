@@ -30,7 +30,7 @@ class JsonReader final : public RecordReader {
 
  private:
   // What has come before.
-  enum class Position { start, among_lines, in_array, after_array };
+  enum class Position { start, among_lines, in_array, at_end };
 
   class LineCounter final : public Sink {
    public:
@@ -42,12 +42,12 @@ class JsonReader final : public RecordReader {
   std::uint64_t current_line();
   std::optional<char> peek_past_space();
   bool find_record();
+  bool parse_record_for(JsonReader& taker);
   void describe_record();
   void describe_key(Type type);
   void describe_other(const std::string& type);
   void describe_module();
-  void describe_metadata(TokenReader& list);
-  TokenReader member(Member member);
+  void describe_metadata(TokenReader list);
 
   Input input_;
   std::string name_;
@@ -62,6 +62,7 @@ class JsonReader final : public RecordReader {
   ValueGuard guard_;
   Record record_;
   std::uint64_t record_line_ = 1;
+  bool record_is_taped_ = false;
   bool value_is_next_ = false;
 
   // What the views of record_ point to.

@@ -9,7 +9,7 @@
 namespace rdbkit {
 namespace {
 
-// Feeds the parser from an Input. The end is the iterator with no input.
+// Feeds the parser from an Input, a byte at a time. The end is the iterator with no input.
 struct InputIterator {
   using iterator_category = std::input_iterator_tag;
   using value_type = char;
@@ -17,7 +17,7 @@ struct InputIterator {
   using pointer = const char*;
   using reference = char;
 
-  char operator*() const { return input->buffered().front(); }
+  char operator*() const { return *input->buffered().data(); }
   InputIterator& operator++() {
     input->advance(1);
     return *this;
@@ -50,7 +50,10 @@ class Tape::Recorder {
  public:
   explicit Recorder(Tape& tape) : tape_(tape) {}
 
-  bool null() { return put(Token::null); }
+  bool null() {
+    if (depth_ == 1 && keeping_) tape_.present_[member_] = false;
+    return put(Token::null);
+  }
   bool boolean(bool /*value*/) { return put(Token::boolean); }
   // Only a minus sign makes the parser take an integer as signed, so a zero here was written as -0.
   bool number_integer(std::int64_t value) { return value == 0 ? put(Token::number, "-0") : put_integer(value); }
@@ -68,13 +71,14 @@ class Tape::Recorder {
 
   bool key(std::string& name) {
     if (depth_ > 1) return string(name);
-    const auto* known = std::find(member_names.begin(), member_names.end(), name);
-    keeping_ = known != member_names.end();
-    at_key_ = name == "key";
+    member_ =
+        static_cast<std::size_t>(std::find(member_names.begin(), member_names.end(), name) - member_names.begin());
+    keeping_ = member_ < member_names.size();
     if (!keeping_) return true;
-    auto& position = tape_.positions_[static_cast<std::size_t>(known - member_names.begin())];
+    auto& position = tape_.positions_[member_];
     if (position) fail(ErrorCode::bad_json, "the record has \"{}\" twice", name);
     position = tape_.tokens_.size();
+    tape_.present_[member_] = true;
     return true;
   }
 
@@ -90,7 +94,7 @@ class Tape::Recorder {
   bool put(Token token, std::string_view text) {
     put(token);
     if (keeping_) tape_.tokens_.write_sized(text);
-    if (at_key_ && depth_ == 1) tape_.key_ = text;
+    if (depth_ == 1 && member_ == static_cast<std::size_t>(Member::key)) tape_.key_ = text;
     return true;
   }
   template <typename Integer>
@@ -110,12 +114,13 @@ class Tape::Recorder {
   Tape& tape_;
   std::size_t depth_ = 0;
   bool keeping_ = false;
-  bool at_key_ = false;
+  std::size_t member_ = 0;
 };
 
 void Tape::record(Input& input) {
   tokens_.clear();
   positions_ = {};
+  present_.reset();
   key_.reset();
   Recorder recorder(*this);
   constexpr bool expect_nothing_after = false;
@@ -123,11 +128,10 @@ void Tape::record(Input& input) {
                             expect_nothing_after);
 }
 
-std::optional<TokenReader> Tape::find(Member member) {
-  const std::optional<std::uint64_t>& position = positions_[static_cast<std::size_t>(member)];
-  std::optional<TokenReader> reader;
-  if (position && reader.emplace(tokens_, *position).peek() == Token::null) reader.reset();
-  return reader;
+TokenReader Tape::read(Member member) {
+  const auto index = static_cast<std::size_t>(member);
+  if (!has(member)) fail(ErrorCode::bad_json, "the record needs \"{}\"", member_names[index]);
+  return {tokens_, positions_[index].value_or(0)};
 }
 
 }  // namespace rdbkit

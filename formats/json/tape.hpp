@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 #include <optional>
 
 #include <rdbkit/value.hpp>
@@ -106,7 +107,9 @@ class Tape {
   void record(Input& input);
 
   // Null counts as absent.
-  std::optional<TokenReader> find(Member member);
+  bool has(Member member) const { return present_[static_cast<std::size_t>(member)]; }
+  // Throws bad_json if it is absent.
+  TokenReader read(Member member);
   // The record's key, as soon as it has been parsed.
   const std::optional<std::string>& key() const { return key_; }
 
@@ -115,6 +118,7 @@ class Tape {
 
   Spool tokens_{4 * mib};
   std::array<std::optional<std::uint64_t>, member_names.size()> positions_;
+  std::bitset<member_names.size()> present_;
   std::optional<std::string> key_;
 };
 

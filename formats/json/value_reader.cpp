@@ -36,8 +36,7 @@ ModuleItem read_json_module_item(TokenReader& tokens, std::string& text) {
 }
 
 void JsonValueReader::read(Type type, Tape& tape, ValueVisitor& visitor) {
-  std::optional<TokenReader> found = tape.find(Member::value);
-  TokenReader& value = required(found, "the record", "value");
+  TokenReader value = tape.read(Member::value);
   switch (type) {
     case Type::string: return visitor.on_string(value.text("the value of a string"));
     case Type::list:
@@ -48,11 +47,11 @@ void JsonValueReader::read(Type type, Tape& tape, ValueVisitor& visitor) {
       return value.each_member("the value of a zset", [&](std::string_view member) {
         visitor.on_zset_member(member, value.real("a score"));
       });
-    case Type::hash: return read_hash(value, tape.find(Member::element_expires_at_ms), visitor);
+    case Type::hash: return read_hash(value, tape, visitor);
     case Type::stream: return read_stream(value, visitor);
     case Type::array:
-      if (auto position = tape.find(Member::insert_position)) {
-        visitor.on_array_insert_position(position->count("insert_position"));
+      if (tape.has(Member::insert_position)) {
+        visitor.on_array_insert_position(tape.read(Member::insert_position).count("insert_position"));
       }
       return value.each_member("the value of an array", [&](std::string_view index) {
         visitor.on_array_slot(TokenReader::parse_count(index, "an array index"), value.text("an array value"));
@@ -63,9 +62,10 @@ void JsonValueReader::read(Type type, Tape& tape, ValueVisitor& visitor) {
   }
 }
 
-void JsonValueReader::read_hash(TokenReader& value, std::optional<TokenReader> expiries, ValueVisitor& visitor) {
-  if (expiries) match_expiries(value.fork(), *expiries);
-  const Sorter::Item* next_expiry = expiries ? in_order_.next() : nullptr;
+void JsonValueReader::read_hash(TokenReader& value, Tape& tape, ValueVisitor& visitor) {
+  const bool has_expiries = tape.has(Member::element_expires_at_ms);
+  if (has_expiries) match_expiries(value.fork(), tape.read(Member::element_expires_at_ms));
+  const Sorter::Item* next_expiry = has_expiries ? in_order_.next() : nullptr;
   std::uint64_t index = 0;
   value.each_member("the value of a hash", [&](std::string_view field) {
     std::optional<UnixMs> expiry;
@@ -80,7 +80,7 @@ void JsonValueReader::read_hash(TokenReader& value, std::optional<TokenReader> e
 
 // Leaves in in_order_ the expiry of each field that has one, by the field's index. Either list may be too long for
 // memory, so they are matched by sorting.
-void JsonValueReader::match_expiries(TokenReader fields, TokenReader& expiries) {
+void JsonValueReader::match_expiries(TokenReader fields, TokenReader expiries) {
   by_name_.clear();
   in_order_.clear();
   const auto add = [&](std::string_view name, char role, std::uint64_t number) {

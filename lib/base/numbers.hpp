@@ -27,12 +27,20 @@ inline std::optional<std::int64_t> canonical_integer(Element element) {
   if (text.empty() || text.size() > 20) return std::nullopt;
   const char first_digit = text[text[0] == '-' && text.size() > 1 ? 1 : 0];
   if (first_digit < '1' || first_digit > '9') return text == "0" ? std::optional<std::int64_t>(0) : std::nullopt;
-  return parse_integer<std::int64_t>(text);
+  if (text.size() > 18) return parse_integer<std::int64_t>(text);  // Only these can overflow.
+  std::int64_t value = 0;
+  for (const char digit : text.substr(text[0] == '-' ? 1 : 0)) {
+    if (digit < '0' || digit > '9') return std::nullopt;
+    value = value * 10 + (digit - '0');
+  }
+  return text[0] == '-' ? -value : value;
 }
 
 inline std::size_t text_size(Element element) {
-  Element::Digits digits;
-  return element.text(digits).size();
+  if (!element.is_integer()) return element.bytes().size();
+  std::size_t size = element.integer() < 0 ? 2 : 1;
+  for (std::int64_t rest = element.integer() / 10; rest != 0; rest /= 10) ++size;
+  return size;
 }
 
 // Compares the texts, as memcmp() would.

@@ -21,7 +21,7 @@ class Input {
 
   std::uint64_t offset() const { return start_offset_ + static_cast<std::uint64_t>(next_ - start_); }
   bool views_are_stable() const { return source_ == nullptr; }
-  bool at_end() { return peek(1).empty(); }
+  bool at_end() { return next_ == end_ && peek(1).empty(); }
 
   // What can be had without reading.
   std::string_view buffered() const { return {next_, static_cast<std::size_t>(end_ - next_)}; }

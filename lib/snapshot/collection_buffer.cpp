@@ -36,10 +36,8 @@ void CollectionBuffer::add(Element name, Element value, std::optional<std::uint6
   store(head + 17, number.value_or(0));
   out.advance_to(head + head_size);
   for (const Element element : {name, value}) {
-    if (!element.is_integer()) out.write(element.bytes());
-    if (!element.is_integer() || measures_.longest_text < 20) {
-      measures_.longest_text = std::max<std::uint64_t>(measures_.longest_text, text_size(element));
-    }
+    if (!element.is_integer() && !element.bytes().empty()) out.write(element.bytes());
+    measures_.longest_text = std::max<std::uint64_t>(measures_.longest_text, text_size(element));
   }
   ++measures_.count;
 }

@@ -4,6 +4,7 @@
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "base/numbers.hpp"
 #include "snapshot/format.hpp"
 
 namespace rdbkit {
@@ -88,6 +89,8 @@ void ValueGuard::on_list_item(Element item) {
 
 void ValueGuard::on_set_member(Element member) {
   expect(Type::set);
+  if (const auto integer = canonical_integer(member))
+    member = Element(*integer);  // Spares parsing it three more times.
   check_distinct(digest_of_element(member), member, "member");
   next_->on_set_member(member);
 }

@@ -116,7 +116,10 @@ double Evidence::weigh(const Piece& piece) const {
   const bool is_whole = piece.verdict == Piece::Verdict::sound || piece.verdict == Piece::Verdict::rebuildable;
   switch (*piece.kind) {
     case RecordKind::key:
-      if (piece.verdict == Piece::Verdict::empty) return weigh_head(piece) + against_oddity;
+      // No server writes an empty collection, nor a plain value that would need rebuilding.
+      if (piece.verdict == Piece::Verdict::empty ||
+          (piece.verdict == Piece::Verdict::rebuildable && !checks_itself(piece.layout)))
+        return weigh_head(piece) + against_oddity;
       return weigh_head(piece) + (is_whole && checks_itself(piece.layout) ? for_structure : 0);
     case RecordKind::aux:
       return piece.name.size() >= 3 && piece.name.size() <= 40 && is_printable_ascii(piece.name) ? 16

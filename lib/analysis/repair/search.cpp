@@ -112,7 +112,10 @@ bool Search::is_convincing(Run& run, std::uint64_t failure) {
       if (dead_ends_.contains(run.position)) return false;
       if (passed.size() < 64 * kib) passed.push_back(run.position);
     }
+    // False records can lead into real ones, whose evidence must not count for them.
+    const double before = run.bits;
     step(run);
+    if (before < convincing && run.bits - before < -Evidence::plausible) return false;
   }
   if (run.position > failure &&
       run.bits + (run.reached_end ? for_reaching_end + Evidence::plausible : 0) >= convincing) {
