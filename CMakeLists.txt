@@ -27,6 +27,9 @@ endif()
 if(RDBKIT_SANITIZE)
   add_compile_options(-fsanitize=${RDBKIT_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  # Only here, since clang-tidy reads the commands of the ordinary build and cannot use GCC's precompiled headers.
+  set(precompiled_headers <algorithm> <array> <charconv> <cmath> <condition_variable> <deque> <functional> <map>
+    <memory> <mutex> <optional> <set> <span> <string> <vector> <fmt/core.h>)
   add_link_options(-fsanitize=${RDBKIT_SANITIZE})
 endif()
 

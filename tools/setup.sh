@@ -5,7 +5,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 # A need is a Debian package and a way to tell that its contents are there: "package=kind:name".
 build_needs=(
-  g++=command:c++ cmake=command:cmake ninja-build=command:ninja pkg-config=command:pkg-config
+  "g++=command:c++" cmake=command:cmake ninja-build=command:ninja pkg-config=command:pkg-config
   libcli11-dev=header:CLI/CLI.hpp nlohmann-json3-dev=header:nlohmann/json.hpp libfmt-dev=library:fmt
   libxxhash-dev=library:libxxhash liblua5.1-0-dev=library:lua5.1
 )

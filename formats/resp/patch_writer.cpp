@@ -148,8 +148,9 @@ bool PatchWriter::change_items(std::string_view key, Details& details) {
       if (removed > 0) write_resp_command(out_, {"LTRIM"sv, key, Element(removed), "-1"sv});
       std::vector<std::string> items;
       for_each_new([&](std::string_view item) { items.emplace_back(item); });
+      std::reverse(items.begin(), items.end());
       batch_.start("LPUSH", key);
-      for (auto item = items.rbegin(); item != items.rend(); ++item) batch_.add({std::string_view(*item)});
+      for (const std::string_view item : items) batch_.add({item});
       batch_.flush();
     } else if (is_at_tail(range)) {
       if (removed > 0) write_resp_command(out_, {"LTRIM"sv, key, "0"sv, Element(index - 1)});

@@ -38,8 +38,8 @@ CollectionEncoder::CollectionEncoder(const Release& release, const Settings& set
       quicklist_({static_cast<int>(std::min<std::int64_t>(settings.list_fill, INT32_MAX)),
                   release.has(Layout::quicklist_listpacks), release.early_plain_nodes, release.backlen},
                  [this](QuicklistEncoder::NodeKind kind, std::string_view node) {
-                   nodes_.out().put(kind == QuicklistEncoder::NodeKind::plain ? quicklist_plain_node
-                                                                              : quicklist_packed_node);
+                   write_length(nodes_.out(), kind == QuicklistEncoder::NodeKind::plain ? quicklist_plain_node
+                                                                                        : quicklist_packed_node);
                    nodes_.write_sized(node);
                    ++node_count_;
                  }) {}

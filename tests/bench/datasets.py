@@ -22,7 +22,9 @@ class Workload:
 
 WORKLOADS = {
     # A cache: sessions, tokens and counters, a third of them with an expiry.
-    "strings": Workload(4_000_000, """
+    "strings": Workload(
+        4_000_000,
+        """
         for i = 1, n do
           local m, key = i % 4
           if m == 0 then key = 'count:page:' .. i; redis.call('SET', key, r(1, 1000000))
@@ -31,9 +33,12 @@ WORKLOADS = {
             redis.call('SET', key, '{"user_id":' .. i .. ',"user_name":"' .. word() .. '","user_role":"' .. word() ..
               '","user_city":"' .. word() .. '","csrf":"' .. hex() .. '"}') end
           if i % 3 == 0 then redis.call('EXPIREAT', key, 4102444800 + r(0, 86400)) end
-        end"""),
+        end""",
+    ),
     # An object store: small collections in their packed encodings.
-    "compact": Workload(1_500_000, """
+    "compact": Workload(
+        1_500_000,
+        """
         for i = 1, n do
           local m, a = i % 4, {}
           if m == 0 then
@@ -49,23 +54,30 @@ WORKLOADS = {
             for j = 1, r(3, 30) do a[j] = word() .. ':' .. r(1, 9999) end
             redis.call('RPUSH', 'feed:' .. i, unpack(a))
           end
-        end"""),
+        end""",
+    ),
     # Five keys with millions of elements each.
-    "huge": Workload(1_500_000, """
+    "huge": Workload(
+        1_500_000,
+        """
         for i = 1, n do
           redis.call('HSET', 'huge:hash', 'field:' .. i, word() .. hex())
           redis.call('SADD', 'huge:set', hex())
           redis.call('ZADD', 'huge:zset', r() * 1e6, 'player:' .. i)
           redis.call('RPUSH', 'huge:list', word() .. ' ' .. word() .. ' ' .. i, hex())
           redis.call('XADD', 'huge:stream', (1700000000000 + i) .. '-0', 'sensor', word(), 'value', r(1, 9999))
-        end"""),
+        end""",
+    ),
     # A page cache: large values that LZF compresses.
-    "blobs": Workload(30_000, """
+    "blobs": Workload(
+        30_000,
+        """
         for i = 1, n do
           local a = {}
           for j = 1, r(50, 800) do a[j] = '<li class="item">' .. word() .. ' ' .. word() .. '</li>\\n' end
           redis.call('SET', 'page:' .. i, table.concat(a))
-        end"""),
+        end""",
+    ),
 }
 
 

@@ -34,10 +34,12 @@ def measure(command: Command, runs: int) -> Timing:
     best = Timing(math.inf, 0)
     for _ in range(runs):
         start = time.perf_counter()
-        done = subprocess.run(["/usr/bin/time", "-f", "%M", *command], check=True, stdout=subprocess.DEVNULL,
-                              stderr=subprocess.PIPE)
-        best = Timing(min(best.seconds, time.perf_counter() - start),
-                      max(best.peak_mb, int(done.stderr.split()[-1]) * 1024 / 1e6))
+        done = subprocess.run(
+            ["/usr/bin/time", "-f", "%M", *command], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+        )
+        best = Timing(
+            min(best.seconds, time.perf_counter() - start), max(best.peak_mb, int(done.stderr.split()[-1]) * 1024 / 1e6)
+        )
     return best
 
 
@@ -53,7 +55,8 @@ def check_answers(snapshot: Path, lines: Path) -> None:
     require(json.loads(rdbkit("validate", snapshot, "--strict", "--json"))["keys"] == keys, "validate")
     require(rdbkit("diff", snapshot, lines) == b"same: %d keys\n" % keys, "diff")
     copy = snapshot.with_name("copy.rdb")
-    for source, options in ((snapshot, []), (snapshot, ["--target", "redis-6.2"]), (lines, [])):
+    conversions: list[tuple[Path, list[str]]] = [(snapshot, []), (snapshot, ["--target", "redis-6.2"]), (lines, [])]
+    for source, options in conversions:
         rdbkit("convert", source, "-o", copy, "--force", *options)
         with Server(copy, DIGESTS) as server:
             require(server("DEBUG", "DIGEST") == digest, f"convert {source.name} {options}")
@@ -99,7 +102,9 @@ def main() -> None:
         lines = snapshot.with_suffix(".jsonl")
         rdbkit("convert", snapshot, "-o", lines, "--force")
         check_answers(snapshot, lines)
-        columns.append(time_commands(snapshot, lines, chosen.runs, ["--threads", chosen.threads] if chosen.threads else []))
+        columns.append(
+            time_commands(snapshot, lines, chosen.runs, ["--threads", chosen.threads] if chosen.threads else [])
+        )
         lines.unlink()
 
     print(f"| Command | {' | '.join(WORKLOADS)} | Geometric mean | Peak memory |\n|---|{'---|' * (len(WORKLOADS) + 2)}")

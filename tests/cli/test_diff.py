@@ -25,9 +25,15 @@ class DiffTest(ProgramTest):
 
     def test_the_whole_text(self):
         old = [key("string", "1", key="gone"), key("hash", {"a": "1", "b": "2"}), key("set", ["x"], key="same")]
-        new = [key("set", ["x"], key="same"), key("hash", {"b": "3", "c": "4"}, expires_at_ms=4102444800000),
-               key("list", ["i"], db=2), {"type": "function", "value": "#!lua name=lib\n"}]
-        self.assertEqual(self.diff(old, new).decode(), """\
+        new = [
+            key("set", ["x"], key="same"),
+            key("hash", {"b": "3", "c": "4"}, expires_at_ms=4102444800000),
+            key("list", ["i"], db=2),
+            {"type": "function", "value": "#!lua name=lib\n"},
+        ]
+        self.assertEqual(
+            self.diff(old, new).decode(),
+            """\
 --- old.rdb
 +++ new.jsonl
 @@ function library "lib": added @@
@@ -44,9 +50,12 @@ class DiffTest(ProgramTest):
 @@ db 2 "k" list: added @@
 + [0] "i"
 keys: 1 added, 1 removed, 1 changed, 1 same; functions and module data: 1 added, 0 removed, 0 changed
-""")
-        self.assertEqual(json.loads(self.diff(old, new, "--summary", "--json")),
-                         {"equal": False, "added": 1, "removed": 1, "changed": 1, "same": 1, "other_differences": 1})
+""",
+        )
+        self.assertEqual(
+            json.loads(self.diff(old, new, "--summary", "--json")),
+            {"equal": False, "added": 1, "removed": 1, "changed": 1, "same": 1, "other_differences": 1},
+        )
 
     def test_what_changed_within_each_type(self):
         group = {"name": "g", "consumers": [{"name": "c"}]}
@@ -58,10 +67,16 @@ keys: 1 added, 1 removed, 1 changed, 1 same; functions and module data: 1 added,
             (key("hash", {"a": "bc"}), key("hash", {"ab": "c"}), ['- field "a" = "bc"', '+ field "ab" = "c"']),
             (key("array", {"5": "a"}), key("array", {"6": "a"}), ['- slot 5 = "a"', '+ slot 6 = "a"']),
             (stream("1-0", "2-0"), stream("2-0"), ['- entry 1-0 "f": "1-0"']),
-            (stream(groups=[group]), stream(groups=[group | {"pending": [{"id": "1-0", "consumer": "c"}]}]),
-             ['+ group "g": pending 1-0, consumer "c", delivered 1970-01-01 00:00:00 UTC, deliveries 1']),
-            (key("string", "x" * 500 + "a"), key("string", "x" * 500 + "b"),
-             [f'- from byte 480: "{"x" * 20}a"', f'+ from byte 480: "{"x" * 20}b"']),
+            (
+                stream(groups=[group]),
+                stream(groups=[group | {"pending": [{"id": "1-0", "consumer": "c"}]}]),
+                ['+ group "g": pending 1-0, consumer "c", delivered 1970-01-01 00:00:00 UTC, deliveries 1'],
+            ),
+            (
+                key("string", "x" * 500 + "a"),
+                key("string", "x" * 500 + "b"),
+                [f'- from byte 480: "{"x" * 20}a"', f'+ from byte 480: "{"x" * 20}b"'],
+            ),
         ]:
             self.assertEqual(self.hunk(old, new), lines)
 
@@ -69,8 +84,17 @@ keys: 1 added, 1 removed, 1 changed, 1 same; functions and module data: 1 added,
         items = [str(number) for number in range(5000)]
         [line] = parse(self.diff([key("list", items)], [key("list", ["new"] + items)], "--json"))
         self.assertEqual((line["change"], line["db"], line["key"], line["what"]), ("changed", 0, "k", ["value"]))
-        self.assertEqual(line["details"], [{"part": "range", "change": "added", "old": {"index": 0, "count": 0, "items": []},
-                                            "new": {"index": 0, "count": 1, "items": ["new"]}}])
+        self.assertEqual(
+            line["details"],
+            [
+                {
+                    "part": "range",
+                    "change": "added",
+                    "old": {"index": 0, "count": 0, "items": []},
+                    "new": {"index": 0, "count": 1, "items": ["new"]},
+                }
+            ],
+        )
 
     def test_text_is_cut_unless_full_and_json_never(self):
         old, new = key("set", ["a"]), key("set", [f"m{number}" for number in range(99)])
@@ -82,10 +106,14 @@ keys: 1 added, 1 removed, 1 changed, 1 same; functions and module data: 1 added,
         def expiring(time):
             return [key("hash", {"f": "v"}, expires_at_ms=time, element_expires_at_ms={"f": time})]
 
-        self.assertEqual(json.loads(self.diff(expiring(1000), expiring(1500), "--json"))["what"], ["expiry", "element_expiry"])
+        self.assertEqual(
+            json.loads(self.diff(expiring(1000), expiring(1500), "--json"))["what"], ["expiry", "element_expiry"]
+        )
         self.diff(expiring(1000), expiring(1500), "--expiry-tolerance", 499)
-        self.assertEqual(self.diff(expiring(1000), expiring(1500), "--expiry-tolerance", 500, status=0), b"same: 1 key\n")
-        self.diff(expiring(1000), [key("hash", {"f": "v"})], "--expiry-tolerance", 10 ** 9)
+        self.assertEqual(
+            self.diff(expiring(1000), expiring(1500), "--expiry-tolerance", 500, status=0), b"same: 1 key\n"
+        )
+        self.diff(expiring(1000), [key("hash", {"f": "v"})], "--expiry-tolerance", 10**9)
         self.diff(expiring(1000), [key("hash", {"f": "v"})], "--ignore-expiry", status=0)
 
     def test_bookkeeping_counts_only_when_both_sides_store_it(self):
@@ -100,16 +128,22 @@ keys: 1 added, 1 removed, 1 changed, 1 same; functions and module data: 1 added,
 
     def test_either_side_may_be_a_pipe(self):
         self.rdbkit("diff", "-", SHOP, input=self.rdbkit("convert", SHOP))
-        self.assertIn(b'"bestsellers" zset: added', self.rdbkit(
-            "diff", "-", SHOP, status=1, input=self.rdbkit("convert", SHOP, "--to", "rdb", "--exclude-key", "best*")))
+        self.assertIn(
+            b'"bestsellers" zset: added',
+            self.rdbkit(
+                "diff", "-", SHOP, status=1, input=self.rdbkit("convert", SHOP, "--to", "rdb", "--exclude-key", "best*")
+            ),
+        )
 
     def test_filters_apply_to_both_sides(self):
         self.diff([key("string", "a"), key("string", "x", key="other")], [key("string", "a")], "--key", "k", status=0)
 
     def test_an_expiry_that_is_parted_from_its_key_is_seen(self):
         raw.write("a.rdb", raw.RARE_REDIS_RECORDS[3])
-        self.assertIn(b"- expires 1970-01-01 00:00:00.077", self.rdbkit(
-            "diff", "a.rdb", "-", status=1, input=to_lines([key("string", "v", key="parted")])))
+        self.assertIn(
+            b"- expires 1970-01-01 00:00:00.077",
+            self.rdbkit("diff", "a.rdb", "-", status=1, input=to_lines([key("string", "v", key="parted")])),
+        )
 
     def test_damage_is_a_failure_and_not_a_difference(self):
         for name in ("checksum", "duplicate-key", "ziplist-tail"):

@@ -41,8 +41,19 @@ class RepairTest(ProgramTest):
 
     def test_a_wrong_redundant_field_is_rebuilt(self):
         values = {}
-        for name in ("ziplist-total", "ziplist-tail", "ziplist-count", "ziplist-prevlen", "ziplist-no-end", "listpack-total",
-                     "listpack-count", "listpack-backlen", "intset-unsorted", "intset-count", "zset-packed-unsorted"):
+        for name in (
+            "ziplist-total",
+            "ziplist-tail",
+            "ziplist-count",
+            "ziplist-prevlen",
+            "ziplist-no-end",
+            "listpack-total",
+            "listpack-count",
+            "listpack-backlen",
+            "intset-unsorted",
+            "intset-count",
+            "zset-packed-unsorted",
+        ):
             self.assertEqual([note["key"] for note in self.repair(damaged(name), status=0)["rebuilt_keys"]], ["victim"])
             values[name] = self.records("out.rdb", "--key", "victim")[0]["value"]
         self.assertEqual(len(values["ziplist-count"]), 3)
@@ -66,8 +77,12 @@ class RepairTest(ProgramTest):
         self.assertIn("may be altered", report["message"])
 
     def test_a_missing_header_is_made_up_from_what_the_file_holds(self):
-        for name, target in (("redis-2.4", "redis-2.6"), ("redis-6.2", "redis-5.0"), ("redis-8.8", "redis-8.8"),
-                             ("valkey-9.1", "valkey-9.0")):
+        for name, target in (
+            ("redis-2.4", "redis-2.6"),
+            ("redis-6.2", "redis-5.0"),
+            ("redis-8.8", "redis-8.8"),
+            ("valkey-9.1", "valkey-9.0"),
+        ):
             with self.subTest(name):
                 self.assertEqual(self.repair(bytes(9) + fixture(name).read_bytes()[9:])["target"], target)
                 self.rdbkit("diff", fixture(name), "out.rdb")
@@ -85,11 +100,18 @@ class RepairTest(ProgramTest):
 
     def test_a_snapshot_inside_a_value_yields_no_keys(self):
         inner = raw.write("inner.rdb", *strings(b"user", 30)).read_bytes()
-        self.repair(raw.write("a.rdb", *strings(b"before", 9), raw.key(99, b"backup", raw.string(inner)), *strings(b"after", 9)))
+        self.repair(
+            raw.write("a.rdb", *strings(b"before", 9), raw.key(99, b"backup", raw.string(inner)), *strings(b"after", 9))
+        )
         self.assertEqual({key.split(":")[0] for key in self.keys()}, {"before", "after"})
 
     def test_noise_and_zeros_yield_no_keys(self):
-        for filling in (random.Random(2).randbytes(2 ** 20), bytes(2 ** 22), b"\x01\x05" * 2 ** 18, b"\x02\x01a\x80\x00" * 2 ** 16):
+        for filling in (
+            random.Random(2).randbytes(2**20),
+            bytes(2**22),
+            b"\x01\x05" * 2**18,
+            b"\x02\x01a\x80\x00" * 2**16,
+        ):
             self.repair(b"REDIS0010" + b"".join(strings(b"real", 20)) + b"\x63" + filling)
             self.assertEqual(len(self.keys()), 20)
 

@@ -16,21 +16,34 @@ ELEMENTS = 120_000
 
 def large_records():
     names = [hashlib.md5(b"%d" % number).hexdigest() for number in range(ELEMENTS)]
-    pending = [{"id": f"{ms}-0", "consumer": "ab"[ms % 2], "delivered_at_ms": ms, "deliveries": 1} for ms in range(1, ELEMENTS // 2)]
+    pending = [
+        {"id": f"{ms}-0", "consumer": "ab"[ms % 2], "delivered_at_ms": ms, "deliveries": 1}
+        for ms in range(1, ELEMENTS // 2)
+    ]
     values = {
         "string": "é\n".join(names),
         "list": names,
         "zset": {name: number / 4 for number, name in enumerate(names)},
         "hash": dict(zip(names, reversed(names))),
-        "stream": {"entries": [{"id": f"{ms + 1}-0", "fields": [["f", name]]} for ms, name in enumerate(names)],
-                   "last_id": f"{ELEMENTS}-0",
-                   "groups": [{"name": "g", "last_delivered_id": "5-0", "pending": pending,
-                               "consumers": [{"name": name, "seen_at_ms": 1} for name in "ab"]}]},
+        "stream": {
+            "entries": [{"id": f"{ms + 1}-0", "fields": [["f", name]]} for ms, name in enumerate(names)],
+            "last_id": f"{ELEMENTS}-0",
+            "groups": [
+                {
+                    "name": "g",
+                    "last_delivered_id": "5-0",
+                    "pending": pending,
+                    "consumers": [{"name": name, "seen_at_ms": 1} for name in "ab"],
+                }
+            ],
+        },
     }
-    records = [{"db": number * 3 // KEYS, "key": f"key:{number}", "type": "set", "value": [names[number], str(number)]}
-               for number in range(KEYS)]
+    records = [
+        {"db": number * 3 // KEYS, "key": f"key:{number}", "type": "set", "value": [names[number], str(number)]}
+        for number in range(KEYS)
+    ]
     for place, (kind, value) in enumerate(values.items()):
-        expiries = {"element_expires_at_ms": dict.fromkeys(names[::-2], 2 ** 45)} if kind == "hash" else {}
+        expiries = {"element_expires_at_ms": dict.fromkeys(names[::-2], 2**45)} if kind == "hash" else {}
         records.insert(place * KEYS // 6, {"db": 1, "key": kind, "type": kind, "value": value} | expiries)
     return records
 
@@ -51,14 +64,25 @@ class ScaleTest(ProgramTest):
 
     def test_output_is_the_same_for_every_thread_count(self):
         self.assertEqual(self.rdbkit("convert", self.json, "--to", "rdb", "--threads", 5), self.rdb.read_bytes())
-        for words in (["convert", "--to", "json"], ["convert", "--to", "resp"], ["dump"],
-                      ["convert", "--to", "rdb", "--target", "redis-6.2", "--allow-loss"]):
-            self.assertEqual(self.rdbkit(*words, self.rdb, "--threads", 1), self.rdbkit(*words, self.rdb, "--threads", 7), words)
+        for words in (
+            ["convert", "--to", "json"],
+            ["convert", "--to", "resp"],
+            ["dump"],
+            ["convert", "--to", "rdb", "--target", "redis-6.2", "--allow-loss"],
+        ):
+            self.assertEqual(
+                self.rdbkit(*words, self.rdb, "--threads", 1), self.rdbkit(*words, self.rdb, "--threads", 7), words
+            )
 
     def test_an_error_in_a_late_batch_is_the_same_for_every_thread_count(self):
         self.rdb.with_name("bad.rdb").write_bytes(self.rdb.read_bytes()[:-50_000] + b"\x63" * 999)
-        results = {(self.rdbkit("convert", self.rdb.with_name("bad.rdb"), "--type", "set", "--threads", threads, status=2),
-                    self.errors) for threads in (1, 2, 6)}
+        results = {
+            (
+                self.rdbkit("convert", self.rdb.with_name("bad.rdb"), "--type", "set", "--threads", threads, status=2),
+                self.errors,
+            )
+            for threads in (1, 2, 6)
+        }
         self.assertEqual(len(results), 1)
         small = [record for record in self.data if record["type"] == "set"]
         for text in (to_lines(small) + b"{]\n", b"[" + to_lines(small).replace(b"\n", b",\n") + b"{]\n"):
@@ -70,9 +94,13 @@ class ScaleTest(ProgramTest):
         keys = [raw.key(0, b"k%d" % number, b"\x01v") for number in (*range(ELEMENTS), 7)]
         path = raw.write("a.rdb", raw.key(2, b"set", raw.length(len(members)) + b"".join(members)), *keys)
         for source in (path, "-"):
-            report = json.loads(self.rdbkit("validate", source, "--json", "--memory-limit", "64K", status=1, input=path.read_bytes()))
-            self.assertEqual([(finding["code"], finding["key"]) for finding in report["findings"]],
-                             [("duplicate_member", "set"), ("duplicate_key", "k7")])
+            report = json.loads(
+                self.rdbkit("validate", source, "--json", "--memory-limit", "64K", status=1, input=path.read_bytes())
+            )
+            self.assertEqual(
+                [(finding["code"], finding["key"]) for finding in report["findings"]],
+                [("duplicate_member", "set"), ("duplicate_key", "k7")],
+            )
         self.rdbkit("convert", "-", status=2, input=self.rdbkit("convert", path, "--key", "set"))
         self.assertIn('member "m7" is given twice', self.errors)
 
@@ -80,16 +108,29 @@ class ScaleTest(ProgramTest):
         name = hashlib.md5(b"100000").hexdigest().encode()
         Path("changed.jsonl").write_bytes(self.json.read_bytes().replace(name, name[:-1] + b"!"))
         lines = parse(self.rdbkit("diff", self.rdb, "changed.jsonl", "--json", "--memory-limit", "256K", status=1))
-        self.assertEqual({line["key"]: len(line["details"]) for line in lines},
-                         {"string": 1, "list": 1, "zset": 2, "hash": 3, "stream": 1})
+        self.assertEqual(
+            {line["key"]: len(line["details"]) for line in lines},
+            {"string": 1, "list": 1, "zset": 2, "hash": 3, "stream": 1},
+        )
 
     @unittest.skipIf(SANITIZED, "the sanitizers take memory of their own")
     def test_memory_does_not_grow_with_a_collection_or_on_the_word_of_a_length(self):
         count = 1_000_000
         raw.write("long.rdb", raw.key(1, b"k", raw.length(count) + raw.string(b"x" * 99) * count))
-        raw.write("wild.rdb", raw.key(0, b"k", raw.length(2 ** 32 - 1)), raw.key(0, b"j", b"\xc3\x01" + raw.length(2 ** 31) + b"a"))
-        for words in (["convert", "long.rdb"], ["convert", "long.rdb", "--to", "resp"], ["dump", "long.rdb", "--full"],
-                      ["convert", "long.rdb", "--to", "rdb", "--set", "rdbcompression=yes"], ["convert", "wild.rdb"]):
-            done = subprocess.run(["/usr/bin/time", "-f", "%M", PROGRAM, *words], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+        raw.write(
+            "wild.rdb",
+            raw.key(0, b"k", raw.length(2**32 - 1)),
+            raw.key(0, b"j", b"\xc3\x01" + raw.length(2**31) + b"a"),
+        )
+        for words in (
+            ["convert", "long.rdb"],
+            ["convert", "long.rdb", "--to", "resp"],
+            ["dump", "long.rdb", "--full"],
+            ["convert", "long.rdb", "--to", "rdb", "--set", "rdbcompression=yes"],
+            ["convert", "wild.rdb"],
+        ):
+            done = subprocess.run(
+                ["/usr/bin/time", "-f", "%M", PROGRAM, *words], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+            )
             self.assertEqual(done.returncode, 2 if "wild.rdb" in words else 0)
             self.assertLess(int(done.stderr.split()[-1]), 32 * 1024, words)

@@ -21,10 +21,21 @@ class UsageTest(ProgramTest):
             self.assertRegex(self.rdbkit(command, "--help").decode(), f"(?s)--threads.*Examples:\n  rdbkit {command} ")
 
     def test_wrong_usage_exits_2(self):
-        for words in ([], ["frobnicate"], ["dump"], ["dump", SHOP, "--threads", 0], ["dump", SHOP, "--type", "tree"],
-                      ["dump", "."], ["convert", SHOP, "--to", "xml"], ["convert", SHOP, "--target", "redis-7.0"],
-                      ["convert", SHOP, "--to", "rdb", "--target", "redis-7.1"], ["convert", SHOP, "--slots", "9-1"],
-                      ["convert", SHOP, "-o", "a.rdb.gz"], ["repair", SHOP], ["diff", "-", "-"]):
+        for words in (
+            [],
+            ["frobnicate"],
+            ["dump"],
+            ["dump", SHOP, "--threads", 0],
+            ["dump", SHOP, "--type", "tree"],
+            ["dump", "."],
+            ["convert", SHOP, "--to", "xml"],
+            ["convert", SHOP, "--target", "redis-7.0"],
+            ["convert", SHOP, "--to", "rdb", "--target", "redis-7.1"],
+            ["convert", SHOP, "--slots", "9-1"],
+            ["convert", SHOP, "-o", "a.rdb.gz"],
+            ["repair", SHOP],
+            ["diff", "-", "-"],
+        ):
             self.assertEqual(self.rdbkit(*words, status=2), b"", words)
             self.assertTrue(self.errors)
 
@@ -51,8 +62,11 @@ class OutputFileTest(ProgramTest):
 
     def test_a_write_that_fails_leaves_the_old_file(self):
         for command in ("convert", "repair"):
-            done = subprocess.run([PROGRAM, command, fixture("redis-7.0"), "-o", "out.rdb", "--force"], capture_output=True,
-                                  preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)))
+            done = subprocess.run(
+                [PROGRAM, command, fixture("redis-7.0"), "-o", "out.rdb", "--force"],
+                capture_output=True,
+                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)),
+            )
             self.assertEqual(done.returncode, 2)
             self.assertIn(b"out.rdb: cannot write", done.stderr)
             self.assert_untouched()
@@ -63,8 +77,11 @@ class OutputFileTest(ProgramTest):
 
     def test_a_signal_leaves_the_old_file(self):
         for number in (signal.SIGINT, signal.SIGTERM):
-            with subprocess.Popen([PROGRAM, "convert", "-", "-o", "out.rdb", "--force"], stdin=subprocess.PIPE,
-                                  preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+            with subprocess.Popen(
+                [PROGRAM, "convert", "-", "-o", "out.rdb", "--force"],
+                stdin=subprocess.PIPE,
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            ) as process:
                 process.stdin.write(b"REDIS0010" + MEGABYTE_OF_KEYS * 3)  # Returns once most of it has been read.
                 process.stdin.flush()
                 process.send_signal(number)
@@ -92,7 +109,9 @@ class TerminalTest(ProgramTest):
         """The exit status, and what the program wrote to a terminal on that stream."""
         ours, theirs = pty.openpty()
         streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, stream: theirs}
-        with subprocess.Popen([PROGRAM, *words], stdin=subprocess.PIPE, env={"TERM": "xterm"} | environment, **streams) as process:
+        with subprocess.Popen(
+            [PROGRAM, *words], stdin=subprocess.PIPE, env={"TERM": "xterm"} | environment, **streams
+        ) as process:
             os.close(theirs)
             feed(process)
             process.stdin.close()
@@ -111,8 +130,12 @@ class TerminalTest(ProgramTest):
         self.assertNotIn(b"\x1b", self.rdbkit("dump", SHOP))
 
     def test_binary_is_not_sent_to_a_terminal(self):
-        for words in (["convert", SHOP, "--to", "rdb"], ["convert", SHOP, "--to", "resp"], ["repair", SHOP, "-o", "-"],
-                      ["diff", SHOP, fixture("redis-7.0"), "--patch"]):
+        for words in (
+            ["convert", SHOP, "--to", "rdb"],
+            ["convert", SHOP, "--to", "resp"],
+            ["repair", SHOP, "-o", "-"],
+            ["diff", SHOP, fixture("redis-7.0"), "--patch"],
+        ):
             self.assertEqual(self.on_terminal(*words), (2, b""))
 
     def test_a_long_run_shows_its_progress_and_then_erases_it(self):
@@ -127,8 +150,9 @@ class TerminalTest(ProgramTest):
 
     def test_a_closed_pipe_ends_it_quietly(self):
         path = raw.write("a.rdb", MEGABYTE_OF_KEYS)
-        with subprocess.Popen([PROGRAM, "convert", path], stdout=subprocess.PIPE, stderr=subprocess.PIPE,
-                              restore_signals=False) as process:
+        with subprocess.Popen(
+            [PROGRAM, "convert", path], stdout=subprocess.PIPE, stderr=subprocess.PIPE, restore_signals=False
+        ) as process:
             process.stdout.read(10)
             process.stdout.close()
             self.assertEqual(process.stderr.read(), b"")

@@ -12,21 +12,33 @@ from support.records import parse
 STRING = key(0, b"k", string(b"v"))
 
 
-def stream(tag=21, entries=((1, 0),), count=None, last=(9, 0), first=None, deleted=(0, 0), added=9, groups=(), tail=b""):
+def stream(
+    tag=21, entries=((1, 0),), count=None, last=(9, 0), first=None, deleted=(0, 0), added=9, groups=(), tail=b""
+):
     """With a node for each entry."""
     nodes = [string(raw_id(*id)) + listpack(1, 0, 1, b"f", 0, 2, 0, 0, b"v", 4) for id in entries]
     numbers = [len(entries) if count is None else count, *last]
     if tag > 15:
         numbers += [*(first or entries[0]), *deleted, added]
-    return key(tag, b"s", length(len(nodes)) + b"".join(nodes) + bytes(numbers) + length(len(groups)) + b"".join(groups) + tail)
+    return key(
+        tag, b"s", length(len(nodes)) + b"".join(nodes) + bytes(numbers) + length(len(groups)) + b"".join(groups) + tail
+    )
 
 
 def group(name=b"g", read=1, pending=(), consumers=(), tail=b""):
     def ids(listed):
         return length(len(listed)) + b"".join(raw_id(ms, 0) for ms in listed)
-    return (string(name) + b"\x01\x00" + length(read)
-            + length(len(pending)) + b"".join(raw_id(ms, 0) + time(5) + b"\x01" for ms in pending)
-            + length(len(consumers)) + b"".join(string(who) + time(5) * 2 + ids(owned) for who, owned in consumers) + tail)
+
+    return (
+        string(name)
+        + b"\x01\x00"
+        + length(read)
+        + length(len(pending))
+        + b"".join(raw_id(ms, 0) + time(5) + b"\x01" for ms in pending)
+        + length(len(consumers))
+        + b"".join(string(who) + time(5) * 2 + ids(owned) for who, owned in consumers)
+        + tail
+    )
 
 
 def function(source):
@@ -50,14 +62,14 @@ RULES = [
     ("error", "bad_quicklist", key(18, b"k", b"\x01\x01\x00")),
     ("error", "bad_listpack", key(25, b"k", time(5) + listpack(b"a", b"1"))),
     ("error", "bad_expiry", key(25, b"k", time(0) + listpack(b"a", 1, 0, b"b", 1, 5))),
-    ("error", "bad_expiry", key(23, b"k", listpack(b"a", 1, 2 ** 48))),
+    ("error", "bad_expiry", key(23, b"k", listpack(b"a", 1, 2**48))),
     ("error", "bad_expiry", key(23, b"k", listpack(b"a", 1, b"x"))),
-    ("error", "bad_expiry", key(24, b"k", time(2 ** 48 - 1) + b"\x01\x02\x01a\x01b")),
+    ("error", "bad_expiry", key(24, b"k", time(2**48 - 1) + b"\x01\x02\x01a\x01b")),
     ("error", "bad_array", key(28, b"k", b"\x00\x00")),
     ("error", "bad_array", key(28, b"k", b"\x01\x02")),
     ("error", "bad_array", key(28, b"k", b"\x01\x00\x00\x04")),
     ("error", "bad_array", key(28, b"k", b"\x01\x00\x00\x03" + string(b"too long"))),
-    ("error", "bad_array", key(28, b"k", b"\x01\x00" + length(2 ** 64 - 1) + b"\x00\x01a")),
+    ("error", "bad_array", key(28, b"k", b"\x01\x00" + length(2**64 - 1) + b"\x00\x01a")),
     ("error", "bad_module", key(7, b"k", raw.MODULE_ID + b"\x06")),
     ("error", "bad_module", b"\xf7" + raw.MODULE_ID + b"\x01\x01\x00"),
     ("error", "opaque_module", key(6, b"k", raw.MODULE_ID)),
@@ -65,7 +77,7 @@ RULES = [
     ("error", "bad_metadata", raw.METADATA + b"\xfe\x00" + STRING),
     ("error", "bad_aux", b"\xfa" + string(b"slot-info") + string(b"1,2")),
     ("error", "db_out_of_range", b"\xfe\x01\xf4" + length(7629) + b"\x01\x00" + STRING),
-    ("error", "wrong_size_hint", b"\xfb" + length(2 ** 40) + b"\x00" + STRING),
+    ("error", "wrong_size_hint", b"\xfb" + length(2**40) + b"\x00" + STRING),
     ("error", "stream_order", stream(entries=((2, 0), (1, 0)))),
     ("error", "stream_order", stream(entries=((1, 0), (1, 0)))),
     ("error", "stream_order", stream(last=(0, 5))),
@@ -81,8 +93,24 @@ RULES = [
     ("error", "bad_stream", stream(groups=[group(pending=[1], consumers=[(b"c", [1]), (b"d", [1])])])),
     ("error", "bad_stream", stream(27, groups=[group(tail=b"\x01" + raw_id(1, 0))], tail=b"\x01\x01\x00\x00\x00")),
     ("error", "bad_stream", key(15, b"s", b"\x01" + string(b"short") + listpack() + bytes(4))),
-    ("error", "bad_stream", key(15, b"s", b"\x01" + string(raw_id(1, 0)) + listpack(1, 0, 1, b"f", 0, 2, 0, 0, b"v", 5) + b"\x01\x01\x00\x00")),
-    ("error", "bad_stream", key(15, b"s", b"\x01" + string(raw_id(1, 0)) + listpack(1, 0, 1, b"f", 0, 3, 0, 0, b"v", 4) + b"\x01\x01\x00\x00")),
+    (
+        "error",
+        "bad_stream",
+        key(
+            15,
+            b"s",
+            b"\x01" + string(raw_id(1, 0)) + listpack(1, 0, 1, b"f", 0, 2, 0, 0, b"v", 5) + b"\x01\x01\x00\x00",
+        ),
+    ),
+    (
+        "error",
+        "bad_stream",
+        key(
+            15,
+            b"s",
+            b"\x01" + string(raw_id(1, 0)) + listpack(1, 0, 1, b"f", 0, 3, 0, 0, b"v", 4) + b"\x01\x01\x00\x00",
+        ),
+    ),
     ("warning", "stream_order", stream(first=(0, 1))),
     ("warning", "stream_order", stream(deleted=(10, 0))),
     ("warning", "bad_array", key(28, b"k", b"\x02\x00" + b"\x05\x00\x01a" * 2)),
@@ -124,11 +152,14 @@ class ValidateTest(ProgramTest):
                 self.assertEqual(self.report("-", input=path.read_bytes())["findings"], report["findings"])
 
     def test_each_rule(self):
-        self.assertEqual(self.findings(raw.write("a.rdb", stream(groups=[group(pending=[1], consumers=[(b"c", [1])])]))), [])
+        self.assertEqual(
+            self.findings(raw.write("a.rdb", stream(groups=[group(pending=[1], consumers=[(b"c", [1])])]))), []
+        )
         for severity, code, records in RULES:
             with self.subTest(code, records=records):
-                self.assertEqual(self.findings(raw.write("a.rdb", records), status=int(severity == "error")),
-                                 [(severity, code)])
+                self.assertEqual(
+                    self.findings(raw.write("a.rdb", records), status=int(severity == "error")), [(severity, code)]
+                )
 
     def test_repair_clears_each_finding_that_is_not_in_the_data_itself(self):
         for _, code, records in RULES:
@@ -145,19 +176,39 @@ class ValidateTest(ProgramTest):
         self.assertEqual([code for code in codes if f"`{code}`" not in page], [])
 
     def test_it_goes_on_after_a_bad_value_and_stops_at_lost_framing(self):
-        raw.write("a.rdb", key(16, b"a", string(b"no listpack")), b"\x00\xc3\x01\x09\x20\x01v",
-                  key(2, b"c", b"\x02\x01m\x01m"), STRING, STRING, b"\x63", key(1, b"unseen", b"\x00"))
+        raw.write(
+            "a.rdb",
+            key(16, b"a", string(b"no listpack")),
+            b"\x00\xc3\x01\x09\x20\x01v",
+            key(2, b"c", b"\x02\x01m\x01m"),
+            STRING,
+            STRING,
+            b"\x63",
+            key(1, b"unseen", b"\x00"),
+        )
         report = self.report("a.rdb", status=1)
-        self.assertEqual([(finding["code"], finding.get("key")) for finding in report["findings"]],
-                         [("bad_listpack", "a"), ("bad_lzf", None), ("duplicate_member", "c"), ("duplicate_key", "k"),
-                          ("unknown_tag", None)])
+        self.assertEqual(
+            [(finding["code"], finding.get("key")) for finding in report["findings"]],
+            [
+                ("bad_listpack", "a"),
+                ("bad_lzf", None),
+                ("duplicate_member", "c"),
+                ("duplicate_key", "k"),
+                ("unknown_tag", None),
+            ],
+        )
         self.assertFalse(report["read_to_end"])
 
     def test_files_that_are_no_snapshot_are_told_apart(self):
-        for data, code, words in [(b"", "empty_file", "empty"), (bytes(5000), "zeroed", "nothing but 5000 zero bytes"),
-                                  (b"REDI", "truncated", "header"), (SHOP.read_bytes()[:300], "truncated", ""),
-                                  (SHOP.read_bytes()[:9] + bytes(99), "zeroed", "up to the end"),
-                                  (b"hello, world", "not_rdb", "hello"), (gzip.compress(b"x"), "not_rdb", "gzip -dc")]:
+        for data, code, words in [
+            (b"", "empty_file", "empty"),
+            (bytes(5000), "zeroed", "nothing but 5000 zero bytes"),
+            (b"REDI", "truncated", "header"),
+            (SHOP.read_bytes()[:300], "truncated", ""),
+            (SHOP.read_bytes()[:9] + bytes(99), "zeroed", "up to the end"),
+            (b"hello, world", "not_rdb", "hello"),
+            (gzip.compress(b"x"), "not_rdb", "gzip -dc"),
+        ]:
             [finding] = self.report("-", input=data, status=1)["findings"]
             self.assertEqual(finding["code"], code)
             self.assertIn(words, finding["message"])
@@ -174,10 +225,12 @@ class ValidateTest(ProgramTest):
         self.rdbkit("diff", path, "b.rdb")
 
     def test_a_target_that_would_refuse_the_file_gets_the_command_that_helps(self):
-        for source, target, code, lossy in [("redis-7.4", "valkey-8.0", "target_version", True),
-                                            ("valkey-9.1", "redis-8.8", "target_version", False),
-                                            ("redis-7.2", "redis-8.8", "target_backlen", False),
-                                            ("valkey-9.1", "valkey-9.0", "target_backlen", False)]:
+        for source, target, code, lossy in [
+            ("redis-7.4", "valkey-8.0", "target_version", True),
+            ("valkey-9.1", "redis-8.8", "target_version", False),
+            ("redis-7.2", "redis-8.8", "target_backlen", False),
+            ("valkey-9.1", "valkey-9.0", "target_backlen", False),
+        ]:
             with self.subTest(source, target=target):
                 report = self.report(fixture(source), "--target", target, status=1)
                 self.assertEqual(report["findings"][0]["code"], code)
@@ -203,4 +256,6 @@ class ValidateTest(ProgramTest):
 
     def test_advice_quotes_the_file_name_for_a_shell(self):
         Path("a b;$(c).rdb").write_bytes(damaged("ziplist-tail").read_bytes())
-        self.assertIn(b"rdbkit dump 'a b;$(c).rdb' --layout --at 661", self.rdbkit("validate", "a b;$(c).rdb", status=1))
+        self.assertIn(
+            b"rdbkit dump 'a b;$(c).rdb' --layout --at 661", self.rdbkit("validate", "a b;$(c).rdb", status=1)
+        )

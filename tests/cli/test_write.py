@@ -14,8 +14,10 @@ def key(kind, value, name="k", **more):
 
 class JsonInputTest(ProgramTest):
     def test_snapshot_to_json_to_snapshot_loses_nothing(self):
-        rare = [raw.write("rare.rdb", *raw.RARE_REDIS_RECORDS),
-                raw.write("valkey.rdb", *raw.RARE_VALKEY_RECORDS, header=b"VALKEY080")]
+        rare = [
+            raw.write("rare.rdb", *raw.RARE_REDIS_RECORDS),
+            raw.write("valkey.rdb", *raw.RARE_VALKEY_RECORDS, header=b"VALKEY080"),
+        ]
         for path in SERVER_FIXTURES + rare:
             with self.subTest(path.name):
                 self.rdbkit("convert", path, "-o", "a.jsonl", "--force")
@@ -35,10 +37,19 @@ class JsonInputTest(ProgramTest):
             (key("hash", {"a": "b"}, element_expires_at_ms={"a": 5}), b"REDIS0012"),
             (key("stream", {"idempotency": {"window_s": 5}}), b"REDIS0013"),
             (key("array", {"0": "a"}), b"REDIS0014"),
-            (key("hash", {"a": "b"}, element_expires_at_ms={"a": 2 ** 50}), b"VALKEY080"),
+            (key("hash", {"a": "b"}, element_expires_at_ms={"a": 2**50}), b"VALKEY080"),
         ]:
             Path("a.jsonl").write_bytes(to_lines([key("string", "first", "other"), record]))
             self.assertEqual(self.rdbkit("convert", "a.jsonl", "--to", "rdb")[:9], header, record)
+
+    def test_the_chosen_release_gets_what_naming_it_would_give(self):
+        records = [
+            key("list", ["x" * 9000]),
+            key("zset", {"a": 0.1}, "z"),
+            key("stream", {"entries_added": 0, "groups": [{"name": "g", "entries_read": 100}]}, "s"),
+        ]
+        chosen, named = self.snapshot("a.rdb", records), self.snapshot("b.rdb", records, "--target", "redis-7.0")
+        self.assertTrue(named.read_bytes()[:-8].endswith(chosen.read_bytes()[9:-8]))
 
     def test_the_encoding_is_forced_where_it_can_be_and_else_follows_the_thresholds(self):
         many = [str(number) for number in range(600)]
@@ -69,7 +80,9 @@ class JsonInputTest(ProgramTest):
 
         self.assertEqual(layout("list-max-ziplist-size=1").count(b"LZF data"), 5)
         self.assertEqual(layout("list-max-ziplist-size=1", "rdbcompression=no").count(b"LZF data"), 0)
-        self.assertEqual(layout("list-max-ziplist-size=1", "rdbcompression=no", "list-compress-depth=1").count(b"LZF data"), 3)
+        self.assertEqual(
+            layout("list-max-ziplist-size=1", "rdbcompression=no", "list-compress-depth=1").count(b"LZF data"), 3
+        )
         self.assertIn(b"checksum: not computed", layout("rdbchecksum=no"))
         self.rdbkit("convert", SHOP, "-o", "b.rdb", "--set", "maxmemory=1", status=2)
         self.assertIn("list-compress-depth", self.errors)
@@ -77,16 +90,27 @@ class JsonInputTest(ProgramTest):
     def test_text_as_people_save_it_gives_the_same_snapshot(self):
         records = self.records(SHOP)
         lines, clean = to_lines(records), self.snapshot("a.rdb", records).read_bytes()
-        backwards = [dict(reversed((record | {"type": record["type"].upper(), "note": [{}]}).items())) for record in records]
-        for text in [b"\xef\xbb\xbf" + lines, lines.decode().encode("utf-16"), lines.decode().encode("utf-16-be"),
-                     lines.replace(b"\n", b"\r\n\r\n"), lines.rstrip(), json.dumps(records, indent=2).encode(),
-                     "".join(json.dumps(record, indent=0) for record in records).encode(), to_lines(backwards)]:
+        backwards = [
+            dict(reversed((record | {"type": record["type"].upper(), "note": [{}]}).items())) for record in records
+        ]
+        for text in [
+            b"\xef\xbb\xbf" + lines,
+            lines.decode().encode("utf-16"),
+            lines.decode().encode("utf-16-be"),
+            lines.replace(b"\n", b"\r\n\r\n"),
+            lines.rstrip(),
+            json.dumps(records, indent=2).encode(),
+            "".join(json.dumps(record, indent=0) for record in records).encode(),
+            to_lines(backwards),
+        ]:
             self.assertEqual(self.rdbkit("convert", "-", "--to", "rdb", input=text), clean, text[:60])
 
     def test_a_number_stands_for_the_text_it_was_written_as(self):
         text = b'{"key":7,"type":"list","value":[1.50,-0,18446744073709551616,1e3]}'
-        self.assertEqual(parse(self.rdbkit("convert", "-", input=text)),
-                         [key("list", ["1.50", "-0", "18446744073709551616", "1e3"], "7")])
+        self.assertEqual(
+            parse(self.rdbkit("convert", "-", input=text)),
+            [key("list", ["1.50", "-0", "18446744073709551616", "1e3"], "7")],
+        )
 
     def test_bad_input_names_the_line_the_key_and_the_cause(self):
         entry = '{"id":"2-0","fields":[["f","v"]]}'
@@ -146,9 +170,20 @@ class TargetTest(ProgramTest):
 
     def test_fixtures_go_up_down_and_across(self):
         for source in ("redis-2.4", "redis-6.2-tuned", "redis-7.4", "redis-8.8", "valkey-9.1"):
-            for target in ("redis-2.6", "redis-3.2", "redis-6.2", "redis-7.2", "redis-7.4", "redis-8.8", "valkey-9.0", "valkey-9.1"):
+            for target in (
+                "redis-2.6",
+                "redis-3.2",
+                "redis-6.2",
+                "redis-7.2",
+                "redis-7.4",
+                "redis-8.8",
+                "valkey-9.0",
+                "valkey-9.1",
+            ):
                 with self.subTest(source, target=target):
-                    self.rdbkit("convert", fixture(source), "-o", "a.rdb", "--force", "--target", target, "--allow-loss")
+                    self.rdbkit(
+                        "convert", fixture(source), "-o", "a.rdb", "--force", "--target", target, "--allow-loss"
+                    )
                     is_lossless = not self.errors
                     self.rdbkit("validate", "a.rdb", "--target", target, "--strict")
                     self.assert_same(held_by(expected(fixture(source)), target), self.records("a.rdb"), BOOKKEEPING)
@@ -158,7 +193,9 @@ class TargetTest(ProgramTest):
         for path in SERVER_FIXTURES:
             copy = self.rdbkit("convert", path, "--to", "rdb")
             self.assertEqual(copy[:9], path.read_bytes()[:9])
-            self.assertEqual(parse(self.rdbkit("convert", "-", "--metadata", input=copy)), self.records(path, "--metadata"))
+            self.assertEqual(
+                parse(self.rdbkit("convert", "-", "--metadata", input=copy)), self.records(path, "--metadata")
+            )
         self.assertEqual(self.rdbkit("convert", SHOP, "--to", "rdb"), SHOP.read_bytes())
 
     def test_each_release_gets_its_own_back_length(self):
@@ -174,10 +211,17 @@ class TargetTest(ProgramTest):
             refused = self.errors
             self.assertFalse(Path(f"a.{format}").exists())
             self.rdbkit(*words, "--allow-loss")
-            for loss in ('"array:dense".* the array', '"hash:expiring-small".* expiry of 2 fields', "unowned pending", "idempotency"):
+            for loss in (
+                '"array:dense".* the array',
+                '"hash:expiring-small".* expiry of 2 fields',
+                "unowned pending",
+                "idempotency",
+            ):
                 self.assertRegex(refused, loss)
                 self.assertRegex(self.errors, loss)
-        self.assertEqual(self.rdbkit("convert", fixture("redis-8.8"), "--to", "resp", "--target", "redis-7.0", status=2), b"")
+        self.assertEqual(
+            self.rdbkit("convert", fixture("redis-8.8"), "--to", "resp", "--target", "redis-7.0", status=2), b""
+        )
 
 
 class ReshapeTest(ProgramTest):
@@ -202,6 +246,25 @@ class ReshapeTest(ProgramTest):
             self.rdbkit("convert", "a.rdb", "b.rdb", "-o", "all.rdb", "--force", "--on-conflict", policy)
             self.assert_same(kept + [key("string", "a", db=1)], self.records("all.rdb"))
 
+    def test_module_aux_data_stays_before_and_after_all_keys(self):
+        records = self.records(SHOP, fixture("redis-7.4-module"), fixture("redis-2.8-long-ziplist"))
+        self.assertEqual(
+            [(index, record["when"]) for index, record in enumerate(records) if "when" in record],
+            [(0, "before"), (len(records) - 1, "after")],
+        )
+
+    def test_data_after_the_checksum_is_a_loss(self):
+        for tail, status in (
+            (bytes(99), 0),
+            (b"mark" * 10, 0),
+            (b"*1\r\n$8\r\nFLUSHALL\r\n", 2),
+            (SHOP.read_bytes(), 2),
+        ):
+            for words in (["convert", "-"], ["diff", SHOP, "-"]):
+                self.rdbkit(*words, input=SHOP.read_bytes() + tail, status=status)
+                self.rdbkit(*words, "--allow-loss", input=SHOP.read_bytes() + tail)
+                self.assertEqual("left out" in self.errors, any(tail))
+
     def test_a_module_can_be_dropped_with_its_aux_data(self):
         self.rdbkit("convert", fixture("redis-7.4-module"), "-o", "a.rdb", "--drop-module", "test__rdb")
         self.assertEqual(json.loads(self.rdbkit("validate", "a.rdb", "--json", "--strict"))["modules"], [])
@@ -215,13 +278,25 @@ class ReshapeTest(ProgramTest):
     def test_equal_data_sorts_to_equal_text(self):
         records = held_by(DataMaker(5).data_set(80), "redis-6.2")
         self.snapshot("a.rdb", records, "--target", "redis-6.2")
-        self.snapshot("b.rdb", records[::-1], "--target", "redis-8.8", "--set", "hash-max-listpack-entries=0",
-                      "--set", "set-max-intset-entries=0", "--set", "zset-max-listpack-entries=0")
+        self.snapshot(
+            "b.rdb",
+            records[::-1],
+            "--target",
+            "redis-8.8",
+            "--set",
+            "hash-max-listpack-entries=0",
+            "--set",
+            "set-max-intset-entries=0",
+            "--set",
+            "zset-max-listpack-entries=0",
+        )
         text = self.rdbkit("convert", "a.rdb", "--sort")
         self.assertEqual(self.rdbkit("convert", "b.rdb", "--sort", "--memory-limit", "1M"), text)
         self.assert_same(records, parse(text), BOOKKEEPING)
         self.assertEqual(json.loads(self.rdbkit("convert", "a.rdb", "--sort", "--to", "json")), parse(text))
         unsorted = to_lines([key("set", ["b", "a"], "z"), key("hash", {"2": "", "10": ""}, "y")])
-        self.assertEqual(self.rdbkit("convert", "-", "--sort", input=unsorted),
-                         b'{"db":0,"key":"y","type":"hash","value":{"10":"","2":""}}\n'
-                         b'{"db":0,"key":"z","type":"set","value":["a","b"]}\n')
+        self.assertEqual(
+            self.rdbkit("convert", "-", "--sort", input=unsorted),
+            b'{"db":0,"key":"y","type":"hash","value":{"10":"","2":""}}\n'
+            b'{"db":0,"key":"z","type":"set","value":["a","b"]}\n',
+        )

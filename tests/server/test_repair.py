@@ -15,12 +15,22 @@ class RepairTest(ProgramTest):
         intact = self.records(damaged("intact"))
         for case in DAMAGED_CASES:
             with self.subTest(case["file"]):
-                self.rdbkit("repair", TESTDATA / "damaged" / case["file"], "-o", "out.rdb", "--force",
-                            "--target", "redis-7.0", status=None)
+                self.rdbkit(
+                    "repair",
+                    TESTDATA / "damaged" / case["file"],
+                    "-o",
+                    "out.rdb",
+                    "--force",
+                    "--target",
+                    "redis-7.0",
+                    status=None,
+                )
                 self.rdbkit("validate", "out.rdb", "--strict")
                 with Server(Path("out.rdb")) as server:
-                    self.assert_same([record for record in intact if record["key"].split(":")[0] in case["survivors"]],
-                                     [record for record in read_back(server) if record["key"] != "victim"])
+                    self.assert_same(
+                        [record for record in intact if record["key"].split(":")[0] in case["survivors"]],
+                        [record for record in read_back(server) if record["key"] != "victim"],
+                    )
 
     def test_untouched_keys_come_back_and_none_is_invented(self):
         tallies = {kind: Tally() for kind in Experiment.KINDS}

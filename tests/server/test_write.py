@@ -8,13 +8,15 @@ from support.random_data import DataMaker
 from support.records import BOOKKEEPING, held_by, read_back, to_lines
 from support.redis_server import Server, parse_commands
 
-LOADABLE = TARGETS[:TARGETS.index("redis-7.0") + 1]
+LOADABLE = TARGETS[: TARGETS.index("redis-7.0") + 1]
 WITHOUT_MODULES = [path for path in SERVER_FIXTURES if "module" not in path.name]
 
 
 def not_comparable(path):
     """What the fixture's server could not be asked for, or Redis 7.0 cannot."""
-    return {"active_at_ms"} | (BOOKKEEPING if "6.2" in path.name else BOOKKEEPING | {"groups"} if "5.0" in path.name else set())
+    return {"active_at_ms"} | (
+        BOOKKEEPING if "6.2" in path.name else BOOKKEEPING | {"groups"} if "5.0" in path.name else set()
+    )
 
 
 class SnapshotTest(ProgramTest):
@@ -25,7 +27,9 @@ class SnapshotTest(ProgramTest):
                 for record in records[::3]:
                     record["encoding"] = random.Random(seed).choice(["ziplist", "zipmap", "linkedlist", "hashtable"])
                 with Server(self.snapshot("a.rdb", records, "--target", target, "--allow-loss")) as server:
-                    self.assert_same(held_by(records, target), read_back(server), None if target == "redis-7.0" else BOOKKEEPING)
+                    self.assert_same(
+                        held_by(records, target), read_back(server), None if target == "redis-7.0" else BOOKKEEPING
+                    )
 
     def test_each_fixture_loads_once_converted(self):
         for path in WITHOUT_MODULES:
@@ -37,8 +41,12 @@ class SnapshotTest(ProgramTest):
     def test_stream_counters_get_the_values_that_a_loader_gives(self):
         entries = [{"id": f"{ms}-0", "fields": [["f", "v"]]} for ms in (2, 3, 4)]
         groups = [{"name": f"g{ms}", "last_delivered_id": f"{ms}-0"} for ms in range(6)]
-        old = self.snapshot("old.rdb", [{"key": "s", "type": "stream", "value": {"entries": entries, "groups": groups}}],
-                            "--target", "redis-6.2")
+        old = self.snapshot(
+            "old.rdb",
+            [{"key": "s", "type": "stream", "value": {"entries": entries, "groups": groups}}],
+            "--target",
+            "redis-6.2",
+        )
         self.rdbkit("convert", old, "-o", "new.rdb", "--target", "redis-8.8")
         with Server(old) as server:
             self.assert_same(read_back(server), self.records("new.rdb"))
@@ -49,22 +57,64 @@ class SnapshotTest(ProgramTest):
             for number in range(150):
                 command = ["RPUSH", "SADD", "HSET", "ZADD", "XADD"][number % 5]
                 for step in range(maker.random.choice([1, 9, 100])):
-                    words = {"RPUSH": [maker.long() if step % 9 == 8 else maker.short()], "SADD": [maker.integer()],
-                             "HSET": [b"f%d" % step, maker.short()], "ZADD": [maker.score(), maker.short()],
-                             "XADD": [f"{step // 3 + 1}-{step % 3}", "a" if step % 7 else "b", maker.short()]}[command]
+                    words = {
+                        "RPUSH": [maker.long() if step % 9 == 8 else maker.short()],
+                        "SADD": [maker.integer()],
+                        "HSET": [b"f%d" % step, maker.short()],
+                        "ZADD": [maker.score(), maker.short()],
+                        "XADD": [f"{step // 3 + 1}-{step % 3}", "a" if step % 7 else "b", maker.short()],
+                    }[command]
                     server(command, f"k{number}", *words)
             for record in read_back(server):
-                ours = self.snapshot("a.rdb", [record], "--target", "redis-7.0", "--set", "rdbcompression=no").read_bytes()
+                ours = self.snapshot(
+                    "a.rdb", [record], "--target", "redis-7.0", "--set", "rdbcompression=no"
+                ).read_bytes()
                 self.assertTrue(ours[:-9].endswith(server("DUMP", record["key"])[1:-10]), record["type"])
 
     def test_globs_agree_with_the_server(self):
-        names = ["a", "{a}b", "x{a}", "{}a", "{a", "a}{", "{{a}}", "", "é{ü}", "a*", "a[b", "ab", "a-", "a\\", "b^", "]"]
+        names = [
+            "a",
+            "{a}b",
+            "x{a}",
+            "{}a",
+            "{a",
+            "a}{",
+            "{{a}}",
+            "",
+            "é{ü}",
+            "a*",
+            "a[b",
+            "ab",
+            "a-",
+            "a\\",
+            "b^",
+            "]",
+        ]
         path = self.snapshot("a.rdb", [{"key": name, "type": "string", "value": ""} for name in names])
         with Server(path) as server:
-            for glob in ["*", "a?", "a\\*", "*{*}*", "[ab]*", "[^a]*", "a[a-c]", "a[c-a]", "a[\\-]", "a[", "a\\", "[]", "[\\]]",
-                         "?*?*?", "*a", "a[*"]:
-                self.assertEqual({record["key"] for record in self.records(path, "--key", glob)},
-                                 {name.decode() for name in server("KEYS", glob)}, glob)
+            for glob in [
+                "*",
+                "a?",
+                "a\\*",
+                "*{*}*",
+                "[ab]*",
+                "[^a]*",
+                "a[a-c]",
+                "a[c-a]",
+                "a[\\-]",
+                "a[",
+                "a\\",
+                "[]",
+                "[\\]]",
+                "?*?*?",
+                "*a",
+                "a[*",
+            ]:
+                self.assertEqual(
+                    {record["key"] for record in self.records(path, "--key", glob)},
+                    {name.decode() for name in server("KEYS", glob)},
+                    glob,
+                )
 
 
 class CommandsTest(ProgramTest):
@@ -89,12 +139,25 @@ class CommandsTest(ProgramTest):
 
     def test_large_keys_go_in_pieces(self):
         rng = random.Random(1)
-        stream = {"entries": [{"id": f"{ms}-0", "fields": [["f", rng.randbytes(500).hex()]]} for ms in range(2, 11000)],
-                  "last_id": "20000-0", "max_deleted_id": "1-0", "entries_added": 12000,
-                  "groups": [{"name": "g", "last_delivered_id": "9-0", "entries_read": 9, "consumers": [{"name": "c", "seen_at_ms": 5}],
-                              "pending": [{"id": "1-0", "consumer": "c", "delivered_at_ms": 5, "deliveries": 2}]}]}
-        records = [{"db": 0, "key": "s", "type": "stream", "value": stream, "expires_at_ms": 2 ** 45},
-                   {"db": 0, "key": "l", "type": "list", "value": [str(number) for number in range(5000)]}]
+        stream = {
+            "entries": [{"id": f"{ms}-0", "fields": [["f", rng.randbytes(500).hex()]]} for ms in range(2, 11000)],
+            "last_id": "20000-0",
+            "max_deleted_id": "1-0",
+            "entries_added": 12000,
+            "groups": [
+                {
+                    "name": "g",
+                    "last_delivered_id": "9-0",
+                    "entries_read": 9,
+                    "consumers": [{"name": "c", "seen_at_ms": 5}],
+                    "pending": [{"id": "1-0", "consumer": "c", "delivered_at_ms": 5, "deliveries": 2}],
+                }
+            ],
+        }
+        records = [
+            {"db": 0, "key": "s", "type": "stream", "value": stream, "expires_at_ms": 2**45},
+            {"db": 0, "key": "l", "type": "list", "value": [str(number) for number in range(5000)]},
+        ]
         commands = self.rdbkit("convert", self.snapshot("a.rdb", records), "--to", "resp")
         self.assertLess(max(sum(map(len, command)) for command in parse_commands(commands)), 10000)
         with Server() as server:
@@ -118,9 +181,9 @@ class PatchTest(ProgramTest):
         if record["type"] == "list":
             for _ in range(rng.randint(1, 3)):
                 at = rng.choice([0, len(value), rng.randrange(len(value))])
-                value[at:at + rng.randrange(3)] = maker.elements()[:rng.randint(1, 2)]
+                value[at : at + rng.randrange(3)] = maker.elements()[: rng.randint(1, 2)]
         elif record["type"] == "set":
-            record["value"] = list(set(value[rng.choice([1, len(value)]):] + maker.elements()[:3]))
+            record["value"] = list(set(value[rng.choice([1, len(value)]) :] + maker.elements()[:3]))
         elif record["type"] in ("hash", "zset"):
             fresh = maker.value(record["type"])
             changed = dict(zip(list(value)[:2], fresh.values()))
@@ -142,7 +205,7 @@ class PatchTest(ProgramTest):
                 elif choice < 0.8 and record.pop("expires_at_ms", None) is None:
                     record["expires_at_ms"] = maker.time()
                 new += [record] if choice < 0.95 else []
-            new = held_by(new + maker.data_set(0)[:seed % 2], "redis-7.0")
+            new = held_by(new + maker.data_set(0)[: seed % 2], "redis-7.0")
             with self.subTest(seed=seed), Server(self.snapshot("old.rdb", old)) as server:
                 self.rdbkit("diff", "old.rdb", server.save(Path("resaved.rdb")))
                 server.pipe(self.rdbkit("diff", "old.rdb", self.snapshot("new.rdb", new), "--patch", status=1))
@@ -152,14 +215,49 @@ class PatchTest(ProgramTest):
         def cart(fields, expiry):
             return [{"db": 0, "key": "cart", "type": "hash", "value": fields, "expires_at_ms": expiry}]
 
-        new = cart({"a": "1", "b": "2"}, 2 ** 45)
+        new = cart({"a": "1", "b": "2"}, 2**45)
         with Server(self.snapshot("old.rdb", cart({"a": "1"}, 1000))) as server:
             server.pipe(self.rdbkit("diff", "old.rdb", self.snapshot("new.rdb", new), "--patch", status=1))
             self.assert_same(new, read_back(server))
 
+    def test_a_patch_is_for_the_release_that_wrote_the_old_file(self):
+        with Server(fixture("redis-7.0")) as server:
+            server.pipe(self.rdbkit("diff", fixture("redis-7.0"), fixture("redis-7.2"), "--patch", status=1))
+            self.assert_same(expected(fixture("redis-7.2")), read_back(server), {"active_at_ms"})
+
+    def test_a_function_can_move_between_libraries(self):
+        def libraries(**functions):
+            return [
+                {
+                    "type": "function",
+                    "value": f"#!lua name={library}\n"
+                    + "".join(f"redis.register_function('{name}', function() end)\n" for name in names),
+                }
+                for library, names in functions.items()
+            ]
+
+        new = libraries(a="xy", b="z")
+        with Server(self.snapshot("old.rdb", libraries(a="x", b="yz"))) as server:
+            server.pipe(self.rdbkit("diff", "old.rdb", self.snapshot("new.rdb", new), "--patch", status=1))
+            self.assert_same(new, read_back(server))
+
+    def test_an_ignored_expiry_stays_as_it_was(self):
+        def keys(item, **more):
+            return [
+                {"db": 0, "key": kind, "type": kind, "value": value} | more
+                for kind, value in (("string", item), ("set", [item]))
+            ]
+
+        with Server(self.snapshot("old.rdb", keys("a", expires_at_ms=2**45))) as server:
+            new = self.snapshot("new.rdb", keys("b"))
+            server.pipe(self.rdbkit("diff", "old.rdb", new, "--patch", "--ignore-expiry", status=1))
+            self.assert_same(keys("b", expires_at_ms=2**45), read_back(server))
+
     def test_a_small_change_to_a_large_key_is_a_small_patch(self):
         items = [f"item {number}" for number in range(3000)]
         for kind in ("list", "set"):
-            paths = [self.snapshot(name, [{"key": "k", "type": kind, "value": value}])
-                     for name, value in (("old.rdb", items), ("new.rdb", ["new"] + items[:-1]))]
+            paths = [
+                self.snapshot(name, [{"key": "k", "type": kind, "value": value}])
+                for name, value in (("old.rdb", items), ("new.rdb", ["new"] + items[:-1]))
+            ]
             self.assertLess(len(self.rdbkit("diff", *paths, "--patch", status=1)), 200)

@@ -23,8 +23,10 @@ def save_real_snapshot(path: Path, namer: KeyNamer, keys: int, *settings: str) -
     rng = random.Random(1)
 
     def words(count: int) -> list[bytes]:
-        return [rng.choice([b"%d" % rng.randrange(70000), b"item-%x" % rng.getrandbits(20), rng.randbytes(8)])
-                for _ in range(count)]
+        return [
+            rng.choice([b"%d" % rng.randrange(70000), b"item-%x" % rng.getrandbits(20), rng.randbytes(8)])
+            for _ in range(count)
+        ]
 
     with Server(None, *settings) as server:
         for number in range(keys):
@@ -44,7 +46,7 @@ def save_real_snapshot(path: Path, namer: KeyNamer, keys: int, *settings: str) -
             else:
                 server("XADD", key, f"{number + 1}-0", *words(4))
             if rng.random() < 0.3:
-                server("PEXPIREAT", key, 4102444800000 + rng.randrange(10 ** 9))
+                server("PEXPIREAT", key, 4102444800000 + rng.randrange(10**9))
         return server.save(path).read_bytes()
 
 
@@ -52,9 +54,9 @@ def inflict(kind: str, intact: bytes, rng: random.Random) -> tuple[bytes, int, i
     """The damaged bytes, and the range that was hit."""
     start = rng.randrange(len(intact))
     if kind == "cut":
-        return intact[:max(start, 200)], max(start, 200), len(intact)
+        return intact[: max(start, 200)], max(start, 200), len(intact)
     if kind == "bit flip":
-        return intact[:start] + bytes([intact[start] ^ 1 << rng.randrange(8)]) + intact[start + 1:], start, start + 1
+        return intact[:start] + bytes([intact[start] ^ 1 << rng.randrange(8)]) + intact[start + 1 :], start, start + 1
     if rng.random() < 0.5:
         start -= start % BLOCK
     end = min(start + BLOCK, len(intact))
@@ -89,8 +91,11 @@ class Experiment:
         self.names = {_key_of(line) for line in self.lines}
         paragraphs = _run("dump", snapshot, "--layout").split(b"\n\n")
         starts = [int(paragraph.split()[0]) for paragraph in paragraphs]
-        self.ranges = [(starts[index], starts[index + 1]) for index, paragraph in enumerate(paragraphs)
-                       if re.search(rb"^ +\d+  \w\w +type: ", paragraph, re.MULTILINE)]
+        self.ranges = [
+            (starts[index], starts[index + 1])
+            for index, paragraph in enumerate(paragraphs)
+            if re.search(rb"^ +\d+  \w\w +type: ", paragraph, re.MULTILINE)
+        ]
         assert len(self.ranges) == len(self.lines)
 
     def trial(self, kind: str, seed: int, tally: Tally) -> None:

@@ -8,7 +8,7 @@ def length(number: int) -> bytes:
         return bytes([number])
     if number < 16384:
         return struct.pack(">H", 0x4000 | number)
-    return b"\x80" + struct.pack(">I", number) if number < 2 ** 32 else b"\x81" + struct.pack(">Q", number)
+    return b"\x80" + struct.pack(">I", number) if number < 2**32 else b"\x81" + struct.pack(">Q", number)
 
 
 def string(raw: bytes) -> bytes:
@@ -17,8 +17,14 @@ def string(raw: bytes) -> bytes:
 
 def listpack(*items: bytes | int) -> bytes:
     """Of short strings and of integers, as the string that holds it."""
-    entries = [b"%c%s" % (0x80 | len(item), item) if isinstance(item, bytes)
-               else bytes([item]) if 0 <= item < 128 else b"\xf4" + struct.pack("<q", item) for item in items]
+    entries = [
+        b"%c%s" % (0x80 | len(item), item)
+        if isinstance(item, bytes)
+        else bytes([item])
+        if 0 <= item < 128
+        else b"\xf4" + struct.pack("<q", item)
+        for item in items
+    ]
     body = b"".join(entry + bytes([len(entry)]) for entry in entries)
     return string(struct.pack("<IH", len(body) + 7, len(items)) + body + b"\xff")
 
@@ -42,7 +48,7 @@ def write(path: str, *records: bytes, header: bytes = b"REDIS0014") -> Path:
 
 MODULE_ID = length(0x45E25238DF912C03)  # ReJSON-RL, version 3
 METADATA = b"\xf3\x01" + struct.pack("<I", 0b000000_000001_000010_000011 << 8 | 5 << 3) + b"\x02\x07\x05\x02hi\x00"
-FLOAT_ITEMS = b"\x01" + length(2 ** 64 - 2) + b"\x03" + struct.pack("<f", 0.1) + b"\x04" + struct.pack("<d", -0.0)
+FLOAT_ITEMS = b"\x01" + length(2**64 - 2) + b"\x03" + struct.pack("<f", 0.1) + b"\x04" + struct.pack("<d", -0.0)
 NAN_ITEM = b"\x04" + struct.pack("<Q", 0x7FF8000000000123)
 
 RARE_REDIS_RECORDS = [
@@ -54,10 +60,20 @@ RARE_REDIS_RECORDS = [
     key(7, b"doc", MODULE_ID + FLOAT_ITEMS + b"\x00"),
     key(22, b"rc plain", b"\x02" + length(5000) + string(b"a") + string(b"1") + b"\x00" + string(b"b") + string(b"2")),
     key(23, b"rc packed", listpack(b"a", 1, 5000, b"b", 2, 0)),
-    key(28, b"slots", b"\x03\x01\x09" + b"\x00\x01" + time(-5) + b"\x01\x02" + struct.pack("<d", 3.0)
-        + length(2 ** 64 - 2) + b"\x03" + string(b"short")),
+    key(
+        28,
+        b"slots",
+        b"\x03\x01\x09"
+        + b"\x00\x01"
+        + time(-5)
+        + b"\x01\x02"
+        + struct.pack("<d", 3.0)
+        + length(2**64 - 2)
+        + b"\x03"
+        + string(b"short"),
+    ),
 ]
 RARE_VALKEY_RECORDS = [
     b"\xf3" + string(b"j" * 40) + b"\x01\x05" + length(900),
-    key(22, b"far", b"\x02" + string(b"a") + string(b"1") + time(2 ** 50) + string(b"b") + string(b"2") + time(-1)),
+    key(22, b"far", b"\x02" + string(b"a") + string(b"1") + time(2**50) + string(b"b") + string(b"2") + time(-1)),
 ]

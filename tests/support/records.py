@@ -9,8 +9,16 @@ from support.redis_server import Server
 Record = dict[str, Any]
 
 # What a server cannot be asked for.
-UNREPORTED = {"encoding", "idle_s", "frequency", "insert_position", "first_id", "release_order", "idempotency",
-              "module_version"}
+UNREPORTED = {
+    "encoding",
+    "idle_s",
+    "frequency",
+    "insert_position",
+    "first_id",
+    "release_order",
+    "idempotency",
+    "module_version",
+}
 # What a loader makes up when the file's version lacks it.
 BOOKKEEPING = {"entries_added", "max_deleted_id", "entries_read", "active_at_ms"}
 
@@ -27,6 +35,7 @@ def text(raw: bytes) -> str:
 def parse(lines: bytes) -> list[Record]:
     def refuse(word: str) -> None:
         raise ValueError(f"{word} is not JSON")
+
     return [json.loads(line, parse_constant=refuse) for line in lines.decode().split("\n") if line]
 
 
@@ -67,8 +76,13 @@ def held_by(records: list[Record], target: str) -> list[Record]:
     def since(redis: float, valkey: float) -> bool:
         return float(number) >= (redis if family == "redis" else valkey)
 
-    has_type = {"stream": since(5.0, 0), "function": since(7.0, 0), "array": since(8.8, 99), "module": since(4.0, 0),
-                "module_aux": since(5.0, 0)}
+    has_type = {
+        "stream": since(5.0, 0),
+        "function": since(7.0, 0),
+        "array": since(8.8, 99),
+        "module": since(4.0, 0),
+        "module_aux": since(5.0, 0),
+    }
     kept = copy.deepcopy([record for record in records if has_type.get(record["type"], True)])
     for record in kept:
         if not since(7.4, 9.0):
@@ -91,10 +105,14 @@ def _group(info: Record) -> Record:
     group = {
         "name": text(info["name"]),
         "last_delivered_id": info["last-delivered-id"].decode(),
-        "pending": [{"id": id.decode(), "consumer": text(owner), "delivered_at_ms": at, "deliveries": count}
-                    for id, owner, at, count in info["pending"]],
-        "consumers": [{"name": text(consumer["name"]), "seen_at_ms": consumer["seen-time"]}
-                      for consumer in map(_named, info["consumers"])],
+        "pending": [
+            {"id": id.decode(), "consumer": text(owner), "delivered_at_ms": at, "deliveries": count}
+            for id, owner, at, count in info["pending"]
+        ],
+        "consumers": [
+            {"name": text(consumer["name"]), "seen_at_ms": consumer["seen-time"]}
+            for consumer in map(_named, info["consumers"])
+        ],
     }
     return group if info["entries-read"] is None else group | {"entries_read": info["entries-read"]}
 
@@ -102,8 +120,10 @@ def _group(info: Record) -> Record:
 def _stream(server: Server, key: bytes) -> Record:
     info = _named(server("XINFO", "STREAM", key, "FULL", "COUNT", 0))
     return {
-        "entries": [{"id": id.decode(), "fields": [[text(name), text(value)] for name, value in _pairs(flat)]}
-                    for id, flat in server("XRANGE", key, "-", "+")],
+        "entries": [
+            {"id": id.decode(), "fields": [[text(name), text(value)] for name, value in _pairs(flat)]}
+            for id, flat in server("XRANGE", key, "-", "+")
+        ],
         "last_id": info["last-generated-id"].decode(),
         "entries_added": info["entries-added"],
         "max_deleted_id": info["max-deleted-entry-id"].decode(),
@@ -119,8 +139,10 @@ def _value(server: Server, kind: str, key: bytes) -> Any:
     if kind == "set":
         return sorted(text(member) for member in server("SMEMBERS", key))
     if kind == "zset":
-        return {text(member): score.decode() if score.endswith(b"inf") else float(score)
-                for member, score in _pairs(server("ZRANGE", key, 0, -1, "WITHSCORES"))}
+        return {
+            text(member): score.decode() if score.endswith(b"inf") else float(score)
+            for member, score in _pairs(server("ZRANGE", key, 0, -1, "WITHSCORES"))
+        }
     if kind == "hash":
         return {text(field): text(value) for field, value in _pairs(server("HGETALL", key))}
     return _stream(server, key)
@@ -128,14 +150,18 @@ def _value(server: Server, kind: str, key: bytes) -> Any:
 
 def read_back(server: Server) -> list[Record]:
     """All that a Redis 7.0 holds, by its own replies."""
-    records: list[Record] = [{"type": "function", "value": text(_named(library)["library_code"])}
-                             for library in server("FUNCTION", "LIST", "WITHCODE")]
+    records: list[Record] = [
+        {"type": "function", "value": text(_named(library)["library_code"])}
+        for library in server("FUNCTION", "LIST", "WITHCODE")
+    ]
     for db in range(16):
         server("SELECT", db)
         for key in sorted(server("KEYS", "*")):
             kind = server("TYPE", key).decode()
             expiry = server("PEXPIRETIME", key)
-            records.append({"db": db, "key": text(key), "type": kind, "value": _value(server, kind, key)}
-                           | ({"expires_at_ms": expiry} if expiry >= 0 else {}))
+            records.append(
+                {"db": db, "key": text(key), "type": kind, "value": _value(server, kind, key)}
+                | ({"expires_at_ms": expiry} if expiry >= 0 else {})
+            )
     server("SELECT", 0)
     return records

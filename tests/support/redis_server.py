@@ -19,12 +19,12 @@ def parse_commands(stream: bytes) -> list[list[bytes]]:
     commands, at = [], 0
     while at < len(stream):
         end = stream.index(b"\r\n", at)
-        assert stream[at:at + 1] == b"*"
-        command, count, at = [], int(stream[at + 1:end]), end + 2
+        assert stream[at : at + 1] == b"*"
+        command, count, at = [], int(stream[at + 1 : end]), end + 2
         for _ in range(count):
             end = stream.index(b"\r\n", at)
-            size = int(stream[at + 1:end])
-            command.append(stream[end + 2:end + 2 + size])
+            size = int(stream[at + 1 : end])
+            command.append(stream[end + 2 : end + 2 + size])
             at = end + size + 4
         commands.append(command)
     return commands
@@ -41,8 +41,14 @@ class Server:
         # Debian's redis-check-rdb is the whole server, which looks at the name that it is run by.
         program = self.folder / "redis-server"
         program.symlink_to(shutil.which("redis-check-rdb") or "redis-check-rdb")
-        lines = ["port 0", f"unixsocket {self.socket_path}", f"dir {self.folder}", 'save ""',
-                 "sanitize-dump-payload yes", *settings]
+        lines = [
+            "port 0",
+            f"unixsocket {self.socket_path}",
+            f"dir {self.folder}",
+            'save ""',
+            "sanitize-dump-payload yes",
+            *settings,
+        ]
         (self.folder / "redis.conf").write_text("\n".join(lines) + "\n")
         with open(self.folder / "log", "w") as log:
             self.process = subprocess.Popen([program, self.folder / "redis.conf"], stdout=log, stderr=log)
