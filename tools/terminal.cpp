@@ -23,11 +23,6 @@ std::string_view environment(const char* name) {
 
 bool is_capable_terminal(int descriptor) { return ::isatty(descriptor) != 0 && environment("TERM") != "dumb"; }
 
-bool output_is_file() {
-  struct stat status {};
-  return ::fstat(STDOUT_FILENO, &status) == 0 && !S_ISFIFO(status.st_mode) && ::isatty(STDOUT_FILENO) == 0;
-}
-
 void write_to_stderr(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
 
 // A line that wraps could not be erased.
@@ -48,7 +43,7 @@ Palette output_palette() {
 void tell_user(std::string_view message) { write_to_stderr(fmt::format("rdbkit: {}\n", message)); }
 
 ProgressBar::ProgressBar(bool job_prints_meanwhile)
-    : enabled_(is_capable_terminal(STDERR_FILENO) && (!job_prints_meanwhile || output_is_file())) {}
+    : enabled_(is_capable_terminal(STDERR_FILENO) && (!job_prints_meanwhile || ::isatty(STDOUT_FILENO) == 0)) {}
 
 ProgressCallback ProgressBar::callback() {
   if (!enabled_) return {};

@@ -18,8 +18,7 @@ void tell_user(std::string_view message);
 // A line on standard error, if that is a terminal, once a job has run for half a second.
 class ProgressBar {
  public:
-  // A job that prints to standard output as it goes gets no bar unless that goes to a file: a bar would get in the
-  // way of the text, or of a pager.
+  // A job that prints to standard output as it goes gets no bar if that is a terminal too.
   explicit ProgressBar(bool job_prints_meanwhile);
   ProgressBar(const ProgressBar&) = delete;
   ProgressBar& operator=(const ProgressBar&) = delete;

@@ -9,7 +9,7 @@ namespace rdbkit {
 namespace {
 
 // With nothing but space to go by, the name decides: an empty a.jsonl is a data set with no keys, but an empty
-// dump.rdb, or an empty pipe, is a failure that must not pass for one.
+// a.json, dump.rdb or pipe is a failure that must not pass for one.
 bool looks_like_json(std::string_view opening, const std::string& name) {
   Input text = Input(opening);
   if (const auto order = utf16_order(opening)) text = utf16_to_utf8(Input(opening), *order);
@@ -17,9 +17,9 @@ bool looks_like_json(std::string_view opening, const std::string& name) {
   const std::size_t first = characters.find_first_not_of(" \t\r\n\xEF\xBB\xBF");
   if (first != std::string_view::npos && (characters[first] == '{' || characters[first] == '[')) return true;
   const std::string lower = lower_case(name);
-  return !parse_header(opening) &&
-         (lower.ends_with(".json") || lower.ends_with(".jsonl") || lower.ends_with(".ndjson")) &&
-         (first == std::string_view::npos || characters[first] >= ' ');
+  const bool is_named_lines = lower.ends_with(".jsonl") || lower.ends_with(".ndjson");
+  if (first == std::string_view::npos) return is_named_lines;
+  return (is_named_lines || lower.ends_with(".json")) && !parse_header(opening) && characters[first] >= ' ';
 }
 
 }  // namespace

@@ -54,6 +54,8 @@ void JsonValueReader::read_stream(TokenReader& value, ValueVisitor& visitor) {
   auto [entries, last_id, first_id, max_deleted_id, entries_added, groups, idempotency] =
       value.members("the value of a stream",
                     {"entries", "last_id", "first_id", "max_deleted_id", "entries_added", "groups", "idempotency"});
+  // Entries in some other shape would be ignored as unknown members, and leave an empty stream.
+  if (!last_id && !groups && !idempotency) required(entries, "a stream", "entries");
   StreamInfo info;
   if (entries) {
     TokenReader& list = *entries;

@@ -86,7 +86,8 @@ void fail_at_first_clash(const Survey& survey, std::span<DataSet* const> inputs,
   const Repeat clash = repeats.earliest.front();
   const std::size_t input = input_at(starts, clash.place);
   const std::unique_ptr<RecordReader> reader = inputs[input]->read();
-  for (const Record* record = reader->next(); record != nullptr && record->offset < clash.place - starts[input];) {
+  for (const Record* record = reader->next();
+       record != nullptr && (record->kind != RecordKind::key || record->offset < clash.place - starts[input]);) {
     record = reader->next();
   }
   throw Error(

@@ -21,7 +21,9 @@ std::uint64_t process_seed() {
   return seed;
 }
 
-// A bijection that spreads each bit over all the others. XXH3 wants seeds that differ in many bits.
+constexpr std::uint64_t integer_salt = UINT64_MAX / 3;
+
+// A bijection that spreads each bit over all the others.
 std::uint64_t scatter(std::uint64_t value) {
   value *= 0x9E3779B97F4A7C15;
   return (value ^ (value >> 32)) * 0xD6E8FEB86659FD93;
@@ -29,16 +31,16 @@ std::uint64_t scatter(std::uint64_t value) {
 
 }  // namespace
 
+// The salt is not put into the seed: for short inputs, a change of seed can be undone by a change of input.
 Digest digest_of(std::string_view bytes, std::uint64_t salt) {
-  const XXH128_hash_t hash = XXH3_128bits_withSeed(bytes.data(), bytes.size(), process_seed() ^ scatter(salt));
-  return {hash.high64, hash.low64};
+  const XXH128_hash_t hash = XXH3_128bits_withSeed(bytes.data(), bytes.size(), process_seed());
+  return {hash.high64 ^ scatter(salt), hash.low64 ^ salt << 56};
 }
 
 Digest digest_of_element(Element element) {
   const std::optional<std::int64_t> integer = canonical_integer(element);
   if (!integer) return digest_of(element.bytes());
-  const XXH128_hash_t hash = XXH3_128bits_withSeed(&*integer, sizeof *integer, ~process_seed());
-  return {hash.high64, hash.low64};
+  return digest_of({reinterpret_cast<const char*>(&*integer), sizeof *integer}, integer_salt);
 }
 
 Digest chain_digest(Digest start, Element element) {

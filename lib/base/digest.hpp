@@ -16,7 +16,7 @@ struct Digest {
   friend bool operator==(const Digest&, const Digest&) = default;
 };
 
-// Equal bytes give unrelated digests under different salts.
+// Equal bytes give different digests under different salts.
 Digest digest_of(std::string_view bytes, std::uint64_t salt = 0);
 
 // An integer and its decimal text give the same digest.

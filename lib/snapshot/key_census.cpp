@@ -48,7 +48,8 @@ void KeyCensus::name_by_reading_again(std::vector<Duplicate>& duplicates) const 
     try {
       const Record* record = reader->next();
       if (record == nullptr) return;
-      if (record->offset == wanted->place.offset) (wanted++)->place = reader->place();
+      if (record->kind == RecordKind::key && record->offset == wanted->place.offset)
+        (wanted++)->place = reader->place();
     } catch (const Error&) {
       if (!reader->can_continue()) return;  // The first reading has reported it.
     }

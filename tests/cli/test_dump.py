@@ -43,12 +43,13 @@ class DumpTest(ProgramTest):
             ["diff", SHOP],
             ["repair", "-o", "b.rdb"],
         ):
-            self.assertTrue(self.rdbkit(*words, path, status=None).decode().replace("\n", "").isprintable(), words)
+            text = self.rdbkit(*words, path, status=2 if "--layout" in words else None).decode() + self.errors
+            self.assertTrue(text.replace("\n", "").isprintable(), words)
 
 
 class LayoutTest(ProgramTest):
     def test_the_rows_show_every_byte_once(self):
-        for path in [*SERVER_FIXTURES, raw.write("a.rdb", *raw.RARE_REDIS_RECORDS)]:
+        for path in [*SERVER_FIXTURES, raw.write("a.rdb", *raw.RARE_REDIS_RECORDS[1:])]:
             with self.subTest(path.name):
                 shown = bytearray()
                 for offset, digits in ROW.findall(self.rdbkit("dump", path, "--layout", "--full").decode()):

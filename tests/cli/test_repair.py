@@ -92,6 +92,12 @@ class RepairTest(ProgramTest):
         self.repair(raw.write("a.rdb", *strings(b"before", 50), wild, *strings(b"after", 50)))
         self.assertEqual(len(self.keys()), 100)
 
+    def test_records_are_found_that_a_wild_length_swallows_together_with_the_end_mark(self):
+        after = b"".join(strings(b"after", 20))
+        wild = raw.key(0, b"wild:1", raw.length(len(after) + 12) + b"short")
+        self.repair(raw.write("a.rdb", *strings(b"before", 50), wild, after).read_bytes()[:-8] + b"checksum")
+        self.assertEqual(len(self.keys()), 70)
+
     def test_keys_after_a_gap_may_look_nothing_like_those_before(self):
         rng = random.Random(1)
         binary = [raw.key(0, rng.randbytes(20), raw.string(rng.randbytes(9))) for _ in range(200)]

@@ -108,7 +108,7 @@ class TerminalTest(ProgramTest):
     def on_terminal(self, *words, stream="stdout", feed=lambda process: None, **environment):
         """The exit status, and what the program wrote to a terminal on that stream."""
         ours, theirs = pty.openpty()
-        streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, stream: theirs}
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, stream: theirs}
         with subprocess.Popen(
             [PROGRAM, *words], stdin=subprocess.PIPE, env={"TERM": "xterm"} | environment, **streams
         ) as process:
@@ -147,6 +147,15 @@ class TerminalTest(ProgramTest):
         status, shown = self.on_terminal("convert", "-", "-o", "a.json", stream="stderr", feed=feed)
         self.assertEqual(status, 0)
         self.assertRegex(shown, rb"iB/s .*standard input\r\x1b\[K$")
+
+    def test_the_progress_of_a_file_has_the_time_left(self):
+        def drain_late(process):
+            time.sleep(0.7)
+            process.stdout.read()
+
+        path = raw.write("a.rdb", MEGABYTE_OF_KEYS * 2)
+        shown = self.on_terminal("convert", path, "--threads", "1", stream="stderr", feed=drain_late)[1]
+        self.assertRegex(shown, rb"\[#* *\] +\d+% .*/s  \d+:\d\d left  a.rdb")
 
     def test_a_closed_pipe_ends_it_quietly(self):
         path = raw.write("a.rdb", MEGABYTE_OF_KEYS)

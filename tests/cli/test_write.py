@@ -132,6 +132,7 @@ class JsonInputTest(ProgramTest):
             ('"type":"set","value":["a"],"element_expires_at_ms":{"a":5}', "only a hash"),
             ('"type":"zset","value":{"a":"nan"}', "NaN"),
             ('"type":"zset","value":{"a":1},"encoding":"btree"', "no encoding"),
+            ('"type":"stream","value":{"1-0":{"f":"v"}}', 'needs "entries"'),
             ('"type":"array","value":{}', "at least one slot"),
             ('"type":"module","module":"short","value":[]', "9 letters"),
             ('"type":"stream","value":{"entries":[%s,%s]}' % (entry, entry), "must ascend"),
@@ -150,8 +151,8 @@ class JsonInputTest(ProgramTest):
         for text in (f"[{record}", f"[{record},", f"[{record}] x", f"[{record},]"):
             self.rdbkit("convert", "-", input=text.encode(), status=2)
 
-    def test_an_empty_file_is_a_data_set_only_if_it_is_named_as_json(self):
-        for name, status in (("a.jsonl", 0), ("a.rdb", 2)):
+    def test_an_empty_file_is_a_data_set_only_if_it_is_named_as_json_lines(self):
+        for name, status in (("a.jsonl", 0), ("a.json", 2), ("a.rdb", 2)):
             Path(name).touch()
             self.rdbkit("convert", name, "--to", "rdb", status=status)
 

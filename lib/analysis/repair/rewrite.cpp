@@ -33,7 +33,10 @@ class Rewriter {
       Tolerance tolerance;
       decoder_.restart(file_.read_from(stretch.start, stretch.end - stretch.start), stretch.context);
       decoder_.set_tolerance(stretch.rebuild ? &tolerance : nullptr);
-      while (decoder_.offset() < stretch.end) write_next(stretch.rebuild);
+      for (std::uint64_t start = stretch.start; start < stretch.end; start = decoder_.offset()) {
+        write_next(stretch.rebuild);
+        file_.report_progress(start, decoder_.offset());
+      }
     }
     out_.flush();
     frame_.finish();

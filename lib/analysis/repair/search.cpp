@@ -7,7 +7,7 @@ namespace {
 
 // Noise does not reach this in any file that fits on a disk.
 constexpr double convincing = 64;
-constexpr double for_reaching_end = 40;
+constexpr double for_reaching_end = convincing - Evidence::plausible;
 constexpr std::uint64_t longest_undecided_run = 64;
 // So many records in a row are real whatever they look like.
 constexpr std::uint64_t long_run = 24;
@@ -16,7 +16,7 @@ constexpr std::uint64_t budget_per_byte = 256;
 constexpr std::uint64_t cost_of_a_try = 4 * kib;  // A read, and probably an exception.
 constexpr std::size_t look_ahead = 128;
 
-// Calls visit(bytes) at each offset of `input` below `limit`, until it returns true. It may move the input itself.
+// Calls visit(bytes) at each offset of `input` below `limit`, until it returns true. Runs of zeros are passed over.
 template <typename Visit>
 bool any_offset(Input& input, std::uint64_t limit, Visit visit) {
   while (input.offset() < limit && !input.at_end()) {
@@ -42,9 +42,10 @@ Search::Search(const InputFile& file, Evidence& evidence, const Resources& resou
       budget_(4 * file.size() + 64 * mib) {}
 
 bool Search::is_last_end_mark(std::uint64_t offset) const {
+  if (!file_.read_from(offset, 1).peek(1).starts_with(static_cast<char>(opcode::end))) return false;
   Input rest = file_.read_from(offset + 9);
   skip_zeros(rest);
-  return rest.at_end() && file_.read_from(offset).peek(1).starts_with(static_cast<char>(opcode::end));
+  return rest.at_end();
 }
 
 Search::Run Search::start_run(PieceReader& reader, std::uint64_t offset, const Decoder::Context& context) const {
@@ -117,10 +118,9 @@ bool Search::is_convincing(Run& run, std::uint64_t failure) {
     step(run);
     if (before < convincing && run.bits - before < -Evidence::plausible) return false;
   }
-  if (run.position > failure &&
-      run.bits + (run.reached_end ? for_reaching_end + Evidence::plausible : 0) >= convincing) {
+  if (run.reached_end ? run.bits + for_reaching_end >= convincing
+                      : run.position > failure && run.bits >= convincing)
     return true;
-  }
   if (run.position <= failure) dead_ends_.insert(passed.begin(), passed.end());
   return false;
 }
@@ -214,38 +214,46 @@ std::uint64_t Search::settle(std::uint64_t offset, const Decoder::Context& conte
   }
 }
 
+// Calls found(offset, bytes) for each offset in turn, except within embedded snapshots, until it returns true.
+template <typename Found>
+std::optional<std::uint64_t> Search::sweep(std::uint64_t from, std::uint64_t limit, Found found) {
+  Input input = file_.read_from(from);
+  std::uint64_t embedded_until = 0;
+  const bool has_found = any_offset(input, limit, [&](std::string_view bytes) {
+    const std::uint64_t offset = input.offset();
+    budget_ += budget_per_byte;
+    file_.report_progress(offset, offset + 1);
+    if (offset < embedded_until || budget_ < cost_of_a_try) return false;
+    if (parse_header(bytes)) embedded_until = end_of_embedded_snapshot(offset).value_or(0);
+    return found(offset, bytes);
+  });
+  return has_found ? std::optional(input.offset()) : std::nullopt;
+}
+
 std::optional<std::uint64_t> Search::find_resumption(std::uint64_t from, std::uint64_t failure,
                                                      const Decoder::Context& context) {
   dead_ends_.clear();
   evidence_.ahead.reset();
+  const auto starts_real_run = [&](std::uint64_t offset, std::string_view bytes) {
+    if (!evidence_.may_start_record(bytes, context.format)) return false;
+    Run run = start_run(candidate_, offset, context);
+    return starts_plausibly(run) && is_convincing(run, failure);
+  };
+
+  // The keys after a gap may be unlike those before it, or be the first that we see. So a first sweep only finds
+  // some run to learn from, and now and then tries a key that looks like nothing that it knows.
   std::uint64_t blind_tries = 0;
-  std::uint64_t embedded_until = 0;
-  // The first sweep only finds some run to learn from, since the keys after a gap may be unlike those before it, or
-  // be the first that we see. The second knows both kinds, and finds the earliest.
-  for (const bool is_first_sweep : {true, false}) {
-    Input input = file_.read_from(is_first_sweep ? std::max(from, failure + 1) : from);
-    embedded_until = 0;
-    const bool found = any_offset(input, UINT64_MAX, [&](std::string_view bytes) {
-      const std::uint64_t offset = input.offset();
-      budget_ += budget_per_byte;
-      if (offset < embedded_until || budget_ < cost_of_a_try) return false;
-      if (parse_header(bytes)) embedded_until = end_of_embedded_snapshot(offset).value_or(0);
-      if (evidence_.may_start_record(bytes, context.format)) {
-        Run run = start_run(candidate_, offset, context);
-        if (starts_plausibly(run) && is_convincing(run, failure))
-          return !is_first_sweep || learn_from_run(offset, context, false);
-      }
-      if (!is_first_sweep || blind_tries > 2048 + (offset - failure) / 256 ||
-          !Evidence::may_start_any_key(bytes, context.format)) {
-        return false;
-      }
-      ++blind_tries;
-      return learn_from_run(offset, context, true);
-    });
-    if (!found) return std::nullopt;
-    if (!is_first_sweep) return settle(input.offset(), context);
-  }
-  return std::nullopt;
+  const auto learned = sweep(failure + 1, UINT64_MAX, [&](std::uint64_t offset, std::string_view bytes) {
+    if (starts_real_run(offset, bytes)) return learn_from_run(offset, context, false);
+    if (blind_tries > 2048 + (offset - failure) / 256 || !Evidence::may_start_any_key(bytes, context.format))
+      return false;
+    ++blind_tries;
+    return learn_from_run(offset, context, true);
+  });
+
+  // The second knows both kinds, and finds the earliest.
+  const auto found = sweep(from, learned ? UINT64_MAX : failure, starts_real_run);
+  return found ? std::optional(settle(*found, context)) : std::nullopt;
 }
 
 }  // namespace rdbkit

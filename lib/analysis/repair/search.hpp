@@ -46,6 +46,8 @@ class Search {
                                           Standing standing);
   bool learn_from_run(std::uint64_t offset, const Decoder::Context& context, bool must_be_long);
   std::optional<std::uint64_t> end_of_embedded_snapshot(std::uint64_t offset);
+  template <typename Found>
+  std::optional<std::uint64_t> sweep(std::uint64_t from, std::uint64_t limit, Found found);
   std::uint64_t settle(std::uint64_t offset, const Decoder::Context& context);
 
   const InputFile& file_;

@@ -41,6 +41,7 @@ class Surveyor {
   // False at the end.
   bool take_piece() {
     Piece piece = reader_.next();
+    file_.report_progress(piece.start, piece.end);
     if (piece.kind == RecordKind::end || !piece.has_end()) {
       if (options_.is_trusted || search_.is_last_end_mark(piece.start)) return note_end(piece);
       if (piece.has_end()) piece.problem = "an end mark stands before the end of the file";
