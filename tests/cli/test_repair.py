@@ -98,6 +98,12 @@ class RepairTest(ProgramTest):
         self.repair(raw.write("a.rdb", *strings(b"before", 50), wild, after).read_bytes()[:-8] + b"checksum")
         self.assertEqual(len(self.keys()), 70)
 
+    def test_a_lone_huge_key_between_two_gaps_is_kept(self):
+        members = b"".join(raw.string(b"member %d" % number) for number in range(100_000))
+        huge = raw.key(2, b"huge:set", raw.length(100_000) + members)
+        self.repair(raw.write("a.rdb", *strings(b"before", 3), bytes(99), huge, bytes(99), b"\x63"))
+        self.assertEqual(self.keys()[3:], ["huge:set"])
+
     def test_keys_after_a_gap_may_look_nothing_like_those_before(self):
         rng = random.Random(1)
         binary = [raw.key(0, rng.randbytes(20), raw.string(rng.randbytes(9))) for _ in range(200)]

@@ -41,6 +41,18 @@ std::optional<std::pair<std::size_t, std::size_t>> plain_name_after_tag(std::str
   return std::pair<std::size_t, std::size_t>(load_big<std::uint16_t>(&bytes[1]) & 0x3FFFU, 3);
 }
 
+// After at most a count and a kind, a blob is compressed, or has a 32-bit size or width whose top byte is zero.
+bool may_start_packed_value(Type type, std::string_view bytes) {
+  constexpr std::size_t longest_opening = 16;
+  if (bytes.size() < longest_opening) return true;
+  if (type == Type::stream)
+    return bytes[0] == 0 || bytes.substr(1, 5).find(static_cast<char>(raw_id_size)) != std::string_view::npos;
+  const std::string_view opening = bytes.substr(0, longest_opening);
+  return opening.substr(0, type == Type::list ? 7 : 1).find(static_cast<char>(string_form::lzf)) !=
+             std::string_view::npos ||
+         opening.find('\0') != std::string_view::npos;
+}
+
 bool has_encoded_name(std::string_view bytes) {
   return bytes.size() >= 3 && byte_at(&bytes[1]) >= string_form::int8 && byte_at(&bytes[1]) <= string_form::lzf;
 }
@@ -88,7 +100,7 @@ double KeyModel::weigh(std::uint8_t tag, std::size_t name_size, std::string_view
   for (const char byte : opening.substr(0, name_sample)) {
     const double bits = byte_bits_[static_cast<std::uint8_t>(byte)];
     // A byte that is merely rare is made up for by common ones. One that has never been seen is not.
-    (bits > -4 ? in_favour : against) += bits;
+    (bits > -3.5 ? in_favour : against) += bits;
   }
   return tag_bits_[tag] + size_bits_[size_class(name_size)] + std::clamp(in_favour, -2.0, most_for_name_bytes) +
          against;
@@ -105,7 +117,7 @@ double Evidence::weigh_head(const Piece& piece) const {
   double bits = weigh_name(type.tag, piece.name.size(), piece.name);
   if (!includes(piece.context.format, type.since)) bits += against_oddity;
   if (piece.expires_at_ms) bits += is_likely_time(*piece.expires_at_ms) ? for_expiry : against_oddity;
-  if (piece.has_usage_hint && !behind.has_seen_usage_hints() && !(ahead && ahead->has_seen_usage_hints())) {
+  if (piece.has_usage_hint && !has_seen_usage_hints()) {
     bits += against_oddity;
   }
   return bits;
@@ -120,6 +132,10 @@ double Evidence::weigh(const Piece& piece) const {
       if (piece.verdict == Piece::Verdict::empty ||
           (piece.verdict == Piece::Verdict::rebuildable && !checks_itself(piece.layout)))
         return weigh_head(piece) + against_oddity;
+      // A file may have only a few keys, all huge. No accident parses as a megabyte of distinct elements.
+      if (is_whole && piece.layout != Layout::string && piece.end - piece.start >= mib) {
+        return weigh_head(piece) + convincing - plausible;
+      }
       return weigh_head(piece) + (is_whole && checks_itself(piece.layout) ? for_structure : 0);
     case RecordKind::aux:
       return piece.name.size() >= 3 && piece.name.size() <= 40 && is_printable_ascii(piece.name) ? 16
@@ -139,15 +155,19 @@ bool Evidence::may_start_record(std::string_view bytes, Format format) const {
   const std::uint8_t tag = byte_at(bytes.data());
   if (const ValueType* type = find_value_type(tag, format.magic)) {
     const auto name = plain_name_after_tag(bytes);
-    if (!name) return has_encoded_name(bytes);
-    const double for_value = checks_itself(type->layout) ? for_structure : 0;
-    return weigh_name(tag, name->first, bytes.substr(name->second, name->first)) + for_value >= plausible;
+    if (!name) return includes(format, type->since) && has_encoded_name(bytes);
+    const std::string_view value = bytes.substr(std::min(name->second + name->first, bytes.size()));
+    if (checks_itself(type->layout) && !may_start_packed_value(type->type, value)) return false;
+    const double for_value = checks_itself(type->layout) && !value.empty() ? for_structure : 0;
+    const double for_version = includes(format, type->since) ? 0 : against_oddity;
+    return weigh_name(tag, name->first, bytes.substr(name->second, name->first)) + for_value + for_version >=
+           plausible;
   }
   switch (tag) {
     case opcode::expiry_ms: return bytes.size() > 9 && is_likely_time(load<UnixMs>(&bytes[1]));
     case opcode::expiry_s: return !includes(format, 3);
     case opcode::idle:
-    case opcode::frequency: return includes(format, 9) && (behind.has_seen_usage_hints() || ahead);
+    case opcode::frequency: return has_seen_usage_hints();
     case opcode::select_db:
       return byte_at(&bytes[1]) < 0x40 && (!includes(format, 7) || byte_at(&bytes[2]) == opcode::size_hint ||
                                            may_start_record(bytes.substr(2, 80), format));

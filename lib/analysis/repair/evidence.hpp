@@ -44,6 +44,8 @@ class Evidence {
  public:
   // Noise reaches this about once in 4096 tries, which makes a record worth a second look and no more.
   static constexpr double plausible = 12;
+  // Noise does not reach this in any file that fits on a disk.
+  static constexpr double convincing = 64;
 
   double weigh(const Piece& piece) const;
   // Of a key's type, name and prefix alone, which an unreadable piece may still have.
@@ -58,6 +60,9 @@ class Evidence {
   std::optional<KeyModel> ahead;
 
  private:
+  bool has_seen_usage_hints() const {
+    return behind.has_seen_usage_hints() || (ahead && ahead->has_seen_usage_hints());
+  }
   double weigh_name(std::uint8_t tag, std::size_t size, std::string_view opening) const;
 };
 

@@ -44,6 +44,7 @@ Piece PieceReader::next() {
     if (error.code() == ErrorCode::io) throw;
     piece.verdict = decoder_.can_continue() ? Piece::Verdict::bad : Piece::Verdict::unreadable;
     piece.problem = error.message();
+    piece.ran_out_of_input = error.code() == ErrorCode::truncated;
   }
   piece.end = piece.has_end() ? offset() : piece.start;
   if (piece.is_key() && (piece.verdict == Piece::Verdict::bad || piece.verdict == Piece::Verdict::rebuildable)) {

@@ -20,7 +20,8 @@ struct Piece {
   std::uint64_t end = 0;
   Decoder::Context context;  // In which it was read.
   Verdict verdict = Verdict::unreadable;
-  std::string problem;  // For all but sound pieces, and for a sound one that is kept with a flaw.
+  bool ran_out_of_input = false;  // With nothing wrong up to there.
+  std::string problem;            // For all but sound pieces, and for a sound one that is kept with a flaw.
 
   std::optional<RecordKind> kind;  // Absent if not even that could be read.
   std::uint64_t db = 0;

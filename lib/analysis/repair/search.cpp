@@ -5,15 +5,17 @@
 namespace rdbkit {
 namespace {
 
-// Noise does not reach this in any file that fits on a disk.
-constexpr double convincing = 64;
+constexpr double convincing = Evidence::convincing;
 constexpr double for_reaching_end = convincing - Evidence::plausible;
 constexpr std::uint64_t longest_undecided_run = 64;
 // So many records in a row are real whatever they look like.
 constexpr std::uint64_t long_run = 24;
+// Enough for a byte that none of their names has to count against a name.
+constexpr std::uint64_t records_to_learn_from = 480;
 
 constexpr std::uint64_t budget_per_byte = 256;
 constexpr std::uint64_t cost_of_a_try = 4 * kib;  // A read, and probably an exception.
+constexpr std::uint64_t first_try_size = 64 * kib;
 constexpr std::size_t look_ahead = 128;
 
 // Calls visit(bytes) at each offset of `input` below `limit`, until it returns true. Runs of zeros are passed over.
@@ -51,6 +53,17 @@ bool Search::is_last_end_mark(std::uint64_t offset) const {
 Search::Run Search::start_run(PieceReader& reader, std::uint64_t offset, const Decoder::Context& context) const {
   reader.seek(offset, {context.format, context.db}, budget_);
   return {reader, offset};
+}
+
+// Tries the start of a record alone. False records often claim to be long, and following them all would use up the
+// budget that a real long one needs.
+bool Search::is_worth_following(std::uint64_t offset, const Decoder::Context& context) {
+  candidate_.seek(offset, {context.format, context.db}, first_try_size);
+  const Piece piece = candidate_.next();
+  budget_ -= std::min(budget_, cost_of_a_try);
+  if (piece.has_end()) return piece.verdict != Piece::Verdict::bad || evidence_.weigh(piece) >= Evidence::plausible;
+  return piece.ran_out_of_input && (!piece.is_key() || evidence_.weigh_head(piece) >= Evidence::plausible) &&
+         piece.kind;
 }
 
 Piece Search::step(Run& run) {
@@ -151,7 +164,9 @@ std::optional<std::uint64_t> Search::find_rival(std::uint64_t start, std::uint64
                                                 const Decoder::Context& context, Standing standing) {
   Input input = file_.read_from(start + 1);
   const bool found = any_offset(input, limit, [&](std::string_view bytes) {
-    if (!evidence_.may_start_record(bytes, context.format) || budget_ < cost_of_a_try) return false;
+    if (!evidence_.may_start_record(bytes, context.format) || budget_ < cost_of_a_try ||
+        !is_worth_following(input.offset(), context))
+      return false;
     Run rival = start_run(candidate_, input.offset(), context);
     return outweighs(rival, start, context, standing);
   });
@@ -170,7 +185,7 @@ bool Search::learn_from_run(std::uint64_t offset, const Decoder::Context& contex
   std::vector<Piece> keys;
   std::set<std::string> names;
   Run run = start_run(candidate_, offset, context);
-  while (keys.size() < 4 * long_run && run.records < 8 * long_run) {
+  while (run.records < records_to_learn_from) {
     Piece piece = step(run);
     if (run.stopped || piece.verdict != Piece::Verdict::sound) break;
     if (!piece.is_key()) continue;
@@ -235,7 +250,7 @@ std::optional<std::uint64_t> Search::find_resumption(std::uint64_t from, std::ui
   dead_ends_.clear();
   evidence_.ahead.reset();
   const auto starts_real_run = [&](std::uint64_t offset, std::string_view bytes) {
-    if (!evidence_.may_start_record(bytes, context.format)) return false;
+    if (!evidence_.may_start_record(bytes, context.format) || !is_worth_following(offset, context)) return false;
     Run run = start_run(candidate_, offset, context);
     return starts_plausibly(run) && is_convincing(run, failure);
   };
@@ -245,10 +260,10 @@ std::optional<std::uint64_t> Search::find_resumption(std::uint64_t from, std::ui
   std::uint64_t blind_tries = 0;
   const auto learned = sweep(failure + 1, UINT64_MAX, [&](std::uint64_t offset, std::string_view bytes) {
     if (starts_real_run(offset, bytes)) return learn_from_run(offset, context, false);
-    if (blind_tries > 2048 + (offset - failure) / 256 || !Evidence::may_start_any_key(bytes, context.format))
+    if (blind_tries > 2048 + (offset - failure) / (2 * kib) || !Evidence::may_start_any_key(bytes, context.format))
       return false;
     ++blind_tries;
-    return learn_from_run(offset, context, true);
+    return is_worth_following(offset, context) && learn_from_run(offset, context, true);
   });
 
   // The second knows both kinds, and finds the earliest.

@@ -37,6 +37,7 @@ class Search {
   };
 
   Run start_run(PieceReader& reader, std::uint64_t offset, const Decoder::Context& context) const;
+  bool is_worth_following(std::uint64_t offset, const Decoder::Context& context);
   Piece step(Run& run);
   bool is_tail_of_collection(const Piece& piece) const;
   bool starts_plausibly(Run& run);

@@ -120,7 +120,10 @@ class Surveyor {
     while (!earlier_are_sound && !in_doubt_.empty() && evidence_.weigh(in_doubt_.back()) < 0) give_up_last();
     if (!in_doubt_.empty() && runs_into_zeros(in_doubt_.back())) give_up_last();
 
-    const bool names_a_key = evidence_.weigh_head(first_lost) >= 0 && first_lost.is_key();
+    // A bad value may have ended in the wrong place, and what follows it is then no name.
+    const bool names_a_key =
+        first_lost.is_key() && evidence_.weigh_head(first_lost) >= 0 &&
+        (in_doubt_.empty() || in_doubt_.back().verdict != Verdict::bad || is_printable_ascii(first_lost.name));
     std::optional<KeyNote> before;
     if (!in_doubt_.empty() && in_doubt_.back().is_key() && in_doubt_.back().verdict <= Verdict::rebuildable &&
         !names_a_key && first_lost.start < file_.size()) {
