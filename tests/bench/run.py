@@ -93,6 +93,7 @@ def main() -> None:
     arguments.add_argument("--scale", type=float, default=1.0, help="for data sets that are not there yet")
     arguments.add_argument("--runs", type=int, default=3)
     arguments.add_argument("--threads", help="passed on to rdbkit")
+    arguments.add_argument("--times-only", action="store_true", help="skip the server's checks, which take longest")
     chosen = arguments.parse_args()
     chosen.folder.mkdir(parents=True, exist_ok=True)
 
@@ -101,7 +102,8 @@ def main() -> None:
         snapshot = make(chosen.folder, name, chosen.scale)
         lines = snapshot.with_suffix(".jsonl")
         rdbkit("convert", snapshot, "-o", lines, "--force")
-        check_answers(snapshot, lines)
+        if not chosen.times_only:
+            check_answers(snapshot, lines)
         columns.append(
             time_commands(snapshot, lines, chosen.runs, ["--threads", chosen.threads] if chosen.threads else [])
         )
