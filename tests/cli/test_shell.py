@@ -150,6 +150,7 @@ class TerminalTest(ProgramTest):
 
     def test_the_progress_of_a_file_has_the_time_left(self):
         def drain_late(process):
+            process.stdout.read(1)
             time.sleep(0.7)
             process.stdout.read()
 

@@ -2,7 +2,7 @@
 import os
 from pathlib import Path
 
-from support.damage import NAMERS, Experiment, Tally, save_real_snapshot
+from support.damage import Experiment, Tally
 from support.program import DAMAGED_CASES, SANITIZED, TESTDATA, ProgramTest, damaged
 from support.records import read_back
 from support.redis_server import Server
@@ -34,13 +34,11 @@ class RepairTest(ProgramTest):
 
     def test_untouched_keys_come_back_and_none_is_invented(self):
         tallies = {kind: Tally() for kind in Experiment.KINDS}
-        unpacked = ["rdbcompression no", "hash-max-listpack-entries 0", "zset-max-listpack-entries 0"]
-        for number, (namer, settings) in enumerate([("text", []), ("text", unpacked), ("binary", []), ("numbers", [])]):
-            save_real_snapshot(Path("real.rdb"), NAMERS[namer], 4000, *settings)
-            experiment = Experiment(Path("real.rdb"))
+        for number, snapshot in enumerate(sorted((TESTDATA / "many-keys").glob("*.rdb"))):
+            experiment = Experiment(snapshot)
             for kind, tally in tallies.items():
                 for seed in range(TRIALS):
-                    experiment.trial(kind, number * TRIALS + seed, tally)
+                    experiment.trial(kind, 1000 * number + seed, tally)
         for kind, tally in tallies.items():
             print(f"{kind}: {tally}, {tally.returned / tally.untouched:.4%}")
             with self.subTest(kind):
