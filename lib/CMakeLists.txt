@@ -1,5 +1,6 @@
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 pkg_search_module(lua REQUIRED IMPORTED_TARGET lua5.1 lua-5.1 lua51)
+pkg_check_modules(compressors REQUIRED IMPORTED_TARGET libzstd zlib liblz4)
 pkg_check_modules(isal IMPORTED_TARGET libisal)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
@@ -8,7 +9,8 @@ add_library(rdbkit::core ALIAS rdbkit_core)
 target_compile_features(rdbkit_core PUBLIC cxx_std_20)
 target_include_directories(rdbkit_core PUBLIC include PRIVATE .)
 target_precompile_headers(rdbkit_core PRIVATE ${precompiled_headers})
-target_link_libraries(rdbkit_core PRIVATE fmt::fmt Threads::Threads PkgConfig::xxhash PkgConfig::lua)
+target_link_libraries(rdbkit_core PRIVATE fmt::fmt Threads::Threads PkgConfig::xxhash PkgConfig::lua
+  PkgConfig::compressors)
 if(isal_FOUND)
   target_link_libraries(rdbkit_core PRIVATE PkgConfig::isal)
   target_compile_definitions(rdbkit_core PRIVATE RDBKIT_HAVE_ISAL)

@@ -38,15 +38,7 @@ class ConvertCommand final : public Command {
                      });
     declare_target(arguments, options_.target, "The release that rdb or resp output is for");
     declare_allow_loss(arguments, options_.allow_loss);
-    arguments.repeatable("--set", "NAME=VALUE",
-                         "A server setting that chooses encodings, such as rdbcompression=no",
-                         [&](const std::string& setting) {
-                           const std::size_t equals = setting.find('=');
-                           if (equals == std::string::npos)
-                             fail(ErrorCode::bad_argument, "{} is not NAME=VALUE", in_quotes(setting));
-                           options_.settings.set(setting.substr(0, equals), setting.substr(equals + 1));
-                           has_settings_ = true;
-                         });
+    declare_settings(arguments, options_.settings);
     arguments.option("--on-conflict", "first|last", "Which of two keys with the same name to keep (default: fail)",
                      [&](const std::string& which) {
                        if (which != "first" && which != "last")
@@ -96,7 +88,7 @@ class ConvertCommand final : public Command {
 
   // An option that would do nothing shows that the user expects another format.
   void check_options_apply() const {
-    if ((options_.target != nullptr || has_settings_) && !is_for_a_server()) {
+    if ((options_.target != nullptr || !options_.settings.given.empty()) && !is_for_a_server()) {
       fail(ErrorCode::bad_argument,
            "--target and --set are for rdb and resp output; add --to, or name the output .rdb or .resp");
     }
@@ -108,7 +100,6 @@ class ConvertCommand final : public Command {
   std::vector<std::string> paths_;
   OutputChoice output_;
   std::optional<OutputFormat> format_;
-  bool has_settings_ = false;
   ConvertOptions options_;
 };
 

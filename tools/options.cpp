@@ -76,6 +76,17 @@ void declare_target(Arguments& arguments, const Release*& target, const std::str
                    [&](const std::string& name) { target = &release_named(name); });
 }
 
+void declare_settings(Arguments& arguments, Settings& settings) {
+  arguments.repeatable("--set", "NAME=VALUE", "A server setting that chooses encodings, such as rdbcompression=no",
+                       [&](const std::string& setting) {
+                         const std::size_t equals = setting.find('=');
+                         if (equals == std::string::npos) {
+                           fail(ErrorCode::bad_argument, "{} is not NAME=VALUE", in_quotes(setting));
+                         }
+                         settings.set(setting.substr(0, equals), setting.substr(equals + 1));
+                       });
+}
+
 void declare_filters(Arguments& arguments, Filter& filter) {
   arguments.section("Filters (each can be repeated)");
   arguments.repeatable("--db", "N", "Only this database",

@@ -8,6 +8,7 @@
 #include "snapshot/filter.hpp"
 #include "snapshot/release.hpp"
 #include "snapshot/scan.hpp"
+#include "snapshot/settings.hpp"
 
 namespace rdbkit {
 
@@ -25,6 +26,7 @@ void refuse_terminal(const OutputFile& out);
 void declare_output(Arguments& arguments, OutputChoice& output, const std::string& help);
 void declare_allow_loss(Arguments& arguments, bool& allow_loss);
 void declare_target(Arguments& arguments, const Release*& target, const std::string& help);
+void declare_settings(Arguments& arguments, Settings& settings);
 // Each starts a section of the help, so they come last.
 void declare_filters(Arguments& arguments, Filter& filter);
 void declare_resources(Arguments& arguments, Resources& resources);

@@ -7,14 +7,15 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_needs=(
   "g++=command:c++" cmake=command:cmake ninja-build=command:ninja pkg-config=command:pkg-config
   libcli11-dev=header:CLI/CLI.hpp nlohmann-json3-dev=header:nlohmann/json.hpp libfmt-dev=library:fmt
-  libxxhash-dev=library:libxxhash liblua5.1-0-dev=library:lua5.1
+  libxxhash-dev=library:libxxhash liblua5.1-0-dev=library:lua5.1 libedit-dev=library:libedit
+  libzstd-dev=library:libzstd zlib1g-dev=library:zlib liblz4-dev=library:liblz4
 )
 # The program builds without these, with a slower checksum.
 optional_needs=(libisal-dev=library:libisal)
 # shellcheck disable=SC2034  # The scripts that source this file use it.
 test_needs=(
   doctest-dev=header:doctest/doctest.h liblzf-dev=library:liblzf redis-tools=command:redis-check-rdb
-  python3-jsonschema=python:jsonschema time=command:/usr/bin/time
+  python3-jsonschema=python:jsonschema time=command:/usr/bin/time zstd=command:zstd lz4=command:lz4
 )
 
 is_present() {

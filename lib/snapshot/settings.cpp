@@ -63,6 +63,7 @@ std::optional<std::int64_t> parse_amount(const std::string& text) {
 void Settings::set(std::string_view name, std::string_view value) {
   const std::string wanted = current_name(name);
   const std::string text = lower_case(value);
+  given.emplace_back(name, value);
   if (wanted == "rdbcompression" || wanted == "rdbchecksum") {
     if (text != "yes" && text != "no")
       fail(ErrorCode::bad_argument, "{} is yes or no, not {}", name, in_quotes(value));

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <string_view>
+#include <vector>
 
 namespace rdbkit {
 
@@ -23,6 +25,8 @@ struct Settings {
   bool compression = true;
   bool checksum = true;
 
+  // The names and values that set() has taken, in order.
+  std::vector<std::pair<std::string, std::string>> given;
   // What set() has been asked for. Stored values then cannot be copied as they are.
   bool sets_thresholds = false;
   bool sets_compression = false;
