@@ -29,6 +29,8 @@ bool is_damage(ErrorCode code) {
     case ErrorCode::bad_hyperloglog:
     case ErrorCode::db_out_of_range:
     case ErrorCode::bad_json:
+    case ErrorCode::bad_command:
+    case ErrorCode::bad_manifest:
     case ErrorCode::data_loss: return false;
     default: return true;
   }
@@ -38,7 +40,7 @@ bool is_damage(ErrorCode code) {
 
 std::string advice_for(const Error& error) {
   const Place& place = error.place();
-  if (!is_damage(error.code()) || !place.offset || place.line) return "";
+  if (!is_damage(error.code()) || !place.offset || place.line || place.file.empty()) return "";
   return fmt::format(
       "\n  To list all the damage:  rdbkit validate {0}\n  To save what is whole:   rdbkit repair {0} -o "
       "repaired.rdb",

@@ -16,6 +16,7 @@ constexpr const char* closing_help = R"(Examples:
   rdbkit convert dump.rdb -o old.rdb --target valkey-8.0
   rdbkit diff dump.rdb old.rdb
   rdbkit repair dump.rdb -o repaired.rdb
+  rdbkit exec dump.rdb -c 'GET greeting'
 
 `rdbkit COMMAND --help` tells more. A file name of - is standard input or output.
 Exit status: 0 done; 1 done, and the answer is no; 2 could not do the job.)";
@@ -41,6 +42,18 @@ void Arguments::describe(const std::string& name, const std::string& summary, co
 
 void Arguments::operand(const std::string& name, std::string& value, const std::string& help) {
   app_.add_option(name, value, help)->required()->type_name("");
+}
+
+void Arguments::optional_operand(const std::string& name, std::optional<std::string>& value,
+                                 const std::string& help) {
+  app_.add_option(
+          name,
+          [&value](const CLI::results_t& given) {
+            value = given.front();
+            return true;
+          },
+          help)
+      ->type_name("");
 }
 
 void Arguments::operands(const std::string& name, std::vector<std::string>& values, const std::string& help) {

@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -29,6 +30,7 @@ class Arguments {
 
   void describe(const std::string& name, const std::string& summary, const std::string& examples);
   void operand(const std::string& name, std::string& value, const std::string& help);
+  void optional_operand(const std::string& name, std::optional<std::string>& value, const std::string& help);
   void operands(const std::string& name, std::vector<std::string>& values, const std::string& help);
   void flag(const std::string& names, bool& value, const std::string& help);
   void option(const std::string& names, const std::string& value_name, const std::string& help, const Parse& parse);
@@ -53,6 +55,7 @@ std::unique_ptr<Command> make_validate_command();
 std::unique_ptr<Command> make_convert_command();
 std::unique_ptr<Command> make_diff_command();
 std::unique_ptr<Command> make_repair_command();
+std::unique_ptr<Command> make_exec_command();
 
 // Runs the command that the words name, or prints help. Wrong usage is thrown as an Error.
 ExitStatus run_command_line(std::span<char*> words, std::span<const std::unique_ptr<Command>> commands);

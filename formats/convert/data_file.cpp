@@ -3,7 +3,6 @@
 #include "base/display.hpp"
 #include "io/utf16.hpp"
 #include "json/record_reader.hpp"
-#include "snapshot/decoder.hpp"
 
 namespace rdbkit {
 namespace {
@@ -25,43 +24,34 @@ bool looks_like_json(std::string_view opening, const std::string& name) {
 }  // namespace
 
 DataFile::DataFile(const std::string& path, std::uint64_t memory_limit, Callbacks callbacks)
-    : callbacks_(std::move(callbacks)),
-      file_(path, callbacks_.progress),
+    : SnapshotFile(path, std::move(callbacks)),
       memory_limit_(memory_limit),
-      writer_(writer_of(file_.opening())),
-      is_json_(looks_like_json(file_.opening(), path)),
-      utf16_(is_json_ ? utf16_order(file_.opening()) : std::nullopt) {}
+      is_json_(looks_like_json(file().opening(), path)),
+      utf16_(is_json_ ? utf16_order(file().opening()) : std::nullopt) {}
 
-Input DataFile::text() { return utf16_ ? utf16_to_utf8(file_.read(), *utf16_) : file_.read(); }
+Input DataFile::text() { return utf16_ ? utf16_to_utf8(file().read(), *utf16_) : file().read(); }
 
-std::unique_ptr<RecordReader> DataFile::read() {
-  if (is_json_) return std::make_unique<JsonReader>(text(), name(), memory_limit_);
-  return std::make_unique<Decoder>(file_.read(), name());
+void DataFile::replace_by(File snapshot) {
+  SnapshotFile::replace_by(std::move(snapshot));
+  is_json_ = false;
+  utf16_.reset();
 }
 
-void DataFile::finish(RecordReader& reader) {
-  Decoder* decoder = reader.as_decoder();
-  if (decoder == nullptr || !callbacks_.on_trailer) return;
-  const auto on_trailer = std::exchange(callbacks_.on_trailer, nullptr);
-  if (const std::optional<Trailer> trailer = read_trailer(decoder->input())) on_trailer(name(), *trailer);
+std::unique_ptr<RecordReader> DataFile::read() {
+  return is_json_ ? std::make_unique<JsonReader>(text(), name(), memory_limit_) : SnapshotFile::read();
 }
 
 void DataFile::make_rereadable() {
-  if (is_rereadable()) return;
-  file_.replace_by_copy_of(text());
+  if (!utf16_) return SnapshotFile::make_rereadable();
+  file().replace_by_copy_of(text());
   utf16_.reset();
 }
 
 RecordReader& DataFile::read_record_at(std::uint64_t offset) {
-  if (is_json_) {
-    if (!record_reader_) record_reader_ = std::make_unique<JsonReader>(Input(), name(), memory_limit_);
-    static_cast<JsonReader&>(*record_reader_).restart_at_record(file_.read_from(offset));
-  } else {
-    const Decoder::Context context{.format = writer_ != nullptr ? writer_->format : Format()};
-    if (!record_reader_) record_reader_ = std::make_unique<Decoder>(Input(), name(), context);
-    record_reader_->as_decoder()->restart(file_.read_from(offset), context);
-  }
-  return *record_reader_;
+  if (!is_json_) return SnapshotFile::read_record_at(offset);
+  if (!json_reader_) json_reader_ = std::make_unique<JsonReader>(Input(), name(), memory_limit_);
+  static_cast<JsonReader&>(*json_reader_).restart_at_record(file().read_from(offset));
+  return *json_reader_;
 }
 
 }  // namespace rdbkit

@@ -1,15 +1,13 @@
-// The RespWriter's part for the keys that only RESTORE can make exactly. Its payload is
-//
-//   [key metadata]  type:u8  value  |  RDB version:u16  |  checksum:u64 of all before it
+// The RespWriter's part for the keys that only RESTORE can make exactly.
 #include "base/display.hpp"
 #include "resp/resp_writer.hpp"
+#include "snapshot/payload.hpp"
 
 namespace rdbkit {
 namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::size_t footer_size = 10;
 constexpr std::uint64_t largest_stream_in_one_piece = 8 * mib;
 
 // Reads a value back from a payload that starts with its type.
@@ -96,11 +94,8 @@ Encoder::Losses RespWriter::write_by_restore(const Record& key, RecordReader& re
 
 void RespWriter::write_restore(std::string_view key, Spool& payload, const Release& release) {
   write_resp_command(out_, {"RESTORE"sv, key, "0"sv}, 2);
-  write_resp_count(out_, '$', payload.size() + footer_size);
-  payload.out().write_number(static_cast<std::uint16_t>(release.format.version));
-  ChecksumSink checksum(&out_);
-  payload.copy_to(checksum);
-  out_.write_number(checksum.value());
+  write_resp_count(out_, '$', payload.size() + payload_footer_size);
+  write_with_payload_footer(out_, payload.read(), release.format);
   out_.write("\r\n");
   write_resp_argument(out_,
                       "REPLACE"sv);  // Unlike a DEL in front, this keeps the old value if the payload is refused.

@@ -59,6 +59,11 @@ std::string_view name_of(ErrorCode code) {
     case ErrorCode::target_backlen: return "target_backlen";
     case ErrorCode::bad_json: return "bad_json";
     case ErrorCode::data_loss: return "data_loss";
+    case ErrorCode::bad_command: return "bad_command";
+    case ErrorCode::bad_compression: return "bad_compression";
+    case ErrorCode::bad_manifest: return "bad_manifest";
+    case ErrorCode::bad_template: return "bad_template";
+    case ErrorCode::bad_bitmap: return "bad_bitmap";
   }
   return "unknown";
 }

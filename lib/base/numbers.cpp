@@ -1,7 +1,6 @@
 #include "base/numbers.hpp"
 
 #include <algorithm>
-#include <clocale>
 #include <cmath>
 #include <cstdlib>
 #include <string>
@@ -36,10 +35,9 @@ std::optional<double> parse_short_decimal(std::string_view text) {
 
 // What from_chars() leaves out: a plus sign, leading space, hexadecimal, and results out of range.
 std::optional<double> parse_with_strtod(std::string_view text) {
-  static const locale_t c_locale = newlocale(LC_ALL_MASK, "C", nullptr);
   const std::string terminated(text);
   char* end = nullptr;
-  const double value = strtod_l(terminated.c_str(), &end, c_locale);
+  const double value = strtod_l(terminated.c_str(), &end, c_locale());
   if (text.empty() || end != terminated.c_str() + terminated.size()) return std::nullopt;
   return value;
 }
@@ -90,6 +88,11 @@ char* print_like_grisu(double value, char* out) {
 }
 
 }  // namespace
+
+locale_t c_locale() {
+  static const locale_t locale = newlocale(LC_ALL_MASK, "C", nullptr);
+  return locale;
+}
 
 std::optional<double> parse_double(std::string_view text) {
   if (const auto value = parse_short_decimal(text)) return value;

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <charconv>
+#include <clocale>
 #include <cstdint>
 #include <optional>
 #include <string_view>
@@ -49,6 +50,14 @@ inline int compare_text(Element left, Element right) {
   Element::Digits right_digits;
   return left.text(left_digits).compare(right.text(right_digits));
 }
+
+inline bool same_text(Element left, Element right) {
+  if (left.is_integer() || right.is_integer()) return canonical_integer(left) == canonical_integer(right);
+  return left.bytes() == right.bytes();
+}
+
+// For strtod_l() and its like.
+locale_t c_locale();
 
 // The whole of `text` in strtod() syntax. The result may be NaN.
 std::optional<double> parse_double(std::string_view text);

@@ -11,6 +11,10 @@ namespace rdbkit {
 
 constexpr std::size_t intset_header_size = 8;
 
+constexpr std::uint32_t intset_width(std::int64_t member) {
+  return fits_signed(member, 16) ? 2 : fits_signed(member, 32) ? 4 : 8;
+}
+
 class IntsetView {
  public:
   // Checks the whole blob. The bytes must outlive the view.

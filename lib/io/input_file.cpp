@@ -70,10 +70,15 @@ void InputFile::make_rereadable() {
 
 void InputFile::replace_by_copy_of(Input bytes) {
   File copy = File::temporary();
-  size_ = bytes.drain(copy);
+  bytes.drain(copy);
+  replace_by(std::move(copy));
+}
+
+void InputFile::replace_by(File file) {
+  file_ = std::move(file);
+  size_ = static_cast<std::uint64_t>(file_.status().st_size);
   base_ = 0;
   opening_.reset();
-  file_ = std::move(copy);
 }
 
 Input InputFile::read() { return Input(std::make_unique<Reading>(*this)); }

@@ -25,7 +25,8 @@ class InputFile {
   bool is_rereadable() const { return size_.has_value(); }
   // Copies a pipe to a temporary file, for a job that must look twice. Call it before read().
   void make_rereadable();
-  // From now on the input is a temporary file with these bytes, which may come from read().
+  // From now on the input is this regular file, or a temporary one with these bytes, which may come from read().
+  void replace_by(File file);
   void replace_by_copy_of(Input bytes);
   // Only if is_rereadable().
   std::uint64_t size() const { return size_.value_or(0); }

@@ -49,7 +49,7 @@ OutputFile::OutputFile(const std::string& path, const Options& options) : name_(
   mode_t mode = 0666;
   for (const struct stat& input : options.inputs) mode &= mode_no_wider_than(input);
   if (struct stat existing{}; ::stat(path.c_str(), &existing) == 0) {
-    refuse_if_input(existing, options.inputs, name_);
+    if (!options.may_replace_input) refuse_if_input(existing, options.inputs, name_);
     if (!S_ISREG(existing.st_mode)) {
       file_.emplace(::open(path.c_str(), O_WRONLY | O_CLOEXEC), name_);
       if (file_->descriptor() < 0) fail_system(name_, "open");

@@ -17,6 +17,7 @@ class OutputFile final : public Sink {
     // The files that the output is made from. It may be none of them, and it is no more readable than any of them.
     std::span<const struct stat> inputs;
     bool use_temporary_name = false;  // For tests of the fallback.
+    bool may_replace_input = false;
   };
 
   // "-" is standard output.

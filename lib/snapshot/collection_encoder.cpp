@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "encoding/node_limits.hpp"
+#include "snapshot/layout_choice.hpp"
+
 namespace rdbkit {
 namespace {
 
@@ -11,14 +14,6 @@ using Item = CollectionBuffer::Item;
 // 0 for none, which is also what becomes of an expiry that Redis cannot hold.
 std::uint64_t redis_expiry(const Item& field) {
   return field.number <= static_cast<std::uint64_t>(latest_field_expiry) ? field.number.value_or(0) : 0;
-}
-
-Element packed_score(double score, const Release& release, DoubleText& digits) {
-  // From 7.0 servers store -0 as the integer 0. They all read the text "-0", which loses nothing.
-  if (release.has(10) && score != 0 && std::fabs(score) <= 0x1p62 && score == std::trunc(score)) {
-    return Element(static_cast<std::int64_t>(score));
-  }
-  return server_score_text(score, release.score_style(), digits);
 }
 
 template <typename Less>
@@ -30,16 +25,32 @@ const std::vector<Item>& sorted_items(CollectionBuffer& collection, Less less) {
 
 }  // namespace
 
+Element packed_score(double score, const Release& release, DoubleText& digits) {
+  // From 7.0 servers store -0 as the integer 0. They all read the text "-0", which loses nothing.
+  if (release.has(10) && score != 0 && std::fabs(score) <= 0x1p62 && score == std::trunc(score)) {
+    return Element(static_cast<std::int64_t>(score));
+  }
+  return server_score_text(score, release.score_style(), digits);
+}
+
+// A node that a server keeps compressed in memory is saved so, even under `rdbcompression no`.
+void write_quicklist_node(Output& out, StringWriter& strings, QuicklistEncoder::NodeKind kind,
+                          std::string_view node, bool is_inner) {
+  using enum QuicklistEncoder::NodeKind;
+  if (kind != ziplist) write_length(out, kind == plain ? quicklist_plain_node : quicklist_packed_node);
+  if (is_inner && node.size() >= smallest_compressed_node && strings.write_compressed(out, node, least_node_saving))
+    return;
+  strings.write(out, node);
+}
+
 CollectionEncoder::CollectionEncoder(const Release& release, const Settings& settings, StringWriter& strings)
     : release_(release),
       settings_(settings),
       strings_(strings),
       listpack_(release.backlen),
-      quicklist_({static_cast<int>(std::min<std::int64_t>(settings.list_fill, INT32_MAX)),
-                  release.has(Layout::quicklist_listpacks), release.early_plain_nodes, release.backlen},
+      quicklist_(quicklist_options(release, settings),
                  [this](QuicklistEncoder::NodeKind kind, std::string_view node) {
-                   write_length(nodes_.out(), kind == QuicklistEncoder::NodeKind::plain ? quicklist_plain_node
-                                                                                        : quicklist_packed_node);
+                   nodes_.out().put(static_cast<char>(kind));
                    nodes_.write_sized(node);
                    ++node_count_;
                  }) {}
@@ -59,7 +70,7 @@ void CollectionEncoder::write(Output& out, Layout layout, CollectionBuffer& coll
       zipmap_.clear();
       collection.for_each([&](const Item& field) { zipmap_.append(field.name, field.value); });
       return strings_.write(out, zipmap_.finish());
-    case Encoding::quicklist: return write_quicklist(out, layout, collection);
+    case Encoding::quicklist: return write_quicklist(out, collection);
     case Encoding::array: return write_array(out, collection);
     default: return write_plain(out, layout, collection);
   }
@@ -113,7 +124,7 @@ std::string_view CollectionEncoder::pack(Encoder& encoder, Layout layout, Collec
   return encoder.finish();
 }
 
-void CollectionEncoder::write_quicklist(Output& out, Layout layout, CollectionBuffer& collection) {
+void CollectionEncoder::write_quicklist(Output& out, CollectionBuffer& collection) {
   nodes_.clear();
   node_count_ = 0;
   collection.for_each([&](const Item& item) { quicklist_.append(item.name); });
@@ -123,12 +134,9 @@ void CollectionEncoder::write_quicklist(Output& out, Layout layout, CollectionBu
   const auto depth = static_cast<std::uint64_t>(settings_.list_compress_depth);
   Input nodes = nodes_.read();
   for (std::uint64_t index = 0; index < node_count_; ++index) {
-    const auto kind = nodes.take_number<std::uint8_t>("spooled node kind");
-    const std::string_view node = Spool::take_sized(nodes);
-    if (layout == Layout::quicklist_listpacks) write_length(out, kind);
-    // A node that a server keeps compressed in memory is saved so, even under `rdbcompression no`.
+    const auto kind = static_cast<QuicklistEncoder::NodeKind>(nodes.take_number<std::uint8_t>("spooled node kind"));
     const bool is_inner = depth > 0 && index >= depth && node_count_ - index > depth;
-    if (!(is_inner && node.size() >= 48 && strings_.write_compressed(out, node, 9))) strings_.write(out, node);
+    write_quicklist_node(out, strings_, kind, Spool::take_sized(nodes), is_inner);
   }
 }
 

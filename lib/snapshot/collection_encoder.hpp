@@ -9,6 +9,12 @@
 
 namespace rdbkit {
 
+// A score as the entry of a ziplist or listpack.
+Element packed_score(double score, const Release& release, DoubleText& digits);
+
+void write_quicklist_node(Output& out, StringWriter& strings, QuicklistEncoder::NodeKind kind,
+                          std::string_view node, bool is_inner);
+
 // Writes a buffered collection in a layout that choose_layout() gave. The layouts are described at their decoders.
 class CollectionEncoder {
  public:
@@ -25,7 +31,7 @@ class CollectionEncoder {
   void write_plain(Output& out, Layout layout, CollectionBuffer& collection);
   template <typename Encoder>
   std::string_view pack(Encoder& encoder, Layout layout, CollectionBuffer& collection);
-  void write_quicklist(Output& out, Layout layout, CollectionBuffer& collection);
+  void write_quicklist(Output& out, CollectionBuffer& collection);
   void write_array(Output& out, CollectionBuffer& collection);
 
   const Release& release_;

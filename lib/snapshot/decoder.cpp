@@ -74,7 +74,7 @@ void Decoder::read_value(ValueVisitor& visitor) {
 void Decoder::skip_value() {
   if (!value_is_next_) return;
   ValueVisitor nobody;
-  fields_.set_skimming(true);
+  skim_next_value();
   read_value(nobody);
 }
 

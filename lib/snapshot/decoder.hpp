@@ -29,6 +29,7 @@ class Decoder final : public RecordReader {
     std::uint64_t db = 0;
     std::optional<std::uint64_t> announced_slot;
     std::optional<KeyPrefix> prefix;
+    bool keys_are_nameless = false;  // As in a DUMP payload.
   };
 
   // Reads a whole snapshot, and verifies its checksum. `name` is for messages.
@@ -44,6 +45,8 @@ class Decoder final : public RecordReader {
   const Record* next() override;
   void read_value(ValueVisitor& visitor) override;
   void skip_value() override;
+  // The current value will be passed over, and not checked, even by copy_value().
+  void skim_next_value() { fields_.set_skimming(true); }
   // Checks the value as read_value() does, and gives `sink` its stored bytes: for a module, those after its ID.
   void copy_value(Sink& sink, BlobRewriter* rewriter = nullptr);
 

@@ -66,8 +66,12 @@ Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSo
   };
   if (value.stored != nullptr && can_copy(key, *value.stored)) {
     write_head(value.stored->layout());
+    if (options_.copy_unchecked) value.stored->skim_next_value();
     value.stored->copy_value(out, options_.keep_as_stored ? nullptr : &adapter_);
     if (options_.keep_as_stored || key.metadata.empty()) return {};
+  } else if (value.ready) {
+    write_head(value.ready->layout);
+    value.ready->write(out, strings_);
   } else if (auto loss = whole_loss(key, release_)) {
     return {std::move(*loss)};
   } else if (key.type == Type::string) {

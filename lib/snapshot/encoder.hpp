@@ -16,6 +16,14 @@ struct EncodeOptions {
   Settings settings;
   // For output with the header of its one input: all is copied, even what that release would not load.
   bool keep_as_stored = false;
+  // With keep_as_stored: values are not even looked into.
+  bool copy_unchecked = false;
+};
+
+// A value that is encoded for the release already.
+struct ReadyValue {
+  Layout layout;
+  std::function<void(Output&, StringWriter&)> write;
 };
 
 // Where the value of a record comes from.
@@ -26,6 +34,7 @@ struct ValueSource {
 
   std::function<void(ValueVisitor&)> read;
   Decoder* stored = nullptr;  // If set, the stored bytes are copied wherever the release reads them as they are.
+  std::optional<ReadyValue> ready;
 };
 
 class Encoder {

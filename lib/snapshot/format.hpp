@@ -14,6 +14,7 @@ namespace rdbkit {
 constexpr std::size_t header_size = 9;
 constexpr Format newest_redis{Format::Magic::redis, 14};
 constexpr Format newest_valkey{Format::Magic::valkey, 80};
+constexpr unsigned first_valkey_version = 80;
 constexpr unsigned first_version_with_checksum = 5;
 
 // Servers stop at 512 MiB unless told otherwise, and a packed value cannot describe more than this.
@@ -105,7 +106,8 @@ const ValueType* find_value_type(std::uint8_t tag, Format::Magic magic);
 unsigned opcode_since(std::uint8_t opcode, Format::Magic magic);
 // Whether `format` has what came with RDB version `since`. Valkey 80 continues from 11, and not from 12.
 constexpr bool includes(Format format, unsigned since) {
-  return since <= format.version && (format.magic == Format::Magic::redis || since <= 11 || since >= 80);
+  return since <= format.version &&
+         (format.magic == Format::Magic::redis || since <= 11 || since >= first_valkey_version);
 }
 constexpr bool is_known(Format format) {
   return format == newest_valkey ||

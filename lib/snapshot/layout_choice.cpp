@@ -86,4 +86,9 @@ Layout stream_layout(const Release& release) {
   return Layout::stream_1;
 }
 
+QuicklistEncoder::Options quicklist_options(const Release& release, const Settings& settings) {
+  return {static_cast<int>(std::min<std::int64_t>(settings.list_fill, INT32_MAX)),
+          release.has(Layout::quicklist_listpacks), release.early_plain_nodes, release.backlen};
+}
+
 }  // namespace rdbkit

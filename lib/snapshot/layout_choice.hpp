@@ -1,5 +1,7 @@
 #pragma once
 
+#include <rdbkit/encoders.hpp>
+
 #include "snapshot/collection_buffer.hpp"
 #include "snapshot/settings.hpp"
 
@@ -11,5 +13,7 @@ Layout choose_layout(Type type, Encoding wanted, const CollectionBuffer& collect
                      const Settings& settings);
 
 Layout stream_layout(const Release& release);
+
+QuicklistEncoder::Options quicklist_options(const Release& release, const Settings& settings);
 
 }  // namespace rdbkit

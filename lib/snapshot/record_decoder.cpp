@@ -118,7 +118,7 @@ bool Decoder::read_prefix(std::uint8_t tag) {
 
 void Decoder::read_key(const ValueType& type) {
   layout_ = type.layout;
-  record_.name = fields_.lasting_text(name_bytes_, "key");
+  record_.name = context_.keys_are_nameless ? "" : fields_.lasting_text(name_bytes_, "key");
   if (record_.name.empty() && type.tag == 0 && offset() == record_.offset + 2) [[unlikely]] {
     fail_if_zeroed();
   }

@@ -42,4 +42,12 @@ class RecordReader {
   virtual bool hand_over_batch(RecordReader& batch_reader) = 0;
 };
 
+// For a reader that should be at a key, apart from records that lie between that and its expiry.
+inline const Record& next_key(RecordReader& reader) {
+  const Record* record = reader.next();
+  while (record != nullptr && record->kind != RecordKind::key) record = reader.next();
+  if (record == nullptr) throw Error(ErrorCode::truncated, "the input ends where a key should be", reader.place());
+  return *record;
+}
+
 }  // namespace rdbkit

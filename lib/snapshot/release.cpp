@@ -12,6 +12,8 @@ namespace {
 constexpr Format redis(unsigned version) { return {Format::Magic::redis, version}; }
 constexpr Format valkey(unsigned version) { return {Format::Magic::valkey, version}; }
 
+using enum EmbstrLimit::Counts;
+
 constexpr std::size_t stand_ins = 5;
 constexpr auto table = std::to_array<Release>({
     {"redis-2.2", redis(1)},
@@ -22,25 +24,25 @@ constexpr auto table = std::to_array<Release>({
 
     {"redis-2.6", redis(6)},
     {"redis-2.8", redis(6)},
-    {"redis-3.0", redis(6)},
-    {"redis-3.2", redis(7)},
-    {"redis-4.0", redis(8)},
-    {"redis-5.0", redis(9)},
-    {"redis-6.0", redis(9)},
-    {"redis-6.2", redis(9)},
-    {"redis-7.0", redis(10)},
-    {"redis-7.2", redis(11)},
-    {"redis-7.4", redis(12), BacklenForm::wide, true},
-    {"redis-8.0", redis(12), BacklenForm::wide, true},
-    {"redis-8.2", redis(12), BacklenForm::wide, true},
-    {"redis-8.4", redis(12), BacklenForm::wide, true},
-    {"redis-8.6", redis(13), BacklenForm::wide, true},
-    {"redis-8.8", redis(14), BacklenForm::compact, true, true},
-    {"valkey-7.2", redis(11)},
-    {"valkey-8.0", redis(11), BacklenForm::wide, true},
-    {"valkey-8.1", redis(11), BacklenForm::wide, true},
-    {"valkey-9.0", valkey(80), BacklenForm::wide, true},
-    {"valkey-9.1", valkey(80), BacklenForm::compact, true},
+    {"redis-3.0", redis(6), {39}},
+    {"redis-3.2", redis(7), {44}},
+    {"redis-4.0", redis(8), {44}},
+    {"redis-5.0", redis(9), {44}},
+    {"redis-6.0", redis(9), {44}},
+    {"redis-6.2", redis(9), {44}},
+    {"redis-7.0", redis(10), {44}},
+    {"redis-7.2", redis(11), {44}},
+    {"redis-7.4", redis(12), {44}, BacklenForm::wide, true},
+    {"redis-8.0", redis(12), {44}, BacklenForm::wide, true},
+    {"redis-8.2", redis(12), {41, key_and_value}, BacklenForm::wide, true},
+    {"redis-8.4", redis(12), {41, key_and_value}, BacklenForm::wide, true},
+    {"redis-8.6", redis(13), {41, key_and_value}, BacklenForm::wide, true},
+    {"redis-8.8", redis(14), {41, key_and_value}, BacklenForm::compact, true, true},
+    {"valkey-7.2", redis(11), {44}},
+    {"valkey-8.0", redis(11), {44}, BacklenForm::wide, true},
+    {"valkey-8.1", redis(11), {41, all}, BacklenForm::wide, true},
+    {"valkey-9.0", valkey(80), {41, all_and_long_key_header}, BacklenForm::wide, true},
+    {"valkey-9.1", valkey(80), {113, all_and_long_key_header}, BacklenForm::compact, true},
 });
 
 }  // namespace

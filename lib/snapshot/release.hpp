@@ -13,9 +13,25 @@
 
 namespace rdbkit {
 
+// Which strings are allocated in one piece with their object, on a 64-bit build.
+struct EmbstrLimit {
+  enum class Counts { value, key_and_value, all, all_and_long_key_header };
+
+  std::size_t bytes = 0;  // 0 if the release has no embstr.
+  Counts counts = Counts::value;
+
+  constexpr bool holds(std::size_t value, std::size_t key, bool expires) const {
+    if (counts >= Counts::key_and_value) value += key;
+    if (counts >= Counts::all && expires) value += 8;
+    if (counts == Counts::all_and_long_key_header && key >= 32) value += 2;
+    return bytes > 0 && value <= bytes;
+  }
+};
+
 struct Release {
   std::string_view name;  // redis-7.0
   Format format;          // What it writes. It loads this and the versions that this includes.
+  EmbstrLimit embstr;
   BacklenForm backlen = BacklenForm::wide;
   // Whether a list item larger than a node gets a plain node. Before, it took 1 GiB.
   bool early_plain_nodes = false;

@@ -62,6 +62,11 @@ enum class ErrorCode {
   target_backlen,
   bad_json,
   data_loss,
+  bad_command,
+  bad_compression,
+  bad_manifest,
+  bad_template,
+  bad_bitmap,
 };
 
 // The code as it is spelled above, such as "bad_ziplist".

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <rdbkit/keyspace.hpp>
+
+#include "io/output.hpp"
+
+namespace rdbkit {
+
+// A string, a number, null or an array, or {"error":"..."}. No newline follows.
+void write_reply_json(Output& out, const Reply& reply);
+
+}  // namespace rdbkit

@@ -1,0 +1,86 @@
+#include "resp/script_reader.hpp"
+
+#include <utility>
+
+#include "base/fail.hpp"
+#include "base/utf8.hpp"
+#include "io/utf16.hpp"
+#include "snapshot/format.hpp"
+#include "snapshot/quoted_words.hpp"
+#include "snapshot/resp_framing.hpp"
+
+namespace rdbkit {
+namespace {
+
+constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+// Each byte of the longest value that a server takes may be spelled \xNN.
+constexpr std::size_t longest_line = 4 * (512 * mib);
+
+}  // namespace
+
+ScriptCommand parse_command_line(std::string_view line) {
+  line.remove_prefix(std::min(line.find_first_not_of(" \t"), line.size()));
+  if (line.starts_with('#')) return {};
+  std::optional<std::vector<std::string>> words = split_quoted_words(line);
+  if (!words) return {{}, "a quote is not closed, or has no space after it"};
+  return {std::move(*words)};
+}
+
+ScriptReader::ScriptReader(Input input, std::string name) : input_(std::move(input)), name_(std::move(name)) {
+  if (const auto order = utf16_order(input_.peek(2))) input_ = utf16_to_utf8(std::move(input_), *order);
+  if (parse_header(input_.buffered())) {
+    throw Error(ErrorCode::bad_argument, "this is a snapshot, not commands; give it as FILE", Place{.file = name_});
+  }
+}
+
+std::optional<ScriptCommand> ScriptReader::next() {
+  while (!input_.at_end()) {
+    if (std::exchange(after_carriage_return_, false) && input_.buffered().starts_with('\n')) {
+      input_.advance(1);
+    } else if (input_.buffered().starts_with('*')) {
+      ScriptCommand command;
+      try {
+        read_resp_command(input_, &command.words);
+      } catch (Error& error) {
+        error.add_place({.file = name_});
+        throw;
+      }
+      return command;
+    } else if (ScriptCommand command = read_line(); !command.words.empty() || !command.problem.empty()) {
+      return command;
+    } else if (is_drained()) {
+      return command;  // Our caller may have replies to give before it waits.
+    }
+  }
+  return std::nullopt;
+}
+
+// A line ends with LF, CR LF or CR. Files that were joined may have a byte-order mark on any line.
+ScriptCommand ScriptReader::read_line() {
+  ++line_;
+  std::size_t size = 0;
+  while (true) {
+    const std::string_view ahead = input_.peek(size + 1);
+    if (ahead.size() == size) break;
+    const auto end = std::find_if(&ahead[size], ahead.data() + ahead.size(),
+                                  [](char byte) { return byte == '\r' || byte == '\n'; });
+    size = static_cast<std::size_t>(end - ahead.data());
+    if (size < ahead.size()) break;
+    if (size > longest_line)
+      throw Error(ErrorCode::string_too_long, "the line has no end", Place{.file = name_, .line = line_});
+  }
+  const std::string_view with_end = input_.take(std::min(size + 1, input_.buffered().size()), "line");
+  after_carriage_return_ = with_end.ends_with('\r');
+  std::string_view line = with_end.substr(0, size);
+  if (line.starts_with(byte_order_mark)) line.remove_prefix(byte_order_mark.size());
+  ScriptCommand command = parse_command_line(line);
+  if (!command.words.empty() && !is_utf8(line)) {
+    command = {
+        {},
+        "the text is not UTF-8, and may be in a legacy code page; save it as UTF-8, or spell bytes as \"\\xe9\""};
+  }
+  if (!command.problem.empty()) command.problem = fmt::format("line {}: {}", line_, command.problem);
+  return command;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,46 @@
+#include "text/reply_text.hpp"
+
+#include <fmt/core.h>
+
+#include "base/display.hpp"
+
+namespace rdbkit {
+namespace {
+
+// Unlike the rest of rdbkit, redis-cli escapes all that is not ASCII.
+void write_quoted(Output& out, std::string_view bytes) {
+  constexpr std::string_view special = "\\\"\n\r\t\a\b";
+  out.put('"');
+  for (const char byte : bytes) {
+    if (const std::size_t known = special.find(byte); known != std::string_view::npos) {
+      out.put('\\');
+      out.put("\\\"nrtab"[known]);
+    } else if (byte >= ' ' && byte <= '~') {
+      out.put(byte);
+    } else {
+      out.write(fmt::format("\\x{:02x}", byte_at(&byte)));
+    }
+  }
+  out.put('"');
+}
+
+}  // namespace
+
+void write_reply_text(Output& out, const Reply& reply, std::size_t indent) {
+  switch (reply.kind) {
+    case Reply::Kind::null: return out.write("(nil)\n");
+    case Reply::Kind::integer: return out.write(fmt::format("(integer) {}\n", reply.integer));
+    case Reply::Kind::status: return out.write(printable(reply.text) + '\n');
+    case Reply::Kind::error: return out.write("(error) " + printable(reply.text) + '\n');
+    case Reply::Kind::string: write_quoted(out, reply.text); return out.put('\n');
+    case Reply::Kind::array: break;
+  }
+  if (reply.items.empty()) return out.write("(empty array)\n");
+  const std::size_t width = std::to_string(reply.items.size()).size();
+  for (std::size_t index = 0; index < reply.items.size(); ++index) {
+    out.write(fmt::format("{:>{}}) ", index + 1, index == 0 ? width : indent + width));
+    write_reply_text(out, reply.items[index], indent + width + 2);
+  }
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,104 @@
+// Spelling the entries of ziplists and listpacks, for the encoders that append and the lists that edit in place.
+#pragma once
+
+#include <algorithm>
+
+#include "base/numbers.hpp"
+#include "encoding/listpack.hpp"
+#include "encoding/ziplist.hpp"
+
+namespace rdbkit {
+
+// The few bytes of an entry that are not its text.
+class Fragment {
+ public:
+  void put(std::uint64_t byte) { bytes_[size_++] = static_cast<char>(byte); }
+  void put_little(std::uint64_t value, std::size_t width) {
+    store(&bytes_[size_], value);
+    size_ += width;
+  }
+  void put_big(std::uint64_t value, std::size_t width) {
+    store_big(&bytes_[size_], value << (64 - 8 * width));
+    size_ += width;
+  }
+  void put_integer(std::uint8_t tag, std::int64_t value, std::size_t width) {
+    put(tag);
+    put_little(static_cast<std::uint64_t>(value), width);
+  }
+  // A size as ziplists and zipmaps have it: one byte below 254, else fe and a u32le.
+  void put_size(std::size_t size) {
+    if (size >= ziplist_long_prevlen) put(ziplist_long_prevlen);
+    put_little(size, size < ziplist_long_prevlen ? 1 : 4);
+  }
+  void put_backlen(std::size_t entry_size, BacklenForm form) {
+    size_ += encode_backlen(entry_size, form, &bytes_[size_]);
+  }
+
+  operator std::string_view() const { return {bytes_.data(), size_}; }  // NOLINT(google-explicit-constructor)
+  std::size_t size() const { return size_; }
+
+ private:
+  std::array<char, 24> bytes_;
+  std::size_t size_ = 0;
+};
+
+inline void check_blob_size(std::uint64_t size) {
+  if (size > UINT32_MAX) fail(ErrorCode::string_too_long, "a packed value cannot have {} bytes", size);
+}
+
+inline void start_blob(std::string& blob, std::size_t header_size) {
+  blob.assign(header_size + 1, '\0');
+  blob.back() = static_cast<char>(blob_end_mark);
+}
+
+inline std::string_view finish_frame(std::string& blob, std::size_t header_size, std::size_t count) {
+  store(blob.data(), static_cast<std::uint32_t>(blob.size()));
+  store(&blob[header_size - 2], static_cast<std::uint16_t>(std::min<std::size_t>(count, blob_count_unknown)));
+  return blob;
+}
+
+inline void put_ziplist_integer(Fragment& head, std::int64_t value) {
+  if (value >= 0 && value <= 12) return head.put(0xF1 + static_cast<std::uint64_t>(value));
+  if (fits_signed(value, 8)) return head.put_integer(0xFE, value, 1);
+  if (fits_signed(value, 16)) return head.put_integer(0xC0, value, 2);
+  if (fits_signed(value, 24)) return head.put_integer(0xF0, value, 3);
+  if (fits_signed(value, 32)) return head.put_integer(0xD0, value, 4);
+  head.put_integer(0xE0, value, 8);
+}
+
+inline void put_ziplist_string_tag(Fragment& head, std::uint64_t size) {
+  if (size < 64) return head.put(size);
+  if (size < 16384) return head.put_big(0x4000 | size, 2);
+  head.put_big(std::uint64_t{0x80} << 32 | size, 5);
+}
+
+inline void put_listpack_integer(Fragment& head, std::int64_t value) {
+  const auto bits = static_cast<std::uint64_t>(value);
+  if (bits < 128) return head.put(bits);
+  if (fits_signed(value, 13)) return head.put_big(0xC000 | (bits & 0x1FFF), 2);
+  if (fits_signed(value, 16)) return head.put_integer(0xF1, value, 2);
+  if (fits_signed(value, 24)) return head.put_integer(0xF2, value, 3);
+  if (fits_signed(value, 32)) return head.put_integer(0xF3, value, 4);
+  head.put_integer(0xF4, value, 8);
+}
+
+inline void put_listpack_string_tag(Fragment& head, std::uint64_t size) {
+  if (size < 64) return head.put(0x80 | size);
+  if (size < 4096) return head.put_big(0xE000 | size, 2);
+  head.put_little(size << 8 | 0xF0, 5);
+}
+
+// Each puts the tag, and an integer's data, into `head`. It returns the text that must follow.
+inline std::string_view put_ziplist_value(Fragment& head, Element element) {
+  const std::optional<std::int64_t> integer = canonical_integer(element);
+  integer ? put_ziplist_integer(head, *integer) : put_ziplist_string_tag(head, element.bytes().size());
+  return integer ? "" : element.bytes();
+}
+
+inline std::string_view put_listpack_value(Fragment& head, Element element) {
+  const std::optional<std::int64_t> integer = canonical_integer(element);
+  integer ? put_listpack_integer(head, *integer) : put_listpack_string_tag(head, element.bytes().size());
+  return integer ? "" : element.bytes();
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,209 @@
+#include "keyspace/commands/picking.hpp"
+
+namespace rdbkit {
+namespace {
+
+enum class End { left, right };
+
+std::vector<Reply> items_in(const ListObject& list, Range range) {
+  std::vector<Reply> items;
+  list.for_each(range.first, range.count, [&](Element item) { items.push_back(bulk(item)); });
+  return items;
+}
+
+std::vector<Reply> pop_from(ListObject& list, End end, std::size_t count) {
+  count = std::min(count, list.size());
+  const Range range{end == End::left ? 0 : list.size() - count, count};
+  std::vector<Reply> items = items_in(list, range);
+  if (end == End::right) std::reverse(items.begin(), items.end());
+  list.erase(range.first, range.count);
+  return items;
+}
+
+// A list that a server would not have, since it has no items, counts as missing.
+ListObject* edit_list(Call& call, std::size_t key) {
+  return call.size_of<ListObject>(key) == 0 ? nullptr : call.edit<ListObject>(key);
+}
+
+std::optional<std::size_t> index_at(const Call& call, std::size_t word, std::size_t size) {
+  const std::int64_t index = call.integer_at(word);
+  const Range range = Range::between(index, index, size);
+  return range.count == 0 ? std::nullopt : std::optional(range.first);
+}
+
+std::vector<std::size_t> places_of(const ListObject& list, Element wanted, Range range) {
+  std::vector<std::size_t> places;
+  std::size_t place = range.first;
+  list.for_each(range.first, range.count, [&](Element item) {
+    if (same_text(item, wanted)) places.push_back(place);
+    ++place;
+  });
+  return places;
+}
+
+template <End Where>
+Reply push(Call& call) {
+  if (call.name().ends_with('x') && call.find<ListObject>(1) == nullptr) return integer(0);
+  auto& list = call.edit_or_make<ListObject>(1);
+  Where == End::left ? list.push_front(call.elements_from(2)) : list.push_back(call.elements_from(2));
+  return integer(list.size());
+}
+
+template <End Where>
+Reply pop(Call& call) {
+  if (call.size() > 3) call.refuse_arity();
+  const std::size_t count = call.size() == 3 ? call.count_at(2) : 1;
+  ListObject* list = edit_list(call, 1);
+  if (list == nullptr) return {};
+  std::vector<Reply> items = pop_from(*list, Where, count);
+  return call.size() == 3 ? array(std::move(items)) : std::move(items[0]);
+}
+
+Reply lmpop(Call& call) {
+  const MultiPop pop(call, "left", "right");
+  for (std::size_t key = 2; key < pop.keys_end; ++key) {
+    if (ListObject* list = edit_list(call, key)) {
+      return array({bulk(call[key]), array(pop_from(*list, pop.from_back ? End::right : End::left, pop.count))});
+    }
+  }
+  return {};
+}
+
+Reply move_item(Call& call, End from, End to) {
+  ListObject* source = edit_list(call, 1);
+  if (source == nullptr) return {};
+  auto& destination = call.edit_or_make<ListObject>(2);
+  Reply item = std::move(pop_from(*source, from, 1)[0]);
+  destination.insert(to == End::left ? 0 : destination.size(), std::string_view(item.text));
+  return item;
+}
+
+Reply lmove(Call& call) {
+  const auto end_at = [&](std::size_t index) {
+    if (!call.is(index, "left") && !call.is(index, "right")) refuse_syntax();
+    return call.is(index, "left") ? End::left : End::right;
+  };
+  return move_item(call, end_at(3), end_at(4));
+}
+
+Reply rpoplpush(Call& call) { return move_item(call, End::right, End::left); }
+
+Reply llen(Call& call) { return integer(call.size_of<ListObject>(1)); }
+
+Reply lindex(Call& call) {
+  const auto* list = call.find<ListObject>(1);
+  const std::optional<std::size_t> index = list == nullptr ? std::nullopt : index_at(call, 2, list->size());
+  return index ? std::move(items_in(*list, {*index, 1})[0]) : Reply();
+}
+
+Range range_of(Call& call) {
+  const std::int64_t start = call.integer_at(2);
+  const std::int64_t stop = call.integer_at(3);
+  return Range::between(start, stop, call.size_of<ListObject>(1));
+}
+
+Reply lrange(Call& call) {
+  const Range range = range_of(call);
+  return range.count == 0 ? array() : array(items_in(*call.find<ListObject>(1), range));
+}
+
+Reply ltrim(Call& call) {
+  const Range kept = range_of(call);
+  if (ListObject* list = edit_list(call, 1)) {
+    list->erase(0, kept.first);
+    list->erase(kept.count, SIZE_MAX);
+  }
+  return ok();
+}
+
+Reply lset(Call& call) {
+  const auto* list = call.find<ListObject>(1);
+  if (list == nullptr) refuse("no such key");
+  const std::optional<std::size_t> index = index_at(call, 2, list->size());
+  if (!index) refuse("index out of range");
+  call.edit<ListObject>(1)->replace(*index, call[3]);
+  return ok();
+}
+
+Reply linsert(Call& call) {
+  if (!call.is(2, "before") && !call.is(2, "after")) refuse_syntax();
+  const auto* list = call.find<ListObject>(1);
+  if (list == nullptr) return integer(0);
+  const std::vector<std::size_t> pivots = places_of(*list, call[3], {0, list->size()});
+  if (pivots.empty()) return integer(-1);
+  call.edit<ListObject>(1)->insert(pivots[0] + (call.is(2, "after") ? 1 : 0), call[4]);
+  return integer(list->size());
+}
+
+Reply lrem(Call& call) {
+  const std::int64_t limit = call.integer_at(2);
+  const auto* list = call.find<ListObject>(1);
+  const std::size_t matches = list == nullptr ? 0 : places_of(*list, call[3], {0, list->size()}).size();
+  if (matches == 0) return integer(0);
+  const Range doomed = limit < 0 ? Range::between(limit, -1, matches) : Range::between(0, limit - 1, matches);
+  std::size_t match = 0;
+  return integer(call.edit<ListObject>(1)->erase_if(
+      [&](Element item) { return same_text(item, call[3]) && match++ - doomed.first < doomed.count; }));
+}
+
+Reply lpos(Call& call) {
+  std::int64_t rank = 1;
+  std::optional<std::size_t> count;
+  std::size_t most_compared = 0;
+  for (std::size_t index = 3; index < call.size(); index += 2) {
+    if (call.is(index, "rank", 1)) {
+      rank = call.integer_at(index + 1, -INT64_MAX, INT64_MAX);
+      if (rank == 0) {
+        refuse(
+            "RANK can't be zero: use 1 to start from the first match, 2 from the second ... or use negative to "
+            "start from the end of the list");
+      }
+    } else if (call.is(index, "count", 1)) {
+      count = call.count_at(index + 1, 0, "COUNT can't be negative");
+    } else if (call.is(index, "maxlen", 1)) {
+      most_compared = call.count_at(index + 1, 0, "MAXLEN can't be negative");
+    } else {
+      refuse_syntax();
+    }
+  }
+  std::vector<std::size_t> places;
+  if (const auto* list = call.find<ListObject>(1)) {
+    const std::size_t compared = most_compared == 0 ? list->size() : std::min(most_compared, list->size());
+    places = places_of(*list, call[2], {rank < 0 ? list->size() - compared : 0, compared});
+  }
+  if (rank < 0) std::reverse(places.begin(), places.end());
+  const std::size_t wanted = count == 0U ? SIZE_MAX : count.value_or(1);
+  std::vector<Reply> found;
+  for (auto index = static_cast<std::size_t>(std::abs(rank) - 1); index < places.size() && found.size() < wanted;
+       ++index) {
+    found.push_back(integer(places[index]));
+  }
+  return count ? array(std::move(found)) : found.empty() ? Reply() : found[0];
+}
+
+}  // namespace
+
+CommandTable list_commands() {
+  static constexpr auto table = std::to_array<CommandSpec>({
+      {"lpush", -3, 1, push<End::left>},
+      {"rpush", -3, 1, push<End::right>},
+      {"lpushx", -3, 1, push<End::left>},
+      {"rpushx", -3, 1, push<End::right>},
+      {"lpop", -2, 1, pop<End::left>},
+      {"rpop", -2, 1, pop<End::right>},
+      {"lmpop", -4, CommandSpec::any, lmpop},
+      {"lmove", 5, 2, lmove},
+      {"rpoplpush", 3, 2, rpoplpush},
+      {"llen", 2, 1, llen},
+      {"lindex", 3, 1, lindex},
+      {"lrange", 4, 1, lrange},
+      {"ltrim", 4, 1, ltrim},
+      {"lset", 4, 1, lset},
+      {"linsert", 5, 1, linsert},
+      {"lrem", 4, 1, lrem},
+      {"lpos", -3, 1, lpos},
+  });
+  return table;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,81 @@
+// DUMP and RESTORE.
+#include "keyspace/commands/call.hpp"
+#include "keyspace/entry_encoder.hpp"
+#include "snapshot/payload.hpp"
+#include "snapshot/value_guard.hpp"
+
+namespace rdbkit {
+namespace {
+
+Reply dump(Call& call) {
+  const Entry* entry = call.entry(1);
+  if (entry == nullptr) return {};
+  const Release& release = call.store.rules()->release;
+  Spool body;
+  const Encoder::Losses losses = EntryEncoder(call.store).write_payload(body.out(), *entry);
+  if (!losses.empty()) refuse(fmt::format("{} cannot hold {}", release.name, losses.front()));
+  StringSink payload;
+  write_with_payload_footer(payload, body.read(), release.format);
+  return {Reply::Kind::string, 0, std::move(payload.bytes)};
+}
+
+// Reads all of the entry's payload, and notes its type. False if a server would not take it.
+bool check_payload(Store& store, Entry& entry) {
+  try {
+    const auto origin = store.open_origin(entry);
+    entry.type = origin.first.type;
+    if (origin.first.offset != 0 || whole_loss(origin.first, store.rules()->release)) return false;
+    ValueGuard guard(gib);
+    ValueVisitor nobody;
+    guard.pass(
+        entry.type, [&](ValueVisitor& visitor) { origin.second.read_value(visitor); }, nobody, false);
+    const bool is_collection = entry.type != Type::string && ObjectLoader::can_load(entry.type);
+    return !is_collection || guard.elements() > 0;
+  } catch (const Error& error) {
+    if (error.code() == ErrorCode::io) throw;
+    return false;
+  }
+}
+
+Reply restore(Call& call) {
+  Entry entry;
+  bool replace = false;
+  bool is_absolute = false;
+  for (std::size_t index = 4; index < call.size(); ++index) {
+    if (call.is(index, "replace")) {
+      replace = true;
+    } else if (call.is(index, "absttl")) {
+      is_absolute = true;
+    } else if (call.is(index, "idletime", 1) && !entry.frequency) {
+      if (call.integer_at(++index) < 0) refuse("Invalid IDLETIME value, must be >= 0");
+      entry.idle_s = call.count_at(index);
+    } else if (call.is(index, "freq", 1) && !entry.idle_s) {
+      const std::int64_t frequency = call.integer_at(++index);
+      if (frequency < 0 || frequency > 255) refuse("Invalid FREQ value, must be >= 0 and <= 255");
+      entry.frequency = static_cast<std::uint8_t>(frequency);
+    } else {
+      refuse_syntax();
+    }
+  }
+  if (!replace && call.entry(1) != nullptr) throw Refusal{"BUSYKEY Target key name already exists."};
+  if (call.integer_at(2) < 0) refuse("Invalid TTL value, must be >= 0");
+  const std::optional<Format> format = payload_format(call[3]);
+  if (!format || !call.store.rules()->release.loads(*format)) refuse("DUMP payload version or checksum are wrong");
+  entry.origin = Entry::Payload{std::string(call[3].substr(0, call[3].size() - payload_footer_size)), *format};
+  if (!check_payload(call.store, entry)) refuse("Bad data format");
+
+  std::optional<UnixMs> expiry;
+  if (call.integer_at(2) > 0) expiry = call.time_at(2, 1, is_absolute ? 0 : call.store.now());
+  call.store.put(call.session.db, call[1], std::move(entry));
+  call.set_expiry(1, expiry);
+  return ok();
+}
+
+}  // namespace
+
+CommandTable payload_commands() {
+  static constexpr auto table = std::to_array<CommandSpec>({{"dump", 2, 1, dump}, {"restore", -4, 1, restore}});
+  return table;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,153 @@
+#include <array>
+#include <utility>
+
+#include <rdbkit/sorted_set.hpp>
+
+#include "base/digest.hpp"
+
+namespace rdbkit {
+
+std::size_t StringHash::operator()(std::string_view bytes) const { return digest_of(bytes).low; }
+
+// On each level, the last node that a search passed, and the number of nodes up to and with that one.
+struct Skiplist::Path {
+  std::array<Node*, most_levels> last{};
+  std::array<std::size_t, most_levels> passed{};
+};
+
+template <typename IsBefore>
+Skiplist::Path Skiplist::search(const IsBefore& is_before) const {
+  Path path;
+  auto* node = const_cast<Node*>(&head_);  // Only callers that may change the list write through a path.
+  std::size_t passed = 0;
+  for (std::size_t level = head_.levels(); level-- > 0;) {
+    while (node->next(level) != nullptr && is_before(*node->next(level), passed + node->span(level) - 1)) {
+      passed += node->span(level);
+      node = node->links_[level].next;
+    }
+    path.last[level] = node;
+    path.passed[level] = passed;
+  }
+  return path;
+}
+
+Skiplist::Path Skiplist::path_to(const Node& node) const {
+  return search([&](const Node& other, std::size_t /*rank*/) {
+    return other.score_ != node.score_ ? other.score_ < node.score_ : other.member_ < node.member_;
+  });
+}
+
+Skiplist::Skiplist(const Skiplist& other) : Skiplist() {
+  for (const Node* node = other.back(); node != nullptr; node = node->previous())
+    insert(node->member_, node->score_);
+}
+
+Skiplist::~Skiplist() {
+  while (tail_ != nullptr) const std::unique_ptr<Node> last(std::exchange(tail_, tail_->backward_));
+}
+
+void Skiplist::swap(Skiplist& other) noexcept {
+  std::swap(head_.links_, other.head_.links_);
+  std::swap(tail_, other.tail_);
+  std::swap(size_, other.size_);
+}
+
+const Skiplist::Node* Skiplist::at(std::size_t rank) const {
+  if (rank >= size_) return nullptr;
+  return search([&](const Node& /*node*/, std::size_t its_rank) { return its_rank <= rank; }).last[0];
+}
+
+std::size_t Skiplist::rank(const Node& node) const { return path_to(node).passed[0]; }
+
+std::size_t Skiplist::count_while(const std::function<bool(const Node&)>& is_before) const {
+  return search([&](const Node& node, std::size_t /*rank*/) { return is_before(node); }).passed[0];
+}
+
+std::size_t Skiplist::lower_bound(double score) const {
+  return count_while([&](const Node& node) { return node.score_ < score; });
+}
+
+std::size_t Skiplist::upper_bound(double score) const {
+  return count_while([&](const Node& node) { return node.score_ <= score; });
+}
+
+const Skiplist::Node& Skiplist::insert(std::string member, double score) {
+  auto node = std::make_unique<Node>();
+  node->member_ = std::move(member);
+  node->score_ = score;
+  std::size_t levels = 1;
+  while (levels < most_levels && random_() % 4 == 0) ++levels;
+  node->links_.resize(levels);
+  if (levels > head_.levels()) head_.links_.resize(levels, {nullptr, size_});
+  return link(std::move(node));
+}
+
+void Skiplist::erase(const Node& node) { unlink(node); }
+
+void Skiplist::set_score(const Node& node, double score) {
+  std::unique_ptr<Node> moved = unlink(node);
+  moved->score_ = score;
+  link(std::move(moved));
+}
+
+// A link to nowhere spans the nodes that are left, so that the same sums hold for it.
+const Skiplist::Node& Skiplist::link(std::unique_ptr<Node> owned) {
+  const Path path = path_to(*owned);
+  Node* node = owned.release();
+  for (std::size_t level = 0; level < head_.levels(); ++level) {
+    Node::Link& before = path.last[level]->links_[level];
+    if (level < node->levels()) {
+      const std::size_t between = path.passed[0] - path.passed[level];
+      node->links_[level] = {before.next, before.span - between};
+      before = {node, between};
+    }
+    ++before.span;
+  }
+  node->backward_ = path.last[0] == &head_ ? nullptr : path.last[0];
+  (node->next() != nullptr ? node->links_[0].next->backward_ : tail_) = node;
+  ++size_;
+  return *node;
+}
+
+std::unique_ptr<Skiplist::Node> Skiplist::unlink(const Node& node) {
+  const Path path = path_to(node);
+  std::unique_ptr<Node> owned(path.last[0]->links_[0].next);
+  for (std::size_t level = 0; level < head_.levels(); ++level) {
+    Node::Link& before = path.last[level]->links_[level];
+    if (level < node.levels()) before = {node.links_[level].next, before.span + node.span(level)};
+    --before.span;
+  }
+  (node.next() != nullptr ? node.links_[0].next->backward_ : tail_) = node.backward_;
+  --size_;
+  return owned;
+}
+
+SortedSet::SortedSet(const SortedSet& other) : order_(other.order_) {
+  for (const auto* node = order_.front(); node != nullptr; node = node->next())
+    nodes_.emplace(node->member(), node);
+}
+
+const Skiplist::Node* SortedSet::find(std::string_view member) const {
+  const auto found = nodes_.find(member);
+  return found == nodes_.end() ? nullptr : found->second;
+}
+
+bool SortedSet::set(std::string_view member, double score) {
+  if (const Skiplist::Node* node = find(member)) {
+    order_.set_score(*node, score);
+    return false;
+  }
+  const Skiplist::Node& node = order_.insert(std::string(member), score);
+  nodes_.emplace(node.member(), &node);
+  return true;
+}
+
+bool SortedSet::erase(std::string_view member) {
+  const Skiplist::Node* node = find(member);
+  if (node == nullptr) return false;
+  nodes_.erase(member);
+  order_.erase(*node);
+  return true;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,21 @@
+// What DUMP gives and RESTORE takes. It has no header, no name and no expiry:
+//
+//   [key metadata]  type:u8  value  |  RDB version:u16  |  checksum:u64 of all before it
+//   00 c0 0a                           09 00               be 6d 06 89 5a 28 00 0a         is "10"
+#pragma once
+
+#include <rdbkit/record.hpp>
+
+#include "io/input.hpp"
+
+namespace rdbkit {
+
+constexpr std::size_t payload_footer_size = 10;
+
+// Writes `body`, and the footer that goes with it.
+void write_with_payload_footer(Sink& sink, Input body, Format format);
+
+// The format that the footer names, if its checksum is right.
+std::optional<Format> payload_format(std::string_view payload);
+
+}  // namespace rdbkit
