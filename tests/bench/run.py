@@ -87,6 +87,34 @@ def time_commands(snapshot: Path, lines: Path, runs: int, options: list[str]) ->
     return results
 
 
+def time_exec(snapshot: Path, runs: int) -> str:
+    """A table of `exec` beside a server that does the same: it loads the file, answers, and saves."""
+    copy, loading, with_saving = snapshot.with_name("copy.rdb"), math.inf, math.inf
+    for _ in range(runs):
+        with Server(snapshot, DIGESTS) as server:
+            key = server("SCAN", 0, "TYPE", "string", "COUNT", 100)[1][0].decode()
+            value = server("GET", key).decode()
+            server("DEL", key)
+            start = time.perf_counter()
+            server("SAVE")
+            loading = min(loading, server.load_seconds)
+            with_saving = min(with_saving, server.load_seconds + time.perf_counter() - start)
+            digest = server("DEBUG", "DIGEST")
+    get: Command = ["exec", snapshot, "-c", f"GET {key}"]
+    delete: Command = ["exec", snapshot, "-c", f"DEL {key}", "-o", copy, "--force"]
+    require(json.loads(rdbkit(*get, "--json")) == value, "exec GET")
+    rdbkit(*delete)
+    with Server(copy, DIGESTS) as server:
+        require(server("DEBUG", "DIGEST") == digest, "exec DEL")
+    table = "| On strings | rdbkit | A server | Ratio | Peak memory |\n|---|---|---|---|---|"
+    for row, words, baseline in ("exec, one GET", get, loading), ("exec, one DEL, saved", delete, with_saving):
+        ours = measure([PROGRAM, *words], max(runs, 3))
+        table += f"\n| {row} | {ours.seconds:.2f} s | {baseline:.2f} s | {baseline / ours.seconds:.0f}x"
+        table += f" | {ours.peak_mb:.0f} MB |"
+    copy.unlink()
+    return table
+
+
 def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
     arguments.add_argument("folder", type=Path, help="where the data sets are kept; it needs 2 GB")
@@ -116,6 +144,7 @@ def main() -> None:
         cells = [f"{timing.seconds:.2f} s, {ratio:.1f}x" for timing, ratio in zip(timings, ratios)]
         mean = math.prod(ratios) ** (1 / len(ratios))
         print(f"| {row} | {' | '.join(cells)} | {mean:.1f}x | {max(timing.peak_mb for timing in timings):.0f} MB |")
+    print("\n" + time_exec(make(chosen.folder, "strings", chosen.scale), chosen.runs))
 
 
 if __name__ == "__main__":

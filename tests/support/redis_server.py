@@ -14,6 +14,11 @@ class ReplyError(Exception):
     """The server answered with an error."""
 
 
+def resp(*words: Argument) -> bytes:
+    parts = [word if isinstance(word, bytes) else str(word).encode() for word in words]
+    return b"*%d\r\n" % len(parts) + b"".join(b"$%d\r\n%s\r\n" % (len(part), part) for part in parts)
+
+
 def parse_commands(stream: bytes) -> list[list[bytes]]:
     """The commands in a RESP stream."""
     commands, at = [], 0
@@ -52,7 +57,9 @@ class Server:
         (self.folder / "redis.conf").write_text("\n".join(lines) + "\n")
         with open(self.folder / "log", "w") as log:
             self.process = subprocess.Popen([program, self.folder / "redis.conf"], stdout=log, stderr=log)
+        start = time.perf_counter()
         self._connect()
+        self.load_seconds = time.perf_counter() - start
 
     def _connect(self) -> None:
         deadline = time.monotonic() + 120
@@ -92,8 +99,7 @@ class Server:
         return self.replies.read(number + 2)[:-2] if kind == b"$" else [self._read() for _ in range(number)]
 
     def __call__(self, *words: Argument) -> Any:
-        parts = [word if isinstance(word, bytes) else str(word).encode() for word in words]
-        self.connection.sendall(b"*%d\r\n" % len(parts) + b"".join(b"$%d\r\n%s\r\n" % (len(p), p) for p in parts))
+        self.connection.sendall(resp(*words))
         return self._read()
 
     def pipe(self, commands: bytes) -> None:
