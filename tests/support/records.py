@@ -32,6 +32,10 @@ def text(raw: bytes) -> str:
     return "base64:" + base64.b64encode(raw).decode()
 
 
+def bytes_of(spelled: str) -> bytes:
+    return base64.b64decode(spelled[7:]) if spelled.startswith("base64:") else spelled.encode()
+
+
 def parse(lines: bytes) -> list[Record]:
     def refuse(word: str) -> None:
         raise ValueError(f"{word} is not JSON")

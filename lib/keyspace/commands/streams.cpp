@@ -24,6 +24,12 @@ bool for_each_entry(Call& call, const EntryCallback& visit) {
   return true;
 }
 
+// A server reads it with strtoull().
+std::optional<std::uint64_t> id_part(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(' '), text.size()));
+  return parse_integer<std::uint64_t>(text.substr(text.starts_with('+') ? 1 : 0));
+}
+
 // 5-1, or 5 for all of that millisecond, or - and + for the ends. A ( in front leaves the ID itself out.
 StreamId bound_at(const Call& call, std::size_t index, bool is_end) {
   constexpr StreamId last{UINT64_MAX, UINT64_MAX};
@@ -32,9 +38,8 @@ StreamId bound_at(const Call& call, std::size_t index, bool is_end) {
   const bool is_open = text.starts_with('(');
   text.remove_prefix(is_open ? 1 : 0);
   const std::size_t dash = text.find('-');
-  const auto ms = parse_integer<std::uint64_t>(text.substr(0, dash));
-  const auto sequence = dash == std::string_view::npos ? (is_end ? UINT64_MAX : 0)
-                                                       : parse_integer<std::uint64_t>(text.substr(dash + 1));
+  const auto ms = id_part(text.substr(0, dash));
+  const auto sequence = dash == std::string_view::npos ? (is_end ? UINT64_MAX : 0) : id_part(text.substr(dash + 1));
   if (!ms || !sequence) refuse("Invalid stream ID specified as stream command argument");
   StreamId id{*ms, *sequence};
   if (!is_open) return id;

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "keyspace/commands/picking.hpp"
+#include "snapshot/collection_encoder.hpp"
 
 namespace rdbkit {
 namespace {
@@ -139,7 +140,12 @@ Reply zscan(Call& call) {
   if (const auto* zset = call.find<ZsetObject>(1)) {
     scan.read_options(false);
     zset->for_each(0, SIZE_MAX, [&](Element member, double score) {
-      if (scan.wants(member)) found.insert(found.end(), {bulk(member), call.score(score)});
+      if (!scan.wants(member)) return;
+      DoubleText digits;  // Here alone a packed score is shown as it is stored.
+      const bool is_packed = zset->encoding() != ObjectEncoding::skiplist;
+      found.push_back(bulk(member));
+      found.push_back(is_packed ? bulk(packed_score(score, call.store.rules()->release, digits))
+                                : call.score(score));
     });
   }
   return Scan::reply(std::move(found));
