@@ -7,6 +7,7 @@
 #include "io/output_file.hpp"
 #include "loss_printer.hpp"
 #include "options.hpp"
+#include "snapshot/dragonfly_files.hpp"
 
 namespace rdbkit {
 namespace {
@@ -16,6 +17,7 @@ std::optional<OutputFormat> parse_format(const std::string& name) {
   if (name == "jsonl") return OutputFormat::jsonl;
   if (name == "csv") return OutputFormat::csv;
   if (name == "resp") return OutputFormat::resp;
+  if (name == "payload") return OutputFormat::payload;
   return name == "rdb" ? std::optional(OutputFormat::rdb) : std::nullopt;
 }
 
@@ -29,14 +31,16 @@ class ConvertCommand final : public Command {
                        "  rdbkit convert shard-*.rdb -o all.rdb\n"
                        "  rdbkit convert dump.rdb --to resp | redis-cli --pipe");
     arguments.operands("FILE", paths_, "Snapshots or JSON, or - for standard input; several are merged");
-    declare_output(arguments, output_, "The destination (default: standard output)");
-    arguments.option("--to", "FORMAT", "json, jsonl, csv, resp or rdb (default: by the name of OUT, else jsonl)",
-                     [&](const std::string& name) {
-                       format_ = parse_format(name);
-                       if (!format_)
-                         fail(ErrorCode::bad_argument, "{} is not json, jsonl, csv, resp or rdb", in_quotes(name));
-                     });
-    declare_target(arguments, options_.target, "The release that rdb or resp output is for");
+    declare_output(arguments, output_,
+                   "The destination, compressed if it ends in .zst or .gz (default: standard output)");
+    arguments.option(
+        "--to", "FORMAT", "json, jsonl, csv, resp, rdb or payload (default: by the name of OUT, else jsonl)",
+        [&](const std::string& name) {
+          format_ = parse_format(name);
+          if (!format_)
+            fail(ErrorCode::bad_argument, "{} is not json, jsonl, csv, resp, rdb or payload", in_quotes(name));
+        });
+    declare_target(arguments, options_.target, "The release that rdb, resp or payload output is for");
     declare_allow_loss(arguments, options_.allow_loss);
     declare_settings(arguments, options_.settings);
     arguments.option("--on-conflict", "first|last", "Which of two keys with the same name to keep (default: fail)",
@@ -47,6 +51,7 @@ class ConvertCommand final : public Command {
                      });
     arguments.flag("--metadata", options_.with_metadata, "In JSON, include the header and the aux fields");
     arguments.flag("--sort", options_.sort, "Canonical JSON: equal data gives equal text");
+    declare_try_newer(arguments, try_newer_);
     declare_filters(arguments, options_.filter);
     declare_resources(arguments, options_.resources);
   }
@@ -59,9 +64,9 @@ class ConvertCommand final : public Command {
     std::deque<DataFile> files;
     std::vector<DataFile*> inputs;
     std::vector<struct stat> sources;
-    for (const std::string& path : paths_) {
+    for (const std::string& path : without_summarised_shards(paths_)) {
       inputs.push_back(&files.emplace_back(path, options_.resources.memory_limit,
-                                           reading_callbacks(options_.allow_loss, progress)));
+                                           reading_options(options_.allow_loss, try_newer_, progress)));
       sources.push_back(files.back().file().status());
     }
     OutputFile out(output_.path, {output_.force, sources});
@@ -74,23 +79,22 @@ class ConvertCommand final : public Command {
 
  private:
   OutputFormat chosen_format() const {
-    const std::string extension = lower_case(std::filesystem::path(output_.path).extension().string());
-    if (extension == ".zst" || extension == ".gz") {
-      fail(ErrorCode::bad_argument, "rdbkit does not compress; give --to and pipe the output into zstd or gzip");
-    }
+    const std::string extension =
+        lower_case(std::filesystem::path(without_compression_suffix(output_.path)).extension().string());
     if (format_) return *format_;
     return parse_format(extension.empty() ? "" : extension.substr(1)).value_or(OutputFormat::jsonl);
   }
 
   bool is_for_a_server() const {
-    return options_.format == OutputFormat::rdb || options_.format == OutputFormat::resp;
+    return options_.format == OutputFormat::rdb || options_.format == OutputFormat::resp ||
+           options_.format == OutputFormat::payload;
   }
 
   // An option that would do nothing shows that the user expects another format.
   void check_options_apply() const {
     if ((options_.target != nullptr || !options_.settings.given.empty()) && !is_for_a_server()) {
       fail(ErrorCode::bad_argument,
-           "--target and --set are for rdb and resp output; add --to, or name the output .rdb or .resp");
+           "--target and --set are for rdb, resp and payload output; add --to, or name the output .rdb or .resp");
     }
     if (options_.sort && options_.format != OutputFormat::json && options_.format != OutputFormat::jsonl) {
       fail(ErrorCode::bad_argument, "--sort is for json and jsonl output");
@@ -101,6 +105,7 @@ class ConvertCommand final : public Command {
   OutputChoice output_;
   std::optional<OutputFormat> format_;
   ConvertOptions options_;
+  bool try_newer_ = false;
 };
 
 }  // namespace

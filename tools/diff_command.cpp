@@ -32,6 +32,7 @@ class DiffCommand final : public Command {
     arguments.flag("--ignore-expiry", options_.expiry.ignored, "Do not compare the expiries of keys and fields");
     arguments.option("--expiry-tolerance", "MS", "Take expiries this close to each other as the same",
                      [&](const std::string& ms) { options_.expiry.tolerance_ms = parse_count(ms); });
+    declare_try_newer(arguments, try_newer_);
     declare_filters(arguments, options_.filter);
     declare_resources(arguments, options_.resources);
   }
@@ -41,8 +42,8 @@ class DiffCommand final : public Command {
     if (!patch_ && target_ != nullptr) fail(ErrorCode::bad_argument, "--target is for --patch");
     check_standard_input_used_once({before_, after_});
     ProgressBar progress(false);
-    DataFile before(before_, options_.resources.memory_limit, reading_callbacks(allow_loss_, progress));
-    DataFile after(after_, options_.resources.memory_limit, reading_callbacks(allow_loss_, progress));
+    DataFile before(before_, options_.resources.memory_limit, reading_options(allow_loss_, try_newer_, progress));
+    DataFile after(after_, options_.resources.memory_limit, reading_options(allow_loss_, try_newer_, progress));
     const std::array inputs = {before.file().status(), after.file().status()};
     OutputFile file("-", {.inputs = inputs});
     if (patch_) refuse_terminal(file);
@@ -92,6 +93,7 @@ class DiffCommand final : public Command {
   const Release* target_ = nullptr;
   bool allow_loss_ = false;
   DiffOptions options_;
+  bool try_newer_ = false;
 };
 
 }  // namespace

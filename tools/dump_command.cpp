@@ -27,6 +27,7 @@ class DumpCommand final : public Command {
     arguments.flag("--layout", layout_, "Show offset, bytes and meaning of each field, down into packed values");
     arguments.option("--at", "OFFSET", "Show the layout of the one record that holds this byte",
                      [&](const std::string& offset) { at_ = parse_offset(offset); });
+    declare_try_newer(arguments, try_newer_);
     declare_filters(arguments, options_.filter);
     declare_resources(arguments, resources_);
   }
@@ -35,10 +36,11 @@ class DumpCommand final : public Command {
     options_.palette = output_palette();
     options_.threads = resources_.threads;
     ProgressBar progress(true);
-    DataFile input(path_, resources_.memory_limit, reading_callbacks(true, progress));
+    DataFile input(path_, resources_.memory_limit, reading_options(true, try_newer_, progress));
+    options_.wrapping = input.wrapping();
     OutputFile out("-", {.inputs = {&input.file().status(), 1}});
     if (layout_ || at_) {
-      dump_layout(input.file(), out, options_, at_);
+      dump_layout(input, out, options_, at_);
     } else {
       const std::unique_ptr<RecordReader> records = input.read();
       dump(*records, out, options_);
@@ -53,6 +55,7 @@ class DumpCommand final : public Command {
   std::optional<std::uint64_t> at_;
   DumpOptions options_;
   Resources resources_;
+  bool try_newer_ = false;
 };
 
 }  // namespace

@@ -56,6 +56,7 @@ class ExecCommand final : public Command {
     arguments.option("--now", "TIME",
                      "Stop the clock at Unix milliseconds, 2026-12-21T08:00:00Z or now (default: the save time)",
                      [&](const std::string& time) { options_.now = parse_clock(time); });
+    declare_try_newer(arguments, try_newer_);
     arguments.flag("--json", json_, "Reply as JSON, one line for each command");
   }
 
@@ -66,7 +67,8 @@ class ExecCommand final : public Command {
     std::optional<DataFile> input;
     std::vector<struct stat> sources;
     if (path_)
-      sources.push_back(input.emplace(*path_, gib, reading_callbacks(allow_loss_, progress)).file().status());
+      sources.push_back(
+          input.emplace(*path_, gib, reading_options(allow_loss_, try_newer_, progress)).file().status());
     std::optional<OutputFile> out;
     if (!output_.path.empty())
       refuse_terminal(out.emplace(output_.path, OutputFile::Options{output_.force, sources}));
@@ -108,6 +110,7 @@ class ExecCommand final : public Command {
   bool allow_loss_ = false;
   bool json_ = false;
   Store::Options options_;
+  bool try_newer_ = false;
 };
 
 }  // namespace

@@ -17,20 +17,26 @@ LossCallback loss_printer(bool allow_loss, ProgressBar& progress) {
   };
 }
 
-DataFile::Callbacks reading_callbacks(bool allow_loss, ProgressBar& progress) {
-  const auto on_trailer = [allow_loss, &progress](const std::string& file, const Trailer& trailer) {
+ReadingOptions reading_options(bool allow_loss, bool try_newer, ProgressBar& progress) {
+  const auto on_trailer = [allow_loss, &progress](const Trailer& trailer) {
     if (trailer.kind == Trailer::Kind::padding) return;
     if (trailer.kind == Trailer::Kind::data && !allow_loss) {
       throw Error(ErrorCode::data_loss,
-                  fmt::format("the snapshot is followed by {}; to take the snapshot alone, add --allow-loss",
+                  fmt::format("the snapshot comes with {}; to take the snapshot alone, add --allow-loss",
                               trailer.description),
-                  Place{.file = file, .offset = trailer.offset});
+                  trailer.place);
     }
     progress.erase();
-    tell_user(fmt::format("{}: offset {}: left out the {} after the snapshot", printable(file), trailer.offset,
-                          trailer.description));
+    const std::string position = describe_position(trailer.place);
+    tell_user(fmt::format("{}{}: left out what comes with the snapshot: {}", printable(trailer.place.file),
+                          position.empty() ? "" : ": " + position, trailer.description));
   };
-  return {progress.callback(), on_trailer};
+  return {progress.callback(), on_trailer, try_newer};
+}
+
+void declare_try_newer(Arguments& arguments, bool& try_newer) {
+  arguments.flag("--try-newer", try_newer,
+                 "Read an RDB version newer than rdbkit knows, up to the first unknown tag");
 }
 
 }  // namespace rdbkit

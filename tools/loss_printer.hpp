@@ -1,5 +1,6 @@
 #pragma once
 
+#include "command.hpp"
 #include "convert/data_file.hpp"
 #include "snapshot/loss_gate.hpp"
 #include "terminal.hpp"
@@ -12,6 +13,7 @@ namespace rdbkit {
 LossCallback loss_printer(bool allow_loss, ProgressBar& progress);
 
 // Shows progress, and speaks up about bytes that follow a snapshot. If those are data, leaving them out is a loss.
-DataFile::Callbacks reading_callbacks(bool allow_loss, ProgressBar& progress);
+ReadingOptions reading_options(bool allow_loss, bool try_newer, ProgressBar& progress);
+void declare_try_newer(Arguments& arguments, bool& try_newer);
 
 }  // namespace rdbkit

@@ -20,6 +20,7 @@ class RepairCommand final : public Command {
     declare_target(arguments, options_.target, "The release to write for (default: the file's own)");
     declare_allow_loss(arguments, options_.allow_loss);
     arguments.flag("--json", json_, "Report as one line of JSON");
+    declare_try_newer(arguments, try_newer_);
     declare_resources(arguments, options_.resources);
   }
 
@@ -27,8 +28,8 @@ class RepairCommand final : public Command {
     if (output_.path.empty())
       fail(ErrorCode::bad_argument, "repair needs -o OUT, since it never changes its input");
     ProgressBar progress(false);
-    InputFile file(path_, progress.callback());
-    OutputFile out(output_.path, {output_.force, {&file.status(), 1}});
+    SnapshotFile file(path_, reading_options(true, try_newer_, progress));
+    OutputFile out(output_.path, {output_.force, {&file.file().status(), 1}});
     refuse_terminal(out);
     const RepairReport report = repair(file, out, options_, loss_printer(options_.allow_loss, progress));
     out.commit();
@@ -48,6 +49,7 @@ class RepairCommand final : public Command {
   OutputChoice output_{.path = ""};
   bool json_ = false;
   RepairOptions options_;
+  bool try_newer_ = false;
 };
 
 }  // namespace

@@ -1,6 +1,8 @@
 #include "advice.hpp"
 #include "json/reports.hpp"
+#include "loss_printer.hpp"
 #include "options.hpp"
+#include "snapshot/dragonfly_files.hpp"
 #include "terminal.hpp"
 #include "text/reports.hpp"
 
@@ -20,6 +22,7 @@ class ValidateCommand final : public Command {
     arguments.flag("--json", json_, "Report as JSON, one line for each file");
     arguments.option("--databases", "N", "The server's `databases` setting (default: 16)",
                      [&](const std::string& count) { options_.databases = parse_count(count, 1); });
+    declare_try_newer(arguments, try_newer_);
     declare_resources(arguments, options_.resources);
   }
 
@@ -27,7 +30,7 @@ class ValidateCommand final : public Command {
     File sink = File::standard_output();
     Output out(sink);
     ExitStatus status = ExitStatus::done;
-    for (const std::string& path : paths_) {
+    for (const std::string& path : without_summarised_shards(paths_)) {
       status = std::max(status, validate_one(path, out));
       out.flush();
     }
@@ -41,11 +44,14 @@ class ValidateCommand final : public Command {
     ExitStatus status = ExitStatus::failed;
     try {
       ProgressBar progress(false);
-      InputFile file(path, progress.callback());
+      SnapshotFile file(path, reading_options(true, try_newer_, progress));
       report = validate(file, options_);
+      if (path != "-") report.file = path;  // It may be a manifest or a folder.
       status = report.valid() ? ExitStatus::done : ExitStatus::answer_is_no;
     } catch (const Error& error) {
-      tell_user(error.what());
+      // A wrapper that is damaged from its start is an answer too.
+      status = error.code() == ErrorCode::io ? ExitStatus::failed : ExitStatus::answer_is_no;
+      if (status == ExitStatus::failed) tell_user(error.what());
       report.findings.add(error);
     }
     if (json_) {
@@ -59,6 +65,7 @@ class ValidateCommand final : public Command {
   std::vector<std::string> paths_;
   ValidateOptions options_;
   bool json_ = false;
+  bool try_newer_ = false;
 };
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "convert/convert.hpp"
 
+#include "convert/to_payload.hpp"
 #include "convert/to_snapshot.hpp"
 #include "csv/csv_writer.hpp"
 #include "json/sorted_writer.hpp"
@@ -90,6 +91,7 @@ void convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertOptions
     case OutputFormat::jsonl: return convert_to_json(selection, sink, options);
     case OutputFormat::resp: return convert_to_resp(selection, sink, options, on_loss);
     case OutputFormat::rdb: return convert_to_snapshot(selection, sink, options, on_loss);
+    case OutputFormat::payload: return convert_to_payload(selection, sink, options, on_loss);
     case OutputFormat::csv:
       sink.write(CsvWriter::header);
       return selection.render_to(sink, options.resources.threads, [](OrderedOutput& output, std::size_t) {

@@ -10,7 +10,7 @@
 
 namespace rdbkit {
 
-enum class OutputFormat { json, jsonl, csv, resp, rdb };
+enum class OutputFormat { json, jsonl, csv, resp, rdb, payload };
 
 struct ConvertOptions {
   OutputFormat format = OutputFormat::jsonl;

@@ -15,7 +15,7 @@ bool looks_like_json(std::string_view opening, const std::string& name) {
   const std::string_view characters = text.peek(opening.size());
   const std::size_t first = characters.find_first_not_of(" \t\r\n\xEF\xBB\xBF");
   if (first != std::string_view::npos && (characters[first] == '{' || characters[first] == '[')) return true;
-  const std::string lower = lower_case(name);
+  const std::string lower = lower_case(without_compression_suffix(name));
   const bool is_named_lines = lower.ends_with(".jsonl") || lower.ends_with(".ndjson");
   if (first == std::string_view::npos) return is_named_lines;
   return (is_named_lines || lower.ends_with(".json")) && !parse_header(opening) && characters[first] >= ' ';
@@ -23,8 +23,8 @@ bool looks_like_json(std::string_view opening, const std::string& name) {
 
 }  // namespace
 
-DataFile::DataFile(const std::string& path, std::uint64_t memory_limit, Callbacks callbacks)
-    : SnapshotFile(path, std::move(callbacks)),
+DataFile::DataFile(const std::string& path, std::uint64_t memory_limit, ReadingOptions options)
+    : SnapshotFile(path, std::move(options)),
       memory_limit_(memory_limit),
       is_json_(looks_like_json(file().opening(), path)),
       utf16_(is_json_ ? utf16_order(file().opening()) : std::nullopt) {}

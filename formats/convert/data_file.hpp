@@ -7,7 +7,7 @@ namespace rdbkit {
 // A file or a pipe that holds a snapshot or JSON, told apart by content.
 class DataFile final : public SnapshotFile {
  public:
-  DataFile(const std::string& path, std::uint64_t memory_limit, Callbacks callbacks = {});
+  DataFile(const std::string& path, std::uint64_t memory_limit, ReadingOptions options = {});
 
   bool is_json() const { return is_json_; }
 

@@ -3,6 +3,7 @@
 #include "base/display.hpp"
 #include "json/record_reader.hpp"
 #include "snapshot/cluster.hpp"
+#include "snapshot/dialect.hpp"
 #include "snapshot/format.hpp"
 
 namespace rdbkit {
@@ -46,23 +47,30 @@ void JsonReader::describe_key(Type type) {
   record_.name = record_name_ = tape_.read(Member::key).text("key");
   if (tape_.has(Member::encoding)) record_.encoding = read_encoding(tape_.read(Member::encoding));
   if (tape_.has(Member::expires_at_ms))
-    record_.expires_at_ms = tape_.read(Member::expires_at_ms).integer("expires_at_ms");
+    record_.expires_at_ms = tape_.checked_expiry(tape_.read(Member::expires_at_ms).integer("expires_at_ms"));
   if (record_.expires_at_ms == -1) record_.expires_at_ms.reset();  // As PEXPIRETIME says "none".
   if (tape_.has(Member::idle_s)) record_.idle_s = tape_.read(Member::idle_s).count("idle_s");
   if (tape_.has(Member::frequency)) {
     record_.frequency = static_cast<std::uint8_t>(tape_.read(Member::frequency).count("frequency", 255));
   }
+  record_.no_evict = tape_.is_true(Member::no_evict);
+  if (tape_.has(Member::memcached_flags)) {
+    record_.memcached_flags =
+        static_cast<std::uint32_t>(tape_.read(Member::memcached_flags).count("memcached_flags", UINT32_MAX));
+  }
   if (tape_.has(Member::key_metadata)) describe_metadata(tape_.read(Member::key_metadata));
   if (type == Type::module) describe_module();
-  if (type != Type::hash && tape_.has(Member::element_expires_at_ms)) {
-    fail(ErrorCode::bad_json, "only a hash can have element_expires_at_ms");
+  if (type != Type::hash && type != Type::set && type != Type::zset && tape_.has(Member::element_expires_at_ms)) {
+    fail(ErrorCode::bad_json, "only a hash, a set or a zset can have element_expires_at_ms");
   }
   value_is_next_ = true;
 }
 
 void JsonReader::describe_module() {
   TokenReader name = tape_.read(Member::module);
-  record_.module = text_ = read_packable_name(name, "module", 9);
+  text_ = name.fork().text("module");
+  if (record_.kind != RecordKind::key || !is_foreign_type(text_)) text_ = read_packable_name(name, "module", 9);
+  record_.module = text_;
   if (tape_.has(Member::module_version)) {
     record_.module_version =
         static_cast<unsigned>(tape_.read(Member::module_version).count("module_version", 1023));

@@ -23,6 +23,7 @@ class JsonReader final : public RecordReader {
   const Record* next() override;
   void read_value(ValueVisitor& visitor) override;
   void skip_value() override { value_is_next_ = false; }
+  void find_damage() override { input_.find_damage(); }
   Place place() const override;
   std::optional<std::uint64_t> line() const override { return record_line_; }
   std::unique_ptr<RecordReader> make_batch_reader() const override;

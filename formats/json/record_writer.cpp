@@ -33,6 +33,10 @@ void JsonRecordWriter::write_key_head(const Record& key) {
   if (!style_.canonical && key.encoding != Encoding::automatic) object.text("encoding", name_of(key.encoding));
   object.number("expires_at_ms", key.expires_at_ms);
   if (!style_.canonical) object.number("idle_s", key.idle_s).number("frequency", key.frequency);
+  if (key.no_evict) object.flag("no_evict", true);
+  object.number("memcached_flags", key.memcached_flags);
+  if (!style_.canonical && key.mvcc_timestamp)
+    write_quoted_decimal(object.member("mvcc_timestamp"), *key.mvcc_timestamp);
   if (key.metadata.empty()) return;
   object.array("key_metadata", key.metadata, [&](const KeyMetadata& metadata) {
     JsonObject(out_)

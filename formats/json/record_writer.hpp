@@ -26,7 +26,7 @@ class JsonRecordWriter final : public RecordWriter {
     if (!shows(record)) return;
     write_head(record);
     if (record.kind == RecordKind::key || record.kind == RecordKind::module_aux) {
-      value_.begin(record.type);
+      value_.begin(record);
       read_value(value_);
       value_.end();
     }

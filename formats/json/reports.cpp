@@ -6,7 +6,7 @@ namespace rdbkit {
 namespace {
 
 void add_place(JsonObject& object, const Place& place) {
-  object.number("offset", place.offset).number("db", place.db);
+  object.number("offset", place.offset).number("line", place.line).number("db", place.db);
   if (place.key) object.text("key", *place.key);
 }
 
@@ -16,6 +16,8 @@ void write_json_report(Output& out, const ValidationReport& report, std::string_
   JsonObject object(out);
   object.text("file", report.file).flag("valid", report.valid());
   if (report.format) object.number("rdb_version", report.format->version);
+  if (!name_of(report.dialect).empty()) object.text("dialect", name_of(report.dialect));
+  if (!report.wrapping.empty()) object.texts("wrapping", report.wrapping);
   if (report.target != nullptr) object.text("target", report.target->name);
   object.number("keys", report.keys)
       .flag("read_to_end", report.read_to_end)
@@ -26,6 +28,7 @@ void write_json_report(Output& out, const ValidationReport& report, std::string_
     JsonObject item(out);
     item.text("severity", finding.severity == Severity::error ? "error" : "warning")
         .text("code", name_of(finding.code));
+    if (!finding.place.file.empty() && finding.place.file != report.file) item.text("file", finding.place.file);
     add_place(item, finding.place);
     item.text("message", finding.message).close();
   });
@@ -41,6 +44,8 @@ void write_json_report(Output& out, const RepairReport& report) {
   object.number("keys", report.keys).number("announced_keys", report.announced_keys);
   object.text("checksum", checksum_names.at(static_cast<std::size_t>(report.checksum)));
   if (const std::string_view doubt = report.checksum_doubt(); !doubt.empty()) object.text("message", doubt);
+  if (!report.wrapper_damage.empty()) object.text("wrapper_damage", report.wrapper_damage);
+  if (!report.left_behind.empty()) object.texts("left_behind", report.left_behind);
   object.array("lost_ranges", report.gaps, [&](const Gap& gap) {
     JsonObject item(out);
     item.number("offset", gap.start).number("size", gap.end - gap.start).text("cause", gap.cause);

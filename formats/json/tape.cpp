@@ -3,6 +3,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/clock.hpp"
 #include "base/display.hpp"
 #include "json/base64.hpp"
 
@@ -54,7 +55,7 @@ class Tape::Recorder {
     if (depth_ == 1 && keeping_) tape_.present_[member_] = false;
     return put(Token::null);
   }
-  bool boolean(bool /*value*/) { return put(Token::boolean); }
+  bool boolean(bool value) { return put(value ? Token::yes : Token::no); }
   // Only a minus sign makes the parser take an integer as signed, so a zero here was written as -0.
   bool number_integer(std::int64_t value) { return value == 0 ? put(Token::number, "-0") : put_integer(value); }
   bool number_unsigned(std::uint64_t value) { return put_integer(value); }
@@ -126,6 +127,21 @@ void Tape::record(Input& input) {
   constexpr bool expect_nothing_after = false;
   nlohmann::json::sax_parse(InputIterator{&input}, InputIterator(), &recorder, nlohmann::json::input_format_t::json,
                             expect_nothing_after);
+}
+
+// The parser would pass over a byte-order mark, and stop at a zero byte.
+bool is_one_json_value(std::string_view text) {
+  if (text.starts_with('\xEF') || text.find('\0') != std::string_view::npos) return false;
+  Input input(text);
+  return nlohmann::json::accept(InputIterator{&input}, InputIterator());
+}
+
+UnixMs Tape::checked_expiry(UnixMs time) {
+  if (!looks_like_seconds(time) || is_true(Member::expiry_is_ms)) return time;
+  fail(ErrorCode::bad_expiry,
+       "the expiry {0} looks like seconds, and as milliseconds is {1}; write {0}000, or add \"expiry_is_ms\":true "
+       "to the record",
+       time, date_text(time));
 }
 
 TokenReader Tape::read(Member member) {

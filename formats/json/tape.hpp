@@ -13,7 +13,7 @@
 
 namespace rdbkit {
 
-enum class Token : char { object, array, end, string, number, boolean, null };
+enum class Token : char { object, array, end, string, number, yes, no, null };
 
 // The members of a record that have a meaning. Others are ignored.
 enum class Member {
@@ -34,11 +34,31 @@ enum class Member {
   name,
   magic,
   version,
+  no_evict,
+  memcached_flags,
+  expiry_is_ms,
 };
 
-constexpr auto member_names = std::to_array<std::string_view>(
-    {"db", "key", "type", "encoding", "value", "expires_at_ms", "element_expires_at_ms", "idle_s", "frequency",
-     "insert_position", "key_metadata", "module", "module_version", "when", "name", "magic", "version"});
+constexpr auto member_names = std::to_array<std::string_view>({"db",
+                                                               "key",
+                                                               "type",
+                                                               "encoding",
+                                                               "value",
+                                                               "expires_at_ms",
+                                                               "element_expires_at_ms",
+                                                               "idle_s",
+                                                               "frequency",
+                                                               "insert_position",
+                                                               "key_metadata",
+                                                               "module",
+                                                               "module_version",
+                                                               "when",
+                                                               "name",
+                                                               "magic",
+                                                               "version",
+                                                               "no_evict",
+                                                               "memcached_flags",
+                                                               "expiry_is_ms"});
 
 // Reads one value off a tape. Each call names what it is after, for the bad_json that it throws at anything else.
 // A view lasts until the next call.
@@ -59,6 +79,7 @@ class TokenReader {
   // These take a string too, as JSON has no other way to be sure of 64 bits or to say "inf".
   std::int64_t integer(std::string_view what);
   std::uint64_t count(std::string_view what, std::uint64_t most = UINT64_MAX);
+  bool flag(std::string_view what);
   double real(std::string_view what);
   StreamId id(std::string_view what);
   static std::uint64_t parse_count(std::string_view text, std::string_view what, std::uint64_t most = UINT64_MAX);
@@ -101,6 +122,8 @@ class TokenReader {
 // The member, or a bad_json that says `owner` needs it.
 TokenReader& required(std::optional<TokenReader>& member, std::string_view owner, std::string_view name);
 
+bool is_one_json_value(std::string_view text);
+
 class Tape {
  public:
   // Parses the object that `input` is at, and reads no further. Throws bad_json.
@@ -110,6 +133,11 @@ class Tape {
   bool has(Member member) const { return present_[static_cast<std::size_t>(member)]; }
   // Throws bad_json if it is absent.
   TokenReader read(Member member);
+  bool is_true(Member member) {
+    return has(member) && read(member).flag(member_names[static_cast<std::size_t>(member)]);
+  }
+  // Refuses a time that looks like seconds, unless the record says that it is not.
+  UnixMs checked_expiry(UnixMs time);
   // The record's key, as soon as it has been parsed.
   const std::optional<std::string>& key() const { return key_; }
 

@@ -55,6 +55,13 @@ std::uint64_t TokenReader::parse_count(std::string_view text, std::string_view w
   return *value;
 }
 
+bool TokenReader::flag(std::string_view what) {
+  const Token token = peek();
+  if (token != Token::yes && token != Token::no) fail_expecting("true or false", what);
+  skip();
+  return token == Token::yes;
+}
+
 double TokenReader::real(std::string_view what) {
   const std::string_view digits = text(what);
   const std::optional<double> value = parse_double(digits);
@@ -86,7 +93,7 @@ bool TokenReader::close() {
 
 void TokenReader::fail_expecting(std::string_view expected, std::string_view what) {
   constexpr auto found = std::to_array<std::string_view>(
-      {"an object", "an array", "missing", "a string", "a number", "true or false", "null"});
+      {"an object", "an array", "missing", "a string", "a number", "true", "false", "null"});
   fail(ErrorCode::bad_json, "{} must be {}, but is {}", what, expected, found[static_cast<std::size_t>(peek())]);
 }
 

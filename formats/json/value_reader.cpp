@@ -5,6 +5,7 @@
 
 #include "base/display.hpp"
 #include "base/numbers.hpp"
+#include "snapshot/format.hpp"
 
 namespace rdbkit {
 namespace {
@@ -15,6 +16,13 @@ std::uint32_t float_bits(TokenReader& tokens) {
   auto value = static_cast<float>(tokens.real("a float"));
   std::from_chars(text.data(), text.data() + text.size(), value);
   return std::bit_cast<std::uint32_t>(value);
+}
+
+// Of a set, a sorted set or a hash. `visit` must consume the score or the value, if there is one.
+template <typename Visit>
+void for_each_name(Type type, TokenReader& value, Visit visit) {
+  if (type == Type::set) return value.each_item("the value of a set", [&] { visit(value.text("a member")); });
+  value.each_member(type == Type::zset ? "the value of a zset" : "the value of a hash", visit);
 }
 
 }  // namespace
@@ -42,12 +50,8 @@ void JsonValueReader::read(Type type, Tape& tape, ValueVisitor& visitor) {
     case Type::list:
       return value.each_item("the value of a list", [&] { visitor.on_list_item(value.text("an item")); });
     case Type::set:
-      return value.each_item("the value of a set", [&] { visitor.on_set_member(value.text("a member")); });
     case Type::zset:
-      return value.each_member("the value of a zset", [&](std::string_view member) {
-        visitor.on_zset_member(member, value.real("a score"));
-      });
-    case Type::hash: return read_hash(value, tape, visitor);
+    case Type::hash: return read_members(type, value, tape, visitor);
     case Type::stream: return read_stream(value, visitor);
     case Type::array:
       if (tape.has(Member::insert_position)) {
@@ -62,25 +66,27 @@ void JsonValueReader::read(Type type, Tape& tape, ValueVisitor& visitor) {
   }
 }
 
-void JsonValueReader::read_hash(TokenReader& value, Tape& tape, ValueVisitor& visitor) {
+void JsonValueReader::read_members(Type type, TokenReader& value, Tape& tape, ValueVisitor& visitor) {
   const bool has_expiries = tape.has(Member::element_expires_at_ms);
-  if (has_expiries) match_expiries(value.fork(), tape.read(Member::element_expires_at_ms));
+  if (has_expiries) match_expiries(type, value.fork(), tape);
   const Sorter::Item* next_expiry = has_expiries ? in_order_.next() : nullptr;
   std::uint64_t index = 0;
-  value.each_member("the value of a hash", [&](std::string_view field) {
+  for_each_name(type, value, [&](std::string_view name) {
     std::optional<UnixMs> expiry;
     if (next_expiry != nullptr && load_big<std::uint64_t>(next_expiry->key.data()) == index) {
       expiry = load_big<UnixMs>(next_expiry->payload.data());
       next_expiry = in_order_.next();
     }
     ++index;
-    visitor.on_hash_field(field, value.text("the value of a field"), expiry);
+    if (type == Type::hash) return visitor.on_hash_field(name, value.text("the value of a field"), expiry);
+    if (expiry) visitor.on_member_expiry(*expiry);
+    type == Type::set ? visitor.on_set_member(name) : visitor.on_zset_member(name, value.real("a score"));
   });
 }
 
-// Leaves in in_order_ the expiry of each field that has one, by the field's index. Either list may be too long for
-// memory, so they are matched by sorting.
-void JsonValueReader::match_expiries(TokenReader fields, TokenReader expiries) {
+// Leaves in in_order_ the expiry of each field or member that has one, by its index. Either list may be too long
+// for memory, so they are matched by sorting.
+void JsonValueReader::match_expiries(Type type, TokenReader fields, Tape& tape) {
   by_name_.clear();
   in_order_.clear();
   const auto add = [&](std::string_view name, char role, std::uint64_t number) {
@@ -89,12 +95,13 @@ void JsonValueReader::match_expiries(TokenReader fields, TokenReader expiries) {
     by_name_.add(name, texts_);
   };
   std::uint64_t index = 0;
-  fields.each_member("the value of a hash", [&](std::string_view field) {
+  for_each_name(type, fields, [&](std::string_view field) {
     add(field, 'f', index++);
-    fields.skip();
+    if (type != Type::set) fields.skip();
   });
+  TokenReader expiries = tape.read(Member::element_expires_at_ms);
   expiries.each_member("element_expires_at_ms", [&](std::string_view field) {
-    add(field, 'e', static_cast<std::uint64_t>(expiries.integer("the expiry of a field")));
+    add(field, 'e', static_cast<std::uint64_t>(tape.checked_expiry(expiries.integer("the expiry of a field"))));
   });
 
   std::string name;
@@ -104,8 +111,8 @@ void JsonValueReader::match_expiries(TokenReader fields, TokenReader expiries) {
       name = item->key;
       field_index = item->payload.substr(1);
     } else if (item->key != name || field_index.empty()) {
-      fail(ErrorCode::bad_json, "element_expires_at_ms names {} twice, or the hash has no such field",
-           in_quotes(item->key));
+      fail(ErrorCode::bad_json, "element_expires_at_ms names {} twice, or the {} has no such {}",
+           in_quotes(item->key), name_of(type), element_noun(type));
     } else {
       in_order_.add(std::exchange(field_index, ""), item->payload.substr(1));
     }

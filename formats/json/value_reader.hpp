@@ -17,8 +17,8 @@ class JsonValueReader {
 
  private:
   // value_reader.cpp
-  void read_hash(TokenReader& value, Tape& tape, ValueVisitor& visitor);
-  void match_expiries(TokenReader fields, TokenReader expiries);
+  void read_members(Type type, TokenReader& value, Tape& tape, ValueVisitor& visitor);
+  void match_expiries(Type type, TokenReader fields, Tape& tape);
 
   // stream_reader.cpp
   void read_stream(TokenReader& value, ValueVisitor& visitor);

@@ -3,7 +3,9 @@
 #include <cmath>
 #include <utility>
 
+#include "base/clock.hpp"
 #include "base/numbers.hpp"
+#include "json/tape.hpp"
 
 namespace rdbkit {
 namespace {
@@ -41,9 +43,11 @@ void write_json_module_item(Output& out, const ModuleItem& item) {
   object.close();
 }
 
-void JsonValueWriter::begin(Type type) {
-  type_ = type;
-  switch (type) {
+void JsonValueWriter::begin(const Record& record) {
+  type_ = record.type;
+  has_early_expiry_ = looks_like_seconds(record.expires_at_ms.value_or(0));
+  if (type_ == Type::module) documents_.start(record);
+  switch (type_) {
     case Type::string: return open(",\"value\":");
     case Type::list:
     case Type::set:
@@ -55,7 +59,7 @@ void JsonValueWriter::begin(Type type) {
   }
 }
 
-void JsonValueWriter::end() {
+void JsonValueWriter::close_value() {
   switch (type_) {
     case Type::string: return;
     case Type::list:
@@ -66,6 +70,16 @@ void JsonValueWriter::end() {
     case Type::hash:
     case Type::array: out_.put('}');
   }
+}
+
+void JsonValueWriter::end() {
+  close_value();
+  if (document_) {
+    out_.write(",\"document\":");
+    out_.write(*std::exchange(document_, std::nullopt));
+  }
+  // Without this, our own reader would take such a time for a mistake.
+  if (has_early_expiry_) out_.write(",\"expiry_is_ms\":true");
   if (field_expiries_.size() > 0) {
     out_.write(",\"element_expires_at_ms\":");
     field_expiries_.copy_to(out_);
@@ -84,18 +98,29 @@ void JsonValueWriter::on_zset_member(Element member, double score) {
   out_.put(':');
   // Servers keep or lose the sign of a zero as the encoding has it.
   write_json_double(out_, canonical_ && score == 0 ? 0 : score);
+  if (member_expiry_) note_expiry(member, *std::exchange(member_expiry_, std::nullopt));
 }
 
 void JsonValueWriter::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {
   write_json_element(next_item(), field);
   out_.put(':');
   write_json_element(out_, value);
-  if (!expires_at_ms) return;
+  if (expires_at_ms) note_expiry(field, *expires_at_ms);
+}
+
+void JsonValueWriter::note_expiry(Element name, UnixMs expires_at_ms) {
+  has_early_expiry_ |= looks_like_seconds(expires_at_ms);
   Output& later = field_expiries_.out();
   later.put(field_expiries_.size() == 0 ? '{' : ',');
-  write_json_element(later, field);
+  write_json_element(later, name);
   later.put(':');
-  later.write_decimal(*expires_at_ms);
+  later.write_decimal(expires_at_ms);
+}
+
+void JsonValueWriter::on_module_item(const ModuleItem& item) {
+  write_json_module_item(next_item(), item);
+  if (auto document = documents_.document_in(item); document && is_one_json_value(*document))
+    document_ = std::move(document);
 }
 
 void JsonValueWriter::on_array_slot(std::uint64_t index, Element value) {

@@ -6,6 +6,7 @@
 
 #include "io/spool.hpp"
 #include "json/emit.hpp"
+#include "snapshot/document_finder.hpp"
 
 namespace rdbkit {
 
@@ -17,12 +18,16 @@ class JsonValueWriter final : public ValueVisitor {
   // Canonical JSON leaves out a stream's bookkeeping, which depends on the release and not on the data.
   JsonValueWriter(Output& out, bool canonical) : out_(out), canonical_(canonical) {}
 
-  void begin(Type type);
+  void begin(const Record& record);
   void end();
 
   void on_string(Element value) override { write_json_element(out_, value); }
   void on_list_item(Element item) override { write_json_element(next_item(), item); }
-  void on_set_member(Element member) override { write_json_element(next_item(), member); }
+  void on_member_expiry(UnixMs expires_at_ms) override { member_expiry_ = expires_at_ms; }
+  void on_set_member(Element member) override {
+    write_json_element(next_item(), member);
+    if (member_expiry_) note_expiry(member, *std::exchange(member_expiry_, std::nullopt));
+  }
   void on_zset_member(Element member, double score) override;
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) override;
   void on_array_insert_position(std::uint64_t index) override { insert_position_ = index; }
@@ -35,13 +40,15 @@ class JsonValueWriter final : public ValueVisitor {
   void on_stream_producer(std::string_view name) override;
   void on_stream_request(std::string_view request_id, StreamId entry) override;
   void on_stream_idempotency(const StreamIdempotency& idempotency) override;
-  void on_module_item(const ModuleItem& item) override { write_json_module_item(next_item(), item); }
+  void on_module_item(const ModuleItem& item) override;
 
  private:
   Output& next_item() {
     if (!std::exchange(at_first_item_, false)) out_.put(',');
     return out_;
   }
+  void note_expiry(Element name, UnixMs expires_at_ms);
+  void close_value();
   void open(std::string_view text) {
     out_.write(text);
     at_first_item_ = true;
@@ -52,6 +59,10 @@ class JsonValueWriter final : public ValueVisitor {
   Type type_ = Type::string;
   bool at_first_item_ = true;
   Spool field_expiries_;
+  std::optional<UnixMs> member_expiry_;
+  bool has_early_expiry_ = false;
+  DocumentFinder documents_;
+  std::optional<std::string> document_;
   std::optional<std::uint64_t> insert_position_;
   bool has_producers_ = false;
   bool has_idempotency_ = false;

@@ -82,7 +82,10 @@ bool PatchWriter::change_in_place(const Difference& difference, Details& details
       ValueTraits traits;
       if (detail.after)
         traits.note_field(parse_integer<UnixMs>(detail.after->find(Attribute::expires_at_ms).value_or("")));
-      holds_all = holds_all && field_expiries_lost(traits, release_) == 0;
+      // No command that we know sets or clears the expiry of a member.
+      const bool had_expiry = detail.before && detail.after && detail.before->find(Attribute::expires_at_ms);
+      holds_all = holds_all && (type == Type::hash ? field_expiries_lost(traits, release_) == 0
+                                                   : traits.expiring_fields == 0 && !had_expiry);
     });
     if (!holds_all) return false;  // Writing the key whole reports the loss.
     change_members(difference, details);

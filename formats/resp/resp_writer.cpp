@@ -29,6 +29,9 @@ RespWriter::RespWriter(Output& out, const Release* release, const Settings& sett
       batch_(out) {
   // The newest release only stands in until a value's own is known, and must not alter it meanwhile.
   if (!has_release_) release_.checks_stream_counters = false;
+  // The commands of the newest versions are not known, and their servers take those of the last ones that are.
+  if (release_.has(newest_redis.version)) release_.format = newest_redis;
+  if (release_.has(newest_valkey.version)) release_.format = newest_valkey;
 }
 
 Encoder::Losses RespWriter::write(const Record& record, RecordReader& reader) {
@@ -40,7 +43,8 @@ Encoder::Losses RespWriter::write(const Record& record, RecordReader& reader) {
     write_resp_command(out_, {"FUNCTION"sv, "LOAD"sv, "REPLACE"sv, record.text});
   if (record.kind != RecordKind::key) return {};
 
-  const bool keeps_metadata = !record.metadata.empty() && partial_losses(record, {}, release_).empty();
+  const bool keeps_metadata =
+      !record.metadata.empty() && release_.has(opcode_since(opcode::key_metadata, Format::Magic::redis));
   const bool needs_restore =
       keeps_metadata || record.type == Type::stream || record.type == Type::array || record.type == Type::module;
   Encoder::Losses losses = needs_restore ? write_by_restore(record, reader) : write_by_commands(record, reader);

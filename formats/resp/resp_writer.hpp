@@ -24,6 +24,7 @@ class RespWriter final : private ValueVisitor {
   Encoder::Losses write_by_commands(const Record& key, RecordReader& reader);
   void on_string(Element value) override;
   void on_list_item(Element item) override { batch_.add({item}); }
+  void on_member_expiry(UnixMs expires_at_ms) override { traits_.note_member(expires_at_ms); }
   void on_set_member(Element member) override { batch_.add({member}); }
   void on_zset_member(Element member, double score) override;
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) override;

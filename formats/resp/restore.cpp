@@ -106,7 +106,7 @@ void RespWriter::write_restore(std::string_view key, Spool& payload, const Relea
 void RespWriter::write_stream_in_pieces(const Record& key, const Release& release) {
   char tag = 0;
   payload_.read_at(0, &tag, 1);
-  const Layout layout = find_value_type(static_cast<std::uint8_t>(tag), release_.format.magic)->layout;
+  const Layout layout = find_value_type(static_cast<std::uint8_t>(tag), release_.format)->layout;
   const bool is_large = payload_.size() > largest_stream_in_one_piece;
   Spool first_piece;
   encoder_for(release).write_payload(first_piece.out(), key, {[&](ValueVisitor& visitor) {

@@ -38,14 +38,12 @@ std::optional<ScriptCommand> ScriptReader::next() {
     if (std::exchange(after_carriage_return_, false) && input_.buffered().starts_with('\n')) {
       input_.advance(1);
     } else if (input_.buffered().starts_with('*')) {
-      ScriptCommand command;
       try {
-        read_resp_command(input_, &command.words);
+        return ScriptCommand{read_resp_command(input_)};
       } catch (Error& error) {
         error.add_place({.file = name_});
         throw;
       }
-      return command;
     } else if (ScriptCommand command = read_line(); !command.words.empty() || !command.problem.empty()) {
       return command;
     } else if (is_drained()) {

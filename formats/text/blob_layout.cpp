@@ -140,6 +140,7 @@ std::optional<Error> describe_blob(Encoding encoding, std::string_view blob, con
       case Encoding::ziplist: return describe_ziplist(blob, fields);
       case Encoding::listpack: return describe_listpack(blob, fields);
       case Encoding::intset: return describe_intset(blob, fields);
+      case Encoding::bitmap: return on_field(0, blob.size(), "Roaring bitmap", "");
       default: return describe_zipmap(blob, fields);
     }
   });

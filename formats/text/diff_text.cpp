@@ -38,7 +38,7 @@ std::size_t preview_start(const Detail& detail) {
 // field "name" = "Ada", expires 2100-01-01 00:00:00 UTC
 std::string part_text(Part part, Attributes attributes, std::size_t start, bool full) {
   const std::size_t limit = full ? SIZE_MAX : text_preview;
-  const bool is_bare_value = part == Part::string || part == Part::source;
+  const bool is_bare_value = part == Part::string || part == Part::source || part == Part::document;
   std::string line = is_bare_value ? "" : spaced(name_of(part));
   std::string scope;
   std::uint64_t fields = 0;
@@ -51,9 +51,9 @@ std::string part_text(Part part, Attributes attributes, std::size_t start, bool 
       case Attribute::index: line.append(" ").append(text); break;
       case Attribute::score: line.append(" = ").append(text); break;
       case Attribute::value:
-        line +=
-            fmt::format("{}{}{}", is_bare_value ? "" : " = ", start > 0 ? fmt::format("from byte {}: ", start) : "",
-                        in_quotes(text.substr(start), limit));
+        line += fmt::format(
+            "{}{}{}", is_bare_value ? "" : " = ", start > 0 ? fmt::format("from byte {}: ", start) : "",
+            part == Part::document ? printable(text.substr(start), limit) : in_quotes(text.substr(start), limit));
         break;
       case Attribute::field:
         if (full || line.size() < line_preview) {
@@ -154,9 +154,8 @@ void DiffText::write_range(const Detail& detail, Details& details, bool is_modul
     const std::uint64_t shown = std::min(share, range.number(Attribute::count));
     const std::size_t limit = full_ ? SIZE_MAX : text_preview;
     details.for_each_item(side, range, shown, [&](std::string_view item) {
-      write_line(side, fmt::format("[{}] {}", index++,
-                                   is_module ? printable(item.substr(0, limit)) + (item.size() > limit ? "..." : "")
-                                             : in_quotes(item, limit)));
+      write_line(side,
+                 fmt::format("[{}] {}", index++, is_module ? printable(item, limit) : in_quotes(item, limit)));
     });
     hidden_lines_ += range.number(Attribute::count) - shown;
   }

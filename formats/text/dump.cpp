@@ -52,7 +52,7 @@ class DumpWriter final : public RecordWriter {
       return;
     }
     line_.clear();
-    value_.clear();
+    value_.start(record);
     reader.read_value(value_);
     record.kind == RecordKind::key ? describe_key(record, reader) : describe_other(record, reader);
     if (line_.empty()) return;
@@ -84,6 +84,8 @@ class DumpWriter final : public RecordWriter {
     if (key.expires_at_ms) add(colours_.yellow, "expires " + date_text(*key.expires_at_ms));
     if (key.idle_s) add(colours_.faint, fmt::format("idle {} s", *key.idle_s));
     if (key.frequency) add(colours_.faint, fmt::format("frequency {}", *key.frequency));
+    if (key.no_evict) add(colours_.faint, "never evicted");
+    if (key.memcached_flags) add(colours_.faint, fmt::format("memcached flags {}", *key.memcached_flags));
     for (const KeyMetadata& metadata : key.metadata) {
       add(colours_.faint, "metadata " + metadata.name);
       for (const ModuleItem& item : options_.full ? metadata.items : std::span<const ModuleItem>()) {
@@ -100,6 +102,8 @@ class DumpWriter final : public RecordWriter {
       case RecordKind::header:
         line_ = fmt::format("{}: {}", colours_.paint(colours_.bold, printable(reader.place().file)),
                             describe(record.format));
+        for (auto layer = options_.wrapping.rbegin(); layer != options_.wrapping.rend(); ++layer)
+          line_ += " in " + *layer;
         return;
       case RecordKind::aux:
         if (!is_slot_info(record) || options_.full) describe_aux(record);
@@ -115,6 +119,9 @@ class DumpWriter final : public RecordWriter {
       case RecordKind::slot_import:
         line_ = "slot import " + in_quotes(record.name) + ":";
         for (const SlotRange& range : record.slots) line_ += fmt::format(" {}-{}", range.first, range.last);
+        return;
+      case RecordKind::command:
+        line_ = fmt::format("command {} in db {}, whose change the keys lack", in_quotes(record.name), record.db);
         return;
       case RecordKind::end:
         totals_.ending =

@@ -9,6 +9,7 @@ namespace rdbkit {
 
 struct DumpOptions {
   Filter filter;
+  std::vector<std::string> wrapping;  // Outermost first.
   bool full = false;
   Palette palette;
   unsigned threads = 1;

@@ -16,8 +16,7 @@ struct Located {
 };
 
 // Finds the record that holds an offset, or the earlier one at which the file stops making sense.
-Located locate(InputFile& file, std::uint64_t offset) {
-  Decoder decoder(file.read(), file.name());
+Located locate(Decoder& decoder, std::uint64_t offset) {
   while (true) {
     Located record{decoder.offset(), decoder.context()};
     try {
@@ -33,31 +32,31 @@ Located locate(InputFile& file, std::uint64_t offset) {
 
 class LayoutView {
  public:
-  LayoutView(InputFile& file, Sink& sink, const DumpOptions& options)
-      : file_(file),
+  LayoutView(SnapshotFile& snapshot, Sink& sink, const DumpOptions& options)
+      : snapshot_(snapshot),
+        file_(snapshot.file()),
         out_(sink),
         options_(options),
         lines_(options.palette, options.full),
-        checker_(findings_, judge_of(file.opening(), nullptr), {}) {}
+        checker_(findings_, judge_of(snapshot.writer(), nullptr), {}) {}
 
   void show_all() {
-    Decoder decoder(file_.read(), file_.name());
-    while (show_next(decoder, std::nullopt, std::nullopt)) {
+    const std::unique_ptr<Decoder> decoder = snapshot_.decode();
+    while (show_next(*decoder, std::nullopt, std::nullopt)) {
     }
-    if (options_.filter.keeps_everything()) show_trailing(decoder.offset(), std::nullopt);
+    if (options_.filter.keeps_everything()) show_trailing(decoder->offset(), std::nullopt);
     out_.flush();
   }
 
   void show_at(std::uint64_t offset) {
     if (offset > file_.size())
       fail(ErrorCode::bad_argument, "--at {} is past the end of the {} bytes", offset, file_.size());
-    const Located found = locate(file_, offset);
+    const Located found = locate(*snapshot_.decode(), offset);
     const LayoutLines::Mark mark{offset, fmt::format("offset {}", offset), false, bytes_at(offset)};
     if (found.is_trailing) {
       show_trailing(found.start, mark);
     } else if (found.start == 0) {
-      Decoder decoder(file_.read_from(0), file_.name());
-      show_next(decoder, mark, found.error);
+      show_next(*snapshot_.decode(), mark, found.error);
     } else {
       Decoder decoder(file_.read_from(found.start), file_.name(), found.context);
       show_next(decoder, mark, found.error);
@@ -116,6 +115,7 @@ class LayoutView {
 
   std::string bytes_at(std::uint64_t offset) const { return std::string(file_.read_from(offset, 12).peek(12)); }
 
+  SnapshotFile& snapshot_;
   InputFile& file_;
   Output out_;
   const DumpOptions& options_;
@@ -126,10 +126,15 @@ class LayoutView {
 
 }  // namespace
 
-void dump_layout(InputFile& file, Sink& sink, const DumpOptions& options, std::optional<std::uint64_t> at) {
-  file.make_rereadable();
-  LayoutView view(file, sink, options);
-  at ? view.show_at(*at) : view.show_all();
+void dump_layout(SnapshotFile& snapshot, Sink& sink, const DumpOptions& options, std::optional<std::uint64_t> at) {
+  const std::optional<Error> wrapper_damage = snapshot.file().keep_what_unwraps();
+  LayoutView view(snapshot, sink, options);
+  try {
+    at ? view.show_at(*at) : view.show_all();
+  } catch (const Error&) {
+    if (!wrapper_damage) throw;
+  }
+  if (wrapper_damage) throw Error(*wrapper_damage);
 }
 
 }  // namespace rdbkit

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "io/input_file.hpp"
+#include "snapshot/snapshot_file.hpp"
 #include "text/dump.hpp"
 
 namespace rdbkit {
 
 // Writes offset, bytes and meaning for each field of a snapshot, or of the one record that holds the offset `at`.
 // Damage is shown up to the bad byte, and then thrown.
-void dump_layout(InputFile& file, Sink& sink, const DumpOptions& options, std::optional<std::uint64_t> at);
+void dump_layout(SnapshotFile& snapshot, Sink& sink, const DumpOptions& options, std::optional<std::uint64_t> at);
 
 }  // namespace rdbkit

@@ -19,7 +19,10 @@ std::string verdict(const ValidationReport& report, const Palette& colours) {
   if (report.findings.errors() > 0) text += ", " + counted(report.findings.errors(), "error");
   if (report.findings.warnings() > 0) text += ", " + counted(report.findings.warnings(), "warning");
   if (!report.format) return text;
-  return fmt::format("{} ({}, {}{})", text, describe(*report.format), counted(report.keys, "key"),
+  std::string form = describe(*report.format);
+  if (!name_of(report.dialect).empty()) form += fmt::format(" of {}", name_of(report.dialect));
+  for (auto layer = report.wrapping.rbegin(); layer != report.wrapping.rend(); ++layer) form += " in " + *layer;
+  return fmt::format("{} ({}, {}{})", text, form, counted(report.keys, "key"),
                      !report.read_to_end   ? " up to the damage; the rest could not be checked"
                      : report.has_checksum ? ""
                                            : ", no checksum");
@@ -47,7 +50,9 @@ std::string report_text(const ValidationReport& report, const Palette& colours) 
   const Findings& findings = report.findings;
   std::string text;
   for (const Finding& finding : findings.listed()) {
-    text += fmt::format("{}: {}: {}: {} [{}]\n", file, describe_position(finding.place),
+    const std::string position = describe_position(finding.place);
+    text += fmt::format("{}{}: {}: {} [{}]\n", finding.place.file.empty() ? file : printable(finding.place.file),
+                        position.empty() ? "" : ": " + position,
                         finding.severity == Severity::error ? colours.paint(colours.red, "error")
                                                             : colours.paint(colours.yellow, "warning"),
                         printable(finding.message), name_of(finding.code));
@@ -65,7 +70,9 @@ std::string report_text(const ValidationReport& report, const Palette& colours) 
 }
 
 std::string report_text(const RepairReport& report, std::string_view output_name, const Palette& colours) {
-  std::string text;
+  std::string text = report.wrapper_damage.empty() ? "" : printable(report.wrapper_damage) + "\n";
+  for (const std::string& file : report.left_behind)
+    text += fmt::format("{} {}\n", colours.paint(colours.red, "left out"), printable(file));
   for (const Gap& gap : report.gaps) text += gap_text(gap, colours);
   const auto add_notes = [&](const std::vector<KeyNote>& notes, std::string_view style, std::string_view what) {
     for (const KeyNote& note : notes) {

@@ -18,7 +18,8 @@ constexpr std::uint64_t groups_in_preview = 3;
 
 }  // namespace
 
-void ValueText::clear() {
+void ValueText::start(const Record& record) {
+  documents_.start(record);
   text_.clear();
   elements_ = hidden_ = groups_ = 0;
 }
@@ -72,12 +73,23 @@ void ValueText::on_list_item(Element item) {
   if (start_element()) add_quoted(item, element_preview);
 }
 
+void ValueText::add_expiry(std::optional<UnixMs> expires_at_ms) {
+  if (expires_at_ms && hidden_ == 0) add(fmt::format(" (expires {})", date_text(*expires_at_ms)));
+}
+
+void ValueText::on_set_member(Element member) {
+  on_list_item(member);
+  add_expiry(std::exchange(member_expiry_, std::nullopt));
+}
+
 void ValueText::on_zset_member(Element member, double score) {
+  const std::optional<UnixMs> expiry = std::exchange(member_expiry_, std::nullopt);
   if (!start_element()) return;
   DoubleText digits;
   add_quoted(member, element_preview);
   add(": ");
   add(shortest_text(score, digits));
+  add_expiry(expiry);
 }
 
 void ValueText::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {
@@ -85,7 +97,7 @@ void ValueText::on_hash_field(Element field, Element value, std::optional<UnixMs
   add_quoted(field, element_preview);
   add(": ");
   add_quoted(value, element_preview);
-  if (expires_at_ms) add(fmt::format(" (expires {})", date_text(*expires_at_ms)));
+  add_expiry(expires_at_ms);
 }
 
 void ValueText::on_array_insert_position(std::uint64_t index) {
@@ -163,6 +175,8 @@ void ValueText::on_stream_idempotency(const StreamIdempotency& idempotency) {
 
 void ValueText::on_module_item(const ModuleItem& item) {
   if (!start_element()) return;
+  if (const auto document = documents_.document_in(item))
+    return add(printable(*document, full_ ? SIZE_MAX : string_preview));
   if (item.kind != ModuleItem::Kind::string) return add(module_item_text(item, 0));
   add("string ");
   add_quoted(item.text, element_preview);

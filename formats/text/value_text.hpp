@@ -3,6 +3,7 @@
 #include <rdbkit/record.hpp>
 
 #include "io/spool.hpp"
+#include "snapshot/document_finder.hpp"
 
 namespace rdbkit {
 
@@ -12,14 +13,15 @@ class ValueText final : public ValueVisitor {
  public:
   explicit ValueText(bool full) : full_(full) {}
 
-  void clear();
+  void start(const Record& record);
   // Bytes, for a string.
   std::uint64_t elements() const { return elements_; }
   void write_to(Output& out);
 
   void on_string(Element value) override;
   void on_list_item(Element item) override;
-  void on_set_member(Element member) override { on_list_item(member); }
+  void on_member_expiry(UnixMs expires_at_ms) override { member_expiry_ = expires_at_ms; }
+  void on_set_member(Element member) override;
   void on_zset_member(Element member, double score) override;
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) override;
   void on_array_insert_position(std::uint64_t index) override;
@@ -41,10 +43,13 @@ class ValueText final : public ValueVisitor {
   void start_line(std::string_view text);
   void add(std::string_view text) { text_.out().write(text); }
   void add_quoted(Element element, std::size_t preview_limit);
+  void add_expiry(std::optional<UnixMs> expires_at_ms);
 
   bool full_;
   Spool text_;
   std::string escaped_;
+  std::optional<UnixMs> member_expiry_;
+  DocumentFinder documents_;
   std::uint64_t elements_ = 0;
   std::uint64_t hidden_ = 0;
   std::uint64_t groups_ = 0;

@@ -65,6 +65,11 @@ void FileChecker::check(const ValueChecker::NewTag& tag) {
   tags_seen_[tag.tag] = true;
   if (includes(*report_.format, tag.since)) return;
   const bool refused = options_.target != nullptr && !options_.target->has(tag.since);
+  if (!refused && tag.is_expected) return;
+  if (tag.since == dialect_only) {
+    return report(Severity::error, ErrorCode::target_tag, tag.offset,
+                  fmt::format("the tag {} is a dialect's own, and {} lacks it", tag.tag, options_.target->name));
+  }
   report(refused ? Severity::error : Severity::warning, refused ? ErrorCode::target_tag : ErrorCode::tag_too_new,
          tag.offset,
          fmt::format("the tag {} came with RDB {}, but the header says {}{}", tag.tag, tag.since,

@@ -9,7 +9,6 @@
 #include "snapshot/cluster.hpp"
 #include "snapshot/function_header.hpp"
 #include "snapshot/key_census.hpp"
-#include "snapshot/trailer.hpp"
 
 namespace rdbkit {
 namespace {
@@ -46,6 +45,7 @@ class Validator final : public Consumer {
     if (const Release* target = shared_.options.target; target != nullptr && !would_lose_) {
       would_lose_ = whole_loss(record, *target) || !partial_losses(record, values_.traits(), *target).empty();
     }
+    check_trailing_expiries(record);
   }
 
   bool survive(const Error& error) override {
@@ -98,6 +98,15 @@ class Validator final : public Consumer {
     }
   }
 
+  // A server takes KeyDB's aux fields for unknown ones, and loads the file without a word.
+  void check_trailing_expiries(const Record& key) {
+    const Release* target = shared_.options.target;
+    if (target == nullptr || decoder_->context().dialect != Dialect::keydb || key.kind != RecordKind::key) return;
+    if (values_.traits().expiring_fields + values_.traits().expiring_members == 0) return;
+    report(Severity::error, ErrorCode::target_tag,
+           fmt::format("{} would ignore KeyDB's expiries of the key's members", target->name));
+  }
+
   void check_other(const Record& record) {
     if (record.kind == RecordKind::function) {
       const std::string name = parse_function_header(record.text).name;
@@ -124,7 +133,7 @@ class Validator final : public Consumer {
   }
 
   void note_needs(const Record& record) {
-    if (!record.module.empty()) modules_.emplace(record.module);
+    if (!record.module.empty() && !is_foreign_type(record.module)) modules_.emplace(record.module);
     for (const KeyMetadata& metadata : record.metadata) {
       if ((metadata.flags & 1) == 0) metadata_classes_.insert(metadata.name);
     }
@@ -142,14 +151,21 @@ class Validator final : public Consumer {
   bool would_lose_ = false;
 };
 
-void check_trailing_bytes(Input& rest, Findings& findings) {
-  const std::optional<Trailer> trailer = read_trailer(rest);
-  if (!trailer) return;
-  findings.add({Severity::warning,
-                ErrorCode::trailing_bytes,
-                {.offset = trailer->offset},
-                fmt::format("the snapshot is followed by {}, which a server that loads it as a snapshot ignores",
-                            trailer->description)});
+void check_trailers(const SnapshotFile& file, Decoder& decoder, Findings& findings) {
+  const std::uint64_t end = decoder.offset();
+  const std::vector<Trailer> trailers = file.trailers(decoder);
+  for (const Trailer& trailer : trailers) {
+    Place place = trailer.place;
+    place.offset = place.offset.value_or(end);
+    findings.add({Severity::warning, ErrorCode::trailing_bytes, place,
+                  fmt::format("the snapshot comes with {}, {}", trailer.description,
+                              trailer.kind == Trailer::Kind::data ? "so it is not all of the data"
+                                                                  : "which a server ignores")});
+    if (trailer.damage) findings.add(*trailer.damage);
+  }
+  if (const auto problem = file.framing_problem(end, trailers)) {
+    findings.add({Severity::warning, ErrorCode::trailing_bytes, {.offset = end}, *problem});
+  }
 }
 
 void add_duplicate_keys(KeyCensus& census, Findings& findings) {
@@ -174,24 +190,25 @@ bool ValidationReport::conversion_helps() const {
          std::all_of(findings.listed().begin(), findings.listed().end(), is_mended);
 }
 
-ValidationReport validate(InputFile& file, const ValidateOptions& options) {
-  ValidationReport report{.file = file.name(), .target = options.target};
+ValidationReport validate(SnapshotFile& file, const ValidateOptions& options) {
+  ValidationReport report{.file = file.name(), .wrapping = file.wrapping(), .target = options.target};
   // Half the memory is for the keys, and half for the members of the one huge value that is read at a time.
   const Resources half{options.resources.threads, options.resources.memory_limit / 2};
   KeyCensus::Reopen reopen;
-  if (file.is_rereadable()) reopen = [&] { return std::make_unique<Decoder>(file.read_from(0), file.name()); };
-  Shared shared{report, options, judge_of(file.opening(), options.target), {report, options}, {half, reopen}};
+  if (file.file().can_restart()) reopen = [&] { return file.read(); };
+  Shared shared{report, options, judge_of(file.writer(), options.target), {report, options}, {half, reopen}};
 
-  Decoder decoder(file.read(), file.name());
+  const std::unique_ptr<Decoder> decoder = file.decode();
   try {
-    scan(decoder, options.resources.threads,
+    scan(*decoder, options.resources.threads,
          [&](const Turn&) { return std::make_unique<Validator>(shared, half); });
     report.read_to_end = true;
-    check_trailing_bytes(decoder.input(), report.findings);
+    check_trailers(file, *decoder, report.findings);
   } catch (const Error& error) {
     if (error.code() == ErrorCode::io) throw;
     report.findings.add(error);
   }
+  report.dialect = decoder->context().dialect;
   add_duplicate_keys(shared.census, report.findings);
   report.findings.sort_by_offset();
   if (options.strict) report.findings.make_all_errors();

@@ -3,9 +3,9 @@
 #include <set>
 
 #include "analysis/findings.hpp"
-#include "io/input_file.hpp"
 #include "snapshot/release.hpp"
 #include "snapshot/scan.hpp"
+#include "snapshot/snapshot_file.hpp"
 
 namespace rdbkit {
 
@@ -19,6 +19,8 @@ struct ValidateOptions {
 struct ValidationReport {
   std::string file;
   std::optional<Format> format;
+  std::vector<std::string> wrapping;
+  Dialect dialect = Dialect::none;
   std::uint64_t keys = 0;
   bool read_to_end = false;  // False if damage hid where the next record starts.
   bool has_checksum = false;
@@ -35,6 +37,6 @@ struct ValidationReport {
 };
 
 // Damage is a result. Only a failure to read the file, or to write a temporary one, is thrown.
-ValidationReport validate(InputFile& file, const ValidateOptions& options);
+ValidationReport validate(SnapshotFile& file, const ValidateOptions& options);
 
 }  // namespace rdbkit

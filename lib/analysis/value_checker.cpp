@@ -7,8 +7,8 @@
 
 namespace rdbkit {
 
-Judge judge_of(std::string_view opening, const Release* target) {
-  const Release* release = target != nullptr ? target : writer_of(opening);
+Judge judge_of(const Release* writer, const Release* target) {
+  const Release* release = target != nullptr ? target : writer;
   return {release != nullptr ? *release : releases().front(), target != nullptr};
 }
 
@@ -75,7 +75,7 @@ void ValueChecker::on_oddity(ErrorCode code, std::uint64_t offset, const std::st
 void ValueChecker::on_tag(std::uint8_t tag, unsigned since, std::uint64_t offset) {
   if (tags_seen_[tag]) return;
   tags_seen_[tag] = true;
-  new_tags_.push_back({tag, since, offset});
+  new_tags_.push_back({tag, since, offset, since == dialect_only || decoder_->context().expects(since)});
 }
 
 void ValueChecker::on_ambiguous_backlen(BacklenForm form, std::uint64_t offset) {
@@ -129,7 +129,8 @@ void ValueChecker::on_hash_field(Element field, Element /*value*/, std::optional
   const auto order = static_cast<std::uint64_t>(expiry.value_or(-1));
   if (elements_++ == 0) {
     first_expiry_ = expiry.value_or(0);
-  } else if (packed_ && order < previous_number_) {
+  } else if (encoding_ == Encoding::listpack && order < previous_number_ &&
+             decoder_->context().format != dialect_format) {
     report(Severity::error, ErrorCode::bad_expiry, "the fields are not in the order of their expiries, at {}",
            quoted_element(field));
   }

@@ -17,8 +17,8 @@ struct Judge {
   bool is_target = false;
 };
 
-// For a file that opens with these bytes. The target may be null.
-Judge judge_of(std::string_view opening, const Release* target);
+// Either may be null.
+Judge judge_of(const Release* writer, const Release* target);
 
 // Checks what the decoder does not need in order to read a value: that members are distinct, that orders hold and
 // that counters agree. A key gets at most one finding for each code and severity.
@@ -37,6 +37,7 @@ class ValueChecker final : public Observer, private ValueVisitor {
     std::uint8_t tag;
     unsigned since;
     std::uint64_t offset;
+    bool is_expected;  // Of the file's writer.
   };
   std::vector<NewTag> take_new_tags() { return std::exchange(new_tags_, {}); }
 
@@ -67,6 +68,7 @@ class ValueChecker final : public Observer, private ValueVisitor {
   bool needs_string_that_opens_with(std::string_view opening) override;
   void on_string(Element value) override;
   void on_list_item(Element /*item*/) override { ++elements_; }
+  void on_member_expiry(UnixMs expiry) override { traits_.note_member(expiry); }
   void on_set_member(Element member) override;
   void on_zset_member(Element member, double score) override;
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expiry) override;

@@ -43,6 +43,10 @@ class Digester final : public ValueVisitor {
     sum_.high = static_cast<std::uint64_t>(record.type);
     if (record.kind == RecordKind::function) take(Part(head).add(Element(record.text)));
     if (!record.module.empty()) take(Part(head).add(Element(record.module)).add(record.module_version));
+    if (record.no_evict || record.memcached_flags)
+      take(Part(attached)
+               .add(record.no_evict)
+               .add(std::int64_t{record.memcached_flags.value_or(0)} + record.memcached_flags.has_value()));
     for (const SlotRange& range : record.slots) take(Part(head).add(range.first).add(range.last));
     for (const KeyMetadata& metadata : record.metadata) {
       Part part = Part(attached).add(metadata.name).add(metadata.version).add(metadata.flags);
@@ -53,10 +57,11 @@ class Digester final : public ValueVisitor {
 
   void on_string(Element value) override { take(Part(element).add(value)); }
   void on_list_item(Element item) override { take(Part(first_position + position_++).add(item)); }
-  void on_set_member(Element member) override { take(Part(element).add(member)); }
+  void on_member_expiry(UnixMs expiry) override { member_expiry_ = expiry; }
+  void on_set_member(Element member) override { take_member(Part(element).add(member)); }
   // Adding 0 makes -0 the same as 0, which servers do not tell apart.
   void on_zset_member(Element member, double score) override {
-    take(Part(element).add(member).add(std::bit_cast<std::uint64_t>(score + 0.0)));
+    take_member(Part(element).add(member).add(std::bit_cast<std::uint64_t>(score + 0.0)));
   }
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expiry) override {
     Part part = Part(element).add(field).add(value);
@@ -128,7 +133,14 @@ class Digester final : public ValueVisitor {
 
   void take(const Part& part) { sum_ = {sum_.high + part.digest().high, sum_.low + part.digest().low}; }
 
+  void take_member(Part part) {
+    if (member_expiry_ && with_field_expiries_) part.add(*member_expiry_);
+    member_expiry_.reset();
+    take(part);
+  }
+
   bool with_field_expiries_;
+  std::optional<UnixMs> member_expiry_;
   Digest sum_;
   std::uint64_t position_ = 0;
   Part producer_{producer};

@@ -85,6 +85,12 @@ std::string printable(std::string_view bytes) {
   return out;
 }
 
+std::string printable(std::string_view bytes, std::size_t limit) {
+  if (bytes.size() <= limit) return printable(bytes);
+  for (int back = 0; back < 3 && limit > 0 && (bytes[limit] & 0xC0) == 0x80; ++back) --limit;
+  return printable(bytes.substr(0, limit)) + "...";
+}
+
 std::string shell_word(std::string_view bytes) {
   constexpr std::string_view inert = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-./:@+,";
   if (!bytes.empty() && bytes.find_first_not_of(inert) == std::string_view::npos) return std::string(bytes);

@@ -23,6 +23,8 @@ std::string quoted_element(Element element, std::size_t limit = 200);
 
 // For file names and sentences: only what is unprintable is escaped.
 std::string printable(std::string_view bytes);
+// The same, followed by "..." if it was cut at a character near `limit` bytes.
+std::string printable(std::string_view bytes, std::size_t limit);
 
 // One word that a POSIX shell with $'...' reads back as exactly these bytes.
 std::string shell_word(std::string_view bytes);

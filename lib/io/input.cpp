@@ -10,6 +10,8 @@ namespace {
 // Small enough to stay in the L2 cache between the read, the checksum and the decoding.
 constexpr std::size_t full_read_size = 256 * kib;
 constexpr std::size_t largest_idle_window = 8 * mib;
+// A pipe cannot say how much it still has. A claim of more than this is tried on disk before it costs memory.
+constexpr std::size_t largest_claim_on_trust = 32 * mib;
 
 [[noreturn]] void fail_truncated(std::uint64_t offset, const char* field, std::uint64_t need, std::uint64_t have) {
   if (have == 0) fail_at(offset, ErrorCode::truncated, "the input ends before the {}", field);
@@ -41,6 +43,17 @@ std::uint64_t Input::drain(Sink& sink) {
   return offset() - from;
 }
 
+std::size_t Input::read_some(char* into, std::size_t size) {
+  const std::size_t got = peek(1).copy(into, size);
+  advance(got);
+  return got;
+}
+
+void Input::find_damage() {
+  if (source_failure_) std::rethrow_exception(source_failure_);
+  if (source_) source_->find_damage();
+}
+
 std::string_view Input::detach(std::size_t size, Buffer& keeper) {
   const std::string_view taken(next_, size);
   next_ += size;
@@ -69,6 +82,7 @@ void Input::replace_in_copy(std::size_t size, std::string_view replacement) {
 }
 
 void Input::refill(std::size_t size) {
+  if (source_failure_ && next_ == end_) std::rethrow_exception(source_failure_);
   if (!source_ || source_ended_) return;
   flush_taps();
   std::size_t filled = buffered().size();
@@ -82,7 +96,13 @@ void Input::refill(std::size_t size) {
       window_.resize(room);
       move_window_to(window_.data(), filled);
     }
-    const std::size_t got = source_->read(window_.data() + filled, room - filled);
+    std::size_t got = 0;
+    try {
+      got = source_->read(window_.data() + filled, room - filled);
+    } catch (const Error& error) {
+      if (filled == 0 || error.code() == ErrorCode::io) throw;
+      source_failure_ = std::current_exception();
+    }
     source_ended_ = got == 0;
     filled += got;
     end_ += got;
@@ -93,8 +113,11 @@ void Input::refill_or_fail(std::uint64_t size, const char* field) {
   const std::optional<std::uint64_t> unread = source_ ? source_->remaining() : 0;
   if (unread && size - buffered().size() > *unread)
     fail_truncated(offset(), field, size, buffered().size() + *unread);
+  if (!unread && size > largest_claim_on_trust) fork().skip(size, field);
   refill(size);
-  if (size > buffered().size()) fail_truncated(offset(), field, size, buffered().size());
+  if (size <= buffered().size()) return;
+  if (source_failure_) std::rethrow_exception(source_failure_);
+  fail_truncated(offset(), field, size, buffered().size());
 }
 
 void Input::move_window_to(const char* start, std::size_t size) {
@@ -102,6 +125,14 @@ void Input::move_window_to(const char* start, std::size_t size) {
   start_ = next_ = start == nullptr ? "" : start;
   end_ = start_ + size;
   for (Listener& tap : taps_) tap.from = start_;
+}
+
+std::uint64_t skip_zeros(Input& input) {
+  const std::uint64_t start = input.offset();
+  while (!input.at_end() && input.buffered().front() == '\0') {
+    input.advance(std::min(input.buffered().find_first_not_of('\0'), input.buffered().size()));
+  }
+  return input.offset() - start;
 }
 
 }  // namespace rdbkit

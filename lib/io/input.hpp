@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <exception>
 #include <memory>
 
 #include "base/buffer.hpp"
@@ -55,6 +56,14 @@ class Input {
   void skip(std::uint64_t size, const char* field);
   // Hands all the rest to `sink`, and returns its size.
   std::uint64_t drain(Sink& sink);
+  // As Source::read().
+  std::size_t read_some(char* into, std::size_t size);
+
+  // Reads on from here without moving this input, which must stay untouched meanwhile. Of a pipe, what is read
+  // ahead is spooled.
+  Input fork();
+  // For a reader that has met nonsense, which damage to a wrapper would explain: throws that, if there is any.
+  void find_damage();
 
   // Takes `size` buffered bytes whose view must outlast further reading. They are not copied: `keeper` trades
   // storage with the window.
@@ -83,9 +92,16 @@ class Input {
   std::uint64_t start_offset_ = 0;
   std::unique_ptr<Source> source_;
   bool source_ended_ = false;
-  std::size_t read_size_ = 4 * kib;  // Doubles with use, so that a look at one record stays cheap.
+  std::exception_ptr source_failure_;  // Thrown once the bytes before it are used up.
+  std::size_t read_size_ = 4 * kib;    // Doubles with use, so that a look at one record stays cheap.
   Buffer window_;
   std::array<Listener, 2> taps_;
 };
+
+// Passes over zero bytes and returns their number.
+std::uint64_t skip_zeros(Input& input);
+
+// What is left of an input, as the source of another.
+std::unique_ptr<Source> rest_of(Input input);
 
 }  // namespace rdbkit

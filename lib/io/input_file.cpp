@@ -20,6 +20,7 @@ class FileRange final : public Source {
     return got;
   }
   std::optional<std::uint64_t> remaining() const override { return left_; }
+  std::unique_ptr<Source> fork() override { return std::make_unique<FileRange>(*this); }
 
  private:
   const File& file_;
@@ -35,15 +36,13 @@ class InputFile::Reading final : public Source {
       : input_(input), range_(input.size_ ? file_range(input.file_, input.base_, *input.size_) : nullptr) {}
 
   std::size_t read(char* into, std::size_t size) override {
-    const std::size_t got = range_ ? range_->read(into, size)
-                            : input_.opening_ && position_ < input_.opening_->size()
-                                ? input_.opening_->copy(into, size, position_)
-                                : input_.file_.read(into, size);
+    const std::size_t got = range_ ? range_->read(into, size) : input_.file_.read(into, size);
     position_ += got;
     if (input_.progress_) input_.progress_(input_.name_, position_, input_.size_);
     return got;
   }
   std::optional<std::uint64_t> remaining() const override { return range_ ? range_->remaining() : std::nullopt; }
+  std::unique_ptr<Source> fork() override { return range_ ? range_->fork() : nullptr; }
 
  private:
   InputFile& input_;
@@ -51,8 +50,14 @@ class InputFile::Reading final : public Source {
   std::uint64_t position_ = 0;
 };
 
-InputFile::InputFile(const std::string& path, ProgressCallback progress)
-    : file_(File::open(path)), name_(file_.name()), status_(file_.status()), progress_(std::move(progress)) {
+InputFile::InputFile(const std::string& path, ProgressCallback progress) : progress_(std::move(progress)) {
+  reopen(path);
+}
+
+void InputFile::reopen(const std::string& path) {
+  adopt(File::open(path));
+  name_ = file_.name();
+  status_ = file_.status();
   if (S_ISDIR(status_.st_mode)) {
     errno = EISDIR;
     fail_system(name_, "read");
@@ -64,8 +69,24 @@ InputFile::InputFile(const std::string& path, ProgressCallback progress)
   }
 }
 
-void InputFile::make_rereadable() {
-  if (!is_rereadable()) replace_by_copy_of(read());
+void InputFile::adopt(File file) {
+  started_.reset();
+  opening_.reset();
+  unwrappers_.clear();
+  size_.reset();
+  base_ = 0;
+  file_ = std::move(file);
+}
+
+void InputFile::unwrap(Unwrap unwrap) {
+  started_ = Input(unwrap(read()));
+  unwrappers_.push_back(std::move(unwrap));
+  opening_.reset();
+}
+
+void InputFile::replace_by(File file) {
+  adopt(std::move(file));
+  size_ = static_cast<std::uint64_t>(file_.status().st_size);
 }
 
 void InputFile::replace_by_copy_of(Input bytes) {
@@ -74,14 +95,30 @@ void InputFile::replace_by_copy_of(Input bytes) {
   replace_by(std::move(copy));
 }
 
-void InputFile::replace_by(File file) {
-  file_ = std::move(file);
-  size_ = static_cast<std::uint64_t>(file_.status().st_size);
-  base_ = 0;
-  opening_.reset();
+void InputFile::make_rereadable() {
+  if (!is_rereadable()) replace_by_copy_of(read());
 }
 
-Input InputFile::read() { return Input(std::make_unique<Reading>(*this)); }
+std::optional<Error> InputFile::keep_what_unwraps() {
+  if (is_rereadable()) return std::nullopt;
+  File copy = File::temporary();
+  std::optional<Error> damage;
+  try {
+    read().drain(copy);
+  } catch (const Error& error) {
+    if (error.code() == ErrorCode::io) throw;
+    damage = error;
+  }
+  replace_by(std::move(copy));
+  return damage;
+}
+
+Input InputFile::read() {
+  if (started_) return *std::exchange(started_, std::nullopt);
+  Input input(std::make_unique<Reading>(*this));
+  for (const Unwrap& unwrap : unwrappers_) input = Input(unwrap(std::move(input)));
+  return input;
+}
 
 Input InputFile::read_from(std::uint64_t offset, std::uint64_t most) const {
   offset = std::min(offset, size());
@@ -89,15 +126,8 @@ Input InputFile::read_from(std::uint64_t offset, std::uint64_t most) const {
 }
 
 std::string_view InputFile::opening() {
-  if (!opening_) {
-    std::string bytes(4 * kib, '\0');
-    std::size_t filled = size_ ? file_.read_at(base_, bytes.data(), bytes.size()) : 0;
-    for (std::size_t got = 1; !size_ && got > 0 && filled < bytes.size(); filled += got) {
-      got = file_.read(&bytes[filled], bytes.size() - filled);
-    }
-    bytes.resize(filled);
-    opening_ = std::move(bytes);
-  }
+  constexpr std::size_t size = 16 * kib;
+  if (!opening_) opening_ = started_.emplace(read()).peek(size).substr(0, size);
   return *opening_;
 }
 

@@ -2,6 +2,9 @@
 
 #include <functional>
 #include <memory>
+#include <vector>
+
+#include <rdbkit/error.hpp>
 
 #include "io/file.hpp"
 #include "io/input.hpp"
@@ -15,19 +18,32 @@ using ProgressCallback = std::function<void(const std::string&, std::uint64_t, s
 // A file or a pipe that a job reads.
 class InputFile {
  public:
+  using Unwrap = std::function<std::unique_ptr<Source>(Input)>;
+
   // "-" is standard input.
   explicit InputFile(const std::string& path, ProgressCallback progress = {});
+  InputFile(const InputFile&) = delete;
+  InputFile& operator=(const InputFile&) = delete;
 
   const std::string& name() const { return name_; }
   const struct stat& status() const { return status_; }
 
-  // Whether read() can be called again, and at any offset. That is so for regular files.
-  bool is_rereadable() const { return size_.has_value(); }
-  // Copies a pipe to a temporary file, for a job that must look twice. Call it before read().
-  void make_rereadable();
+  // From now on the input is another file, under its own name.
+  void reopen(const std::string& path);
+  // From now on the input is what `unwrap` makes of it, and offsets count in that. Call it before read().
+  void unwrap(Unwrap unwrap);
   // From now on the input is this regular file, or a temporary one with these bytes, which may come from read().
   void replace_by(File file);
   void replace_by_copy_of(Input bytes);
+
+  // Whether read() can be called again. That is so for regular files.
+  bool can_restart() const { return size_.has_value(); }
+  // Whether it can be read at any offset too: a regular file that needs no unwrapping.
+  bool is_rereadable() const { return size_ && unwrappers_.empty(); }
+  // Copies any other input to a temporary file. Call it before read().
+  void make_rereadable();
+  // The same, but damage to a wrapper only ends the copy, and is returned.
+  std::optional<Error> keep_what_unwraps();
   // Only if is_rereadable().
   std::uint64_t size() const { return size_.value_or(0); }
 
@@ -40,19 +56,23 @@ class InputFile {
   void report_progress(std::uint64_t from, std::uint64_t to) const {
     if (progress_ && from / mib != to / mib) progress_(name_, to, size_);
   }
-  // The first bytes, up to 4 KiB, which read() will still deliver.
+  // The first bytes, up to 16 KiB, which read() will still deliver.
   std::string_view opening();
 
  private:
   class Reading;
 
-  File file_;
+  void adopt(File file);
+
+  File file_{-1, ""};
   std::string name_;
-  struct stat status_;
+  struct stat status_ {};
   ProgressCallback progress_;
   std::uint64_t base_ = 0;  // Standard input may be a file that someone has read part of.
   std::optional<std::uint64_t> size_;
+  std::vector<Unwrap> unwrappers_;
   std::optional<std::string> opening_;
+  std::optional<Input> started_;  // The reading that opening() has begun.
 };
 
 // A source for `size` bytes of a file, which must outlive it.

@@ -82,7 +82,9 @@ void OutputFile::create(mode_t mode, bool use_temporary_name) {
   }
 }
 
-void OutputFile::write(std::string_view bytes) {
+void OutputFile::write(std::string_view bytes) { compressor_ ? compressor_->write(bytes) : store(bytes); }
+
+void OutputFile::store(std::string_view bytes) {
   file_->write(bytes);
   written_ += bytes.size();
 #ifdef SYNC_FILE_RANGE_WRITE
@@ -95,6 +97,7 @@ void OutputFile::write(std::string_view bytes) {
 }
 
 void OutputFile::commit() {
+  if (compressor_) compressor_->finish();
   if (path_.empty()) return;
   if (::fsync(file_->descriptor()) != 0) fail_system(name_, "sync");
   // A link never replaces, so without `replace` a file that has appeared in the meantime is safe too.

@@ -3,13 +3,14 @@
 #include <optional>
 #include <span>
 
+#include "io/compression.hpp"
 #include "io/file.hpp"
 
 namespace rdbkit {
 
 // An output that appears whole or not at all. It is written without a name where the file system allows, so that
 // not even SIGKILL leaves anything behind, and under a temporary name otherwise. Standard output, pipes and devices
-// are written directly.
+// are written directly. A name that ends in .zst or .gz is compressed.
 class OutputFile final : public Sink {
  public:
   struct Options {
@@ -38,6 +39,17 @@ class OutputFile final : public Sink {
   static void remove_unfinished();
 
  private:
+  // What comes out of the compressor, if there is one.
+  class Stored final : public Sink {
+   public:
+    explicit Stored(OutputFile& file) : file_(file) {}
+    void write(std::string_view bytes) override { file_.store(bytes); }
+
+   private:
+    OutputFile& file_;
+  };
+
+  void store(std::string_view bytes);
   void create(mode_t mode, bool use_temporary_name);
   void claim_temporary_name();
   void release_temporary_name();
@@ -51,6 +63,8 @@ class OutputFile final : public Sink {
   std::string temporary_name_;
   std::uint64_t written_ = 0;
   std::uint64_t sync_started_ = 0;
+  Stored stored_{*this};
+  std::unique_ptr<Compressor> compressor_ = compressor_for(name_, stored_);
 };
 
 }  // namespace rdbkit

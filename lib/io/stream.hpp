@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -15,6 +16,10 @@ class Source {
   virtual std::size_t read(char* into, std::size_t size) = 0;
   // The bytes still to come, if that is known.
   virtual std::optional<std::uint64_t> remaining() const { return std::nullopt; }
+  // A second reader of the bytes still to come, which leaves them for this one. Null if they can be read only once.
+  virtual std::unique_ptr<Source> fork() { return nullptr; }
+  // If the source has a check of its own, such as the CRC of gzip, goes on to the end and throws what that finds.
+  virtual void find_damage() {}
 };
 
 class Sink {

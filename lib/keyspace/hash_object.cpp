@@ -6,8 +6,10 @@ HashObject::HashObject(EncodingRules rules) : ObjectBase(std::move(rules)), stor
 
 ObjectEncoding HashObject::encoding() const {
   const auto* packed = std::get_if<PackedList>(&storage_);
-  if (packed == nullptr) return ObjectEncoding::hashtable;
-  const bool is_extended = has_had_expiries_ && rules_->release.has(Layout::hash_listpack_expiring);
+  // Valkey has no packed form with expiries.
+  if (packed == nullptr || (has_expiries() && rules_->release.has(Layout::hash_expiring_valkey)))
+    return ObjectEncoding::hashtable;
+  const bool is_extended = has_expiries() && rules_->release.has(Layout::hash_listpack_expiring);
   return is_extended ? ObjectEncoding::listpackex : encoding_of(*packed);
 }
 
@@ -62,24 +64,7 @@ bool HashObject::set(std::string_view field, std::string_view value) {
 bool HashObject::erase(std::string_view field) {
   set_expiry(field, std::nullopt);
   auto* packed = std::get_if<PackedList>(&storage_);
-  if (packed == nullptr) return std::get<HashTable>(storage_).erase(field);
-  const auto entry = packed->find(field, 2);
-  if (entry == packed->end()) return false;
-  packed->erase(entry, 2);
-  return true;
-}
-
-std::optional<UnixMs> HashObject::expiry(std::string_view field) const {
-  const auto found = expiries_.find(field);
-  return found == expiries_.end() ? std::nullopt : std::optional(found->second);
-}
-
-void HashObject::set_expiry(std::string_view field, std::optional<UnixMs> expires_at_ms) {
-  if (const auto found = expiries_.find(field); found != expiries_.end()) expiries_.erase(found);
-  if (!expires_at_ms) return;
-  expiries_.emplace(field, *expires_at_ms);
-  has_had_expiries_ = true;
-  if (rules_->release.has(Layout::hash_expiring_valkey)) unpack();  // It has no packed form with expiries.
+  return packed != nullptr ? erase_packed(*packed, field) : std::get<HashTable>(storage_).erase(field);
 }
 
 void HashObject::unpack() {

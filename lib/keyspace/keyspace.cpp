@@ -38,14 +38,12 @@ struct Keyspace::State {
 Keyspace::Keyspace(const KeyspaceOptions& options) : state_(std::make_unique<State>(nullptr, options)) {}
 
 Keyspace::Keyspace(const std::filesystem::path& snapshot, const KeyspaceOptions& options) {
-  const auto refuse_data = [](const std::string& file, const Trailer& trailer) {
+  const auto refuse_data = [](const Trailer& trailer) {
     if (trailer.kind != Trailer::Kind::data) return;
-    throw Error(ErrorCode::data_loss, "the snapshot is followed by " + trailer.description,
-                Place{.file = file, .offset = trailer.offset});
+    throw Error(ErrorCode::data_loss, "the snapshot comes with " + trailer.description, trailer.place);
   };
   state_ = std::make_unique<State>(
-      std::make_unique<SnapshotFile>(snapshot.string(), SnapshotFile::Callbacks{.on_trailer = refuse_data}),
-      options);
+      std::make_unique<SnapshotFile>(snapshot.string(), ReadingOptions{.on_trailer = refuse_data}), options);
 }
 
 Keyspace::Keyspace(Keyspace&&) noexcept = default;

@@ -24,6 +24,16 @@ EncodingRules::EncodingRules(std::string_view target, const std::map<std::string
 
 EncodingRules::EncodingRules(const Detail& detail) : detail_(std::make_shared<Detail>(detail)) {}
 
+std::optional<UnixMs> MemberExpiries::expiry(std::string_view member) const {
+  const auto found = expiries_.find(member);
+  return found == expiries_.end() ? std::nullopt : std::optional(found->second);
+}
+
+void MemberExpiries::set_expiry(std::string_view member, std::optional<UnixMs> expires_at_ms) {
+  if (const auto found = expiries_.find(member); found != expiries_.end()) expiries_.erase(found);
+  if (expires_at_ms) expiries_.emplace(member, *expires_at_ms);
+}
+
 HashTable::HashTable(const HashTable& other) {
   for (const auto& item : other.items_) set(item->first, item->second);
 }
@@ -95,17 +105,26 @@ bool is_empty(const Object& object) {
 }
 
 void walk(const Object& object, ValueVisitor& visitor) {
+  Element::Digits digits;
+  const auto announce = [&](const MemberExpiries& expiries, Element member) {
+    if (const auto expiry = expiries.expiry(member.text(digits))) visitor.on_member_expiry(*expiry);
+  };
   if (const auto* string = std::get_if<StringObject>(&object)) {
     visitor.on_string(string->value());
   } else if (const auto* list = std::get_if<ListObject>(&object)) {
     list->for_each(0, SIZE_MAX, [&](Element item) { visitor.on_list_item(item); });
   } else if (const auto* set = std::get_if<SetObject>(&object)) {
-    set->for_each(0, SIZE_MAX, [&](Element member) { visitor.on_set_member(member); });
+    set->for_each(0, SIZE_MAX, [&](Element member) {
+      announce(*set, member);
+      visitor.on_set_member(member);
+    });
   } else if (const auto* zset = std::get_if<ZsetObject>(&object)) {
-    zset->for_each(0, SIZE_MAX, [&](Element member, double score) { visitor.on_zset_member(member, score); });
+    zset->for_each(0, SIZE_MAX, [&](Element member, double score) {
+      announce(*zset, member);
+      visitor.on_zset_member(member, score);
+    });
   } else if (const auto* hash = std::get_if<HashObject>(&object)) {
     hash->for_each(0, SIZE_MAX, [&](Element field, Element value) {
-      Element::Digits digits;
       visitor.on_hash_field(field, value, hash->expiry(field.text(digits)));
     });
   }

@@ -1,5 +1,7 @@
 #include "keyspace/object_loader.hpp"
 
+#include <utility>
+
 #include "base/display.hpp"
 #include "base/fail.hpp"
 
@@ -32,20 +34,17 @@ class Filler final : public ValueVisitor {
 
   void on_string(Element text) override { held<StringObject>() = StringObject(held<StringObject>().rules(), text); }
   void on_list_item(Element item) override { held<ListObject>().push_back({&item, 1}); }
+  void on_member_expiry(UnixMs expires_at_ms) override { expiry_ = expires_at_ms; }
   void on_set_member(Element member) override {
-    if (held<SetObject>().add(member) == 0) fail_repeated(ErrorCode::duplicate_member, "member", member);
+    add<SetObject>(member, {}, 0, [&](SetObject& set) { return set.add(member) == 1; });
   }
   void on_zset_member(Element member, double score) override {
-    if (!held<ZsetObject>().set(member.text(name_), score))
-      fail_repeated(ErrorCode::duplicate_member, "member", member);
+    add<ZsetObject>(member, {}, score, [&](ZsetObject& zset) { return zset.set(member.text(name_), score); });
   }
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) override {
-    if (expires_at_ms && *expires_at_ms < now_) {
-      return value_.lapsed.push_back({field.to_string(), value.to_string(), *expires_at_ms});
-    }
-    auto& hash = held<HashObject>();
-    if (!hash.set(field.text(name_), value.text(text_))) fail_repeated(ErrorCode::duplicate_field, "field", field);
-    hash.set_expiry(field.text(name_), expires_at_ms);
+    expiry_ = expires_at_ms;
+    add<HashObject>(field, value, 0,
+                    [&](HashObject& hash) { return hash.set(field.text(name_), value.text(text_)); });
   }
 
  private:
@@ -54,13 +53,23 @@ class Filler final : public ValueVisitor {
     return std::get<Held>(value_.object);
   }
 
-  // The decoder would take an offset for one inside the blob that it is walking, so load() adds it afterwards.
-  [[noreturn]] static void fail_repeated(ErrorCode code, const char* noun, Element name) {
-    fail(code, "the {} {} is there twice", noun, quoted_element(name));
+  // An error has no offset here, since the decoder would take it for one inside the blob that it is walking.
+  template <typename Held, typename Insert>
+  void add(Element name, Element value, double score, const Insert& insert) {
+    const std::optional<UnixMs> expiry = std::exchange(expiry_, std::nullopt);
+    if (expiry && *expiry < now_)
+      return value_.lapsed.push_back({name.to_string(), value.to_string(), score, *expiry});
+    if (!insert(held<Held>())) {
+      const Type type = type_of(value_.object);
+      fail(type == Type::hash ? ErrorCode::duplicate_field : ErrorCode::duplicate_member,
+           "the {} {} is there twice", element_noun(type), quoted_element(name));
+    }
+    if (expiry) held<Held>().set_expiry(name.text(name_), expiry);
   }
 
   LoadedValue& value_;
   UnixMs now_;
+  std::optional<UnixMs> expiry_;
   Element::Digits name_;
   Element::Digits text_;
 };

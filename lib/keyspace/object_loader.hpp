@@ -5,16 +5,17 @@
 
 namespace rdbkit {
 
-// A field whose time had passed when it was loaded. Commands do not see it, and saving puts it back.
-struct LapsedField {
+// A field or member whose time had passed when it was loaded. Commands do not see it, and saving puts it back.
+struct LapsedElement {
   std::string name;
   std::string value;
+  double score = 0;
   UnixMs expires_at_ms = 0;
 };
 
 struct LoadedValue {
   Object object;
-  std::vector<LapsedField> lapsed;
+  std::vector<LapsedElement> lapsed;
 };
 
 // Makes objects as a server does when it loads them: what fits the thresholds is packed, and what is stored packed

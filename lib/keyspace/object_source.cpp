@@ -33,6 +33,11 @@ const Storage* storage_of(const Object& object) {
 
 std::optional<ReadyValue> ready_form(const LoadedValue& value, const Release& release) {
   const Object& object = value.object;
+  const auto has_expiries = [](const auto& held) {
+    if constexpr (requires { held.has_expiries(); }) return held.has_expiries();
+    return false;
+  };
+  if (!value.lapsed.empty() || std::visit(has_expiries, object)) return std::nullopt;
   if (const auto* list = storage_of<ListObject, Quicklist>(object)) return ready_list(*list, release);
   if (const auto* list = storage_of<ListObject, PackedList>(object)) return ready_list(*list);
   if (const auto* set = storage_of<SetObject, Intset>(object)) return one_blob(Layout::set_intset, set->bytes());
@@ -42,7 +47,7 @@ std::optional<ReadyValue> ready_form(const LoadedValue& value, const Release& re
     return one_blob(zset->is_listpack() ? Layout::zset_listpack : Layout::zset_ziplist, zset->bytes());
   }
   const auto* hash = storage_of<HashObject, PackedList>(object);
-  if (hash == nullptr || !value.lapsed.empty() || std::get<HashObject>(object).has_expiries()) return std::nullopt;
+  if (hash == nullptr) return std::nullopt;
   return one_blob(hash->is_listpack() ? Layout::hash_listpack : Layout::hash_ziplist, hash->bytes());
 }
 
@@ -56,6 +61,20 @@ Encoding encoding_to_keep(const Object& object) {
   return is_table ? Encoding::hashtable : Encoding::automatic;
 }
 
+// Unless one of its name has been added since.
+void put_back(const LapsedElement& field, const Object& object, ValueVisitor& visitor) {
+  const std::string_view name = field.name;
+  if (const auto* hash = std::get_if<HashObject>(&object); hash != nullptr && !hash->find(name)) {
+    visitor.on_hash_field(name, std::string_view(field.value), field.expires_at_ms);
+  } else if (const auto* set = std::get_if<SetObject>(&object); set != nullptr && !set->contains(name)) {
+    visitor.on_member_expiry(field.expires_at_ms);
+    visitor.on_set_member(name);
+  } else if (const auto* zset = std::get_if<ZsetObject>(&object); zset != nullptr && !zset->score(name)) {
+    visitor.on_member_expiry(field.expires_at_ms);
+    visitor.on_zset_member(name, field.score);
+  }
+}
+
 }  // namespace
 
 ValueSource source_of(const LoadedValue& value, Record& key, const Release& release) {
@@ -63,11 +82,7 @@ ValueSource source_of(const LoadedValue& value, Record& key, const Release& rele
   key.encoding = encoding_to_keep(value.object);
   ValueSource source{[&value](ValueVisitor& visitor) {
     walk(value.object, visitor);
-    const auto* hash = std::get_if<HashObject>(&value.object);
-    for (const LapsedField& field : value.lapsed) {
-      if (hash == nullptr || hash->find(field.name)) continue;
-      visitor.on_hash_field(std::string_view(field.name), std::string_view(field.value), field.expires_at_ms);
-    }
+    for (const LapsedElement& field : value.lapsed) put_back(field, value.object, visitor);
   }};
   // An object may have been made by the rules of another release. Ziplists have integer forms that came with RDB 6.
   const Release& maker =

@@ -28,6 +28,14 @@ constexpr bool is_within(std::size_t amount, std::int64_t threshold) {
 // Whatever the thresholds, servers keep a packed value under 1 GiB.
 inline bool can_grow(const PackedList& list, std::size_t bytes) { return list.bytes().size() + bytes <= gib; }
 
+// Erases a field or a member, and the value or score after it. False if there is none.
+inline bool erase_packed(PackedList& pairs, std::string_view name) {
+  const auto entry = pairs.find(name, 2);
+  if (entry == pairs.end()) return false;
+  pairs.erase(entry, 2);
+  return true;
+}
+
 inline ObjectEncoding encoding_of(const PackedList& list) {
   return list.is_listpack() ? ObjectEncoding::listpack : ObjectEncoding::ziplist;
 }

@@ -61,6 +61,7 @@ std::size_t SetObject::add(std::span<const Element> members) {
 bool SetObject::erase(Element member) {
   if (!contains(member)) return false;
   Element::Digits digits;
+  set_expiry(member.text(digits), std::nullopt);
   if (auto* integers = std::get_if<Intset>(&storage_)) {
     integers->erase(canonical_integer(member).value_or(0));
   } else if (auto* packed = std::get_if<PackedList>(&storage_)) {

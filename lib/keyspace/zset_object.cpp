@@ -93,7 +93,7 @@ void ZsetObject::for_each(std::size_t first, std::size_t count,
 bool ZsetObject::set(std::string_view member, double score) {
   auto* packed = std::get_if<PackedList>(&storage_);
   if (packed == nullptr) return std::get<SortedSet>(storage_).set(member, score);
-  const bool is_new = !erase(member);
+  const bool is_new = !erase_packed(*packed, member);
   if (is_new && !(is_within(size() + 1, rules_->settings.zset_entries) &&
                   is_within(member.size(), rules_->settings.zset_value) && can_grow(*packed, member.size()))) {
     unpack();
@@ -110,12 +110,9 @@ bool ZsetObject::set(std::string_view member, double score) {
 }
 
 bool ZsetObject::erase(std::string_view member) {
+  set_expiry(member, std::nullopt);
   auto* packed = std::get_if<PackedList>(&storage_);
-  if (packed == nullptr) return std::get<SortedSet>(storage_).erase(member);
-  const auto entry = packed->find(member, 2);
-  if (entry == packed->end()) return false;
-  packed->erase(entry, 2);
-  return true;
+  return packed != nullptr ? erase_packed(*packed, member) : std::get<SortedSet>(storage_).erase(member);
 }
 
 void ZsetObject::unpack() {

@@ -1,5 +1,7 @@
 #include "snapshot/collection_buffer.hpp"
 
+#include <utility>
+
 namespace rdbkit {
 
 std::vector<CollectionBuffer::Item>& CollectionBuffer::load_all() {
@@ -13,7 +15,13 @@ std::vector<CollectionBuffer::Item>& CollectionBuffer::load_all() {
 
 void CollectionBuffer::on_set_member(Element member) {
   measures_.all_integers = measures_.all_integers && canonical_integer(member);
-  add(member, {}, std::nullopt);
+  add(member, {}, std::exchange(member_expiry_, std::nullopt));
+}
+
+void CollectionBuffer::on_member_expiry(UnixMs expires_at_ms) {
+  measures_.traits.note_member(expires_at_ms);
+  measures_.earliest_expiry = std::min(measures_.earliest_expiry, expires_at_ms);
+  member_expiry_ = expires_at_ms;
 }
 
 void CollectionBuffer::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {

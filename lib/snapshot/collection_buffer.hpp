@@ -30,6 +30,7 @@ class CollectionBuffer final : public ValueVisitor {
   void clear() {
     spool_.clear();
     measures_ = {};
+    member_expiry_.reset();
   }
   const Measures& measures() const { return measures_; }
   // More than any packed encoding would take.
@@ -43,6 +44,7 @@ class CollectionBuffer final : public ValueVisitor {
   std::vector<Item>& load_all();
 
   void on_list_item(Element item) override { add(item, {}, std::nullopt); }
+  void on_member_expiry(UnixMs expires_at_ms) override;
   void on_set_member(Element member) override;
   void on_zset_member(Element member, double score) override {
     add(member, {}, std::bit_cast<std::uint64_t>(score));
@@ -64,6 +66,7 @@ class CollectionBuffer final : public ValueVisitor {
 
   Spool spool_;
   Measures measures_;
+  std::optional<std::uint64_t> member_expiry_;
   Input loaded_bytes_;
   std::vector<Item> loaded_;
 };

@@ -56,7 +56,8 @@ CollectionEncoder::CollectionEncoder(const Release& release, const Settings& set
                  }) {}
 
 void CollectionEncoder::write(Output& out, Layout layout, CollectionBuffer& collection) {
-  if (layout == Layout::hash_expiring || layout == Layout::hash_listpack_expiring) {
+  if (layout == Layout::hash_expiring || layout == Layout::hash_listpack_expiring ||
+      layout == Layout::set_expiring) {
     out.write_number(collection.measures().earliest_expiry);
   }
   switch (value_type(layout).encoding) {
@@ -81,7 +82,7 @@ void CollectionEncoder::write_plain(Output& out, Layout layout, CollectionBuffer
   const bool is_hash = value_type(layout).type == Type::hash;
   write_length(out, collection.measures().count);
   collection.for_each([&](const Item& item) {
-    if (layout == Layout::hash_expiring) {
+    if (layout == Layout::hash_expiring || layout == Layout::set_expiring) {
       write_length(out, item.number == redis_expiry(item) ? redis_expiry(item) - earliest + 1 : 0);
     }
     strings_.write(out, item.name);

@@ -3,7 +3,14 @@
 
 namespace rdbkit {
 
-Decoder::Decoder(Input input, std::string name) : name_(std::move(name)), stage_(Stage::header) {
+bool Decoder::Context::expects(unsigned since) const {
+  const bool is_dragonfly = dialect == Dialect::dragonfly || dialect == Dialect::maybe_dragonfly;
+  return includes(format, since) || (is_dragonfly && since <= 11) ||
+         (since == dialect_only && dialect != Dialect::none);
+}
+
+Decoder::Decoder(Input input, std::string name, bool tries_newer)
+    : name_(std::move(name)), stage_(Stage::header), tries_newer_(tries_newer) {
   fields_.input = std::move(input);
   fields_.input.set_tap(Input::watch_tap, &checksum_.emplace());
 }
@@ -35,6 +42,7 @@ void Decoder::guarded(Step step) {
     value_is_next_ = false;
     if (!error.place().offset) throw;  // It comes from the system or the visitor, and not from the input.
     if (!fields_.has_fault()) {
+      if (checksum_ && error.code() != ErrorCode::bad_compression) find_damage();
       error.add_place(place());
       throw;
     }
@@ -64,7 +72,25 @@ const Record* Decoder::next() {
 
 void Decoder::walk_value(ValueVisitor& visitor) {
   value_is_next_ = false;
-  values_.read(layout_, visitor);
+  values_.templates = context_.templates.get();
+  if (!may_have_trailing_expiries()) [[likely]] {
+    return values_.read(layout_, visitor);
+  }
+  const bool merges = !fields_.skimming() && !values_.copying && has_trailing_expiries();
+  merges ? keydb_expiries_->read_value(values_, layout_, visitor) : values_.read(layout_, visitor);
+  if (KeydbExpiries::pass_over(fields_)) context_.dialect = Dialect::keydb;
+}
+
+bool Decoder::may_have_trailing_expiries() const {
+  return context_.format == dialect_format && record_.type >= Type::set && record_.type <= Type::hash &&
+         context_.dialect != Dialect::dragonfly;
+}
+
+bool Decoder::has_trailing_expiries() {
+  if (!may_have_trailing_expiries()) return false;
+  if (!keydb_expiries_) keydb_expiries_ = std::make_unique<KeydbExpiries>();
+  if (!std::exchange(has_looked_ahead_, true)) keydb_expiries_->look_ahead(fields_.input, layout_);
+  return !keydb_expiries_->empty();
 }
 
 void Decoder::read_value(ValueVisitor& visitor) {
@@ -130,7 +156,8 @@ bool Decoder::hand_over_batch(RecordReader& batch_reader) {
 std::size_t Decoder::skim_whole_records(std::string_view bytes) {
   if (!skimmer_) skimmer_ = std::make_unique<Decoder>(Input(), name_, context_);
   Decoder& skimmer = *skimmer_;
-  skimmer.restart(Input(bytes), context_);
+  const std::uint64_t start = offset();
+  skimmer.restart(Input(bytes, start), context_);
   ValueVisitor nobody;
   std::size_t whole = 0;
   try {
@@ -139,12 +166,15 @@ std::size_t Decoder::skim_whole_records(std::string_view bytes) {
       skimmer.read_record();
       if (skimmer.stage_ == Stage::finished) break;
       if (skimmer.value_is_next_) skimmer.walk_value(nobody);
+      if (skimmer.may_have_trailing_expiries() && skimmer.input().buffered().size() < KeydbExpiries::opening.size())
+        break;
       if (skimmer.record_.kind == RecordKind::key) {
         context_.prefix.reset();
+        context_.dialect = skimmer.context_.dialect;
       } else {
         context_ = skimmer.context_;
       }
-      whole = skimmer.offset();
+      whole = skimmer.offset() - start;
     }
   } catch (const Error&) {
     return whole;

@@ -8,7 +8,10 @@
 
 #include <deque>
 
+#include "io/output.hpp"
 #include "snapshot/checksum.hpp"
+#include "snapshot/dialect.hpp"
+#include "snapshot/keydb_expiries.hpp"
 #include "snapshot/record_reader.hpp"
 #include "snapshot/value_decoder.hpp"
 
@@ -22,6 +25,9 @@ class Decoder final : public RecordReader {
     std::optional<UnixMs> expires_at_ms;
     std::optional<std::uint64_t> idle_s;
     std::optional<std::uint8_t> frequency;
+    bool no_evict = false;
+    std::optional<std::uint32_t> memcached_flags;
+    std::optional<std::uint64_t> mvcc_timestamp;
   };
   // All that one record leaves for the next. With it, decoding can start at any record.
   struct Context {
@@ -30,10 +36,20 @@ class Decoder final : public RecordReader {
     std::optional<std::uint64_t> announced_slot;
     std::optional<KeyPrefix> prefix;
     bool keys_are_nameless = false;  // As in a DUMP payload.
+    Dialect dialect = Dialect::none;
+    std::shared_ptr<HashTemplates> templates;
+    std::uint64_t commands = 0;  // Among the records so far.
+
+    // What holds all through the file.
+    Context for_another_place(std::uint64_t its_db) const {
+      return {.format = format, .db = its_db, .dialect = dialect, .templates = templates};
+    }
+    // Whether the file's writer would use a tag that came with this version.
+    bool expects(unsigned since) const;
   };
 
   // Reads a whole snapshot, and verifies its checksum. `name` is for messages.
-  Decoder(Input input, std::string name);
+  Decoder(Input input, std::string name, bool tries_newer = false);
   // Reads records from the middle of one, until the input or the snapshot ends.
   Decoder(Input input, std::string name, const Context& context);
   Decoder(const Decoder&) = delete;
@@ -50,6 +66,10 @@ class Decoder final : public RecordReader {
   // Checks the value as read_value() does, and gives `sink` its stored bytes: for a module, those after its ID.
   void copy_value(Sink& sink, BlobRewriter* rewriter = nullptr);
 
+  // Whether aux fields of KeyDB follow the current value. They are read, skipped and copied as part of it.
+  bool has_trailing_expiries();
+
+  void find_damage() override { fields_.input.find_damage(); }
   Place place() const override;
   bool can_continue() const override { return in_step_; }
   Decoder* as_decoder() override { return this; }
@@ -75,12 +95,15 @@ class Decoder final : public RecordReader {
   template <typename Step>
   void guarded(Step step);
   void walk_value(ValueVisitor& visitor);
+  bool may_have_trailing_expiries() const;
   std::size_t skim_whole_records(std::string_view bytes);
 
   // record_decoder.cpp
   void read_header();
   void read_record();
   std::uint8_t read_tag();
+  const ValueType* type_of_tag(std::uint8_t tag) const;
+  KeyPrefix& prefix();
   bool read_prefix(std::uint8_t tag);
   void read_key(const ValueType& type);
   void read_other(std::uint8_t tag);
@@ -92,6 +115,13 @@ class Decoder final : public RecordReader {
   void read_slot_import();
   void read_end();
   void fail_if_zeroed();
+
+  // dialect_records.cpp
+  bool read_dialect_prefix(std::uint8_t tag);
+  bool read_dialect_record(std::uint8_t tag);
+  bool read_dragonfly_record(std::uint8_t tag);
+  void read_hash_template();
+  void read_inline_command();
 
   std::string name_;
   FieldReader fields_;
@@ -105,6 +135,9 @@ class Decoder final : public RecordReader {
   bool key_is_known_ = false;
   bool value_is_next_ = false;
   bool in_step_ = true;
+  bool tries_newer_ = false;
+  bool has_looked_ahead_ = false;
+  std::unique_ptr<KeydbExpiries> keydb_expiries_;
 
   // What the views of record_ point to.
   Buffer name_bytes_;
@@ -117,5 +150,8 @@ class Decoder final : public RecordReader {
   Buffer batch_bytes_;
   std::unique_ptr<Decoder> skimmer_;
 };
+
+// What Dragonfly and KeyDB put ahead of a key, for a copy that keeps their dialect.
+void write_dialect_prefix(Output& out, const Record& key);
 
 }  // namespace rdbkit

@@ -62,13 +62,13 @@ Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSo
     if (!key.metadata.empty() && has_opcode(opcode::key_metadata)) write_metadata(out, key);
     write_tag(out, value_type(layout).tag);
     if (named) strings_.write(out, key.name);
-    if (key.type == Type::module) write_module_id(out, key);
+    if (key.type == Type::module && value_type(layout).module.empty()) write_module_id(out, key);
   };
-  if (value.stored != nullptr && can_copy(key, *value.stored)) {
+  if (value.stored != nullptr && can_copy(key, *value.stored, named)) {
     write_head(value.stored->layout());
     if (options_.copy_unchecked) value.stored->skim_next_value();
     value.stored->copy_value(out, options_.keep_as_stored ? nullptr : &adapter_);
-    if (options_.keep_as_stored || key.metadata.empty()) return {};
+    if (options_.keep_as_stored || !has_attachments(key)) return {};
   } else if (value.ready) {
     write_head(value.ready->layout);
     value.ready->write(out, strings_);
@@ -99,10 +99,18 @@ Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSo
   return partial_losses(key, traits_, release_);
 }
 
-bool Encoder::can_copy(const Record& key, const Decoder& stored) const {
+bool Encoder::can_copy(const Record& key, Decoder& stored, bool named) const {
+  if (key.type == Type::module && is_foreign_type(key.module)) return options_.keep_as_stored;
+  // A template's ID means something only in its own file.
+  const bool needs_its_file =
+      stored.layout() == Layout::hash_template || stored.layout() == Layout::hash_template_listpack;
+  if (needs_its_file && !(options_.keep_as_stored && named)) return false;
   if (options_.settings.sets_compression || (options_.settings.sets_thresholds && key.type != Type::string))
     return false;
-  if (options_.keep_as_stored) return true;
+  if (options_.keep_as_stored)
+    return named || key.format != dialect_format ||
+           (release_.has(stored.layout()) && !stored.has_trailing_expiries());
+  if (stored.has_trailing_expiries()) return false;
   // Before RDB 8 there were no 64-bit lengths, which a later file may use anywhere.
   if (!release_.has(stored.layout()) || (!release_.has(8) && key.format.version >= 8)) return false;
   // Older releases let a stream's counters drift.
@@ -132,6 +140,8 @@ void Encoder::write_prefix(Output& out, const Record& key) const {
     write_tag(out, opcode::frequency);
     out.write_number(*key.frequency);
   }
+  if (options_.keep_as_stored && key.format == dialect_format) return write_dialect_prefix(out, key);
+  if (key.no_evict && has_opcode(opcode::no_evict)) write_tag(out, opcode::no_evict);
 }
 
 void Encoder::write_metadata(Output& out, const Record& key) {
@@ -163,9 +173,14 @@ void Encoder::write_other(Output& out, const Record& record, const ValueSource& 
   };
   switch (record.kind) {
     case RecordKind::aux:
+      if (!options_.keep_as_stored && !name_of(dialect_of_aux(record)).empty()) return;
       if (!begin(opcode::aux)) return;
       strings_.write(out, record.name);
       return strings_.write(out, record.text);
+    case RecordKind::hash_template:
+      if (!options_.keep_as_stored) return;
+      write_tag(out, opcode::hash_template);
+      return out.write(record.text);
     case RecordKind::function: write_tag(out, opcode::function); return strings_.write(out, record.text);
     case RecordKind::module_aux:
       write_tag(out, opcode::module_aux);

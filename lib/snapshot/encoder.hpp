@@ -55,7 +55,7 @@ class Encoder {
 
  private:
   Losses write_key(Output& out, const Record& key, const ValueSource& value, bool named);
-  bool can_copy(const Record& key, const Decoder& stored) const;
+  bool can_copy(const Record& key, Decoder& stored, bool named) const;
   Encoding wanted_encoding(const Record& key, const ValueSource& value) const;
   void write_prefix(Output& out, const Record& key) const;
   void write_metadata(Output& out, const Record& key);

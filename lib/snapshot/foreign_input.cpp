@@ -2,6 +2,7 @@
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "io/compression.hpp"
 #include "snapshot/format.hpp"
 
 namespace rdbkit {
@@ -15,15 +16,17 @@ struct Signature {
   std::string_view description;
 };
 
+constexpr std::string_view only_commands =
+    "it looks like RESP commands, as in an AOF without a snapshot in front; try: rdbkit exec -o dump.rdb < FILE";
+
 constexpr auto signatures = std::to_array<Signature>({
-    {0, "\x1f\x8b", "it is gzip data; try: gzip -dc FILE | rdbkit COMMAND -"},
-    {0, "\x28\xb5\x2f\xfd", "it is zstd data; try: zstd -dc FILE | rdbkit COMMAND -"},
-    {0, "\x04\x22\x4d\x18", "it is LZ4 data; try: lz4 -dc FILE | rdbkit COMMAND -"},
+    {0, "\x02\x21\x4c\x18", "it is LZ4 data in the legacy format; try: lz4 -dc FILE | rdbkit COMMAND -"},
     {0, "\xfd\x37zXZ\0"sv, "it is xz data; try: xz -dc FILE | rdbkit COMMAND -"},
     {0, "BZh", "it is bzip2 data; try: bzip2 -dc FILE | rdbkit COMMAND -"},
     {0, "PK\x03\x04", "it is a zip archive; try: unzip -p FILE MEMBER | rdbkit COMMAND -"},
     {257, "ustar", "it is a tar archive; try: tar -xOf FILE MEMBER | rdbkit COMMAND -"},
-    {0, "*", "it looks like RESP commands, as in an AOF without a snapshot in front"},
+    {0, "*", only_commands},
+    {0, "#TS:", only_commands},
     {0, "{", "it looks like JSON"},
     {0, "[", "it looks like JSON"},
 });
@@ -48,6 +51,8 @@ void fail_as_foreign(Input& input) {
   const std::string opening(input.peek(512).substr(0, 512));
   if (opening.empty()) fail_at(0, ErrorCode::empty_file, "the file is empty");
   if (is_start_of_header(opening)) fail_at(0, ErrorCode::truncated, "the file ends inside its 9-byte header");
+  if (codec_of(opening))
+    fail_at(0, ErrorCode::not_rdb, "this is not a snapshot: it is compressed data that was not unpacked");
   if (const Signature* signature = find_signature(opening)) {
     fail_at(0, ErrorCode::not_rdb, "this is not a snapshot: {}", signature->description);
   }
@@ -61,15 +66,7 @@ void fail_as_foreign(Input& input) {
 
 bool is_archive(std::string_view opening) {
   const Signature* signature = find_signature(opening);
-  return signature != nullptr && signature->bytes.size() > 1;
-}
-
-std::uint64_t skip_zeros(Input& input) {
-  const std::uint64_t start = input.offset();
-  while (!input.at_end() && input.buffered().front() == '\0') {
-    input.advance(std::min(input.buffered().find_first_not_of('\0'), input.buffered().size()));
-  }
-  return input.offset() - start;
+  return codec_of(opening) || (signature != nullptr && signature->bytes.size() > 1);
 }
 
 }  // namespace rdbkit

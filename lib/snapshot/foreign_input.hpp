@@ -11,7 +11,4 @@ namespace rdbkit {
 // Whether an input that opens so is a compressed file or an archive.
 bool is_archive(std::string_view opening);
 
-// Passes over zero bytes and returns their number.
-std::uint64_t skip_zeros(Input& input);
-
 }  // namespace rdbkit

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "base/numbers.hpp"
+#include "snapshot/dialect.hpp"
 
 namespace rdbkit {
 namespace {
@@ -41,27 +42,61 @@ constexpr auto value_types = std::to_array<ValueType>({
     {Layout::stream_5, 27, 14, Type::stream, Encoding::stream},
     {Layout::array, 28, 14, Type::array, Encoding::array},
     {Layout::hash_expiring_valkey, 22, 80, Type::hash, Encoding::hashtable},
+    {Layout::hash_own_template_listpack, 29, 15, Type::hash, Encoding::hash_template},
+    {Layout::hash_template_listpack, 30, 15, Type::hash, Encoding::hash_template},
+    {Layout::hash_own_template, 31, 15, Type::hash, Encoding::hash_template},
+    {Layout::hash_template, 32, 15, Type::hash, Encoding::hash_template},
+    {Layout::early_rate_limiter, 33, 15, Type::module, Encoding::module, "redis:gcra"},
+    {Layout::bitmap, 33, 16, Type::string, Encoding::bitmap},
+    {Layout::set_listpack_expiring, 34, 17, Type::set, Encoding::listpack},
+    {Layout::set_expiring, 35, 17, Type::set, Encoding::hashtable},
+    {Layout::rate_limiter, 36, 17, Type::module, Encoding::module, "redis:gcra"},
+    {Layout::path_hash, 23, 81, Type::module, Encoding::module, "valkey:path-hash"},
+    {Layout::dragonfly_early_json, 20, dialect_only, Type::module, Encoding::module, redis_json},
+    {Layout::dragonfly_json, 30, dialect_only, Type::module, Encoding::module, redis_json},
+    {Layout::dragonfly_hash, 31, dialect_only, Type::hash, Encoding::hashtable},
+    {Layout::dragonfly_set, 32, dialect_only, Type::set, Encoding::hashtable},
+    {Layout::dragonfly_bloom, 33, dialect_only, Type::module, Encoding::module, "dragonfly:bloom"},
+    {Layout::dragonfly_chunked_bloom, 34, dialect_only, Type::module, Encoding::module, "dragonfly:chunked-bloom"},
+    {Layout::dragonfly_count_min, 35, dialect_only, Type::module, Encoding::module, "dragonfly:count-min"},
+    {Layout::dragonfly_top_k, 36, dialect_only, Type::module, Encoding::module, "dragonfly:top-k"},
+    {Layout::dragonfly_cuckoo, 37, dialect_only, Type::module, Encoding::module, "dragonfly:cuckoo"},
+    {Layout::keydb_cron, 64, dialect_only, Type::module, Encoding::module, "keydb:cron"},
 });
 
-constexpr std::array<const ValueType*, 256> index_by_tag(Format newest) {
-  std::array<const ValueType*, 256> index{};
+using TagIndex = std::array<const ValueType*, 256>;
+
+// Of two rows with one tag, the later wins. Dragonfly's early JSON is left to the decoder, which knows the writer.
+constexpr TagIndex index_by_tag(Format newest, bool with_dialects = false) {
+  TagIndex index{};
   for (const ValueType& row : value_types) {
-    if (includes(newest, row.since)) index[row.tag] = &row;
+    const bool is_dialect =
+        with_dialects && row.since == dialect_only && row.layout != Layout::dragonfly_early_json;
+    if (is_dialect || includes(newest, row.since)) index[row.tag] = &row;
   }
   return index;
 }
 
-constexpr auto redis_types = index_by_tag(newest_redis);
-constexpr auto valkey_types = index_by_tag(newest_valkey);
+constexpr TagIndex dialect_types = index_by_tag(newest_redis, true);
+constexpr std::array redis_types = {index_by_tag(newest_redis), index_by_tag({Format::Magic::redis, 15}),
+                                    index_by_tag({Format::Magic::redis, 16}),
+                                    index_by_tag({Format::Magic::redis, 17})};
+constexpr std::array valkey_types = {index_by_tag(newest_valkey), index_by_tag({Format::Magic::valkey, 81})};
+
+template <typename Indexes>
+const TagIndex& index_for(const Indexes& indexes, Format first, Format format) {
+  return indexes[std::min<std::size_t>(std::max(format.version, first.version) - first.version,
+                                       indexes.size() - 1)];
+}
 
 // In the order of their enumerations.
 constexpr auto type_names =
     std::to_array<std::string_view>({"string", "list", "set", "zset", "hash", "stream", "array", "module"});
 constexpr auto element_nouns =
     std::to_array<std::string_view>({"byte", "item", "member", "member", "field", "entry", "slot", "item"});
-constexpr auto encoding_names =
-    std::to_array<std::string_view>({"automatic", "string", "linkedlist", "hashtable", "skiplist", "zipmap",
-                                     "ziplist", "listpack", "intset", "quicklist", "stream", "array", "module"});
+constexpr auto encoding_names = std::to_array<std::string_view>(
+    {"automatic", "string", "linkedlist", "hashtable", "skiplist", "zipmap", "ziplist", "listpack", "intset",
+     "quicklist", "stream", "array", "module", "template", "bitmap"});
 
 constexpr std::string_view module_alphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
 
@@ -76,13 +111,22 @@ std::optional<Enum> find_name(const Names& names, std::string_view name) {
 
 const ValueType& value_type(Layout layout) { return value_types[static_cast<std::size_t>(layout)]; }
 
-const ValueType* find_value_type(std::uint8_t tag, Format::Magic magic) {
-  return magic == Format::Magic::redis ? redis_types[tag] : valkey_types[tag];
+const ValueType* find_value_type(std::uint8_t tag, Format format) {
+  if (format.magic == Format::Magic::valkey) return index_for(valkey_types, newest_valkey, format)[tag];
+  return (format == dialect_format ? dialect_types : index_for(redis_types, newest_redis, format))[tag];
+}
+
+const ValueType* find_value_type_named(std::string_view module) {
+  const auto* found = std::find_if(value_types.begin(), value_types.end(),
+                                   [&](const ValueType& row) { return row.module == module; });
+  return found == value_types.end() ? nullptr : found;
 }
 
 unsigned opcode_since(std::uint8_t opcode, Format::Magic magic) {
   const bool redis = magic == Format::Magic::redis;
   switch (opcode) {
+    case opcode::no_evict: return 16;
+    case opcode::hash_template: return redis ? 15 : 81;
     case opcode::key_metadata: return redis ? 13 : 80;
     case opcode::slot_hint: return redis ? 12 : 80;
     case opcode::function:
@@ -93,8 +137,18 @@ unsigned opcode_since(std::uint8_t opcode, Format::Magic magic) {
     case opcode::aux:
     case opcode::size_hint: return 7;
     case opcode::expiry_ms: return 3;
-    default: return 1;
+    case opcode::expiry_s:
+    case opcode::select_db:
+    case opcode::end: return 1;
+    default: return dialect_only;
   }
+}
+
+std::string unsupported_version_text(Format format) {
+  return fmt::format("the file is {}, and this rdbkit reads RDB 1 to {} and Valkey RDB {} to {}{}",
+                     describe(format), newest_readable(Format::Magic::redis).version, first_valkey_version,
+                     newest_readable(Format::Magic::valkey).version,
+                     is_newer_than_known(format) ? "; --try-newer reads it as far as its records are known" : "");
 }
 
 std::string header_bytes(Format format) {

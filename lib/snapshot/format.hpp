@@ -12,6 +12,7 @@
 namespace rdbkit {
 
 constexpr std::size_t header_size = 9;
+// The newest versions that a target writes. Later ones, up to newest_readable(), are known only from other readers.
 constexpr Format newest_redis{Format::Magic::redis, 14};
 constexpr Format newest_valkey{Format::Magic::valkey, 80};
 constexpr unsigned first_valkey_version = 80;
@@ -23,9 +24,26 @@ constexpr std::uint64_t largest_db = INT32_MAX;
 // Redis keeps a field's expiry in 48 bits.
 constexpr UnixMs latest_field_expiry = (UnixMs{1} << 48) - 1;
 
+// As the version that brought a tag, this means that no release of Redis or Valkey has it.
+constexpr unsigned dialect_only = 1000;
+
 namespace opcode {
-constexpr std::uint8_t key_metadata = 243;  // Under the Redis magic.
-constexpr std::uint8_t slot_import = 243;   // Under the Valkey magic.
+constexpr std::uint8_t enterprise_lru = 107;
+constexpr std::uint8_t enterprise_slot = 121;
+constexpr std::uint8_t dragonfly_sync_end = 200;
+constexpr std::uint8_t dragonfly_zstd_block = 201;
+constexpr std::uint8_t dragonfly_lz4_block = 202;
+constexpr std::uint8_t dragonfly_block_end = 203;
+constexpr std::uint8_t dragonfly_journal = 210;
+constexpr std::uint8_t dragonfly_journal_offset = 211;
+constexpr std::uint8_t dragonfly_flags = 220;
+constexpr std::uint8_t dragonfly_vector_graph = 222;
+constexpr std::uint8_t dragonfly_document_ids = 223;
+constexpr std::uint8_t dragonfly_piece = 224;
+constexpr std::uint8_t no_evict = 241;
+constexpr std::uint8_t hash_template = 242;  // Under the Valkey magic it is a command.
+constexpr std::uint8_t key_metadata = 243;   // Under the Redis magic.
+constexpr std::uint8_t slot_import = 243;    // Under the Valkey magic.
 constexpr std::uint8_t slot_hint = 244;
 constexpr std::uint8_t function = 245;
 constexpr std::uint8_t function_rc = 246;
@@ -88,6 +106,26 @@ enum class Layout : std::uint8_t {
   stream_5,
   array,
   hash_expiring_valkey,
+  hash_own_template_listpack,
+  hash_template_listpack,
+  hash_own_template,
+  hash_template,
+  early_rate_limiter,
+  bitmap,
+  set_listpack_expiring,
+  set_expiring,
+  rate_limiter,
+  path_hash,
+  dragonfly_early_json,
+  dragonfly_json,
+  dragonfly_hash,
+  dragonfly_set,
+  dragonfly_bloom,
+  dragonfly_chunked_bloom,
+  dragonfly_count_min,
+  dragonfly_top_k,
+  dragonfly_cuckoo,
+  keydb_cron,
 };
 
 struct ValueType {
@@ -96,11 +134,15 @@ struct ValueType {
   unsigned since;  // The first RDB version that has it. From 12 to 79 that is Redis only, from 80 Valkey only.
   Type type;
   Encoding encoding;
+  std::string_view module;  // For a type that is no module's, and is shown as if it were.
 };
 
 const ValueType& value_type(Layout layout);
-// Null if the tag is no value type under this magic. Like the servers, this does not mind the header's version.
-const ValueType* find_value_type(std::uint8_t tag, Format::Magic magic);
+// Null if the tag is no value type under this header. Like the servers, this takes the types up to RDB 14 and
+// Valkey 80 under any version. Later numbers, and those of the dialects, mean different things in different
+// versions.
+const ValueType* find_value_type(std::uint8_t tag, Format format);
+const ValueType* find_value_type_named(std::string_view module);
 
 // The first RDB version that has an opcode.
 unsigned opcode_since(std::uint8_t opcode, Format::Magic magic);
@@ -109,10 +151,16 @@ constexpr bool includes(Format format, unsigned since) {
   return since <= format.version &&
          (format.magic == Format::Magic::redis || since <= 11 || since >= first_valkey_version);
 }
+constexpr Format newest_readable(Format::Magic magic) { return {magic, magic == Format::Magic::redis ? 17U : 81U}; }
+constexpr bool is_newer_than_known(Format format) { return format.version > newest_readable(format.magic).version; }
 constexpr bool is_known(Format format) {
-  return format == newest_valkey ||
-         (format.magic == Format::Magic::redis && format.version >= 1 && format.version <= newest_redis.version);
+  return format.version >= (format.magic == Format::Magic::redis ? 1 : first_valkey_version) &&
+         !is_newer_than_known(format);
 }
+constexpr bool is_readable(Format format, bool tries_newer) {
+  return is_known(format) || (tries_newer && is_newer_than_known(format));
+}
+std::string unsupported_version_text(Format format);
 
 std::string header_bytes(Format format);             // REDIS0011
 std::string describe(Format format);                 // RDB 11, Valkey RDB 80

@@ -66,6 +66,7 @@ bool is_within_thresholds(Layout layout, const CollectionBuffer::Measures& measu
 Layout choose_layout(Type type, Encoding wanted, const CollectionBuffer& collection, const Release& release,
                      const Settings& settings) {
   const ValueTraits& traits = collection.measures().traits;
+  if (traits.expiring_members > 0 && holds_member_expiries(type, traits, release)) return Layout::set_expiring;
   const std::span<const Layout> layouts =
       candidates(type, traits.expiring_fields > field_expiries_lost(traits, release));
   for (const Layout layout : layouts) {

@@ -14,7 +14,9 @@ namespace rdbkit {
 struct ValueTraits {
   std::uint64_t expiring_fields = 0;
   std::uint64_t fields_expiring_past_48_bits = 0;
+  std::uint64_t expiring_members = 0;
   std::uint64_t unowned_pending = 0;
+  bool members_expire_past_48_bits = false;
   bool has_idempotency = false;
   bool has_active_times = false;  // Bookkeeping, whose loss is none.
 
@@ -22,6 +24,10 @@ struct ValueTraits {
     if (!expiry) return;
     ++expiring_fields;
     if (*expiry > latest_field_expiry) ++fields_expiring_past_48_bits;
+  }
+  void note_member(UnixMs expiry) {
+    ++expiring_members;
+    members_expire_past_48_bits |= expiry > latest_field_expiry;
   }
   void note_group(const StreamGroup& group) {
     for (const StreamConsumer& consumer : group.consumers) {
@@ -36,6 +42,11 @@ struct ValueTraits {
 };
 
 std::uint64_t field_expiries_lost(const ValueTraits& traits, const Release& release);
+bool holds_member_expiries(Type type, const ValueTraits& traits, const Release& release);
+// Whether a key has more than an expiry and hints beside its value.
+inline bool has_attachments(const Record& key) {
+  return !key.metadata.empty() || key.no_evict || key.memcached_flags;
+}
 // Names the record if `release` has no place for it at all: "the stream".
 std::optional<std::string> whole_loss(const Record& record, const Release& release);
 // Names the parts of a key that `release` has no place for: "the expiry of 3 fields".
@@ -50,11 +61,11 @@ class Holders {
   // To those that load this format.
   void narrow(Format format);
   void narrow(const Holders& other) { ruled_out_ |= other.ruled_out_; }
-  // Redis before Valkey. If none is left, the newest Redis.
+  // Redis before Valkey, and both before the stand-ins for the newest versions. If none is left, the newest Redis.
   const Release& oldest() const;
 
  private:
-  std::bitset<64> ruled_out_;  // By their index in releases().
+  std::bitset<64> ruled_out_;  // By their index in writable_releases().
 };
 
 }  // namespace rdbkit

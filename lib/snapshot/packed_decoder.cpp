@@ -101,6 +101,17 @@ void ValueDecoder::read_packed_hash(Encoding encoding, bool with_expiry) {
   });
 }
 
+// earliest:i64, listpack of member, expiry or 0, member ...
+void ValueDecoder::read_packed_expiring_set() {
+  fields_.time("earliest member expiry");
+  read_listpack("listpack", [&](ListpackView& view) {
+    for (Element member; view.next(member);) {
+      const std::size_t position = view.position();
+      visit_set_member(member, expiry_of(partner(view, member, "expiry"), member, position));
+    }
+  });
+}
+
 void ValueDecoder::read_intset() {
   read_blob(Encoding::intset, "intset", [&](std::string_view bytes) {
     const IntsetView view(bytes, fields_.tolerance);

@@ -19,8 +19,11 @@ std::optional<Format> payload_format(std::string_view payload) {
   if (payload.size() < payload_footer_size) return std::nullopt;
   const std::size_t covered = payload.size() - 8;
   if (crc64(0, payload.substr(0, covered)) != load<std::uint64_t>(&payload[covered])) return std::nullopt;
-  const unsigned version = load<std::uint16_t>(&payload[covered - 2]);
-  return Format{version >= first_valkey_version ? Format::Magic::valkey : Format::Magic::redis, version};
+  return format_of_payload_version(load<std::uint16_t>(&payload[covered - 2]));
+}
+
+Format format_of_payload_version(unsigned version) {
+  return {version >= first_valkey_version ? Format::Magic::valkey : Format::Magic::redis, version};
 }
 
 }  // namespace rdbkit

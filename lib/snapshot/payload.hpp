@@ -17,5 +17,7 @@ void write_with_payload_footer(Sink& sink, Input body, Format format);
 
 // The format that the footer names, if its checksum is right.
 std::optional<Format> payload_format(std::string_view payload);
+// There is no magic, so the number alone tells the family.
+Format format_of_payload_version(unsigned version);
 
 }  // namespace rdbkit

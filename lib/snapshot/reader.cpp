@@ -1,13 +1,12 @@
 #include <rdbkit/reader.hpp>
 
-#include "io/input_file.hpp"
-#include "snapshot/decoder.hpp"
+#include "snapshot/snapshot_file.hpp"
 
 namespace rdbkit {
 
 struct Reader::State {
-  explicit State(const std::string& path) : file(std::in_place, path), decoder(file->read(), file->name()) {}
-  explicit State(Input bytes) : decoder(std::move(bytes), "") {}
+  explicit State(const std::string& path) : file(std::in_place, path), decoder(file->decode()) {}
+  explicit State(Input bytes) : decoder(std::make_unique<Decoder>(std::move(bytes), "")) {}
 
   // An exception may have left the decoder in the middle of a record, where it would read nonsense.
   template <typename Step>
@@ -19,8 +18,8 @@ struct Reader::State {
     return result;
   }
 
-  std::optional<InputFile> file;
-  Decoder decoder;
+  std::optional<SnapshotFile> file;
+  std::unique_ptr<Decoder> decoder;
   bool spent = false;
 };
 
@@ -32,7 +31,11 @@ Reader& Reader::operator=(Reader&&) noexcept = default;
 Reader::~Reader() = default;
 
 const Record* Reader::next() {
-  return state_->step([&] { return state_->decoder.next(); });
+  return state_->step([&] {
+    const Record* record = state_->decoder->next();
+    if (record == nullptr) state_->decoder->find_damage();
+    return record;
+  });
 }
 
 const Record* Reader::next_key() {
@@ -43,7 +46,7 @@ const Record* Reader::next_key() {
 
 void Reader::read_value(ValueVisitor& visitor) {
   state_->step([&] {
-    state_->decoder.read_value(visitor);
+    state_->decoder->read_value(visitor);
     return true;
   });
 }

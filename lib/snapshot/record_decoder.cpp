@@ -10,6 +10,16 @@ namespace {
 
 std::string_view opcode_meaning(std::uint8_t tag, Format::Magic magic) {
   switch (tag) {
+    case opcode::enterprise_lru:
+    case opcode::enterprise_slot: return "hint of Redis Enterprise";
+    case opcode::dragonfly_sync_end:
+    case opcode::dragonfly_journal_offset:
+    case opcode::dragonfly_vector_graph:
+    case opcode::dragonfly_document_ids: return "hint of Dragonfly";
+    case opcode::dragonfly_journal: return "Dragonfly journal";
+    case opcode::dragonfly_flags: return "Dragonfly key flags";
+    case opcode::no_evict: return "never evict the next key";
+    case opcode::hash_template: return magic == Format::Magic::redis ? "hash template" : "command";
     case opcode::key_metadata: return magic == Format::Magic::redis ? "key metadata" : "slot import";
     case opcode::slot_hint: return "slot size hint";
     case opcode::function: return "function library";
@@ -49,17 +59,16 @@ void Decoder::read_header() {
   if (!format) fail_as_foreign(fields_.input);
   fields_.input.advance(header_size);
   if (fields_.tracer != nullptr) fields_.trace(header_size, "header", describe(*format));
-  if (!is_known(*format)) {
-    fail_at(0, ErrorCode::unsupported_version, "the file is {}, and this rdbkit reads RDB 1 to {} and {}",
-            describe(*format), newest_redis.version, describe(newest_valkey));
-  }
+  if (!is_readable(*format, tries_newer_))
+    fail_at(0, ErrorCode::unsupported_version, "{}", unsupported_version_text(*format));
   context_.format = *format;
   record_ = {.kind = RecordKind::header, .format = *format};
   stage_ = Stage::records;
 }
 
 void Decoder::read_record() {
-  if (record_.kind != RecordKind::key || !metadata_.empty() || !record_.module.empty()) [[unlikely]] {
+  if (record_.kind != RecordKind::key || !metadata_.empty() || !record_.module.empty() || record_.no_evict ||
+      record_.memcached_flags || record_.mvcc_timestamp) [[unlikely]] {
     record_ = {};
     metadata_.clear();
     metadata_strings_.clear();
@@ -70,17 +79,24 @@ void Decoder::read_record() {
   record_.format = context_.format;
   while (true) {
     const std::uint8_t tag = read_tag();
-    if (const ValueType* type = find_value_type(tag, context_.format.magic)) return read_key(*type);
+    if (const ValueType* type = type_of_tag(tag)) return read_key(*type);
     if (!read_prefix(tag)) return read_other(tag);
   }
+}
+
+inline const ValueType* Decoder::type_of_tag(std::uint8_t tag) const {
+  const ValueType* type = find_value_type(tag, context_.format);
+  const bool is_early_json = type != nullptr && type->layout == Layout::set_listpack &&
+                             context_.format == dialect_format && context_.expects(type->since);
+  return is_early_json ? &value_type(Layout::dragonfly_early_json) : type;
 }
 
 inline std::uint8_t Decoder::read_tag() {
   const auto tag = fields_.input.take_number<std::uint8_t>("next record or the end mark");
   if (fields_.tracer == nullptr && (fields_.observer == nullptr || tag == 0)) return tag;
   const Format::Magic magic = context_.format.magic;
-  const ValueType* type = find_value_type(tag, magic);
-  if (fields_.observer != nullptr) {
+  const ValueType* type = type_of_tag(tag);
+  if (fields_.observer != nullptr && (type != nullptr || !opcode_meaning(tag, magic).empty())) {
     fields_.observer->on_tag(tag, type != nullptr ? type->since : opcode_since(tag, magic), offset() - 1);
   }
   if (fields_.tracer != nullptr && type != nullptr) {
@@ -91,11 +107,12 @@ inline std::uint8_t Decoder::read_tag() {
   return tag;
 }
 
+Decoder::KeyPrefix& Decoder::prefix() {
+  if (!context_.prefix) context_.prefix = KeyPrefix{record_.offset};
+  return *context_.prefix;
+}
+
 bool Decoder::read_prefix(std::uint8_t tag) {
-  const auto prefix = [&]() -> KeyPrefix& {
-    if (!context_.prefix) context_.prefix.emplace().offset = record_.offset;
-    return *context_.prefix;
-  };
   switch (tag) {
     case opcode::expiry_ms: {
       const UnixMs time = fields_.time("expiry");
@@ -112,7 +129,7 @@ bool Decoder::read_prefix(std::uint8_t tag) {
       if (context_.format.magic != Format::Magic::redis) return false;
       read_key_metadata();
       return true;
-    default: return false;
+    default: return read_dialect_prefix(tag);
   }
 }
 
@@ -134,9 +151,19 @@ void Decoder::read_key(const ValueType& type) {
     if (prefix->expires_at_ms) record_.expires_at_ms = *prefix->expires_at_ms;
     if (prefix->idle_s) record_.idle_s = *prefix->idle_s;
     if (prefix->frequency) record_.frequency = *prefix->frequency;
+    record_.no_evict = prefix->no_evict;
+    if (prefix->memcached_flags) record_.memcached_flags = *prefix->memcached_flags;
+    if (prefix->mvcc_timestamp) record_.mvcc_timestamp = *prefix->mvcc_timestamp;
     context_.prefix.reset();
   }
-  if (type.type == Type::module) read_module_id();
+  if (type.type == Type::module && type.module.empty()) read_module_id();
+  if (type.since == dialect_only)
+    context_.dialect = type.layout == Layout::keydb_cron ? Dialect::keydb : Dialect::dragonfly;
+  if (!type.module.empty()) {
+    record_.module = type.module;
+    record_.module_version = type.module == redis_json ? 3 : 0;  // The version that is JSON text.
+  }
+  has_looked_ahead_ = false;
   value_is_next_ = true;
 }
 
@@ -172,10 +199,10 @@ void Decoder::read_other(std::uint8_t tag) {
     case opcode::slot_import: return read_slot_import();
     case opcode::end: return read_end();
     default:
+      if (read_dialect_record(tag)) return;
       fail_at(offset() - 1, ErrorCode::unknown_tag,
-              "found the tag {0} ({0:02x}); under this header rdbkit knows the value types 0-7 and 9-{1}, and the "
-              "opcodes 243-255",
-              tag, context_.format.magic == Format::Magic::redis ? 28 : 22);
+              "found the tag {0} ({0:02x}), which is no type or opcode that rdbkit knows in {1}", tag,
+              describe(context_.format));
   }
 }
 
@@ -185,6 +212,11 @@ void Decoder::read_aux() {
   record_.name = fields_.lasting_text(name_bytes_, "aux name");
   record_.text = fields_.lasting_text(text_bytes_, "aux value");
   if (const std::optional<Record> hint = slot_hint_in_aux(record_)) context_.announced_slot = hint->slot;
+  context_.dialect = std::max(context_.dialect, dialect_of_aux(record_));
+  if (record_.name == KeydbExpiries::opening.substr(2)) {
+    fields_.note_fault(
+        Error(ErrorCode::bad_aux, "a member's expiry does not follow a set, sorted set or hash", record_.offset));
+  }
 }
 
 // classes, classes x { spec:u32, module items }     spec: name in bits 31-8, version in 7-3, flags in 2-0
@@ -202,8 +234,7 @@ void Decoder::read_key_metadata() {
     values_.read_module_items(collector);
   }
   record_.metadata = metadata_;
-  if (find_value_type(byte_at(fields_.input.require(1, "key after its metadata")), context_.format.magic) ==
-      nullptr) {
+  if (find_value_type(byte_at(fields_.input.require(1, "key after its metadata")), context_.format) == nullptr) {
     fail_at(offset(), ErrorCode::bad_metadata, "key metadata is not followed by a key");
   }
 }

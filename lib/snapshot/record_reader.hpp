@@ -32,6 +32,8 @@ class RecordReader {
   virtual std::optional<std::uint64_t> line() const { return std::nullopt; }
   // After an error: whether the end of the bad record was found, so that next() can go on.
   virtual bool can_continue() const { return false; }
+  // After an error: throws the damage to the input's compression that would explain it, if there is any.
+  virtual void find_damage() {}
   // Null unless the records come from a snapshot.
   virtual Decoder* as_decoder() { return nullptr; }
 

@@ -14,7 +14,9 @@ constexpr Format valkey(unsigned version) { return {Format::Magic::valkey, versi
 
 using enum EmbstrLimit::Counts;
 
-constexpr std::size_t stand_ins = 5;
+// The rows before and after the targets only stand in for whatever wrote a file of their version.
+constexpr std::size_t early_stand_ins = 5;
+constexpr std::size_t late_stand_ins = 4;
 constexpr auto table = std::to_array<Release>({
     {"redis-2.2", redis(1)},
     {"redis-2.4", redis(2)},
@@ -43,11 +45,19 @@ constexpr auto table = std::to_array<Release>({
     {"valkey-8.1", redis(11), {41, all}, BacklenForm::wide, true},
     {"valkey-9.0", valkey(80), {41, all_and_long_key_header}, BacklenForm::wide, true},
     {"valkey-9.1", valkey(80), {113, all_and_long_key_header}, BacklenForm::compact, true},
+
+    {"redis-8.10", redis(15), {41, key_and_value}, BacklenForm::compact, true, true},
+    {"redis-8.11", redis(16), {41, key_and_value}, BacklenForm::wide, true, true},
+    {"redis-8.12", redis(17), {41, key_and_value}, BacklenForm::wide, true, true},
+    {"valkey-9.2", valkey(81), {113, all_and_long_key_header}, BacklenForm::compact, true},
 });
 
 }  // namespace
 
-std::span<const Release> releases() { return std::span(table).subspan(stand_ins); }
+std::span<const Release> releases() {
+  return writable_releases().first(writable_releases().size() - late_stand_ins);
+}
+std::span<const Release> writable_releases() { return std::span(table).subspan(early_stand_ins); }
 
 const Release& release_named(std::string_view name) {
   std::string names;
@@ -65,9 +75,13 @@ const Release& oldest_writer_of(Format format) {
   fail(ErrorCode::unsupported_version, "no known release writes {}", describe(format));
 }
 
-const Release* writer_of(std::string_view opening) {
+const Release& writer_for(Format format) {
+  return oldest_writer_of(is_newer_than_known(format) ? newest_readable(format.magic) : format);
+}
+
+const Release* writer_of(std::string_view opening, bool tries_newer) {
   const std::optional<Format> format = parse_header(opening);
-  if (!format || !is_known(*format)) return nullptr;
+  if (!format || !is_readable(*format, tries_newer)) return nullptr;
   try {
     Decoder decoder(Input(opening), "");
     decoder.next();
@@ -82,7 +96,7 @@ const Release* writer_of(std::string_view opening) {
   } catch (const Error&) {
     // The opening ends here, or is damaged. Whoever reads the file will report that.
   }
-  return &oldest_writer_of(*format);
+  return &writer_for(*format);
 }
 
 }  // namespace rdbkit

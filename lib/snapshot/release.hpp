@@ -52,12 +52,16 @@ inline bool is_version_field(const Record& aux) { return aux.name == "redis-ver"
 
 // The releases that can be a target, oldest first in each family.
 std::span<const Release> releases();
+// The same, and then stand-ins for the newest versions, which are written only where no target holds the data.
+std::span<const Release> writable_releases();
 // Throws bad_argument, with the list of names.
 const Release& release_named(std::string_view name);
 // The oldest release that writes this format. RDB 1 to 5 get a stand-in that uses only what they all have.
 const Release& oldest_writer_of(Format format);
+// The same, or for a version newer than we know, the newest stand-in.
+const Release& writer_for(Format format);
 // The release that wrote a snapshot, by its header and its aux field redis-ver or valkey-ver. `opening` is the
 // first bytes of the file. Null if they are not a header that we know.
-const Release* writer_of(std::string_view opening);
+const Release* writer_of(std::string_view opening, bool tries_newer = false);
 
 }  // namespace rdbkit

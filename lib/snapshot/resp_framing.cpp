@@ -9,6 +9,7 @@ namespace rdbkit {
 namespace {
 
 constexpr std::size_t longest_count_line = 23;
+constexpr std::size_t longest_name = 64;
 
 // It asks for one byte at a time, so as not to wait for more than a client has sent.
 std::uint64_t read_count(Input& input, char kind, const char* field) {
@@ -26,21 +27,33 @@ std::uint64_t read_count(Input& input, char kind, const char* field) {
   return *count;
 }
 
-}  // namespace
-
-void read_resp_command(Input& input, std::vector<std::string>* words) {
+template <typename ReadWord>
+void for_each_word(Input& input, ReadWord read_word) {
   for (std::uint64_t count = read_count(input, '*', "start of a command"); count > 0; --count) {
     const std::uint64_t size = read_count(input, '$', "size of a command's word");
-    if (words != nullptr) {
-      words->emplace_back(input.take(size, "word of a command"));
-    } else {
-      input.skip(size, "word of a command");
-    }
+    read_word(size);
     if (input.take(2, "CR LF after a word") != "\r\n") {
       fail_at(input.offset() - 2, ErrorCode::bad_command, "a word of {} is not followed by CR LF",
               counted(size, "byte"));
     }
   }
+}
+
+}  // namespace
+
+std::vector<std::string> read_resp_command(Input& input) {
+  std::vector<std::string> words;
+  for_each_word(input, [&](std::uint64_t size) { words.emplace_back(input.take(size, "word of a command")); });
+  return words;
+}
+
+std::string skip_resp_command(Input& input) {
+  std::optional<std::string> name;
+  for_each_word(input, [&](std::uint64_t size) {
+    if (!name) name = size <= longest_name ? input.peek(size).substr(0, size) : "";
+    input.skip(size, "word of a command");
+  });
+  return name.value_or("");
 }
 
 }  // namespace rdbkit

@@ -7,7 +7,9 @@
 
 namespace rdbkit {
 
-// Adds the words to `words`, or passes over them if that is null. Throws truncated or bad_command.
-void read_resp_command(Input& input, std::vector<std::string>* words);
+// Both throw truncated or bad_command.
+std::vector<std::string> read_resp_command(Input& input);
+// Takes no memory for the words. Returns the name of the command, unless that is longer than any.
+std::string skip_resp_command(Input& input);
 
 }  // namespace rdbkit

@@ -78,16 +78,21 @@ void work(Job& job, const ConsumerFactory& make_consumer) {
 
 void scan(RecordReader& reader, unsigned threads, const ConsumerFactory& make_consumer) {
   Job job{.reader = reader};
-  run_on_threads(threads, [&] {
-    try {
-      work(job, make_consumer);
-    } catch (const Sequencer::Stopped&) {
-      return;  // An earlier batch failed, and its worker reports that.
-    } catch (...) {
-      job.sequencer.stop();
-      throw;
-    }
-  });
+  try {
+    run_on_threads(threads, [&] {
+      try {
+        work(job, make_consumer);
+      } catch (const Sequencer::Stopped&) {
+        return;  // An earlier batch failed, and its worker reports that.
+      } catch (...) {
+        job.sequencer.stop();
+        throw;
+      }
+    });
+  } catch (const Error& error) {
+    if (error.place().offset && error.code() != ErrorCode::data_loss) reader.find_damage();
+    throw;
+  }
 }
 
 }  // namespace rdbkit

@@ -1,28 +1,43 @@
 #pragma once
 
-#include "io/input_file.hpp"
 #include "snapshot/data_set.hpp"
+#include "snapshot/decoder.hpp"
 #include "snapshot/trailer.hpp"
+#include "snapshot/wrapping.hpp"
 
 namespace rdbkit {
 
-// A file or a pipe that holds a snapshot.
+struct ReadingOptions {
+  ProgressCallback progress;
+  std::function<void(const Trailer&)> on_trailer;  // Not called again, unless it throws.
+  bool tries_newer = false;  // Reads a version that we do not know, as far as its tags are known.
+};
+
+// A file, a pipe or a folder that holds a snapshot, in any of the forms in which people have one. What is read, and
+// what offsets count in, is the snapshot once it is unwrapped.
 class SnapshotFile : public DataSet {
  public:
-  struct Callbacks {
-    ProgressCallback progress;
-    std::function<void(const std::string& file, const Trailer&)> on_trailer;  // Not called again unless it throws.
-  };
-
-  explicit SnapshotFile(const std::string& path, Callbacks callbacks = {});
+  // Throws for a wrapper that is damaged from the start.
+  explicit SnapshotFile(const std::string& path, ReadingOptions options = {});
 
   InputFile& file() { return file_; }
+  // What has been taken off the snapshot, outermost first: "gzip", "replication framing".
+  const std::vector<std::string>& wrapping() const { return wrapping_; }
   // From now on the input is this snapshot, under the same name.
   virtual void replace_by(File snapshot);
 
+  // From the start.
+  std::unique_ptr<Decoder> decode();
+  // For a decoder that has given all its records: all that follows them, in this file and in an AOF's other ones.
+  std::vector<Trailer> trailers(Decoder& decoder) const;
+  // What an AOF's other files hold.
+  std::vector<Trailer> increments() const;
+  // For a snapshot that ended at `end`: how that contradicts the framing of its transfer, if it does.
+  std::optional<std::string> framing_problem(std::uint64_t end, const std::vector<Trailer>& trailers) const;
+
   const std::string& name() const override { return file_.name(); }
   const Release* writer() const override { return writer_; }
-  std::unique_ptr<RecordReader> read() override;
+  std::unique_ptr<RecordReader> read() override { return decode(); }
   void finish(RecordReader& reader) override;
   bool is_rereadable() const override { return file_.is_rereadable(); }
   void make_rereadable() override { file_.make_rereadable(); }
@@ -30,10 +45,17 @@ class SnapshotFile : public DataSet {
   RecordReader& read_record_at(std::uint64_t offset) override;
 
  private:
-  Callbacks callbacks_;
+  void unwrap();
+
+  ReadingOptions options_;
   InputFile file_;
-  const Release* writer_;
-  std::unique_ptr<RecordReader> record_reader_;
+  std::vector<std::string> wrapping_;
+  std::vector<std::string> increments_;
+  std::optional<ReplicationFraming> framing_;
+  const Release* writer_ = nullptr;
+  Decoder::Context
+      context_;  // For starting at any record. It has the file's templates once it has been read through.
+  std::unique_ptr<Decoder> record_reader_;
 };
 
 }  // namespace rdbkit

@@ -1,22 +1,28 @@
 #pragma once
 
-#include <optional>
-#include <string>
+#include <vector>
+
+#include <rdbkit/error.hpp>
 
 #include "io/input.hpp"
 
 namespace rdbkit {
 
-// Bytes after the end of a snapshot. A server ignores them.
+// What follows a snapshot, and is not part of it. A server that loads the file as a snapshot ignores it.
 struct Trailer {
-  enum class Kind { padding, data, unknown };
+  enum class Kind { padding, mark, data, unknown };
 
-  std::uint64_t offset = 0;
+  Place place;
   Kind kind = Kind::unknown;
-  std::string description;  // "512 zero bytes"
+  std::string description;      // "512 zero bytes"
+  std::optional<Error> damage;  // Of commands.
 };
 
-// Reads all that is left of an input whose snapshot has ended.
-std::optional<Trailer> read_trailer(Input& rest);
+// Reads all that is left of an input whose snapshot has ended. `mark` is the one that a replication transfer has
+// announced, if any.
+std::vector<Trailer> read_trailers(Input& rest, const std::string& file, std::string_view mark = "");
+
+// For the rest of an input that should be commands. Nothing if there are none.
+std::optional<Trailer> read_commands(Input& input, const std::string& file);
 
 }  // namespace rdbkit

@@ -51,6 +51,16 @@ void ValueDecoder::read(Layout layout, ValueVisitor& visitor) {
     case Layout::stream_4:
     case Layout::stream_5: return read_stream(type.since);
     case Layout::array: return read_array();
+    case Layout::hash_own_template_listpack:
+    case Layout::hash_template_listpack:
+    case Layout::hash_own_template:
+    case Layout::hash_template: return read_template_hash(layout);
+    case Layout::bitmap: return read_bitmap();
+    case Layout::set_listpack_expiring: return read_packed_expiring_set();
+    case Layout::set_expiring: return read_expiring_set();
+    case Layout::dragonfly_hash:
+    case Layout::dragonfly_set: return read_dragonfly_members(type.type);
+    default: return read_as_module_items(layout);
   }
 }
 
@@ -93,13 +103,7 @@ void ValueDecoder::read_plain_zset(Layout layout) {
 // Redis rc    count, count x { t, field, value }                 t is 0 for none, else the expiry
 // Valkey      count, count x { field, value, expiry:i64 }        -1 for none
 void ValueDecoder::read_plain_hash(Layout layout) {
-  UnixMs earliest = 1;
-  if (layout == Layout::hash_expiring) {
-    earliest = fields_.time("earliest field expiry");
-    if (earliest < 0 || earliest > latest_field_expiry + 1) {
-      fault(ErrorCode::bad_expiry, fmt::format("the earliest field expiry, {}, does not fit 48 bits", earliest));
-    }
-  }
+  const UnixMs earliest = layout == Layout::hash_expiring ? read_earliest_expiry() : 1;
   const bool relative = layout == Layout::hash_expiring || layout == Layout::hash_expiring_rc;
   repeat("field count", [&] {
     std::optional<UnixMs> expiry = relative ? read_relative_expiry(earliest) : std::nullopt;
@@ -115,6 +119,20 @@ void ValueDecoder::read_plain_hash(Layout layout) {
     }
     if (auto* to = visitor()) to->on_hash_field(field, value, expiry);
   });
+}
+
+void ValueDecoder::visit_set_member(Element member, std::optional<UnixMs> expiry) {
+  if (visitor() == nullptr) return;
+  if (expiry) visitor_->on_member_expiry(*expiry);
+  visitor_->on_set_member(member);
+}
+
+UnixMs ValueDecoder::read_earliest_expiry() {
+  const UnixMs earliest = fields_.time("earliest field expiry");
+  if (earliest < 0 || earliest > latest_field_expiry + 1) {
+    fault(ErrorCode::bad_expiry, fmt::format("the earliest field expiry, {}, does not fit 48 bits", earliest));
+  }
+  return earliest;
 }
 
 std::optional<UnixMs> ValueDecoder::read_relative_expiry(UnixMs first) {

@@ -5,6 +5,7 @@
 #include "encoding/stream_node.hpp"
 #include "snapshot/field_reader.hpp"
 #include "snapshot/format.hpp"
+#include "snapshot/hash_templates.hpp"
 #include "snapshot/pending_join.hpp"
 
 namespace rdbkit {
@@ -24,6 +25,7 @@ class ValueDecoder {
 
   void read(Layout layout, ValueVisitor& visitor);
   void read_module_items(ValueVisitor& visitor);
+  HashTemplates::Names read_template_names(bool are_packed);
 
   // Where the element being visited starts, or the blob that holds it.
   std::uint64_t element_offset() const { return element_offset_; }
@@ -31,6 +33,7 @@ class ValueDecoder {
   // Set while the input has a copy tap. Nobody is then looking at the contents.
   bool copying = false;
   BlobRewriter* rewriter = nullptr;
+  const HashTemplates* templates = nullptr;
 
  private:
   // Calls read_one() as often as a count in the file says. The input runs out long before a wild count does.
@@ -61,6 +64,8 @@ class ValueDecoder {
   void read_plain_items(Type type);
   void read_plain_zset(Layout layout);
   void read_plain_hash(Layout layout);
+  void visit_set_member(Element member, std::optional<UnixMs> expiry);
+  UnixMs read_earliest_expiry();
   std::optional<UnixMs> read_relative_expiry(UnixMs first);
   void read_array();
   Element read_array_value();
@@ -69,10 +74,21 @@ class ValueDecoder {
   void read_packed_items(Encoding encoding, Type type);
   void read_packed_zset(Encoding encoding);
   void read_packed_hash(Encoding encoding, bool with_expiry);
+  void read_packed_expiring_set();
   void read_intset();
   void read_zipmap();
   void read_quicklist(Layout layout);
   void read_quicklist_node(Encoding encoding);
+
+  // newest_decoder.cpp
+  const HashTemplates::Names& find_template(std::uint64_t id, std::uint64_t error_offset) const;
+  void read_template_hash(Layout layout);
+  void read_expiring_set();
+  void read_bitmap();
+
+  // dialect_decoder.cpp
+  void read_as_module_items(Layout layout);
+  void read_dragonfly_members(Type type);
 
   // stream_decoder.cpp
   void read_stream(unsigned version);

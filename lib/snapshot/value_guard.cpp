@@ -87,6 +87,12 @@ void ValueGuard::on_list_item(Element item) {
   next_->on_list_item(item);
 }
 
+void ValueGuard::on_member_expiry(UnixMs expires_at_ms) {
+  if (type_ != Type::zset) expect(Type::set);
+  if (expires_at_ms < 0) fail(ErrorCode::bad_expiry, "the expiry of a member is negative");
+  next_->on_member_expiry(expires_at_ms);
+}
+
 void ValueGuard::on_set_member(Element member) {
   expect(Type::set);
   if (const auto integer = canonical_integer(member))

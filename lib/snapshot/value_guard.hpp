@@ -32,6 +32,7 @@ class ValueGuard final : private ValueVisitor {
 
   void on_string(Element value) override;
   void on_list_item(Element item) override;
+  void on_member_expiry(UnixMs expires_at_ms) override;
   void on_set_member(Element member) override;
   void on_zset_member(Element member, double score) override;
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) override;

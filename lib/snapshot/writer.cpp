@@ -29,6 +29,7 @@ struct Writer::State {
   void write(const Record& record, const Value& value) {
     if (record.kind == RecordKind::size_hint || record.kind == RecordKind::slot_hint) return;
     if (record.kind == RecordKind::aux && (is_version_field(record) || is_slot_info(record))) return;
+    if (record.kind == RecordKind::command) fail(ErrorCode::data_loss, "a snapshot cannot hold a command");
     if (record.kind == RecordKind::function) note_function(record);
     if (record.kind == RecordKind::key) note_key(record);
     const Type type = record.kind == RecordKind::key ? record.type : Type::module;

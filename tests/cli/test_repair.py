@@ -128,6 +128,6 @@ class RepairTest(ProgramTest):
             self.assertEqual(len(self.keys()), 20)
 
     def test_what_is_no_damaged_snapshot_is_refused(self):
-        for data in (b"", bytes(9999), b"plain text\n" * 99, gzip.compress(SHOP.read_bytes(), compresslevel=0)):
+        for data in (b"", bytes(9999), b"plain text\n" * 99, gzip.compress(SHOP.read_bytes())[:20]):
             self.rdbkit("repair", "-", "-o", "out.rdb", input=data, status=2)
             self.assertFalse(Path("out.rdb").exists())

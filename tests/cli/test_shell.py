@@ -32,7 +32,6 @@ class UsageTest(ProgramTest):
             ["convert", SHOP, "--target", "redis-7.0"],
             ["convert", SHOP, "--to", "rdb", "--target", "redis-7.1"],
             ["convert", SHOP, "--slots", "9-1"],
-            ["convert", SHOP, "-o", "a.rdb.gz"],
             ["repair", SHOP],
             ["diff", "-", "-"],
         ):

@@ -207,7 +207,7 @@ class ValidateTest(ProgramTest):
             (SHOP.read_bytes()[:300], "truncated", ""),
             (SHOP.read_bytes()[:9] + bytes(99), "zeroed", "up to the end"),
             (b"hello, world", "not_rdb", "hello"),
-            (gzip.compress(b"x"), "not_rdb", "gzip -dc"),
+            (gzip.compress(b"x"), "not_rdb", 'starts with "x"'),
         ]:
             [finding] = self.report("-", input=data, status=1)["findings"]
             self.assertEqual(finding["code"], code)

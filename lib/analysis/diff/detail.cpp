@@ -13,8 +13,8 @@ std::string_view name_of(Change change) {
 
 std::string_view name_of(Part part) {
   static constexpr auto names = std::to_array<std::string_view>(
-      {"metadata", "module", "source", "string", "member", "field", "insert_position", "slot", "range", "entry",
-       "stream", "group", "consumer", "pending", "producer", "request", "idempotency", "slots"});
+      {"metadata", "module", "source", "document", "string", "member", "field", "insert_position", "slot", "range",
+       "entry", "stream", "group", "consumer", "pending", "producer", "request", "idempotency", "slots"});
   static_assert(names.size() == static_cast<std::size_t>(Part::slots) + 1);
   return names[static_cast<std::size_t>(part)];
 }

@@ -16,6 +16,7 @@ enum class Part : char {
   metadata,
   module,
   source,
+  document,
   string,
   member,
   field,

@@ -16,7 +16,15 @@ void FlatValue::clear() {
 
 void FlatValue::read(const Record& record, RecordReader& reader) {
   add_head(record);
+  documents_.start(record);
+  has_document_ = false;
   reader.read_value(*this);
+  if (record.module.empty()) return;
+  start(Part::module);
+  add(Attribute::name, record.module);
+  if (!has_document_)
+    add(Attribute::version, record.module_version);  // A document is the same as text and as CBOR.
+  finish();
 }
 
 void FlatValue::start(Part part) {
@@ -63,12 +71,14 @@ void FlatValue::add_head(const Record& record) {
     add(Attribute::flags, metadata.flags);
     finish();
   }
-  if (!record.module.empty()) {
-    start(Part::module);
-    add(Attribute::name, record.module);
-    add(Attribute::version, record.module_version);
+  const auto add_flag = [&](std::string_view name, std::uint32_t flags) {
+    start(Part::metadata);
+    identify(Attribute::name, name);
+    add(Attribute::flags, flags);
     finish();
-  }
+  };
+  if (record.no_evict) add_flag("no_evict", 1);
+  if (record.memcached_flags) add_flag("memcached_flags", *record.memcached_flags);
   if (record.kind == RecordKind::function) {
     start(Part::source);
     add(Attribute::value, record.text);
@@ -95,6 +105,11 @@ void FlatValue::on_list_item(Element item) {
 void FlatValue::on_set_member(Element member) {
   start(Part::member);
   identify(Attribute::name, member);
+  finish_member();
+}
+
+void FlatValue::finish_member() {
+  if (member_expiry_) add(Attribute::expires_at_ms, *std::exchange(member_expiry_, std::nullopt));
   finish();
 }
 
@@ -103,7 +118,7 @@ void FlatValue::on_zset_member(Element member, double score) {
   identify(Attribute::name, member);
   DoubleText digits;
   add(Attribute::score, shortest_text(score + 0.0, digits));  // The sum turns -0 into 0.
-  finish();
+  finish_member();
 }
 
 void FlatValue::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {
@@ -204,6 +219,13 @@ void FlatValue::on_stream_idempotency(const StreamIdempotency& idempotency) {
   finish();
 }
 
-void FlatValue::on_module_item(const ModuleItem& item) { items.append(module_item_text(item, SIZE_MAX)); }
+void FlatValue::on_module_item(const ModuleItem& item) {
+  const std::optional<std::string> document = documents_.document_in(item);
+  if (!document) return items.append(module_item_text(item, SIZE_MAX));
+  has_document_ = true;
+  start(Part::document);
+  add(Attribute::value, std::string_view(*document));
+  finish();
+}
 
 }  // namespace rdbkit

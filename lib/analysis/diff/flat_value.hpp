@@ -3,6 +3,7 @@
 #include "analysis/diff/detail.hpp"
 #include "analysis/diff/sequence.hpp"
 #include "io/sorter.hpp"
+#include "snapshot/document_finder.hpp"
 #include "snapshot/record_reader.hpp"
 
 namespace rdbkit {
@@ -33,10 +34,12 @@ class FlatValue final : private ValueVisitor {
     Attributes::append(attributes_, attribute, std::to_string(number));
   }
   void finish() { parts.add(key_, attributes_); }
+  void finish_member();
   void add_head(const Record& record);
 
   void on_string(Element value) override;
   void on_list_item(Element item) override;
+  void on_member_expiry(UnixMs expires_at_ms) override { member_expiry_ = expires_at_ms; }
   void on_set_member(Element member) override;
   void on_zset_member(Element member, double score) override;
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) override;
@@ -54,6 +57,9 @@ class FlatValue final : private ValueVisitor {
   std::string key_;
   std::string attributes_;
   std::string producer_;
+  std::optional<UnixMs> member_expiry_;
+  DocumentFinder documents_;
+  bool has_document_ = false;
   std::uint64_t entries_ = 0;
   std::uint64_t entries_added_ = 0;
 };

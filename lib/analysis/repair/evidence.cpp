@@ -115,8 +115,11 @@ double Evidence::weigh_head(const Piece& piece) const {
   if (!piece.is_key()) return 0;
   const ValueType& type = value_type(piece.layout);
   double bits = weigh_name(type.tag, piece.name.size(), piece.name);
-  if (!includes(piece.context.format, type.since)) bits += against_oddity;
+  if (!piece.context.expects(type.since)) bits += against_oddity;
   if (piece.expires_at_ms) bits += is_likely_time(*piece.expires_at_ms) ? for_expiry : against_oddity;
+  if (piece.context.dialect == Dialect::none && piece.dialect_after != Dialect::none &&
+      piece.dialect_after != Dialect::keydb)
+    bits += against_oddity;
   if (piece.has_usage_hint && !has_seen_usage_hints()) {
     bits += against_oddity;
   }
@@ -141,6 +144,7 @@ double Evidence::weigh(const Piece& piece) const {
       return piece.name.size() >= 3 && piece.name.size() <= 40 && is_printable_ascii(piece.name) ? 16
                                                                                                  : against_oddity;
     case RecordKind::function: return is_whole ? 2 * for_structure : against_oddity;
+    case RecordKind::hash_template:
     case RecordKind::module_aux: return for_structure;
     // Servers write each database once, in order.
     case RecordKind::select_db: return piece.db < 256 && piece.db >= piece.context.db ? 4 : against_oddity;
@@ -150,16 +154,17 @@ double Evidence::weigh(const Piece& piece) const {
   }
 }
 
-bool Evidence::may_start_record(std::string_view bytes, Format format) const {
+bool Evidence::may_start_record(std::string_view bytes, const Decoder::Context& context) const {
+  const Format format = context.format;
   if (bytes.size() < 3) return false;
   const std::uint8_t tag = byte_at(bytes.data());
-  if (const ValueType* type = find_value_type(tag, format.magic)) {
+  if (const ValueType* type = find_value_type(tag, format)) {
     const auto name = plain_name_after_tag(bytes);
-    if (!name) return includes(format, type->since) && has_encoded_name(bytes);
+    if (!name) return context.expects(type->since) && has_encoded_name(bytes);
     const std::string_view value = bytes.substr(std::min(name->second + name->first, bytes.size()));
     if (checks_itself(type->layout) && !may_start_packed_value(type->type, value)) return false;
     const double for_value = checks_itself(type->layout) && !value.empty() ? for_structure : 0;
-    const double for_version = includes(format, type->since) ? 0 : against_oddity;
+    const double for_version = context.expects(type->since) ? 0 : against_oddity;
     return weigh_name(tag, name->first, bytes.substr(name->second, name->first)) + for_value + for_version >=
            plausible;
   }
@@ -170,17 +175,20 @@ bool Evidence::may_start_record(std::string_view bytes, Format format) const {
     case opcode::frequency: return has_seen_usage_hints();
     case opcode::select_db:
       return byte_at(&bytes[1]) < 0x40 && (!includes(format, 7) || byte_at(&bytes[2]) == opcode::size_hint ||
-                                           may_start_record(bytes.substr(2, 80), format));
+                                           may_start_record(bytes.substr(2, 80), context));
     case opcode::aux: return byte_at(&bytes[1]) <= 40 && is_printable_ascii(bytes.substr(2, byte_at(&bytes[1])));
     case opcode::function: return bytes.substr(0, 16).find("#!") != std::string_view::npos;
+    case opcode::no_evict:
+      return context.expects(opcode_since(tag, format.magic)) && may_start_record(bytes.substr(1, 80), context);
     case opcode::module_aux: return byte_at(&bytes[1]) == 0x81;
     case opcode::key_metadata: return includes(format, 13) && byte_at(&bytes[1]) <= most_metadata_classes;
     default: return false;
   }
 }
 
-bool Evidence::may_start_any_key(std::string_view bytes, Format format) {
-  if (bytes.size() < 3 || find_value_type(byte_at(bytes.data()), format.magic) == nullptr) return false;
+bool Evidence::may_start_any_key(std::string_view bytes, const Decoder::Context& context) {
+  const ValueType* type = bytes.size() < 3 ? nullptr : find_value_type(byte_at(bytes.data()), context.format);
+  if (type == nullptr || (type->since == dialect_only && !context.expects(dialect_only))) return false;
   const auto name = plain_name_after_tag(bytes);
   return name ? name->first > 0 : has_encoded_name(bytes);
 }

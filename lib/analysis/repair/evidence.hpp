@@ -52,9 +52,9 @@ class Evidence {
   double weigh_head(const Piece& piece) const;
   // A quick look at the bytes, that spares decoding at nearly all offsets. False only if no plausible record starts
   // here.
-  bool may_start_record(std::string_view bytes, Format format) const;
+  bool may_start_record(std::string_view bytes, const Decoder::Context& context) const;
   // The same for any key with a name, plausible or not.
-  static bool may_start_any_key(std::string_view bytes, Format format);
+  static bool may_start_any_key(std::string_view bytes, const Decoder::Context& context);
 
   KeyModel behind;
   std::optional<KeyModel> ahead;

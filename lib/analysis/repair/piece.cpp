@@ -46,6 +46,7 @@ Piece PieceReader::next() {
     piece.problem = error.message();
     piece.ran_out_of_input = error.code() == ErrorCode::truncated;
   }
+  piece.dialect_after = context().dialect;
   piece.end = piece.has_end() ? offset() : piece.start;
   if (piece.is_key() && (piece.verdict == Piece::Verdict::bad || piece.verdict == Piece::Verdict::rebuildable)) {
     try_rebuilding(piece);

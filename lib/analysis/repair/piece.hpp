@@ -28,7 +28,8 @@ struct Piece {
   std::string name;  // Of a key, an aux field or a function library.
   Layout layout = Layout::string;
   std::optional<UnixMs> expires_at_ms;
-  bool has_usage_hint = false;  // An idle time or a frequency.
+  bool has_usage_hint = false;            // An idle time or a frequency.
+  Dialect dialect_after = Dialect::none;  // What the file has shown by the end of this piece.
   std::uint64_t announced_keys = 0;
 
   bool is_key() const { return kind == RecordKind::key; }

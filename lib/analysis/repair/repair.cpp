@@ -9,16 +9,16 @@ namespace {
 using Checksum = RepairReport::Checksum;
 
 // Skims the whole file. If its records lead to an end mark, the checksum there can be tried.
-Checksum try_checksum(InputFile& file) {
-  Decoder decoder(file.read(), file.name());
+Checksum try_checksum(Decoder& decoder) {
   while (true) {
     try {
       const Record& record = *decoder.next();
       if (record.kind != RecordKind::end) continue;
       if (record.checksum) return Checksum::right;
       // Without a checksum, only its place at the end tells a real end mark from a stray ff.
-      skip_zeros(decoder.input());
-      return decoder.input().at_end() ? Checksum::absent : Checksum::unreachable;
+      const std::vector<Trailer> trailers = read_trailers(decoder.input(), "");
+      return trailers.empty() || trailers.back().kind != Trailer::Kind::unknown ? Checksum::absent
+                                                                                : Checksum::unreachable;
     } catch (const Error& error) {
       if (error.code() == ErrorCode::io) throw;
       if (error.code() == ErrorCode::bad_checksum) return Checksum::wrong;
@@ -55,8 +55,8 @@ Survey survey_without_header(InputFile& file, const Resources& resources) {
 
 // The file's own release, unless that is unknown or lacks some of what the file holds.
 const Release& release_for(const Survey& survey, const Release* writer) {
-  if (writer != nullptr && writer->has(survey.least_version)) return *writer;
-  for (const Release& release : releases()) {
+  if (writer != nullptr && (survey.has_dialect || writer->has(survey.least_version))) return *writer;
+  for (const Release& release : writable_releases()) {
     if (release.has(survey.least_version) && (writer == nullptr || release.loads(writer->format))) return release;
   }
   return releases().back();
@@ -65,8 +65,10 @@ const Release& release_for(const Survey& survey, const Release* writer) {
 }  // namespace
 
 bool RepairReport::is_complete() const {
-  const bool is_verified = checksum == Checksum::right || (checksum == Checksum::absent && rebuilt_keys.empty());
-  return is_verified && gaps.empty() && lost_keys.empty() && doubtful_keys.empty() && dropped_for_target == 0;
+  const bool is_verified = checksum == Checksum::right ||
+                           (checksum == Checksum::absent && rebuilt_keys.empty() && wrapper_damage.empty());
+  return is_verified && left_behind.empty() && gaps.empty() && lost_keys.empty() && doubtful_keys.empty() &&
+         dropped_for_target == 0;
 }
 
 std::string_view RepairReport::checksum_doubt() const {
@@ -79,18 +81,28 @@ std::string_view RepairReport::checksum_doubt() const {
   return "the checksum cannot vouch for the rest, so some value that was kept may be altered";
 }
 
-RepairReport repair(InputFile& file, Sink& sink, const RepairOptions& options, const LossCallback& on_loss) {
-  file.make_rereadable();
-  const Release* writer = writer_of(file.opening());
-  const Checksum checksum = writer != nullptr ? try_checksum(file) : Checksum::unreachable;
-  const bool is_trusted = checksum == Checksum::right || checksum == Checksum::absent;
+RepairReport repair(SnapshotFile& snapshot, Sink& sink, const RepairOptions& options, const LossCallback& on_loss) {
+  InputFile& file = snapshot.file();
+  const std::optional<Error> wrapper_damage = file.keep_what_unwraps();
+  const Release* writer = snapshot.writer();
+  if (wrapper_damage && file.size() <= header_size) throw Error(*wrapper_damage);
+  const Checksum checksum = writer != nullptr ? try_checksum(*snapshot.decode()) : Checksum::unreachable;
+  const bool is_trusted = checksum == Checksum::right || (checksum == Checksum::absent && !wrapper_damage);
   Survey survey = writer != nullptr ? survey_file(file, {writer->format, true, is_trusted, options.resources})
                                     : survey_without_header(file, options.resources);
 
   const Release& release = options.target != nullptr ? *options.target : release_for(survey, writer);
   LossGate gate(sink, std::string(release.name), options.allow_loss, on_loss);
-  rewrite(file, survey, release, &release != writer, gate);
+  // No release holds all that a dialect or the newest versions do, so there the stored forms are kept.
+  const bool keeps_as_stored =
+      options.target == nullptr && &release == writer && (survey.has_dialect || release.has(15) || release.has(81));
+  rewrite(file, survey, {.release = &release, .keep_as_stored = keeps_as_stored}, &release != writer, gate);
   gate.finish();
+  if (wrapper_damage)
+    survey.report.wrapper_damage = fmt::format("{}: {}", wrapper_damage->place().file, wrapper_damage->message());
+  for (const Trailer& increment : snapshot.increments()) {
+    survey.report.left_behind.push_back(fmt::format("{}: {}", increment.place.file, increment.description));
+  }
   survey.report.file = file.name();
   survey.report.written_for = &release;
   survey.report.checksum = checksum;

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "io/input_file.hpp"
 #include "snapshot/loss_gate.hpp"
 #include "snapshot/release.hpp"
 #include "snapshot/scan.hpp"
+#include "snapshot/snapshot_file.hpp"
 
 namespace rdbkit {
 
@@ -44,6 +44,8 @@ struct RepairReport {
   std::uint64_t announced_keys = 0;  // By the size hints that were found.
   std::uint64_t highest_db = 0;
   Checksum checksum = Checksum::unreachable;
+  std::string wrapper_damage;            // Why the input could be unpacked only in part, if that is so.
+  std::vector<std::string> left_behind;  // What the other files of an AOF hold.
   std::vector<Gap> gaps;
   std::vector<KeyNote> lost_keys;
   std::vector<KeyNote> rebuilt_keys;
@@ -64,6 +66,6 @@ struct RepairOptions {
 };
 
 // Throws if the input is no snapshot at all, or an intact one of a version that we do not know.
-RepairReport repair(InputFile& file, Sink& sink, const RepairOptions& options, const LossCallback& on_loss);
+RepairReport repair(SnapshotFile& snapshot, Sink& sink, const RepairOptions& options, const LossCallback& on_loss);
 
 }  // namespace rdbkit

@@ -16,15 +16,16 @@ Release with_strict_counters(Release release) {
 
 class Rewriter {
  public:
-  Rewriter(const InputFile& file, Survey& survey, const Release& release, bool stamp, LossGate& gate)
+  Rewriter(const InputFile& file, Survey& survey, const EncodeOptions& copying, bool stamp, LossGate& gate)
       : file_(file),
         survey_(survey),
         report_(survey.report),
-        strict_release_(with_strict_counters(release)),
+        strict_release_(with_strict_counters(*copying.release)),
         hints_{.keeps_version = !stamp, .has_same_data = false},
-        frame_(gate, {&release}, stamp),
-        copier_({&release}),
+        frame_(gate, copying, stamp),
+        copier_(copying),
         rebuilder_({&strict_release_}),
+        keeps_as_stored_(copying.keep_as_stored),
         losses_(gate),
         decoder_(Input(), file.name(), {}) {}
 
@@ -56,7 +57,8 @@ class Rewriter {
       return;
     }
     if (!hints_.keeps(record)) return;
-    const bool is_written_key = record.kind == RecordKind::key && !whole_loss(record, strict_release_);
+    const bool is_written_key =
+        record.kind == RecordKind::key && (keeps_as_stored_ || !whole_loss(record, strict_release_));
     if (is_written_key) note_key(record);
     ValueSource value = ValueSource::of(decoder_);
     if (rebuild) value.stored = nullptr;
@@ -94,6 +96,7 @@ class Rewriter {
   Output out_{frame_};
   Encoder copier_;
   Encoder rebuilder_;
+  bool keeps_as_stored_;
   LossGate::Batch losses_;
   Decoder decoder_;
   std::optional<std::uint64_t> db_;
@@ -104,12 +107,12 @@ class Rewriter {
 
 }  // namespace
 
-void rewrite(const InputFile& file, Survey& survey, const Release& release, bool stamp, LossGate& gate) {
+void rewrite(const InputFile& file, Survey& survey, const EncodeOptions& copying, bool stamp, LossGate& gate) {
   RepairReport& report = survey.report;
   const auto by_start = [](const Gap& left, const Gap& right) { return left.start < right.start; };
   const auto by_offset = [](const KeyNote& left, const KeyNote& right) { return left.offset < right.offset; };
   std::stable_sort(report.gaps.begin(), report.gaps.end(), by_start);
-  Rewriter(file, survey, release, stamp, gate).run();
+  Rewriter(file, survey, copying, stamp, gate).run();
   std::stable_sort(report.gaps.begin(), report.gaps.end(), by_start);
   std::stable_sort(report.lost_keys.begin(), report.lost_keys.end(), by_offset);
 }

@@ -2,10 +2,11 @@
 #pragma once
 
 #include "analysis/repair/survey.hpp"
+#include "snapshot/encoder.hpp"
 
 namespace rdbkit {
 
 // Completes the survey's report.
-void rewrite(const InputFile& file, Survey& survey, const Release& release, bool stamp, LossGate& gate);
+void rewrite(const InputFile& file, Survey& survey, const EncodeOptions& copying, bool stamp, LossGate& gate);
 
 }  // namespace rdbkit

@@ -51,14 +51,14 @@ bool Search::is_last_end_mark(std::uint64_t offset) const {
 }
 
 Search::Run Search::start_run(PieceReader& reader, std::uint64_t offset, const Decoder::Context& context) const {
-  reader.seek(offset, {context.format, context.db}, budget_);
+  reader.seek(offset, context.for_another_place(context.db), budget_);
   return {reader, offset};
 }
 
 // Tries the start of a record alone. False records often claim to be long, and following them all would use up the
 // budget that a real long one needs.
 bool Search::is_worth_following(std::uint64_t offset, const Decoder::Context& context) {
-  candidate_.seek(offset, {context.format, context.db}, first_try_size);
+  candidate_.seek(offset, context.for_another_place(context.db), first_try_size);
   const Piece piece = candidate_.next();
   budget_ -= std::min(budget_, cost_of_a_try);
   if (piece.has_end()) return piece.verdict != Piece::Verdict::bad || evidence_.weigh(piece) >= Evidence::plausible;
@@ -164,7 +164,7 @@ std::optional<std::uint64_t> Search::find_rival(std::uint64_t start, std::uint64
                                                 const Decoder::Context& context, Standing standing) {
   Input input = file_.read_from(start + 1);
   const bool found = any_offset(input, limit, [&](std::string_view bytes) {
-    if (!evidence_.may_start_record(bytes, context.format) || budget_ < cost_of_a_try ||
+    if (!evidence_.may_start_record(bytes, context) || budget_ < cost_of_a_try ||
         !is_worth_following(input.offset(), context))
       return false;
     Run rival = start_run(candidate_, input.offset(), context);
@@ -250,7 +250,7 @@ std::optional<std::uint64_t> Search::find_resumption(std::uint64_t from, std::ui
   dead_ends_.clear();
   evidence_.ahead.reset();
   const auto starts_real_run = [&](std::uint64_t offset, std::string_view bytes) {
-    if (!evidence_.may_start_record(bytes, context.format) || !is_worth_following(offset, context)) return false;
+    if (!evidence_.may_start_record(bytes, context) || !is_worth_following(offset, context)) return false;
     Run run = start_run(candidate_, offset, context);
     return starts_plausibly(run) && is_convincing(run, failure);
   };
@@ -260,7 +260,7 @@ std::optional<std::uint64_t> Search::find_resumption(std::uint64_t from, std::ui
   std::uint64_t blind_tries = 0;
   const auto learned = sweep(failure + 1, UINT64_MAX, [&](std::uint64_t offset, std::string_view bytes) {
     if (starts_real_run(offset, bytes)) return learn_from_run(offset, context, false);
-    if (blind_tries > 2048 + (offset - failure) / (2 * kib) || !Evidence::may_start_any_key(bytes, context.format))
+    if (blind_tries > 2048 + (offset - failure) / (2 * kib) || !Evidence::may_start_any_key(bytes, context))
       return false;
     ++blind_tries;
     return is_worth_following(offset, context) && learn_from_run(offset, context, true);

@@ -5,7 +5,7 @@
 #include "analysis/repair/search.hpp"
 #include "base/display.hpp"
 #include "io/repeats.hpp"
-#include "snapshot/foreign_input.hpp"
+#include "snapshot/trailer.hpp"
 
 namespace rdbkit {
 namespace {
@@ -61,15 +61,18 @@ class Surveyor {
   bool note_end(const Piece& end) {
     if (!end.has_end()) add_gap(end.start, file_.size(), end.problem);
     Input rest = file_.read_from(end.has_end() ? end.end : file_.size());
-    skip_zeros(rest);
-    if (!rest.at_end()) add_gap(end.end, file_.size(), "these bytes follow the end of the snapshot");
+    for (const Trailer& trailer : read_trailers(rest, file_.name())) {
+      if (trailer.kind < Trailer::Kind::data) continue;
+      add_gap(trailer.place.offset.value_or(end.end), file_.size(),
+              "these bytes follow the end of the snapshot: " + trailer.description);
+    }
     return false;
   }
 
   // It would put every later key in the wrong database. A file that has size hints has one after each selection.
   bool is_stray_selection(const Piece& selection) const {
     return selection.db > largest_db ||
-           (!options_.is_trusted && has_size_hints_ &&
+           (!options_.is_trusted && has_size_hints_ && selection.context.dialect != Dialect::enterprise &&
             !file_.read_from(selection.end).peek(1).starts_with(static_cast<char>(opcode::size_hint)));
   }
 
@@ -133,7 +136,7 @@ class Surveyor {
     if (before) survey_.report.doubtful_keys.push_back(*before);
     if (names_a_key) survey_.report.lost_keys.push_back(note_of(first_lost, problem));
     add_gap(first_lost.start, offset, problem);
-    reader_.seek(offset, {options_.format, first_lost.context.db});
+    reader_.seek(offset, first_lost.context.for_another_place(first_lost.context.db));
   }
 
   // A block of zeros that starts inside a record finishes it with zeros, and the record still parses.
@@ -167,6 +170,8 @@ class Surveyor {
     report.announced_keys += piece.announced_keys;
     if (piece.verdict == Verdict::empty) return report.empty_keys.push_back(note_of(piece, piece.problem));
     if (piece.verdict == Verdict::bad) return lose(piece, piece.problem);
+    if (piece.kind == RecordKind::command)
+      return lose(piece, "a command lies among the keys, which lack its change");
     if (piece.kind == RecordKind::function && !libraries_.insert(piece.name).second)
       return lose(piece, "it appears twice");
     if (piece.kind == RecordKind::function) need_version(opcode_since(opcode::function, options_.format.magic));
@@ -195,7 +200,10 @@ class Surveyor {
     const Digest digest = digest_of(key.name, key.db);
     names_.add(digest, {digest, key.start});
     if (!options_.is_trusted) evidence_.behind.learn(key);
-    need_version(value_type(key.layout).since);
+    const unsigned since = value_type(key.layout).since;
+    const Dialect dialect = key.dialect_after;
+    survey_.has_dialect |= dialect == Dialect::dragonfly || dialect == Dialect::keydb;
+    if (since != dialect_only) need_version(since);
     if (key.verdict == Verdict::rebuildable) {
       survey_.report.rebuilt_keys.push_back(note_of(key, key.problem));
     } else if (!key.problem.empty()) {

@@ -19,6 +19,7 @@ struct Survey {
   std::vector<std::uint64_t> duplicates;  // The ascending offsets of the keys that have come before.
   std::uint64_t keys = 0;
   unsigned least_version = 1;  // That has all the types and data that were kept.
+  bool has_dialect = false;    // Whether Dragonfly or KeyDB wrote it.
   RepairReport report;         // As far as it is known before anything is written.
 };
 

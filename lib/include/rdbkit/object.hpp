@@ -65,6 +65,19 @@ class ObjectBase {
   EncodingRules rules_;
 };
 
+// The times at which the fields of a hash, or the members of a set or sorted set, expire. Nothing expires by
+// itself.
+class MemberExpiries {
+ public:
+  bool has_expiries() const { return !expiries_.empty(); }
+  std::optional<UnixMs> expiry(std::string_view member) const;
+  // For a member that is there. Erasing the member takes its expiry away, and nothing else does.
+  void set_expiry(std::string_view member, std::optional<UnixMs> expires_at_ms);
+
+ private:
+  std::map<std::string, UnixMs, std::less<>> expiries_;
+};
+
 // The hashtable encoding. Its order depends only on the edits, so the same commands give the same file.
 class HashTable {
  public:
@@ -139,7 +152,7 @@ class ListObject : public ObjectBase {
   Storage storage_;
 };
 
-class SetObject : public ObjectBase {
+class SetObject : public ObjectBase, public MemberExpiries {
  public:
   using Storage = std::variant<Intset, PackedList, HashTable>;
 
@@ -164,7 +177,7 @@ class SetObject : public ObjectBase {
   Storage storage_;
 };
 
-class HashObject : public ObjectBase {
+class HashObject : public ObjectBase, public MemberExpiries {
  public:
   using Storage = std::variant<PackedList, HashTable>;
 
@@ -176,25 +189,18 @@ class HashObject : public ObjectBase {
   std::optional<std::string> find(std::string_view field) const;
   void for_each(std::size_t first, std::size_t count, const std::function<void(Element, Element)>& visit) const;
 
-  // True if the field is new. Its expiry stays.
+  // True if the field is new.
   bool set(std::string_view field, std::string_view value);
   bool erase(std::string_view field);
-
-  bool has_expiries() const { return !expiries_.empty(); }
-  std::optional<UnixMs> expiry(std::string_view field) const;
-  // For a field that is there. Nothing expires by itself.
-  void set_expiry(std::string_view field, std::optional<UnixMs> expires_at_ms);
 
  private:
   void unpack();
 
   Storage storage_;
-  std::map<std::string, UnixMs, std::less<>> expiries_;
-  bool has_had_expiries_ = false;
 };
 
 // Ranks count from 0, in the order of a SortedSet. A score must not be NaN.
-class ZsetObject : public ObjectBase {
+class ZsetObject : public ObjectBase, public MemberExpiries {
  public:
   using Storage = std::variant<PackedList, SortedSet>;
 

@@ -18,7 +18,7 @@ namespace rdbkit {
 // The checksum is verified when the end is reached. A value that was not read was not checked either.
 class Reader {
  public:
-  // A file or a pipe. "-" is standard input.
+  // A file or a pipe, compressed or not, in any of the forms that the program opens. "-" is standard input.
   explicit Reader(const std::filesystem::path& path);
   // The bytes must outlive the reader.
   static Reader from_bytes(std::string_view snapshot);
@@ -27,7 +27,8 @@ class Reader {
   Reader& operator=(Reader&&) noexcept;
   ~Reader();
 
-  // The next record, or null after the last. It is valid until the next call of next() or next_key().
+  // The next record, or null after the last. Commands that follow the snapshot, as in an AOF, are not given.
+  // The record is valid until the next call of next() or next_key().
   const Record* next();
   // The same, passing over records that are not keys.
   const Record* next_key();

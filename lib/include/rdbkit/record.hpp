@@ -31,6 +31,8 @@ enum class Encoding {
   stream,
   array,
   module,
+  hash_template,  // A hash whose field names are stored apart from its values.
+  bitmap,         // A string that is stored as the places of its one bits.
 };
 
 std::string_view name_of(Type type);
@@ -60,16 +62,19 @@ struct SlotRange {
 };
 
 enum class RecordKind {
-  header,       // format
-  aux,          // name, text
-  function,     // text: the source of a library
-  module_aux,   // module, module_version, after_keys; its items are read like a value
-  key,          // db, name, type, encoding, and the rest where they apply
-  select_db,    // db
-  size_hint,    // db, keys, expiring_keys
-  slot_hint,    // db, slot, keys, expiring_keys
-  slot_import,  // name, slots: a Valkey slot migration that was under way
-  end,          // checksum
+  header,         // format
+  aux,            // name, text
+  function,       // text: the source of a library
+  module_aux,     // module, module_version, after_keys; its items are read like a value
+  key,            // db, name, type, encoding, and the rest where they apply
+  select_db,      // db
+  size_hint,      // db, keys, expiring_keys
+  slot_hint,      // db, slot, keys, expiring_keys
+  slot_import,    // name, slots: a Valkey slot migration that was under way
+  end,            // checksum
+  hash_template,  // Field names for later hashes. A reader gives those hashes whole.
+  command,        // name: a change that was made during the save, and that the keys lack
+  other_hint,     // Something of a dialect that is no data.
 };
 
 // The kind says which members have a meaning. Views that come from a reader last until its next record.
@@ -86,7 +91,7 @@ struct Record {
   std::optional<std::uint8_t> frequency;
   std::span<const KeyMetadata> metadata;
 
-  std::string_view module;  // Nine characters, such as "ReJSON-RL".
+  std::string_view module;  // Nine characters, such as "ReJSON-RL", or a name such as "dragonfly:bloom".
   unsigned module_version = 0;
   bool after_keys = false;
 
@@ -97,6 +102,10 @@ struct Record {
   std::uint64_t expiring_keys = 0;
   std::span<const SlotRange> slots;
   std::optional<std::uint64_t> checksum;  // Absent if the writer computed none.
+
+  bool no_evict = false;                         // Redis 8.12's flag of that name, or Dragonfly's sticky flag.
+  std::optional<std::uint32_t> memcached_flags;  // Dragonfly.
+  std::optional<std::uint64_t> mvcc_timestamp;   // KeyDB with active replication. A hint.
 };
 
 }  // namespace rdbkit

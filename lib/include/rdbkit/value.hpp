@@ -105,6 +105,9 @@ class ValueVisitor {
 
   // A module value, or a module's aux record.
   virtual void on_module_item(const ModuleItem& /*item*/) {}
+
+  // Comes just before a member of a set or a sorted set that expires.
+  virtual void on_member_expiry(UnixMs /*expires_at_ms*/) {}
 };
 
 }  // namespace rdbkit

@@ -27,7 +27,8 @@ struct WriterOptions {
 //   });
 //   writer.finish();
 //
-// The file appears only when finish() succeeds. Every call throws Error for what a server would refuse, such as a
+// The file appears only when finish() succeeds, compressed if its name ends in .zst or .gz.
+// Every call throws Error for what a server would refuse, such as a
 // key or member that is given twice, and for what the target cannot hold; the writer is then spent.
 class Writer {
  public:
@@ -39,7 +40,7 @@ class Writer {
   Writer& operator=(Writer&&) noexcept;
   ~Writer();
 
-  // Takes keys, functions, aux fields, module aux data and slot imports, and ignores the other kinds of record, so
+  // Takes keys, functions, aux fields, module aux data and slot imports, refuses commands, and ignores hints, so
   // all that a Reader gives can be passed on. A key's `encoding` is used if the target and the value allow it.
   void write(const Record& record, const Value& value = {});
   void finish();

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "convert/selection.hpp"
+
+namespace rdbkit {
+
+// Writes the one key of the selection as DUMP would give it. Throws bad_argument, with nothing written, if there is
+// none or more than one.
+void convert_to_payload(const Selection& selection, Sink& sink, const ConvertOptions& options,
+                        const LossCallback& on_loss);
+
+}  // namespace rdbkit

@@ -1,0 +1,147 @@
+#include <future>
+#include <utility>
+
+#include "base/display.hpp"
+#include "base/fail.hpp"
+#include "io/frame_decoder.hpp"
+
+namespace rdbkit {
+namespace {
+
+constexpr std::size_t chunk_size = mib;
+constexpr std::size_t longest_magic = 64;  // What is looked at between two frames.
+
+// Both zstd and LZ4 have these, for other tools' notes. pzstd starts with one.
+bool is_skippable_frame(std::string_view bytes) {
+  return bytes.size() >= 4 && load<std::uint32_t>(bytes.data()) >> 4 == 0x184D2A5;
+}
+
+// The reader's thread does all the reading, and the other one only unpacks bytes that are in memory. So nothing is
+// ever left waiting on a pipe when a job stops.
+class Decompressor final : public Source {
+ public:
+  Decompressor(Input packed, Codec codec, std::string file, bool (*passes_rest)(std::string_view))
+      : packed_(std::move(packed)), codec_(codec), file_(std::move(file)), passes_rest_(passes_rest) {}
+
+  std::size_t read(char* into, std::size_t size) override {
+    while (ready_.empty() && fetch()) {
+    }
+    const std::size_t got = ready_.copy(into, size);
+    ready_.remove_prefix(got);
+    return got;
+  }
+
+  void find_damage() override {
+    while (fetch()) {
+    }
+  }
+
+ private:
+  enum class Stage { frames, rest, ended };
+  struct Chunk {
+    std::size_t packed_size = 0;
+    std::string_view bytes;
+    FrameDecoder::Step last_step;
+  };
+
+  // Makes the next chunk ready, and starts on the one after. False at the end.
+  bool fetch() {
+    if (!next_.valid()) start_chunk(std::launch::deferred);
+    if (next_.valid()) {
+      take(next_.get());
+      start_chunk(delivered_ < chunk_size / 4 ? std::launch::deferred : std::launch::async);
+      return true;
+    }
+    if (failure_) throw Error(*failure_);
+    ready_ = stage_ == Stage::rest ? packed_.take(packed_.peek(1).size(), "rest") : "";
+    return !ready_.empty();
+  }
+
+  void start_chunk(std::launch policy) {
+    if (stage_ != Stage::frames) return;
+    try {
+      if (between_frames_ && !find_next_frame()) return;
+      const std::string_view packed = packed_.peek(chunk_size / 4).substr(0, chunk_size);
+      char* room = buffers_[turn_ ^= 1].reserve(chunk_size);
+      next_ = std::async(policy, [this, packed, room] { return unpack(packed, {room, chunk_size}); });
+    } catch (const Error& error) {  // Of an outer wrapper, or the system. The chunk that is ready comes first.
+      failure_ = error;
+      stage_ = Stage::ended;
+    }
+  }
+
+  Chunk unpack(std::string_view packed, std::span<char> room) {
+    Chunk chunk{packed.size(), {room.data(), 0}};
+    for (std::size_t left = SIZE_MAX; packed.size() + room.size() < left;) {
+      left = packed.size() + room.size();
+      chunk.last_step = decoder_->step(packed, room);
+      if (chunk.last_step.frame_ended || !chunk.last_step.problem.empty() || room.empty()) break;
+    }
+    return {chunk.packed_size - packed.size(), {chunk.bytes.data(), room.data()}, std::move(chunk.last_step)};
+  }
+
+  void take(const Chunk& chunk) {
+    packed_.advance(chunk.packed_size);
+    ready_ = chunk.bytes;
+    delivered_ += ready_.size();
+    between_frames_ = chunk.last_step.frame_ended;
+    if (!chunk.last_step.problem.empty()) {
+      fail_later("is corrupt", chunk.last_step.problem);
+    } else if (!between_frames_ && chunk.packed_size == 0 && ready_.empty()) {
+      fail_later("is cut short", "it ends inside a frame");
+    }
+  }
+
+  bool find_next_frame() {
+    skip_zeros(packed_);
+    const std::string_view next = packed_.peek(longest_magic).substr(0, longest_magic);
+    if (codec_of(next) == codec_ || (codec_ != Codec::gzip && is_skippable_frame(next))) return true;
+    stage_ = Stage::rest;
+    if (!next.empty() && !passes_rest_(next)) fail_later("is corrupt", "what follows a frame is no frame");
+    return false;
+  }
+
+  void fail_later(std::string_view how, std::string_view why) {
+    stage_ = Stage::ended;
+    failure_.emplace(
+        ErrorCode::bad_compression,
+        fmt::format("the {} data {} near its byte {}: {}", name_of(codec_), how, packed_.offset(), why),
+        Place{.file = file_, .offset = delivered_});
+  }
+
+  Input packed_;
+  Codec codec_;
+  std::string file_;
+  bool (*passes_rest_)(std::string_view);
+  std::unique_ptr<FrameDecoder> decoder_ = FrameDecoder::make(codec_);
+  Stage stage_ = Stage::frames;
+  bool between_frames_ = false;
+  std::optional<Error> failure_;
+  std::array<Buffer, 2> buffers_;
+  std::size_t turn_ = 0;
+  std::string_view ready_;
+  std::uint64_t delivered_ = 0;
+  std::future<Chunk> next_;  // Last, so that it is waited for before anything that it uses is gone.
+};
+
+}  // namespace
+
+std::string_view name_of(Codec codec) {
+  return codec == Codec::zstd ? "zstd" : codec == Codec::gzip ? "gzip" : "LZ4";
+}
+
+std::optional<Codec> codec_of(std::string_view opening) {
+  if (opening.starts_with("\x1f\x8b\x08")) return Codec::gzip;
+  if (opening.starts_with("\x04\x22\x4d\x18")) return Codec::lz4;
+  if (opening.starts_with("\x28\xb5\x2f\xfd")) return Codec::zstd;
+  if (!is_skippable_frame(opening) || opening.size() < 8) return std::nullopt;
+  const std::size_t next = std::min(std::size_t{8} + load<std::uint32_t>(&opening[4]), opening.size());
+  return opening.substr(next).starts_with("\x04\x22\x4d\x18") ? Codec::lz4 : Codec::zstd;
+}
+
+std::unique_ptr<Source> decompress(Input packed, Codec codec, std::string file,
+                                   bool (*passes_rest)(std::string_view)) {
+  return std::make_unique<Decompressor>(std::move(packed), codec, std::move(file), passes_rest);
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,29 @@
+// The servers that write the Redis magic and then go their own way.
+#pragma once
+
+#include <rdbkit/record.hpp>
+
+namespace rdbkit {
+
+enum class Dialect {
+  none,
+  maybe_dragonfly,  // It calls itself Redis 6.2.11, as Dragonfly does.
+  dragonfly,
+  keydb,
+  enterprise,
+};
+
+// Dragonfly and KeyDB write no other header.
+constexpr Format dialect_format{Format::Magic::redis, 9};
+
+// Empty unless the dialect is certain.
+std::string_view name_of(Dialect dialect);
+// What an aux field shows of the file's writer.
+Dialect dialect_of_aux(const Record& aux);
+
+// The values that no target holds appear as module values, under names that no module can have: "dragonfly:bloom".
+bool is_foreign_type(std::string_view module);
+
+constexpr std::string_view redis_json = "ReJSON-RL";
+
+}  // namespace rdbkit

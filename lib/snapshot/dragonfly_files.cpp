@@ -1,0 +1,289 @@
+#include "snapshot/dragonfly_files.hpp"
+
+#include <filesystem>
+#include <set>
+
+#include "base/display.hpp"
+#include "io/spool.hpp"
+#include "snapshot/decoder.hpp"
+#include "snapshot/encoder.hpp"
+#include "snapshot/wrapping.hpp"
+
+namespace rdbkit {
+namespace {
+
+constexpr std::string_view summary_mark = "-summary.dfs";
+
+std::string shard_path(std::string summary, std::uint64_t shard) {
+  return summary.replace(summary.rfind(summary_mark), summary_mark.size(), fmt::format("-{:04}.dfs", shard));
+}
+
+bool is_summary_name(const std::string& path) {
+  return std::filesystem::path(path).filename().string().find(summary_mark) != std::string::npos;
+}
+
+// The summary that a shard of this name would have, or nothing.
+std::string summary_of(std::string path) {
+  const std::size_t end = path.rfind(".dfs");
+  const bool is_shard = end != std::string::npos && end >= 5 && path[end - 5] == '-' &&
+                        parse_integer<unsigned>(path.substr(end - 4, 4));
+  return is_shard ? path.replace(end - 5, 9, summary_mark) : "";
+}
+
+bool is_for_unpacker(std::uint8_t tag) {
+  return tag == opcode::end || tag == opcode::dragonfly_piece ||
+         (tag >= opcode::dragonfly_zstd_block && tag <= opcode::dragonfly_block_end);
+}
+
+// The next `size` bytes of another input.
+class Slice final : public Source {
+ public:
+  Slice(Input& input, std::uint64_t size) : input_(input), left_(size) {}
+
+  std::size_t read(char* into, std::size_t size) override {
+    if (left_ == 0) return 0;
+    input_.require(1, "rest of a compressed block");
+    const std::size_t got = input_.read_some(into, std::min<std::uint64_t>(size, left_));
+    left_ -= got;
+    return got;
+  }
+
+ private:
+  Input& input_;
+  std::uint64_t left_;
+};
+
+class Unpacker final : public Source {
+ public:
+  Unpacker(Input input, const std::string& name) : first_name_(name), name_(name), file_(std::move(input)) {
+    pass(file_, header_size);
+  }
+
+  std::size_t read(char* into, std::size_t size) override {
+    if (failure_) throw Error(*failure_);
+    try {
+      std::size_t got = 0;
+      while ((got = read_passed(into, size)) == 0 && !has_ended_) step();
+      delivered_ += got;
+      return got;
+    } catch (const Error& error) {
+      // The offset must be one in what is delivered, which is all that our reader knows.
+      throw Error(failure_.emplace(error.code(), error.message(),
+                                   Place{name_, delivered_, {}, error.place().db, error.place().key}));
+    }
+  }
+
+  void find_damage() override { file_.find_damage(); }
+
+ private:
+  struct Piece {
+    std::uint64_t offset;  // In piece_bytes_.
+    std::uint32_t size;
+    std::uint64_t db;
+  };
+
+  void pass(Input& from, std::uint64_t size) {
+    passing_ = &from;
+    to_pass_ = size;
+  }
+  void pass_made() { pass(made_input_ = made_.read(), made_.size()); }
+
+  std::size_t read_passed(char* into, std::size_t size) {
+    const std::size_t got = to_pass_ == 0 ? 0 : passing_->read_some(into, std::min<std::uint64_t>(size, to_pass_));
+    to_pass_ -= got;
+    return got;
+  }
+
+  void step() {
+    made_.clear();
+    if (block_ && block_->at_end()) block_.reset();
+    Input& input = block_ ? *block_ : file_;
+    if (input.at_end() || !is_for_unpacker(byte_at(input.buffered().data()))) return pass_records(input);
+    const std::uint8_t tag = byte_at(input.buffered().data());
+    if (tag == opcode::end && !block_) return pieces_.empty() ? end_file() : join_pieces();
+    input.advance(1);
+    is_altered_ = true;
+    if (tag == opcode::dragonfly_piece) return keep_piece(input);
+    if (tag == opcode::dragonfly_block_end) return;
+    if (block_) fail(ErrorCode::bad_compression, "a compressed block holds another, or an end mark");
+    FieldReader fields;
+    fields.input = file_.fork();
+    const std::uint64_t size = fields.true_length("size of a compressed block");
+    file_.skip(fields.input.offset() - file_.offset(), "size of a compressed block");
+    const Codec codec = tag == opcode::dragonfly_zstd_block ? Codec::zstd : Codec::lz4;
+    block_.emplace(decompress(Input(std::make_unique<Slice>(file_, size)), codec, name_,
+                              [](std::string_view) { return false; }));
+  }
+
+  // Records say nothing of their size, so only the decoder can find where the next opcode of ours may be.
+  void pass_records(Input& input) {
+    skimmer_.restart(input.fork(), context_);
+    std::uint64_t size = 0;
+    try {
+      while (size < usual_batch_size && (size == 0 || is_at_ordinary_record(skimmer_.input()))) {
+        const Record* record = skimmer_.next();
+        if (record == nullptr) fail(ErrorCode::truncated, "the file ends before its end mark");
+        if (record->kind == RecordKind::end) return pass_rest();  // After an expiry that has no key.
+        note(*record);
+        skimmer_.skip_value();
+        size = skimmer_.offset() - input.offset();
+        context_ = skimmer_.context();
+      }
+    } catch (const Error& error) {
+      if (error.code() == ErrorCode::io) throw;
+      if (size == 0 && (block_ || shard_ || !pieces_.empty())) throw;
+      if (size == 0) return pass_rest();  // Our reader will meet the same damage, and `repair` can look past it.
+    }
+    pass(input, size);
+  }
+
+  static bool is_at_ordinary_record(Input& input) {
+    return !input.at_end() && !is_for_unpacker(byte_at(input.buffered().data()));
+  }
+
+  void note(const Record& record) {
+    has_keys_ |= record.kind == RecordKind::key;
+    if (record.kind == RecordKind::aux && record.name == "shard-count" && !shard_)
+      shard_count_ = parse_integer<std::uint64_t>(record.text);
+  }
+
+  void pass_rest() {
+    if (block_ || shard_ || !pieces_.empty())
+      fail(ErrorCode::dangling_prefix, "an expiry or flags have no key after them");
+    pass(file_, UINT64_MAX);
+    has_ended_ = true;
+  }
+
+  void keep_piece(Input& input) {
+    const auto id = input.take_number<std::uint32_t>("ID of a split key");
+    const auto size = input.take_number<std::uint32_t>("size of a piece of a split key");
+    if (id == 0 || size == 0) fail(ErrorCode::bad_length, "a piece of a split key has an ID or a size of 0");
+    pieces_[id].push_back({piece_bytes_.size(), size, context_.db});
+    input.fork().skip(size, "piece of a split key");
+    Input(std::make_unique<Slice>(input, size)).drain(piece_bytes_.out());
+    has_keys_ = true;
+  }
+
+  // Only at the end of a file is it certain that a key has all its pieces. An ID may have served several keys in
+  // turn.
+  void join_pieces() {
+    const std::vector<Piece> pieces = std::move(pieces_.extract(pieces_.begin()).mapped());
+    Spool joined;
+    for (const Piece& piece : pieces) piece_bytes_.read(piece.offset, piece.size).drain(joined.out());
+    skimmer_.restart(joined.read(), context_);
+    auto piece = pieces.begin();
+    for (std::uint64_t start = 0, piece_start = 0; start < joined.size(); start = skimmer_.offset()) {
+      while (piece_start + piece->size <= start) piece_start += piece++->size;
+      next_key(skimmer_);
+      skimmer_.skip_value();
+      made_.out().write(select_bytes(piece->db));
+      joined.read(start, skimmer_.offset() - start).drain(made_.out());
+    }
+    pass_made();
+  }
+
+  void end_file() {
+    if (!shard_ && !has_keys_ && shard_count_ && !is_summary_name(name_) && summary_of(name_).empty()) {
+      fail(ErrorCode::bad_argument,
+           "this is the summary of a Dragonfly snapshot, whose keys are in other files; give it by its own name, "
+           "NAME-summary.dfs");
+    }
+    if (shard_) end_shard();
+    if (is_summary_name(first_name_) && open_next_shard()) return;
+    if (!shard_ && !is_altered_) return pass_rest();
+    if (!shard_) file_.take(9, "checksum");
+    made_.out().write({"\xff\0\0\0\0\0\0\0\0", 9});  // Dragonfly computes none, and the bytes are others now.
+    file_.drain(made_.out());
+    pass_made();
+    has_ended_ = true;
+  }
+
+  void end_shard() {
+    file_.take(9, "checksum");
+    skip_zeros(file_);
+    if (!file_.at_end()) fail(ErrorCode::trailing_bytes, "bytes follow the end of the shard");
+  }
+
+  // A summary that does not count its shards has those that are there.
+  bool open_next_shard() {
+    const std::string path = shard_path(first_name_, next_shard_);
+    std::error_code ignored;
+    if (shard_count_ ? next_shard_ == *shard_count_ : next_shard_ > 0 && !std::filesystem::exists(path, ignored))
+      return false;
+    ++next_shard_;
+    name_ = path;
+    file_ = Input();
+    unwrap_compression(shard_.emplace(path));
+    if (parse_header(shard_->opening()) != dialect_format)
+      fail(ErrorCode::not_rdb, "this is no shard of a Dragonfly snapshot");
+    file_ = shard_->read();
+    file_.skip(header_size, "header");
+    piece_bytes_.clear();
+    context_.db = 0;
+    made_.out().write(select_bytes(0));
+    pass_made();
+    return true;
+  }
+
+  std::string first_name_;
+  std::string name_;
+  std::optional<InputFile> shard_;
+  Input file_;
+  std::optional<Input> block_;
+  Decoder::Context context_{.format = dialect_format, .dialect = Dialect::dragonfly};
+  Decoder skimmer_{Input(), "", context_};
+
+  std::map<std::uint32_t, std::vector<Piece>> pieces_;
+  Spool piece_bytes_;
+  Spool made_;  // Bytes to pass on that are not in the file as they stand.
+  Input made_input_;
+  Input* passing_ = nullptr;
+  std::uint64_t to_pass_ = 0;
+  std::uint64_t delivered_ = 0;
+
+  std::optional<std::uint64_t> shard_count_;
+  std::uint64_t next_shard_ = 0;
+  bool has_keys_ = false;
+  bool is_altered_ = false;
+  bool has_ended_ = false;
+  std::optional<Error> failure_;
+};
+
+}  // namespace
+
+bool may_be_dragonfly(InputFile& file) {
+  if (parse_header(file.opening()) != dialect_format) return false;
+  if (is_summary_name(file.name())) return true;
+  bool names_a_release = false;
+  Decoder decoder(Input(file.opening()), "");
+  try {
+    for (decoder.next(); !decoder.input().at_end(); decoder.skip_value()) {
+      const std::uint8_t tag = byte_at(decoder.input().buffered().data());
+      if (tag == opcode::end) break;
+      if (is_for_unpacker(tag) || decoder.context().dialect == Dialect::dragonfly) return true;
+      const Record& record = *decoder.next();
+      names_a_release |= record.kind == RecordKind::aux && is_version_field(record);
+    }
+  } catch (const Error&) {
+    // The opening ends here, or is damaged. Whoever reads the file will report that.
+  }
+  const Dialect dialect = decoder.context().dialect;
+  if (dialect == Dialect::dragonfly) return true;
+  const bool has_checksum = file.is_rereadable() && file.size() >= 8 &&
+                            file.read_from(file.size() - 8).take_number<std::uint64_t>("checksum") != 0;
+  return !has_checksum && (dialect == Dialect::maybe_dragonfly || (dialect == Dialect::none && !names_a_release));
+}
+
+std::unique_ptr<Source> unpack_dragonfly(Input input, const std::string& name) {
+  return std::make_unique<Unpacker>(std::move(input), name);
+}
+
+std::vector<std::string> without_summarised_shards(std::vector<std::string> paths) {
+  const std::set<std::string> given(paths.begin(), paths.end());
+  std::erase_if(paths, [&](const std::string& path) {
+    return !summary_of(path).empty() && given.contains(summary_of(path));
+  });
+  return paths;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,24 @@
+// Makes one ordinary series of records out of what Dragonfly writes:
+//
+//   c9 | ca  size  frame       a block of more records, compressed with zstd or LZ4
+//   e0  id:u32 size:u32 bytes  a piece of a large key. Other records may lie between its pieces, and none is marked
+//   last NAME-summary.dfs           aux fields alone. The keys are in NAME-0000.dfs and so on, each a whole
+//   snapshot
+#pragma once
+
+#include <vector>
+
+#include "io/input_file.hpp"
+
+namespace rdbkit {
+
+// Whether a file may need unpack_dragonfly(), which leaves any other as it is.
+bool may_be_dragonfly(InputFile& file);
+
+// The name is for messages, and says where the shards of a summary are.
+std::unique_ptr<Source> unpack_dragonfly(Input input, const std::string& name);
+
+// Leaves out the shards whose summary is among the paths, as after `*.dfs`, since the summary stands for them.
+std::vector<std::string> without_summarised_shards(std::vector<std::string> paths);
+
+}  // namespace rdbkit

@@ -1,0 +1,29 @@
+// What may lie around a snapshot, and is told by its first bytes. Each function leaves a file alone that has none
+// of it.
+#pragma once
+
+#include "io/compression.hpp"
+#include "io/input_file.hpp"
+
+namespace rdbkit {
+
+// zstd, gzip and LZ4, and Valkey's envelope around them:  V C S | 01 | 01 LZ4, 02 zstd | 00 | 01 | frame
+// Returns the names of the layers, outermost first.
+std::vector<std::string> unwrap_compression(InputFile& file);
+
+// What a primary sends ahead of the snapshot, perhaps after keep-alive newlines and a +FULLRESYNC line:
+//
+//   $<size>\r\n  snapshot          $EOF:<40 characters>\r\n  snapshot  <the same 40 characters>
+struct ReplicationFraming {
+  std::optional<std::uint64_t> size;
+  std::string mark;
+};
+std::optional<ReplicationFraming> unwrap_replication(InputFile& file);
+
+constexpr std::size_t replication_mark_size = 40;
+bool starts_with_replication_mark(std::string_view bytes);
+
+// Makes a snapshot of a DUMP payload, with its value under the key "payload". False if the file is none.
+bool unwrap_payload(InputFile& file, bool tries_newer);
+
+}  // namespace rdbkit
