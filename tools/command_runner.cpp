@@ -1,6 +1,7 @@
 #include "command_runner.hpp"
 
 #include <clocale>
+#include <utility>
 
 #include <editline/readline.h>
 #include <poll.h>
@@ -47,6 +48,10 @@ void CommandRunner::run(std::span<const ScriptCommand> commands) {
       has_failure_ |= reply.kind == Reply::Kind::error;
       as_json_ ? write_reply_json(out_, reply) : write_reply_text(out_, reply);
       if (as_json_) out_.put('\n');
+      for (const std::string& warning : std::exchange(session_.warnings, {})) {
+        out_.flush();
+        tell_user("warning: " + warning);
+      }
     }
   } catch (const Error& error) {
     if (error.code() != ErrorCode::io) out_.flush();  // The replies so far show which command met the damage.

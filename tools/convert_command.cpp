@@ -67,7 +67,7 @@ class ConvertCommand final : public Command {
     for (const std::string& path : without_summarised_shards(paths_)) {
       inputs.push_back(&files.emplace_back(path, options_.resources.memory_limit,
                                            reading_options(options_.allow_loss, try_newer_, progress)));
-      sources.push_back(files.back().file().status());
+      sources.insert(sources.end(), files.back().sources().begin(), files.back().sources().end());
     }
     OutputFile out(output_.path, {output_.force, sources});
     if (is_for_a_server()) refuse_terminal(out);

@@ -38,7 +38,7 @@ class DumpCommand final : public Command {
     ProgressBar progress(true);
     DataFile input(path_, resources_.memory_limit, reading_options(true, try_newer_, progress));
     options_.wrapping = input.wrapping();
-    OutputFile out("-", {.inputs = {&input.file().status(), 1}});
+    OutputFile out("-", {.inputs = input.sources()});
     if (layout_ || at_) {
       dump_layout(input, out, options_, at_);
     } else {

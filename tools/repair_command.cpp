@@ -29,7 +29,7 @@ class RepairCommand final : public Command {
       fail(ErrorCode::bad_argument, "repair needs -o OUT, since it never changes its input");
     ProgressBar progress(false);
     SnapshotFile file(path_, reading_options(true, try_newer_, progress));
-    OutputFile out(output_.path, {output_.force, {&file.file().status(), 1}});
+    OutputFile out(output_.path, {output_.force, file.sources()});
     refuse_terminal(out);
     const RepairReport report = repair(file, out, options_, loss_printer(options_.allow_loss, progress));
     out.commit();

@@ -58,6 +58,8 @@ void JsonReader::describe_key(Type type) {
     record_.memcached_flags =
         static_cast<std::uint32_t>(tape_.read(Member::memcached_flags).count("memcached_flags", UINT32_MAX));
   }
+  if (tape_.has(Member::mvcc_timestamp))
+    record_.mvcc_timestamp = tape_.read(Member::mvcc_timestamp).count("mvcc_timestamp");
   if (tape_.has(Member::key_metadata)) describe_metadata(tape_.read(Member::key_metadata));
   if (type == Type::module) describe_module();
   if (type != Type::hash && type != Type::set && type != Type::zset && tape_.has(Member::element_expires_at_ms)) {

@@ -36,6 +36,7 @@ enum class Member {
   version,
   no_evict,
   memcached_flags,
+  mvcc_timestamp,
   expiry_is_ms,
 };
 
@@ -58,6 +59,7 @@ constexpr auto member_names = std::to_array<std::string_view>({"db",
                                                                "version",
                                                                "no_evict",
                                                                "memcached_flags",
+                                                               "mvcc_timestamp",
                                                                "expiry_is_ms"});
 
 // Reads one value off a tape. Each call names what it is after, for the bad_json that it throws at anything else.

@@ -4,6 +4,7 @@
 
 #include "base/fail.hpp"
 #include "base/utf8.hpp"
+#include "io/compression.hpp"
 #include "io/utf16.hpp"
 #include "snapshot/format.hpp"
 #include "snapshot/quoted_words.hpp"
@@ -27,6 +28,9 @@ ScriptCommand parse_command_line(std::string_view line) {
 }
 
 ScriptReader::ScriptReader(Input input, std::string name) : input_(std::move(input)), name_(std::move(name)) {
+  if (const auto codec = codec_of(input_.peek(1))) {
+    input_ = Input(decompress(std::move(input_), *codec, name_, [](std::string_view) { return false; }));
+  }
   if (const auto order = utf16_order(input_.peek(2))) input_ = utf16_to_utf8(std::move(input_), *order);
   if (parse_header(input_.buffered())) {
     throw Error(ErrorCode::bad_argument, "this is a snapshot, not commands; give it as FILE", Place{.file = name_});
@@ -37,12 +41,14 @@ std::optional<ScriptCommand> ScriptReader::next() {
   while (!input_.at_end()) {
     if (std::exchange(after_carriage_return_, false) && input_.buffered().starts_with('\n')) {
       input_.advance(1);
+    } else if (input_.buffered().starts_with('\xEF') && input_.peek(3).starts_with(byte_order_mark)) {
+      input_.advance(byte_order_mark.size());  // Files that were joined may have one on any line.
     } else if (input_.buffered().starts_with('*')) {
       try {
         return ScriptCommand{read_resp_command(input_)};
-      } catch (Error& error) {
-        error.add_place({.file = name_});
-        throw;
+      } catch (const Error& error) {
+        const ErrorCode code = error.code() == ErrorCode::truncated ? ErrorCode::bad_command : error.code();
+        throw Error(code, error.message(), Place{.file = name_, .offset = error.place().offset});
       }
     } else if (ScriptCommand command = read_line(); !command.words.empty() || !command.problem.empty()) {
       return command;
@@ -53,7 +59,7 @@ std::optional<ScriptCommand> ScriptReader::next() {
   return std::nullopt;
 }
 
-// A line ends with LF, CR LF or CR. Files that were joined may have a byte-order mark on any line.
+// A line ends with LF, CR LF or CR.
 ScriptCommand ScriptReader::read_line() {
   ++line_;
   std::size_t size = 0;
@@ -69,8 +75,7 @@ ScriptCommand ScriptReader::read_line() {
   }
   const std::string_view with_end = input_.take(std::min(size + 1, input_.buffered().size()), "line");
   after_carriage_return_ = with_end.ends_with('\r');
-  std::string_view line = with_end.substr(0, size);
-  if (line.starts_with(byte_order_mark)) line.remove_prefix(byte_order_mark.size());
+  const std::string_view line = with_end.substr(0, size);
   ScriptCommand command = parse_command_line(line);
   if (!command.words.empty() && !is_utf8(line)) {
     command = {

@@ -9,7 +9,7 @@
 namespace rdbkit {
 namespace {
 
-constexpr std::size_t text_preview = 60;
+constexpr std::size_t blob_text_preview = 60;
 
 // Passes on fields that follow each other.
 class Fields {
@@ -39,7 +39,7 @@ class Fields {
       add(entry.tag_size, name, fmt::format("{}-bit integer", 8 * entry.data_size));
     }
     add(entry.data_size, fmt::format("entry {} data", index),
-        value.is_integer() ? value.to_string() : quoted_element(value, text_preview));
+        value.is_integer() ? value.to_string() : quoted_element(value, blob_text_preview));
   }
   std::size_t position() const { return position_; }
 
@@ -101,10 +101,10 @@ void describe_zipmap(std::string_view blob, Fields& fields) {
   };
   for (ZipmapPair pair; view.next(pair);) {
     fields.add(size_before(pair.field), "field size", std::to_string(pair.field.size()));
-    fields.add(pair.field.size(), "field", in_quotes(pair.field, text_preview));
+    fields.add(pair.field.size(), "field", in_quotes(pair.field, blob_text_preview));
     fields.add(size_before(pair.value) - 1, "value size", std::to_string(pair.value.size()));
     fields.add(1, "free", counted(pair.unused, "byte"));
-    fields.add(pair.value.size(), "value", in_quotes(pair.value, text_preview));
+    fields.add(pair.value.size(), "value", in_quotes(pair.value, blob_text_preview));
     fields.add(pair.unused, "unused", "");
   }
   fields.add(1, "zipmap end", "");

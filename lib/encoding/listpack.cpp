@@ -5,7 +5,8 @@
 namespace rdbkit {
 namespace {
 
-std::string_view take(std::string_view entries, std::size_t position, std::uint64_t size, const char* field) {
+std::string_view take_from_listpack(std::string_view entries, std::size_t position, std::uint64_t size,
+                                    const char* field) {
   return take_from_blob(entries, position, size, ErrorCode::bad_listpack, field);
 }
 
@@ -22,7 +23,7 @@ void parse_integer_entry(std::string_view entries, std::size_t position, PackedE
   constexpr std::array<unsigned, 4> bits_of_next_smaller = {13, 16, 24, 32};
   const std::size_t form = byte_at(&entries[position]) - 0xF1U;
   entry.data_size = widths[form];
-  const char* data = take(entries, position + 1, entry.data_size, "listpack integer").data();
+  const char* data = take_from_listpack(entries, position + 1, entry.data_size, "listpack integer").data();
   entry.value = Element(load_signed(data, entry.data_size));
   entry.wide = fits_signed(entry.value.integer(), bits_of_next_smaller[form]);
 }
@@ -33,11 +34,11 @@ void parse_string_entry(std::string_view entries, std::size_t position, PackedEn
     entry.data_size = tag & 0x3FU;
   } else {
     entry.tag_size = tag < 0xF0 ? 2 : 5;
-    const char* header = take(entries, position, entry.tag_size, "listpack string size").data();
+    const char* header = take_from_listpack(entries, position, entry.tag_size, "listpack string size").data();
     entry.data_size = tag < 0xF0 ? load_big<std::uint16_t>(header) & 0x0FFFU : load<std::uint32_t>(header + 1);
     entry.wide = entry.data_size < (tag < 0xF0 ? 64U : 4096U);
   }
-  entry.value = take(entries, position + entry.tag_size, entry.data_size, "listpack string");
+  entry.value = take_from_listpack(entries, position + entry.tag_size, entry.data_size, "listpack string");
 }
 
 }  // namespace
@@ -59,7 +60,7 @@ PackedEntry parse_listpack_entry(std::string_view entries, std::size_t position)
   } else if (tag >= 0xC0 && tag < 0xE0) {
     entry.tag_size = 2;
     const std::int64_t bits =
-        load_big<std::uint16_t>(take(entries, position, 2, "listpack integer").data()) & 0x1FFF;
+        load_big<std::uint16_t>(take_from_listpack(entries, position, 2, "listpack integer").data()) & 0x1FFF;
     entry.value = Element(bits < 4096 ? bits : bits - 8192);
     entry.wide = bits < 128;
   } else if (tag <= 0xF0) {
@@ -71,8 +72,8 @@ PackedEntry parse_listpack_entry(std::string_view entries, std::size_t position)
   }
   const std::size_t size = entry.size();
   entry.backlen_size =
-      backlen_size(size, form_of(take(entries, position + size, 1, "listpack back-length").data()));
-  take(entries, position + size, entry.backlen_size, "listpack back-length");
+      backlen_size(size, form_of(take_from_listpack(entries, position + size, 1, "listpack back-length").data()));
+  take_from_listpack(entries, position + size, entry.backlen_size, "listpack back-length");
   return entry;
 }
 

@@ -6,7 +6,6 @@
 namespace rdbkit {
 namespace {
 
-constexpr std::size_t longest_literal = 32;
 constexpr std::uint64_t best_ratio = 264 / 3;
 // Copies move 32 bytes at a time whatever their length, and may write this far past the end of the output.
 constexpr std::size_t overshoot = 32;
@@ -33,14 +32,14 @@ void run_steps(std::string_view packed, std::uint64_t size, [[maybe_unused]] cha
   while (in < end) {
     const std::size_t control = byte_at(in++);
     const auto left = static_cast<std::size_t>(end - in);
-    if (control < longest_literal) {
+    if (control < lzf_longest_literal) {
       const std::size_t length = control + 1;
       if (length > left || length > size - made) [[unlikely]] {
         fail(ErrorCode::bad_lzf, "compressed data runs past its {} size", length > left ? "stored" : "stated");
       }
       if constexpr (Produce) {
-        if (left >= longest_literal) [[likely]] {
-          std::memcpy(out + made, in, longest_literal);
+        if (left >= lzf_longest_literal) [[likely]] {
+          std::memcpy(out + made, in, lzf_longest_literal);
         } else {
           std::memcpy(out + made, in, length);
         }
@@ -80,7 +79,7 @@ std::string_view lzf_decompress(std::string_view packed, std::uint64_t size, Buf
 void lzf_check(std::string_view packed, std::uint64_t size) { run_steps<false>(packed, size, nullptr); }
 
 std::string_view lzf_opening(std::string_view packed) {
-  if (packed.empty() || byte_at(packed.data()) >= longest_literal) return {};
+  if (packed.empty() || byte_at(packed.data()) >= lzf_longest_literal) return {};
   return packed.substr(1, byte_at(packed.data()) + 1U);
 }
 

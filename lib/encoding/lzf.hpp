@@ -14,6 +14,8 @@
 
 namespace rdbkit {
 
+constexpr std::size_t lzf_longest_literal = 32;
+
 // Unpacks into `out` and returns a view of it. Throws bad_lzf, with no offset, unless exactly `size` bytes result.
 std::string_view lzf_decompress(std::string_view packed, std::uint64_t size, Buffer& out);
 

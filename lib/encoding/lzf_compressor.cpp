@@ -3,12 +3,12 @@
 #include <utility>
 
 #include "base/bytes.hpp"
+#include "encoding/lzf.hpp"
 
 namespace rdbkit {
 namespace {
 
 constexpr unsigned hash_bits = 14;
-constexpr std::size_t longest_literal = 32;
 constexpr std::size_t shortest_repeat = 3;
 constexpr std::size_t longest_repeat = 264;
 constexpr std::size_t longest_distance = 8192;
@@ -27,8 +27,8 @@ std::size_t common_length(const char* earlier, const char* later, std::size_t mo
 }
 
 char* put_literals(char* out, std::string_view bytes) {
-  for (std::size_t done = 0; done < bytes.size(); done += longest_literal) {
-    const std::string_view run = bytes.substr(done, longest_literal);
+  for (std::size_t done = 0; done < bytes.size(); done += lzf_longest_literal) {
+    const std::string_view run = bytes.substr(done, lzf_longest_literal);
     *out++ = static_cast<char>(run.size() - 1);
     out = std::copy(run.begin(), run.end(), out);
   }
@@ -54,7 +54,7 @@ std::optional<std::string_view> LzfCompressor::compress(std::string_view bytes, 
   const std::uint32_t start = input_start_;
   input_start_ += static_cast<std::uint32_t>(bytes.size());
   out_.release_if_above(std::max(2 * bytes.size(), 16 * mib));
-  char* const first = out_.reserve(bytes.size() + bytes.size() / longest_literal + 8);
+  char* const first = out_.reserve(bytes.size() + bytes.size() / lzf_longest_literal + 8);
   char* out = first;
 
   std::uint32_t* const table = last_seen_.data();
@@ -76,7 +76,8 @@ std::optional<std::string_view> LzfCompressor::compress(std::string_view bytes, 
       table[hash_of(three_bytes(in + at - 1))] = static_cast<std::uint32_t>(start + at - 1);
   }
   const std::size_t rest = bytes.size() - written;
-  if (static_cast<std::size_t>(out - first) + rest + (rest + longest_literal - 1) / longest_literal > limit) {
+  if (static_cast<std::size_t>(out - first) + rest + (rest + lzf_longest_literal - 1) / lzf_longest_literal >
+      limit) {
     return std::nullopt;
   }
   return std::string_view(first, put_literals(out, bytes.substr(written)));

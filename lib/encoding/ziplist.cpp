@@ -5,7 +5,8 @@
 namespace rdbkit {
 namespace {
 
-std::string_view take(std::string_view entries, std::size_t position, std::uint64_t size, const char* field) {
+std::string_view take_from_ziplist(std::string_view entries, std::size_t position, std::uint64_t size,
+                                   const char* field) {
   return take_from_blob(entries, position, size, ErrorCode::bad_ziplist, field);
 }
 
@@ -32,12 +33,13 @@ std::uint32_t ziplist_prevlen(const char* entry) {
 PackedEntry parse_ziplist_entry(std::string_view entries, std::size_t position) {
   PackedEntry entry;
   entry.prevlen_size = byte_at(&entries[position]) < ziplist_long_prevlen ? 1 : 5;
-  const std::uint8_t tag = byte_at(&take(entries, position, entry.prevlen_size + 1, "ziplist entry").back());
+  const std::uint8_t tag =
+      byte_at(&take_from_ziplist(entries, position, entry.prevlen_size + 1, "ziplist entry").back());
   position += entry.prevlen_size;
   entry.tag_size = 1;
   if (tag >= 0xC0) {
     entry.data_size = integer_width(tag, position);
-    const char* data = take(entries, position + 1, entry.data_size, "ziplist integer").data();
+    const char* data = take_from_ziplist(entries, position + 1, entry.data_size, "ziplist integer").data();
     const std::int64_t value = entry.data_size == 0 ? tag - 0xF1 : load_signed(data, entry.data_size);
     entry.value = Element(value);
     // Servers before RDB 6 had only 2, 4 and 8 bytes, and later ones keep such entries as they find them.
@@ -49,11 +51,11 @@ PackedEntry parse_ziplist_entry(std::string_view entries, std::size_t position) 
     entry.data_size = tag;
   } else {
     entry.tag_size = tag < 0x80 ? 2 : 5;
-    const char* header = take(entries, position, entry.tag_size, "ziplist string size").data();
+    const char* header = take_from_ziplist(entries, position, entry.tag_size, "ziplist string size").data();
     entry.data_size = tag < 0x80 ? load_big<std::uint16_t>(header) & 0x3FFFU : load_big<std::uint32_t>(header + 1);
     entry.wide = entry.data_size < (tag < 0x80 ? 64U : 16384U);
   }
-  entry.value = take(entries, position + entry.tag_size, entry.data_size, "ziplist string");
+  entry.value = take_from_ziplist(entries, position + entry.tag_size, entry.data_size, "ziplist string");
   return entry;
 }
 

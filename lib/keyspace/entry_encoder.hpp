@@ -18,7 +18,7 @@ class EntryEncoder {
 
  private:
   template <typename Write>
-  Encoder::Losses encode(const Entry& entry, const Write& write);
+  Encoder::Losses encode(const Entry& entry, Dialect dialect, const Write& write);
 
   Store& store_;
   Encoder for_stored_;

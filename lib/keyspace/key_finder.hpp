@@ -33,6 +33,12 @@ class KeyFinder {
     KeyFacts facts;
   };
   struct Census {
+    void add(const KeyFacts& key, UnixMs now) {
+      ++keys;
+      expiring += key.expires_at_ms ? 1U : 0U;
+      expired += key.has_expired(now) ? 1U : 0U;
+    }
+
     std::uint64_t keys = 0;
     std::uint64_t expiring = 0;
     std::uint64_t expired = 0;

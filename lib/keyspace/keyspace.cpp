@@ -86,7 +86,7 @@ bool Keyspace::erase(std::string_view key) { return state_->store.take(state_->s
 
 void Keyspace::save(const std::filesystem::path& path, bool replace) {
   std::span<const struct stat> source;
-  if (state_->file) source = {&state_->file->file().status(), 1};
+  if (state_->file) source = state_->file->sources();
   OutputFile out(path.string(), {.replace = replace, .inputs = source, .may_replace_input = true});
   rdbkit::save(state_->store, out, false, [](const Loss& loss) {
     throw Error(ErrorCode::data_loss, fmt::format("{} cannot hold {}", loss.holder, loss.what), loss.place);

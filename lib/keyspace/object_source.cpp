@@ -1,5 +1,7 @@
 #include "keyspace/object_source.hpp"
 
+#include "snapshot/dialect_encoder.hpp"
+
 namespace rdbkit {
 namespace {
 
@@ -31,13 +33,15 @@ const Storage* storage_of(const Object& object) {
   return held == nullptr ? nullptr : std::get_if<Storage>(&held->storage());
 }
 
-std::optional<ReadyValue> ready_form(const LoadedValue& value, const Release& release) {
-  const Object& object = value.object;
-  const auto has_expiries = [](const auto& held) {
+bool has_expiries(const LoadedValue& value) {
+  const auto in_object = [](const auto& held) {
     if constexpr (requires { held.has_expiries(); }) return held.has_expiries();
     return false;
   };
-  if (!value.lapsed.empty() || std::visit(has_expiries, object)) return std::nullopt;
+  return !value.lapsed.empty() || std::visit(in_object, value.object);
+}
+
+std::optional<ReadyValue> ready_form(const Object& object, const Release& release) {
   if (const auto* list = storage_of<ListObject, Quicklist>(object)) return ready_list(*list, release);
   if (const auto* list = storage_of<ListObject, PackedList>(object)) return ready_list(*list);
   if (const auto* set = storage_of<SetObject, Intset>(object)) return one_blob(Layout::set_intset, set->bytes());
@@ -77,7 +81,7 @@ void put_back(const LapsedElement& field, const Object& object, ValueVisitor& vi
 
 }  // namespace
 
-ValueSource source_of(const LoadedValue& value, Record& key, const Release& release) {
+ValueSource source_of(const LoadedValue& value, Record& key, const Release& release, Dialect dialect) {
   key.type = type_of(value.object);
   key.encoding = encoding_to_keep(value.object);
   ValueSource source{[&value](ValueVisitor& visitor) {
@@ -87,7 +91,11 @@ ValueSource source_of(const LoadedValue& value, Record& key, const Release& rele
   // An object may have been made by the rules of another release. Ziplists have integer forms that came with RDB 6.
   const Release& maker =
       std::visit([](const ObjectBase& held) -> const Release& { return held.rules()->release; }, value.object);
-  if (&maker == &release && release.has(6)) source.ready = ready_form(value, release);
+  if (has_expiries(value)) {
+    source.ready = with_dialect_expiries(dialect, key.type, source.read);
+  } else if (&maker == &release && release.has(6)) {
+    source.ready = ready_form(value.object, release);
+  }
   return source;
 }
 

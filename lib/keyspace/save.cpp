@@ -37,8 +37,8 @@ class RawCopier {
 
 class Saver {
  public:
-  Saver(Store& store, Sink& sink, LossGate& gate, const HintPolicy& hints)
-      : store_(store), out_(sink), losses_(gate), hints_(hints), entries_(store) {
+  Saver(Store& store, Sink& sink, LossGate& gate, const HintPolicy& hints, bool may_drop_keys)
+      : store_(store), out_(sink), losses_(gate), hints_(hints), may_drop_keys_(may_drop_keys), entries_(store) {
     for (const auto& [db, database] : store.databases()) {
       for (const auto* changed : database.changes_in_order()) {
         const std::vector<KeyFinder::Found>& stored = changed->second.stored;
@@ -94,7 +94,7 @@ class Saver {
     if (record.kind != RecordKind::size_hint) return hints_.keeps(record) ? write_stored(record, decoder) : void();
     // A server sizes its tables by this, which spares it much rehashing. So it is set right, and not just dropped.
     const Store::Census counts = store_.census(record.db);
-    if (counts.size_hints != 1 || counts.keys == 0) return;
+    if (may_drop_keys_ || counts.size_hints != 1 || counts.keys == 0) return;
     select(record.db);
     write_stored({.kind = RecordKind::size_hint, .keys = counts.keys, .expiring_keys = counts.expiring}, decoder);
   }
@@ -144,6 +144,7 @@ class Saver {
   std::optional<RawCopier> raw_;
   LossGate::Batch losses_;
   HintPolicy hints_;
+  bool may_drop_keys_;
   EntryEncoder entries_;
   std::map<std::uint64_t, const NamedSlot*> replacements_;           // By offset. Null for a repeat of a key.
   std::map<std::uint64_t, std::vector<const NamedSlot*>> new_keys_;  // By database.
@@ -157,7 +158,7 @@ void save(Store& store, Sink& sink, bool allow_loss, const LossCallback& on_loss
   const bool stamp = store.file() == nullptr || &release != store.file()->writer();
   LossGate gate(sink, std::string(release.name), allow_loss, on_loss);
   SnapshotFrame frame(gate, {&release, store.options().settings}, stamp);
-  Saver(store, frame, gate, {true, !stamp, !store.has_changed() && !allow_loss}).run();
+  Saver(store, frame, gate, {true, !stamp, !store.has_changed() && !allow_loss}, allow_loss).run();
   gate.finish();
   frame.finish();
 }

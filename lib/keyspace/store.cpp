@@ -53,7 +53,11 @@ Store::Slot& Store::slot(std::uint64_t db, std::string_view key) {
 
 Store::Slot& Store::slot_to_change(std::uint64_t db, std::string_view key) {
   Slot& changing = slot(db, key);
-  if (!changing.first_change) changing.first_change = changes_++;
+  Database& database = databases_[db];
+  database.uncounted.insert(&changing);
+  if (changing.first_change) return changing;
+  changing.first_change = changes_++;
+  for (const KeyFinder::Found& old : changing.stored) database.removed.add(old.facts, now_);
   return changing;
 }
 
@@ -91,20 +95,22 @@ void Store::flush(std::uint64_t db) {
 }
 
 Store::Census Store::census(std::uint64_t db) {
-  const Database& database = databases_[db];
+  Database& database = databases_[db];
+  Census& added = database.added;
+  for (Slot* changed : std::exchange(database.uncounted, {})) {
+    if (const std::optional<bool> expiring = std::exchange(changed->is_counted_as_expiring, std::nullopt)) {
+      --added.keys;
+      added.expiring -= *expiring ? 1U : 0U;
+    }
+    if (!changed->entry || changed->entry->is_gone(now_)) continue;
+    added.add(*changed->entry, now_);
+    changed->is_counted_as_expiring = changed->entry->expires_at_ms.has_value();
+  }
   Census counts;
   if (finder_ && !database.is_flushed && finder_->census().contains(db)) counts = finder_->census().at(db);
-  for (const auto& [name, touched] : database.slots) {
-    if (!touched.first_change) continue;
-    for (const KeyFinder::Found& old : touched.stored) {
-      --counts.keys;
-      counts.expiring -= old.facts.expires_at_ms ? 1U : 0U;
-      counts.expired -= old.facts.has_expired(now_) ? 1U : 0U;
-    }
-    if (!touched.entry || touched.entry->is_gone(now_)) continue;
-    ++counts.keys;
-    counts.expiring += touched.entry->expires_at_ms ? 1U : 0U;
-  }
+  counts.keys += added.keys - database.removed.keys;
+  counts.expiring += added.expiring - database.removed.expiring;
+  counts.expired -= database.removed.expired;
   return counts;
 }
 

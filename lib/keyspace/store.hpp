@@ -1,6 +1,7 @@
 #pragma once
 
 #include <set>
+#include <unordered_set>
 
 #include "keyspace/key_finder.hpp"
 #include "keyspace/object_loader.hpp"
@@ -39,7 +40,8 @@ class Store {
   struct Slot {
     std::vector<KeyFinder::Found> stored;  // The records of this name in the snapshot.
     std::optional<Entry> entry;
-    std::optional<std::uint64_t> first_change;  // Orders the new keys of a saved file.
+    std::optional<std::uint64_t> first_change;   // Orders the new keys of a saved file.
+    std::optional<bool> is_counted_as_expiring;  // Absent if the entry is not in its database's `added`.
   };
   using NamedSlot = std::pair<const std::string, Slot>;
   struct Database {
@@ -47,6 +49,11 @@ class Store {
 
     std::unordered_map<std::string, Slot, StringHash, std::equal_to<>> slots;
     bool is_flushed = false;
+    // How the changed keys differ from the snapshot's count, apart from those that have changed since it was last
+    // asked.
+    KeyFinder::Census removed;
+    KeyFinder::Census added;
+    std::unordered_set<Slot*> uncounted;
   };
   // The counts that a saved file will have.
   using Census = KeyFinder::Census;

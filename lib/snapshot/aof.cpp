@@ -102,6 +102,15 @@ std::optional<AofFiles> read_manifest(InputFile& file) {
   return std::move(reader.files);
 }
 
+void fail_without_snapshot(const AofFiles& files) {
+  std::string names = shell_word(files.base);
+  for (const std::string& increment : files.increments) names += " " + shell_word(increment);
+  fail_at(0, ErrorCode::not_rdb,
+          "this AOF has no snapshot, as under `aof-use-rdb-preamble no`; to make one, try: cat {} | rdbkit exec -o "
+          "dump.rdb",
+          names);
+}
+
 AofCommands check_commands(Input& input) {
   AofCommands commands;
   std::uint64_t whole = input.offset();  // Where the last command or transaction that is complete ends.

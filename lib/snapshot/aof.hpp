@@ -20,6 +20,9 @@ struct AofFiles {
 // base.
 std::optional<AofFiles> read_manifest(InputFile& file);
 
+// For an AOF that is all commands. Throws not_rdb.
+[[noreturn]] void fail_without_snapshot(const AofFiles& files);
+
 struct AofCommands {
   std::uint64_t count = 0;
   std::optional<Error> damage;  // Where their framing breaks, or the last of them is torn.

@@ -8,7 +8,6 @@
 
 #include <deque>
 
-#include "io/output.hpp"
 #include "snapshot/checksum.hpp"
 #include "snapshot/dialect.hpp"
 #include "snapshot/keydb_expiries.hpp"
@@ -38,6 +37,7 @@ class Decoder final : public RecordReader {
     bool keys_are_nameless = false;  // As in a DUMP payload.
     Dialect dialect = Dialect::none;
     std::shared_ptr<HashTemplates> templates;
+    bool opens_an_aof = false;   // By its own aux field.
     std::uint64_t commands = 0;  // Among the records so far.
 
     // What holds all through the file.
@@ -150,8 +150,5 @@ class Decoder final : public RecordReader {
   Buffer batch_bytes_;
   std::unique_ptr<Decoder> skimmer_;
 };
-
-// What Dragonfly and KeyDB put ahead of a key, for a copy that keeps their dialect.
-void write_dialect_prefix(Output& out, const Record& key);
 
 }  // namespace rdbkit

@@ -24,6 +24,11 @@ Dialect dialect_of_aux(const Record& aux);
 // The values that no target holds appear as module values, under names that no module can have: "dragonfly:bloom".
 bool is_foreign_type(std::string_view module);
 
+constexpr UnixMs dragonfly_epoch = 1'675'209'600'000;  // 2023-02-01, from which its members' expiries count.
+constexpr std::uint32_t dragonfly_sticky = 1;
+constexpr std::uint32_t dragonfly_memcached = 2;                 // A u32 of memcached flags follows.
+constexpr std::string_view keydb_mvcc_name = "\x0bmvcc-tstamp";  // As it is stored.
+
 constexpr std::string_view redis_json = "ReJSON-RL";
 
 }  // namespace rdbkit

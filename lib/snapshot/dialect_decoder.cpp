@@ -2,12 +2,11 @@
 // items of a module value would be, field by field as they are stored.
 #include "base/display.hpp"
 #include "base/numbers.hpp"
+#include "snapshot/dialect.hpp"
 #include "snapshot/value_decoder.hpp"
 
 namespace rdbkit {
 namespace {
-
-constexpr std::int64_t dragonfly_epoch_s = 1'675'209'600;  // 2023-02-01
 
 // Each method reads one field and passes it on.
 class Items {
@@ -152,7 +151,7 @@ void ValueDecoder::read_dragonfly_members(Type type) {
                    fmt::format("the expiry of {} is {}", quoted_element(name), quoted_element(time)));
     }
     const std::optional<UnixMs> expiry =
-        *seconds == -1 ? std::nullopt : std::optional((dragonfly_epoch_s + *seconds) * 1000);
+        *seconds == -1 ? std::nullopt : std::optional(dragonfly_epoch + *seconds * 1000);
     type == Type::set ? visit_set_member(name, expiry) : visitor_->on_hash_field(name, value, expiry);
   });
 }

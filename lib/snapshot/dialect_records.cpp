@@ -7,10 +7,6 @@
 namespace rdbkit {
 namespace {
 
-constexpr std::string_view mvcc_aux = "\x0bmvcc-tstamp";  // After its opcode.
-constexpr std::uint32_t flag_sticky = 1;
-constexpr std::uint32_t flag_memcached = 2;
-
 // index, entry node, n, n x { id:u32, global id:u64, level:u32, (level + 1) x { k:u32, k x u32 } }
 void skip_vector_graph(FieldReader& fields, Buffer& scratch) {
   fields.element(scratch, "index name");
@@ -46,13 +42,14 @@ bool Decoder::read_dialect_prefix(std::uint8_t tag) {
     context_.dialect = Dialect::enterprise;
   } else if (format == dialect_format && tag == opcode::dragonfly_flags) {
     const auto flags = fields_.number<std::uint32_t>("key flags");
-    if (flags > (flag_sticky | flag_memcached))
+    if (flags > (dragonfly_sticky | dragonfly_memcached))
       fail_at(offset() - 4, ErrorCode::unknown_tag, "the key flags {:x} are unknown", flags);
-    prefix().no_evict = (flags & flag_sticky) != 0;
-    if ((flags & flag_memcached) != 0) prefix().memcached_flags = fields_.number<std::uint32_t>("memcached flags");
+    prefix().no_evict = (flags & dragonfly_sticky) != 0;
+    if ((flags & dragonfly_memcached) != 0)
+      prefix().memcached_flags = fields_.number<std::uint32_t>("memcached flags");
     context_.dialect = Dialect::dragonfly;
   } else if (format == dialect_format && tag == opcode::aux &&
-             fields_.input.peek(mvcc_aux.size()).starts_with(mvcc_aux)) {
+             fields_.input.peek(keydb_mvcc_name.size()).starts_with(keydb_mvcc_name)) {
     fields_.element(text_bytes_, "aux name");
     prefix().mvcc_timestamp = parse_integer<std::uint64_t>(fields_.lasting_text(text_bytes_, "aux value"));
     context_.dialect = Dialect::keydb;
@@ -60,18 +57,6 @@ bool Decoder::read_dialect_prefix(std::uint8_t tag) {
     return false;
   }
   return true;
-}
-
-void write_dialect_prefix(Output& out, const Record& key) {
-  if (key.no_evict || key.memcached_flags) {
-    write_tag(out, opcode::dragonfly_flags);
-    out.write_number((key.no_evict ? flag_sticky : 0) | (key.memcached_flags ? flag_memcached : 0));
-    if (key.memcached_flags) out.write_number(*key.memcached_flags);
-  }
-  if (!key.mvcc_timestamp) return;
-  write_tag(out, opcode::aux);
-  out.write(mvcc_aux);
-  StringWriter(false).write(out, std::string_view(std::to_string(*key.mvcc_timestamp)));
 }
 
 bool Decoder::read_dialect_record(std::uint8_t tag) {

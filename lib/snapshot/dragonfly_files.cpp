@@ -13,22 +13,20 @@ namespace rdbkit {
 namespace {
 
 constexpr std::string_view summary_mark = "-summary.dfs";
+// Each takes memory until the end of its shard. Those that follow each other count as one.
+constexpr std::size_t most_pieces = 1'000'000;
 
 std::string shard_path(std::string summary, std::uint64_t shard) {
   return summary.replace(summary.rfind(summary_mark), summary_mark.size(), fmt::format("-{:04}.dfs", shard));
 }
 
-bool is_summary_name(const std::string& path) {
-  return std::filesystem::path(path).filename().string().find(summary_mark) != std::string::npos;
+bool is_shard_name(std::string_view path) {
+  path = without_compression_suffix(path);
+  return path.ends_with(".dfs") && path.size() >= 9 && path[path.size() - 9] == '-' &&
+         parse_integer<unsigned>(path.substr(path.size() - 8, 4));
 }
 
-// The summary that a shard of this name would have, or nothing.
-std::string summary_of(std::string path) {
-  const std::size_t end = path.rfind(".dfs");
-  const bool is_shard = end != std::string::npos && end >= 5 && path[end - 5] == '-' &&
-                        parse_integer<unsigned>(path.substr(end - 4, 4));
-  return is_shard ? path.replace(end - 5, 9, summary_mark) : "";
-}
+bool is_shard_count(const Record& record) { return record.kind == RecordKind::aux && record.name == "shard-count"; }
 
 bool is_for_unpacker(std::uint8_t tag) {
   return tag == opcode::end || tag == opcode::dragonfly_piece ||
@@ -55,22 +53,24 @@ class Slice final : public Source {
 
 class Unpacker final : public Source {
  public:
-  Unpacker(Input input, const std::string& name) : first_name_(name), name_(name), file_(std::move(input)) {
+  Unpacker(Input input, std::string name, std::vector<std::string> shards)
+      : name_(std::move(name)), shards_(std::move(shards)), file_(std::move(input)) {
     pass(file_, header_size);
   }
 
   std::size_t read(char* into, std::size_t size) override {
-    if (failure_) throw Error(*failure_);
-    try {
-      std::size_t got = 0;
-      while ((got = read_passed(into, size)) == 0 && !has_ended_) step();
-      delivered_ += got;
-      return got;
-    } catch (const Error& error) {
-      // The offset must be one in what is delivered, which is all that our reader knows.
-      throw Error(failure_.emplace(error.code(), error.message(),
-                                   Place{name_, delivered_, {}, error.place().db, error.place().key}));
+    std::size_t got = 0;
+    while ((got = read_passed(into, size)) == 0 && !has_ended_) {
+      if (failure_ && pieces_.empty()) fail_with(*failure_);
+      try {
+        failure_ ? join_pieces() : step();  // The split keys that are whole come ahead of the damage.
+      } catch (const Error& error) {
+        if (!failure_) failure_ = error;
+        pass_made();
+      }
     }
+    delivered_ += got;
+    return got;
   }
 
   void find_damage() override { file_.find_damage(); }
@@ -78,9 +78,20 @@ class Unpacker final : public Source {
  private:
   struct Piece {
     std::uint64_t offset;  // In piece_bytes_.
-    std::uint32_t size;
+    std::uint64_t size;
     std::uint64_t db;
   };
+
+  // The offset must be one in what is delivered, which is all that our reader knows.
+  [[noreturn]] void fail_with(const Error& error) const {
+    const std::size_t unread = shards_.size() - next_shard_;
+    throw Error(
+        error.code(),
+        error.message() + (unread == 0 ? ""
+                                       : fmt::format("; {} after it went unread, and each can be given by itself",
+                                                     counted(unread, "shard"))),
+        Place{name_, delivered_, {}, error.place().db, error.place().key});
+  }
 
   void pass(Input& from, std::uint64_t size) {
     passing_ = &from;
@@ -143,8 +154,7 @@ class Unpacker final : public Source {
 
   void note(const Record& record) {
     has_keys_ |= record.kind == RecordKind::key;
-    if (record.kind == RecordKind::aux && record.name == "shard-count" && !shard_)
-      shard_count_ = parse_integer<std::uint64_t>(record.text);
+    counts_shards_ |= is_shard_count(record);
   }
 
   void pass_rest() {
@@ -158,8 +168,16 @@ class Unpacker final : public Source {
     const auto id = input.take_number<std::uint32_t>("ID of a split key");
     const auto size = input.take_number<std::uint32_t>("size of a piece of a split key");
     if (id == 0 || size == 0) fail(ErrorCode::bad_length, "a piece of a split key has an ID or a size of 0");
-    pieces_[id].push_back({piece_bytes_.size(), size, context_.db});
     input.fork().skip(size, "piece of a split key");
+    std::vector<Piece>& pieces = pieces_[id];
+    if (!pieces.empty() && pieces.back().offset + pieces.back().size == piece_bytes_.size() &&
+        pieces.back().db == context_.db) {
+      pieces.back().size += size;
+    } else {
+      pieces.push_back({piece_bytes_.size(), size, context_.db});
+      if (++piece_count_ > most_pieces)
+        fail(ErrorCode::bad_length, "split keys have over {} pieces in one file", most_pieces);
+    }
     Input(std::make_unique<Slice>(input, size)).drain(piece_bytes_.out());
     has_keys_ = true;
   }
@@ -167,6 +185,7 @@ class Unpacker final : public Source {
   // Only at the end of a file is it certain that a key has all its pieces. An ID may have served several keys in
   // turn.
   void join_pieces() {
+    made_.clear();
     const std::vector<Piece> pieces = std::move(pieces_.extract(pieces_.begin()).mapped());
     Spool joined;
     for (const Piece& piece : pieces) piece_bytes_.read(piece.offset, piece.size).drain(joined.out());
@@ -183,13 +202,13 @@ class Unpacker final : public Source {
   }
 
   void end_file() {
-    if (!shard_ && !has_keys_ && shard_count_ && !is_summary_name(name_) && summary_of(name_).empty()) {
+    if (shards_.empty() && !has_keys_ && counts_shards_ && !is_shard_name(name_)) {
       fail(ErrorCode::bad_argument,
            "this is the summary of a Dragonfly snapshot, whose keys are in other files; give it by its own name, "
            "NAME-summary.dfs");
     }
     if (shard_) end_shard();
-    if (is_summary_name(first_name_) && open_next_shard()) return;
+    if (next_shard_ < shards_.size()) return open_next_shard();
     if (!shard_ && !is_altered_) return pass_rest();
     if (!shard_) file_.take(9, "checksum");
     made_.out().write({"\xff\0\0\0\0\0\0\0\0", 9});  // Dragonfly computes none, and the bytes are others now.
@@ -204,29 +223,25 @@ class Unpacker final : public Source {
     if (!file_.at_end()) fail(ErrorCode::trailing_bytes, "bytes follow the end of the shard");
   }
 
-  // A summary that does not count its shards has those that are there.
-  bool open_next_shard() {
-    const std::string path = shard_path(first_name_, next_shard_);
-    std::error_code ignored;
-    if (shard_count_ ? next_shard_ == *shard_count_ : next_shard_ > 0 && !std::filesystem::exists(path, ignored))
-      return false;
-    ++next_shard_;
-    name_ = path;
+  void open_next_shard() {
+    name_ = shards_[next_shard_++];
+    if (std::error_code ignored; !std::filesystem::exists(name_, ignored))
+      fail(ErrorCode::truncated, "the shard is missing");
     file_ = Input();
-    unwrap_compression(shard_.emplace(path));
+    unwrap_compression(shard_.emplace(name_));
     if (parse_header(shard_->opening()) != dialect_format)
       fail(ErrorCode::not_rdb, "this is no shard of a Dragonfly snapshot");
     file_ = shard_->read();
     file_.skip(header_size, "header");
     piece_bytes_.clear();
+    piece_count_ = 0;
     context_.db = 0;
     made_.out().write(select_bytes(0));
     pass_made();
-    return true;
   }
 
-  std::string first_name_;
   std::string name_;
+  std::vector<std::string> shards_;
   std::optional<InputFile> shard_;
   Input file_;
   std::optional<Input> block_;
@@ -234,6 +249,7 @@ class Unpacker final : public Source {
   Decoder skimmer_{Input(), "", context_};
 
   std::map<std::uint32_t, std::vector<Piece>> pieces_;
+  std::size_t piece_count_ = 0;
   Spool piece_bytes_;
   Spool made_;  // Bytes to pass on that are not in the file as they stand.
   Input made_input_;
@@ -241,8 +257,8 @@ class Unpacker final : public Source {
   std::uint64_t to_pass_ = 0;
   std::uint64_t delivered_ = 0;
 
-  std::optional<std::uint64_t> shard_count_;
-  std::uint64_t next_shard_ = 0;
+  std::size_t next_shard_ = 0;
+  bool counts_shards_ = false;
   bool has_keys_ = false;
   bool is_altered_ = false;
   bool has_ended_ = false;
@@ -274,15 +290,42 @@ bool may_be_dragonfly(InputFile& file) {
   return !has_checksum && (dialect == Dialect::maybe_dragonfly || (dialect == Dialect::none && !names_a_release));
 }
 
-std::unique_ptr<Source> unpack_dragonfly(Input input, const std::string& name) {
-  return std::make_unique<Unpacker>(std::move(input), name);
+bool is_summary_name(std::string_view path) { return without_compression_suffix(path).ends_with(summary_mark); }
+
+// A summary that does not count its shards has those that are there.
+std::vector<std::string> shards_of(const std::string& path) {
+  std::error_code ignored;
+  if (!is_summary_name(path) || !std::filesystem::is_regular_file(path, ignored)) return {};
+  std::optional<std::uint64_t> count;
+  try {
+    InputFile summary(path);
+    unwrap_compression(summary);
+    Decoder decoder(summary.read(), path);
+    while (const Record* record = decoder.next()) {
+      if (is_shard_count(*record)) count = parse_integer<std::uint64_t>(record->text);
+    }
+  } catch (const Error&) {
+    // Whoever reads the summary will report that.
+  }
+  std::vector<std::string> shards;
+  for (bool exists = true; exists && shards.size() != count;) {
+    const std::string shard = shard_path(path, shards.size());
+    exists = std::filesystem::exists(shard, ignored);
+    if (exists || count || shards.empty()) shards.push_back(shard);
+  }
+  return shards;
+}
+
+std::unique_ptr<Source> unpack_dragonfly(Input input, const std::string& name, std::vector<std::string> shards) {
+  return std::make_unique<Unpacker>(std::move(input), name, std::move(shards));
 }
 
 std::vector<std::string> without_summarised_shards(std::vector<std::string> paths) {
-  const std::set<std::string> given(paths.begin(), paths.end());
-  std::erase_if(paths, [&](const std::string& path) {
-    return !summary_of(path).empty() && given.contains(summary_of(path));
-  });
+  std::set<std::string> summarised;
+  for (const std::string& path : paths) {
+    for (std::string& shard : shards_of(path)) summarised.insert(std::move(shard));
+  }
+  std::erase_if(paths, [&](const std::string& path) { return summarised.contains(path); });
   return paths;
 }
 

@@ -15,8 +15,12 @@ namespace rdbkit {
 // Whether a file may need unpack_dragonfly(), which leaves any other as it is.
 bool may_be_dragonfly(InputFile& file);
 
-// The name is for messages, and says where the shards of a summary are.
-std::unique_ptr<Source> unpack_dragonfly(Input input, const std::string& name);
+bool is_summary_name(std::string_view path);
+// The files that a summary stands for, up to the first that is missing. None for any other file.
+std::vector<std::string> shards_of(const std::string& path);
+
+// The name is for messages.
+std::unique_ptr<Source> unpack_dragonfly(Input input, const std::string& name, std::vector<std::string> shards);
 
 // Leaves out the shards whose summary is among the paths, as after `*.dfs`, since the summary stands for them.
 std::vector<std::string> without_summarised_shards(std::vector<std::string> paths);

@@ -1,6 +1,7 @@
 #include "snapshot/encoder.hpp"
 
 #include "base/display.hpp"
+#include "snapshot/dialect_encoder.hpp"
 #include "snapshot/layout_choice.hpp"
 
 namespace rdbkit {
@@ -96,11 +97,18 @@ Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSo
     write_head(layout);
     collections_.write(out, layout, collection_);
   }
-  return partial_losses(key, traits_, release_);
+  if (!keeps_dialect_of(key)) return partial_losses(key, traits_, release_);
+  return partial_losses({.type = key.type, .metadata = key.metadata}, traits_, release_);
+}
+
+bool Encoder::keeps_dialect_of(const Record& key) const {
+  return (options_.keep_as_stored || options_.keeps_dialect) && key.format == dialect_format;
 }
 
 bool Encoder::can_copy(const Record& key, Decoder& stored, bool named) const {
-  if (key.type == Type::module && is_foreign_type(key.module)) return options_.keep_as_stored;
+  if (key.type == Type::module && is_foreign_type(key.module)) {
+    return options_.keep_as_stored && (named || release_.has(stored.layout()));
+  }
   // A template's ID means something only in its own file.
   const bool needs_its_file =
       stored.layout() == Layout::hash_template || stored.layout() == Layout::hash_template_listpack;
@@ -140,7 +148,7 @@ void Encoder::write_prefix(Output& out, const Record& key) const {
     write_tag(out, opcode::frequency);
     out.write_number(*key.frequency);
   }
-  if (options_.keep_as_stored && key.format == dialect_format) return write_dialect_prefix(out, key);
+  if (keeps_dialect_of(key)) return write_dialect_prefix(out, key);
   if (key.no_evict && has_opcode(opcode::no_evict)) write_tag(out, opcode::no_evict);
 }
 

@@ -18,6 +18,8 @@ struct EncodeOptions {
   bool keep_as_stored = false;
   // With keep_as_stored: values are not even looked into.
   bool copy_unchecked = false;
+  // For output in the dialect of its input: the flags of Dragonfly and KeyDB are kept even with a new value.
+  bool keeps_dialect = false;
 };
 
 // A value that is encoded for the release already.
@@ -56,6 +58,7 @@ class Encoder {
  private:
   Losses write_key(Output& out, const Record& key, const ValueSource& value, bool named);
   bool can_copy(const Record& key, Decoder& stored, bool named) const;
+  bool keeps_dialect_of(const Record& key) const;
   Encoding wanted_encoding(const Record& key, const ValueSource& value) const;
   void write_prefix(Output& out, const Record& key) const;
   void write_metadata(Output& out, const Record& key);

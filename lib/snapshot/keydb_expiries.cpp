@@ -65,7 +65,8 @@ bool KeydbExpiries::read_pairs(FieldReader& fields, Expiries* expiries) {
   for (Buffer member_bytes, time_bytes; take_aux_name(opening); found = true) {
     const std::string_view member = fields.lasting_text(member_bytes, "expiring member");
     const std::uint64_t offset = fields.input.offset();
-    if (!take_aux_name("\xfa\x14keydb-subexpire-when"))
+    fields.input.require(time_opening.size(), "member expiry");
+    if (!take_aux_name(time_opening))
       fail_at(offset, ErrorCode::bad_aux, "an expiring member is not followed by its time");
     const Element text = fields.element(time_bytes, "member expiry");
     if (fields.skimming()) continue;

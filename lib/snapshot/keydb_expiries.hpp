@@ -14,6 +14,7 @@ namespace rdbkit {
 class KeydbExpiries {
  public:
   static constexpr std::string_view opening = "\xfa\x13keydb-subexpire-key";
+  static constexpr std::string_view time_opening = "\xfa\x14keydb-subexpire-when";
 
   // For an input that is at a value. Damage is left for whoever reads that.
   void look_ahead(Input& input, Layout layout);

@@ -1,4 +1,6 @@
 // The values of Redis RDB 15 to 17. Their layouts come from other readers, and no server has confirmed them.
+#include <set>
+
 #include "base/display.hpp"
 #include "base/numbers.hpp"
 #include "encoding/roaring.hpp"
@@ -9,6 +11,8 @@ namespace {
 
 // The most that a server takes as a string. A few bytes of a file can claim any size.
 constexpr std::uint64_t longest_expanded_bitmap = 512 * mib;
+// Templates stay in memory, and are for the many small hashes of one shape.
+constexpr std::size_t most_template_fields = 100'000;
 
 // Bit 0 is the highest of the first byte.
 void set_bits(char* bytes, std::uint64_t first, std::uint64_t last) {
@@ -31,12 +35,20 @@ HashTemplates::Names ValueDecoder::read_template_names(bool are_packed) {
   const bool was_skimming = fields_.skimming();
   fields_.set_skimming(false);
   HashTemplates::Names names;
+  std::set<std::string> seen;
+  const auto add = [&](Element name) {
+    if (!seen.insert(names.emplace_back(name.to_string())).second && !fields_.has_fault()) {
+      fault(ErrorCode::duplicate_field, fmt::format("the template has the field {} twice", quoted_element(name)));
+    }
+    if (names.size() > most_template_fields)
+      fail_at(start, ErrorCode::bad_template, "a template has over {} fields", most_template_fields);
+  };
   if (are_packed) {
     read_listpack("template", [&](ListpackView& view) {
-      for (Element name; view.next(name);) names.push_back(name.to_string());
+      for (Element name; view.next(name);) add(name);
     });
   } else {
-    repeat("template field count", [&] { names.push_back(fields_.element(first_, "template field").to_string()); });
+    repeat("template field count", [&] { add(fields_.element(first_, "template field")); });
   }
   if (fields_.has_fault() && are_packed)
     fail_at(start, ErrorCode::bad_template, "the hash's field names cannot be read");

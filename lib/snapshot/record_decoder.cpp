@@ -37,6 +37,13 @@ std::string_view opcode_meaning(std::uint8_t tag, Format::Magic magic) {
   }
 }
 
+// Of the run from 9 up.
+unsigned last_type_tag(Format format) {
+  std::uint8_t tag = 9;
+  while (find_value_type(static_cast<std::uint8_t>(tag + 1), format) != nullptr) ++tag;
+  return tag;
+}
+
 class MetadataCollector final : public ValueVisitor {
  public:
   MetadataCollector(KeyMetadata& metadata, std::deque<std::string>& strings)
@@ -200,9 +207,10 @@ void Decoder::read_other(std::uint8_t tag) {
     case opcode::end: return read_end();
     default:
       if (read_dialect_record(tag)) return;
-      fail_at(offset() - 1, ErrorCode::unknown_tag,
-              "found the tag {0} ({0:02x}), which is no type or opcode that rdbkit knows in {1}", tag,
-              describe(context_.format));
+      fail_at(
+          offset() - 1, ErrorCode::unknown_tag,
+          "found the tag {0} ({0:02x}), which is no opcode, and in {1} rdbkit knows the value types 0-7 and 9-{2}",
+          tag, describe(context_.format), last_type_tag(context_.format));
   }
 }
 
@@ -212,6 +220,7 @@ void Decoder::read_aux() {
   record_.name = fields_.lasting_text(name_bytes_, "aux name");
   record_.text = fields_.lasting_text(text_bytes_, "aux value");
   if (const std::optional<Record> hint = slot_hint_in_aux(record_)) context_.announced_slot = hint->slot;
+  context_.opens_an_aof |= (record_.name == "aof-preamble" || record_.name == "aof-base") && record_.text == "1";
   context_.dialect = std::max(context_.dialect, dialect_of_aux(record_));
   if (record_.name == KeydbExpiries::opening.substr(2)) {
     fields_.note_fault(

@@ -17,7 +17,7 @@ std::string file_meant_by(const std::string& path) {
   for (std::filesystem::directory_iterator entry(path, error), end; !error && entry != end;
        entry.increment(error)) {
     const std::string name = entry->path().filename();
-    if (name.ends_with("-summary.dfs") || (name.ends_with(".manifest") && !name.starts_with("temp-")))
+    if (is_summary_name(name) || (name.ends_with(".manifest") && !name.starts_with("temp-")))
       found.push_back(entry->path());
   }
   if (found.size() == 1) return found.front();
@@ -47,11 +47,21 @@ SnapshotFile::SnapshotFile(const std::string& path, ReadingOptions options)
   context_.format = parse_header(file_.opening()).value_or(Format());
 }
 
+void SnapshotFile::add_sources(const std::vector<std::string>& paths) {
+  for (const std::string& path : paths) {
+    if (struct stat status{}; ::stat(path.c_str(), &status) == 0) sources_.push_back(status);
+  }
+}
+
 void SnapshotFile::unwrap() {
+  sources_.push_back(file_.status());
   if (std::optional<AofFiles> aof = read_manifest(file_)) {
     wrapping_.emplace_back("AOF manifest");
     file_.reopen(aof->base);
-    increments_ = std::move(aof->increments);
+    sources_.push_back(file_.status());
+    add_sources(increments_ = aof->increments);
+    if (aof->base.ends_with(".aof") && (file_.opening().empty() || starts_like_commands(file_.opening())))
+      fail_without_snapshot(*aof);
   }
   add_to(wrapping_, unwrap_compression(file_));
   if ((framing_ = unwrap_replication(file_))) {
@@ -61,7 +71,9 @@ void SnapshotFile::unwrap() {
   if (unwrap_payload(file_, options_.tries_newer)) {
     wrapping_.emplace_back("DUMP payload");
   } else if (may_be_dragonfly(file_)) {
-    file_.unwrap([name = name()](Input input) { return unpack_dragonfly(std::move(input), name); });
+    const std::vector<std::string> shards = shards_of(name());
+    add_sources(shards);
+    file_.unwrap([name = name(), shards](Input input) { return unpack_dragonfly(std::move(input), name, shards); });
   }
 }
 
@@ -76,7 +88,8 @@ std::unique_ptr<Decoder> SnapshotFile::decode() {
 }
 
 std::vector<Trailer> SnapshotFile::trailers(Decoder& decoder) const {
-  std::vector<Trailer> all = read_trailers(decoder.input(), name(), framing_ ? framing_->mark : "");
+  std::vector<Trailer> all =
+      read_trailers(decoder.input(), name(), framing_ ? framing_->mark : "", decoder.context().opens_an_aof);
   if (const std::uint64_t commands = decoder.context().commands; commands > 0) {
     all.insert(all.begin(),
                {{.file = name()}, Trailer::Kind::data, counted(commands, "command") + " that lie among its keys"});

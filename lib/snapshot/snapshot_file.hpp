@@ -21,6 +21,10 @@ class SnapshotFile : public DataSet {
   explicit SnapshotFile(const std::string& path, ReadingOptions options = {});
 
   InputFile& file() { return file_; }
+  // All the files that it is made of, which an output must not replace.
+  const std::vector<struct stat>& sources() const { return sources_; }
+  // Known once it has been read through.
+  Dialect dialect() const { return context_.dialect; }
   // What has been taken off the snapshot, outermost first: "gzip", "replication framing".
   const std::vector<std::string>& wrapping() const { return wrapping_; }
   // From now on the input is this snapshot, under the same name.
@@ -46,9 +50,11 @@ class SnapshotFile : public DataSet {
 
  private:
   void unwrap();
+  void add_sources(const std::vector<std::string>& paths);
 
   ReadingOptions options_;
   InputFile file_;
+  std::vector<struct stat> sources_;
   std::vector<std::string> wrapping_;
   std::vector<std::string> increments_;
   std::optional<ReplicationFraming> framing_;

@@ -19,7 +19,7 @@ std::uint64_t skip_rest(Input& input) {
 
 }  // namespace
 
-std::vector<Trailer> read_trailers(Input& rest, const std::string& file, std::string_view mark) {
+std::vector<Trailer> read_trailers(Input& rest, const std::string& file, std::string_view mark, bool opens_an_aof) {
   std::vector<Trailer> trailers;
   Place place{.file = file, .offset = rest.offset()};
   if (const std::string_view next = rest.peek(opening_size);
@@ -32,7 +32,7 @@ std::vector<Trailer> read_trailers(Input& rest, const std::string& file, std::st
   const std::string opening(rest.peek(opening_size).substr(0, opening_size));
   if (opening.empty()) {
     if (zeros > 0) trailers.push_back({place, Trailer::Kind::padding, counted(zeros, "zero byte") + " of padding"});
-  } else if (starts_like_commands(opening)) {
+  } else if (opens_an_aof || starts_like_commands(opening) || opening.find("\r\n$") != std::string::npos) {
     if (std::optional<Trailer> commands = read_commands(rest, file)) trailers.push_back(std::move(*commands));
   } else if (const std::string size = counted(zeros + skip_rest(rest), "byte"); parse_header(opening)) {
     trailers.push_back({place, Trailer::Kind::data, size + " of another snapshot"});

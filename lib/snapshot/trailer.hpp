@@ -20,7 +20,8 @@ struct Trailer {
 
 // Reads all that is left of an input whose snapshot has ended. `mark` is the one that a replication transfer has
 // announced, if any.
-std::vector<Trailer> read_trailers(Input& rest, const std::string& file, std::string_view mark = "");
+std::vector<Trailer> read_trailers(Input& rest, const std::string& file, std::string_view mark = "",
+                                   bool opens_an_aof = false);
 
 // For the rest of an input that should be commands. Nothing if there are none.
 std::optional<Trailer> read_commands(Input& input, const std::string& file);

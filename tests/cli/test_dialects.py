@@ -91,6 +91,37 @@ class DialectTest(ProgramTest):
         self.assertEqual({c["key"]: c["what"] for c in changes}, {"plain": ["element_expiry"], "pinned": ["metadata"]})
         self.rdbkit("diff", "b.rdb", "c.rdb", "--patch", status=2)
 
+    def test_exec_keeps_a_dialect_on_the_keys_that_it_changes(self):
+        edits = ["HSET hash new 1", "HDEL hash new", "SADD set new", "SREM set new"]
+        for name, more in ("keydb", ["ZADD zset 1 new", "ZREM zset new"]), ("dragonfly", ["APPEND flagged ''"]):
+            for now in 0, FAR + 1:
+                script = "\n".join(edits + more if now == 0 else edits[:2]).encode()
+                self.rdbkit("exec", FOLDER / f"{name}.rdb", "--now", now, "-o", "a.rdb", "-f", input=script)
+                want = expected(FOLDER / f"{name}.rdb")
+                self.assert_same(want, self.records("a.rdb"))
+
+    def test_no_file_of_a_set_is_replaced_or_passed_over(self):
+        shutil.copytree(SUMMARY.parent, "dfs")
+        self.rdbkit("repair", "dfs", "-f", "-o", "dfs/dump-0001.dfs", status=2)
+        self.assertIn("also an input", self.errors)
+        raw.write("dfs/dump-0002.dfs", raw.key(0, b"extra", b"\x01v"), header=made.DRAGONFLY_HEADER)
+        self.assertEqual(len(self.records(*Path("dfs").glob("*.dfs"))), len(expected(SUMMARY)) + 1)
+        self.rdbkit("convert", "dfs", "--key", "none", "-o", "empty.rdb")
+        self.report("empty.rdb")
+
+    def test_repair_saves_the_split_keys_before_the_damage(self):
+        shutil.copytree(SUMMARY.parent, "dfs")
+        shard = Path("dfs/dump-0000.dfs")
+        shard.write_bytes(shard.read_bytes().rstrip(b"\0")[:-1])
+        self.assertIn(b"1 shard after it went unread", self.rdbkit("repair", "dfs", "-o", "a.rdb", status=1))
+        self.assert_same(expected(SUMMARY)[:-1], self.records("a.rdb"))
+
+    def test_repair_does_not_take_a_damaged_tag_for_a_dialect(self):
+        keys = [raw.key(30 if number == 20 else 0, b"key:%d" % number, b"\x05value") for number in range(40)]
+        Path("a.rdb").write_bytes(b"REDIS0009" + b"".join(keys) + b"\xff" + b"checksum")
+        self.rdbkit("repair", "a.rdb", "-o", "b.rdb", status=1)
+        self.assertEqual(self.report("b.rdb", "--target", "redis-6.2")["keys"], 39)
+
     def test_template_hashes_leave_their_file_whole(self):
         path = FOLDER / "redis-15.rdb"
         self.rdbkit("convert", path, "--key", "plain", "-o", "a.payload")
@@ -136,6 +167,7 @@ class DialectTest(ProgramTest):
             (b"REDIS0015", b"\xf2\x07\x00", "bad_template"),
             (b"REDIS0015", b"\xf2\x07\x01\x01a" + raw.key(30, b"k", raw.listpack(7, 1, 2)), "bad_template"),
             (b"REDIS0015", raw.key(31, b"k", b"\x01\x02\x01a\x01a\x01v\x01v"), "duplicate_field"),
+            (b"REDIS0015", b"\xf2\x07\x02\x01a\x01a", "duplicate_field"),
             (b"REDIS0014", raw.key(30, b"k", raw.listpack(7)), "unknown_tag"),
             (b"REDIS0016", bitmap(1, one + b"\x01\0\x08\0"), "bad_bitmap"),
             (b"REDIS0016", bitmap(9, one + b"\x08\0\x01\0"), "bad_bitmap"),
@@ -172,6 +204,7 @@ class DialectTest(ProgramTest):
             path = raw.write("a.rdb", raw.key(0, b"k", b"\x01v"), header=header)
             self.rdbkit("dump", path, status=2)
             self.assertIn("--try-newer", self.errors)
+            self.rdbkit("repair", path, "-o", "c.rdb", status=2)
             for words in ["dump"], ["dump", "--layout"], ["validate"], ["diff", path], ["exec", "-c", "GET k"]:
                 self.rdbkit(words[0], path, *words[1:], "--try-newer")
             for command in "convert", "repair":

@@ -1,4 +1,5 @@
 """What `exec` does with files, scripts, clocks and releases. The server tests judge the commands themselves."""
+import gzip
 import os
 import pty
 import subprocess
@@ -105,6 +106,14 @@ class ExecTest(ProgramTest):
             self.rdbkit("exec", "--now", wrong, status=2)
             self.assertIn(message, self.errors)
 
+    def test_an_expiry_in_seconds_gets_a_warning(self):
+        self.assertEqual(self.replies("SET k v PXAT 1900000000", "EXISTS k"), ["OK", 0])
+        self.assertIn('the expiry 1900000000 of "k" looks like seconds', self.errors)
+
+    def test_what_a_target_drops_is_not_announced(self):
+        self.replies(fixture("redis-8.8"), "PING", "--target", "redis-7.0", "--allow-loss", "-o", "a.rdb")
+        self.rdbkit("validate", "a.rdb", "--strict")
+
     def test_encodings_are_those_of_the_target(self):
         commands = ["RPUSH l a", "SADD s a", "HSET h f v", "ZADD z 1 a", f"SET t {'x' * 41}", f"RPUSH m {'x' * 9000} b"]
         commands += [f"OBJECT ENCODING {key}" for key in "lshztm"] + ["LPOP m", "OBJECT ENCODING m"]
@@ -136,6 +145,7 @@ class ExecTest(ProgramTest):
             script.replace("\n", " \n"),
         ]
         encoded = [form.encode() for form in forms] + [script.encode(c) for c in ("utf-8-sig", "utf-16", "utf-16-be")]
+        encoded += [gzip.compress(encoded[0]), b"\xef\xbb\xbf" + resp("SET", "colour", "#fff") + encoded[0][27:]]
         for form in encoded:
             self.assertEqual(parse(self.rdbkit("exec", "--json", input=form)), ["OK", 2, ["a\tb", "é"], "#fff"])
             self.assertIn("nothing was saved", self.errors)

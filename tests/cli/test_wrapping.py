@@ -192,6 +192,10 @@ class WrappingTest(ProgramTest):
         shutil.copytree(folder, "fresh")
         next(Path("fresh").glob("*.incr.aof")).write_bytes(b"#TS:1700000000\r\n")
         self.report("fresh", "--strict")
+        for part in Path("fresh").iterdir():
+            self.rdbkit("convert", "fresh", "--to", "rdb", "-f", "-o", part, status=2)
+        Path("one.aof").write_bytes(next(folder.glob("*.base.rdb")).read_bytes() + b"damaged")
+        self.assertEqual(self.report("one.aof", status=1)["findings"][-1]["code"], "bad_command")
         self.assert_same(expected(SHOP), self.records("fresh"))
 
     def test_a_torn_tail_is_found_wherever_it_is_torn(self):
@@ -229,6 +233,8 @@ class WrappingTest(ProgramTest):
         ):
             Path("m").write_text(text)
             self.assertEqual([f["code"] for f in self.report("m", status=1)["findings"]], ["bad_manifest"], text)
+        Path("m").write_text("file 1.aof seq 1 type b\nfile torn.aof seq 1 type i\n")
+        self.assertIn("cat ./1.aof ./torn.aof | rdbkit exec", self.report("m", status=1)["findings"][0]["message"])
         Path("m").write_text(base + "file torn.aof seq 2 type i\n")
         self.assertEqual({f["file"] for f in self.report("m", status=1)["findings"]}, {"./torn.aof"})
 

@@ -129,7 +129,7 @@ class JsonInputTest(ProgramTest):
             ('"type":"set","value":["7",7]', 'member "7" is given twice'),
             ('"type":"hash","value":{"a":"1","base64:YQ==":"2"}', 'field "a" is given twice'),
             ('"type":"hash","value":{"a":"1"},"element_expires_at_ms":{"b":5}', "no such field"),
-            ('"type":"set","value":["a"],"element_expires_at_ms":{"a":5}', "only a hash"),
+            ('"type":"list","value":["a"],"element_expires_at_ms":{"a":5}', "only a hash"),
             ('"type":"zset","value":{"a":"nan"}', "NaN"),
             ('"type":"zset","value":{"a":1},"encoding":"btree"', "no encoding"),
             ('"type":"stream","value":{"1-0":{"f":"v"}}', 'needs "entries"'),

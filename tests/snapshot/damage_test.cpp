@@ -52,6 +52,9 @@ std::vector<std::string> samples() {
   std::vector<std::string> all = {read_fixture("shop.rdb")};
   for (const char* name : {"redis-2.4", "redis-6.2", "redis-7.4-module", "redis-8.8", "valkey-9.1"})
     all.push_back(small_records_of(name));
+  for (const char* name : {"redis-15", "redis-17", "valkey-81", "enterprise", "keydb", "dragonfly", "redis-json"}) {
+    all.push_back(read_fixture("from-reference/" + std::string(name) + ".rdb"));
+  }
   return all;
 }
 
@@ -97,14 +100,14 @@ TEST_CASE("after flipped bytes, validate sees all that the decoder does, and wha
   const auto stored = [&](const char* name, std::string_view bytes) {
     std::filesystem::remove(folder / name);
     File(::creat((folder / name).c_str(), 0600), name).write(bytes);
-    return InputFile(folder / name);
+    return SnapshotFile(folder / name);
   };
   const ValidateOptions options{.databases = largest_db + 1, .resources = {.threads = 1}};
   for (const std::string& sample : samples()) {
     for (int round = 0; round < 250; ++round) {
       const std::string bytes = sample.substr(0, header_size) + with_flips(sample.substr(header_size), random);
       CAPTURE(round);
-      InputFile damaged = stored("damaged", bytes);
+      SnapshotFile damaged = stored("damaged", bytes);
       if (read_all(Decoder(Input(bytes), "")).error) {
         REQUIRE(!validate(damaged, options).valid());
         NullSink nowhere;
@@ -112,11 +115,14 @@ TEST_CASE("after flipped bytes, validate sees all that the decoder does, and wha
       }
       StringSink sink;
       repair(damaged, sink, {.allow_loss = true}, [](const Loss&) {});
-      InputFile repaired = stored("repaired", sink.bytes);
+      SnapshotFile repaired = stored("repaired", sink.bytes);
       const ValidationReport report = validate(repaired, options);
       for (const Finding& finding : report.findings.listed()) {
         INFO(finding.message);
-        REQUIRE(finding.code == ErrorCode::bad_hyperloglog);
+        // A dialect is kept as it is stored, and the damage may have hit the aux field that excuses its newer
+        // types.
+        REQUIRE((finding.code == ErrorCode::bad_hyperloglog ||
+                 (finding.code == ErrorCode::tag_too_new && report.dialect != Dialect::none)));
       }
     }
   }

@@ -117,8 +117,7 @@ double Evidence::weigh_head(const Piece& piece) const {
   double bits = weigh_name(type.tag, piece.name.size(), piece.name);
   if (!piece.context.expects(type.since)) bits += against_oddity;
   if (piece.expires_at_ms) bits += is_likely_time(*piece.expires_at_ms) ? for_expiry : against_oddity;
-  if (piece.context.dialect == Dialect::none && piece.dialect_after != Dialect::none &&
-      piece.dialect_after != Dialect::keydb)
+  if (piece.dialect_after == Dialect::enterprise && piece.context.dialect != Dialect::enterprise)
     bits += against_oddity;
   if (piece.has_usage_hint && !has_seen_usage_hints()) {
     bits += against_oddity;

@@ -21,10 +21,19 @@ Piece::Verdict verdict_of(const Finding& finding) {
   }
 }
 
+// KeyDB's aux fields are a sign in themselves, and Redis Enterprise's opcodes are dropped anyway.
+bool has_unheralded_tag(const Piece& piece) {
+  if (piece.context.dialect == Dialect::dragonfly || piece.context.dialect == Dialect::keydb ||
+      piece.kind == RecordKind::aux)
+    return false;
+  return piece.dialect_after == Dialect::dragonfly || (piece.is_key() && piece.layout == Layout::keydb_cron);
+}
+
 }  // namespace
 
-PieceReader::PieceReader(const InputFile& file, const Resources& resources)
+PieceReader::PieceReader(const InputFile& file, const Resources& resources, bool is_trusted)
     : file_(file),
+      is_trusted_(is_trusted),
       decoder_(Input(), "", {}),
       second_decoder_(Input(), "", {}),
       checker_(findings_, {releases().front()}, resources),
@@ -47,6 +56,10 @@ Piece PieceReader::next() {
     piece.ran_out_of_input = error.code() == ErrorCode::truncated;
   }
   piece.dialect_after = context().dialect;
+  if (!is_trusted_ && has_unheralded_tag(piece)) {
+    piece.verdict = Piece::Verdict::unreadable;
+    piece.problem = "a tag belongs to Dragonfly or KeyDB, which did not write this file";
+  }
   piece.end = piece.has_end() ? offset() : piece.start;
   if (piece.is_key() && (piece.verdict == Piece::Verdict::bad || piece.verdict == Piece::Verdict::rebuildable)) {
     try_rebuilding(piece);

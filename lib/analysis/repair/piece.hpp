@@ -39,7 +39,8 @@ struct Piece {
 // Reads a file as pieces, from any offset, with the decoder and the checks of `validate`.
 class PieceReader {
  public:
-  PieceReader(const InputFile& file, const Resources& resources);
+  // Unless the file is trusted, a dialect's tag is damage if nothing before it has shown that dialect.
+  PieceReader(const InputFile& file, const Resources& resources, bool is_trusted = false);
 
   // No piece may reach more than `limit` bytes past `offset`.
   void seek(std::uint64_t offset, const Decoder::Context& context, std::uint64_t limit = UINT64_MAX);
@@ -54,6 +55,7 @@ class PieceReader {
   void try_rebuilding(Piece& piece);
 
   const InputFile& file_;
+  bool is_trusted_;
   Decoder decoder_;
   Decoder second_decoder_;
   Findings findings_;

@@ -31,7 +31,9 @@ bool ends_in_its_checksum(const InputFile& file) {
   if (file.size() < header_size + 9) return false;
   ChecksumSink checksum;
   file.read_from(0, file.size() - 8).drain(checksum);
-  return checksum.value() == file.read_from(file.size() - 8).take_number<std::uint64_t>("checksum");
+  const auto stored = file.read_from(file.size() - 8).take_number<std::uint64_t>("checksum");
+  return stored == checksum.value() ||
+         (stored == 0 && is_newer_than_known(parse_header(file.read_from(0).peek(header_size)).value_or(Format())));
 }
 
 // Throws what the decoder says of the file's first bytes.

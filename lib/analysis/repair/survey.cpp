@@ -20,7 +20,7 @@ class Surveyor {
   Surveyor(const InputFile& file, const SurveyOptions& options)
       : file_(file),
         options_(options),
-        reader_(file, options.resources),
+        reader_(file, options.resources, options.is_trusted),
         search_(file, evidence_, options.resources),
         names_(options.resources.memory_limit / 2) {}
 

@@ -3,6 +3,7 @@
 #include <cerrno>
 #include <cmath>
 
+#include "base/clock.hpp"
 #include "base/display.hpp"
 
 namespace rdbkit {
@@ -99,6 +100,11 @@ void Call::refuse_arity() const { refuse(fmt::format("wrong number of arguments 
 UnixMs Call::time_at(std::size_t index, std::int64_t unit_ms, UnixMs base) const {
   UnixMs time = integer_at(index);
   if (__builtin_mul_overflow(time, unit_ms, &time) || __builtin_add_overflow(time, base, &time)) refuse_time();
+  if (unit_ms == 1 && base == 0 && looks_like_seconds(time) && time < store.now()) {
+    session.warnings.push_back(
+        fmt::format("the expiry {} of {} looks like seconds; as milliseconds it is past, and the key is gone", time,
+                    in_quotes(words_[1])));
+  }
   return time;
 }
 

@@ -34,6 +34,7 @@ void Session::expect(std::span<const std::string> command) {
 }
 
 Reply Session::execute(std::span<const std::string> command) {
+  warnings.clear();
   try {
     const std::string_view name = command.empty() ? "" : std::string_view(command[0]);
     const CommandSpec* spec = find_command(name);

@@ -17,6 +17,7 @@ struct Session {
 
   Store& store;
   std::uint64_t db = 0;
+  std::vector<std::string> warnings;  // Of the last command, about what a server would do without a word.
   std::mt19937_64 random{std::random_device()()};
 };
 

@@ -110,7 +110,7 @@ void subtract(const Query& query, SortedSet& result) {
 }
 
 template <void (*Combine)(const Query&, SortedSet&)>
-Reply combine(Call& call) {
+Reply combine_zsets(Call& call) {
   const Query query(call);
   SortedSet result;
   Combine(query, result);
@@ -132,13 +132,13 @@ Reply combine(Call& call) {
 CommandTable zset_algebra_commands() {
   constexpr std::size_t any = CommandSpec::any;
   static constexpr auto table = std::to_array<CommandSpec>({
-      {"zunion", -3, any, combine<unite>},
-      {"zinter", -3, any, combine<intersect>},
-      {"zdiff", -3, any, combine<subtract>},
-      {"zunionstore", -4, any, combine<unite>},
-      {"zinterstore", -4, any, combine<intersect>},
-      {"zdiffstore", -4, any, combine<subtract>},
-      {"zintercard", -3, any, combine<intersect>},
+      {"zunion", -3, any, combine_zsets<unite>},
+      {"zinter", -3, any, combine_zsets<intersect>},
+      {"zdiff", -3, any, combine_zsets<subtract>},
+      {"zunionstore", -4, any, combine_zsets<unite>},
+      {"zinterstore", -4, any, combine_zsets<intersect>},
+      {"zdiffstore", -4, any, combine_zsets<subtract>},
+      {"zintercard", -3, any, combine_zsets<intersect>},
   });
   return table;
 }
