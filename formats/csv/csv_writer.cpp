@@ -8,20 +8,6 @@
 namespace rdbkit {
 namespace {
 
-class ElementCounter final : public ValueVisitor {
- public:
-  void on_string(Element /*value*/) override { ++count; }
-  void on_list_item(Element /*item*/) override { ++count; }
-  void on_set_member(Element /*member*/) override { ++count; }
-  void on_zset_member(Element /*member*/, double /*score*/) override { ++count; }
-  void on_hash_field(Element /*field*/, Element /*value*/, std::optional<UnixMs> /*expiry*/) override { ++count; }
-  void on_array_slot(std::uint64_t /*index*/, Element /*value*/) override { ++count; }
-  void on_stream_entry(StreamId /*id*/, std::span<const Element> /*fields*/) override { ++count; }
-  void on_module_item(const ModuleItem& /*item*/) override { ++count; }
-
-  std::uint64_t count = 0;
-};
-
 // CSV has no escapes, so what a terminal would act on, or a loader would choke on, cannot stand in it.
 bool is_text(std::string_view key) {
   while (!key.empty()) {
@@ -62,8 +48,7 @@ void write_key(Output& out, std::string_view key) {
 
 void CsvWriter::write(const Record& record, RecordReader& reader) {
   if (record.kind != RecordKind::key) return;
-  ElementCounter elements;
-  reader.read_value(elements);
+  const KeySize& size = meter_.measure(record, reader);
   out_.write_decimal(record.db);
   out_.put(',');
   write_key(out_, record.name);
@@ -72,11 +57,13 @@ void CsvWriter::write(const Record& record, RecordReader& reader) {
   out_.put(',');
   if (record.encoding != Encoding::automatic) out_.write(name_of(record.encoding));
   out_.put(',');
-  out_.write_decimal(elements.count);
+  out_.write_decimal(size.elements);
   out_.put(',');
   if (const Decoder* decoder = reader.as_decoder()) out_.write_decimal(decoder->offset() - record.offset);
   out_.put(',');
   if (record.expires_at_ms) out_.write_decimal(*record.expires_at_ms);
+  out_.put(',');
+  out_.write_decimal(size.memory_bytes);
   out_.put('\n');
 }
 

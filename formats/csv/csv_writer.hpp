@@ -1,20 +1,24 @@
 // An inventory of the keys, one to a row, quoted as in RFC 4180.
 #pragma once
 
+#include "analysis/stats/key_meter.hpp"
 #include "snapshot/render.hpp"
 
 namespace rdbkit {
 
 class CsvWriter final : public RecordWriter {
  public:
-  static constexpr std::string_view header = "db,key,type,encoding,elements,file_bytes,expires_at_ms\n";
+  static constexpr std::string_view header =
+      "db,key,type,encoding,elements,file_bytes,expires_at_ms,memory_bytes\n";
 
-  explicit CsvWriter(Output& out) : out_(out) {}
+  // `writer` is the release that wrote the input, if that is known.
+  CsvWriter(Output& out, const Release* writer) : out_(out), meter_(writer) {}
 
   void write(const Record& record, RecordReader& reader) override;
 
  private:
   Output& out_;
+  KeyMeter meter_;
 };
 
 }  // namespace rdbkit
