@@ -113,6 +113,8 @@ void declare_filters(Arguments& arguments, Filter& filter) {
         }
         filter.dropped_modules.push_back(name);
       });
+  arguments.option("--min-size", "SIZE", "Only keys that take this much server memory or more, such as 10K",
+                   [&](const std::string& size) { filter.min_size = parse_size(size); });
   filter.now = now();
   arguments.flag("--drop-expired", filter.drop_expired, "No keys whose expiry is already past");
 }

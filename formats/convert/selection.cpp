@@ -4,6 +4,7 @@
 #include <set>
 #include <utility>
 
+#include "analysis/stats/size_filter.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "snapshot/key_census.hpp"
@@ -42,7 +43,7 @@ class Selector final : public RecordWriter {
   }
 
   void write(const Record& record, RecordReader& reader) override {
-    if (filter_ != nullptr && !filter_->keeps(record)) return;
+    if (filter_ != nullptr && !passes(*filter_, record, reader)) return;
     if (std::binary_search(losers_.begin(), losers_.end(), record.offset)) return;
     if (keys_ && record.kind == RecordKind::key) keys_->add(record, reader.line());
     if (keys_ && record.kind == RecordKind::function) libraries_.emplace_back(identity_of(record), reader.place());
@@ -100,13 +101,13 @@ void Selection::render_to(Sink& sink, unsigned threads, const Factory& make_writ
   render_moved(output, &MergeNotes::moved_before, make_writer);
   for (std::size_t index = 0; index < inputs_.size(); ++index) {
     DataFile& input = *inputs_[index];
+    const std::unique_ptr<RecordReader> records = read_for_filter(input, options_.filter);
     std::unique_ptr<RepeatWatch> watch;
     if (input.is_json() && !clashes_are_resolved_) {
       KeyCensus::Reopen reopen;
       if (input.is_rereadable()) reopen = [&] { return input.read(); };
       watch = std::make_unique<RepeatWatch>(options_.resources, reopen);
     }
-    const std::unique_ptr<RecordReader> records = input.read();
     render(*records, output, threads, [&](OrderedOutput& ordered) {
       return std::make_unique<Selector>(make_writer(ordered, index), options_.filter, notes_[index].left_out,
                                         watch.get());

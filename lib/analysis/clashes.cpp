@@ -4,6 +4,7 @@
 #include <map>
 #include <utility>
 
+#include "analysis/stats/size_filter.hpp"
 #include "analysis/value_digest.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
@@ -35,7 +36,7 @@ class Surveyor final : public Consumer {
       : survey_(survey), filter_(filter), start_(start) {}
 
   void consume(const Record& record, RecordReader& reader) override {
-    if (!filter_.keeps(record)) return;
+    if (!passes(filter_, record, reader)) return;
     if (record.kind == RecordKind::key) {
       keys_.emplace_back(digest_of_key(record), start_ + record.offset);
     } else if (std::string identity = identity_of(record); !identity.empty()) {
@@ -116,7 +117,7 @@ std::vector<MergeNotes> resolve_clashes(std::span<DataSet* const> inputs, const 
   Survey survey{DigestJoin<Sighting>(resources.memory_limit), {}};
   std::vector<std::uint64_t> starts = {0};
   for (DataSet* input : inputs) {
-    const std::unique_ptr<RecordReader> records = input->read();
+    const std::unique_ptr<RecordReader> records = read_for_filter(*input, filter);
     scan(*records, resources.threads,
          [&](const Turn&) { return std::make_unique<Surveyor>(survey, filter, starts.back()); });
     input->finish(*records);

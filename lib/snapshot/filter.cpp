@@ -76,7 +76,7 @@ bool matches_glob(std::string_view pattern, std::string_view text) {
 
 bool Filter::keeps_everything() const {
   return dbs.empty() && types.empty() && key_globs.empty() && excluded_key_globs.empty() && slots.empty() &&
-         dropped_modules.empty() && !drop_expired;
+         dropped_modules.empty() && !drop_expired && min_size == 0;
 }
 
 bool Filter::keeps(const Record& record) const {

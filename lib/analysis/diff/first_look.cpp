@@ -1,8 +1,10 @@
 #include "analysis/diff/first_look.hpp"
 
+#include <atomic>
 #include <mutex>
 
 #include "analysis/clashes.hpp"
+#include "analysis/stats/size_filter.hpp"
 #include "analysis/value_digest.hpp"
 #include "base/fail.hpp"
 #include "snapshot/key_census.hpp"
@@ -25,15 +27,16 @@ class FirstLook::Reader final : public Consumer {
     Digest contents = digest_of_value(record, reader, !options.expiry.ignored);
     if (record.expires_at_ms && !options.expiry.ignored)
       contents = chain_digest(contents, Element(*record.expires_at_ms));
-    keys_.push_back({digest_of_key(record), contents, record.offset, record.db});
+    const std::uint64_t bits = (side_ == Side::after ? Entry::is_after : 0) |
+                               (is_large_enough(options.filter, record, reader) ? 0 : Entry::is_small);
+    keys_.push_back({digest_of_key(record), contents, record.offset, record.db, bits});
   }
 
   void commit() override {
     OneSide& side = look_.side(side_);
     for (const Key& key : keys_) {
       if (side.dbs.empty() || side.dbs.back().second != key.db) side.dbs.emplace_back(key.offset, key.db);
-      look_.keys_.add(key.name,
-                      {{key.name, 4 * key.offset + (side_ == Side::after ? Entry::is_after : 0)}, key.contents});
+      look_.keys_.add(key.name, {{key.name, 8 * key.offset + key.bits}, key.contents});
     }
     if (side_ == Side::before) look_.keys_before_ += keys_.size();
     keys_.clear();
@@ -52,6 +55,7 @@ class FirstLook::Reader final : public Consumer {
     Digest contents;
     std::uint64_t offset;
     std::uint64_t db;
+    std::uint64_t bits;
   };
 
   FirstLook& look_;
@@ -64,7 +68,7 @@ FirstLook::FirstLook(DataSet& before, DataSet& after, const DiffOptions& options
     : options_(options), sides_{{{before}, {after}}}, keys_(options.resources.memory_limit) {
   for (const Side which : {Side::before, Side::after}) {
     side(which).input.make_rereadable();
-    const std::unique_ptr<RecordReader> records = side(which).input.read();
+    const std::unique_ptr<RecordReader> records = read_for_filter(side(which).input, options.filter);
     scan(*records, options.resources.threads, [&](const Turn&) { return std::make_unique<Reader>(*this, which); });
     side(which).input.finish(*records);
   }
@@ -74,6 +78,9 @@ std::uint64_t FirstLook::match(const std::function<void(const Suspect&)>& on_sus
   match_others(on_suspect);
   std::mutex mutex;
   std::uint64_t suspects_before = 0;
+  // A key is left out only if it is small wherever it is. One that has grown past the size has changed, and is not
+  // new.
+  std::atomic<std::uint64_t> left_out_before = 0;
   std::optional<Entry> duplicate;
   const auto report = [&](const Suspect& suspect) {
     const std::lock_guard lock(mutex);
@@ -82,22 +89,30 @@ std::uint64_t FirstLook::match(const std::function<void(const Suspect&)>& on_sus
   };
   // All entries of the first input were added before any of the second.
   const auto on_repeat = [&](Entry& first, const Entry& later) {
-    if (first.side() == later.side() || (first.place() & Entry::is_matched) != 0) {
+    if (first.side() == later.side() || first.has(Entry::is_matched)) {
       const std::lock_guard lock(mutex);
       if (!duplicate || later.place() < duplicate->place()) duplicate = later;
       return;
     }
     first.mark_place(Entry::is_matched);
-    if (first.contents != later.contents) report({first.offset(), later.offset(), db_of(first)});
+    if (first.has(Entry::is_small) && later.has(Entry::is_small)) {
+      ++left_out_before;
+    } else if (first.contents != later.contents) {
+      report({first.offset(), later.offset(), db_of(first)});
+    }
   };
   const auto on_done = [&](const Entry& entry) {
-    if ((entry.place() & Entry::is_matched) != 0) return;
+    if (entry.has(Entry::is_matched)) return;
+    if (entry.has(Entry::is_small)) {
+      if (entry.side() == Side::before) ++left_out_before;
+      return;
+    }
     report(entry.side() == Side::before ? Suspect{entry.offset(), std::nullopt, db_of(entry)}
                                         : Suspect{std::nullopt, entry.offset(), db_of(entry)});
   };
   keys_.resolve(options_.resources.threads, on_repeat, on_done);
   if (duplicate) fail_at_duplicate(*duplicate);
-  return keys_before_ - suspects_before;
+  return keys_before_ - suspects_before - left_out_before;
 }
 
 void FirstLook::match_others(const std::function<void(const Suspect&)>& on_suspect) {

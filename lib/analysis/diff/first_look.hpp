@@ -25,13 +25,15 @@ class FirstLook {
   std::uint64_t match(const std::function<void(const Suspect&)>& on_suspect);
 
  private:
-  // Its place is the record's offset, times 4, plus these bits.
+  // Its place is the record's offset, times 8, plus these bits.
   struct Entry : Sighting {
     static constexpr std::uint64_t is_after = 1;
     static constexpr std::uint64_t is_matched = 2;
+    static constexpr std::uint64_t is_small = 4;  // Under the filter's size.
 
-    std::uint64_t offset() const { return place() / 4; }
-    Side side() const { return (place() & is_after) != 0 ? Side::after : Side::before; }
+    std::uint64_t offset() const { return place() / 8; }
+    bool has(std::uint64_t bit) const { return (place() & bit) != 0; }
+    Side side() const { return has(is_after) ? Side::after : Side::before; }
 
     Digest contents;
   };
