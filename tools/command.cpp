@@ -8,7 +8,7 @@ namespace rdbkit {
 namespace {
 
 constexpr const char* overview =
-    "Inspect, check, convert, compare and repair Redis and Valkey snapshots, with no server.";
+    "Inspect, measure, check, convert, compare and repair Redis and Valkey snapshots, with no server.";
 constexpr const char* closing_help = R"(Examples:
   rdbkit dump dump.rdb
   rdbkit validate dump.rdb
@@ -17,6 +17,7 @@ constexpr const char* closing_help = R"(Examples:
   rdbkit diff dump.rdb old.rdb
   rdbkit repair dump.rdb -o repaired.rdb
   rdbkit exec dump.rdb -c 'GET greeting'
+  rdbkit stats dump.rdb
 
 `rdbkit COMMAND --help` tells more. A file name of - is standard input or output.
 Exit status: 0 done; 1 done, and the answer is no; 2 could not do the job.)";

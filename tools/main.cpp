@@ -29,7 +29,8 @@ void set_up_signals() {
 ExitStatus run(std::span<char*> words) {
   try {
     const std::array commands = {make_dump_command(), make_validate_command(), make_convert_command(),
-                                 make_diff_command(), make_repair_command(),   make_exec_command()};
+                                 make_diff_command(), make_repair_command(),   make_exec_command(),
+                                 make_stats_command()};
     return run_command_line(words, commands);
   } catch (const Error& error) {
     tell_user(error.what() + advice_for(error));

@@ -1,0 +1,176 @@
+// Whatever comes from an input passes through escaped(), and goes between tags: never into an attribute or the
+// script.
+#include "html/stats_page.hpp"
+
+#include <fmt/core.h>
+
+#include "base/display.hpp"
+#include "html/page_assets.hpp"
+#include "text/stats_tables.hpp"
+#include "text/stats_words.hpp"
+
+namespace rdbkit {
+namespace {
+
+constexpr std::size_t usual_rows = 100;
+
+std::string escaped(std::string_view text) {
+  std::string html;
+  for (const char byte : text) {
+    switch (byte) {
+      case '&': html += "&amp;"; break;
+      case '<': html += "&lt;"; break;
+      case '>': html += "&gt;"; break;
+      default: html += byte;
+    }
+  }
+  return html;
+}
+
+std::string paragraphs(const std::vector<std::string>& texts, std::string_view style) {
+  std::string html;
+  for (const std::string& text : texts) html += fmt::format("<p class={}>{}</p>\n", style, escaped(text));
+  return html;
+}
+
+std::string card(std::string_view id, std::string_view title, std::string_view body, const std::string& note = "") {
+  return fmt::format("<section id={} class=card>\n<h2>{}</h2>\n{}{}</section>\n", id, title, body,
+                     note.empty() ? "" : paragraphs({note}, "note"));
+}
+
+std::string tile(std::string_view title, std::string_view figure, std::string_view detail) {
+  return fmt::format("<div class=card><h2>{}</h2><b>{}</b><span>{}</span></div>\n", title, figure, detail);
+}
+
+std::string bar(std::uint64_t bytes, const Table& table) {
+  std::uint64_t most = 0;
+  for (const Table::Row& row : table.rows) most = std::max(most, row.memory_bytes);
+  return fmt::format("<span class=bar><span style=\"width:{}\"></span></span>", percent_text(bytes, most));
+}
+
+class Page {
+ public:
+  explicit Page(const Stats& stats) : stats_(stats), total_(stats.total()) {}
+
+  std::string body() const {
+    const std::size_t most_rows = std::max(usual_rows, stats_.method.top);
+    std::string html =
+        fmt::format("<header><h1>Where the memory goes</h1><p>{}</p></header>\n", escaped(subject_of(stats_)));
+    html += paragraphs(omissions_of(stats_), "warning") + totals() + treemap();
+    html += side_by_side(chart("types", type_table(stats_)), chart("expiry", expiry_table(stats_)));
+    html += advice();
+    for (const Ranking ranking : rankings) {
+      html += sortable(fmt::format("top-{}", name_of(ranking)), key_table(stats_, ranking));
+    }
+    html += sortable("patterns", pattern_table(stats_, most_rows));
+    html += sortable("files", file_table(stats_, most_rows));
+    html += side_by_side(chart("databases", database_table(stats_, 15)), chart("slots", slot_table(stats_)));
+    return html + fmt::format("<footer>\n{}</footer>\n", paragraphs(notes_on(stats_), "note"));
+  }
+
+ private:
+  static std::string side_by_side(const std::string& left, const std::string& right) {
+    return fmt::format("<div class=pair>\n{}{}</div>\n", left, right);
+  }
+
+  std::string share(std::uint64_t bytes) const { return percent_text(bytes, total_.memory_bytes); }
+
+  std::string totals() const {
+    const Tally& lasting = stats_.expiry[no_expiry_band];
+    std::uint64_t saved = 0;
+    for (const Advice& advice : stats_.advice) saved += advice.saved_bytes;
+    return fmt::format(
+        "<section id=totals>\n{}{}{}{}</section>\n",
+        tile("Estimated memory", size_text(total_.memory_bytes), size_text(total_.file_bytes) + " in file"),
+        tile("Keys", grouped(total_.keys), grouped(total_.elements, "element")),
+        tile("Never expires", share(lasting.memory_bytes), "of the memory, in " + grouped(lasting.keys, "key")),
+        tile("Packing would save", size_text(saved), share(saved) + " of the memory"));
+  }
+
+  // The script builds the tree from the parts of each pattern.
+  std::string treemap() const {
+    if (stats_.patterns.empty()) return "";
+    std::string html = "<nav id=path></nav><div id=map></div>\n<noscript>The map needs JavaScript.</noscript>\n";
+    html += fmt::format("<template id=pattern-parts data-total={}>\n", total_.memory_bytes);
+    for (const auto& [text, count] : stats_.patterns) {
+      html += fmt::format("<p data-memory={} data-keys={}{}>", count.tally.memory_bytes, count.tally.keys,
+                          count.is_approximate ? " data-approximate" : "");
+      for (const Splitter::Part& part : stats_.method.syntax.splitter_for(text).parts(text)) {
+        html += fmt::format("<i>{}</i>", escaped(printable(part.whole)));
+      }
+      html += "</p>\n";
+    }
+    return card("treemap", "Memory by key pattern", html + "</template>\n");
+  }
+
+  std::string advice() const {
+    std::string items;
+    for (const Suggestion& suggestion : suggestions_for(stats_)) {
+      items += fmt::format("<li><b>{}</b><span>{}</span></li>\n", size_text(suggestion.saved_bytes),
+                           escaped(suggestion.text));
+    }
+    return items.empty() ? "" : card("advice", "What would save memory", "<ul>\n" + items + "</ul>\n");
+  }
+
+  // For the tables whose first cell is the number of keys.
+  std::string chart(std::string_view id, const Table& table) const {
+    if (table.rows.empty()) return "";
+    std::string html = "<table class=chart>\n";
+    for (const Table::Row& row : table.rows) {
+      const std::uint64_t keys = row.cells.front().number.value_or(0);
+      html += fmt::format("<tr><th scope=row>{}<td>{}<td class=number>{}<td class=number>{}<td class=number>{}\n",
+                          escaped(row.label), bar(row.memory_bytes, table), size_text(row.memory_bytes),
+                          share(row.memory_bytes), keys == 0 ? "" : grouped(keys, "key"));
+    }
+    return card(id, table.title, html + "</table>\n", table.note);
+  }
+
+  std::string sortable(std::string_view id, const Table& table) const {
+    if (table.rows.empty()) return "";
+    const auto heading = [](std::string_view text, bool is_number) {
+      return fmt::format("<th{}><button>{}</button>", is_number ? " class=number" : "", text);
+    };
+    const auto cell = [](const Table::Cell& value) {
+      return value.number ? fmt::format("<td class=number data-value={}>{}", *value.number, escaped(value.text))
+                          : "<td>" + escaped(value.text);
+    };
+    std::string html = "<div class=scroll><table class=sortable>\n<thead><tr>";
+    html += heading(table.label_heading, false) + heading("memory", true) + heading("share", true);
+    for (std::size_t column = 0; column < table.headings.size(); ++column) {
+      html += heading(table.headings[column], table.rows[0].cells[column].number.has_value());
+    }
+    html += "\n<tbody>\n";
+    for (const Table::Row& row : table.rows) {
+      html += "<tr><td class=name>" + escaped(row.label) + cell({size_text(row.memory_bytes), row.memory_bytes}) +
+              cell({share(row.memory_bytes), row.memory_bytes});
+      for (const Table::Cell& value : row.cells) html += cell(value);
+      html += '\n';
+    }
+    return card(id, table.title, html + "</table></div>\n", table.note);
+  }
+
+  const Stats& stats_;
+  Tally total_;
+};
+
+}  // namespace
+
+std::string stats_page(const Stats& stats) {
+  return fmt::format(R"(<!doctype html>
+<html lang=en>
+<meta charset=utf-8>
+<meta http-equiv=Content-Security-Policy content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
+<meta name=viewport content="width=device-width, initial-scale=1">
+<title>Memory of {}</title>
+<style>
+{}</style>
+<main>
+{}</main>
+<script>
+{}</script>
+</html>
+)",
+                     escaped(subject_of(stats)), page_style, Page(stats).body(), page_script);
+}
+
+}  // namespace rdbkit

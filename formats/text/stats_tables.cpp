@@ -1,0 +1,159 @@
+#include "text/stats_tables.hpp"
+
+#include <fmt/core.h>
+
+#include "base/display.hpp"
+#include "text/stats_words.hpp"
+
+namespace rdbkit {
+namespace {
+
+constexpr std::size_t slots_shown = 5;
+
+Table::Cell count_cell(std::uint64_t count) { return {grouped(count), count}; }
+Table::Cell size_cell(std::uint64_t bytes) { return {size_text(bytes), bytes}; }
+
+struct Group {
+  std::string label;
+  Tally tally;
+  bool is_approximate = false;
+};
+
+// The groups are left in order of memory. Those past `most_rows` become one.
+void keep_largest(std::vector<Group>& groups, std::size_t most_rows) {
+  std::stable_sort(groups.begin(), groups.end(), [](const Group& left, const Group& right) {
+    return left.tally.memory_bytes > right.tally.memory_bytes;
+  });
+  if (groups.size() <= most_rows + 1) return;
+  Group rest{fmt::format("({} more)", grouped(groups.size() - most_rows))};
+  for (; groups.size() > most_rows; groups.pop_back()) {
+    rest.tally += groups.back().tally;
+    rest.is_approximate |= groups.back().is_approximate;
+  }
+  groups.push_back(rest);
+}
+
+// The label of an approximate row starts with "~ ". That of a name cannot, as a space would put it in quotes.
+Table table_of(std::string title, std::string label_heading, const std::vector<Group>& groups) {
+  Table table{std::move(title), std::move(label_heading), {"keys", "elements", "in file"}};
+  for (const auto& [label, tally, is_approximate] : groups) {
+    table.rows.push_back({is_approximate ? "~ " + label : label,
+                          tally.memory_bytes,
+                          {count_cell(tally.keys), count_cell(tally.elements), size_cell(tally.file_bytes)}});
+  }
+  return table;
+}
+
+std::string times_the_mean(std::uint64_t part, std::uint64_t whole, std::size_t parts) {
+  const double mean = static_cast<double>(whole) / static_cast<double>(parts);
+  return fmt::format("{:.2f} times the mean", whole == 0 ? 1 : static_cast<double>(part) / mean);
+}
+
+std::string title_of(Ranking ranking) {
+  constexpr std::array titles = {"Largest keys", "Keys with the most elements", "Hottest keys", "Idlest keys"};
+  return titles.at(static_cast<std::size_t>(ranking));
+}
+
+}  // namespace
+
+Table type_table(const Stats& stats) {
+  std::vector<Group> groups;
+  groups.reserve(stats.types.size() + 1);
+  for (const auto& [kind, tally] : stats.types) groups.push_back({describe(kind.first, kind.second), tally});
+  keep_largest(groups, groups.size());
+  if (!groups.empty()) groups.push_back({"(overhead)", stats.overhead});
+  return table_of("Types", "type", groups);
+}
+
+Table expiry_table(const Stats& stats) {
+  std::vector<Group> groups;
+  for (std::size_t band = 0; band < expiry_bands.size(); ++band) {
+    const Tally& tally = stats.expiry[band];
+    if (tally.keys > 0) groups.push_back({std::string(expiry_bands[band].description), tally});
+  }
+  Table table = table_of("Expiry", "expires", groups);
+  if (stats.files.size() > 1) {
+    table.note = "From the time that each file was saved.";
+  } else if (!stats.files.empty()) {
+    const std::optional<UnixMs> saved_at = stats.files.front().saved_at_ms;
+    if (saved_at) table.note = fmt::format("From the time of the save, {}.", date_text(*saved_at));
+  }
+  return table;
+}
+
+Table database_table(const Stats& stats, std::size_t most_rows) {
+  std::vector<Group> groups;
+  groups.reserve(stats.databases.size());
+  for (const auto& [db, database] : stats.databases) groups.push_back({fmt::format("db {}", db), database.tally});
+  keep_largest(groups, most_rows);
+  return table_of("Databases", "database", groups);
+}
+
+Table pattern_table(const Stats& stats, std::size_t most_rows) {
+  std::vector<Group> groups;
+  groups.reserve(stats.patterns.size());
+  for (const auto& [text, count] : stats.patterns)
+    groups.push_back({name_text(text), count.tally, count.is_approximate});
+  keep_largest(groups, most_rows);
+  Table table = table_of("Key patterns", "pattern", groups);
+  if (std::any_of(groups.begin(), groups.end(), [](const Group& group) { return group.is_approximate; })) {
+    table.note =
+        "~ is approximate: among so many names, some keys may be counted under a wider pattern than theirs.";
+  }
+  return table;
+}
+
+Table slot_table(const Stats& stats) {
+  std::vector<std::size_t> used;
+  for (std::size_t slot = 0; slot < stats.slots.size(); ++slot) {
+    if (stats.slots[slot].keys > 0) used.push_back(slot);
+  }
+  std::stable_sort(used.begin(), used.end(), [&](std::size_t left, std::size_t right) {
+    return stats.slots[left].memory_bytes > stats.slots[right].memory_bytes;
+  });
+  Table table{"Largest hash slots", "slot", {"keys"}};
+  for (const std::size_t slot : std::span(used).first(std::min(used.size(), slots_shown))) {
+    const auto [keys, memory_bytes] = stats.slots[slot];
+    table.rows.push_back({fmt::format("slot {}", slot), memory_bytes, {count_cell(keys)}});
+  }
+  if (!used.empty()) {
+    table.note =
+        fmt::format("Keys are in {} of {} slots. The largest has {}.", grouped(used.size()), grouped(slot_count),
+                    times_the_mean(table.rows[0].memory_bytes, stats.of_keys().memory_bytes, used.size()));
+  }
+  return table;
+}
+
+Table file_table(const Stats& stats, std::size_t most_rows) {
+  if (stats.files.size() < 2) return {};
+  std::vector<Group> groups;
+  std::uint64_t least = UINT64_MAX;
+  for (const FileSummary& file : stats.files) {
+    groups.push_back({fmt::format("{} ({})", printable(file.name), grouped(file.slots, "slot")), file.total});
+    least = std::min(least, file.total.memory_bytes);
+  }
+  keep_largest(groups, most_rows);
+  Table table = table_of("Files", "file", groups);
+  const std::uint64_t whole = stats.total().memory_bytes;
+  table.note = fmt::format("The largest has {}, and the smallest {}.",
+                           times_the_mean(groups.front().tally.memory_bytes, whole, stats.files.size()),
+                           times_the_mean(least, whole, stats.files.size()));
+  return table;
+}
+
+Table key_table(const Stats& stats, Ranking ranking) {
+  Table table{title_of(ranking), "key", {"elements", "db", "type"}};
+  if (ranking == Ranking::frequency || ranking == Ranking::idle) table.headings.emplace_back(name_of(ranking));
+  if (stats.files.size() > 1) table.headings.emplace_back("file");
+  for (const KeyFacts& key : stats.top(ranking)) {
+    std::vector<Table::Cell> cells = {
+        count_cell(key.tally.elements), {std::to_string(key.db), key.db}, {describe(key.type, key.encoding)}};
+    if (ranking == Ranking::frequency) cells.push_back(count_cell(key.frequency.value_or(0)));
+    if (ranking == Ranking::idle) cells.push_back({duration_text(key.idle_s.value_or(0)), key.idle_s});
+    if (stats.files.size() > 1) cells.push_back({printable(key.file)});
+    table.rows.push_back({name_text(key.name), key.tally.memory_bytes, std::move(cells)});
+  }
+  return table;
+}
+
+}  // namespace rdbkit

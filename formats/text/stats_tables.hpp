@@ -1,0 +1,36 @@
+// The tables of a stats report, for the terminal and the page. All their text is printable.
+#pragma once
+
+#include "analysis/stats/stats.hpp"
+
+namespace rdbkit {
+
+struct Table {
+  struct Cell {
+    std::string text;
+    std::optional<std::uint64_t> number;  // What it is sorted by, unless that is the text.
+  };
+  struct Row {
+    std::string label;
+    std::uint64_t memory_bytes = 0;
+    std::vector<Cell> cells;
+  };
+
+  std::string title;
+  std::string label_heading;
+  std::vector<std::string> headings;  // Of the cells.
+  std::vector<Row> rows;
+  std::string note;
+};
+
+// Those that can be long have `most_rows` of the largest, and one more for the rest.
+Table type_table(const Stats& stats);
+Table expiry_table(const Stats& stats);
+Table database_table(const Stats& stats, std::size_t most_rows);
+Table pattern_table(const Stats& stats, std::size_t most_rows);
+Table slot_table(const Stats& stats);
+// These have no rows if they have nothing to say.
+Table file_table(const Stats& stats, std::size_t most_rows);
+Table key_table(const Stats& stats, Ranking ranking);
+
+}  // namespace rdbkit

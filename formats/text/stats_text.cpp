@@ -1,0 +1,76 @@
+#include "text/stats_text.hpp"
+
+#include <fmt/core.h>
+
+#include "base/display.hpp"
+#include "text/stats_tables.hpp"
+#include "text/stats_words.hpp"
+
+namespace rdbkit {
+namespace {
+
+constexpr std::size_t usual_rows = 20;
+
+// The label comes last, as with du, so that a long or wide name moves no column.
+std::string table_text(const Table& table, std::uint64_t all_memory, const Palette& colours) {
+  if (table.rows.empty()) return "";
+  std::vector<std::vector<std::string>> lines = {{"memory", "share"}};
+  lines[0].insert(lines[0].end(), table.headings.begin(), table.headings.end());
+  for (const Table::Row& row : table.rows) {
+    lines.push_back({size_text(row.memory_bytes), percent_text(row.memory_bytes, all_memory)});
+    for (const Table::Cell& cell : row.cells) lines.back().push_back(cell.text);
+  }
+  std::vector<std::string> aligned(lines.size());
+  for (std::size_t column = 0; column < lines[0].size(); ++column) {
+    std::size_t width = 0;
+    for (const auto& line : lines) width = std::max(width, line[column].size());
+    const bool is_words = column >= 2 && !table.rows[0].cells[column - 2].number;
+    for (std::size_t line = 0; line < lines.size(); ++line) {
+      const std::string& cell = lines[line][column];
+      aligned[line] += is_words ? fmt::format("  {:<{}}", cell, width) : fmt::format("  {:>{}}", cell, width);
+    }
+  }
+
+  std::string text = fmt::format("\n{}\n{}\n", colours.paint(colours.bold, table.title),
+                                 colours.paint(colours.faint, aligned[0] + "  " + table.label_heading));
+  for (std::size_t row = 0; row < table.rows.size(); ++row) {
+    text += fmt::format("{}  {}\n", aligned[row + 1], colours.paint(colours.cyan, table.rows[row].label));
+  }
+  return table.note.empty() ? text : fmt::format("{}  {}\n", text, colours.paint(colours.faint, table.note));
+}
+
+std::string advice_text(const Stats& stats, const Palette& colours) {
+  std::string text;
+  for (const Suggestion& suggestion : suggestions_for(stats)) {
+    const std::string saving = fmt::format("Save {} ({}):", size_text(suggestion.saved_bytes),
+                                           percent_text(suggestion.saved_bytes, stats.total().memory_bytes));
+    text += fmt::format("  {} {}\n", colours.paint(colours.green, saving), suggestion.text);
+  }
+  return text.empty() ? "" : fmt::format("\n{}\n{}", colours.paint(colours.bold, "Advice"), text);
+}
+
+}  // namespace
+
+std::string stats_text(const Stats& stats, const Palette& colours) {
+  const Tally total = stats.total();
+  std::string text =
+      fmt::format("{}: {} of memory, {}, {}, {} in file\n", subject_of(stats),
+                  colours.paint(colours.bold, size_text(total.memory_bytes)), grouped(total.keys, "key"),
+                  grouped(total.elements, "element"), size_text(total.file_bytes));
+  for (const std::string& omission : omissions_of(stats)) text += colours.paint(colours.yellow, omission) + '\n';
+
+  const std::size_t most_rows = std::max(usual_rows, stats.method.top);
+  const auto show = [&](const Table& table) { text += table_text(table, total.memory_bytes, colours); };
+  show(type_table(stats));
+  show(database_table(stats, most_rows));
+  show(pattern_table(stats, most_rows));
+  for (const Ranking ranking : rankings) show(key_table(stats, ranking));
+  show(expiry_table(stats));
+  show(file_table(stats, most_rows));
+  show(slot_table(stats));
+  text += advice_text(stats, colours) + '\n';
+  for (const std::string& note : notes_on(stats)) text += colours.paint(colours.faint, note) + '\n';
+  return text;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,188 @@
+#include "analysis/stats/collect.hpp"
+
+#include <deque>
+
+#include "analysis/stats/key_meter.hpp"
+#include "snapshot/decoder.hpp"
+
+namespace rdbkit {
+namespace {
+
+std::size_t expiry_band_of(const Record& key, std::optional<UnixMs> saved_at_ms) {
+  if (!key.expires_at_ms) return no_expiry_band;
+  if (!saved_at_ms) return undated_band;
+  if (*key.expires_at_ms < *saved_at_ms) return past_band;
+  const auto left_ms = static_cast<std::uint64_t>(*key.expires_at_ms - *saved_at_ms);
+  std::size_t band = past_band + 1;
+  while (left_ms >= expiry_bands[band].under_ms) ++band;
+  return band;
+}
+
+// One worker's sums. They can be added to the others' in any order, so they wait for the end of the file.
+struct Share {
+  Stats stats;
+  std::uint64_t filtered_file_bytes = 0;
+};
+
+struct Job {
+  const StatsMethod& method;
+  const CollectOptions& options;
+  const Release* writer;
+  FileSummary& file;
+  PatternTable patterns;
+  std::deque<Share> shares;
+};
+
+// The patterns of one batch's keys. What is folded depends on their order, so they go to the table in file order.
+class PatternBatch {
+ public:
+  void add(const KeySyntax& syntax, std::string_view key, const Tally& tally) {
+    if (used_ + KeySyntax::longest_pattern > page_size) {
+      ++page_;
+      used_ = 0;
+    }
+    if (page_ == pages_.size()) pages_.emplace_back();
+    char* const start = pages_[page_].data() + used_;
+    const std::string_view pattern(start, syntax.write_pattern(key, start));
+    used_ += pattern.size();
+    keys_.emplace_back(PatternTable::Hashed(pattern), tally);
+  }
+
+  void move_to(PatternTable& table) {
+    for (const auto& [pattern, tally] : keys_) table.add(pattern, tally);
+    keys_.clear();
+    page_ = used_ = 0;
+  }
+
+ private:
+  static constexpr std::size_t page_size = 64 * kib;
+
+  std::deque<std::array<char, page_size>> pages_;  // The text, which never moves.
+  std::size_t page_ = 0;
+  std::size_t used_ = 0;
+  std::vector<std::pair<PatternTable::Hashed, Tally>> keys_;
+};
+
+class Collector final : public Consumer {
+ public:
+  explicit Collector(Job& job)
+      : job_(job),
+        share_(job.shares.emplace_back(Share{Stats(job.method)})),
+        stats_(share_.stats),
+        meter_(job.writer, job.method.allocator, job.options.settings),
+        filter_(job.options.filter.keeps_everything() ? nullptr : &job.options.filter) {}
+
+  void consume(const Record& record, RecordReader& reader) override {
+    if (record.kind != RecordKind::key) return;
+    if (filter_ != nullptr && !filter_->keeps(record)) return leave_out(record, reader);
+    const KeySize& size = meter_.measure(record, reader);
+    if (filter_ != nullptr && size.memory_bytes < filter_->min_size) return leave_out(record, reader);
+    const Tally tally{1, size.elements, file_bytes_of(record, reader), size.memory_bytes};
+    count(record, size, tally);
+    rank(record, size, tally);
+    patterns_.add(job_.method.syntax, record.name, tally);
+  }
+
+  void commit() override { patterns_.move_to(job_.patterns); }
+
+ private:
+  // Once its value has been read.
+  static std::uint64_t file_bytes_of(const Record& key, RecordReader& reader) {
+    const Decoder* decoder = reader.as_decoder();
+    return decoder != nullptr ? decoder->offset() - key.offset : 0;
+  }
+
+  void leave_out(const Record& key, RecordReader& reader) {
+    reader.skip_value();
+    ++stats_.filtered_keys;
+    share_.filtered_file_bytes += file_bytes_of(key, reader);
+  }
+
+  void count(const Record& key, const KeySize& size, const Tally& tally) {
+    Stats::Database& database = stats_.databases[key.db];
+    database.tally += tally;
+    database.expiring_keys += key.expires_at_ms ? 1U : 0U;
+    stats_.types[{key.type, size.encoding}] += tally;
+    stats_.expiry[expiry_band_of(key, job_.file.saved_at_ms)] += tally;
+    Stats::Slot& slot = stats_.slots[slot_of(key.name)];
+    ++slot.keys;
+    slot.memory_bytes += tally.memory_bytes;
+    if (size.packing) stats_.add({*size.packing, 1, size.saved_by_packing});
+  }
+
+  void rank(const Record& key, const KeySize& size, const Tally& tally) {
+    for (const Ranking ranking : rankings) {
+      if (!takes_part(ranking, key)) continue;
+      TopKeys& top = stats_.top_keys[static_cast<std::size_t>(ranking)];
+      if (const std::uint64_t score = score_of(ranking, key, tally);
+          top.may_take(score, tally.memory_bytes, key.name)) {
+        top.add({score,
+                 {job_.file.name, key.db, std::string(key.name.substr(0, KeyFacts::longest_name)), key.name.size(),
+                  key.type, size.encoding, tally, key.expires_at_ms, key.idle_s, key.frequency}});
+      }
+    }
+  }
+
+  Job& job_;
+  Share& share_;
+  Stats& stats_;
+  KeyMeter meter_;
+  const Filter* filter_;
+  PatternBatch patterns_;
+};
+
+// The workers need the save time from their first key on. Returns the record after the aux fields.
+const Record* read_opening(RecordReader& reader, FileSummary& file) {
+  const Record* record = reader.next();
+  for (; record != nullptr && (record->kind == RecordKind::header || record->kind == RecordKind::aux);
+       record = reader.next()) {
+    if (record->name == "used-mem") file.used_memory = parse_integer<std::uint64_t>(record->text);
+    if (const auto seconds = parse_integer<std::uint32_t>(record->text); seconds && record->name == "ctime") {
+      file.saved_at_ms = UnixMs{*seconds} * 1000;
+    }
+  }
+  return record;
+}
+
+void scan_all(RecordReader& reader, Job& job) {
+  if (const Record* first = read_opening(reader, job.file)) {
+    Collector collector(job);
+    collector.consume(*first, reader);
+    collector.commit();
+    reader.skip_value();
+    scan(reader, job.options.resources.threads, [&](const Turn&) { return std::make_unique<Collector>(job); });
+  }
+}
+
+}  // namespace
+
+Stats collect_stats(DataSet& input, const StatsMethod& method, const CollectOptions& options) {
+  const MemoryModel model(input.writer(), method.allocator);
+  FileSummary file{input.name(), std::string(model.release().name)};
+  Job job{method, options, input.writer(), file, PatternTable(method.syntax)};
+  const std::unique_ptr<RecordReader> reader = input.read();
+  scan_all(*reader, job);
+
+  Stats stats(method);
+  std::uint64_t filtered_file_bytes = 0;
+  for (const Share& share : job.shares) {
+    stats.add_counts(share.stats);
+    filtered_file_bytes += share.filtered_file_bytes;
+  }
+  stats.patterns = job.patterns.report();
+  for (const auto& [db, database] : stats.databases) {
+    stats.overhead.memory_bytes +=
+        model.keyspace_table(database.tally.keys) + model.keyspace_table(database.expiring_keys);
+  }
+  if (const Decoder* decoder = reader->as_decoder()) {
+    stats.overhead.file_bytes = decoder->offset() - filtered_file_bytes - stats.of_keys().file_bytes;
+  }
+  input.finish(*reader);
+
+  file.total = stats.total();
+  for (const Stats::Slot& slot : stats.slots) file.slots += slot.keys > 0 ? 1U : 0U;
+  stats.files.push_back(std::move(file));
+  return stats;
+}
+
+}  // namespace rdbkit

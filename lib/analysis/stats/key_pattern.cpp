@@ -1,0 +1,161 @@
+#include "analysis/stats/key_pattern.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "base/display.hpp"
+#include "base/fail.hpp"
+
+namespace rdbkit {
+namespace {
+
+constexpr std::size_t longest_name = 64;  // A word or part that is longer is data.
+constexpr std::size_t longest_separator = 8;
+// Leaves room for one more name with its separator, and for the mark of a cut.
+constexpr std::size_t cut_after = KeySyntax::longest_pattern - longest_name - longest_separator - any_rest.size();
+
+// The kinds of byte that words are made of.
+constexpr unsigned digit = 1;
+constexpr unsigned hex_letter = 2;
+constexpr unsigned other_letter = 4;
+
+constexpr auto byte_kinds = [] {
+  std::array<std::uint8_t, 256> kinds{};
+  for (unsigned byte = 0; byte < 256; ++byte) {
+    const unsigned lower = byte | 0x20;
+    if (byte >= '0' && byte <= '9') kinds[byte] = digit;
+    if (byte >= 0x80 || (lower >= 'a' && lower <= 'z')) kinds[byte] = lower <= 'f' ? hex_letter : other_letter;
+  }
+  return kinds;
+}();
+
+unsigned kind_of(char byte) { return byte_kinds[static_cast<std::uint8_t>(byte)]; }
+bool is_digit(char byte) { return kind_of(byte) == digit; }
+bool is_hex(char byte) { return (kind_of(byte) & (digit | hex_letter)) != 0; }
+
+struct Word {
+  std::string_view text;
+  unsigned kinds = 0;
+};
+
+bool starts_with_uuid(std::string_view text) {
+  constexpr std::string_view shape = "00000000-0000-0000-0000-000000000000";
+  return text.size() >= shape.size() && (text.size() == shape.size() || kind_of(text[shape.size()]) == 0) &&
+         std::equal(shape.begin(), shape.end(), text.begin(),
+                    [](char wanted, char byte) { return wanted == '-' ? byte == '-' : is_hex(byte); });
+}
+
+// The letters and digits that the text starts with. A UUID is one word.
+Word first_word(std::string_view text) {
+  unsigned kinds = 0;
+  std::size_t size = 0;
+  for (; size < text.size() && kind_of(text[size]) != 0; ++size) kinds |= kind_of(text[size]);
+  if (size == 8 && (kinds & other_letter) == 0 && starts_with_uuid(text)) size = 36;
+  return {{text.data(), size}, kinds};
+}
+
+// What comes before the first digit, if only digits follow: "shard" in shard12.
+std::string_view stem_of(std::string_view word) {
+  const auto* number = std::find_if(word.begin(), word.end(), is_digit);
+  return std::all_of(number, word.end(), is_digit) ? std::string_view(word.begin(), number) : word;
+}
+
+// The least lengths spare such words as ec2, facade and i18n.
+bool is_identifier(const Word& word) {
+  const std::size_t size = word.text.size();
+  const bool has_digit = (word.kinds & digit) != 0;
+  if (word.kinds == digit || size > longest_name) return true;
+  if ((word.kinds & other_letter) == 0) return size >= (has_digit ? 4 : 8);
+  if (!has_digit) return false;
+  if (word.text.starts_with("0x")) return std::all_of(word.text.begin() + 2, word.text.end(), is_hex);
+  return size >= 16 && stem_of(word.text).size() == size;  // A random token.
+}
+
+bool is_version(std::string_view word) { return word.size() <= 3 && (word[0] == 'v' || word[0] == 'V'); }
+
+char* append(char* out, std::string_view text) { return std::copy(text.begin(), text.end(), out); }
+
+char* fold_words(std::string_view key, char* const start) {
+  char* out = start;
+  while (!key.empty()) {
+    if (out > start + cut_after) return append(out, any_rest);
+    if (kind_of(key.front()) == 0) {
+      *out++ = key.front();
+      key.remove_prefix(1);
+      continue;
+    }
+    const Word word = first_word(key);
+    key.remove_prefix(word.text.size());
+    if (is_identifier(word)) {
+      // A date, an address or a decimal number is one identifier.
+      const bool goes_on = out >= start + 2 && out[-2] == '*' && (out[-1] == '-' || out[-1] == '.');
+      out = goes_on ? out - 1 : append(out, any_part);
+    } else {
+      const bool may_be_numbered = (word.kinds & digit) != 0 && !is_version(word.text);
+      const std::string_view stem = may_be_numbered ? stem_of(word.text) : word.text;
+      out = append(out, stem);
+      if (stem.size() < word.text.size()) out = append(out, any_part);
+    }
+  }
+  return out;
+}
+
+char* fold_parts(std::string_view key, const Splitter& splitter, char* const start) {
+  char* out = start;
+  while (!key.empty()) {
+    if (out > start + cut_after) return append(out, any_rest);
+    const auto [name, whole] = splitter.first_part(key);
+    const Word word = first_word(name);
+    const bool is_folded = name.size() > longest_name || (word.text.size() == name.size() && is_identifier(word));
+    out = is_folded ? append(append(out, any_part), whole.substr(name.size())) : append(out, whole);
+    key.remove_prefix(whole.size());
+  }
+  return out;
+}
+
+}  // namespace
+
+Splitter::Part Splitter::first_part(std::string_view text) const {
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    for (const std::string& separator : separators_) {
+      if (text[at] == separator.front() && text.substr(at).starts_with(separator)) {
+        return {text.substr(0, at), text.substr(0, at + separator.size())};
+      }
+    }
+  }
+  return {text, text};
+}
+
+std::vector<Splitter::Part> Splitter::parts(std::string_view text) const {
+  std::vector<Part> parts;
+  for (; !text.empty(); text.remove_prefix(parts.back().whole.size())) parts.push_back(first_part(text));
+  return parts;
+}
+
+KeySyntax::KeySyntax(std::vector<std::string> separators) : separators_(std::move(separators)) {
+  for (const std::string& separator : separators_) {
+    if (separator.empty() || separator.size() > longest_separator || separator.find('*') != std::string::npos) {
+      fail(ErrorCode::bad_argument, "{} is no separator, which has 1 to {} bytes and no *", in_quotes(separator),
+           longest_separator);
+    }
+  }
+  // Descending, so that "::" is tried before ":".
+  std::sort(separators_.rbegin(), separators_.rend());
+  separators_.erase(std::unique(separators_.begin(), separators_.end()), separators_.end());
+}
+
+Splitter KeySyntax::splitter_for(std::string_view text) const {
+  if (!separators_.empty()) return Splitter(separators_);
+  // The first of these that a key has is its separator. Those that come later are common within names.
+  static const std::array<std::string, 8> usual = {":", "/", "|", "#", ".", "_", "-", " "};
+  const auto* found = std::find_if(usual.begin(), usual.end(), [&](const std::string& separator) {
+    return text.find(separator.front()) != std::string_view::npos;
+  });
+  return Splitter({found, found == usual.end() ? 0U : 1U});
+}
+
+char* KeySyntax::write_pattern(std::string_view key, char* out) const {
+  return separators_.empty() ? fold_words(key, out) : fold_parts(key, Splitter(separators_), out);
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,53 @@
+// The pattern of a key is its name with a * for each identifier: user:1234:cart has the pattern user:*:cart.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace rdbkit {
+
+constexpr std::string_view any_part = "*";
+// Ends a pattern that was cut short, and stands for any number of parts.
+constexpr std::string_view any_rest = "**";
+
+// Cuts one text into parts. It must not outlive the syntax that it came from.
+class Splitter {
+ public:
+  struct Part {
+    std::string_view name;
+    std::string_view whole;  // With the separator after it, if there is one.
+  };
+
+  explicit Splitter(std::span<const std::string> separators) : separators_(separators) {}
+
+  Part first_part(std::string_view text) const;
+  std::vector<Part> parts(std::string_view text) const;
+  // The same for the texts that one syntax cuts at the same separators, and ordered likewise in every run.
+  const std::string* family() const { return separators_.data(); }
+
+ private:
+  std::span<const std::string> separators_;
+};
+
+class KeySyntax {
+ public:
+  // The room that write_pattern() needs.
+  static constexpr std::size_t longest_pattern = 256;
+
+  // With no separators, each key has its own, and identifiers are found anywhere in it: order-7.json is
+  // order-*.json. With some, all of them separate, and only whole parts are identifiers. Throws bad_argument.
+  KeySyntax() = default;
+  explicit KeySyntax(std::vector<std::string> separators);
+
+  const std::vector<std::string>& separators() const { return separators_; }
+  Splitter splitter_for(std::string_view text) const;
+  // Returns the end of what it wrote.
+  char* write_pattern(std::string_view key, char* out) const;
+
+ private:
+  std::vector<std::string> separators_;
+};
+
+}  // namespace rdbkit

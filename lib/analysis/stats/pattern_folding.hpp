@@ -1,0 +1,33 @@
+// Making many patterns into few. Names such as "ann" and "bob" look like any other word, and only their number
+// shows that they are identifiers. No key is dropped: it moves to a wider pattern, which still matches it.
+#pragma once
+
+#include "analysis/stats/key_pattern.hpp"
+#include "analysis/stats/tally.hpp"
+
+namespace rdbkit {
+
+struct PatternCount {
+  Tally tally;
+  // It holds keys of narrower patterns.
+  bool is_folded = false;
+  // Some keys were counted where it was not listed and other patterns had been folded, so it may have been too.
+  bool has_gap = false;
+  // Some of its keys may be counted under a wider pattern, or it may hold some of a narrower one that is listed.
+  bool is_approximate = false;
+
+  PatternCount& operator+=(const PatternCount& more);
+};
+
+struct Pattern {
+  std::string text;
+  PatternCount count;
+};
+
+// Leaves `most` patterns or fewer, the largest in memory first. The order that they come in does not matter.
+void fold_patterns(std::vector<Pattern>& patterns, const KeySyntax& syntax, std::size_t most);
+
+// Turns the gaps that can have changed a figure into is_approximate, and forgets the rest.
+void mark_approximate(std::vector<Pattern>& patterns, const KeySyntax& syntax);
+
+}  // namespace rdbkit

@@ -1,0 +1,85 @@
+#include "analysis/stats/stats.hpp"
+
+#include <tuple>
+
+#include "base/display.hpp"
+#include "base/fail.hpp"
+
+namespace rdbkit {
+namespace {
+
+auto settings_involved(const Advice& advice) {
+  const Packing& packing = advice.packing;
+  return std::tuple(packing.type, packing.encoding, packing.entries_needed != 0, packing.value_needed != 0);
+}
+
+std::string options_text(const StatsMethod& method) {
+  std::string text = fmt::format("--allocator {}", name_of(method.allocator));
+  for (const std::string& separator : method.syntax.separators()) text += " --separator " + shell_word(separator);
+  return method.syntax.separators().empty() ? text + " and no --separator" : text;
+}
+
+}  // namespace
+
+Tally Stats::of_keys() const {
+  Tally sum;
+  for (const auto& [kind, tally] : types) sum += tally;
+  return sum;
+}
+
+void Stats::add(const Advice& more) {
+  const auto place = std::find_if(advice.begin(), advice.end(), [&](const Advice& known) {
+    return settings_involved(known) >= settings_involved(more);
+  });
+  if (place == advice.end() || settings_involved(*place) != settings_involved(more)) {
+    advice.insert(place, more);
+    return;
+  }
+  place->packing.entries_needed = std::max(place->packing.entries_needed, more.packing.entries_needed);
+  place->packing.value_needed = std::max(place->packing.value_needed, more.packing.value_needed);
+  place->keys += more.keys;
+  place->saved_bytes += more.saved_bytes;
+}
+
+void Stats::add_counts(const Stats& more) {
+  method.top = std::min(method.top, more.method.top);
+  files.insert(files.end(), more.files.begin(), more.files.end());
+  unread_files.insert(unread_files.end(), more.unread_files.begin(), more.unread_files.end());
+  filtered_keys += more.filtered_keys;
+  overhead += more.overhead;
+  for (const auto& [db, database] : more.databases) {
+    databases[db].tally += database.tally;
+    databases[db].expiring_keys += database.expiring_keys;
+  }
+  for (const auto& [kind, tally] : more.types) types[kind] += tally;
+  for (std::size_t band = 0; band < expiry.size(); ++band) expiry[band] += more.expiry[band];
+  for (std::size_t slot = 0; slot < slots.size(); ++slot) {
+    slots[slot].keys += more.slots[slot].keys;
+    slots[slot].memory_bytes += more.slots[slot].memory_bytes;
+  }
+  for (std::size_t ranking = 0; ranking < top_keys.size(); ++ranking) top_keys[ranking].add(more.top_keys[ranking]);
+  for (const Advice& piece : more.advice) add(piece);
+}
+
+void StatsSum::add(const Stats& more) {
+  if (more.method.allocator != method().allocator ||
+      more.method.syntax.separators() != method().syntax.separators()) {
+    fail(ErrorCode::bad_argument,
+         "these stats were made with {}, and cannot be added to a run with {}; use the same options for all",
+         options_text(more.method), options_text(method()));
+  }
+  sum_.add_counts(more);
+  const Tally total = sum_.total();
+  if (std::max({total.keys, total.elements, total.file_bytes, total.memory_bytes, sum_.filtered_keys}) >
+      largest_figure) {
+    fail(ErrorCode::bad_json, "with these stats a total passes 2^60, which no real snapshots come near");
+  }
+  patterns_.add(more.patterns);
+}
+
+const Stats& StatsSum::result() {
+  sum_.patterns = patterns_.report();
+  return sum_;
+}
+
+}  // namespace rdbkit

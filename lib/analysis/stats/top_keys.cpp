@@ -1,0 +1,38 @@
+#include "analysis/stats/top_keys.hpp"
+
+#include <tuple>
+
+namespace rdbkit {
+
+bool TopKeys::Entry::operator<(const Entry& other) const {
+  const auto merit = [](const Entry& entry) { return std::tie(entry.score, entry.key.tally.memory_bytes); };
+  const auto rest = [](const KeyFacts& facts) {
+    return std::tie(facts.name, facts.db, facts.file, facts.name_size, facts.type, facts.encoding,
+                    facts.tally.elements, facts.tally.file_bytes, facts.expires_at_ms, facts.idle_s,
+                    facts.frequency);
+  };
+  return merit(*this) != merit(other) ? merit(*this) < merit(other) : rest(other.key) < rest(key);
+}
+
+void TopKeys::add(Entry entry) {
+  entries_.insert(std::move(entry));
+  trim();
+}
+
+void TopKeys::add(const TopKeys& other) {
+  most_ = std::min(most_, other.most_);
+  entries_.insert(other.entries_.begin(), other.entries_.end());
+  trim();
+}
+
+void TopKeys::trim() {
+  while (entries_.size() > most_) entries_.erase(entries_.begin());
+}
+
+std::vector<KeyFacts> TopKeys::best_first() const {
+  std::vector<KeyFacts> keys;
+  for (auto entry = entries_.rbegin(); entry != entries_.rend(); ++entry) keys.push_back(entry->key);
+  return keys;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,40 @@
+"""Running the commands that a page of the documentation shows."""
+import os
+import re
+import subprocess
+from pathlib import Path
+
+from support.program import PROGRAM, ROOT, TESTDATA, ProgramTest
+
+
+def blocks(page: Path) -> list[tuple[str, str]]:
+    """The language and text of each fenced block."""
+    return re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+class PageTest(ProgramTest):
+    def run_script(self, script: str, folder: Path) -> str:
+        """A command must exit 0, or as a comment after it says."""
+        checked = re.sub(
+            r"^(.*?) +# exit (\d).*$", r"status=0; \1 || status=$?; test $status = \2", script, flags=re.MULTILINE
+        )
+        environment = os.environ | {"PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}"}
+        done = subprocess.run(
+            ["bash", "-e", "-o", "pipefail", "-c", checked], cwd=folder, env=environment, capture_output=True
+        )
+        self.assertEqual(done.returncode, 0, script + done.stderr.decode())
+        return done.stdout.decode()
+
+    def run_page(self, page: Path, unless: str) -> None:
+        """Runs the shell blocks that do not match `unless`. A plain block after one must be in what it printed."""
+        folder = Path(page.stem)
+        folder.mkdir()
+        (folder / "testdata").symlink_to(TESTDATA)
+        (folder / "tools").symlink_to(ROOT / "tools")
+        printed = None
+        for language, text in blocks(page):
+            with self.subTest(page.name, block=text):
+                if language == "" and printed is not None:
+                    self.assertIn(text, printed)
+                is_runnable = language == "sh" and not re.search(unless, text)
+                printed = self.run_script(text, folder) if is_runnable else None
