@@ -24,6 +24,10 @@ add_test(NAME examples COMMAND sh -c "$<TARGET_FILE:write_list> example.rdb && $
 set_tests_properties(examples PROPERTIES PASS_REGULAR_EXPRESSION "^0 list queue\n$")
 
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+option(RDBKIT_ALL_TESTS "Add the tests that need Chromium and Dask" OFF)
+if(NOT RDBKIT_ALL_TESTS)
+  list(FILTER scripts EXCLUDE REGEX "^(browser|fleet)/")
+endif()
 foreach(script IN LISTS scripts)
   add_test(NAME ${script} COMMAND ${RDBKIT_PYTHON} -B -m unittest ${script} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(${script} PROPERTIES

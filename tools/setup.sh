@@ -16,7 +16,10 @@ optional_needs=(libisal-dev=library:libisal)
 test_needs=(
   doctest-dev=header:doctest/doctest.h liblzf-dev=library:liblzf redis-tools=command:redis-check-rdb
   python3-jsonschema=python:jsonschema time=command:/usr/bin/time zstd=command:zstd lz4=command:lz4
+  jq=command:jq sqlite3=command:sqlite3
 )
+# shellcheck disable=SC2034  # Likewise.
+further_test_needs=(chromium=command:chromium python3-distributed=python:distributed python3-cryptography=python:cryptography)
 
 is_present() {
   local name=${1#*:}
