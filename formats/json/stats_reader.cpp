@@ -7,9 +7,6 @@
 namespace rdbkit {
 namespace {
 
-// Folding can give each empty part of a pattern a *.
-constexpr std::size_t longest_stored_pattern = 2 * KeySyntax::longest_pattern;
-
 Input as_utf8(Input text, std::string_view opening) {
   const std::optional<std::endian> order = utf16_order(opening);
   return order ? utf16_to_utf8(std::move(text), *order) : std::move(text);
@@ -97,8 +94,7 @@ void read_slots(const JsonNode& section, const Tally& of_keys, Stats& stats) {
     if (figures.size() < 3) row.fail_as("must be a slot, its keys and its memory");
     const Tally tally = budget.take({.keys = figure(figures[1]), .memory_bytes = figure(figures[2])});
     if (tally.keys == 0) row.fail_as("must have a key");
-    Stats::Slot& slot = stats.slots[figures[0].count(slot_count - 1)];
-    slot = {slot.keys + tally.keys, slot.memory_bytes + tally.memory_bytes};
+    stats.slots[figures[0].count(slot_count - 1)] += {tally.keys, tally.memory_bytes};
   }
   budget.check_spent();
 }
@@ -168,9 +164,12 @@ Stats stats_in(const JsonNode& report) {
   });
   read_rows(report["patterns"], of_keys, [&](const JsonNode& row, const Tally& tally) {
     stats.patterns.push_back(
-        {row["pattern"].text(longest_stored_pattern),
+        {row["pattern"].text(KeySyntax::longest_pattern),
          {.tally = tally, .is_folded = row["folded"].flag(), .is_approximate = row["approximate"].flag()}});
   });
+  if (stats.patterns.size() > PatternTable::most_reported) {
+    report["patterns"].fail_as(fmt::format("must have {} at most", counted(PatternTable::most_reported, "item")));
+  }
   read_expiry(report["expiry"], of_keys, stats);
   read_slots(report["slots"], of_keys, stats);
   read_top_keys(report["top_keys"], stats);

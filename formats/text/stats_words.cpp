@@ -84,8 +84,9 @@ std::vector<std::string> omissions_of(const Stats& stats) {
 std::vector<std::string> notes_on(const Stats& stats) {
   std::set<std::string> releases;
   for (const FileSummary& file : stats.files) releases.insert(file.release);
-  std::vector<std::string> notes = {fmt::format("Memory is estimated for {} with {}, as loaded from the snapshot.",
-                                                listed(releases), name_of(stats.method.allocator))};
+  std::vector<std::string> notes = {
+      fmt::format("Memory is estimated for {} with {}. Another allocator can change it by a tenth.",
+                  listed(releases), name_of(stats.method.allocator))};
   releases.erase(std::string(reference_release().name));
   if (!releases.empty() || stats.method.allocator == Allocator::bundled_jemalloc) {
     notes.push_back(fmt::format("The model was measured only against {}, with jemalloc and with libc.",

@@ -67,7 +67,9 @@ class TotalsTest(StatsTest):
         for options in ["--type", "hash"], ["--db", "1"], ["--min-size", "150"]:
             self.rdbkit("convert", SHOP, "-o", "part.rdb", "--force", *options)
             filtered, part = self.stats(SHOP, *options), self.stats("part.rdb")
-            self.assertEqual([filtered[name] for name in ("memory_bytes", "types")], [part["memory_bytes"], part["types"]])
+            self.assertEqual(
+                [filtered[name] for name in ("memory_bytes", "types")], [part["memory_bytes"], part["types"]]
+            )
             self.assertEqual(filtered["keys"] + filtered["filtered_keys"], 17)
             self.assertEqual(filtered["overhead"]["file_bytes"], self.stats(SHOP)["overhead"]["file_bytes"])
             self.assertIn(b"Filters left out %d keys" % filtered["filtered_keys"], self.rdbkit("stats", SHOP, *options))
@@ -98,7 +100,9 @@ class ListsTest(StatsTest):
         rows, top = self.inventory(path), self.stats(path, "--top", 7)["top_keys"]
         for ranking, figure in ("memory", "memory_bytes"), ("elements", "elements"):
             wanted = sorted(rows, key=lambda row: (-int(row[figure]), -int(row["memory_bytes"]), row["key"]))[:7]
-            self.assertEqual([(key["key"], key[figure]) for key in top[ranking]], [(r["key"], int(r[figure])) for r in wanted])
+            self.assertEqual(
+                [(key["key"], key[figure]) for key in top[ranking]], [(r["key"], int(r[figure])) for r in wanted]
+            )
         self.assertEqual((top["frequency"], top["idle"]), ([], []))
 
     def test_hottest_and_idlest_keys(self):
@@ -118,7 +122,9 @@ class ListsTest(StatsTest):
         keys.append(raw.key(0, b"lasting", b"\x01v"))
 
         def bands(*records):
-            return +Counter({name: band["keys"] for name, band in self.stats(raw.write("a.rdb", *records))["expiry"].items()})
+            return +Counter(
+                {name: band["keys"] for name, band in self.stats(raw.write("a.rdb", *records))["expiry"].items()}
+            )
 
         self.assertEqual(bands(aux(b"ctime", b"1000"), *keys), dict.fromkeys(edges, 2) | {"past": 4, "none": 1})
         self.assertEqual(bands(*keys), {"undated": 18, "none": 1})
@@ -131,7 +137,9 @@ class ListsTest(StatsTest):
         stats = self.stats("a.rdb", "b.rdb")
         slots = Counter(binascii.crc_hqx(name, 0) % 16384 for name in names + [b"tag"] * 120)
         self.assertEqual({slot: keys for slot, keys, _ in stats["slots"]}, slots)
-        self.assertEqual([(f["file"], f["keys"], f["slots"]) for f in stats["files"]], [("a.rdb", 40, 40), ("b.rdb", 120, 1)])
+        self.assertEqual(
+            [(f["file"], f["keys"], f["slots"]) for f in stats["files"]], [("a.rdb", 40, 40), ("b.rdb", 120, 1)]
+        )
         text = self.rdbkit("stats", "a.rdb", "b.rdb").decode()
         mean = stats["memory_bytes"] / 2
         self.assertIn(f"The largest has {stats['files'][1]['memory_bytes'] / mean:.2f} times the mean, and", text)
@@ -146,7 +154,9 @@ class ListsTest(StatsTest):
 
         self.assertEqual(advice(512), [])
         self.assertEqual(advice(1024), [{"hash-max-listpack-entries": 1024}])
-        self.assertIn(b"Raise hash-max-listpack-entries to 1024 and reload, to pack 1 hash.", self.rdbkit("stats", "a.rdb"))
+        self.assertIn(
+            b"Raise hash-max-listpack-entries to 1024 and reload, to pack 1 hash.", self.rdbkit("stats", "a.rdb")
+        )
         self.assertEqual(advice(1025), [])
         self.assertEqual(advice(513, target="redis-6.2"), [{"hash-max-ziplist-entries": 513}])
         self.assertEqual(advice(20, "--set", "hash-max-listpack-entries=16"), [{"hash-max-listpack-entries": 20}])
@@ -205,4 +215,6 @@ class MinSizeTest(StatsTest):
     def test_only_large_keys_clash_in_a_merge(self):
         self.rdbkit("convert", *self.sides(), status=2)
         self.assertIn('key "same": the key is also in old.rdb (1 clash in all)', self.errors)
-        self.assertEqual(self.names("convert", *self.sides(), "--on-conflict", "last"), ["shrank", "gone", "grew", "same"])
+        self.assertEqual(
+            self.names("convert", *self.sides(), "--on-conflict", "last"), ["shrank", "gone", "grew", "same"]
+        )

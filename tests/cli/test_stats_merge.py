@@ -78,7 +78,7 @@ class MergeTest(StatsTest):
             (["databases", 0, "elements"], 0.5, ".databases[0].elements must be a whole number"),
             (["expiry", "week"], None, '.expiry needs "week"'),
             (["patterns"], report["patterns"][1:], ".patterns does not add up"),
-            (["patterns", 0, "pattern"], ":" * 100_000, ".patterns[0].pattern must have 512 bytes at most"),
+            (["patterns", 0, "pattern"], ":" * 100_000, ".patterns[0].pattern must have 256 bytes at most"),
             (["top_keys", "memory", 0, "key"], "base64:!", "is not padded Base64"),
             (["top_keys", "idle", 0, "idle_s"], None, "lacks what its list is ranked by"),
             (["advice", 0, "saved_bytes"], 2**60, ".advice does not add up"),

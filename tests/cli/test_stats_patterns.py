@@ -73,6 +73,10 @@ class PatternsTest(StatsTest):
         self.assertEqual(self.patterns(strings_named("a.rdb", names)), {"~*:*": 20_001, "~late:*": 498, "other/*": 1})
         self.assertRegex(self.rdbkit("stats", "a.rdb").decode(), r"~ late:\*\n(.*\n)*  ~ is approximate")
 
+    def test_a_pattern_that_was_listed_all_along_stays_exact(self):
+        names = [name for word in words(15_000) for name in (f"{word}:{word}", f"mail:{word}")]
+        self.assertEqual(self.patterns(strings_named("a.rdb", names)), {"*:*": 15_000, "mail:*": 15_000})
+
     def test_a_name_that_one_file_folded_is_approximate_in_the_sum(self):
         strings_named("a.rdb", [f"u:{word}:1" for word in ["ann", *words(300)]] + ["v:1"])
         strings_named("b.rdb", [f"u:ann:{number}" for number in range(2, 100)] + ["w:1"])

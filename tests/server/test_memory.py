@@ -108,7 +108,9 @@ class MemoryTest(StatsTest):
 
     def test_a_fixture_with_all_types(self):
         server = self.start()
-        snapshot = self.snapshot("a.rdb", [r for r in self.records(fixture("redis-7.0"), "--drop-expired") if "key" in r])
+        snapshot = self.snapshot(
+            "a.rdb", [r for r in self.records(fixture("redis-7.0"), "--drop-expired") if "key" in r]
+        )
         self.assert_close(self.stats(snapshot)["memory_bytes"], self.growth_on_loading(server, snapshot))
 
     def test_advice_saves_what_it_says(self):

@@ -36,6 +36,8 @@ struct Job {
 // The patterns of one batch's keys. What is folded depends on their order, so they go to the table in file order.
 class PatternBatch {
  public:
+  explicit PatternBatch(PatternTable& table) : table_(table) {}
+
   void add(const KeySyntax& syntax, std::string_view key, const Tally& tally) {
     if (used_ + KeySyntax::longest_pattern > page_size) {
       ++page_;
@@ -48,8 +50,9 @@ class PatternBatch {
     keys_.emplace_back(PatternTable::Hashed(pattern), tally);
   }
 
-  void move_to(PatternTable& table) {
-    for (const auto& [pattern, tally] : keys_) table.add(pattern, tally);
+  void commit() {
+    if (!lane_) lane_ = table_.open_lane();
+    for (const auto& [pattern, tally] : keys_) table_.add(*lane_, pattern, tally);
     keys_.clear();
     page_ = used_ = 0;
   }
@@ -57,6 +60,8 @@ class PatternBatch {
  private:
   static constexpr std::size_t page_size = 64 * kib;
 
+  PatternTable& table_;
+  std::optional<std::size_t> lane_;
   std::deque<std::array<char, page_size>> pages_;  // The text, which never moves.
   std::size_t page_ = 0;
   std::size_t used_ = 0;
@@ -70,20 +75,25 @@ class Collector final : public Consumer {
         share_(job.shares.emplace_back(Share{Stats(job.method)})),
         stats_(share_.stats),
         meter_(job.writer, job.method.allocator, job.options.settings),
-        filter_(job.options.filter.keeps_everything() ? nullptr : &job.options.filter) {}
+        filter_(job.options.filter.keeps_everything() ? nullptr : &job.options.filter),
+        patterns_(job.patterns) {}
 
   void consume(const Record& record, RecordReader& reader) override {
     if (record.kind != RecordKind::key) return;
     if (filter_ != nullptr && !filter_->keeps(record)) return leave_out(record, reader);
+    // Slots come in no order, so this one is fetched into the cache while the value is read.
+    Stats::Slot& slot = stats_.slots[slot_of(record.name)];
+    __builtin_prefetch(&slot);
     const KeySize& size = meter_.measure(record, reader);
     if (filter_ != nullptr && size.memory_bytes < filter_->min_size) return leave_out(record, reader);
     const Tally tally{1, size.elements, file_bytes_of(record, reader), size.memory_bytes};
+    slot += {1, tally.memory_bytes};
     count(record, size, tally);
     rank(record, size, tally);
     patterns_.add(job_.method.syntax, record.name, tally);
   }
 
-  void commit() override { patterns_.move_to(job_.patterns); }
+  void commit() override { patterns_.commit(); }
 
  private:
   // Once its value has been read.
@@ -104,9 +114,6 @@ class Collector final : public Consumer {
     database.expiring_keys += key.expires_at_ms ? 1U : 0U;
     stats_.types[{key.type, size.encoding}] += tally;
     stats_.expiry[expiry_band_of(key, job_.file.saved_at_ms)] += tally;
-    Stats::Slot& slot = stats_.slots[slot_of(key.name)];
-    ++slot.keys;
-    slot.memory_bytes += tally.memory_bytes;
     if (size.packing) stats_.add({*size.packing, 1, size.saved_by_packing});
   }
 

@@ -6,13 +6,12 @@ namespace rdbkit {
 namespace {
 
 constexpr std::uint64_t pointer = 8;
-constexpr std::uint64_t object = 16;              // Type, encoding, access time, reference count, pointer.
-constexpr std::uint64_t dict_entry = 24;          // Key, value, next.
-constexpr std::uint64_t skiplist_node = 24;       // Member, score, previous.
-constexpr std::uint64_t skiplist_level = 16;      // Next, span.
-constexpr std::uint64_t field_expiry = 16;        // The time, and its link among those that expire near it.
-constexpr std::uint64_t cache_line_bucket = 64;   // Seven pointers, and a byte of hash for each.
-constexpr std::int64_t shared_integers = 10'000;  // From 0 up. Their objects exist before any key does.
+constexpr std::uint64_t object = 16;             // Type, encoding, access time, reference count, pointer.
+constexpr std::uint64_t dict_entry = 24;         // Key, value, next.
+constexpr std::uint64_t skiplist_node = 24;      // Member, score, previous.
+constexpr std::uint64_t skiplist_level = 16;     // Next, span.
+constexpr std::uint64_t field_expiry = 16;       // The time, and its link among those that expire near it.
+constexpr std::uint64_t cache_line_bucket = 64;  // Seven pointers, and a byte of hash for each.
 
 // 704 for 7.4.
 unsigned ordinal_of(const Release& release) {
@@ -20,6 +19,12 @@ unsigned ordinal_of(const Release& release) {
   const std::size_t dot = number.find('.');
   return 100 * parse_integer<unsigned>(number.substr(0, dot)).value_or(0) +
          parse_integer<unsigned>(number.substr(dot + 1)).value_or(0);
+}
+
+// The objects for these exist before any key does.
+bool is_shared_integer(Element value) {
+  const std::int64_t integer = canonical_integer(value).value_or(-1);
+  return integer >= 0 && integer < 10'000;
 }
 
 std::uint64_t rounded(double bytes) { return static_cast<std::uint64_t>(std::llround(bytes)); }
@@ -77,9 +82,7 @@ std::uint64_t MemoryModel::embedded_string_size(std::uint64_t length) const {
 }
 
 std::uint64_t MemoryModel::string_object(Element value, bool may_be_shared) const {
-  if (const std::optional<std::int64_t> integer = canonical_integer(value)) {
-    return may_be_shared && *integer >= 0 && *integer < shared_integers ? 0 : allocation(object);
-  }
+  if (canonical_integer(value)) return may_be_shared && is_shared_integer(value) ? 0 : allocation(object);
   const std::uint64_t length = value.bytes().size();
   return release_.embstr.holds(length, 0, false) ? allocation(object + embedded_string_size(length))
                                                  : allocation(object) + string(length);

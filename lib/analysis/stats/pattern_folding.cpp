@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <map>
 #include <tuple>
 #include <utility>
 
@@ -29,10 +30,17 @@ struct Branch {
   PatternCount count;
 };
 
+// A wider pattern that is new has a gap, since earlier folds may have taken keys that it matches.
+void widen(Pattern& pattern, std::size_t start, std::size_t size, std::string_view wildcard) {
+  pattern.text.replace(start, size, wildcard);
+  pattern.count.is_folded = pattern.count.has_gap = true;
+}
+
 // The items share their first `depth` bytes.
 std::vector<Branch> branches_of(std::span<Item> items, std::size_t depth) {
   const auto rest_of = [&](const Item& item) { return std::string_view(item.pattern->text).substr(depth); };
   std::vector<Branch> branches;
+  branches.reserve(items.size());
   std::string_view current;
   for (Item& item : items) {
     const auto [name, whole] = item.splitter.first_part(rest_of(item));
@@ -75,10 +83,7 @@ bool replace_rare_names(const std::vector<Branch>& branches, std::size_t depth) 
     const Tally& tally = branch.count.tally;
     const bool is_notable = tally.keys >= notable_keys || tally.memory_bytes > all.memory_bytes / notable_share;
     if (branch.is_wildcard || branch.name_size == 0 || is_notable) continue;
-    for (const Item& item : branch.items) {
-      item.pattern->text.replace(depth, branch.name_size, any_part);
-      item.pattern->count.is_folded = true;
-    }
+    for (const Item& item : branch.items) widen(*item.pattern, depth, branch.name_size, any_part);
     has_replaced = true;
   }
   return has_replaced;
@@ -88,7 +93,7 @@ bool has_earlier_text(const Item& left, const Item& right) { return left.pattern
 
 // The items are sorted by text, and share their first `depth` bytes.
 void fold_names(std::span<Item> items, std::size_t depth) {
-  if (items.size() < 2) return;
+  if (items.front().pattern->text == items.back().pattern->text) return;
   std::vector<Branch> branches = branches_of(items, depth);
   if (replace_rare_names(branches, depth)) {
     std::sort(items.begin(), items.end(), has_earlier_text);
@@ -114,29 +119,25 @@ void fold_names(std::vector<Pattern>& patterns, const KeySyntax& syntax) {
 }
 
 void join_and_rank(std::vector<Pattern>& patterns) {
-  std::sort(patterns.begin(), patterns.end(),
-            [](const Pattern& left, const Pattern& right) { return left.text < right.text; });
-  std::vector<Pattern> joined;
-  for (Pattern& pattern : patterns) {
-    if (!joined.empty() && joined.back().text == pattern.text) {
-      joined.back().count += pattern.count;
-    } else {
-      joined.push_back(std::move(pattern));
-    }
+  std::map<std::string, PatternCount> joined;
+  for (const auto& [text, count] : patterns) {
+    PatternCount& sum = joined.try_emplace(text, PatternCount{.has_gap = true}).first->second;
+    sum += count;
+    sum.has_gap &= count.has_gap;
   }
-  std::sort(joined.begin(), joined.end(), [](const Pattern& left, const Pattern& right) {
+  patterns.clear();
+  for (const auto& [text, count] : joined) patterns.push_back({text, count});
+  std::sort(patterns.begin(), patterns.end(), [](const Pattern& left, const Pattern& right) {
     return std::tie(right.count.tally.memory_bytes, left.text) <
            std::tie(left.count.tally.memory_bytes, right.text);
   });
-  patterns = std::move(joined);
 }
 
 void cut_short(Pattern& pattern, const KeySyntax& syntax, std::size_t parts_kept) {
   const std::vector<Splitter::Part> parts = syntax.splitter_for(pattern.text).parts(pattern.text);
   if (parts.size() <= parts_kept) return;
-  pattern.text.resize(static_cast<std::size_t>(parts[parts_kept].whole.data() - pattern.text.data()));
-  pattern.text += any_rest;
-  pattern.count.is_folded = true;
+  const auto kept = static_cast<std::size_t>(parts[parts_kept].whole.data() - pattern.text.data());
+  widen(pattern, kept, std::string::npos, any_rest);
 }
 
 // Whether folding can have turned the narrow pattern into the wide one.
@@ -155,7 +156,6 @@ bool covers(std::span<const Splitter::Part> wide, std::span<const Splitter::Part
 PatternCount& PatternCount::operator+=(const PatternCount& more) {
   tally += more.tally;
   is_folded |= more.is_folded;
-  has_gap |= more.has_gap;
   is_approximate |= more.is_approximate;
   return *this;
 }

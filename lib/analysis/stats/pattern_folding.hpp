@@ -16,6 +16,7 @@ struct PatternCount {
   // Some of its keys may be counted under a wider pattern, or it may hold some of a narrower one that is listed.
   bool is_approximate = false;
 
+  // It leaves has_gap as it is.
   PatternCount& operator+=(const PatternCount& more);
 };
 

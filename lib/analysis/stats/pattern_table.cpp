@@ -1,60 +1,76 @@
 #include "analysis/stats/pattern_table.hpp"
 
 #include <algorithm>
-#include <unordered_set>
 
 namespace rdbkit {
-namespace {
 
-constexpr std::size_t capacity = 16384;
-
-}  // namespace
-
-PatternCount& PatternTable::count_of(const Hashed& pattern) {
-  const auto found = counts_.find(pattern);
-  if (found != counts_.end()) return found->second;
-  return counts_.emplace(pattern.text, PatternCount{.has_gap = has_folded_}).first->second;
+std::uint16_t& PatternTable::place_of(const Hashed& pattern) {
+  for (std::size_t at = pattern.hash;; ++at) {
+    std::uint16_t& place = places_[at % (2 * capacity)];
+    if (place == vacant || patterns_[place].text == pattern.text) return place;
+  }
 }
 
-void PatternTable::add(const Hashed& pattern, const Tally& tally) {
-  count_of(pattern).tally += tally;
-  fold_if_full();
+std::size_t PatternTable::index_of(const Hashed& pattern) {
+  std::uint16_t& place = place_of(pattern);
+  if (place == vacant) {
+    place = static_cast<std::uint16_t>(patterns_.size());
+    patterns_.push_back({std::string(pattern.text), {.has_gap = has_folded_}});
+  }
+  return place;
+}
+
+std::size_t PatternTable::open_lane() {
+  lanes_.emplace_back();
+  return lanes_.size() - 1;
+}
+
+void PatternTable::add(std::size_t lane, const Hashed& pattern, const Tally& tally) {
+  if (patterns_.size() == capacity) make_room();
+  const std::size_t index = index_of(pattern);
+  std::vector<Tally>& sums = lanes_[lane];
+  if (index >= sums.size()) sums.resize(index + 1);
+  sums[index] += tally;
 }
 
 void PatternTable::add(const std::vector<Pattern>& report) {
-  std::unordered_set<const PatternCount*> in_report;
+  if (patterns_.size() + report.size() > capacity) make_room();
+  std::vector<bool> is_in_report(capacity);
   bool report_has_folded = false;
   for (const auto& [text, count] : report) {
-    in_report.insert(&(count_of(Hashed(text)) += count));
+    const std::size_t index = index_of(Hashed(text));
+    patterns_.at(index).count += count;
+    is_in_report[index] = true;
     report_has_folded |= count.is_folded;
   }
-  if (report_has_folded) {
-    for (auto& [text, count] : counts_) count.has_gap |= !in_report.contains(&count);
-    has_folded_ = true;
-  }
-  fold_if_full();
-}
-
-std::vector<Pattern> PatternTable::folded_to(std::size_t most) const {
-  std::vector<Pattern> patterns;
-  patterns.reserve(counts_.size());
-  for (const auto& [text, count] : counts_) patterns.push_back({text, count});
-  fold_patterns(patterns, syntax_, most);
-  return patterns;
-}
-
-void PatternTable::fold_if_full() {
-  if (counts_.size() < capacity) return;
-  std::vector<Pattern> patterns = folded_to(capacity / 4);
-  counts_.clear();
-  for (Pattern& pattern : patterns) counts_.emplace(std::move(pattern.text), pattern.count);
+  if (!report_has_folded) return;
+  for (std::size_t index = 0; index < patterns_.size(); ++index)
+    patterns_[index].count.has_gap |= !is_in_report[index];
   has_folded_ = true;
 }
 
-std::vector<Pattern> PatternTable::report() const {
-  std::vector<Pattern> patterns = folded_to(most_reported);
-  mark_approximate(patterns, syntax_);
-  return patterns;
+void PatternTable::fold_to(std::size_t most) {
+  for (std::vector<Tally>& sums : lanes_) {
+    for (std::size_t index = 0; index < sums.size(); ++index) patterns_[index].count.tally += sums[index];
+    sums.clear();
+  }
+  fold_patterns(patterns_, syntax_, most);
+  std::fill(places_.begin(), places_.end(), vacant);
+  for (std::size_t index = 0; index < patterns_.size(); ++index) {
+    patterns_[index].count.has_gap &= has_folded_;
+    place_of(Hashed(patterns_[index].text)) = static_cast<std::uint16_t>(index);
+  }
+}
+
+void PatternTable::make_room() {
+  fold_to(capacity / 4);
+  has_folded_ = true;
+}
+
+std::vector<Pattern> PatternTable::report() {
+  fold_to(most_reported);
+  mark_approximate(patterns_, syntax_);
+  return patterns_;
 }
 
 }  // namespace rdbkit

@@ -1,14 +1,12 @@
 #pragma once
 
-#include <unordered_map>
-
 #include "analysis/stats/pattern_folding.hpp"
 #include "base/digest.hpp"
 
 namespace rdbkit {
 
 // The sums for each pattern, in bounded memory: a table that fills up is folded. The result depends on what was
-// added and in which order, and on nothing else.
+// added and in which order, and on nothing else. It is for one thread at a time.
 class PatternTable {
  public:
   static constexpr std::size_t most_reported = 1000;
@@ -23,31 +21,27 @@ class PatternTable {
 
   explicit PatternTable(KeySyntax syntax) : syntax_(std::move(syntax)) {}
 
-  void add(const Hashed& pattern, const Tally& tally);
+  // Each worker adds in a lane of its own, so that the sums do not move between the cores' caches at every turn.
+  std::size_t open_lane();
+  void add(std::size_t lane, const Hashed& pattern, const Tally& tally);
   // Adds what another table has reported.
   void add(const std::vector<Pattern>& report);
-  // The largest in memory first.
-  std::vector<Pattern> report() const;
+  // Once all is added: `most_reported` or fewer, the largest in memory first.
+  std::vector<Pattern> report();
 
  private:
-  struct Hash {
-    using is_transparent = void;
-    std::size_t operator()(const Hashed& pattern) const { return pattern.hash; }
-    std::size_t operator()(const std::string& text) const { return Hashed(text).hash; }
-  };
-  struct Equal {
-    using is_transparent = void;
-    bool operator()(const Hashed& left, const std::string& right) const { return left.text == right; }
-    bool operator()(const std::string& left, const Hashed& right) const { return left == right.text; }
-    bool operator()(const std::string& left, const std::string& right) const { return left == right; }
-  };
+  static constexpr std::size_t capacity = 16384;
+  static constexpr std::uint16_t vacant = UINT16_MAX;
 
-  PatternCount& count_of(const Hashed& pattern);
-  std::vector<Pattern> folded_to(std::size_t most) const;
-  void fold_if_full();
+  std::uint16_t& place_of(const Hashed& pattern);
+  std::size_t index_of(const Hashed& pattern);
+  void fold_to(std::size_t most);
+  void make_room();
 
   KeySyntax syntax_;
-  std::unordered_map<std::string, PatternCount, Hash, Equal> counts_;
+  std::vector<Pattern> patterns_;
+  std::vector<std::uint16_t> places_ = std::vector<std::uint16_t>(2 * capacity, vacant);  // Indexes, by hash.
+  std::vector<std::vector<Tally>> lanes_;  // By index, and not yet in patterns_.
   bool has_folded_ = false;
 };
 

@@ -53,10 +53,7 @@ void Stats::add_counts(const Stats& more) {
   }
   for (const auto& [kind, tally] : more.types) types[kind] += tally;
   for (std::size_t band = 0; band < expiry.size(); ++band) expiry[band] += more.expiry[band];
-  for (std::size_t slot = 0; slot < slots.size(); ++slot) {
-    slots[slot].keys += more.slots[slot].keys;
-    slots[slot].memory_bytes += more.slots[slot].memory_bytes;
-  }
+  for (std::size_t slot = 0; slot < slots.size(); ++slot) slots[slot] += more.slots[slot];
   for (std::size_t ranking = 0; ranking < top_keys.size(); ++ranking) top_keys[ranking].add(more.top_keys[ranking]);
   for (const Advice& piece : more.advice) add(piece);
 }

@@ -69,6 +69,8 @@ struct Stats {
   struct Slot {
     std::uint64_t keys = 0;
     std::uint64_t memory_bytes = 0;
+
+    void operator+=(const Slot& more) { *this = {keys + more.keys, memory_bytes + more.memory_bytes}; }
   };
 
   explicit Stats(const StatsMethod& chosen) : method(chosen), top_keys(rankings.size(), TopKeys(chosen.top)) {}
