@@ -13,6 +13,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from bench.datasets import WORKLOADS, make  # noqa: E402
 from support.program import PROGRAM  # noqa: E402
 from support.redis_server import Server  # noqa: E402
+from support.stats import growth_on_loading  # noqa: E402
 
 Command = list[str | Path]
 BARE_SAX = Path(PROGRAM).parent / "tests/bare_sax"
@@ -54,6 +55,10 @@ def check_answers(snapshot: Path, lines: Path) -> None:
         digest, keys = server("DEBUG", "DIGEST"), server("DBSIZE")
     require(json.loads(rdbkit("validate", snapshot, "--strict", "--json"))["keys"] == keys, "validate")
     require(rdbkit("diff", snapshot, lines) == b"same: %d keys\n" % keys, "diff")
+    stats, growth = json.loads(rdbkit("stats", snapshot, "--json")), growth_on_loading(snapshot)
+    error = stats["memory_bytes"] / growth - 1
+    print(f"{snapshot.stem}: used_memory grows by {growth:,}; stats gives {stats['memory_bytes']:,} ({error:+.3%})\n")
+    require(stats["keys"] == keys and abs(error) < 0.05, "stats")
     copy = snapshot.with_name("copy.rdb")
     conversions: list[tuple[Path, list[str]]] = [(snapshot, []), (snapshot, ["--target", "redis-6.2"]), (lines, [])]
     for source, options in conversions:
@@ -77,6 +82,7 @@ def time_commands(snapshot: Path, lines: Path, runs: int, options: list[str]) ->
         "convert --to rdb": ["convert", snapshot, "--to", "rdb"],
         "convert --to rdb --target redis-6.2": ["convert", snapshot, "--to", "rdb", "--target", "redis-6.2"],
         "diff, equal files": ["diff", snapshot, snapshot],
+        "stats": ["stats", snapshot],
         "dump": ["dump", snapshot],
         "repair, intact file": ["repair", snapshot, "-o", "/dev/null"],
     }

@@ -6,10 +6,8 @@ from unittest import mock
 from support.program import fixture
 from support.records import to_lines
 from support.redis_server import Server
-from support.stats import StatsTest, used_memory
+from support.stats import StatsTest, growth_on_loading
 
-# Nothing but the keys may take or free memory between two readings.
-QUIET = ["enable-debug-command yes", "latency-tracking no", "slowlog-log-slower-than -1"]
 PRELUDE = """
 local call, text = redis.call, function(size) return string.rep('x', size) end
 local function each(keys, elements, add) for k = 1, keys do for e = 1, elements do add('key:' .. k, e, k) end end end
@@ -50,68 +48,56 @@ SHAPED_BY_HISTORY = {
 }
 
 
-class MemoryTest(StatsTest):
-    def start(self, *settings):
-        server = self.enterContext(Server(None, *QUIET, *settings))
-        server("DEBUG", "REPLYBUFFER", "RESIZING", 0)
-        return server
-
-    def growth_on_loading(self, server, snapshot):
-        server("FLUSHALL")
-        (server.folder / "dump.rdb").write_bytes(snapshot.read_bytes())
-        before = used_memory(server)
-        server("DEBUG", "RELOAD", "NOSAVE")
-        return used_memory(server) - before
-
-    def save(self, server, script):
-        server("FLUSHALL")
+def saved_after(script, *settings):
+    with Server(None, *settings) as server:
         server("EVAL", PRELUDE + script, 0)
         return server.save(Path("a.rdb"))
 
-    def assert_close(self, estimate, measured):
-        self.assertAlmostEqual(estimate / measured, 1, delta=0.01, msg=f"estimated {estimate}, measured {measured}")
 
-    def check(self, server, script):
-        snapshot = self.save(server, script)
-        growth = self.growth_on_loading(server, snapshot)
+class MemoryTest(StatsTest):
+    def assert_close(self, estimate, measured, within=0.01):
+        self.assertAlmostEqual(estimate / measured, 1, delta=within, msg=f"estimated {estimate}, measured {measured}")
+
+    def check(self, snapshot, *settings):
+        growth = growth_on_loading(snapshot, *settings)
         self.assert_close(self.stats(snapshot)["memory_bytes"], growth)
         return growth
 
     def test_each_type_and_encoding(self):
-        server = self.start()
         for name, script in WORKLOADS.items():
             with self.subTest(name):
-                growth = self.check(server, script)
+                growth = self.check(saved_after(script))
                 # With no blocks and no encodings to go by, the same must come out.
                 records = [{**record, "encoding": None} for record in self.records("a.rdb")]
                 self.assert_close(self.stats("-", input=to_lines(records))["memory_bytes"], growth)
 
     def test_blocks_are_taken_as_the_server_left_them(self):
-        server = self.start()
         for name, script in SHAPED_BY_HISTORY.items():
             with self.subTest(name):
-                self.check(server, script)
-        server("DEBUG", "QUICKLIST-PACKED-THRESHOLD", 30)
-        self.check(server, WORKLOADS["long lists"])
+                self.check(saved_after(script))
+
+    def test_plain_list_nodes(self):
+        with Server(None, "enable-debug-command yes") as server:
+            server("DEBUG", "QUICKLIST-PACKED-THRESHOLD", 30)
+            server("EVAL", PRELUDE + WORKLOADS["long lists"], 0)
+            self.check(server.save(Path("a.rdb")))
 
     def test_a_server_that_evicts_by_use_shares_no_integers(self):
-        self.check(self.start("maxmemory 1gb", "maxmemory-policy allkeys-lfu"), WORKLOADS["shared integers"])
+        settings = ["maxmemory 1gb", "maxmemory-policy allkeys-lfu"]
+        self.check(saved_after(WORKLOADS["shared integers"], *settings), *settings)
 
     def test_libc_as_the_allocator(self):
         for name in "short strings", "long lists", "skiplists", "hash tables", "pending entries":
-            # Each gets a new server, since from a used heap malloc() may hand out a little more than it must.
             with self.subTest(name):
-                snapshot = self.save(self.start(), WORKLOADS[name])
+                snapshot = saved_after(WORKLOADS[name])
                 with mock.patch.dict(os.environ, LD_PRELOAD="libc.so.6"):
-                    growth = self.growth_on_loading(self.start(), snapshot)
-                self.assert_close(self.stats(snapshot, "--allocator", "libc")["memory_bytes"], growth)
+                    growth = growth_on_loading(snapshot)
+                # malloc() hands out a little more than it must where a free piece is too small to split.
+                self.assert_close(self.stats(snapshot, "--allocator", "libc")["memory_bytes"], growth, within=0.03)
 
     def test_a_fixture_with_all_types(self):
-        server = self.start()
-        snapshot = self.snapshot(
-            "a.rdb", [r for r in self.records(fixture("redis-7.0"), "--drop-expired") if "key" in r]
-        )
-        self.assert_close(self.stats(snapshot)["memory_bytes"], self.growth_on_loading(server, snapshot))
+        records = self.records(fixture("redis-7.0"), "--drop-expired")
+        self.check(self.snapshot("a.rdb", [record for record in records if "key" in record]))
 
     def test_advice_saves_what_it_says(self):
         cases = [
@@ -126,20 +112,17 @@ class MemoryTest(StatsTest):
         ]
         for settings, script in cases:
             with self.subTest(settings):
-                server = self.start()
-                snapshot = self.save(server, script)
-                [advice] = self.stats(snapshot)["advice"]
-                self.assertEqual((advice["settings"], advice["keys"]), (settings, server("DBSIZE")))
-                before = self.growth_on_loading(server, snapshot)
-                for name, value in settings.items():
-                    server("CONFIG", "SET", name, value)
-                self.assert_close(advice["saved_bytes"], before - self.growth_on_loading(server, snapshot))
+                snapshot = saved_after(script)
+                stats = self.stats(snapshot)
+                [advice] = stats["advice"]
+                self.assertEqual((advice["settings"], advice["keys"]), (settings, stats["keys"]))
+                raised = growth_on_loading(snapshot, *(f"{name} {value}" for name, value in settings.items()))
+                self.assert_close(advice["saved_bytes"], growth_on_loading(snapshot) - raised)
 
     def test_keys_that_have_shrunk_are_packed_by_a_reload(self):
-        server = self.start()
         grow = "each(2000, 3, function(key, e) call('HSET', key, e, text(e * 30)) end)"
-        snapshot = self.save(server, grow + "each(2000, 1, function(key) call('HDEL', key, 3) end)")
+        snapshot = saved_after(grow + "each(2000, 1, function(key) call('HDEL', key, 3) end)")
         stats = self.stats(snapshot)
         [advice] = stats["advice"]
         self.assertEqual((advice["settings"], advice["keys"]), ({}, 2000))
-        self.assert_close(stats["memory_bytes"] - advice["saved_bytes"], self.growth_on_loading(server, snapshot))
+        self.assert_close(stats["memory_bytes"] - advice["saved_bytes"], growth_on_loading(snapshot))

@@ -13,8 +13,16 @@ from support.redis_server import Server
 FIGURES = ["keys", "elements", "file_bytes", "memory_bytes"]
 
 
-def used_memory(server: Server) -> int:
-    return int(re.findall(rb"used_memory:(\d+)", server("INFO", "memory"))[0])
+def growth_on_loading(snapshot: Path, *settings: str) -> int:
+    """What a server's used_memory grows by. Nothing but the keys may take or free memory between the two readings."""
+    quiet = ["enable-debug-command yes", "latency-tracking no", "slowlog-log-slower-than -1"]
+    with Server(None, *quiet, *settings) as server:
+        server("DEBUG", "REPLYBUFFER", "RESIZING", 0)
+        (server.folder / "dump.rdb").symlink_to(snapshot.resolve())
+        before = server("INFO", "memory")
+        server("DEBUG", "RELOAD", "NOSAVE")
+        readings = re.findall(rb"used_memory:(\d+)", before + server("INFO", "memory"))
+    return int(readings[1]) - int(readings[0])
 
 
 def strings_named(path: str, names: list[str] | list[bytes]) -> Path:

@@ -1,5 +1,6 @@
 #include "analysis/stats/top_keys.hpp"
 
+#include <algorithm>
 #include <tuple>
 
 namespace rdbkit {
@@ -31,7 +32,9 @@ void TopKeys::trim() {
 
 std::vector<KeyFacts> TopKeys::best_first() const {
   std::vector<KeyFacts> keys;
-  for (auto entry = entries_.rbegin(); entry != entries_.rend(); ++entry) keys.push_back(entry->key);
+  keys.reserve(entries_.size());
+  for (const Entry& entry : entries_) keys.push_back(entry.key);
+  std::reverse(keys.begin(), keys.end());
   return keys;
 }
 
