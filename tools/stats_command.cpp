@@ -97,7 +97,12 @@ class StatsCommand final : public Command {
       read_stats(input.file(), [&](const Stats& stored) { add_stored(stored); });
     } else {
       StatsSum& sum = sum_for({});
-      sum.add(collect_stats(input, sum.method(), options_));
+      const Stats stats = collect_stats(input, sum.method(), options_);
+      // It may be what a failed `stats --json > FILE` has left.
+      if (input.is_json() && stats.of_keys().keys + stats.filtered_keys == 0) {
+        tell_user(fmt::format("{} holds no keys and no stats", printable(input.name())));
+      }
+      sum.add(stats);
     }
   }
 

@@ -61,6 +61,7 @@ class TotalsTest(StatsTest):
             self.assertEqual(self.stats(path)["keys"], keys)
             self.assertRegex(self.rdbkit("stats", path).decode(), f"of memory, {keys} keys?, ")
             self.assertIn(b"</html>", self.rdbkit("stats", path, "--html", "-"))
+        self.assertIn("empty.jsonl holds no keys and no stats", self.errors)
         self.assertIn(b"Module values are counted at the size of what they saved", self.rdbkit("stats", redis))
 
     def test_filters_count_as_if_the_rest_were_not_there(self):

@@ -19,6 +19,12 @@ status=$?
 case " $* " in *" $(cat victim) "*) mkdir killed 2>/dev/null && kill -9 $PPID ;; esac
 exit $status
 """
+# Stands in for rdbkit too, and lists the sockets of its worker among all that there are.
+CURIOUS_RDBKIT = f"""#!/bin/sh
+readlink /proc/$PPID/fd/* > descriptors
+cat /proc/net/tcp* > sockets
+exec "{PROGRAM}" "$@"
+"""
 
 
 class FleetTest(PageTest):
@@ -56,6 +62,11 @@ class FleetTest(PageTest):
             self.assertLess(time.monotonic(), deadline, log)
             time.sleep(0.05)
 
+    def use_as_rdbkit(self, script):
+        Path("rdbkit").write_text(script)
+        Path("rdbkit").chmod(0o755)
+        self.cluster = ["--rdbkit", "./rdbkit"]
+
     def kill_a_worker_at(self, file):
         shutil.rmtree("killed", ignore_errors=True)
         Path("victim").write_text(file)
@@ -64,9 +75,8 @@ class FleetTest(PageTest):
         self.start("dask_scheduler", "--port", "0")
         workers = [self.add_worker(), self.add_worker()]
         self.wait_for_workers(2)
-        Path("rdbkit").write_text(FATAL_RDBKIT)
-        Path("rdbkit").chmod(0o755)
-        self.cluster = ["--rdbkit", "./rdbkit", "--scheduler", json.loads(Path("cluster.json").read_text())["address"]]
+        self.use_as_rdbkit(FATAL_RDBKIT)
+        self.cluster += ["--scheduler", json.loads(Path("cluster.json").read_text())["address"]]
 
         self.kill_a_worker_at(self.shards[2])
         self.assertEqual(self.fleet("stats", *self.shards, "--json"), self.rdbkit("stats", *self.shards, "--json"))
@@ -83,6 +93,13 @@ class FleetTest(PageTest):
 
         self.fleet("convert", *self.shards, "-o", "out", "--to", "csv", status=2)
         self.assertIn("out/redis-6.2/dump.csv exists (5 of the outputs in all)", self.errors)
+
+    def test_the_local_cluster_is_on_loopback_alone(self):
+        self.use_as_rdbkit(CURIOUS_RDBKIT)
+        self.fleet("validate", self.shards[0])
+        own = Path("descriptors").read_text().split()
+        sockets = [line.split() for line in Path("sockets").read_text().splitlines()]
+        self.assertEqual({row[1].split(":")[0] for row in sockets if f"socket:[{row[9]}]" in own}, {"0100007F"})
 
     def test_validate_reports_and_exits_as_rdbkit_does(self):
         files = [self.shards[0], str(damaged("checksum")), self.shards[1]]
