@@ -1,5 +1,4 @@
-// Whatever comes from an input passes through escaped(), and goes between tags: never into an attribute or the
-// script.
+// Text from an input passes through escaped(), and goes between tags: never into an attribute or the script.
 #include "html/stats_page.hpp"
 
 #include <fmt/core.h>

@@ -7,7 +7,7 @@ from collections import Counter
 from pathlib import Path
 
 from support import raw
-from support.program import SERVER_FIXTURES, SHOP, TARGETS, damaged, expected, fixture
+from support.program import SERVER_FIXTURES, SHOP, damaged, expected, fixture
 from support.records import to_lines
 from support.stats import FIGURES, StatsTest, strings_named
 
@@ -38,15 +38,23 @@ class TotalsTest(StatsTest):
 
     def test_the_model_is_that_of_the_writer(self):
         records = [{"key": f"name:{number}", "type": "string", "value": "value"} for number in range(8)]
-        sizes = {}
-        for target in TARGETS:
-            stats = self.stats(self.snapshot("a.rdb", records, "--target", target))
-            sizes[stats["files"][0]["release"]] = stats["top_keys"]["memory"][0]["memory_bytes"]
         # An entry, a name, and an object that has the value after it from 3.0 on; then fewer and fewer pieces.
-        wanted = {"redis-2.6": 32 + 16 + 16 + 16, "redis-7.0": 32 + 8 + 32, "valkey-8.0": 32 + 32, "redis-8.2": 48}
-        self.assertEqual({release: sizes[release] for release in wanted}, wanted)
+        sizes = {"redis-2.6": 32 + 16 + 16 + 16, "redis-7.0": 32 + 8 + 32, "valkey-8.0": 32 + 32, "redis-8.2": 48}
+        for target, size in sizes.items():
+            stats = self.stats(self.snapshot("a.rdb", records, "--target", target))
+            self.assertEqual(stats["files"][0]["release"], target)
+            self.assertEqual(stats["top_keys"]["memory"][0]["memory_bytes"], size)
         self.assertIn(b"measured only against redis-7.0", self.rdbkit("stats", fixture("valkey-9.1")))
         self.assertNotIn(b"measured only", self.rdbkit("stats", SHOP))
+
+    def test_all_releases_come_out_near_the_one_that_was_measured(self):
+        """It is no proof of the other models, but it shows a slip in one."""
+        records = [record for record in self.records(fixture("redis-2.8")) if "key" in record]
+        targets = ["redis-7.0", "redis-3.0", "redis-5.0", "redis-7.2", "redis-8.8", "valkey-8.1", "valkey-9.1"]
+        plain = [record | {"encoding": None} for record in records]
+        files = self.stats(*(self.snapshot(f"{name}.rdb", plain, "--target", name) for name in targets))["files"]
+        for file in files[1:]:
+            self.assertAlmostEqual(file["memory_bytes"] / files[0]["memory_bytes"], 1, delta=0.3, msg=file["release"])
 
     def test_the_servers_own_jemalloc_has_finer_sizes(self):
         path = strings_named("a.rdb", ["name"])

@@ -78,8 +78,7 @@ std::uint64_t FirstLook::match(const std::function<void(const Suspect&)>& on_sus
   match_others(on_suspect);
   std::mutex mutex;
   std::uint64_t suspects_before = 0;
-  // A key is left out only if it is small wherever it is. One that has grown past the size has changed, and is not
-  // new.
+  // A key is left out only if it is small wherever it is: one that has grown past the size is changed, not new.
   std::atomic<std::uint64_t> left_out_before = 0;
   std::optional<Entry> duplicate;
   const auto report = [&](const Suspect& suspect) {

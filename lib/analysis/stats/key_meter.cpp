@@ -45,10 +45,11 @@ const KeySize& KeyMeter::measure(const Record& key, RecordReader& reader) {
     default: break;
   }
   size_.memory_bytes += value_bytes_;
-  if (key.encoding != Encoding::automatic) size_.encoding = key.encoding;
-  // The types that have one encoding lend it their name.
-  if (size_.encoding == Encoding::automatic)
-    size_.encoding = parse_encoding(name_of(key.type)).value_or(key.encoding);
+  if (key.encoding != Encoding::automatic) {
+    size_.encoding = key.encoding;
+  } else if (size_.encoding == Encoding::automatic) {
+    size_.encoding = parse_encoding(name_of(key.type)).value_or(key.encoding);  // A type's only one has its name.
+  }
   return size_;
 }
 

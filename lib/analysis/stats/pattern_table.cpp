@@ -39,13 +39,14 @@ void PatternTable::add(const std::vector<Pattern>& report) {
   bool report_has_folded = false;
   for (const auto& [text, count] : report) {
     const std::size_t index = index_of(Hashed(text));
-    patterns_.at(index).count += count;
+    patterns_[index].count += count;
     is_in_report[index] = true;
     report_has_folded |= count.is_folded;
   }
   if (!report_has_folded) return;
-  for (std::size_t index = 0; index < patterns_.size(); ++index)
+  for (std::size_t index = 0; index < patterns_.size(); ++index) {
     patterns_[index].count.has_gap |= !is_in_report[index];
+  }
   has_folded_ = true;
 }
 
@@ -57,7 +58,7 @@ void PatternTable::fold_to(std::size_t most) {
   fold_patterns(patterns_, syntax_, most);
   std::fill(places_.begin(), places_.end(), vacant);
   for (std::size_t index = 0; index < patterns_.size(); ++index) {
-    patterns_[index].count.has_gap &= has_folded_;
+    patterns_[index].count.has_gap &= has_folded_;  // The first fold sees all the keys so far.
     place_of(Hashed(patterns_[index].text)) = static_cast<std::uint16_t>(index);
   }
 }

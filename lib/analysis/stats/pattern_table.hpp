@@ -24,7 +24,7 @@ class PatternTable {
   // Each worker adds in a lane of its own, so that the sums do not move between the cores' caches at every turn.
   std::size_t open_lane();
   void add(std::size_t lane, const Hashed& pattern, const Tally& tally);
-  // Adds what another table has reported.
+  // Adds what another table has reported, which is `most_reported` patterns at most.
   void add(const std::vector<Pattern>& report);
   // Once all is added: `most_reported` or fewer, the largest in memory first.
   std::vector<Pattern> report();

@@ -57,8 +57,7 @@ std::uint64_t score_of(Ranking ranking, const Key& key, const Tally& tally) {
   return 0;
 }
 
-// The keys with the highest scores. Ties go to memory and then to the name, so the order of arrival does not
-// matter.
+// The keys with the highest scores. Ties go to memory and then to the name, whatever the order of arrival.
 class TopKeys {
  public:
   struct Entry {
