@@ -47,10 +47,10 @@ class TotalsTest(StatsTest):
         self.assertIn(b"measured only against redis-7.0", self.rdbkit("stats", fixture("valkey-9.1")))
         self.assertNotIn(b"measured only", self.rdbkit("stats", SHOP))
 
-    def test_all_releases_come_out_near_the_one_that_was_measured(self):
+    def test_other_releases_come_out_near_the_one_that_was_measured(self):
         """It is no proof of the other models, but it shows a slip in one."""
         records = [record for record in self.records(fixture("redis-2.8")) if "key" in record]
-        targets = ["redis-7.0", "redis-3.0", "redis-5.0", "redis-7.2", "redis-8.8", "valkey-8.1", "valkey-9.1"]
+        targets = ["redis-7.0", "redis-4.0", "redis-5.0", "redis-7.2", "redis-8.8", "valkey-8.1", "valkey-9.1"]
         plain = [record | {"encoding": None} for record in records]
         files = self.stats(*(self.snapshot(f"{name}.rdb", plain, "--target", name) for name in targets))["files"]
         for file in files[1:]:
