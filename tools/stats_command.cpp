@@ -7,6 +7,7 @@
 #include "json/stats_json.hpp"
 #include "loss_printer.hpp"
 #include "options.hpp"
+#include "snapshot/dragonfly_files.hpp"
 #include "text/stats_text.hpp"
 
 namespace rdbkit {
@@ -44,6 +45,7 @@ class StatsCommand final : public Command {
                        if (!allocator_) fail(ErrorCode::bad_argument, "{} is not {}", in_quotes(name), allocators);
                      });
     declare_settings(arguments, options_.settings);
+    declare_try_newer(arguments, try_newer_);
     declare_filters(arguments, options_.filter);
     declare_resources(arguments, options_.resources);
   }
@@ -53,7 +55,7 @@ class StatsCommand final : public Command {
     check_standard_input_used_once(paths_);
     const std::vector<struct stat> inputs = input_statuses();
     OutputFile file(page_path_.value_or("-"), {force_, inputs});
-    for (const std::string& path : paths_) add_file(path);
+    for (const std::string& path : without_summarised_shards(paths_)) add_file(path);
     const Stats& stats = sum_for({}).result();
     if (top_ && stats.method.top < *top_) {
       tell_user(fmt::format("the lists have only {}, since some of the stats were made with that --top",
@@ -92,7 +94,7 @@ class StatsCommand final : public Command {
 
   void add_file(const std::string& path) {
     ProgressBar progress(false);
-    DataFile input(path, options_.resources.memory_limit, reading_callbacks(true, progress));
+    DataFile input(path, options_.resources.memory_limit, reading_options(true, try_newer_, progress));
     if (input.is_json() && looks_like_stats(input.file().opening())) {
       read_stats(input.file(), [&](const Stats& stored) { add_stored(stored); });
     } else {
@@ -118,6 +120,7 @@ class StatsCommand final : public Command {
   bool json_ = false;
   std::optional<std::string> page_path_;
   bool force_ = false;
+  bool try_newer_ = false;
   std::optional<std::size_t> top_;
   std::optional<KeySyntax> syntax_;
   std::optional<Allocator> allocator_;

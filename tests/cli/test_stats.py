@@ -1,5 +1,6 @@
 """What `stats` counts, ranks and prints. tests/server/test_memory.py judges the estimate itself."""
 import binascii
+import gzip
 import json
 import os
 import re
@@ -7,7 +8,7 @@ from collections import Counter
 from pathlib import Path
 
 from support import raw
-from support.program import SERVER_FIXTURES, SHOP, damaged, expected, fixture
+from support.program import SERVER_FIXTURES, SHOP, TESTDATA, damaged, expected, fixture
 from support.records import to_lines
 from support.stats import FIGURES, StatsTest, strings_named
 
@@ -71,6 +72,26 @@ class TotalsTest(StatsTest):
             self.assertIn(b"</html>", self.rdbkit("stats", path, "--html", "-"))
         self.assertIn("empty.jsonl holds no keys and no stats", self.errors)
         self.assertIn(b"Module values are counted at the size of what they saved", self.rdbkit("stats", redis))
+
+    def test_wrapped_inputs_count_as_what_they_hold(self):
+        for name in "shop.rdb.zst", "shop.transfer":
+            path = TESTDATA / "wrapped" / name
+            self.assertEqual(self.stats(path)["types"], self.stats(SHOP)["types"])
+            self.assertEqual(self.inventory(path, "--min-size", 200), self.inventory(SHOP, "--min-size", 200))
+        Path("a.json.gz").write_bytes(gzip.compress(self.rdbkit("stats", SHOP, "--json")))
+        self.assertEqual(self.stats("a.json.gz"), self.stats(SHOP))
+
+    def test_dialects_and_the_newest_types(self):
+        folder = TESTDATA / "from-reference"
+        for path in folder.glob("*.rdb"):
+            with self.subTest(path.name):
+                keys = [record for record in expected(path) if "key" in record]
+                wanted = {key["key"]: len(key["value"]) for key in keys if key["type"] in ("set", "zset", "hash")}
+                stats = self.stats(path)
+                found = {key["key"]: key["elements"] for key in stats["top_keys"]["memory"]}
+                self.assertEqual((stats["keys"], found), (len(keys), found | wanted))
+        summary = folder / "dfs/dump-summary.dfs"
+        self.assertEqual(self.stats(*folder.glob("dfs/*.dfs"))["keys"], self.stats(summary)["keys"])
 
     def test_filters_count_as_if_the_rest_were_not_there(self):
         for options in ["--type", "hash"], ["--db", "1"], ["--min-size", "150"]:

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 from support.pages import PageTest
-from support.program import PROGRAM, ROOT, SHOP, damaged, fixture
+from support.program import PROGRAM, ROOT, SHOP, TESTDATA, damaged, fixture
 
 # Stands in for rdbkit. Once, for the file that the test names, it kills its worker after the work is done and before
 # the worker can say so.
@@ -117,6 +117,10 @@ class FleetTest(PageTest):
         self.assertEqual(json.loads(stored), wanted | {"unread_files": [bad]})
         for report in [], ["--html", "-"]:
             self.assertIn(b"leave out 1 file that could not be read", self.rdbkit("stats", "-", *report, input=stored))
+
+    def test_shards_beside_their_summary_count_once(self):
+        files = sorted((TESTDATA / "from-reference/dfs").glob("*.dfs"))
+        self.assertEqual(self.fleet("stats", *files, "--json"), self.rdbkit("stats", *files, "--json"))
 
     def test_mistakes_are_found_before_any_task(self):
         Path("old.html").touch()

@@ -1,5 +1,7 @@
 #include "analysis/stats/key_meter.hpp"
 
+#include "encoding/entry_size.hpp"
+#include "encoding/listpack.hpp"
 #include "snapshot/decoder.hpp"
 #include "snapshot/layout_choice.hpp"
 
@@ -29,18 +31,19 @@ const KeySize& KeyMeter::measure(const Record& key, RecordReader& reader) {
   size_ = {.encoding = key.encoding};
   value_bytes_ = blocks_ = 0;
   blocks_are_shown_ = false;
-  if (key.type != Type::string) {
+  if (key.type != Type::string || key.encoding == Encoding::bitmap) {
     size_.memory_bytes = model_.key(key);
     packed_.start(key.type, is_packed(key.encoding));
   }
   read_value(reader);
   switch (key.type) {
+    case Type::string: size_.elements = 1; break;
     case Type::list:
       has_quicklists_ ? finish_quicklist() : finish_collection(Encoding::linkedlist, &MemoryModel::linked_list);
       break;
     case Type::set: finish_collection(Encoding::hashtable, &MemoryModel::set_table); break;
     case Type::zset: finish_collection(Encoding::skiplist, &MemoryModel::skiplist); break;
-    case Type::hash: finish_collection(Encoding::hashtable, &MemoryModel::hash_table); break;
+    case Type::hash: finish_hash(); break;
     case Type::stream: finish_stream(); break;
     default: break;
   }
@@ -68,6 +71,7 @@ void KeyMeter::add_block(std::size_t size) {
 }
 
 void KeyMeter::on_block(std::size_t size) {
+  if (key_->encoding == Encoding::hash_template) return;  // It may be the names, which are not the key's own.
   blocks_are_shown_ = true;
   add_block(size);
 }
@@ -78,14 +82,22 @@ bool KeyMeter::count_unless_in_block() {
   return !blocks_are_shown_;
 }
 
-void KeyMeter::on_string(Element value) {
-  ++size_.elements;
-  size_.memory_bytes = model_.string_key(*key_, value);
+// A bitmap counts as the block that it is stored in, so the string that it stands for need not be made.
+bool KeyMeter::needs_string_that_opens_with(std::string_view /*opening*/) {
+  return key_->encoding != Encoding::bitmap;
 }
+
+void KeyMeter::on_string(Element value) { size_.memory_bytes = model_.string_key(*key_, value); }
 
 void KeyMeter::on_list_item(Element item) {
   if (!has_quicklists_) return on_set_member(item);
   if (count_unless_in_block()) list_nodes_.append(item);
+}
+
+void KeyMeter::on_member_expiry(UnixMs /*expires_at_ms*/) {
+  if (blocks_are_shown_) return;
+  value_bytes_ += MemoryModel::element_expiry;
+  packed_.give_up();
 }
 
 void KeyMeter::on_set_member(Element member) {
@@ -102,6 +114,10 @@ void KeyMeter::on_zset_member(Element member, double score) {
 
 void KeyMeter::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {
   if (!count_unless_in_block()) return;
+  if (key_->encoding == Encoding::hash_template) {
+    value_bytes_ += listpack_entry_size(value);
+    return;
+  }
   value_bytes_ += model_.field(field, value, expires_at_ms.has_value());
   if (packed_.is_following()) packed_.add_field(field, value, expires_at_ms);
 }
@@ -123,6 +139,13 @@ void KeyMeter::finish_quicklist() {
   if (!blocks_are_shown_) list_nodes_.finish();
   size_.encoding = Encoding::quicklist;
   value_bytes_ += model_.quicklist(blocks_, value_bytes_);
+}
+
+// One with a template counts as a listpack of its values alone.
+void KeyMeter::finish_hash() {
+  if (key_->encoding != Encoding::hash_template)
+    return finish_collection(Encoding::hashtable, &MemoryModel::hash_table);
+  value_bytes_ = model_.allocation(listpack_header_size + value_bytes_ + 1);
 }
 
 void KeyMeter::finish_collection(Encoding unpacked, std::uint64_t (MemoryModel::*structure)(std::uint64_t) const) {

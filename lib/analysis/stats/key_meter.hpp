@@ -36,9 +36,11 @@ class KeyMeter final : private ValueVisitor, private Observer {
  private:
   void on_block(std::size_t size) override;
   void on_stream_node(StreamId base, std::uint64_t live_entries) override;
+  bool needs_string_that_opens_with(std::string_view opening) override;
 
   void on_string(Element value) override;
   void on_list_item(Element item) override;
+  void on_member_expiry(UnixMs expires_at_ms) override;
   void on_set_member(Element member) override;
   void on_zset_member(Element member, double score) override;
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) override;
@@ -57,6 +59,7 @@ class KeyMeter final : private ValueVisitor, private Observer {
   void close_stream_node();
   void finish_quicklist();
   void finish_stream();
+  void finish_hash();
   void finish_collection(Encoding unpacked, std::uint64_t (MemoryModel::*structure)(std::uint64_t) const);
 
   MemoryModel model_;

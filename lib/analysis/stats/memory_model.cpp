@@ -10,7 +10,6 @@ constexpr std::uint64_t object = 16;             // Type, encoding, access time,
 constexpr std::uint64_t dict_entry = 24;         // Key, value, next.
 constexpr std::uint64_t skiplist_node = 24;      // Member, score, previous.
 constexpr std::uint64_t skiplist_level = 16;     // Next, span.
-constexpr std::uint64_t field_expiry = 16;       // The time, and its link among those that expire near it.
 constexpr std::uint64_t cache_line_bucket = 64;  // Seven pointers, and a byte of hash for each.
 
 // 704 for 7.4.
@@ -142,7 +141,7 @@ std::uint64_t MemoryModel::table(std::uint64_t entries, bool has_values) const {
 
 std::uint64_t MemoryModel::field(Element name, Element value, bool expires) const {
   if (!expires && !design_.value_in_field) return member(name) + member(value);
-  const std::uint64_t head = string_size(text_size(name)) + (expires ? field_expiry : 0);
+  const std::uint64_t head = string_size(text_size(name)) + (expires ? element_expiry : 0);
   const std::uint64_t whole = head + embedded_string_size(text_size(value));
   if (design_.value_in_field && whole <= 128) return allocation(whole);
   return allocation(head + (design_.value_in_field ? pointer : 0)) + member(value);

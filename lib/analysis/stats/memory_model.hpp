@@ -14,6 +14,9 @@ const Release& reference_release();
 
 class MemoryModel {
  public:
+  // The time, and a link among the elements that expire near it.
+  static constexpr std::uint64_t element_expiry = 16;
+
   MemoryModel(const Release* writer, Allocator allocator);
 
   const Release& release() const { return release_; }

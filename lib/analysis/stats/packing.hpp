@@ -33,6 +33,7 @@ class PackedSizer {
 
   void start(Type type, bool ignore_limits);
   bool is_following() const { return is_following_; }
+  void give_up() { is_following_ = false; }
   void add_member(Element member);
   void add_scored_member(Element member, double score);
   void add_field(Element field, Element value, std::optional<UnixMs> expires_at_ms);

@@ -31,6 +31,7 @@ class ScoutedReader final : public RecordReader {
   }
   Place place() const override { return main_->place(); }
   std::optional<std::uint64_t> line() const override { return main_->line(); }
+  void find_damage() override { main_->find_damage(); }
   Decoder* as_decoder() override { return main_->as_decoder(); }
 
   std::unique_ptr<RecordReader> make_batch_reader() const override {
