@@ -1,3 +1,5 @@
+#include "analysis/stats/size_filter.hpp"
+#include "base/fail.hpp"
 #include "loss_printer.hpp"
 #include "options.hpp"
 #include "terminal.hpp"
@@ -33,6 +35,10 @@ class DumpCommand final : public Command {
   }
 
   ExitStatus run() override {
+    if (layout_ && options_.filter.min_size > 0) {
+      fail(ErrorCode::bad_argument,
+           "--min-size cannot go with --layout; find the keys first, and give them as --key");
+    }
     options_.palette = output_palette();
     options_.threads = resources_.threads;
     ProgressBar progress(true);
@@ -42,7 +48,7 @@ class DumpCommand final : public Command {
     if (layout_ || at_) {
       dump_layout(input, out, options_, at_);
     } else {
-      const std::unique_ptr<RecordReader> records = input.read();
+      const std::unique_ptr<RecordReader> records = read_for_filter(input, options_.filter);
       dump(*records, out, options_);
       input.finish(*records);
     }

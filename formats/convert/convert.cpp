@@ -94,8 +94,8 @@ void convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertOptions
     case OutputFormat::payload: return convert_to_payload(selection, sink, options, on_loss);
     case OutputFormat::csv:
       sink.write(CsvWriter::header);
-      return selection.render_to(sink, options.resources.threads, [](OrderedOutput& output, std::size_t) {
-        return std::make_unique<CsvWriter>(output.out());
+      return selection.render_to(sink, options.resources.threads, [&](OrderedOutput& output, std::size_t input) {
+        return std::make_unique<CsvWriter>(output.out(), inputs[input]->writer());
       });
   }
 }

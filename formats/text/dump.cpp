@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "analysis/stats/size_filter.hpp"
 #include "base/display.hpp"
 #include "base/numbers.hpp"
 #include "snapshot/cluster.hpp"
@@ -47,7 +48,7 @@ class DumpWriter final : public RecordWriter {
         value_(options.full) {}
 
   void write(const Record& record, RecordReader& reader) override {
-    if (!options_.filter.keeps(record)) {
+    if (!passes(options_.filter, record, reader)) {
       ++totals_.filtered_out;
       return;
     }

@@ -20,6 +20,9 @@ class Observer {
   // Each opcode or type that is newer than RDB 1, with the version that brought it.
   virtual void on_tag(std::uint8_t /*tag*/, unsigned /*since*/, std::uint64_t /*offset*/) {}
   virtual void on_ambiguous_backlen(BacklenForm /*form*/, std::uint64_t /*offset*/) {}
+  // Bytes that a server keeps in one piece, as they are: a packed value, or a node of a list or stream. Comes
+  // before the elements in them.
+  virtual void on_block(std::size_t /*size*/) {}
   // The earliest field expiry that a hash states.
   virtual void on_stated_min_expiry(UnixMs /*expiry*/) {}
   virtual void on_stream_node(StreamId /*base*/, std::uint64_t /*live_entries*/) {}

@@ -144,6 +144,7 @@ void ValueDecoder::read_quicklist(Layout layout) {
     const Element item = fields_.element(first_, "plain quicklist node");
     if (visitor() != nullptr && text_size(item) == 0)
       fault(ErrorCode::bad_quicklist, "a plain quicklist node is empty");
+    if (fields_.observer != nullptr) fields_.observer->on_block(text_size(item));
     if (auto* to = visitor()) to->on_list_item(item);
   });
 }

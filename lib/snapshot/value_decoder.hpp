@@ -118,6 +118,7 @@ void ValueDecoder::read_blob(Encoding encoding, const char* field, Walk walk) {
   blob_.offset = blob_.compressed ? stored.offset : fields_.input.offset() - blob_.bytes.size();
   if (fields_.skimming()) return;
   if (fields_.tracer != nullptr) fields_.tracer->on_blob(encoding, blob_);
+  if (fields_.observer != nullptr) fields_.observer->on_block(blob_.bytes.size());
   try {
     walk(blob_.bytes);
   } catch (const Error& error) {

@@ -166,8 +166,8 @@ class CsvTest(ProgramTest):
         self.assertEqual(
             self.rows(path),
             [
-                ["db", "key", "type", "encoding", "elements", "file_bytes", "expires_at_ms"],
-                ["3", "q", "list", "linkedlist", "2", "17", "99"],
+                ["db", "key", "type", "encoding", "elements", "file_bytes", "expires_at_ms", "memory_bytes"],
+                ["3", "q", "list", "linkedlist", "2", "17", "99", "48"],
             ],
         )
 
