@@ -27,11 +27,21 @@ endif()
 if(RDBKIT_SANITIZE)
   add_compile_options(-fsanitize=${RDBKIT_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
-  # Only here, since clang-tidy reads the commands of the ordinary build and cannot use GCC's precompiled headers.
-  set(precompiled_headers <algorithm> <array> <charconv> <cmath> <condition_variable> <deque> <functional> <map>
-    <memory> <mutex> <optional> <set> <span> <string> <vector> <fmt/core.h>)
   add_link_options(-fsanitize=${RDBKIT_SANITIZE})
 endif()
+
+# With CMAKE_UNITY_BUILD, each folder of a target is compiled as one file. Most of the time for a small file goes into
+# the standard headers, so the sanitizer build and clang-tidy are several times as fast that way.
+function(unite_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP
+    UNITY_BUILD_CODE_BEFORE_INCLUDE "// NOLINTNEXTLINE(bugprone-suspicious-include)")
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP "${group}")
+  endforeach()
+endfunction()
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)

@@ -8,7 +8,7 @@ add_library(rdbkit_core STATIC ${sources})
 add_library(rdbkit::core ALIAS rdbkit_core)
 target_compile_features(rdbkit_core PUBLIC cxx_std_20)
 target_include_directories(rdbkit_core PUBLIC include PRIVATE .)
-target_precompile_headers(rdbkit_core PRIVATE ${precompiled_headers})
+unite_by_folder(rdbkit_core)
 target_link_libraries(rdbkit_core PRIVATE fmt::fmt Threads::Threads PkgConfig::xxhash PkgConfig::lua
   PkgConfig::compressors)
 if(isal_FOUND)

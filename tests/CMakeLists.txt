@@ -11,17 +11,19 @@ target_compile_definitions(unit_tests PRIVATE
   RDBKIT_TESTDATA="${PROJECT_SOURCE_DIR}/testdata" DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_compile_options(unit_tests PRIVATE $<$<CONFIG:Release>:-O1>)  # It compiles in half the time.
 target_link_libraries(unit_tests PRIVATE rdbkit::formats doctest::doctest nlohmann_json::nlohmann_json PkgConfig::lzf)
+unite_by_folder(unit_tests)
 foreach(source IN LISTS sources)
   file(RELATIVE_PATH name ${CMAKE_CURRENT_SOURCE_DIR} ${source})
   add_test(NAME ${name} COMMAND unit_tests --source-file=*/${name})
 endforeach()
 
-foreach(example list_keys write_list)
+foreach(example list_keys rank_player write_list)
   add_executable(${example} examples/${example}.cpp)
   target_link_libraries(${example} PRIVATE rdbkit::core)
 endforeach()
-add_test(NAME examples COMMAND sh -c "$<TARGET_FILE:write_list> example.rdb && $<TARGET_FILE:list_keys> example.rdb")
-set_tests_properties(examples PROPERTIES PASS_REGULAR_EXPRESSION "^0 list queue\n$")
+add_test(NAME examples COMMAND sh -c
+  "$<TARGET_FILE:write_list> example.rdb && $<TARGET_FILE:rank_player> example.rdb && $<TARGET_FILE:list_keys> example.rdb")
+set_tests_properties(examples PROPERTIES PASS_REGULAR_EXPRESSION "^listpack 1\n0 list queue\n0 zset scores\n$")
 
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 option(RDBKIT_ALL_TESTS "Add the tests that need Chromium and Dask" OFF)

@@ -34,9 +34,4 @@ ReadingOptions reading_options(bool allow_loss, bool try_newer, ProgressBar& pro
   return {progress.callback(), on_trailer, try_newer};
 }
 
-void declare_try_newer(Arguments& arguments, bool& try_newer) {
-  arguments.flag("--try-newer", try_newer,
-                 "Read an RDB version newer than rdbkit knows, up to the first unknown tag");
-}
-
 }  // namespace rdbkit

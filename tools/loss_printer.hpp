@@ -1,6 +1,5 @@
 #pragma once
 
-#include "command.hpp"
 #include "convert/data_file.hpp"
 #include "snapshot/loss_gate.hpp"
 #include "terminal.hpp"
@@ -14,6 +13,5 @@ LossCallback loss_printer(bool allow_loss, ProgressBar& progress);
 
 // Shows progress, and speaks up about bytes that follow a snapshot. If those are data, leaving them out is a loss.
 ReadingOptions reading_options(bool allow_loss, bool try_newer, ProgressBar& progress);
-void declare_try_newer(Arguments& arguments, bool& try_newer);
 
 }  // namespace rdbkit

@@ -1,11 +1,12 @@
 #include "options.hpp"
 
 #include <algorithm>
-#include <chrono>
 
+#include "base/clock.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "snapshot/cluster.hpp"
+#include "snapshot/dialect.hpp"
 
 namespace rdbkit {
 namespace {
@@ -33,11 +34,6 @@ void parse_slots(const std::string& list, std::vector<SlotRange>& ranges) {
         {first, dash == std::string::npos ? first : parse_count(range.substr(dash + 1), first, slot_count - 1)});
     start += range.size() + 1;
   }
-}
-
-UnixMs now() {
-  using namespace std::chrono;
-  return duration_cast<milliseconds>(system_clock::now().time_since_epoch()).count();
 }
 
 }  // namespace
@@ -69,6 +65,11 @@ void declare_output(Arguments& arguments, OutputChoice& output, const std::strin
 
 void declare_allow_loss(Arguments& arguments, bool& allow_loss) {
   arguments.flag("--allow-loss", allow_loss, "Drop and list what the output cannot hold, instead of failing");
+}
+
+void declare_try_newer(Arguments& arguments, bool& try_newer) {
+  arguments.flag("--try-newer", try_newer,
+                 "Read an RDB version newer than rdbkit knows, up to the first unknown tag");
 }
 
 void declare_target(Arguments& arguments, const Release*& target, const std::string& help) {
@@ -106,7 +107,7 @@ void declare_filters(Arguments& arguments, Filter& filter) {
   arguments.repeatable(
       "--drop-module", "NAME", "No values and no aux data of this module type, such as ReJSON-RL",
       [&](const std::string& name) {
-        if (!pack_module_name(name, 9)) {
+        if (!pack_module_name(name, 9) && !is_foreign_type(name)) {
           fail(ErrorCode::bad_argument,
                "{} is not the nine-character name of a module type; `rdbkit validate` lists those of a file",
                in_quotes(name));
@@ -115,7 +116,7 @@ void declare_filters(Arguments& arguments, Filter& filter) {
       });
   arguments.option("--min-size", "SIZE", "Only keys that take this much server memory or more, such as 10K",
                    [&](const std::string& size) { filter.min_size = parse_size(size); });
-  filter.now = now();
+  filter.now = present_time();
   arguments.flag("--drop-expired", filter.drop_expired, "No keys whose expiry is already past");
 }
 

@@ -51,7 +51,7 @@ void KeyFinder::survey() {
     counts.add({.expires_at_ms = record.expires_at_ms}, now_);
     if (!may_be_expected[fingerprint(record.name)]) return;
     if (const auto wanted = expected_.find(record.name); wanted != expected_.end()) {
-      wanted->second.push_back({record.db, record.offset, KeyFacts::of(record)});
+      wanted->second.push_back({record.db, record.offset, KeyHead::of(record)});
     }
   });
   census_ = std::move(dbs);
@@ -92,7 +92,7 @@ std::vector<KeyFinder::Found> KeyFinder::look_up(std::string_view name) {
     const std::uint64_t offset = number_at(first, 8);
     const Record& key = next_key(file_.read_record_at(offset));
     if (key.name != name) continue;
-    found.push_back({std::prev(db_from_offset_.upper_bound(offset))->second, offset, KeyFacts::of(key)});
+    found.push_back({std::prev(db_from_offset_.upper_bound(offset))->second, offset, KeyHead::of(key)});
   }
   return found;
 }

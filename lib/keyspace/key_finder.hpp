@@ -11,8 +11,8 @@
 namespace rdbkit {
 
 // What a key's record says ahead of its value.
-struct KeyFacts {
-  static KeyFacts of(const Record& key) { return {key.type, key.expires_at_ms, key.idle_s, key.frequency}; }
+struct KeyHead {
+  static KeyHead of(const Record& key) { return {key.type, key.expires_at_ms, key.idle_s, key.frequency}; }
   bool has_expired(UnixMs now) const { return expires_at_ms && *expires_at_ms < now; }
 
   Type type = Type::string;
@@ -30,10 +30,10 @@ class KeyFinder {
   struct Found {
     std::uint64_t db = 0;
     std::uint64_t offset = 0;
-    KeyFacts facts;
+    KeyHead head;
   };
   struct Census {
-    void add(const KeyFacts& key, UnixMs now) {
+    void add(const KeyHead& key, UnixMs now) {
       ++keys;
       expiring += key.expires_at_ms ? 1U : 0U;
       expired += key.has_expired(now) ? 1U : 0U;

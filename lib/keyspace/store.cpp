@@ -47,7 +47,7 @@ Store::Slot& Store::slot(std::uint64_t db, std::string_view key) {
   if (const auto known = database.slots.find(key); known != database.slots.end()) return known->second;
   Slot fresh;
   if (finder_ && !database.is_flushed) fresh.stored = finder_->find(db, key);
-  if (!fresh.stored.empty()) fresh.entry = Entry{fresh.stored.back().facts, fresh.stored.back().offset};
+  if (!fresh.stored.empty()) fresh.entry = Entry{fresh.stored.back().head, fresh.stored.back().offset};
   return database.slots.emplace(key, std::move(fresh)).first->second;
 }
 
@@ -57,7 +57,7 @@ Store::Slot& Store::slot_to_change(std::uint64_t db, std::string_view key) {
   database.uncounted.insert(&changing);
   if (changing.first_change) return changing;
   changing.first_change = changes_++;
-  for (const KeyFinder::Found& old : changing.stored) database.removed.add(old.facts, now_);
+  for (const KeyFinder::Found& old : changing.stored) database.removed.add(old.head, now_);
   return changing;
 }
 
@@ -126,7 +126,7 @@ void Store::for_each_key(std::uint64_t db, const std::function<void(std::string_
   const Database& database = databases_[db];
   if (finder_ && !database.is_flushed) {
     finder_->for_each_record([&](const Record& key) {
-      if (key.kind != RecordKind::key || key.db != db || KeyFacts::of(key).has_expired(now_)) return;
+      if (key.kind != RecordKind::key || key.db != db || KeyHead::of(key).has_expired(now_)) return;
       const auto touched = database.slots.find(key.name);
       if (touched == database.slots.end() || !touched->second.first_change) visit(key.name, key.type);
     });

@@ -10,7 +10,7 @@
 namespace rdbkit {
 
 // A key apart from its name, so that it can be renamed or given an expiry without being decoded.
-struct Entry : KeyFacts {
+struct Entry : KeyHead {
   struct Payload {
     std::string body;  // Without the footer.
     Format format;

@@ -8,7 +8,7 @@
 namespace rdbkit {
 namespace {
 
-constexpr std::uint64_t word = 8;
+constexpr std::uint64_t word_size = 8;
 
 bool is_packed(Encoding encoding) {
   return encoding == Encoding::listpack || encoding == Encoding::ziplist || encoding == Encoding::intset ||
@@ -125,14 +125,14 @@ void KeyMeter::on_hash_field(Element field, Element value, std::optional<UnixMs>
 // A slot is one word, which holds a number or up to seven bytes itself.
 void KeyMeter::on_array_slot(std::uint64_t /*index*/, Element value) {
   ++size_.elements;
-  const bool is_in_slot = canonical_integer(value) || value.bytes().size() < word;
-  value_bytes_ += word + (is_in_slot ? 0 : model_.string(value.bytes().size()));
+  const bool is_in_slot = canonical_integer(value) || value.bytes().size() < word_size;
+  value_bytes_ += word_size + (is_in_slot ? 0 : model_.string(value.bytes().size()));
 }
 
 // Only the module knows what it builds from its items.
 void KeyMeter::on_module_item(const ModuleItem& item) {
   ++size_.elements;
-  value_bytes_ += item.kind == ModuleItem::Kind::string ? model_.allocation(item.text.size()) : word;
+  value_bytes_ += item.kind == ModuleItem::Kind::string ? model_.allocation(item.text.size()) : word_size;
 }
 
 void KeyMeter::finish_quicklist() {
@@ -188,10 +188,10 @@ void KeyMeter::close_stream_node() {
 void KeyMeter::on_stream_group(const StreamGroup& group) {
   const std::uint64_t empty_tree = IdTree().bytes(model_);
   if (!std::exchange(has_groups_, true)) value_bytes_ += empty_tree;
-  value_bytes_ += IdTree::bytes_for_name(model_, group.name) + model_.allocation(5 * word) + empty_tree;
+  value_bytes_ += IdTree::bytes_for_name(model_, group.name) + model_.allocation(5 * word_size) + empty_tree;
   for (const StreamConsumer& consumer : group.consumers) {
     value_bytes_ += IdTree::bytes_for_name(model_, consumer.name) + model_.string(consumer.name.size()) +
-                    model_.allocation((model_.release().has(Layout::stream_3) ? 4 : 3) * word);
+                    model_.allocation((model_.release().has(Layout::stream_3) ? 4 : 3) * word_size);
   }
   group_pending_ = {};
   consumers_pending_.assign(group.consumers.size(), {});
@@ -199,7 +199,7 @@ void KeyMeter::on_stream_group(const StreamGroup& group) {
 
 // The time, count and owner of a delivery are found through the trees of both the group and the owner.
 void KeyMeter::on_stream_pending(const StreamGroup& /*group*/, const PendingEntry& entry) {
-  value_bytes_ += model_.allocation(3 * word);
+  value_bytes_ += model_.allocation(3 * word_size);
   group_pending_.add(model_, entry.id);
   if (entry.consumer) consumers_pending_.at(*entry.consumer).add(model_, entry.id);
 }
@@ -215,12 +215,12 @@ void KeyMeter::on_stream_producer(std::string_view name) {
 
 // The request's ID, the entry's, and a link, behind a bucket and its own link.
 void KeyMeter::on_stream_request(std::string_view request_id, StreamId /*entry*/) {
-  value_bytes_ += model_.allocation(4 * word + request_id.size()) + 2 * word;
+  value_bytes_ += model_.allocation(4 * word_size + request_id.size()) + 2 * word_size;
 }
 
 void KeyMeter::finish_stream() {
   close_stream_node();
-  const std::uint64_t head = model_.allocation((model_.release().has(Layout::stream_2) ? 10 : 5) * word);
+  const std::uint64_t head = model_.allocation((model_.release().has(Layout::stream_2) ? 10 : 5) * word_size);
   value_bytes_ += head + std::exchange(stream_index_, {}).bytes(model_);
   has_groups_ = false;
 }
