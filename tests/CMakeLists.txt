@@ -19,6 +19,7 @@ endforeach()
 
 foreach(example list_keys rank_player write_list)
   add_executable(${example} examples/${example}.cpp)
+  unite_by_folder(${example})
   target_link_libraries(${example} PRIVATE rdbkit::core)
 endforeach()
 add_test(NAME examples COMMAND sh -c
@@ -38,6 +39,7 @@ endforeach()
 
 if(NOT RDBKIT_SANITIZE)
   add_executable(bare_sax bench/bare_sax.cpp)
+  unite_by_folder(bare_sax)
   target_link_libraries(bare_sax PRIVATE nlohmann_json::nlohmann_json)
   # Only to see that the benchmark still runs and finds its answers right. Nothing here depends on a time.
   add_test(NAME bench/run.py COMMAND ${RDBKIT_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/bench/run.py

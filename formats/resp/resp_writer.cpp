@@ -21,11 +21,11 @@ std::string resp_select(std::uint64_t db) {
 // HSET takes several fields from Redis 4.0 on.
 std::string_view hash_set_command(const Release& release) { return release.has(8) ? "HSET" : "HMSET"; }
 
-RespWriter::RespWriter(Output& out, const Release* release, const Settings& settings)
+RespWriter::RespWriter(Output& out, const Release* release, Settings settings)
     : out_(out),
       has_release_(release != nullptr),
       release_(has_release_ ? *release : oldest_writer_of(newest_redis)),
-      settings_(settings),
+      settings_(std::move(settings)),
       batch_(out) {
   // The newest release only stands in until a value's own is known, and must not alter it meanwhile.
   if (!has_release_) release_.checks_stream_counters = false;

@@ -15,7 +15,7 @@ std::string_view hash_set_command(const Release& release);
 class RespWriter final : private ValueVisitor {
  public:
   // With no release, each record gets the commands of the oldest one that holds it.
-  RespWriter(Output& out, const Release* release, const Settings& settings);
+  RespWriter(Output& out, const Release* release, Settings settings);
 
   Encoder::Losses write(const Record& record, RecordReader& reader);
 

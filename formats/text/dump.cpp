@@ -9,6 +9,7 @@
 #include "snapshot/decoder.hpp"
 #include "snapshot/function_header.hpp"
 #include "snapshot/render.hpp"
+#include "snapshot/wrapping.hpp"
 #include "text/value_text.hpp"
 
 namespace rdbkit {
@@ -103,8 +104,7 @@ class DumpWriter final : public RecordWriter {
       case RecordKind::header:
         line_ = fmt::format("{}: {}", colours_.paint(colours_.bold, printable(reader.place().file)),
                             describe(record.format));
-        for (auto layer = options_.wrapping.rbegin(); layer != options_.wrapping.rend(); ++layer)
-          line_ += " in " + *layer;
+        line_ += wrapping_text(options_.wrapping);
         return;
       case RecordKind::aux:
         if (!is_slot_info(record) || options_.full) describe_aux(record);

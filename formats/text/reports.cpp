@@ -21,7 +21,7 @@ std::string verdict(const ValidationReport& report, const Palette& colours) {
   if (!report.format) return text;
   std::string form = describe(*report.format);
   if (!name_of(report.dialect).empty()) form += fmt::format(" of {}", name_of(report.dialect));
-  for (auto layer = report.wrapping.rbegin(); layer != report.wrapping.rend(); ++layer) form += " in " + *layer;
+  form += wrapping_text(report.wrapping);
   return fmt::format("{} ({}, {}{})", text, form, counted(report.keys, "key"),
                      !report.read_to_end   ? " up to the damage; the rest could not be checked"
                      : report.has_checksum ? ""

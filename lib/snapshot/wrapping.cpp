@@ -121,6 +121,12 @@ std::vector<std::string> unwrap_compression(InputFile& file) {
   return layers;
 }
 
+std::string wrapping_text(const std::vector<std::string>& layers) {
+  std::string text;
+  for (const std::string& layer : layers) text.insert(0, " in " + layer);
+  return text;
+}
+
 std::optional<ReplicationFraming> unwrap_replication(InputFile& file) {
   std::string_view rest = file.opening();
   const auto take_line = [&] {

@@ -11,6 +11,9 @@ namespace rdbkit {
 // Returns the names of the layers, outermost first.
 std::vector<std::string> unwrap_compression(InputFile& file);
 
+// " in LZ4 in Valkey envelope"
+std::string wrapping_text(const std::vector<std::string>& layers);
+
 // What a primary sends ahead of the snapshot, perhaps after keep-alive newlines and a +FULLRESYNC line:
 //
 //   $<size>\r\n  snapshot          $EOF:<40 characters>\r\n  snapshot  <the same 40 characters>
