@@ -3,6 +3,7 @@ project(rdbkit VERSION 0.1.0 LANGUAGES CXX)
 
 option(RDBKIT_BUILD_PROGRAM "Build the rdbkit program" ${PROJECT_IS_TOP_LEVEL})
 option(RDBKIT_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(RDBKIT_INSTALL "Add the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
 option(RDBKIT_WERROR "Treat warnings as errors" OFF)
 set(RDBKIT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -28,6 +29,9 @@ if(RDBKIT_SANITIZE)
   add_compile_options(-fsanitize=${RDBKIT_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${RDBKIT_SANITIZE})
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND RDBKIT_SANITIZE MATCHES address)
+    add_link_options(-no-pie -static-libasan -static-libubsan)  # The tests start the program thousands of times.
+  endif()
 endif()
 
 # With CMAKE_UNITY_BUILD, each folder of a target is compiled as one file. Most of the time for a small file goes into
@@ -55,4 +59,7 @@ if(RDBKIT_BUILD_PROGRAM)
     enable_testing()
     add_subdirectory(tests)
   endif()
+endif()
+if(RDBKIT_INSTALL)
+  add_subdirectory(package)
 endif()

@@ -1,0 +1,43 @@
+# Makes the man page out of the program's own help, so that the two cannot disagree.
+#   cmake -DPROGRAM=build/rdbkit -DOUTPUT=rdbkit.1 -P manual.cmake
+
+function(ask answer)
+  execute_process(COMMAND ${PROGRAM} ${ARGN} OUTPUT_VARIABLE text COMMAND_ERROR_IS_FATAL ANY)
+  set(${answer} "${text}" PARENT_SCOPE)
+endfunction()
+
+function(help_as_roff roff)
+  ask(text ${ARGN} --help)
+  string(REPLACE "\\" "\\e" text "${text}")
+  string(REGEX REPLACE "\n   +" "  " text "${text}")  # A description that starts below a long option.
+  string(REGEX REPLACE "\nUsage: ([^\n]*)" "\n.PP\n\\\\fB\\1\\\\fR" text "${text}")
+  string(REGEX REPLACE "\n  (rdbkit [^\n]*)" "\n.nf\n  \\1\n.fi" text "${text}")
+  string(REGEX REPLACE "\n  ([-A-Za-z][^ \n]*( [^ \n]+)*)  +" "\n.TP\n\\\\fB\\1\\\\fR\n" text "${text}")
+  string(REGEX REPLACE "\n\n+([A-Z][^\n]*):\n" "\n.SS \\1\n" text "${text}")
+  string(REGEX REPLACE "\n\n+" "\n.PP\n" text "${text}")
+  string(REGEX REPLACE "\n  ([A-Z])" "\n\\1" text "${text}")
+  string(REPLACE "\n.fi\n.nf" "" text "${text}")
+  string(REPLACE "-" "\\-" text "${text}")
+  string(REPLACE "'" "\\(aq" text "${text}")
+  string(REPLACE "`" "\\(ga" text "${text}")
+  string(STRIP "${text}" text)
+  set(${roff} "${text}\n" PARENT_SCOPE)
+endfunction()
+
+ask(version --version)
+string(STRIP "${version}" version)
+help_as_roff(overview)
+set(page ".TH RDBKIT 1 \"\" \"${version}\"\n.SH NAME\nrdbkit \\- work with Redis and Valkey snapshots\n")
+string(APPEND page ".SH DESCRIPTION\n${overview}")
+
+ask(help --help)
+string(REGEX MATCHALL "\n  [a-z]+  " commands "${help}")
+foreach(command IN LISTS commands)
+  string(STRIP "${command}" command)
+  string(TOUPPER ${command} title)
+  help_as_roff(section ${command})
+  string(APPEND page ".SH ${title}\n${section}")
+endforeach()
+
+string(APPEND page ".SH SEE ALSO\nThe manual in share/doc/rdbkit, and\n.BR \"rdbkit\\-fleet \\-\\-help\" .\n")
+file(WRITE ${OUTPUT} "${page}")
