@@ -4,13 +4,23 @@ pkg_check_modules(lzf REQUIRED IMPORTED_TARGET liblzf)
 # The system's Python comes first, since it is the one that has Debian's python3-jsonschema.
 find_program(RDBKIT_PYTHON python3 HINTS /usr/bin REQUIRED)
 
+add_library(fuzz_targets OBJECT fuzz/targets.cpp fuzz/libfuzzer_main.cpp)
+target_include_directories(fuzz_targets PRIVATE .)
+target_compile_options(fuzz_targets PRIVATE $<$<CONFIG:Release>:-O1>)
+target_link_libraries(fuzz_targets PUBLIC rdbkit::formats)
+unite_by_folder(fuzz_targets)
+if(RDBKIT_SANITIZE MATCHES fuzzer)
+  add_executable(fuzzer)
+  target_link_libraries(fuzzer PRIVATE fuzz_targets -fsanitize=fuzzer)
+endif()
+
 file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)
 add_executable(unit_tests main.cpp support/helpers.cpp ${sources})
 target_include_directories(unit_tests PRIVATE .)
 target_compile_definitions(unit_tests PRIVATE
   RDBKIT_TESTDATA="${PROJECT_SOURCE_DIR}/testdata" DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_compile_options(unit_tests PRIVATE $<$<CONFIG:Release>:-O1>)  # It compiles in half the time.
-target_link_libraries(unit_tests PRIVATE rdbkit::formats doctest::doctest nlohmann_json::nlohmann_json PkgConfig::lzf)
+target_link_libraries(unit_tests PRIVATE fuzz_targets doctest::doctest nlohmann_json::nlohmann_json PkgConfig::lzf)
 unite_by_folder(unit_tests)
 foreach(source IN LISTS sources)
   file(RELATIVE_PATH name ${CMAKE_CURRENT_SOURCE_DIR} ${source})
@@ -27,14 +37,16 @@ add_test(NAME examples COMMAND sh -c
 set_tests_properties(examples PROPERTIES PASS_REGULAR_EXPRESSION "^listpack 1\n0 list queue\n0 zset scores\n$")
 
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
-option(RDBKIT_ALL_TESTS "Add the tests that need Chromium and Dask" OFF)
+option(RDBKIT_ALL_TESTS "Add the tests that need Chromium, Dask and Debian's packaging tools" OFF)
 if(NOT RDBKIT_ALL_TESTS)
-  list(FILTER scripts EXCLUDE REGEX "^(browser|fleet)/")
+  list(FILTER scripts EXCLUDE REGEX "^(browser|fleet|package)/")
 endif()
+# These halve the time of a short run. The unit tests still look for leaks, which matter only in the library.
+set(quick_sanitizer ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0:quarantine_size_mb=16)
 foreach(script IN LISTS scripts)
   add_test(NAME ${script} COMMAND ${RDBKIT_PYTHON} -B -m unittest ${script} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(${script} PROPERTIES
-    ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>;RDBKIT_SANITIZE=${RDBKIT_SANITIZE}")
+    ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>;RDBKIT_SANITIZE=${RDBKIT_SANITIZE};${quick_sanitizer}")
 endforeach()
 
 if(NOT RDBKIT_SANITIZE)

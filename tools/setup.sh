@@ -19,7 +19,10 @@ test_needs=(
   jq=command:jq sqlite3=command:sqlite3
 )
 # shellcheck disable=SC2034  # Likewise.
-further_test_needs=(chromium=command:chromium python3-distributed=python:distributed python3-cryptography=python:cryptography)
+further_test_needs=(
+  chromium=command:chromium python3-distributed=python:distributed python3-cryptography=python:cryptography
+  dpkg-dev=command:dpkg-shlibdeps file=command:file git=command:git
+)
 
 is_present() {
   local name=${1#*:}
@@ -27,6 +30,7 @@ is_present() {
     command:*) command -v "$name" ;;
     library:*) pkg-config --exists "$name" ;;
     header:*) printf '#if !__has_include(<%s>)\n#error\n#endif\n' "$name" | c++ -E -x c++ - ;;
+    fuzzer:*) compgen -G "$("$name" -print-resource-dir)/lib/*/libclang_rt.fuzzer*" ;;
     python:*) /usr/bin/python3 -c "import $name" ;;
   esac >/dev/null 2>&1
 }
