@@ -149,4 +149,9 @@ std::vector<std::string> first_member_names(std::string_view opening) {
   return names;
 }
 
+// The parser would pass over a byte-order mark, and stop at a zero byte.
+bool is_one_json_value(std::string_view text) {
+  return !text.starts_with('\xEF') && text.find('\0') == std::string_view::npos && nlohmann::json::accept(text);
+}
+
 }  // namespace rdbkit

@@ -43,4 +43,6 @@ void read_json_documents(Input text, const std::function<void(const JsonNode&)>&
 // The names in the first object of a text that may be cut off anywhere. That object may be within an array.
 std::vector<std::string> first_member_names(std::string_view opening);
 
+bool is_one_json_value(std::string_view text);
+
 }  // namespace rdbkit

@@ -129,13 +129,6 @@ void Tape::record(Input& input) {
                             expect_nothing_after);
 }
 
-// The parser would pass over a byte-order mark, and stop at a zero byte.
-bool is_one_json_value(std::string_view text) {
-  if (text.starts_with('\xEF') || text.find('\0') != std::string_view::npos) return false;
-  Input input(text);
-  return nlohmann::json::accept(InputIterator{&input}, InputIterator());
-}
-
 UnixMs Tape::checked_expiry(UnixMs time) {
   if (!looks_like_seconds(time) || is_true(Member::expiry_is_ms)) return time;
   fail(ErrorCode::bad_expiry,

@@ -124,8 +124,6 @@ class TokenReader {
 // The member, or a bad_json that says `owner` needs it.
 TokenReader& required(std::optional<TokenReader>& member, std::string_view owner, std::string_view name);
 
-bool is_one_json_value(std::string_view text);
-
 class Tape {
  public:
   // Parses the object that `input` is at, and reads no further. Throws bad_json.

@@ -5,7 +5,7 @@
 
 #include "base/clock.hpp"
 #include "base/numbers.hpp"
-#include "json/tape.hpp"
+#include "json/document.hpp"
 
 namespace rdbkit {
 namespace {

@@ -48,7 +48,7 @@ void KeyFinder::survey() {
     Census& counts = db->second;
     if (record.kind == RecordKind::size_hint) ++counts.size_hints;
     if (record.kind != RecordKind::key) return;
-    counts.add({.expires_at_ms = record.expires_at_ms}, now_);
+    counts.add(record.expires_at_ms, now_);
     if (!may_be_expected[fingerprint(record.name)]) return;
     if (const auto wanted = expected_.find(record.name); wanted != expected_.end()) {
       wanted->second.push_back({record.db, record.offset, KeyHead::of(record)});

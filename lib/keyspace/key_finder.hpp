@@ -33,10 +33,10 @@ class KeyFinder {
     KeyHead head;
   };
   struct Census {
-    void add(const KeyHead& key, UnixMs now) {
+    void add(const std::optional<UnixMs>& expires_at_ms, UnixMs now) {
       ++keys;
-      expiring += key.expires_at_ms ? 1U : 0U;
-      expired += key.has_expired(now) ? 1U : 0U;
+      expiring += expires_at_ms ? 1U : 0U;
+      expired += expires_at_ms && *expires_at_ms < now ? 1U : 0U;
     }
 
     std::uint64_t keys = 0;

@@ -57,7 +57,7 @@ Store::Slot& Store::slot_to_change(std::uint64_t db, std::string_view key) {
   database.uncounted.insert(&changing);
   if (changing.first_change) return changing;
   changing.first_change = changes_++;
-  for (const KeyFinder::Found& old : changing.stored) database.removed.add(old.head, now_);
+  for (const KeyFinder::Found& old : changing.stored) database.removed.add(old.head.expires_at_ms, now_);
   return changing;
 }
 
@@ -103,7 +103,7 @@ Store::Census Store::census(std::uint64_t db) {
       added.expiring -= *expiring ? 1U : 0U;
     }
     if (!changed->entry || changed->entry->is_gone(now_)) continue;
-    added.add(*changed->entry, now_);
+    added.add(changed->entry->expires_at_ms, now_);
     changed->is_counted_as_expiring = changed->entry->expires_at_ms.has_value();
   }
   Census counts;

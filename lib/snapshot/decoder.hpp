@@ -24,7 +24,7 @@ class Decoder final : public RecordReader {
     std::optional<UnixMs> expires_at_ms;
     std::optional<std::uint64_t> idle_s;
     std::optional<std::uint8_t> frequency;
-    bool no_evict = false;
+    bool no_evict;
     std::optional<std::uint32_t> memcached_flags;
     std::optional<std::uint64_t> mvcc_timestamp;
   };
@@ -106,6 +106,7 @@ class Decoder final : public RecordReader {
   KeyPrefix& prefix();
   bool read_prefix(std::uint8_t tag);
   void read_key(const ValueType& type);
+  void describe_rare_type(const ValueType& type);
   void read_other(std::uint8_t tag);
   void read_key_metadata();
   void read_module_id();
@@ -135,6 +136,7 @@ class Decoder final : public RecordReader {
   bool key_is_known_ = false;
   bool value_is_next_ = false;
   bool in_step_ = true;
+  bool has_rare_members_ = false;  // Whether record_ has more than the next ordinary key will overwrite.
   bool tries_newer_ = false;
   bool has_looked_ahead_ = false;
   std::unique_ptr<KeydbExpiries> keydb_expiries_;

@@ -74,8 +74,8 @@ void Decoder::read_header() {
 }
 
 void Decoder::read_record() {
-  if (record_.kind != RecordKind::key || !metadata_.empty() || !record_.module.empty() || record_.no_evict ||
-      record_.memcached_flags || record_.mvcc_timestamp) [[unlikely]] {
+  if (record_.kind != RecordKind::key || has_rare_members_) [[unlikely]] {
+    has_rare_members_ = false;
     record_ = {};
     metadata_.clear();
     metadata_strings_.clear();
@@ -115,7 +115,7 @@ inline std::uint8_t Decoder::read_tag() {
 }
 
 Decoder::KeyPrefix& Decoder::prefix() {
-  if (!context_.prefix) context_.prefix = KeyPrefix{record_.offset};
+  if (!context_.prefix) context_.prefix.emplace().offset = record_.offset;
   return *context_.prefix;
 }
 
@@ -158,20 +158,28 @@ void Decoder::read_key(const ValueType& type) {
     if (prefix->expires_at_ms) record_.expires_at_ms = *prefix->expires_at_ms;
     if (prefix->idle_s) record_.idle_s = *prefix->idle_s;
     if (prefix->frequency) record_.frequency = *prefix->frequency;
-    record_.no_evict = prefix->no_evict;
-    if (prefix->memcached_flags) record_.memcached_flags = *prefix->memcached_flags;
-    if (prefix->mvcc_timestamp) record_.mvcc_timestamp = *prefix->mvcc_timestamp;
+    if (prefix->no_evict || prefix->memcached_flags || prefix->mvcc_timestamp) [[unlikely]] {
+      has_rare_members_ = true;
+      record_.no_evict = prefix->no_evict;
+      record_.memcached_flags = prefix->memcached_flags;
+      record_.mvcc_timestamp = prefix->mvcc_timestamp;
+    }
     context_.prefix.reset();
   }
-  if (type.type == Type::module && type.module.empty()) read_module_id();
-  if (type.since == dialect_only)
-    context_.dialect = type.layout == Layout::keydb_cron ? Dialect::keydb : Dialect::dragonfly;
-  if (!type.module.empty()) {
-    record_.module = type.module;
-    record_.module_version = type.module == redis_json ? 3 : 0;  // The version that is JSON text.
+  if (type.type == Type::module || type.since == dialect_only) [[unlikely]] {
+    describe_rare_type(type);
   }
   has_looked_ahead_ = false;
   value_is_next_ = true;
+}
+
+void Decoder::describe_rare_type(const ValueType& type) {
+  has_rare_members_ = true;
+  if (type.since == dialect_only)
+    context_.dialect = type.layout == Layout::keydb_cron ? Dialect::keydb : Dialect::dragonfly;
+  if (type.type == Type::module && type.module.empty()) return read_module_id();
+  record_.module = type.module;
+  record_.module_version = type.module == redis_json ? 3 : 0;  // The version that is JSON text.
 }
 
 // 00 00 00 is a key: the empty name with an empty string. Twice in a row it is a duplicate, which no server writes.
@@ -235,6 +243,7 @@ void Decoder::read_key_metadata() {
   if (classes > most_metadata_classes) {
     fail_at(start, ErrorCode::bad_metadata, "a key has {} metadata classes, and 7 is the most", classes);
   }
+  has_rare_members_ = true;
   metadata_.resize(classes);
   for (KeyMetadata& metadata : metadata_) {
     const auto spec = fields_.number<std::uint32_t>("metadata class");

@@ -11,6 +11,7 @@
 #include "encoding/lzf.hpp"
 #include "encoding/roaring.hpp"
 #include "encoding/zipmap.hpp"
+#include "json/document.hpp"
 #include "json/record_reader.hpp"
 #include "json/record_writer.hpp"
 #include "keyspace/commands/session.hpp"
