@@ -60,7 +60,9 @@ class PackageTest(ProgramTest):
         self.call("cpack", "-G", "DEB", "--config", BUILD / "CPackConfig.cmake", "-B", Path("made").absolute())
         package = next(Path("made").glob("rdbkit_*.deb"))
         needs = {need.split()[0] for need in self.call("dpkg-deb", "--field", package, "Depends").split(",")}
-        self.assertLessEqual({"libc6", "libstdc++6", "libzstd1", "zlib1g", "liblz4-1", "libedit2", "libxxhash0"}, needs)
+        self.assertLessEqual(
+            {"libc6", "libstdc++6", "libzstd1", "zlib1g", "liblz4-1", "libedit2", "liblua5.1-0"}, needs
+        )
         self.call("dpkg-deb", "--extract", package, "root")
         usr = Path("root/usr").absolute()
         self.assertIn(": valid (RDB 10, 17 keys)", self.call(usr / "bin/rdbkit", "validate", shutil.copy(SHOP, ".")))
