@@ -278,6 +278,7 @@ bool may_be_dragonfly(InputFile& file) {
       if (tag == opcode::end) break;
       if (is_for_unpacker(tag) || decoder.context().dialect == Dialect::dragonfly) return true;
       const Record& record = *decoder.next();
+      if (record.kind == RecordKind::end) break;  // After an expiry that has no key.
       names_a_release |= record.kind == RecordKind::aux && is_version_field(record);
     }
   } catch (const Error&) {
