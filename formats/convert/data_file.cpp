@@ -10,8 +10,7 @@ namespace {
 // With nothing but space to go by, the name decides: an empty a.jsonl is a data set with no keys, but an empty
 // a.json, dump.rdb or pipe is a failure that must not pass for one.
 bool looks_like_json(std::string_view opening, const std::string& name) {
-  Input text = Input(opening);
-  if (const auto order = utf16_order(opening)) text = utf16_to_utf8(Input(opening), *order);
+  Input text = as_utf8(Input(opening), opening);
   const std::string_view characters = text.peek(opening.size());
   const std::size_t first = characters.find_first_not_of(" \t\r\n\xEF\xBB\xBF");
   if (first != std::string_view::npos && (characters[first] == '{' || characters[first] == '[')) return true;

@@ -7,11 +7,6 @@
 namespace rdbkit {
 namespace {
 
-Input as_utf8(Input text, std::string_view opening) {
-  const std::optional<std::endian> order = utf16_order(opening);
-  return order ? utf16_to_utf8(std::move(text), *order) : std::move(text);
-}
-
 std::uint64_t figure(const JsonNode& node) { return node.count(StatsSum::largest_figure); }
 
 Tally tally_in(const JsonNode& row) {

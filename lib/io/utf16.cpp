@@ -56,4 +56,9 @@ Input utf16_to_utf8(Input text, std::endian order) {
   return Input(std::make_unique<Utf16Source>(std::move(text), order));
 }
 
+Input as_utf8(Input text, std::string_view opening) {
+  const std::optional<std::endian> order = utf16_order(opening);
+  return order ? utf16_to_utf8(std::move(text), *order) : std::move(text);
+}
+
 }  // namespace rdbkit

@@ -15,4 +15,7 @@ std::optional<std::endian> utf16_order(std::string_view opening);
 // refuse.
 Input utf16_to_utf8(Input text, std::endian order);
 
+// The same if text that opens so is UTF-16, and otherwise the text as it is.
+Input as_utf8(Input text, std::string_view opening);
+
 }  // namespace rdbkit

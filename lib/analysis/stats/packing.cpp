@@ -67,8 +67,7 @@ void PackedSizer::end_element() {
 void PackedSizer::add_member(Element member) {
   if (is_intset()) {
     const std::optional<std::int64_t> value = canonical_integer(member);
-    const unsigned width = !value ? 0 : fits_signed(*value, 16) ? 2 : fits_signed(*value, 32) ? 4 : 8;
-    measures_.integer_width = value ? std::max(measures_.integer_width, width) : 0;
+    measures_.integer_width = value ? std::max(measures_.integer_width, intset_width(*value)) : 0;
   }
   add_text(member);
   end_element();
