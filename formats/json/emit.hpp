@@ -15,7 +15,7 @@ void write_any_json_string(Output& out, std::string_view bytes);
 // Whether eight bytes are all ASCII that needs no escape. A subtraction borrows into a byte's high bit just where
 // the byte is below the amount; a borrow can spill into the next byte only from one that fails the test anyway.
 constexpr bool is_plain_json_text(std::uint64_t word) {
-  constexpr std::uint64_t ones = 0x0101010101010101;
+  constexpr std::uint64_t ones = each_byte;
   return ((word | (word - ones * 0x20) | ((word ^ (ones * '"')) - ones) | ((word ^ (ones * '\\')) - ones)) &
           (ones * 0x80)) == 0;
 }
@@ -46,7 +46,7 @@ template <typename Integer>
 void write_quoted_decimal(Output& out, Integer number) {
   char* at = out.reserve(22);
   *at++ = '"';
-  at = std::to_chars(at, at + 20, number).ptr;
+  at = print_decimal(at, number);
   *at++ = '"';
   out.advance_to(at);
 }

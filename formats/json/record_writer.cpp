@@ -1,10 +1,46 @@
 #include "json/record_writer.hpp"
 
+#include <fmt/core.h>
+
 #include "snapshot/format.hpp"
 
 namespace rdbkit {
+namespace {
 
-void JsonRecordWriter::write_head(const Record& record) {
+// Every key has these, so the text of each pair is made once, and copied in a block of constant size.
+void write_type_and_encoding(Output& out, Type type, Encoding encoding) {
+  struct Text {
+    std::array<char, 48> bytes;
+    std::size_t size;
+  };
+  static const auto texts = [] {
+    std::array<std::array<Text, encoding_count>, type_count> all{};
+    for (std::size_t row = 0; row < type_count; ++row) {
+      for (std::size_t column = 0; column < encoding_count; ++column) {
+        std::string text = fmt::format(R"(,"type":"{}")", name_of(static_cast<Type>(row)));
+        if (const auto named = static_cast<Encoding>(column); named != Encoding::automatic) {
+          text += fmt::format(R"(,"encoding":"{}")", name_of(named));
+        }
+        all[row][column].size = text.copy(all[row][column].bytes.data(), sizeof(Text::bytes));
+      }
+    }
+    return all;
+  }();
+  const Text& text = texts[static_cast<std::size_t>(type)][static_cast<std::size_t>(encoding)];
+  char* at = out.reserve(text.bytes.size());
+  std::memcpy(at, text.bytes.data(), text.bytes.size());
+  out.advance_to(at + text.size);
+}
+
+}  // namespace
+
+void JsonRecordWriter::write(const Record& record, RecordReader& reader) {
+  if (!shows(record)) return;
+  reader.part() == RecordReader::Part::first ? open_record(record) : value_.resume(record);
+  if (reader.read_part(value_)) close_record(record);
+}
+
+void JsonRecordWriter::open_record(const Record& record) {
   if (style_.as_array) out_.write(",\n");
   record.kind == RecordKind::key ? write_key_head(record) : write_other_head(record);
   if (!record.module.empty()) {
@@ -13,6 +49,13 @@ void JsonRecordWriter::write_head(const Record& record) {
     out_.write(",\"module_version\":");
     out_.write_decimal(record.module_version);
   }
+  if (has_value(record)) value_.begin(record);
+}
+
+void JsonRecordWriter::close_record(const Record& record) {
+  if (has_value(record)) value_.end();
+  out_.put('}');
+  if (!style_.as_array) out_.put('\n');
 }
 
 bool JsonRecordWriter::shows(const Record& record) const {
@@ -29,8 +72,8 @@ bool JsonRecordWriter::shows(const Record& record) const {
 
 void JsonRecordWriter::write_key_head(const Record& key) {
   JsonObject object(out_);
-  object.number("db", key.db).text("key", key.name).text("type", name_of(key.type));
-  if (!style_.canonical && key.encoding != Encoding::automatic) object.text("encoding", name_of(key.encoding));
+  object.number("db", key.db).text("key", key.name);
+  write_type_and_encoding(out_, key.type, style_.canonical ? Encoding::automatic : key.encoding);
   object.number("expires_at_ms", key.expires_at_ms);
   if (!style_.canonical) object.number("idle_s", key.idle_s).number("frequency", key.frequency);
   if (key.no_evict) object.flag("no_evict", true);

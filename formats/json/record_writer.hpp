@@ -17,26 +17,23 @@ class JsonRecordWriter final : public RecordWriter {
  public:
   JsonRecordWriter(Output& out, const JsonStyle& style) : out_(out), style_(style), value_(out, style.canonical) {}
 
-  void write(const Record& record, RecordReader& reader) override {
-    write_with(record, [&](ValueVisitor& visitor) { reader.read_value(visitor); });
-  }
+  void write(const Record& record, RecordReader& reader) override;
   // read_value(visitor) supplies the value.
   template <typename ReadValue>
   void write_with(const Record& record, ReadValue read_value) {
     if (!shows(record)) return;
-    write_head(record);
-    if (record.kind == RecordKind::key || record.kind == RecordKind::module_aux) {
-      value_.begin(record);
-      read_value(value_);
-      value_.end();
-    }
-    out_.put('}');
-    if (!style_.as_array) out_.put('\n');
+    open_record(record);
+    if (has_value(record)) read_value(value_);
+    close_record(record);
   }
 
  private:
+  static bool has_value(const Record& record) {
+    return record.kind == RecordKind::key || record.kind == RecordKind::module_aux;
+  }
   bool shows(const Record& record) const;
-  void write_head(const Record& record);
+  void open_record(const Record& record);
+  void close_record(const Record& record);
   void write_key_head(const Record& key);
   void write_other_head(const Record& record);
 

@@ -43,9 +43,14 @@ void write_json_module_item(Output& out, const ModuleItem& item) {
   object.close();
 }
 
-void JsonValueWriter::begin(const Record& record) {
+void JsonValueWriter::resume(const Record& record) {
   type_ = record.type;
   has_early_expiry_ = looks_like_seconds(record.expires_at_ms.value_or(0));
+  at_first_item_ = false;
+}
+
+void JsonValueWriter::begin(const Record& record) {
+  resume(record);
   if (type_ == Type::module) documents_.start(record);
   switch (type_) {
     case Type::string: return open(",\"value\":");

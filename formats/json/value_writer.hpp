@@ -19,6 +19,8 @@ class JsonValueWriter final : public ValueVisitor {
   JsonValueWriter(Output& out, bool canonical) : out_(out), canonical_(canonical) {}
 
   void begin(const Record& record);
+  // In place of begin(), for a later part of a value.
+  void resume(const Record& record);
   void end();
 
   void on_string(Element value) override { write_json_element(out_, value); }

@@ -22,11 +22,17 @@ void ValueChecker::check_distinct_name(std::string_view name, std::uint64_t scop
   }
 }
 
-void ValueChecker::on_stream_node(StreamId base, std::uint64_t live_entries) {
+void ValueChecker::check_node_order(StreamId base, std::uint64_t offset) {
   if (const std::optional<StreamId> before = std::max(stream_.base, stream_.last); base <= before) {
-    report(Severity::error, ErrorCode::stream_order, "the node that starts at ID {} follows the ID {}",
-           id_text(base), id_text(before.value_or(base)));
+    report_at(offset, Severity::error, ErrorCode::stream_order,
+              fmt::format("the node that starts at ID {} follows the ID {}", id_text(base),
+                          id_text(before.value_or(base))));
   }
+}
+
+void ValueChecker::on_stream_node(StreamId base, std::uint64_t live_entries) {
+  if (postpones_ && !stream_.base) postponed_.first_node = {base, decoder_->element_offset()};
+  check_node_order(base, decoder_->element_offset());
   if (live_entries == 0) {
     report(counter_severity(), ErrorCode::stream_counters, "a node has no live entry, which Redis 8.8 refuses");
   }

@@ -19,29 +19,30 @@ struct Shared {
   Judge judge;
   FileChecker file_checker;
   KeyCensus census;
+  ValueChecker::LongValue long_value;
 };
 
 class Validator final : public Consumer {
  public:
-  Validator(Shared& shared, const Resources& resources)
-      : shared_(shared), values_(findings_, shared.judge, resources), keys_(shared.census) {}
+  Validator(Shared& shared, const Resources& resources, const Turn& turn)
+      : shared_(shared), turn_(turn), values_(findings_, shared.judge, resources), keys_(shared.census) {}
 
   void begin_batch(RecordReader& reader) override {
     decoder_ = reader.as_decoder();
     values_.watch(*decoder_);
   }
 
-  void consume(const Record& record, RecordReader& reader) override {
-    if (record.kind == RecordKind::key) {
+  void consume(const Record& record, RecordReader& /*reader*/) override {
+    if (record.kind != RecordKind::key) {
+      check_other(record);
+    } else if (decoder_->part() == RecordReader::Part::first) {
       ++count_.keys;
       count_.expiring += record.expires_at_ms ? 1U : 0U;
-      keys_.add(record, reader.line());
+      keys_.add(record, std::nullopt);
       check_slot(record);
-    } else {
-      check_other(record);
     }
     note_needs(record);
-    values_.check(record);
+    values_.check_part(record, shared_.long_value, turn_);
     if (const Release* target = shared_.options.target; target != nullptr && !would_lose_) {
       would_lose_ = whole_loss(record, *target) || !partial_losses(record, values_.traits(), *target).empty();
     }
@@ -140,6 +141,7 @@ class Validator final : public Consumer {
   }
 
   Shared& shared_;
+  const Turn& turn_;
   Decoder* decoder_ = nullptr;
   Findings findings_;
   ValueChecker values_;
@@ -196,12 +198,17 @@ ValidationReport validate(SnapshotFile& file, const ValidateOptions& options) {
   const Resources half{options.resources.threads, options.resources.memory_limit / 2};
   KeyCensus::Reopen reopen;
   if (file.file().can_restart()) reopen = [&] { return file.read(); };
-  Shared shared{report, options, judge_of(file.writer(), options.target), {report, options}, {half, reopen}};
+  Shared shared{report,
+                options,
+                judge_of(file.writer(), options.target),
+                {report, options},
+                {half, reopen},
+                ValueChecker::LongValue(half.memory_limit)};
 
   const std::unique_ptr<Decoder> decoder = file.decode();
   try {
     scan(*decoder, options.resources.threads,
-         [&](const Turn&) { return std::make_unique<Validator>(shared, half); });
+         [&](const Turn& turn) { return std::make_unique<Validator>(shared, half, turn); });
     report.read_to_end = true;
     check_trailers(file, *decoder, report.findings);
   } catch (const Error& error) {

@@ -22,16 +22,37 @@ void ValueChecker::watch(Decoder& decoder) {
 }
 
 void ValueChecker::check(const Record& record) {
+  start(record);
+  decoder_->read_value(*this);
+  if (has_elements(record)) finish(record);
+}
+
+void ValueChecker::check_part(const Record& record, LongValue& so_far, const Turn& turn) {
+  const RecordReader::Part part = decoder_->part();
+  if (part == RecordReader::Part::middle) return check_middle_part(record, so_far, turn);
+  if (part == RecordReader::Part::last) {
+    turn.wait();
+    return check_last_part(record, so_far);
+  }
+  start(record);
+  if (!decoder_->read_part(*this)) {
+    turn.wait();
+    so_far.is_damaged = false;
+    hand_on(so_far);
+  } else if (has_elements(record)) {
+    finish(record);
+  }
+}
+
+void ValueChecker::start(const Record& record) {
   traits_ = {};
-  if (record.type == Type::string || record.type == Type::module) return decoder_->read_value(*this);
+  if (!has_elements(record)) return;
   encoding_ = record.encoding;
   packed_ = encoding_ == Encoding::ziplist || encoding_ == Encoding::listpack;
   elements_ = 0;
   stated_min_expiry_.reset();
   if (record.type == Type::stream) stream_ = {};
   repeats_.clear();
-  decoder_->read_value(*this);
-  finish(record);
 }
 
 void ValueChecker::finish(const Record& record) {
@@ -60,7 +81,8 @@ void ValueChecker::report_at(std::uint64_t offset, Severity severity, ErrorCode 
   reported_[kind] = true;
   Place place = decoder_->place();
   place.offset = offset;
-  findings_.add({severity, code, std::move(place), message});
+  Finding finding{severity, code, std::move(place), message};
+  postpones_ ? postponed_.findings.push_back(std::move(finding)) : findings_.add(std::move(finding));
 }
 
 void ValueChecker::on_oddity(ErrorCode code, std::uint64_t offset, const std::string& message) {
@@ -97,7 +119,10 @@ void ValueChecker::on_string(Element value) {
 }
 
 void ValueChecker::check_distinct(Element member, ErrorCode code) {
-  if (repeats_.add(digest_of_element(member), decoder_->element_offset())) [[unlikely]] {
+  const Digest digest = digest_of_element(member);
+  if (postpones_) {
+    postponed_.members.emplace_back(digest, decoder_->element_offset());
+  } else if (repeats_.add(digest, decoder_->element_offset())) [[unlikely]] {
     report(Severity::error, code, "the {} {} appears twice",
            code == ErrorCode::duplicate_field ? "field" : "member", quoted_element(member));
   }

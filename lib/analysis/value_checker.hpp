@@ -30,6 +30,9 @@ class ValueChecker final : public Observer, private ValueVisitor {
   void watch(Decoder& decoder);
   // Reads the value of the decoder's current record. The decoder's errors pass through.
   void check(const Record& record);
+  // The same for a worker, which may be given only a part of the value. All workers pass the same `so_far`.
+  struct LongValue;
+  void check_part(const Record& record, LongValue& so_far, const Turn& turn);
 
   const ValueTraits& traits() const { return traits_; }
   // The tags that were seen for the first time since the last call.
@@ -46,7 +49,7 @@ class ValueChecker final : public Observer, private ValueVisitor {
     std::uint64_t stated_length = 0;
     std::uint64_t groups = 0;
     std::optional<std::uint64_t> entries_added;
-    std::optional<StreamId> base;
+    std::optional<StreamId> base;  // Of the latest node.
     std::optional<StreamId> first;
     std::optional<StreamId> last;
   };
@@ -58,7 +61,18 @@ class ValueChecker final : public Observer, private ValueVisitor {
   }
   void report_at(std::uint64_t offset, Severity severity, ErrorCode code, const std::string& message);
   void check_distinct(Element member, ErrorCode code);
+  void check_node_order(StreamId base, std::uint64_t offset);
+  static bool has_elements(const Record& record) {
+    return record.type != Type::string && record.type != Type::module;
+  }
+  void start(const Record& record);
   void finish(const Record& record);
+
+  // long_value_checks.cpp
+  void check_middle_part(const Record& record, LongValue& so_far, const Turn& turn);
+  void check_last_part(const Record& record, LongValue& so_far);
+  void take_over(LongValue& so_far);
+  void hand_on(LongValue& so_far);
 
   // value_checker.cpp
   void on_oddity(ErrorCode code, std::uint64_t offset, const std::string& message) override;
@@ -107,6 +121,26 @@ class ValueChecker final : public Observer, private ValueVisitor {
   std::optional<UnixMs> stated_min_expiry_;
   UnixMs first_expiry_ = 0;
   StreamState stream_;
+
+  // What a middle part of a value puts off until the parts before it are done.
+  struct Postponed {
+    std::vector<std::pair<Digest, std::uint64_t>> members;
+    std::optional<std::pair<StreamId, std::uint64_t>> first_node;
+    std::vector<Finding> findings;
+  };
+  bool postpones_ = false;
+  Postponed postponed_;
+};
+
+// What the parts of a value have shown so far. Only the worker whose turn it is may use it.
+struct ValueChecker::LongValue {
+  explicit LongValue(std::uint64_t memory_limit) : repeats(memory_limit) {}
+
+  RepeatFinder repeats;
+  std::uint64_t elements = 0;
+  StreamState stream;
+  std::bitset<256> reported;
+  bool is_damaged = false;
 };
 
 }  // namespace rdbkit

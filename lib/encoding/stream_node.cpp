@@ -57,7 +57,7 @@ bool StreamNodeWalker::next(Entry& entry) {
   return true;
 }
 
-Element StreamNodeWalker::take(const char* field) {
+inline Element StreamNodeWalker::take(const char* field) {
   Element element;
   if (!listpack_->next(element)) {
     fail_at(listpack_->position(), ErrorCode::bad_stream, "a stream node ends before its {}", field);
@@ -65,9 +65,13 @@ Element StreamNodeWalker::take(const char* field) {
   return element;
 }
 
-std::int64_t StreamNodeWalker::take_integer(const char* field) {
+inline std::int64_t StreamNodeWalker::take_integer(const char* field) {
   const std::size_t position = listpack_->position();
-  const std::optional<std::int64_t> integer = canonical_integer(take(field));
+  const Element element = take(field);
+  if (element.is_integer()) [[likely]] {
+    return element.integer();
+  }
+  const std::optional<std::int64_t> integer = canonical_integer(element);
   if (!integer) fail_at(position, ErrorCode::bad_stream, "a stream node's {} is not an integer", field);
   return *integer;
 }

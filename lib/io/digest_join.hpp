@@ -1,9 +1,12 @@
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <bit>
+#include <span>
 #include <vector>
 
+#include "base/block_arena.hpp"
 #include "base/digest.hpp"
 #include "io/pipeline.hpp"
 #include "io/spool.hpp"
@@ -36,36 +39,35 @@ class Sighting {
 template <typename Entry>
 class DigestJoin {
  public:
-  explicit DigestJoin(std::uint64_t memory_limit) : memory_limit_(memory_limit), full_blocks_(memory_limit / 2) {}
+  explicit DigestJoin(std::uint64_t memory_limit) : memory_limit_(memory_limit), memory_(block_bytes) {}
 
   void add(Digest digest, const Entry& entry) {
-    Partition& partition = partitions_[digest.low >> 56];
-    partition.open_block.push_back(entry);
-    if (partition.open_block.size() == block_entries) [[unlikely]] {
-      partition.block_offsets.push_back(full_blocks_.size());
-      full_blocks_.out().write({reinterpret_cast<const char*>(partition.open_block.data()), block_bytes});
-      partition.open_block.clear();
+    const std::size_t index = digest.low >> 56;
+    Room& room = rooms_[index];
+    if (room.next == room.end) [[unlikely]] {
+      open_block(partitions_[index], room);
     }
+    __builtin_prefetch(room.next + 4, 1);  // No CPU follows 256 streams by itself.
+    *room.next++ = entry;
   }
 
   // Calls on_repeat(first, later) for each entry whose digest was added before, in the order of adding; it may
   // change `first`. Then calls on_done(first) once for each digest. Both are called from several threads at once.
   template <typename OnRepeat, typename OnDone>
   void resolve(unsigned threads, OnRepeat on_repeat, OnDone on_done) const {
-    if (full_blocks_.size() == 0) threads = 1;
+    if (memory_.used() <= partition_count * block_bytes && spilled_.size() == 0) threads = 1;
     const std::uint64_t most_entries =
         std::max<std::uint64_t>(memory_limit_ / 2 / threads / (sizeof(Entry) + 16), 4096);
     std::atomic<std::size_t> next = 0;
     run_on_threads(threads, [&] {
       Table table;
-      for (std::size_t index = next++; index < partitions_.size(); index = next++) {
-        const Partition& partition = partitions_[index];
-        const std::uint64_t size = partition.block_offsets.size() * block_entries + partition.open_block.size();
+      for (std::size_t index = next++; index < partition_count; index = next++) {
+        const std::uint64_t size = size_of(index);
         // A partition too large for memory is read several times, each for the digests of one remainder.
         const std::uint64_t passes = std::bit_ceil((size + most_entries - 1) / most_entries);
         for (std::uint64_t pass = 0; pass < passes && size > 0; ++pass) {
           table.reset(size / passes);
-          for_each_entry(partition, [&](const Entry& entry) {
+          for_each_entry(index, [&](const Entry& entry) {
             if ((entry.hash() >> 40 & (passes - 1)) != pass) return;
             if (Entry* first = table.find_or_add(entry)) on_repeat(*first, entry);
           });
@@ -79,9 +81,17 @@ class DigestJoin {
   static constexpr std::size_t block_entries = 512;
   static constexpr std::size_t block_bytes = block_entries * sizeof(Entry);
 
+  static constexpr std::size_t partition_count = 256;
+
+  // Its entries are those of the blocks but the last, then those that were spilled, then those of the last block.
   struct Partition {
-    std::vector<Entry> open_block;
-    std::vector<std::uint64_t> block_offsets;
+    std::vector<Entry*> blocks;
+    std::vector<std::uint64_t> spilled_offsets;
+  };
+  // What is left of a partition's last block.
+  struct Room {
+    Entry* next = nullptr;
+    Entry* end = nullptr;
   };
 
   struct Table {
@@ -104,19 +114,41 @@ class DigestJoin {
     }
   };
 
-  template <typename Visit>
-  void for_each_entry(const Partition& partition, Visit visit) const {
-    std::vector<Entry> block(partition.block_offsets.empty() ? 0 : block_entries);
-    for (const std::uint64_t offset : partition.block_offsets) {
-      full_blocks_.read_at(offset, reinterpret_cast<char*>(block.data()), block_bytes);
-      for (const Entry& entry : block) visit(entry);
+  void open_block(Partition& partition, Room& room) {
+    if (partition.blocks.empty() || memory_.used() < memory_limit_ / 2) {
+      partition.blocks.push_back(static_cast<Entry*>(memory_.take_block()));
+    } else {
+      partition.spilled_offsets.push_back(spilled_.size());
+      spilled_.out().write({reinterpret_cast<const char*>(partition.blocks.back()), block_bytes});
     }
-    for (const Entry& entry : partition.open_block) visit(entry);
+    room = {partition.blocks.back(), partition.blocks.back() + block_entries};
+  }
+
+  std::uint64_t size_of(std::size_t index) const {
+    const Partition& partition = partitions_[index];
+    return (partition.blocks.size() + partition.spilled_offsets.size()) * block_entries -
+           static_cast<std::size_t>(rooms_[index].end - rooms_[index].next);
+  }
+
+  template <typename Visit>
+  void for_each_entry(std::size_t index, Visit visit) const {
+    const Partition& partition = partitions_[index];
+    for (const Entry* block : std::span(partition.blocks).first(partition.blocks.size() - 1)) {
+      std::for_each(block, block + block_entries, visit);
+    }
+    std::vector<Entry> copy(partition.spilled_offsets.empty() ? 0 : block_entries);
+    for (const std::uint64_t offset : partition.spilled_offsets) {
+      spilled_.read_at(offset, reinterpret_cast<char*>(copy.data()), block_bytes);
+      std::for_each(copy.begin(), copy.end(), visit);
+    }
+    std::for_each(partition.blocks.back(), rooms_[index].next, visit);
   }
 
   std::uint64_t memory_limit_;
-  std::vector<Partition> partitions_ = std::vector<Partition>(256);
-  Spool full_blocks_;
+  std::array<Room, partition_count> rooms_;
+  std::vector<Partition> partitions_ = std::vector<Partition>(partition_count);
+  BlockArena memory_;
+  Spool spilled_{256 * kib};
 };
 
 }  // namespace rdbkit

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <charconv>
-
 #include "base/buffer.hpp"
-#include "base/bytes.hpp"
+#include "base/decimal.hpp"
 #include "io/stream.hpp"
 
 namespace rdbkit {
@@ -33,8 +31,7 @@ class Output final : public Sink {
   }
   template <typename Integer>
   void write_decimal(Integer number) {
-    char* at = reserve(20);
-    next_ = std::to_chars(at, at + 20, number).ptr;
+    next_ = print_decimal(reserve(20), number);
   }
 
   // To write in place: ask for room, fill some of it, and say where you stopped.

@@ -43,14 +43,16 @@ bool RepeatFinder::add(Digest digest, std::uint64_t place) {
 }
 
 void RepeatFinder::grow() {
+  if (mask_ + 1 == most_slots) return start_joining();
   const std::vector<Seen> earlier = seen_;
   seen_.clear();
-  if (mask_ + 1 < most_slots) {
-    mask_ = 8 * (mask_ + 1) - 1;
-  } else {
-    many_ = std::make_unique<DigestJoin<Sighting>>(memory_limit_);
-  }
+  mask_ = 8 * (mask_ + 1) - 1;
   for (const Seen& seen : earlier) add(seen.digest, seen.place);
+}
+
+void RepeatFinder::start_joining() {
+  many_ = std::make_unique<DigestJoin<Sighting>>(memory_limit_);
+  for (const Seen& seen : seen_) many_->add(seen.digest, {seen.digest, seen.place});
 }
 
 }  // namespace rdbkit

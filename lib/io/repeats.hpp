@@ -34,6 +34,13 @@ class RepeatFinder {
   }
   // True if the digest is known by now to have been added before.
   bool add(Digest digest, std::uint64_t place);
+  // The same, for a caller that cannot name the member anyway. Only finish() tells.
+  void add_unseen(Digest digest, std::uint64_t place) {
+    if (!many_) [[unlikely]] {
+      start_joining();
+    }
+    many_->add(digest, {digest, place});
+  }
   // The earliest repeat among those that add() could not tell.
   std::optional<Repeat> finish(unsigned threads) {
     if (!many_) return std::nullopt;
@@ -55,6 +62,7 @@ class RepeatFinder {
   // A slot is in use only if the entry it names points back to it, so the table never needs wiping.
   bool in_use(std::size_t slot) const { return slots_[slot] < seen_.size() && seen_[slots_[slot]].slot == slot; }
   void grow();
+  void start_joining();
 
   std::uint64_t memory_limit_;
   std::vector<Seen> seen_;

@@ -1,4 +1,4 @@
-// The decoder's control flow: stepping, errors and batches. The layouts of the records are in record_decoder.cpp.
+// The decoder's control flow: stepping and errors. The layouts of the records are in record_decoder.cpp.
 #include "snapshot/decoder.hpp"
 
 namespace rdbkit {
@@ -24,9 +24,11 @@ void Decoder::restart(Input input, const Context& context) {
   fields_.input = std::move(input);
   fields_.take_fault();
   context_ = context;
+  types_ = &value_types_by_tag(context.format);
+  values_.extent = ValueDecoder::Extent::whole;
   stage_ = Stage::records;
   checksum_.reset();
-  value_is_next_ = false;
+  value_is_next_ = part_is_next_ = false;
   in_step_ = true;
 }
 
@@ -57,7 +59,14 @@ void Decoder::guarded(Step step) {
 }
 
 const Record* Decoder::next() {
+  if (part_is_next_) [[unlikely]] {
+    part_is_next_ = false;
+    value_is_next_ = true;
+    fields_.set_skimming(false);
+    return &record_;
+  }
   skip_value();
+  values_.extent = ValueDecoder::Extent::whole;
   if (stage_ == Stage::finished || (!checksum_ && fields_.input.at_end())) return nullptr;
   guarded([&] {
     fields_.set_skimming(false);
@@ -76,8 +85,9 @@ void Decoder::walk_value(ValueVisitor& visitor) {
   if (!may_have_trailing_expiries()) [[likely]] {
     return values_.read(layout_, visitor);
   }
-  const bool merges = !fields_.skimming() && !values_.copying && has_trailing_expiries();
+  const bool merges = !fields_.skimming() && !values_.copying && part() == Part::first && has_trailing_expiries();
   merges ? keydb_expiries_->read_value(values_, layout_, visitor) : values_.read(layout_, visitor);
+  if (values_.extent == ValueDecoder::Extent::opening) return;
   if (KeydbExpiries::pass_over(fields_)) context_.dialect = Dialect::keydb;
 }
 
@@ -95,6 +105,19 @@ bool Decoder::has_trailing_expiries() {
 
 void Decoder::read_value(ValueVisitor& visitor) {
   if (value_is_next_) guarded([&] { walk_value(visitor); });
+}
+
+bool Decoder::read_part(ValueVisitor& visitor) {
+  using Extent = ValueDecoder::Extent;
+  if (batch_was_refused_ && value_is_next_ && part() == Part::first && ValueDecoder::has_parts(layout_) &&
+      !has_rare_members_ && !has_trailing_expiries()) [[unlikely]] {
+    values_.extent = Extent::opening;
+  }
+  read_value(visitor);
+  if (values_.extent != Extent::opening) return values_.extent != Extent::items;
+  values_.extent = Extent::rest;
+  part_is_next_ = true;
+  return false;
 }
 
 void Decoder::skip_value() {
@@ -129,57 +152,6 @@ Place Decoder::place() const {
     place.key = record_.name;
   }
   return place;
-}
-
-std::unique_ptr<RecordReader> Decoder::make_batch_reader() const {
-  return std::make_unique<Decoder>(Input(), name_, Context());
-}
-
-bool Decoder::hand_over_batch(RecordReader& batch_reader) {
-  if (stage_ != Stage::records) return false;
-  Decoder& batch = *batch_reader.as_decoder();
-  const Context start = context_;
-  for (std::size_t size = usual_batch_size; size <= largest_batch_size; size *= 2) {
-    const std::string_view bytes = fields_.input.peek(size).substr(0, size);
-    if (const std::size_t whole = skim_whole_records(bytes); whole > 0) {
-      const std::uint64_t batch_offset = offset();
-      batch.restart(Input(fields_.input.detach(whole, batch.batch_bytes_), batch_offset), start);
-      return true;
-    }
-    if (bytes.size() < size) break;
-  }
-  return false;
-}
-
-// How many of the bytes are whole records, which context_ is moved past. An error only ends the count: if it is
-// more than the end of the bytes, it will come up again when that record is read in earnest.
-std::size_t Decoder::skim_whole_records(std::string_view bytes) {
-  if (!skimmer_) skimmer_ = std::make_unique<Decoder>(Input(), name_, context_);
-  Decoder& skimmer = *skimmer_;
-  const std::uint64_t start = offset();
-  skimmer.restart(Input(bytes, start), context_);
-  ValueVisitor nobody;
-  std::size_t whole = 0;
-  try {
-    while (whole < bytes.size()) {
-      skimmer.fields_.set_skimming(true);
-      skimmer.read_record();
-      if (skimmer.stage_ == Stage::finished) break;
-      if (skimmer.value_is_next_) skimmer.walk_value(nobody);
-      if (skimmer.may_have_trailing_expiries() && skimmer.input().buffered().size() < KeydbExpiries::opening.size())
-        break;
-      if (skimmer.record_.kind == RecordKind::key) {
-        context_.prefix.reset();
-        context_.dialect = skimmer.context_.dialect;
-      } else {
-        context_ = skimmer.context_;
-      }
-      whole = skimmer.offset() - start;
-    }
-  } catch (const Error&) {
-    return whole;
-  }
-  return whole;
 }
 
 }  // namespace rdbkit

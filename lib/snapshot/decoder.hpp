@@ -61,6 +61,13 @@ class Decoder final : public RecordReader {
   const Record* next() override;
   void read_value(ValueVisitor& visitor) override;
   void skip_value() override;
+  bool read_part(ValueVisitor& visitor) override;
+  Part part() const override {
+    using Extent = ValueDecoder::Extent;
+    return values_.extent == Extent::items  ? Part::middle
+           : values_.extent == Extent::rest ? Part::last
+                                            : Part::first;
+  }
   // The current value will be passed over, and not checked, even by copy_value().
   void skim_next_value() { fields_.set_skimming(true); }
   // Checks the value as read_value() does, and gives `sink` its stored bytes: for a module, those after its ID.
@@ -96,7 +103,11 @@ class Decoder final : public RecordReader {
   void guarded(Step step);
   void walk_value(ValueVisitor& visitor);
   bool may_have_trailing_expiries() const;
+
+  // batch_decoder.cpp
+  Decoder& skimmer_for(std::string_view bytes);
   std::size_t skim_whole_records(std::string_view bytes);
+  bool hand_over_part(Decoder& batch);
 
   // record_decoder.cpp
   void read_header();
@@ -128,6 +139,7 @@ class Decoder final : public RecordReader {
   FieldReader fields_;
   ValueDecoder values_{fields_};
   Context context_;
+  const TagIndex* types_ = nullptr;  // Those of the context's format.
   Stage stage_;
   std::optional<ChecksumSink> checksum_;
 
@@ -135,6 +147,7 @@ class Decoder final : public RecordReader {
   Layout layout_ = Layout::string;
   bool key_is_known_ = false;
   bool value_is_next_ = false;
+  bool part_is_next_ = false;  // Of record_, which next() is then to give again.
   bool in_step_ = true;
   bool has_rare_members_ = false;  // Whether record_ has more than the next ordinary key will overwrite.
   bool tries_newer_ = false;
@@ -150,6 +163,7 @@ class Decoder final : public RecordReader {
   std::deque<std::string> metadata_strings_;
 
   Buffer batch_bytes_;
+  bool batch_was_refused_ = false;  // For the length of the record that comes next, or now.
   std::unique_ptr<Decoder> skimmer_;
 };
 

@@ -6,7 +6,6 @@
 #include "base/numbers.hpp"
 #include "encoding/lzf.hpp"
 #include "encoding/stream_node.hpp"
-#include "snapshot/format.hpp"
 
 namespace rdbkit {
 namespace {

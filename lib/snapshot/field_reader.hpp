@@ -12,6 +12,7 @@
 #include "base/buffer.hpp"
 #include "encoding/blob.hpp"
 #include "io/input.hpp"
+#include "snapshot/format.hpp"
 #include "snapshot/observer.hpp"
 
 namespace rdbkit {
@@ -97,6 +98,21 @@ class FieldReader {
   Element unpack(const Stored& string, Buffer& scratch);
   void check_without_unpacking(const Stored& string);
   Element skip_string(const char* field);
+
+  // The stored size of the string at `bytes`, if its lengths have 14 bits at most; else 0. Reads 8 bytes. It does
+  // not branch, since the forms of strings come in no order.
+  static std::size_t size_of_usual_string(const char* bytes) {
+    const auto word = load_big<std::uint64_t>(bytes);
+    const std::uint64_t first = word >> 56;
+    const std::uint64_t is_lzf = first == string_form::lzf ? 1 : 0;
+    const std::uint64_t length = word << 8 * is_lzf;
+    const std::uint64_t is_wide = length >> 62 & 1;
+    const std::uint64_t unpacked_form = (length << (8 + 8 * is_wide) >> 62) * is_lzf;
+    const std::uint64_t size = 1 + is_wide + (length << 2 >> (58 - 8 * is_wide)) + 2 * is_lzf + unpacked_form;
+    const std::uint64_t is_unusual = length >> 63 | unpacked_form >> 1;
+    const std::uint64_t is_integer = first - string_form::int8 <= 2 ? 1 : 0;
+    return (size & (is_unusual - 1)) | (1 + (std::uint64_t{1} << (first & 3))) * is_integer;
+  }
 
   // Reports the `size` bytes that one take() has just consumed.
   void trace(std::size_t size, std::string_view name, const std::string& meaning) const;

@@ -64,8 +64,6 @@ constexpr auto value_types = std::to_array<ValueType>({
     {Layout::keydb_cron, 64, dialect_only, Type::module, Encoding::module, "keydb:cron"},
 });
 
-using TagIndex = std::array<const ValueType*, 256>;
-
 // Of two rows with one tag, the later wins. Dragonfly's early JSON is left to the decoder, which knows the writer.
 constexpr TagIndex index_by_tag(Format newest, bool with_dialects = false) {
   TagIndex index{};
@@ -98,6 +96,8 @@ constexpr auto encoding_names = std::to_array<std::string_view>(
     {"automatic", "string", "linkedlist", "hashtable", "skiplist", "zipmap", "ziplist", "listpack", "intset",
      "quicklist", "stream", "array", "module", "template", "bitmap"});
 
+static_assert(type_names.size() == type_count && encoding_names.size() == encoding_count);
+
 constexpr std::string_view module_alphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
 
 template <typename Enum, typename Names>
@@ -111,9 +111,9 @@ std::optional<Enum> find_name(const Names& names, std::string_view name) {
 
 const ValueType& value_type(Layout layout) { return value_types[static_cast<std::size_t>(layout)]; }
 
-const ValueType* find_value_type(std::uint8_t tag, Format format) {
-  if (format.magic == Format::Magic::valkey) return index_for(valkey_types, newest_valkey, format)[tag];
-  return (format == dialect_format ? dialect_types : index_for(redis_types, newest_redis, format))[tag];
+const TagIndex& value_types_by_tag(Format format) {
+  if (format.magic == Format::Magic::valkey) return index_for(valkey_types, newest_valkey, format);
+  return format == dialect_format ? dialect_types : index_for(redis_types, newest_redis, format);
 }
 
 const ValueType* find_value_type_named(std::string_view module) {

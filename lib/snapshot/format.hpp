@@ -1,6 +1,7 @@
 // The numbers of the RDB format, and the one table of value types.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -128,6 +129,12 @@ enum class Layout : std::uint8_t {
   keydb_cron,
 };
 
+// Whether a value in this encoding is one packed string.
+constexpr bool is_one_blob(Encoding encoding) {
+  return encoding == Encoding::ziplist || encoding == Encoding::listpack || encoding == Encoding::intset ||
+         encoding == Encoding::zipmap;
+}
+
 struct ValueType {
   Layout layout;
   std::uint8_t tag;
@@ -138,10 +145,12 @@ struct ValueType {
 };
 
 const ValueType& value_type(Layout layout);
-// Null if the tag is no value type under this header. Like the servers, this takes the types up to RDB 14 and
+// Null where the tag is no value type under this header. Like the servers, this takes the types up to RDB 14 and
 // Valkey 80 under any version. Later numbers, and those of the dialects, mean different things in different
 // versions.
-const ValueType* find_value_type(std::uint8_t tag, Format format);
+using TagIndex = std::array<const ValueType*, 256>;
+const TagIndex& value_types_by_tag(Format format);
+inline const ValueType* find_value_type(std::uint8_t tag, Format format) { return value_types_by_tag(format)[tag]; }
 const ValueType* find_value_type_named(std::string_view module);
 
 // The first RDB version that has an opcode.
@@ -167,6 +176,8 @@ std::string describe(Format format);                 // RDB 11, Valkey RDB 80
 std::string describe(Type type, Encoding encoding);  // hash (listpack), string
 std::optional<Format> parse_header(std::string_view bytes);
 
+constexpr std::size_t type_count = 8;
+constexpr std::size_t encoding_count = 15;
 std::optional<Type> parse_type(std::string_view name);
 std::optional<Encoding> parse_encoding(std::string_view name);
 // What the parts of a value are called: "field" for a hash.

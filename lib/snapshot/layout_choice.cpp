@@ -26,11 +26,6 @@ std::span<const Layout> candidates(Type type, bool with_expiry) {
   }
 }
 
-bool is_one_blob(Encoding encoding) {
-  return encoding == Encoding::ziplist || encoding == Encoding::listpack || encoding == Encoding::intset ||
-         encoding == Encoding::zipmap;
-}
-
 bool can_hold(Layout layout, const CollectionBuffer& collection, const Release& release) {
   const CollectionBuffer::Measures& measures = collection.measures();
   const Encoding encoding = value_type(layout).encoding;

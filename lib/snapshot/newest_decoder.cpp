@@ -124,16 +124,17 @@ void ValueDecoder::read_bitmap() {
         start));
   }
   read_blob(Encoding::bitmap, "bitmap", [&](std::string_view blob) {
-    // The system gives zeros without touching them, so a sparse bitmap takes little memory.
-    const std::unique_ptr<char, decltype(&std::free)> bytes(
-        static_cast<char*>(std::calloc(expands ? size + 1 : 1, 1)), std::free);
-    if (!bytes) throw std::bad_alloc();
-    walk_roaring(blob, [&](std::uint64_t first, std::uint64_t last) {
+    walk_roaring(blob, [&](std::uint64_t /*first*/, std::uint64_t last) {
       if (last / 8 >= size)
         fail_at(0, ErrorCode::bad_bitmap, "bit {} is set in a bitmap of {}", last, counted(size, "byte"));
-      if (expands) set_bits(bytes.get(), first, last);
     });
-    if (expands) visitor_->on_string(std::string_view(bytes.get(), size));
+    if (!expands) return;
+    // The system gives zeros without touching them, so a sparse bitmap takes little memory.
+    const std::unique_ptr<char, decltype(&std::free)> bytes(static_cast<char*>(std::calloc(size + 1, 1)),
+                                                            std::free);
+    if (!bytes) throw std::bad_alloc();
+    walk_roaring(blob, [&](std::uint64_t first, std::uint64_t last) { set_bits(bytes.get(), first, last); });
+    visitor_->on_string(std::string_view(bytes.get(), size));
   });
 }
 

@@ -30,6 +30,8 @@ class Observer {
   // Lets the decoder check a compressed string value without unpacking it, and so without showing it to the
   // visitor.
   virtual bool needs_string_that_opens_with(std::string_view /*opening*/) { return true; }
+  // In its place, once it has passed.
+  virtual void on_unneeded_string(std::uint64_t /*size*/) {}
 };
 
 // A string of the file that holds a packed encoding.

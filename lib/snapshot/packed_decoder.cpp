@@ -133,7 +133,7 @@ void ValueDecoder::read_zipmap() {
 // version 1   nodes, nodes x ziplist
 // version 2   nodes, nodes x { 1, one item | 2, listpack }
 void ValueDecoder::read_quicklist(Layout layout) {
-  repeat("quicklist node count", [&] {
+  repeat_within_extent("quicklist node count", [&] {
     if (layout == Layout::quicklist_ziplists) return read_quicklist_node(Encoding::ziplist);
     const std::uint64_t kind = fields_.length("quicklist node kind");
     if (kind == quicklist_packed_node) return read_quicklist_node(Encoding::listpack);
@@ -146,15 +146,19 @@ void ValueDecoder::read_quicklist(Layout layout) {
       fault(ErrorCode::bad_quicklist, "a plain quicklist node is empty");
     if (fields_.observer != nullptr) fields_.observer->on_block(text_size(item));
     if (auto* to = visitor()) to->on_list_item(item);
+    return true;
   });
 }
 
-void ValueDecoder::read_quicklist_node(Encoding encoding) {
+// True if the node is seen to have an item.
+bool ValueDecoder::read_quicklist_node(Encoding encoding) {
+  bool has_items = false;
   read_packed(encoding, [&](auto& view) {
     for (Element item; view.next(item);) visitor_->on_list_item(item);
-    if (view.entries_seen() == 0)
-      fields_.note_oddity(ErrorCode::empty_node, element_offset_, "a list node has no items");
+    has_items = view.entries_seen() > 0;
+    if (!has_items) fields_.note_oddity(ErrorCode::empty_node, element_offset_, "a list node has no items");
   });
+  return has_items;
 }
 
 }  // namespace rdbkit

@@ -69,6 +69,7 @@ void Decoder::read_header() {
   if (!is_readable(*format, tries_newer_))
     fail_at(0, ErrorCode::unsupported_version, "{}", unsupported_version_text(*format));
   context_.format = *format;
+  types_ = &value_types_by_tag(*format);
   record_ = {.kind = RecordKind::header, .format = *format};
   stage_ = Stage::records;
 }
@@ -92,7 +93,7 @@ void Decoder::read_record() {
 }
 
 inline const ValueType* Decoder::type_of_tag(std::uint8_t tag) const {
-  const ValueType* type = find_value_type(tag, context_.format);
+  const ValueType* type = (*types_)[tag];
   const bool is_early_json = type != nullptr && type->layout == Layout::set_listpack &&
                              context_.format == dialect_format && context_.expects(type->since);
   return is_early_json ? &value_type(Layout::dragonfly_early_json) : type;
@@ -119,7 +120,7 @@ Decoder::KeyPrefix& Decoder::prefix() {
   return *context_.prefix;
 }
 
-bool Decoder::read_prefix(std::uint8_t tag) {
+inline bool Decoder::read_prefix(std::uint8_t tag) {
   switch (tag) {
     case opcode::expiry_ms: {
       const UnixMs time = fields_.time("expiry");
@@ -140,7 +141,7 @@ bool Decoder::read_prefix(std::uint8_t tag) {
   }
 }
 
-void Decoder::read_key(const ValueType& type) {
+inline void Decoder::read_key(const ValueType& type) {
   layout_ = type.layout;
   record_.name = context_.keys_are_nameless ? "" : fields_.lasting_text(name_bytes_, "key");
   if (record_.name.empty() && type.tag == 0 && offset() == record_.offset + 2) [[unlikely]] {

@@ -11,7 +11,8 @@ namespace rdbkit {
 
 class Decoder;
 
-// Input is cut into batches of about this size. A record too long even for the larger one is read where it lies.
+// Input is cut into batches of about this size. A record too long even for the larger one is read where it lies,
+// unless it is taken in parts.
 constexpr std::size_t usual_batch_size = 256 * kib;
 constexpr std::size_t largest_batch_size = 2 * mib;
 
@@ -25,6 +26,17 @@ class RecordReader {
   // Each at most once for a record. They do nothing if it has no value.
   virtual void read_value(ValueVisitor& visitor) = 0;
   virtual void skip_value() = 0;
+
+  // Like read_value(), but of a collection that is too long for a batch it may give only the start, which has an
+  // element at least, and return false. The same record then comes again for each later part, in a batch of its
+  // own, and this must be called for each. Only the last has what follows a stream's entries.
+  virtual bool read_part(ValueVisitor& visitor) {
+    read_value(visitor);
+    return true;
+  }
+  enum class Part { first, middle, last };
+  // What read_part() will give. For most records the first part is the only one.
+  virtual Part part() const { return Part::first; }
 
   // The current record, for messages.
   virtual Place place() const = 0;

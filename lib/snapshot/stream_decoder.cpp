@@ -14,7 +14,8 @@
 namespace rdbkit {
 
 void ValueDecoder::read_stream(unsigned version) {
-  repeat("stream node count", [&] { read_stream_node(); });
+  repeat_within_extent("stream node count", [&] { return read_stream_node(); });
+  if (extent == Extent::opening || extent == Extent::items) return;
 
   element_offset_ = fields_.input.offset();
   const std::uint64_t length = fields_.length("stream length");
@@ -33,7 +34,8 @@ void ValueDecoder::read_stream(unsigned version) {
   if (version >= 13) read_stream_idempotency();
 }
 
-void ValueDecoder::read_stream_node() {
+// True if the node is seen to have a live entry.
+bool ValueDecoder::read_stream_node() {
   const std::string_view raw = FieldReader::as_text(fields_.element(second_, "stream node ID"), second_);
   if (raw.size() != raw_id_size && visitor() != nullptr) {
     fault(ErrorCode::bad_stream, fmt::format("a stream node's ID has {} bytes, not 16", raw.size()));
@@ -47,6 +49,7 @@ void ValueDecoder::read_stream_node() {
       if (!entry.deleted) visitor_->on_stream_entry(entry.id, entry.fields);
     }
   });
+  return !fields_.skimming() && node_.live_entries() > 0;
 }
 
 void ValueDecoder::read_stream_group(unsigned version) {

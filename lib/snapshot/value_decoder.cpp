@@ -9,6 +9,13 @@
 
 namespace rdbkit {
 
+bool ValueDecoder::has_parts(Layout layout) {
+  const ValueType& type = value_type(layout);
+  return type.encoding == Encoding::linkedlist || type.encoding == Encoding::quicklist ||
+         type.encoding == Encoding::skiplist || type.encoding == Encoding::stream || layout == Layout::set ||
+         layout == Layout::hash;
+}
+
 void ValueDecoder::read(Layout layout, ValueVisitor& visitor) {
   visitor_ = &visitor;
   element_offset_ = fields_.input.offset();
@@ -71,7 +78,10 @@ void ValueDecoder::read_string() {
   if (stored.unpacked_size && fields_.tracer == nullptr &&
       (copying || (fields_.observer != nullptr &&
                    !fields_.observer->needs_string_that_opens_with(lzf_opening(stored.contents.bytes()))))) {
-    return fields_.check_without_unpacking(stored);
+    fields_.check_without_unpacking(stored);
+    if (fields_.observer != nullptr && !fields_.skimming())
+      fields_.observer->on_unneeded_string(*stored.unpacked_size);
+    return;
   }
   const Element value = fields_.unpack(stored, first_);
   if (auto* to = visitor()) to->on_string(value);
@@ -80,21 +90,23 @@ void ValueDecoder::read_string() {
 // count, count x string
 void ValueDecoder::read_plain_items(Type type) {
   const bool list = type == Type::list;
-  repeat(list ? "item count" : "member count", [&] {
+  repeat_within_extent(list ? "item count" : "member count", [&] {
     const Element item = fields_.element(first_, list ? "list item" : "set member");
     if (auto* to = visitor()) list ? to->on_list_item(item) : to->on_set_member(item);
+    return true;
   });
 }
 
 // count, count x { member, score }
 void ValueDecoder::read_plain_zset(Layout layout) {
-  repeat("member count", [&] {
+  repeat_within_extent("member count", [&] {
     const Element member = fields_.lasting_element(first_, "sorted set member");
     const double score = layout == Layout::zset ? fields_.binary_double("score") : fields_.text_double("score");
     if (std::isnan(score) && visitor() != nullptr) {
       fault(ErrorCode::bad_score, fmt::format("the score of {} is NaN", quoted_element(member)));
     }
     if (auto* to = visitor()) to->on_zset_member(member, score);
+    return true;
   });
 }
 
@@ -105,7 +117,7 @@ void ValueDecoder::read_plain_zset(Layout layout) {
 void ValueDecoder::read_plain_hash(Layout layout) {
   const UnixMs earliest = layout == Layout::hash_expiring ? read_earliest_expiry() : 1;
   const bool relative = layout == Layout::hash_expiring || layout == Layout::hash_expiring_rc;
-  repeat("field count", [&] {
+  repeat_within_extent("field count", [&] {
     std::optional<UnixMs> expiry = relative ? read_relative_expiry(earliest) : std::nullopt;
     const Element field = fields_.lasting_element(first_, "hash field");
     Element value;
@@ -118,6 +130,7 @@ void ValueDecoder::read_plain_hash(Layout layout) {
       value = fields_.element(second_, "hash value");
     }
     if (auto* to = visitor()) to->on_hash_field(field, value, expiry);
+    return true;
   });
 }
 

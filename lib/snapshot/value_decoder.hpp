@@ -30,6 +30,19 @@ class ValueDecoder {
   // Where the element being visited starts, or the blob that holds it.
   std::uint64_t element_offset() const { return element_offset_; }
 
+  // Whether the layout is a count and then that many items, elements or nodes, none of which depends on another.
+  static bool has_parts(Layout layout);
+  // How much of such a value the next read() takes.
+  enum class Extent {
+    whole,
+    opening,  // The count, and the items up to the first element. It becomes `whole` if there is no more.
+    items,    // `items_left` items.
+    rest,     // Those, and what follows them.
+  };
+  Extent extent = Extent::whole;
+  // Counts down as items are read. The one being read is among them.
+  std::uint64_t items_left = 0;
+
   // Set while the input has a copy tap. Nobody is then looking at the contents.
   bool copying = false;
   BlobRewriter* rewriter = nullptr;
@@ -43,6 +56,20 @@ class ValueDecoder {
       element_offset_ = fields_.input.offset();
       read_one();
     }
+  }
+  // The same for the items of a value that has parts. read_one() returns whether the item had an element.
+  template <typename ReadOne>
+  void repeat_within_extent(const char* count_name, ReadOne read_one) {
+    if (extent == Extent::whole || extent == Extent::opening) items_left = fields_.length(count_name);
+    while (items_left > 0) {
+      element_offset_ = fields_.input.offset();
+      const bool had_element = read_one();
+      --items_left;
+      if (extent == Extent::opening && had_element && !fields_.skimming()) [[unlikely]] {
+        return;
+      }
+    }
+    if (extent == Extent::opening) extent = Extent::whole;
   }
   // Null once a fault has been noted, so that nothing is visited after it.
   ValueVisitor* visitor() const { return fields_.skimming() ? nullptr : visitor_; }
@@ -78,7 +105,7 @@ class ValueDecoder {
   void read_intset();
   void read_zipmap();
   void read_quicklist(Layout layout);
-  void read_quicklist_node(Encoding encoding);
+  bool read_quicklist_node(Encoding encoding);
 
   // newest_decoder.cpp
   const HashTemplates::Names& find_template(std::uint64_t id, std::uint64_t error_offset) const;
@@ -92,7 +119,7 @@ class ValueDecoder {
 
   // stream_decoder.cpp
   void read_stream(unsigned version);
-  void read_stream_node();
+  bool read_stream_node();
   void read_stream_group(unsigned version);
   void read_stream_idempotency();
 

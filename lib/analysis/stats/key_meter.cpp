@@ -10,11 +10,6 @@ namespace {
 
 constexpr std::uint64_t word_size = 8;
 
-bool is_packed(Encoding encoding) {
-  return encoding == Encoding::listpack || encoding == Encoding::ziplist || encoding == Encoding::intset ||
-         encoding == Encoding::zipmap;
-}
-
 }  // namespace
 
 KeyMeter::KeyMeter(const Release* writer, Allocator allocator, const Settings& settings)
@@ -33,7 +28,7 @@ const KeySize& KeyMeter::measure(const Record& key, RecordReader& reader) {
   blocks_are_shown_ = false;
   if (key.type != Type::string || key.encoding == Encoding::bitmap) {
     size_.memory_bytes = model_.key(key);
-    packed_.start(key.type, is_packed(key.encoding));
+    packed_.start(key.type, is_one_blob(key.encoding));
   }
   read_value(reader);
   switch (key.type) {
@@ -82,10 +77,13 @@ bool KeyMeter::count_unless_in_block() {
   return !blocks_are_shown_;
 }
 
-// A bitmap counts as the block that it is stored in, so the string that it stands for need not be made.
-bool KeyMeter::needs_string_that_opens_with(std::string_view /*opening*/) {
-  return key_->encoding != Encoding::bitmap;
+// Of text, only the size matters. A bitmap counts as the block that it is stored in.
+bool KeyMeter::needs_string_that_opens_with(std::string_view opening) {
+  const bool may_be_integer = opening.empty() || (opening[0] >= '-' && opening[0] <= '9');
+  return may_be_integer && key_->encoding != Encoding::bitmap;
 }
+
+void KeyMeter::on_unneeded_string(std::uint64_t size) { size_.memory_bytes = model_.text_key(*key_, size); }
 
 void KeyMeter::on_string(Element value) { size_.memory_bytes = model_.string_key(*key_, value); }
 
@@ -155,7 +153,7 @@ void KeyMeter::finish_collection(Encoding unpacked, std::uint64_t (MemoryModel::
   const std::optional<PackedSizer::Block> block = packed_.block();
   if (!block) return;
   const std::uint64_t packed_bytes = model_.allocation(block->size);
-  if (is_packed(key_->encoding) || (key_->encoding == Encoding::automatic && block->packing.is_within_limits())) {
+  if (is_one_blob(key_->encoding) || (key_->encoding == Encoding::automatic && block->packing.is_within_limits())) {
     size_.encoding = block->packing.encoding;
     value_bytes_ = packed_bytes;
   } else if (packed_bytes < value_bytes_) {

@@ -37,6 +37,7 @@ class KeyMeter final : private ValueVisitor, private Observer {
   void on_block(std::size_t size) override;
   void on_stream_node(StreamId base, std::uint64_t live_entries) override;
   bool needs_string_that_opens_with(std::string_view opening) override;
+  void on_unneeded_string(std::uint64_t size) override;
 
   void on_string(Element value) override;
   void on_list_item(Element item) override;

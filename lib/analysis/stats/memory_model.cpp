@@ -82,7 +82,10 @@ std::uint64_t MemoryModel::embedded_string_size(std::uint64_t length) const {
 
 std::uint64_t MemoryModel::string_object(Element value, bool may_be_shared) const {
   if (canonical_integer(value)) return may_be_shared && is_shared_integer(value) ? 0 : allocation(object);
-  const std::uint64_t length = value.bytes().size();
+  return text_object(value.bytes().size());
+}
+
+std::uint64_t MemoryModel::text_object(std::uint64_t length) const {
   return release_.embstr.holds(length, 0, false) ? allocation(object + embedded_string_size(length))
                                                  : allocation(object) + string(length);
 }
@@ -104,11 +107,14 @@ std::uint64_t MemoryModel::key(const Record& record) const {
 }
 
 std::uint64_t MemoryModel::string_key(const Record& record, Element value) const {
+  if (!canonical_integer(value)) return text_key(record, value.bytes().size());
   // A server that saves access times evicts by them, and so needs an object for each key.
   const bool may_be_shared = !record.idle_s && !record.frequency;
-  if (!design_.key_in_object) return keyspace_entries(record) + string_object(value, may_be_shared);
-  if (canonical_integer(value)) return key(record);
-  const std::uint64_t length = value.bytes().size();
+  return design_.key_in_object ? key(record) : keyspace_entries(record) + string_object(value, may_be_shared);
+}
+
+std::uint64_t MemoryModel::text_key(const Record& record, std::uint64_t length) const {
+  if (!design_.key_in_object) return keyspace_entries(record) + text_object(length);
   return release_.embstr.holds(length, record.name.size(), record.expires_at_ms.has_value())
              ? allocation(object_with_key(record) + embedded_string_size(length))
              : key(record) + string(length);

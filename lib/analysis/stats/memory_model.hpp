@@ -26,6 +26,8 @@ class MemoryModel {
   // A key's name, its entries in the keyspace and the header of its value. For a string, the value too.
   std::uint64_t key(const Record& record) const;
   std::uint64_t string_key(const Record& record, Element value) const;
+  // The same for a value of this length that is no integer.
+  std::uint64_t text_key(const Record& record, std::uint64_t length) const;
   // What one of a database's two tables, of keys and of expiries, takes beyond the entries that keys are charged.
   std::uint64_t keyspace_table(std::uint64_t keys) const;
 
@@ -69,6 +71,7 @@ class MemoryModel {
     return (length > 0 && length < 32 ? 1U : length < 256 ? 3U : length < 65536 ? 5U : 9U) + length + 1;
   }
   std::uint64_t embedded_string_size(std::uint64_t length) const;
+  std::uint64_t text_object(std::uint64_t length) const;
   std::uint64_t string_object(Element value, bool may_be_shared) const;
   std::uint64_t object_with_key(const Record& record) const;
   std::uint64_t keyspace_entries(const Record& record) const;

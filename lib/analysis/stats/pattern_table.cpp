@@ -5,9 +5,9 @@
 namespace rdbkit {
 
 std::uint16_t& PatternTable::place_of(const Hashed& pattern) {
-  for (std::size_t at = pattern.hash;; ++at) {
+  for (std::size_t at = pattern.digest.high;; ++at) {
     std::uint16_t& place = places_[at % (2 * capacity)];
-    if (place == vacant || patterns_[place].text == pattern.text) return place;
+    if (place == vacant || digests_[place] == pattern.digest) return place;
   }
 }
 
@@ -16,6 +16,7 @@ std::size_t PatternTable::index_of(const Hashed& pattern) {
   if (place == vacant) {
     place = static_cast<std::uint16_t>(patterns_.size());
     patterns_.push_back({std::string(pattern.text), {.has_gap = has_folded_}});
+    digests_.push_back(pattern.digest);
   }
   return place;
 }
@@ -57,9 +58,12 @@ void PatternTable::fold_to(std::size_t most) {
   }
   fold_patterns(patterns_, syntax_, most);
   std::fill(places_.begin(), places_.end(), vacant);
+  digests_.clear();
   for (std::size_t index = 0; index < patterns_.size(); ++index) {
     patterns_[index].count.has_gap &= has_folded_;  // The first fold sees all the keys so far.
-    place_of(Hashed(patterns_[index].text)) = static_cast<std::uint16_t>(index);
+    const Hashed pattern(patterns_[index].text);
+    place_of(pattern) = static_cast<std::uint16_t>(index);
+    digests_.push_back(pattern.digest);
   }
 }
 

@@ -11,12 +11,12 @@ class PatternTable {
  public:
   static constexpr std::size_t most_reported = 1000;
 
-  // A pattern with its hash, which a worker computes before it takes its turn at the table.
+  // A pattern with its digest, which a worker computes before it takes its turn at the table.
   struct Hashed {
-    explicit Hashed(std::string_view pattern) : text(pattern), hash(digest_of(pattern).low) {}
+    explicit Hashed(std::string_view pattern) : text(pattern), digest(digest_of(pattern)) {}
 
     std::string_view text;
-    std::size_t hash;
+    Digest digest;
   };
 
   explicit PatternTable(KeySyntax syntax) : syntax_(std::move(syntax)) {}
@@ -40,6 +40,7 @@ class PatternTable {
 
   KeySyntax syntax_;
   std::vector<Pattern> patterns_;
+  std::vector<Digest> digests_;  // Theirs, which take far less of the cache.
   std::vector<std::uint16_t> places_ = std::vector<std::uint16_t>(2 * capacity, vacant);  // Indexes, by hash.
   std::vector<std::vector<Tally>> lanes_;  // By index, and not yet in patterns_.
   bool has_folded_ = false;
