@@ -22,6 +22,10 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wsign-conver
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   add_compile_options(-Wno-restrict)  # GCC 12 wrongly gives it for `"text" + std::string`.
 endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # It would copy two words that were just stored apart, such as a digest, as one. That stalls the CPU.
+  add_compile_options(-fno-tree-slp-vectorize)
+endif()
 if(RDBKIT_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -45,7 +45,7 @@ class Selector final : public RecordWriter {
   void write(const Record& record, RecordReader& reader) override {
     if (filter_ != nullptr && !passes(*filter_, record, reader)) return;
     if (std::binary_search(losers_.begin(), losers_.end(), record.offset)) return;
-    if (keys_ && record.kind == RecordKind::key) keys_->add(record, reader.line());
+    if (keys_ && record.kind == RecordKind::key) keys_->add(record, &reader);
     if (keys_ && record.kind == RecordKind::function) libraries_.emplace_back(identity_of(record), reader.place());
     writer_->write(record, reader);
   }

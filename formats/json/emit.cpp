@@ -39,11 +39,7 @@ void write_json_double(Output& out, double value) {
   if (std::isinf(value)) return out.write(value > 0 ? "\"inf\"" : "\"-inf\"");
   // Parsers read -0 as the integer 0, and lose its sign.
   if (value == 0 && std::signbit(value)) return out.write("-0.0");
-  DoubleText digits{};
-  const std::size_t size = shortest_text(value, digits).size();
-  char* at = out.reserve(digits.size());
-  std::memcpy(at, digits.data(), digits.size());
-  out.advance_to(at + size);
+  out.advance_to(print_shortest(out.reserve(sizeof(DoubleText)), value));
 }
 
 void write_json_id(Output& out, StreamId id) {

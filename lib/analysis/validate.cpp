@@ -38,7 +38,7 @@ class Validator final : public Consumer {
     } else if (decoder_->part() == RecordReader::Part::first) {
       ++count_.keys;
       count_.expiring += record.expires_at_ms ? 1U : 0U;
-      keys_.add(record, std::nullopt);
+      keys_.add(record);
       check_slot(record);
     }
     note_needs(record);

@@ -18,7 +18,7 @@ std::string_view up_to(const DoubleText& text, const char* end) {
 }
 
 // For 4 to 8 characters, which most scores have. They are put behind zeros in one word, and the point is taken out.
-std::optional<double> parse_decimal_in_word(std::string_view text) {
+double parse_decimal_in_word(std::string_view text) {
   const std::size_t padding = 8 * (8 - text.size());
   std::uint64_t word = (each_byte * '0' & ((std::uint64_t{1} << padding) - 1)) |
                        std::uint64_t{load<std::uint32_t>(text.data())} << padding |
@@ -32,35 +32,7 @@ std::optional<double> parse_decimal_in_word(std::string_view text) {
     decimals = static_cast<std::size_t>(std::countl_zero(up_to_point)) / 8;
   }
   const std::optional<std::uint32_t> digits = parse_eight_digits(word);
-  return digits ? std::optional(*digits / powers_of_ten[decimals]) : std::nullopt;
-}
-
-// Up to 15 digits and a point. Both the digits and the power of ten are exact doubles, so one division rounds
-// right.
-std::optional<double> parse_short_decimal(std::string_view text) {
-  if (text.size() >= 4 && text.size() <= 8) return parse_decimal_in_word(text);
-  if (text.empty() || text.size() > 15) return std::nullopt;
-  std::int64_t digits = 0;
-  std::size_t point = 0;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    if (text[at] >= '0' && text[at] <= '9') {
-      digits = digits * 10 + (text[at] - '0');
-    } else if (text[at] == '.' && point == 0 && at > 0) {
-      point = at;
-    } else {
-      return std::nullopt;
-    }
-  }
-  return static_cast<double>(digits) / powers_of_ten[point == 0 ? 0 : text.size() - point - 1];
-}
-
-// What from_chars() leaves out: a plus sign, leading space, hexadecimal, and results out of range.
-std::optional<double> parse_with_strtod(std::string_view text) {
-  const std::string terminated(text);
-  char* end = nullptr;
-  const double value = strtod_l(terminated.c_str(), &end, c_locale());
-  if (text.empty() || end != terminated.c_str() + terminated.size()) return std::nullopt;
-  return value;
+  return digits ? *digits / powers_of_ten[decimals] : -1;
 }
 
 // Most scores are prices or counts. If a number of thousandths divides back to the very same double, that decimal
@@ -110,25 +82,50 @@ char* print_like_grisu(double value, char* out) {
 
 }  // namespace
 
+// Both the digits and the power of ten are exact doubles, so one division rounds right.
+double parse_short_decimal(std::string_view text) {
+  if (text.size() >= 4 && text.size() <= 8) return parse_decimal_in_word(text);
+  if (text.empty() || text.size() > 15) return -1;
+  std::int64_t digits = 0;
+  std::size_t point = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (text[at] >= '0' && text[at] <= '9') {
+      digits = digits * 10 + (text[at] - '0');
+    } else if (text[at] == '.' && point == 0 && at > 0) {
+      point = at;
+    } else {
+      return -1;
+    }
+  }
+  return static_cast<double>(digits) / powers_of_ten[point == 0 ? 0 : text.size() - point - 1];
+}
+
+std::optional<double> parse_any_double(std::string_view text) {
+  double value = 0;
+  const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error == std::errc() && stop == text.data() + text.size()) return value;
+  // What from_chars() leaves out: a plus sign, leading space, hexadecimal, and results out of range.
+  const std::string terminated(text);
+  char* end = nullptr;
+  value = strtod_l(terminated.c_str(), &end, c_locale());
+  if (text.empty() || end != terminated.c_str() + terminated.size()) return std::nullopt;
+  return value;
+}
+
 locale_t c_locale() {
   static const locale_t locale = newlocale(LC_ALL_MASK, "C", nullptr);
   return locale;
 }
 
-std::optional<double> parse_double(std::string_view text) {
-  if (const auto value = parse_short_decimal(text)) return value;
-  double value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error == std::errc() && end == text.data() + text.size()) return value;
-  return parse_with_strtod(text);
+char* print_shortest(char* out, double value) {
+  if (char* end = print_thousandths(value, out)) return end;
+  char* const limit = out + sizeof(DoubleText);
+  if (is_whole_below(value, 0x1p53)) return std::to_chars(out, limit, static_cast<std::int64_t>(value)).ptr;
+  return std::to_chars(out, limit, value).ptr;
 }
 
 std::string_view shortest_text(double value, DoubleText& text) {
-  if (const char* end = print_thousandths(value, text.data())) return up_to(text, end);
-  if (is_whole_below(value, 0x1p53)) {
-    return up_to(text, std::to_chars(text.data(), &text.back(), static_cast<std::int64_t>(value)).ptr);
-  }
-  return up_to(text, std::to_chars(text.data(), &text.back(), value).ptr);
+  return up_to(text, print_shortest(text.data(), value));
 }
 
 std::string_view server_score_text(double value, ScoreStyle style, DoubleText& text) {

@@ -59,13 +59,24 @@ inline bool same_text(Element left, Element right) {
 // For strtod_l() and its like.
 locale_t c_locale();
 
+// The two halves of parse_double(). The first takes up to 15 digits and a point, and gives -1 for any other text:
+// to return an optional would take longer than the parsing.
+double parse_short_decimal(std::string_view text);
+std::optional<double> parse_any_double(std::string_view text);
+
 // The whole of `text` in strtod() syntax. The result may be NaN.
-std::optional<double> parse_double(std::string_view text);
+inline std::optional<double> parse_double(std::string_view text) {
+  const double value = parse_short_decimal(text);
+  if (value >= 0) return value;
+  return parse_any_double(text);
+}
 
 using DoubleText = std::array<char, 32>;
 
 // The shortest text that reads back as the same double: 1.5, 100, 1e+21, -0, inf.
 std::string_view shortest_text(double value, DoubleText& text);
+// The same, into room of the size of a DoubleText. Returns the end.
+char* print_shortest(char* out, double value);
 
 // How servers print a score: with %.17g up to Redis 7.0, and with as few digits as will do from 7.2 on.
 enum class ScoreStyle { seventeen_digits, shortest };

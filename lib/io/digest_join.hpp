@@ -57,7 +57,7 @@ class DigestJoin {
   void resolve(unsigned threads, OnRepeat on_repeat, OnDone on_done) const {
     if (memory_.used() <= partition_count * block_bytes && spilled_.size() == 0) threads = 1;
     const std::uint64_t most_entries =
-        std::max<std::uint64_t>(memory_limit_ / 2 / threads / (sizeof(Entry) + 16), 4096);
+        std::max<std::uint64_t>(memory_limit_ / 2 / threads / (sizeof(Entry) + 16), 32 * kib);
     std::atomic<std::size_t> next = 0;
     run_on_threads(threads, [&] {
       Table table;

@@ -7,7 +7,9 @@ namespace {
 // How many of the bytes are keys of the commonest shape:  [fc expiry] type name string
 // Only one worker at a time can look for the end of a batch, so this is what limits them all. It decides nothing
 // about the data: each batch is then decoded in full.
-std::size_t size_of_usual_keys(std::string_view bytes, const TagIndex& types) {
+std::size_t size_of_usual_keys(std::string_view bytes, const TagIndex& types, Format format) {
+  // Later blobs have more in front of them, and in a dialect a tag that is too new may have another meaning.
+  const unsigned newest = std::min(format.version, 11U);
   constexpr std::size_t longest_name = 63;
   constexpr std::size_t looked_at = 9 + 2 + longest_name + 8;
   std::size_t whole = 0;
@@ -15,8 +17,8 @@ std::size_t size_of_usual_keys(std::string_view bytes, const TagIndex& types) {
     std::size_t at = whole + 9 * static_cast<std::size_t>(byte_at(&bytes[whole]) == opcode::expiry_ms);
     const ValueType* type = types[byte_at(&bytes[at])];
     const std::size_t name_size = byte_at(&bytes[at + 1]);
-    // From RDB 11 on, some blobs have more in front of them, or another meaning in a dialect.
-    if (type == nullptr || type->since > 10 || !(type->encoding == Encoding::string || is_one_blob(type->encoding)))
+    if (type == nullptr || type->since > newest ||
+        !(type->encoding == Encoding::string || is_one_blob(type->encoding)))
       break;
     if (name_size == 0 || name_size > longest_name) break;
     at += 2 + name_size;
@@ -70,7 +72,7 @@ std::size_t Decoder::skim_whole_records(std::string_view bytes) {
   try {
     while (whole < bytes.size()) {
       if (!context_.prefix) {
-        const std::size_t usual = size_of_usual_keys(bytes.substr(whole), *types_);
+        const std::size_t usual = size_of_usual_keys(bytes.substr(whole), *types_, context_.format);
         skimmer.input().advance(usual);
         whole += usual;
       }

@@ -121,8 +121,8 @@ inline FieldReader::StringHeader FieldReader::peek_string_header(const char* fie
             first);
   }
   if (header.contents_size > longest_string) [[unlikely]] {
-    fail_at(input.offset(), ErrorCode::string_too_long, "the {} claims {} bytes, more than any server writes",
-            field, header.contents_size);
+    fail_at(input.offset(), ErrorCode::string_too_long, "the {} claims {} bytes, and 4 GiB is the most", field,
+            header.contents_size);
   }
   return header;
 }
@@ -132,10 +132,9 @@ FieldReader::Stored FieldReader::stored(const char* field, bool trace_contents) 
   const StringHeader header = peek_string_header(field);
   const std::string_view whole = input.take(header.size + header.contents_size, field);
   const std::string_view contents(whole.data() + header.size, header.contents_size);
-  const Stored string{
-      offset, whole.size(),
-      header.is_integer ? Element(load_signed(contents.data(), contents.size())) : Element(contents),
-      header.unpacked_size};
+  Stored string{offset, whole.size(),
+                header.is_integer ? Element(load_signed(contents.data(), contents.size())) : Element(contents)};
+  if (header.unpacked_size) string.unpacked_size = *header.unpacked_size;  // To copy it whole would stall the CPU.
   if (header.is_integer && contents.size() > 1 &&
       fits_signed(string.contents.integer(), contents.size() == 2 ? 8 : 16)) {
     note_oddity(ErrorCode::wide_form, offset, "an integer takes more bytes than it needs");

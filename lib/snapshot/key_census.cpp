@@ -3,10 +3,11 @@
 namespace rdbkit {
 
 // A spooled name is: offset:u64, line:u64 (0 for none), db:u64, sized name.
-void KeyCensus::Batch::add(const Record& key, std::optional<std::uint64_t> line) {
+void KeyCensus::Batch::add(const Record& key, const RecordReader* reader) {
   keys_.emplace_back(digest_of_key(key), key.offset);
   if (census_.reopen_) return;
-  for (const std::uint64_t number : {key.offset, line.value_or(0), key.db}) names_.out().write_number(number);
+  const std::uint64_t line = reader != nullptr ? reader->line().value_or(0) : 0;
+  for (const std::uint64_t number : {key.offset, line, key.db}) names_.out().write_number(number);
   names_.write_sized(key.name);
 }
 

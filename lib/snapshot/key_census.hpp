@@ -20,7 +20,8 @@ class KeyCensus {
   class Batch {
    public:
     explicit Batch(KeyCensus& census) : census_(census) {}
-    void add(const Record& key, std::optional<std::uint64_t> line);
+    // The reader, if there is one, knows the line.
+    void add(const Record& key, const RecordReader* reader = nullptr);
     // Only in the worker's turn.
     void commit();
 

@@ -52,7 +52,7 @@ struct Writer::State {
     if (key.db > largest_db) fail(ErrorCode::db_out_of_range, "there is no database {}", key.db);
     if (std::exchange(db, key.db) != key.db) out.write(select_bytes(key.db));
     key.offset = out.position();
-    keys.add(key, std::nullopt);
+    keys.add(key);
     keys.commit();
   }
 

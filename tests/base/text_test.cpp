@@ -1,7 +1,10 @@
 #include <cmath>
 #include <cstdio>
 #include <random>
+#include <set>
 
+#include "base/decimal.hpp"
+#include "base/digest.hpp"
 #include "base/display.hpp"
 #include "base/numbers.hpp"
 #include "base/utf8.hpp"
@@ -47,6 +50,54 @@ TEST_CASE("text is an integer only if it prints back the same") {
   }
   for (const std::string_view text : {"", "-", "007", "+1", "-0", "1.0", " 1", "1 ", "9223372036854775808"}) {
     CHECK(!canonical_integer(text));
+  }
+}
+
+TEST_CASE("integers are printed as the standard library would") {
+  const auto check = [](auto number) {
+    std::array<char, 20> text{};
+    REQUIRE(std::string(text.data(), print_decimal(text.data(), number)) == std::to_string(number));
+  };
+  for (int number = -9; number < 20000; ++number) check(number);
+  for (std::uint64_t power = 1; power < UINT64_MAX / 10; power *= 10) {
+    for (const std::uint64_t number : {power - 1, power, power + 1, power * 10 - 1}) check(number);
+  }
+  std::mt19937_64 random(1);
+  for (int round = 0; round < 50000; ++round) check(random() >> round % 64);
+  check(INT64_MIN);
+  check(UINT64_MAX);
+}
+
+TEST_CASE("all short mixes of digits, points and their neighbours are parsed as the C library would") {
+  constexpr std::string_view characters = "09./:\xae";
+  std::size_t disagreements = 0;
+  for (std::size_t mix = 1; mix < 7 * 7 * 7 * 7 * 7 * 7; ++mix) {
+    std::string text = mix % 2 == 0 ? "" : "123";
+    for (std::size_t rest = mix; rest > 0; rest /= 7) text += rest % 7 == 6 ? '5' : characters[rest % 7];
+    char* end = nullptr;
+    const double value = std::strtod(text.c_str(), &end);
+    disagreements += parse_double(text) != (*end == '\0' ? std::optional(value) : std::nullopt) ? 1U : 0U;
+  }
+  CHECK(disagreements == 0);
+}
+
+TEST_CASE("a digest depends on each byte and on the size, and not on whether an integer is stored as text") {
+  std::set<std::pair<std::uint64_t, std::uint64_t>> digests;
+  std::size_t texts = 0;
+  for (std::size_t size = 0; size <= 20; ++size) {
+    for (const char filler : {'\0', '1', 'a'}) {
+      for (std::size_t changed = 0; changed <= size; ++changed, ++texts) {
+        std::string text(size, filler);
+        if (changed < size) text[changed] = static_cast<char>(filler + 1);
+        const Digest digest = digest_of_element(text);
+        digests.emplace(digest.high, digest.low);
+      }
+    }
+  }
+  CHECK(digests.size() == texts - 2);  // The empty text came three times.
+  for (std::int64_t number = 1; number < INT64_MAX / 7; number *= -7) {
+    CHECK(digest_of_element(std::to_string(number)) == digest_of_element(Element(number)));
+    if (number < INT64_MIN / 7) break;
   }
 }
 
