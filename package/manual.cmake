@@ -9,7 +9,7 @@ endfunction()
 function(help_as_roff roff)
   ask(text ${ARGN} --help)
   string(REPLACE "\\" "\\e" text "${text}")
-  string(REGEX REPLACE "\n   +" "  " text "${text}")  # A description that starts below a long option.
+  string(REGEX REPLACE "\n   +" " " text "${text}")  # The further lines of a description.
   string(REGEX REPLACE "\nUsage: ([^\n]*)" "\n.PP\n\\\\fB\\1\\\\fR" text "${text}")
   string(REGEX REPLACE "\n  (rdbkit [^\n]*)" "\n.nf\n  \\1\n.fi" text "${text}")
   string(REGEX REPLACE "\n  ([-A-Za-z][^ \n]*( [^ \n]+)*)  +" "\n.TP\n\\\\fB\\1\\\\fR\n" text "${text}")

@@ -22,6 +22,18 @@ constexpr const char* closing_help = R"(Examples:
 `rdbkit COMMAND --help` tells more. A file name of - is standard input or output.
 Exit status: 0 done; 1 done, and the answer is no; 2 could not do the job.)";
 
+constexpr std::size_t name_column_width = 28;
+constexpr std::size_t help_column_width = 72;
+
+// CLI11 indents the lines of a description, but does not break them.
+std::string wrapped(std::string help) {
+  for (std::size_t start = 0; help.size() - start > help_column_width; ++start) {
+    start = help.rfind(' ', start + help_column_width);
+    help[start] = '\n';
+  }
+  return help;
+}
+
 CLI::Option* add_parsed_option(CLI::App& app, const std::string& names, const std::string& value_name,
                                const std::string& help, const Arguments::Parse& parse) {
   const auto parse_each = [parse, name = names.substr(names.rfind("--"))](const CLI::results_t& values) {
@@ -32,17 +44,17 @@ CLI::Option* add_parsed_option(CLI::App& app, const std::string& names, const st
     }
     return true;
   };
-  return app.add_option(names, parse_each, help)->type_name(value_name);
+  return app.add_option(names, parse_each, wrapped(help))->type_name(value_name);
 }
 
 }  // namespace
 
 void Arguments::describe(const std::string& name, const std::string& summary, const std::string& examples) {
-  app_.name(name)->description(summary)->footer("Examples:\n" + examples);
+  app_.name(name)->description(wrapped(summary))->footer("Examples:\n" + examples);
 }
 
 void Arguments::operand(const std::string& name, std::string& value, const std::string& help) {
-  app_.add_option(name, value, help)->required()->type_name("");
+  app_.add_option(name, value, wrapped(help))->required()->type_name("");
 }
 
 void Arguments::optional_operand(const std::string& name, std::optional<std::string>& value,
@@ -53,16 +65,16 @@ void Arguments::optional_operand(const std::string& name, std::optional<std::str
             value = given.front();
             return true;
           },
-          help)
+          wrapped(help))
       ->type_name("");
 }
 
 void Arguments::operands(const std::string& name, std::vector<std::string>& values, const std::string& help) {
-  app_.add_option(name, values, help)->required()->type_name("");
+  app_.add_option(name, values, wrapped(help))->required()->type_name("");
 }
 
 void Arguments::flag(const std::string& names, bool& value, const std::string& help) {
-  app_.add_flag(names, value, help);
+  app_.add_flag(names, value, wrapped(help));
 }
 
 void Arguments::option(const std::string& names, const std::string& value_name, const std::string& help,
@@ -81,7 +93,7 @@ ExitStatus run_command_line(std::span<char*> words, std::span<const std::unique_
   constexpr const char* version = "rdbkit " RDBKIT_VERSION;
   CLI::App app(overview, "rdbkit");
   app.set_version_flag("--version", version, "Print the version and exit");
-  app.require_subcommand(0, 1)->footer(closing_help)->get_formatter()->column_width(32);
+  app.require_subcommand(0, 1)->footer(closing_help)->get_formatter()->column_width(name_column_width);
   std::vector<CLI::App*> subcommands;
   for (const std::unique_ptr<Command>& command : commands) {
     subcommands.push_back(app.add_subcommand("unnamed"));

@@ -7,7 +7,7 @@
 #include "io/output_file.hpp"
 #include "loss_printer.hpp"
 #include "options.hpp"
-#include "snapshot/dragonfly_files.hpp"
+#include "snapshot/dragonfly_shards.hpp"
 
 namespace rdbkit {
 namespace {
@@ -40,7 +40,8 @@ class ConvertCommand final : public Command {
           if (!format_)
             fail(ErrorCode::bad_argument, "{} is not json, jsonl, csv, resp, rdb or payload", in_quotes(name));
         });
-    declare_target(arguments, options_.target, "The release that rdb, resp or payload output is for");
+    declare_target(arguments, options_.target, "The release that rdb, resp or payload output is for",
+                   "the file's own");
     declare_allow_loss(arguments, options_.allow_loss);
     declare_settings(arguments, options_.settings);
     arguments.option("--on-conflict", "first|last", "Which of two keys with the same name to keep (default: fail)",

@@ -27,7 +27,7 @@ class DiffCommand final : public Command {
     arguments.flag("--summary", summary_, "Show only the totals");
     arguments.flag("--json", json_, "Report as JSON, one line for each difference");
     arguments.flag("--patch", patch_, "Write the commands that turn a server holding OLD into NEW");
-    declare_target(arguments, target_, "The release that a patch is for (default: the one that wrote OLD)");
+    declare_target(arguments, target_, "The release that a patch is for", "the one that wrote OLD");
     declare_allow_loss(arguments, allow_loss_);
     arguments.flag("--ignore-expiry", options_.expiry.ignored, "Do not compare the expiries of keys and fields");
     arguments.option("--expiry-tolerance", "MS", "Take expiries this close to each other as the same",
@@ -44,8 +44,8 @@ class DiffCommand final : public Command {
     ProgressBar progress(false);
     DataFile before(before_, options_.resources.memory_limit, reading_options(allow_loss_, try_newer_, progress));
     DataFile after(after_, options_.resources.memory_limit, reading_options(allow_loss_, try_newer_, progress));
-    const std::array inputs = {before.file().status(), after.file().status()};
-    OutputFile file("-", {.inputs = inputs});
+    OutputFile file("-", {.inputs = before.sources()});
+    file.add_inputs(after.sources());
     if (patch_) refuse_terminal(file);
     ErasingSink sink(file, progress);
     const DiffSummary summary =

@@ -35,9 +35,9 @@ class DumpCommand final : public Command {
   }
 
   ExitStatus run() override {
-    if (layout_ && options_.filter.min_size > 0) {
+    if ((layout_ || at_) && options_.filter.min_size > 0) {
       fail(ErrorCode::bad_argument,
-           "--min-size cannot go with --layout; find the keys first, and give them as --key");
+           "--min-size cannot go with --layout or --at; find the keys first, and give them as --key");
     }
     options_.palette = output_palette();
     options_.threads = resources_.threads;

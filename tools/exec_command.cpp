@@ -50,14 +50,15 @@ class ExecCommand final : public Command {
     arguments.repeatable("-c,--command", "COMMAND", "Run this, and not standard input or a prompt (repeatable)",
                          [&](const std::string& line) { commands_.push_back(parse_command_line(line)); });
     declare_output(arguments, output_, "Save the result here; with -, replies go to standard error");
-    declare_target(arguments, options_.target, "The release to act as and write for (default: the file's own)");
+    declare_target(arguments, options_.target, "The release to act as and write for", "the file's own");
     declare_allow_loss(arguments, allow_loss_);
     declare_settings(arguments, options_.settings);
     arguments.option("--now", "TIME",
                      "Stop the clock at Unix milliseconds, 2026-12-21T08:00:00Z or now (default: the save time)",
                      [&](const std::string& time) { options_.now = parse_clock(time); });
-    declare_try_newer(arguments, try_newer_);
     arguments.flag("--json", json_, "Reply as JSON, one line for each command");
+    declare_try_newer(arguments, try_newer_);
+    declare_resources(arguments, resources_);
   }
 
   ExitStatus run() override {
@@ -66,9 +67,11 @@ class ExecCommand final : public Command {
     ProgressBar progress(false);
     std::optional<DataFile> input;
     std::vector<struct stat> sources;
-    if (path_)
-      sources.push_back(
-          input.emplace(*path_, gib, reading_options(allow_loss_, try_newer_, progress)).file().status());
+    if (path_) {
+      sources = input.emplace(*path_, resources_.memory_limit, reading_options(allow_loss_, try_newer_, progress))
+                    .sources();
+    }
+    if (commands_.empty()) sources.push_back(File::open("-").status());  // Commands hold data too.
     std::optional<OutputFile> out;
     if (!output_.path.empty())
       refuse_terminal(out.emplace(output_.path, OutputFile::Options{output_.force, sources}));
@@ -99,7 +102,8 @@ class ExecCommand final : public Command {
     const ConvertOptions options{.format = OutputFormat::rdb,
                                  .target = options_.target,
                                  .settings = options_.settings,
-                                 .allow_loss = allow_loss_};
+                                 .allow_loss = allow_loss_,
+                                 .resources = resources_};
     convert(std::array{&json}, snapshot, options, loss_printer(allow_loss_, progress));
     json.replace_by(std::move(snapshot));
   }
@@ -110,6 +114,7 @@ class ExecCommand final : public Command {
   bool allow_loss_ = false;
   bool json_ = false;
   Store::Options options_;
+  Resources resources_;
   bool try_newer_ = false;
 };
 

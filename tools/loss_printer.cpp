@@ -20,12 +20,7 @@ LossCallback loss_printer(bool allow_loss, ProgressBar& progress) {
 ReadingOptions reading_options(bool allow_loss, bool try_newer, ProgressBar& progress) {
   const auto on_trailer = [allow_loss, &progress](const Trailer& trailer) {
     if (trailer.kind == Trailer::Kind::padding) return;
-    if (trailer.kind == Trailer::Kind::data && !allow_loss) {
-      throw Error(ErrorCode::data_loss,
-                  fmt::format("the snapshot comes with {}; to take the snapshot alone, add --allow-loss",
-                              trailer.description),
-                  trailer.place);
-    }
+    if (!allow_loss) refuse_if_data(trailer, "add --allow-loss");
     progress.erase();
     const std::string position = describe_position(trailer.place);
     tell_user(fmt::format("{}{}: left out what comes with the snapshot: {}", printable(trailer.place.file),

@@ -72,13 +72,17 @@ void declare_try_newer(Arguments& arguments, bool& try_newer) {
                  "Read an RDB version newer than rdbkit knows, up to the first unknown tag");
 }
 
-void declare_target(Arguments& arguments, const Release*& target, const std::string& help) {
-  arguments.option("--target", "RELEASE", help + ": redis-2.6 ... redis-8.8, valkey-7.2 ... valkey-9.1",
-                   [&](const std::string& name) { target = &release_named(name); });
+void declare_target(Arguments& arguments, const Release*& target, std::string_view help,
+                    std::string_view by_default) {
+  arguments.option(
+      "--target", "RELEASE",
+      fmt::format("{}: redis-2.6 ... redis-8.8, valkey-7.2 ... valkey-9.1 (default: {})", help, by_default),
+      [&](const std::string& name) { target = &release_named(name); });
 }
 
 void declare_settings(Arguments& arguments, Settings& settings) {
-  arguments.repeatable("--set", "NAME=VALUE", "A server setting that chooses encodings, such as rdbcompression=no",
+  arguments.repeatable("--set", "NAME=VALUE",
+                       "A server setting that chooses encodings, such as rdbcompression=no (repeatable)",
                        [&](const std::string& setting) {
                          const std::size_t equals = setting.find('=');
                          if (equals == std::string::npos) {
@@ -89,7 +93,7 @@ void declare_settings(Arguments& arguments, Settings& settings) {
 }
 
 void declare_filters(Arguments& arguments, Filter& filter) {
-  arguments.section("Filters (each can be repeated)");
+  arguments.section("Filters (all but the last two can be repeated)");
   arguments.repeatable("--db", "N", "Only this database",
                        [&](const std::string& db) { filter.dbs.push_back(parse_count(db)); });
   constexpr const char* types = "string, list, set, zset, hash, stream, array or module";

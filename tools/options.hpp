@@ -26,7 +26,8 @@ void refuse_terminal(const OutputFile& out);
 void declare_output(Arguments& arguments, OutputChoice& output, const std::string& help);
 void declare_allow_loss(Arguments& arguments, bool& allow_loss);
 void declare_try_newer(Arguments& arguments, bool& try_newer);
-void declare_target(Arguments& arguments, const Release*& target, const std::string& help);
+void declare_target(Arguments& arguments, const Release*& target, std::string_view help,
+                    std::string_view by_default);
 void declare_settings(Arguments& arguments, Settings& settings);
 // Each starts a section of the help, so they come last.
 void declare_filters(Arguments& arguments, Filter& filter);

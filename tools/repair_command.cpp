@@ -17,7 +17,7 @@ class RepairCommand final : public Command {
     arguments.operand("FILE", path_, "The snapshot, or - for standard input; it is never changed");
     declare_output(arguments, output_,
                    "The repaired snapshot (required); with -, the report goes to standard error");
-    declare_target(arguments, options_.target, "The release to write for (default: the file's own)");
+    declare_target(arguments, options_.target, "The release to write for", "the file's own");
     declare_allow_loss(arguments, options_.allow_loss);
     arguments.flag("--json", json_, "Report as one line of JSON");
     declare_try_newer(arguments, try_newer_);

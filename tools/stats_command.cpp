@@ -7,7 +7,7 @@
 #include "json/stats_json.hpp"
 #include "loss_printer.hpp"
 #include "options.hpp"
-#include "snapshot/dragonfly_files.hpp"
+#include "snapshot/dragonfly_shards.hpp"
 #include "text/stats_text.hpp"
 
 namespace rdbkit {
@@ -32,7 +32,7 @@ class StatsCommand final : public Command {
     arguments.option("--top", "N", "How many keys each list has (default: 10, or 100 with --json or --html)",
                      [&](const std::string& count) { top_ = parse_count(count, 1, StatsMethod::longest_top); });
     arguments.repeatable("--separator", "TEXT",
-                         "What stands between the parts of a key (default: found in each key)",
+                         "What stands between the parts of a key (repeatable; default: found in each key)",
                          [&](const std::string& separator) {
                            std::vector<std::string> separators = syntax_.value_or(KeySyntax()).separators();
                            separators.push_back(separator);
@@ -55,7 +55,7 @@ class StatsCommand final : public Command {
     check_standard_input_used_once(paths_);
     const std::vector<struct stat> inputs = input_statuses();
     OutputFile file(page_path_.value_or("-"), {force_, inputs});
-    for (const std::string& path : without_summarised_shards(paths_)) add_file(path);
+    for (const std::string& path : without_summarised_shards(paths_)) add_file(path, file);
     const Stats& stats = sum_for({}).result();
     if (top_ && stats.method.top < *top_) {
       tell_user(fmt::format("the lists have only {}, since some of the stats were made with that --top",
@@ -92,9 +92,10 @@ class StatsCommand final : public Command {
                                     top_.value_or(json_ || page_path_ ? top_in_file : top_in_terminal)});
   }
 
-  void add_file(const std::string& path) {
+  void add_file(const std::string& path, OutputFile& out) {
     ProgressBar progress(false);
     DataFile input(path, options_.resources.memory_limit, reading_options(true, try_newer_, progress));
+    out.add_inputs(input.sources());  // A manifest or a summary stands for further files.
     if (input.is_json() && looks_like_stats(input.file().opening())) {
       read_stats(input.file(), [&](const Stats& stored) { add_stored(stored); });
     } else {

@@ -2,7 +2,7 @@
 #include "json/reports.hpp"
 #include "loss_printer.hpp"
 #include "options.hpp"
-#include "snapshot/dragonfly_files.hpp"
+#include "snapshot/dragonfly_shards.hpp"
 #include "terminal.hpp"
 #include "text/reports.hpp"
 
@@ -17,7 +17,7 @@ class ValidateCommand final : public Command {
                        "  rdbkit validate dump.rdb --target valkey-8.0\n"
                        "  rdbkit validate backups/*.rdb --strict --json");
     arguments.operands("FILE", paths_, "Snapshots, or - for standard input");
-    declare_target(arguments, options_.target, "Check that this release loads the file");
+    declare_target(arguments, options_.target, "The release that must load the file", "none");
     arguments.flag("--strict", options_.strict, "Count warnings as errors");
     arguments.flag("--json", json_, "Report as JSON, one line for each file");
     arguments.option("--databases", "N", "The server's `databases` setting (default: 16)",
@@ -27,6 +27,7 @@ class ValidateCommand final : public Command {
   }
 
   ExitStatus run() override {
+    check_standard_input_used_once(paths_);
     File sink = File::standard_output();
     Output out(sink);
     ExitStatus status = ExitStatus::done;

@@ -42,17 +42,25 @@ json parse_next(std::istream& stream, const Input& text) {
   try {
     stream >> document;
   } catch (const json::exception& error) {
-    const std::string_view message = error.what();
-    const std::size_t dash = message.find(" - ");
-    const std::string_view cause =
-        message.substr(dash != std::string_view::npos ? dash + 3 : message.find("] ") + 2);
-    fail_at(text.offset(), ErrorCode::bad_json, "this is not JSON in UTF-8, or is cut short: {}",
-            cause.substr(0, std::min<std::size_t>(cause.find("; last read"), 200)));
+    throw Error(ErrorCode::bad_json, explain_parser_error(error.what()), text.offset());
   }
   return document;
 }
 
 }  // namespace
+
+// The library's message starts with its own code and a position, and may quote a whole long string.
+std::string explain_parser_error(std::string_view message) {
+  if (message.find("ill-formed UTF-8") != std::string_view::npos) {
+    return "a string is not UTF-8; the file may be in a legacy code page such as Windows-1252, so save it as "
+           "UTF-8, or write raw bytes as \"base64:...\"";
+  }
+  const std::size_t dash = message.find(" - ");
+  std::string_view cause = message.substr(dash != std::string_view::npos ? dash + 3 : message.find("] ") + 2);
+  const std::size_t quote = cause.find("; last read: ");
+  if (quote != std::string_view::npos && cause.size() > quote + 80) cause = cause.substr(0, quote);
+  return fmt::format("this is not JSON: {}", cause.substr(0, 200));
+}
 
 void JsonNode::fail_as(std::string_view problem) const {
   fail(ErrorCode::bad_json, "{} {}", path_.empty() ? "the document" : path_, problem);

@@ -45,4 +45,7 @@ std::vector<std::string> first_member_names(std::string_view opening);
 
 bool is_one_json_value(std::string_view text);
 
+// The message for an error of nlohmann/json.
+std::string explain_parser_error(std::string_view message);
+
 }  // namespace rdbkit

@@ -6,6 +6,7 @@
 #include "base/clock.hpp"
 #include "base/display.hpp"
 #include "json/base64.hpp"
+#include "json/document.hpp"
 
 namespace rdbkit {
 namespace {
@@ -29,20 +30,8 @@ struct InputIterator {
   Input* input = nullptr;
 };
 
-// The library's message starts with its own code and a position within the record, and may quote a whole long
-// string.
-std::string cause_in(const std::string& message) {
-  if (message.find("ill-formed UTF-8") != std::string::npos) {
-    return "a string is not UTF-8; the file may be in a legacy code page such as Windows-1252, so save it as "
-           "UTF-8, or "
-           "write raw bytes as \"base64:...\"";
-  }
-  const std::size_t dash = message.find(" - ");
-  std::string cause = message.substr(dash != std::string::npos ? dash + 3 : message.find("] ") + 2);
-  const std::size_t quote = cause.find("; last read: ");
-  if (quote != std::string::npos && cause.size() > quote + 80) cause.resize(quote);
-  return "this is not JSON: " + cause.substr(0, 200);
-}
+// A record of ours has seven levels, or 130 with a RedisJSON document.
+constexpr std::size_t deepest_record = 512;
 
 }  // namespace
 
@@ -65,8 +54,8 @@ class Tape::Recorder {
     return put(Token::string, text);
   }
   static bool binary(nlohmann::json::binary_t& /*bytes*/) { return false; }
-  bool start_object(std::size_t /*size*/) { return ++depth_ == 1 || put(Token::object); }
-  bool start_array(std::size_t /*size*/) { return ++depth_ == 1 || put(Token::array); }
+  bool start_object(std::size_t /*size*/) { return open(Token::object); }
+  bool start_array(std::size_t /*size*/) { return open(Token::array); }
   bool end_object() { return --depth_ == 0 || put(Token::end); }
   bool end_array() { return end_object(); }
 
@@ -84,10 +73,15 @@ class Tape::Recorder {
   }
 
   static bool parse_error(std::size_t /*position*/, const std::string& /*token*/, const std::exception& error) {
-    throw Error(ErrorCode::bad_json, cause_in(error.what()));
+    throw Error(ErrorCode::bad_json, explain_parser_error(error.what()));
   }
 
  private:
+  bool open(Token token) {
+    if (++depth_ > deepest_record)
+      fail(ErrorCode::bad_json, "the record is nested more than {} levels deep", deepest_record);
+    return depth_ == 1 || put(token);
+  }
   bool put(Token token) {
     if (keeping_) tape_.tokens_.out().put(static_cast<char>(token));
     return true;

@@ -8,6 +8,7 @@
 #include "snapshot/cluster.hpp"
 #include "snapshot/decoder.hpp"
 #include "snapshot/function_header.hpp"
+#include "snapshot/hints.hpp"
 #include "snapshot/render.hpp"
 #include "snapshot/wrapping.hpp"
 #include "text/value_text.hpp"
@@ -135,8 +136,8 @@ class DumpWriter final : public RecordWriter {
   void describe_aux(const Record& aux) {
     line_ =
         fmt::format("  {:<14} {}", printable(aux.name.substr(0, text_limit())), in_quotes(aux.text, text_limit()));
-    if (const auto number = parse_integer<std::uint32_t>(aux.text); number && aux.name == "ctime") {
-      add(colours_.faint, date_text(UnixMs{*number} * 1000));
+    if (const std::optional<UnixMs> time = save_time_in(aux)) {
+      add(colours_.faint, date_text(*time));
     } else if (const auto size = parse_integer<std::uint64_t>(aux.text); size && aux.name == "used-mem") {
       add(colours_.faint, size_text(*size));
     }

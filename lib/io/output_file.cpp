@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <filesystem>
 #include <random>
+#include <vector>
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -27,11 +28,16 @@ void refuse_if_input(const struct stat& output, std::span<const struct stat> inp
 }
 
 // Snapshots hold secrets. What comes through a pipe has no permissions to go by, so it stays private.
-mode_t mode_no_wider_than(const struct stat& source) {
+mode_t mode_no_wider_than(const struct stat& source, gid_t new_group) {
   if (!S_ISREG(source.st_mode)) return 0600;
   const mode_t others = source.st_mode & 0006;
   // The new file may belong to another group, whose members the source counts among the others.
-  return 0600 | others | (source.st_mode & (source.st_gid == ::getegid() ? 0060 : others << 3));
+  return 0600 | others | (source.st_mode & (source.st_gid == new_group ? 0060 : others << 3));
+}
+
+mode_t narrowed(mode_t mode, std::span<const struct stat> sources, gid_t new_group) {
+  for (const struct stat& source : sources) mode &= mode_no_wider_than(source, new_group);
+  return mode;
 }
 
 std::string folder_of(const std::string& path) { return std::filesystem::path(path).parent_path(); }
@@ -43,26 +49,41 @@ std::string path_of_descriptor(int descriptor) { return fmt::format("/proc/self/
 OutputFile::OutputFile(const std::string& path, const Options& options) : name_(path), replace_(options.replace) {
   if (path == "-") {
     file_ = File::standard_output();
-    refuse_if_input(file_->status(), options.inputs, file_->name());
+    name_ = file_->name();
+    guarded_ = file_->status();
+    add_inputs(options.inputs);
     return;
   }
-  mode_t mode = 0666;
-  for (const struct stat& input : options.inputs) mode &= mode_no_wider_than(input);
+  std::vector<struct stat> models(options.inputs.begin(), options.inputs.end());
   if (struct stat existing{}; ::stat(path.c_str(), &existing) == 0) {
-    if (!options.may_replace_input) refuse_if_input(existing, options.inputs, name_);
+    if (!options.may_replace_input) guarded_ = existing;
+    add_inputs(options.inputs);
     if (!S_ISREG(existing.st_mode)) {
       file_.emplace(::open(path.c_str(), O_WRONLY | O_CLOEXEC), name_);
       if (file_->descriptor() < 0) fail_system(name_, "open");
       return;
     }
     if (!replace_) fail_exists();
-    mode &= mode_no_wider_than(existing);
+    models.push_back(existing);
   }
   std::error_code error;
   path_ = std::filesystem::weakly_canonical(std::filesystem::absolute(path, error), error);
   errno = path.empty() ? ENOENT : error.value();
   if (errno != 0) fail_system(name_, "create");
-  create(mode, options.use_temporary_name);
+  create(narrowed(0666, models, ::getegid()), options.use_temporary_name);
+  narrow_to(models);  // The folder may have given the file a group of its own.
+}
+
+void OutputFile::add_inputs(std::span<const struct stat> inputs) {
+  if (guarded_) refuse_if_input(*guarded_, inputs, name_);
+  if (!is_direct()) narrow_to(inputs);
+}
+
+void OutputFile::narrow_to(std::span<const struct stat> models) {
+  const struct stat status = file_->status();
+  const mode_t mode = narrowed(status.st_mode & 0666, models, status.st_gid);
+  // Some file systems, such as FAT, have no permissions to set.
+  if (mode != (status.st_mode & 0666)) ::fchmod(file_->descriptor(), mode);
 }
 
 OutputFile::~OutputFile() { release_temporary_name(); }

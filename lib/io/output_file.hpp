@@ -28,6 +28,9 @@ class OutputFile final : public Sink {
   // Without commit(), the old file stays as it was.
   ~OutputFile() override;
 
+  // For inputs that become known only later, but before anything is written.
+  void add_inputs(std::span<const struct stat> inputs);
+
   bool is_terminal() const { return file_->is_terminal(); }
   // Whether what is written reaches its reader at once, and cannot be taken back.
   bool is_direct() const { return path_.empty(); }
@@ -51,6 +54,7 @@ class OutputFile final : public Sink {
 
   void store(std::string_view bytes);
   void create(mode_t mode, bool use_temporary_name);
+  void narrow_to(std::span<const struct stat> models);
   void claim_temporary_name();
   void release_temporary_name();
   bool link_unnamed_to(const std::string& path) const;
@@ -59,6 +63,7 @@ class OutputFile final : public Sink {
   std::string name_;  // As the user gave it.
   std::string path_;  // With links resolved. Empty when writing directly.
   bool replace_;
+  std::optional<struct stat> guarded_;  // What would be written over, and so must be no input.
   std::optional<File> file_;
   std::string temporary_name_;
   std::uint64_t written_ = 0;

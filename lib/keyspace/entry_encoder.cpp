@@ -4,11 +4,11 @@
 
 namespace rdbkit {
 
-EntryEncoder::EntryEncoder(Store& store)
+EntryEncoder::EntryEncoder(Store& store, Purpose purpose)
     : store_(store),
       for_stored_({.release = &store.rules()->release,
                    .keep_as_stored = store.options().target == nullptr,
-                   .copy_unchecked = store.options().target == nullptr}),
+                   .copy_unchecked = purpose == Purpose::save && store.options().target == nullptr}),
       for_new_({.release = &store.rules()->release,
                 .settings = store.options().settings,
                 .keeps_dialect = store.options().target == nullptr}) {}

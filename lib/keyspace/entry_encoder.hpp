@@ -8,7 +8,9 @@ namespace rdbkit {
 // Writes the entries of a store: from the live value if that has changed, and otherwise from the stored bytes.
 class EntryEncoder {
  public:
-  explicit EntryEncoder(Store& store);
+  // A save passes on the values that nobody has looked at without checking them. DUMP is a look.
+  enum class Purpose { save, dump };
+  explicit EntryEncoder(Store& store, Purpose purpose = Purpose::save);
 
   Encoder::Losses write(Output& out, std::uint64_t db, std::string_view name, const Entry& entry);
   // Without its footer.

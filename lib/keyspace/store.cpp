@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "base/clock.hpp"
-#include "base/display.hpp"
+#include "snapshot/hints.hpp"
 #include "snapshot/loss.hpp"
 
 namespace rdbkit {
@@ -18,8 +18,7 @@ std::optional<UnixMs> save_time_of(SnapshotFile& file) {
   const std::unique_ptr<RecordReader> reader = file.read();
   reader->next();
   for (const Record* aux = reader->next(); aux->kind == RecordKind::aux; aux = reader->next()) {
-    const auto seconds = parse_integer<std::uint32_t>(aux->text);
-    if (seconds && lower_case(aux->name) == "ctime") return UnixMs{*seconds} * 1000;
+    if (const std::optional<UnixMs> time = save_time_in(*aux)) return time;
   }
   return std::nullopt;
 }

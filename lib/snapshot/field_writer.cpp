@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "base/numbers.hpp"
 #include "snapshot/format.hpp"
 
@@ -54,6 +55,9 @@ void StringWriter::write(Output& out, Element string) {
   }
   Element::Digits digits;
   const std::string_view bytes = string.text(digits);
+  if (bytes.size() > longest_string) [[unlikely]] {
+    fail(ErrorCode::string_too_long, "a string has {} bytes, and 4 GiB is the most", bytes.size());
+  }
   if (compression_ && bytes.size() > 20 && write_compressed(out, bytes, 4)) return;
   write_length(out, bytes.size());
   out.write(bytes);

@@ -1,10 +1,16 @@
 #include "snapshot/hints.hpp"
 
 #include "base/display.hpp"
+#include "base/numbers.hpp"
 #include "snapshot/cluster.hpp"
 #include "snapshot/release.hpp"
 
 namespace rdbkit {
+
+std::optional<UnixMs> save_time_in(const Record& aux) {
+  const auto seconds = lower_case(aux.name) == "ctime" ? parse_integer<std::uint32_t>(aux.text) : std::nullopt;
+  return seconds ? std::optional(UnixMs{*seconds} * 1000) : std::nullopt;
+}
 
 bool HintPolicy::keeps(const Record& record) const {
   if (record.kind == RecordKind::size_hint || record.kind == RecordKind::slot_hint) return has_same_data;

@@ -4,6 +4,9 @@
 
 namespace rdbkit {
 
+// When the snapshot was saved, if this is the aux field that tells.
+std::optional<UnixMs> save_time_in(const Record& aux);
+
 // Which of a snapshot's hints still hold for a new snapshot that is made from it.
 struct HintPolicy {
   bool keeps_aux = true;

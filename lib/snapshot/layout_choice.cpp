@@ -41,19 +41,10 @@ bool can_hold(Layout layout, const CollectionBuffer& collection, const Release& 
 }
 
 bool is_within_thresholds(Layout layout, const CollectionBuffer::Measures& measures, const Settings& settings) {
-  const auto within = [&](std::int64_t entries, std::int64_t value) {
-    return measures.count <= static_cast<std::uint64_t>(entries) &&
-           measures.longest_text <= static_cast<std::uint64_t>(value);
-  };
   const ValueType& row = value_type(layout);
   if (!is_one_blob(row.encoding)) return true;
-  if (layout == Layout::set_intset) return within(settings.intset_entries, INT64_MAX);
-  switch (row.type) {
-    case Type::list: return within(settings.list_entries, settings.list_value);
-    case Type::set: return within(settings.set_entries, settings.set_value);
-    case Type::zset: return within(settings.zset_entries, settings.zset_value);
-    default: return within(settings.hash_entries, settings.hash_value);
-  }
+  const Settings::Thresholds most = settings.thresholds(row.type, layout == Layout::set_intset);
+  return measures.count <= most.entries && measures.longest_text <= most.value;
 }
 
 }  // namespace

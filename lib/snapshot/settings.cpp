@@ -60,6 +60,19 @@ std::optional<std::int64_t> parse_amount(const std::string& text) {
 
 }  // namespace
 
+Settings::Thresholds Settings::thresholds(Type type, bool is_intset) const {
+  const auto of = [](std::int64_t entries, std::int64_t value) {
+    return Thresholds{static_cast<std::uint64_t>(entries), static_cast<std::uint64_t>(value)};
+  };
+  if (is_intset) return of(intset_entries, INT64_MAX);
+  switch (type) {
+    case Type::list: return of(list_entries, list_value);
+    case Type::set: return of(set_entries, set_value);
+    case Type::zset: return of(zset_entries, zset_value);
+    default: return of(hash_entries, hash_value);
+  }
+}
+
 void Settings::set(std::string_view name, std::string_view value) {
   const std::string wanted = current_name(name);
   const std::string text = lower_case(value);

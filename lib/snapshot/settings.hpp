@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include <rdbkit/record.hpp>
+
 namespace rdbkit {
 
 // The server settings that decide how values are stored, with the defaults that all releases share.
@@ -30,6 +32,13 @@ struct Settings {
   // What set() has been asked for. Stored values then cannot be copied as they are.
   bool sets_thresholds = false;
   bool sets_compression = false;
+
+  // The most elements, and the longest, that a collection may have and stay packed.
+  struct Thresholds {
+    std::uint64_t entries = 0;
+    std::uint64_t value = 0;
+  };
+  Thresholds thresholds(Type type, bool is_intset) const;
 
   // Takes the server's own names and values, such as hash-max-ziplist-entries and 128. Throws bad_argument.
   void set(std::string_view name, std::string_view value);

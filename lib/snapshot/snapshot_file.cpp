@@ -4,7 +4,8 @@
 
 #include "base/display.hpp"
 #include "snapshot/aof.hpp"
-#include "snapshot/dragonfly_files.hpp"
+#include "snapshot/dragonfly_shards.hpp"
+#include "snapshot/dragonfly_unpacker.hpp"
 
 namespace rdbkit {
 namespace {
@@ -87,13 +88,17 @@ std::unique_ptr<Decoder> SnapshotFile::decode() {
   return std::make_unique<Decoder>(file_.read(), name(), options_.tries_newer);
 }
 
-std::vector<Trailer> SnapshotFile::trailers(Decoder& decoder) const {
-  std::vector<Trailer> all =
-      read_trailers(decoder.input(), name(), framing_ ? framing_->mark : "", decoder.context().opens_an_aof);
+std::vector<Trailer> trailers_of(Decoder& decoder, const std::string& file, std::string_view mark) {
+  std::vector<Trailer> all = read_trailers(decoder.input(), file, mark, decoder.context().opens_an_aof);
   if (const std::uint64_t commands = decoder.context().commands; commands > 0) {
     all.insert(all.begin(),
-               {{.file = name()}, Trailer::Kind::data, counted(commands, "command") + " that lie among its keys"});
+               {{.file = file}, Trailer::Kind::data, counted(commands, "command") + " that lie among its keys"});
   }
+  return all;
+}
+
+std::vector<Trailer> SnapshotFile::trailers(Decoder& decoder) const {
+  std::vector<Trailer> all = trailers_of(decoder, name(), framing_ ? framing_->mark : "");
   for (Trailer& increment : increments()) all.push_back(std::move(increment));
   return all;
 }

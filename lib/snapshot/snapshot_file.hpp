@@ -13,6 +13,9 @@ struct ReadingOptions {
   bool tries_newer = false;  // Reads a version that we do not know, as far as its tags are known.
 };
 
+// For a decoder that has given all its records: what else its input holds.
+std::vector<Trailer> trailers_of(Decoder& decoder, const std::string& file, std::string_view mark = "");
+
 // A file, a pipe or a folder that holds a snapshot, in any of the forms in which people have one. What is read, and
 // what offsets count in, is the snapshot once it is unwrapped.
 class SnapshotFile : public DataSet {
@@ -59,8 +62,8 @@ class SnapshotFile : public DataSet {
   std::vector<std::string> increments_;
   std::optional<ReplicationFraming> framing_;
   const Release* writer_ = nullptr;
-  Decoder::Context
-      context_;  // For starting at any record. It has the file's templates once it has been read through.
+  // For starting at any record. It has the file's templates once that has been read through.
+  Decoder::Context context_;
   std::unique_ptr<Decoder> record_reader_;
 };
 

@@ -19,6 +19,14 @@ std::uint64_t skip_rest(Input& input) {
 
 }  // namespace
 
+void refuse_if_data(const Trailer& trailer, std::string_view remedy) {
+  if (trailer.kind != Trailer::Kind::data) return;
+  throw Error(
+      ErrorCode::data_loss,
+      fmt::format("the snapshot comes with {}; to take the snapshot alone, {}", trailer.description, remedy),
+      trailer.place);
+}
+
 std::vector<Trailer> read_trailers(Input& rest, const std::string& file, std::string_view mark, bool opens_an_aof) {
   std::vector<Trailer> trailers;
   Place place{.file = file, .offset = rest.offset()};

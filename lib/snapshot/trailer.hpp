@@ -18,6 +18,9 @@ struct Trailer {
   std::optional<Error> damage;  // Of commands.
 };
 
+// Throws data_loss if the trailer is data. `remedy` says how to do without it.
+void refuse_if_data(const Trailer& trailer, std::string_view remedy = "set snapshot_alone");
+
 // Reads all that is left of an input whose snapshot has ended. `mark` is the one that a replication transfer has
 // announced, if any.
 std::vector<Trailer> read_trailers(Input& rest, const std::string& file, std::string_view mark = "",

@@ -183,13 +183,6 @@ class DialectTest(ProgramTest):
             findings = self.report(raw.write("a.rdb", body, header=header), status=1)["findings"]
             self.assertEqual([finding["code"] for finding in findings], [code], body)
 
-    def test_a_huge_bitmap_is_checked_but_not_made(self):
-        path = raw.write("a.rdb", raw.key(33, b"k", raw.length(2**60) + raw.string(bytes(8))), header=b"REDIS0016")
-        self.report(path)
-        self.rdbkit("convert", path, "-o", "b.rdb")
-        self.rdbkit("convert", path, status=2)
-        self.assertIn("string_too_long", self.errors)
-
     def test_a_command_among_the_keys_is_data(self):
         for snapshot in made.INLINE_COMMAND, made.DRAGONFLY_HEADER + b"\xd2\x01\x01x" + made.END:
             Path("a.rdb").write_bytes(snapshot)

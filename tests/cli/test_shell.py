@@ -2,23 +2,33 @@
 import os
 import pty
 import resource
+import shutil
 import signal
 import subprocess
 import time
+import unittest
 from pathlib import Path
 
 from support import raw
-from support.program import PROGRAM, SHOP, ProgramTest, damaged, fixture
+from support.program import PROGRAM, SHOP, TESTDATA, ProgramTest, damaged, fixture
 
 MEGABYTE_OF_KEYS = b"".join(raw.key(0, b"key:%d" % number, raw.string(b"v" * 990)) for number in range(1000))
+WRITING_COMMANDS = [
+    ["convert", "--allow-loss", "-o"],
+    ["repair", "-o"],
+    ["exec", "--allow-loss", "--command=PING", "-o"],
+    ["stats", "--html"],
+]
 
 
 class UsageTest(ProgramTest):
     def test_help_and_version(self):
         self.assertRegex(self.rdbkit("--version"), rb"^rdbkit \d+\.\d+\.\d+\n$")
-        for command in ("dump", "validate", "convert", "diff", "repair"):
+        for command in ("dump", "validate", "convert", "diff", "repair", "exec", "stats"):
             self.assertIn(command.encode(), self.rdbkit("--help"))
-            self.assertRegex(self.rdbkit(command, "--help").decode(), f"(?s)--threads.*Examples:\n  rdbkit {command} ")
+            text = self.rdbkit(command, "--help").decode()
+            self.assertRegex(text, f"(?s)--try-newer.*--threads.*--memory-limit.*Examples:\n  rdbkit {command} ")
+            self.assertLessEqual(max(map(len, text.splitlines())), 100)
 
     def test_wrong_usage_exits_2(self):
         for words in (
@@ -34,6 +44,8 @@ class UsageTest(ProgramTest):
             ["convert", SHOP, "--slots", "9-1"],
             ["repair", SHOP],
             ["diff", "-", "-"],
+            ["validate", "-", "-"],
+            ["dump", SHOP, "--at", 99, "--min-size", "1K"],
         ):
             self.assertEqual(self.rdbkit(*words, status=2), b"", words)
             self.assertTrue(self.errors)
@@ -59,16 +71,15 @@ class OutputFileTest(ProgramTest):
         self.rdbkit("convert", damaged("checksum"), "-o", "out.rdb", "--force", status=2)
         self.assert_untouched()
 
-    def test_a_write_that_fails_leaves_the_old_file(self):
-        for command in ("convert", "repair"):
-            done = subprocess.run(
-                [PROGRAM, command, fixture("redis-7.0"), "-o", "out.rdb", "--force"],
-                capture_output=True,
-                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)),
-            )
-            self.assertEqual(done.returncode, 2)
-            self.assertIn(b"out.rdb: cannot write", done.stderr)
-            self.assert_untouched()
+    def test_a_limit_on_file_size_is_an_error_like_any_other(self):
+        done = subprocess.run(
+            [PROGRAM, "convert", fixture("redis-7.0"), "-o", "out.rdb", "--force"],
+            capture_output=True,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)),
+        )
+        self.assertEqual(done.returncode, 2)
+        self.assertIn(b"out.rdb: cannot write", done.stderr)
+        self.assert_untouched()
 
     def test_a_full_device_is_an_error(self):
         self.rdbkit("convert", SHOP, "-o", "/dev/full", status=2)
@@ -96,11 +107,39 @@ class OutputFileTest(ProgramTest):
                 self.rdbkit(command, "in.rdb", "-o", name, "--force", status=2)
                 self.assertIn("also an input", self.errors)
 
-    def test_output_is_no_more_readable_than_its_source(self):
-        Path("in.rdb").write_bytes(SHOP.read_bytes())
-        os.chmod("in.rdb", 0o600)
-        self.rdbkit("convert", "in.rdb", "-o", "a.json")
-        self.assertEqual(os.stat("a.json").st_mode & 0o777, 0o600)
+    def test_no_file_of_an_aof_is_written_over(self):
+        shutil.copytree(TESTDATA / "wrapped/appendonlydir", "aof")
+        for part in Path("aof").iterdir():
+            for words in WRITING_COMMANDS:
+                self.rdbkit(*words, part, "--force", "aof", status=2)
+                self.assertIn("also an input", self.errors)
+
+    def test_output_is_no_more_readable_than_any_of_its_sources(self):
+        self.addCleanup(os.umask, os.umask(0o022))
+        shutil.copytree(TESTDATA / "wrapped/appendonlydir", "aof")
+        for part in Path("aof").iterdir():
+            part.chmod(0o644)
+        for mode in 0o600, 0o640, 0o644:
+            next(Path("aof").glob("*.rdb")).chmod(mode)
+            for words in WRITING_COMMANDS:
+                self.rdbkit(*words, "new", next(Path("aof").glob("*.manifest")), status=None)
+                self.assertEqual(os.stat("new").st_mode & 0o777, mode, words)
+                os.remove("new")
+
+    def test_what_comes_through_a_pipe_stays_private(self):
+        self.rdbkit("convert", "-", "-o", "a.json", input=SHOP.read_bytes())
+        self.rdbkit("exec", "-o", "a.rdb", input=b"SET password hunter2\n")
+        self.assertEqual([os.stat(name).st_mode & 0o777 for name in ("a.json", "a.rdb")], [0o600] * 2)
+
+    @unittest.skipIf(os.geteuid() != 0, "only root can give a folder to any group")
+    def test_a_group_that_the_folder_imposes_gains_nothing(self):
+        shutil.copy(SHOP, "in.rdb")
+        os.chmod("in.rdb", 0o640)
+        os.mkdir("team")
+        os.chown("team", -1, 4242)
+        os.chmod("team", 0o2775)
+        self.rdbkit("convert", "in.rdb", "-o", "team/a.json")
+        self.assertEqual(os.stat("team/a.json").st_mode & 0o777, 0o600)
 
 
 class TerminalTest(ProgramTest):

@@ -4,6 +4,7 @@
 
 #include "analysis/stats/key_meter.hpp"
 #include "snapshot/decoder.hpp"
+#include "snapshot/hints.hpp"
 
 namespace rdbkit {
 namespace {
@@ -47,7 +48,7 @@ class PatternBatch {
     char* const start = pages_[page_].data() + used_;
     const std::string_view pattern(start, syntax.write_pattern(key, start));
     used_ += pattern.size();
-    keys_.emplace_back(PatternTable::Hashed(pattern), tally);
+    keys_.emplace_back(pattern, tally);
   }
 
   void commit() {
@@ -144,9 +145,7 @@ const Record* read_opening(RecordReader& reader, FileSummary& file) {
   for (; record != nullptr && (record->kind == RecordKind::header || record->kind == RecordKind::aux);
        record = reader.next()) {
     if (record->name == "used-mem") file.used_memory = parse_integer<std::uint64_t>(record->text);
-    if (const auto seconds = parse_integer<std::uint32_t>(record->text); seconds && record->name == "ctime") {
-      file.saved_at_ms = UnixMs{*seconds} * 1000;
-    }
+    if (const std::optional<UnixMs> time = save_time_in(*record)) file.saved_at_ms = time;
   }
   return record;
 }

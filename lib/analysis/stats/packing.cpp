@@ -32,19 +32,6 @@ void PackedSizer::start(Type type, bool ignore_limits) {
   measures_ = {};
 }
 
-PackedSizer::Limits PackedSizer::limits() const {
-  const auto of = [](std::int64_t entries, std::int64_t value) {
-    return Limits{static_cast<std::uint64_t>(entries), static_cast<std::uint64_t>(value)};
-  };
-  if (is_intset()) return of(settings_.intset_entries, INT64_MAX);
-  switch (type_) {
-    case Type::list: return of(settings_.list_entries, settings_.list_value);
-    case Type::set: return of(settings_.set_entries, settings_.set_value);
-    case Type::zset: return of(settings_.zset_entries, settings_.zset_value);
-    default: return of(settings_.hash_entries, settings_.hash_value);
-  }
-}
-
 void PackedSizer::add_entry(Element element) {
   measures_.entry_bytes += has_listpacks() ? listpack_entry_size(element) : ziplist_entry_size(element);
 }
@@ -56,7 +43,7 @@ void PackedSizer::add_text(Element element) {
 
 void PackedSizer::end_element() {
   ++measures_.elements;
-  const Limits most = limits();
+  const Settings::Thresholds most = settings_.thresholds(type_, is_intset());
   const bool is_far_past = (measures_.elements + entries_reach - 1) / entries_reach > most.entries ||
                            (measures_.longest_text + value_reach - 1) / value_reach > most.value;
   const bool has_no_form = (type_ == Type::set && !is_intset() && !release_.has(Layout::set_listpack)) ||
@@ -87,7 +74,7 @@ void PackedSizer::add_field(Element field, Element value, std::optional<UnixMs> 
 
 std::optional<PackedSizer::Block> PackedSizer::block() const {
   if (!is_following_ || measures_.elements == 0) return std::nullopt;
-  const Limits most = limits();
+  const Settings::Thresholds most = settings_.thresholds(type_, is_intset());
   Block block{{type_, Encoding::intset, measures_.elements > most.entries ? measures_.elements : 0,
                measures_.longest_text > most.value ? measures_.longest_text : 0},
               intset_header_size + measures_.elements * measures_.integer_width};

@@ -41,10 +41,6 @@ class PackedSizer {
   std::optional<Block> block() const;
 
  private:
-  struct Limits {
-    std::uint64_t entries = 0;
-    std::uint64_t value = 0;
-  };
   struct Measures {
     std::uint64_t elements = 0;
     std::uint64_t longest_text = 0;
@@ -55,7 +51,6 @@ class PackedSizer {
 
   bool has_listpacks() const { return release_.has(Layout::hash_listpack); }
   bool is_intset() const { return type_ == Type::set && measures_.integer_width != 0; }
-  Limits limits() const;
   void add_entry(Element element);
   void add_text(Element element);
   void end_element();

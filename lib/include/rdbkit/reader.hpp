@@ -11,6 +11,12 @@
 
 namespace rdbkit {
 
+struct ReaderOptions {
+  // Whether to take the snapshot alone where more data comes with it, such as the commands of an AOF. If not, the
+  // end of such an input is a data_loss error.
+  bool snapshot_alone = false;
+};
+
 //   rdbkit::Reader reader("dump.rdb");
 //   while (const rdbkit::Record* key = reader.next_key()) std::cout << key->name << '\n';
 //
@@ -19,16 +25,15 @@ namespace rdbkit {
 class Reader {
  public:
   // A file or a pipe, compressed or not, in any of the forms that the program opens. "-" is standard input.
-  explicit Reader(const std::filesystem::path& path);
-  // The bytes must outlive the reader.
-  static Reader from_bytes(std::string_view snapshot);
+  explicit Reader(const std::filesystem::path& path, const ReaderOptions& options = {});
+  // A bare snapshot. The bytes must outlive the reader.
+  static Reader from_bytes(std::string_view snapshot, const ReaderOptions& options = {});
 
   Reader(Reader&&) noexcept;
   Reader& operator=(Reader&&) noexcept;
   ~Reader();
 
-  // The next record, or null after the last. Commands that follow the snapshot, as in an AOF, are not given.
-  // The record is valid until the next call of next() or next_key().
+  // The next record, or null after the last. It is valid until the next call of next() or next_key().
   const Record* next();
   // The same, passing over records that are not keys.
   const Record* next_key();

@@ -12,7 +12,8 @@ Reply dump(Call& call) {
   if (entry == nullptr) return {};
   const Release& release = call.store.rules()->release;
   Spool body;
-  const Encoder::Losses losses = EntryEncoder(call.store).write_payload(body.out(), *entry);
+  const Encoder::Losses losses =
+      EntryEncoder(call.store, EntryEncoder::Purpose::dump).write_payload(body.out(), *entry);
   if (!losses.empty()) refuse(fmt::format("{} cannot hold {}", release.name, losses.front()));
   StringSink payload;
   write_with_payload_footer(payload, body.read(), release.format);
