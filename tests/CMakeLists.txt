@@ -27,7 +27,7 @@ foreach(source IN LISTS sources)
   add_test(NAME ${name} COMMAND unit_tests --source-file=*/${name})
 endforeach()
 
-foreach(example list_keys rank_player write_list)
+foreach(example list_keys rank_player structures write_list)
   add_executable(${example} examples/${example}.cpp)
   unite_by_folder(${example})
   target_link_libraries(${example} PRIVATE rdbkit::core)
@@ -35,6 +35,8 @@ endforeach()
 add_test(NAME examples COMMAND sh -c
   "$<TARGET_FILE:write_list> example.rdb && $<TARGET_FILE:rank_player> example.rdb && $<TARGET_FILE:list_keys> example.rdb")
 set_tests_properties(examples PROPERTIES PASS_REGULAR_EXPRESSION "^listpack 1\n0 list queue\n0 zset scores\n$")
+add_test(NAME examples/structures COMMAND structures)
+set_tests_properties(examples/structures PROPERTIES PASS_REGULAR_EXPRESSION "^17 bytes, width 4, 2 nodes, rank 1\n$")
 
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 option(RDBKIT_ALL_TESTS "Add the tests that need Chromium, Dask and Debian's packaging tools" OFF)

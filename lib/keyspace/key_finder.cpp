@@ -64,7 +64,7 @@ void KeyFinder::build_index() {
   for_each_record([&](const Record& key) {
     if (key.kind != RecordKind::key) return;
     if (key.db != db_from_offset_.rbegin()->second) db_from_offset_.emplace(key.offset, key.db);
-    store_big<std::uint64_t>(entry.data(), StringHash()(key.name));
+    store_big<std::uint64_t>(entry.data(), detail::StringHash()(key.name));
     store_big(&entry[8], key.offset);
     sorter.add({entry.data(), entry.size()}, "");
   });
@@ -80,7 +80,7 @@ std::vector<KeyFinder::Found> KeyFinder::look_up(std::string_view name) {
     index_->read_at(entry * index_entry_size + field, bytes.data(), bytes.size());
     return load_big<std::uint64_t>(bytes.data());
   };
-  const std::uint64_t hash = StringHash()(name);
+  const std::uint64_t hash = detail::StringHash()(name);
   const std::uint64_t entries = index_->size() / index_entry_size;
   std::uint64_t first = 0;
   for (std::uint64_t last = entries; first < last;) {

@@ -69,7 +69,7 @@ class KeyFinder {
   SnapshotFile& file_;
   UnixMs now_;
   std::optional<std::map<std::uint64_t, Census>> census_;
-  std::unordered_map<std::string, std::vector<Found>, StringHash, std::equal_to<>> expected_;
+  std::unordered_map<std::string, std::vector<Found>, detail::StringHash, std::equal_to<>> expected_;
   std::unique_ptr<Spool> index_;                           // { hash of the name:u64, offset:u64 }, by hash.
   std::map<std::uint64_t, std::uint64_t> db_from_offset_;  // Where each run of one database starts.
 };

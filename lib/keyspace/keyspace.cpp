@@ -38,12 +38,9 @@ struct Keyspace::State {
 Keyspace::Keyspace(const KeyspaceOptions& options) : state_(std::make_unique<State>(nullptr, options)) {}
 
 Keyspace::Keyspace(const std::filesystem::path& snapshot, const KeyspaceOptions& options) {
-  const auto refuse_data = [](const Trailer& trailer) {
-    if (trailer.kind != Trailer::Kind::data) return;
-    throw Error(ErrorCode::data_loss, "the snapshot comes with " + trailer.description, trailer.place);
-  };
-  state_ = std::make_unique<State>(
-      std::make_unique<SnapshotFile>(snapshot.string(), ReadingOptions{.on_trailer = refuse_data}), options);
+  ReadingOptions reading;
+  if (!options.snapshot_alone) reading.on_trailer = [](const Trailer& trailer) { refuse_if_data(trailer); };
+  state_ = std::make_unique<State>(std::make_unique<SnapshotFile>(snapshot.string(), reading), options);
 }
 
 Keyspace::Keyspace(Keyspace&&) noexcept = default;

@@ -4,10 +4,10 @@
 namespace rdbkit {
 namespace {
 
-EncodingRules::Detail detail_for(std::string_view target, const std::map<std::string, std::string>& settings) {
-  EncodingRules::Detail detail{release_named(target)};
-  for (const auto& [name, value] : settings) detail.settings.set(name, value);
-  return detail;
+detail::Rules detail_for(std::string_view target, const std::map<std::string, std::string>& settings) {
+  detail::Rules chosen{release_named(target)};
+  for (const auto& [name, value] : settings) chosen.settings.set(name, value);
+  return chosen;
 }
 
 }  // namespace
@@ -22,7 +22,7 @@ std::string_view name_of(ObjectEncoding encoding) {
 EncodingRules::EncodingRules(std::string_view target, const std::map<std::string, std::string>& settings)
     : EncodingRules(detail_for(target, settings)) {}
 
-EncodingRules::EncodingRules(const Detail& detail) : detail_(std::make_shared<Detail>(detail)) {}
+EncodingRules::EncodingRules(const detail::Rules& rules) : rules_(std::make_shared<detail::Rules>(rules)) {}
 
 std::optional<UnixMs> MemberExpiries::expiry(std::string_view member) const {
   const auto found = expiries_.find(member);

@@ -9,13 +9,13 @@ namespace rdbkit {
 namespace {
 
 EncodingRules loading_rules(const EncodingRules& rules, bool is_packed) {
-  EncodingRules::Detail detail{rules->release, rules->settings, true};
+  detail::Rules chosen{rules->release, rules->settings, true};
   if (is_packed) {
-    Settings& settings = detail.settings;
+    Settings& settings = chosen.settings;
     settings.hash_value = settings.zset_value = settings.set_value = settings.list_value = INT64_MAX;
     if (rules->packs_sets_and_lists()) settings.intset_entries = 0;  // A listpack of integers stays one.
   }
-  return EncodingRules(detail);
+  return EncodingRules(chosen);
 }
 
 Object empty_object(Type type, const EncodingRules& rules) {

@@ -7,7 +7,7 @@
 
 namespace rdbkit {
 
-struct EncodingRules::Detail {
+struct detail::Rules {
   const Release& release;
   Settings settings;
   // While a value is loaded, a score of -0 stays so, though a packed sorted set would make it 0.

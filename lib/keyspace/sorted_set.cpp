@@ -7,7 +7,7 @@
 
 namespace rdbkit {
 
-std::size_t StringHash::operator()(std::string_view bytes) const { return digest_of(bytes).low; }
+std::size_t detail::StringHash::operator()(std::string_view bytes) const { return digest_of(bytes).low; }
 
 // On each level, the last node that a search passed, and the number of nodes up to and with that one.
 struct Skiplist::Path {

@@ -47,7 +47,7 @@ class Store {
   struct Database {
     std::vector<const NamedSlot*> changes_in_order() const;
 
-    std::unordered_map<std::string, Slot, StringHash, std::equal_to<>> slots;
+    std::unordered_map<std::string, Slot, detail::StringHash, std::equal_to<>> slots;
     bool is_flushed = false;
     // How the changed keys differ from the snapshot's count, apart from those that have changed since it was last
     // asked.

@@ -41,6 +41,20 @@ TEST_CASE("a reader's error has its place, and the reader is spent") {
   CHECK(error_from([&] { reader.next(); }).code() == ErrorCode::bad_argument);
 }
 
+TEST_CASE("a reader does not pass over the commands after a snapshot unless it is told to") {
+  const auto count_keys = [](Reader reader) {
+    std::size_t keys = 0;
+    while (reader.next_key() != nullptr) ++keys;
+    return keys;
+  };
+  const std::string aof = read_fixture("shop.rdb") + "*2\r\n$3\r\nDEL\r\n$1\r\nk\r\n";
+  CHECK(error_from([&] { count_keys(Reader::from_bytes(aof)); }).code() == ErrorCode::data_loss);
+  CHECK(count_keys(Reader::from_bytes(aof, {.snapshot_alone = true})) == 17);
+  const std::filesystem::path folder = RDBKIT_TESTDATA "/wrapped/appendonlydir";
+  CHECK(error_from([&] { count_keys(Reader(folder)); }).code() == ErrorCode::data_loss);
+  CHECK(count_keys(Reader(folder, {.snapshot_alone = true})) > 0);
+}
+
 TEST_CASE("the writer gives the bytes that the format asks for") {
   const TemporaryFolder folder;
   Writer writer(folder / "a.rdb", {.target = "redis-2.6", .settings = {{"rdbchecksum", "no"}}});

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <charconv>
+#include <concepts>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -17,9 +18,13 @@ class Element {
   using Digits = std::array<char, 20>;
 
   constexpr Element() = default;
-  // The bytes must outlive the element.
-  constexpr Element(std::string_view bytes)  // NOLINT(google-explicit-constructor): text is an element.
-      : data_(bytes.data() == nullptr ? "" : bytes.data()), word_(bytes.size()) {}
+  // From a string_view, a string or a literal. The bytes must outlive the element.
+  template <std::convertible_to<std::string_view> Text>
+  constexpr Element(const Text& text) {  // NOLINT(google-explicit-constructor): text is an element.
+    const std::string_view bytes = text;
+    if (bytes.data() != nullptr) data_ = bytes.data();
+    word_ = bytes.size();
+  }
   constexpr explicit Element(std::int64_t integer) : data_(nullptr), word_(static_cast<std::uint64_t>(integer)) {}
 
   constexpr bool is_integer() const { return data_ == nullptr; }

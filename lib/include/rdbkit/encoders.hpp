@@ -1,6 +1,5 @@
-// Encoders for the packed encodings. For the same elements appended in order they give the bytes that a server
-// gives, on a host of either byte order. Text becomes an integer only if it prints back the same: "7" does, "007"
-// does not.
+// Encoders for the packed encodings. For the same elements in the same order they give a server's bytes, on a host
+// of either byte order. Text becomes an integer only if it prints back the same: "7" does, "007" does not.
 //
 // In each, finish() returns the whole blob, which stays valid until the encoder is next changed, and clear() starts
 // a new one. Appending throws Error if the blob would pass the 4 GiB that its header can describe.

@@ -24,6 +24,7 @@ struct KeyspaceOptions {
   std::map<std::string, std::string> settings;
   // Where the clock stands, for good. By default at the snapshot's save time, or else at the present.
   std::optional<UnixMs> now_ms;
+  bool snapshot_alone = false;  // As in ReaderOptions.
 };
 
 //   rdbkit::Keyspace keyspace("dump.rdb");
@@ -31,11 +32,9 @@ struct KeyspaceOptions {
 //   keyspace.save("clean.rdb");
 //
 // A key is decoded only when its value is needed. All others stay in the file, which is kept open, and are saved as
-// the bytes that they are. Keys and fields that have expired are not seen, yet are saved unless they are
-// overwritten.
+// the bytes that they are. What has expired is not seen, yet is saved unless it is overwritten.
 //
-// Every call throws Error for a snapshot that is damaged or cannot be read. One thread at a time may use a
-// keyspace.
+// Every call throws Error for a snapshot that is damaged or cannot be read. It is for one thread at a time.
 class Keyspace {
  public:
   explicit Keyspace(const KeyspaceOptions& options = {});
@@ -55,8 +54,7 @@ class Keyspace {
   void select(std::uint64_t db);
   std::optional<Type> type(std::string_view key);
   // Null if there is no such key. They throw for a stream, an array or a module value, which have no Object. The
-  // result is valid until that key is next named or its database flushed. A collection that is left empty is
-  // deleted.
+  // result is valid until that key is next named or its database flushed. An emptied collection is deleted.
   const Object* find(std::string_view key);
   Object* edit(std::string_view key);
   // Takes the place of the old value and its expiry.

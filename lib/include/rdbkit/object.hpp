@@ -38,22 +38,26 @@ enum class ObjectEncoding {
 
 std::string_view name_of(ObjectEncoding encoding);
 
+namespace detail {
+struct Rules;
+}
+
 // The encodings and thresholds of one release. Copies are cheap.
 class EncodingRules {
  public:
-  struct Detail;  // Private to rdbkit.
-
   // As in WriterOptions. Throws Error for an unknown target or setting.
   explicit EncodingRules(std::string_view target = "redis-7.0",
                          const std::map<std::string, std::string>& settings = {});
-  explicit EncodingRules(const Detail& detail);
 
-  const Detail* operator->() const { return detail_.get(); }
+  // These two are for rdbkit itself, and no part of the interface.
+  explicit EncodingRules(const detail::Rules& rules);
+  const detail::Rules* operator->() const { return rules_.get(); }
 
  private:
-  std::shared_ptr<const Detail> detail_;
+  std::shared_ptr<const detail::Rules> rules_;
 };
 
+// What every object has.
 class ObjectBase {
  public:
   const EncodingRules& rules() const { return rules_; }
@@ -101,7 +105,7 @@ class HashTable {
 
  private:
   std::vector<std::unique_ptr<Item>> items_;
-  std::unordered_map<std::string_view, std::size_t, StringHash> places_;
+  std::unordered_map<std::string_view, std::size_t, detail::StringHash> places_;
 };
 
 class StringObject : public ObjectBase {

@@ -1,6 +1,5 @@
-// The packed encodings as containers that are edited in place. After the same edits they hold the bytes that a
-// server's would, so bytes() can go straight into a snapshot. Text becomes an integer only if it prints back the
-// same.
+// The packed encodings as containers that are edited in place. After the same edits they hold a server's bytes, so
+// bytes() can go straight into a snapshot. Text becomes an integer only if it prints back the same.
 #pragma once
 
 #include <cstddef>

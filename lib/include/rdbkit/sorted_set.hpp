@@ -19,11 +19,16 @@
 
 namespace rdbkit {
 
+// Nothing in this namespace is part of the interface.
+namespace detail {
+
 // Seeded anew in each process, so that no input can be prepared to collide.
 struct StringHash {
   using is_transparent = void;
   std::size_t operator()(std::string_view bytes) const;
 };
+
+}  // namespace detail
 
 // Each operation takes O(log n). Ranks count from 0. A node stays where it is until it is erased.
 class Skiplist {
@@ -94,7 +99,7 @@ class Skiplist {
   Node head_;  // Has as many levels as the highest node that there has been.
   Node* tail_ = nullptr;
   std::size_t size_ = 0;
-  std::minstd_rand random_{static_cast<std::uint32_t>(StringHash()(""))};
+  std::minstd_rand random_{static_cast<std::uint32_t>(detail::StringHash()(""))};
 };
 
 // A skiplist for the order, and a hash table that finds its nodes by member. Each member is stored once.
@@ -118,7 +123,7 @@ class SortedSet {
 
  private:
   Skiplist order_;
-  std::unordered_map<std::string_view, const Skiplist::Node*, StringHash> nodes_;
+  std::unordered_map<std::string_view, const Skiplist::Node*, detail::StringHash> nodes_;
 };
 
 }  // namespace rdbkit

@@ -23,13 +23,13 @@ struct WriterOptions {
 
 //   rdbkit::Writer writer("out.rdb");
 //   writer.write({.name = "queue", .type = rdbkit::Type::list}, [](rdbkit::ValueVisitor& list) {
-//     list.on_list_item(std::string_view("a"));
+//     list.on_list_item("a");
 //   });
 //   writer.finish();
 //
 // The file appears only when finish() succeeds, compressed if its name ends in .zst or .gz.
-// Every call throws Error for what a server would refuse, such as a
-// key or member that is given twice, and for what the target cannot hold; the writer is then spent.
+// Every call throws Error for what a server would refuse, such as a key or member that is given twice, and for what
+// the target cannot hold; the writer is then spent.
 class Writer {
  public:
   // Gives a value to the visitor, by the calls that fit its type.
