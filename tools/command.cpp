@@ -50,7 +50,7 @@ CLI::Option* add_parsed_option(CLI::App& app, const std::string& names, const st
 }  // namespace
 
 void Arguments::describe(const std::string& name, const std::string& summary, const std::string& examples) {
-  app_.name(name)->description(wrapped(summary))->footer("Examples:\n" + examples);
+  app_.name(name)->description(summary)->footer("Examples:\n" + examples);
 }
 
 void Arguments::operand(const std::string& name, std::string& value, const std::string& help) {

@@ -24,7 +24,7 @@ std::optional<OutputFormat> parse_format(const std::string& name) {
 class ConvertCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.describe("convert", "Rewrite snapshots or JSON as JSON, CSV, commands, or a snapshot for any release",
+    arguments.describe("convert", "Rewrite data as JSON, CSV, commands, or a snapshot for any release",
                        "  rdbkit convert dump.rdb -o dump.jsonl\n"
                        "  rdbkit convert dump.rdb -o old.rdb --target valkey-8.0\n"
                        "  rdbkit convert fixture.jsonl -o fixture.rdb --set hash-max-ziplist-entries=4\n"

@@ -10,8 +10,7 @@ namespace {
 class RepairCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.describe("repair",
-                       "Save every whole key of a damaged snapshot; exit 1 if anything is lost or in doubt",
+    arguments.describe("repair", "Save each whole key of a damaged snapshot; exit 1 on any loss or doubt",
                        "  rdbkit repair dump.rdb -o repaired.rdb\n"
                        "  rdbkit repair dump.rdb -o repaired.rdb --target redis-7.0 --json");
     arguments.operand("FILE", path_, "The snapshot, or - for standard input; it is never changed");

@@ -17,8 +17,8 @@ class BlockArena {
 
   void* take_block() {
     if (left_ < block_size_) {
-      // The first chunk is small, and the others are large enough for huge pages.
-      left_ = std::max(block_size_, chunks_.empty() ? 4 * mib : 32 * mib);
+      // A small job stays cheap, and a large one soon has chunks that are large enough for huge pages.
+      left_ = std::max(block_size_, std::clamp<std::size_t>(8 * used_, 64 * kib, 32 * mib));
       next_ = chunks_.emplace_back().reserve(left_);
     }
     used_ += block_size_;

@@ -47,6 +47,7 @@ void RepeatFinder::grow() {
   const std::vector<Seen> earlier = seen_;
   seen_.clear();
   mask_ = 8 * (mask_ + 1) - 1;
+  if (slots_.size() <= mask_) slots_.resize(mask_ + 1);
   for (const Seen& seen : earlier) add(seen.digest, seen.place);
 }
 

@@ -66,7 +66,7 @@ class RepeatFinder {
 
   std::uint64_t memory_limit_;
   std::vector<Seen> seen_;
-  std::vector<std::uint16_t> slots_ = std::vector<std::uint16_t>(most_slots);
+  std::vector<std::uint16_t> slots_ = std::vector<std::uint16_t>(first_slots);
   std::size_t mask_ = first_slots - 1;
   std::unique_ptr<DigestJoin<Sighting>> many_;
 };

@@ -43,7 +43,7 @@ bool Decoder::hand_over_batch(RecordReader& batch_reader) {
   Decoder& batch = *batch_reader.as_decoder();
   if (part_is_next_) return hand_over_part(batch);
   const Context start = context_;
-  for (std::size_t size = usual_batch_size; size <= largest_batch_size; size *= 2) {
+  for (std::size_t size = batch_size_; size <= largest_batch_factor * batch_size_; size *= 2) {
     const std::string_view bytes = fields_.input.peek(size).substr(0, size);
     if (const std::size_t whole = skim_whole_records(bytes); whole > 0) {
       const std::uint64_t batch_offset = offset();
@@ -99,7 +99,8 @@ std::size_t Decoder::skim_whole_records(std::string_view bytes) {
 // False if the rest of the value must be read from here: no item is left, or the next is very long or damaged.
 bool Decoder::hand_over_part(Decoder& batch) {
   const std::uint64_t start = offset();
-  for (std::size_t size = usual_batch_size; size <= largest_batch_size && values_.items_left > 0; size *= 2) {
+  for (std::size_t size = batch_size_; size <= largest_batch_factor * batch_size_ && values_.items_left > 0;
+       size *= 2) {
     Decoder& skimmer = skimmer_for(fields_.input.peek(size).substr(0, size));
     ValueDecoder& skimmed = skimmer.values_;
     skimmed.extent = ValueDecoder::Extent::items;

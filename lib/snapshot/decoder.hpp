@@ -92,6 +92,7 @@ class Decoder final : public RecordReader {
   // After the end record, this holds whatever follows the snapshot.
   Input& input() { return fields_.input; }
 
+  void set_batch_size(std::size_t size) { batch_size_ = size; }
   void set_observer(Observer* observer) { fields_.observer = observer; }
   void set_tracer(Tracer* tracer) { fields_.tracer = tracer; }
   void set_tolerance(Tolerance* tolerance) { fields_.tolerance = tolerance; }
@@ -162,6 +163,7 @@ class Decoder final : public RecordReader {
   std::vector<KeyMetadata> metadata_;
   std::deque<std::string> metadata_strings_;
 
+  std::size_t batch_size_ = usual_batch_size;
   Buffer batch_bytes_;
   bool batch_was_refused_ = false;  // For the length of the record that comes next, or now.
   std::unique_ptr<Decoder> skimmer_;

@@ -11,10 +11,10 @@ namespace rdbkit {
 
 class Decoder;
 
-// Input is cut into batches of about this size. A record too long even for the larger one is read where it lies,
-// unless it is taken in parts.
+// Input is cut into batches of about this size. A record too long even for a batch of so many times that is read
+// where it lies, unless it is taken in parts.
 constexpr std::size_t usual_batch_size = 256 * kib;
-constexpr std::size_t largest_batch_size = 2 * mib;
+constexpr std::size_t largest_batch_factor = 8;
 
 // A source of records in any format: a snapshot, or JSON. Errors come with their place filled in.
 class RecordReader {

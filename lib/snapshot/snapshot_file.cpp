@@ -85,7 +85,9 @@ void SnapshotFile::replace_by(File snapshot) {
 }
 
 std::unique_ptr<Decoder> SnapshotFile::decode() {
-  return std::make_unique<Decoder>(file_.read(), name(), options_.tries_newer);
+  auto decoder = std::make_unique<Decoder>(file_.read(), name(), options_.tries_newer);
+  decoder->set_batch_size(options_.batch_size);
+  return decoder;
 }
 
 std::vector<Trailer> trailers_of(Decoder& decoder, const std::string& file, std::string_view mark) {

@@ -82,6 +82,38 @@ void fuzz_validate(std::string_view bytes) {
   validate(file, {.resources = {.threads = 1}});
 }
 
+class JsonWithoutBitmaps final : public RecordWriter {
+ public:
+  explicit JsonWithoutBitmaps(Output& out) : json_(out, {}) {}
+  void write(const Record& record, RecordReader& reader) override {
+    if (!is_bitmap(record)) json_.write(record, reader);
+  }
+
+ private:
+  JsonRecordWriter json_;
+};
+
+// The verdict on a file, and its JSON if it is valid.
+std::string answers_in_batches_of(std::size_t batch_size, const MemoryFile& stored) {
+  SnapshotFile file(stored.path(), {.batch_size = batch_size});
+  const ValidationReport report = validate(file, {.resources = {.threads = 1}});
+  if (!report.valid()) return "invalid";
+  StringSink answers;
+  answers.write(fmt::format("{} keys, {} warnings\n", report.keys, report.findings.warnings()));
+  SharedOutput output{answers, ""};
+  render(*file.decode(), output, 1,
+         [](OrderedOutput& ordered) { return std::make_unique<JsonWithoutBitmaps>(ordered.out()); });
+  return answers.bytes;
+}
+
+// With tiny batches, even a short collection is read in parts. That must change nothing.
+void fuzz_batches(std::string_view bytes) {
+  const MemoryFile stored(bytes);
+  must(answers_in_batches_of(usual_batch_size, stored) ==
+           answers_in_batches_of(std::size_t{1} << bytes.size() % 8, stored),
+       "the answers depend on the size of the batches");
+}
+
 void fuzz_repair(std::string_view bytes) {
   const MemoryFile stored(bytes);
   SnapshotFile file(stored.path());
@@ -169,18 +201,21 @@ void fuzz_cbor(std::string_view bytes) {
 }  // namespace
 
 const std::map<std::string_view, FuzzTarget>& fuzz_targets() {
-  static const std::map<std::string_view, FuzzTarget> targets = {{"decoder", fuzz_decoder},
-                                                                 {"validate", fuzz_validate},
-                                                                 {"repair", fuzz_repair},
-                                                                 {"json", fuzz_json},
-                                                                 {"commands", fuzz_commands},
-                                                                 {"ziplist", fuzz_packed<Ziplist>},
-                                                                 {"listpack", fuzz_packed<Listpack>},
-                                                                 {"intset", fuzz_intset},
-                                                                 {"zipmap", fuzz_zipmap},
-                                                                 {"lzf", fuzz_lzf},
-                                                                 {"roaring", fuzz_roaring},
-                                                                 {"cbor", fuzz_cbor}};
+  static const std::map<std::string_view, FuzzTarget> targets = {
+      {"decoder", fuzz_decoder},
+      {"validate", fuzz_validate},
+      {"batches", fuzz_batches},
+      {"repair", fuzz_repair},
+      {"json", fuzz_json},
+      {"commands", fuzz_commands},
+      {"ziplist", fuzz_packed<Ziplist>},
+      {"listpack", fuzz_packed<Listpack>},
+      {"intset", fuzz_intset},
+      {"zipmap", fuzz_zipmap},
+      {"lzf", fuzz_lzf},
+      {"roaring", fuzz_roaring},
+      {"cbor", fuzz_cbor},
+  };
   return targets;
 }
 
