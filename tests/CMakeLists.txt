@@ -55,8 +55,9 @@ if(NOT RDBKIT_SANITIZE)
   add_executable(bare_sax bench/bare_sax.cpp)
   unite_by_folder(bare_sax)
   target_link_libraries(bare_sax PRIVATE nlohmann_json::nlohmann_json)
-  # Only to see that the benchmark still runs and finds its answers right. Nothing here depends on a time.
-  add_test(NAME bench/run.py COMMAND ${RDBKIT_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/bench/run.py
-    ${CMAKE_CURRENT_BINARY_DIR}/small-data-sets --scale 0.005 --runs 1)
-  set_tests_properties(bench/run.py PROPERTIES ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>")
+  # Only to see that the benchmarks still run and find their answers right. Nothing here depends on a time.
+  set(bench ${RDBKIT_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/bench)
+  add_test(NAME bench/run.py COMMAND ${bench}/run.py small-data-sets --scale 0.005 --runs 1)
+  add_test(NAME bench/scale.py COMMAND ${bench}/scale.py tiny-data-sets --scale 0.002)
+  set_tests_properties(bench/run.py bench/scale.py PROPERTIES ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>")
 endif()

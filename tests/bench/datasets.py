@@ -1,4 +1,4 @@
-"""The four benchmark snapshots, which a real server writes: 180-350 MB each at scale 1."""
+"""The benchmark snapshots, which a real server writes."""
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,8 +18,10 @@ local function hex() return string.format('%07x%07x', r(0, 268435455), r(0, 2684
 class Workload:
     rounds: int
     script: str
+    settings: tuple[str, ...] = ()
 
 
+# 180-350 MB each at scale 1.
 WORKLOADS = {
     # A cache: sessions, tokens and counters, a third of them with an expiry.
     "strings": Workload(
@@ -80,12 +82,36 @@ WORKLOADS = {
     ),
 }
 
+EXTREMES = {
+    # Offsets that do not fit 32 bits: 4.5 GB.
+    "past-4-gib": Workload(
+        450_000,
+        """
+        for i = 1, n do
+          local text = string.rep(word() .. ' ' .. hex() .. ' ', 700):sub(1, 10000)
+          if i % 2 == 0 then redis.call('SET', 'text:' .. i, text) else redis.call('RPUSH', 'list:' .. i, text, i) end
+        end""",
+        ("rdbcompression no",),
+    ),
+    # One string of 600 MiB, which LZF compresses, beside some small keys.
+    "long-string": Workload(
+        600,
+        """
+        for i = 1, n do
+          redis.call('APPEND', 'long', string.rep(word() .. ' ' .. hex() .. '\\n', 60000):sub(1, 1048576))
+          redis.call('SET', 'short:' .. i, word())
+        end""",
+        ("proto-max-bulk-len 1gb",),
+    ),
+}
+
 
 def make(folder: Path, name: str, scale: float) -> Path:
     """Keeps a snapshot that is there already."""
     path = folder / f"{name}.rdb"
     if not path.exists():
-        with Server() as server:
-            server("EVAL", PRELUDE + WORKLOADS[name].script, 0, int(WORKLOADS[name].rounds * scale))
+        workload = (WORKLOADS | EXTREMES)[name]
+        with Server(None, *workload.settings) as server:
+            server("EVAL", PRELUDE + workload.script, 0, int(workload.rounds * scale))
             server.save(folder / "unfinished.rdb").rename(path)
     return path

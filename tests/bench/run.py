@@ -6,47 +6,17 @@ import math
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from bench.datasets import WORKLOADS, make  # noqa: E402
+from bench.measuring import DIGESTS, Command, Timing, measure, rdbkit, reading_commands, require, table  # noqa: E402
 from support.program import PROGRAM  # noqa: E402
 from support.redis_server import Server  # noqa: E402
 from support.stats import growth_on_loading  # noqa: E402
 
-Command = list[str | Path]
 BARE_SAX = Path(PROGRAM).parent / "tests/bare_sax"
-DIGESTS = "enable-debug-command yes"
-
-
-@dataclass
-class Timing:
-    seconds: float
-    peak_mb: float
-
-
-def rdbkit(*words: str | Path) -> bytes:
-    return subprocess.run([PROGRAM, *words], check=True, stdout=subprocess.PIPE).stdout
-
-
-def measure(command: Command, runs: int) -> Timing:
-    """The best time, and the highest memory. Output is discarded."""
-    best = Timing(math.inf, 0)
-    for _ in range(runs):
-        start = time.perf_counter()
-        done = subprocess.run(
-            ["/usr/bin/time", "-f", "%M", *command], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-        )
-        best = Timing(
-            min(best.seconds, time.perf_counter() - start), max(best.peak_mb, int(done.stderr.split()[-1]) * 1024 / 1e6)
-        )
-    return best
-
-
-def require(condition: bool, what: str) -> None:
-    if not condition:
-        sys.exit(f"wrong answer: {what}")
+ALSO_ON_ONE_THREAD = ["validate", "stats", "convert --to jsonl", "diff, equal files"]
 
 
 def check_answers(snapshot: Path, lines: Path) -> None:
@@ -71,25 +41,33 @@ def check_answers(snapshot: Path, lines: Path) -> None:
         require(server("DEBUG", "DIGEST") == digest, "convert --to resp")
 
 
-def time_commands(snapshot: Path, lines: Path, runs: int, options: list[str]) -> dict[str, tuple[Timing, float]]:
-    """Each row's timing, and that of its baseline."""
-    checker, parser = measure(["redis-check-rdb", snapshot], runs), measure([BARE_SAX, lines], runs)
-    rows: dict[str, Command] = {
-        "validate": ["validate", snapshot],
-        "convert --to jsonl": ["convert", snapshot, "--to", "jsonl"],
-        "convert --to csv": ["convert", snapshot, "--to", "csv"],
-        "convert --to resp": ["convert", snapshot, "--to", "resp"],
-        "convert --to rdb": ["convert", snapshot, "--to", "rdb"],
-        "convert --to rdb --target redis-6.2": ["convert", snapshot, "--to", "rdb", "--target", "redis-6.2"],
-        "diff, equal files": ["diff", snapshot, snapshot],
-        "stats": ["stats", snapshot],
-        "dump": ["dump", snapshot],
-        "repair, intact file": ["repair", snapshot, "-o", "/dev/null"],
-    }
-    results = {"redis-check-rdb": (checker, checker.seconds)}
-    results |= {name: (measure([PROGRAM, *words, *options], runs), checker.seconds) for name, words in rows.items()}
-    results["bare SAX parse of the JSON lines"] = (parser, parser.seconds)
-    results["JSON lines to RDB"] = (measure([PROGRAM, "convert", lines, "--to", "rdb", *options], runs), parser.seconds)
+def time_commands(snapshot: Path, lines: Path, runs: int) -> dict[str, tuple[Timing, float]]:
+    """Each row's timing, and that of its baseline, which is the first row of its group."""
+    packed = snapshot.with_suffix(".rdb.zst")
+    subprocess.run(["zstd", "--quiet", "--force", snapshot, "-o", packed], check=True)
+    require(rdbkit("diff", snapshot, packed).startswith(b"same"), "diff with the .zst")
+    ours = {name: [PROGRAM, *words] for name, words in reading_commands(snapshot).items()}
+    groups: list[dict[str, Command]] = [
+        {
+            "**redis-check-rdb**": ["redis-check-rdb", snapshot],
+            **ours,
+            **{f"{name}, one thread": [*ours[name], "--threads", "1"] for name in ALSO_ON_ONE_THREAD},
+        },
+        {
+            "**zstd -d**": ["zstd", "-d", "--stdout", packed],
+            "validate, .zst": [PROGRAM, "validate", packed],
+            "convert --to jsonl, .zst": [PROGRAM, "convert", packed, "--to", "jsonl"],
+        },
+        {
+            "**Bare SAX parse of the JSON lines**": [BARE_SAX, lines],
+            "JSON lines to RDB": [PROGRAM, "convert", lines, "--to", "rdb"],
+        },
+    ]
+    results: dict[str, tuple[Timing, float]] = {}
+    for group in groups:
+        timings = {name: measure(command, runs) for name, command in group.items()}
+        results |= {name: (timing, next(iter(timings.values())).seconds) for name, timing in timings.items()}
+    packed.unlink()
     return results
 
 
@@ -112,13 +90,13 @@ def time_exec(snapshot: Path, runs: int) -> str:
     rdbkit(*delete)
     with Server(copy, DIGESTS) as server:
         require(server("DEBUG", "DIGEST") == digest, "exec DEL")
-    table = "| On strings | rdbkit | A server | Ratio | Peak memory |\n|---|---|---|---|---|"
+    rows = []
     for row, words, baseline in ("exec, one GET", get, loading), ("exec, one DEL, saved", delete, with_saving):
         ours = measure([PROGRAM, *words], max(runs, 3))
-        table += f"\n| {row} | {ours.seconds:.2f} s | {baseline:.2f} s | {baseline / ours.seconds:.0f}x"
-        table += f" | {ours.peak_mb:.0f} MB |"
+        times = [f"{ours.seconds:.2f} s", f"{baseline:.2f} s", f"{baseline / ours.seconds:.0f}x"]
+        rows.append([row, *times, f"{ours.peak_mb:.0f} MB"])
     copy.unlink()
-    return table
+    return table(["On strings", "rdbkit", "A server", "Ratio", "Peak memory"], rows)
 
 
 def main() -> None:
@@ -126,7 +104,6 @@ def main() -> None:
     arguments.add_argument("folder", type=Path, help="where the data sets are kept; it needs 2 GB")
     arguments.add_argument("--scale", type=float, default=1.0, help="for data sets that are not there yet")
     arguments.add_argument("--runs", type=int, default=3)
-    arguments.add_argument("--threads", help="passed on to rdbkit")
     arguments.add_argument("--times-only", action="store_true", help="skip the server's checks, which take longest")
     chosen = arguments.parse_args()
     chosen.folder.mkdir(parents=True, exist_ok=True)
@@ -138,19 +115,18 @@ def main() -> None:
         rdbkit("convert", snapshot, "-o", lines, "--force")
         if not chosen.times_only:
             check_answers(snapshot, lines)
-        columns.append(
-            time_commands(snapshot, lines, chosen.runs, ["--threads", chosen.threads] if chosen.threads else [])
-        )
+        columns.append(time_commands(snapshot, lines, chosen.runs))
         lines.unlink()
 
-    print(f"| Command | {' | '.join(WORKLOADS)} | Geometric mean | Peak memory |\n|---|{'---|' * (len(WORKLOADS) + 2)}")
+    rows = []
     for row in columns[0]:
         timings = [column[row][0] for column in columns]
         ratios = [column[row][1] / column[row][0].seconds for column in columns]
         cells = [f"{timing.seconds:.2f} s, {ratio:.1f}x" for timing, ratio in zip(timings, ratios)]
         mean = math.prod(ratios) ** (1 / len(ratios))
-        print(f"| {row} | {' | '.join(cells)} | {mean:.1f}x | {max(timing.peak_mb for timing in timings):.0f} MB |")
-    print("\n" + time_exec(make(chosen.folder, "strings", chosen.scale), chosen.runs))
+        rows.append([row, *cells, f"{mean:.1f}x", f"{max(timing.peak_mb for timing in timings):.0f} MB"])
+    print(table(["Command", *WORKLOADS, "Geometric mean", "Peak memory"], rows))
+    print(time_exec(make(chosen.folder, "strings", chosen.scale), chosen.runs))
 
 
 if __name__ == "__main__":

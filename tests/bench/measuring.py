@@ -1,0 +1,64 @@
+"""Running a command for its time and memory, or for its answer."""
+import math
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from support.program import PROGRAM
+
+Command = list[str | Path]
+DIGESTS = "enable-debug-command yes"
+
+
+@dataclass
+class Timing:
+    seconds: float
+    peak_mb: float
+
+
+def rdbkit(*words: str | Path, status: int = 0) -> bytes:
+    done = subprocess.run([PROGRAM, *words], stdout=subprocess.PIPE)
+    require(done.returncode == status, f"{words} exits {done.returncode}")
+    return done.stdout
+
+
+def measure(command: Command, runs: int) -> Timing:
+    """The best time, and the highest memory. Output is discarded."""
+    best = Timing(math.inf, 0)
+    for _ in range(runs):
+        start = time.perf_counter()
+        done = subprocess.run(
+            ["/usr/bin/time", "-f", "%M", *command], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+        )
+        best = Timing(
+            min(best.seconds, time.perf_counter() - start), max(best.peak_mb, int(done.stderr.split()[-1]) * 1024 / 1e6)
+        )
+    return best
+
+
+def require(condition: bool, what: str) -> None:
+    if not condition:
+        sys.exit(f"wrong answer: {what}")
+
+
+def table(head: list[str], rows: list[list[str]]) -> str:
+    lines = [f"| {' | '.join(cells)} |" for cells in [head, *rows]]
+    return "\n".join([lines[0], "|---" * len(head) + "|", *lines[1:]]) + "\n"
+
+
+def reading_commands(snapshot: Path) -> dict[str, Command]:
+    """Those that go through a whole snapshot, by the name of their row."""
+    return {
+        "validate": ["validate", snapshot],
+        "stats": ["stats", snapshot],
+        "convert --to jsonl": ["convert", snapshot, "--to", "jsonl"],
+        "diff, equal files": ["diff", snapshot, snapshot],
+        "convert --to csv": ["convert", snapshot, "--to", "csv"],
+        "convert --to resp": ["convert", snapshot, "--to", "resp"],
+        "convert --to rdb": ["convert", snapshot, "--to", "rdb"],
+        "convert --to rdb --target redis-6.2": ["convert", snapshot, "--to", "rdb", "--target", "redis-6.2"],
+        "dump": ["dump", snapshot],
+        "repair, intact file": ["repair", snapshot, "-o", "/dev/null"],
+    }
