@@ -72,8 +72,11 @@ std::string advice_for(const ValidationReport& report) {
   const auto first = std::find_if(findings.begin(), findings.end(), [](const Finding& finding) {
     return finding.severity == Severity::error && is_damage(finding.code);
   });
-  return fmt::format("  To see the bytes:       rdbkit dump {} --layout --at {}\n  To save what is whole:  {}\n",
-                     file_word(report.file), first->place.offset.value_or(0), command);
+  std::string advice = fmt::format("  To save what is whole:  {}\n", command);
+  if (first->code == ErrorCode::trailing_bytes)
+    return advice;  // They are in no record, and may be in another file.
+  return fmt::format("  To see the bytes:       rdbkit dump {} --layout --at {}\n{}", file_word(report.file),
+                     first->place.offset.value_or(0), advice);
 }
 
 }  // namespace rdbkit

@@ -12,15 +12,6 @@
 namespace rdbkit {
 namespace {
 
-std::optional<OutputFormat> parse_format(const std::string& name) {
-  if (name == "json") return OutputFormat::json;
-  if (name == "jsonl") return OutputFormat::jsonl;
-  if (name == "csv") return OutputFormat::csv;
-  if (name == "resp") return OutputFormat::resp;
-  if (name == "payload") return OutputFormat::payload;
-  return name == "rdb" ? std::optional(OutputFormat::rdb) : std::nullopt;
-}
-
 class ConvertCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
@@ -80,10 +71,13 @@ class ConvertCommand final : public Command {
 
  private:
   OutputFormat chosen_format() const {
-    const std::string extension =
-        lower_case(std::filesystem::path(without_compression_suffix(output_.path)).extension().string());
     if (format_) return *format_;
-    return parse_format(extension.empty() ? "" : extension.substr(1)).value_or(OutputFormat::jsonl);
+    if (const std::optional<OutputFormat> named = format_of_name(output_.path)) return *named;
+    if (std::filesystem::path(without_compression_suffix(output_.path)).has_extension()) {
+      tell_user(fmt::format("the name {} gives no format, so it will hold JSON lines; --to chooses",
+                            in_quotes(output_.path)));
+    }
+    return OutputFormat::jsonl;
   }
 
   bool is_for_a_server() const {

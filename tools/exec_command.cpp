@@ -64,6 +64,7 @@ class ExecCommand final : public Command {
   ExitStatus run() override {
     if (path_ == "-" && commands_.empty())
       fail(ErrorCode::bad_argument, "with FILE on standard input, give the commands with -c");
+    refuse_name_of_other_format(output_.path);
     ProgressBar progress(false);
     std::optional<DataFile> input;
     std::vector<struct stat> sources;
@@ -71,7 +72,10 @@ class ExecCommand final : public Command {
       sources = input.emplace(*path_, resources_.memory_limit, reading_options(allow_loss_, try_newer_, progress))
                     .sources();
     }
-    if (commands_.empty()) sources.push_back(File::open("-").status());  // Commands hold data too.
+    for (const struct stat& script : statuses_of({"-"})) {
+      if (commands_.empty() && !S_ISCHR(script.st_mode)) sources.push_back(script);  // Commands hold data too.
+    }
+    check_standard_output_is_no_input(sources);
     std::optional<OutputFile> out;
     if (!output_.path.empty())
       refuse_terminal(out.emplace(output_.path, OutputFile::Options{output_.force, sources}));

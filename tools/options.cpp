@@ -1,6 +1,9 @@
 #include "options.hpp"
 
 #include <algorithm>
+#include <filesystem>
+
+#include <unistd.h>
 
 #include "base/clock.hpp"
 #include "base/display.hpp"
@@ -51,6 +54,41 @@ void check_standard_input_used_once(const std::vector<std::string>& paths) {
   if (std::count(paths.begin(), paths.end(), "-") > 1) fail(ErrorCode::bad_argument, "only one input can be -");
 }
 
+std::vector<struct stat> statuses_of(const std::vector<std::string>& paths) {
+  std::vector<struct stat> statuses;
+  for (const std::string& path : paths) {
+    struct stat status {};
+    if ((path == "-" ? ::fstat(STDIN_FILENO, &status) : ::stat(path.c_str(), &status)) == 0)
+      statuses.push_back(status);
+  }
+  return statuses;
+}
+
+void check_standard_output_is_no_input(std::span<const struct stat> inputs) {
+  OutputFile("-", {}).add_inputs(inputs);
+}
+
+std::optional<OutputFormat> parse_format(const std::string& name) {
+  if (name == "json") return OutputFormat::json;
+  if (name == "jsonl") return OutputFormat::jsonl;
+  if (name == "csv") return OutputFormat::csv;
+  if (name == "resp") return OutputFormat::resp;
+  if (name == "payload") return OutputFormat::payload;
+  return name == "rdb" ? std::optional(OutputFormat::rdb) : std::nullopt;
+}
+
+std::optional<OutputFormat> format_of_name(const std::string& path) {
+  const std::string extension =
+      lower_case(std::filesystem::path(without_compression_suffix(path)).extension().string());
+  return extension.empty() ? std::nullopt : parse_format(extension.substr(1));
+}
+
+void refuse_name_of_other_format(const std::string& path) {
+  if (format_of_name(path).value_or(OutputFormat::rdb) == OutputFormat::rdb) return;
+  throw Error(ErrorCode::bad_argument, "the output is a snapshot; name it .rdb, and then use `rdbkit convert`",
+              Place{.file = path});
+}
+
 void refuse_terminal(const OutputFile& out) {
   if (out.is_terminal()) {
     fail(ErrorCode::bad_argument,
@@ -81,19 +119,20 @@ void declare_target(Arguments& arguments, const Release*& target, std::string_vi
 }
 
 void declare_settings(Arguments& arguments, Settings& settings) {
-  arguments.repeatable("--set", "NAME=VALUE",
-                       "A server setting that chooses encodings, such as rdbcompression=no (repeatable)",
-                       [&](const std::string& setting) {
-                         const std::size_t equals = setting.find('=');
-                         if (equals == std::string::npos) {
-                           fail(ErrorCode::bad_argument, "{} is not NAME=VALUE", in_quotes(setting));
-                         }
-                         settings.set(setting.substr(0, equals), setting.substr(equals + 1));
-                       });
+  arguments.repeatable(
+      "--set", "NAME=VALUE",
+      "A server setting that chooses encodings, such as hash-max-listpack-entries=128 (repeatable)",
+      [&](const std::string& setting) {
+        const std::size_t equals = setting.find('=');
+        if (equals == std::string::npos) {
+          fail(ErrorCode::bad_argument, "{} is not NAME=VALUE", in_quotes(setting));
+        }
+        settings.set(setting.substr(0, equals), setting.substr(equals + 1));
+      });
 }
 
 void declare_filters(Arguments& arguments, Filter& filter) {
-  arguments.section("Filters (all but the last two can be repeated)");
+  arguments.section("Filters (all but --min-size can be repeated)");
   arguments.repeatable("--db", "N", "Only this database",
                        [&](const std::string& db) { filter.dbs.push_back(parse_count(db)); });
   constexpr const char* types = "string, list, set, zset, hash, stream, array or module";
@@ -127,11 +166,12 @@ void declare_filters(Arguments& arguments, Filter& filter) {
 void declare_resources(Arguments& arguments, Resources& resources) {
   arguments.section("Resources");
   arguments.option(
-      "--threads", "N", "Worker threads (default: one for each core, up to 8)",
+      "--threads", "N", "The most worker threads to use (default: one for each core, up to 8)",
       [&](const std::string& count) { resources.threads = static_cast<unsigned>(parse_count(count, 1, 256)); });
-  arguments.option("--memory-limit", "SIZE",
-                   "Memory for comparing keys, before temporary files are used (default: 1G)",
-                   [&](const std::string& size) { resources.memory_limit = parse_size(size); });
+  arguments.option(
+      "--memory-limit", "SIZE",
+      "Memory for finding repeats, comparing and sorting, before temporary files are used (default: 1G)",
+      [&](const std::string& size) { resources.memory_limit = parse_size(size); });
 }
 
 }  // namespace rdbkit

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "command.hpp"
+#include "convert/convert.hpp"
 #include "io/output_file.hpp"
 #include "snapshot/filter.hpp"
 #include "snapshot/release.hpp"
@@ -20,6 +21,16 @@ struct OutputChoice {
 };
 
 void check_standard_input_used_once(const std::vector<std::string>& paths);
+// Of those that exist. There may be thousands, so none is opened.
+std::vector<struct stat> statuses_of(const std::vector<std::string>& paths);
+// Throws if standard output has been sent to one of the inputs, as by >>.
+void check_standard_output_is_no_input(std::span<const struct stat> inputs);
+
+std::optional<OutputFormat> parse_format(const std::string& name);
+// By the extension before any .zst or .gz.
+std::optional<OutputFormat> format_of_name(const std::string& path);
+// For a command that writes nothing but a snapshot.
+void refuse_name_of_other_format(const std::string& path);
 // For output that is binary.
 void refuse_terminal(const OutputFile& out);
 

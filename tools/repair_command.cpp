@@ -26,8 +26,10 @@ class RepairCommand final : public Command {
   ExitStatus run() override {
     if (output_.path.empty())
       fail(ErrorCode::bad_argument, "repair needs -o OUT, since it never changes its input");
+    refuse_name_of_other_format(output_.path);
     ProgressBar progress(false);
     SnapshotFile file(path_, reading_options(true, try_newer_, progress));
+    check_standard_output_is_no_input(file.sources());
     OutputFile out(output_.path, {output_.force, file.sources()});
     refuse_terminal(out);
     const RepairReport report = repair(file, out, options_, loss_printer(options_.allow_loss, progress));

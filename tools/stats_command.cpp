@@ -1,5 +1,3 @@
-#include <unistd.h>
-
 #include "analysis/stats/collect.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
@@ -53,7 +51,7 @@ class StatsCommand final : public Command {
   ExitStatus run() override {
     if (json_ && page_path_) fail(ErrorCode::bad_argument, "--json cannot go with --html");
     check_standard_input_used_once(paths_);
-    const std::vector<struct stat> inputs = input_statuses();
+    const std::vector<struct stat> inputs = statuses_of(paths_);
     OutputFile file(page_path_.value_or("-"), {force_, inputs});
     for (const std::string& path : without_summarised_shards(paths_)) add_file(path, file);
     const Stats& stats = sum_for({}).result();
@@ -73,18 +71,6 @@ class StatsCommand final : public Command {
   }
 
  private:
-  // There may be thousands of inputs, so each is open only while it is read. One that is missing is reported then.
-  std::vector<struct stat> input_statuses() const {
-    std::vector<struct stat> statuses;
-    for (const std::string& path : paths_) {
-      struct stat status {};
-      if ((path == "-" ? ::fstat(STDIN_FILENO, &status) : ::stat(path.c_str(), &status)) == 0) {
-        statuses.push_back(status);
-      }
-    }
-    return statuses;
-  }
-
   // What the command line leaves open is settled by the first input.
   StatsSum& sum_for(const StatsMethod& first) {
     if (sum_) return *sum_;

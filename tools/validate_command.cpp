@@ -28,6 +28,7 @@ class ValidateCommand final : public Command {
 
   ExitStatus run() override {
     check_standard_input_used_once(paths_);
+    check_standard_output_is_no_input(statuses_of(paths_));
     File sink = File::standard_output();
     Output out(sink);
     ExitStatus status = ExitStatus::done;

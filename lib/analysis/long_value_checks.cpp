@@ -54,8 +54,8 @@ void ValueChecker::check_middle_part(const Record& record, LongValue& so_far, co
 void ValueChecker::check_last_part(const Record& record, LongValue& so_far) {
   start(record);
   take_over(so_far);
-  if (so_far.is_damaged) return repeats_.clear();
-  decoder_->read_part(*this);
+  if (so_far.is_damaged) return report_late_repeat(record);
+  read_part(record);
   finish(record);
 }
 

@@ -202,7 +202,7 @@ ValidationReport validate(SnapshotFile& file, const ValidateOptions& options) {
                 options,
                 judge_of(file.writer(), options.target),
                 {report, options},
-                {half, reopen},
+                {half, reopen, half.memory_limit},
                 ValueChecker::LongValue(half.memory_limit)};
 
   const std::unique_ptr<Decoder> decoder = file.decode();

@@ -35,7 +35,7 @@ void ValueChecker::check_part(const Record& record, LongValue& so_far, const Tur
     return check_last_part(record, so_far);
   }
   start(record);
-  if (!decoder_->read_part(*this)) {
+  if (!read_part(record)) {
     turn.wait();
     so_far.is_damaged = false;
     hand_on(so_far);
@@ -55,7 +55,17 @@ void ValueChecker::start(const Record& record) {
   repeats_.clear();
 }
 
-void ValueChecker::finish(const Record& record) {
+// A repeat that came before the damage is reported however long the value is.
+bool ValueChecker::read_part(const Record& record) {
+  try {
+    return decoder_->read_part(*this);
+  } catch (const Error& error) {
+    if (has_elements(record) && error.code() != ErrorCode::io) report_late_repeat(record);
+    throw;
+  }
+}
+
+void ValueChecker::report_late_repeat(const Record& record) {
   if (const std::optional<Repeat> repeat = repeats_.finish(threads_)) {
     const ErrorCode code = record.type == Type::stream ? ErrorCode::bad_stream
                            : record.type == Type::hash ? ErrorCode::duplicate_field
@@ -64,6 +74,10 @@ void ValueChecker::finish(const Record& record) {
               fmt::format("the {} here repeats the one at offset {}",
                           record.type == Type::stream ? "name" : element_noun(record.type), repeat->first_place));
   }
+}
+
+void ValueChecker::finish(const Record& record) {
+  report_late_repeat(record);
   if (elements_ == 0 && record.type != Type::stream) {
     report_at(record.offset, Severity::warning, ErrorCode::empty_collection,
               fmt::format("the {} is empty; servers from 6.2.6 on skip such a key", name_of(record.type)));

@@ -66,6 +66,8 @@ class ValueChecker final : public Observer, private ValueVisitor {
     return record.type != Type::string && record.type != Type::module;
   }
   void start(const Record& record);
+  bool read_part(const Record& record);
+  void report_late_repeat(const Record& record);
   void finish(const Record& record);
 
   // long_value_checks.cpp

@@ -33,13 +33,18 @@ class Sighting {
   std::uint64_t low_and_place_ = 0;
 };
 
+// What a join keeps in memory where it is a side job, as in a conversion. To spill the rest costs little there.
+constexpr std::uint64_t frugal_join_memory = 8 * mib;
+
 // Brings together the entries that have the same digest, among any number of them. One big hash table would miss
 // the cache at every step and could not spill. So entries are only appended, to one of 256 partitions, and at the
 // end each partition is put through a table that is small. Entry is Sighting, or a plain struct derived from it.
 template <typename Entry>
 class DigestJoin {
  public:
-  explicit DigestJoin(std::uint64_t memory_limit) : memory_limit_(memory_limit), memory_(block_bytes) {}
+  // Half the limit is for the tables, and half, but no more than `most_kept`, for entries that are not spilled.
+  explicit DigestJoin(std::uint64_t memory_limit, std::uint64_t most_kept = UINT64_MAX)
+      : memory_limit_(memory_limit), most_kept_(std::min(most_kept, memory_limit / 2)), memory_(block_bytes) {}
 
   void add(Digest digest, const Entry& entry) {
     const std::size_t index = digest.low >> 56;
@@ -115,7 +120,7 @@ class DigestJoin {
   };
 
   void open_block(Partition& partition, Room& room) {
-    if (partition.blocks.empty() || memory_.used() < memory_limit_ / 2) {
+    if (partition.blocks.empty() || memory_.used() < most_kept_) {
       partition.blocks.push_back(static_cast<Entry*>(memory_.take_block()));
     } else {
       partition.spilled_offsets.push_back(spilled_.size());
@@ -145,6 +150,7 @@ class DigestJoin {
   }
 
   std::uint64_t memory_limit_;
+  std::uint64_t most_kept_;
   std::array<Room, partition_count> rooms_;
   std::vector<Partition> partitions_ = std::vector<Partition>(partition_count);
   BlockArena memory_;

@@ -108,7 +108,7 @@ class Unpacker final : public Source {
     fields.input = file_.fork();
     const std::uint64_t size = fields.true_length("size of a compressed block");
     file_.skip(fields.input.offset() - file_.offset(), "size of a compressed block");
-    const Codec codec = tag == opcode::dragonfly_zstd_block ? Codec::zstd : Codec::lz4;
+    const Codec codec = tag == opcode::dragonfly_lz4_block ? Codec::lz4 : Codec::zstd;
     block_.emplace(decompress(Input(std::make_unique<Slice>(file_, size)), codec, name_,
                               [](std::string_view) { return false; }));
   }

@@ -44,7 +44,6 @@ struct Release {
   bool has(unsigned rdb_version) const { return includes(format, rdb_version); }
   bool has(Layout layout) const { return has(value_type(layout).since); }
   bool loads(Format file) const { return has(file.version); }
-  bool has_field_expiry() const { return has(Layout::hash_expiring) || has(Layout::hash_expiring_valkey); }
   ScoreStyle score_style() const { return has(11) ? ScoreStyle::shortest : ScoreStyle::seventeen_digits; }
 };
 

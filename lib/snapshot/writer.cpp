@@ -5,9 +5,9 @@
 
 #include "base/display.hpp"
 #include "io/output_file.hpp"
-#include "snapshot/cluster.hpp"
 #include "snapshot/encoder.hpp"
 #include "snapshot/function_header.hpp"
+#include "snapshot/hints.hpp"
 #include "snapshot/key_census.hpp"
 #include "snapshot/value_guard.hpp"
 
@@ -27,8 +27,7 @@ struct Writer::State {
       : encoding(encode_options(options)), file(path, {.replace = options.replace}) {}
 
   void write(const Record& record, const Value& value) {
-    if (record.kind == RecordKind::size_hint || record.kind == RecordKind::slot_hint) return;
-    if (record.kind == RecordKind::aux && (is_version_field(record) || is_slot_info(record))) return;
+    if (!HintPolicy{.keeps_version = false, .has_same_data = false}.keeps(record)) return;
     if (record.kind == RecordKind::command) fail(ErrorCode::data_loss, "a snapshot cannot hold a command");
     if (record.kind == RecordKind::function) note_function(record);
     if (record.kind == RecordKind::key) note_key(record);

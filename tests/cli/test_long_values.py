@@ -108,6 +108,17 @@ class LongValueTest(ProgramTest):
             self.rdbkit("convert", "a.rdb", status=2)
             self.assertIn(f'offset {found[0][1]}, key "long"', self.errors)
 
+    def test_a_repeat_before_the_damage_is_found_too(self):
+        for damaged in 4000, COUNT - 1:
+            members = list(map(string, NAMES))
+            members[5], members[damaged] = members[2], b"\xc3\x02\x09\xff\xff"
+            self.assertEqual(
+                [code for code, _ in self.findings(collection(2, members))], ["duplicate_member", "bad_lzf"]
+            )
+        Path("a.rdb").write_bytes(self.bytes[:2_500_000])
+        findings = self.run_both_ways("validate", "--json", status=1)[0]["findings"]
+        self.assertEqual([finding["code"] for finding in findings], ["duplicate_member", "truncated"])
+
     def test_a_cut_in_the_middle_names_the_key(self):
         whole = raw.write("a.rdb", collection(2, list(map(string, NAMES)))).read_bytes()
         Path("a.rdb").write_bytes(whole[:2_500_000])

@@ -43,6 +43,8 @@ class UsageTest(ProgramTest):
             ["convert", SHOP, "--to", "rdb", "--target", "redis-7.1"],
             ["convert", SHOP, "--slots", "9-1"],
             ["repair", SHOP],
+            ["repair", SHOP, "-o", "a.jsonl"],
+            ["exec", SHOP, "-c", "PING", "-o", "a.resp.gz"],
             ["diff", "-", "-"],
             ["validate", "-", "-"],
             ["dump", SHOP, "--at", 99, "--min-size", "1K"],
@@ -106,6 +108,27 @@ class OutputFileTest(ProgramTest):
             for name in ("./in.rdb", "soft.rdb", "hard.rdb"):
                 self.rdbkit(command, "in.rdb", "-o", name, "--force", status=2)
                 self.assertIn("also an input", self.errors)
+
+    def test_standard_output_is_not_appended_to_an_input(self):
+        shutil.copyfile(SHOP, "in.rdb")
+        for words in (
+            ["dump"],
+            ["validate"],
+            ["convert"],
+            ["stats"],
+            ["diff", SHOP],
+            ["repair", "-o", "a"],
+            ["exec", "-cPING"],
+        ):
+            with open("in.rdb", "ab") as same:
+                done = subprocess.run([PROGRAM, *words, "in.rdb"], stdout=same, stderr=subprocess.PIPE)
+            self.assertIn(b"also an input", done.stderr, words)
+            self.assertEqual(Path("in.rdb").read_bytes(), SHOP.read_bytes())
+
+    def test_a_name_that_gives_no_format_is_mentioned(self):
+        for name, is_mentioned in ("a.rdb.bak", True), ("a.rdb.lz4", True), ("a.jsonl.gz", False), ("a", False):
+            self.rdbkit("convert", SHOP, "-o", name)
+            self.assertEqual("will hold JSON lines" in self.errors, is_mentioned, name)
 
     def test_no_file_of_an_aof_is_written_over(self):
         shutil.copytree(TESTDATA / "wrapped/appendonlydir", "aof")

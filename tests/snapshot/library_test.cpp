@@ -84,6 +84,17 @@ TEST_CASE("all that a reader gives can be passed to a writer") {
   CHECK(read_file(folder / "a.rdb") == read_file(folder / "b.rdb"));
 }
 
+TEST_CASE("the writer does not let a copy pass for a replica that is in step") {
+  const TemporaryFolder folder;
+  Writer writer(folder / "a.rdb");
+  for (const char* name : {"repl-id", "repl-offset", "used-mem"}) {
+    writer.write({.kind = RecordKind::aux, .name = name, .text = "1"});
+  }
+  writer.finish();
+  CHECK(read_file(folder / "a.rdb").find("repl-") == std::string::npos);
+  CHECK(read_file(folder / "a.rdb").find("used-mem") != std::string::npos);
+}
+
 TEST_CASE("the writer refuses what a server would, and leaves no file") {
   const auto twice = [](ValueVisitor& set) {
     set.on_set_member("7"sv);

@@ -26,6 +26,10 @@ class Element {
     word_ = bytes.size();
   }
   constexpr explicit Element(std::int64_t integer) : data_(nullptr), word_(static_cast<std::uint64_t>(integer)) {}
+  // Neither is an integer in the sense that its user would mean.
+  template <typename Other>
+  requires std::floating_point<Other> || std::same_as<Other, char> || std::same_as<Other, bool>
+  explicit Element(Other) = delete;
 
   constexpr bool is_integer() const { return data_ == nullptr; }
   // Only if is_integer().

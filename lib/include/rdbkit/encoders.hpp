@@ -14,6 +14,7 @@
 
 #include <rdbkit/backlen.hpp>
 #include <rdbkit/element.hpp>
+#include <rdbkit/error.hpp>
 
 namespace rdbkit {
 

@@ -62,7 +62,7 @@ class Keyspace {
   bool erase(std::string_view key);
 
   // The file appears whole or not at all. With `replace` it may be the one that was loaded. Throws data_loss if the
-  // target cannot hold everything.
+  // target cannot hold everything. The name is taken as by a Writer.
   void save(const std::filesystem::path& path, bool replace = false);
 
  private:

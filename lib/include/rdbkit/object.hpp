@@ -140,6 +140,8 @@ class ListObject : public ObjectBase {
   // Each item in turn, as LPUSH and RPUSH do it.
   void push_front(std::span<const Element> items);
   void push_back(std::span<const Element> items);
+  void push_front(Element item) { push_front({&item, 1}); }
+  void push_back(Element item) { push_back({&item, 1}); }
   // The index must not be above size().
   void insert(std::size_t index, Element item);
   // The index must be below size().

@@ -10,6 +10,7 @@
 
 #include <rdbkit/backlen.hpp>
 #include <rdbkit/element.hpp>
+#include <rdbkit/error.hpp>
 
 namespace rdbkit {
 

@@ -27,9 +27,9 @@ struct WriterOptions {
 //   });
 //   writer.finish();
 //
-// The file appears only when finish() succeeds, compressed if its name ends in .zst or .gz.
-// Every call throws Error for what a server would refuse, such as a key or member that is given twice, and for what
-// the target cannot hold; the writer is then spent.
+// The file appears only when finish() succeeds, compressed if its name ends in .zst or .gz. "-" is standard output.
+// Error is thrown for what the target cannot hold, and for what a server would refuse: by write() for a member that
+// is given twice, and by finish() for such a key. The writer is then spent.
 class Writer {
  public:
   // Gives a value to the visitor, by the calls that fit its type.
@@ -40,8 +40,8 @@ class Writer {
   Writer& operator=(Writer&&) noexcept;
   ~Writer();
 
-  // Takes keys, functions, aux fields, module aux data and slot imports, refuses commands, and ignores hints, so
-  // all that a Reader gives can be passed on. A key's `encoding` is used if the target and the value allow it.
+  // Takes any record that a Reader gives, except a command. It leaves out the hints that would be wrong for other
+  // data, such as sizes and the replication ID. A key's `encoding` is used if the target and the value allow it.
   void write(const Record& record, const Value& value = {});
   void finish();
 
