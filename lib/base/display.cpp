@@ -31,19 +31,25 @@ void append_byte_escape(std::string& out, char byte) {
 // `quote` and the backslash get a backslash too, unless `quote` is 0.
 std::size_t append_printable(std::string& out, std::string_view bytes, std::size_t limit, char quote) {
   const std::size_t end = std::min(bytes.size(), limit);
-  const auto is_plain = [&](char byte) { return byte >= ' ' && byte <= '~' && byte != quote && byte != '\\'; };
+  const auto is_ascii_text = [](char byte) { return byte >= ' ' && byte <= '~'; };
+  std::array<char, 256> run;
   std::size_t at = 0;
   while (at < end) {
-    const std::size_t run = at;
-    while (at < end && is_plain(bytes[at])) ++at;
-    out.append(bytes, run, at - run);
-    if (at == end) break;
+    // With no branch at a quote, of which JSON has many.
+    std::size_t size = 0;
+    for (; at < end && size + 2 <= run.size() && is_ascii_text(bytes[at]); ++at) {
+      run[size] = '\\';
+      size +=
+          static_cast<std::size_t>(bytes[at] == quote) + static_cast<std::size_t>(quote != 0 && bytes[at] == '\\');
+      run[size++] = bytes[at];
+    }
+    out.append(run.data(), size);
+    if (at == end || is_ascii_text(bytes[at])) continue;
     const CodePoint character = first_code_point(bytes.substr(at));
     if (character.size == 0 || is_unprintable(character.value)) {
       append_byte_escape(out, bytes[at++]);
       continue;
     }
-    if (quote != 0 && character.size == 1) out += '\\';
     out.append(bytes, at, character.size);
     at += character.size;
   }
