@@ -42,9 +42,12 @@ constexpr std::uint64_t frugal_join_memory = 8 * mib;
 template <typename Entry>
 class DigestJoin {
  public:
-  // Half the limit is for the tables, and half, but no more than `most_kept`, for entries that are not spilled.
+  // Half the limit is for the tables. The other half is for the rest of the program, and for entries that are not
+  // spilled, up to `most_kept`.
   explicit DigestJoin(std::uint64_t memory_limit, std::uint64_t most_kept = UINT64_MAX)
-      : memory_limit_(memory_limit), most_kept_(std::min(most_kept, memory_limit / 2)), memory_(block_bytes) {}
+      : memory_limit_(memory_limit),
+        most_kept_(std::min(most_kept, std::max(memory_limit / 2, program_memory) - program_memory)),
+        memory_(block_bytes) {}
 
   void add(Digest digest, const Entry& entry) {
     const std::size_t index = digest.low >> 56;
@@ -62,18 +65,18 @@ class DigestJoin {
   void resolve(unsigned threads, OnRepeat on_repeat, OnDone on_done) const {
     if (memory_.used() <= partition_count * block_bytes && spilled_.size() == 0) threads = 1;
     const std::uint64_t most_entries =
-        std::max<std::uint64_t>(memory_limit_ / 2 / threads / (sizeof(Entry) + 16), 32 * kib);
+        std::max<std::uint64_t>(memory_limit_ / 2 / threads / (sizeof(Entry) + most_slot_bytes), 32 * kib);
     std::atomic<std::size_t> next = 0;
     run_on_threads(threads, [&] {
       Table table;
       for (std::size_t index = next++; index < partition_count; index = next++) {
         const std::uint64_t size = size_of(index);
-        // A partition too large for memory is read several times, each for the digests of one remainder.
-        const std::uint64_t passes = std::bit_ceil((size + most_entries - 1) / most_entries);
-        for (std::uint64_t pass = 0; pass < passes && size > 0; ++pass) {
+        // A partition too large for memory is read several times, each for one range of digests.
+        const std::uint64_t passes = (size + most_entries - 1) / most_entries;
+        for (std::uint64_t pass = 0; pass < passes; ++pass) {
           table.reset(size / passes);
           for_each_entry(index, [&](const Entry& entry) {
-            if ((entry.hash() >> 40 & (passes - 1)) != pass) return;
+            if (((entry.hash() >> 32) * passes >> 32) != pass) return;
             if (Entry* first = table.find_or_add(entry)) on_repeat(*first, entry);
           });
           for (const Entry& first : table.entries) on_done(first);
@@ -87,6 +90,8 @@ class DigestJoin {
   static constexpr std::size_t block_bytes = block_entries * sizeof(Entry);
 
   static constexpr std::size_t partition_count = 256;
+  static constexpr std::uint64_t program_memory = 14 * mib;
+  static constexpr std::size_t most_slot_bytes = 24;  // For each entry of a table.
 
   // Its entries are those of the blocks but the last, then those that were spilled, then those of the last block.
   struct Partition {
@@ -105,7 +110,8 @@ class DigestJoin {
 
     void reset(std::size_t expected) {
       entries.clear();
-      slots.assign(std::bit_ceil(4 * expected + 1024), 0);
+      entries.reserve(expected + expected / 16);
+      slots.assign(std::bit_ceil(3 * expected + 1024), 0);
     }
 
     Entry* find_or_add(const Entry& entry) {

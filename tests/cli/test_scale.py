@@ -114,6 +114,12 @@ class ScaleTest(ProgramTest):
         )
 
     @unittest.skipIf(SANITIZED, "the sanitizers take memory of their own")
+    def test_validate_and_diff_stay_within_a_small_limit(self):
+        raw.write("many.rdb", b"".join(b"\0\x07%07d\0" % number for number in range(2_500_000)))
+        for words in ["validate", "many.rdb"], ["diff", "many.rdb", "many.rdb"]:
+            self.assertLess(self.peak_kib(*words, "--memory-limit", "32M", "--threads", "2"), 32 * 1024, words)
+
+    @unittest.skipIf(SANITIZED, "the sanitizers take memory of their own")
     def test_memory_does_not_grow_with_a_collection(self):
         count = 1_000_000
         raw.write("long.rdb", raw.key(1, b"k", raw.length(count) + raw.string(b"x" * 99) * count))
@@ -123,8 +129,8 @@ class ScaleTest(ProgramTest):
             ["dump", "long.rdb", "--full"],
             ["convert", "long.rdb", "--to", "rdb", "--set", "rdbcompression=yes"],
         ):
-            done = subprocess.run(
-                ["/usr/bin/time", "-f", "%M", PROGRAM, *words], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-            )
-            self.assertEqual(done.returncode, 0)
-            self.assertLess(int(done.stderr.split()[-1]), 32 * 1024, words)
+            self.assertLess(self.peak_kib(*words), 32 * 1024, words)
+
+    def peak_kib(self, *words):
+        command = ["/usr/bin/time", "-f", "%M", PROGRAM, *words]
+        return int(subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True).stderr)
