@@ -8,7 +8,9 @@
 namespace rdbkit {
 namespace {
 
-constexpr std::size_t chunk_size = mib;
+// Chunks grow with the input, so that a short one stays cheap and a long one rarely has to start a thread.
+constexpr std::size_t smallest_chunk = 256 * kib;
+constexpr std::size_t largest_chunk = 4 * mib;
 constexpr std::size_t longest_magic = 64;  // What is looked at between two frames.
 
 // Both zstd and LZ4 have these, for other tools' notes. pzstd starts with one.
@@ -49,7 +51,7 @@ class Decompressor final : public Source {
     if (!next_.valid()) start_chunk(std::launch::deferred);
     if (next_.valid()) {
       take(next_.get());
-      start_chunk(delivered_ < chunk_size / 4 ? std::launch::deferred : std::launch::async);
+      start_chunk(delivered_ < smallest_chunk ? std::launch::deferred : std::launch::async);
       return true;
     }
     if (failure_) throw Error(*failure_);
@@ -61,9 +63,10 @@ class Decompressor final : public Source {
     if (stage_ != Stage::frames) return;
     try {
       if (between_frames_ && !find_next_frame()) return;
-      const std::string_view packed = packed_.peek(chunk_size / 4).substr(0, chunk_size);
-      char* room = buffers_[turn_ ^= 1].reserve(chunk_size);
-      next_ = std::async(policy, [this, packed, room] { return unpack(packed, {room, chunk_size}); });
+      const std::size_t size = std::clamp<std::uint64_t>(delivered_, smallest_chunk, largest_chunk);
+      const std::string_view packed = packed_.peek(size / 4).substr(0, size);
+      const std::span room(buffers_[turn_ ^= 1].reserve(size), size);
+      next_ = std::async(policy, [this, packed, room] { return unpack(packed, room); });
     } catch (const Error& error) {  // Of an outer wrapper, or the system. The chunk that is ready comes first.
       failure_ = error;
       stage_ = Stage::ended;

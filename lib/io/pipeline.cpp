@@ -45,7 +45,7 @@ void run_on_threads(unsigned threads, const std::function<void()>& work) {
 void Sequencer::wait_for(std::uint64_t batch) {
   const auto ready = [&] { return current_ == batch || stopped_; };
   // The batch before is usually about to end, and going to sleep would cost more than the wait.
-  for (int tries = 0; tries < 500 && !ready(); ++tries) std::this_thread::yield();
+  for (int tries = 0; tries < 100 && !ready(); ++tries) std::this_thread::yield();
   if (!ready()) {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, ready);

@@ -27,8 +27,9 @@ bool consume_next(RecordReader& reader, Consumer& consumer) {
 }
 
 // The reader is usually free again within a fraction of a batch, which is less than it costs to sleep and be woken.
+// To try for longer would take the core from a thread that is unpacking the input.
 std::unique_lock<std::mutex> lock_eagerly(std::mutex& mutex) {
-  for (int tries = 0; tries < 1000; ++tries) {
+  for (int tries = 0; tries < 100; ++tries) {
     if (mutex.try_lock()) return {mutex, std::adopt_lock};
     std::this_thread::yield();
   }
