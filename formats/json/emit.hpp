@@ -15,9 +15,9 @@ void write_any_json_string(Output& out, std::string_view bytes);
 // Whether eight bytes are all ASCII that needs no escape. A subtraction borrows into a byte's high bit just where
 // the byte is below the amount; a borrow can spill into the next byte only from one that fails the test anyway.
 constexpr bool is_plain_json_text(std::uint64_t word) {
-  constexpr std::uint64_t ones = each_byte;
-  return ((word | (word - ones * 0x20) | ((word ^ (ones * '"')) - ones) | ((word ^ (ones * '\\')) - ones)) &
-          (ones * 0x80)) == 0;
+  return ((word | (word - each_byte * 0x20) | ((word ^ (each_byte * '"')) - each_byte) |
+           ((word ^ (each_byte * '\\')) - each_byte)) &
+          (each_byte * 0x80)) == 0;
 }
 
 // Writes the bytes by the rule of the format: UTF-8 as it is, anything else behind "base64:".

@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/clock.hpp"
+#include "base/decimal.hpp"
 #include "base/display.hpp"
 #include "json/base64.hpp"
 #include "json/document.hpp"
@@ -95,8 +96,7 @@ class Tape::Recorder {
   template <typename Integer>
   bool put_integer(Integer value) {
     Element::Digits digits;
-    return put(Token::number,
-               {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr});
+    return put(Token::number, {digits.data(), print_decimal(digits.data(), value)});
   }
   static void decode(std::string& text) {
     const std::string shown = in_quotes(text, 40);

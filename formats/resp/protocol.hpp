@@ -12,7 +12,7 @@ namespace rdbkit {
 inline void write_resp_count(Output& out, char kind, std::uint64_t count) {
   char* at = out.reserve(24);
   *at++ = kind;
-  at = std::to_chars(at, at + 20, count).ptr;
+  at = print_decimal(at, count);
   *at++ = '\r';
   *at++ = '\n';
   out.advance_to(at);

@@ -17,7 +17,6 @@ class Part {
     digest_ = chain_digest(digest_, element);
     return *this;
   }
-  Part& add(const std::string& text) { return add(Element(std::string_view(text))); }
   template <std::integral Integer>
   Part& add(Integer number) {
     return add(Element(static_cast<std::int64_t>(number)));

@@ -119,9 +119,8 @@ locale_t c_locale() {
 
 char* print_shortest(char* out, double value) {
   if (char* end = print_thousandths(value, out)) return end;
-  char* const limit = out + sizeof(DoubleText);
-  if (is_whole_below(value, 0x1p53)) return std::to_chars(out, limit, static_cast<std::int64_t>(value)).ptr;
-  return std::to_chars(out, limit, value).ptr;
+  if (is_whole_below(value, 0x1p53)) return print_decimal(out, static_cast<std::int64_t>(value));
+  return std::to_chars(out, out + sizeof(DoubleText), value).ptr;
 }
 
 std::string_view shortest_text(double value, DoubleText& text) {
@@ -131,7 +130,7 @@ std::string_view shortest_text(double value, DoubleText& text) {
 std::string_view server_score_text(double value, ScoreStyle style, DoubleText& text) {
   if (!std::isfinite(value)) return shortest_text(value, text);
   if (is_whole_below(value, style == ScoreStyle::shortest ? 0x1p62 : 0x1p52)) {
-    return up_to(text, std::to_chars(text.data(), &text.back(), static_cast<std::int64_t>(value)).ptr);
+    return up_to(text, print_decimal(text.data(), static_cast<std::int64_t>(value)));
   }
   // Eighths are exact in binary, so their 17 digits end in zeros that %g leaves out.
   if (style == ScoreStyle::shortest || is_whole_below(value * 8, 0x1p40)) {

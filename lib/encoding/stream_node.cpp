@@ -68,6 +68,7 @@ inline Element StreamNodeWalker::take(const char* field) {
 inline std::int64_t StreamNodeWalker::take_integer(const char* field) {
   const std::size_t position = listpack_->position();
   const Element element = take(field);
+  // canonical_integer() would tell this too, but to copy its optional takes longer than to read the entry.
   if (element.is_integer()) [[likely]] {
     return element.integer();
   }
