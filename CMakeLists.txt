@@ -4,6 +4,7 @@ project(rdbkit VERSION 0.1.0 LANGUAGES CXX)
 option(RDBKIT_BUILD_PROGRAM "Build the rdbkit program" ${PROJECT_IS_TOP_LEVEL})
 option(RDBKIT_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(RDBKIT_INSTALL "Add the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
+option(RDBKIT_BY_FOLDER "Compile each folder as one file" ON)
 option(RDBKIT_WERROR "Treat warnings as errors" OFF)
 set(RDBKIT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -38,16 +39,17 @@ if(RDBKIT_SANITIZE)
   endif()
 endif()
 
-# With CMAKE_UNITY_BUILD, each folder of a target is compiled as one file. Most of the time for a small file goes into
-# the standard headers, so the sanitizer build and clang-tidy are several times as fast that way.
+# Most of the time for a small file goes into its headers, so a folder compiles several times as fast in one piece.
 function(unite_by_folder target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${RDBKIT_BY_FOLDER} UNITY_BUILD_MODE GROUP
     UNITY_BUILD_CODE_BEFORE_INCLUDE "// NOLINTNEXTLINE(bugprone-suspicious-include)")
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)
+    cmake_path(ABSOLUTE_PATH source)
     cmake_path(GET source PARENT_PATH folder)
-    cmake_path(GET folder FILENAME group)
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP "${group}")
+    cmake_path(RELATIVE_PATH folder BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
+    string(MAKE_C_IDENTIFIER ${folder} group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
   endforeach()
 endfunction()
 
