@@ -2,8 +2,8 @@
 
 #include "base/display.hpp"
 #include "base/utf8.hpp"
-#include "json/base64.hpp"
-#include "snapshot/decoder.hpp"
+#include "io/base64.hpp"
+#include "snapshot/decode/decoder.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,8 +1,8 @@
 // An inventory of the keys, one to a row, quoted as in RFC 4180.
 #pragma once
 
-#include "analysis/stats/key_meter.hpp"
-#include "snapshot/render.hpp"
+#include "analysis/memory/key_meter.hpp"
+#include "snapshot/records/render.hpp"
 
 namespace rdbkit {
 

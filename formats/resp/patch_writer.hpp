@@ -2,7 +2,7 @@
 
 #include "analysis/diff/diff.hpp"
 #include "resp/resp_writer.hpp"
-#include "snapshot/loss_gate.hpp"
+#include "snapshot/encode/loss_gate.hpp"
 
 namespace rdbkit {
 

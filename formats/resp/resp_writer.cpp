@@ -1,7 +1,7 @@
 // The records that plain commands can make.
 #include "resp/resp_writer.hpp"
 
-#include "analysis/clashes.hpp"
+#include "analysis/merge/clashes.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "resp/protocol.hpp"
-#include "snapshot/encoder.hpp"
+#include "snapshot/encode/encoder.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
 // The RespWriter's part for the keys that only RESTORE can make exactly.
 #include "base/display.hpp"
 #include "resp/resp_writer.hpp"
-#include "snapshot/payload.hpp"
+#include "snapshot/spec/payload.hpp"
 
 namespace rdbkit {
 namespace {

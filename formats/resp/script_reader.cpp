@@ -6,9 +6,9 @@
 #include "base/utf8.hpp"
 #include "io/compression.hpp"
 #include "io/utf16.hpp"
-#include "snapshot/format.hpp"
-#include "snapshot/quoted_words.hpp"
-#include "snapshot/resp_framing.hpp"
+#include "snapshot/spec/format.hpp"
+#include "snapshot/spec/quoted_words.hpp"
+#include "snapshot/spec/resp_framing.hpp"
 
 namespace rdbkit {
 namespace {

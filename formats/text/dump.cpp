@@ -2,15 +2,15 @@
 
 #include <map>
 
-#include "analysis/stats/size_filter.hpp"
+#include "analysis/memory/size_filter.hpp"
 #include "base/display.hpp"
 #include "base/numbers.hpp"
-#include "snapshot/cluster.hpp"
-#include "snapshot/decoder.hpp"
-#include "snapshot/function_header.hpp"
-#include "snapshot/hints.hpp"
-#include "snapshot/render.hpp"
-#include "snapshot/wrapping.hpp"
+#include "snapshot/contents/function_header.hpp"
+#include "snapshot/decode/decoder.hpp"
+#include "snapshot/open/wrapping.hpp"
+#include "snapshot/records/render.hpp"
+#include "snapshot/spec/cluster.hpp"
+#include "snapshot/spec/hints.hpp"
 #include "text/value_text.hpp"
 
 namespace rdbkit {

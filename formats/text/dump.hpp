@@ -1,8 +1,8 @@
 #pragma once
 
 #include "io/stream.hpp"
-#include "snapshot/filter.hpp"
-#include "snapshot/record_reader.hpp"
+#include "snapshot/records/filter.hpp"
+#include "snapshot/records/record_reader.hpp"
 #include "text/palette.hpp"
 
 namespace rdbkit {

@@ -1,8 +1,8 @@
 #include "text/layout.hpp"
 
-#include "analysis/value_checker.hpp"
+#include "analysis/validate/value_checker.hpp"
 #include "base/display.hpp"
-#include "snapshot/decoder.hpp"
+#include "snapshot/decode/decoder.hpp"
 #include "text/layout_lines.hpp"
 
 namespace rdbkit {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "snapshot/snapshot_file.hpp"
+#include "snapshot/open/snapshot_file.hpp"
 #include "text/dump.hpp"
 
 namespace rdbkit {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analysis/repair/repair.hpp"
-#include "analysis/validate.hpp"
+#include "analysis/validate/validate.hpp"
 #include "text/palette.hpp"
 
 namespace rdbkit {

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "analysis/stats/memory_model.hpp"
+#include "analysis/memory/memory_model.hpp"
 #include "base/display.hpp"
 
 namespace rdbkit {

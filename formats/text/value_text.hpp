@@ -3,7 +3,7 @@
 #include <rdbkit/record.hpp>
 
 #include "io/spool.hpp"
-#include "snapshot/document_finder.hpp"
+#include "snapshot/contents/document_finder.hpp"
 
 namespace rdbkit {
 

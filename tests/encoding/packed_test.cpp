@@ -4,9 +4,10 @@
 #include "encoding/intset.hpp"
 #include "encoding/ziplist.hpp"
 #include "encoding/zipmap.hpp"
-#include "snapshot/decoder.hpp"
-#include "snapshot/release.hpp"
+#include "snapshot/decode/decoder.hpp"
+#include "snapshot/spec/release.hpp"
 #include "support/helpers.hpp"
+#include "snapshot/open/writer_of.hpp"
 
 namespace rdbkit {
 namespace {

@@ -5,19 +5,19 @@
 #include <rdbkit/packed.hpp>
 
 #include "analysis/repair/repair.hpp"
-#include "analysis/validate.hpp"
+#include "analysis/validate/validate.hpp"
 #include "base/display.hpp"
-#include "encoding/json_document.hpp"
 #include "encoding/lzf.hpp"
 #include "encoding/roaring.hpp"
 #include "encoding/zipmap.hpp"
-#include "json/document.hpp"
-#include "json/record_reader.hpp"
-#include "json/record_writer.hpp"
+#include "json/records/record_reader.hpp"
+#include "json/records/record_writer.hpp"
+#include "json/syntax/document.hpp"
 #include "keyspace/commands/session.hpp"
-#include "keyspace/save.hpp"
+#include "keyspace/store/save.hpp"
 #include "resp/script_reader.hpp"
-#include "snapshot/encoder.hpp"
+#include "snapshot/contents/json_document.hpp"
+#include "snapshot/encode/encoder.hpp"
 
 namespace rdbkit {
 namespace {

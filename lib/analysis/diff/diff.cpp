@@ -1,7 +1,7 @@
 #include "analysis/diff/diff.hpp"
 
 #include "analysis/diff/first_look.hpp"
-#include "snapshot/function_header.hpp"
+#include "snapshot/contents/function_header.hpp"
 
 namespace rdbkit {
 namespace {

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "analysis/diff/comparison.hpp"
-#include "snapshot/data_set.hpp"
-#include "snapshot/filter.hpp"
-#include "snapshot/scan.hpp"
+#include "snapshot/records/data_set.hpp"
+#include "snapshot/records/filter.hpp"
+#include "snapshot/records/scan.hpp"
 
 namespace rdbkit {
 

@@ -3,11 +3,11 @@
 #include <atomic>
 #include <mutex>
 
-#include "analysis/clashes.hpp"
-#include "analysis/stats/size_filter.hpp"
-#include "analysis/value_digest.hpp"
+#include "analysis/memory/size_filter.hpp"
+#include "analysis/merge/clashes.hpp"
 #include "base/fail.hpp"
-#include "snapshot/key_census.hpp"
+#include "snapshot/records/key_census.hpp"
+#include "snapshot/records/value_digest.hpp"
 
 namespace rdbkit {
 

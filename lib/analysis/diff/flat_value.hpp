@@ -3,8 +3,8 @@
 #include "analysis/diff/detail.hpp"
 #include "analysis/diff/sequence.hpp"
 #include "io/sorter.hpp"
-#include "snapshot/document_finder.hpp"
-#include "snapshot/record_reader.hpp"
+#include "snapshot/contents/document_finder.hpp"
+#include "snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
 #include "analysis/repair/piece.hpp"
 
-#include "analysis/content_checks.hpp"
-#include "snapshot/function_header.hpp"
+#include "snapshot/contents/content_checks.hpp"
+#include "snapshot/contents/function_header.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "analysis/value_checker.hpp"
+#include "analysis/validate/value_checker.hpp"
 #include "io/input_file.hpp"
-#include "snapshot/value_guard.hpp"
+#include "snapshot/records/value_guard.hpp"
 
 namespace rdbkit {
 

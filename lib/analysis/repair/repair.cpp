@@ -1,7 +1,7 @@
 #include "analysis/repair/repair.hpp"
 
 #include "analysis/repair/rewrite.hpp"
-#include "snapshot/foreign_input.hpp"
+#include "snapshot/spec/foreign_input.hpp"
 
 namespace rdbkit {
 namespace {

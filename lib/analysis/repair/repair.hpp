@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "snapshot/loss_gate.hpp"
-#include "snapshot/release.hpp"
-#include "snapshot/scan.hpp"
-#include "snapshot/snapshot_file.hpp"
+#include "snapshot/encode/loss_gate.hpp"
+#include "snapshot/open/snapshot_file.hpp"
+#include "snapshot/records/scan.hpp"
+#include "snapshot/spec/release.hpp"
 
 namespace rdbkit {
 

@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "snapshot/encoder.hpp"
-#include "snapshot/hints.hpp"
+#include "snapshot/encode/encoder.hpp"
+#include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {

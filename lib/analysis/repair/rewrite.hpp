@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analysis/repair/survey.hpp"
-#include "snapshot/encoder.hpp"
+#include "snapshot/encode/encoder.hpp"
 
 namespace rdbkit {
 

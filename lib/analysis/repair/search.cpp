@@ -1,6 +1,6 @@
 #include "analysis/repair/search.hpp"
 
-#include "snapshot/foreign_input.hpp"
+#include "snapshot/spec/foreign_input.hpp"
 
 namespace rdbkit {
 namespace {

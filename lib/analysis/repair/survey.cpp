@@ -5,7 +5,7 @@
 #include "analysis/repair/search.hpp"
 #include "base/display.hpp"
 #include "io/repeats.hpp"
-#include "snapshot/trailer.hpp"
+#include "snapshot/open/trailer.hpp"
 
 namespace rdbkit {
 namespace {

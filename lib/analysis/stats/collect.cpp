@@ -2,9 +2,9 @@
 
 #include <deque>
 
-#include "analysis/stats/key_meter.hpp"
-#include "snapshot/decoder.hpp"
-#include "snapshot/hints.hpp"
+#include "analysis/memory/key_meter.hpp"
+#include "snapshot/decode/decoder.hpp"
+#include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {

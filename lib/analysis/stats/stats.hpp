@@ -4,11 +4,11 @@
 
 #include <map>
 
-#include "analysis/stats/allocator.hpp"
-#include "analysis/stats/packing.hpp"
+#include "analysis/memory/allocator.hpp"
+#include "analysis/memory/packing.hpp"
 #include "analysis/stats/pattern_table.hpp"
 #include "analysis/stats/top_keys.hpp"
-#include "snapshot/cluster.hpp"
+#include "snapshot/spec/cluster.hpp"
 
 namespace rdbkit {
 

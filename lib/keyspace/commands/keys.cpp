@@ -1,7 +1,7 @@
 // Commands on databases, and on keys of any type.
 #include "base/display.hpp"
 #include "keyspace/commands/picking.hpp"
-#include "snapshot/filter.hpp"
+#include "snapshot/records/filter.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,8 +1,8 @@
 // DUMP and RESTORE.
 #include "keyspace/commands/call.hpp"
-#include "keyspace/entry_encoder.hpp"
-#include "snapshot/payload.hpp"
-#include "snapshot/value_guard.hpp"
+#include "keyspace/store/entry_encoder.hpp"
+#include "snapshot/records/value_guard.hpp"
+#include "snapshot/spec/payload.hpp"
 
 namespace rdbkit {
 namespace {

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "base/display.hpp"
-#include "snapshot/filter.hpp"
+#include "snapshot/records/filter.hpp"
 
 namespace rdbkit {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <rdbkit/keyspace.hpp>
 
-#include "keyspace/store.hpp"
+#include "keyspace/store/store.hpp"
 
 namespace rdbkit {
 

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "keyspace/commands/picking.hpp"
-#include "snapshot/collection_encoder.hpp"
+#include "snapshot/encode/collection_encoder.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,0 +1,33 @@
+// From any inputs to any output format.
+#pragma once
+
+#include <functional>
+
+#include "analysis/merge/clashes.hpp"
+#include "convert/data_file.hpp"
+#include "snapshot/encode/loss_gate.hpp"
+#include "snapshot/spec/settings.hpp"
+
+namespace rdbkit {
+
+enum class OutputFormat { json, jsonl, csv, resp, rdb, payload };
+
+struct ConvertOptions {
+  OutputFormat format = OutputFormat::jsonl;
+  const Release* target = nullptr;
+  Settings settings;
+  Filter filter;
+  std::optional<OnConflict> on_conflict;
+  bool with_metadata = false;
+  bool sort = false;
+  bool allow_loss = false;
+  // What is written cannot be taken back, and may be going straight into a server.
+  bool output_is_live = false;
+  Resources resources;
+};
+
+// Throws data_loss once `on_loss` has heard of all that the output cannot hold, unless that is allowed.
+void convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertOptions& options,
+             const LossCallback& on_loss);
+
+}  // namespace rdbkit

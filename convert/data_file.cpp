@@ -1,0 +1,56 @@
+#include "convert/data_file.hpp"
+
+#include "base/display.hpp"
+#include "io/utf16.hpp"
+#include "json/records/record_reader.hpp"
+
+namespace rdbkit {
+namespace {
+
+// With nothing but space to go by, the name decides: an empty a.jsonl is a data set with no keys, but an empty
+// a.json, dump.rdb or pipe is a failure that must not pass for one.
+bool looks_like_json(std::string_view opening, const std::string& name) {
+  Input text = as_utf8(Input(opening), opening);
+  const std::string_view characters = text.peek(opening.size());
+  const std::size_t first = characters.find_first_not_of(" \t\r\n\xEF\xBB\xBF");
+  if (first != std::string_view::npos && (characters[first] == '{' || characters[first] == '[')) return true;
+  const std::string lower = lower_case(without_compression_suffix(name));
+  const bool is_named_lines = lower.ends_with(".jsonl") || lower.ends_with(".ndjson");
+  if (first == std::string_view::npos) return is_named_lines;
+  return (is_named_lines || lower.ends_with(".json")) && !parse_header(opening) && characters[first] >= ' ';
+}
+
+}  // namespace
+
+DataFile::DataFile(const std::string& path, std::uint64_t memory_limit, ReadingOptions options)
+    : SnapshotFile(path, std::move(options)),
+      memory_limit_(memory_limit),
+      is_json_(looks_like_json(file().opening(), path)),
+      utf16_(is_json_ ? utf16_order(file().opening()) : std::nullopt) {}
+
+Input DataFile::text() { return utf16_ ? utf16_to_utf8(file().read(), *utf16_) : file().read(); }
+
+void DataFile::replace_by(File snapshot) {
+  SnapshotFile::replace_by(std::move(snapshot));
+  is_json_ = false;
+  utf16_.reset();
+}
+
+std::unique_ptr<RecordReader> DataFile::read() {
+  return is_json_ ? std::make_unique<JsonReader>(text(), name(), memory_limit_) : SnapshotFile::read();
+}
+
+void DataFile::make_rereadable() {
+  if (!utf16_) return SnapshotFile::make_rereadable();
+  file().replace_by_copy_of(text());
+  utf16_.reset();
+}
+
+RecordReader& DataFile::read_record_at(std::uint64_t offset) {
+  if (!is_json_) return SnapshotFile::read_record_at(offset);
+  if (!json_reader_) json_reader_ = std::make_unique<JsonReader>(Input(), name(), memory_limit_);
+  static_cast<JsonReader&>(*json_reader_).restart_at_record(file().read_from(offset));
+  return *json_reader_;
+}
+
+}  // namespace rdbkit

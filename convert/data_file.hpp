@@ -1,0 +1,29 @@
+#pragma once
+
+#include "snapshot/open/snapshot_file.hpp"
+
+namespace rdbkit {
+
+// A file or a pipe that holds a snapshot or JSON, told apart by content.
+class DataFile final : public SnapshotFile {
+ public:
+  DataFile(const std::string& path, std::uint64_t memory_limit, ReadingOptions options = {});
+
+  bool is_json() const { return is_json_; }
+
+  void replace_by(File snapshot) override;
+  std::unique_ptr<RecordReader> read() override;
+  bool is_rereadable() const override { return SnapshotFile::is_rereadable() && !utf16_; }
+  void make_rereadable() override;
+  RecordReader& read_record_at(std::uint64_t offset) override;
+
+ private:
+  Input text();
+
+  std::uint64_t memory_limit_;
+  bool is_json_;
+  std::optional<std::endian> utf16_;
+  std::unique_ptr<RecordReader> json_reader_;
+};
+
+}  // namespace rdbkit

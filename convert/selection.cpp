@@ -1,0 +1,121 @@
+#include "convert/selection.hpp"
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "analysis/memory/size_filter.hpp"
+#include "base/display.hpp"
+#include "base/fail.hpp"
+#include "snapshot/records/key_census.hpp"
+
+namespace rdbkit {
+namespace {
+
+// JSON may be written by hand, so unlike a snapshot it is searched for what it has twice.
+struct RepeatWatch {
+  RepeatWatch(const Resources& resources, KeyCensus::Reopen reopen) : keys(resources, std::move(reopen)) {}
+
+  KeyCensus keys;
+  std::set<std::string> libraries;
+
+  void finish(const std::string& file) {
+    const KeyCensus::Duplicates duplicates = keys.find_duplicates(1);
+    if (duplicates.count == 0) return;
+    Place place = duplicates.earliest.front().place;
+    place.file = file;
+    throw Error(ErrorCode::duplicate_key,
+                fmt::format("the key is given twice ({} in all); --on-conflict first or last keeps one",
+                            counted(duplicates.count, "repeat")),
+                place);
+  }
+};
+
+class Selector final : public RecordWriter {
+ public:
+  Selector(std::unique_ptr<RecordWriter> writer, const Filter& filter, std::span<const std::uint64_t> losers,
+           RepeatWatch* watch)
+      : writer_(std::move(writer)),
+        filter_(filter.keeps_everything() ? nullptr : &filter),
+        losers_(losers),
+        watch_(watch) {
+    if (watch != nullptr) keys_.emplace(watch->keys);
+  }
+
+  void write(const Record& record, RecordReader& reader) override {
+    if (filter_ != nullptr && !passes(*filter_, record, reader)) return;
+    if (std::binary_search(losers_.begin(), losers_.end(), record.offset)) return;
+    if (keys_ && record.kind == RecordKind::key) keys_->add(record, &reader);
+    if (keys_ && record.kind == RecordKind::function) libraries_.emplace_back(identity_of(record), reader.place());
+    writer_->write(record, reader);
+  }
+
+  void commit() override {
+    if (keys_) keys_->commit();
+    for (const auto& [identity, place] : std::exchange(libraries_, {})) {
+      if (!watch_->libraries.insert(identity).second) {
+        throw Error(ErrorCode::duplicate_function, fmt::format("the {} is given twice", identity), place);
+      }
+    }
+    writer_->commit();
+  }
+
+ private:
+  std::unique_ptr<RecordWriter> writer_;
+  const Filter* filter_;
+  std::span<const std::uint64_t> losers_;
+  RepeatWatch* watch_;
+  std::optional<KeyCensus::Batch> keys_;
+  std::vector<std::pair<std::string, Place>> libraries_;
+};
+
+}  // namespace
+
+Selection::Selection(std::span<DataFile* const> inputs, const ConvertOptions& options)
+    : inputs_(inputs),
+      options_(options),
+      clashes_are_resolved_(inputs.size() > 1 || options.on_conflict),
+      notes_(inputs.size()) {
+  if (!clashes_are_resolved_) return;
+  const std::vector<DataSet*> sets(inputs.begin(), inputs.end());
+  for (DataSet* set : sets) set->make_rereadable();
+  notes_ = resolve_clashes(sets, options.filter, options.on_conflict.value_or(OnConflict::fail), options.resources);
+}
+
+bool Selection::is_rereadable() const {
+  return std::all_of(inputs_.begin(), inputs_.end(), std::mem_fn(&DataFile::is_rereadable));
+}
+
+void Selection::render_moved(SharedOutput& output, std::vector<std::uint64_t> MergeNotes::*moved,
+                             const Factory& make_writer) const {
+  for (std::size_t index = 0; index < inputs_.size(); ++index) {
+    for (const std::uint64_t offset : notes_[index].*moved) {
+      render_one(inputs_[index]->read_record_at(offset), output,
+                 [&](OrderedOutput& ordered) { return make_writer(ordered, index); });
+    }
+  }
+}
+
+void Selection::render_to(Sink& sink, unsigned threads, const Factory& make_writer) const {
+  SharedOutput output{sink, ""};
+  render_moved(output, &MergeNotes::moved_before, make_writer);
+  for (std::size_t index = 0; index < inputs_.size(); ++index) {
+    DataFile& input = *inputs_[index];
+    const std::unique_ptr<RecordReader> records = read_for_filter(input, options_.filter);
+    std::unique_ptr<RepeatWatch> watch;
+    if (input.is_json() && !clashes_are_resolved_) {
+      KeyCensus::Reopen reopen;
+      if (input.is_rereadable()) reopen = [&] { return input.read(); };
+      watch = std::make_unique<RepeatWatch>(options_.resources, reopen);
+    }
+    render(*records, output, threads, [&](OrderedOutput& ordered) {
+      return std::make_unique<Selector>(make_writer(ordered, index), options_.filter, notes_[index].left_out,
+                                        watch.get());
+    });
+    input.finish(*records);
+    if (watch) watch->finish(input.name());
+  }
+  render_moved(output, &MergeNotes::moved_after, make_writer);
+}
+
+}  // namespace rdbkit

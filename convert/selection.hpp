@@ -1,0 +1,30 @@
+#pragma once
+
+#include "convert/convert.hpp"
+#include "snapshot/records/render.hpp"
+
+namespace rdbkit {
+
+// The records that a conversion takes from its inputs: those that pass the filters and win their clashes.
+class Selection {
+ public:
+  // Several inputs are read once here, so that a clash is known before anything is written.
+  Selection(std::span<DataFile* const> inputs, const ConvertOptions& options);
+
+  std::span<DataFile* const> inputs() const { return inputs_; }
+  bool is_rereadable() const;
+  // Gives the records of each input in turn to the writers that make_writer(output, index of the input) makes.
+  using Factory = std::function<std::unique_ptr<RecordWriter>(OrderedOutput&, std::size_t)>;
+  void render_to(Sink& sink, unsigned threads, const Factory& make_writer) const;
+
+ private:
+  void render_moved(SharedOutput& output, std::vector<std::uint64_t> MergeNotes::*moved,
+                    const Factory& make_writer) const;
+
+  std::span<DataFile* const> inputs_;
+  const ConvertOptions& options_;
+  bool clashes_are_resolved_;
+  std::vector<MergeNotes> notes_;
+};
+
+}  // namespace rdbkit

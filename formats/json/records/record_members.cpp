@@ -1,0 +1,142 @@
+// From the members of a taped record to a Record.
+#include "base/display.hpp"
+#include "json/records/record_reader.hpp"
+#include "snapshot/contents/content_checks.hpp"
+#include "snapshot/spec/cluster.hpp"
+#include "snapshot/spec/dialect.hpp"
+#include "snapshot/spec/format.hpp"
+
+namespace rdbkit {
+namespace {
+
+// People copy these from OBJECT ENCODING, which also has names for what only memory tells apart.
+Encoding read_encoding(TokenReader tokens) {
+  const std::string name = lower_case(tokens.text("encoding"));
+  if (name == "int" || name == "embstr" || name == "raw") return Encoding::string;
+  if (name == "listpackex") return Encoding::listpack;
+  const std::optional<Encoding> encoding = parse_encoding(name);
+  if (!encoding) {
+    fail(ErrorCode::bad_json,
+         "{} is no encoding; use linkedlist, quicklist, ziplist, listpack, intset, zipmap, hashtable or skiplist, "
+         "or leave it out",
+         in_quotes(name));
+  }
+  return *encoding;
+}
+
+std::string read_packable_name(TokenReader& tokens, std::string_view what, std::size_t characters) {
+  std::string name(tokens.text(what));
+  if (!pack_module_name(name, characters)) {
+    fail(ErrorCode::bad_json, "{} must have {} letters, digits, - or _, unlike {}", what, characters,
+         in_quotes(name));
+  }
+  return name;
+}
+
+}  // namespace
+
+void JsonReader::describe_record() {
+  const std::string name = lower_case(tape_.read(Member::type).text("type"));
+  const std::optional<Type> type = parse_type(name);
+  type ? describe_key(*type) : describe_other(name);
+}
+
+void JsonReader::describe_key(Type type) {
+  record_.type = type;
+  if (tape_.has(Member::db)) record_.db = tape_.read(Member::db).count("db", largest_db);
+  record_.name = record_name_ = tape_.read(Member::key).text("key");
+  if (tape_.has(Member::encoding)) record_.encoding = read_encoding(tape_.read(Member::encoding));
+  if (tape_.has(Member::expires_at_ms))
+    record_.expires_at_ms = tape_.checked_expiry(tape_.read(Member::expires_at_ms).integer("expires_at_ms"));
+  if (record_.expires_at_ms == -1) record_.expires_at_ms.reset();  // As PEXPIRETIME says "none".
+  if (tape_.has(Member::idle_s)) record_.idle_s = tape_.read(Member::idle_s).count("idle_s");
+  if (tape_.has(Member::frequency)) {
+    record_.frequency = static_cast<std::uint8_t>(tape_.read(Member::frequency).count("frequency", 255));
+  }
+  record_.no_evict = tape_.is_true(Member::no_evict);
+  if (tape_.has(Member::memcached_flags)) {
+    record_.memcached_flags =
+        static_cast<std::uint32_t>(tape_.read(Member::memcached_flags).count("memcached_flags", UINT32_MAX));
+  }
+  if (tape_.has(Member::mvcc_timestamp))
+    record_.mvcc_timestamp = tape_.read(Member::mvcc_timestamp).count("mvcc_timestamp");
+  if (tape_.has(Member::key_metadata)) describe_metadata(tape_.read(Member::key_metadata));
+  if (type == Type::module) describe_module();
+  if (type != Type::hash && type != Type::set && type != Type::zset && tape_.has(Member::element_expires_at_ms)) {
+    fail(ErrorCode::bad_json, "only a hash, a set or a zset can have element_expires_at_ms");
+  }
+  value_is_next_ = true;
+}
+
+void JsonReader::describe_module() {
+  TokenReader name = tape_.read(Member::module);
+  text_ = name.fork().text("module");
+  if (record_.kind != RecordKind::key || !is_foreign_type(text_)) text_ = read_packable_name(name, "module", 9);
+  record_.module = text_;
+  if (tape_.has(Member::module_version)) {
+    record_.module_version =
+        static_cast<unsigned>(tape_.read(Member::module_version).count("module_version", 1023));
+  }
+}
+
+void JsonReader::describe_metadata(TokenReader list) {
+  metadata_.clear();
+  metadata_strings_.clear();
+  list.each_item("key_metadata", [&] {
+    auto [name, version, flags, value] = list.members("key metadata", {"name", "version", "flags", "value"});
+    if (metadata_.size() == most_metadata_classes)
+      fail(ErrorCode::bad_json, "a key has at most 7 metadata classes");
+    KeyMetadata& metadata = metadata_.emplace_back();
+    metadata.name = read_packable_name(required(name, "key metadata", "name"), "the name of key metadata", 4);
+    if (version) metadata.version = static_cast<unsigned>(version->count("the version of key metadata", 31));
+    if (flags) metadata.flags = static_cast<unsigned>(flags->count("the flags of key metadata", 7));
+    TokenReader& items = required(value, "key metadata", "value");
+    items.each_item("the value of key metadata", [&] {
+      metadata.items.push_back(read_json_module_item(items, metadata_strings_.emplace_back()));
+    });
+  });
+  record_.metadata = metadata_;
+}
+
+void JsonReader::describe_other(const std::string& type) {
+  if (type == "function") {
+    record_.kind = RecordKind::function;
+    record_.text = text_ = tape_.read(Member::value).text("the value of a function");
+    if (const auto problem = function_problem(text_)) {
+      fail(ErrorCode::bad_function, "a server would refuse the function library: {}", *problem);
+    }
+  } else if (type == "module_aux") {
+    record_.kind = RecordKind::module_aux;
+    record_.type = Type::module;
+    describe_module();
+    const std::string when = lower_case(tape_.read(Member::when).text("when"));
+    if (when != "before" && when != "after") fail(ErrorCode::bad_json, "when must be \"before\" or \"after\"");
+    record_.after_keys = when == "after";
+    value_is_next_ = true;
+  } else if (type == "aux") {
+    record_.kind = RecordKind::aux;
+    record_.name = record_name_ = tape_.read(Member::name).text("name");
+    record_.text = text_ = tape_.read(Member::value).text("the value of an aux field");
+  } else if (type == "header") {
+    record_.kind = RecordKind::header;
+    const bool valkey = lower_case(tape_.read(Member::magic).text("magic")) == "valkey";
+    record_.format = {valkey ? Format::Magic::valkey : Format::Magic::redis,
+                      static_cast<unsigned>(tape_.read(Member::version).count("version", 9999))};
+  } else if (type == "slot_import") {
+    record_.kind = RecordKind::slot_import;
+    record_.name = record_name_ = tape_.read(Member::name).text("name");
+    slots_.clear();
+    TokenReader list = tape_.read(Member::value);
+    list.each_item("the value of a slot import", [&] {
+      auto [first, last] = list.members("a range of slots", {"first", "last"});
+      const std::uint64_t end = required(last, "a range of slots", "last").count("last", slot_count - 1);
+      slots_.push_back({required(first, "a range of slots", "first").count("first", end), end});
+    });
+    record_.slots = slots_;
+  } else {
+    fail(ErrorCode::bad_json, "{} is no type; a key is a string, list, set, zset, hash, stream, array or module",
+         in_quotes(type));
+  }
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,180 @@
+// Finding the records in the text. What their members mean is in record_members.cpp.
+#include "json/records/record_reader.hpp"
+
+#include <utility>
+
+#include "base/display.hpp"
+
+namespace rdbkit {
+namespace {
+
+// In valid JSON lines, a line that ends with } and is followed by one that starts with { ends a record.
+std::size_t end_of_last_line_record(std::string_view text) {
+  const std::size_t next = text.rfind("\n{");
+  const std::size_t last = next == std::string_view::npos ? next : text.find_last_not_of("\r\n\t ", next);
+  return last != std::string_view::npos && text[last] == '}' ? last + 1 : 0;
+}
+
+// For text that starts between two records. It stops at the bracket that closes an array of records.
+std::size_t end_of_last_record(std::string_view text) {
+  std::size_t end = 0;
+  std::size_t depth = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const char byte = text[at];
+    if (byte == '"') {
+      for (++at; at < text.size() && text[at] != '"'; ++at) at += text[at] == '\\' ? 1U : 0U;
+    } else if (byte == '{' || byte == '[') {
+      ++depth;
+    } else if (byte == '}' || byte == ']') {
+      if (depth == 0) break;
+      if (--depth == 0) end = at + 1;
+    }
+  }
+  return end;
+}
+
+}  // namespace
+
+JsonReader::JsonReader(Input input, std::string name, std::uint64_t memory_limit)
+    : input_(std::move(input)), name_(std::move(name)), memory_limit_(memory_limit), guard_(memory_limit) {
+  input_.set_tap(Input::watch_tap, &lines_);
+}
+
+void JsonReader::LineCounter::write(std::string_view bytes) {
+  for (std::size_t at = bytes.find('\n'); at != std::string_view::npos; at = bytes.find('\n', at + 1)) ++line;
+}
+
+void JsonReader::restart(Input input, Position position, std::uint64_t line) {
+  input_ = std::move(input);
+  input_.set_tap(Input::watch_tap, &lines_);
+  position_ = position;
+  is_partial_ = true;
+  lines_.line = line;
+}
+
+void JsonReader::restart_at_record(Input input) { restart(std::move(input), Position::among_lines, 1); }
+
+std::uint64_t JsonReader::current_line() {
+  input_.flush_taps();
+  return lines_.line;
+}
+
+// A byte-order mark counts as space, since files that each have one get concatenated.
+std::optional<char> JsonReader::peek_past_space() {
+  while (!input_.at_end()) {
+    const char byte = input_.buffered().front();
+    if (byte == ' ' || byte == '\n' || byte == '\r' || byte == '\t') {
+      input_.advance(1);
+    } else if (byte == '\xEF' && input_.peek(3).starts_with("\xEF\xBB\xBF")) {
+      input_.advance(3);
+    } else {
+      return byte;
+    }
+  }
+  return std::nullopt;
+}
+
+// Passes over what stands between records. False at the end.
+bool JsonReader::find_record() {
+  const auto accept = [&](char wanted) {
+    const bool found = peek_past_space() == wanted;
+    if (found) input_.advance(1);
+    return found;
+  };
+  const auto fail_expecting = [&](std::string_view expected) {
+    fail(ErrorCode::bad_json, "expected {}, found {}", expected,
+         input_.at_end() ? "the end of the input" : in_quotes(input_.peek(64).substr(0, 64), 20));
+  };
+  if (is_partial_ && !peek_past_space()) return false;
+  if (position_ == Position::start) {
+    position_ = !accept('[') ? Position::among_lines : accept(']') ? Position::at_end : Position::in_array;
+  } else if (position_ == Position::in_array && !accept(',')) {
+    if (!accept(']')) fail_expecting("a comma or ] after a record");
+    position_ = Position::at_end;
+  }
+  const std::optional<char> next = peek_past_space();
+  if (!next && position_ != Position::in_array) return false;
+  if (position_ == Position::at_end) fail_expecting("nothing after the array of records");
+  if (next != '{') fail_expecting("a record, which starts with {");
+  return true;
+}
+
+// Parses the next record onto the tape of `taker`. False at the end.
+bool JsonReader::parse_record_for(JsonReader& taker) {
+  bool is_parsing = false;
+  try {
+    if (!find_record()) return false;
+    taker.record_ = {.offset = input_.offset()};
+    taker.record_line_ = current_line();
+    is_parsing = true;
+    taker.tape_.record(input_);
+    return true;
+  } catch (Error& error) {
+    if (error.code() == ErrorCode::io) throw;
+    // Among lines, a record that is left open is noticed only on the next line, or at the end of the input.
+    const bool far_from_start = current_line() > taker.record_line_ + 1 || position_ != Position::among_lines;
+    error.add_place({.file = name_,
+                     .line = !is_parsing || far_from_start ? current_line() : taker.record_line_,
+                     .key = is_parsing ? taker.tape_.key() : std::nullopt});
+    throw;
+  }
+}
+
+const Record* JsonReader::next() {
+  value_is_next_ = false;
+  if (!std::exchange(record_is_taped_, false) && !parse_record_for(*this)) return nullptr;
+  try {
+    describe_record();
+  } catch (Error& error) {
+    if (error.code() != ErrorCode::io) error.add_place(place());
+    throw;
+  }
+  return &record_;
+}
+
+void JsonReader::read_value(ValueVisitor& visitor) {
+  if (!std::exchange(value_is_next_, false)) return;
+  try {
+    guard_.pass(
+        record_.type, [this](ValueVisitor& guarded) { values_.read(record_.type, tape_, guarded); }, visitor, true);
+  } catch (Error& error) {
+    if (error.code() != ErrorCode::io) error.add_place(place());
+    throw;
+  }
+}
+
+Place JsonReader::place() const {
+  Place place{.file = name_, .offset = record_.offset, .line = record_line_, .key = tape_.key()};
+  if (place.key) place.db = record_.db;
+  return place;
+}
+
+std::unique_ptr<RecordReader> JsonReader::make_batch_reader() const {
+  return std::make_unique<JsonReader>(Input(), name_, memory_limit_);
+}
+
+bool JsonReader::hand_over_batch(RecordReader& batch_reader) {
+  auto& batch = static_cast<JsonReader&>(batch_reader);
+  const bool is_between_records = position_ == Position::among_lines || position_ == Position::in_array;
+  for (std::size_t size = usual_batch_size; is_between_records && size <= largest_batch_factor * usual_batch_size;
+       size *= 2) {
+    const std::string_view text = input_.peek(size).substr(0, size);
+    std::size_t whole = position_ == Position::among_lines ? end_of_last_line_record(text) : 0;
+    if (whole == 0) whole = end_of_last_record(text);
+    if (whole > 0) {
+      const std::uint64_t line = current_line();
+      const std::uint64_t offset = input_.offset();
+      batch.restart(Input(input_.detach(whole, batch.batch_bytes_), offset), position_, line);
+      return true;
+    }
+    if (text.size() < size) break;
+  }
+  // A long record has to be parsed from here. It is then handed over as a tape, so that the next can be parsed
+  // meanwhile.
+  batch.restart_at_record(Input());
+  batch.record_is_taped_ = parse_record_for(batch);
+  if (!batch.record_is_taped_) position_ = Position::at_end;
+  return batch.record_is_taped_;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <deque>
+
+#include "json/records/value_reader.hpp"
+#include "snapshot/records/record_reader.hpp"
+#include "snapshot/records/value_guard.hpp"
+
+namespace rdbkit {
+
+// Reads records from UTF-8 text: one array of them, or one after another as in JSON lines, laid out in any way.
+// Whatever a server would refuse within a record is an error. Keys that repeat are the caller's to find.
+class JsonReader final : public RecordReader {
+ public:
+  JsonReader(Input input, std::string name, std::uint64_t memory_limit);
+  JsonReader(const JsonReader&) = delete;
+  JsonReader& operator=(const JsonReader&) = delete;
+  ~JsonReader() override = default;
+
+  // Goes to a place where a record starts, from which only that record can be read.
+  void restart_at_record(Input input);
+
+  const Record* next() override;
+  void read_value(ValueVisitor& visitor) override;
+  void skip_value() override { value_is_next_ = false; }
+  void find_damage() override { input_.find_damage(); }
+  Place place() const override;
+  std::optional<std::uint64_t> line() const override { return record_line_; }
+  std::unique_ptr<RecordReader> make_batch_reader() const override;
+  bool hand_over_batch(RecordReader& batch_reader) override;
+
+ private:
+  // What has come before.
+  enum class Position { start, among_lines, in_array, at_end };
+
+  class LineCounter final : public Sink {
+   public:
+    void write(std::string_view bytes) override;
+    std::uint64_t line = 1;
+  };
+
+  void restart(Input input, Position position, std::uint64_t line);
+  std::uint64_t current_line();
+  std::optional<char> peek_past_space();
+  bool find_record();
+  bool parse_record_for(JsonReader& taker);
+  void describe_record();
+  void describe_key(Type type);
+  void describe_other(const std::string& type);
+  void describe_module();
+  void describe_metadata(TokenReader list);
+
+  Input input_;
+  std::string name_;
+  std::uint64_t memory_limit_;
+  Position position_ = Position::start;
+  bool is_partial_ = false;
+  LineCounter lines_;
+  Buffer batch_bytes_;
+
+  Tape tape_;
+  JsonValueReader values_;
+  ValueGuard guard_;
+  Record record_;
+  std::uint64_t record_line_ = 1;
+  bool record_is_taped_ = false;
+  bool value_is_next_ = false;
+
+  // What the views of record_ point to.
+  std::string record_name_;
+  std::string text_;
+  std::vector<SlotRange> slots_;
+  std::vector<KeyMetadata> metadata_;
+  std::deque<std::string> metadata_strings_;
+};
+
+}  // namespace rdbkit

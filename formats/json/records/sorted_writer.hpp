@@ -1,0 +1,26 @@
+#pragma once
+
+#include "io/sorter.hpp"
+#include "json/records/record_writer.hpp"
+
+namespace rdbkit {
+
+// Canonical JSON: equal data gives equal text. Records are ordered by kind, database and key, and members and
+// fields by their bytes. Nothing is written until all has been seen; what passes the memory limit waits in
+// temporary files.
+class SortedJsonWriter {
+ public:
+  SortedJsonWriter(JsonStyle style, std::uint64_t memory_limit);
+
+  void add(const Record& record, RecordReader& reader);
+  void write_to(Sink& sink);
+
+ private:
+  Spool text_{64 * kib};  // Of one record.
+  JsonRecordWriter json_;
+  Sorter members_;
+  Sorter records_;
+  Spool long_texts_;
+};
+
+}  // namespace rdbkit

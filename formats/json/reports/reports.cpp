@@ -1,0 +1,77 @@
+#include "json/reports/reports.hpp"
+
+#include "json/syntax/emit.hpp"
+
+namespace rdbkit {
+namespace {
+
+void add_place(JsonObject& object, const Place& place) {
+  object.number("offset", place.offset).number("line", place.line).number("db", place.db);
+  if (place.key) object.text("key", *place.key);
+}
+
+}  // namespace
+
+void write_json_report(Output& out, const ValidationReport& report, std::string_view advice) {
+  JsonObject object(out);
+  object.text("file", report.file).flag("valid", report.valid());
+  if (report.format) object.number("rdb_version", report.format->version);
+  if (!name_of(report.dialect).empty()) object.text("dialect", name_of(report.dialect));
+  if (!report.wrapping.empty()) object.texts("wrapping", report.wrapping);
+  if (report.target != nullptr) object.text("target", report.target->name);
+  object.number("keys", report.keys)
+      .flag("read_to_end", report.read_to_end)
+      .flag("has_checksum", report.has_checksum);
+  object.texts("modules", report.modules).texts("metadata_classes", report.metadata_classes);
+  object.number("errors", report.findings.errors()).number("warnings", report.findings.warnings());
+  object.array("findings", report.findings.listed(), [&](const Finding& finding) {
+    JsonObject item(out);
+    item.text("severity", finding.severity == Severity::error ? "error" : "warning")
+        .text("code", name_of(finding.code));
+    if (!finding.place.file.empty() && finding.place.file != report.file) item.text("file", finding.place.file);
+    add_place(item, finding.place);
+    item.text("message", finding.message).close();
+  });
+  if (!advice.empty()) object.text("advice", advice);
+  object.close();
+  out.put('\n');
+}
+
+void write_json_report(Output& out, const RepairReport& report) {
+  constexpr auto checksum_names = std::to_array<std::string_view>({"right", "wrong", "absent", "unreachable"});
+  JsonObject object(out);
+  object.text("file", report.file).flag("complete", report.is_complete()).text("target", report.written_for->name);
+  object.number("keys", report.keys).number("announced_keys", report.announced_keys);
+  object.text("checksum", checksum_names.at(static_cast<std::size_t>(report.checksum)));
+  if (const std::string_view doubt = report.checksum_doubt(); !doubt.empty()) object.text("message", doubt);
+  if (!report.wrapper_damage.empty()) object.text("wrapper_damage", report.wrapper_damage);
+  if (!report.left_behind.empty()) object.texts("left_behind", report.left_behind);
+  object.array("lost_ranges", report.gaps, [&](const Gap& gap) {
+    JsonObject item(out);
+    item.number("offset", gap.start).number("size", gap.end - gap.start).text("cause", gap.cause);
+    if (gap.keys_after > 0) {
+      JsonObject(item.member("keys_after"))
+          .number("count", gap.keys_after)
+          .number("assumed_db", gap.assumed_db)
+          .texts("first", gap.first_keys_after)
+          .text("last", gap.last_key_after)
+          .close();
+    }
+    item.close();
+  });
+  const auto write_note = [&](const KeyNote& note) {
+    JsonObject(out)
+        .number("offset", note.offset)
+        .number("db", note.db)
+        .text("key", note.key)
+        .text("reason", note.reason)
+        .close();
+  };
+  object.array("lost_keys", report.lost_keys, write_note).array("rebuilt_keys", report.rebuilt_keys, write_note);
+  object.array("doubtful_keys", report.doubtful_keys, write_note)
+      .array("empty_keys", report.empty_keys, write_note);
+  object.number("dropped_for_target", report.dropped_for_target).close();
+  out.put('\n');
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,121 @@
+#include <fmt/core.h>
+
+#include "json/reports/stats_json.hpp"
+#include "json/syntax/emit.hpp"
+
+namespace rdbkit {
+namespace {
+
+JsonObject& with_tally(JsonObject& object, const Tally& tally) {
+  return object.number("keys", tally.keys)
+      .number("elements", tally.elements)
+      .number("file_bytes", tally.file_bytes)
+      .number("memory_bytes", tally.memory_bytes);
+}
+
+void write_file(Output& out, const FileSummary& file) {
+  with_tally(JsonObject(out).text("file", file.name).text("release", file.release), file.total)
+      .number("slots", file.slots)
+      .number("saved_at_ms", file.saved_at_ms)
+      .number("used_memory", file.used_memory)
+      .close();
+}
+
+void write_pattern(Output& out, const Pattern& pattern) {
+  with_tally(JsonObject(out).text("pattern", pattern.text), pattern.count.tally)
+      .flag("folded", pattern.count.is_folded)
+      .flag("approximate", pattern.count.is_approximate)
+      .close();
+}
+
+void write_key(Output& out, const KeyFacts& key) {
+  JsonObject(out)
+      .text("file", key.file)
+      .number("db", key.db)
+      .text("key", key.name)
+      .number("key_bytes", key.name_size)
+      .text("type", name_of(key.type))
+      .text("encoding", name_of(key.encoding))
+      .number("elements", key.tally.elements)
+      .number("file_bytes", key.tally.file_bytes)
+      .number("memory_bytes", key.tally.memory_bytes)
+      .number("expires_at_ms", key.expires_at_ms)
+      .number("idle_s", key.idle_s)
+      .number("frequency", key.frequency)
+      .close();
+}
+
+void write_advice(Output& out, const Advice& advice) {
+  const Packing& packing = advice.packing;
+  JsonObject object(out);
+  object.text("type", name_of(packing.type)).text("encoding", name_of(packing.encoding));
+  JsonObject settings(object.member("settings"));
+  if (packing.entries_needed != 0) settings.number(packing.entries_setting(), packing.entries_needed);
+  if (packing.value_needed != 0) settings.number(packing.value_setting(), packing.value_needed);
+  settings.close();
+  object.number("keys", advice.keys).number("saved_bytes", advice.saved_bytes).close();
+}
+
+void write_expiry(Output& out, const Stats& stats) {
+  JsonObject bands(out);
+  for (std::size_t index = 0; index < expiry_bands.size(); ++index) {
+    JsonObject band(bands.member(expiry_bands[index].name));
+    with_tally(band, stats.expiry[index]).close();
+  }
+  bands.close();
+}
+
+void write_top_keys(Output& out, const Stats& stats) {
+  JsonObject lists(out);
+  for (const Ranking ranking : rankings) {
+    lists.array(name_of(ranking), stats.top(ranking), [&](const KeyFacts& key) { write_key(out, key); });
+  }
+  lists.close();
+}
+
+// There may be 16384, so each is only [slot, keys, memory bytes].
+void write_slots(Output& out, const Stats& stats) {
+  std::string_view separator;
+  out.put('[');
+  for (std::size_t slot = 0; slot < stats.slots.size(); ++slot) {
+    const auto [keys, memory_bytes] = stats.slots[slot];
+    if (keys > 0) out.write(fmt::format("{}[{},{},{}]", std::exchange(separator, ","), slot, keys, memory_bytes));
+  }
+  out.put(']');
+}
+
+}  // namespace
+
+void write_json_report(Output& out, const Stats& stats) {
+  JsonObject report(out);
+  with_tally(report.number("stats_version", stats_version), stats.total())
+      .text("allocator", name_of(stats.method.allocator))
+      .texts("separators", stats.method.syntax.separators())
+      .number("top", stats.method.top)
+      .number("filtered_keys", stats.filtered_keys);
+  JsonObject(report.member("overhead"))
+      .number("file_bytes", stats.overhead.file_bytes)
+      .number("memory_bytes", stats.overhead.memory_bytes)
+      .close();
+  report.array("files", stats.files, [&](const FileSummary& file) { write_file(out, file); });
+  report.texts("unread_files", stats.unread_files);
+  report.array("databases", stats.databases, [&](const auto& row) {
+    const auto& [db, database] = row;
+    with_tally(JsonObject(out).number("db", db), database.tally)
+        .number("expiring_keys", database.expiring_keys)
+        .close();
+  });
+  report.array("types", stats.types, [&](const auto& row) {
+    const auto [type, encoding] = row.first;
+    with_tally(JsonObject(out).text("type", name_of(type)).text("encoding", name_of(encoding)), row.second).close();
+  });
+  write_expiry(report.member("expiry"), stats);
+  report.array("patterns", stats.patterns, [&](const Pattern& pattern) { write_pattern(out, pattern); });
+  write_top_keys(report.member("top_keys"), stats);
+  report.array("advice", stats.advice, [&](const Advice& advice) { write_advice(out, advice); });
+  write_slots(report.member("slots"), stats);
+  report.close();
+  out.put('\n');
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,85 @@
+// The memory that a key takes in the server that wrote it, in the encoding that the file gives it.
+#pragma once
+
+#include <rdbkit/encoders.hpp>
+
+#include "analysis/memory/id_tree.hpp"
+#include "analysis/memory/packing.hpp"
+#include "encoding/stream_node_encoder.hpp"
+#include "snapshot/decode/observer.hpp"
+#include "snapshot/records/record_reader.hpp"
+
+namespace rdbkit {
+
+struct KeySize {
+  Encoding encoding = Encoding::automatic;  // The record's, or if it has none, what a server would choose.
+  std::uint64_t elements = 0;
+  std::uint64_t memory_bytes = 0;
+  // If the key is not packed, but is within the limits or just past them.
+  std::optional<Packing> packing;
+  std::uint64_t saved_by_packing = 0;
+};
+
+// A snapshot shows the very blocks that the server held. For other input, they are worked out from the elements.
+class KeyMeter final : private ValueVisitor, private Observer {
+ public:
+  // A null writer stands for the reference release.
+  explicit KeyMeter(const Release* writer, Allocator allocator = Allocator::jemalloc,
+                    const Settings& settings = {});
+  KeyMeter(const KeyMeter&) = delete;
+  KeyMeter& operator=(const KeyMeter&) = delete;
+  ~KeyMeter() override = default;
+
+  // Reads the key's value. The result lasts until the next call.
+  const KeySize& measure(const Record& key, RecordReader& reader);
+
+ private:
+  void on_block(std::size_t size) override;
+  void on_stream_node(StreamId base, std::uint64_t live_entries) override;
+  bool needs_string_that_opens_with(std::string_view opening) override;
+  void on_unneeded_string(std::uint64_t size) override;
+
+  void on_string(Element value) override;
+  void on_list_item(Element item) override;
+  void on_member_expiry(UnixMs expires_at_ms) override;
+  void on_set_member(Element member) override;
+  void on_zset_member(Element member, double score) override;
+  void on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) override;
+  void on_array_slot(std::uint64_t index, Element value) override;
+  void on_module_item(const ModuleItem& item) override;
+  void on_stream_entry(StreamId id, std::span<const Element> fields) override;
+  void on_stream_group(const StreamGroup& group) override;
+  void on_stream_pending(const StreamGroup& group, const PendingEntry& entry) override;
+  void on_stream_group_end(const StreamGroup& group) override;
+  void on_stream_producer(std::string_view name) override;
+  void on_stream_request(std::string_view request_id, StreamId entry) override;
+
+  void read_value(RecordReader& reader);
+  bool count_unless_in_block();
+  void add_block(std::size_t size);
+  void close_stream_node();
+  void finish_quicklist();
+  void finish_stream();
+  void finish_hash();
+  void finish_collection(Encoding unpacked, std::uint64_t (MemoryModel::*structure)(std::uint64_t) const);
+
+  MemoryModel model_;
+  Settings settings_;
+  bool has_quicklists_;
+
+  const Record* key_ = nullptr;
+  KeySize size_;
+  std::uint64_t value_bytes_ = 0;  // Of the blocks and elements so far.
+  std::uint64_t blocks_ = 0;
+  bool blocks_are_shown_ = false;
+
+  PackedSizer packed_;
+  QuicklistEncoder list_nodes_;
+  StreamNodeEncoder stream_node_;
+  IdTree stream_index_;
+  IdTree group_pending_;
+  std::vector<IdTree> consumers_pending_;
+  bool has_groups_ = false;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,88 @@
+// The bytes that each structure of a 64-bit server takes. docs/memory.md says how far this was checked.
+#pragma once
+
+#include <rdbkit/record.hpp>
+
+#include "analysis/memory/allocator.hpp"
+#include "base/numbers.hpp"
+#include "snapshot/spec/release.hpp"
+
+namespace rdbkit {
+
+// The release that a model is tested against, and that stands in where an input names none.
+const Release& reference_release();
+
+class MemoryModel {
+ public:
+  // The time, and a link among the elements that expire near it.
+  static constexpr std::uint64_t element_expiry = 16;
+
+  MemoryModel(const Release* writer, Allocator allocator);
+
+  const Release& release() const { return release_; }
+  std::uint64_t allocation(std::uint64_t size) const { return allocated_size(allocator_, size); }
+  std::uint64_t string(std::uint64_t length) const { return allocation(string_size(length)); }
+
+  // A key's name, its entries in the keyspace and the header of its value. For a string, the value too.
+  std::uint64_t key(const Record& record) const;
+  std::uint64_t string_key(const Record& record, Element value) const;
+  // The same for a value of this length that is no integer.
+  std::uint64_t text_key(const Record& record, std::uint64_t length) const;
+  // What one of a database's two tables, of keys and of expiries, takes beyond the entries that keys are charged.
+  std::uint64_t keyspace_table(std::uint64_t keys) const;
+
+  // One element of an unpacked collection.
+  std::uint64_t member(Element element) const {
+    return design_.members_are_objects ? string_object(element, true) : string(text_size(element));
+  }
+  std::uint64_t skiplist_member(Element element) const {
+    return design_.member_in_skiplist_node ? string_size(text_size(element)) : member(element);
+  }
+  std::uint64_t field(Element name, Element value, bool expires) const;
+
+  // What holds so many of those elements together.
+  std::uint64_t set_table(std::uint64_t members) const;
+  std::uint64_t hash_table(std::uint64_t fields) const;
+  std::uint64_t skiplist(std::uint64_t members) const;
+  std::uint64_t linked_list(std::uint64_t items) const;
+  std::uint64_t quicklist(std::uint64_t nodes, std::uint64_t bytes_in_nodes) const;
+
+ private:
+  // The ways in which releases differ.
+  struct Design {
+    explicit Design(const Release& release);
+
+    bool members_are_objects;
+    bool has_short_string_headers;
+    bool has_small_structures;  // Redis 7.0 shrank the dict, and widened the quicklist's node.
+    bool has_bare_small_lists;
+    bool has_bare_set_members;
+    bool key_in_entry;
+    bool key_in_object;
+    bool has_bucket_tables;
+    bool value_in_field;
+    bool member_in_skiplist_node;
+    unsigned skiplist_levels;
+  };
+
+  // An sds: a header that is as wide as the length needs, the bytes, and a zero.
+  std::uint64_t string_size(std::uint64_t length) const {
+    if (!design_.has_short_string_headers) return 8 + length + 1;
+    return (length > 0 && length < 32 ? 1U : length < 256 ? 3U : length < 65536 ? 5U : 9U) + length + 1;
+  }
+  std::uint64_t embedded_string_size(std::uint64_t length) const;
+  std::uint64_t text_object(std::uint64_t length) const;
+  std::uint64_t string_object(Element value, bool may_be_shared) const;
+  std::uint64_t object_with_key(const Record& record) const;
+  std::uint64_t keyspace_entries(const Record& record) const;
+  std::uint64_t buckets(std::uint64_t entries) const;
+  std::uint64_t table(std::uint64_t entries, bool has_values) const;
+  std::uint64_t links_without_values(std::uint64_t entries) const;
+
+  const Release& release_;
+  Allocator allocator_;
+  Design design_;
+  double mean_skiplist_node_ = 0;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,159 @@
+#include "analysis/merge/clashes.hpp"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "analysis/memory/size_filter.hpp"
+#include "base/display.hpp"
+#include "base/fail.hpp"
+#include "snapshot/contents/function_header.hpp"
+#include "snapshot/records/key_census.hpp"
+#include "snapshot/records/value_digest.hpp"
+
+namespace rdbkit {
+namespace {
+
+constexpr std::string_view way_out = "--on-conflict first or last keeps one";
+
+// A position counts through all the inputs as if they were one file.
+struct Named {
+  std::string identity;
+  Digest contents;
+  std::uint64_t position;
+  Place place;
+  std::optional<bool> after_keys;  // For module aux data.
+};
+
+struct Survey {
+  DigestJoin<Sighting> keys;
+  std::vector<Named> others;
+};
+
+class Surveyor final : public Consumer {
+ public:
+  Surveyor(Survey& survey, const Filter& filter, std::uint64_t start)
+      : survey_(survey), filter_(filter), start_(start) {}
+
+  void consume(const Record& record, RecordReader& reader) override {
+    if (!passes(filter_, record, reader)) return;
+    if (record.kind == RecordKind::key) {
+      keys_.emplace_back(digest_of_key(record), start_ + record.offset);
+    } else if (std::string identity = identity_of(record); !identity.empty()) {
+      others_.push_back({std::move(identity), digest_of_value(record, reader), start_ + record.offset,
+                         reader.place(),
+                         record.kind == RecordKind::module_aux ? std::optional(record.after_keys) : std::nullopt});
+    }
+  }
+
+  void commit() override {
+    for (const auto& [digest, position] : std::exchange(keys_, {})) survey_.keys.add(digest, {digest, position});
+    for (Named& other : std::exchange(others_, {})) survey_.others.push_back(std::move(other));
+  }
+
+ private:
+  Survey& survey_;
+  const Filter& filter_;
+  std::uint64_t start_;
+  std::vector<std::pair<Digest, std::uint64_t>> keys_;
+  std::vector<Named> others_;
+};
+
+void resolve_others(const std::vector<Named>& others, OnConflict policy, std::vector<std::uint64_t>& losers) {
+  std::map<std::string_view, const Named*> kept;
+  for (const Named& other : others) {
+    const auto [entry, is_new] = kept.try_emplace(other.identity, &other);
+    if (is_new) continue;
+    const bool same = entry->second->contents == other.contents;
+    if (!same && policy == OnConflict::fail) {
+      throw Error(
+          ErrorCode::duplicate_function,
+          fmt::format("the {} differs from the one in {}; {}", other.identity, entry->second->place.file, way_out),
+          Place{.file = other.place.file, .line = other.place.line});
+    }
+    losers.push_back(same || policy == OnConflict::first ? other.position
+                                                         : std::exchange(entry->second, &other)->position);
+  }
+}
+
+std::size_t input_at(const std::vector<std::uint64_t>& starts, std::uint64_t position) {
+  return static_cast<std::size_t>(std::upper_bound(starts.begin(), starts.end(), position) - starts.begin()) - 1;
+}
+
+void fail_at_first_clash(const Survey& survey, std::span<DataSet* const> inputs,
+                         const std::vector<std::uint64_t>& starts, unsigned threads) {
+  const Repeats repeats = find_repeats(survey.keys, threads, 1);
+  if (repeats.count == 0) return;
+  const Repeat clash = repeats.earliest.front();
+  const std::size_t input = input_at(starts, clash.place);
+  const std::unique_ptr<RecordReader> reader = inputs[input]->read();
+  for (const Record* record = reader->next();
+       record != nullptr && (record->kind != RecordKind::key || record->offset < clash.place - starts[input]);) {
+    record = reader->next();
+  }
+  throw Error(
+      ErrorCode::duplicate_key,
+      fmt::format("the key is also in {} ({} in all); {}", inputs[input_at(starts, clash.first_place)]->name(),
+                  counted(repeats.count, "clash"), way_out),
+      reader->place());
+}
+
+}  // namespace
+
+std::string identity_of(const Record& record) {
+  switch (record.kind) {
+    case RecordKind::function:
+      return "function library " + in_quotes(parse_function_header(record.text).name, SIZE_MAX);
+    case RecordKind::module_aux:
+      return fmt::format("aux data of module {} {} the keys", record.module,
+                         record.after_keys ? "after" : "before");
+    case RecordKind::slot_import: return "slot import " + in_quotes(record.name, SIZE_MAX);
+    default: return "";
+  }
+}
+
+std::vector<MergeNotes> resolve_clashes(std::span<DataSet* const> inputs, const Filter& filter, OnConflict policy,
+                                        const Resources& resources) {
+  Survey survey{DigestJoin<Sighting>(resources.memory_limit, frugal_join_memory), {}};
+  std::vector<std::uint64_t> starts = {0};
+  for (DataSet* input : inputs) {
+    const std::unique_ptr<RecordReader> records = read_for_filter(*input, filter);
+    scan(*records, resources.threads,
+         [&](const Turn&) { return std::make_unique<Surveyor>(survey, filter, starts.back()); });
+    input->finish(*records);
+    starts.push_back(starts.back() + input->size());
+  }
+
+  std::vector<std::uint64_t> losers;
+  if (policy == OnConflict::fail) {
+    fail_at_first_clash(survey, inputs, starts, resources.threads);
+  } else {
+    const auto on_repeat = [&](Sighting& kept, const Sighting& later) {
+      losers.push_back(policy == OnConflict::first ? later.place() : std::exchange(kept, later).place());
+    };
+    survey.keys.resolve(1, on_repeat, [](const Sighting&) {});
+  }
+  resolve_others(survey.others, policy, losers);
+
+  std::sort(losers.begin(), losers.end());
+  std::vector<MergeNotes> notes(inputs.size());
+  std::vector<std::uint64_t> moved;
+  for (const Named& other : survey.others) {
+    if (!other.after_keys || std::binary_search(losers.begin(), losers.end(), other.position)) continue;
+    const std::size_t input = input_at(starts, other.position);
+    // What belongs at the start is there already in the first input, and likewise at the end in the last.
+    if (input == (*other.after_keys ? inputs.size() - 1 : 0)) continue;
+    (*other.after_keys ? notes[input].moved_after : notes[input].moved_before)
+        .push_back(other.position - starts[input]);
+    moved.push_back(other.position);
+  }
+  std::vector<std::uint64_t> left_out;
+  std::merge(losers.begin(), losers.end(), moved.begin(), moved.end(), std::back_inserter(left_out));
+  for (const std::uint64_t position : left_out) {
+    const std::size_t input = input_at(starts, position);
+    notes[input].left_out.push_back(position - starts[input]);
+  }
+  return notes;
+}
+
+}  // namespace rdbkit

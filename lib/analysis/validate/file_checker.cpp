@@ -1,0 +1,97 @@
+#include "analysis/validate/file_checker.hpp"
+
+#include <utility>
+
+#include "base/display.hpp"
+#include "snapshot/spec/cluster.hpp"
+
+namespace rdbkit {
+
+void FileChecker::count_keys(KeyCount count) {
+  report_.keys += count.keys;
+  for (std::optional<Promise>* promise : {&db_promise_, &slot_promise_}) {
+    if (!*promise) continue;
+    (*promise)->seen.keys += count.keys;
+    (*promise)->seen.expiring += count.expiring;
+  }
+}
+
+void FileChecker::check(const Record& record) {
+  switch (record.kind) {
+    case RecordKind::header:
+      report_.format = record.format;
+      if (options_.target != nullptr && !options_.target->loads(record.format)) {
+        report(
+            Severity::error, ErrorCode::target_version, 0,
+            fmt::format("the file is {}, which {} does not load", describe(record.format), options_.target->name));
+      }
+      return;
+    case RecordKind::function:
+      if (!record.name.empty() && !libraries_.emplace(record.name).second) {
+        report(Severity::error, ErrorCode::duplicate_function, record.offset,
+               fmt::format("the function library {} appears twice", in_quotes(record.name)));
+      }
+      return;
+    case RecordKind::select_db:
+      if (record.db >= options_.databases) {
+        report(record.db > largest_db ? Severity::error : Severity::warning, ErrorCode::db_out_of_range,
+               record.offset,
+               fmt::format("database {} does not exist on a server with `databases {}`", record.db,
+                           options_.databases));
+      }
+      [[fallthrough]];
+    case RecordKind::end:
+      report_.has_checksum = record.checksum.has_value();
+      settle(slot_promise_);
+      return settle(db_promise_);
+    case RecordKind::size_hint:
+      settle(db_promise_);
+      db_promise_ = Promise{record, {}};
+      return;
+    case RecordKind::slot_hint:
+      settle(slot_promise_);
+      slot_promise_ = Promise{record, {}};
+      if (record.slot >= slot_count) {
+        report(Severity::error, ErrorCode::wrong_slot, record.offset,
+               fmt::format("there is no slot {}", record.slot));
+      }
+      return;
+    default: return;
+  }
+}
+
+void FileChecker::check(const ValueChecker::NewTag& tag) {
+  if (tags_seen_[tag.tag] || !report_.format) return;
+  tags_seen_[tag.tag] = true;
+  if (includes(*report_.format, tag.since)) return;
+  const bool refused = options_.target != nullptr && !options_.target->has(tag.since);
+  if (!refused && tag.is_expected) return;
+  if (tag.since == dialect_only) {
+    return report(Severity::error, ErrorCode::target_tag, tag.offset,
+                  fmt::format("the tag {} is a dialect's own, and {} lacks it", tag.tag, options_.target->name));
+  }
+  report(refused ? Severity::error : Severity::warning, refused ? ErrorCode::target_tag : ErrorCode::tag_too_new,
+         tag.offset,
+         fmt::format("the tag {} came with RDB {}, but the header says {}{}", tag.tag, tag.since,
+                     describe(*report_.format),
+                     refused ? fmt::format(", and {} lacks it", options_.target->name) : ""));
+}
+
+void FileChecker::settle(std::optional<Promise>& promise) {
+  if (!promise) return;
+  const auto [hint, seen] = *std::exchange(promise, std::nullopt);
+  if (hint.keys == seen.keys && hint.expiring_keys == seen.expiring) return;
+  // A server allocates a table of the hinted size before it reads a key: from here on, 32 GiB.
+  const bool exhausts_memory = std::max(hint.keys, hint.expiring_keys) >= (std::uint64_t{1} << 31) + seen.keys;
+  report(exhausts_memory ? Severity::error : Severity::warning, ErrorCode::wrong_size_hint, hint.offset,
+         fmt::format("{} announces {}, {} with an expiry, but has {} and {}",
+                     hint.kind == RecordKind::slot_hint ? fmt::format("slot {}", hint.slot)
+                                                        : fmt::format("database {}", hint.db),
+                     counted(hint.keys, "key"), hint.expiring_keys, seen.keys, seen.expiring));
+}
+
+void FileChecker::report(Severity severity, ErrorCode code, std::uint64_t offset, std::string message) {
+  report_.findings.add({severity, code, {.offset = offset}, std::move(message)});
+}
+
+}  // namespace rdbkit

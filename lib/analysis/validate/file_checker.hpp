@@ -1,0 +1,45 @@
+#pragma once
+
+#include <bitset>
+#include <set>
+
+#include "analysis/validate/validate.hpp"
+#include "analysis/validate/value_checker.hpp"
+
+namespace rdbkit {
+
+// The checks that need the records of a file in order: hints against what follows them, distinct library names, and
+// tags against the header and the target.
+class FileChecker {
+ public:
+  struct KeyCount {
+    std::uint64_t keys = 0;
+    std::uint64_t expiring = 0;
+  };
+
+  FileChecker(ValidationReport& report, const ValidateOptions& options) : report_(report), options_(options) {}
+
+  void count_keys(KeyCount count);
+  // Any record but a key. Its views may have expired, except the name of a function library.
+  void check(const Record& record);
+  void check(const ValueChecker::NewTag& tag);
+
+ private:
+  // A hint, and the keys seen since.
+  struct Promise {
+    Record hint;
+    KeyCount seen;
+  };
+
+  void settle(std::optional<Promise>& promise);
+  void report(Severity severity, ErrorCode code, std::uint64_t offset, std::string message);
+
+  ValidationReport& report_;
+  const ValidateOptions& options_;
+  std::optional<Promise> db_promise_;
+  std::optional<Promise> slot_promise_;
+  std::set<std::string, std::less<>> libraries_;
+  std::bitset<256> tags_seen_;
+};
+
+}  // namespace rdbkit

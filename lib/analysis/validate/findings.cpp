@@ -1,0 +1,28 @@
+#include "analysis/validate/findings.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace rdbkit {
+
+void Findings::take_from(Findings& other) {
+  const std::uint64_t errors = errors_ + other.errors_;
+  const std::uint64_t warnings = warnings_ + other.warnings_;
+  for (Finding& finding : other.listed_) add(std::move(finding));
+  errors_ = errors;
+  warnings_ = warnings;
+  other = {};
+}
+
+void Findings::sort_by_offset() {
+  std::stable_sort(listed_.begin(), listed_.end(), [](const Finding& left, const Finding& right) {
+    return left.place.offset < right.place.offset;
+  });
+}
+
+void Findings::make_all_errors() {
+  for (Finding& finding : listed_) finding.severity = Severity::error;
+  errors_ += std::exchange(warnings_, 0);
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,225 @@
+#include "analysis/validate/validate.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "analysis/validate/file_checker.hpp"
+#include "base/display.hpp"
+#include "snapshot/contents/content_checks.hpp"
+#include "snapshot/contents/function_header.hpp"
+#include "snapshot/records/key_census.hpp"
+#include "snapshot/spec/cluster.hpp"
+
+namespace rdbkit {
+namespace {
+
+struct Shared {
+  ValidationReport& report;
+  const ValidateOptions& options;
+  Judge judge;
+  FileChecker file_checker;
+  KeyCensus census;
+  ValueChecker::LongValue long_value;
+};
+
+class Validator final : public Consumer {
+ public:
+  Validator(Shared& shared, const Resources& resources, const Turn& turn)
+      : shared_(shared), turn_(turn), values_(findings_, shared.judge, resources), keys_(shared.census) {}
+
+  void begin_batch(RecordReader& reader) override {
+    decoder_ = reader.as_decoder();
+    values_.watch(*decoder_);
+  }
+
+  void consume(const Record& record, RecordReader& /*reader*/) override {
+    if (record.kind != RecordKind::key) {
+      check_other(record);
+    } else if (decoder_->part() == RecordReader::Part::first) {
+      ++count_.keys;
+      count_.expiring += record.expires_at_ms ? 1U : 0U;
+      keys_.add(record);
+      check_slot(record);
+    }
+    note_needs(record);
+    values_.check_part(record, shared_.long_value, turn_);
+    if (const Release* target = shared_.options.target; target != nullptr && !would_lose_) {
+      would_lose_ = whole_loss(record, *target) || !partial_losses(record, values_.traits(), *target).empty();
+    }
+    check_trailing_expiries(record);
+  }
+
+  bool survive(const Error& error) override {
+    findings_.add(error);
+    if (error.code() == ErrorCode::bad_checksum) defer({.kind = RecordKind::end, .checksum = 0});
+    return true;
+  }
+
+  void commit() override {
+    FileChecker& checker = shared_.file_checker;
+    for (Deferred& deferred : deferred_) {
+      checker.count_keys(deferred.keys_before);
+      deferred.record.name = deferred.name;
+      checker.check(deferred.record);
+    }
+    deferred_.clear();
+    checker.count_keys(std::exchange(count_, {}));
+    for (const ValueChecker::NewTag& tag : values_.take_new_tags()) checker.check(tag);
+    keys_.commit();
+    shared_.report.findings.take_from(findings_);
+    shared_.report.modules.merge(modules_);
+    shared_.report.metadata_classes.merge(metadata_classes_);
+    shared_.report.target_would_lose_data |= would_lose_;
+  }
+
+ private:
+  // A record for the FileChecker, which must wait for this worker's turn.
+  struct Deferred {
+    FileChecker::KeyCount keys_before;
+    Record record;
+    std::string name;
+  };
+
+  void defer(const Record& record, std::string name = "") {
+    deferred_.push_back({std::exchange(count_, {}), record, std::move(name)});
+  }
+
+  void report(Severity severity, ErrorCode code, std::string message) {
+    findings_.add({severity, code, decoder_->place(), std::move(message)});
+  }
+
+  void check_slot(const Record& key) {
+    const std::optional<std::uint64_t> announced = decoder_->context().announced_slot;
+    if (!announced) return;
+    if (key.db != 0 && key.format.magic == Format::Magic::redis) {
+      report(Severity::error, ErrorCode::db_out_of_range, "a cluster node has only database 0");
+    } else if (const unsigned slot = slot_of(key.name); slot != *announced) {
+      report(Severity::warning, ErrorCode::wrong_slot,
+             fmt::format("the key belongs to slot {} but is stored under slot {}", slot, *announced));
+    }
+  }
+
+  // A server takes KeyDB's aux fields for unknown ones, and loads the file without a word.
+  void check_trailing_expiries(const Record& key) {
+    const Release* target = shared_.options.target;
+    if (target == nullptr || decoder_->context().dialect != Dialect::keydb || key.kind != RecordKind::key) return;
+    if (values_.traits().expiring_fields + values_.traits().expiring_members == 0) return;
+    report(Severity::error, ErrorCode::target_tag,
+           fmt::format("{} would ignore KeyDB's expiries of the key's members", target->name));
+  }
+
+  void check_other(const Record& record) {
+    if (record.kind == RecordKind::function) {
+      const std::string name = parse_function_header(record.text).name;
+      if (const auto problem = function_problem(record.text)) {
+        report(Severity::error, ErrorCode::bad_function,
+               fmt::format("a server refuses the function library {}: {}", in_quotes(name), *problem));
+      }
+      defer(record, name);
+    } else if (record.kind == RecordKind::slot_import) {
+      const auto is_wrong = [](const SlotRange& range) {
+        return range.first > range.last || range.last >= slot_count;
+      };
+      if (std::any_of(record.slots.begin(), record.slots.end(), is_wrong)) {
+        report(Severity::error, ErrorCode::wrong_slot, "a slot import has a range that is not within 0-16383");
+      }
+    } else if (record.kind != RecordKind::aux) {
+      defer(record);
+    } else if (const std::optional<Record> hint = slot_hint_in_aux(record)) {
+      defer(*hint);
+    } else if (is_slot_info(record)) {
+      report(Severity::error, ErrorCode::bad_aux,
+             fmt::format("the aux field slot-info is {}, not three numbers", in_quotes(record.text)));
+    }
+  }
+
+  void note_needs(const Record& record) {
+    if (!record.module.empty() && !is_foreign_type(record.module)) modules_.emplace(record.module);
+    for (const KeyMetadata& metadata : record.metadata) {
+      if ((metadata.flags & 1) == 0) metadata_classes_.insert(metadata.name);
+    }
+  }
+
+  Shared& shared_;
+  const Turn& turn_;
+  Decoder* decoder_ = nullptr;
+  Findings findings_;
+  ValueChecker values_;
+  KeyCensus::Batch keys_;
+  FileChecker::KeyCount count_;
+  std::vector<Deferred> deferred_;
+  std::set<std::string> modules_;
+  std::set<std::string> metadata_classes_;
+  bool would_lose_ = false;
+};
+
+void check_trailers(const SnapshotFile& file, Decoder& decoder, Findings& findings) {
+  const std::uint64_t end = decoder.offset();
+  const std::vector<Trailer> trailers = file.trailers(decoder);
+  for (const Trailer& trailer : trailers) {
+    Place place = trailer.place;
+    place.offset = place.offset.value_or(end);
+    findings.add({Severity::warning, ErrorCode::trailing_bytes, place,
+                  fmt::format("the snapshot comes with {}, {}", trailer.description,
+                              trailer.kind == Trailer::Kind::data ? "so it is not all of the data"
+                                                                  : "which a server ignores")});
+    if (trailer.damage) findings.add(*trailer.damage);
+  }
+  if (const auto problem = file.framing_problem(end, trailers)) {
+    findings.add({Severity::warning, ErrorCode::trailing_bytes, {.offset = end}, *problem});
+  }
+}
+
+void add_duplicate_keys(KeyCensus& census, Findings& findings) {
+  const KeyCensus::Duplicates duplicates = census.find_duplicates(Findings::most_listed);
+  for (const KeyCensus::Duplicate& duplicate : duplicates.earliest) {
+    findings.add(
+        {Severity::error, ErrorCode::duplicate_key, duplicate.place,
+         fmt::format("the key appears twice in its database, first at offset {}", duplicate.first_offset)});
+  }
+  findings.count_unlisted_errors(duplicates.count - duplicates.earliest.size());
+}
+
+}  // namespace
+
+bool ValidationReport::conversion_helps() const {
+  const auto is_mended = [](const Finding& finding) {
+    return finding.severity == Severity::warning || finding.code == ErrorCode::target_version ||
+           finding.code == ErrorCode::target_tag || finding.code == ErrorCode::target_backlen ||
+           finding.code == ErrorCode::obsolete_form || finding.code == ErrorCode::stream_counters;
+  };
+  return target != nullptr && !valid() &&
+         std::all_of(findings.listed().begin(), findings.listed().end(), is_mended);
+}
+
+ValidationReport validate(SnapshotFile& file, const ValidateOptions& options) {
+  ValidationReport report{.file = file.name(), .wrapping = file.wrapping(), .target = options.target};
+  // Half the memory is for the keys, and half for the members of the one huge value that is read at a time.
+  const Resources half{options.resources.threads, options.resources.memory_limit / 2};
+  KeyCensus::Reopen reopen;
+  if (file.file().can_restart()) reopen = [&] { return file.read(); };
+  Shared shared{report,
+                options,
+                judge_of(file.writer(), options.target),
+                {report, options},
+                {half, reopen, half.memory_limit},
+                ValueChecker::LongValue(half.memory_limit)};
+
+  const std::unique_ptr<Decoder> decoder = file.decode();
+  try {
+    scan(*decoder, options.resources.threads,
+         [&](const Turn& turn) { return std::make_unique<Validator>(shared, half, turn); });
+    report.read_to_end = true;
+    check_trailers(file, *decoder, report.findings);
+  } catch (const Error& error) {
+    if (error.code() == ErrorCode::io) throw;
+    report.findings.add(error);
+  }
+  report.dialect = decoder->context().dialect;
+  add_duplicate_keys(shared.census, report.findings);
+  report.findings.sort_by_offset();
+  if (options.strict) report.findings.make_all_errors();
+  return report;
+}
+
+}  // namespace rdbkit

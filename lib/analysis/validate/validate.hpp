@@ -1,0 +1,42 @@
+#pragma once
+
+#include <set>
+
+#include "analysis/validate/findings.hpp"
+#include "snapshot/open/snapshot_file.hpp"
+#include "snapshot/records/scan.hpp"
+#include "snapshot/spec/release.hpp"
+
+namespace rdbkit {
+
+struct ValidateOptions {
+  const Release* target = nullptr;
+  bool strict = false;
+  std::uint64_t databases = 16;
+  Resources resources;
+};
+
+struct ValidationReport {
+  std::string file;
+  std::optional<Format> format;
+  std::vector<std::string> wrapping;
+  Dialect dialect = Dialect::none;
+  std::uint64_t keys = 0;
+  bool read_to_end = false;  // False if damage hid where the next record starts.
+  bool has_checksum = false;
+  // What a server must have loaded for this file.
+  std::set<std::string> modules;
+  std::set<std::string> metadata_classes;
+  const Release* target = nullptr;
+  bool target_would_lose_data = false;
+  Findings findings;
+
+  bool valid() const { return findings.errors() == 0; }
+  // Whether there are errors, and converting the file for the target would mend them all.
+  bool conversion_helps() const;
+};
+
+// Damage is a result. Only a failure to read the file, or to write a temporary one, is thrown.
+ValidationReport validate(SnapshotFile& file, const ValidateOptions& options);
+
+}  // namespace rdbkit

@@ -1,0 +1,94 @@
+#include <rdbkit/keyspace.hpp>
+
+#include "base/display.hpp"
+#include "io/output_file.hpp"
+#include "keyspace/commands/session.hpp"
+#include "keyspace/store/save.hpp"
+
+namespace rdbkit {
+namespace {
+
+Store::Options store_options(const KeyspaceOptions& options) {
+  Store::Options result{.target = options.target ? &release_named(*options.target) : nullptr,
+                        .now = options.now_ms};
+  for (const auto& [name, value] : options.settings) result.settings.set(name, value);
+  return result;
+}
+
+}  // namespace
+
+struct Keyspace::State {
+  State(std::unique_ptr<SnapshotFile> snapshot, const KeyspaceOptions& options)
+      : file(std::move(snapshot)), store(file.get(), store_options(options)) {}
+
+  Object* object(Entry* entry, std::string_view key) {
+    if (entry == nullptr) return nullptr;
+    if (!ObjectLoader::can_load(entry->type)) {
+      throw Error(ErrorCode::bad_argument, fmt::format("a value of type {} has no Object", name_of(entry->type)),
+                  Place{.db = session.db, .key = std::string(key)});
+    }
+    return &store.object_of(*entry);
+  }
+
+  std::unique_ptr<SnapshotFile> file;
+  Store store;
+  Session session{store};
+};
+
+Keyspace::Keyspace(const KeyspaceOptions& options) : state_(std::make_unique<State>(nullptr, options)) {}
+
+Keyspace::Keyspace(const std::filesystem::path& snapshot, const KeyspaceOptions& options) {
+  ReadingOptions reading;
+  if (!options.snapshot_alone) reading.on_trailer = [](const Trailer& trailer) { refuse_if_data(trailer); };
+  state_ = std::make_unique<State>(std::make_unique<SnapshotFile>(snapshot.string(), reading), options);
+}
+
+Keyspace::Keyspace(Keyspace&&) noexcept = default;
+Keyspace& Keyspace::operator=(Keyspace&&) noexcept = default;
+Keyspace::~Keyspace() = default;
+
+const EncodingRules& Keyspace::rules() const { return state_->store.rules(); }
+UnixMs Keyspace::now_ms() const { return state_->store.now(); }
+
+Reply Keyspace::execute(const std::vector<std::string>& command) {
+  state_->session.expect(command);
+  return state_->session.execute(command);
+}
+
+void Keyspace::select(std::uint64_t db) {
+  if (db > largest_db) fail(ErrorCode::db_out_of_range, "there is no database {}", db);
+  state_->session.db = db;
+}
+
+std::optional<Type> Keyspace::type(std::string_view key) {
+  const Entry* entry = state_->store.find(state_->session.db, key);
+  return entry == nullptr ? std::nullopt : std::optional(entry->current_type());
+}
+
+const Object* Keyspace::find(std::string_view key) {
+  return state_->object(state_->store.find(state_->session.db, key), key);
+}
+
+Object* Keyspace::edit(std::string_view key) {
+  Object* object = state_->object(state_->store.find(state_->session.db, key), key);
+  if (object != nullptr) state_->store.find_to_change(state_->session.db, key)->value_changed = true;
+  return object;
+}
+
+void Keyspace::put(std::string_view key, Object value, std::optional<UnixMs> expires_at_ms) {
+  state_->store.put(state_->session.db, key, Entry::of(std::move(value), expires_at_ms));
+}
+
+bool Keyspace::erase(std::string_view key) { return state_->store.take(state_->session.db, key).has_value(); }
+
+void Keyspace::save(const std::filesystem::path& path, bool replace) {
+  std::span<const struct stat> source;
+  if (state_->file) source = state_->file->sources();
+  OutputFile out(path.string(), {.replace = replace, .inputs = source, .may_replace_input = true});
+  rdbkit::save(state_->store, out, false, [](const Loss& loss) {
+    throw Error(ErrorCode::data_loss, fmt::format("{} cannot hold {}", loss.holder, loss.what), loss.place);
+  });
+  out.commit();
+}
+
+}  // namespace rdbkit

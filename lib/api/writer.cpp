@@ -1,0 +1,109 @@
+#include <set>
+#include <utility>
+
+#include <rdbkit/writer.hpp>
+
+#include "base/display.hpp"
+#include "io/output_file.hpp"
+#include "snapshot/contents/function_header.hpp"
+#include "snapshot/encode/encoder.hpp"
+#include "snapshot/records/key_census.hpp"
+#include "snapshot/records/value_guard.hpp"
+#include "snapshot/spec/hints.hpp"
+
+namespace rdbkit {
+namespace {
+
+EncodeOptions encode_options(const WriterOptions& options) {
+  EncodeOptions result{.release = &release_named(options.target)};
+  for (const auto& [name, value] : options.settings) result.settings.set(name, value);
+  return result;
+}
+
+}  // namespace
+
+struct Writer::State {
+  State(const std::string& path, const WriterOptions& options)
+      : encoding(encode_options(options)), file(path, {.replace = options.replace}) {}
+
+  void write(const Record& record, const Value& value) {
+    if (!HintPolicy{.keeps_version = false, .has_same_data = false}.keeps(record)) return;
+    if (record.kind == RecordKind::command) fail(ErrorCode::data_loss, "a snapshot cannot hold a command");
+    if (record.kind == RecordKind::function) note_function(record);
+    if (record.kind == RecordKind::key) note_key(record);
+    const Type type = record.kind == RecordKind::key ? record.type : Type::module;
+    const Value nothing = [](ValueVisitor&) {};
+    const Encoder::Losses losses = encoder.write(
+        out, record, {[&](ValueVisitor& visitor) { guard.pass(type, value ? value : nothing, visitor, false); }});
+    if (!losses.empty()) fail(ErrorCode::data_loss, "{} cannot hold {}", encoding.release->name, losses.front());
+  }
+
+  void note_function(const Record& function) {
+    const FunctionHeader header = parse_function_header(function.text);
+    if (!header.problem.empty())
+      fail(ErrorCode::bad_function, "the function library is refused: {}", header.problem);
+    if (!libraries.insert(header.name).second) {
+      fail(ErrorCode::duplicate_function, "the function library {} is given twice", in_quotes(header.name));
+    }
+  }
+
+  void note_key(Record key) {
+    if (key.db > largest_db) fail(ErrorCode::db_out_of_range, "there is no database {}", key.db);
+    if (std::exchange(db, key.db) != key.db) out.write(select_bytes(key.db));
+    key.offset = out.position();
+    keys.add(key);
+    keys.commit();
+  }
+
+  void finish() {
+    const KeyCensus::Duplicates duplicates = census.find_duplicates(1);
+    if (duplicates.count > 0) {
+      const Place& place = duplicates.earliest.front().place;
+      throw Error(ErrorCode::duplicate_key, "the key is given twice", Place{.db = place.db, .key = place.key});
+    }
+    out.flush();
+    frame.finish();
+    file.commit();
+  }
+
+  void begin_step() {
+    if (std::exchange(spent, true)) fail(ErrorCode::bad_argument, "the writer is used after an error or finish()");
+  }
+
+  EncodeOptions encoding;
+  OutputFile file;
+  SnapshotFrame frame{file, encoding, true};
+  Output out{frame};
+  Encoder encoder{encoding};
+  Resources resources{.threads = 1};
+  ValueGuard guard{resources.memory_limit};
+  KeyCensus census{resources, {}};
+  KeyCensus::Batch keys{census};
+  std::set<std::string> libraries;
+  std::optional<std::uint64_t> db;
+  bool spent = false;
+};
+
+Writer::Writer(const std::filesystem::path& path, const WriterOptions& options)
+    : state_(std::make_unique<State>(path.string(), options)) {}
+Writer::Writer(Writer&&) noexcept = default;
+Writer& Writer::operator=(Writer&&) noexcept = default;
+Writer::~Writer() = default;
+
+void Writer::write(const Record& record, const Value& value) {
+  state_->begin_step();
+  try {
+    state_->write(record, value);
+  } catch (Error& error) {
+    if (record.kind == RecordKind::key) error.add_place({.db = record.db, .key = std::string(record.name)});
+    throw;
+  }
+  state_->spent = false;
+}
+
+void Writer::finish() {
+  state_->begin_step();
+  state_->finish();
+}
+
+}  // namespace rdbkit

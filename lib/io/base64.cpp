@@ -1,0 +1,64 @@
+#include "io/base64.hpp"
+
+#include <array>
+
+namespace rdbkit {
+namespace {
+
+constexpr std::string_view alphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+constexpr std::uint8_t not_a_digit = 0xFF;
+
+constexpr auto digit_values = [] {
+  std::array<std::uint8_t, 256> values{};
+  values.fill(not_a_digit);
+  for (std::uint8_t value = 0; value < 64; ++value) values[static_cast<std::uint8_t>(alphabet[value])] = value;
+  return values;
+}();
+
+char* encode_3(const char* bytes, char* out) {
+  const unsigned bits = unsigned{load_big<std::uint16_t>(bytes)} << 8 | byte_at(bytes + 2);
+  for (const int shift : {18, 12, 6, 0}) *out++ = alphabet[bits >> shift & 63];
+  return out;
+}
+
+}  // namespace
+
+void write_base64(Output& out, std::string_view bytes) {
+  out.write(base64_prefix);
+  while (bytes.size() >= 3) {
+    const std::size_t groups = std::min(bytes.size() / 3, 16 * kib);
+    char* at = out.reserve(4 * groups);
+    for (std::size_t group = 0; group < groups; ++group) at = encode_3(&bytes[3 * group], at);
+    out.advance_to(at);
+    bytes.remove_prefix(3 * groups);
+  }
+  if (bytes.empty()) return;
+  std::array<char, 3> last{};
+  bytes.copy(last.data(), bytes.size());
+  char* end = encode_3(last.data(), out.reserve(4));
+  std::fill(end - (3 - bytes.size()), end, '=');
+  out.advance_to(end);
+}
+
+bool decode_base64_in_place(std::string& text) {
+  std::string_view digits = std::string_view(text).substr(base64_prefix.size());
+  if (digits.size() % 4 != 0) return false;
+  for (int pad = 0; pad < 2 && digits.ends_with('='); ++pad) digits.remove_suffix(1);
+  std::size_t size = 0;
+  unsigned bits = 0;
+  unsigned held = 0;
+  for (const char digit : digits) {
+    const std::uint8_t value = digit_values[static_cast<std::uint8_t>(digit)];
+    if (value == not_a_digit) return false;
+    bits = bits << 6 | value;
+    held += 6;
+    if (held >= 8) {
+      held -= 8;
+      text[size++] = static_cast<char>(bits >> held);
+    }
+  }
+  text.resize(size);
+  return true;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "keyspace/objects/object_loader.hpp"
+#include "snapshot/encode/encoder.hpp"
+
+namespace rdbkit {
+
+// How the writer gets at a live value, which must outlive the result. Packed structures are written with the bytes
+// that they have. Sets the key's type and encoding.
+ValueSource source_of(const LoadedValue& value, Record& key, const Release& release, Dialect dialect);
+
+}  // namespace rdbkit

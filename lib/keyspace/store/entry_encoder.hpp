@@ -1,0 +1,30 @@
+#pragma once
+
+#include "keyspace/store/store.hpp"
+#include "snapshot/encode/encoder.hpp"
+
+namespace rdbkit {
+
+// Writes the entries of a store: from the live value if that has changed, and otherwise from the stored bytes.
+class EntryEncoder {
+ public:
+  // A save passes on the values that nobody has looked at without checking them. DUMP is a look.
+  enum class Purpose { save, dump };
+  explicit EntryEncoder(Store& store, Purpose purpose = Purpose::save);
+
+  Encoder::Losses write(Output& out, std::uint64_t db, std::string_view name, const Entry& entry);
+  // Without its footer.
+  Encoder::Losses write_payload(Output& out, const Entry& entry);
+  // For the records of the snapshot that no command has changed. The settings do not apply to those.
+  Encoder& for_stored() { return for_stored_; }
+
+ private:
+  template <typename Write>
+  Encoder::Losses encode(const Entry& entry, Dialect dialect, const Write& write);
+
+  Store& store_;
+  Encoder for_stored_;
+  Encoder for_new_;
+};
+
+}  // namespace rdbkit

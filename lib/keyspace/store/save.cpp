@@ -1,0 +1,166 @@
+#include "keyspace/store/save.hpp"
+
+#include "keyspace/store/entry_encoder.hpp"
+#include "snapshot/spec/hints.hpp"
+
+namespace rdbkit {
+namespace {
+
+// Copies stretches of a file, in ascending order. It follows the decoder closely, so the bytes are still in the
+// cache.
+class RawCopier {
+ public:
+  RawCopier(Input file, Output& out) : file_(std::move(file)), out_(out) {}
+
+  void copy(std::uint64_t from, std::uint64_t to) {
+    if (from != to_ || to_ - from_ > usual_batch_size) {
+      flush();
+      from_ = from;
+    }
+    to_ = to;
+  }
+  void flush() {
+    file_.skip(from_ - file_.offset(), "record");
+    while (from_ < to_) {
+      const std::string_view piece = file_.take(std::min<std::uint64_t>(to_ - from_, usual_batch_size), "record");
+      out_.write(piece);
+      from_ += piece.size();
+    }
+  }
+
+ private:
+  Input file_;
+  Output& out_;
+  std::uint64_t from_ = 0;
+  std::uint64_t to_ = 0;
+};
+
+class Saver {
+ public:
+  Saver(Store& store, Sink& sink, LossGate& gate, const HintPolicy& hints, bool may_drop_keys)
+      : store_(store), out_(sink), losses_(gate), hints_(hints), may_drop_keys_(may_drop_keys), entries_(store) {
+    for (const auto& [db, database] : store.databases()) {
+      for (const auto* changed : database.changes_in_order()) {
+        const std::vector<KeyFinder::Found>& stored = changed->second.stored;
+        for (const KeyFinder::Found& old : stored)
+          replacements_.emplace(old.offset, &old == &stored[0] ? changed : nullptr);
+        if (stored.empty()) new_keys_[db].push_back(changed);
+      }
+    }
+  }
+
+  void run() {
+    if (SnapshotFile* file = store_.file()) {
+      raw_.emplace(file->file().read_from(0), out_);
+      const std::unique_ptr<RecordReader> reader = file->read();
+      pass_over(*reader->as_decoder());
+      file->finish(*reader);
+    }
+    write_new_keys();
+    out().flush();
+  }
+
+ private:
+  using NamedSlot = Store::NamedSlot;
+
+  void pass_over(Decoder& decoder) {
+    bool is_flushed = is_flushed_db(0);
+    for (std::uint64_t start = 0; const Record* record = decoder.next(); start = decoder.offset()) {
+      if (record->kind == RecordKind::select_db) is_flushed = is_flushed_db(record->db);
+      if (record->kind != RecordKind::key) {
+        write_other(*record, decoder);
+      } else if (!is_flushed) {
+        write_key(*record, decoder, start);
+      }
+      decoder.skip_value();
+    }
+  }
+
+  void write_key(const Record& key, Decoder& decoder, std::uint64_t start) {
+    if (!replacements_.empty() && replacements_.begin()->first == key.offset) {
+      if (const NamedSlot* changed = replacements_.begin()->second) write_changed(key.db, *changed);
+      replacements_.erase(replacements_.begin());
+      return;
+    }
+    select(key.db);
+    // Another record may lie between a key and its expiry. Then the key does not start where that one ended.
+    if (store_.options().target != nullptr || key.offset != start) return write_stored(key, decoder);
+    decoder.skip_value();
+    raw_->copy(start, decoder.offset());
+  }
+
+  void write_other(const Record& record, Decoder& decoder) {
+    if (record.kind == RecordKind::module_aux && record.after_keys) write_new_keys();
+    if (record.kind != RecordKind::size_hint) return hints_.keeps(record) ? write_stored(record, decoder) : void();
+    // A server sizes its tables by this, which spares it much rehashing. So it is set right, and not just dropped.
+    const Store::Census counts = store_.census(record.db);
+    if (may_drop_keys_ || counts.size_hints != 1 || counts.keys == 0) return;
+    select(record.db);
+    write_stored({.kind = RecordKind::size_hint, .keys = counts.keys, .expiring_keys = counts.expiring}, decoder);
+  }
+
+  void write_stored(const Record& record, Decoder& decoder) {
+    losses_.add(entries_.for_stored().write(out(), record, ValueSource::of(decoder)), decoder);
+    losses_.commit();
+  }
+
+  void write_changed(std::uint64_t db, const NamedSlot& changed) {
+    const auto& [name, slot] = changed;
+    if (!slot.entry || slot.entry->is_gone(store_.now())) return;
+    select(db);
+    const std::string file = store_.file() != nullptr ? store_.file()->name() : "";
+    losses_.add(entries_.write(out(), db, name, *slot.entry), Place{.file = file, .db = db, .key = name});
+    losses_.commit();
+  }
+
+  void write_new_keys_of(std::uint64_t db) {
+    const auto keys = new_keys_.extract(db);
+    if (keys.empty()) return;
+    for (const NamedSlot* changed : keys.mapped()) write_changed(db, *changed);
+  }
+
+  void write_new_keys() {
+    while (!new_keys_.empty()) write_new_keys_of(new_keys_.begin()->first);
+  }
+
+  void select(std::uint64_t db) {
+    if (db == db_) return;
+    if (db_) write_new_keys_of(*db_);  // They belong under its size hint.
+    db_ = db;
+    out().write(select_bytes(db));
+  }
+
+  bool is_flushed_db(std::uint64_t db) const {
+    return store_.databases().contains(db) && store_.databases().at(db).is_flushed;
+  }
+
+  Output& out() {
+    if (raw_) raw_->flush();
+    return out_;
+  }
+
+  Store& store_;
+  Output out_;
+  std::optional<RawCopier> raw_;
+  LossGate::Batch losses_;
+  HintPolicy hints_;
+  bool may_drop_keys_;
+  EntryEncoder entries_;
+  std::map<std::uint64_t, const NamedSlot*> replacements_;           // By offset. Null for a repeat of a key.
+  std::map<std::uint64_t, std::vector<const NamedSlot*>> new_keys_;  // By database.
+  std::optional<std::uint64_t> db_;
+};
+
+}  // namespace
+
+void save(Store& store, Sink& sink, bool allow_loss, const LossCallback& on_loss) {
+  const Release& release = store.rules()->release;
+  const bool stamp = store.file() == nullptr || &release != store.file()->writer();
+  LossGate gate(sink, std::string(release.name), allow_loss, on_loss);
+  SnapshotFrame frame(gate, {&release, store.options().settings}, stamp);
+  Saver(store, frame, gate, {true, !stamp, !store.has_changed() && !allow_loss}, allow_loss).run();
+  gate.finish();
+  frame.finish();
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "keyspace/store/store.hpp"
+#include "snapshot/encode/loss_gate.hpp"
+
+namespace rdbkit {
+
+// Writes a snapshot of the store. Keys keep their places in the file, and new ones follow those of their database.
+// Throws data_loss once `on_loss` has heard of all that the target cannot hold, unless that is allowed.
+void save(Store& store, Sink& sink, bool allow_loss, const LossCallback& on_loss);
+
+}  // namespace rdbkit

@@ -1,0 +1,225 @@
+// Strings, the collections that are stored element by element, arrays and module data.
+#include "snapshot/decode/value_decoder.hpp"
+
+#include <cmath>
+
+#include "base/display.hpp"
+#include "base/numbers.hpp"
+#include "encoding/lzf.hpp"
+
+namespace rdbkit {
+
+bool ValueDecoder::has_parts(Layout layout) {
+  const ValueType& type = value_type(layout);
+  return type.encoding == Encoding::linkedlist || type.encoding == Encoding::quicklist ||
+         type.encoding == Encoding::skiplist || type.encoding == Encoding::stream || layout == Layout::set ||
+         layout == Layout::hash;
+}
+
+void ValueDecoder::read(Layout layout, ValueVisitor& visitor) {
+  visitor_ = &visitor;
+  element_offset_ = fields_.input.offset();
+  if (layout == Layout::string) return read_string();
+  const ValueType& type = value_type(layout);
+  switch (layout) {
+    case Layout::string: return;
+    case Layout::list:
+    case Layout::set: return read_plain_items(type.type);
+    case Layout::zset_text_scores:
+    case Layout::zset: return read_plain_zset(layout);
+    case Layout::hash:
+    case Layout::hash_expiring_rc:
+    case Layout::hash_expiring:
+    case Layout::hash_expiring_valkey: return read_plain_hash(layout);
+    case Layout::module_untagged:
+      fail_at(element_offset_, ErrorCode::opaque_module,
+              "this module value has the untagged form of Redis 4.0 release candidates, which only its module can "
+              "read; load the file into Redis 4.0 to 7.0 with the module and save it again");
+    case Layout::module: return read_module_items(visitor);
+    case Layout::hash_zipmap: return read_zipmap();
+    case Layout::set_intset: return read_intset();
+    case Layout::list_ziplist:
+    case Layout::set_listpack: return read_packed_items(type.encoding, type.type);
+    case Layout::zset_ziplist:
+    case Layout::zset_listpack: return read_packed_zset(type.encoding);
+    case Layout::hash_ziplist:
+    case Layout::hash_listpack: return read_packed_hash(type.encoding, false);
+    case Layout::hash_listpack_expiring:
+      if (const UnixMs earliest = fields_.time("earliest field expiry"); fields_.observer != nullptr) {
+        fields_.observer->on_stated_min_expiry(earliest);
+      }
+      [[fallthrough]];
+    case Layout::hash_listpack_expiring_rc: return read_packed_hash(type.encoding, true);
+    case Layout::quicklist_ziplists:
+    case Layout::quicklist_listpacks: return read_quicklist(layout);
+    case Layout::stream_1:
+    case Layout::stream_2:
+    case Layout::stream_3:
+    case Layout::stream_4:
+    case Layout::stream_5: return read_stream(type.since);
+    case Layout::array: return read_array();
+    case Layout::hash_own_template_listpack:
+    case Layout::hash_template_listpack:
+    case Layout::hash_own_template:
+    case Layout::hash_template: return read_template_hash(layout);
+    case Layout::bitmap: return read_bitmap();
+    case Layout::set_listpack_expiring: return read_packed_expiring_set();
+    case Layout::set_expiring: return read_expiring_set();
+    case Layout::dragonfly_hash:
+    case Layout::dragonfly_set: return read_dragonfly_members(type.type);
+    default: return read_as_module_items(layout);
+  }
+}
+
+void ValueDecoder::read_string() {
+  const char* const field = "string value";
+  if (fields_.skimming()) return static_cast<void>(fields_.skip_string(field));
+  const FieldReader::Stored stored = fields_.stored(field);
+  if (stored.unpacked_size && fields_.tracer == nullptr &&
+      (copying || (fields_.observer != nullptr &&
+                   !fields_.observer->needs_string_that_opens_with(lzf_opening(stored.contents.bytes()))))) {
+    fields_.check_without_unpacking(stored);
+    if (fields_.observer != nullptr && !fields_.skimming())
+      fields_.observer->on_unneeded_string(*stored.unpacked_size);
+    return;
+  }
+  const Element value = fields_.unpack(stored, first_);
+  if (auto* to = visitor()) to->on_string(value);
+}
+
+// count, count x string
+void ValueDecoder::read_plain_items(Type type) {
+  const bool list = type == Type::list;
+  repeat_within_extent(list ? "item count" : "member count", [&] {
+    const Element item = fields_.element(first_, list ? "list item" : "set member");
+    if (auto* to = visitor()) list ? to->on_list_item(item) : to->on_set_member(item);
+    return true;
+  });
+}
+
+// count, count x { member, score }
+void ValueDecoder::read_plain_zset(Layout layout) {
+  repeat_within_extent("member count", [&] {
+    const Element member = fields_.lasting_element(first_, "sorted set member");
+    const double score = layout == Layout::zset ? fields_.binary_double("score") : fields_.text_double("score");
+    if (std::isnan(score) && visitor() != nullptr) {
+      fault(ErrorCode::bad_score, fmt::format("the score of {} is NaN", quoted_element(member)));
+    }
+    if (auto* to = visitor()) to->on_zset_member(member, score);
+    return true;
+  });
+}
+
+// plain       count, count x { field, value }
+// Redis       earliest:i64, count, count x { t, field, value }   t is 0 for none, else expiry - earliest + 1
+// Redis rc    count, count x { t, field, value }                 t is 0 for none, else the expiry
+// Valkey      count, count x { field, value, expiry:i64 }        -1 for none
+void ValueDecoder::read_plain_hash(Layout layout) {
+  const UnixMs earliest = layout == Layout::hash_expiring ? read_earliest_expiry() : 1;
+  const bool relative = layout == Layout::hash_expiring || layout == Layout::hash_expiring_rc;
+  repeat_within_extent("field count", [&] {
+    std::optional<UnixMs> expiry = relative ? read_relative_expiry(earliest) : std::nullopt;
+    const Element field = fields_.lasting_element(first_, "hash field");
+    Element value;
+    if (layout == Layout::hash_expiring_valkey) {
+      value = fields_.lasting_element(second_, "hash value");
+      const UnixMs time = fields_.time("field expiry");
+      if (time < -1) fault(ErrorCode::bad_expiry, fmt::format("a field expiry is {}", time));
+      if (time != -1) expiry = time;
+    } else {
+      value = fields_.element(second_, "hash value");
+    }
+    if (auto* to = visitor()) to->on_hash_field(field, value, expiry);
+    return true;
+  });
+}
+
+void ValueDecoder::visit_set_member(Element member, std::optional<UnixMs> expiry) {
+  if (visitor() == nullptr) return;
+  if (expiry) visitor_->on_member_expiry(*expiry);
+  visitor_->on_set_member(member);
+}
+
+UnixMs ValueDecoder::read_earliest_expiry() {
+  const UnixMs earliest = fields_.time("earliest field expiry");
+  if (earliest < 0 || earliest > latest_field_expiry + 1) {
+    fault(ErrorCode::bad_expiry, fmt::format("the earliest field expiry, {}, does not fit 48 bits", earliest));
+  }
+  return earliest;
+}
+
+std::optional<UnixMs> ValueDecoder::read_relative_expiry(UnixMs first) {
+  const std::uint64_t stored = fields_.length("field expiry");
+  if (stored == 0 || fields_.skimming()) return std::nullopt;
+  if (stored > static_cast<std::uint64_t>(latest_field_expiry + 1 - first)) {
+    fault(ErrorCode::bad_expiry, "a field expiry does not fit 48 bits");
+    return std::nullopt;
+  }
+  return first + static_cast<UnixMs>(stored) - 1;
+}
+
+// count, 0 or { 1, last insert position }, count x { index, tag, value }
+void ValueDecoder::read_array() {
+  std::uint64_t count = fields_.length("slot count");
+  if (count == 0) fault(ErrorCode::bad_array, "the array has no slots");
+  const std::uint64_t flag_offset = fields_.input.offset();
+  const std::uint64_t has_position = fields_.length("insert position flag");
+  if (has_position > 1) fail_at(flag_offset, ErrorCode::bad_array, "the insert position flag is {}", has_position);
+  if (has_position == 1) {
+    const std::uint64_t position = fields_.length("insert position");
+    if (auto* to = visitor()) to->on_array_insert_position(position);
+  }
+  for (; count > 0; --count) {
+    element_offset_ = fields_.input.offset();
+    const std::uint64_t index = fields_.true_length("array index");
+    if (index == UINT64_MAX) fault(ErrorCode::bad_array, "an array index is 2^64 - 1, which servers reserve");
+    const Element value = read_array_value();
+    if (auto* to = visitor()) to->on_array_slot(index, value);
+  }
+}
+
+// tag 0: string   1: i64   2: f64   3: string of up to 7 bytes. Each stands for a string.
+Element ValueDecoder::read_array_value() {
+  const std::uint64_t tag_offset = fields_.input.offset();
+  const std::uint64_t tag = fields_.length("array value tag");
+  if (tag > 3) fail_at(tag_offset, ErrorCode::bad_array, "{} is no array value tag", tag);
+  if (tag == 1) return Element(fields_.number<std::int64_t>("array integer"));
+  if (tag == 2) {
+    // The server needs the two lowest bits of the word for itself.
+    const auto bits = std::bit_cast<std::uint64_t>(fields_.binary_double("array number")) & ~std::uint64_t{3};
+    DoubleText digits;
+    std::string text(server_score_text(std::bit_cast<double>(bits), ScoreStyle::shortest, digits));
+    if (text.find_first_of(".en") == std::string::npos) text += ".0";
+    return first_.assign(text);
+  }
+  const Element value = fields_.element(first_, "array value");
+  if (tag == 3 && visitor() != nullptr && text_size(value) > 7) {
+    fault(ErrorCode::bad_array,
+          fmt::format("a short array value has {} bytes, and 7 is the most", text_size(value)));
+  }
+  return value;
+}
+
+// { tag, item } ... 0      tag 1, 2: length   3: f32   4: f64   5: string
+void ValueDecoder::read_module_items(ValueVisitor& visitor) {
+  visitor_ = &visitor;
+  while (true) {
+    element_offset_ = fields_.input.offset();
+    const std::uint64_t tag = fields_.length("module item tag");
+    if (tag == 0) return;
+    if (tag > 5) fail_at(element_offset_, ErrorCode::bad_module, "{} is no module item tag", tag);
+    ModuleItem item{.kind = static_cast<ModuleItem::Kind>(tag)};
+    switch (item.kind) {
+      case ModuleItem::Kind::signed_integer:
+      case ModuleItem::Kind::unsigned_integer: item.bits = fields_.length("module integer"); break;
+      case ModuleItem::Kind::float32: item.bits = fields_.number<std::uint32_t>("module float bits"); break;
+      case ModuleItem::Kind::float64: item.bits = fields_.number<std::uint64_t>("module double bits"); break;
+      case ModuleItem::Kind::string:
+        item.text = FieldReader::as_text(fields_.element(first_, "module string"), first_);
+        break;
+    }
+    if (!fields_.skimming()) visitor.on_module_item(item);
+  }
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,251 @@
+#include "snapshot/encode/encoder.hpp"
+
+#include "base/display.hpp"
+#include "snapshot/encode/dialect_encoder.hpp"
+#include "snapshot/encode/layout_choice.hpp"
+
+namespace rdbkit {
+namespace {
+
+// For the values that have no count in front, and so need no buffer.
+class DirectWriter final : public ValueVisitor {
+ public:
+  DirectWriter(Output& out, StringWriter& strings) : out_(out), strings_(strings) {}
+
+  void on_string(Element value) override { strings_.write(out_, value); }
+  void on_module_item(const ModuleItem& item) override { strings_.write_module_item(out_, item); }
+
+ private:
+  Output& out_;
+  StringWriter& strings_;
+};
+
+std::uint64_t packed_name(std::string_view name, std::size_t characters, const char* what) {
+  const std::optional<std::uint64_t> bits = pack_module_name(name, characters);
+  if (!bits) {
+    fail(ErrorCode::bad_module, "{} is no {}: that has {} letters, digits, - or _", in_quotes(name), what,
+         characters);
+  }
+  return *bits;
+}
+
+void write_module_id(Output& out, const Record& record) {
+  if (record.module_version > 1023) fail(ErrorCode::bad_module, "a module version is at most 1023");
+  write_length(out, packed_name(record.module, 9, "module name") << 10 | record.module_version);
+}
+
+}  // namespace
+
+Encoder::Encoder(const EncodeOptions& options)
+    : options_(options),
+      release_(*options.release),
+      strings_(options.settings.compression),
+      adapter_(release_, strings_),
+      collections_(release_, options_.settings, strings_),
+      streams_(release_, options_.settings, strings_) {}
+
+Encoder::Losses Encoder::write(Output& out, const Record& record, const ValueSource& value) {
+  if (record.kind == RecordKind::key) return write_key(out, record, value, true);
+  traits_ = {};
+  if (auto loss = whole_loss(record, release_); loss && !options_.keep_as_stored) return {std::move(*loss)};
+  write_other(out, record, value);
+  return {};
+}
+
+Encoder::Losses Encoder::write_payload(Output& out, const Record& key, const ValueSource& value) {
+  return write_key(out, key, value, false);
+}
+
+Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSource& value, bool named) {
+  traits_ = {};
+  const auto write_head = [&](Layout layout) {
+    if (named) write_prefix(out, key);
+    if (!key.metadata.empty() && has_opcode(opcode::key_metadata)) write_metadata(out, key);
+    write_tag(out, value_type(layout).tag);
+    if (named) strings_.write(out, key.name);
+    if (key.type == Type::module && value_type(layout).module.empty()) write_module_id(out, key);
+  };
+  if (value.stored != nullptr && can_copy(key, *value.stored, named)) {
+    write_head(value.stored->layout());
+    if (options_.copy_unchecked) value.stored->skim_next_value();
+    value.stored->copy_value(out, options_.keep_as_stored ? nullptr : &adapter_);
+    if (options_.keep_as_stored || !has_attachments(key)) return {};
+  } else if (value.ready) {
+    write_head(value.ready->layout);
+    value.ready->write(out, strings_);
+  } else if (auto loss = whole_loss(key, release_)) {
+    return {std::move(*loss)};
+  } else if (key.type == Type::string) {
+    write_head(Layout::string);
+    DirectWriter direct(out, strings_);
+    value.read(direct);
+  } else if (key.type == Type::module) {
+    write_head(Layout::module);
+    write_module_items(out, value);
+  } else if (key.type == Type::stream) {
+    streams_.clear();
+    value.read(streams_);
+    traits_ = streams_.traits();
+    write_head(stream_layout(release_));
+    streams_.write(out);
+  } else {
+    collection_.clear();
+    value.read(collection_);
+    traits_ = collection_.measures().traits;
+    const Layout layout =
+        choose_layout(key.type, wanted_encoding(key, value), collection_, release_, options_.settings);
+    write_head(layout);
+    collections_.write(out, layout, collection_);
+  }
+  if (!keeps_dialect_of(key)) return partial_losses(key, traits_, release_);
+  return partial_losses({.type = key.type, .metadata = key.metadata}, traits_, release_);
+}
+
+bool Encoder::keeps_dialect_of(const Record& key) const {
+  return (options_.keep_as_stored || options_.keeps_dialect) && key.format == dialect_format;
+}
+
+bool Encoder::can_copy(const Record& key, Decoder& stored, bool named) const {
+  if (key.type == Type::module && is_foreign_type(key.module)) {
+    return options_.keep_as_stored && (named || release_.has(stored.layout()));
+  }
+  // A template's ID means something only in its own file.
+  const bool needs_its_file =
+      stored.layout() == Layout::hash_template || stored.layout() == Layout::hash_template_listpack;
+  if (needs_its_file && !(options_.keep_as_stored && named)) return false;
+  if (options_.settings.sets_compression || (options_.settings.sets_thresholds && key.type != Type::string))
+    return false;
+  if (options_.keep_as_stored)
+    return named || key.format != dialect_format ||
+           (release_.has(stored.layout()) && !stored.has_trailing_expiries());
+  if (stored.has_trailing_expiries()) return false;
+  // Before RDB 8 there were no 64-bit lengths, which a later file may use anywhere.
+  if (!release_.has(stored.layout()) || (!release_.has(8) && key.format.version >= 8)) return false;
+  // Older releases let a stream's counters drift.
+  return !(key.type == Type::stream && release_.checks_stream_counters && key.format != release_.format);
+}
+
+// A stored encoding is kept unless thresholds were given to choose anew; one that the caller states is always
+// wanted.
+Encoding Encoder::wanted_encoding(const Record& key, const ValueSource& value) const {
+  return value.stored != nullptr && options_.settings.sets_thresholds ? Encoding::automatic : key.encoding;
+}
+
+void Encoder::write_prefix(Output& out, const Record& key) const {
+  if (key.expires_at_ms &&
+      (release_.has(3) || *key.expires_at_ms % 1000 != 0 || !fits_signed(*key.expires_at_ms / 1000, 32))) {
+    write_tag(out, opcode::expiry_ms);
+    out.write_number(*key.expires_at_ms);
+  } else if (key.expires_at_ms) {
+    write_tag(out, opcode::expiry_s);
+    out.write_number(static_cast<std::int32_t>(*key.expires_at_ms / 1000));
+  }
+  if (key.idle_s && has_opcode(opcode::idle)) {
+    write_tag(out, opcode::idle);
+    write_length(out, *key.idle_s);
+  }
+  if (key.frequency && has_opcode(opcode::frequency)) {
+    write_tag(out, opcode::frequency);
+    out.write_number(*key.frequency);
+  }
+  if (keeps_dialect_of(key)) return write_dialect_prefix(out, key);
+  if (key.no_evict && has_opcode(opcode::no_evict)) write_tag(out, opcode::no_evict);
+}
+
+void Encoder::write_metadata(Output& out, const Record& key) {
+  if (key.metadata.size() > most_metadata_classes)
+    fail(ErrorCode::bad_metadata, "a key has at most 7 metadata classes");
+  write_tag(out, opcode::key_metadata);
+  write_length(out, key.metadata.size());
+  for (const KeyMetadata& metadata : key.metadata) {
+    if (metadata.version > 31 || metadata.flags > 7) {
+      fail(ErrorCode::bad_metadata, "the version of key metadata is at most 31, and its flags are at most 7");
+    }
+    const std::uint64_t name = packed_name(metadata.name, 4, "metadata class");
+    out.write_number(static_cast<std::uint32_t>(name << 8 | metadata.version << 3 | metadata.flags));
+    for (const ModuleItem& item : metadata.items) strings_.write_module_item(out, item);
+    write_length(out, 0);
+  }
+}
+
+void Encoder::write_module_items(Output& out, const ValueSource& value) {
+  DirectWriter direct(out, strings_);
+  value.read(direct);
+  write_length(out, 0);
+}
+
+void Encoder::write_other(Output& out, const Record& record, const ValueSource& value) {
+  const auto begin = [&](std::uint8_t opcode) {
+    if (has_opcode(opcode)) write_tag(out, opcode);
+    return has_opcode(opcode);
+  };
+  switch (record.kind) {
+    case RecordKind::aux:
+      if (!options_.keep_as_stored && !name_of(dialect_of_aux(record)).empty()) return;
+      if (!begin(opcode::aux)) return;
+      strings_.write(out, record.name);
+      return strings_.write(out, record.text);
+    case RecordKind::hash_template:
+      if (!options_.keep_as_stored) return;
+      write_tag(out, opcode::hash_template);
+      return out.write(record.text);
+    case RecordKind::function: write_tag(out, opcode::function); return strings_.write(out, record.text);
+    case RecordKind::module_aux:
+      write_tag(out, opcode::module_aux);
+      write_module_id(out, record);
+      strings_.write_module_item(out, {ModuleItem::Kind::unsigned_integer, record.after_keys ? 2U : 1U});
+      return write_module_items(out, value);
+    case RecordKind::size_hint:
+    case RecordKind::slot_hint:
+      if (!begin(record.kind == RecordKind::size_hint ? opcode::size_hint : opcode::slot_hint)) return;
+      if (record.kind == RecordKind::slot_hint) write_length(out, record.slot);
+      write_length(out, record.keys);
+      return write_length(out, record.expiring_keys);
+    case RecordKind::slot_import:
+      write_tag(out, opcode::slot_import);
+      strings_.write(out, record.name);
+      write_length(out, record.slots.size());
+      for (const SlotRange& range : record.slots) {
+        write_length(out, range.first);
+        write_length(out, range.last);
+      }
+      return;
+    default: return;
+  }
+}
+
+bool Encoder::has_opcode(std::uint8_t opcode) const {
+  return options_.keep_as_stored || release_.has(opcode_since(opcode, Format::Magic::redis));
+}
+
+std::string select_bytes(std::uint64_t db) {
+  StringSink sink;
+  Output out(sink);
+  write_tag(out, opcode::select_db);
+  write_length(out, db);
+  return std::string(out.buffered());
+}
+
+SnapshotFrame::SnapshotFrame(Sink& sink, const EncodeOptions& options, bool stamp)
+    : checksum_(&sink),
+      has_checksum_field_(options.release->format.version >= first_version_with_checksum),
+      computes_checksum_(options.settings.checksum) {
+  const Release& release = *options.release;
+  Output out(checksum_);
+  out.write(header_bytes(release.format));
+  if (stamp) {
+    const std::string version = std::string(release.number()) + ".0";
+    Encoder(options).write(out, {.kind = RecordKind::aux, .name = release.version_field(), .text = version}, {});
+  }
+  out.flush();
+}
+
+void SnapshotFrame::finish() {
+  Output out(checksum_);
+  write_tag(out, opcode::end);
+  out.flush();
+  if (has_checksum_field_) out.write_number(computes_checksum_ ? checksum_.value() : 0);
+  out.flush();
+}
+
+}  // namespace rdbkit

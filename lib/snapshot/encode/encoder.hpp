@@ -1,0 +1,97 @@
+// The one writer of records. Its output needs a header in front and an end mark behind; SnapshotFrame adds those.
+#pragma once
+
+#include <functional>
+
+#include "snapshot/decode/decoder.hpp"
+#include "snapshot/encode/blob_adapter.hpp"
+#include "snapshot/encode/collection_encoder.hpp"
+#include "snapshot/encode/stream_encoder.hpp"
+#include "snapshot/spec/checksum.hpp"
+
+namespace rdbkit {
+
+struct EncodeOptions {
+  const Release* release = nullptr;
+  Settings settings;
+  // For output with the header of its one input: all is copied, even what that release would not load.
+  bool keep_as_stored = false;
+  // With keep_as_stored: values are not even looked into.
+  bool copy_unchecked = false;
+  // For output in the dialect of its input: the flags of Dragonfly and KeyDB are kept even with a new value.
+  bool keeps_dialect = false;
+};
+
+// A value that is encoded for the release already.
+struct ReadyValue {
+  Layout layout;
+  std::function<void(Output&, StringWriter&)> write;
+};
+
+// Where the value of a record comes from.
+struct ValueSource {
+  static ValueSource of(RecordReader& reader) {
+    return {[&reader](ValueVisitor& visitor) { reader.read_value(visitor); }, reader.as_decoder()};
+  }
+
+  std::function<void(ValueVisitor&)> read;
+  Decoder* stored = nullptr;  // If set, the stored bytes are copied wherever the release reads them as they are.
+  std::optional<ReadyValue> ready;
+};
+
+class Encoder {
+ public:
+  // What the release could not hold, in words. It has been left out.
+  using Losses = std::vector<std::string>;
+
+  explicit Encoder(const EncodeOptions& options);
+  Encoder(const Encoder&) = delete;
+  Encoder& operator=(const Encoder&) = delete;
+
+  // Writes nothing for a header, an end, a database selection, or a hint that the release lacks.
+  Losses write(Output& out, const Record& record, const ValueSource& value);
+  // A key as RESTORE takes it, but for the footer: no name and no expiry.
+  Losses write_payload(Output& out, const Record& key, const ValueSource& value);
+  // Of the last record.
+  const ValueTraits& traits() const { return traits_; }
+
+ private:
+  Losses write_key(Output& out, const Record& key, const ValueSource& value, bool named);
+  bool can_copy(const Record& key, Decoder& stored, bool named) const;
+  bool keeps_dialect_of(const Record& key) const;
+  Encoding wanted_encoding(const Record& key, const ValueSource& value) const;
+  void write_prefix(Output& out, const Record& key) const;
+  void write_metadata(Output& out, const Record& key);
+  void write_module_items(Output& out, const ValueSource& value);
+  void write_other(Output& out, const Record& record, const ValueSource& value);
+  bool has_opcode(std::uint8_t opcode) const;
+
+  EncodeOptions options_;
+  const Release& release_;
+  StringWriter strings_;
+  BlobAdapter adapter_;
+  CollectionBuffer collection_;
+  CollectionEncoder collections_;
+  StreamEncoder streams_;
+  ValueTraits traits_;
+};
+
+// The record that selects a database.
+std::string select_bytes(std::uint64_t db);
+
+// What surrounds the records of a snapshot. They are written through this sink, which keeps the checksum.
+class SnapshotFrame final : public Sink {
+ public:
+  // Writes the header. `stamp` adds the aux field that names the release.
+  SnapshotFrame(Sink& sink, const EncodeOptions& options, bool stamp);
+
+  void write(std::string_view bytes) override { checksum_.write(bytes); }
+  void finish();
+
+ private:
+  ChecksumSink checksum_;
+  bool has_checksum_field_;
+  bool computes_checksum_;
+};
+
+}  // namespace rdbkit

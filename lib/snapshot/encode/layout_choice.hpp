@@ -1,0 +1,19 @@
+#pragma once
+
+#include <rdbkit/encoders.hpp>
+
+#include "snapshot/encode/collection_buffer.hpp"
+#include "snapshot/spec/settings.hpp"
+
+namespace rdbkit {
+
+// How to store a collection: in the encoding that is asked for, if the release loads it and the elements allow it,
+// and otherwise as the release itself would.
+Layout choose_layout(Type type, Encoding wanted, const CollectionBuffer& collection, const Release& release,
+                     const Settings& settings);
+
+Layout stream_layout(const Release& release);
+
+QuicklistEncoder::Options quicklist_options(const Release& release, const Settings& settings);
+
+}  // namespace rdbkit

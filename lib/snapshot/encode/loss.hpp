@@ -1,0 +1,71 @@
+// What a release cannot hold. The writers and `validate --target` both go by this.
+#pragma once
+
+#include <bitset>
+#include <vector>
+
+#include <rdbkit/record.hpp>
+
+#include "snapshot/spec/release.hpp"
+
+namespace rdbkit {
+
+// The features of a value that not every release has.
+struct ValueTraits {
+  std::uint64_t expiring_fields = 0;
+  std::uint64_t fields_expiring_past_48_bits = 0;
+  std::uint64_t expiring_members = 0;
+  std::uint64_t unowned_pending = 0;
+  bool members_expire_past_48_bits = false;
+  bool has_idempotency = false;
+  bool has_active_times = false;  // Bookkeeping, whose loss is none.
+
+  void note_field(std::optional<UnixMs> expiry) {
+    if (!expiry) return;
+    ++expiring_fields;
+    if (*expiry > latest_field_expiry) ++fields_expiring_past_48_bits;
+  }
+  void note_member(UnixMs expiry) {
+    ++expiring_members;
+    members_expire_past_48_bits |= expiry > latest_field_expiry;
+  }
+  void note_group(const StreamGroup& group) {
+    for (const StreamConsumer& consumer : group.consumers) {
+      has_active_times |= consumer.active_at_ms.value_or(StreamConsumer::never) != StreamConsumer::never;
+    }
+  }
+  void note_pending(const PendingEntry& entry) { unowned_pending += entry.consumer ? 0U : 1U; }
+  void note_producer() { has_idempotency = true; }
+  void note_idempotency(const StreamIdempotency& idempotency) {
+    has_idempotency |= idempotency != StreamIdempotency();
+  }
+};
+
+std::uint64_t field_expiries_lost(const ValueTraits& traits, const Release& release);
+bool holds_member_expiries(Type type, const ValueTraits& traits, const Release& release);
+// Whether a key has more than an expiry and hints beside its value.
+inline bool has_attachments(const Record& key) {
+  return !key.metadata.empty() || key.no_evict || key.memcached_flags;
+}
+// Names the record if `release` has no place for it at all: "the stream".
+std::optional<std::string> whole_loss(const Record& record, const Release& release);
+// Names the parts of a key that `release` has no place for: "the expiry of 3 fields".
+std::vector<std::string> partial_losses(const Record& record, const ValueTraits& traits, const Release& release);
+
+// The releases from Redis 7.0 on that hold all of some records, their encodings and bookkeeping included.
+class Holders {
+ public:
+  Holders() { narrow(Format{Format::Magic::redis, value_type(Layout::hash_listpack).since}); }
+
+  void narrow(const Record& record, const ValueTraits& traits);
+  // To those that load this format.
+  void narrow(Format format);
+  void narrow(const Holders& other) { ruled_out_ |= other.ruled_out_; }
+  // Redis before Valkey, and both before the stand-ins for the newest versions. If none is left, the newest Redis.
+  const Release& oldest() const;
+
+ private:
+  std::bitset<64> ruled_out_;  // By their index in writable_releases().
+};
+
+}  // namespace rdbkit

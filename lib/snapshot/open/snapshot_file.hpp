@@ -1,0 +1,71 @@
+#pragma once
+
+#include "snapshot/decode/decoder.hpp"
+#include "snapshot/open/trailer.hpp"
+#include "snapshot/open/wrapping.hpp"
+#include "snapshot/records/data_set.hpp"
+
+namespace rdbkit {
+
+struct ReadingOptions {
+  ProgressCallback progress;
+  std::function<void(const Trailer&)> on_trailer;  // Not called again, unless it throws.
+  bool tries_newer = false;                   // Reads a version that we do not know, as far as its tags are known.
+  std::size_t batch_size = usual_batch_size;  // Tests make it tiny, so that a small file has many batches.
+};
+
+// For a decoder that has given all its records: what else its input holds.
+std::vector<Trailer> trailers_of(Decoder& decoder, const std::string& file, std::string_view mark = "");
+
+// A file, a pipe or a folder that holds a snapshot, in any of the forms in which people have one. What is read, and
+// what offsets count in, is the snapshot once it is unwrapped.
+class SnapshotFile : public DataSet {
+ public:
+  // Throws for a wrapper that is damaged from the start.
+  explicit SnapshotFile(const std::string& path, ReadingOptions options = {});
+
+  InputFile& file() { return file_; }
+  // All the files that it is made of, which an output must not replace.
+  const std::vector<struct stat>& sources() const { return sources_; }
+  // Known once it has been read through.
+  Dialect dialect() const { return context_.dialect; }
+  // What has been taken off the snapshot, outermost first: "gzip", "replication framing".
+  const std::vector<std::string>& wrapping() const { return wrapping_; }
+  // From now on the input is this snapshot, under the same name.
+  virtual void replace_by(File snapshot);
+
+  // From the start.
+  std::unique_ptr<Decoder> decode();
+  // For a decoder that has given all its records: all that follows them, in this file and in an AOF's other ones.
+  std::vector<Trailer> trailers(Decoder& decoder) const;
+  // What an AOF's other files hold.
+  std::vector<Trailer> increments() const;
+  // For a snapshot that ended at `end`: how that contradicts the framing of its transfer, if it does.
+  std::optional<std::string> framing_problem(std::uint64_t end, const std::vector<Trailer>& trailers) const;
+
+  const std::string& name() const override { return file_.name(); }
+  const Release* writer() const override { return writer_; }
+  std::unique_ptr<RecordReader> read() override { return decode(); }
+  void finish(RecordReader& reader) override;
+  bool is_rereadable() const override { return file_.is_rereadable(); }
+  void make_rereadable() override { file_.make_rereadable(); }
+  std::uint64_t size() const override { return file_.size(); }
+  RecordReader& read_record_at(std::uint64_t offset) override;
+
+ private:
+  void unwrap();
+  void add_sources(const std::vector<std::string>& paths);
+
+  ReadingOptions options_;
+  InputFile file_;
+  std::vector<struct stat> sources_;
+  std::vector<std::string> wrapping_;
+  std::vector<std::string> increments_;
+  std::optional<ReplicationFraming> framing_;
+  const Release* writer_ = nullptr;
+  // For starting at any record. It has the file's templates once that has been read through.
+  Decoder::Context context_;
+  std::unique_ptr<Decoder> record_reader_;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <memory>
+
+#include "snapshot/records/record_reader.hpp"
+#include "snapshot/spec/release.hpp"
+
+namespace rdbkit {
+
+// An input of any format, for the jobs that read it more than once.
+class DataSet {
+ public:
+  virtual ~DataSet() = default;
+
+  virtual const std::string& name() const = 0;
+  // The release that wrote it, if it is a snapshot with a header that we know.
+  virtual const Release* writer() const = 0;
+  // From the start. The data set must outlive the reader.
+  virtual std::unique_ptr<RecordReader> read() = 0;
+  // For a reader that has given all its records: deals with what follows them. It may throw.
+  virtual void finish(RecordReader& reader) = 0;
+
+  virtual bool is_rereadable() const = 0;
+  // Copies a pipe to a temporary file. Call it before read().
+  virtual void make_rereadable() = 0;
+  // These two only if it is rereadable. The reader gives the records from `offset` up to the first key,
+  // though not their database, and lasts until the next call.
+  virtual std::uint64_t size() const = 0;
+  virtual RecordReader& read_record_at(std::uint64_t offset) = 0;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,27 @@
+// The shape of every job that turns records into output.
+#pragma once
+
+#include "io/ordered_output.hpp"
+#include "snapshot/records/scan.hpp"
+
+namespace rdbkit {
+
+// Writes records in one format. Each worker has its own.
+class RecordWriter {
+ public:
+  virtual ~RecordWriter() = default;
+  // The record's value can be read from `reader`.
+  virtual void write(const Record& record, RecordReader& reader) = 0;
+  // After each batch, in file order and one worker at a time, before the batch's last output is delivered.
+  virtual void commit() {}
+};
+
+using WriterFactory = std::function<std::unique_ptr<RecordWriter>(OrderedOutput&)>;
+
+// After an error, the output has received the records that came before it.
+void render(RecordReader& reader, SharedOutput& output, unsigned threads, const WriterFactory& make_writer);
+
+// The same for the next record alone.
+void render_one(RecordReader& reader, SharedOutput& output, const WriterFactory& make_writer);
+
+}  // namespace rdbkit

@@ -1,0 +1,43 @@
+// Running a job over all the records of an input, on several threads.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "io/pipeline.hpp"
+#include "snapshot/records/record_reader.hpp"
+
+namespace rdbkit {
+
+// What a job may use.
+struct Resources {
+  unsigned threads = default_thread_count();
+  // For what grows with the number of keys or members. Beyond it, temporary files are used.
+  std::uint64_t memory_limit = gib;
+};
+
+// One worker's part of a job. It sees whole records, a batch at a time, so it is plain sequential code.
+class Consumer {
+ public:
+  virtual ~Consumer() = default;
+
+  // The reader that the records of the next batch will come from.
+  virtual void begin_batch(RecordReader& /*reader*/) {}
+  // The record's value can be read from `reader`.
+  virtual void consume(const Record& record, RecordReader& reader) = 0;
+  // For a damaged record whose end is known. True goes on with the next record.
+  virtual bool survive(const Error& /*error*/) { return false; }
+  // Adds the batch's results to what the workers share. Batches are committed one at a time in file order, and so
+  // is the part of a batch that came before an error.
+  virtual void commit() = 0;
+};
+
+// Called once for each thread, and by one thread at a time. The turn outlives the consumer.
+using ConsumerFactory = std::function<std::unique_ptr<Consumer>(const Turn&)>;
+
+// The workers take turns to read the input and cut a batch off it, which leaves the batch in the cache of the core
+// that decodes it. Of several errors, the first in the file is thrown. Results do not depend on the number of
+// threads.
+void scan(RecordReader& reader, unsigned threads, const ConsumerFactory& make_consumer);
+
+}  // namespace rdbkit

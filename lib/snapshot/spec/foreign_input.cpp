@@ -1,0 +1,72 @@
+#include "snapshot/spec/foreign_input.hpp"
+
+#include "base/display.hpp"
+#include "base/fail.hpp"
+#include "io/compression.hpp"
+#include "snapshot/spec/format.hpp"
+
+namespace rdbkit {
+namespace {
+
+using namespace std::string_view_literals;
+
+struct Signature {
+  std::size_t offset;
+  std::string_view bytes;
+  std::string_view description;
+};
+
+constexpr std::string_view only_commands =
+    "it looks like RESP commands, as in an AOF without a snapshot in front; try: rdbkit exec -o dump.rdb < FILE";
+
+constexpr auto signatures = std::to_array<Signature>({
+    {0, "\x02\x21\x4c\x18", "it is LZ4 data in the legacy format; try: lz4 -dc FILE | rdbkit COMMAND -"},
+    {0, "\xfd\x37zXZ\0"sv, "it is xz data; try: xz -dc FILE | rdbkit COMMAND -"},
+    {0, "BZh", "it is bzip2 data; try: bzip2 -dc FILE | rdbkit COMMAND -"},
+    {0, "PK\x03\x04", "it is a zip archive; try: unzip -p FILE MEMBER | rdbkit COMMAND -"},
+    {257, "ustar", "it is a tar archive; try: tar -xOf FILE MEMBER | rdbkit COMMAND -"},
+    {0, "*", only_commands},
+    {0, "#TS:", only_commands},
+    {0, "{", "it looks like JSON"},
+    {0, "[", "it looks like JSON"},
+});
+
+const Signature* find_signature(std::string_view opening) {
+  for (const Signature& signature : signatures) {
+    if (opening.substr(std::min(signature.offset, opening.size())).starts_with(signature.bytes)) return &signature;
+  }
+  return nullptr;
+}
+
+bool is_start_of_header(std::string_view bytes) {
+  const auto completes = [&](std::string_view header) {
+    return parse_header(std::string(bytes).append(header.substr(bytes.size()))).has_value();
+  };
+  return bytes.size() < header_size && (completes("REDIS0000") || completes("VALKEY000"));
+}
+
+}  // namespace
+
+void fail_as_foreign(Input& input) {
+  const std::string opening(input.peek(512).substr(0, 512));
+  if (opening.empty()) fail_at(0, ErrorCode::empty_file, "the file is empty");
+  if (is_start_of_header(opening)) fail_at(0, ErrorCode::truncated, "the file ends inside its 9-byte header");
+  if (codec_of(opening))
+    fail_at(0, ErrorCode::not_rdb, "this is not a snapshot: it is compressed data that was not unpacked");
+  if (const Signature* signature = find_signature(opening)) {
+    fail_at(0, ErrorCode::not_rdb, "this is not a snapshot: {}", signature->description);
+  }
+  const std::uint64_t zeros = skip_zeros(input);
+  if (input.at_end()) fail_at(0, ErrorCode::zeroed, "the file holds nothing but {}", counted(zeros, "zero byte"));
+  if (zeros >= header_size) fail_at(0, ErrorCode::zeroed, "the first {} bytes, header included, are zeros", zeros);
+  fail_at(0, ErrorCode::not_rdb,
+          "this is not a snapshot: it starts with {}, not with REDIS or VALKEY and a version",
+          in_quotes(opening.substr(0, header_size)));
+}
+
+bool is_archive(std::string_view opening) {
+  const Signature* signature = find_signature(opening);
+  return codec_of(opening) || (signature != nullptr && signature->bytes.size() > 1);
+}
+
+}  // namespace rdbkit

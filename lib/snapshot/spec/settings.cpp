@@ -1,0 +1,105 @@
+#include "snapshot/spec/settings.hpp"
+
+#include <array>
+
+#include "base/display.hpp"
+#include "base/fail.hpp"
+#include "base/numbers.hpp"
+
+namespace rdbkit {
+namespace {
+
+struct NumberSetting {
+  std::string_view name;
+  std::int64_t Settings::*member;
+  std::int64_t least = 0;
+};
+
+constexpr auto number_settings = std::to_array<NumberSetting>({
+    {"hash-max-listpack-entries", &Settings::hash_entries},
+    {"hash-max-listpack-value", &Settings::hash_value},
+    {"zset-max-listpack-entries", &Settings::zset_entries},
+    {"zset-max-listpack-value", &Settings::zset_value},
+    {"set-max-intset-entries", &Settings::intset_entries},
+    {"set-max-listpack-entries", &Settings::set_entries},
+    {"set-max-listpack-value", &Settings::set_value},
+    {"list-max-listpack-entries", &Settings::list_entries},
+    {"list-max-listpack-value", &Settings::list_value},
+    {"list-max-listpack-size", &Settings::list_fill, -5},
+    {"list-compress-depth", &Settings::list_compress_depth},
+    {"stream-node-max-bytes", &Settings::stream_node_bytes},
+    {"stream-node-max-entries", &Settings::stream_node_entries},
+});
+
+// Each generation of servers has named the same limits after its own packed encoding.
+std::string current_name(std::string_view given) {
+  std::string name = lower_case(given);
+  for (const std::string_view older : {"ziplist", "zipmap"}) {
+    if (const std::size_t at = name.find(older); at != std::string::npos)
+      name.replace(at, older.size(), "listpack");
+  }
+  return name;
+}
+
+// With the units of redis.conf: 1k is 1000, and 1kb is 1024.
+std::optional<std::int64_t> parse_amount(const std::string& text) {
+  constexpr std::array<std::pair<std::string_view, std::int64_t>, 7> units = {{{"kb", 1 << 10},
+                                                                               {"mb", 1 << 20},
+                                                                               {"gb", 1 << 30},
+                                                                               {"k", 1'000},
+                                                                               {"m", 1'000'000},
+                                                                               {"g", 1'000'000'000},
+                                                                               {"", 1}}};
+  for (const auto& [unit, factor] : units) {
+    if (!text.ends_with(unit)) continue;
+    const auto number = parse_integer<std::int64_t>(text.substr(0, text.size() - unit.size()));
+    if (std::int64_t amount = 0; number && !__builtin_mul_overflow(*number, factor, &amount)) return amount;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Settings::Thresholds Settings::thresholds(Type type, bool is_intset) const {
+  const auto of = [](std::int64_t entries, std::int64_t value) {
+    return Thresholds{static_cast<std::uint64_t>(entries), static_cast<std::uint64_t>(value)};
+  };
+  if (is_intset) return of(intset_entries, INT64_MAX);
+  switch (type) {
+    case Type::list: return of(list_entries, list_value);
+    case Type::set: return of(set_entries, set_value);
+    case Type::zset: return of(zset_entries, zset_value);
+    default: return of(hash_entries, hash_value);
+  }
+}
+
+void Settings::set(std::string_view name, std::string_view value) {
+  const std::string wanted = current_name(name);
+  const std::string text = lower_case(value);
+  given.emplace_back(name, value);
+  if (wanted == "rdbcompression" || wanted == "rdbchecksum") {
+    if (text != "yes" && text != "no")
+      fail(ErrorCode::bad_argument, "{} is yes or no, not {}", name, in_quotes(value));
+    (wanted == "rdbchecksum" ? checksum : compression) = text == "yes";
+    sets_compression |= wanted == "rdbcompression";
+    return;
+  }
+  std::string names;
+  for (const NumberSetting& setting : number_settings) {
+    names.append(setting.name).append(", ");
+    if (setting.name != wanted) continue;
+    const std::optional<std::int64_t> amount = parse_amount(text);
+    if (!amount || *amount < setting.least) {
+      fail(ErrorCode::bad_argument, "{} is a whole number from {} up, not {}", name, setting.least,
+           in_quotes(value));
+    }
+    this->*setting.member = *amount;
+    sets_thresholds = true;
+    return;
+  }
+  fail(ErrorCode::bad_argument,
+       "{} is not a setting that shapes a snapshot; those are {}rdbcompression, rdbchecksum", in_quotes(name),
+       names);
+}
+
+}  // namespace rdbkit

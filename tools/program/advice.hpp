@@ -1,0 +1,18 @@
+// What to try next, as commands that can be pasted into a shell.
+#pragma once
+
+#include <string>
+
+#include "analysis/validate/validate.hpp"
+
+namespace rdbkit {
+
+// Lines to print after an error, or none.
+std::string advice_for(const Error& error);
+
+// The command that would make the file load, or empty.
+std::string command_that_helps(const ValidationReport& report);
+// Lines to print after a report, or none.
+std::string advice_for(const ValidationReport& report);
+
+}  // namespace rdbkit

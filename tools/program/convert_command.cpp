@@ -1,0 +1,110 @@
+#include <deque>
+#include <filesystem>
+
+#include "base/display.hpp"
+#include "base/fail.hpp"
+#include "convert/convert.hpp"
+#include "io/output_file.hpp"
+#include "loss_printer.hpp"
+#include "options.hpp"
+#include "snapshot/open/dragonfly_shards.hpp"
+
+namespace rdbkit {
+namespace {
+
+class ConvertCommand final : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.describe("convert", "Rewrite data as JSON, CSV, commands, or a snapshot for any release",
+                       "  rdbkit convert dump.rdb -o dump.jsonl\n"
+                       "  rdbkit convert dump.rdb -o old.rdb --target valkey-8.0\n"
+                       "  rdbkit convert fixture.jsonl -o fixture.rdb --set hash-max-ziplist-entries=4\n"
+                       "  rdbkit convert shard-*.rdb -o all.rdb\n"
+                       "  rdbkit convert dump.rdb --to resp | redis-cli --pipe");
+    arguments.operands("FILE", paths_, "Snapshots or JSON, or - for standard input; several are merged");
+    declare_output(arguments, output_,
+                   "The destination, compressed if it ends in .zst or .gz (default: standard output)");
+    arguments.option(
+        "--to", "FORMAT", "json, jsonl, csv, resp, rdb or payload (default: by the name of OUT, else jsonl)",
+        [&](const std::string& name) {
+          format_ = parse_format(name);
+          if (!format_)
+            fail(ErrorCode::bad_argument, "{} is not json, jsonl, csv, resp, rdb or payload", in_quotes(name));
+        });
+    declare_target(arguments, options_.target, "The release that rdb, resp or payload output is for",
+                   "the file's own");
+    declare_allow_loss(arguments, options_.allow_loss);
+    declare_settings(arguments, options_.settings);
+    arguments.option("--on-conflict", "first|last", "Which of two keys with the same name to keep (default: fail)",
+                     [&](const std::string& which) {
+                       if (which != "first" && which != "last")
+                         fail(ErrorCode::bad_argument, "{} is not first or last", in_quotes(which));
+                       options_.on_conflict = which == "first" ? OnConflict::first : OnConflict::last;
+                     });
+    arguments.flag("--metadata", options_.with_metadata, "In JSON, include the header and the aux fields");
+    arguments.flag("--sort", options_.sort, "Canonical JSON: equal data gives equal text");
+    declare_try_newer(arguments, try_newer_);
+    declare_filters(arguments, options_.filter);
+    declare_resources(arguments, options_.resources);
+  }
+
+  ExitStatus run() override {
+    options_.format = chosen_format();
+    check_options_apply();
+    check_standard_input_used_once(paths_);
+    ProgressBar progress(output_.path == "-");
+    std::deque<DataFile> files;
+    std::vector<DataFile*> inputs;
+    std::vector<struct stat> sources;
+    for (const std::string& path : without_summarised_shards(paths_)) {
+      inputs.push_back(&files.emplace_back(path, options_.resources.memory_limit,
+                                           reading_options(options_.allow_loss, try_newer_, progress)));
+      sources.insert(sources.end(), files.back().sources().begin(), files.back().sources().end());
+    }
+    OutputFile out(output_.path, {output_.force, sources});
+    if (is_for_a_server()) refuse_terminal(out);
+    options_.output_is_live = out.is_direct();
+    convert(inputs, out, options_, loss_printer(options_.allow_loss, progress));
+    out.commit();
+    return ExitStatus::done;
+  }
+
+ private:
+  OutputFormat chosen_format() const {
+    if (format_) return *format_;
+    if (const std::optional<OutputFormat> named = format_of_name(output_.path)) return *named;
+    if (std::filesystem::path(without_compression_suffix(output_.path)).has_extension()) {
+      tell_user(fmt::format("the name {} gives no format, so it will hold JSON lines; --to chooses",
+                            in_quotes(output_.path)));
+    }
+    return OutputFormat::jsonl;
+  }
+
+  bool is_for_a_server() const {
+    return options_.format == OutputFormat::rdb || options_.format == OutputFormat::resp ||
+           options_.format == OutputFormat::payload;
+  }
+
+  // An option that would do nothing shows that the user expects another format.
+  void check_options_apply() const {
+    if ((options_.target != nullptr || !options_.settings.given.empty()) && !is_for_a_server()) {
+      fail(ErrorCode::bad_argument,
+           "--target and --set are for rdb, resp and payload output; add --to, or name the output .rdb or .resp");
+    }
+    if (options_.sort && options_.format != OutputFormat::json && options_.format != OutputFormat::jsonl) {
+      fail(ErrorCode::bad_argument, "--sort is for json and jsonl output");
+    }
+  }
+
+  std::vector<std::string> paths_;
+  OutputChoice output_;
+  std::optional<OutputFormat> format_;
+  ConvertOptions options_;
+  bool try_newer_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_convert_command() { return std::make_unique<ConvertCommand>(); }
+
+}  // namespace rdbkit

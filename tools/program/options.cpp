@@ -1,0 +1,177 @@
+#include "options.hpp"
+
+#include <algorithm>
+#include <filesystem>
+
+#include <unistd.h>
+
+#include "base/clock.hpp"
+#include "base/display.hpp"
+#include "base/fail.hpp"
+#include "snapshot/spec/cluster.hpp"
+#include "snapshot/spec/dialect.hpp"
+
+namespace rdbkit {
+namespace {
+
+// 512M, 2GiB, 1048576. All units are powers of 1024.
+std::uint64_t parse_size(const std::string& text) {
+  const std::size_t digits = std::min(text.find_first_not_of("0123456789"), text.size());
+  const auto number = parse_integer<std::uint64_t>(std::string_view(text).substr(0, digits));
+  const std::string unit = lower_case(text.substr(digits));
+  unsigned shift = 0;
+  for (const std::string prefix : {"", "k", "m", "g", "t"}) {
+    const bool matches = unit == prefix || unit == prefix + "b" || unit == prefix + "ib";
+    if (matches && number && *number <= UINT64_MAX >> shift) return *number << shift;
+    shift += 10;
+  }
+  fail(ErrorCode::bad_argument, "{} is not a size such as 512M or 2G", in_quotes(text));
+}
+
+void parse_slots(const std::string& list, std::vector<SlotRange>& ranges) {
+  for (std::size_t start = 0; start <= list.size();) {
+    const std::string range = list.substr(start, list.find(',', start) - start);
+    const std::size_t dash = range.find('-');
+    const std::uint64_t first = parse_count(range.substr(0, dash), 0, slot_count - 1);
+    ranges.push_back(
+        {first, dash == std::string::npos ? first : parse_count(range.substr(dash + 1), first, slot_count - 1)});
+    start += range.size() + 1;
+  }
+}
+
+}  // namespace
+
+std::uint64_t parse_count(const std::string& text, std::uint64_t least, std::uint64_t most) {
+  const auto number = parse_integer<std::uint64_t>(text);
+  if (!number || *number < least || *number > most) {
+    fail(ErrorCode::bad_argument, "{} is not a whole number from {} {}", in_quotes(text), least,
+         most == UINT64_MAX ? "up" : fmt::format("to {}", most));
+  }
+  return *number;
+}
+
+void check_standard_input_used_once(const std::vector<std::string>& paths) {
+  if (std::count(paths.begin(), paths.end(), "-") > 1) fail(ErrorCode::bad_argument, "only one input can be -");
+}
+
+std::vector<struct stat> statuses_of(const std::vector<std::string>& paths) {
+  std::vector<struct stat> statuses;
+  for (const std::string& path : paths) {
+    struct stat status {};
+    if ((path == "-" ? ::fstat(STDIN_FILENO, &status) : ::stat(path.c_str(), &status)) == 0)
+      statuses.push_back(status);
+  }
+  return statuses;
+}
+
+void check_standard_output_is_no_input(std::span<const struct stat> inputs) {
+  OutputFile("-", {}).add_inputs(inputs);
+}
+
+std::optional<OutputFormat> parse_format(const std::string& name) {
+  if (name == "json") return OutputFormat::json;
+  if (name == "jsonl") return OutputFormat::jsonl;
+  if (name == "csv") return OutputFormat::csv;
+  if (name == "resp") return OutputFormat::resp;
+  if (name == "payload") return OutputFormat::payload;
+  return name == "rdb" ? std::optional(OutputFormat::rdb) : std::nullopt;
+}
+
+std::optional<OutputFormat> format_of_name(const std::string& path) {
+  const std::string extension =
+      lower_case(std::filesystem::path(without_compression_suffix(path)).extension().string());
+  return extension.empty() ? std::nullopt : parse_format(extension.substr(1));
+}
+
+void refuse_name_of_other_format(const std::string& path) {
+  if (format_of_name(path).value_or(OutputFormat::rdb) == OutputFormat::rdb) return;
+  throw Error(ErrorCode::bad_argument, "the output is a snapshot; name it .rdb, and then use `rdbkit convert`",
+              Place{.file = path});
+}
+
+void refuse_terminal(const OutputFile& out) {
+  if (out.is_terminal()) {
+    fail(ErrorCode::bad_argument,
+         "this output is binary and would garble the terminal; send it to a file or a pipe");
+  }
+}
+
+void declare_output(Arguments& arguments, OutputChoice& output, const std::string& help) {
+  arguments.option("-o,--output", "OUT", help, [&](const std::string& path) { output.path = path; });
+  arguments.flag("-f,--force", output.force, "Replace OUT if it exists");
+}
+
+void declare_allow_loss(Arguments& arguments, bool& allow_loss) {
+  arguments.flag("--allow-loss", allow_loss, "Drop and list what the output cannot hold, instead of failing");
+}
+
+void declare_try_newer(Arguments& arguments, bool& try_newer) {
+  arguments.flag("--try-newer", try_newer,
+                 "Read an RDB version newer than rdbkit knows, up to the first unknown tag");
+}
+
+void declare_target(Arguments& arguments, const Release*& target, std::string_view help,
+                    std::string_view by_default) {
+  arguments.option(
+      "--target", "RELEASE",
+      fmt::format("{}: redis-2.6 ... redis-8.8, valkey-7.2 ... valkey-9.1 (default: {})", help, by_default),
+      [&](const std::string& name) { target = &release_named(name); });
+}
+
+void declare_settings(Arguments& arguments, Settings& settings) {
+  arguments.repeatable(
+      "--set", "NAME=VALUE",
+      "A server setting that chooses encodings, such as hash-max-listpack-entries=128 (repeatable)",
+      [&](const std::string& setting) {
+        const std::size_t equals = setting.find('=');
+        if (equals == std::string::npos) {
+          fail(ErrorCode::bad_argument, "{} is not NAME=VALUE", in_quotes(setting));
+        }
+        settings.set(setting.substr(0, equals), setting.substr(equals + 1));
+      });
+}
+
+void declare_filters(Arguments& arguments, Filter& filter) {
+  arguments.section("Filters (all but --min-size can be repeated)");
+  arguments.repeatable("--db", "N", "Only this database",
+                       [&](const std::string& db) { filter.dbs.push_back(parse_count(db)); });
+  constexpr const char* types = "string, list, set, zset, hash, stream, array or module";
+  arguments.repeatable("--type", "TYPE", fmt::format("Only this type: {}", types), [&](const std::string& name) {
+    const std::optional<Type> type = parse_type(lower_case(name));
+    if (!type) fail(ErrorCode::bad_argument, "{} is not one of {}", in_quotes(name), types);
+    filter.types.push_back(*type);
+  });
+  arguments.repeatable("--key", "GLOB", "Only keys that match this KEYS pattern",
+                       [&](const std::string& glob) { filter.key_globs.push_back(glob); });
+  arguments.repeatable("--exclude-key", "GLOB", "No keys that match this KEYS pattern",
+                       [&](const std::string& glob) { filter.excluded_key_globs.push_back(glob); });
+  arguments.repeatable("--slots", "RANGES", "Only keys in these cluster slots, such as 0-5460,16000",
+                       [&](const std::string& ranges) { parse_slots(ranges, filter.slots); });
+  arguments.repeatable(
+      "--drop-module", "NAME", "No values and no aux data of this module type, such as ReJSON-RL",
+      [&](const std::string& name) {
+        if (!pack_module_name(name, 9) && !is_foreign_type(name)) {
+          fail(ErrorCode::bad_argument,
+               "{} is not the nine-character name of a module type; `rdbkit validate` lists those of a file",
+               in_quotes(name));
+        }
+        filter.dropped_modules.push_back(name);
+      });
+  arguments.option("--min-size", "SIZE", "Only keys that take this much server memory or more, such as 10K",
+                   [&](const std::string& size) { filter.min_size = parse_size(size); });
+  filter.now = present_time();
+  arguments.flag("--drop-expired", filter.drop_expired, "No keys whose expiry is already past");
+}
+
+void declare_resources(Arguments& arguments, Resources& resources) {
+  arguments.section("Resources");
+  arguments.option(
+      "--threads", "N", "The most worker threads to use (default: one for each core, up to 8)",
+      [&](const std::string& count) { resources.threads = static_cast<unsigned>(parse_count(count, 1, 256)); });
+  arguments.option(
+      "--memory-limit", "SIZE",
+      "Memory for finding repeats, comparing and sorting, before temporary files are used (default: 1G)",
+      [&](const std::string& size) { resources.memory_limit = parse_size(size); });
+}
+
+}  // namespace rdbkit

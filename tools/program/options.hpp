@@ -1,0 +1,47 @@
+// The options that several commands share.
+#pragma once
+
+#include <string>
+
+#include "command.hpp"
+#include "convert/convert.hpp"
+#include "io/output_file.hpp"
+#include "snapshot/records/filter.hpp"
+#include "snapshot/records/scan.hpp"
+#include "snapshot/spec/release.hpp"
+#include "snapshot/spec/settings.hpp"
+
+namespace rdbkit {
+
+std::uint64_t parse_count(const std::string& text, std::uint64_t least = 0, std::uint64_t most = UINT64_MAX);
+
+struct OutputChoice {
+  std::string path = "-";
+  bool force = false;
+};
+
+void check_standard_input_used_once(const std::vector<std::string>& paths);
+// Of those that exist. There may be thousands, so none is opened.
+std::vector<struct stat> statuses_of(const std::vector<std::string>& paths);
+// Throws if standard output has been sent to one of the inputs, as by >>.
+void check_standard_output_is_no_input(std::span<const struct stat> inputs);
+
+std::optional<OutputFormat> parse_format(const std::string& name);
+// By the extension before any .zst or .gz.
+std::optional<OutputFormat> format_of_name(const std::string& path);
+// For a command that writes nothing but a snapshot.
+void refuse_name_of_other_format(const std::string& path);
+// For output that is binary.
+void refuse_terminal(const OutputFile& out);
+
+void declare_output(Arguments& arguments, OutputChoice& output, const std::string& help);
+void declare_allow_loss(Arguments& arguments, bool& allow_loss);
+void declare_try_newer(Arguments& arguments, bool& try_newer);
+void declare_target(Arguments& arguments, const Release*& target, std::string_view help,
+                    std::string_view by_default);
+void declare_settings(Arguments& arguments, Settings& settings);
+// Each starts a section of the help, so they come last.
+void declare_filters(Arguments& arguments, Filter& filter);
+void declare_resources(Arguments& arguments, Resources& resources);
+
+}  // namespace rdbkit
