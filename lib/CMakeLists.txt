@@ -13,9 +13,10 @@ set_target_properties(rdbkit_core PROPERTIES OUTPUT_NAME rdbkit EXPORT_NAME core
 target_compile_features(rdbkit_core PUBLIC cxx_std_20)
 target_include_directories(rdbkit_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> PRIVATE .)
 unite_by_folder(rdbkit_core)
+use_precompiled_headers(rdbkit_core)
 target_link_libraries(rdbkit_core PRIVATE fmt::fmt Threads::Threads PkgConfig::rdbkit_needs)
 if(isal_FOUND)
-  target_compile_definitions(rdbkit_core PRIVATE RDBKIT_HAVE_ISAL)
+  set_source_files_properties(encoding/crc64.cpp PROPERTIES COMPILE_DEFINITIONS RDBKIT_HAVE_ISAL)
 endif()
 
 # The private headers too, for the rest of this project.
