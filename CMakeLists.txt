@@ -53,8 +53,9 @@ function(unite_by_folder target)
     endforeach()
 endfunction()
 
+# Only in an optimised build: without optimisation, GCC 12 miscompiles intrinsics that follow a precompiled header.
 function(use_precompiled_headers target)
-  if(NOT RDBKIT_BY_FOLDER)
+  if(NOT RDBKIT_BY_FOLDER OR NOT PROJECT_IS_TOP_LEVEL OR NOT CMAKE_BUILD_TYPE STREQUAL Release)
     return()
   elseif(target STREQUAL rdbkit_core)
     target_precompile_headers(rdbkit_core PRIVATE ${PROJECT_SOURCE_DIR}/lib/base/precompiled.hpp)
