@@ -24,7 +24,7 @@ struct RepeatWatch {
     if (duplicates.count == 0) return;
     Place place = duplicates.earliest.front().place;
     place.file = file;
-    throw Error(ErrorCode::duplicate_key,
+    throw_error(ErrorCode::duplicate_key,
                 fmt::format("the key is given twice ({} in all); --on-conflict first or last keeps one",
                             counted(duplicates.count, "repeat")),
                 place);
@@ -54,7 +54,7 @@ class Selector final : public RecordWriter {
     if (keys_) keys_->commit();
     for (const auto& [identity, place] : std::exchange(libraries_, {})) {
       if (!watch_->libraries.insert(identity).second) {
-        throw Error(ErrorCode::duplicate_function, fmt::format("the {} is given twice", identity), place);
+        throw_error(ErrorCode::duplicate_function, fmt::format("the {} is given twice", identity), place);
       }
     }
     writer_->commit();

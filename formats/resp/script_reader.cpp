@@ -34,7 +34,7 @@ ScriptReader::ScriptReader(Input input, std::string name) : input_(std::move(inp
   const std::string_view opening = input_.peek(2);
   input_ = as_utf8(std::move(input_), opening);
   if (parse_header(input_.buffered())) {
-    throw Error(ErrorCode::bad_argument, "this is a snapshot, not commands; give it as FILE", Place{.file = name_});
+    throw_error(ErrorCode::bad_argument, "this is a snapshot, not commands; give it as FILE", Place{.file = name_});
   }
 }
 
@@ -47,9 +47,9 @@ std::optional<ScriptCommand> ScriptReader::next() {
     } else if (input_.buffered().starts_with('*')) {
       try {
         return ScriptCommand{read_resp_command(input_)};
-      } catch (const Error& error) {
+      } catch (const InputError& error) {
         const ErrorCode code = error.code() == ErrorCode::truncated ? ErrorCode::bad_command : error.code();
-        throw Error(code, error.message(), Place{.file = name_, .offset = error.place().offset});
+        throw_error(code, error.message(), Place{.file = name_, .offset = error.place().offset});
       }
     } else if (ScriptCommand command = read_line(); !command.words.empty() || !command.problem.empty()) {
       return command;
@@ -72,7 +72,7 @@ ScriptCommand ScriptReader::read_line() {
     size = static_cast<std::size_t>(end - ahead.data());
     if (size < ahead.size()) break;
     if (size > longest_line)
-      throw Error(ErrorCode::string_too_long, "the line has no end", Place{.file = name_, .line = line_});
+      throw_error(ErrorCode::string_too_long, "the line has no end", Place{.file = name_, .line = line_});
   }
   const std::string_view with_end = input_.take(std::min(size + 1, input_.buffered().size()), "line");
   after_carriage_return_ = with_end.ends_with('\r');

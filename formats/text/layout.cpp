@@ -11,7 +11,7 @@ namespace {
 struct Located {
   std::uint64_t start = 0;
   Decoder::Context context;
-  std::optional<Error> error;  // That skimming it gave.
+  std::optional<InputError> error;  // That skimming it gave.
   bool is_trailing = false;
 };
 
@@ -22,8 +22,7 @@ Located locate(Decoder& decoder, std::uint64_t offset) {
     try {
       record.is_trailing = decoder.next() == nullptr;
       decoder.skip_value();
-    } catch (const Error& error) {
-      if (error.code() == ErrorCode::io) throw;
+    } catch (const InputError& error) {
       record.error = error;
     }
     if (record.is_trailing || decoder.offset() > offset || !decoder.can_continue()) return record;
@@ -67,7 +66,7 @@ class LayoutView {
  private:
   // `known_error` is for what a decoder that starts in the middle cannot see: a wrong checksum, or a missing end.
   bool show_next(Decoder& decoder, const std::optional<LayoutLines::Mark>& mark,
-                 const std::optional<Error>& known_error) {
+                 const std::optional<InputError>& known_error) {
     lines_.clear();
     decoder.set_tracer(&lines_);
     checker_.watch(decoder);
@@ -79,10 +78,10 @@ class LayoutView {
                                 (record->kind == RecordKind::key && options_.filter.keeps(*record)));
       if (!is_shown) decoder.set_tracer(nullptr);
       is_shown ? check_value(*record) : decoder.skip_value();
-      if (known_error) throw Error(*known_error);
+      if (known_error) throw InputError(*known_error);
       if (is_shown) write_lines(mark);
       return record != nullptr;
-    } catch (const Error& error) {
+    } catch (const InputError& error) {
       if (const std::optional<std::uint64_t> offset = error.place().offset) {
         // A value that can be read but breaks a rule is shown whole, since the rule concerns several elements.
         const bool hides_rest = findings_.errors() == 0;
@@ -97,7 +96,7 @@ class LayoutView {
   void check_value(const Record& record) {
     checker_.check(record);
     for (const Finding& finding : findings_.listed()) {
-      if (finding.severity == Severity::error) throw Error(finding.code, finding.message, finding.place);
+      if (finding.severity == Severity::error) throw InputError(finding.code, finding.message, finding.place);
     }
   }
 
@@ -127,14 +126,14 @@ class LayoutView {
 }  // namespace
 
 void dump_layout(SnapshotFile& snapshot, Sink& sink, const DumpOptions& options, std::optional<std::uint64_t> at) {
-  const std::optional<Error> wrapper_damage = snapshot.file().keep_what_unwraps();
+  const std::optional<InputError> wrapper_damage = snapshot.file().keep_what_unwraps();
   LayoutView view(snapshot, sink, options);
   try {
     at ? view.show_at(*at) : view.show_all();
-  } catch (const Error&) {
+  } catch (const InputError&) {
     if (!wrapper_damage) throw;
   }
-  if (wrapper_damage) throw Error(*wrapper_damage);
+  if (wrapper_damage) throw InputError(*wrapper_damage);
 }
 
 }  // namespace rdbkit

@@ -24,7 +24,7 @@ struct Keyspace::State {
   Object* object(Entry* entry, std::string_view key) {
     if (entry == nullptr) return nullptr;
     if (!ObjectLoader::can_load(entry->type)) {
-      throw Error(ErrorCode::bad_argument, fmt::format("a value of type {} has no Object", name_of(entry->type)),
+      throw_error(ErrorCode::bad_argument, fmt::format("a value of type {} has no Object", name_of(entry->type)),
                   Place{.db = session.db, .key = std::string(key)});
     }
     return &store.object_of(*entry);
@@ -86,7 +86,7 @@ void Keyspace::save(const std::filesystem::path& path, bool replace) {
   if (state_->file) source = state_->file->sources();
   OutputFile out(path.string(), {.replace = replace, .inputs = source, .may_replace_input = true});
   rdbkit::save(state_->store, out, false, [](const Loss& loss) {
-    throw Error(ErrorCode::data_loss, fmt::format("{} cannot hold {}", loss.holder, loss.what), loss.place);
+    throw_error(ErrorCode::data_loss, fmt::format("{} cannot hold {}", loss.holder, loss.what), loss.place);
   });
   out.commit();
 }

@@ -59,7 +59,7 @@ struct Writer::State {
     const KeyCensus::Duplicates duplicates = census.find_duplicates(1);
     if (duplicates.count > 0) {
       const Place& place = duplicates.earliest.front().place;
-      throw Error(ErrorCode::duplicate_key, "the key is given twice", Place{.db = place.db, .key = place.key});
+      throw_error(ErrorCode::duplicate_key, "the key is given twice", Place{.db = place.db, .key = place.key});
     }
     out.flush();
     frame.finish();

@@ -68,6 +68,14 @@ std::string_view name_of(ErrorCode code) {
   return "unknown";
 }
 
+void throw_error(ErrorCode code, std::string message, Place place) {
+  if (code == ErrorCode::io) throw SystemError(std::move(message), std::move(place));
+  if (code == ErrorCode::bad_argument || code == ErrorCode::data_loss) {
+    throw UsageError(code, std::move(message), std::move(place));
+  }
+  throw InputError(code, std::move(message), std::move(place));
+}
+
 std::string describe_position(const Place& place) {
   std::string text;
   const auto add = [&](const std::string& part) { text += text.empty() ? part : ", " + part; };

@@ -21,7 +21,7 @@ template <typename... Args>
 [[gnu::cold, gnu::noinline]] void wrong_redundant_field(Tolerance* tolerance, std::size_t offset, ErrorCode code,
                                                         fmt::format_string<Args...> message, Args... args) {
   std::string text = fmt::vformat(message, fmt::make_format_args(args...));
-  if (tolerance == nullptr || tolerance->forgiven) throw Error(code, std::move(text), offset);
+  if (tolerance == nullptr || tolerance->forgiven) throw DamageError(code, std::move(text), offset);
   tolerance->forgiven = std::move(text);
 }
 

@@ -54,7 +54,7 @@ class Decompressor final : public Source {
       start_chunk(delivered_ < smallest_chunk ? std::launch::deferred : std::launch::async);
       return true;
     }
-    if (failure_) throw Error(*failure_);
+    if (failure_) std::rethrow_exception(failure_);
     ready_ = stage_ == Stage::rest ? packed_.take(packed_.peek(1).size(), "rest") : "";
     return !ready_.empty();
   }
@@ -67,8 +67,8 @@ class Decompressor final : public Source {
       const std::string_view packed = packed_.peek(size / 4).substr(0, size);
       const std::span room(buffers_[turn_ ^= 1].reserve(size), size);
       next_ = std::async(policy, [this, packed, room] { return unpack(packed, room); });
-    } catch (const Error& error) {  // Of an outer wrapper, or the system. The chunk that is ready comes first.
-      failure_ = error;
+    } catch (const Error&) {  // Of an outer wrapper, or the system. The chunk that is ready comes first.
+      failure_ = std::current_exception();
       stage_ = Stage::ended;
     }
   }
@@ -106,10 +106,10 @@ class Decompressor final : public Source {
 
   void fail_later(std::string_view how, std::string_view why) {
     stage_ = Stage::ended;
-    failure_.emplace(
-        ErrorCode::bad_compression,
-        fmt::format("the {} data {} near its byte {}: {}", name_of(codec_), how, packed_.offset(), why),
-        Place{.file = file_, .offset = delivered_});
+    const std::string message =
+        fmt::format("the {} data {} near its byte {}: {}", name_of(codec_), how, packed_.offset(), why);
+    failure_ =
+        std::make_exception_ptr(DamageError(ErrorCode::bad_compression, message, delivered_, {.file = file_}));
   }
 
   Input packed_;
@@ -119,7 +119,7 @@ class Decompressor final : public Source {
   std::unique_ptr<FrameDecoder> decoder_ = FrameDecoder::make(codec_);
   Stage stage_ = Stage::frames;
   bool between_frames_ = false;
-  std::optional<Error> failure_;
+  std::exception_ptr failure_;
   std::array<Buffer, 2> buffers_;
   std::size_t turn_ = 0;
   std::string_view ready_;

@@ -31,7 +31,7 @@ bool should_retry(int descriptor, short event) {
 
 void fail_system(const std::string& file, std::string_view action) {
   const std::string reason = std::generic_category().message(errno);
-  throw Error(ErrorCode::io, fmt::format("cannot {}: {}", action, reason), Place{.file = file});
+  throw_error(ErrorCode::io, fmt::format("cannot {}: {}", action, reason), Place{.file = file});
 }
 
 File File::open(const std::string& path) {

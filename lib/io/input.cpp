@@ -99,8 +99,8 @@ void Input::refill(std::size_t size) {
     std::size_t got = 0;
     try {
       got = source_->read(window_.data() + filled, room - filled);
-    } catch (const Error& error) {
-      if (filled == 0 || error.code() == ErrorCode::io) throw;
+    } catch (const InputError&) {
+      if (filled == 0) throw;
       source_failure_ = std::current_exception();
     }
     source_ended_ = got == 0;

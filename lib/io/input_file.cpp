@@ -5,6 +5,8 @@
 
 #include <unistd.h>
 
+#include "base/fail.hpp"
+
 namespace rdbkit {
 namespace {
 
@@ -99,14 +101,13 @@ void InputFile::make_rereadable() {
   if (!is_rereadable()) replace_by_copy_of(read());
 }
 
-std::optional<Error> InputFile::keep_what_unwraps() {
+std::optional<InputError> InputFile::keep_what_unwraps() {
   if (is_rereadable()) return std::nullopt;
   File copy = File::temporary();
-  std::optional<Error> damage;
+  std::optional<InputError> damage;
   try {
     read().drain(copy);
-  } catch (const Error& error) {
-    if (error.code() == ErrorCode::io) throw;
+  } catch (const InputError& error) {
     damage = error;
   }
   replace_by(std::move(copy));

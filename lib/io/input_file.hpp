@@ -6,6 +6,7 @@
 
 #include <rdbkit/error.hpp>
 
+#include "base/fail.hpp"
 #include "io/file.hpp"
 #include "io/input.hpp"
 
@@ -43,7 +44,7 @@ class InputFile {
   // Copies any other input to a temporary file. Call it before read().
   void make_rereadable();
   // The same, but damage to a wrapper only ends the copy, and is returned.
-  std::optional<Error> keep_what_unwraps();
+  std::optional<InputError> keep_what_unwraps();
   // Only if is_rereadable().
   std::uint64_t size() const { return size_.value_or(0); }
 

@@ -21,7 +21,7 @@ std::atomic<const char*> unfinished_name = nullptr;
 void refuse_if_input(const struct stat& output, std::span<const struct stat> inputs, const std::string& name) {
   for (const struct stat& input : inputs) {
     if (S_ISREG(input.st_mode) && input.st_dev == output.st_dev && input.st_ino == output.st_ino) {
-      throw Error(ErrorCode::bad_argument, "the output is also an input; write to another name",
+      throw_error(ErrorCode::bad_argument, "the output is also an input; write to another name",
                   Place{.file = name});
     }
   }
@@ -159,7 +159,7 @@ bool OutputFile::link_unnamed_to(const std::string& path) const {
 }
 
 void OutputFile::fail_exists() const {
-  throw Error(ErrorCode::bad_argument, "the file exists; --force replaces it", Place{.file = name_});
+  throw_error(ErrorCode::bad_argument, "the file exists; --force replaces it", Place{.file = name_});
 }
 
 }  // namespace rdbkit

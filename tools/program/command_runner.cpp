@@ -8,6 +8,7 @@
 
 #include "advice.hpp"
 #include "base/display.hpp"
+#include "base/fail.hpp"
 #include "json/reports/reply_json.hpp"
 #include "text/reply_text.hpp"
 
@@ -53,8 +54,8 @@ void CommandRunner::run(std::span<const ScriptCommand> commands) {
         tell_user("warning: " + warning);
       }
     }
-  } catch (const Error& error) {
-    if (error.code() != ErrorCode::io) out_.flush();  // The replies so far show which command met the damage.
+  } catch (const InputError&) {
+    out_.flush();  // The replies so far show which command met the damage.
     throw;
   }
   out_.flush();

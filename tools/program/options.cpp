@@ -85,7 +85,7 @@ std::optional<OutputFormat> format_of_name(const std::string& path) {
 
 void refuse_name_of_other_format(const std::string& path) {
   if (format_of_name(path).value_or(OutputFormat::rdb) == OutputFormat::rdb) return;
-  throw Error(ErrorCode::bad_argument, "the output is a snapshot; name it .rdb, and then use `rdbkit convert`",
+  throw_error(ErrorCode::bad_argument, "the output is a snapshot; name it .rdb, and then use `rdbkit convert`",
               Place{.file = path});
 }
 

@@ -1,4 +1,5 @@
 #include "advice.hpp"
+#include "base/fail.hpp"
 #include "json/reports/reports.hpp"
 #include "loss_printer.hpp"
 #include "options.hpp"
@@ -50,10 +51,11 @@ class ValidateCommand final : public Command {
       report = validate(file, options_);
       if (path != "-") report.file = path;  // It may be a manifest or a folder.
       status = report.valid() ? ExitStatus::done : ExitStatus::answer_is_no;
+    } catch (const InputError& error) {  // A wrapper that is damaged from its start is an answer too.
+      status = ExitStatus::answer_is_no;
+      report.findings.add(error);
     } catch (const Error& error) {
-      // A wrapper that is damaged from its start is an answer too.
-      status = error.code() == ErrorCode::io ? ExitStatus::failed : ExitStatus::answer_is_no;
-      if (status == ExitStatus::failed) tell_user(error.what());
+      tell_user(error.what());
       report.findings.add(error);
     }
     if (json_) {

@@ -109,8 +109,7 @@ bool JsonReader::parse_record_for(JsonReader& taker) {
     is_parsing = true;
     taker.tape_.record(input_);
     return true;
-  } catch (Error& error) {
-    if (error.code() == ErrorCode::io) throw;
+  } catch (InputError& error) {
     // Among lines, a record that is left open is noticed only on the next line, or at the end of the input.
     const bool far_from_start = current_line() > taker.record_line_ + 1 || position_ != Position::among_lines;
     error.add_place({.file = name_,
@@ -125,8 +124,8 @@ const Record* JsonReader::next() {
   if (!std::exchange(record_is_taped_, false) && !parse_record_for(*this)) return nullptr;
   try {
     describe_record();
-  } catch (Error& error) {
-    if (error.code() != ErrorCode::io) error.add_place(place());
+  } catch (InputError& error) {
+    error.add_place(place());
     throw;
   }
   return &record_;
@@ -137,8 +136,8 @@ void JsonReader::read_value(ValueVisitor& visitor) {
   try {
     guard_.pass(
         record_.type, [this](ValueVisitor& guarded) { values_.read(record_.type, tape_, guarded); }, visitor, true);
-  } catch (Error& error) {
-    if (error.code() != ErrorCode::io) error.add_place(place());
+  } catch (InputError& error) {
+    error.add_place(place());
     throw;
   }
 }

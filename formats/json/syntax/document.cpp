@@ -42,7 +42,7 @@ json parse_next(std::istream& stream, const Input& text) {
   try {
     stream >> document;
   } catch (const json::exception& error) {
-    throw Error(ErrorCode::bad_json, explain_parser_error(error.what()), text.offset());
+    fail_at(text.offset(), ErrorCode::bad_json, "{}", explain_parser_error(error.what()));
   }
   return document;
 }

@@ -74,7 +74,7 @@ class Tape::Recorder {
   }
 
   static bool parse_error(std::size_t /*position*/, const std::string& /*token*/, const std::exception& error) {
-    throw Error(ErrorCode::bad_json, explain_parser_error(error.what()));
+    throw_error(ErrorCode::bad_json, explain_parser_error(error.what()));
   }
 
  private:

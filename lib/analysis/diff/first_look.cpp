@@ -42,7 +42,7 @@ class FirstLook::Reader final : public Consumer {
     keys_.clear();
     for (const auto& [identity, other] : others_) {
       if (!side.others.emplace(identity, other).second) {
-        throw Error(ErrorCode::duplicate_function, fmt::format("the {} appears twice", identity),
+        throw_error(ErrorCode::duplicate_function, fmt::format("the {} appears twice", identity),
                     Place{.file = side.input.name(), .offset = other.offset});
       }
     }
@@ -138,7 +138,7 @@ std::uint64_t FirstLook::db_of(const Entry& entry) {
 void FirstLook::fail_at_duplicate(const Entry& entry) {
   DataSet& input = side(entry.side()).input;
   const std::string name(go_to_record(input.read_record_at(entry.offset())).name);
-  throw Error(ErrorCode::duplicate_key, "the key appears twice, so it has no one value to compare",
+  throw_error(ErrorCode::duplicate_key, "the key appears twice, so it has no one value to compare",
               Place{.file = input.name(), .offset = entry.offset(), .db = db_of(entry), .key = name});
 }
 

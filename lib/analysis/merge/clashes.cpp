@@ -66,7 +66,7 @@ void resolve_others(const std::vector<Named>& others, OnConflict policy, std::ve
     if (is_new) continue;
     const bool same = entry->second->contents == other.contents;
     if (!same && policy == OnConflict::fail) {
-      throw Error(
+      throw_error(
           ErrorCode::duplicate_function,
           fmt::format("the {} differs from the one in {}; {}", other.identity, entry->second->place.file, way_out),
           Place{.file = other.place.file, .line = other.place.line});
@@ -91,7 +91,7 @@ void fail_at_first_clash(const Survey& survey, std::span<DataSet* const> inputs,
        record != nullptr && (record->kind != RecordKind::key || record->offset < clash.place - starts[input]);) {
     record = reader->next();
   }
-  throw Error(
+  throw_error(
       ErrorCode::duplicate_key,
       fmt::format("the key is also in {} ({} in all); {}", inputs[input_at(starts, clash.first_place)]->name(),
                   counted(repeats.count, "clash"), way_out),

@@ -49,8 +49,7 @@ Piece PieceReader::next() {
   findings_ = {};
   try {
     read_into(piece);
-  } catch (const Error& error) {
-    if (error.code() == ErrorCode::io) throw;
+  } catch (const InputError& error) {
     piece.verdict = decoder_.can_continue() ? Piece::Verdict::bad : Piece::Verdict::unreadable;
     piece.problem = error.message();
     piece.ran_out_of_input = error.code() == ErrorCode::truncated;
@@ -109,8 +108,7 @@ void PieceReader::try_rebuilding(Piece& piece) {
         type, [&](ValueVisitor& guarded) { second_decoder_.read_value(guarded); }, nobody, false);
     if (tolerance.forgiven)
       piece.verdict = guard_.elements() > 0 ? Piece::Verdict::rebuildable : Piece::Verdict::empty;
-  } catch (const Error& error) {
-    if (error.code() == ErrorCode::io) throw;
+  } catch (const InputError& error) {
     if (piece.verdict != Piece::Verdict::bad) piece.problem = error.message();
     piece.verdict = Piece::Verdict::bad;
   }

@@ -19,8 +19,7 @@ Checksum try_checksum(Decoder& decoder) {
       const std::vector<Trailer> trailers = read_trailers(decoder.input(), "");
       return trailers.empty() || trailers.back().kind != Trailer::Kind::unknown ? Checksum::absent
                                                                                 : Checksum::unreachable;
-    } catch (const Error& error) {
-      if (error.code() == ErrorCode::io) throw;
+    } catch (const InputError& error) {
       if (error.code() == ErrorCode::bad_checksum) return Checksum::wrong;
       if (!decoder.can_continue()) return Checksum::unreachable;
     }
@@ -85,9 +84,9 @@ std::string_view RepairReport::checksum_doubt() const {
 
 RepairReport repair(SnapshotFile& snapshot, Sink& sink, const RepairOptions& options, const LossCallback& on_loss) {
   InputFile& file = snapshot.file();
-  const std::optional<Error> wrapper_damage = file.keep_what_unwraps();
+  const std::optional<InputError> wrapper_damage = file.keep_what_unwraps();
   const Release* writer = snapshot.writer();
-  if (wrapper_damage && file.size() <= header_size) throw Error(*wrapper_damage);
+  if (wrapper_damage && file.size() <= header_size) throw InputError(*wrapper_damage);
   const Checksum checksum = writer != nullptr ? try_checksum(*snapshot.decode()) : Checksum::unreachable;
   const bool is_trusted = checksum == Checksum::right || (checksum == Checksum::absent && !wrapper_damage);
   Survey survey = writer != nullptr ? survey_file(file, {writer->format, true, is_trusted, options.resources})

@@ -1,5 +1,6 @@
 #include "analysis/repair/search.hpp"
 
+#include "base/fail.hpp"
 #include "snapshot/spec/foreign_input.hpp"
 
 namespace rdbkit {
@@ -211,8 +212,7 @@ std::optional<std::uint64_t> Search::end_of_embedded_snapshot(std::uint64_t offs
     while (decoder.next() != nullptr) {
     }
     if (decoder.offset() < file_.size()) end = decoder.offset();
-  } catch (const Error& error) {
-    if (error.code() == ErrorCode::io) throw;
+  } catch (const InputError&) {
   }
   budget_ -= std::min(budget_, decoder.offset() - offset + cost_of_a_try);
   return end;

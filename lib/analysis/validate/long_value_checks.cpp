@@ -1,6 +1,7 @@
 // The ValueChecker's way through a value that the workers share. The first and the last part are checked in turn,
 // as if one worker had read all. The middle parts are checked side by side, and then joined to what came before.
 #include "analysis/validate/value_checker.hpp"
+#include "base/fail.hpp"
 
 namespace rdbkit {
 
@@ -28,7 +29,7 @@ void ValueChecker::check_middle_part(const Record& record, LongValue& so_far, co
   std::exception_ptr damage;
   try {
     decoder_->read_part(*this);
-  } catch (const Error&) {
+  } catch (const InputError&) {
     damage = std::current_exception();
   }
   postpones_ = false;

@@ -5,6 +5,7 @@
 
 #include "analysis/validate/file_checker.hpp"
 #include "base/display.hpp"
+#include "base/fail.hpp"
 #include "snapshot/contents/content_checks.hpp"
 #include "snapshot/contents/function_header.hpp"
 #include "snapshot/records/key_census.hpp"
@@ -211,8 +212,7 @@ ValidationReport validate(SnapshotFile& file, const ValidateOptions& options) {
          [&](const Turn& turn) { return std::make_unique<Validator>(shared, half, turn); });
     report.read_to_end = true;
     check_trailers(file, *decoder, report.findings);
-  } catch (const Error& error) {
-    if (error.code() == ErrorCode::io) throw;
+  } catch (const InputError& error) {
     report.findings.add(error);
   }
   report.dialect = decoder->context().dialect;

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "base/display.hpp"
+#include "base/fail.hpp"
 #include "snapshot/contents/content_checks.hpp"
 
 namespace rdbkit {
@@ -59,8 +60,8 @@ void ValueChecker::start(const Record& record) {
 bool ValueChecker::read_part(const Record& record) {
   try {
     return decoder_->read_part(*this);
-  } catch (const Error& error) {
-    if (has_elements(record) && error.code() != ErrorCode::io) report_late_repeat(record);
+  } catch (const InputError&) {
+    if (has_elements(record)) report_late_repeat(record);
     throw;
   }
 }

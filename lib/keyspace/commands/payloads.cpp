@@ -1,4 +1,5 @@
 // DUMP and RESTORE.
+#include "base/fail.hpp"
 #include "keyspace/commands/call.hpp"
 #include "keyspace/store/entry_encoder.hpp"
 #include "snapshot/records/value_guard.hpp"
@@ -32,8 +33,7 @@ bool check_payload(Store& store, Entry& entry) {
         entry.type, [&](ValueVisitor& visitor) { origin.second.read_value(visitor); }, nobody, false);
     const bool is_collection = entry.type != Type::string && ObjectLoader::can_load(entry.type);
     return !is_collection || guard.elements() > 0;
-  } catch (const Error& error) {
-    if (error.code() == ErrorCode::io) throw;
+  } catch (const InputError&) {
     return false;
   }
 }

@@ -53,7 +53,6 @@ class Filler final : public ValueVisitor {
     return std::get<Held>(value_.object);
   }
 
-  // An error has no offset here, since the decoder would take it for one inside the blob that it is walking.
   template <typename Held, typename Insert>
   void add(Element name, Element value, double score, const Insert& insert) {
     const std::optional<UnixMs> expiry = std::exchange(expiry_, std::nullopt);

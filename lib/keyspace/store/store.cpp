@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "base/clock.hpp"
+#include "base/fail.hpp"
 #include "snapshot/encode/loss.hpp"
 #include "snapshot/spec/hints.hpp"
 
@@ -63,7 +64,7 @@ Store::Slot& Store::slot_to_change(std::uint64_t db, std::string_view key) {
 Entry* Store::find(std::uint64_t db, std::string_view key) {
   Slot& found = slot(db, key);
   if (found.stored.size() > 1 && !found.first_change) {
-    throw Error(ErrorCode::duplicate_key,
+    throw_error(ErrorCode::duplicate_key,
                 fmt::format("the key appears twice in its database, first at offset {}; DEL removes both",
                             found.stored[0].offset),
                 Place{.file = file_->name(), .offset = found.stored[1].offset, .db = db, .key = std::string(key)});

@@ -196,7 +196,7 @@ std::optional<std::string> json_document(std::string_view stored, unsigned modul
   if (module_version == 2 || module_version == 3) return without_space(stored);
   try {
     return module_version == 4 ? std::optional(CborReader(stored).read()) : std::nullopt;
-  } catch (const Error&) {
+  } catch (const InputError&) {
     return std::nullopt;  // The value is still shown as its bytes.
   }
 }

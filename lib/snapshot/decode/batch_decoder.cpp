@@ -1,4 +1,5 @@
 // How the decoder cuts its input into batches: of whole records, or of the items of one long value.
+#include "base/fail.hpp"
 #include "snapshot/decode/decoder.hpp"
 
 namespace rdbkit {
@@ -90,7 +91,7 @@ std::size_t Decoder::skim_whole_records(std::string_view bytes) {
       }
       whole = skimmer.offset() - offset();
     }
-  } catch (const Error&) {
+  } catch (const InputError&) {
     return whole;
   }
   return whole;
@@ -110,7 +111,7 @@ bool Decoder::hand_over_part(Decoder& batch) {
       ValueVisitor nobody;
       skimmed.read(layout_, nobody);
       end = skimmer.offset();
-    } catch (const Error&) {
+    } catch (const InputError&) {
       end = skimmed.element_offset();
     }
     if (end == start) continue;

@@ -40,9 +40,8 @@ void Decoder::guarded(Step step) {
   try {
     step();
     in_step_ = true;
-  } catch (Error& error) {
+  } catch (DamageError& error) {
     value_is_next_ = false;
-    if (!error.place().offset) throw;  // It comes from the system or the visitor, and not from the input.
     if (!fields_.has_fault()) {
       if (checksum_ && error.code() != ErrorCode::bad_compression) find_damage();
       error.add_place(place());
@@ -53,7 +52,7 @@ void Decoder::guarded(Step step) {
   if (!fields_.has_fault()) [[likely]] {
     return;
   }
-  Error fault = *fields_.take_fault();
+  DamageError fault = *fields_.take_fault();
   fault.add_place(place());
   throw std::move(fault);
 }

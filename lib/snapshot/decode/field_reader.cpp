@@ -19,7 +19,7 @@ std::string double_text(double value) {
 
 }  // namespace
 
-void FieldReader::note_fault(const Error& error) {
+void FieldReader::note_fault(const DamageError& error) {
   if (!fault_) fault_ = error;
   skimming_ = true;
 }
@@ -90,7 +90,8 @@ double FieldReader::text_double(const char* field) {
                                                     : parse_double(text);
   if (tracer != nullptr) trace(1 + text.size(), field, value ? double_text(*value) : in_quotes(text));
   if (!value)
-    note_fault(Error(ErrorCode::bad_score, fmt::format("the score {} is not a number", in_quotes(text)), offset));
+    note_fault(
+        DamageError(ErrorCode::bad_score, fmt::format("the score {} is not a number", in_quotes(text)), offset));
   return value.value_or(0);
 }
 
@@ -156,8 +157,8 @@ Element FieldReader::unpack(const Stored& string, Buffer& scratch) {
     const std::string_view bytes = lzf_decompress(string.contents.bytes(), *string.unpacked_size, scratch);
     if (tracer != nullptr) trace(0, "unpacked", in_quotes(bytes, traced_text_limit));
     return bytes;
-  } catch (const Error& error) {
-    note_fault(Error(error.code(), error.message(), string.offset));
+  } catch (const InputError& error) {
+    note_fault(DamageError(error.code(), error.message(), string.offset));
     return {};
   }
 }
@@ -165,8 +166,8 @@ Element FieldReader::unpack(const Stored& string, Buffer& scratch) {
 void FieldReader::check_without_unpacking(const Stored& string) {
   try {
     lzf_check(string.contents.bytes(), string.unpacked_size.value_or(0));
-  } catch (const Error& error) {
-    note_fault(Error(error.code(), error.message(), string.offset));
+  } catch (const InputError& error) {
+    note_fault(DamageError(error.code(), error.message(), string.offset));
   }
 }
 

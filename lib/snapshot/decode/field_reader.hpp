@@ -38,9 +38,9 @@ class FieldReader {
   // While skimming, strings are passed over and read as empty.
   bool skimming() const { return skimming_; }
   void set_skimming(bool skimming) { skimming_ = skimming || fault_.has_value(); }
-  void note_fault(const Error& error);
+  void note_fault(const DamageError& error);
   bool has_fault() const { return fault_.has_value(); }
-  std::optional<Error> take_fault() { return std::exchange(fault_, std::nullopt); }
+  std::optional<DamageError> take_fault() { return std::exchange(fault_, std::nullopt); }
   void note_oddity(ErrorCode code, std::uint64_t offset, const std::string& message) const;
 
   std::uint64_t length(const char* field) {
@@ -135,7 +135,7 @@ class FieldReader {
   void trace_string(const Stored& string, const StringHeader& header, const char* field, bool trace_contents) const;
 
   bool skimming_ = false;
-  std::optional<Error> fault_;
+  std::optional<DamageError> fault_;
 };
 
 }  // namespace rdbkit

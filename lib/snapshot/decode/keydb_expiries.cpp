@@ -42,8 +42,7 @@ void KeydbExpiries::look_ahead(Input& input, Layout layout) {
     values_.read(layout, nobody);
     fields_.set_skimming(false);
     read_pairs(fields_, &expiries_);
-  } catch (const Error& error) {
-    if (error.code() == ErrorCode::io) throw;
+  } catch (const InputError&) {
   }
 }
 
@@ -72,9 +71,9 @@ bool KeydbExpiries::read_pairs(FieldReader& fields, Expiries* expiries) {
     if (fields.skimming()) continue;
     const std::int64_t time = canonical_integer(text).value_or(-1);
     if (time < 0)
-      fields.note_fault(Error(ErrorCode::bad_expiry,
-                              fmt::format("the expiry of {} is {}", in_quotes(member), quoted_element(text)),
-                              offset));
+      fields.note_fault(DamageError(ErrorCode::bad_expiry,
+                                    fmt::format("the expiry of {} is {}", in_quotes(member), quoted_element(text)),
+                                    offset));
     if (time >= 0 && expiries != nullptr) expiries->insert_or_assign(std::string(member), time);
   }
   return found;

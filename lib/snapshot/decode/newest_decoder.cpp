@@ -118,7 +118,7 @@ void ValueDecoder::read_bitmap() {
   const bool expands =
       !copying && (fields_.observer == nullptr || fields_.observer->needs_string_that_opens_with({"\0", 1}));
   if (expands && size > longest_expanded_bitmap && visitor() != nullptr) {
-    fields_.note_fault(Error(
+    fields_.note_fault(DamageError(
         ErrorCode::string_too_long,
         fmt::format("the bitmap stands for {}, and 512 MiB is the most that is made a string", size_text(size)),
         start));

@@ -27,16 +27,16 @@ void PendingJoin::add(StreamId id, Role role, std::uint64_t offset, std::uint64_
   sorter_.add(item.substr(0, raw_id_size + 1), item.substr(raw_id_size + 1));
 }
 
-std::optional<Error> PendingJoin::visit(const StreamGroup& group, ValueVisitor& visitor) {
+std::optional<DamageError> PendingJoin::visit(const StreamGroup& group, ValueVisitor& visitor) {
   std::optional<PendingEntry> open;
   while (const Sorter::Item* item = sorter_.next()) {
     const StreamId id = load_raw_id(item->key.data());
     const auto role = static_cast<Role>(item->key.back());
     const auto number = [&](std::size_t index) { return load_big<std::uint64_t>(&item->payload[8 * index]); };
     const auto mismatch = [&](std::string_view problem) {
-      return Error(ErrorCode::bad_stream,
-                   fmt::format("in group {}, the ID {} {}", in_quotes(group.name), id_text(id), problem),
-                   number(0));
+      return DamageError(ErrorCode::bad_stream,
+                         fmt::format("in group {}, the ID {} {}", in_quotes(group.name), id_text(id), problem),
+                         number(0));
     };
     const bool listed = open && open->id == id;
     if (role == Role::entry) {

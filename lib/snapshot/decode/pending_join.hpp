@@ -3,6 +3,7 @@
 #include <rdbkit/error.hpp>
 #include <rdbkit/value.hpp>
 
+#include "base/fail.hpp"
 #include "io/sorter.hpp"
 
 namespace rdbkit {
@@ -17,7 +18,7 @@ class PendingJoin {
   void add_release(StreamId id, std::uint64_t order, std::uint64_t offset);
 
   // Visits the entries in ID order. Stops at the first place where the lists disagree, and returns it.
-  std::optional<Error> visit(const StreamGroup& group, ValueVisitor& visitor);
+  std::optional<DamageError> visit(const StreamGroup& group, ValueVisitor& visitor);
 
  private:
   enum class Role : char { entry, owner, release };

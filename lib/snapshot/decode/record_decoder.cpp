@@ -232,8 +232,8 @@ void Decoder::read_aux() {
   context_.opens_an_aof |= (record_.name == "aof-preamble" || record_.name == "aof-base") && record_.text == "1";
   context_.dialect = std::max(context_.dialect, dialect_of_aux(record_));
   if (record_.name == KeydbExpiries::opening.substr(2)) {
-    fields_.note_fault(
-        Error(ErrorCode::bad_aux, "a member's expiry does not follow a set, sorted set or hash", record_.offset));
+    fields_.note_fault(DamageError(ErrorCode::bad_aux,
+                                   "a member's expiry does not follow a set, sorted set or hash", record_.offset));
   }
 }
 
@@ -323,11 +323,12 @@ void Decoder::read_end() {
   if (stored == 0) return;
   record_.checksum = stored;
   if (checksum_ && checksum_->value() != stored) {
-    fields_.note_fault(Error(ErrorCode::bad_checksum,
-                             fmt::format("the stored checksum is {:016x} but the bytes give {:016x}, so some byte "
-                                         "differs from what was saved",
-                                         stored, checksum_->value()),
-                             offset() - 8));
+    fields_.note_fault(
+        DamageError(ErrorCode::bad_checksum,
+                    fmt::format("the stored checksum is {:016x} but the bytes give {:016x}, so some byte "
+                                "differs from what was saved",
+                                stored, checksum_->value()),
+                    offset() - 8));
   }
 }
 

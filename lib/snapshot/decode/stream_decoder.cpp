@@ -85,7 +85,8 @@ void ValueDecoder::read_stream_group(unsigned version) {
 
   element_offset_ = group_offset;
   visitor_->on_stream_group(group);
-  if (const std::optional<Error> mismatch = pending_.visit(group, *visitor_)) return fields_.note_fault(*mismatch);
+  if (const std::optional<DamageError> mismatch = pending_.visit(group, *visitor_))
+    return fields_.note_fault(*mismatch);
   visitor_->on_stream_group_end(group);
 }
 

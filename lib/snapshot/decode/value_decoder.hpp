@@ -83,7 +83,7 @@ class ValueDecoder {
   void report_backlens(const ListpackView& view) const;
   std::uint64_t file_offset_of(std::size_t position_in_blob) const;
   void fault(ErrorCode code, const std::string& message) {
-    fields_.note_fault(Error(code, message, element_offset_));
+    fields_.note_fault(DamageError(code, message, element_offset_));
   }
 
   // value_decoder.cpp
@@ -134,7 +134,7 @@ class ValueDecoder {
 };
 
 // Reads a string and has walk(bytes) look into it. The string's end is known whatever it holds, so what the walk
-// finds wrong is only a fault. Errors of the visitor, such as a full disk, have no offset and pass through.
+// finds wrong is only a fault. Errors of the visitor, such as a full disk, pass through.
 template <typename Walk>
 void ValueDecoder::read_blob(Encoding encoding, const char* field, Walk walk) {
   if (fields_.skimming()) return static_cast<void>(fields_.skip_string(field));
@@ -148,11 +148,10 @@ void ValueDecoder::read_blob(Encoding encoding, const char* field, Walk walk) {
   if (fields_.observer != nullptr) fields_.observer->on_block(blob_.bytes.size());
   try {
     walk(blob_.bytes);
-  } catch (const Error& error) {
-    if (!error.place().offset) throw;
-    const std::uint64_t inner = *error.place().offset;
+  } catch (const DamageError& error) {
+    const std::uint64_t inner = error.offset();
     const std::string where = blob_.compressed ? fmt::format(" (at byte {} of the unpacked string)", inner) : "";
-    return fields_.note_fault(Error(error.code(), error.message() + where, file_offset_of(inner)));
+    return fields_.note_fault(DamageError(error.code(), error.message() + where, file_offset_of(inner)));
   }
   if (rewriter == nullptr) return;
   if (const auto replacement = rewriter->rewrite(encoding, blob_.bytes)) {

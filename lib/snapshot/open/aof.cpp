@@ -125,14 +125,15 @@ AofCommands check_commands(Input& input) {
       }
       if (!in_transaction) whole = input.offset();
     }
-  } catch (const Error& error) {
+  } catch (const InputError& error) {
     if (error.code() != ErrorCode::truncated && error.code() != ErrorCode::bad_command) throw;
-    commands.damage = error.code() == ErrorCode::bad_command
-                          ? error
-                          : Error(ErrorCode::bad_command,
-                                  fmt::format("the commands have a torn tail: {}; they are whole up to this offset",
-                                              error.message()),
-                                  whole);
+    commands.damage =
+        error.code() == ErrorCode::bad_command
+            ? error
+            : InputError(ErrorCode::bad_command,
+                         fmt::format("the commands have a torn tail: {}; they are whole up to this offset",
+                                     error.message()),
+                         whole);
   }
   return commands;
 }

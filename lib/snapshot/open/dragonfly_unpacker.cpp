@@ -51,7 +51,7 @@ class Unpacker final : public Source {
       if (failure_ && pieces_.empty()) fail_with(*failure_);
       try {
         failure_ ? join_pieces() : step();  // The split keys that are whole come ahead of the damage.
-      } catch (const Error& error) {
+      } catch (const InputError& error) {
         if (!failure_) failure_ = error;
         pass_made();
       }
@@ -72,12 +72,12 @@ class Unpacker final : public Source {
   // The offset must be one in what is delivered, which is all that our reader knows.
   [[noreturn]] void fail_with(const Error& error) const {
     const std::size_t unread = shards_.size() - next_shard_;
-    throw Error(
+    throw DamageError(
         error.code(),
         error.message() + (unread == 0 ? ""
                                        : fmt::format("; {} after it went unread, and each can be given by itself",
                                                      counted(unread, "shard"))),
-        Place{name_, delivered_, {}, error.place().db, error.place().key});
+        delivered_, {.file = name_, .db = error.place().db, .key = error.place().key});
   }
 
   void pass(Input& from, std::uint64_t size) {
@@ -127,8 +127,7 @@ class Unpacker final : public Source {
         size = skimmer_.offset() - input.offset();
         context_ = skimmer_.context();
       }
-    } catch (const Error& error) {
-      if (error.code() == ErrorCode::io) throw;
+    } catch (const InputError&) {
       if (size == 0 && (block_ || shard_ || !pieces_.empty())) throw;
       if (size == 0) return pass_rest();  // Our reader will meet the same damage, and `repair` can look past it.
     }
@@ -190,9 +189,10 @@ class Unpacker final : public Source {
 
   void end_file() {
     if (shards_.empty() && !has_keys_ && counts_shards_ && !is_shard_name(name_)) {
-      fail(ErrorCode::bad_argument,
-           "this is the summary of a Dragonfly snapshot, whose keys are in other files; give it by its own name, "
-           "NAME-summary.dfs");
+      throw InputError(
+          ErrorCode::bad_argument,
+          "this is the summary of a Dragonfly snapshot, whose keys are in other files; give it by its own name, "
+          "NAME-summary.dfs");
     }
     if (shard_) end_shard();
     if (next_shard_ < shards_.size()) return open_next_shard();
@@ -249,7 +249,7 @@ class Unpacker final : public Source {
   bool has_keys_ = false;
   bool is_altered_ = false;
   bool has_ended_ = false;
-  std::optional<Error> failure_;
+  std::optional<InputError> failure_;
 };
 
 }  // namespace
@@ -268,7 +268,7 @@ bool may_be_dragonfly(InputFile& file) {
       if (record.kind == RecordKind::end) break;  // After an expiry that has no key.
       names_a_release |= record.kind == RecordKind::aux && is_version_field(record);
     }
-  } catch (const Error&) {
+  } catch (const InputError&) {
     // The opening ends here, or is damaged. Whoever reads the file will report that.
   }
   const Dialect dialect = decoder.context().dialect;

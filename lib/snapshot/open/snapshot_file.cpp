@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "base/display.hpp"
+#include "base/fail.hpp"
 #include "snapshot/open/aof.hpp"
 #include "snapshot/open/dragonfly_shards.hpp"
 #include "snapshot/open/dragonfly_unpacker.hpp"
@@ -23,7 +24,7 @@ std::string file_meant_by(const std::string& path) {
       found.push_back(entry->path());
   }
   if (found.size() == 1) return found.front();
-  throw Error(ErrorCode::io,
+  throw_error(ErrorCode::io,
               error
                   ? "cannot read: " + error.message()
                   : fmt::format("this is a directory with {} AOF manifest or Dragonfly summary; name a file in it",

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/display.hpp"
+#include "base/fail.hpp"
 #include "snapshot/open/aof.hpp"
 #include "snapshot/open/wrapping.hpp"
 #include "snapshot/spec/format.hpp"
@@ -21,7 +22,7 @@ std::uint64_t skip_rest(Input& input) {
 
 void refuse_if_data(const Trailer& trailer, std::string_view remedy) {
   if (trailer.kind != Trailer::Kind::data) return;
-  throw Error(
+  throw_error(
       ErrorCode::data_loss,
       fmt::format("the snapshot comes with {}; to take the snapshot alone, {}", trailer.description, remedy),
       trailer.place);

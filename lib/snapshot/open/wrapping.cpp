@@ -1,6 +1,7 @@
 #include "snapshot/open/wrapping.hpp"
 
 #include "base/display.hpp"
+#include "base/fail.hpp"
 #include "snapshot/encode/encoder.hpp"
 #include "snapshot/spec/payload.hpp"
 
@@ -26,10 +27,8 @@ std::optional<Codec> codec_in_envelope(InputFile& file) {
   if (envelope == "VCS\x01\x02\x00\x01"sv) return Codec::zstd;
   const bool may_be_text = envelope.size() > 3 && envelope[3] >= '\t';
   if (!envelope.starts_with("VCS") || may_be_text) return std::nullopt;
-  throw Error(
-      ErrorCode::bad_compression,
-      fmt::format("the Valkey envelope is {}, not 56 43 53 01, then 01 or 02, then 00 01", hex_text(envelope)),
-      Place{.file = file.name(), .offset = 0});
+  fail_in({.file = file.name(), .offset = 0}, ErrorCode::bad_compression,
+          "the Valkey envelope is {}, not 56 43 53 01, then 01 or 02, then 00 01", hex_text(envelope));
 }
 
 // Text has no control characters but space, and any value has one in its type or its first lengths.
@@ -77,7 +76,7 @@ File snapshot_of_payload(const InputFile& file, const Footer& footer) {
                   {.format = footer.format, .keys_are_nameless = true});
   for (bool has_key = false; const Record* stored = decoder.next();) {
     if (has_key || (stored->kind != RecordKind::key && stored->kind != RecordKind::function)) {
-      throw Error(ErrorCode::trailing_bytes, "the payload has more than its value", decoder.place());
+      throw_error(ErrorCode::trailing_bytes, "the payload has more than its value", decoder.place());
     }
     has_key = stored->kind == RecordKind::key;
     Record record = *stored;
@@ -93,8 +92,7 @@ bool reads_as_payload(const InputFile& file, const Footer& footer) {
   try {
     if (is_known(footer.format)) snapshot_of_payload(file, footer);
     return is_known(footer.format);
-  } catch (const Error& error) {
-    if (error.code() == ErrorCode::io) throw;
+  } catch (const InputError&) {
     return false;
   }
 }
@@ -152,7 +150,7 @@ bool starts_with_replication_mark(std::string_view bytes) {
 bool unwrap_payload(InputFile& file, bool tries_newer) {
   if (!may_be_payload(file.opening())) return false;
   file.make_rereadable();
-  std::optional<Error> mismatch;
+  std::optional<InputError> mismatch;
   for (const Footer& footer : possible_footers(file)) {
     ChecksumSink checksum;
     file.read_from(0, footer.offset + 2).drain(checksum);
@@ -164,13 +162,13 @@ bool unwrap_payload(InputFile& file, bool tries_newer) {
       continue;
     }
     if (!is_readable(footer.format, tries_newer)) {
-      throw Error(ErrorCode::unsupported_version, unsupported_version_text(footer.format),
+      throw_error(ErrorCode::unsupported_version, unsupported_version_text(footer.format),
                   Place{.file = file.name(), .offset = footer.offset});
     }
     file.replace_by(snapshot_of_payload(file, footer));
     return true;
   }
-  if (mismatch) throw Error(*mismatch);
+  if (mismatch) throw InputError(*mismatch);
   return false;
 }
 

@@ -1,5 +1,6 @@
 #include "snapshot/open/writer_of.hpp"
 
+#include "base/fail.hpp"
 #include "snapshot/decode/decoder.hpp"
 
 namespace rdbkit {
@@ -18,7 +19,7 @@ const Release* writer_of(std::string_view opening, bool tries_newer) {
         }
       }
     }
-  } catch (const Error&) {
+  } catch (const InputError&) {
     // The opening ends here, or is damaged. Whoever reads the file will report that.
   }
   return &writer_for(*format);

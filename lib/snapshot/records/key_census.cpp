@@ -1,5 +1,7 @@
 #include "snapshot/records/key_census.hpp"
 
+#include "base/fail.hpp"
+
 namespace rdbkit {
 
 // A spooled name is: offset:u64, line:u64 (0 for none), db:u64, sized name.
@@ -51,7 +53,7 @@ void KeyCensus::name_by_reading_again(std::vector<Duplicate>& duplicates) const 
       if (record == nullptr) return;
       if (record->kind == RecordKind::key && record->offset == wanted->place.offset)
         (wanted++)->place = reader->place();
-    } catch (const Error&) {
+    } catch (const InputError&) {
       if (!reader->can_continue()) return;  // The first reading has reported it.
     }
   }

@@ -6,6 +6,7 @@
 #include <rdbkit/record.hpp>
 
 #include "base/bytes.hpp"
+#include "base/fail.hpp"
 
 namespace rdbkit {
 
@@ -60,7 +61,7 @@ class RecordReader {
 inline const Record& next_key(RecordReader& reader) {
   const Record* record = reader.next();
   while (record != nullptr && record->kind != RecordKind::key) record = reader.next();
-  if (record == nullptr) throw Error(ErrorCode::truncated, "the input ends where a key should be", reader.place());
+  if (record == nullptr) throw_error(ErrorCode::truncated, "the input ends where a key should be", reader.place());
   return *record;
 }
 

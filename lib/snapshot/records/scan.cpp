@@ -2,6 +2,8 @@
 
 #include <thread>
 
+#include "base/fail.hpp"
+
 namespace rdbkit {
 namespace {
 
@@ -20,7 +22,7 @@ bool consume_next(RecordReader& reader, Consumer& consumer) {
     if (record == nullptr) return false;
     consumer.consume(*record, reader);
     reader.skip_value();
-  } catch (const Error& error) {
+  } catch (const InputError& error) {
     if (!reader.can_continue() || !consumer.survive(error)) throw;
   }
   return true;
@@ -90,8 +92,8 @@ void scan(RecordReader& reader, unsigned threads, const ConsumerFactory& make_co
         throw;
       }
     });
-  } catch (const Error& error) {
-    if (error.place().offset && error.code() != ErrorCode::data_loss) reader.find_damage();
+  } catch (const InputError&) {
+    reader.find_damage();
     throw;
   }
 }
