@@ -41,7 +41,7 @@ void convert_to_json(const Selection& selection, Sink& sink, const ConvertOption
   JsonArraySink array(sink);
   Sink& records = style.as_array ? array : sink;
   if (options.sort) {
-    SortedJsonWriter sorted(style, options.resources.memory_limit);
+    SortedJsonWriter sorted(style, options.resources.memory);
     selection.render_to(records, 1,
                         [&](OrderedOutput&, std::size_t) { return std::make_unique<SortingWriter>(sorted); });
     sorted.write_to(records);

@@ -22,9 +22,9 @@ bool looks_like_json(std::string_view opening, const std::string& name) {
 
 }  // namespace
 
-DataFile::DataFile(const std::string& path, std::uint64_t memory_limit, ReadingOptions options)
+DataFile::DataFile(const std::string& path, MemoryBudget memory, ReadingOptions options)
     : SnapshotFile(path, std::move(options)),
-      memory_limit_(memory_limit),
+      memory_(memory),
       is_json_(looks_like_json(file().opening(), path)),
       utf16_(is_json_ ? utf16_order(file().opening()) : std::nullopt) {}
 
@@ -37,7 +37,7 @@ void DataFile::replace_by(File snapshot) {
 }
 
 std::unique_ptr<RecordReader> DataFile::read() {
-  return is_json_ ? std::make_unique<JsonReader>(text(), name(), memory_limit_) : SnapshotFile::read();
+  return is_json_ ? std::make_unique<JsonReader>(text(), name(), memory_) : SnapshotFile::read();
 }
 
 void DataFile::make_rereadable() {
@@ -48,7 +48,7 @@ void DataFile::make_rereadable() {
 
 RecordReader& DataFile::read_record_at(std::uint64_t offset) {
   if (!is_json_) return SnapshotFile::read_record_at(offset);
-  if (!json_reader_) json_reader_ = std::make_unique<JsonReader>(Input(), name(), memory_limit_);
+  if (!json_reader_) json_reader_ = std::make_unique<JsonReader>(Input(), name(), memory_);
   static_cast<JsonReader&>(*json_reader_).restart_at_record(file().read_from(offset));
   return *json_reader_;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "io/memory_budget.hpp"
 #include "snapshot/open/snapshot_file.hpp"
 
 namespace rdbkit {
@@ -7,7 +8,7 @@ namespace rdbkit {
 // A file or a pipe that holds a snapshot or JSON, told apart by content.
 class DataFile final : public SnapshotFile {
  public:
-  DataFile(const std::string& path, std::uint64_t memory_limit, ReadingOptions options = {});
+  DataFile(const std::string& path, MemoryBudget memory, ReadingOptions options = {});
 
   bool is_json() const { return is_json_; }
 
@@ -20,7 +21,7 @@ class DataFile final : public SnapshotFile {
  private:
   Input text();
 
-  std::uint64_t memory_limit_;
+  MemoryBudget memory_;
   bool is_json_;
   std::optional<std::endian> utf16_;
   std::unique_ptr<RecordReader> json_reader_;

@@ -14,7 +14,8 @@ namespace {
 
 // JSON may be written by hand, so unlike a snapshot it is searched for what it has twice.
 struct RepeatWatch {
-  RepeatWatch(const Resources& resources, KeyCensus::Reopen reopen) : keys(resources, std::move(reopen)) {}
+  RepeatWatch(const Resources& resources, KeyCensus::Reopen reopen)
+      : keys(resources.threads, resources.memory.side_join(), std::move(reopen)) {}
 
   KeyCensus keys;
   std::set<std::string> libraries;

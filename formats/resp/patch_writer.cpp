@@ -52,7 +52,7 @@ void PatchWriter::remove(const Difference& difference) {
   if (difference.kind == RecordKind::key) return write_resp_command(out_, {"DEL"sv, name});
   if (difference.kind != RecordKind::function)
     return losses_.add({"the removal of " + in_quotes(name)}, Place{.file = after_.name()});
-  if (release_.has(10)) write_resp_command(out_, {"FUNCTION"sv, "DELETE"sv, name});
+  if (release_.has_opcode(opcode::function)) write_resp_command(out_, {"FUNCTION"sv, "DELETE"sv, name});
 }
 
 void PatchWriter::write_whole(const Difference& difference) {

@@ -18,8 +18,9 @@ std::string resp_select(std::uint64_t db) {
   return std::string(out.buffered());
 }
 
-// HSET takes several fields from Redis 4.0 on.
-std::string_view hash_set_command(const Release& release) { return release.has(8) ? "HSET" : "HMSET"; }
+std::string_view hash_set_command(const Release& release) {
+  return release.has(Feature::variadic_hset) ? "HSET" : "HMSET";
+}
 
 RespWriter::RespWriter(Output& out, const Release* release, Settings settings)
     : out_(out),
@@ -28,10 +29,10 @@ RespWriter::RespWriter(Output& out, const Release* release, Settings settings)
       settings_(std::move(settings)),
       batch_(out) {
   // The newest release only stands in until a value's own is known, and must not alter it meanwhile.
-  if (!has_release_) release_.checks_stream_counters = false;
+  if (!has_release_) release_.set(Feature::checks_stream_counters, false);
   // The commands of the newest versions are not known, and their servers take those of the last ones that are.
-  if (release_.has(newest_redis.version)) release_.format = newest_redis;
-  if (release_.has(newest_valkey.version)) release_.format = newest_valkey;
+  if (release_.loads(newest_redis)) release_.format = newest_redis;
+  if (release_.loads(newest_valkey)) release_.format = newest_valkey;
 }
 
 Encoder::Losses RespWriter::write(const Record& record, RecordReader& reader) {
@@ -43,8 +44,7 @@ Encoder::Losses RespWriter::write(const Record& record, RecordReader& reader) {
     write_resp_command(out_, {"FUNCTION"sv, "LOAD"sv, "REPLACE"sv, record.text});
   if (record.kind != RecordKind::key) return {};
 
-  const bool keeps_metadata =
-      !record.metadata.empty() && release_.has(opcode_since(opcode::key_metadata, Format::Magic::redis));
+  const bool keeps_metadata = !record.metadata.empty() && release_.has_opcode(opcode::key_metadata);
   const bool needs_restore =
       keeps_metadata || record.type == Type::stream || record.type == Type::array || record.type == Type::module;
   Encoder::Losses losses = needs_restore ? write_by_restore(record, reader) : write_by_commands(record, reader);

@@ -75,9 +75,9 @@ struct Writer::State {
   SnapshotFrame frame{file, encoding, true};
   Output out{frame};
   Encoder encoder{encoding};
-  Resources resources{.threads = 1};
-  ValueGuard guard{resources.memory_limit};
-  KeyCensus census{resources, {}};
+  MemoryBudget memory;
+  ValueGuard guard{memory};
+  KeyCensus census{1, memory.side_join(), {}};
   KeyCensus::Batch keys{census};
   std::set<std::string> libraries;
   std::optional<std::uint64_t> db;

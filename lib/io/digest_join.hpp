@@ -8,6 +8,7 @@
 
 #include "base/block_arena.hpp"
 #include "base/digest.hpp"
+#include "io/memory_budget.hpp"
 #include "io/pipeline.hpp"
 #include "io/spool.hpp"
 
@@ -33,21 +34,13 @@ class Sighting {
   std::uint64_t low_and_place_ = 0;
 };
 
-// What a join keeps in memory where it is a side job, as in a conversion. To spill the rest costs little there.
-constexpr std::uint64_t frugal_join_memory = 8 * mib;
-
 // Brings together the entries that have the same digest, among any number of them. One big hash table would miss
 // the cache at every step and could not spill. So entries are only appended, to one of 256 partitions, and at the
 // end each partition is put through a table that is small. Entry is Sighting, or a plain struct derived from it.
 template <typename Entry>
 class DigestJoin {
  public:
-  // Half the limit is for the tables. The other half is for the rest of the program, and for entries that are not
-  // spilled, up to `most_kept`.
-  explicit DigestJoin(std::uint64_t memory_limit, std::uint64_t most_kept = UINT64_MAX)
-      : memory_limit_(memory_limit),
-        most_kept_(std::min(most_kept, std::max(memory_limit / 2, program_memory) - program_memory)),
-        memory_(block_bytes) {}
+  explicit DigestJoin(JoinMemory allowed) : allowed_(allowed), memory_(block_bytes) {}
 
   void add(Digest digest, const Entry& entry) {
     const std::size_t index = digest.low >> 56;
@@ -65,7 +58,7 @@ class DigestJoin {
   void resolve(unsigned threads, OnRepeat on_repeat, OnDone on_done) const {
     if (memory_.used() <= partition_count * block_bytes && spilled_.size() == 0) threads = 1;
     const std::uint64_t most_entries =
-        std::max<std::uint64_t>(memory_limit_ / 2 / threads / (sizeof(Entry) + most_slot_bytes), 32 * kib);
+        std::max<std::uint64_t>(allowed_.for_tables / threads / (sizeof(Entry) + most_slot_bytes), 32 * kib);
     std::atomic<std::size_t> next = 0;
     run_on_threads(threads, [&] {
       Table table;
@@ -90,7 +83,7 @@ class DigestJoin {
   static constexpr std::size_t block_bytes = block_entries * sizeof(Entry);
 
   static constexpr std::size_t partition_count = 256;
-  static constexpr std::uint64_t program_memory = 14 * mib;
+
   static constexpr std::size_t most_slot_bytes = 24;  // For each entry of a table.
 
   // Its entries are those of the blocks but the last, then those that were spilled, then those of the last block.
@@ -126,7 +119,7 @@ class DigestJoin {
   };
 
   void open_block(Partition& partition, Room& room) {
-    if (partition.blocks.empty() || memory_.used() < most_kept_) {
+    if (partition.blocks.empty() || memory_.used() < allowed_.for_entries) {
       partition.blocks.push_back(static_cast<Entry*>(memory_.take_block()));
     } else {
       partition.spilled_offsets.push_back(spilled_.size());
@@ -155,8 +148,7 @@ class DigestJoin {
     std::for_each(partition.blocks.back(), rooms_[index].next, visit);
   }
 
-  std::uint64_t memory_limit_;
-  std::uint64_t most_kept_;
+  JoinMemory allowed_;
   std::array<Room, partition_count> rooms_;
   std::vector<Partition> partitions_ = std::vector<Partition>(partition_count);
   BlockArena memory_;

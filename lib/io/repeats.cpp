@@ -52,7 +52,7 @@ void RepeatFinder::grow() {
 }
 
 void RepeatFinder::start_joining() {
-  many_ = std::make_unique<DigestJoin<Sighting>>(memory_limit_, most_kept_);
+  many_ = std::make_unique<DigestJoin<Sighting>>(allowed_);
   for (const Seen& seen : seen_) many_->add(seen.digest, {seen.digest, seen.place});
 }
 

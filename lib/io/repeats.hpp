@@ -25,9 +25,7 @@ Repeats find_repeats(const DigestJoin<Sighting>& sightings, unsigned threads, st
 // while the caller still has the member to name. Beyond what fits the cache the answer waits for finish().
 class RepeatFinder {
  public:
-  // As for a DigestJoin.
-  explicit RepeatFinder(std::uint64_t memory_limit, std::uint64_t most_kept = UINT64_MAX)
-      : memory_limit_(memory_limit), most_kept_(most_kept) {}
+  explicit RepeatFinder(JoinMemory allowed) : allowed_(allowed) {}
 
   void clear() {
     seen_.clear();
@@ -66,8 +64,7 @@ class RepeatFinder {
   void grow();
   void start_joining();
 
-  std::uint64_t memory_limit_;
-  std::uint64_t most_kept_;
+  JoinMemory allowed_;
   std::vector<Seen> seen_;
   std::vector<std::uint16_t> slots_ = std::vector<std::uint16_t>(first_slots);
   std::size_t mask_ = first_slots - 1;

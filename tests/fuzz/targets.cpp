@@ -123,9 +123,9 @@ void fuzz_repair(std::string_view bytes) {
 }
 
 void fuzz_json(std::string_view bytes) {
-  write_as_json(JsonReader(Input(bytes), "", gib));
+  write_as_json(JsonReader(Input(bytes), "", {}));
   NullSink nowhere;
-  write_as_snapshot(JsonReader(Input(bytes), "", gib), nowhere, "redis-8.8");
+  write_as_snapshot(JsonReader(Input(bytes), "", {}), nowhere, "redis-8.8");
 }
 
 // These make a value or a reply as large as a number says.

@@ -57,7 +57,7 @@ class ConvertCommand final : public Command {
     std::vector<DataFile*> inputs;
     std::vector<struct stat> sources;
     for (const std::string& path : without_summarised_shards(paths_)) {
-      inputs.push_back(&files.emplace_back(path, options_.resources.memory_limit,
+      inputs.push_back(&files.emplace_back(path, options_.resources.memory,
                                            reading_options(options_.allow_loss, try_newer_, progress)));
       sources.insert(sources.end(), files.back().sources().begin(), files.back().sources().end());
     }

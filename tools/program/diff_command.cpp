@@ -42,8 +42,8 @@ class DiffCommand final : public Command {
     if (!patch_ && target_ != nullptr) fail(ErrorCode::bad_argument, "--target is for --patch");
     check_standard_input_used_once({before_, after_});
     ProgressBar progress(false);
-    DataFile before(before_, options_.resources.memory_limit, reading_options(allow_loss_, try_newer_, progress));
-    DataFile after(after_, options_.resources.memory_limit, reading_options(allow_loss_, try_newer_, progress));
+    DataFile before(before_, options_.resources.memory, reading_options(allow_loss_, try_newer_, progress));
+    DataFile after(after_, options_.resources.memory, reading_options(allow_loss_, try_newer_, progress));
     OutputFile file("-", {.inputs = before.sources()});
     file.add_inputs(after.sources());
     if (patch_) refuse_terminal(file);

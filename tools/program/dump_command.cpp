@@ -42,7 +42,7 @@ class DumpCommand final : public Command {
     options_.palette = output_palette();
     options_.threads = resources_.threads;
     ProgressBar progress(true);
-    DataFile input(path_, resources_.memory_limit, reading_options(true, try_newer_, progress));
+    DataFile input(path_, resources_.memory, reading_options(true, try_newer_, progress));
     options_.wrapping = input.wrapping();
     OutputFile out("-", {.inputs = input.sources()});
     if (layout_ || at_) {

@@ -69,8 +69,8 @@ class ExecCommand final : public Command {
     std::optional<DataFile> input;
     std::vector<struct stat> sources;
     if (path_) {
-      sources = input.emplace(*path_, resources_.memory_limit, reading_options(allow_loss_, try_newer_, progress))
-                    .sources();
+      sources =
+          input.emplace(*path_, resources_.memory, reading_options(allow_loss_, try_newer_, progress)).sources();
     }
     for (const struct stat& script : statuses_of({"-"})) {
       if (commands_.empty() && !S_ISCHR(script.st_mode)) sources.push_back(script);  // Commands hold data too.

@@ -171,7 +171,7 @@ void declare_resources(Arguments& arguments, Resources& resources) {
   arguments.option(
       "--memory-limit", "SIZE",
       "Memory for finding repeats, comparing and sorting, before temporary files are used (default: 1G)",
-      [&](const std::string& size) { resources.memory_limit = parse_size(size); });
+      [&](const std::string& size) { resources.memory = MemoryBudget(parse_size(size)); });
 }
 
 }  // namespace rdbkit

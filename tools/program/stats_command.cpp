@@ -80,7 +80,7 @@ class StatsCommand final : public Command {
 
   void add_file(const std::string& path, OutputFile& out) {
     ProgressBar progress(false);
-    DataFile input(path, options_.resources.memory_limit, reading_options(true, try_newer_, progress));
+    DataFile input(path, options_.resources.memory, reading_options(true, try_newer_, progress));
     out.add_inputs(input.sources());  // A manifest or a summary stands for further files.
     if (input.is_json() && looks_like_stats(input.file().opening())) {
       read_stats(input.file(), [&](const Stats& stored) { add_stored(stored); });

@@ -35,8 +35,8 @@ std::size_t end_of_last_record(std::string_view text) {
 
 }  // namespace
 
-JsonReader::JsonReader(Input input, std::string name, std::uint64_t memory_limit)
-    : input_(std::move(input)), name_(std::move(name)), memory_limit_(memory_limit), guard_(memory_limit) {
+JsonReader::JsonReader(Input input, std::string name, MemoryBudget memory)
+    : input_(std::move(input)), name_(std::move(name)), memory_(memory), guard_(memory) {
   input_.set_tap(Input::watch_tap, &lines_);
 }
 
@@ -149,7 +149,7 @@ Place JsonReader::place() const {
 }
 
 std::unique_ptr<RecordReader> JsonReader::make_batch_reader() const {
-  return std::make_unique<JsonReader>(Input(), name_, memory_limit_);
+  return std::make_unique<JsonReader>(Input(), name_, memory_);
 }
 
 bool JsonReader::hand_over_batch(RecordReader& batch_reader) {

@@ -12,7 +12,7 @@ namespace rdbkit {
 // Whatever a server would refuse within a record is an error. Keys that repeat are the caller's to find.
 class JsonReader final : public RecordReader {
  public:
-  JsonReader(Input input, std::string name, std::uint64_t memory_limit);
+  JsonReader(Input input, std::string name, MemoryBudget memory);
   JsonReader(const JsonReader&) = delete;
   JsonReader& operator=(const JsonReader&) = delete;
   ~JsonReader() override = default;
@@ -52,7 +52,7 @@ class JsonReader final : public RecordReader {
 
   Input input_;
   std::string name_;
-  std::uint64_t memory_limit_;
+  MemoryBudget memory_;
   Position position_ = Position::start;
   bool is_partial_ = false;
   LineCounter lines_;

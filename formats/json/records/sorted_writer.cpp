@@ -28,10 +28,10 @@ std::string order_of(const Record& record) {
 
 }  // namespace
 
-SortedJsonWriter::SortedJsonWriter(JsonStyle style, std::uint64_t memory_limit)
+SortedJsonWriter::SortedJsonWriter(JsonStyle style, MemoryBudget memory)
     : json_(text_.out(), made_canonical(style)),
-      members_(std::max<std::uint64_t>(memory_limit / 8, mib)),
-      records_(std::max<std::uint64_t>(memory_limit / 4, mib)) {}
+      members_(memory.member_sorter()),
+      records_(memory.record_sorter()) {}
 
 // A record's payload is its text, or for a long one a zero byte, and its offset and size in long_texts_.
 void SortedJsonWriter::add(const Record& record, RecordReader& reader) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "io/memory_budget.hpp"
 #include "io/sorter.hpp"
 #include "json/records/record_writer.hpp"
 
@@ -10,7 +11,7 @@ namespace rdbkit {
 // temporary files.
 class SortedJsonWriter {
  public:
-  SortedJsonWriter(JsonStyle style, std::uint64_t memory_limit);
+  SortedJsonWriter(JsonStyle style, MemoryBudget memory);
 
   void add(const Record& record, RecordReader& reader);
   void write_to(Sink& sink);

@@ -37,8 +37,7 @@ class SecondLook {
         after_(after),
         rule_(options.expiry),
         listener_(listener),
-        comparison_(options.expiry, std::clamp<std::uint64_t>(options.resources.memory_limit / 16, mib, 16 * mib)) {
-  }
+        comparison_(options.expiry, options.resources.memory.diff_value_sorter()) {}
 
   void examine(const Suspect& suspect, DiffSummary& summary) {
     Difference difference{.db = suspect.db};
@@ -95,7 +94,7 @@ std::vector<std::string_view> Difference::what() const {
 DiffSummary diff(DataSet& before, DataSet& after, const DiffOptions& options, DiffListener& listener) {
   DiffSummary summary;
   // The suspects are sorted twice: by offset, so that their names are read in one sweep, and then by those names.
-  const std::uint64_t sorter_memory = std::clamp<std::uint64_t>(options.resources.memory_limit / 8, mib, 32 * mib);
+  const std::uint64_t sorter_memory = options.resources.memory.diff_key_sorter();
   Sorter by_offset(sorter_memory);
   summary.same_keys = FirstLook(before, after, options).match([&](const Suspect& suspect) {
     std::string order(1, suspect.before ? '1' : '2');

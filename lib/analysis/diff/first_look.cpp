@@ -65,7 +65,7 @@ class FirstLook::Reader final : public Consumer {
 };
 
 FirstLook::FirstLook(DataSet& before, DataSet& after, const DiffOptions& options)
-    : options_(options), sides_{{{before}, {after}}}, keys_(options.resources.memory_limit) {
+    : options_(options), sides_{{{before}, {after}}}, keys_(options.resources.memory.whole_join()) {
   for (const Side which : {Side::before, Side::after}) {
     side(which).input.make_rereadable();
     const std::unique_ptr<RecordReader> records = read_for_filter(side(which).input, options.filter);

@@ -12,14 +12,6 @@ constexpr std::uint64_t skiplist_node = 24;      // Member, score, previous.
 constexpr std::uint64_t skiplist_level = 16;     // Next, span.
 constexpr std::uint64_t cache_line_bucket = 64;  // Seven pointers, and a byte of hash for each.
 
-// 704 for 7.4.
-unsigned ordinal_of(const Release& release) {
-  const std::string_view number = release.number();
-  const std::size_t dot = number.find('.');
-  return 100 * parse_integer<unsigned>(number.substr(0, dot)).value_or(0) +
-         parse_integer<unsigned>(number.substr(dot + 1)).value_or(0);
-}
-
 // The objects for these exist before any key does.
 bool is_shared_integer(Element value) {
   const std::int64_t integer = canonical_integer(value).value_or(-1);
@@ -46,38 +38,17 @@ std::uint64_t chained_buckets(std::uint64_t entries) { return std::bit_ceil(std:
 
 }  // namespace
 
-const Release& reference_release() { return release_named("redis-7.0"); }
-
-MemoryModel::Design::Design(const Release& release) {
-  constexpr unsigned never = UINT32_MAX;
-  const unsigned ordinal = ordinal_of(release);
-  const auto since = [&](unsigned redis, unsigned valkey) {
-    return ordinal >= (release.is_valkey() ? valkey : redis);
-  };
-  members_are_objects = !since(400, 0);
-  has_short_string_headers = since(302, 0);
-  has_small_structures = since(700, 0);
-  has_bare_small_lists = since(702, 0);
-  has_bare_set_members = since(702, 0);
-  key_in_object = since(802, 801);
-  key_in_entry = since(never, 800) && !key_in_object;
-  has_bucket_tables = since(never, 801);
-  value_in_field = since(806, 801);
-  member_in_skiplist_node = since(806, 901);
-  skiplist_levels = ordinal == 500 ? 64 : 32;
-}
-
 MemoryModel::MemoryModel(const Release* writer, Allocator allocator)
-    : release_(writer != nullptr ? *writer : reference_release()), allocator_(allocator), design_(release_) {
+    : release_(writer != nullptr ? *writer : reference_release()), allocator_(allocator) {
   // A node's height is drawn at random: it rises each further level with a chance of one in four.
   double chance = 0.75;
-  for (unsigned levels = 1; levels <= design_.skiplist_levels; ++levels, chance /= 4) {
+  for (unsigned levels = 1; levels <= skiplist_levels(); ++levels, chance /= 4) {
     mean_skiplist_node_ += chance * static_cast<double>(allocation(skiplist_node + levels * skiplist_level));
   }
 }
 
 std::uint64_t MemoryModel::embedded_string_size(std::uint64_t length) const {
-  return (design_.has_short_string_headers ? 3 : 8) + length + 1;
+  return (has(Feature::short_string_headers) ? 3 : 8) + length + 1;
 }
 
 std::uint64_t MemoryModel::string_object(Element value, bool may_be_shared) const {
@@ -97,37 +68,37 @@ std::uint64_t MemoryModel::object_with_key(const Record& record) const {
 
 std::uint64_t MemoryModel::keyspace_entries(const Record& record) const {
   const std::uint64_t expiry = record.expires_at_ms ? allocation(dict_entry) : 0;
-  if (design_.key_in_entry) return allocation(2 * pointer + 1 + string_size(record.name.size())) + expiry;
+  if (has(Feature::key_in_entry)) return allocation(2 * pointer + 1 + string_size(record.name.size())) + expiry;
   return allocation(dict_entry) + string(record.name.size()) + expiry;
 }
 
 std::uint64_t MemoryModel::key(const Record& record) const {
-  return design_.key_in_object ? allocation(object_with_key(record))
-                               : keyspace_entries(record) + allocation(object);
+  return has(Feature::key_in_object) ? allocation(object_with_key(record))
+                                     : keyspace_entries(record) + allocation(object);
 }
 
 std::uint64_t MemoryModel::string_key(const Record& record, Element value) const {
   if (!canonical_integer(value)) return text_key(record, value.bytes().size());
   // A server that saves access times evicts by them, and so needs an object for each key.
   const bool may_be_shared = !record.idle_s && !record.frequency;
-  return design_.key_in_object ? key(record) : keyspace_entries(record) + string_object(value, may_be_shared);
+  return has(Feature::key_in_object) ? key(record) : keyspace_entries(record) + string_object(value, may_be_shared);
 }
 
 std::uint64_t MemoryModel::text_key(const Record& record, std::uint64_t length) const {
-  if (!design_.key_in_object) return keyspace_entries(record) + text_object(length);
+  if (!has(Feature::key_in_object)) return keyspace_entries(record) + text_object(length);
   return release_.embstr.holds(length, record.name.size(), record.expires_at_ms.has_value())
              ? allocation(object_with_key(record) + embedded_string_size(length))
              : key(record) + string(length);
 }
 
 std::uint64_t MemoryModel::buckets(std::uint64_t entries) const {
-  return design_.has_bucket_tables ? cache_line_bucket * cache_line_buckets(entries)
-                                   : allocation(pointer * chained_buckets(entries));
+  return has(Feature::bucket_tables) ? cache_line_bucket * cache_line_buckets(entries)
+                                     : allocation(pointer * chained_buckets(entries));
 }
 
 // Where entries have no values, a bucket points straight at one of its keys, and only the others need a link.
 std::uint64_t MemoryModel::links_without_values(std::uint64_t entries) const {
-  if (design_.has_bucket_tables) return 0;
+  if (has(Feature::bucket_tables)) return 0;
   const auto count = static_cast<double>(entries);
   const auto bucket_count = static_cast<double>(chained_buckets(entries));
   const double buckets_in_use = bucket_count * (1 - std::pow(1 - 1 / bucket_count, count));
@@ -136,33 +107,35 @@ std::uint64_t MemoryModel::links_without_values(std::uint64_t entries) const {
 
 std::uint64_t MemoryModel::keyspace_table(std::uint64_t keys) const {
   if (keys == 0) return 0;
-  return buckets(keys) + (design_.key_in_object ? links_without_values(keys) : 0);
+  return buckets(keys) + (has(Feature::key_in_object) ? links_without_values(keys) : 0);
 }
 
 std::uint64_t MemoryModel::table(std::uint64_t entries, bool has_values) const {
-  return allocation(design_.has_small_structures ? 56 : 96) + buckets(entries) +
-         (has_values && !design_.has_bucket_tables ? entries * allocation(dict_entry)
-                                                   : links_without_values(entries));
+  return allocation(has(Feature::small_structures) ? 56 : 96) + buckets(entries) +
+         (has_values && !has(Feature::bucket_tables) ? entries * allocation(dict_entry)
+                                                     : links_without_values(entries));
 }
 
 std::uint64_t MemoryModel::field(Element name, Element value, bool expires) const {
-  if (!expires && !design_.value_in_field) return member(name) + member(value);
+  if (!expires && !has(Feature::value_in_field)) return member(name) + member(value);
   const std::uint64_t head = string_size(text_size(name)) + (expires ? element_expiry : 0);
   const std::uint64_t whole = head + embedded_string_size(text_size(value));
-  if (design_.value_in_field && whole <= 128) return allocation(whole);
-  return allocation(head + (design_.value_in_field ? pointer : 0)) + member(value);
+  if (has(Feature::value_in_field) && whole <= 128) return allocation(whole);
+  return allocation(head + (has(Feature::value_in_field) ? pointer : 0)) + member(value);
 }
 
 std::uint64_t MemoryModel::set_table(std::uint64_t members) const {
-  return table(members, !design_.has_bare_set_members);
+  return table(members, !has(Feature::bare_set_members));
 }
 
-std::uint64_t MemoryModel::hash_table(std::uint64_t fields) const { return table(fields, !design_.value_in_field); }
+std::uint64_t MemoryModel::hash_table(std::uint64_t fields) const {
+  return table(fields, !has(Feature::value_in_field));
+}
 
 // A pair of pointers, to a table from member to score and to the list, whose head is a node with all the levels.
 std::uint64_t MemoryModel::skiplist(std::uint64_t members) const {
-  const std::uint64_t list = allocation(32) + allocation(skiplist_node + design_.skiplist_levels * skiplist_level);
-  return allocation(2 * pointer) + table(members, !design_.member_in_skiplist_node) + list +
+  const std::uint64_t list = allocation(32) + allocation(skiplist_node + skiplist_levels() * skiplist_level);
+  return allocation(2 * pointer) + table(members, !has(Feature::member_in_skiplist_node)) + list +
          rounded(static_cast<double>(members) * mean_skiplist_node_);
 }
 
@@ -171,8 +144,8 @@ std::uint64_t MemoryModel::linked_list(std::uint64_t items) const {
 }
 
 std::uint64_t MemoryModel::quicklist(std::uint64_t nodes, std::uint64_t bytes_in_nodes) const {
-  if (design_.has_bare_small_lists && nodes == 1 && bytes_in_nodes <= 8 * kib) return 0;
-  return allocation(40) + nodes * allocation(design_.has_small_structures ? 40 : 32);
+  if (has(Feature::bare_small_lists) && nodes == 1 && bytes_in_nodes <= 8 * kib) return 0;
+  return allocation(40) + nodes * allocation(has(Feature::small_structures) ? 40 : 32);
 }
 
 }  // namespace rdbkit

@@ -9,9 +9,6 @@
 
 namespace rdbkit {
 
-// The release that a model is tested against, and that stands in where an input names none.
-const Release& reference_release();
-
 class MemoryModel {
  public:
   // The time, and a link among the elements that expire near it.
@@ -33,10 +30,10 @@ class MemoryModel {
 
   // One element of an unpacked collection.
   std::uint64_t member(Element element) const {
-    return design_.members_are_objects ? string_object(element, true) : string(text_size(element));
+    return has(Feature::members_as_strings) ? string(text_size(element)) : string_object(element, true);
   }
   std::uint64_t skiplist_member(Element element) const {
-    return design_.member_in_skiplist_node ? string_size(text_size(element)) : member(element);
+    return has(Feature::member_in_skiplist_node) ? string_size(text_size(element)) : member(element);
   }
   std::uint64_t field(Element name, Element value, bool expires) const;
 
@@ -48,26 +45,12 @@ class MemoryModel {
   std::uint64_t quicklist(std::uint64_t nodes, std::uint64_t bytes_in_nodes) const;
 
  private:
-  // The ways in which releases differ.
-  struct Design {
-    explicit Design(const Release& release);
-
-    bool members_are_objects;
-    bool has_short_string_headers;
-    bool has_small_structures;  // Redis 7.0 shrank the dict, and widened the quicklist's node.
-    bool has_bare_small_lists;
-    bool has_bare_set_members;
-    bool key_in_entry;
-    bool key_in_object;
-    bool has_bucket_tables;
-    bool value_in_field;
-    bool member_in_skiplist_node;
-    unsigned skiplist_levels;
-  };
+  bool has(Feature feature) const { return release_.has(feature); }
+  unsigned skiplist_levels() const { return has(Feature::tall_skiplists) ? 64 : 32; }
 
   // An sds: a header that is as wide as the length needs, the bytes, and a zero.
   std::uint64_t string_size(std::uint64_t length) const {
-    if (!design_.has_short_string_headers) return 8 + length + 1;
+    if (!has(Feature::short_string_headers)) return 8 + length + 1;
     return (length > 0 && length < 32 ? 1U : length < 256 ? 3U : length < 65536 ? 5U : 9U) + length + 1;
   }
   std::uint64_t embedded_string_size(std::uint64_t length) const;
@@ -81,7 +64,7 @@ class MemoryModel {
 
   const Release& release_;
   Allocator allocator_;
-  Design design_;
+
   double mean_skiplist_node_ = 0;
 };
 

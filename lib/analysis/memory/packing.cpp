@@ -28,7 +28,8 @@ std::string Packing::value_setting() const {
 void PackedSizer::start(Type type, bool ignore_limits) {
   type_ = type;
   ignores_limits_ = ignore_limits;
-  is_following_ = release_.has(6);  // Before, hashes had zipmaps, and ziplists had fewer forms.
+  is_following_ =
+      release_.has(Feature::short_ziplist_integers);  // Before, hashes had zipmaps, and ziplists had fewer forms.
   measures_ = {};
 }
 

@@ -114,7 +114,7 @@ std::string identity_of(const Record& record) {
 
 std::vector<MergeNotes> resolve_clashes(std::span<DataSet* const> inputs, const Filter& filter, OnConflict policy,
                                         const Resources& resources) {
-  Survey survey{DigestJoin<Sighting>(resources.memory_limit, frugal_join_memory), {}};
+  Survey survey{DigestJoin<Sighting>(resources.memory.side_join()), {}};
   std::vector<std::uint64_t> starts = {0};
   for (DataSet* input : inputs) {
     const std::unique_ptr<RecordReader> records = read_for_filter(*input, filter);

@@ -169,18 +169,20 @@ bool Evidence::may_start_record(std::string_view bytes, const Decoder::Context& 
   }
   switch (tag) {
     case opcode::expiry_ms: return bytes.size() > 9 && is_likely_time(load<UnixMs>(&bytes[1]));
-    case opcode::expiry_s: return !includes(format, 3);
+    case opcode::expiry_s: return !has_opcode(format, opcode::expiry_ms);
     case opcode::idle:
     case opcode::frequency: return has_seen_usage_hints();
     case opcode::select_db:
-      return byte_at(&bytes[1]) < 0x40 && (!includes(format, 7) || byte_at(&bytes[2]) == opcode::size_hint ||
-                                           may_start_record(bytes.substr(2, 80), context));
+      return byte_at(&bytes[1]) < 0x40 &&
+             (!has_opcode(format, opcode::size_hint) || byte_at(&bytes[2]) == opcode::size_hint ||
+              may_start_record(bytes.substr(2, 80), context));
     case opcode::aux: return byte_at(&bytes[1]) <= 40 && is_printable_ascii(bytes.substr(2, byte_at(&bytes[1])));
     case opcode::function: return bytes.substr(0, 16).find("#!") != std::string_view::npos;
     case opcode::no_evict:
       return context.expects(opcode_since(tag, format.magic)) && may_start_record(bytes.substr(1, 80), context);
     case opcode::module_aux: return byte_at(&bytes[1]) == 0x81;
-    case opcode::key_metadata: return includes(format, 13) && byte_at(&bytes[1]) <= most_metadata_classes;
+    case opcode::key_metadata:
+      return has_opcode(format, opcode::key_metadata) && byte_at(&bytes[1]) <= most_metadata_classes;
     default: return false;
   }
 }

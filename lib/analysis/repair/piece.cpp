@@ -37,7 +37,7 @@ PieceReader::PieceReader(const InputFile& file, const Resources& resources, bool
       decoder_(Input(), "", {}),
       second_decoder_(Input(), "", {}),
       checker_(findings_, {releases().front()}, resources),
-      guard_(resources.memory_limit) {}
+      guard_(resources.memory) {}
 
 void PieceReader::seek(std::uint64_t offset, const Decoder::Context& context, std::uint64_t limit) {
   decoder_.restart(file_.read_from(offset, limit), context);

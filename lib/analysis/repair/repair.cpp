@@ -46,7 +46,7 @@ Survey survey_without_header(InputFile& file, const Resources& resources) {
   if (is_archive(file.opening()) || (parse_header(file.opening()) && ends_in_its_checksum(file)))
     fail_at_header(file);
   Survey survey = survey_file(file, {newest_redis, false, false, resources});
-  if (survey.report.gaps.size() > 1 || survey.least_version > 11) {
+  if (survey.report.gaps.size() > 1 || survey.least_version > last_common_version) {
     Survey as_valkey = survey_file(file, {newest_valkey, false, false, resources});
     if (as_valkey.keys > survey.keys) survey = std::move(as_valkey);
   }
@@ -56,9 +56,10 @@ Survey survey_without_header(InputFile& file, const Resources& resources) {
 
 // The file's own release, unless that is unknown or lacks some of what the file holds.
 const Release& release_for(const Survey& survey, const Release* writer) {
-  if (writer != nullptr && (survey.has_dialect || writer->has(survey.least_version))) return *writer;
+  if (writer != nullptr && (survey.has_dialect || writer->has_version(survey.least_version))) return *writer;
   for (const Release& release : writable_releases()) {
-    if (release.has(survey.least_version) && (writer == nullptr || release.loads(writer->format))) return release;
+    if (release.has_version(survey.least_version) && (writer == nullptr || release.loads(writer->format)))
+      return release;
   }
   return releases().back();
 }
@@ -96,7 +97,7 @@ RepairReport repair(SnapshotFile& snapshot, Sink& sink, const RepairOptions& opt
   LossGate gate(sink, std::string(release.name), options.allow_loss, on_loss);
   // No release holds all that a dialect or the newest versions do, so there the stored forms are kept.
   const bool keeps_as_stored =
-      options.target == nullptr && &release == writer && (survey.has_dialect || release.has(15) || release.has(81));
+      options.target == nullptr && &release == writer && (survey.has_dialect || release.is_after_targets());
   rewrite(file, survey, {.release = &release, .keep_as_stored = keeps_as_stored}, &release != writer, gate);
   gate.finish();
   if (wrapper_damage)

@@ -10,7 +10,7 @@ namespace {
 
 // A rebuilt stream gets counters that agree with its entries, whether or not its release would look.
 Release with_strict_counters(Release release) {
-  release.checks_stream_counters = true;
+  release.set(Feature::checks_stream_counters, true);
   return release;
 }
 

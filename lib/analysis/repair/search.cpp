@@ -114,7 +114,7 @@ bool Search::starts_plausibly(Run& run) {
   if (run.bits < 0) return false;
   const Piece second = step(run);
   return second.kind == RecordKind::size_hint ||
-         (!includes(first.context.format, 7) && evidence_.weigh(second) >= Evidence::plausible);
+         (!has_opcode(first.context.format, opcode::size_hint) && evidence_.weigh(second) >= Evidence::plausible);
 }
 
 bool Search::is_convincing(Run& run, std::uint64_t failure) {

@@ -22,7 +22,7 @@ class Surveyor {
         options_(options),
         reader_(file, options.resources, options.is_trusted),
         search_(file, evidence_, options.resources),
-        names_(options.resources.memory_limit / 2) {}
+        names_(options.resources.memory.half_join()) {}
 
   Survey run() {
     reader_.seek(header_size, {options_.format});

@@ -64,7 +64,7 @@ void FileChecker::check(const ValueChecker::NewTag& tag) {
   if (tags_seen_[tag.tag] || !report_.format) return;
   tags_seen_[tag.tag] = true;
   if (includes(*report_.format, tag.since)) return;
-  const bool refused = options_.target != nullptr && !options_.target->has(tag.since);
+  const bool refused = options_.target != nullptr && !options_.target->has_version(tag.since);
   if (!refused && tag.is_expected) return;
   if (tag.since == dialect_only) {
     return report(Severity::error, ErrorCode::target_tag, tag.offset,

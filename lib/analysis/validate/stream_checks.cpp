@@ -13,7 +13,7 @@ constexpr std::uint64_t first_group_scope = 3;
 }  // namespace
 
 Severity ValueChecker::counter_severity() const {
-  return judge_.release.checks_stream_counters ? Severity::error : Severity::warning;
+  return judge_.release.has(Feature::checks_stream_counters) ? Severity::error : Severity::warning;
 }
 
 void ValueChecker::check_distinct_name(std::string_view name, std::uint64_t scope, const char* noun) {

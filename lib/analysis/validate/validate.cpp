@@ -195,21 +195,20 @@ bool ValidationReport::conversion_helps() const {
 
 ValidationReport validate(SnapshotFile& file, const ValidateOptions& options) {
   ValidationReport report{.file = file.name(), .wrapping = file.wrapping(), .target = options.target};
-  // Half the memory is for the keys, and half for the members of the one huge value that is read at a time.
-  const Resources half{options.resources.threads, options.resources.memory_limit / 2};
+  const JoinMemory half = options.resources.memory.half_join();
   KeyCensus::Reopen reopen;
   if (file.file().can_restart()) reopen = [&] { return file.read(); };
   Shared shared{report,
                 options,
                 judge_of(file.writer(), options.target),
                 {report, options},
-                {half, reopen, half.memory_limit},
-                ValueChecker::LongValue(half.memory_limit)};
+                {options.resources.threads, half, reopen},
+                ValueChecker::LongValue(half)};
 
   const std::unique_ptr<Decoder> decoder = file.decode();
   try {
     scan(*decoder, options.resources.threads,
-         [&](const Turn& turn) { return std::make_unique<Validator>(shared, half, turn); });
+         [&](const Turn& turn) { return std::make_unique<Validator>(shared, options.resources, turn); });
     report.read_to_end = true;
     check_trailers(file, *decoder, report.findings);
   } catch (const InputError& error) {

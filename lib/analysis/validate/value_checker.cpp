@@ -14,7 +14,7 @@ Judge judge_of(const Release* writer, const Release* target) {
 }
 
 ValueChecker::ValueChecker(Findings& findings, const Judge& judge, const Resources& resources)
-    : findings_(findings), judge_(judge), threads_(resources.threads), repeats_(resources.memory_limit) {}
+    : findings_(findings), judge_(judge), threads_(resources.threads), repeats_(resources.memory.half_join()) {}
 
 void ValueChecker::watch(Decoder& decoder) {
   decoder_ = &decoder;
@@ -101,11 +101,9 @@ void ValueChecker::report_at(std::uint64_t offset, Severity severity, ErrorCode 
 }
 
 void ValueChecker::on_oddity(ErrorCode code, std::uint64_t offset, const std::string& message) {
-  // Zipmaps are checked from Redis 6.2 on, and the old form of function is refused from 7.2 on.
-  const bool is_zipmap = decoder_->place().key.has_value();
-  const bool refused =
-      code == ErrorCode::obsolete_form &&
-      (is_zipmap ? judge_.release.has(10) || judge_.release.name == "redis-6.2" : judge_.release.has(11));
+  // Only a zipmap and a function have obsolete forms.
+  const Feature strictness = decoder_->is_at_key() ? Feature::checks_zipmaps : Feature::refuses_candidate_functions;
+  const bool refused = code == ErrorCode::obsolete_form && judge_.release.has(strictness);
   report_at(offset, refused ? Severity::error : Severity::warning, code, message);
 }
 

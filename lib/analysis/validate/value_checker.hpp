@@ -136,7 +136,7 @@ class ValueChecker final : public Observer, private ValueVisitor {
 
 // What the parts of a value have shown so far. Only the worker whose turn it is may use it.
 struct ValueChecker::LongValue {
-  explicit LongValue(std::uint64_t memory_limit) : repeats(memory_limit) {}
+  explicit LongValue(JoinMemory memory) : repeats(memory) {}
 
   RepeatFinder repeats;
   std::uint64_t elements = 0;

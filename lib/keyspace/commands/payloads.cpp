@@ -27,7 +27,7 @@ bool check_payload(Store& store, Entry& entry) {
     const auto origin = store.open_origin(entry);
     entry.type = origin.first.type;
     if (origin.first.offset != 0 || whole_loss(origin.first, store.rules()->release)) return false;
-    ValueGuard guard(gib);
+    ValueGuard guard{MemoryBudget()};
     ValueVisitor nobody;
     guard.pass(
         entry.type, [&](ValueVisitor& visitor) { origin.second.read_value(visitor); }, nobody, false);

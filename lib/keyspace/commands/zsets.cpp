@@ -83,7 +83,7 @@ Reply zmscore(Call& call) {
 
 // WITHSCORE came with Redis 7.2.
 Reply zrank(Call& call) {
-  if (call.size() > (call.store.rules()->release.has(11) ? 4 : 3)) call.refuse_arity();
+  if (call.size() > (call.store.rules()->release.has(Feature::rank_with_score) ? 4 : 3)) call.refuse_arity();
   if (call.size() == 4 && !call.is(3, "withscore")) refuse_syntax();
   const auto* zset = call.find<ZsetObject>(1);
   const std::optional<std::size_t> rank = zset == nullptr ? std::nullopt : zset->rank(call[2]);

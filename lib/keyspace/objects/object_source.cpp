@@ -93,7 +93,7 @@ ValueSource source_of(const LoadedValue& value, Record& key, const Release& rele
       std::visit([](const ObjectBase& held) -> const Release& { return held.rules()->release; }, value.object);
   if (has_expiries(value)) {
     source.ready = with_dialect_expiries(dialect, key.type, source.read);
-  } else if (&maker == &release && release.has(6)) {
+  } else if (&maker == &release && release.has(Feature::short_ziplist_integers)) {
     source.ready = ready_form(value.object, release);
   }
   return source;

@@ -193,9 +193,12 @@ class CborReader {
 }  // namespace
 
 std::optional<std::string> json_document(std::string_view stored, unsigned module_version) {
-  if (module_version == 2 || module_version == 3) return without_space(stored);
+  constexpr unsigned early_text_version = 2;
+  constexpr unsigned text_version = 3;
+  constexpr unsigned cbor_version = 4;
+  if (module_version == early_text_version || module_version == text_version) return without_space(stored);
   try {
-    return module_version == 4 ? std::optional(CborReader(stored).read()) : std::nullopt;
+    return module_version == cbor_version ? std::optional(CborReader(stored).read()) : std::nullopt;
   } catch (const InputError&) {
     return std::nullopt;  // The value is still shown as its bytes.
   }

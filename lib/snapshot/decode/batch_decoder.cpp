@@ -10,7 +10,7 @@ namespace {
 // about the data: each batch is then decoded in full.
 std::size_t size_of_usual_keys(std::string_view bytes, const TagIndex& types, Format format) {
   // Later blobs have more in front of them, and in a dialect a tag that is too new may have another meaning.
-  const unsigned newest = std::min(format.version, 11U);
+  const unsigned newest = std::min(format.version, last_common_version);
   constexpr std::size_t longest_name = 63;
   constexpr std::size_t looked_at = 9 + 2 + longest_name + 8;
   std::size_t whole = 0;

@@ -5,7 +5,7 @@ namespace rdbkit {
 
 bool Decoder::Context::expects(unsigned since) const {
   const bool is_dragonfly = dialect == Dialect::dragonfly || dialect == Dialect::maybe_dragonfly;
-  return includes(format, since) || (is_dragonfly && since <= 11) ||
+  return includes(format, since) || (is_dragonfly && since <= last_common_version) ||
          (since == dialect_only && dialect != Dialect::none);
 }
 

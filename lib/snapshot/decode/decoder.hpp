@@ -84,6 +84,7 @@ class Decoder final : public RecordReader {
   bool hand_over_batch(RecordReader& batch_reader) override;
 
   const Context& context() const { return context_; }
+  bool is_at_key() const { return key_is_known_; }
   // Of the current key.
   Layout layout() const { return layout_; }
   std::uint64_t element_offset() const { return values_.element_offset(); }

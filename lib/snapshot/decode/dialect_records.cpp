@@ -35,7 +35,7 @@ void skip_document_ids(FieldReader& fields, Buffer& scratch) {
 bool Decoder::read_dialect_prefix(std::uint8_t tag) {
   const Format format = context_.format;
   if (format.magic != Format::Magic::redis) return false;
-  if (tag == opcode::no_evict && includes(format, opcode_since(tag, format.magic))) {
+  if (tag == opcode::no_evict && has_opcode(format, tag)) {
     prefix().no_evict = true;
   } else if (tag == opcode::enterprise_lru || tag == opcode::enterprise_slot) {
     fields_.length(tag == opcode::enterprise_lru ? "RAM LRU value" : "slot");
@@ -62,7 +62,7 @@ bool Decoder::read_dialect_prefix(std::uint8_t tag) {
 bool Decoder::read_dialect_record(std::uint8_t tag) {
   const Format format = context_.format;
   if (format == dialect_format) return read_dragonfly_record(tag);
-  if (tag != opcode::hash_template || !includes(format, opcode_since(tag, format.magic))) return false;
+  if (tag != opcode::hash_template || !has_opcode(format, tag)) return false;
   format.magic == Format::Magic::redis ? read_hash_template() : read_inline_command();
   return true;
 }

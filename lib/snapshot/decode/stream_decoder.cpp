@@ -1,26 +1,26 @@
-// Streams. `version` is the RDB version that brought the layout, and [10] marks what came with RDB 10.
+// Streams. [2] marks what came with Layout::stream_2, and so on.
 //
 //   nodes, nodes x { base ID as a 16-byte string, listpack }
-//   live entries, last ID, [10] { first ID, greatest deleted ID, entries ever added }
+//   live entries, last ID, [2] { first ID, greatest deleted ID, entries ever added }
 //   groups, groups x {
-//     name, last delivered ID, [10] entries read
+//     name, last delivered ID, [2] entries read
 //     n, n x { raw ID, delivered at:i64, deliveries }                           the pending list
-//     consumers, consumers x { name, seen at:i64, [11] active at:i64, n, n x raw ID }
-//     [14] n, n x raw ID                                                        released by XNACK
+//     consumers, consumers x { name, seen at:i64, [3] active at:i64, n, n x raw ID }
+//     [5] n, n x raw ID                                                        released by XNACK
 //   }
-//   [13] window, cap, producers, producers x { name, n, n x { request, ID } }, requests added, duplicates refused
+//   [4] window, cap, producers, producers x { name, n, n x { request, ID } }, requests added, duplicates refused
 #include "snapshot/decode/value_decoder.hpp"
 
 namespace rdbkit {
 
-void ValueDecoder::read_stream(unsigned version) {
+void ValueDecoder::read_stream(Layout layout) {
   repeat_within_extent("stream node count", [&] { return read_stream_node(); });
   if (extent == Extent::opening || extent == Extent::items) return;
 
   element_offset_ = fields_.input.offset();
   const std::uint64_t length = fields_.length("stream length");
   StreamInfo info{.last_id = fields_.id("last ID")};
-  if (version >= 10) {
+  if (layout >= Layout::stream_2) {
     info.first_id = fields_.id("first ID");
     info.max_deleted_id = fields_.id("greatest deleted ID");
     info.entries_added = fields_.length("entries added");
@@ -30,8 +30,8 @@ void ValueDecoder::read_stream(unsigned version) {
     to->on_stream_info(info);
   }
 
-  repeat("group count", [&] { read_stream_group(version); });
-  if (version >= 13) read_stream_idempotency();
+  repeat("group count", [&] { read_stream_group(layout); });
+  if (layout >= Layout::stream_4) read_stream_idempotency();
 }
 
 // True if the node is seen to have a live entry.
@@ -52,12 +52,12 @@ bool ValueDecoder::read_stream_node() {
   return !fields_.skimming() && node_.live_entries() > 0;
 }
 
-void ValueDecoder::read_stream_group(unsigned version) {
+void ValueDecoder::read_stream_group(Layout layout) {
   const std::uint64_t group_offset = element_offset_;
   StreamGroup group;
   group.name = fields_.element(first_, "group name").to_string();
   group.last_delivered_id = fields_.id("last delivered ID");
-  if (version >= 10) group.entries_read = static_cast<std::int64_t>(fields_.length("entries read"));
+  if (layout >= Layout::stream_2) group.entries_read = static_cast<std::int64_t>(fields_.length("entries read"));
 
   pending_.clear();
   repeat("pending count", [&] {
@@ -67,14 +67,14 @@ void ValueDecoder::read_stream_group(unsigned version) {
   });
   repeat("consumer count", [&] {
     StreamConsumer consumer{fields_.element(first_, "consumer name").to_string(), fields_.time("seen time")};
-    if (version >= 11) consumer.active_at_ms = fields_.time("active time");
+    if (layout >= Layout::stream_3) consumer.active_at_ms = fields_.time("active time");
     repeat("owned count", [&] {
       const StreamId id = fields_.raw_id("owned ID");
       if (!fields_.skimming()) pending_.add_owner(id, group.consumers.size(), element_offset_);
     });
     if (!fields_.skimming()) group.consumers.push_back(std::move(consumer));
   });
-  if (version >= 14) {
+  if (layout >= Layout::stream_5) {
     std::uint64_t order = 0;
     repeat("released count", [&] {
       const StreamId id = fields_.raw_id("released ID");

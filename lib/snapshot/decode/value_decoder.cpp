@@ -56,7 +56,7 @@ void ValueDecoder::read(Layout layout, ValueVisitor& visitor) {
     case Layout::stream_2:
     case Layout::stream_3:
     case Layout::stream_4:
-    case Layout::stream_5: return read_stream(type.since);
+    case Layout::stream_5: return read_stream(layout);
     case Layout::array: return read_array();
     case Layout::hash_own_template_listpack:
     case Layout::hash_template_listpack:

@@ -118,9 +118,9 @@ class ValueDecoder {
   void read_dragonfly_members(Type type);
 
   // stream_decoder.cpp
-  void read_stream(unsigned version);
+  void read_stream(Layout layout);
   bool read_stream_node();
-  void read_stream_group(unsigned version);
+  void read_stream_group(Layout layout);
   void read_stream_idempotency();
 
   FieldReader& fields_;

@@ -27,7 +27,8 @@ const std::vector<Item>& sorted_items(CollectionBuffer& collection, Less less) {
 
 Element packed_score(double score, const Release& release, DoubleText& digits) {
   // From 7.0 servers store -0 as the integer 0. They all read the text "-0", which loses nothing.
-  if (release.has(10) && score != 0 && std::fabs(score) <= 0x1p62 && score == std::trunc(score)) {
+  if (release.has(Feature::integer_packed_scores) && score != 0 && std::fabs(score) <= 0x1p62 &&
+      score == std::trunc(score)) {
     return Element(static_cast<std::int64_t>(score));
   }
   return server_score_text(score, release.score_style(), digits);

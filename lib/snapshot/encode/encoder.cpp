@@ -120,9 +120,12 @@ bool Encoder::can_copy(const Record& key, Decoder& stored, bool named) const {
            (release_.has(stored.layout()) && !stored.has_trailing_expiries());
   if (stored.has_trailing_expiries()) return false;
   // Before RDB 8 there were no 64-bit lengths, which a later file may use anywhere.
-  if (!release_.has(stored.layout()) || (!release_.has(8) && key.format.version >= 8)) return false;
+  if (!release_.has(stored.layout()) || (!release_.has_version(first_version_with_long_lengths) &&
+                                         key.format.version >= first_version_with_long_lengths))
+    return false;
   // Older releases let a stream's counters drift.
-  return !(key.type == Type::stream && release_.checks_stream_counters && key.format != release_.format);
+  return !(key.type == Type::stream && release_.has(Feature::checks_stream_counters) &&
+           key.format != release_.format);
 }
 
 // A stored encoding is kept unless thresholds were given to choose anew; one that the caller states is always
@@ -132,8 +135,8 @@ Encoding Encoder::wanted_encoding(const Record& key, const ValueSource& value) c
 }
 
 void Encoder::write_prefix(Output& out, const Record& key) const {
-  if (key.expires_at_ms &&
-      (release_.has(3) || *key.expires_at_ms % 1000 != 0 || !fits_signed(*key.expires_at_ms / 1000, 32))) {
+  if (key.expires_at_ms && (release_.has_opcode(opcode::expiry_ms) || *key.expires_at_ms % 1000 != 0 ||
+                            !fits_signed(*key.expires_at_ms / 1000, 32))) {
     write_tag(out, opcode::expiry_ms);
     out.write_number(*key.expires_at_ms);
   } else if (key.expires_at_ms) {
@@ -215,7 +218,7 @@ void Encoder::write_other(Output& out, const Record& record, const ValueSource& 
 }
 
 bool Encoder::has_opcode(std::uint8_t opcode) const {
-  return options_.keep_as_stored || release_.has(opcode_since(opcode, Format::Magic::redis));
+  return options_.keep_as_stored || release_.has_opcode(opcode);
 }
 
 std::string select_bytes(std::uint64_t db) {

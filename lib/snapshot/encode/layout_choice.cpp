@@ -32,7 +32,8 @@ bool can_hold(Layout layout, const CollectionBuffer& collection, const Release& 
   if (!release.has(layout)) return false;
   if (!is_one_blob(encoding)) return true;
   // The ziplist encoder uses the integer forms of RDB 6. Servers refuse blobs past 1 GiB.
-  if ((encoding == Encoding::ziplist && !release.has(6)) || measures.count == 0 || collection.byte_size() >= gib) {
+  if ((encoding == Encoding::ziplist && !release.has(Feature::short_ziplist_integers)) || measures.count == 0 ||
+      collection.byte_size() >= gib) {
     return false;
   }
   // In a listpack, an expiry of 0 means none.
@@ -75,7 +76,7 @@ Layout stream_layout(const Release& release) {
 
 QuicklistEncoder::Options quicklist_options(const Release& release, const Settings& settings) {
   return {static_cast<int>(std::min<std::int64_t>(settings.list_fill, INT32_MAX)),
-          release.has(Layout::quicklist_listpacks), release.early_plain_nodes, release.backlen};
+          release.has(Layout::quicklist_listpacks), release.has(Feature::early_plain_nodes), release.backlen};
 }
 
 }  // namespace rdbkit

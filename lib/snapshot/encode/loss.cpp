@@ -18,9 +18,6 @@ bool holds_member_expiries(Type type, const ValueTraits& traits, const Release& 
 }
 
 std::optional<std::string> whole_loss(const Record& record, const Release& release) {
-  const auto has_opcode = [&](std::uint8_t opcode, Format::Magic magic = Format::Magic::redis) {
-    return release.has(opcode_since(opcode, magic));
-  };
   switch (record.kind) {
     case RecordKind::key:
       if (record.type == Type::stream && !release.has(Layout::stream_1)) return "the stream";
@@ -30,13 +27,13 @@ std::optional<std::string> whole_loss(const Record& record, const Release& relea
       }
       return std::nullopt;
     case RecordKind::function:
-      if (has_opcode(opcode::function)) return std::nullopt;
+      if (release.has_opcode(opcode::function)) return std::nullopt;
       return "the function library " + in_quotes(parse_function_header(record.text).name);
     case RecordKind::module_aux:
-      if (has_opcode(opcode::module_aux)) return std::nullopt;
+      if (release.has_opcode(opcode::module_aux)) return std::nullopt;
       return fmt::format("the aux data of module {}", record.module);
     case RecordKind::slot_import:
-      if (has_opcode(opcode::slot_import, Format::Magic::valkey)) return std::nullopt;
+      if (release.has_opcode(opcode::slot_import, Format::Magic::valkey)) return std::nullopt;
       return "the slot import " + in_quotes(record.name);
     default: return std::nullopt;
   }
@@ -44,7 +41,7 @@ std::optional<std::string> whole_loss(const Record& record, const Release& relea
 
 std::vector<std::string> partial_losses(const Record& record, const ValueTraits& traits, const Release& release) {
   std::vector<std::string> losses;
-  if (!record.metadata.empty() && !release.has(opcode_since(opcode::key_metadata, Format::Magic::redis))) {
+  if (!record.metadata.empty() && !release.has_opcode(opcode::key_metadata)) {
     losses.emplace_back("the key's module metadata");
   }
   if (const std::uint64_t expiries = field_expiries_lost(traits, release); expiries > 0) {
@@ -53,8 +50,7 @@ std::vector<std::string> partial_losses(const Record& record, const ValueTraits&
   if (traits.expiring_members > 0 && !holds_member_expiries(record.type, traits, release)) {
     losses.push_back("the expiry of " + counted(traits.expiring_members, "member"));
   }
-  if (record.no_evict && !release.has(opcode_since(opcode::no_evict, Format::Magic::redis)))
-    losses.emplace_back("the key's no-evict flag");
+  if (record.no_evict && !release.has_opcode(opcode::no_evict)) losses.emplace_back("the key's no-evict flag");
   if (record.memcached_flags) losses.emplace_back("the key's memcached flags");
   if (traits.unowned_pending > 0 && !release.has(Layout::stream_5)) {
     losses.push_back(counted(traits.unowned_pending, "unowned pending entry"));

@@ -44,14 +44,15 @@ void StreamEncoder::on_stream_info(const StreamInfo& info) {
   if (length_ == 0) first_id_ = info.first_id.value_or(StreamId());
   max_deleted_id_ = info.max_deleted_id.value_or(StreamId());
   entries_added_ = info.entries_added.value_or(length_);
-  if (!release_.checks_stream_counters) return;
+  if (!release_.has(Feature::checks_stream_counters)) return;
   entries_added_ = std::clamp<std::uint64_t>(entries_added_, length_, INT64_MAX);
   max_deleted_id_ = std::min(max_deleted_id_, last_id_);
 }
 
 std::int64_t StreamEncoder::entries_read_of(const StreamGroup& group) const {
   if (const std::optional<std::int64_t> stated = group.entries_read) {
-    const bool refused = release_.checks_stream_counters && static_cast<std::uint64_t>(*stated) > entries_added_;
+    const bool refused =
+        release_.has(Feature::checks_stream_counters) && static_cast<std::uint64_t>(*stated) > entries_added_;
     return refused ? StreamGroup::unknown : *stated;
   }
   if (length_ == 0 || group.last_delivered_id < first_id_) return 0;

@@ -58,7 +58,7 @@ std::vector<Footer> possible_footers(const InputFile& file) {
     Input input = file.read_from(offset);
     const Footer footer{offset, format_of_payload_version(input.take_number<std::uint16_t>("version")),
                         input.take_number<std::uint64_t>("checksum")};
-    if (footer.format.version >= 1 && footer.format.version < 1000 && input.peek(2) == ending)
+    if (footer.format.version >= 1 && footer.format.version < first_impossible_version && input.peek(2) == ending)
       footers.push_back(footer);
   }
   return footers;

@@ -20,8 +20,8 @@ void KeyCensus::Batch::commit() {
   names_.clear();
 }
 
-KeyCensus::KeyCensus(const Resources& resources, Reopen reopen, std::uint64_t most_kept)
-    : threads_(resources.threads), reopen_(std::move(reopen)), sightings_(resources.memory_limit, most_kept) {}
+KeyCensus::KeyCensus(unsigned threads, JoinMemory memory, Reopen reopen)
+    : threads_(threads), reopen_(std::move(reopen)), sightings_(memory) {}
 
 KeyCensus::Duplicates KeyCensus::find_duplicates(std::size_t most_listed) {
   const Repeats repeats = find_repeats(sightings_, threads_, most_listed);

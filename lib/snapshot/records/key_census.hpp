@@ -40,8 +40,8 @@ class KeyCensus {
     std::vector<Duplicate> earliest;
   };
 
-  // `reopen` may be empty. `most_kept` is that of a DigestJoin.
-  KeyCensus(const Resources& resources, Reopen reopen, std::uint64_t most_kept = frugal_join_memory);
+  // `reopen` may be empty.
+  KeyCensus(unsigned threads, JoinMemory memory, Reopen reopen);
 
   Duplicates find_duplicates(std::size_t most_listed);
 

@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 
+#include "io/memory_budget.hpp"
 #include "io/pipeline.hpp"
 #include "snapshot/records/record_reader.hpp"
 
@@ -12,8 +13,7 @@ namespace rdbkit {
 // What a job may use.
 struct Resources {
   unsigned threads = default_thread_count();
-  // For what grows with the number of keys or members. Beyond it, temporary files are used.
-  std::uint64_t memory_limit = gib;
+  MemoryBudget memory;
 };
 
 // One worker's part of a job. It sees whole records, a batch at a time, so it is plain sequential code.

@@ -13,7 +13,7 @@ namespace rdbkit {
 // kind.
 class ValueGuard final : private ValueVisitor {
  public:
-  explicit ValueGuard(std::uint64_t memory_limit) : repeats_(memory_limit, frugal_join_memory) {}
+  explicit ValueGuard(MemoryBudget memory) : repeats_(memory.side_join()) {}
 
   // Has `produce` give a value of this type to `visitor`. It may be called a second time, to find the name of a
   // repeat.

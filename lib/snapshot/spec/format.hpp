@@ -18,6 +18,9 @@ constexpr Format newest_redis{Format::Magic::redis, 14};
 constexpr Format newest_valkey{Format::Magic::valkey, 80};
 constexpr unsigned first_valkey_version = 80;
 constexpr unsigned first_version_with_checksum = 5;
+constexpr unsigned first_version_with_long_lengths = 8;
+// The last that both families write. Valkey 80 continues from it.
+constexpr unsigned last_common_version = 11;
 
 // Servers stop at 512 MiB unless told otherwise, and a packed value cannot describe more than this.
 constexpr std::uint64_t longest_string = 4 * gib;
@@ -25,6 +28,8 @@ constexpr std::uint64_t largest_db = INT32_MAX;
 // Redis keeps a field's expiry in 48 bits.
 constexpr UnixMs latest_field_expiry = (UnixMs{1} << 48) - 1;
 
+// A DUMP footer with a number from here on is no footer.
+constexpr unsigned first_impossible_version = 1000;
 // As the version that brought a tag, this means that no release of Redis or Valkey has it.
 constexpr unsigned dialect_only = 1000;
 
@@ -155,11 +160,15 @@ const ValueType* find_value_type_named(std::string_view module);
 
 // The first RDB version that has an opcode.
 unsigned opcode_since(std::uint8_t opcode, Format::Magic magic);
-// Whether `format` has what came with RDB version `since`. Valkey 80 continues from 11, and not from 12.
+// Whether `format` has what came with RDB version `since`.
 constexpr bool includes(Format format, unsigned since) {
   return since <= format.version &&
-         (format.magic == Format::Magic::redis || since <= 11 || since >= first_valkey_version);
+         (format.magic == Format::Magic::redis || since <= last_common_version || since >= first_valkey_version);
 }
+inline bool has_opcode(Format format, std::uint8_t opcode) {
+  return includes(format, opcode_since(opcode, format.magic));
+}
+
 constexpr Format newest_readable(Format::Magic magic) { return {magic, magic == Format::Magic::redis ? 17U : 81U}; }
 constexpr bool is_newer_than_known(Format format) { return format.version > newest_readable(format.magic).version; }
 constexpr bool is_known(Format format) {

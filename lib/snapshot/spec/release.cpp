@@ -16,7 +16,7 @@ using enum EmbstrLimit::Counts;
 // The rows before and after the targets only stand in for whatever wrote a file of their version.
 constexpr std::size_t early_stand_ins = 5;
 constexpr std::size_t late_stand_ins = 4;
-constexpr auto table = std::to_array<Release>({
+constexpr auto rows = std::to_array<Release>({
     {"redis-2.2", redis(1)},
     {"redis-2.4", redis(2)},
     {"redis-2.5", redis(3)},
@@ -33,23 +33,75 @@ constexpr auto table = std::to_array<Release>({
     {"redis-6.2", redis(9), {44}},
     {"redis-7.0", redis(10), {44}},
     {"redis-7.2", redis(11), {44}},
-    {"redis-7.4", redis(12), {44}, BacklenForm::wide, true},
-    {"redis-8.0", redis(12), {44}, BacklenForm::wide, true},
-    {"redis-8.2", redis(12), {41, key_and_value}, BacklenForm::wide, true},
-    {"redis-8.4", redis(12), {41, key_and_value}, BacklenForm::wide, true},
-    {"redis-8.6", redis(13), {41, key_and_value}, BacklenForm::wide, true},
-    {"redis-8.8", redis(14), {41, key_and_value}, BacklenForm::compact, true, true},
+    {"redis-7.4", redis(12), {44}},
+    {"redis-8.0", redis(12), {44}},
+    {"redis-8.2", redis(12), {41, key_and_value}},
+    {"redis-8.4", redis(12), {41, key_and_value}},
+    {"redis-8.6", redis(13), {41, key_and_value}},
+    {"redis-8.8", redis(14), {41, key_and_value}, BacklenForm::compact},
     {"valkey-7.2", redis(11), {44}},
-    {"valkey-8.0", redis(11), {44}, BacklenForm::wide, true},
-    {"valkey-8.1", redis(11), {41, all}, BacklenForm::wide, true},
-    {"valkey-9.0", valkey(80), {41, all_and_long_key_header}, BacklenForm::wide, true},
-    {"valkey-9.1", valkey(80), {113, all_and_long_key_header}, BacklenForm::compact, true},
+    {"valkey-8.0", redis(11), {44}},
+    {"valkey-8.1", redis(11), {41, all}},
+    {"valkey-9.0", valkey(80), {41, all_and_long_key_header}},
+    {"valkey-9.1", valkey(80), {113, all_and_long_key_header}, BacklenForm::compact},
 
-    {"redis-8.10", redis(15), {41, key_and_value}, BacklenForm::compact, true, true},
-    {"redis-8.11", redis(16), {41, key_and_value}, BacklenForm::wide, true, true},
-    {"redis-8.12", redis(17), {41, key_and_value}, BacklenForm::wide, true, true},
-    {"valkey-9.2", valkey(81), {113, all_and_long_key_header}, BacklenForm::compact, true},
+    {"redis-8.10", redis(15), {41, key_and_value}, BacklenForm::compact},
+    {"redis-8.11", redis(16), {41, key_and_value}},
+    {"redis-8.12", redis(17), {41, key_and_value}},
+    {"valkey-9.2", valkey(81), {113, all_and_long_key_header}, BacklenForm::compact},
 });
+
+struct FeatureRow {
+  Feature feature;
+  // The first release of each family that has it, and the first Redis that no longer does. Empty for none.
+  std::string_view redis;
+  std::string_view valkey;
+  std::string_view redis_end;
+};
+
+constexpr auto feature_rows = std::to_array<FeatureRow>({
+    {Feature::short_ziplist_integers, "2.6", "7.2"}, {Feature::integer_packed_scores, "7.0", "7.2"},
+    {Feature::shortest_scores, "7.2", "7.2"},        {Feature::early_plain_nodes, "7.4", "8.0"},
+    {Feature::checks_zipmaps, "6.2", "7.2"},         {Feature::refuses_candidate_functions, "7.2", "7.2"},
+    {Feature::checks_stream_counters, "8.8", ""},    {Feature::variadic_hset, "4.0", "7.2"},
+    {Feature::rank_with_score, "7.2", "7.2"},        {Feature::short_string_headers, "3.2", "7.2"},
+    {Feature::members_as_strings, "4.0", "7.2"},     {Feature::tall_skiplists, "5.0", "", "6.0"},
+    {Feature::small_structures, "7.0", "7.2"},       {Feature::bare_small_lists, "7.2", "7.2"},
+    {Feature::bare_set_members, "7.2", "7.2"},       {Feature::key_in_entry, "", "8.0"},
+    {Feature::key_in_object, "8.2", "8.1"},          {Feature::bucket_tables, "", "8.1"},
+    {Feature::value_in_field, "8.6", "8.1"},         {Feature::member_in_skiplist_node, "8.6", "9.1"},
+});
+
+// 704 for "7.4", and 810 for "8.10".
+constexpr unsigned ordinal_of(std::string_view number) {
+  unsigned major = 0;
+  unsigned minor = 0;
+  for (const char character : number) {
+    if (character == '.') {
+      major = minor;
+      minor = 0;
+    } else {
+      minor = 10 * minor + static_cast<unsigned>(character - '0');
+    }
+  }
+  return 100 * major + minor;
+}
+
+constexpr bool is_from(const Release& release, std::string_view first) {
+  return !first.empty() && ordinal_of(release.number()) >= ordinal_of(first);
+}
+
+constexpr auto table = [] {
+  auto all = rows;
+  for (Release& release : all) {
+    for (const FeatureRow& row : feature_rows) {
+      const bool has_it = release.is_valkey() ? is_from(release, row.valkey)
+                                              : is_from(release, row.redis) && !is_from(release, row.redis_end);
+      release.set(row.feature, has_it);
+    }
+  }
+  return all;
+}();
 
 }  // namespace
 
@@ -66,6 +118,8 @@ const Release& release_named(std::string_view name) {
   }
   fail(ErrorCode::bad_argument, "{} is no target; the targets are {}", in_quotes(name), names);
 }
+
+const Release& reference_release() { return release_named("redis-7.0"); }
 
 const Release& oldest_writer_of(Format format) {
   for (const Release& release : table) {

@@ -28,23 +28,69 @@ struct EmbstrLimit {
   }
 };
 
+// What releases do differently, apart from the types and opcodes of their format. release.cpp says since when.
+enum class Feature {
+  // Writing
+  short_ziplist_integers,  // Of 8 and 24 bits, and within the tag.
+  integer_packed_scores,   // Every whole score up to 2^62 is packed as an integer.
+  shortest_scores,         // Printed with Grisu2, and not with 17 digits.
+  early_plain_nodes,       // A list item larger than a node gets a plain node. Before, it took 1 GiB.
+  // Loading
+  checks_zipmaps,
+  refuses_candidate_functions,  // Those in the form of Redis 7.0's release candidates.
+  checks_stream_counters,
+  // Commands
+  variadic_hset,
+  rank_with_score,
+  // Memory
+  short_string_headers,
+  members_as_strings,  // And not as objects.
+  tall_skiplists,
+  small_structures,  // The dict shrank, and the quicklist's node grew.
+  bare_small_lists,
+  bare_set_members,
+  key_in_entry,
+  key_in_object,
+  bucket_tables,
+  value_in_field,
+  member_in_skiplist_node,
+};
+
 struct Release {
   std::string_view name;  // redis-7.0
   Format format;          // What it writes. It loads this and the versions that this includes.
   EmbstrLimit embstr;
   BacklenForm backlen = BacklenForm::wide;
-  // Whether a list item larger than a node gets a plain node. Before, it took 1 GiB.
-  bool early_plain_nodes = false;
-  // Whether it refuses a stream whose counters disagree with its entries.
-  bool checks_stream_counters = false;
+  std::uint64_t features = 0;
 
-  bool is_valkey() const { return name.starts_with("valkey"); }
-  std::string_view number() const { return name.substr(name.find('-') + 1); }
+  constexpr bool is_valkey() const { return name.starts_with("valkey"); }
+  constexpr std::string_view number() const { return name.substr(name.find('-') + 1); }
   std::string_view version_field() const { return is_valkey() ? "valkey-ver" : "redis-ver"; }
-  bool has(unsigned rdb_version) const { return includes(format, rdb_version); }
-  bool has(Layout layout) const { return has(value_type(layout).since); }
-  bool loads(Format file) const { return has(file.version); }
-  ScoreStyle score_style() const { return has(11) ? ScoreStyle::shortest : ScoreStyle::seventeen_digits; }
+
+  bool has(Feature feature) const { return (features & bit_of(feature)) != 0; }
+  bool has(Layout layout) const { return has_version(value_type(layout).since); }
+  // One opcode has a meaning for each magic.
+  bool has_opcode(std::uint8_t opcode, Format::Magic magic = Format::Magic::redis) const {
+    return has_version(opcode_since(opcode, magic));
+  }
+  bool has_version(unsigned rdb_version) const { return includes(format, rdb_version); }
+  bool loads(Format file) const { return has_version(file.version); }
+  // Whether it only stands in for the writer of a version that is newer than any target's.
+  bool is_after_targets() const {
+    return format.version > (format.magic == Format::Magic::redis ? newest_redis : newest_valkey).version;
+  }
+  ScoreStyle score_style() const {
+    return has(Feature::shortest_scores) ? ScoreStyle::shortest : ScoreStyle::seventeen_digits;
+  }
+
+  constexpr void set(Feature feature, bool is_present) {
+    features = is_present ? features | bit_of(feature) : features & ~bit_of(feature);
+  }
+
+ private:
+  static constexpr std::uint64_t bit_of(Feature feature) {
+    return std::uint64_t{1} << static_cast<unsigned>(feature);
+  }
 };
 
 inline bool is_version_field(const Record& aux) { return aux.name == "redis-ver" || aux.name == "valkey-ver"; }
@@ -55,6 +101,8 @@ std::span<const Release> releases();
 std::span<const Release> writable_releases();
 // Throws bad_argument, with the list of names.
 const Release& release_named(std::string_view name);
+// The one that the memory model is tested against, and that stands in where an input names none.
+const Release& reference_release();
 // The oldest release that writes this format. RDB 1 to 5 get a stand-in that uses only what they all have.
 const Release& oldest_writer_of(Format format);
 // The same, or for a version newer than we know, the newest stand-in.

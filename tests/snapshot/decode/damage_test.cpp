@@ -132,10 +132,10 @@ TEST_CASE("flipped bytes in JSON give an error with a line, or records") {
   std::mt19937_64 random(3);
   for (const std::string& sample : samples()) {
     const std::string json = read_all(Decoder(Input(sample), "")).json;
-    REQUIRE(read_all(JsonReader(trickle(json, 5), "", gib)).json == json);
+    REQUIRE(read_all(JsonReader(trickle(json, 5), "", {})).json == json);
     for (int round = 0; round < 200; ++round) {
       const std::string text = with_flips(json, random);
-      const Outcome outcome = read_all(JsonReader(Input(text), "", gib));
+      const Outcome outcome = read_all(JsonReader(Input(text), "", {}));
       REQUIRE((outcome.error ? outcome.error->place().line.has_value() : !outcome.json.empty()));
     }
   }

@@ -1,0 +1,48 @@
+// How --memory-limit is shared out. Whatever grows with the number of keys or members takes its share here, and goes
+// on in temporary files beyond it.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+#include "base/bytes.hpp"
+
+namespace rdbkit {
+
+// What a DigestJoin may use.
+struct JoinMemory {
+  std::uint64_t for_tables = 0;
+  std::uint64_t for_entries = 0;  // Further entries are spilled.
+};
+
+class MemoryBudget {
+ public:
+  MemoryBudget() = default;
+  explicit MemoryBudget(std::uint64_t limit) : limit_(limit) {}
+
+  // For the join that is a job's main work, as in diff.
+  JoinMemory whole_join() const { return join_within(limit_); }
+  // For each of two joins at once, as in validate: of the keys, and of the members of one huge value.
+  JoinMemory half_join() const { return join_within(limit_ / 2); }
+  // For a join that is a side job, as in a conversion. To spill costs little there.
+  JoinMemory side_join() const { return {whole_join().for_tables, std::min(whole_join().for_entries, 8 * mib)}; }
+
+  // diff sorts the keys that differ twice, and each side of the value that it compares.
+  std::uint64_t diff_key_sorter() const { return std::clamp<std::uint64_t>(limit_ / 8, mib, 32 * mib); }
+  std::uint64_t diff_value_sorter() const { return std::clamp<std::uint64_t>(limit_ / 16, mib, 16 * mib); }
+
+  // Sorted JSON sorts the records, and the members of each.
+  std::uint64_t record_sorter() const { return std::max<std::uint64_t>(limit_ / 4, mib); }
+  std::uint64_t member_sorter() const { return std::max<std::uint64_t>(limit_ / 8, mib); }
+
+ private:
+  // Half is for the tables. The other half is for the rest of the program, and for the entries.
+  static JoinMemory join_within(std::uint64_t limit) {
+    constexpr std::uint64_t program_memory = 14 * mib;
+    return {limit / 2, std::max(limit / 2, program_memory) - program_memory};
+  }
+
+  std::uint64_t limit_ = gib;
+};
+
+}  // namespace rdbkit
