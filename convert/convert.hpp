@@ -6,6 +6,7 @@
 #include "analysis/merge/clashes.hpp"
 #include "convert/data_file.hpp"
 #include "snapshot/encode/loss_gate.hpp"
+#include "snapshot/records/filter.hpp"
 #include "snapshot/spec/settings.hpp"
 
 namespace rdbkit {

@@ -34,17 +34,15 @@ struct RepeatWatch {
 
 class Selector final : public RecordWriter {
  public:
-  Selector(std::unique_ptr<RecordWriter> writer, const Filter& filter, std::span<const std::uint64_t> losers,
-           RepeatWatch* watch)
+  Selector(std::unique_ptr<RecordWriter> writer, std::span<const std::uint64_t> losers, RepeatWatch* watch)
       : writer_(std::move(writer)),
-        filter_(filter.keeps_everything() ? nullptr : &filter),
+
         losers_(losers),
         watch_(watch) {
     if (watch != nullptr) keys_.emplace(watch->keys);
   }
 
   void write(const Record& record, RecordReader& reader) override {
-    if (filter_ != nullptr && !passes(*filter_, record, reader)) return;
     if (std::binary_search(losers_.begin(), losers_.end(), record.offset)) return;
     if (keys_ && record.kind == RecordKind::key) keys_->add(record, &reader);
     if (keys_ && record.kind == RecordKind::function) libraries_.emplace_back(identity_of(record), reader.place());
@@ -63,7 +61,7 @@ class Selector final : public RecordWriter {
 
  private:
   std::unique_ptr<RecordWriter> writer_;
-  const Filter* filter_;
+
   std::span<const std::uint64_t> losers_;
   RepeatWatch* watch_;
   std::optional<KeyCensus::Batch> keys_;
@@ -77,10 +75,11 @@ Selection::Selection(std::span<DataFile* const> inputs, const ConvertOptions& op
       options_(options),
       clashes_are_resolved_(inputs.size() > 1 || options.on_conflict),
       notes_(inputs.size()) {
+  std::vector<DataSet*> sets;
+  for (DataFile* input : inputs) sets.push_back(filtered_.emplace_back(with_filters(*input, options.filter)).get());
   if (!clashes_are_resolved_) return;
-  const std::vector<DataSet*> sets(inputs.begin(), inputs.end());
   for (DataSet* set : sets) set->make_rereadable();
-  notes_ = resolve_clashes(sets, options.filter, options.on_conflict.value_or(OnConflict::fail), options.resources);
+  notes_ = resolve_clashes(sets, options.on_conflict.value_or(OnConflict::fail), options.resources);
 }
 
 bool Selection::is_rereadable() const {
@@ -91,7 +90,7 @@ void Selection::render_moved(SharedOutput& output, std::vector<std::uint64_t> Me
                              const Factory& make_writer) const {
   for (std::size_t index = 0; index < inputs_.size(); ++index) {
     for (const std::uint64_t offset : notes_[index].*moved) {
-      render_one(inputs_[index]->read_record_at(offset), output,
+      render_one(filtered_[index]->read_record_at(offset), output,
                  [&](OrderedOutput& ordered) { return make_writer(ordered, index); });
     }
   }
@@ -102,7 +101,7 @@ void Selection::render_to(Sink& sink, unsigned threads, const Factory& make_writ
   render_moved(output, &MergeNotes::moved_before, make_writer);
   for (std::size_t index = 0; index < inputs_.size(); ++index) {
     DataFile& input = *inputs_[index];
-    const std::unique_ptr<RecordReader> records = read_for_filter(input, options_.filter);
+    const std::unique_ptr<RecordReader> records = filtered_[index]->read();
     std::unique_ptr<RepeatWatch> watch;
     if (input.is_json() && !clashes_are_resolved_) {
       KeyCensus::Reopen reopen;
@@ -110,10 +109,9 @@ void Selection::render_to(Sink& sink, unsigned threads, const Factory& make_writ
       watch = std::make_unique<RepeatWatch>(options_.resources, reopen);
     }
     render(*records, output, threads, [&](OrderedOutput& ordered) {
-      return std::make_unique<Selector>(make_writer(ordered, index), options_.filter, notes_[index].left_out,
-                                        watch.get());
+      return std::make_unique<Selector>(make_writer(ordered, index), notes_[index].left_out, watch.get());
     });
-    input.finish(*records);
+    records->finish();
     if (watch) watch->finish(input.name());
   }
   render_moved(output, &MergeNotes::moved_after, make_writer);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "convert/convert.hpp"
+#include "snapshot/records/filtered_data.hpp"
 #include "snapshot/records/render.hpp"
 
 namespace rdbkit {
@@ -25,6 +26,7 @@ class Selection {
   const ConvertOptions& options_;
   bool clashes_are_resolved_;
   std::vector<MergeNotes> notes_;
+  std::vector<std::unique_ptr<FilteredData>> filtered_;
 };
 
 }  // namespace rdbkit

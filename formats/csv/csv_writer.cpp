@@ -3,7 +3,6 @@
 #include "base/display.hpp"
 #include "base/utf8.hpp"
 #include "io/base64.hpp"
-#include "snapshot/decode/decoder.hpp"
 
 namespace rdbkit {
 namespace {
@@ -59,7 +58,7 @@ void CsvWriter::write(const Record& record, RecordReader& reader) {
   out_.put(',');
   out_.write_decimal(size.elements);
   out_.put(',');
-  if (const Decoder* decoder = reader.as_decoder()) out_.write_decimal(decoder->offset() - record.offset);
+  if (const auto file_bytes = file_bytes_of(record, reader)) out_.write_decimal(*file_bytes);
   out_.put(',');
   if (record.expires_at_ms) out_.write_decimal(*record.expires_at_ms);
   out_.put(',');

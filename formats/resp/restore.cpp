@@ -1,6 +1,7 @@
 // The RespWriter's part for the keys that only RESTORE can make exactly.
 #include "base/display.hpp"
 #include "resp/resp_writer.hpp"
+#include "snapshot/records/complete_visitor.hpp"
 #include "snapshot/spec/payload.hpp"
 
 namespace rdbkit {
@@ -18,28 +19,14 @@ void read_payload(Spool& payload, Layout layout, ValueVisitor& visitor) {
 }
 
 // Passes on a stream as it would be with no entries, and with a last ID that lets XADD put them in.
-class StreamShell final : public ValueVisitor {
+class StreamShell final : public ForwardingVisitor {
  public:
-  explicit StreamShell(ValueVisitor& next) : next_(next) {}
+  explicit StreamShell(ValueVisitor& next) { forward_to(next); }
 
+  void on_stream_entry(StreamId /*id*/, std::span<const Element> /*fields*/) override {}
   void on_stream_info(const StreamInfo& info) override {
-    next_.on_stream_info({.entries_added = info.entries_added});
+    next().on_stream_info({.entries_added = info.entries_added});
   }
-  void on_stream_group(const StreamGroup& group) override { next_.on_stream_group(group); }
-  void on_stream_pending(const StreamGroup& group, const PendingEntry& entry) override {
-    next_.on_stream_pending(group, entry);
-  }
-  void on_stream_group_end(const StreamGroup& group) override { next_.on_stream_group_end(group); }
-  void on_stream_producer(std::string_view name) override { next_.on_stream_producer(name); }
-  void on_stream_request(std::string_view request_id, StreamId entry) override {
-    next_.on_stream_request(request_id, entry);
-  }
-  void on_stream_idempotency(const StreamIdempotency& idempotency) override {
-    next_.on_stream_idempotency(idempotency);
-  }
-
- private:
-  ValueVisitor& next_;
 };
 
 class EntryCommands final : public ValueVisitor {

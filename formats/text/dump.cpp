@@ -6,7 +6,6 @@
 #include "base/display.hpp"
 #include "base/numbers.hpp"
 #include "snapshot/contents/function_header.hpp"
-#include "snapshot/decode/decoder.hpp"
 #include "snapshot/open/wrapping.hpp"
 #include "snapshot/records/render.hpp"
 #include "snapshot/spec/cluster.hpp"
@@ -25,7 +24,7 @@ struct Totals {
 
   std::map<Type, OfType> types;
   std::uint64_t expiring = 0;
-  std::uint64_t filtered_out = 0;
+
   std::string ending;  // What the end record says.
 
   void take_from(Totals& other) {
@@ -34,7 +33,7 @@ struct Totals {
       sum = {sum.keys + more.keys, sum.elements + more.elements, sum.bytes + more.bytes};
     }
     expiring += other.expiring;
-    filtered_out += other.filtered_out;
+
     ending += other.ending;
     other = {};
   }
@@ -50,10 +49,6 @@ class DumpWriter final : public RecordWriter {
         value_(options.full) {}
 
   void write(const Record& record, RecordReader& reader) override {
-    if (!passes(options_.filter, record, reader)) {
-      ++totals_.filtered_out;
-      return;
-    }
     line_.clear();
     value_.start(record);
     reader.read_value(value_);
@@ -74,8 +69,7 @@ class DumpWriter final : public RecordWriter {
   }
 
   void describe_key(const Record& key, RecordReader& reader) {
-    const Decoder* decoder = reader.as_decoder();
-    const std::uint64_t bytes = decoder != nullptr ? decoder->offset() - key.offset : 0;
+    const std::uint64_t bytes = file_bytes_of(key, reader).value_or(0);
     line_.append(colours_.faint).append("db ").append(std::to_string(key.db)).append(colours_.reset).append("  ");
     line_ += colours_.bold;
     append_quoted(line_, key.name, text_limit());
@@ -83,7 +77,7 @@ class DumpWriter final : public RecordWriter {
     add(colours_.cyan, describe(key.type, key.encoding));
     if (key.type == Type::module) line_ += fmt::format(" ({}, version {})", key.module, key.module_version);
     add("", counted(value_.elements(), element_noun(key.type)));
-    if (decoder != nullptr) add(colours_.faint, size_text(bytes) + " in file");
+    if (bytes > 0) add(colours_.faint, size_text(bytes) + " in file");
     if (key.expires_at_ms) add(colours_.yellow, "expires " + date_text(*key.expires_at_ms));
     if (key.idle_s) add(colours_.faint, fmt::format("idle {} s", *key.idle_s));
     if (key.frequency) add(colours_.faint, fmt::format("frequency {}", *key.frequency));
@@ -152,7 +146,7 @@ class DumpWriter final : public RecordWriter {
   ValueText value_;
 };
 
-std::string totals_text(const Totals& totals, const Palette& colours) {
+std::string totals_text(const Totals& totals, std::uint64_t filtered_out, const Palette& colours) {
   std::uint64_t keys = 0;
   std::string table;
   for (const auto& [type, sum] : totals.types) {
@@ -161,19 +155,23 @@ std::string totals_text(const Totals& totals, const Palette& colours) {
                          counted(sum.elements, element_noun(type)));
     table += sum.bytes > 0 ? fmt::format("{:>12} in file\n", size_text(sum.bytes)) : "\n";
   }
-  return fmt::format(
-      "\n{}, {} with an expiry{}\n{}{}", colours.paint(colours.bold, counted(keys, "key")), totals.expiring,
-      totals.filtered_out > 0 ? fmt::format("; {} filtered out", totals.filtered_out) : "", table, totals.ending);
+  return fmt::format("\n{}, {} with an expiry{}\n{}{}", colours.paint(colours.bold, counted(keys, "key")),
+                     totals.expiring, filtered_out > 0 ? fmt::format("; {} filtered out", filtered_out) : "", table,
+                     totals.ending);
 }
 
 }  // namespace
 
-void dump(RecordReader& reader, Sink& sink, const DumpOptions& options) {
+void dump(DataSet& input, Sink& sink, const DumpOptions& options) {
+  const std::unique_ptr<FilteredData> filtered = with_filters(input, options.filter);
+  const std::unique_ptr<RecordReader> reader = filtered->read();
   Totals totals;
   SharedOutput output{sink, ""};
-  render(reader, output, options.threads,
+  render(*reader, output, options.threads,
          [&](OrderedOutput& ordered) { return std::make_unique<DumpWriter>(ordered, options, totals); });
-  sink.write(totals_text(totals, options.palette));
+  const FilteredData::Counts& counts = filtered->counts();
+  sink.write(totals_text(totals, counts.left_out_keys + counts.left_out_others, options.palette));
+  reader->finish();
 }
 
 }  // namespace rdbkit

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "io/stream.hpp"
+#include "snapshot/records/data_set.hpp"
 #include "snapshot/records/filter.hpp"
-#include "snapshot/records/record_reader.hpp"
 #include "text/palette.hpp"
 
 namespace rdbkit {
@@ -16,6 +16,6 @@ struct DumpOptions {
 };
 
 // Writes the records for people to read, and then their totals.
-void dump(RecordReader& reader, Sink& sink, const DumpOptions& options);
+void dump(DataSet& input, Sink& sink, const DumpOptions& options);
 
 }  // namespace rdbkit

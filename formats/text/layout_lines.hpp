@@ -1,7 +1,7 @@
 #pragma once
 
 #include "io/spool.hpp"
-#include "snapshot/decode/observer.hpp"
+#include "snapshot/decode/tracer.hpp"
 #include "text/palette.hpp"
 
 namespace rdbkit {

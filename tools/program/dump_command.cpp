@@ -1,4 +1,3 @@
-#include "analysis/memory/size_filter.hpp"
 #include "base/fail.hpp"
 #include "loss_printer.hpp"
 #include "options.hpp"
@@ -48,9 +47,7 @@ class DumpCommand final : public Command {
     if (layout_ || at_) {
       dump_layout(input, out, options_, at_);
     } else {
-      const std::unique_ptr<RecordReader> records = read_for_filter(input, options_.filter);
-      dump(*records, out, options_);
-      input.finish(*records);
+      dump(input, out, options_);
     }
     return ExitStatus::done;
   }

@@ -132,7 +132,12 @@ const Record* JsonReader::next() {
 }
 
 void JsonReader::read_value(ValueVisitor& visitor) {
-  if (!std::exchange(value_is_next_, false)) return;
+  preview_value(visitor);
+  value_is_next_ = false;
+}
+
+void JsonReader::preview_value(ValueVisitor& visitor) {
+  if (!value_is_next_) return;
   try {
     guard_.pass(
         record_.type, [this](ValueVisitor& guarded) { values_.read(record_.type, tape_, guarded); }, visitor, true);

@@ -22,6 +22,7 @@ class JsonReader final : public RecordReader {
 
   const Record* next() override;
   void read_value(ValueVisitor& visitor) override;
+  void preview_value(ValueVisitor& visitor) override;
   void skip_value() override { value_is_next_ = false; }
   void find_damage() override { input_.find_damage(); }
   Place place() const override;

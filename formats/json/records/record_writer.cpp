@@ -36,7 +36,7 @@ void write_type_and_encoding(Output& out, Type type, Encoding encoding) {
 
 void JsonRecordWriter::write(const Record& record, RecordReader& reader) {
   if (!shows(record)) return;
-  reader.part() == RecordReader::Part::first ? open_record(record) : value_.resume(record);
+  reader.part() == ValuePart::first ? open_record(record) : value_.resume(record);
   if (reader.read_part(value_)) close_record(record);
 }
 

@@ -7,13 +7,14 @@
 #include "io/spool.hpp"
 #include "json/syntax/emit.hpp"
 #include "snapshot/contents/document_finder.hpp"
+#include "snapshot/records/complete_visitor.hpp"
 
 namespace rdbkit {
 
 void write_json_module_item(Output& out, const ModuleItem& item);
 
 // Writes the member "value" of a record, and the members that belong to the value but stand beside it.
-class JsonValueWriter final : public ValueVisitor {
+class JsonValueWriter final : public CompleteVisitor {
  public:
   // Canonical JSON leaves out a stream's bookkeeping, which depends on the release and not on the data.
   JsonValueWriter(Output& out, bool canonical) : out_(out), canonical_(canonical) {}

@@ -2,6 +2,7 @@
 
 #include "analysis/diff/first_look.hpp"
 #include "snapshot/contents/function_header.hpp"
+#include "snapshot/records/filtered_data.hpp"
 
 namespace rdbkit {
 namespace {
@@ -91,7 +92,10 @@ std::vector<std::string_view> Difference::what() const {
   return words;
 }
 
-DiffSummary diff(DataSet& before, DataSet& after, const DiffOptions& options, DiffListener& listener) {
+DiffSummary diff(DataSet& whole_before, DataSet& whole_after, const DiffOptions& options, DiffListener& listener) {
+  // Whether a key is large enough depends on both sides, so that is left to the first look.
+  FilteredData before(whole_before, options.filter);
+  FilteredData after(whole_after, options.filter);
   DiffSummary summary;
   // The suspects are sorted twice: by offset, so that their names are read in one sweep, and then by those names.
   const std::uint64_t sorter_memory = options.resources.memory.diff_key_sorter();

@@ -61,6 +61,6 @@ class DiffListener {
 };
 
 // Records other than keys come first, and then the keys by database and name. A damaged input is thrown before any.
-DiffSummary diff(DataSet& before, DataSet& after, const DiffOptions& options, DiffListener& listener);
+DiffSummary diff(DataSet& whole_before, DataSet& whole_after, const DiffOptions& options, DiffListener& listener);
 
 }  // namespace rdbkit

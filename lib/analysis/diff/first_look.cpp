@@ -13,22 +13,25 @@ namespace rdbkit {
 
 class FirstLook::Reader final : public Consumer {
  public:
-  Reader(FirstLook& look, Side side) : look_(look), side_(side) {}
+  Reader(FirstLook& look, Side side) : look_(look), side_(side) {
+    if (const auto make_test = size_test(look.options_.filter.min_size, look.side(side).input.writer()))
+      is_large_ = make_test();
+  }
 
   void consume(const Record& record, RecordReader& reader) override {
     const DiffOptions& options = look_.options_;
-    if (!options.filter.keeps(record)) return;
+
     if (record.kind != RecordKind::key) {
       std::string identity = identity_of(record);
       if (!identity.empty())
         others_.emplace_back(std::move(identity), Other{record.offset, digest_of_value(record, reader)});
       return;
     }
+    const bool is_small = is_large_ && !is_large_(record, reader);
     Digest contents = digest_of_value(record, reader, !options.expiry.ignored);
     if (record.expires_at_ms && !options.expiry.ignored)
       contents = chain_digest(contents, Element(*record.expires_at_ms));
-    const std::uint64_t bits = (side_ == Side::after ? Entry::is_after : 0) |
-                               (is_large_enough(options.filter, record, reader) ? 0 : Entry::is_small);
+    const std::uint64_t bits = (side_ == Side::after ? Entry::is_after : 0) | (is_small ? Entry::is_small : 0);
     keys_.push_back({digest_of_key(record), contents, record.offset, record.db, bits});
   }
 
@@ -60,6 +63,7 @@ class FirstLook::Reader final : public Consumer {
 
   FirstLook& look_;
   Side side_;
+  FilteredData::KeyTest is_large_;
   std::vector<Key> keys_;
   std::vector<std::pair<std::string, Other>> others_;
 };
@@ -68,9 +72,9 @@ FirstLook::FirstLook(DataSet& before, DataSet& after, const DiffOptions& options
     : options_(options), sides_{{{before}, {after}}}, keys_(options.resources.memory.whole_join()) {
   for (const Side which : {Side::before, Side::after}) {
     side(which).input.make_rereadable();
-    const std::unique_ptr<RecordReader> records = read_for_filter(side(which).input, options.filter);
+    const std::unique_ptr<RecordReader> records = side(which).input.read();
     scan(*records, options.resources.threads, [&](const Turn&) { return std::make_unique<Reader>(*this, which); });
-    side(which).input.finish(*records);
+    records->finish();
   }
 }
 

@@ -4,6 +4,7 @@
 #include "analysis/diff/sequence.hpp"
 #include "io/sorter.hpp"
 #include "snapshot/contents/document_finder.hpp"
+#include "snapshot/records/complete_visitor.hpp"
 #include "snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
@@ -11,7 +12,7 @@ namespace rdbkit {
 // A value of any type taken apart, so that two can be compared by one merge. Each part has a sort key, which starts
 // with its Part and says which one it is, and its Attributes. The items of a list or a module value, whose order is
 // their identity, go to a sequence instead.
-class FlatValue final : private ValueVisitor {
+class FlatValue final : private CompleteVisitor {
  public:
   explicit FlatValue(std::uint64_t memory_limit) : parts(memory_limit) {}
 
@@ -49,6 +50,7 @@ class FlatValue final : private ValueVisitor {
   void on_stream_info(const StreamInfo& info) override;
   void on_stream_group(const StreamGroup& group) override;
   void on_stream_pending(const StreamGroup& group, const PendingEntry& entry) override;
+  void on_stream_group_end(const StreamGroup& /*group*/) override {}
   void on_stream_producer(std::string_view name) override;
   void on_stream_request(std::string_view request_id, StreamId entry) override;
   void on_stream_idempotency(const StreamIdempotency& idempotency) override;

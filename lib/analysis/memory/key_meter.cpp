@@ -2,7 +2,6 @@
 
 #include "encoding/entry_size.hpp"
 #include "encoding/listpack.hpp"
-#include "snapshot/decode/decoder.hpp"
 #include "snapshot/encode/layout_choice.hpp"
 
 namespace rdbkit {
@@ -21,7 +20,7 @@ KeyMeter::KeyMeter(const Release* writer, Allocator allocator, const Settings& s
                   [this](QuicklistEncoder::NodeKind, std::string_view node) { add_block(node.size()); }),
       stream_node_(model_.release().backlen) {}
 
-const KeySize& KeyMeter::measure(const Record& key, RecordReader& reader) {
+const KeySize& KeyMeter::measure(const Record& key, RecordReader& reader, Look look) {
   key_ = &key;
   size_ = {.encoding = key.encoding};
   value_bytes_ = blocks_ = 0;
@@ -30,7 +29,7 @@ const KeySize& KeyMeter::measure(const Record& key, RecordReader& reader) {
     size_.memory_bytes = model_.key(key);
     packed_.start(key.type, is_one_blob(key.encoding));
   }
-  read_value(reader);
+  observe_value(reader, look);
   switch (key.type) {
     case Type::string: size_.elements = 1; break;
     case Type::list:
@@ -51,13 +50,11 @@ const KeySize& KeyMeter::measure(const Record& key, RecordReader& reader) {
   return size_;
 }
 
-void KeyMeter::read_value(RecordReader& reader) {
-  Decoder* decoder = reader.as_decoder();
-  if (decoder == nullptr) return reader.read_value(*this);
-  const auto stop_observing = [](Decoder* observed) { observed->set_observer(nullptr); };
-  const std::unique_ptr<Decoder, decltype(stop_observing)> observed(decoder, stop_observing);
-  decoder->set_observer(this);
-  reader.read_value(*this);
+void KeyMeter::observe_value(RecordReader& reader, Look look) {
+  const auto stop_observing = [](StoredValue* observed) { observed->set_observer(nullptr); };
+  const std::unique_ptr<StoredValue, decltype(stop_observing)> observed(reader.stored_value(), stop_observing);
+  if (observed) observed->set_observer(this);
+  (reader.*look)(*this);
 }
 
 void KeyMeter::add_block(std::size_t size) {

@@ -6,7 +6,6 @@
 #include "analysis/memory/id_tree.hpp"
 #include "analysis/memory/packing.hpp"
 #include "encoding/stream_node_encoder.hpp"
-#include "snapshot/decode/observer.hpp"
 #include "snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
@@ -30,8 +29,9 @@ class KeyMeter final : private ValueVisitor, private Observer {
   KeyMeter& operator=(const KeyMeter&) = delete;
   ~KeyMeter() override = default;
 
-  // Reads the key's value. The result lasts until the next call.
-  const KeySize& measure(const Record& key, RecordReader& reader);
+  // Reads or previews the key's value. The result lasts until the next call.
+  using Look = void (RecordReader::*)(ValueVisitor&);
+  const KeySize& measure(const Record& key, RecordReader& reader, Look look = &RecordReader::read_value);
 
  private:
   void on_block(std::size_t size) override;
@@ -54,7 +54,7 @@ class KeyMeter final : private ValueVisitor, private Observer {
   void on_stream_producer(std::string_view name) override;
   void on_stream_request(std::string_view request_id, StreamId entry) override;
 
-  void read_value(RecordReader& reader);
+  void observe_value(RecordReader& reader, Look look);
   bool count_unless_in_block();
   void add_block(std::size_t size);
   void close_stream_node();

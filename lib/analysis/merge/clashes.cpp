@@ -4,7 +4,6 @@
 #include <map>
 #include <utility>
 
-#include "analysis/memory/size_filter.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "snapshot/contents/function_header.hpp"
@@ -32,11 +31,9 @@ struct Survey {
 
 class Surveyor final : public Consumer {
  public:
-  Surveyor(Survey& survey, const Filter& filter, std::uint64_t start)
-      : survey_(survey), filter_(filter), start_(start) {}
+  Surveyor(Survey& survey, std::uint64_t start) : survey_(survey), start_(start) {}
 
   void consume(const Record& record, RecordReader& reader) override {
-    if (!passes(filter_, record, reader)) return;
     if (record.kind == RecordKind::key) {
       keys_.emplace_back(digest_of_key(record), start_ + record.offset);
     } else if (std::string identity = identity_of(record); !identity.empty()) {
@@ -53,7 +50,7 @@ class Surveyor final : public Consumer {
 
  private:
   Survey& survey_;
-  const Filter& filter_;
+
   std::uint64_t start_;
   std::vector<std::pair<Digest, std::uint64_t>> keys_;
   std::vector<Named> others_;
@@ -112,15 +109,15 @@ std::string identity_of(const Record& record) {
   }
 }
 
-std::vector<MergeNotes> resolve_clashes(std::span<DataSet* const> inputs, const Filter& filter, OnConflict policy,
+std::vector<MergeNotes> resolve_clashes(std::span<DataSet* const> inputs, OnConflict policy,
                                         const Resources& resources) {
   Survey survey{DigestJoin<Sighting>(resources.memory.side_join()), {}};
   std::vector<std::uint64_t> starts = {0};
   for (DataSet* input : inputs) {
-    const std::unique_ptr<RecordReader> records = read_for_filter(*input, filter);
+    const std::unique_ptr<RecordReader> records = input->read();
     scan(*records, resources.threads,
-         [&](const Turn&) { return std::make_unique<Surveyor>(survey, filter, starts.back()); });
-    input->finish(*records);
+         [&](const Turn&) { return std::make_unique<Surveyor>(survey, starts.back()); });
+    records->finish();
     starts.push_back(starts.back() + input->size());
   }
 

@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "snapshot/records/data_set.hpp"
-#include "snapshot/records/filter.hpp"
 #include "snapshot/records/scan.hpp"
 
 namespace rdbkit {
@@ -22,7 +21,7 @@ struct MergeNotes {
 
 // Keys clash by database and name, function libraries by name, and module aux data by module. The last two are no
 // conflict if they are the same, as they are in the shards of a cluster. The inputs must be rereadable.
-std::vector<MergeNotes> resolve_clashes(std::span<DataSet* const> inputs, const Filter& filter, OnConflict policy,
+std::vector<MergeNotes> resolve_clashes(std::span<DataSet* const> inputs, OnConflict policy,
                                         const Resources& resources);
 
 // What a function, module aux or slot import record goes by: `function library "greet"`. Empty for other kinds.

@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "analysis/memory/key_meter.hpp"
-#include "snapshot/decode/decoder.hpp"
+#include "snapshot/records/filtered_data.hpp"
 #include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
@@ -76,18 +76,19 @@ class Collector final : public Consumer {
         share_(job.shares.emplace_back(Share{Stats(job.method)})),
         stats_(share_.stats),
         meter_(job.writer, job.method.allocator, job.options.settings),
-        filter_(job.options.filter.keeps_everything() ? nullptr : &job.options.filter),
+
         patterns_(job.patterns) {}
 
   void consume(const Record& record, RecordReader& reader) override {
     if (record.kind != RecordKind::key) return;
-    if (filter_ != nullptr && !filter_->keeps(record)) return leave_out(record, reader);
+
     // Slots come in no order, so this one is fetched into the cache while the value is read.
     Stats::Slot& slot = stats_.slots[slot_of(record.name)];
     __builtin_prefetch(&slot);
     const KeySize& size = meter_.measure(record, reader);
-    if (filter_ != nullptr && size.memory_bytes < filter_->min_size) return leave_out(record, reader);
-    const Tally tally{1, size.elements, file_bytes_of(record, reader), size.memory_bytes};
+    const Tally tally{1, size.elements, file_bytes_of(record, reader).value_or(0), size.memory_bytes};
+    // Each key is measured anyway, and by the model that was asked for.
+    if (size.memory_bytes < job_.options.filter.min_size) return leave_out(tally);
     slot += {1, tally.memory_bytes};
     count(record, size, tally);
     rank(record, size, tally);
@@ -97,16 +98,9 @@ class Collector final : public Consumer {
   void commit() override { patterns_.commit(); }
 
  private:
-  // Once its value has been read.
-  static std::uint64_t file_bytes_of(const Record& key, RecordReader& reader) {
-    const Decoder* decoder = reader.as_decoder();
-    return decoder != nullptr ? decoder->offset() - key.offset : 0;
-  }
-
-  void leave_out(const Record& key, RecordReader& reader) {
-    reader.skip_value();
+  void leave_out(const Tally& tally) {
     ++stats_.filtered_keys;
-    share_.filtered_file_bytes += file_bytes_of(key, reader);
+    share_.filtered_file_bytes += tally.file_bytes;
   }
 
   void count(const Record& key, const KeySize& size, const Tally& tally) {
@@ -135,7 +129,7 @@ class Collector final : public Consumer {
   Share& share_;
   Stats& stats_;
   KeyMeter meter_;
-  const Filter* filter_;
+
   PatternBatch patterns_;
 };
 
@@ -166,11 +160,13 @@ Stats collect_stats(DataSet& input, const StatsMethod& method, const CollectOpti
   const MemoryModel model(input.writer(), method.allocator);
   FileSummary file{input.name(), std::string(model.release().name)};
   Job job{method, options, input.writer(), file, PatternTable(method.syntax)};
-  const std::unique_ptr<RecordReader> reader = input.read();
+  FilteredData filtered(input, options.filter);
+  const std::unique_ptr<RecordReader> reader = filtered.read();
   scan_all(*reader, job);
 
   Stats stats(method);
-  std::uint64_t filtered_file_bytes = 0;
+  stats.filtered_keys = filtered.counts().left_out_keys;
+  std::uint64_t filtered_file_bytes = filtered.counts().left_out_key_bytes;
   for (const Share& share : job.shares) {
     stats.add_counts(share.stats);
     filtered_file_bytes += share.filtered_file_bytes;
@@ -180,10 +176,10 @@ Stats collect_stats(DataSet& input, const StatsMethod& method, const CollectOpti
     stats.overhead.memory_bytes +=
         model.keyspace_table(database.tally.keys) + model.keyspace_table(database.expiring_keys);
   }
-  if (const Decoder* decoder = reader->as_decoder()) {
-    stats.overhead.file_bytes = decoder->offset() - filtered_file_bytes - stats.of_keys().file_bytes;
+  if (const std::optional<std::uint64_t> size = reader->offset_in_snapshot()) {
+    stats.overhead.file_bytes = *size - filtered_file_bytes - stats.of_keys().file_bytes;
   }
-  input.finish(*reader);
+  reader->finish();
 
   file.total = stats.total();
   for (const Stats::Slot& slot : stats.slots) file.slots += slot.keys > 0 ? 1U : 0U;

@@ -15,9 +15,9 @@ constexpr std::size_t longest_separator = 8;
 constexpr std::size_t cut_after = KeySyntax::longest_pattern - longest_name - longest_separator - any_rest.size();
 
 // The kinds of byte that words are made of.
-constexpr unsigned digit = 1;
-constexpr unsigned hex_letter = 2;
-constexpr unsigned other_letter = 4;
+constexpr std::uint8_t digit = 1;
+constexpr std::uint8_t hex_letter = 2;
+constexpr std::uint8_t other_letter = 4;
 
 constexpr auto byte_kinds = [] {
   std::array<std::uint8_t, 256> kinds{};

@@ -29,14 +29,14 @@ class Validator final : public Consumer {
       : shared_(shared), turn_(turn), values_(findings_, shared.judge, resources), keys_(shared.census) {}
 
   void begin_batch(RecordReader& reader) override {
-    decoder_ = reader.as_decoder();
+    decoder_ = &static_cast<Decoder&>(reader);  // The batches of a decoder are read by decoders.
     values_.watch(*decoder_);
   }
 
   void consume(const Record& record, RecordReader& /*reader*/) override {
     if (record.kind != RecordKind::key) {
       check_other(record);
-    } else if (decoder_->part() == RecordReader::Part::first) {
+    } else if (decoder_->part() == ValuePart::first) {
       ++count_.keys;
       count_.expiring += record.expires_at_ms ? 1U : 0U;
       keys_.add(record);

@@ -29,9 +29,9 @@ void ValueChecker::check(const Record& record) {
 }
 
 void ValueChecker::check_part(const Record& record, LongValue& so_far, const Turn& turn) {
-  const RecordReader::Part part = decoder_->part();
-  if (part == RecordReader::Part::middle) return check_middle_part(record, so_far, turn);
-  if (part == RecordReader::Part::last) {
+  const ValuePart part = decoder_->part();
+  if (part == ValuePart::middle) return check_middle_part(record, so_far, turn);
+  if (part == ValuePart::last) {
     turn.wait();
     return check_last_part(record, so_far);
   }

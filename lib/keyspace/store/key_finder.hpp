@@ -58,7 +58,7 @@ class KeyFinder {
   void for_each_record(const Visit& visit) {
     const std::unique_ptr<RecordReader> reader = file_.read();
     while (const Record* record = reader->next()) visit(*record);
-    file_.finish(*reader);
+    reader->finish();
   }
 
  private:

@@ -52,9 +52,9 @@ class Saver {
   void run() {
     if (SnapshotFile* file = store_.file()) {
       raw_.emplace(file->file().read_from(0), out_);
-      const std::unique_ptr<RecordReader> reader = file->read();
-      pass_over(*reader->as_decoder());
-      file->finish(*reader);
+      const std::unique_ptr<Decoder> decoder = file->decode();
+      pass_over(*decoder);
+      decoder->finish();
     }
     write_new_keys();
     out().flush();

@@ -1,6 +1,8 @@
 // The decoder's control flow: stepping and errors. The layouts of the records are in record_decoder.cpp.
 #include "snapshot/decode/decoder.hpp"
 
+#include <stdexcept>
+
 namespace rdbkit {
 
 bool Decoder::Context::expects(unsigned since) const {
@@ -10,13 +12,13 @@ bool Decoder::Context::expects(unsigned since) const {
 }
 
 Decoder::Decoder(Input input, std::string name, bool tries_newer)
-    : name_(std::move(name)), stage_(Stage::header), tries_newer_(tries_newer) {
+    : name_(std::move(name)), state_(State::at_header), tries_newer_(tries_newer) {
   fields_.input = std::move(input);
   fields_.input.set_tap(Input::watch_tap, &checksum_.emplace());
 }
 
 Decoder::Decoder(Input input, std::string name, const Context& context)
-    : name_(std::move(name)), stage_(Stage::records) {
+    : name_(std::move(name)), state_(State::between_records) {
   restart(std::move(input), context);
 }
 
@@ -26,27 +28,37 @@ void Decoder::restart(Input input, const Context& context) {
   context_ = context;
   types_ = &value_types_by_tag(context.format);
   values_.extent = ValueDecoder::Extent::whole;
-  stage_ = Stage::records;
+  state_ = State::between_records;
   checksum_.reset();
-  value_is_next_ = part_is_next_ = false;
-  in_step_ = true;
+}
+
+void Decoder::take_key_of(const Decoder& other, Input value) {
+  restart(std::move(value), other.context_);
+  record_ = other.record_;
+  record_.name = name_bytes_.assign(other.record_.name);
+  layout_ = other.layout_;
+  holds_ = other.holds_;
+  state_ = State::at_value;
+  fields_.set_skimming(false);
+  if (keydb_expiries_) keydb_expiries_->forget();
 }
 
 // Runs one step of decoding. If it fails, the error gets its file and key here, so that no other code has to carry
 // them.
 template <typename Step>
 void Decoder::guarded(Step step) {
-  in_step_ = false;
   try {
     step();
-    in_step_ = true;
   } catch (DamageError& error) {
-    value_is_next_ = false;
+    state_ = State::lost;
     if (!fields_.has_fault()) {
       if (checksum_ && error.code() != ErrorCode::bad_compression) find_damage();
       error.add_place(place());
       throw;
     }
+  } catch (...) {
+    state_ = State::lost;
+    throw;
   }
   // If a fault came first, it is the likely cause of any error after it.
   if (!fields_.has_fault()) [[likely]] {
@@ -58,19 +70,21 @@ void Decoder::guarded(Step step) {
 }
 
 const Record* Decoder::next() {
-  if (part_is_next_) [[unlikely]] {
-    part_is_next_ = false;
-    value_is_next_ = true;
+  if (state_ == State::between_parts) [[unlikely]] {
+    state_ = State::at_value;
     fields_.set_skimming(false);
     return &record_;
   }
   skip_value();
   values_.extent = ValueDecoder::Extent::whole;
-  if (stage_ == Stage::finished || (!checksum_ && fields_.input.at_end())) return nullptr;
+  if (state_ == State::lost) [[unlikely]] {
+    throw std::logic_error("a decoder is used after it has lost its place");
+  }
+  if (state_ == State::finished || (!checksum_ && fields_.input.at_end())) return nullptr;
   guarded([&] {
     fields_.set_skimming(false);
-    stage_ == Stage::header ? read_header() : read_record();
-    if (fields_.has_fault() && value_is_next_) [[unlikely]] {
+    state_ == State::at_header ? read_header() : read_record();
+    if (fields_.has_fault() && state_ == State::at_value) [[unlikely]] {
       ValueVisitor nobody;
       walk_value(nobody);
     }
@@ -79,12 +93,13 @@ const Record* Decoder::next() {
 }
 
 void Decoder::walk_value(ValueVisitor& visitor) {
-  value_is_next_ = false;
+  state_ = State::between_records;
   values_.templates = context_.templates.get();
   if (!may_have_trailing_expiries()) [[likely]] {
     return values_.read(layout_, visitor);
   }
-  const bool merges = !fields_.skimming() && !values_.copying && part() == Part::first && has_trailing_expiries();
+  const bool merges =
+      !fields_.skimming() && !values_.copying && part() == ValuePart::first && has_trailing_expiries();
   merges ? keydb_expiries_->read_value(values_, layout_, visitor) : values_.read(layout_, visitor);
   if (values_.extent == ValueDecoder::Extent::opening) return;
   if (KeydbExpiries::pass_over(fields_)) context_.dialect = Dialect::keydb;
@@ -98,29 +113,45 @@ bool Decoder::may_have_trailing_expiries() const {
 bool Decoder::has_trailing_expiries() {
   if (!may_have_trailing_expiries()) return false;
   if (!keydb_expiries_) keydb_expiries_ = std::make_unique<KeydbExpiries>();
-  if (!std::exchange(has_looked_ahead_, true)) keydb_expiries_->look_ahead(fields_.input, layout_);
+  keydb_expiries_->look_ahead(fields_.input, layout_);
   return !keydb_expiries_->empty();
 }
 
 void Decoder::read_value(ValueVisitor& visitor) {
-  if (value_is_next_) guarded([&] { walk_value(visitor); });
+  if (state_ == State::at_value) guarded([&] { walk_value(visitor); });
+}
+
+void Decoder::preview_value(ValueVisitor& visitor) {
+  if (state_ != State::at_value) return;
+  if (!previewer_) previewer_ = std::make_unique<Decoder>(Input(), name_, context_);
+  previewer_->take_key_of(*this, fields_.input.fork());
+  previewer_->set_observer(fields_.observer);
+  previewer_->read_value(visitor);
+}
+
+ValuePart Decoder::part() const {
+  switch (values_.extent) {
+    case ValueDecoder::Extent::items: return ValuePart::middle;
+    case ValueDecoder::Extent::rest: return ValuePart::last;
+    default: return ValuePart::first;
+  }
 }
 
 bool Decoder::read_part(ValueVisitor& visitor) {
   using Extent = ValueDecoder::Extent;
-  if (batch_was_refused_ && value_is_next_ && part() == Part::first && ValueDecoder::has_parts(layout_) &&
-      !has_rare_members_ && !has_trailing_expiries()) [[unlikely]] {
+  if (cutter_.met_long_record() && state_ == State::at_value && part() == ValuePart::first &&
+      ValueDecoder::has_parts(layout_) && holds_ == Holds::ordinary_key && !has_trailing_expiries()) [[unlikely]] {
     values_.extent = Extent::opening;
   }
   read_value(visitor);
   if (values_.extent != Extent::opening) return values_.extent != Extent::items;
   values_.extent = Extent::rest;
-  part_is_next_ = true;
+  state_ = State::between_parts;
   return false;
 }
 
 void Decoder::skip_value() {
-  if (!value_is_next_) return;
+  if (state_ != State::at_value) return;
   ValueVisitor nobody;
   skim_next_value();
   read_value(nobody);
@@ -144,9 +175,21 @@ void Decoder::copy_value(Sink& sink, BlobRewriter* rewriter) {
   connect(nullptr, nullptr);
 }
 
+void Decoder::finish() {
+  if (on_finish_) on_finish_(*this);
+}
+
+std::unique_ptr<RecordReader> Decoder::make_batch_reader() const {
+  return std::make_unique<Decoder>(Input(), name_, Context());
+}
+
+bool Decoder::hand_over_batch(RecordReader& batch_reader) {
+  return cutter_.cut(static_cast<Decoder&>(batch_reader));
+}
+
 Place Decoder::place() const {
   Place place{.file = name_, .offset = record_.offset};
-  if (key_is_known_) {
+  if (is_at_key()) {
     place.db = record_.db;
     place.key = record_.name;
   }

@@ -1,13 +1,14 @@
 // The one decoder. A snapshot is a header and then a flat series of records, each opened by a one-byte tag:
 //
-//   REDIS0011 | fa aux | f5 function | fe db | fb hints | [fc expiry] [f8 idle] [f9 freq] type key value | ff
-//   checksum
+//   REDIS0011 | fa aux | f5 function | fe db | fb hints | [fc expiry] [f8 idle] type key value | ff checksum
 //
 // No record states its size, so nothing after an unknown tag can be found.
 #pragma once
 
 #include <deque>
+#include <functional>
 
+#include "snapshot/decode/batch_cutter.hpp"
 #include "snapshot/decode/keydb_expiries.hpp"
 #include "snapshot/decode/value_decoder.hpp"
 #include "snapshot/records/record_reader.hpp"
@@ -16,7 +17,7 @@
 
 namespace rdbkit {
 
-class Decoder final : public RecordReader {
+class Decoder final : public RecordReader, public StoredValue {
  public:
   // What may be given ahead of a key. Servers keep it across other records until a key comes.
   struct KeyPrefix {
@@ -62,54 +63,61 @@ class Decoder final : public RecordReader {
   void read_value(ValueVisitor& visitor) override;
   void skip_value() override;
   bool read_part(ValueVisitor& visitor) override;
-  Part part() const override {
-    using Extent = ValueDecoder::Extent;
-    return values_.extent == Extent::items  ? Part::middle
-           : values_.extent == Extent::rest ? Part::last
-                                            : Part::first;
-  }
-  // The current value will be passed over, and not checked, even by copy_value().
-  void skim_next_value() { fields_.set_skimming(true); }
-  // Checks the value as read_value() does, and gives `sink` its stored bytes: for a module, those after its ID.
-  void copy_value(Sink& sink, BlobRewriter* rewriter = nullptr);
+  ValuePart part() const override;
+  void preview_value(ValueVisitor& visitor) override;
+  StoredValue* stored_value() override { return this; }
+  std::optional<std::uint64_t> offset_in_snapshot() const override { return offset(); }
+  void finish() override;
 
-  // Whether aux fields of KeyDB follow the current value. They are read, skipped and copied as part of it.
-  bool has_trailing_expiries();
+  Layout layout() const override { return layout_; }
+  bool has_trailing_expiries() override;
+  void copy_value(Sink& sink, BlobRewriter* rewriter) override;
+  void skim_next_value() override { fields_.set_skimming(true); }
+  void set_observer(Observer* observer) override { fields_.observer = observer; }
 
   void find_damage() override { fields_.input.find_damage(); }
   Place place() const override;
-  bool can_continue() const override { return in_step_; }
-  Decoder* as_decoder() override { return this; }
+  bool can_continue() const override { return state_ != State::lost; }
+
   std::unique_ptr<RecordReader> make_batch_reader() const override;
   bool hand_over_batch(RecordReader& batch_reader) override;
 
   const Context& context() const { return context_; }
-  bool is_at_key() const { return key_is_known_; }
-  // Of the current key.
-  Layout layout() const { return layout_; }
+  bool is_at_key() const { return holds_ != Holds::no_key; }
+
   std::uint64_t element_offset() const { return values_.element_offset(); }
   std::uint64_t record_offset() const { return record_.offset; }
   std::uint64_t offset() const { return fields_.input.offset(); }
   // After the end record, this holds whatever follows the snapshot.
   Input& input() { return fields_.input; }
 
-  void set_batch_size(std::size_t size) { batch_size_ = size; }
-  void set_observer(Observer* observer) { fields_.observer = observer; }
+  void set_batch_size(std::size_t size) { cutter_.set_batch_size(size); }
+  void set_on_finish(std::function<void(Decoder&)> on_finish) { on_finish_ = std::move(on_finish); }
   void set_tracer(Tracer* tracer) { fields_.tracer = tracer; }
   void set_tolerance(Tolerance* tolerance) { fields_.tolerance = tolerance; }
 
  private:
-  enum class Stage { header, records, finished };
+  friend class BatchCutter;
+
+  //                  next()                      next(), at a key or module aux
+  //   at_header ───────────────► between_records ───────────────────────────────► at_value
+  //                               │      ▲                                         │ │   ▲
+  //       next(), at the end mark │      └───────── the value is read or skipped ──┘ │   │ next()
+  //                               ▼                                                  ▼   │
+  //                            finished          read_part() takes the opening: between_parts
+  //
+  // An error that leaves the end of its record unknown leads from any state to `lost`. Only restart() leads out.
+  enum class State { at_header, between_records, at_value, between_parts, finished, lost };
+  // What record_ has. An ordinary key sets only the members that the next one overwrites, and may be read in parts.
+  enum class Holds { no_key, ordinary_key, unusual_key };
 
   template <typename Step>
   void guarded(Step step);
   void walk_value(ValueVisitor& visitor);
   bool may_have_trailing_expiries() const;
 
-  // batch_decoder.cpp
-  Decoder& skimmer_for(std::string_view bytes);
-  std::size_t skim_whole_records(std::string_view bytes);
-  bool hand_over_part(Decoder& batch);
+  // From now on it is at the value of the key that `other` is at.
+  void take_key_of(const Decoder& other, Input value);
 
   // record_decoder.cpp
   void read_header();
@@ -119,6 +127,7 @@ class Decoder final : public RecordReader {
   KeyPrefix& prefix();
   bool read_prefix(std::uint8_t tag);
   void read_key(const ValueType& type);
+  void mark_key_as_unusual();
   void describe_rare_type(const ValueType& type);
   void read_other(std::uint8_t tag);
   void read_key_metadata();
@@ -142,18 +151,13 @@ class Decoder final : public RecordReader {
   ValueDecoder values_{fields_};
   Context context_;
   const TagIndex* types_ = nullptr;  // Those of the context's format.
-  Stage stage_;
+  State state_;
   std::optional<ChecksumSink> checksum_;
 
   Record record_;
   Layout layout_ = Layout::string;
-  bool key_is_known_ = false;
-  bool value_is_next_ = false;
-  bool part_is_next_ = false;  // Of record_, which next() is then to give again.
-  bool in_step_ = true;
-  bool has_rare_members_ = false;  // Whether record_ has more than the next ordinary key will overwrite.
+  Holds holds_ = Holds::no_key;
   bool tries_newer_ = false;
-  bool has_looked_ahead_ = false;
   std::unique_ptr<KeydbExpiries> keydb_expiries_;
 
   // What the views of record_ point to.
@@ -164,10 +168,10 @@ class Decoder final : public RecordReader {
   std::vector<KeyMetadata> metadata_;
   std::deque<std::string> metadata_strings_;
 
-  std::size_t batch_size_ = usual_batch_size;
-  Buffer batch_bytes_;
-  bool batch_was_refused_ = false;  // For the length of the record that comes next, or now.
-  std::unique_ptr<Decoder> skimmer_;
+  BatchCutter cutter_{*this};
+  Buffer batch_bytes_;  // Its input, if that is a batch.
+  std::unique_ptr<Decoder> previewer_;
+  std::function<void(Decoder&)> on_finish_;
 };
 
 }  // namespace rdbkit

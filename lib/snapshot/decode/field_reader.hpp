@@ -12,7 +12,8 @@
 #include "base/buffer.hpp"
 #include "encoding/blob.hpp"
 #include "io/input.hpp"
-#include "snapshot/decode/observer.hpp"
+#include "snapshot/decode/tracer.hpp"
+#include "snapshot/records/stored_value.hpp"
 #include "snapshot/spec/format.hpp"
 
 namespace rdbkit {

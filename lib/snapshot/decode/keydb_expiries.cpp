@@ -33,6 +33,8 @@ class KeydbExpiries::Merger final : public ValueVisitor {
 };
 
 void KeydbExpiries::look_ahead(Input& input, Layout layout) {
+  if (has_looked_) return;
+  has_looked_ = true;
   expiries_.clear();
   fields_.input = input.fork();
   fields_.take_fault();

@@ -16,8 +16,9 @@ class KeydbExpiries {
   static constexpr std::string_view opening = "\xfa\x13keydb-subexpire-key";
   static constexpr std::string_view time_opening = "\xfa\x14keydb-subexpire-when";
 
-  // For an input that is at a value. Damage is left for whoever reads that.
+  // For an input that is at a value. Damage is left for whoever reads that. It looks once, until forget().
   void look_ahead(Input& input, Layout layout);
+  void forget() { has_looked_ = false; }
   bool empty() const { return expiries_.empty(); }
   // Reads the value, and gives its members their expiries.
   void read_value(ValueDecoder& values, Layout layout, ValueVisitor& visitor) const;
@@ -33,6 +34,7 @@ class KeydbExpiries {
   FieldReader fields_;
   ValueDecoder values_{fields_};
   Expiries expiries_;
+  bool has_looked_ = false;
 };
 
 }  // namespace rdbkit

@@ -71,17 +71,16 @@ void Decoder::read_header() {
   context_.format = *format;
   types_ = &value_types_by_tag(*format);
   record_ = {.kind = RecordKind::header, .format = *format};
-  stage_ = Stage::records;
+  state_ = State::between_records;
 }
 
 void Decoder::read_record() {
-  if (record_.kind != RecordKind::key || has_rare_members_) [[unlikely]] {
-    has_rare_members_ = false;
+  if (holds_ != Holds::ordinary_key) [[unlikely]] {
     record_ = {};
     metadata_.clear();
     metadata_strings_.clear();
   }
-  key_is_known_ = false;
+  holds_ = Holds::no_key;
   record_.offset = offset();
   record_.db = context_.db;
   record_.format = context_.format;
@@ -147,7 +146,7 @@ inline void Decoder::read_key(const ValueType& type) {
   if (record_.name.empty() && type.tag == 0 && offset() == record_.offset + 2) [[unlikely]] {
     fail_if_zeroed();
   }
-  key_is_known_ = !fields_.has_fault();
+  if (!fields_.has_fault()) holds_ = record_.metadata.empty() ? Holds::ordinary_key : Holds::unusual_key;
   record_.type = type.type;
   record_.encoding = type.encoding;
   record_.expires_at_ms.reset();
@@ -160,7 +159,7 @@ inline void Decoder::read_key(const ValueType& type) {
     if (prefix->idle_s) record_.idle_s = *prefix->idle_s;
     if (prefix->frequency) record_.frequency = *prefix->frequency;
     if (prefix->no_evict || prefix->memcached_flags || prefix->mvcc_timestamp) [[unlikely]] {
-      has_rare_members_ = true;
+      mark_key_as_unusual();
       record_.no_evict = prefix->no_evict;
       record_.memcached_flags = prefix->memcached_flags;
       record_.mvcc_timestamp = prefix->mvcc_timestamp;
@@ -170,12 +169,16 @@ inline void Decoder::read_key(const ValueType& type) {
   if (type.type == Type::module || type.since == dialect_only) [[unlikely]] {
     describe_rare_type(type);
   }
-  has_looked_ahead_ = false;
-  value_is_next_ = true;
+  if (keydb_expiries_) keydb_expiries_->forget();
+  state_ = State::at_value;
+}
+
+void Decoder::mark_key_as_unusual() {
+  if (holds_ == Holds::ordinary_key) holds_ = Holds::unusual_key;
 }
 
 void Decoder::describe_rare_type(const ValueType& type) {
-  has_rare_members_ = true;
+  mark_key_as_unusual();
   if (type.since == dialect_only)
     context_.dialect = type.layout == Layout::keydb_cron ? Dialect::keydb : Dialect::dragonfly;
   if (type.type == Type::module && type.module.empty()) return read_module_id();
@@ -244,7 +247,7 @@ void Decoder::read_key_metadata() {
   if (classes > most_metadata_classes) {
     fail_at(start, ErrorCode::bad_metadata, "a key has {} metadata classes, and 7 is the most", classes);
   }
-  has_rare_members_ = true;
+
   metadata_.resize(classes);
   for (KeyMetadata& metadata : metadata_) {
     const auto spec = fields_.number<std::uint32_t>("metadata class");
@@ -280,7 +283,7 @@ void Decoder::read_module_aux() {
   }
   record_.after_keys = when == 2;
   layout_ = Layout::module;
-  value_is_next_ = true;
+  state_ = State::at_value;
 }
 
 // name, engine, 0 or { 1, description }, code. Redis 7.0 turns it into a library in the same way.
@@ -310,7 +313,7 @@ void Decoder::read_slot_import() {
 // The checksum covers all bytes up to and including the ff. A stored 0 means that none was computed.
 void Decoder::read_end() {
   record_.kind = RecordKind::end;
-  stage_ = Stage::finished;
+  state_ = State::finished;
   if (context_.prefix) {
     fields_.note_oddity(ErrorCode::dangling_prefix, record_.offset, "an expiry or idle time has no key after it");
   }

@@ -10,14 +10,6 @@
 
 namespace rdbkit {
 
-// Lets a raw copy of a value change the blobs that its destination would misread.
-class BlobRewriter {
- public:
-  virtual ~BlobRewriter() = default;
-  // The whole stored string to put in the blob's place, if there is a need. The blob has been checked.
-  virtual std::optional<std::string> rewrite(Encoding encoding, std::string_view blob) = 0;
-};
-
 // Reads the value of a key, in any layout. Skipping a value is the same code, run while the field reader skims.
 class ValueDecoder {
  public:

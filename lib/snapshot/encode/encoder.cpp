@@ -105,7 +105,7 @@ bool Encoder::keeps_dialect_of(const Record& key) const {
   return (options_.keep_as_stored || options_.keeps_dialect) && key.format == dialect_format;
 }
 
-bool Encoder::can_copy(const Record& key, Decoder& stored, bool named) const {
+bool Encoder::can_copy(const Record& key, StoredValue& stored, bool named) const {
   if (key.type == Type::module && is_foreign_type(key.module)) {
     return options_.keep_as_stored && (named || release_.has(stored.layout()));
   }

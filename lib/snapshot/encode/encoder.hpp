@@ -31,11 +31,12 @@ struct ReadyValue {
 // Where the value of a record comes from.
 struct ValueSource {
   static ValueSource of(RecordReader& reader) {
-    return {[&reader](ValueVisitor& visitor) { reader.read_value(visitor); }, reader.as_decoder()};
+    return {[&reader](ValueVisitor& visitor) { reader.read_value(visitor); }, reader.stored_value()};
   }
 
   std::function<void(ValueVisitor&)> read;
-  Decoder* stored = nullptr;  // If set, the stored bytes are copied wherever the release reads them as they are.
+  StoredValue* stored =
+      nullptr;  // If set, the stored bytes are copied wherever the release reads them as they are.
   std::optional<ReadyValue> ready;
 };
 
@@ -57,7 +58,7 @@ class Encoder {
 
  private:
   Losses write_key(Output& out, const Record& key, const ValueSource& value, bool named);
-  bool can_copy(const Record& key, Decoder& stored, bool named) const;
+  bool can_copy(const Record& key, StoredValue& stored, bool named) const;
   bool keeps_dialect_of(const Record& key) const;
   Encoding wanted_encoding(const Record& key, const ValueSource& value) const;
   void write_prefix(Output& out, const Record& key) const;

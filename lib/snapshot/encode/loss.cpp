@@ -65,7 +65,7 @@ void Holders::narrow(const Record& record, const ValueTraits& traits) {
   const bool is_ordinary = record.kind == RecordKind::key && !has_attachments(record) &&
                            traits.expiring_members == 0 && record.type != Type::stream &&
                            record.type != Type::array && !is_packed_set && traits.expiring_fields == 0;
-  if (is_ordinary) return;
+  if (is_ordinary || record.kind == RecordKind::other_hint) return;
   for (std::size_t index = 0; index < writable_releases().size(); ++index) {
     const Release& release = writable_releases()[index];
     if (ruled_out_[index]) continue;

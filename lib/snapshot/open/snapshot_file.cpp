@@ -89,6 +89,7 @@ void SnapshotFile::replace_by(File snapshot) {
 std::unique_ptr<Decoder> SnapshotFile::decode() {
   auto decoder = std::make_unique<Decoder>(file_.read(), name(), options_.tries_newer);
   decoder->set_batch_size(options_.batch_size);
+  decoder->set_on_finish([this](Decoder& finished) { finish(finished); });
   return decoder;
 }
 
@@ -128,12 +129,10 @@ std::optional<std::string> SnapshotFile::framing_problem(std::uint64_t end,
   return fmt::format("the transfer announces {} bytes, but its snapshot has {}", *framing_->size, end);
 }
 
-void SnapshotFile::finish(RecordReader& reader) {
-  Decoder* decoder = reader.as_decoder();
-  if (decoder == nullptr) return;
-  context_ = decoder->context().for_another_place(0);
-  if (!options_.on_trailer) return decoder->input().find_damage();
-  for (const Trailer& trailer : trailers(*decoder)) options_.on_trailer(trailer);
+void SnapshotFile::finish(Decoder& decoder) {
+  context_ = decoder.context().for_another_place(0);
+  if (!options_.on_trailer) return decoder.find_damage();
+  for (const Trailer& trailer : trailers(decoder)) options_.on_trailer(trailer);
   options_.on_trailer = nullptr;
 }
 

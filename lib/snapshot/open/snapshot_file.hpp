@@ -46,7 +46,7 @@ class SnapshotFile : public DataSet {
   const std::string& name() const override { return file_.name(); }
   const Release* writer() const override { return writer_; }
   std::unique_ptr<RecordReader> read() override { return decode(); }
-  void finish(RecordReader& reader) override;
+
   bool is_rereadable() const override { return file_.is_rereadable(); }
   void make_rereadable() override { file_.make_rereadable(); }
   std::uint64_t size() const override { return file_.size(); }
@@ -54,6 +54,7 @@ class SnapshotFile : public DataSet {
 
  private:
   void unwrap();
+  void finish(Decoder& decoder);
   void add_sources(const std::vector<std::string>& paths);
 
   ReadingOptions options_;

@@ -17,8 +17,6 @@ class DataSet {
   virtual const Release* writer() const = 0;
   // From the start. The data set must outlive the reader.
   virtual std::unique_ptr<RecordReader> read() = 0;
-  // For a reader that has given all its records: deals with what follows them. It may throw.
-  virtual void finish(RecordReader& reader) = 0;
 
   virtual bool is_rereadable() const = 0;
   // Copies a pipe to a temporary file. Call it before read().

@@ -21,7 +21,7 @@ struct Filter {
   std::vector<std::string> dropped_modules;  // Their values, and their aux data too.
   bool drop_expired = false;
   UnixMs now = 0;
-  // Bytes of server memory. Only the value can tell, so keeps() leaves this to analysis/stats/size_filter.hpp.
+  // Bytes of server memory. Only the value can tell, so keeps() leaves this to analysis/memory/size_filter.hpp.
   std::uint64_t min_size = 0;
 
   bool keeps_everything() const;

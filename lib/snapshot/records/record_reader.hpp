@@ -7,15 +7,16 @@
 
 #include "base/bytes.hpp"
 #include "base/fail.hpp"
+#include "snapshot/records/stored_value.hpp"
 
 namespace rdbkit {
-
-class Decoder;
 
 // Input is cut into batches of about this size. A record too long even for a batch of so many times that is read
 // where it lies, unless it is taken in parts.
 constexpr std::size_t usual_batch_size = 256 * kib;
 constexpr std::size_t largest_batch_factor = 8;
+
+enum class ValuePart { first, middle, last };
 
 // A source of records in any format: a snapshot, or JSON. Errors come with their place filled in.
 class RecordReader {
@@ -27,6 +28,8 @@ class RecordReader {
   // Each at most once for a record. They do nothing if it has no value.
   virtual void read_value(ValueVisitor& visitor) = 0;
   virtual void skip_value() = 0;
+  // Gives the whole value, and leaves it to be read. Of a pipe, what is looked at is spooled.
+  virtual void preview_value(ValueVisitor& visitor) = 0;
 
   // Like read_value(), but of a collection that is too long for a batch it may give only the start, which has an
   // element at least, and return false. The same record then comes again for each later part, in a batch of its
@@ -35,9 +38,9 @@ class RecordReader {
     read_value(visitor);
     return true;
   }
-  enum class Part { first, middle, last };
+
   // What read_part() will give. For most records the first part is the only one.
-  virtual Part part() const { return Part::first; }
+  virtual ValuePart part() const { return ValuePart::first; }
 
   // The current record, for messages.
   virtual Place place() const = 0;
@@ -47,8 +50,13 @@ class RecordReader {
   virtual bool can_continue() const { return false; }
   // After an error: throws the damage to the input's compression that would explain it, if there is any.
   virtual void find_damage() {}
-  // Null unless the records come from a snapshot.
-  virtual Decoder* as_decoder() { return nullptr; }
+  // Null unless the current value is exactly what a snapshot stores.
+  virtual StoredValue* stored_value() { return nullptr; }
+  // How far the reader has come, if the records are those of a snapshot.
+  virtual std::optional<std::uint64_t> offset_in_snapshot() const { return std::nullopt; }
+
+  // After the last record of an input: deals with what follows it. It may throw.
+  virtual void finish() {}
 
   // A reader of the same kind with no input, to hand batches to.
   virtual std::unique_ptr<RecordReader> make_batch_reader() const = 0;
@@ -56,6 +64,12 @@ class RecordReader {
   // the next record must be read from here instead: it is very long, damaged, or the first or last of the input.
   virtual bool hand_over_batch(RecordReader& batch_reader) = 0;
 };
+
+// What the current key takes in its snapshot, once its value has been read or skipped.
+inline std::optional<std::uint64_t> file_bytes_of(const Record& key, const RecordReader& reader) {
+  const std::optional<std::uint64_t> end = reader.offset_in_snapshot();
+  return end ? std::optional(*end - key.offset) : std::nullopt;
+}
 
 // For a reader that should be at a key, apart from records that lie between that and its expiry.
 inline const Record& next_key(RecordReader& reader) {

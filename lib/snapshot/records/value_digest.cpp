@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "base/bytes.hpp"
+#include "snapshot/records/complete_visitor.hpp"
 
 namespace rdbkit {
 namespace {
@@ -32,7 +33,7 @@ class Part {
   Digest digest_;
 };
 
-class Digester final : public ValueVisitor {
+class Digester final : public CompleteVisitor {
  public:
   explicit Digester(bool with_field_expiries) : with_field_expiries_(with_field_expiries) {}
 
@@ -98,6 +99,7 @@ class Digester final : public ValueVisitor {
     take(entry.consumer ? part.add(stream_group.consumers[*entry.consumer].name)
                         : part.add(entry.release_order.value_or(0)));
   }
+  void on_stream_group_end(const StreamGroup& /*group*/) override {}
   void on_stream_producer(std::string_view name) override {
     producer_ = Part(producer).add(Element(name));
     take(producer_);

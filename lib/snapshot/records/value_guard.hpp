@@ -5,13 +5,14 @@
 #include <rdbkit/record.hpp>
 
 #include "io/repeats.hpp"
+#include "snapshot/records/complete_visitor.hpp"
 
 namespace rdbkit {
 
 // Stands between a value that a person or a program has made up and the code that stores it, and throws at whatever
 // a server would refuse or misread: a repeated member, a NaN score, stream IDs out of order, a call of the wrong
 // kind.
-class ValueGuard final : private ValueVisitor {
+class ValueGuard final : private CompleteVisitor {
  public:
   explicit ValueGuard(MemoryBudget memory) : repeats_(memory.side_join()) {}
 

@@ -1,13 +1,14 @@
-// Two ways to look over the decoder's shoulder at how things are stored, rather than at what they are.
+// A value as it lies in a snapshot, for the jobs that copy it or care how it is stored.
 #pragma once
 
-#include <cstdint>
+#include <optional>
 #include <string>
-#include <string_view>
 
 #include <rdbkit/backlen.hpp>
 #include <rdbkit/error.hpp>
-#include <rdbkit/record.hpp>
+
+#include "io/stream.hpp"
+#include "snapshot/spec/format.hpp"
 
 namespace rdbkit {
 
@@ -34,22 +35,28 @@ class Observer {
   virtual void on_unneeded_string(std::uint64_t /*size*/) {}
 };
 
-// A string of the file that holds a packed encoding.
-struct Blob {
-  std::string_view bytes;
-  std::uint64_t offset = 0;  // Of the bytes, or of the whole string if they were compressed.
-  bool compressed = false;
+// Lets a raw copy of a value change the blobs that its destination would misread.
+class BlobRewriter {
+ public:
+  virtual ~BlobRewriter() = default;
+  // The whole stored string to put in the blob's place, if there is a need. The blob has been checked.
+  virtual std::optional<std::string> rewrite(Encoding encoding, std::string_view blob) = 0;
 };
 
-// Hears of every field, in file order.
-class Tracer {
+class StoredValue {
  public:
-  virtual ~Tracer() = default;
+  virtual ~StoredValue() = default;
 
-  virtual void on_field(std::uint64_t offset, std::string_view bytes, std::string_view name,
-                        const std::string& meaning) = 0;
-  // Comes before the decoder looks into the blob, so the blob may be damaged.
-  virtual void on_blob(Encoding encoding, const Blob& blob) = 0;
+  virtual Layout layout() const = 0;
+  // Whether aux fields of KeyDB follow the value. They are read, skipped and copied as part of it.
+  virtual bool has_trailing_expiries() = 0;
+
+  // In place of reading the value: checks it, and gives `sink` its bytes. For a module, those after its ID.
+  virtual void copy_value(Sink& sink, BlobRewriter* rewriter) = 0;
+  // The value will be passed over, and not checked, even by copy_value().
+  virtual void skim_next_value() = 0;
+  // It hears of all that is read from now on, until it is set to null.
+  virtual void set_observer(Observer* observer) = 0;
 };
 
 }  // namespace rdbkit

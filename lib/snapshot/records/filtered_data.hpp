@@ -1,0 +1,51 @@
+#pragma once
+
+#include <functional>
+#include <mutex>
+
+#include "snapshot/records/data_set.hpp"
+#include "snapshot/records/filter.hpp"
+
+namespace rdbkit {
+
+// A data set without the records that a filter leaves out.
+class FilteredData final : public DataSet {
+ public:
+  // A further test of each key, which may preview its value. Each reader makes its own.
+  using KeyTest = std::function<bool(const Record&, RecordReader&)>;
+  using MakeKeyTest = std::function<KeyTest()>;
+
+  struct Counts {
+    std::uint64_t kept_keys = 0;
+    std::uint64_t left_out_keys = 0;
+    std::uint64_t left_out_others = 0;
+    std::uint64_t left_out_key_bytes = 0;  // In a snapshot.
+  };
+
+  // The input and the filter must outlive it. Filter::min_size is left to `make_test`.
+  FilteredData(DataSet& input, const Filter& filter, MakeKeyTest make_test = {})
+      : input_(input), filter_(filter), make_test_(std::move(make_test)) {}
+
+  // Of the latest reading, once that is over. All are 0 if the filter keeps everything.
+  const Counts& counts() const { return counts_; }
+
+  const std::string& name() const override { return input_.name(); }
+  const Release* writer() const override { return input_.writer(); }
+  std::unique_ptr<RecordReader> read() override;
+  bool is_rereadable() const override { return input_.is_rereadable(); }
+  void make_rereadable() override { input_.make_rereadable(); }
+  std::uint64_t size() const override { return input_.size(); }
+  // For a record that has passed the filter before.
+  RecordReader& read_record_at(std::uint64_t offset) override { return input_.read_record_at(offset); }
+
+ private:
+  class Reader;
+
+  DataSet& input_;
+  const Filter& filter_;
+  MakeKeyTest make_test_;
+  std::mutex counts_mutex_;
+  Counts counts_;
+};
+
+}  // namespace rdbkit
