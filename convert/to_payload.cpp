@@ -16,8 +16,8 @@ struct Payload {
 
 class PayloadWriter final : public RecordWriter {
  public:
-  PayloadWriter(Payload& payload, const EncodeOptions& encoding, LossGate& gate)
-      : payload_(payload), encoder_(encoding), losses_(gate) {}
+  PayloadWriter(Payload& payload, const OutputPlan& plan, LossGate& gate)
+      : payload_(payload), encoder_(plan), losses_(gate) {}
 
   void write(const Record& record, RecordReader& reader) override {
     if (record.kind != RecordKind::key) return;
@@ -45,10 +45,10 @@ class PayloadWriter final : public RecordWriter {
   LossGate::Batch losses_;
 };
 
-void encode(const Selection& selection, const EncodeOptions& encoding, LossGate& gate, Payload& payload) {
+void encode(const Selection& selection, const OutputPlan& plan, LossGate& gate, Payload& payload) {
   NullSink nowhere;
   selection.render_to(nowhere, 1, [&](OrderedOutput&, std::size_t) {
-    return std::make_unique<PayloadWriter>(payload, encoding, gate);
+    return std::make_unique<PayloadWriter>(payload, plan, gate);
   });
 }
 
@@ -58,7 +58,7 @@ const Release& oldest_holder(const Selection& selection) {
   NullSink nowhere;
   LossGate gate(nowhere, "", true, [](const Loss&) {});
   Payload draft;
-  encode(selection, {&draft.holders.oldest()}, gate, draft);
+  encode(selection, plan_output({.release = &draft.holders.oldest()}), gate, draft);
   return draft.holders.oldest();
 }
 
@@ -68,10 +68,10 @@ void convert_to_payload(const Selection& selection, Sink& sink, const ConvertOpt
                         const LossCallback& on_loss) {
   const Release* known = release_for(selection.inputs(), options.target);
   const Release& release = known != nullptr ? *known : oldest_holder(selection);
-  const bool keeps_as_stored = known != nullptr && options.target == nullptr && selection.inputs().size() == 1;
+
   LossGate gate(sink, fmt::format("a payload for {}", release.name), options.allow_loss, on_loss);
   Payload payload;
-  encode(selection, {&release, options.settings, keeps_as_stored}, gate, payload);
+  encode(selection, plan_conversion(selection.inputs(), options, release), gate, payload);
   gate.finish();
   if (payload.body.size() == 0)
     fail(ErrorCode::bad_argument, "a payload holds one value, and there is none to write");

@@ -2,14 +2,13 @@
 
 #include "snapshot/encode/encoder.hpp"
 #include "snapshot/records/db_heading.hpp"
-#include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {
 
 struct Job {
-  EncodeOptions encoding;
-  HintPolicy hints;
+  const OutputPlan& plan;
+  bool is_first_input;
   LossGate& gate;
   Holders* holders;  // If set, it is narrowed to the releases that hold all that was read.
 };
@@ -17,10 +16,10 @@ struct Job {
 class SnapshotWriter final : public RecordWriter {
  public:
   SnapshotWriter(OrderedOutput& output, const Job& job)
-      : out_(output.out()), job_(job), db_(output, select_bytes), encoder_(job.encoding), losses_(job.gate) {}
+      : out_(output.out()), job_(job), db_(output, select_bytes), encoder_(job.plan), losses_(job.gate) {}
 
   void write(const Record& record, RecordReader& reader) override {
-    if (record.kind != RecordKind::key && !job_.hints.keeps(record)) return;
+    if (record.kind != RecordKind::key && !job_.plan.keeps(record, job_.is_first_input)) return;
     if (record.kind == RecordKind::key || record.kind == RecordKind::size_hint) db_.select(record.db);
     losses_.add(encoder_.write(out_, record, ValueSource::of(reader)), reader);
     if (job_.holders != nullptr) holders_.narrow(record, encoder_.traits());
@@ -42,17 +41,11 @@ class SnapshotWriter final : public RecordWriter {
 
 void write_selection(const Selection& selection, Sink& sink, const ConvertOptions& options, const Release& release,
                      const LossCallback& on_loss, Holders* holders = nullptr) {
-  const std::span<DataFile* const> inputs = selection.inputs();
-  const bool is_one_snapshot = inputs.size() == 1 && !inputs[0]->is_json();
-  const EncodeOptions encoding{&release, options.settings, is_one_snapshot && options.target == nullptr};
-  const bool stamp = inputs.size() > 1 || (options.target != nullptr && &release != inputs[0]->writer());
-  const bool has_same_data =
-      is_one_snapshot && options.filter.keeps_everything() && !options.allow_loss && !options.on_conflict;
+  const OutputPlan plan = plan_conversion(selection.inputs(), options, release);
   LossGate gate(sink, std::string(release.name), options.allow_loss, on_loss);
-  SnapshotFrame frame(gate, encoding, stamp);
+  SnapshotFrame frame(gate, plan);
   selection.render_to(frame, options.resources.threads, [&](OrderedOutput& output, std::size_t input) {
-    return std::make_unique<SnapshotWriter>(output,
-                                            Job{encoding, {input == 0, !stamp, has_same_data}, gate, holders});
+    return std::make_unique<SnapshotWriter>(output, Job{plan, input == 0, gate, holders});
   });
   gate.finish();
   frame.finish();
@@ -95,6 +88,19 @@ const Release* release_for(std::span<DataFile* const> inputs, const Release* tar
     release = writer;
   }
   return release;
+}
+
+OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertOptions& options,
+                           const Release& release) {
+  using Origin = OutputRequest::Origin;
+  const Origin only_origin = inputs[0]->is_json() ? Origin::records : Origin::snapshot;
+  return plan_output(
+      {.release = &release,
+       .is_target = options.target != nullptr,
+       .settings = options.settings,
+       .origin = inputs.size() > 1 ? Origin::merge : only_origin,
+       .writer = inputs[0]->writer(),
+       .changes_data = !options.filter.keeps_everything() || options.allow_loss || options.on_conflict});
 }
 
 void convert_to_snapshot(const Selection& selection, Sink& sink, const ConvertOptions& options,

@@ -1,12 +1,16 @@
 #pragma once
 
 #include "convert/selection.hpp"
+#include "snapshot/encode/output_plan.hpp"
 
 namespace rdbkit {
 
 // The release that output is for: the target, or else the newest of those that wrote the inputs. Null if there is
 // no target and some input is not a snapshot, so that only its contents can tell.
 const Release* release_for(std::span<DataFile* const> inputs, const Release* target);
+
+OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertOptions& options,
+                           const Release& release);
 
 void convert_to_snapshot(const Selection& selection, Sink& sink, const ConvertOptions& options,
                          const LossCallback& on_loss);

@@ -59,7 +59,10 @@ Encoder& RespWriter::encoder_for(const Release& release) {
   for (const auto& [known, encoder] : encoders_) {
     if (known == &release) return *encoder;
   }
-  return *encoders_.emplace_back(&release, std::make_unique<Encoder>(EncodeOptions{&release, settings_})).second;
+  return *encoders_
+              .emplace_back(&release, std::make_unique<Encoder>(plan_output(
+                                          {.release = &release, .is_target = true, .settings = settings_})))
+              .second;
 }
 
 Encoder::Losses RespWriter::write_by_restore(const Record& key, RecordReader& reader) {

@@ -9,25 +9,24 @@
 #include "snapshot/encode/encoder.hpp"
 #include "snapshot/records/key_census.hpp"
 #include "snapshot/records/value_guard.hpp"
-#include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {
 
-EncodeOptions encode_options(const WriterOptions& options) {
-  EncodeOptions result{.release = &release_named(options.target)};
-  for (const auto& [name, value] : options.settings) result.settings.set(name, value);
-  return result;
+OutputPlan plan_for(const WriterOptions& options) {
+  OutputRequest request{.release = &release_named(options.target), .is_target = true};
+  for (const auto& [name, value] : options.settings) request.settings.set(name, value);
+  return plan_output(request);
 }
 
 }  // namespace
 
 struct Writer::State {
   State(const std::string& path, const WriterOptions& options)
-      : encoding(encode_options(options)), file(path, {.replace = options.replace}) {}
+      : plan(plan_for(options)), file(path, {.replace = options.replace}) {}
 
   void write(const Record& record, const Value& value) {
-    if (!HintPolicy{.keeps_version = false, .has_same_data = false}.keeps(record)) return;
+    if (!plan.keeps(record)) return;
     if (record.kind == RecordKind::command) fail(ErrorCode::data_loss, "a snapshot cannot hold a command");
     if (record.kind == RecordKind::function) note_function(record);
     if (record.kind == RecordKind::key) note_key(record);
@@ -35,7 +34,7 @@ struct Writer::State {
     const Value nothing = [](ValueVisitor&) {};
     const Encoder::Losses losses = encoder.write(
         out, record, {[&](ValueVisitor& visitor) { guard.pass(type, value ? value : nothing, visitor, false); }});
-    if (!losses.empty()) fail(ErrorCode::data_loss, "{} cannot hold {}", encoding.release->name, losses.front());
+    if (!losses.empty()) fail(ErrorCode::data_loss, "{} cannot hold {}", plan.release->name, losses.front());
   }
 
   void note_function(const Record& function) {
@@ -70,11 +69,11 @@ struct Writer::State {
     if (std::exchange(spent, true)) fail(ErrorCode::bad_argument, "the writer is used after an error or finish()");
   }
 
-  EncodeOptions encoding;
+  OutputPlan plan;
   OutputFile file;
-  SnapshotFrame frame{file, encoding, true};
+  SnapshotFrame frame{file, plan};
   Output out{frame};
-  Encoder encoder{encoding};
+  Encoder encoder{plan};
   MemoryBudget memory;
   ValueGuard guard{memory};
   KeyCensus census{1, memory.side_join(), {}};

@@ -58,10 +58,10 @@ void write_as_json(RecordReader&& reader) {
 }
 
 void write_as_snapshot(RecordReader&& reader, Sink& sink, std::string_view target) {
-  const EncodeOptions options{&release_named(target)};
-  SnapshotFrame frame(sink, options, false);
+  const OutputPlan plan = plan_output({.release = &release_named(target)});
+  SnapshotFrame frame(sink, plan);
   Output out(frame);
-  Encoder encoder(options);
+  Encoder encoder(plan);
   while (const Record* record = reader.next()) {
     if (!is_bitmap(*record)) encoder.write(out, *record, ValueSource::of(reader));
   }

@@ -95,10 +95,12 @@ RepairReport repair(SnapshotFile& snapshot, Sink& sink, const RepairOptions& opt
 
   const Release& release = options.target != nullptr ? *options.target : release_for(survey, writer);
   LossGate gate(sink, std::string(release.name), options.allow_loss, on_loss);
-  // No release holds all that a dialect or the newest versions do, so there the stored forms are kept.
-  const bool keeps_as_stored =
-      options.target == nullptr && &release == writer && (survey.has_dialect || release.is_after_targets());
-  rewrite(file, survey, {.release = &release, .keep_as_stored = keeps_as_stored}, &release != writer, gate);
+  const OutputRequest request{.release = &release,
+                              .is_target = options.target != nullptr,
+                              .origin = OutputRequest::Origin::salvage,
+                              .writer = writer,
+                              .has_dialect = survey.has_dialect};
+  rewrite(file, survey, plan_output(request), gate);
   gate.finish();
   if (wrapper_damage)
     survey.report.wrapper_damage = fmt::format("{}: {}", wrapper_damage->place().file, wrapper_damage->message());

@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "snapshot/encode/encoder.hpp"
-#include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {
@@ -16,16 +15,15 @@ Release with_strict_counters(Release release) {
 
 class Rewriter {
  public:
-  Rewriter(const InputFile& file, Survey& survey, const EncodeOptions& copying, bool stamp, LossGate& gate)
+  Rewriter(const InputFile& file, Survey& survey, const OutputPlan& plan, LossGate& gate)
       : file_(file),
         survey_(survey),
         report_(survey.report),
-        strict_release_(with_strict_counters(*copying.release)),
-        hints_{.keeps_version = !stamp, .has_same_data = false},
-        frame_(gate, copying, stamp),
-        copier_(copying),
-        rebuilder_({&strict_release_}),
-        keeps_as_stored_(copying.keep_as_stored),
+        strict_release_(with_strict_counters(*plan.release)),
+        plan_(plan),
+        frame_(gate, plan),
+        copier_(plan),
+        rebuilder_(plan_output({.release = &strict_release_, .origin = OutputRequest::Origin::rebuilt})),
         losses_(gate),
         decoder_(Input(), file.name(), {}) {}
 
@@ -56,13 +54,12 @@ class Rewriter {
       report_.gaps.push_back({start, decoder_.offset(), "a key appears twice", true});
       return;
     }
-    if (!hints_.keeps(record)) return;
+    if (!plan_.keeps(record)) return;
     const bool is_written_key =
-        record.kind == RecordKind::key && (keeps_as_stored_ || !whole_loss(record, strict_release_));
+        record.kind == RecordKind::key && (plan_.keeps_all_forms() || !whole_loss(record, strict_release_));
     if (is_written_key) note_key(record);
-    ValueSource value = ValueSource::of(decoder_);
-    if (rebuild) value.stored = nullptr;
-    Encoder::Losses losses = (rebuild ? rebuilder_ : copier_).write(out_, record, value);
+
+    Encoder::Losses losses = (rebuild ? rebuilder_ : copier_).write(out_, record, ValueSource::of(decoder_));
     decoder_.skip_value();
     report_.dropped_for_target += losses.size();
     losses_.add(std::move(losses), decoder_);
@@ -91,12 +88,12 @@ class Rewriter {
   const Survey& survey_;
   RepairReport& report_;
   Release strict_release_;
-  HintPolicy hints_;
+  const OutputPlan& plan_;
   SnapshotFrame frame_;
   Output out_{frame_};
   Encoder copier_;
   Encoder rebuilder_;
-  bool keeps_as_stored_;
+
   LossGate::Batch losses_;
   Decoder decoder_;
   std::optional<std::uint64_t> db_;
@@ -107,12 +104,12 @@ class Rewriter {
 
 }  // namespace
 
-void rewrite(const InputFile& file, Survey& survey, const EncodeOptions& copying, bool stamp, LossGate& gate) {
+void rewrite(const InputFile& file, Survey& survey, const OutputPlan& plan, LossGate& gate) {
   RepairReport& report = survey.report;
   const auto by_start = [](const Gap& left, const Gap& right) { return left.start < right.start; };
   const auto by_offset = [](const KeyNote& left, const KeyNote& right) { return left.offset < right.offset; };
   std::stable_sort(report.gaps.begin(), report.gaps.end(), by_start);
-  Rewriter(file, survey, copying, stamp, gate).run();
+  Rewriter(file, survey, plan, gate).run();
   std::stable_sort(report.gaps.begin(), report.gaps.end(), by_start);
   std::stable_sort(report.lost_keys.begin(), report.lost_keys.end(), by_offset);
 }

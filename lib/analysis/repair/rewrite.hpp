@@ -7,6 +7,6 @@
 namespace rdbkit {
 
 // Completes the survey's report.
-void rewrite(const InputFile& file, Survey& survey, const EncodeOptions& copying, bool stamp, LossGate& gate);
+void rewrite(const InputFile& file, Survey& survey, const OutputPlan& plan, LossGate& gate);
 
 }  // namespace rdbkit

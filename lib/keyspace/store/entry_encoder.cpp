@@ -4,14 +4,32 @@
 
 namespace rdbkit {
 
+namespace {
+
+OutputRequest request_for(const Store& store, OutputRequest::Origin origin) {
+  return {.release = &store.rules()->release,
+          .is_target = store.options().target != nullptr,
+          .origin = origin,
+          .writer = store.file() != nullptr ? store.file()->writer() : nullptr};
+}
+
+}  // namespace
+
+OutputPlan EntryEncoder::plan_for_stored(const Store& store, Purpose purpose, bool allow_loss) {
+  OutputRequest request = request_for(store, OutputRequest::Origin::snapshot);
+  request.changes_data = store.has_changed() || allow_loss;
+  request.checks_values = purpose == Purpose::dump;
+  return plan_output(request);
+}
+
+OutputPlan EntryEncoder::plan_for_new(const Store& store) {
+  OutputRequest request = request_for(store, OutputRequest::Origin::edits);
+  request.settings = store.options().settings;
+  return plan_output(request);
+}
+
 EntryEncoder::EntryEncoder(Store& store, Purpose purpose)
-    : store_(store),
-      for_stored_({.release = &store.rules()->release,
-                   .keep_as_stored = store.options().target == nullptr,
-                   .copy_unchecked = purpose == Purpose::save && store.options().target == nullptr}),
-      for_new_({.release = &store.rules()->release,
-                .settings = store.options().settings,
-                .keeps_dialect = store.options().target == nullptr}) {}
+    : store_(store), for_stored_(plan_for_stored(store, purpose)), for_new_(plan_for_new(store)) {}
 
 // The record that an entry came from is read even if the value is new, since it may have metadata.
 template <typename Write>

@@ -10,12 +10,15 @@ class EntryEncoder {
  public:
   // A save passes on the values that nobody has looked at without checking them. DUMP is a look.
   enum class Purpose { save, dump };
-  explicit EntryEncoder(Store& store, Purpose purpose = Purpose::save);
+  // For the records of the snapshot that no command has changed. The settings do not apply to those.
+  static OutputPlan plan_for_stored(const Store& store, Purpose purpose, bool allow_loss = false);
+  static OutputPlan plan_for_new(const Store& store);
+
+  EntryEncoder(Store& store, Purpose purpose);
 
   Encoder::Losses write(Output& out, std::uint64_t db, std::string_view name, const Entry& entry);
   // Without its footer.
   Encoder::Losses write_payload(Output& out, const Entry& entry);
-  // For the records of the snapshot that no command has changed. The settings do not apply to those.
   Encoder& for_stored() { return for_stored_; }
 
  private:

@@ -1,7 +1,6 @@
 #include "keyspace/store/save.hpp"
 
 #include "keyspace/store/entry_encoder.hpp"
-#include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {
@@ -37,8 +36,13 @@ class RawCopier {
 
 class Saver {
  public:
-  Saver(Store& store, Sink& sink, LossGate& gate, const HintPolicy& hints, bool may_drop_keys)
-      : store_(store), out_(sink), losses_(gate), hints_(hints), may_drop_keys_(may_drop_keys), entries_(store) {
+  Saver(Store& store, Sink& sink, LossGate& gate, bool may_drop_keys)
+      : store_(store),
+        out_(sink),
+        losses_(gate),
+        plan_(EntryEncoder::plan_for_stored(store, EntryEncoder::Purpose::save, may_drop_keys)),
+        may_drop_keys_(may_drop_keys),
+        entries_(store, EntryEncoder::Purpose::save) {
     for (const auto& [db, database] : store.databases()) {
       for (const auto* changed : database.changes_in_order()) {
         const std::vector<KeyFinder::Found>& stored = changed->second.stored;
@@ -84,14 +88,17 @@ class Saver {
     }
     select(key.db);
     // Another record may lie between a key and its expiry. Then the key does not start where that one ended.
-    if (store_.options().target != nullptr || key.offset != start) return write_stored(key, decoder);
+    if (!plan_.keeps_all_forms() || key.offset != start) return write_stored(key, decoder);
     decoder.skip_value();
     raw_->copy(start, decoder.offset());
   }
 
   void write_other(const Record& record, Decoder& decoder) {
     if (record.kind == RecordKind::module_aux && record.after_keys) write_new_keys();
-    if (record.kind != RecordKind::size_hint) return hints_.keeps(record) ? write_stored(record, decoder) : void();
+    if (record.kind != RecordKind::size_hint) {
+      if (plan_.keeps(record)) write_stored(record, decoder);
+      return;
+    }
     // A server sizes its tables by this, which spares it much rehashing. So it is set right, and not just dropped.
     const Store::Census counts = store_.census(record.db);
     if (may_drop_keys_ || counts.size_hints != 1 || counts.keys == 0) return;
@@ -143,7 +150,7 @@ class Saver {
   Output out_;
   std::optional<RawCopier> raw_;
   LossGate::Batch losses_;
-  HintPolicy hints_;
+  OutputPlan plan_;
   bool may_drop_keys_;
   EntryEncoder entries_;
   std::map<std::uint64_t, const NamedSlot*> replacements_;           // By offset. Null for a repeat of a key.
@@ -154,11 +161,10 @@ class Saver {
 }  // namespace
 
 void save(Store& store, Sink& sink, bool allow_loss, const LossCallback& on_loss) {
-  const Release& release = store.rules()->release;
-  const bool stamp = store.file() == nullptr || &release != store.file()->writer();
-  LossGate gate(sink, std::string(release.name), allow_loss, on_loss);
-  SnapshotFrame frame(gate, {&release, store.options().settings}, stamp);
-  Saver(store, frame, gate, {true, !stamp, !store.has_changed() && !allow_loss}, allow_loss).run();
+  const OutputPlan plan = EntryEncoder::plan_for_new(store);
+  LossGate gate(sink, std::string(plan.release->name), allow_loss, on_loss);
+  SnapshotFrame frame(gate, plan);
+  Saver(store, frame, gate, allow_loss).run();
   gate.finish();
   frame.finish();
 }

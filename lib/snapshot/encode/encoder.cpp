@@ -36,27 +36,29 @@ void write_module_id(Output& out, const Record& record) {
 
 }  // namespace
 
-Encoder::Encoder(const EncodeOptions& options)
-    : options_(options),
-      release_(*options.release),
-      strings_(options.settings.compression),
+Encoder::Encoder(const OutputPlan& plan)
+    : plan_(plan),
+      release_(*plan.release),
+      strings_(plan.settings.compression),
       adapter_(release_, strings_),
-      collections_(release_, options_.settings, strings_),
-      streams_(release_, options_.settings, strings_) {}
+      collections_(release_, plan_.settings, strings_),
+      streams_(release_, plan_.settings, strings_) {}
 
 Encoder::Losses Encoder::write(Output& out, const Record& record, const ValueSource& value) {
-  if (record.kind == RecordKind::key) return write_key(out, record, value, true);
+  if (record.kind == RecordKind::key) return write_key(out, record, value, OutputPlan::Form::key_in_file);
   traits_ = {};
-  if (auto loss = whole_loss(record, release_); loss && !options_.keep_as_stored) return {std::move(*loss)};
+  if (auto loss = whole_loss(record, release_); loss && !plan_.keeps_all_forms()) return {std::move(*loss)};
   write_other(out, record, value);
   return {};
 }
 
 Encoder::Losses Encoder::write_payload(Output& out, const Record& key, const ValueSource& value) {
-  return write_key(out, key, value, false);
+  return write_key(out, key, value, OutputPlan::Form::payload);
 }
 
-Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSource& value, bool named) {
+Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSource& value,
+                                   OutputPlan::Form form) {
+  const bool named = form == OutputPlan::Form::key_in_file;
   traits_ = {};
   const auto write_head = [&](Layout layout) {
     if (named) write_prefix(out, key);
@@ -65,11 +67,11 @@ Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSo
     if (named) strings_.write(out, key.name);
     if (key.type == Type::module && value_type(layout).module.empty()) write_module_id(out, key);
   };
-  if (value.stored != nullptr && can_copy(key, *value.stored, named)) {
+  if (value.stored != nullptr && plan_.copies(key, *value.stored, form)) {
     write_head(value.stored->layout());
-    if (options_.copy_unchecked) value.stored->skim_next_value();
-    value.stored->copy_value(out, options_.keep_as_stored ? nullptr : &adapter_);
-    if (options_.keep_as_stored || !has_attachments(key)) return {};
+    if (plan_.copying == OutputPlan::Copying::all_unchecked) value.stored->skim_next_value();
+    value.stored->copy_value(out, plan_.keeps_all_forms() ? nullptr : &adapter_);
+    if (plan_.keeps_all_forms() || !has_attachments(key)) return {};
   } else if (value.ready) {
     write_head(value.ready->layout);
     value.ready->write(out, strings_);
@@ -93,7 +95,7 @@ Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSo
     value.read(collection_);
     traits_ = collection_.measures().traits;
     const Layout layout =
-        choose_layout(key.type, wanted_encoding(key, value), collection_, release_, options_.settings);
+        choose_layout(key.type, wanted_encoding(key, value), collection_, release_, plan_.settings);
     write_head(layout);
     collections_.write(out, layout, collection_);
   }
@@ -102,36 +104,13 @@ Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSo
 }
 
 bool Encoder::keeps_dialect_of(const Record& key) const {
-  return (options_.keep_as_stored || options_.keeps_dialect) && key.format == dialect_format;
-}
-
-bool Encoder::can_copy(const Record& key, StoredValue& stored, bool named) const {
-  if (key.type == Type::module && is_foreign_type(key.module)) {
-    return options_.keep_as_stored && (named || release_.has(stored.layout()));
-  }
-  // A template's ID means something only in its own file.
-  const bool needs_its_file =
-      stored.layout() == Layout::hash_template || stored.layout() == Layout::hash_template_listpack;
-  if (needs_its_file && !(options_.keep_as_stored && named)) return false;
-  if (options_.settings.sets_compression || (options_.settings.sets_thresholds && key.type != Type::string))
-    return false;
-  if (options_.keep_as_stored)
-    return named || key.format != dialect_format ||
-           (release_.has(stored.layout()) && !stored.has_trailing_expiries());
-  if (stored.has_trailing_expiries()) return false;
-  // Before RDB 8 there were no 64-bit lengths, which a later file may use anywhere.
-  if (!release_.has(stored.layout()) || (!release_.has_version(first_version_with_long_lengths) &&
-                                         key.format.version >= first_version_with_long_lengths))
-    return false;
-  // Older releases let a stream's counters drift.
-  return !(key.type == Type::stream && release_.has(Feature::checks_stream_counters) &&
-           key.format != release_.format);
+  return plan_.keeps_dialect && key.format == dialect_format;
 }
 
 // A stored encoding is kept unless thresholds were given to choose anew; one that the caller states is always
 // wanted.
 Encoding Encoder::wanted_encoding(const Record& key, const ValueSource& value) const {
-  return value.stored != nullptr && options_.settings.sets_thresholds ? Encoding::automatic : key.encoding;
+  return value.stored != nullptr && plan_.settings.sets_thresholds ? Encoding::automatic : key.encoding;
 }
 
 void Encoder::write_prefix(Output& out, const Record& key) const {
@@ -184,12 +163,12 @@ void Encoder::write_other(Output& out, const Record& record, const ValueSource& 
   };
   switch (record.kind) {
     case RecordKind::aux:
-      if (!options_.keep_as_stored && !name_of(dialect_of_aux(record)).empty()) return;
+      if (!plan_.keeps_all_forms() && !name_of(dialect_of_aux(record)).empty()) return;
       if (!begin(opcode::aux)) return;
       strings_.write(out, record.name);
       return strings_.write(out, record.text);
     case RecordKind::hash_template:
-      if (!options_.keep_as_stored) return;
+      if (!plan_.keeps_all_forms()) return;
       write_tag(out, opcode::hash_template);
       return out.write(record.text);
     case RecordKind::function: write_tag(out, opcode::function); return strings_.write(out, record.text);
@@ -218,7 +197,7 @@ void Encoder::write_other(Output& out, const Record& record, const ValueSource& 
 }
 
 bool Encoder::has_opcode(std::uint8_t opcode) const {
-  return options_.keep_as_stored || release_.has_opcode(opcode);
+  return plan_.keeps_all_forms() || release_.has_opcode(opcode);
 }
 
 std::string select_bytes(std::uint64_t db) {
@@ -229,16 +208,16 @@ std::string select_bytes(std::uint64_t db) {
   return std::string(out.buffered());
 }
 
-SnapshotFrame::SnapshotFrame(Sink& sink, const EncodeOptions& options, bool stamp)
+SnapshotFrame::SnapshotFrame(Sink& sink, const OutputPlan& plan)
     : checksum_(&sink),
-      has_checksum_field_(options.release->format.version >= first_version_with_checksum),
-      computes_checksum_(options.settings.checksum) {
-  const Release& release = *options.release;
+      has_checksum_field_(plan.release->format.version >= first_version_with_checksum),
+      computes_checksum_(plan.settings.checksum) {
+  const Release& release = *plan.release;
   Output out(checksum_);
   out.write(header_bytes(release.format));
-  if (stamp) {
+  if (plan.names_release) {
     const std::string version = std::string(release.number()) + ".0";
-    Encoder(options).write(out, {.kind = RecordKind::aux, .name = release.version_field(), .text = version}, {});
+    Encoder(plan).write(out, {.kind = RecordKind::aux, .name = release.version_field(), .text = version}, {});
   }
   out.flush();
 }

@@ -6,21 +6,11 @@
 #include "snapshot/decode/decoder.hpp"
 #include "snapshot/encode/blob_adapter.hpp"
 #include "snapshot/encode/collection_encoder.hpp"
+#include "snapshot/encode/output_plan.hpp"
 #include "snapshot/encode/stream_encoder.hpp"
 #include "snapshot/spec/checksum.hpp"
 
 namespace rdbkit {
-
-struct EncodeOptions {
-  const Release* release = nullptr;
-  Settings settings;
-  // For output with the header of its one input: all is copied, even what that release would not load.
-  bool keep_as_stored = false;
-  // With keep_as_stored: values are not even looked into.
-  bool copy_unchecked = false;
-  // For output in the dialect of its input: the flags of Dragonfly and KeyDB are kept even with a new value.
-  bool keeps_dialect = false;
-};
 
 // A value that is encoded for the release already.
 struct ReadyValue {
@@ -35,8 +25,7 @@ struct ValueSource {
   }
 
   std::function<void(ValueVisitor&)> read;
-  StoredValue* stored =
-      nullptr;  // If set, the stored bytes are copied wherever the release reads them as they are.
+  StoredValue* stored = nullptr;  // If set, the stored bytes are copied where the plan says so.
   std::optional<ReadyValue> ready;
 };
 
@@ -45,7 +34,7 @@ class Encoder {
   // What the release could not hold, in words. It has been left out.
   using Losses = std::vector<std::string>;
 
-  explicit Encoder(const EncodeOptions& options);
+  explicit Encoder(const OutputPlan& plan);
   Encoder(const Encoder&) = delete;
   Encoder& operator=(const Encoder&) = delete;
 
@@ -57,8 +46,7 @@ class Encoder {
   const ValueTraits& traits() const { return traits_; }
 
  private:
-  Losses write_key(Output& out, const Record& key, const ValueSource& value, bool named);
-  bool can_copy(const Record& key, StoredValue& stored, bool named) const;
+  Losses write_key(Output& out, const Record& key, const ValueSource& value, OutputPlan::Form form);
   bool keeps_dialect_of(const Record& key) const;
   Encoding wanted_encoding(const Record& key, const ValueSource& value) const;
   void write_prefix(Output& out, const Record& key) const;
@@ -67,7 +55,7 @@ class Encoder {
   void write_other(Output& out, const Record& record, const ValueSource& value);
   bool has_opcode(std::uint8_t opcode) const;
 
-  EncodeOptions options_;
+  OutputPlan plan_;
   const Release& release_;
   StringWriter strings_;
   BlobAdapter adapter_;
@@ -83,8 +71,8 @@ std::string select_bytes(std::uint64_t db);
 // What surrounds the records of a snapshot. They are written through this sink, which keeps the checksum.
 class SnapshotFrame final : public Sink {
  public:
-  // Writes the header. `stamp` adds the aux field that names the release.
-  SnapshotFrame(Sink& sink, const EncodeOptions& options, bool stamp);
+  // Writes the header, and the name of the release if the plan has one.
+  SnapshotFrame(Sink& sink, const OutputPlan& plan);
 
   void write(std::string_view bytes) override { checksum_.write(bytes); }
   void finish();

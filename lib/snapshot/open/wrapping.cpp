@@ -67,11 +67,12 @@ std::vector<Footer> possible_footers(const InputFile& file) {
 // Throws unless the records end just at the footer.
 File snapshot_of_payload(const InputFile& file, const Footer& footer) {
   File snapshot = File::temporary();
-  const EncodeOptions options{
-      .release = &writer_for(footer.format), .keep_as_stored = true, .copy_unchecked = true};
-  SnapshotFrame frame(snapshot, options, false);
+  const Release* release = &writer_for(footer.format);
+  const OutputPlan plan = plan_output(
+      {.release = release, .origin = OutputRequest::Origin::snapshot, .writer = release, .checks_values = false});
+  SnapshotFrame frame(snapshot, plan);
   Output out(frame);
-  Encoder encoder(options);
+  Encoder encoder(plan);
   Decoder decoder(file.read_from(0, footer.offset), file.name(),
                   {.format = footer.format, .keys_are_nameless = true});
   for (bool has_key = false; const Record* stored = decoder.next();) {
