@@ -5,7 +5,7 @@
 #include "csv/csv_writer.hpp"
 #include "json/records/sorted_writer.hpp"
 #include "resp/resp_writer.hpp"
-#include "snapshot/records/db_heading.hpp"
+#include "snapshot/records/render.hpp"
 
 namespace rdbkit {
 namespace {

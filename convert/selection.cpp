@@ -7,6 +7,7 @@
 #include "analysis/memory/size_filter.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "snapshot/contents/load_rules.hpp"
 #include "snapshot/records/key_census.hpp"
 
 namespace rdbkit {
@@ -18,7 +19,7 @@ struct RepeatWatch {
       : keys(resources.threads, resources.memory.side_join(), std::move(reopen)) {}
 
   KeyCensus keys;
-  std::set<std::string> libraries;
+  LoadedLibraries libraries;
 
   void finish(const std::string& file) {
     const KeyCensus::Duplicates duplicates = keys.find_duplicates(1);
@@ -45,17 +46,16 @@ class Selector final : public RecordWriter {
   void write(const Record& record, RecordReader& reader) override {
     if (std::binary_search(losers_.begin(), losers_.end(), record.offset)) return;
     if (keys_ && record.kind == RecordKind::key) keys_->add(record, &reader);
-    if (keys_ && record.kind == RecordKind::function) libraries_.emplace_back(identity_of(record), reader.place());
+    if (keys_ && record.kind == RecordKind::function) libraries_.emplace_back(record.text, reader.place());
     writer_->write(record, reader);
   }
 
   void commit() override {
     if (keys_) keys_->commit();
-    for (const auto& [identity, place] : std::exchange(libraries_, {})) {
-      if (!watch_->libraries.insert(identity).second) {
-        throw_error(ErrorCode::duplicate_function, fmt::format("the {} is given twice", identity), place);
-      }
+    for (const auto& [source, place] : libraries_) {
+      if (const RuleResult broken = watch_->libraries.add(source)) throw_violation(*broken, place);
     }
+    libraries_.clear();
     writer_->commit();
   }
 

@@ -1,7 +1,7 @@
 #include "convert/to_snapshot.hpp"
 
 #include "snapshot/encode/encoder.hpp"
-#include "snapshot/records/db_heading.hpp"
+#include "snapshot/records/render.hpp"
 
 namespace rdbkit {
 namespace {

@@ -20,7 +20,6 @@ class RespWriter final : private ValueVisitor {
   Encoder::Losses write(const Record& record, RecordReader& reader);
 
  private:
-  // resp_writer.cpp
   Encoder::Losses write_by_commands(const Record& key, RecordReader& reader);
   void on_string(Element value) override;
   void on_list_item(Element item) override { batch_.add({item}); }
@@ -29,7 +28,6 @@ class RespWriter final : private ValueVisitor {
   void on_zset_member(Element member, double score) override;
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) override;
 
-  // restore.cpp
   Encoder::Losses write_by_restore(const Record& key, RecordReader& reader);
   Encoder& encoder_for(const Release& release);
   void write_restore(std::string_view key, Spool& payload, const Release& release);

@@ -4,6 +4,7 @@
 #include "io/output_file.hpp"
 #include "keyspace/commands/session.hpp"
 #include "keyspace/store/save.hpp"
+#include "snapshot/contents/load_rules.hpp"
 
 namespace rdbkit {
 namespace {
@@ -56,7 +57,7 @@ Reply Keyspace::execute(const std::vector<std::string>& command) {
 }
 
 void Keyspace::select(std::uint64_t db) {
-  if (db > largest_db) fail(ErrorCode::db_out_of_range, "there is no database {}", db);
+  enforce(load_rule::database(db));
   state_->session.db = db;
 }
 

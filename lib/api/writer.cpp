@@ -1,11 +1,10 @@
-#include <set>
 #include <utility>
 
 #include <rdbkit/writer.hpp>
 
 #include "base/display.hpp"
 #include "io/output_file.hpp"
-#include "snapshot/contents/function_header.hpp"
+#include "snapshot/contents/load_rules.hpp"
 #include "snapshot/encode/encoder.hpp"
 #include "snapshot/records/key_census.hpp"
 #include "snapshot/records/value_guard.hpp"
@@ -28,7 +27,8 @@ struct Writer::State {
   void write(const Record& record, const Value& value) {
     if (!plan.keeps(record)) return;
     if (record.kind == RecordKind::command) fail(ErrorCode::data_loss, "a snapshot cannot hold a command");
-    if (record.kind == RecordKind::function) note_function(record);
+    enforce(load_rule::record(record));
+    if (record.kind == RecordKind::function) enforce(libraries.add(record.text));
     if (record.kind == RecordKind::key) note_key(record);
     const Type type = record.kind == RecordKind::key ? record.type : Type::module;
     const Value nothing = [](ValueVisitor&) {};
@@ -37,17 +37,7 @@ struct Writer::State {
     if (!losses.empty()) fail(ErrorCode::data_loss, "{} cannot hold {}", plan.release->name, losses.front());
   }
 
-  void note_function(const Record& function) {
-    const FunctionHeader header = parse_function_header(function.text);
-    if (!header.problem.empty())
-      fail(ErrorCode::bad_function, "the function library is refused: {}", header.problem);
-    if (!libraries.insert(header.name).second) {
-      fail(ErrorCode::duplicate_function, "the function library {} is given twice", in_quotes(header.name));
-    }
-  }
-
   void note_key(Record key) {
-    if (key.db > largest_db) fail(ErrorCode::db_out_of_range, "there is no database {}", key.db);
     if (std::exchange(db, key.db) != key.db) out.write(select_bytes(key.db));
     key.offset = out.position();
     keys.add(key);
@@ -78,7 +68,7 @@ struct Writer::State {
   ValueGuard guard{memory};
   KeyCensus census{1, memory.side_join(), {}};
   KeyCensus::Batch keys{census};
-  std::set<std::string> libraries;
+  LoadedLibraries libraries;
   std::optional<std::uint64_t> db;
   bool spent = false;
 };

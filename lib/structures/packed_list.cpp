@@ -1,6 +1,7 @@
 #include <rdbkit/packed.hpp>
 
 #include "encoding/entry_writer.hpp"
+#include "structures/listpack.hpp"
 #include "structures/ziplist.hpp"
 
 namespace rdbkit {
@@ -15,26 +16,9 @@ PackedEntry entry_at(const PackedList& list, std::size_t offset) {
   return list.is_listpack() ? parse_listpack_entry(entries, offset) : parse_ziplist_entry(entries, offset);
 }
 
-std::size_t listpack_entry_before(std::string_view blob, std::size_t position) {
-  std::size_t size = 0;
-  for (unsigned shift = 0;; shift += 7) {
-    const std::uint8_t byte = byte_at(&blob[--position]);
-    size |= std::size_t{byte & 0x7FU} << shift;
-    if (byte < 0x80) return position - size;
-  }
-}
-
-// An entry apart from a ziplist's prevlen. It is a copy, so the element may lie in the list that is about to
-// change.
+// It is a copy, so the element may lie in the list that is about to change.
 std::string spell(Element element, bool for_listpack, BacklenForm form) {
-  Fragment head;
-  const std::string_view text = for_listpack ? put_listpack_value(head, element) : put_ziplist_value(head, element);
-  Fragment tail;
-  if (for_listpack) tail.put_backlen(head.size() + text.size(), form);
-  std::string entry;
-  entry.reserve(head.size() + text.size() + tail.size());
-  entry.append(head).append(text).append(tail);
-  return entry;
+  return for_listpack ? spell_listpack_entry(element, form) : spell_ziplist_value(element);
 }
 
 template <typename View>
@@ -93,8 +77,11 @@ PackedList::Iterator PackedList::find(Element element, std::size_t stride) const
 PackedList::Iterator PackedList::insert(Iterator before, Element element) {
   const std::string entry = spell(element, is_listpack_, form_);
   check_blob_size(bytes_.size() + entry.size());
-  is_listpack_ ? static_cast<void>(bytes_.insert(before.offset_, entry))
-               : splice_ziplist(bytes_, before.offset_, before.offset_, entry);
+  if (is_listpack_) {
+    bytes_.insert(before.offset_, entry);
+  } else {
+    splice_ziplist(bytes_, before.offset_, before.offset_, entry);
+  }
   finish_frame(bytes_, header_size_of(*this), ++count_);
   return before;
 }
@@ -119,9 +106,13 @@ PackedList::Iterator PackedList::erase(Iterator first, std::size_t count) {
   std::size_t erased = 0;
   for (; erased < count && last != end(); ++erased) ++last;
   if (erased == 0) return first;
-  is_listpack_ ? static_cast<void>(bytes_.erase(first.offset_, last.offset_ - first.offset_))
-               : splice_ziplist(bytes_, first.offset_, last.offset_, "");
-  finish_frame(bytes_, header_size_of(*this), count_ -= erased);
+  if (is_listpack_) {
+    bytes_.erase(first.offset_, last.offset_ - first.offset_);
+  } else {
+    splice_ziplist(bytes_, first.offset_, last.offset_, "");
+  }
+  count_ -= erased;
+  finish_frame(bytes_, header_size_of(*this), count_);
   return first;
 }
 

@@ -21,6 +21,12 @@ std::size_t append_entry(std::string& out, std::size_t previous_size, bool keep_
 
 }  // namespace
 
+std::string spell_ziplist_value(Element element) {
+  Fragment head;
+  const std::string_view text = put_ziplist_value(head, element);
+  return std::string().append(head).append(text);
+}
+
 std::size_t ziplist_entry_before(std::string_view blob, std::size_t position) {
   if (position < blob.size() - 1) return position - ziplist_prevlen(&blob[position]);
   return position == ziplist_header_size ? position : tail_of(blob);

@@ -1,8 +1,14 @@
+// The edits of a ziplist, where each entry holds the size of the one before it.
 #pragma once
 
 #include <string>
 
+#include <rdbkit/element.hpp>
+
 namespace rdbkit {
+
+// Tag and data: an entry apart from its prevlen.
+std::string spell_ziplist_value(Element element);
 
 // Where the entry before the one at `position` starts. The position may be that of the end mark.
 std::size_t ziplist_entry_before(std::string_view blob, std::size_t position);

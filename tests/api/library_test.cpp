@@ -127,4 +127,22 @@ TEST_CASE("the writer refuses what a server would, and leaves no file") {
   }
 }
 
+TEST_CASE("the writer refuses a record that would stop a server from starting") {
+  const SlotRange backwards[] = {{9, 2}};
+  const struct {
+    Record record;
+    ErrorCode code;
+  } cases[] = {
+      {{.kind = RecordKind::function, .text = "#!lua name=app\nreturn 1 +"}, ErrorCode::bad_function},
+      {{.kind = RecordKind::function, .text = "return 1"}, ErrorCode::bad_function},
+      {{.kind = RecordKind::slot_import, .name = "job", .slots = backwards}, ErrorCode::wrong_slot},
+      {{.db = std::uint64_t{1} << 31}, ErrorCode::db_out_of_range},
+  };
+  for (const auto& row : cases) {
+    const TemporaryFolder folder;
+    CHECK(error_from([&] { Writer(folder / "a.rdb", {.target = "valkey-9.1"}).write(row.record); }).code() ==
+          row.code);
+  }
+}
+
 }  // namespace rdbkit

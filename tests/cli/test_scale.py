@@ -102,7 +102,7 @@ class ScaleTest(ProgramTest):
                 [("duplicate_member", "set"), ("duplicate_key", "k7")],
             )
         self.rdbkit("convert", "-", status=2, input=self.rdbkit("convert", path, "--key", "set"))
-        self.assertIn('member "m7" is given twice', self.errors)
+        self.assertIn('member "m7" appears twice', self.errors)
 
     def test_diff_finds_one_change_in_each_large_value_after_a_spill(self):
         name = hashlib.md5(b"100000").hexdigest().encode()

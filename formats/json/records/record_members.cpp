@@ -1,7 +1,7 @@
 // From the members of a taped record to a Record.
 #include "base/display.hpp"
 #include "json/records/record_reader.hpp"
-#include "snapshot/contents/content_checks.hpp"
+#include "snapshot/contents/load_rules.hpp"
 #include "snapshot/spec/cluster.hpp"
 #include "snapshot/spec/dialect.hpp"
 #include "snapshot/spec/format.hpp"
@@ -38,7 +38,9 @@ std::string read_packable_name(TokenReader& tokens, std::string_view what, std::
 void JsonReader::describe_record() {
   const std::string name = lower_case(tape_.read(Member::type).text("type"));
   const std::optional<Type> type = parse_type(name);
-  type ? describe_key(*type) : describe_other(name);
+  if (type) return describe_key(*type);
+  describe_other(name);
+  enforce(load_rule::record(record_));
 }
 
 void JsonReader::describe_key(Type type) {
@@ -102,9 +104,7 @@ void JsonReader::describe_other(const std::string& type) {
   if (type == "function") {
     record_.kind = RecordKind::function;
     record_.text = text_ = tape_.read(Member::value).text("the value of a function");
-    if (const auto problem = function_problem(text_)) {
-      fail(ErrorCode::bad_function, "a server would refuse the function library: {}", *problem);
-    }
+
   } else if (type == "module_aux") {
     record_.kind = RecordKind::module_aux;
     record_.type = Type::module;

@@ -1,6 +1,5 @@
 #include "analysis/repair/piece.hpp"
 
-#include "snapshot/contents/content_checks.hpp"
 #include "snapshot/contents/function_header.hpp"
 
 namespace rdbkit {
@@ -82,8 +81,7 @@ void PieceReader::read_into(Piece& piece) {
   checker_.check(*record);
   piece.verdict = Piece::Verdict::sound;
   if (piece.is_key()) weigh_findings(piece);
-  if (record->kind != RecordKind::function) return;
-  if (const auto problem = function_problem(record->text)) fail(ErrorCode::bad_function, "{}", *problem);
+  if (record->kind != RecordKind::select_db) enforce(load_rule::record(*record));  // A selection is weighed later.
 }
 
 void PieceReader::weigh_findings(Piece& piece) const {

@@ -27,15 +27,13 @@ void FileChecker::check(const Record& record) {
       }
       return;
     case RecordKind::function:
-      if (!record.name.empty() && !libraries_.emplace(record.name).second) {
-        report(Severity::error, ErrorCode::duplicate_function, record.offset,
-               fmt::format("the function library {} appears twice", in_quotes(record.name)));
+      if (const RuleResult broken = libraries_.add(record.text)) {
+        report(Severity::error, broken->code, record.offset, broken->message);
       }
       return;
     case RecordKind::select_db:
-      if (record.db >= options_.databases) {
-        report(record.db > largest_db ? Severity::error : Severity::warning, ErrorCode::db_out_of_range,
-               record.offset,
+      if (record.db >= options_.databases && record.db <= largest_db) {
+        report(Severity::warning, ErrorCode::db_out_of_range, record.offset,
                fmt::format("database {} does not exist on a server with `databases {}`", record.db,
                            options_.databases));
       }

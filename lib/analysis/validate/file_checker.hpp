@@ -20,7 +20,7 @@ class FileChecker {
   FileChecker(ValidationReport& report, const ValidateOptions& options) : report_(report), options_(options) {}
 
   void count_keys(KeyCount count);
-  // Any record but a key. Its views may have expired, except the name of a function library.
+  // Any record but a key. Its views may have expired, except its text.
   void check(const Record& record);
   void check(const ValueChecker::NewTag& tag);
 
@@ -38,7 +38,7 @@ class FileChecker {
   const ValidateOptions& options_;
   std::optional<Promise> db_promise_;
   std::optional<Promise> slot_promise_;
-  std::set<std::string, std::less<>> libraries_;
+  LoadedLibraries libraries_;
   std::bitset<256> tags_seen_;
 };
 

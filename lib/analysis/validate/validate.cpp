@@ -6,8 +6,6 @@
 #include "analysis/validate/file_checker.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
-#include "snapshot/contents/content_checks.hpp"
-#include "snapshot/contents/function_header.hpp"
 #include "snapshot/records/key_census.hpp"
 #include "snapshot/spec/cluster.hpp"
 
@@ -60,7 +58,7 @@ class Validator final : public Consumer {
     FileChecker& checker = shared_.file_checker;
     for (Deferred& deferred : deferred_) {
       checker.count_keys(deferred.keys_before);
-      deferred.record.name = deferred.name;
+      deferred.record.text = deferred.text;
       checker.check(deferred.record);
     }
     deferred_.clear();
@@ -78,11 +76,11 @@ class Validator final : public Consumer {
   struct Deferred {
     FileChecker::KeyCount keys_before;
     Record record;
-    std::string name;
+    std::string text;
   };
 
-  void defer(const Record& record, std::string name = "") {
-    deferred_.push_back({std::exchange(count_, {}), record, std::move(name)});
+  void defer(const Record& record) {
+    deferred_.push_back({std::exchange(count_, {}), record, std::string(record.text)});
   }
 
   void report(Severity severity, ErrorCode code, std::string message) {
@@ -110,27 +108,11 @@ class Validator final : public Consumer {
   }
 
   void check_other(const Record& record) {
-    if (record.kind == RecordKind::function) {
-      const std::string name = parse_function_header(record.text).name;
-      if (const auto problem = function_problem(record.text)) {
-        report(Severity::error, ErrorCode::bad_function,
-               fmt::format("a server refuses the function library {}: {}", in_quotes(name), *problem));
-      }
-      defer(record, name);
-    } else if (record.kind == RecordKind::slot_import) {
-      const auto is_wrong = [](const SlotRange& range) {
-        return range.first > range.last || range.last >= slot_count;
-      };
-      if (std::any_of(record.slots.begin(), record.slots.end(), is_wrong)) {
-        report(Severity::error, ErrorCode::wrong_slot, "a slot import has a range that is not within 0-16383");
-      }
-    } else if (record.kind != RecordKind::aux) {
+    if (const RuleResult broken = load_rule::record(record)) report(Severity::error, broken->code, broken->message);
+    if (record.kind != RecordKind::aux) {
       defer(record);
     } else if (const std::optional<Record> hint = slot_hint_in_aux(record)) {
       defer(*hint);
-    } else if (is_slot_info(record)) {
-      report(Severity::error, ErrorCode::bad_aux,
-             fmt::format("the aux field slot-info is {}, not three numbers", in_quotes(record.text)));
     }
   }
 

@@ -68,10 +68,7 @@ bool ValueChecker::read_part(const Record& record) {
 
 void ValueChecker::report_late_repeat(const Record& record) {
   if (const std::optional<Repeat> repeat = repeats_.finish(threads_)) {
-    const ErrorCode code = record.type == Type::stream ? ErrorCode::bad_stream
-                           : record.type == Type::hash ? ErrorCode::duplicate_field
-                                                       : ErrorCode::duplicate_member;
-    report_at(repeat->place, Severity::error, code,
+    report_at(repeat->place, Severity::error, load_rule::code_for_repeat(record.type),
               fmt::format("the {} here repeats the one at offset {}",
                           record.type == Type::stream ? "name" : element_noun(record.type), repeat->first_place));
   }
@@ -131,24 +128,23 @@ void ValueChecker::on_string(Element value) {
   }
 }
 
-void ValueChecker::check_distinct(Element member, ErrorCode code) {
+void ValueChecker::check_distinct(Element member, Type type) {
   const Digest digest = digest_of_element(member);
   if (postpones_) {
     postponed_.members.emplace_back(digest, decoder_->element_offset());
   } else if (repeats_.add(digest, decoder_->element_offset())) [[unlikely]] {
-    report(Severity::error, code, "the {} {} appears twice",
-           code == ErrorCode::duplicate_field ? "field" : "member", quoted_element(member));
+    check(load_rule::repeated(type, element_noun(type), member));
   }
 }
 
 void ValueChecker::on_set_member(Element member) {
   ++elements_;
   // The decoder has seen that an intset ascends.
-  if (encoding_ != Encoding::intset) check_distinct(member, ErrorCode::duplicate_member);
+  if (encoding_ != Encoding::intset) check_distinct(member, Type::set);
 }
 
 void ValueChecker::on_zset_member(Element member, double score) {
-  check_distinct(member, ErrorCode::duplicate_member);
+  check_distinct(member, Type::zset);
   if (packed_ && elements_ > 0 && score <= previous_score_ &&
       (score < previous_score_ || compare_text(member, previous_member_) < 0)) {
     report(Severity::error, ErrorCode::unsorted_zset,
@@ -161,7 +157,7 @@ void ValueChecker::on_zset_member(Element member, double score) {
 }
 
 void ValueChecker::on_hash_field(Element field, Element /*value*/, std::optional<UnixMs> expiry) {
-  check_distinct(field, ErrorCode::duplicate_field);
+  check_distinct(field, Type::hash);
   traits_.note_field(expiry);
   // Fields without an expiry come last, so they count as the latest.
   const auto order = static_cast<std::uint64_t>(expiry.value_or(-1));
@@ -182,6 +178,167 @@ void ValueChecker::on_array_slot(std::uint64_t index, Element /*value*/) {
            index, previous_number_);
   }
   previous_number_ = index;
+}
+
+// Streams.
+
+namespace {
+
+// Names must be distinct within a scope. The consumers of group n have the scope first_group_scope + n.
+constexpr std::uint64_t groups_scope = 1;
+constexpr std::uint64_t producers_scope = 2;
+constexpr std::uint64_t first_group_scope = 3;
+
+}  // namespace
+
+Severity ValueChecker::counter_severity() const {
+  return judge_.release.has(Feature::checks_stream_counters) ? Severity::error : Severity::warning;
+}
+
+void ValueChecker::check_distinct_name(std::string_view name, std::uint64_t scope, const char* noun) {
+  if (repeats_.add(digest_of(name, scope), decoder_->element_offset())) {
+    check(load_rule::repeated(Type::stream, noun, name));
+  }
+}
+
+void ValueChecker::check_node_order(StreamId base, std::uint64_t offset) {
+  if (const std::optional<StreamId> before = std::max(stream_.base, stream_.last); base <= before) {
+    report_at(offset, Severity::error, ErrorCode::stream_order,
+              fmt::format("the node that starts at ID {} follows the ID {}", id_text(base),
+                          id_text(before.value_or(base))));
+  }
+}
+
+void ValueChecker::on_stream_node(StreamId base, std::uint64_t live_entries) {
+  if (postpones_ && !stream_.base) postponed_.first_node = {base, decoder_->element_offset()};
+  check_node_order(base, decoder_->element_offset());
+  if (live_entries == 0) {
+    report(counter_severity(), ErrorCode::stream_counters, "a node has no live entry, which Redis 8.8 refuses");
+  }
+  stream_.base = base;
+}
+
+void ValueChecker::on_stream_entry(StreamId id, std::span<const Element> /*fields*/) {
+  check(load_rule::entry_order(id, stream_.last));
+  if (stream_.base && id < *stream_.base) check(load_rule::entry_out_of_order(id, *stream_.base));
+  if (elements_++ == 0) stream_.first = id;
+  stream_.last = id;
+}
+
+void ValueChecker::on_stream_info(const StreamInfo& info) {
+  if (stream_.stated_length != elements_) {
+    // Development builds before Redis 5.0 miscounted, and their files are still about.
+    const bool excused = decoder_->layout() == Layout::stream_1 && stream_.base;
+    report(excused ? counter_severity() : Severity::error, ErrorCode::stream_counters,
+           "the stream says it has {} entries, but has {}", stream_.stated_length, elements_);
+  }
+  check(load_rule::last_id(info.last_id, stream_.last));
+  if (info.first_id && stream_.first && *info.first_id != *stream_.first) {
+    report(Severity::warning, ErrorCode::stream_order, "the stream's first ID is given as {}, but it is {}",
+           id_text(*info.first_id), id_text(*stream_.first));
+  }
+  if (info.max_deleted_id && *info.max_deleted_id > info.last_id) {
+    report(Severity::warning, ErrorCode::stream_order, "the greatest deleted ID, {}, is past the last ID, {}",
+           id_text(*info.max_deleted_id), id_text(info.last_id));
+  }
+  if (info.entries_added && (*info.entries_added < elements_ || *info.entries_added > INT64_MAX)) {
+    report(counter_severity(), ErrorCode::stream_counters,
+           "the stream has {} entries but says that {} were ever added, which Redis 8.8 refuses", elements_,
+           *info.entries_added);
+  }
+  stream_.entries_added = info.entries_added;
+}
+
+void ValueChecker::on_stream_group(const StreamGroup& group) {
+  check_distinct_name(group.name, groups_scope, "group");
+  for (const StreamConsumer& consumer : group.consumers) {
+    check_distinct_name(consumer.name, first_group_scope + stream_.groups, "consumer");
+  }
+  ++stream_.groups;
+  const std::int64_t read = group.entries_read.value_or(StreamGroup::unknown);
+  if (read != StreamGroup::unknown && static_cast<std::uint64_t>(read) > stream_.entries_added) {
+    report(counter_severity(), ErrorCode::stream_counters,
+           "group {} has read {} entries of the {} ever added, which Redis 8.8 refuses", in_quotes(group.name),
+           read, stream_.entries_added.value_or(0));
+  }
+}
+
+void ValueChecker::on_stream_pending(const StreamGroup& group, const PendingEntry& entry) {
+  traits_.note_pending(entry);
+  if (!entry.consumer && !entry.release_order) {
+    report(Severity::error, ErrorCode::bad_stream, "in group {}, the pending entry {} has no owner",
+           in_quotes(group.name), id_text(entry.id));
+  }
+}
+
+void ValueChecker::on_stream_producer(std::string_view name) {
+  traits_.note_producer();
+  check_distinct_name(name, producers_scope, "producer");
+}
+
+void ValueChecker::on_stream_idempotency(const StreamIdempotency& idempotency) {
+  traits_.note_idempotency(idempotency);
+  if (const RuleResult broken = load_rule::idempotency(idempotency)) {
+    report(counter_severity(), ErrorCode::stream_counters, "{}", broken->message);
+  }
+}
+
+// A value that the workers share. The first and the last part are checked in turn, as if one worker had read all.
+// The middle parts are checked side by side, and then joined to what came before.
+
+void ValueChecker::take_over(LongValue& so_far) {
+  std::swap(repeats_, so_far.repeats);
+  elements_ = so_far.elements;
+  stream_ = so_far.stream;
+  reported_ = so_far.reported;
+  reported_record_ = decoder_->record_offset();
+}
+
+void ValueChecker::hand_on(LongValue& so_far) {
+  std::swap(repeats_, so_far.repeats);
+  so_far.elements = elements_;
+  so_far.stream = stream_;
+  so_far.reported = reported_record_ == decoder_->record_offset() ? reported_ : std::bitset<256>();
+}
+
+void ValueChecker::check_middle_part(const Record& record, LongValue& so_far, const Turn& turn) {
+  start(record);
+  postponed_.members.clear();
+  postponed_.first_node.reset();
+  postponed_.findings.clear();
+  postpones_ = true;
+  std::exception_ptr damage;
+  try {
+    decoder_->read_part(*this);
+  } catch (const InputError&) {
+    damage = std::current_exception();
+  }
+  postpones_ = false;
+
+  turn.wait();
+  if (so_far.is_damaged) return;  // What follows the first damage in a value is not looked at.
+  const std::uint64_t own_elements = elements_;
+  const StreamState own_stream = stream_;
+  take_over(so_far);
+  if (const auto& node = postponed_.first_node) check_node_order(node->first, node->second);
+  for (const Finding& finding : postponed_.findings) {
+    report_at(finding.place.offset.value_or(0), finding.severity, finding.code, finding.message);
+  }
+  for (const auto& [digest, offset] : postponed_.members) repeats_.add_unseen(digest, offset);
+  elements_ += own_elements;
+  if (own_stream.base) stream_.base = own_stream.base;
+  if (own_stream.last) stream_.last = own_stream.last;
+  hand_on(so_far);
+  so_far.is_damaged = damage != nullptr;
+  if (damage) std::rethrow_exception(damage);
+}
+
+void ValueChecker::check_last_part(const Record& record, LongValue& so_far) {
+  start(record);
+  take_over(so_far);
+  if (so_far.is_damaged) return report_late_repeat(record);
+  read_part(record);
+  finish(record);
 }
 
 }  // namespace rdbkit

@@ -5,6 +5,7 @@
 
 #include "analysis/validate/findings.hpp"
 #include "io/repeats.hpp"
+#include "snapshot/contents/load_rules.hpp"
 #include "snapshot/decode/decoder.hpp"
 #include "snapshot/encode/loss.hpp"
 #include "snapshot/records/scan.hpp"
@@ -60,7 +61,12 @@ class ValueChecker final : public Observer, private ValueVisitor {
     report_at(decoder_->element_offset(), severity, code, fmt::vformat(message, fmt::make_format_args(args...)));
   }
   void report_at(std::uint64_t offset, Severity severity, ErrorCode code, const std::string& message);
-  void check_distinct(Element member, ErrorCode code);
+  void check(const RuleResult& result) {
+    if (result) [[unlikely]] {
+      report_at(decoder_->element_offset(), Severity::error, result->code, result->message);
+    }
+  }
+  void check_distinct(Element member, Type type);
   void check_node_order(StreamId base, std::uint64_t offset);
   static bool has_elements(const Record& record) {
     return record.type != Type::string && record.type != Type::module;
@@ -70,13 +76,11 @@ class ValueChecker final : public Observer, private ValueVisitor {
   void report_late_repeat(const Record& record);
   void finish(const Record& record);
 
-  // long_value_checks.cpp
   void check_middle_part(const Record& record, LongValue& so_far, const Turn& turn);
   void check_last_part(const Record& record, LongValue& so_far);
   void take_over(LongValue& so_far);
   void hand_on(LongValue& so_far);
 
-  // value_checker.cpp
   void on_oddity(ErrorCode code, std::uint64_t offset, const std::string& message) override;
   void on_tag(std::uint8_t tag, unsigned since, std::uint64_t offset) override;
   void on_ambiguous_backlen(BacklenForm form, std::uint64_t offset) override;
@@ -90,7 +94,6 @@ class ValueChecker final : public Observer, private ValueVisitor {
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expiry) override;
   void on_array_slot(std::uint64_t index, Element value) override;
 
-  // stream_checks.cpp
   Severity counter_severity() const;
   void check_distinct_name(std::string_view name, std::uint64_t scope, const char* noun);
   void on_stream_node(StreamId base, std::uint64_t live_entries) override;

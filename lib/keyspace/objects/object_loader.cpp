@@ -4,6 +4,7 @@
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "snapshot/contents/load_rules.hpp"
 
 namespace rdbkit {
 namespace {
@@ -60,8 +61,7 @@ class Filler final : public ValueVisitor {
       return value_.lapsed.push_back({name.to_string(), value.to_string(), score, *expiry});
     if (!insert(held<Held>())) {
       const Type type = type_of(value_.object);
-      fail(type == Type::hash ? ErrorCode::duplicate_field : ErrorCode::duplicate_member,
-           "the {} {} is there twice", element_noun(type), quoted_element(name));
+      throw_violation(load_rule::repeated(type, element_noun(type), name));
     }
     if (expiry) held<Held>().set_expiry(name.text(name_), expiry);
   }

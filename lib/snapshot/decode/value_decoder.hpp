@@ -3,6 +3,7 @@
 #include <rdbkit/value.hpp>
 
 #include "encoding/stream_node.hpp"
+#include "snapshot/contents/load_rules.hpp"
 #include "snapshot/decode/field_reader.hpp"
 #include "snapshot/decode/hash_templates.hpp"
 #include "snapshot/decode/pending_join.hpp"
@@ -77,6 +78,11 @@ class ValueDecoder {
   void fault(ErrorCode code, const std::string& message) {
     fields_.note_fault(DamageError(code, message, element_offset_));
   }
+  void check(const RuleResult& result) {
+    if (result) [[unlikely]] {
+      fault(result->code, result->message);
+    }
+  }
 
   // value_decoder.cpp
   void read_string();
@@ -89,7 +95,6 @@ class ValueDecoder {
   void read_array();
   Element read_array_value();
 
-  // packed_decoder.cpp
   void read_packed_items(Encoding encoding, Type type);
   void read_packed_zset(Encoding encoding);
   void read_packed_hash(Encoding encoding, bool with_expiry);

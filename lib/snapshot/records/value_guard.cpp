@@ -1,25 +1,12 @@
 #include "snapshot/records/value_guard.hpp"
 
-#include <cmath>
-
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "base/numbers.hpp"
+#include "snapshot/contents/load_rules.hpp"
 #include "snapshot/spec/format.hpp"
 
 namespace rdbkit {
-namespace {
-
-ErrorCode repeat_code(Type type) {
-  switch (type) {
-    case Type::hash: return ErrorCode::duplicate_field;
-    case Type::stream: return ErrorCode::bad_stream;
-    case Type::array: return ErrorCode::bad_array;
-    default: return ErrorCode::duplicate_member;
-  }
-}
-
-}  // namespace
 
 void ValueGuard::pass(Type type, const std::function<void(ValueVisitor&)>& produce, ValueVisitor& visitor,
                       bool can_repeat) {
@@ -30,11 +17,11 @@ void ValueGuard::pass(Type type, const std::function<void(ValueVisitor&)>& produ
     known_repeat_ = repeat->place;
     ValueVisitor nobody;
     if (can_repeat) run(produce, nobody);
-    fail(repeat_code(type), "element {} of the {} repeats element {}", repeat->place + 1, name_of(type),
-         repeat->first_place + 1);
+    fail(load_rule::code_for_repeat(type), "element {} of the {} repeats element {}", repeat->place + 1,
+         name_of(type), repeat->first_place + 1);
   }
   if (type == Type::string && names_ == 0) fail(ErrorCode::bad_argument, "the string has no value");
-  if (type == Type::array && names_ == 0) fail(ErrorCode::bad_array, "an array needs at least one slot");
+  if (type == Type::array) enforce(load_rule::array_size(names_));
   if (type != Type::stream) return;
   if (stage_ == Stage::entries) enter(Stage::groups, Stage::groups, Stage::groups);
   if (stage_ == Stage::in_group) fail(ErrorCode::bad_argument, "the stream's last group is not ended");
@@ -70,7 +57,7 @@ void ValueGuard::enter(Stage earliest, Stage latest, Stage next) {
 
 void ValueGuard::check_distinct(Digest digest, Element name, const char* noun) {
   if (repeats_.add(digest, names_) || known_repeat_ == names_) {
-    fail(repeat_code(type_), "the {} {} is given twice", noun, quoted_element(name));
+    throw_violation(load_rule::repeated(type_, noun, name));
   }
   ++names_;
 }
@@ -89,7 +76,7 @@ void ValueGuard::on_list_item(Element item) {
 
 void ValueGuard::on_member_expiry(UnixMs expires_at_ms) {
   if (type_ != Type::zset) expect(Type::set);
-  if (expires_at_ms < 0) fail(ErrorCode::bad_expiry, "the expiry of a member is negative");
+  enforce(load_rule::element_expiry(expires_at_ms));
   next_->on_member_expiry(expires_at_ms);
 }
 
@@ -103,15 +90,14 @@ void ValueGuard::on_set_member(Element member) {
 
 void ValueGuard::on_zset_member(Element member, double score) {
   expect(Type::zset);
-  if (std::isnan(score)) fail(ErrorCode::bad_score, "the score of {} is NaN", quoted_element(member));
+  enforce(load_rule::score(member, score));
   check_distinct(digest_of_element(member), member, "member");
   next_->on_zset_member(member, score);
 }
 
 void ValueGuard::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {
   expect(Type::hash);
-  if (expires_at_ms.value_or(0) < 0)
-    fail(ErrorCode::bad_expiry, "the expiry of {} is negative", quoted_element(field));
+  if (expires_at_ms) enforce(load_rule::element_expiry(*expires_at_ms));
   check_distinct(digest_of_element(field), field, "field");
   next_->on_hash_field(field, value, expires_at_ms);
 }
@@ -123,7 +109,7 @@ void ValueGuard::on_array_insert_position(std::uint64_t index) {
 
 void ValueGuard::on_array_slot(std::uint64_t index, Element value) {
   expect(Type::array);
-  if (index == UINT64_MAX) fail(ErrorCode::bad_array, "an array index is at most 2^64 - 2");
+  enforce(load_rule::array_index(index));
   const std::string text = std::to_string(index);
   check_distinct(digest_of(text), std::string_view(text), "index");
   next_->on_array_slot(index, value);
@@ -131,13 +117,8 @@ void ValueGuard::on_array_slot(std::uint64_t index, Element value) {
 
 void ValueGuard::on_stream_entry(StreamId id, std::span<const Element> fields) {
   enter(Stage::entries, Stage::entries, Stage::entries);
-  if (id <= last_id_) {
-    fail(ErrorCode::stream_order, "entry IDs must ascend, but {} follows {}", id_text(id),
-         id_text(last_id_.value_or(id)));
-  }
-  if (fields.empty() || fields.size() % 2 != 0) {
-    fail(ErrorCode::bad_stream, "the entry {} needs at least one field, and a value for each", id_text(id));
-  }
+  enforce(load_rule::entry_order(id, last_id_));
+  enforce(load_rule::entry_fields(id, fields.size()));
   last_id_ = id;
   ++names_;
   next_->on_stream_entry(id, fields);
@@ -145,9 +126,7 @@ void ValueGuard::on_stream_entry(StreamId id, std::span<const Element> fields) {
 
 void ValueGuard::on_stream_info(const StreamInfo& info) {
   enter(Stage::entries, Stage::entries, Stage::groups);
-  if (info.last_id < last_id_) {
-    fail(ErrorCode::stream_order, "the last ID, {}, is before the last entry", id_text(info.last_id));
-  }
+  enforce(load_rule::last_id(info.last_id, last_id_));
   next_->on_stream_info(info);
 }
 
@@ -197,9 +176,7 @@ void ValueGuard::on_stream_request(std::string_view request_id, StreamId entry) 
 
 void ValueGuard::on_stream_idempotency(const StreamIdempotency& idempotency) {
   enter(Stage::groups, Stage::producers, Stage::done);
-  if (!is_in_range(idempotency)) {
-    fail(ErrorCode::bad_stream, "the idempotency window is 1 to 86400 seconds, and its cap 1 to 10000 requests");
-  }
+  enforce(load_rule::idempotency(idempotency));
   next_->on_stream_idempotency(idempotency);
 }
 

@@ -76,11 +76,6 @@ constexpr std::uint64_t quicklist_plain_node = 1;
 constexpr std::uint64_t quicklist_packed_node = 2;
 constexpr std::size_t most_metadata_classes = 7;
 
-constexpr bool is_in_range(const StreamIdempotency& settings) {
-  return settings.window_s >= 1 && settings.window_s <= 86400 && settings.max_requests >= 1 &&
-         settings.max_requests <= 10000;
-}
-
 // Each way of storing a value. The same tag can mean different layouts under the two magics.
 enum class Layout : std::uint8_t {
   string,
