@@ -63,8 +63,8 @@ void convert_to_resp(const Selection& selection, Sink& sink, const ConvertOption
     });
     gate.finish();
   };
-  // A server should not get half of a data set that is then refused. Where that is likely, a dry run finds out
-  // first.
+  // A server should not get half of a data set that is then refused.
+  // Where that is likely, a dry run finds out first.
   const auto inputs = selection.inputs();
   const auto is_doubtful = [&](const DataFile* input) {
     return input->writer() == nullptr || (release != nullptr && !release->loads(input->writer()->format));

@@ -29,10 +29,12 @@ class PayloadWriter final : public RecordWriter {
     payload_.key = record.name;
     // These stand ahead of a key in a snapshot, and a payload has no place for them.
     Record bare = record;
+    bare.no_evict = false;
+    bare.memcached_flags.reset();
     Encoder::Losses losses;
     if (record.expires_at_ms) losses.emplace_back("the key's expiry");
-    if (std::exchange(bare.no_evict, false)) losses.emplace_back("the key's no-evict flag");
-    if (std::exchange(bare.memcached_flags, std::nullopt)) losses.emplace_back("the key's memcached flags");
+    if (record.no_evict) losses.emplace_back("the key's no-evict flag");
+    if (record.memcached_flags) losses.emplace_back("the key's memcached flags");
     losses_.add(std::move(losses), reader);
     losses_.add(encoder_.write_payload(payload_.body.out(), bare, ValueSource::of(reader)), reader);
     payload_.holders.narrow(bare, encoder_.traits());

@@ -106,8 +106,11 @@ OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertOptio
 void convert_to_snapshot(const Selection& selection, Sink& sink, const ConvertOptions& options,
                          const LossCallback& on_loss) {
   const Release* release = release_for(selection.inputs(), options.target);
-  release != nullptr ? write_selection(selection, sink, options, *release, on_loss)
-                     : write_for_oldest_release(selection, sink, options, on_loss);
+  if (release != nullptr) {
+    write_selection(selection, sink, options, *release, on_loss);
+  } else {
+    write_for_oldest_release(selection, sink, options, on_loss);
+  }
 }
 
 }  // namespace rdbkit

@@ -94,7 +94,7 @@ class Page {
     for (const auto& [text, count] : stats_.patterns) {
       html += fmt::format("<p data-memory={} data-keys={}{}>", count.tally.memory_bytes, count.tally.keys,
                           count.is_approximate ? " data-approximate" : "");
-      for (const Splitter::Part& part : stats_.method.syntax.splitter_for(text).parts(text)) {
+      for (const Splitter::Segment& part : stats_.method.syntax.splitter_for(text).parts(text)) {
         html += fmt::format("<i>{}</i>", escaped(printable(part.whole)));
       }
       html += "</p>\n";

@@ -27,7 +27,8 @@ PatchWriter::PatchWriter(Output& out, DataSet& after, const Release* release, Lo
       losses_(gate) {}
 
 void PatchWriter::on_difference(const Difference& difference, Details& details) {
-  if (difference.kind == RecordKind::key && std::exchange(db_, difference.db) != difference.db) {
+  if (difference.kind == RecordKind::key && db_ != difference.db) {
+    db_ = difference.db;
     out_.write(resp_select(difference.db));
   }
   if (difference.kind == RecordKind::function) {

@@ -10,8 +10,8 @@ std::string commands_for(const Release* release);
 std::string resp_select(std::uint64_t db);
 std::string_view hash_set_command(const Release& release);
 
-// Writes the commands that make a server hold a record, whatever it held under that name before. The caller selects
-// the database.
+// Writes the commands that make a server hold a record, whatever it held under that name before.
+// The caller selects the database.
 class RespWriter final : private ValueVisitor {
  public:
   // With no release, each record gets the commands of the oldest one that holds it.

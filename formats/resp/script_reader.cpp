@@ -40,7 +40,9 @@ ScriptReader::ScriptReader(Input input, std::string name) : input_(std::move(inp
 
 std::optional<ScriptCommand> ScriptReader::next() {
   while (!input_.at_end()) {
-    if (std::exchange(after_carriage_return_, false) && input_.buffered().starts_with('\n')) {
+    const bool ends_last_line = after_carriage_return_ && input_.buffered().starts_with('\n');
+    after_carriage_return_ = false;
+    if (ends_last_line) {
       input_.advance(1);
     } else if (input_.buffered().starts_with('\xEF') && input_.peek(3).starts_with(byte_order_mark)) {
       input_.advance(byte_order_mark.size());  // Files that were joined may have one on any line.

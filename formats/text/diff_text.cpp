@@ -36,9 +36,10 @@ std::size_t preview_start(const Detail& detail) {
 }
 
 // field "name" = "Ada", expires 2100-01-01 00:00:00 UTC
-std::string part_text(Part part, Attributes attributes, std::size_t start, bool full) {
+std::string part_text(DetailKind part, Attributes attributes, std::size_t start, bool full) {
   const std::size_t limit = full ? SIZE_MAX : text_preview;
-  const bool is_bare_value = part == Part::string || part == Part::source || part == Part::document;
+  const bool is_bare_value =
+      part == DetailKind::string || part == DetailKind::source || part == DetailKind::document;
   std::string line = is_bare_value ? "" : spaced(name_of(part));
   std::string scope;
   std::uint64_t fields = 0;
@@ -51,9 +52,10 @@ std::string part_text(Part part, Attributes attributes, std::size_t start, bool 
       case Attribute::index: line.append(" ").append(text); break;
       case Attribute::score: line.append(" = ").append(text); break;
       case Attribute::value:
-        line += fmt::format(
-            "{}{}{}", is_bare_value ? "" : " = ", start > 0 ? fmt::format("from byte {}: ", start) : "",
-            part == Part::document ? printable(text.substr(start), limit) : in_quotes(text.substr(start), limit));
+        line +=
+            fmt::format("{}{}{}", is_bare_value ? "" : " = ", start > 0 ? fmt::format("from byte {}: ", start) : "",
+                        part == DetailKind::document ? printable(text.substr(start), limit)
+                                                     : in_quotes(text.substr(start), limit));
         break;
       case Attribute::field:
         if (full || line.size() < line_preview) {
@@ -99,9 +101,11 @@ void DiffText::on_difference(const Difference& difference, Details& details) {
     return !state || state->type == Type::module;
   };
   details.for_each([&](const Detail& detail) {
-    detail.part == Part::range
-        ? write_range(detail, details, is_module(difference.before) && is_module(difference.after))
-        : write_part(detail);
+    if (detail.part == DetailKind::range) {
+      write_range(detail, details, is_module(difference.before) && is_module(difference.after));
+    } else {
+      write_part(detail);
+    }
   });
   if (hidden_lines_ > 0) {
     out_.write(colours_.paint(colours_.faint,

@@ -52,7 +52,11 @@ class DumpWriter final : public RecordWriter {
     line_.clear();
     value_.start(record);
     reader.read_value(value_);
-    record.kind == RecordKind::key ? describe_key(record, reader) : describe_other(record, reader);
+    if (record.kind == RecordKind::key) {
+      describe_key(record, reader);
+    } else {
+      describe_other(record, reader);
+    }
     if (line_.empty()) return;
     output_.write_heading(record.kind == RecordKind::key ? "\n" : "");
     output_.out().write(line_ += '\n');

@@ -37,7 +37,7 @@ class LayoutView {
         out_(sink),
         options_(options),
         lines_(options.palette, options.full),
-        checker_(findings_, judge_of(snapshot.writer(), nullptr), {}) {}
+        checker_(findings_, loading_release(snapshot.writer(), nullptr), {}) {}
 
   void show_all() {
     const std::unique_ptr<Decoder> decoder = snapshot_.decode();
@@ -77,7 +77,11 @@ class LayoutView {
           record != nullptr && (mark || options_.filter.keeps_everything() ||
                                 (record->kind == RecordKind::key && options_.filter.keeps(*record)));
       if (!is_shown) decoder.set_tracer(nullptr);
-      is_shown ? check_value(*record) : decoder.skip_value();
+      if (is_shown) {
+        check_value(*record);
+      } else {
+        decoder.skip_value();
+      }
       if (known_error) throw InputError(*known_error);
       if (is_shown) write_lines(mark);
       return record != nullptr;
@@ -129,7 +133,11 @@ void dump_layout(SnapshotFile& snapshot, Sink& sink, const DumpOptions& options,
   const std::optional<InputError> wrapper_damage = snapshot.file().keep_what_unwraps();
   LayoutView view(snapshot, sink, options);
   try {
-    at ? view.show_at(*at) : view.show_all();
+    if (at) {
+      view.show_at(*at);
+    } else {
+      view.show_all();
+    }
   } catch (const InputError&) {
     if (!wrapper_damage) throw;
   }

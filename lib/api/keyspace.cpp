@@ -22,7 +22,7 @@ struct Keyspace::State {
   State(std::unique_ptr<SnapshotFile> snapshot, const KeyspaceOptions& options)
       : file(std::move(snapshot)), store(file.get(), store_options(options)) {}
 
-  Object* object(Entry* entry, std::string_view key) {
+  Object* object(KeyEntry* entry, std::string_view key) {
     if (entry == nullptr) return nullptr;
     if (!ObjectLoader::can_load(entry->type)) {
       throw_error(ErrorCode::bad_argument, fmt::format("a value of type {} has no Object", name_of(entry->type)),
@@ -62,7 +62,7 @@ void Keyspace::select(std::uint64_t db) {
 }
 
 std::optional<Type> Keyspace::type(std::string_view key) {
-  const Entry* entry = state_->store.find(state_->session.db, key);
+  const KeyEntry* entry = state_->store.find(state_->session.db, key);
   return entry == nullptr ? std::nullopt : std::optional(entry->current_type());
 }
 
@@ -77,7 +77,7 @@ Object* Keyspace::edit(std::string_view key) {
 }
 
 void Keyspace::put(std::string_view key, Object value, std::optional<UnixMs> expires_at_ms) {
-  state_->store.put(state_->session.db, key, Entry::of(std::move(value), expires_at_ms));
+  state_->store.put(state_->session.db, key, KeyEntry::of(std::move(value), expires_at_ms));
 }
 
 bool Keyspace::erase(std::string_view key) { return state_->store.take(state_->session.db, key).has_value(); }

@@ -38,7 +38,8 @@ struct Writer::State {
   }
 
   void note_key(Record key) {
-    if (std::exchange(db, key.db) != key.db) out.write(select_bytes(key.db));
+    if (db != key.db) out.write(select_bytes(key.db));
+    db = key.db;
     key.offset = out.position();
     keys.add(key);
     keys.commit();
@@ -56,7 +57,8 @@ struct Writer::State {
   }
 
   void begin_step() {
-    if (std::exchange(spent, true)) fail(ErrorCode::bad_argument, "the writer is used after an error or finish()");
+    if (spent) fail(ErrorCode::bad_argument, "the writer is used after an error or finish()");
+    spent = true;
   }
 
   OutputPlan plan;

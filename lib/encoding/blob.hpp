@@ -40,8 +40,8 @@ struct PackedEntry {
 constexpr std::uint8_t blob_end_mark = 0xFF;
 constexpr std::uint16_t blob_count_unknown = 0xFFFF;
 
-// The frame of a ziplist and of a listpack: a u32 total size first, a u16 count last in the header, and an end
-// mark.
+// The frame of a ziplist and of a listpack:
+// a u32 total size first, a u16 count last in the header, and an end mark.
 class PackedFrame {
  public:
   // Where the next entry starts.

@@ -91,13 +91,21 @@ inline void put_listpack_string_tag(Fragment& head, std::uint64_t size) {
 // Each puts the tag, and an integer's data, into `head`. It returns the text that must follow.
 inline std::string_view put_ziplist_value(Fragment& head, Element element) {
   const std::optional<std::int64_t> integer = canonical_integer(element);
-  integer ? put_ziplist_integer(head, *integer) : put_ziplist_string_tag(head, element.bytes().size());
+  if (integer) {
+    put_ziplist_integer(head, *integer);
+  } else {
+    put_ziplist_string_tag(head, element.bytes().size());
+  }
   return integer ? "" : element.bytes();
 }
 
 inline std::string_view put_listpack_value(Fragment& head, Element element) {
   const std::optional<std::int64_t> integer = canonical_integer(element);
-  integer ? put_listpack_integer(head, *integer) : put_listpack_string_tag(head, element.bytes().size());
+  if (integer) {
+    put_listpack_integer(head, *integer);
+  } else {
+    put_listpack_string_tag(head, element.bytes().size());
+  }
   return integer ? "" : element.bytes();
 }
 

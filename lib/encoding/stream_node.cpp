@@ -20,7 +20,7 @@ void StreamNodeWalker::start(StreamId base, ListpackView& listpack) {
     fail_at(position, ErrorCode::bad_stream, "a stream node's header must end in 0");
 }
 
-bool StreamNodeWalker::next(Entry& entry) {
+bool StreamNodeWalker::next(NodeEntry& entry) {
   if (live_seen_ + deleted_seen_ == live_ + deleted_) {
     const std::size_t position = listpack_->position();
     if (Element extra; listpack_->next(extra)) {
@@ -53,7 +53,8 @@ bool StreamNodeWalker::next(Entry& entry) {
     fail_at(position, ErrorCode::bad_stream, "a stream entry says it has {} parts, but has {}", stated, items);
   }
   entry.deleted = (flags & stream_flag_deleted) != 0;
-  ++(entry.deleted ? deleted_seen_ : live_seen_);
+  auto& seen = entry.deleted ? deleted_seen_ : live_seen_;
+  ++seen;
   return true;
 }
 

@@ -32,7 +32,7 @@ inline void append_raw_id(std::string& out, StreamId id) {
 // Reused from node to node, so that walking allocates nothing.
 class StreamNodeWalker {
  public:
-  struct Entry {
+  struct NodeEntry {
     StreamId id;
     bool deleted = false;
     std::span<const Element> fields;  // Name, value, name, value ... Valid until the next entry.
@@ -41,7 +41,7 @@ class StreamNodeWalker {
   // Reads the header. The view must outlive the walk.
   void start(StreamId base, ListpackView& listpack);
   // False at the end, when the whole node has been checked.
-  bool next(Entry& entry);
+  bool next(NodeEntry& entry);
 
   std::uint64_t live_entries() const { return live_; }
 

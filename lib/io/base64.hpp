@@ -1,5 +1,5 @@
-// Bytes that are not text are written as "base64:" and standard padded Base64. So is text that itself starts that
-// way.
+// Bytes that are not text are written as "base64:" and standard padded Base64.
+// So is text that itself starts that way.
 #pragma once
 
 #include <string>

@@ -9,8 +9,8 @@
 namespace rdbkit {
 namespace {
 
-// A frame says how much history it needs. The library refuses more than 128 MiB, so that is the most that one can
-// cost.
+// A frame says how much history it needs.
+// The library refuses more than 128 MiB, so that is the most that one can cost.
 class ZstdDecoder final : public FrameDecoder {
  public:
   ZstdDecoder() {

@@ -11,8 +11,8 @@
 namespace rdbkit {
 
 // The checked cursor that every input byte passes through: over bytes in memory, or over a window that slides along
-// a source. With a source, a view lasts until the next call that reads, and the window grows only as real bytes
-// arrive.
+// a source.
+// With a source, a view lasts until the next call that reads, and the window grows only as real bytes arrive.
 class Input {
  public:
   Input() = default;

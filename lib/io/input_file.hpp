@@ -52,8 +52,8 @@ class InputFile {
   Input read();
   // Only if is_rereadable(). Safe to call from several threads.
   Input read_from(std::uint64_t offset, std::uint64_t most = UINT64_MAX) const;
-  // For a job that goes through the file by read_from(), which reports nothing itself. Cheap enough for each
-  // record.
+  // For a job that goes through the file by read_from(), which reports nothing itself.
+  // Cheap enough for each record.
   void report_progress(std::uint64_t from, std::uint64_t to) const {
     if (progress_ && from / mib != to / mib) progress_(name_, to, size_);
   }

@@ -12,7 +12,7 @@ namespace rdbkit {
 // What a DigestJoin may use.
 struct JoinMemory {
   std::uint64_t for_tables = 0;
-  std::uint64_t for_entries = 0;  // Further entries are spilled.
+  std::uint64_t for_rows = 0;  // Further rows are spilled.
 };
 
 class MemoryBudget {
@@ -25,7 +25,7 @@ class MemoryBudget {
   // For each of two joins at once, as in validate: of the keys, and of the members of one huge value.
   JoinMemory half_join() const { return join_within(limit_ / 2); }
   // For a join that is a side job, as in a conversion. To spill costs little there.
-  JoinMemory side_join() const { return {whole_join().for_tables, std::min(whole_join().for_entries, 8 * mib)}; }
+  JoinMemory side_join() const { return {whole_join().for_tables, std::min(whole_join().for_rows, 8 * mib)}; }
 
   // diff sorts the keys that differ twice, and each side of the value that it compares.
   std::uint64_t diff_key_sorter() const { return std::clamp<std::uint64_t>(limit_ / 8, mib, 32 * mib); }
@@ -36,7 +36,7 @@ class MemoryBudget {
   std::uint64_t member_sorter() const { return std::max<std::uint64_t>(limit_ / 8, mib); }
 
  private:
-  // Half is for the tables. The other half is for the rest of the program, and for the entries.
+  // Half is for the tables. The other half is for the rest of the program, and for the rows.
   static JoinMemory join_within(std::uint64_t limit) {
     constexpr std::uint64_t program_memory = 14 * mib;
     return {limit / 2, std::max(limit / 2, program_memory) - program_memory};

@@ -103,7 +103,13 @@ void OutputFile::create(mode_t mode, bool use_temporary_name) {
   }
 }
 
-void OutputFile::write(std::string_view bytes) { compressor_ ? compressor_->write(bytes) : store(bytes); }
+void OutputFile::write(std::string_view bytes) {
+  if (compressor_) {
+    compressor_->write(bytes);
+  } else {
+    store(bytes);
+  }
+}
 
 void OutputFile::store(std::string_view bytes) {
   file_->write(bytes);

@@ -5,12 +5,12 @@
 
 namespace rdbkit {
 
-Repeats find_repeats(const DigestJoin<Sighting>& sightings, unsigned threads, std::size_t most_listed) {
+Repeats find_repeats(const DigestJoin<PlacedDigest>& digests, unsigned threads, std::size_t most_listed) {
   Repeats repeats;
   std::mutex mutex;
   auto& heap = repeats.earliest;
   const auto earlier = [](const Repeat& left, const Repeat& right) { return left.place < right.place; };
-  const auto on_repeat = [&](const Sighting& first, const Sighting& later) {
+  const auto on_repeat = [&](const PlacedDigest& first, const PlacedDigest& later) {
     const std::lock_guard lock(mutex);
     ++repeats.count;
     heap.push_back({first.place(), later.place()});
@@ -20,7 +20,7 @@ Repeats find_repeats(const DigestJoin<Sighting>& sightings, unsigned threads, st
       heap.pop_back();
     }
   };
-  sightings.resolve(threads, on_repeat, [](const Sighting&) {});
+  digests.resolve(threads, on_repeat, [](const PlacedDigest&) {});
   std::sort_heap(heap.begin(), heap.end(), earlier);
   return repeats;
 }
@@ -52,7 +52,7 @@ void RepeatFinder::grow() {
 }
 
 void RepeatFinder::start_joining() {
-  many_ = std::make_unique<DigestJoin<Sighting>>(allowed_);
+  many_ = std::make_unique<DigestJoin<PlacedDigest>>(allowed_);
   for (const Seen& seen : seen_) many_->add(seen.digest, {seen.digest, seen.place});
 }
 

@@ -19,7 +19,7 @@ struct Repeats {
   std::vector<Repeat> earliest;  // In the order of their places.
 };
 
-Repeats find_repeats(const DigestJoin<Sighting>& sightings, unsigned threads, std::size_t most_listed);
+Repeats find_repeats(const DigestJoin<PlacedDigest>& digests, unsigned threads, std::size_t most_listed);
 
 // For the members of one collection after another. Most collections are small, and there a repeat is seen at once,
 // while the caller still has the member to name. Beyond what fits the cache the answer waits for finish().
@@ -68,7 +68,7 @@ class RepeatFinder {
   std::vector<Seen> seen_;
   std::vector<std::uint16_t> slots_ = std::vector<std::uint16_t>(first_slots);
   std::size_t mask_ = first_slots - 1;
-  std::unique_ptr<DigestJoin<Sighting>> many_;
+  std::unique_ptr<DigestJoin<PlacedDigest>> many_;
 };
 
 }  // namespace rdbkit

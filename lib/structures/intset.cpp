@@ -1,7 +1,8 @@
+#include "encoding/intset.hpp"
+
 #include <rdbkit/packed.hpp>
 
 #include "encoding/entry_writer.hpp"
-#include "encoding/intset.hpp"
 
 namespace rdbkit {
 namespace {
@@ -29,7 +30,11 @@ std::size_t Intset::count_below(std::int64_t member) const {
   std::size_t low = 0;
   for (std::size_t high = size(); low < high;) {
     const std::size_t middle = low + (high - low) / 2;
-    (*this)[middle] < member ? low = middle + 1 : high = middle;
+    if ((*this)[middle] < member) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
   }
   return low;
 }

@@ -180,7 +180,9 @@ Quicklist::Link Quicklist::erase_from(Link node, std::size_t first, std::size_t 
 }
 
 void Quicklist::open(Node& node) const {
-  if (std::exchange(node.state, Node::State::open) != Node::State::compressed) return;
+  const bool was_compressed = node.state == Node::State::compressed;
+  node.state = Node::State::open;
+  if (!was_compressed) return;
   Buffer scratch;
   const std::string_view bytes = lzf_decompress(node.bytes, node.byte_size, scratch);
   node.bytes = std::string(node.is_plain ? bytes : "");
@@ -214,7 +216,11 @@ void Quicklist::settle_around(Link node) {
     for (std::size_t index = 0; index < count; ++index, ++outermost) {
       const bool is_inner = index >= depth_ && count - index > depth_;
       if (index >= depth_ && (!is_inner || outermost->state != Node::State::open)) return;
-      is_inner ? close(*outermost) : open(*outermost);
+      if (is_inner) {
+        close(*outermost);
+      } else {
+        open(*outermost);
+      }
     }
   };
   const auto is_deep = [&](auto from, auto end) {

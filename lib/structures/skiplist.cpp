@@ -43,7 +43,11 @@ Skiplist::Skiplist(const Skiplist& other) : Skiplist() {
 }
 
 Skiplist::~Skiplist() {
-  while (tail_ != nullptr) const std::unique_ptr<Node> last(std::exchange(tail_, tail_->backward_));
+  while (tail_ != nullptr) {
+    Node* const previous = tail_->backward_;
+    delete tail_;
+    tail_ = previous;
+  }
 }
 
 void Skiplist::swap(Skiplist& other) noexcept {
@@ -104,7 +108,11 @@ const Skiplist::Node& Skiplist::link(std::unique_ptr<Node> owned) {
     ++before.span;
   }
   node->backward_ = path.last[0] == &head_ ? nullptr : path.last[0];
-  (node->next() != nullptr ? node->links_[0].next->backward_ : tail_) = node;
+  if (node->next() != nullptr) {
+    node->links_[0].next->backward_ = node;
+  } else {
+    tail_ = node;
+  }
   ++size_;
   return *node;
 }
@@ -117,7 +125,11 @@ std::unique_ptr<Skiplist::Node> Skiplist::unlink(const Node& node) {
     if (level < node.levels()) before = {node.links_[level].next, before.span + node.span(level)};
     --before.span;
   }
-  (node.next() != nullptr ? node.links_[0].next->backward_ : tail_) = node.backward_;
+  if (node.next() != nullptr) {
+    node.links_[0].next->backward_ = node.backward_;
+  } else {
+    tail_ = node.backward_;
+  }
   --size_;
   return owned;
 }

@@ -13,8 +13,11 @@ std::size_t tail_of(std::string_view blob) { return load<std::uint32_t>(&blob[ta
 // Appends a whole entry, and returns its size.
 std::size_t append_entry(std::string& out, std::size_t previous_size, bool keep_wide, std::string_view value) {
   Fragment prevlen;
-  keep_wide ? prevlen.put_integer(ziplist_long_prevlen, static_cast<std::int64_t>(previous_size), 4)
-            : prevlen.put_size(previous_size);
+  if (keep_wide) {
+    prevlen.put_integer(ziplist_long_prevlen, static_cast<std::int64_t>(previous_size), 4);
+  } else {
+    prevlen.put_size(previous_size);
+  }
   out.append(prevlen).append(value);
   return prevlen.size() + value.size();
 }
@@ -32,8 +35,8 @@ std::size_t ziplist_entry_before(std::string_view blob, std::size_t position) {
   return position == ziplist_header_size ? position : tail_of(blob);
 }
 
-// All the entries that change are spelled anew in `patch`, so the rest of the list moves once, however far the
-// cascade goes.
+// All the entries that change are spelled anew in `patch`, so the rest of the list moves once,
+// however far the cascade goes.
 void splice_ziplist(std::string& blob, std::size_t from, std::size_t to, std::string_view value) {
   const std::string_view entries(blob.data(), blob.size() - 1);
   std::string patch;

@@ -48,7 +48,7 @@ TEST_CASE("the sorter is stable, in memory and through two levels of merging") {
 
 TEST_CASE("repeats are found past the memory limit, where partitions take several passes") {
   constexpr std::uint64_t count = 300'000;
-  DigestJoin<Sighting> join(MemoryBudget(64 * kib).whole_join());
+  DigestJoin<PlacedDigest> join(MemoryBudget(64 * kib).whole_join());
   for (std::uint64_t place = 0; place < count + 3; ++place) {
     Digest digest = digest_of_element(Element(static_cast<std::int64_t>(place % count)));
     digest.low >>= 7;  // Into two partitions.

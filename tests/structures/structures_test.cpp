@@ -44,11 +44,29 @@ void edit_both(PackedList& list, Items& want, RandomItems& random) {
     list.erase(list.seek(index), count);
     want.erase(place_in(want, index), place_in(want, index + count));
   } else if (action == 1) {
-    index % 2 == 0 ? list.pop_front() : list.pop_back();
-    if (!want.empty()) index % 2 == 0 ? want.pop_front() : want.pop_back();
+    if (index % 2 == 0) {
+      list.pop_front();
+    } else {
+      list.pop_back();
+    }
+    if (!want.empty()) {
+      if (index % 2 == 0) {
+        want.pop_front();
+      } else {
+        want.pop_back();
+      }
+    }
   } else if (action == 2) {
-    index % 2 == 0 ? list.push_front(std::string_view(item)) : list.push_back(std::string_view(item));
-    index % 2 == 0 ? want.push_front(item) : want.push_back(item);
+    if (index % 2 == 0) {
+      list.push_front(std::string_view(item));
+    } else {
+      list.push_back(std::string_view(item));
+    }
+    if (index % 2 == 0) {
+      want.push_front(item);
+    } else {
+      want.push_back(item);
+    }
   } else if (action < 5 && index < want.size()) {
     REQUIRE((*list.replace(list.seek(index), std::string_view(item))).to_string() == item);
     want[index] = item;

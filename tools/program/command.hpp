@@ -1,5 +1,5 @@
-// How a subcommand declares its arguments. CLI11 does the parsing, in command.cpp alone, since it is slow to
-// compile.
+// How a subcommand declares its arguments.
+// CLI11 does the parsing, in command.cpp alone, since it is slow to compile.
 #pragma once
 
 #include <functional>

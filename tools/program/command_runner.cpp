@@ -47,7 +47,11 @@ void CommandRunner::run(std::span<const ScriptCommand> commands) {
       const Reply reply = command.problem.empty() ? session_.execute(command.words)
                                                   : Reply{Reply::Kind::error, 0, "ERR " + command.problem};
       has_failure_ |= reply.kind == Reply::Kind::error;
-      as_json_ ? write_reply_json(out_, reply) : write_reply_text(out_, reply);
+      if (as_json_) {
+        write_reply_json(out_, reply);
+      } else {
+        write_reply_text(out_, reply);
+      }
       if (as_json_) out_.put('\n');
       for (const std::string& warning : std::exchange(session_.warnings, {})) {
         out_.flush();

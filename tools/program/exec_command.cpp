@@ -88,7 +88,11 @@ class ExecCommand final : public Command {
     if (!commands_.empty()) {
       runner.run(commands_);
     } else {
-      File::open("-").is_terminal() ? runner.run_prompt() : runner.run_standard_input();
+      if (File::open("-").is_terminal()) {
+        runner.run_prompt();
+      } else {
+        runner.run_standard_input();
+      }
     }
 
     if (out) {

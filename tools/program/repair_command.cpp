@@ -39,8 +39,11 @@ class RepairCommand final : public Command {
     const bool is_piped = output_.path == "-";
     File destination = is_piped ? File::standard_error() : File::standard_output();
     Output text(destination);
-    json_ ? write_json_report(text, report)
-          : text.write(report_text(report, output_.path, is_piped ? Palette() : output_palette()));
+    if (json_) {
+      write_json_report(text, report);
+    } else {
+      text.write(report_text(report, output_.path, is_piped ? Palette() : output_palette()));
+    }
     text.flush();
     return report.is_complete() ? ExitStatus::done : ExitStatus::answer_is_no;
   }

@@ -54,13 +54,15 @@ ProgressCallback ProgressBar::callback() {
 
 void ProgressBar::erase() {
   const std::lock_guard lock(mutex_);
-  if (std::exchange(visible_, false)) write_to_stderr(erase_line);
+  if (visible_) write_to_stderr(erase_line);
+  visible_ = false;
 }
 
 void ProgressBar::update(const std::string& file, std::uint64_t done, std::optional<std::uint64_t> total) {
   const std::lock_guard lock(mutex_);
   const Clock::time_point now = Clock::now();
-  if (done < std::exchange(done_, done)) pass_started_ = now;
+  if (done < done_) pass_started_ = now;
+  done_ = done;
   const double seconds = std::chrono::duration<double>(now - pass_started_).count();
   if (now < next_draw_ || seconds < 0.1 || done == 0) return;
   next_draw_ = now + std::chrono::milliseconds(100);

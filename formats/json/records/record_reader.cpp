@@ -121,7 +121,8 @@ bool JsonReader::parse_record_for(JsonReader& taker) {
 
 const Record* JsonReader::next() {
   value_is_next_ = false;
-  if (!std::exchange(record_is_taped_, false) && !parse_record_for(*this)) return nullptr;
+  if (!record_is_taped_ && !parse_record_for(*this)) return nullptr;
+  record_is_taped_ = false;
   try {
     describe_record();
   } catch (InputError& error) {
@@ -173,8 +174,8 @@ bool JsonReader::hand_over_batch(RecordReader& batch_reader) {
     }
     if (text.size() < size) break;
   }
-  // A long record has to be parsed from here. It is then handed over as a tape, so that the next can be parsed
-  // meanwhile.
+  // A long record has to be parsed from here.
+  // It is then handed over as a tape, so that the next can be parsed meanwhile.
   batch.restart_at_record(Input());
   batch.record_is_taped_ = parse_record_for(batch);
   if (!batch.record_is_taped_) position_ = Position::at_end;

@@ -36,13 +36,21 @@ void write_type_and_encoding(Output& out, Type type, Encoding encoding) {
 
 void JsonRecordWriter::write(const Record& record, RecordReader& reader) {
   if (!shows(record)) return;
-  reader.part() == ValuePart::first ? open_record(record) : value_.resume(record);
+  if (reader.part() == ValuePart::first) {
+    open_record(record);
+  } else {
+    value_.resume(record);
+  }
   if (reader.read_part(value_)) close_record(record);
 }
 
 void JsonRecordWriter::open_record(const Record& record) {
   if (style_.as_array) out_.write(",\n");
-  record.kind == RecordKind::key ? write_key_head(record) : write_other_head(record);
+  if (record.kind == RecordKind::key) {
+    write_key_head(record);
+  } else {
+    write_other_head(record);
+  }
   if (!record.module.empty()) {
     out_.write(",\"module\":");
     write_json_string(out_, record.module);

@@ -10,8 +10,8 @@ JsonStyle made_canonical(JsonStyle style) {
   return style;
 }
 
-// The kinds keep the order that servers write them in, since modules expect it. Equal keys keep the order of the
-// input.
+// The kinds keep the order that servers write them in, since modules expect it.
+// Equal keys keep the order of the input.
 std::string order_of(const Record& record) {
   switch (record.kind) {
     case RecordKind::key: {

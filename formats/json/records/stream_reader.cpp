@@ -99,7 +99,8 @@ StreamId JsonValueReader::read_entry(TokenReader& entry, ValueVisitor& visitor) 
   entry.each_member("a stream entry", [&](std::string_view name) {
     if (name == "fields") return entry.each_item("the fields of an entry", read_pair);
     if (name != "id") return entry.skip();
-    if (std::exchange(id, entry.id("an entry's id"))) fail(ErrorCode::bad_json, "a stream entry has \"id\" twice");
+    if (id) fail(ErrorCode::bad_json, "a stream entry has \"id\" twice");
+    id = entry.id("an entry's id");
   });
   if (!id) fail(ErrorCode::bad_json, "a stream entry needs \"id\"");
   fields_.clear();

@@ -80,7 +80,11 @@ void JsonValueReader::read_members(Type type, TokenReader& value, Tape& tape, Va
     ++index;
     if (type == Type::hash) return visitor.on_hash_field(name, value.text("the value of a field"), expiry);
     if (expiry) visitor.on_member_expiry(*expiry);
-    type == Type::set ? visitor.on_set_member(name) : visitor.on_zset_member(name, value.real("a score"));
+    if (type == Type::set) {
+      visitor.on_set_member(name);
+    } else {
+      visitor.on_zset_member(name, value.real("a score"));
+    }
   });
 }
 

@@ -70,7 +70,10 @@ void JsonValueWriter::close_value() {
     case Type::list:
     case Type::set:
     case Type::module: return out_.put(']');
-    case Type::stream: return out_.write(std::exchange(has_idempotency_, false) ? "}" : "]}");
+    case Type::stream:
+      out_.write(has_idempotency_ ? "}" : "]}");
+      has_idempotency_ = false;
+      return;
     case Type::zset:
     case Type::hash:
     case Type::array: out_.put('}');
@@ -201,7 +204,8 @@ void JsonValueWriter::on_stream_group_end(const StreamGroup& group) {
 }
 
 void JsonValueWriter::on_stream_producer(std::string_view name) {
-  out_.write(std::exchange(has_producers_, true) ? "]}," : R"(],"idempotency":{"producers":[)");
+  out_.write(has_producers_ ? "]}," : R"(],"idempotency":{"producers":[)");
+  has_producers_ = true;
   JsonObject(out_).text("name", name);
   open(",\"requests\":[");
 }
@@ -213,7 +217,8 @@ void JsonValueWriter::on_stream_request(std::string_view request_id, StreamId en
 // A stream that has never used idempotency looks the same whether its version stores the defaults or not.
 void JsonValueWriter::on_stream_idempotency(const StreamIdempotency& idempotency) {
   if (!has_producers_ && idempotency == StreamIdempotency()) return;
-  out_.write(std::exchange(has_producers_, false) ? "]}" : R"(],"idempotency":{"producers":[)");
+  out_.write(has_producers_ ? "]}" : R"(],"idempotency":{"producers":[)");
+  has_producers_ = false;
   const auto write_number = [&](std::string_view name, std::uint64_t number) {
     out_.write(name);
     out_.write_decimal(number);

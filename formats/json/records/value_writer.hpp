@@ -47,7 +47,8 @@ class JsonValueWriter final : public CompleteVisitor {
 
  private:
   Output& next_item() {
-    if (!std::exchange(at_first_item_, false)) out_.put(',');
+    if (!at_first_item_) out_.put(',');
+    at_first_item_ = false;
     return out_;
   }
   void note_expiry(Element name, UnixMs expires_at_ms);

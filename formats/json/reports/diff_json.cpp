@@ -24,7 +24,8 @@ void DiffJson::on_difference(const Difference& difference, Details& details) {
   object.member("details").put('[');
   bool first = true;
   details.for_each([&](const Detail& detail) {
-    if (!std::exchange(first, false)) out_.put(',');
+    if (!first) out_.put(',');
+    first = false;
     JsonObject item(out_);
     item.text("part", name_of(detail.part)).text("change", name_of(detail.change()));
     for (const Side side : {Side::before, Side::after}) {
@@ -43,22 +44,30 @@ void DiffJson::write_side(Side side, const Detail& detail, Details& details) {
   std::uint64_t fields = 0;
   attributes.for_each([&](Attribute attribute, std::string_view text) {
     if (attribute == Attribute::field) {
-      fields == 0 ? object.member("fields").write("[[") : out_.write(fields % 2 == 1 ? "," : "],[");
+      if (fields == 0) {
+        object.member("fields").write("[[");
+      } else {
+        out_.write(fields % 2 == 1 ? "," : "],[");
+      }
       ++fields;
       return write_json_string(out_, text);
     }
     // As in the records, an array index may pass 2^53 and is a string.
-    const bool is_array_index = attribute == Attribute::index && detail.part != Part::range;
+    const bool is_array_index = attribute == Attribute::index && detail.part != DetailKind::range;
     Output& value = object.member(name_of(attribute));
-    is_number(attribute) && !is_array_index && !text.ends_with("inf") ? value.write(text)
-                                                                      : write_json_string(value, text);
+    if (is_number(attribute) && !is_array_index && !text.ends_with("inf")) {
+      value.write(text);
+    } else {
+      write_json_string(value, text);
+    }
   });
   if (fields > 0) out_.write("]]");
-  if (detail.part == Part::range) {
+  if (detail.part == DetailKind::range) {
     object.member("items").put('[');
     bool first = true;
     details.for_each_item(side, attributes, UINT64_MAX, [&](std::string_view item) {
-      if (!std::exchange(first, false)) out_.put(',');
+      if (!first) out_.put(',');
+      first = false;
       write_json_string(out_, item);
     });
     out_.put(']');

@@ -52,7 +52,11 @@ void write_quoted_decimal(Output& out, Integer number) {
 }
 
 inline void write_json_element(Output& out, Element element) {
-  element.is_integer() ? write_quoted_decimal(out, element.integer()) : write_json_string(out, element.bytes());
+  if (element.is_integer()) {
+    write_quoted_decimal(out, element.integer());
+  } else {
+    write_json_string(out, element.bytes());
+  }
 }
 
 // A number, or "inf", "-inf" or "nan".
@@ -66,7 +70,8 @@ class JsonObject {
 
   // Writes the name, for the caller to write the value.
   Output& member(std::string_view name) {
-    out_.write(std::exchange(first_, false) ? "\"" : ",\"");
+    out_.write(first_ ? "\"" : ",\"");
+    first_ = false;
     out_.write(name);
     out_.write("\":");
     return out_;
@@ -99,7 +104,8 @@ class JsonObject {
     member(name).put('[');
     bool first = true;
     for (const auto& item : items) {
-      if (!std::exchange(first, false)) out_.put(',');
+      if (!first) out_.put(',');
+      first = false;
       write_item(item);
     }
     out_.put(']');

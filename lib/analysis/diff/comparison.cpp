@@ -57,9 +57,9 @@ Comparison::Outcome Comparison::compare(bool same_type) {
   const Sorter::Item* after = after_.parts.next();
   while (before != nullptr || after != nullptr) {
     const int order = before == nullptr ? 1 : after == nullptr || !same_type ? -1 : before->key.compare(after->key);
-    const auto part = static_cast<Part>((order <= 0 ? before : after)->key.front());
+    const auto part = static_cast<DetailKind>((order <= 0 ? before : after)->key.front());
     if (order != 0) {
-      (part == Part::metadata ? outcome_.metadata : outcome_.value) = true;
+      note_outcome(part);
       note(part, order < 0 ? before->payload : "", order > 0 ? after->payload : "");
     } else if (before->payload != after->payload) {
       compare_part(part, Attributes(before->payload), Attributes(after->payload));
@@ -71,13 +71,21 @@ Comparison::Outcome Comparison::compare(bool same_type) {
   return outcome_;
 }
 
-void Comparison::compare_part(Part part, Attributes before, Attributes after) {
+void Comparison::compare_part(DetailKind part, Attributes before, Attributes after) {
   const bool contents =
-      part == Part::string || strict_attributes(before, after) != strict_attributes(after, before);
+      part == DetailKind::string || strict_attributes(before, after) != strict_attributes(after, before);
   const bool expiry = rule_.tells_apart(expiry_in(before), expiry_in(after));
-  (part == Part::metadata ? outcome_.metadata : outcome_.value) |= contents;
+  if (contents) note_outcome(part);
   outcome_.element_expiry |= expiry;
   if (contents || expiry) note(part, before.bytes(), after.bytes());
+}
+
+void Comparison::note_outcome(DetailKind differing) {
+  if (differing == DetailKind::metadata) {
+    outcome_.metadata = true;
+  } else {
+    outcome_.value = true;
+  }
 }
 
 void Comparison::compare_items(bool same_type) {
@@ -87,14 +95,14 @@ void Comparison::compare_items(bool same_type) {
   for (const Edit& edit :
        same_type ? edits_between(before_.items, after_.items) : std::vector{Edit{0, before, 0, after}}) {
     outcome_.value = true;
-    note(Part::range, range_attributes(edit.before_index, edit.before_count),
+    note(DetailKind::range, range_attributes(edit.before_index, edit.before_count),
          range_attributes(edit.after_index, edit.after_count));
   }
 }
 
-// part:u8, size of before:u64, size of after:u64, before, after. Every part has an attribute, so empty means
-// absent.
-void Comparison::note(Part part, std::string_view before, std::string_view after) {
+// part:u8, size of before:u64, size of after:u64, before, after
+// Every part has an attribute, so empty means absent.
+void Comparison::note(DetailKind part, std::string_view before, std::string_view after) {
   Output& out = details_.out();
   out.put(static_cast<char>(part));
   out.write_number<std::uint64_t>(before.size());
@@ -108,7 +116,7 @@ void Comparison::for_each(const std::function<void(const Detail&)>& visit) {
     return bytes.empty() ? std::nullopt : std::optional(Attributes(bytes));
   };
   for (Input input = details_.read(); !input.at_end();) {
-    const auto part = static_cast<Part>(input.take_number<char>("spooled part"));
+    const auto part = static_cast<DetailKind>(input.take_number<char>("spooled part"));
     const auto before_size = input.take_number<std::uint64_t>("spooled size");
     const std::string_view both =
         input.take(before_size + input.take_number<std::uint64_t>("spooled size"), "spooled detail");

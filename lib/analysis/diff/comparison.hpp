@@ -34,9 +34,10 @@ class Comparison final : public Details {
                      const std::function<void(std::string_view)>& visit) override;
 
  private:
-  void compare_part(Part part, Attributes before, Attributes after);
+  void compare_part(DetailKind part, Attributes before, Attributes after);
+  void note_outcome(DetailKind differing);
   void compare_items(bool same_type);
-  void note(Part part, std::string_view before, std::string_view after);
+  void note(DetailKind part, std::string_view before, std::string_view after);
 
   ExpiryRule rule_;
   FlatValue before_;

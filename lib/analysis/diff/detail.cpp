@@ -11,11 +11,11 @@ std::string_view name_of(Change change) {
   return names[static_cast<std::size_t>(change)];
 }
 
-std::string_view name_of(Part part) {
+std::string_view name_of(DetailKind part) {
   static constexpr auto names = std::to_array<std::string_view>(
       {"metadata", "module", "source", "document", "string", "member", "field", "insert_position", "slot", "range",
        "entry", "stream", "group", "consumer", "pending", "producer", "request", "idempotency", "slots"});
-  static_assert(names.size() == static_cast<std::size_t>(Part::slots) + 1);
+  static_assert(names.size() == static_cast<std::size_t>(DetailKind::slots) + 1);
   return names[static_cast<std::size_t>(part)];
 }
 
@@ -79,7 +79,7 @@ std::uint64_t Attributes::number(Attribute attribute) const {
 
 Change Detail::change() const {
   const auto is_nothing = [&](const std::optional<Attributes>& side) {
-    return !side || (part == Part::range && side->number(Attribute::count) == 0);
+    return !side || (part == DetailKind::range && side->number(Attribute::count) == 0);
   };
   return is_nothing(before) ? Change::added : is_nothing(after) ? Change::removed : Change::changed;
 }

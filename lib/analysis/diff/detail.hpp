@@ -12,7 +12,7 @@ namespace rdbkit {
 enum class Change { added, removed, changed };
 
 // In the order that they are reported.
-enum class Part : char {
+enum class DetailKind : char {
   metadata,
   module,
   source,
@@ -70,7 +70,7 @@ enum class Attribute : char {
 };
 
 std::string_view name_of(Change change);
-std::string_view name_of(Part part);
+std::string_view name_of(DetailKind part);
 std::string_view name_of(Attribute attribute);
 constexpr bool is_number(Attribute attribute) { return attribute >= Attribute::score; }
 constexpr bool is_time(Attribute attribute) { return attribute >= Attribute::expires_at_ms; }
@@ -92,7 +92,7 @@ class Attributes {
 };
 
 struct Detail {
-  Part part;
+  DetailKind part;
   // A range has both sides, and one of them may have a count of 0.
   std::optional<Attributes> before;
   std::optional<Attributes> after;

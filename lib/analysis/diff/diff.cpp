@@ -59,7 +59,11 @@ class SecondLook {
       }
     }
     DiffSummary::Counts& counts = difference.kind == RecordKind::key ? summary.keys : summary.others;
-    ++(on_both_sides ? counts.changed : suspect.after ? counts.added : counts.removed);
+    switch (difference.change()) {
+      case Change::added: ++counts.added; break;
+      case Change::removed: ++counts.removed; break;
+      case Change::changed: ++counts.changed; break;
+    }
     listener_.on_difference(difference, comparison_);
   }
 

@@ -31,7 +31,8 @@ class FirstLook::Reader final : public Consumer {
     Digest contents = digest_of_value(record, reader, !options.expiry.ignored);
     if (record.expires_at_ms && !options.expiry.ignored)
       contents = chain_digest(contents, Element(*record.expires_at_ms));
-    const std::uint64_t bits = (side_ == Side::after ? Entry::is_after : 0) | (is_small ? Entry::is_small : 0);
+    const std::uint64_t bits =
+        (side_ == Side::after ? KeyDigests::is_after : 0) | (is_small ? KeyDigests::is_small : 0);
     keys_.push_back({digest_of_key(record), contents, record.offset, record.db, bits});
   }
 
@@ -84,29 +85,29 @@ std::uint64_t FirstLook::match(const std::function<void(const Suspect&)>& on_sus
   std::uint64_t suspects_before = 0;
   // A key is left out only if it is small wherever it is: one that has grown past the size is changed, not new.
   std::atomic<std::uint64_t> left_out_before = 0;
-  std::optional<Entry> duplicate;
+  std::optional<KeyDigests> duplicate;
   const auto report = [&](const Suspect& suspect) {
     const std::lock_guard lock(mutex);
     suspects_before += suspect.before ? 1U : 0U;
     on_suspect(suspect);
   };
   // All entries of the first input were added before any of the second.
-  const auto on_repeat = [&](Entry& first, const Entry& later) {
-    if (first.side() == later.side() || first.has(Entry::is_matched)) {
+  const auto on_repeat = [&](KeyDigests& first, const KeyDigests& later) {
+    if (first.side() == later.side() || first.has(KeyDigests::is_matched)) {
       const std::lock_guard lock(mutex);
       if (!duplicate || later.place() < duplicate->place()) duplicate = later;
       return;
     }
-    first.mark_place(Entry::is_matched);
-    if (first.has(Entry::is_small) && later.has(Entry::is_small)) {
+    first.mark_place(KeyDigests::is_matched);
+    if (first.has(KeyDigests::is_small) && later.has(KeyDigests::is_small)) {
       ++left_out_before;
     } else if (first.contents != later.contents) {
       report({first.offset(), later.offset(), db_of(first)});
     }
   };
-  const auto on_done = [&](const Entry& entry) {
-    if (entry.has(Entry::is_matched)) return;
-    if (entry.has(Entry::is_small)) {
+  const auto on_done = [&](const KeyDigests& entry) {
+    if (entry.has(KeyDigests::is_matched)) return;
+    if (entry.has(KeyDigests::is_small)) {
       if (entry.side() == Side::before) ++left_out_before;
       return;
     }
@@ -134,12 +135,12 @@ void FirstLook::match_others(const std::function<void(const Suspect&)>& on_suspe
   }
 }
 
-std::uint64_t FirstLook::db_of(const Entry& entry) {
+std::uint64_t FirstLook::db_of(const KeyDigests& entry) {
   const auto& dbs = side(entry.side()).dbs;
   return std::prev(std::upper_bound(dbs.begin(), dbs.end(), std::pair(entry.offset(), UINT64_MAX)))->second;
 }
 
-void FirstLook::fail_at_duplicate(const Entry& entry) {
+void FirstLook::fail_at_duplicate(const KeyDigests& entry) {
   DataSet& input = side(entry.side()).input;
   const std::string name(go_to_record(input.read_record_at(entry.offset())).name);
   throw_error(ErrorCode::duplicate_key, "the key appears twice, so it has no one value to compare",

@@ -26,7 +26,7 @@ class FirstLook {
 
  private:
   // Its place is the record's offset, times 8, plus these bits.
-  struct Entry : Sighting {
+  struct KeyDigests : PlacedDigest {
     static constexpr std::uint64_t is_after = 1;
     static constexpr std::uint64_t is_matched = 2;
     static constexpr std::uint64_t is_small = 4;  // Under the filter's size.
@@ -50,13 +50,13 @@ class FirstLook {
   class Reader;
 
   OneSide& side(Side which) { return sides_[static_cast<std::size_t>(which)]; }
-  std::uint64_t db_of(const Entry& entry);
+  std::uint64_t db_of(const KeyDigests& entry);
   void match_others(const std::function<void(const Suspect&)>& on_suspect);
-  [[noreturn]] void fail_at_duplicate(const Entry& entry);
+  [[noreturn]] void fail_at_duplicate(const KeyDigests& entry);
 
   const DiffOptions& options_;
   std::array<OneSide, 2> sides_;
-  DigestJoin<Entry> keys_;
+  DigestJoin<KeyDigests> keys_;
   std::uint64_t keys_before_ = 0;
 };
 

@@ -20,20 +20,20 @@ void FlatValue::read(const Record& record, RecordReader& reader) {
   has_document_ = false;
   reader.read_value(*this);
   if (record.module.empty()) return;
-  start(Part::module);
+  start(DetailKind::module);
   add(Attribute::name, record.module);
   if (!has_document_)
     add(Attribute::version, record.module_version);  // A document is the same as text and as CBOR.
   finish();
 }
 
-void FlatValue::start(Part part) {
+void FlatValue::start(DetailKind part) {
   key_.assign(1, static_cast<char>(part));
   attributes_.clear();
 }
 
-// A group's or producer's name is followed by more, so its size goes first to keep "a" + "bc" apart from "ab" +
-// "c".
+// A group's or producer's name is followed by more,
+// so its size goes first to keep "a" + "bc" apart from "ab" + "c".
 void FlatValue::identify(Attribute attribute, Element name) {
   Element::Digits digits;
   const std::string_view text = name.text(digits);
@@ -61,7 +61,7 @@ void FlatValue::add(Attribute attribute, StreamId id) { Attributes::append(attri
 
 void FlatValue::add_head(const Record& record) {
   for (const KeyMetadata& metadata : record.metadata) {
-    start(Part::metadata);
+    start(DetailKind::metadata);
     identify(Attribute::name, std::string_view(metadata.name));
     std::string text;
     for (const ModuleItem& item : metadata.items)
@@ -72,7 +72,7 @@ void FlatValue::add_head(const Record& record) {
     finish();
   }
   const auto add_flag = [&](std::string_view name, std::uint32_t flags) {
-    start(Part::metadata);
+    start(DetailKind::metadata);
     identify(Attribute::name, name);
     add(Attribute::flags, flags);
     finish();
@@ -80,19 +80,19 @@ void FlatValue::add_head(const Record& record) {
   if (record.no_evict) add_flag("no_evict", 1);
   if (record.memcached_flags) add_flag("memcached_flags", *record.memcached_flags);
   if (record.kind == RecordKind::function) {
-    start(Part::source);
+    start(DetailKind::source);
     add(Attribute::value, record.text);
     finish();
   }
   for (const SlotRange& range : record.slots) {
-    start(Part::slots);
+    start(DetailKind::slots);
     identify(Attribute::name, std::string_view(fmt::format("{}-{}", range.first, range.last)));
     finish();
   }
 }
 
 void FlatValue::on_string(Element value) {
-  start(Part::string);
+  start(DetailKind::string);
   add(Attribute::value, value);
   finish();
 }
@@ -103,7 +103,7 @@ void FlatValue::on_list_item(Element item) {
 }
 
 void FlatValue::on_set_member(Element member) {
-  start(Part::member);
+  start(DetailKind::member);
   identify(Attribute::name, member);
   finish_member();
 }
@@ -114,7 +114,7 @@ void FlatValue::finish_member() {
 }
 
 void FlatValue::on_zset_member(Element member, double score) {
-  start(Part::member);
+  start(DetailKind::member);
   identify(Attribute::name, member);
   DoubleText digits;
   add(Attribute::score, shortest_text(score + 0.0, digits));  // The sum turns -0 into 0.
@@ -122,7 +122,7 @@ void FlatValue::on_zset_member(Element member, double score) {
 }
 
 void FlatValue::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {
-  start(Part::field);
+  start(DetailKind::field);
   identify(Attribute::name, field);
   add(Attribute::value, value);
   if (expires_at_ms) add(Attribute::expires_at_ms, *expires_at_ms);
@@ -130,13 +130,13 @@ void FlatValue::on_hash_field(Element field, Element value, std::optional<UnixMs
 }
 
 void FlatValue::on_array_insert_position(std::uint64_t index) {
-  start(Part::insert_position);
+  start(DetailKind::insert_position);
   add(Attribute::index, index);
   finish();
 }
 
 void FlatValue::on_array_slot(std::uint64_t index, Element value) {
-  start(Part::slot);
+  start(DetailKind::slot);
   identify(index);
   add(Attribute::value, value);
   finish();
@@ -144,16 +144,16 @@ void FlatValue::on_array_slot(std::uint64_t index, Element value) {
 
 void FlatValue::on_stream_entry(StreamId id, std::span<const Element> fields) {
   ++entries_;
-  start(Part::entry);
+  start(DetailKind::entry);
   identify(id);
   for (const Element field : fields) add(Attribute::field, field);
   finish();
 }
 
-// Here and in the groups, a counter that cannot be right counts as not stored: converting for Redis 8.8 corrects
-// it.
+// Here and in the groups, a counter that cannot be right counts as not stored:
+// converting for Redis 8.8 corrects it.
 void FlatValue::on_stream_info(const StreamInfo& info) {
-  start(Part::stream);
+  start(DetailKind::stream);
   add(Attribute::last_id, info.last_id);
   if (info.max_deleted_id && *info.max_deleted_id <= info.last_id)
     add(Attribute::max_deleted_id, *info.max_deleted_id);
@@ -166,14 +166,14 @@ void FlatValue::on_stream_info(const StreamInfo& info) {
 
 void FlatValue::on_stream_group(const StreamGroup& group) {
   const std::string_view name = group.name;
-  start(Part::group);
+  start(DetailKind::group);
   identify(Attribute::name, name);
   add(Attribute::last_delivered_id, group.last_delivered_id);
   const std::int64_t read = group.entries_read.value_or(StreamGroup::unknown);
   if (read >= 0 && static_cast<std::uint64_t>(read) <= entries_added_) add(Attribute::entries_read, read);
   finish();
   for (const StreamConsumer& consumer : group.consumers) {
-    start(Part::consumer);
+    start(DetailKind::consumer);
     identify(Attribute::group, name);
     identify(Attribute::name, std::string_view(consumer.name));
     add(Attribute::seen_at_ms, consumer.seen_at_ms);
@@ -184,7 +184,7 @@ void FlatValue::on_stream_group(const StreamGroup& group) {
 }
 
 void FlatValue::on_stream_pending(const StreamGroup& group, const PendingEntry& entry) {
-  start(Part::pending);
+  start(DetailKind::pending);
   identify(Attribute::group, std::string_view(group.name));
   identify(entry.id);
   if (entry.consumer) add(Attribute::consumer, std::string_view(group.consumers[*entry.consumer].name));
@@ -196,13 +196,13 @@ void FlatValue::on_stream_pending(const StreamGroup& group, const PendingEntry& 
 
 void FlatValue::on_stream_producer(std::string_view name) {
   producer_ = name;
-  start(Part::producer);
+  start(DetailKind::producer);
   identify(Attribute::name, name);
   finish();
 }
 
 void FlatValue::on_stream_request(std::string_view request_id, StreamId entry) {
-  start(Part::request);
+  start(DetailKind::request);
   identify(Attribute::producer, std::string_view(producer_));
   identify(Attribute::name, request_id);
   add(Attribute::id, entry);
@@ -211,7 +211,7 @@ void FlatValue::on_stream_request(std::string_view request_id, StreamId entry) {
 
 void FlatValue::on_stream_idempotency(const StreamIdempotency& idempotency) {
   if (idempotency == StreamIdempotency()) return;
-  start(Part::idempotency);
+  start(DetailKind::idempotency);
   add(Attribute::window_s, idempotency.window_s);
   add(Attribute::max_requests, idempotency.max_requests);
   add(Attribute::requests_added, idempotency.requests_added);
@@ -223,7 +223,7 @@ void FlatValue::on_module_item(const ModuleItem& item) {
   const std::optional<std::string> document = documents_.document_in(item);
   if (!document) return items.append(module_item_text(item, SIZE_MAX));
   has_document_ = true;
-  start(Part::document);
+  start(DetailKind::document);
   add(Attribute::value, std::string_view(*document));
   finish();
 }

@@ -10,7 +10,7 @@
 namespace rdbkit {
 
 // A value of any type taken apart, so that two can be compared by one merge. Each part has a sort key, which starts
-// with its Part and says which one it is, and its Attributes. The items of a list or a module value, whose order is
+// with its DetailKind and says which one it is, and its Attributes. The items of a list or a module value, whose order is
 // their identity, go to a sequence instead.
 class FlatValue final : private CompleteVisitor {
  public:
@@ -23,7 +23,7 @@ class FlatValue final : private CompleteVisitor {
   Sequence items;
 
  private:
-  void start(Part part);
+  void start(DetailKind part);
   // An attribute that is part of the sort key too.
   void identify(Attribute attribute, Element name);
   void identify(StreamId id);

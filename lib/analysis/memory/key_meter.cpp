@@ -182,7 +182,8 @@ void KeyMeter::close_stream_node() {
 // A group is an ID, a counter and two trees. A consumer is a time or two, its name and a tree.
 void KeyMeter::on_stream_group(const StreamGroup& group) {
   const std::uint64_t empty_tree = IdTree().bytes(model_);
-  if (!std::exchange(has_groups_, true)) value_bytes_ += empty_tree;
+  if (!has_groups_) value_bytes_ += empty_tree;
+  has_groups_ = true;
   value_bytes_ += IdTree::bytes_for_name(model_, group.name) + model_.allocation(5 * word_size) + empty_tree;
   for (const StreamConsumer& consumer : group.consumers) {
     value_bytes_ += IdTree::bytes_for_name(model_, consumer.name) + model_.string(consumer.name.size()) +

@@ -25,7 +25,7 @@ struct Named {
 };
 
 struct Survey {
-  DigestJoin<Sighting> keys;
+  DigestJoin<PlacedDigest> keys;
   std::vector<Named> others;
 };
 
@@ -111,7 +111,7 @@ std::string identity_of(const Record& record) {
 
 std::vector<MergeNotes> resolve_clashes(std::span<DataSet* const> inputs, OnConflict policy,
                                         const Resources& resources) {
-  Survey survey{DigestJoin<Sighting>(resources.memory.side_join()), {}};
+  Survey survey{DigestJoin<PlacedDigest>(resources.memory.side_join()), {}};
   std::vector<std::uint64_t> starts = {0};
   for (DataSet* input : inputs) {
     const std::unique_ptr<RecordReader> records = input->read();
@@ -125,10 +125,10 @@ std::vector<MergeNotes> resolve_clashes(std::span<DataSet* const> inputs, OnConf
   if (policy == OnConflict::fail) {
     fail_at_first_clash(survey, inputs, starts, resources.threads);
   } else {
-    const auto on_repeat = [&](Sighting& kept, const Sighting& later) {
+    const auto on_repeat = [&](PlacedDigest& kept, const PlacedDigest& later) {
       losers.push_back(policy == OnConflict::first ? later.place() : std::exchange(kept, later).place());
     };
-    survey.keys.resolve(1, on_repeat, [](const Sighting&) {});
+    survey.keys.resolve(1, on_repeat, [](const PlacedDigest&) {});
   }
   resolve_others(survey.others, policy, losers);
 

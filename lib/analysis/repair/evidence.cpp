@@ -12,6 +12,25 @@ constexpr double most_for_name_bytes = 20;
 constexpr double for_structure = 24;
 constexpr double for_expiry = 16;
 constexpr double against_oddity = -20;
+constexpr double for_aux_name = 16;
+constexpr double for_bare_opcode = 4;  // A selection or a size hint, which noise spells easily.
+constexpr double least_for_common_bytes = -2;
+// A byte that weighs less has all but never been seen in a name.
+constexpr double unseen_byte_bits = -3.5;
+
+// What is expected counts as much as this many keys that were seen, and always keeps some weight.
+constexpr double keys_worth_of_prior = 8;
+constexpr double least_prior_weight = 0.01;
+constexpr double least_prior_weight_of_types = 0.1;
+constexpr double usual_type_count = 28;
+constexpr double share_of_empty_names = 1e-6;
+constexpr double share_of_text_bytes = 0.95;
+constexpr double printable_bytes = 95;
+
+constexpr std::size_t shortest_aux_name = 3;
+constexpr std::size_t longest_aux_name = 40;
+constexpr std::uint64_t likely_databases = 256;
+constexpr std::size_t longest_head = 80;  // What is looked at of the record after an opcode.
 
 bool is_printable(unsigned byte) { return byte >= ' ' && byte <= '~'; }
 
@@ -81,15 +100,19 @@ void KeyModel::learn(const Piece& key) {
 
 void KeyModel::update_weights() {
   keys_at_update_ = keys_;
-  const double prior_weight = std::max(0.01, 8 / (8 + static_cast<double>(keys_)));
+  const double prior_weight =
+      std::max(least_prior_weight, keys_worth_of_prior / (keys_worth_of_prior + static_cast<double>(keys_)));
   const auto uniform = [](unsigned /*symbol*/) { return 1.0 / 256; };
-  const auto any_type = [](unsigned /*tag*/) { return 1.0 / 28; };
-  const auto any_size = [](unsigned size) { return size == 0 ? 1e-6 : 1.0 / size_classes; };
+  const auto any_type = [](unsigned /*tag*/) { return 1 / usual_type_count; };
+  const auto any_size = [](unsigned size) { return size == 0 ? share_of_empty_names : 1.0 / size_classes; };
   const auto size_in_noise = [](unsigned size) {
     return size < 64 ? 1.0 / 256 : std::ldexp(1.0 / 1024, static_cast<int>(size) - 64);
   };
-  const auto mostly_text = [](unsigned byte) { return is_printable(byte) ? 0.95 / 95 : 0.05 / 161; };
-  fill_bits(tag_bits_, tag_counts_, std::max(prior_weight, 0.1), any_type, uniform);
+  const auto mostly_text = [](unsigned byte) {
+    return is_printable(byte) ? share_of_text_bytes / printable_bytes
+                              : (1 - share_of_text_bytes) / (256 - printable_bytes);
+  };
+  fill_bits(tag_bits_, tag_counts_, std::max(prior_weight, least_prior_weight_of_types), any_type, uniform);
   fill_bits(size_bits_, size_counts_, prior_weight, any_size, size_in_noise);
   fill_bits(byte_bits_, byte_counts_, prior_weight, mostly_text, uniform);
 }
@@ -100,10 +123,14 @@ double KeyModel::weigh(std::uint8_t tag, std::size_t name_size, std::string_view
   for (const char byte : opening.substr(0, name_sample)) {
     const double bits = byte_bits_[static_cast<std::uint8_t>(byte)];
     // A byte that is merely rare is made up for by common ones. One that has never been seen is not.
-    (bits > -3.5 ? in_favour : against) += bits;
+    if (bits > unseen_byte_bits) {
+      in_favour += bits;
+    } else {
+      against += bits;
+    }
   }
-  return tag_bits_[tag] + size_bits_[size_class(name_size)] + std::clamp(in_favour, -2.0, most_for_name_bytes) +
-         against;
+  return tag_bits_[tag] + size_bits_[size_class(name_size)] +
+         std::clamp(in_favour, least_for_common_bytes, most_for_name_bytes) + against;
 }
 
 double Evidence::weigh_name(std::uint8_t tag, std::size_t size, std::string_view opening) const {
@@ -140,15 +167,18 @@ double Evidence::weigh(const Piece& piece) const {
       }
       return weigh_head(piece) + (is_whole && checks_itself(piece.layout) ? for_structure : 0);
     case RecordKind::aux:
-      return piece.name.size() >= 3 && piece.name.size() <= 40 && is_printable_ascii(piece.name) ? 16
-                                                                                                 : against_oddity;
+      return piece.name.size() >= shortest_aux_name && piece.name.size() <= longest_aux_name &&
+                     is_printable_ascii(piece.name)
+                 ? for_aux_name
+                 : against_oddity;
     case RecordKind::function: return is_whole ? 2 * for_structure : against_oddity;
     case RecordKind::hash_template:
     case RecordKind::module_aux: return for_structure;
     // Servers write each database once, in order.
-    case RecordKind::select_db: return piece.db < 256 && piece.db >= piece.context.db ? 4 : against_oddity;
+    case RecordKind::select_db:
+      return piece.db < likely_databases && piece.db >= piece.context.db ? for_bare_opcode : against_oddity;
     case RecordKind::size_hint:
-    case RecordKind::slot_hint: return 4;
+    case RecordKind::slot_hint: return for_bare_opcode;
     default: return 0;
   }
 }
@@ -175,11 +205,13 @@ bool Evidence::may_start_record(std::string_view bytes, const Decoder::Context& 
     case opcode::select_db:
       return byte_at(&bytes[1]) < 0x40 &&
              (!has_opcode(format, opcode::size_hint) || byte_at(&bytes[2]) == opcode::size_hint ||
-              may_start_record(bytes.substr(2, 80), context));
-    case opcode::aux: return byte_at(&bytes[1]) <= 40 && is_printable_ascii(bytes.substr(2, byte_at(&bytes[1])));
+              may_start_record(bytes.substr(2, longest_head), context));
+    case opcode::aux:
+      return byte_at(&bytes[1]) <= longest_aux_name && is_printable_ascii(bytes.substr(2, byte_at(&bytes[1])));
     case opcode::function: return bytes.substr(0, 16).find("#!") != std::string_view::npos;
     case opcode::no_evict:
-      return context.expects(opcode_since(tag, format.magic)) && may_start_record(bytes.substr(1, 80), context);
+      return context.expects(opcode_since(tag, format.magic)) &&
+             may_start_record(bytes.substr(1, longest_head), context);
     case opcode::module_aux: return byte_at(&bytes[1]) == 0x81;
     case opcode::key_metadata:
       return has_opcode(format, opcode::key_metadata) && byte_at(&bytes[1]) <= most_metadata_classes;

@@ -1,7 +1,7 @@
 // Almost any bytes can be parsed as some record, so parsing proves little. Evidence is counted in bits: how much
 // likelier the bytes are as a record of this file than as noise. A value with a structure of its own is strong
-// evidence; a plain string is none, and must be vouched for by a type and a name that resemble those of its
-// neighbours.
+// evidence;
+// a plain string is none, and must be vouched for by a type and a name that resemble those of its neighbours.
 #pragma once
 
 #include <array>
@@ -50,8 +50,8 @@ class Evidence {
   double weigh(const Piece& piece) const;
   // Of a key's type, name and prefix alone, which an unreadable piece may still have.
   double weigh_head(const Piece& piece) const;
-  // A quick look at the bytes, that spares decoding at nearly all offsets. False only if no plausible record starts
-  // here.
+  // A quick look at the bytes, that spares decoding at nearly all offsets.
+  // False only if no plausible record starts here.
   bool may_start_record(std::string_view bytes, const Decoder::Context& context) const;
   // The same for any key with a name, plausible or not.
   static bool may_start_any_key(std::string_view bytes, const Decoder::Context& context);

@@ -27,7 +27,7 @@ Checksum try_checksum(Decoder& decoder) {
 }
 
 bool ends_in_its_checksum(const InputFile& file) {
-  if (file.size() < header_size + 9) return false;
+  if (file.size() < header_size + end_record_size) return false;
   ChecksumSink checksum;
   file.read_from(0, file.size() - 8).drain(checksum);
   const auto stored = file.read_from(file.size() - 8).take_number<std::uint64_t>("checksum");

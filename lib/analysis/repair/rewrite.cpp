@@ -74,7 +74,8 @@ class Rewriter {
   }
 
   void note_key(const Record& key) {
-    if (std::exchange(db_, key.db) != key.db) out_.write(select_bytes(key.db));
+    if (db_ != key.db) out_.write(select_bytes(key.db));
+    db_ = key.db;
     ++report_.keys;
     report_.highest_db = std::max(report_.highest_db, key.db);
     if (!open_gap_) return;

@@ -18,6 +18,20 @@ constexpr std::uint64_t budget_per_byte = 256;
 constexpr std::uint64_t cost_of_a_try = 4 * kib;  // A read, and probably an exception.
 constexpr std::uint64_t first_try_size = 64 * kib;
 constexpr std::size_t look_ahead = 128;
+constexpr std::uint64_t first_budget_in_files = 4;
+constexpr std::uint64_t least_first_budget = 64 * mib;
+
+constexpr std::uint64_t shortest_convincing_run = 3;
+constexpr std::size_t doubtful_start_of_long_run = 3;  // Records, which are not learnt from.
+constexpr std::size_t most_dead_ends_of_a_run = 64 * kib;
+// Keys that resemble no known ones are tried so often at first, and then once in so many bytes.
+constexpr std::uint64_t first_blind_tries = 2048;
+constexpr std::uint64_t bytes_per_blind_try = 2 * kib;
+
+// How elements before a record count towards its being the tail of a collection.
+constexpr std::uint64_t tail_look_back = 256;
+constexpr int worth_of_last_integer = 8;
+constexpr int worth_of_a_tail = 10;
 
 // Calls visit(bytes) at each offset of `input` below `limit`, until it returns true. Runs of zeros are passed over.
 template <typename Visit>
@@ -42,11 +56,11 @@ Search::Search(const InputFile& file, Evidence& evidence, const Resources& resou
       evidence_(evidence),
       candidate_(file, resources),
       incumbent_(file, resources),
-      budget_(4 * file.size() + 64 * mib) {}
+      budget_(first_budget_in_files * file.size() + least_first_budget) {}
 
 bool Search::is_last_end_mark(std::uint64_t offset) const {
   if (!file_.read_from(offset, 1).peek(1).starts_with(static_cast<char>(opcode::end))) return false;
-  Input rest = file_.read_from(offset + 9);
+  Input rest = file_.read_from(offset + end_record_size);
   skip_zeros(rest);
   return rest.at_end();
 }
@@ -81,11 +95,11 @@ Piece Search::step(Run& run) {
 }
 
 // The last byte of an element, often the zero on top of an integer, and the two elements after it make a fine
-// string key. What gives it away is that the bytes before it are elements too, which end just after its supposed
-// type.
+// string key.
+// What gives it away is that the bytes before it are elements too, which end just after its supposed type.
 bool Search::is_tail_of_collection(const Piece& piece) const {
   if (!piece.is_key() || piece.expires_at_ms || checks_itself(piece.layout)) return false;
-  const std::uint64_t size = std::min<std::uint64_t>(piece.start + 1, 256);
+  const std::uint64_t size = std::min<std::uint64_t>(piece.start + 1, tail_look_back);
   Input input = file_.read_from(piece.start + 1 - size, size);
   const std::string_view before = input.peek(size);
   // For each position, the best run of short strings and integers that ends there. Noise passes for a string far
@@ -97,12 +111,12 @@ bool Search::is_tail_of_collection(const Piece& piece) const {
     const std::size_t end = at + 1 + (is_integer ? 1U << (first - string_form::int8) : first);
     if (end > before.size() || first == 0 || (first >= 0x40 && !is_integer)) continue;
     // Real elements lie before a real record too, so it is the last one, which covers the type, that tells.
-    const int worth = end < before.size() ? 1 : is_integer ? 8 : 1;
+    const int worth = end == before.size() && is_integer ? worth_of_last_integer : 1;
     if (is_integer || end < before.size() || is_printable_ascii(before.substr(at + 1, first - 1U))) {
       run[end] = std::max(run[end], run[at] + worth);
     }
   }
-  return run.back() >= 10;
+  return run.back() >= worth_of_a_tail;
 }
 
 // A wrong database would mislabel every key after it, so a selection counts only with a size hint behind it, or in
@@ -120,12 +134,13 @@ bool Search::starts_plausibly(Run& run) {
 bool Search::is_convincing(Run& run, std::uint64_t failure) {
   std::vector<std::uint64_t> passed;
   std::uint64_t records_past_failure = 0;
-  while (!run.stopped && !(run.bits >= convincing && run.position > failure && run.records >= 3)) {
+  while (!run.stopped &&
+         !(run.bits >= convincing && run.position > failure && run.records >= shortest_convincing_run)) {
     if (run.position > failure && ++records_past_failure > longest_undecided_run) return false;
     if (run.position <= failure) {
       // A run that is inside a value ends with the value, and so would every later start along it.
       if (dead_ends_.contains(run.position)) return false;
-      if (passed.size() < 64 * kib) passed.push_back(run.position);
+      if (passed.size() < most_dead_ends_of_a_run) passed.push_back(run.position);
     }
     // False records can lead into real ones, whose evidence must not count for them.
     const double before = run.bits;
@@ -140,7 +155,7 @@ bool Search::is_convincing(Run& run, std::uint64_t failure) {
 }
 
 // Follows both runs until they meet. Only the records that the rival would displace count for the incumbent.
-bool Search::outweighs(Run& rival, std::uint64_t start, const Decoder::Context& context, Standing standing) {
+bool Search::outweighs(Run& rival, std::uint64_t start, const Decoder::Context& context, ReachedBy reached_by) {
   const std::uint64_t rival_start = rival.position;
   if (!starts_plausibly(rival)) return false;
   const std::uint64_t first_end = rival.position;
@@ -150,26 +165,26 @@ bool Search::outweighs(Run& rival, std::uint64_t start, const Decoder::Context& 
     const Piece piece = step(incumbent.position < rival.position ? incumbent : rival);
     if (incumbent.position <= rival_start) incumbent.bits = 0;
     // A rival that only repeats the end of a record, such as the key without its unusual expiry, uncovers nothing.
-    if (standing == Standing::in_step && piece.start < rival_start && piece.end == first_end &&
+    if (reached_by == ReachedBy::decoder && piece.start < rival_start && piece.end == first_end &&
         piece.verdict == Piece::Verdict::sound &&
         (piece.expires_at_ms || piece.has_usage_hint || evidence_.weigh(piece) >= 0)) {
       return false;
     }
   }
   if (incumbent.position != rival.position)
-    return standing == Standing::found && is_convincing(rival, incumbent.position);
-  return rival.bits > incumbent.bits + (standing == Standing::in_step ? Evidence::plausible : 0);
+    return reached_by == ReachedBy::search && is_convincing(rival, incumbent.position);
+  return rival.bits > incumbent.bits + (reached_by == ReachedBy::decoder ? Evidence::plausible : 0);
 }
 
 std::optional<std::uint64_t> Search::find_rival(std::uint64_t start, std::uint64_t limit,
-                                                const Decoder::Context& context, Standing standing) {
+                                                const Decoder::Context& context, ReachedBy reached_by) {
   Input input = file_.read_from(start + 1);
   const bool found = any_offset(input, limit, [&](std::string_view bytes) {
     if (!evidence_.may_start_record(bytes, context) || budget_ < cost_of_a_try ||
         !is_worth_following(input.offset(), context))
       return false;
     Run rival = start_run(candidate_, input.offset(), context);
-    return outweighs(rival, start, context, standing);
+    return outweighs(rival, start, context, reached_by);
   });
   return found ? std::optional(input.offset()) : std::nullopt;
 }
@@ -177,7 +192,7 @@ std::optional<std::uint64_t> Search::find_rival(std::uint64_t start, std::uint64
 std::optional<std::uint64_t> Search::find_hidden_records(std::uint64_t start, std::uint64_t limit,
                                                          const Decoder::Context& context) {
   budget_ += budget_per_byte * (limit - start);
-  const std::optional<std::uint64_t> rival = find_rival(start, limit, context, Standing::in_step);
+  const std::optional<std::uint64_t> rival = find_rival(start, limit, context, ReachedBy::decoder);
   return rival ? std::optional(settle(*rival, context)) : std::nullopt;
 }
 
@@ -195,7 +210,7 @@ bool Search::learn_from_run(std::uint64_t offset, const Decoder::Context& contex
   }
   if (must_be_long && keys.size() < long_run && !(run.reached_end && !keys.empty())) return false;
   evidence_.ahead.emplace();
-  const std::size_t doubtful = keys.size() >= long_run ? 3 : 1;
+  const std::size_t doubtful = keys.size() >= long_run ? doubtful_start_of_long_run : 1;
   for (std::size_t index = 0; index < keys.size(); ++index) {
     if (index >= doubtful || (run.reached_end && keys.size() < long_run && is_printable_ascii(keys[index].name))) {
       evidence_.ahead->learn(keys[index]);
@@ -223,7 +238,7 @@ std::uint64_t Search::settle(std::uint64_t offset, const Decoder::Context& conte
     Run run = start_run(candidate_, offset, context);
     // A value with a structure of its own is no accident, and may be too large to look through.
     if (evidence_.weigh(step(run)) >= convincing) return offset;
-    const std::optional<std::uint64_t> rival = find_rival(offset, run.position, context, Standing::found);
+    const std::optional<std::uint64_t> rival = find_rival(offset, run.position, context, ReachedBy::search);
     if (!rival) return offset;
     offset = *rival;
   }
@@ -260,7 +275,8 @@ std::optional<std::uint64_t> Search::find_resumption(std::uint64_t from, std::ui
   std::uint64_t blind_tries = 0;
   const auto learned = sweep(failure + 1, UINT64_MAX, [&](std::uint64_t offset, std::string_view bytes) {
     if (starts_real_run(offset, bytes)) return learn_from_run(offset, context, false);
-    if (blind_tries > 2048 + (offset - failure) / (2 * kib) || !Evidence::may_start_any_key(bytes, context))
+    if (blind_tries > first_blind_tries + (offset - failure) / bytes_per_blind_try ||
+        !Evidence::may_start_any_key(bytes, context))
       return false;
     ++blind_tries;
     return is_worth_following(offset, context) && learn_from_run(offset, context, true);

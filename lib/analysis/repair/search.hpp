@@ -25,7 +25,7 @@ class Search {
 
  private:
   // Records that the decoder reached in step get the benefit of the doubt. Those that a search found do not.
-  enum class Standing { in_step, found };
+  enum class ReachedBy { decoder, search };
   // A run of records that is being followed.
   struct Run {
     PieceReader& reader;
@@ -42,9 +42,9 @@ class Search {
   bool is_tail_of_collection(const Piece& piece) const;
   bool starts_plausibly(Run& run);
   bool is_convincing(Run& run, std::uint64_t failure);
-  bool outweighs(Run& rival, std::uint64_t start, const Decoder::Context& context, Standing standing);
+  bool outweighs(Run& rival, std::uint64_t start, const Decoder::Context& context, ReachedBy reached_by);
   std::optional<std::uint64_t> find_rival(std::uint64_t start, std::uint64_t limit, const Decoder::Context& context,
-                                          Standing standing);
+                                          ReachedBy reached_by);
   bool learn_from_run(std::uint64_t offset, const Decoder::Context& context, bool must_be_long);
   std::optional<std::uint64_t> end_of_embedded_snapshot(std::uint64_t offset);
   template <typename Found>

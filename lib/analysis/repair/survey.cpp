@@ -14,6 +14,8 @@ using Verdict = Piece::Verdict;
 
 // Damage is noticed late: a wrong length or a block of noise can yield a few records before one fails.
 constexpr std::size_t pieces_in_doubt = 6;
+// An odd piece is looked into when it is this far from the end of those in doubt.
+constexpr std::size_t second_opinion_distance = 3;
 
 class Surveyor {
  public:
@@ -31,8 +33,8 @@ class Surveyor {
     while (more) more = take_piece();
     keep_all_in_doubt();
     names_.resolve(
-        1, [&](const Sighting&, const Sighting& later) { survey_.duplicates.push_back(later.place()); },
-        [](const Sighting&) {});
+        1, [&](const PlacedDigest&, const PlacedDigest& later) { survey_.duplicates.push_back(later.place()); },
+        [](const PlacedDigest&) {});
     std::sort(survey_.duplicates.begin(), survey_.duplicates.end());
     return std::move(survey_);
   }
@@ -83,8 +85,8 @@ class Surveyor {
   // A damaged length can throw the decoder off for a record or two and then back in step, with no error at all. So
   // an odd record, once two more have followed it, is looked into together with the one before it.
   void take_second_opinion() {
-    if (in_doubt_.size() < 3) return;
-    const std::size_t index = in_doubt_.size() - 3;
+    if (in_doubt_.size() < second_opinion_distance) return;
+    const std::size_t index = in_doubt_.size() - second_opinion_distance;
     const Piece& odd = in_doubt_[index];
     if (odd.start < searched_until_ || !is_odd(odd)) return;
     const Piece& first = index > 0 && in_doubt_[index - 1].start >= searched_until_ ? in_doubt_[index - 1] : odd;
@@ -106,9 +108,10 @@ class Surveyor {
       return true;
     }
     const std::uint64_t size = file_.size();
-    const bool has_end_mark = size >= failed.start + 10 && search_.is_last_end_mark(size - 9);
+    const bool has_end_mark =
+        size > failed.start + end_record_size && search_.is_last_end_mark(size - end_record_size);
     const bool was_cut_cleanly = failed.start == size;
-    resume_at(has_end_mark ? size - 9 : size, failed, starts_well || was_cut_cleanly);
+    resume_at(has_end_mark ? size - end_record_size : size, failed, starts_well || was_cut_cleanly);
     return false;
   }
 
@@ -221,7 +224,7 @@ class Surveyor {
   std::deque<Piece> in_doubt_;
   std::uint64_t searched_until_ = 0;
   bool has_size_hints_ = false;
-  DigestJoin<Sighting> names_;
+  DigestJoin<PlacedDigest> names_;
   std::set<std::string> libraries_;
   Survey survey_;
 };

@@ -52,8 +52,8 @@ class PatternBatch {
   }
 
   void commit() {
-    if (!lane_) lane_ = table_.open_lane();
-    for (const auto& [pattern, tally] : keys_) table_.add(*lane_, pattern, tally);
+    if (!worker_) worker_ = table_.add_worker();
+    for (const auto& [pattern, tally] : keys_) table_.add(*worker_, pattern, tally);
     keys_.clear();
     page_ = used_ = 0;
   }
@@ -62,7 +62,7 @@ class PatternBatch {
   static constexpr std::size_t page_size = 64 * kib;
 
   PatternTable& table_;
-  std::optional<std::size_t> lane_;
+  std::optional<std::size_t> worker_;
   std::deque<std::array<char, page_size>> pages_;  // The text, which never moves.
   std::size_t page_ = 0;
   std::size_t used_ = 0;

@@ -115,7 +115,7 @@ char* fold_parts(std::string_view key, const Splitter& splitter, char* const sta
 
 }  // namespace
 
-Splitter::Part Splitter::first_part(std::string_view text) const {
+Splitter::Segment Splitter::first_part(std::string_view text) const {
   for (std::size_t at = 0; at < text.size(); ++at) {
     for (const std::string& separator : separators_) {
       if (text[at] == separator.front() && text.substr(at).starts_with(separator)) {
@@ -126,8 +126,8 @@ Splitter::Part Splitter::first_part(std::string_view text) const {
   return {text, text};
 }
 
-std::vector<Splitter::Part> Splitter::parts(std::string_view text) const {
-  std::vector<Part> parts;
+std::vector<Splitter::Segment> Splitter::parts(std::string_view text) const {
+  std::vector<Segment> parts;
   for (; !text.empty(); text.remove_prefix(parts.back().whole.size())) parts.push_back(first_part(text));
   return parts;
 }

@@ -15,15 +15,15 @@ constexpr std::string_view any_rest = "**";
 // Cuts one text into parts. It must not outlive the syntax that it came from.
 class Splitter {
  public:
-  struct Part {
+  struct Segment {
     std::string_view name;
     std::string_view whole;  // With the separator after it, if there is one.
   };
 
   explicit Splitter(std::span<const std::string> separators) : separators_(separators) {}
 
-  Part first_part(std::string_view text) const;
-  std::vector<Part> parts(std::string_view text) const;
+  Segment first_part(std::string_view text) const;
+  std::vector<Segment> parts(std::string_view text) const;
   // The same for the texts that one syntax cuts at the same separators, and ordered likewise in every run.
   const std::string* family() const { return separators_.data(); }
 

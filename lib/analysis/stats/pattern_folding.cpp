@@ -134,15 +134,15 @@ void join_and_rank(std::vector<Pattern>& patterns) {
 }
 
 void cut_short(Pattern& pattern, const KeySyntax& syntax, std::size_t parts_kept) {
-  const std::vector<Splitter::Part> parts = syntax.splitter_for(pattern.text).parts(pattern.text);
+  const std::vector<Splitter::Segment> parts = syntax.splitter_for(pattern.text).parts(pattern.text);
   if (parts.size() <= parts_kept) return;
   const auto kept = static_cast<std::size_t>(parts[parts_kept].whole.data() - pattern.text.data());
   widen(pattern, kept, std::string::npos, any_rest);
 }
 
 // Whether folding can have turned the narrow pattern into the wide one.
-bool covers(std::span<const Splitter::Part> wide, std::span<const Splitter::Part> narrow) {
-  const auto separator = [](const Splitter::Part& part) { return part.whole.substr(part.name.size()); };
+bool covers(std::span<const Splitter::Segment> wide, std::span<const Splitter::Segment> narrow) {
+  const auto separator = [](const Splitter::Segment& part) { return part.whole.substr(part.name.size()); };
   const auto [wide_rest, narrow_rest] = std::mismatch(
       wide.begin(), wide.end(), narrow.begin(), narrow.end(), [&](const auto& general, const auto& special) {
         return (general.name == any_part || general.name == special.name) &&
@@ -172,11 +172,12 @@ void fold_patterns(std::vector<Pattern>& patterns, const KeySyntax& syntax, std:
 }
 
 void mark_approximate(std::vector<Pattern>& patterns, const KeySyntax& syntax) {
-  std::vector<std::vector<Splitter::Part>> parts;
+  std::vector<std::vector<Splitter::Segment>> parts;
   parts.reserve(patterns.size());
   for (const Pattern& pattern : patterns) parts.push_back(syntax.splitter_for(pattern.text).parts(pattern.text));
   for (std::size_t narrow = 0; narrow < patterns.size(); ++narrow) {
-    if (!std::exchange(patterns[narrow].count.has_gap, false)) continue;
+    if (!patterns[narrow].count.has_gap) continue;
+    patterns[narrow].count.has_gap = false;
     for (std::size_t wide = 0; wide < patterns.size(); ++wide) {
       if (wide != narrow && patterns[wide].count.is_folded && covers(parts[wide], parts[narrow])) {
         patterns[wide].count.is_approximate = patterns[narrow].count.is_approximate = true;

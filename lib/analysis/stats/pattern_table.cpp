@@ -21,15 +21,15 @@ std::size_t PatternTable::index_of(const Hashed& pattern) {
   return place;
 }
 
-std::size_t PatternTable::open_lane() {
-  lanes_.emplace_back();
-  return lanes_.size() - 1;
+std::size_t PatternTable::add_worker() {
+  sums_by_worker_.emplace_back();
+  return sums_by_worker_.size() - 1;
 }
 
-void PatternTable::add(std::size_t lane, const Hashed& pattern, const Tally& tally) {
+void PatternTable::add(std::size_t worker, const Hashed& pattern, const Tally& tally) {
   if (patterns_.size() == capacity) make_room();
   const std::size_t index = index_of(pattern);
-  std::vector<Tally>& sums = lanes_[lane];
+  std::vector<Tally>& sums = sums_by_worker_[worker];
   if (index >= sums.size()) sums.resize(index + 1);
   sums[index] += tally;
 }
@@ -52,7 +52,7 @@ void PatternTable::add(const std::vector<Pattern>& report) {
 }
 
 void PatternTable::fold_to(std::size_t most) {
-  for (std::vector<Tally>& sums : lanes_) {
+  for (std::vector<Tally>& sums : sums_by_worker_) {
     for (std::size_t index = 0; index < sums.size(); ++index) patterns_[index].count.tally += sums[index];
     sums.clear();
   }

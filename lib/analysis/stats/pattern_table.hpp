@@ -21,9 +21,9 @@ class PatternTable {
 
   explicit PatternTable(KeySyntax syntax) : syntax_(std::move(syntax)) {}
 
-  // Each worker adds in a lane of its own, so that the sums do not move between the cores' caches at every turn.
-  std::size_t open_lane();
-  void add(std::size_t lane, const Hashed& pattern, const Tally& tally);
+  // Each worker has sums of its own, so that they do not move between the cores' caches at every turn.
+  std::size_t add_worker();
+  void add(std::size_t worker, const Hashed& pattern, const Tally& tally);
   // Adds what another table has reported, which is `most_reported` patterns at most.
   void add(const std::vector<Pattern>& report);
   // Once all is added: `most_reported` or fewer, the largest in memory first.
@@ -42,7 +42,7 @@ class PatternTable {
   std::vector<Pattern> patterns_;
   std::vector<Digest> digests_;  // Theirs, which take far less of the cache.
   std::vector<std::uint16_t> places_ = std::vector<std::uint16_t>(2 * capacity, vacant);  // Indexes, by hash.
-  std::vector<std::vector<Tally>> lanes_;  // By index, and not yet in patterns_.
+  std::vector<std::vector<Tally>> sums_by_worker_;  // By index, and not yet in patterns_.
   bool has_folded_ = false;
 };
 

@@ -5,8 +5,8 @@
 
 namespace rdbkit {
 
-bool TopKeys::Entry::operator<(const Entry& other) const {
-  const auto merit = [](const Entry& entry) { return std::tie(entry.score, entry.key.tally.memory_bytes); };
+bool TopKeys::RankedKey::operator<(const RankedKey& other) const {
+  const auto merit = [](const RankedKey& entry) { return std::tie(entry.score, entry.key.tally.memory_bytes); };
   const auto rest = [](const KeyFacts& facts) {
     return std::tie(facts.name, facts.db, facts.file, facts.name_size, facts.type, facts.encoding,
                     facts.tally.elements, facts.tally.file_bytes, facts.expires_at_ms, facts.idle_s,
@@ -15,7 +15,7 @@ bool TopKeys::Entry::operator<(const Entry& other) const {
   return merit(*this) != merit(other) ? merit(*this) < merit(other) : rest(other.key) < rest(key);
 }
 
-void TopKeys::add(Entry entry) {
+void TopKeys::add(RankedKey entry) {
   entries_.insert(std::move(entry));
   trim();
 }
@@ -33,7 +33,7 @@ void TopKeys::trim() {
 std::vector<KeyFacts> TopKeys::best_first() const {
   std::vector<KeyFacts> keys;
   keys.reserve(entries_.size());
-  for (const Entry& entry : entries_) keys.push_back(entry.key);
+  for (const RankedKey& entry : entries_) keys.push_back(entry.key);
   std::reverse(keys.begin(), keys.end());
   return keys;
 }

@@ -60,11 +60,11 @@ std::uint64_t score_of(Ranking ranking, const Key& key, const Tally& tally) {
 // The keys with the highest scores. Ties go to memory and then to the name, whatever the order of arrival.
 class TopKeys {
  public:
-  struct Entry {
+  struct RankedKey {
     std::uint64_t score;
     KeyFacts key;
 
-    bool operator<(const Entry& other) const;
+    bool operator<(const RankedKey& other) const;
   };
 
   explicit TopKeys(std::size_t most) : most_(most) {}
@@ -77,7 +77,7 @@ class TopKeys {
     if (memory_bytes != last.tally.memory_bytes) return memory_bytes > last.tally.memory_bytes;
     return name.substr(0, KeyFacts::longest_name) <= last.name;
   }
-  void add(Entry entry);
+  void add(RankedKey entry);
   // The other list says nothing of the keys after its last, so this one can be no longer from now on.
   void add(const TopKeys& other);
 
@@ -86,8 +86,8 @@ class TopKeys {
  private:
   void trim();
 
-  std::size_t most_;              // 1 or more.
-  std::multiset<Entry> entries_;  // The worst first.
+  std::size_t most_;                  // 1 or more.
+  std::multiset<RankedKey> entries_;  // The worst first.
 };
 
 }  // namespace rdbkit

@@ -9,10 +9,10 @@ namespace rdbkit {
 
 void FileChecker::count_keys(KeyCount count) {
   report_.keys += count.keys;
-  for (std::optional<Promise>* promise : {&db_promise_, &slot_promise_}) {
-    if (!*promise) continue;
-    (*promise)->seen.keys += count.keys;
-    (*promise)->seen.expiring += count.expiring;
+  for (std::optional<HintTally>* tally : {&db_tally_, &slot_tally_}) {
+    if (!*tally) continue;
+    (*tally)->seen.keys += count.keys;
+    (*tally)->seen.expiring += count.expiring;
   }
 }
 
@@ -40,15 +40,15 @@ void FileChecker::check(const Record& record) {
       [[fallthrough]];
     case RecordKind::end:
       report_.has_checksum = record.checksum.has_value();
-      settle(slot_promise_);
-      return settle(db_promise_);
+      compare(slot_tally_);
+      return compare(db_tally_);
     case RecordKind::size_hint:
-      settle(db_promise_);
-      db_promise_ = Promise{record, {}};
+      compare(db_tally_);
+      db_tally_ = HintTally{record, {}};
       return;
     case RecordKind::slot_hint:
-      settle(slot_promise_);
-      slot_promise_ = Promise{record, {}};
+      compare(slot_tally_);
+      slot_tally_ = HintTally{record, {}};
       if (record.slot >= slot_count) {
         report(Severity::error, ErrorCode::wrong_slot, record.offset,
                fmt::format("there is no slot {}", record.slot));
@@ -75,9 +75,9 @@ void FileChecker::check(const ValueChecker::NewTag& tag) {
                      refused ? fmt::format(", and {} lacks it", options_.target->name) : ""));
 }
 
-void FileChecker::settle(std::optional<Promise>& promise) {
-  if (!promise) return;
-  const auto [hint, seen] = *std::exchange(promise, std::nullopt);
+void FileChecker::compare(std::optional<HintTally>& tally) {
+  if (!tally) return;
+  const auto [hint, seen] = *std::exchange(tally, std::nullopt);
   if (hint.keys == seen.keys && hint.expiring_keys == seen.expiring) return;
   // A server allocates a table of the hinted size before it reads a key: from here on, 32 GiB.
   const bool exhausts_memory = std::max(hint.keys, hint.expiring_keys) >= (std::uint64_t{1} << 31) + seen.keys;

@@ -26,18 +26,18 @@ class FileChecker {
 
  private:
   // A hint, and the keys seen since.
-  struct Promise {
+  struct HintTally {
     Record hint;
     KeyCount seen;
   };
 
-  void settle(std::optional<Promise>& promise);
+  void compare(std::optional<HintTally>& tally);
   void report(Severity severity, ErrorCode code, std::uint64_t offset, std::string message);
 
   ValidationReport& report_;
   const ValidateOptions& options_;
-  std::optional<Promise> db_promise_;
-  std::optional<Promise> slot_promise_;
+  std::optional<HintTally> db_tally_;
+  std::optional<HintTally> slot_tally_;
   LoadedLibraries libraries_;
   std::bitset<256> tags_seen_;
 };

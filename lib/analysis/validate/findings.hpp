@@ -25,8 +25,9 @@ class Findings {
   static constexpr std::size_t most_listed = 1000;
 
   void add(Finding finding) {
-    if (++(finding.severity == Severity::error ? errors_ : warnings_) <= most_listed)
-      listed_.push_back(std::move(finding));
+    std::uint64_t& count = finding.severity == Severity::error ? errors_ : warnings_;
+    ++count;
+    if (count <= most_listed) listed_.push_back(std::move(finding));
   }
   void add(const Error& error) { add({Severity::error, error.code(), error.place(), error.message()}); }
   void count_unlisted_errors(std::uint64_t count) { errors_ += count; }

@@ -15,7 +15,7 @@ namespace {
 struct Shared {
   ValidationReport& report;
   const ValidateOptions& options;
-  Judge judge;
+  LoadingRelease loader;
   FileChecker file_checker;
   KeyCensus census;
   ValueChecker::LongValue long_value;
@@ -24,7 +24,7 @@ struct Shared {
 class Validator final : public Consumer {
  public:
   Validator(Shared& shared, const Resources& resources, const Turn& turn)
-      : shared_(shared), turn_(turn), values_(findings_, shared.judge, resources), keys_(shared.census) {}
+      : shared_(shared), turn_(turn), values_(findings_, shared.loader, resources), keys_(shared.census) {}
 
   void begin_batch(RecordReader& reader) override {
     decoder_ = &static_cast<Decoder&>(reader);  // The batches of a decoder are read by decoders.
@@ -182,7 +182,7 @@ ValidationReport validate(SnapshotFile& file, const ValidateOptions& options) {
   if (file.file().can_restart()) reopen = [&] { return file.read(); };
   Shared shared{report,
                 options,
-                judge_of(file.writer(), options.target),
+                loading_release(file.writer(), options.target),
                 {report, options},
                 {options.resources.threads, half, reopen},
                 ValueChecker::LongValue(half)};

@@ -8,13 +8,13 @@
 
 namespace rdbkit {
 
-Judge judge_of(const Release* writer, const Release* target) {
+LoadingRelease loading_release(const Release* writer, const Release* target) {
   const Release* release = target != nullptr ? target : writer;
   return {release != nullptr ? *release : releases().front(), target != nullptr};
 }
 
-ValueChecker::ValueChecker(Findings& findings, const Judge& judge, const Resources& resources)
-    : findings_(findings), judge_(judge), threads_(resources.threads), repeats_(resources.memory.half_join()) {}
+ValueChecker::ValueChecker(Findings& findings, const LoadingRelease& loader, const Resources& resources)
+    : findings_(findings), loader_(loader), threads_(resources.threads), repeats_(resources.memory.half_join()) {}
 
 void ValueChecker::watch(Decoder& decoder) {
   decoder_ = &decoder;
@@ -87,20 +87,25 @@ void ValueChecker::finish(const Record& record) {
 }
 
 void ValueChecker::report_at(std::uint64_t offset, Severity severity, ErrorCode code, const std::string& message) {
-  if (std::exchange(reported_record_, decoder_->record_offset()) != decoder_->record_offset()) reported_.reset();
+  if (reported_record_ != decoder_->record_offset()) reported_.reset();
+  reported_record_ = decoder_->record_offset();
   const std::size_t kind = 2 * static_cast<std::size_t>(code) + static_cast<std::size_t>(severity);
   if (reported_[kind]) return;
   reported_[kind] = true;
   Place place = decoder_->place();
   place.offset = offset;
   Finding finding{severity, code, std::move(place), message};
-  postpones_ ? postponed_.findings.push_back(std::move(finding)) : findings_.add(std::move(finding));
+  if (postpones_) {
+    postponed_.findings.push_back(std::move(finding));
+  } else {
+    findings_.add(std::move(finding));
+  }
 }
 
 void ValueChecker::on_oddity(ErrorCode code, std::uint64_t offset, const std::string& message) {
   // Only a zipmap and a function have obsolete forms.
   const Feature strictness = decoder_->is_at_key() ? Feature::checks_zipmaps : Feature::refuses_candidate_functions;
-  const bool refused = code == ErrorCode::obsolete_form && judge_.release.has(strictness);
+  const bool refused = code == ErrorCode::obsolete_form && loader_.release.has(strictness);
   report_at(offset, refused ? Severity::error : Severity::warning, code, message);
 }
 
@@ -111,10 +116,10 @@ void ValueChecker::on_tag(std::uint8_t tag, unsigned since, std::uint64_t offset
 }
 
 void ValueChecker::on_ambiguous_backlen(BacklenForm form, std::uint64_t offset) {
-  if (form == judge_.release.backlen) return;
-  report_at(offset, judge_.is_target ? Severity::error : Severity::warning, ErrorCode::target_backlen,
+  if (form == loader_.release.backlen) return;
+  report_at(offset, loader_.is_target ? Severity::error : Severity::warning, ErrorCode::target_backlen,
             fmt::format("a listpack entry has the {} back-length, which {} refuses or misreads",
-                        form == BacklenForm::wide ? "wide" : "compact", judge_.release.name));
+                        form == BacklenForm::wide ? "wide" : "compact", loader_.release.name));
 }
 
 bool ValueChecker::needs_string_that_opens_with(std::string_view opening) {
@@ -192,7 +197,7 @@ constexpr std::uint64_t first_group_scope = 3;
 }  // namespace
 
 Severity ValueChecker::counter_severity() const {
-  return judge_.release.has(Feature::checks_stream_counters) ? Severity::error : Severity::warning;
+  return loader_.release.has(Feature::checks_stream_counters) ? Severity::error : Severity::warning;
 }
 
 void ValueChecker::check_distinct_name(std::string_view name, std::uint64_t scope, const char* noun) {

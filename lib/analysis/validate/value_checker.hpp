@@ -13,19 +13,19 @@
 namespace rdbkit {
 
 // The release whose loader decides between a warning and an error: the target, or else the file's own writer.
-struct Judge {
+struct LoadingRelease {
   const Release& release;
   bool is_target = false;
 };
 
 // Either may be null.
-Judge judge_of(const Release* writer, const Release* target);
+LoadingRelease loading_release(const Release* writer, const Release* target);
 
 // Checks what the decoder does not need in order to read a value: that members are distinct, that orders hold and
 // that counters agree. A key gets at most one finding for each code and severity.
 class ValueChecker final : public Observer, private ValueVisitor {
  public:
-  ValueChecker(Findings& findings, const Judge& judge, const Resources& resources);
+  ValueChecker(Findings& findings, const LoadingRelease& loader, const Resources& resources);
 
   // Becomes the decoder's observer.
   void watch(Decoder& decoder);
@@ -106,7 +106,7 @@ class ValueChecker final : public Observer, private ValueVisitor {
   void on_stream_idempotency(const StreamIdempotency& idempotency) override;
 
   Findings& findings_;
-  Judge judge_;
+  LoadingRelease loader_;
   unsigned threads_;
   Decoder* decoder_ = nullptr;
   RepeatFinder repeats_;

@@ -69,8 +69,8 @@ class ObjectBase {
   EncodingRules rules_;
 };
 
-// The times at which the fields of a hash, or the members of a set or sorted set, expire. Nothing expires by
-// itself.
+// The times at which the fields of a hash, or the members of a set or sorted set, expire.
+// Nothing expires by itself.
 class MemberExpiries {
  public:
   bool has_expiries() const { return !expiries_.empty(); }

@@ -105,8 +105,8 @@ class Ziplist : public PackedList {
 // size:u32le   count:u16le  entries (tag, data, backlen)  end
 // 0c 00 00 00  02 00        81 61 02 | 05 01              ff    is ["a", 5]
 //
-// backlen is the size of its own tag and data, to be read backwards. No entry depends on another, so nothing
-// cascades.
+// backlen is the size of its own tag and data, to be read backwards.
+// No entry depends on another, so nothing cascades.
 class Listpack : public PackedList {
  public:
   // The form is that of the entries that are added.

@@ -41,8 +41,8 @@ class Quicklist {
   void for_each(std::size_t first, std::size_t count, const std::function<void(Element)>& visit) const;
   void for_each_node(const std::function<void(const NodeView&)>& visit) const;
 
-  // A full node is split, and its halves are merged with their neighbours where they fit. An index past the end
-  // appends.
+  // A full node is split, and its halves are merged with their neighbours where they fit.
+  // An index past the end appends.
   void insert(std::size_t index, Element item);
   void push_front(Element item) { insert(0, item); }
   void push_back(Element item) { insert(size_, item); }

@@ -111,7 +111,7 @@ UnixMs Call::time_at(std::size_t index, std::int64_t unit_ms, UnixMs base) const
 void Call::refuse_time() const { refuse(fmt::format("invalid expire time in '{}' command", name_)); }
 
 Object& Call::put(std::size_t key, Object object, std::optional<UnixMs> expires_at_ms) {
-  return store.object_of(store.put(session.db, words_[key], Entry::of(std::move(object), expires_at_ms)));
+  return store.object_of(store.put(session.db, words_[key], KeyEntry::of(std::move(object), expires_at_ms)));
 }
 
 void Call::set_expiry(std::size_t key, std::optional<UnixMs> expires_at_ms) {

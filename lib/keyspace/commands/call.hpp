@@ -68,17 +68,17 @@ class Call {
   [[noreturn]] void refuse_time() const;
 
   // These take the index of the word that names a key. They give null if there is none, and refuse another type.
-  Entry* entry(std::size_t key) { return store.find(session.db, words_[key]); }
+  KeyEntry* entry(std::size_t key) { return store.find(session.db, words_[key]); }
   template <typename Held>
   const Held* find(std::size_t key) {
-    Entry* found = entry(key);
+    KeyEntry* found = entry(key);
     if (found != nullptr && found->current_type() != type_held<Held>()) refuse_type();
     return found == nullptr ? nullptr : &std::get<Held>(store.object_of(*found));
   }
   template <typename Held>
   Held* edit(std::size_t key) {
     if (find<Held>(key) == nullptr) return nullptr;
-    Entry& changing = *store.find_to_change(session.db, words_[key]);
+    KeyEntry& changing = *store.find_to_change(session.db, words_[key]);
     changing.value_changed = true;
     return &std::get<Held>(store.object_of(changing));
   }

@@ -38,7 +38,7 @@ template <std::int64_t Unit, From Base>
 Reply expire(Call& call) {
   const Conditions conditions(call);
   const UnixMs time = call.time_at(2, Unit, Base == From::now ? call.store.now() : 0);
-  const Entry* entry = call.entry(1);
+  const KeyEntry* entry = call.entry(1);
   if (entry == nullptr || !conditions.allow(entry->expires_at_ms, time)) return integer(0);
   call.set_expiry(1, time);
   return integer(1);
@@ -46,14 +46,14 @@ Reply expire(Call& call) {
 
 template <std::int64_t Unit, From Base>
 Reply time_to_live(Call& call) {
-  const Entry* entry = call.entry(1);
+  const KeyEntry* entry = call.entry(1);
   if (entry == nullptr || !entry->expires_at_ms) return integer(entry == nullptr ? -2 : -1);
   const UnixMs left = *entry->expires_at_ms - (Base == From::now ? call.store.now() : 0);
   return integer(left / Unit + (2 * (left % Unit) >= Unit ? 1 : 0));
 }
 
 Reply persist(Call& call) {
-  const Entry* entry = call.entry(1);
+  const KeyEntry* entry = call.entry(1);
   if (entry == nullptr || !entry->expires_at_ms) return integer(0);
   call.set_expiry(1, std::nullopt);
   return integer(1);

@@ -74,7 +74,7 @@ Reply del(Call& call) {
 }
 
 Reply type(Call& call) {
-  const Entry* entry = call.entry(1);
+  const KeyEntry* entry = call.entry(1);
   if (entry == nullptr) return status("none");
   if (entry->type == Type::module) return status(call.store.open_origin(*entry).first.module);
   return status(name_of(entry->current_type()));
@@ -84,7 +84,7 @@ Reply object(Call& call) {
   if (!call.is(1, "encoding"))
     refuse(fmt::format("unsupported command 'OBJECT {}'", printable(call[1].substr(0, 128))));
   if (call.size() != 3) refuse("wrong number of arguments for 'object|encoding' command");
-  Entry* entry = call.entry(2);
+  KeyEntry* entry = call.entry(2);
   if (entry == nullptr) return {};
   if (!ObjectLoader::can_load(entry->type)) return bulk(entry->type == Type::module ? "raw" : name_of(entry->type));
   const auto encoding = [&](const auto& held) {
@@ -98,7 +98,7 @@ Reply object(Call& call) {
 }
 
 void move_entry(Call& call, std::uint64_t db, std::string_view name) {
-  if (std::optional<Entry> entry = call.store.take(call.session.db, call[1]))
+  if (std::optional<KeyEntry> entry = call.store.take(call.session.db, call[1]))
     call.store.put(db, name, std::move(*entry));
 }
 
@@ -130,7 +130,7 @@ Reply copy(Call& call) {
     }
   }
   if (db == call.session.db && call[1] == call[2]) refuse("source and destination objects are the same");
-  const Entry* source = call.entry(1);
+  const KeyEntry* source = call.entry(1);
   if (source == nullptr || (!replace && call.store.find(db, call[2]) != nullptr)) return integer(0);
   call.store.put(db, call[2], *source);
   return integer(1);

@@ -45,7 +45,11 @@ template <End Where>
 Reply push(Call& call) {
   if (call.name().ends_with('x') && call.find<ListObject>(1) == nullptr) return integer(0);
   auto& list = call.edit_or_make<ListObject>(1);
-  Where == End::left ? list.push_front(call.elements_from(2)) : list.push_back(call.elements_from(2));
+  if (Where == End::left) {
+    list.push_front(call.elements_from(2));
+  } else {
+    list.push_back(call.elements_from(2));
+  }
   return integer(list.size());
 }
 

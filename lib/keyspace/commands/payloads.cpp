@@ -9,7 +9,7 @@ namespace rdbkit {
 namespace {
 
 Reply dump(Call& call) {
-  const Entry* entry = call.entry(1);
+  const KeyEntry* entry = call.entry(1);
   if (entry == nullptr) return {};
   const Release& release = call.store.rules()->release;
   Spool body;
@@ -22,7 +22,7 @@ Reply dump(Call& call) {
 }
 
 // Reads all of the entry's payload, and notes its type. False if a server would not take it.
-bool check_payload(Store& store, Entry& entry) {
+bool check_payload(Store& store, KeyEntry& entry) {
   try {
     const auto origin = store.open_origin(entry);
     entry.type = origin.first.type;
@@ -39,7 +39,7 @@ bool check_payload(Store& store, Entry& entry) {
 }
 
 Reply restore(Call& call) {
-  Entry entry;
+  KeyEntry entry;
   bool replace = false;
   bool is_absolute = false;
   for (std::size_t index = 4; index < call.size(); ++index) {
@@ -62,7 +62,7 @@ Reply restore(Call& call) {
   if (call.integer_at(2) < 0) refuse("Invalid TTL value, must be >= 0");
   const std::optional<Format> format = payload_format(call[3]);
   if (!format || !call.store.rules()->release.loads(*format)) refuse("DUMP payload version or checksum are wrong");
-  entry.origin = Entry::Payload{std::string(call[3].substr(0, call[3].size() - payload_footer_size)), *format};
+  entry.origin = KeyEntry::Payload{std::string(call[3].substr(0, call[3].size() - payload_footer_size)), *format};
   if (!check_payload(call.store, entry)) refuse("Bad data format");
 
   std::optional<UnixMs> expiry;

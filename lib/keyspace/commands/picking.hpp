@@ -23,8 +23,8 @@ class RandomPick {
   bool with_values_ = false;
 };
 
-// CURSOR [MATCH GLOB] [COUNT N] [TYPE T]. The first call gives all the matches, as a server does for a packed
-// value.
+// CURSOR [MATCH GLOB] [COUNT N] [TYPE T].
+// The first call gives all the matches, as a server does for a packed value.
 class Scan {
  public:
   Scan(const Call& call, std::size_t cursor);

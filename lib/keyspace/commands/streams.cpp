@@ -17,7 +17,7 @@ bool for_each_entry(Call& call, const EntryCallback& visit) {
     const EntryCallback& visit;
   } entries(visit);
 
-  const Entry* entry = call.entry(1);
+  const KeyEntry* entry = call.entry(1);
   if (entry == nullptr) return false;
   if (entry->type != Type::stream) refuse_type();
   call.store.open_origin(*entry).second.read_value(entries);

@@ -85,7 +85,7 @@ Reply set(Call& call) {
   }
   const std::optional<UnixMs> expiry = option.time();
   Reply old = wants_old ? get(call) : Reply();
-  const Entry* entry = only_if_new || only_if_there || option.is_plain() ? call.entry(1) : nullptr;
+  const KeyEntry* entry = only_if_new || only_if_there || option.is_plain() ? call.entry(1) : nullptr;
   if (entry == nullptr ? only_if_there : only_if_new) return old;
   put_string(call, 1, call[2], option.is_plain() && entry != nullptr ? entry->expires_at_ms : expiry);
   return wants_old ? old : ok();
@@ -122,7 +122,7 @@ Reply getex(Call& call) {
 Reply mget(Call& call) {
   std::vector<Reply> values;
   for (std::size_t key = 1; key < call.size(); ++key) {
-    const Entry* entry = call.entry(key);
+    const KeyEntry* entry = call.entry(key);
     const bool is_string = entry != nullptr && entry->current_type() == Type::string;
     values.push_back(is_string ? bulk(call.find<StringObject>(key)->value()) : Reply());
   }

@@ -64,7 +64,7 @@ struct Query {
     const std::size_t end = first + call.count_at(first - 1);
     if (end > call.size()) refuse_syntax();
     for (std::size_t key = first; key < end; ++key) {
-      const Entry* entry = call.entry(key);
+      const KeyEntry* entry = call.entry(key);
       const bool is_plain = entry != nullptr && entry->current_type() == Type::set;
       operands.push_back(is_plain ? Operand{.set = call.find<SetObject>(key)}
                                   : Operand{call.find<ZsetObject>(key)});

@@ -16,14 +16,14 @@ class EntryEncoder {
 
   EntryEncoder(Store& store, Purpose purpose);
 
-  Encoder::Losses write(Output& out, std::uint64_t db, std::string_view name, const Entry& entry);
+  Encoder::Losses write(Output& out, std::uint64_t db, std::string_view name, const KeyEntry& entry);
   // Without its footer.
-  Encoder::Losses write_payload(Output& out, const Entry& entry);
+  Encoder::Losses write_payload(Output& out, const KeyEntry& entry);
   Encoder& for_stored() { return for_stored_; }
 
  private:
   template <typename Write>
-  Encoder::Losses encode(const Entry& entry, Dialect dialect, const Write& write);
+  Encoder::Losses encode(const KeyEntry& entry, Dialect dialect, const Write& write);
 
   Store& store_;
   Encoder for_stored_;

@@ -85,7 +85,11 @@ std::vector<KeyFinder::Found> KeyFinder::look_up(std::string_view name) {
   std::uint64_t first = 0;
   for (std::uint64_t last = entries; first < last;) {
     const std::uint64_t middle = first + (last - first) / 2;
-    number_at(middle, 0) < hash ? first = middle + 1 : last = middle;
+    if (number_at(middle, 0) < hash) {
+      first = middle + 1;
+    } else {
+      last = middle;
+    }
   }
   std::vector<Found> found;
   for (; first < entries && number_at(first, 0) == hash; ++first) {

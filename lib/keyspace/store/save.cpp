@@ -5,8 +5,8 @@
 namespace rdbkit {
 namespace {
 
-// Copies stretches of a file, in ascending order. It follows the decoder closely, so the bytes are still in the
-// cache.
+// Copies stretches of a file, in ascending order.
+// It follows the decoder closely, so the bytes are still in the cache.
 class RawCopier {
  public:
   RawCopier(Input file, Output& out) : file_(std::move(file)), out_(out) {}

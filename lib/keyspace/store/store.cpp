@@ -47,7 +47,7 @@ Store::Slot& Store::slot(std::uint64_t db, std::string_view key) {
   if (const auto known = database.slots.find(key); known != database.slots.end()) return known->second;
   Slot fresh;
   if (finder_ && !database.is_flushed) fresh.stored = finder_->find(db, key);
-  if (!fresh.stored.empty()) fresh.entry = Entry{fresh.stored.back().head, fresh.stored.back().offset};
+  if (!fresh.stored.empty()) fresh.entry = KeyEntry{fresh.stored.back().head, fresh.stored.back().offset};
   return database.slots.emplace(key, std::move(fresh)).first->second;
 }
 
@@ -61,7 +61,7 @@ Store::Slot& Store::slot_to_change(std::uint64_t db, std::string_view key) {
   return changing;
 }
 
-Entry* Store::find(std::uint64_t db, std::string_view key) {
+KeyEntry* Store::find(std::uint64_t db, std::string_view key) {
   Slot& found = slot(db, key);
   if (found.stored.size() > 1 && !found.first_change) {
     throw_error(ErrorCode::duplicate_key,
@@ -72,19 +72,19 @@ Entry* Store::find(std::uint64_t db, std::string_view key) {
   return found.entry && !found.entry->is_gone(now_) ? &*found.entry : nullptr;
 }
 
-Entry* Store::find_to_change(std::uint64_t db, std::string_view key) {
-  Entry* entry = find(db, key);
+KeyEntry* Store::find_to_change(std::uint64_t db, std::string_view key) {
+  KeyEntry* entry = find(db, key);
   if (entry != nullptr) slot_to_change(db, key);
   return entry;
 }
 
-Entry& Store::put(std::uint64_t db, std::string_view key, Entry entry) {
+KeyEntry& Store::put(std::uint64_t db, std::string_view key, KeyEntry entry) {
   return slot_to_change(db, key).entry.emplace(std::move(entry));
 }
 
-std::optional<Entry> Store::take(std::uint64_t db, std::string_view key) {
+std::optional<KeyEntry> Store::take(std::uint64_t db, std::string_view key) {
   if (!slot(db, key).entry) return std::nullopt;
-  std::optional<Entry> entry = std::exchange(slot_to_change(db, key).entry, std::nullopt);
+  std::optional<KeyEntry> entry = std::exchange(slot_to_change(db, key).entry, std::nullopt);
   if (entry->is_gone(now_)) entry.reset();
   return entry;
 }
@@ -98,7 +98,8 @@ Store::Census Store::census(std::uint64_t db) {
   Database& database = databases_[db];
   Census& added = database.added;
   for (Slot* changed : std::exchange(database.uncounted, {})) {
-    if (const std::optional<bool> expiring = std::exchange(changed->is_counted_as_expiring, std::nullopt)) {
+    if (const std::optional<bool> expiring = changed->is_counted_as_expiring) {
+      changed->is_counted_as_expiring.reset();
       --added.keys;
       added.expiring -= *expiring ? 1U : 0U;
     }
@@ -132,7 +133,7 @@ void Store::for_each_key(std::uint64_t db, const std::function<void(std::string_
     });
   }
   for (const auto* changed : database.changes_in_order()) {
-    const std::optional<Entry>& entry = changed->second.entry;
+    const std::optional<KeyEntry>& entry = changed->second.entry;
     if (entry && !entry->is_gone(now_)) visit(changed->first, entry->current_type());
   }
 }
@@ -148,7 +149,7 @@ std::vector<const Store::NamedSlot*> Store::Database::changes_in_order() const {
   return changes;
 }
 
-Object& Store::object_of(Entry& entry) {
+Object& Store::object_of(KeyEntry& entry) {
   if (!entry.value) {
     const auto [key, reader] = open_origin(entry);
     entry.value = loader_.load(key, reader, now_);
@@ -156,8 +157,8 @@ Object& Store::object_of(Entry& entry) {
   return entry.value->object;
 }
 
-std::pair<const Record&, RecordReader&> Store::open_origin(const Entry& entry) {
-  if (const auto* payload = std::get_if<Entry::Payload>(&entry.origin)) {
+std::pair<const Record&, RecordReader&> Store::open_origin(const KeyEntry& entry) {
+  if (const auto* payload = std::get_if<KeyEntry::Payload>(&entry.origin)) {
     payload_reader_.restart(Input(payload->body), {.format = payload->format, .keys_are_nameless = true});
     return {next_key(payload_reader_), payload_reader_};
   }

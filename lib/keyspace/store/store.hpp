@@ -10,13 +10,13 @@
 namespace rdbkit {
 
 // A key apart from its name, so that it can be renamed or given an expiry without being decoded.
-struct Entry : KeyHead {
+struct KeyEntry : KeyHead {
   struct Payload {
     std::string body;  // Without the footer.
     Format format;
   };
 
-  static Entry of(Object object, std::optional<UnixMs> expires_at_ms = std::nullopt) {
+  static KeyEntry of(Object object, std::optional<UnixMs> expires_at_ms = std::nullopt) {
     return {{type_of(object), expires_at_ms}, {}, LoadedValue{std::move(object)}, true};
   }
   bool is_gone(UnixMs now) const { return has_expired(now) || (value && value_changed && is_empty(value->object)); }
@@ -39,7 +39,7 @@ class Store {
   };
   struct Slot {
     std::vector<KeyFinder::Found> stored;  // The records of this name in the snapshot.
-    std::optional<Entry> entry;
+    std::optional<KeyEntry> entry;
     std::optional<std::uint64_t> first_change;   // Orders the new keys of a saved file.
     std::optional<bool> is_counted_as_expiring;  // Absent if the entry is not in its database's `added`.
   };
@@ -49,8 +49,8 @@ class Store {
 
     std::unordered_map<std::string, Slot, detail::StringHash, std::equal_to<>> slots;
     bool is_flushed = false;
-    // How the changed keys differ from the snapshot's count, apart from those that have changed since it was last
-    // asked.
+    // How the changed keys differ from the snapshot's count,
+    // apart from those that have changed since it was last asked.
     KeyFinder::Census removed;
     KeyFinder::Census added;
     std::unordered_set<Slot*> uncounted;
@@ -71,11 +71,11 @@ class Store {
   // Says that a key of this name may be wanted soon, so that one pass can find many.
   void expect(std::string_view name);
   // These give null for a key that is not there or has expired. An entry is valid until its key is next changed.
-  Entry* find(std::uint64_t db, std::string_view key);
-  Entry* find_to_change(std::uint64_t db, std::string_view key);
-  Entry& put(std::uint64_t db, std::string_view key, Entry entry);
+  KeyEntry* find(std::uint64_t db, std::string_view key);
+  KeyEntry* find_to_change(std::uint64_t db, std::string_view key);
+  KeyEntry& put(std::uint64_t db, std::string_view key, KeyEntry entry);
   // Removes the key, even if it has expired, and returns it if it has not.
-  std::optional<Entry> take(std::uint64_t db, std::string_view key);
+  std::optional<KeyEntry> take(std::uint64_t db, std::string_view key);
   void flush(std::uint64_t db);
 
   Census census(std::uint64_t db);
@@ -84,9 +84,9 @@ class Store {
   void for_each_key(std::uint64_t db, const std::function<void(std::string_view, Type)>& visit);
 
   // Decodes the value if that has not been done. Its type must be one that ObjectLoader can load.
-  Object& object_of(Entry& entry);
+  Object& object_of(KeyEntry& entry);
   // A reader that has just given the record that the entry came from. Both last until the next call.
-  std::pair<const Record&, RecordReader&> open_origin(const Entry& entry);
+  std::pair<const Record&, RecordReader&> open_origin(const KeyEntry& entry);
 
  private:
   Slot& slot(std::uint64_t db, std::string_view key);

@@ -12,8 +12,8 @@ constexpr std::string_view hyperloglog_magic = "HYLL";
 // Why PFCOUNT would refuse a string that starts with the magic.
 std::optional<std::string> hyperloglog_problem(std::string_view bytes);
 
-// Why a server would refuse a function library. Lua is compiled, with the Lua 5.1 that servers embed, and never
-// run.
+// Why a server would refuse a function library.
+// Lua is compiled, with the Lua 5.1 that servers embed, and never run.
 std::optional<std::string> function_problem(std::string_view source);
 
 }  // namespace rdbkit

@@ -43,8 +43,8 @@ void Decoder::take_key_of(const Decoder& other, Input value) {
   if (keydb_expiries_) keydb_expiries_->forget();
 }
 
-// Runs one step of decoding. If it fails, the error gets its file and key here, so that no other code has to carry
-// them.
+// Runs one step of decoding.
+// If it fails, the error gets its file and key here, so that no other code has to carry them.
 template <typename Step>
 void Decoder::guarded(Step step) {
   try {
@@ -83,7 +83,11 @@ const Record* Decoder::next() {
   if (state_ == State::finished || (!checksum_ && fields_.input.at_end())) return nullptr;
   guarded([&] {
     fields_.set_skimming(false);
-    state_ == State::at_header ? read_header() : read_record();
+    if (state_ == State::at_header) {
+      read_header();
+    } else {
+      read_record();
+    }
     if (fields_.has_fault() && state_ == State::at_value) [[unlikely]] {
       ValueVisitor nobody;
       walk_value(nobody);
@@ -100,7 +104,11 @@ void Decoder::walk_value(ValueVisitor& visitor) {
   }
   const bool merges =
       !fields_.skimming() && !values_.copying && part() == ValuePart::first && has_trailing_expiries();
-  merges ? keydb_expiries_->read_value(values_, layout_, visitor) : values_.read(layout_, visitor);
+  if (merges) {
+    keydb_expiries_->read_value(values_, layout_, visitor);
+  } else {
+    values_.read(layout_, visitor);
+  }
   if (values_.extent == ValueDecoder::Extent::opening) return;
   if (KeydbExpiries::pass_over(fields_)) context_.dialect = Dialect::keydb;
 }

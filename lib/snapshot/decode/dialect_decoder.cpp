@@ -72,7 +72,11 @@ void read_bloom_filter(Items& items, bool is_chunked) {
   items.lengths({"previous size", "current size", "capacity"});
   items.repeat("filter count", [&] {
     items.length("hash count");
-    is_chunked ? items.chunks("filter bits") : items.string("filter bits");
+    if (is_chunked) {
+      items.chunks("filter bits");
+    } else {
+      items.string("filter bits");
+    }
   });
 }
 
@@ -152,7 +156,11 @@ void ValueDecoder::read_dragonfly_members(Type type) {
     }
     const std::optional<UnixMs> expiry =
         *seconds == -1 ? std::nullopt : std::optional(dragonfly_epoch + *seconds * 1000);
-    type == Type::set ? visit_set_member(name, expiry) : visitor_->on_hash_field(name, value, expiry);
+    if (type == Type::set) {
+      visit_set_member(name, expiry);
+    } else {
+      visitor_->on_hash_field(name, value, expiry);
+    }
   });
 }
 

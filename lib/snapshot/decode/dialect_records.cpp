@@ -63,7 +63,11 @@ bool Decoder::read_dialect_record(std::uint8_t tag) {
   const Format format = context_.format;
   if (format == dialect_format) return read_dragonfly_record(tag);
   if (tag != opcode::hash_template || !has_opcode(format, tag)) return false;
-  format.magic == Format::Magic::redis ? read_hash_template() : read_inline_command();
+  if (format.magic == Format::Magic::redis) {
+    read_hash_template();
+  } else {
+    read_inline_command();
+  }
   return true;
 }
 

@@ -28,8 +28,8 @@ void FieldReader::note_oddity(ErrorCode code, std::uint64_t offset, const std::s
   if (observer != nullptr) observer->on_oddity(code, offset, message);
 }
 
-// Looks at the length that starts `ahead` bytes on. Nothing is consumed, so a whole string can be taken in one
-// piece.
+// Looks at the length that starts `ahead` bytes on.
+// Nothing is consumed, so a whole string can be taken in one piece.
 inline FieldReader::Length FieldReader::peek_length(std::size_t ahead, const char* field) {
   const std::uint8_t first = byte_at(input.require(ahead + 1, field) + ahead);
   if (first < 0x40) return {first, 1};
@@ -171,14 +171,13 @@ void FieldReader::check_without_unpacking(const Stored& string) {
   }
 }
 
-Element FieldReader::skip_string(const char* field) {
+void FieldReader::skip_string(const char* field) {
   const StringHeader header = peek_string_header(field);
   if (const std::uint64_t size = header.size + header.contents_size; size <= input.buffered().size()) [[likely]] {
     input.advance(size);
   } else {
     input.skip(size, field);
   }
-  return {};
 }
 
 void FieldReader::trace(std::size_t size, std::string_view name, const std::string& meaning) const {

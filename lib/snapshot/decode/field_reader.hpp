@@ -19,8 +19,8 @@
 namespace rdbkit {
 
 // Errors are of two kinds. If the reader no longer knows where the next field starts, it throws. If only the
-// contents of a field are wrong, it notes a fault and goes on to skim, so that the end of the record is still
-// found.
+// contents of a field are wrong, it notes a fault and goes on to skim,
+// so that the end of the record is still found.
 class FieldReader {
  public:
   // A string as it lies in the file.
@@ -78,7 +78,9 @@ class FieldReader {
       input.advance(1 + size);
       return std::string_view(ahead.data() + 1, size);
     }
-    return skimming_ ? skip_string(field) : unpack(stored(field), scratch);
+    if (!skimming_) return unpack(stored(field), scratch);
+    skip_string(field);
+    return {};
   }
   // The result outlasts further reads, until the next use of `scratch`.
   Element lasting_element(Buffer& scratch, const char* field) {
@@ -98,7 +100,7 @@ class FieldReader {
   Stored stored(const char* field, bool trace_contents = true);
   Element unpack(const Stored& string, Buffer& scratch);
   void check_without_unpacking(const Stored& string);
-  Element skip_string(const char* field);
+  void skip_string(const char* field);
 
   // The stored size of the string at `bytes`, if its lengths have 14 bits at most; else 0. Reads 8 bytes. It does
   // not branch, since the forms of strings come in no order.

@@ -66,8 +66,9 @@ const HashTemplates::Names& ValueDecoder::find_template(std::uint64_t id, std::u
 
 //                   packed                               plain
 // shared names      listpack of ID, values               ID, values
-// own names         names, listpack of any ID, values    names, values        names: 0, listpack | 1, count,
-// strings
+// own names         names, listpack of any ID, values    names, values
+//
+// names: 0, listpack | 1, count, strings
 void ValueDecoder::read_template_hash(Layout layout) {
   const std::uint64_t start = element_offset_;
   HashTemplates::Names own;

@@ -45,7 +45,7 @@ bool ValueDecoder::read_stream_node() {
     Observer* observer = fields_.observer;
     node_.start(base, view);
     if (observer != nullptr) observer->on_stream_node(base, node_.live_entries());
-    for (StreamNodeWalker::Entry entry; node_.next(entry);) {
+    for (StreamNodeWalker::NodeEntry entry; node_.next(entry);) {
       if (!entry.deleted) visitor_->on_stream_entry(entry.id, entry.fields);
     }
   });

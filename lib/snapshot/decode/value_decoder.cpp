@@ -76,7 +76,7 @@ void ValueDecoder::read(Layout layout, ValueVisitor& visitor) {
 
 void ValueDecoder::read_string() {
   const char* const field = "string value";
-  if (fields_.skimming()) return static_cast<void>(fields_.skip_string(field));
+  if (fields_.skimming()) return fields_.skip_string(field);
   const FieldReader::Stored stored = fields_.stored(field);
   if (stored.unpacked_size && fields_.tracer == nullptr &&
       (copying || (fields_.observer != nullptr &&
@@ -95,7 +95,13 @@ void ValueDecoder::read_plain_items(Type type) {
   const bool list = type == Type::list;
   repeat_within_extent(list ? "item count" : "member count", [&] {
     const Element item = fields_.element(first_, list ? "list item" : "set member");
-    if (auto* to = visitor()) list ? to->on_list_item(item) : to->on_set_member(item);
+    if (auto* to = visitor()) {
+      if (list) {
+        to->on_list_item(item);
+      } else {
+        to->on_set_member(item);
+      }
+    }
     return true;
   });
 }
@@ -290,8 +296,13 @@ void ValueDecoder::report_backlens(const ListpackView& view) const {
 
 void ValueDecoder::read_packed_items(Encoding encoding, Type type) {
   read_packed(encoding, [&](auto& view) {
-    for (Element item; view.next(item);)
-      type == Type::list ? visitor_->on_list_item(item) : visitor_->on_set_member(item);
+    for (Element item; view.next(item);) {
+      if (type == Type::list) {
+        visitor_->on_list_item(item);
+      } else {
+        visitor_->on_set_member(item);
+      }
+    }
   });
 }
 

@@ -134,7 +134,7 @@ class ValueDecoder {
 // finds wrong is only a fault. Errors of the visitor, such as a full disk, pass through.
 template <typename Walk>
 void ValueDecoder::read_blob(Encoding encoding, const char* field, Walk walk) {
-  if (fields_.skimming()) return static_cast<void>(fields_.skip_string(field));
+  if (fields_.skimming()) return fields_.skip_string(field);
   const FieldReader::Stored stored = fields_.stored(field, false);
   element_offset_ = stored.offset;
   blob_.bytes = FieldReader::as_text(fields_.unpack(stored, first_), first_);

@@ -54,8 +54,8 @@ class CollectionBuffer final : public ValueVisitor {
   void on_array_slot(std::uint64_t index, Element value) override { add({}, value, index); }
 
  private:
-  // flags:u8  name:u64  value:u64  number:u64  name's bytes  value's bytes. A word is an integer, or the size of a
-  // text.
+  // flags:u8  name:u64  value:u64  number:u64  name's bytes  value's bytes
+  // A word is an integer, or the size of a text.
   static constexpr std::size_t head_size = 25;
   static constexpr unsigned name_is_integer = 1;
   static constexpr unsigned value_is_integer = 2;

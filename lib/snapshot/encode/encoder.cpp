@@ -107,8 +107,8 @@ bool Encoder::keeps_dialect_of(const Record& key) const {
   return plan_.keeps_dialect && key.format == dialect_format;
 }
 
-// A stored encoding is kept unless thresholds were given to choose anew; one that the caller states is always
-// wanted.
+// A stored encoding is kept unless thresholds were given to choose anew;
+// one that the caller states is always wanted.
 Encoding Encoder::wanted_encoding(const Record& key, const ValueSource& value) const {
   return value.stored != nullptr && plan_.settings.sets_thresholds ? Encoding::automatic : key.encoding;
 }

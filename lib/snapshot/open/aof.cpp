@@ -63,8 +63,12 @@ class ManifestReader {
     if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) {
       fail(ErrorCode::bad_manifest, "it names {}, which is not there", in_quotes(path.string(), SIZE_MAX));
     }
-    (type == "b" ? files.base : files.increments.emplace_back()) = path;
-    if (type == "i") last_increment_ = sequence;
+    if (type == "b") {
+      files.base = path;
+    } else {
+      files.increments.push_back(path);
+      last_increment_ = sequence;
+    }
   }
 
   AofFiles files;

@@ -16,8 +16,8 @@ struct AofFiles {
   std::vector<std::string> increments;
 };
 
-// Nothing if the file is no manifest. Throws bad_manifest if it is one that a server would refuse, or names no
-// base.
+// Nothing if the file is no manifest.
+// Throws bad_manifest if it is one that a server would refuse, or names no base.
 std::optional<AofFiles> read_manifest(InputFile& file);
 
 // For an AOF that is all commands. Throws not_rdb.

@@ -50,7 +50,11 @@ class Unpacker final : public Source {
     while ((got = read_passed(into, size)) == 0 && !has_ended_) {
       if (failure_ && pieces_.empty()) fail_with(*failure_);
       try {
-        failure_ ? join_pieces() : step();  // The split keys that are whole come ahead of the damage.
+        if (failure_) {
+          join_pieces();
+        } else {
+          step();
+        }  // The split keys that are whole come ahead of the damage.
       } catch (const InputError& error) {
         if (!failure_) failure_ = error;
         pass_made();
@@ -168,8 +172,8 @@ class Unpacker final : public Source {
     has_keys_ = true;
   }
 
-  // Only at the end of a file is it certain that a key has all its pieces. An ID may have served several keys in
-  // turn.
+  // Only at the end of a file is it certain that a key has all its pieces.
+  // An ID may have served several keys in turn.
   void join_pieces() {
     made_.clear();
     const std::vector<Piece> pieces = std::move(pieces_.extract(pieces_.begin()).mapped());

@@ -1,5 +1,5 @@
-// What may lie around a snapshot, and is told by its first bytes. Each function leaves a file alone that has none
-// of it.
+// What may lie around a snapshot, and is told by its first bytes.
+// Each function leaves a file alone that has none of it.
 #pragma once
 
 #include "io/compression.hpp"

@@ -17,8 +17,12 @@ class FilteredData::Reader final : public WrappingReader {
       return {&record};
     }
     reader.skip_value();
-    ++(is_key ? counts_.left_out_keys : counts_.left_out_others);
-    if (is_key) counts_.left_out_key_bytes += file_bytes_of(record, reader).value_or(0);
+    if (is_key) {
+      ++counts_.left_out_keys;
+      counts_.left_out_key_bytes += file_bytes_of(record, reader).value_or(0);
+    } else {
+      ++counts_.left_out_others;
+    }
     return {};
   }
 

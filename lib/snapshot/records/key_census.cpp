@@ -14,22 +14,27 @@ void KeyCensus::Batch::add(const Record& key, const RecordReader* reader) {
 }
 
 void KeyCensus::Batch::commit() {
-  for (const auto& [digest, offset] : keys_) census_.sightings_.add(digest, {digest, offset});
+  for (const auto& [digest, offset] : keys_) census_.digests_.add(digest, {digest, offset});
   keys_.clear();
   names_.copy_to(census_.names_.out());
   names_.clear();
 }
 
 KeyCensus::KeyCensus(unsigned threads, JoinMemory memory, Reopen reopen)
-    : threads_(threads), reopen_(std::move(reopen)), sightings_(memory) {}
+    : threads_(threads), reopen_(std::move(reopen)), digests_(memory) {}
 
 KeyCensus::Duplicates KeyCensus::find_duplicates(std::size_t most_listed) {
-  const Repeats repeats = find_repeats(sightings_, threads_, most_listed);
+  const Repeats repeats = find_repeats(digests_, threads_, most_listed);
   Duplicates duplicates{repeats.count, {}};
   for (const Repeat& repeat : repeats.earliest)
     duplicates.earliest.push_back({{.offset = repeat.place}, repeat.first_place});
-  if (repeats.count > 0)
-    reopen_ ? name_by_reading_again(duplicates.earliest) : name_from_spool(duplicates.earliest);
+  if (repeats.count > 0) {
+    if (reopen_) {
+      name_by_reading_again(duplicates.earliest);
+    } else {
+      name_from_spool(duplicates.earliest);
+    }
+  }
   return duplicates;
 }
 

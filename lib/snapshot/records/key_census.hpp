@@ -51,7 +51,7 @@ class KeyCensus {
 
   unsigned threads_;
   Reopen reopen_;
-  DigestJoin<Sighting> sightings_;
+  DigestJoin<PlacedDigest> digests_;
   Spool names_;
 };
 

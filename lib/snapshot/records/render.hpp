@@ -24,8 +24,8 @@ void render(RecordReader& reader, SharedOutput& output, unsigned threads, const 
 // The same for the next record alone.
 void render_one(RecordReader& reader, SharedOutput& output, const WriterFactory& make_writer);
 
-// Selects a database just before something is written to it, so that one whose keys are all left out is never
-// named.
+// Selects a database just before something is written to it,
+// so that one whose keys are all left out is never named.
 class DbHeading {
  public:
   using Spell = std::string (*)(std::uint64_t db);

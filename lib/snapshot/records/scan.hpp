@@ -36,8 +36,8 @@ class Consumer {
 using ConsumerFactory = std::function<std::unique_ptr<Consumer>(const Turn&)>;
 
 // The workers take turns to read the input and cut a batch off it, which leaves the batch in the cache of the core
-// that decodes it. Of several errors, the first in the file is thrown. Results do not depend on the number of
-// threads.
+// that decodes it. Of several errors, the first in the file is thrown.
+// Results do not depend on the number of threads.
 void scan(RecordReader& reader, unsigned threads, const ConsumerFactory& make_consumer);
 
 }  // namespace rdbkit

@@ -28,8 +28,8 @@ class Observer {
   virtual void on_stated_min_expiry(UnixMs /*expiry*/) {}
   virtual void on_stream_node(StreamId /*base*/, std::uint64_t /*live_entries*/) {}
   virtual void on_stated_stream_length(std::uint64_t /*length*/) {}
-  // Lets the decoder check a compressed string value without unpacking it, and so without showing it to the
-  // visitor.
+  // Lets the decoder check a compressed string value without unpacking it,
+  // and so without showing it to the visitor.
   virtual bool needs_string_that_opens_with(std::string_view /*opening*/) { return true; }
   // In its place, once it has passed.
   virtual void on_unneeded_string(std::uint64_t /*size*/) {}

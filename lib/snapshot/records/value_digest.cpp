@@ -8,22 +8,22 @@
 namespace rdbkit {
 namespace {
 
-// A value's digest is the sum of those of its parts, so their order does not matter; where it should, a part
-// includes its position. Within a part, each piece is chained onto the digest of those before it.
-class Part {
+// A value's digest is the sum of those of its terms, so their order does not matter; where it should, a term
+// includes its position. Within a term, each piece is chained onto the digest of those before it.
+class Term {
  public:
-  explicit Part(std::uint64_t kind) : digest_{kind, kind} {}
+  explicit Term(std::uint64_t kind) : digest_{kind, kind} {}
 
-  Part& add(Element element) {
+  Term& add(Element element) {
     digest_ = chain_digest(digest_, element);
     return *this;
   }
   template <std::integral Integer>
-  Part& add(Integer number) {
+  Term& add(Integer number) {
     return add(Element(static_cast<std::int64_t>(number)));
   }
-  Part& add(StreamId id) { return add(id.ms).add(id.sequence); }
-  Part& add(const ModuleItem& item) {
+  Term& add(StreamId id) { return add(id.ms).add(id.sequence); }
+  Term& add(const ModuleItem& item) {
     return add(static_cast<int>(item.kind)).add(item.bits).add(Element(item.text));
   }
 
@@ -41,52 +41,52 @@ class Digester final : public CompleteVisitor {
 
   void add_head(const Record& record) {
     sum_.high = static_cast<std::uint64_t>(record.type);
-    if (record.kind == RecordKind::function) take(Part(head).add(Element(record.text)));
-    if (!record.module.empty()) take(Part(head).add(Element(record.module)).add(record.module_version));
+    if (record.kind == RecordKind::function) take(Term(head).add(Element(record.text)));
+    if (!record.module.empty()) take(Term(head).add(Element(record.module)).add(record.module_version));
     if (record.no_evict || record.memcached_flags)
-      take(Part(attached)
+      take(Term(attached)
                .add(record.no_evict)
                .add(std::int64_t{record.memcached_flags.value_or(0)} + record.memcached_flags.has_value()));
-    for (const SlotRange& range : record.slots) take(Part(head).add(range.first).add(range.last));
+    for (const SlotRange& range : record.slots) take(Term(head).add(range.first).add(range.last));
     for (const KeyMetadata& metadata : record.metadata) {
-      Part part = Part(attached).add(metadata.name).add(metadata.version).add(metadata.flags);
-      for (const ModuleItem& item : metadata.items) part.add(item);
-      take(part);
+      Term term = Term(attached).add(metadata.name).add(metadata.version).add(metadata.flags);
+      for (const ModuleItem& item : metadata.items) term.add(item);
+      take(term);
     }
   }
 
-  void on_string(Element value) override { take(Part(element).add(value)); }
-  void on_list_item(Element item) override { take(Part(first_position + position_++).add(item)); }
+  void on_string(Element value) override { take(Term(element).add(value)); }
+  void on_list_item(Element item) override { take(Term(first_position + position_++).add(item)); }
   void on_member_expiry(UnixMs expiry) override { member_expiry_ = expiry; }
-  void on_set_member(Element member) override { take_member(Part(element).add(member)); }
+  void on_set_member(Element member) override { take_member(Term(element).add(member)); }
   // Adding 0 makes -0 the same as 0, which servers do not tell apart.
   void on_zset_member(Element member, double score) override {
-    take_member(Part(element).add(member).add(std::bit_cast<std::uint64_t>(score + 0.0)));
+    take_member(Term(element).add(member).add(std::bit_cast<std::uint64_t>(score + 0.0)));
   }
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expiry) override {
-    Part part = Part(element).add(field).add(value);
-    take(expiry && with_field_expiries_ ? part.add(*expiry) : part);
+    Term term = Term(element).add(field).add(value);
+    take(expiry && with_field_expiries_ ? term.add(*expiry) : term);
   }
-  void on_array_insert_position(std::uint64_t index) override { take(Part(info).add(index)); }
-  void on_array_slot(std::uint64_t index, Element value) override { take(Part(element).add(index).add(value)); }
+  void on_array_insert_position(std::uint64_t index) override { take(Term(info).add(index)); }
+  void on_array_slot(std::uint64_t index, Element value) override { take(Term(element).add(index).add(value)); }
   void on_stream_entry(StreamId id, std::span<const Element> fields) override {
-    Part part = Part(element).add(id);
-    for (const Element field : fields) part.add(field);
-    take(part);
+    Term term = Term(element).add(id);
+    for (const Element field : fields) term.add(field);
+    take(term);
   }
   void on_stream_info(const StreamInfo& stream) override {
-    take(Part(info)
+    take(Term(info)
              .add(stream.last_id)
              .add(stream.max_deleted_id.value_or(StreamId()))
              .add(stream.entries_added.value_or(0)));
   }
   void on_stream_group(const StreamGroup& stream_group) override {
-    take(Part(group)
+    take(Term(group)
              .add(stream_group.name)
              .add(stream_group.last_delivered_id)
              .add(stream_group.entries_read.value_or(StreamGroup::unknown)));
     for (const StreamConsumer& one : stream_group.consumers) {
-      take(Part(consumer)
+      take(Term(consumer)
                .add(stream_group.name)
                .add(one.name)
                .add(one.seen_at_ms)
@@ -94,28 +94,28 @@ class Digester final : public CompleteVisitor {
     }
   }
   void on_stream_pending(const StreamGroup& stream_group, const PendingEntry& entry) override {
-    Part part = Part(entry.consumer ? pending : released).add(stream_group.name).add(entry.id);
-    part.add(entry.delivered_at_ms).add(entry.deliveries);
-    take(entry.consumer ? part.add(stream_group.consumers[*entry.consumer].name)
-                        : part.add(entry.release_order.value_or(0)));
+    Term term = Term(entry.consumer ? pending : released).add(stream_group.name).add(entry.id);
+    term.add(entry.delivered_at_ms).add(entry.deliveries);
+    take(entry.consumer ? term.add(stream_group.consumers[*entry.consumer].name)
+                        : term.add(entry.release_order.value_or(0)));
   }
   void on_stream_group_end(const StreamGroup& /*group*/) override {}
   void on_stream_producer(std::string_view name) override {
-    producer_ = Part(producer).add(Element(name));
+    producer_ = Term(producer).add(Element(name));
     take(producer_);
   }
   void on_stream_request(std::string_view request_id, StreamId entry) override {
-    take(Part(producer_).add(Element(request_id)).add(entry));
+    take(Term(producer_).add(Element(request_id)).add(entry));
   }
   void on_stream_idempotency(const StreamIdempotency& state) override {
     if (state == StreamIdempotency()) return;
-    take(Part(idempotency)
+    take(Term(idempotency)
              .add(state.window_s)
              .add(state.max_requests)
              .add(state.requests_added)
              .add(state.duplicates_refused));
   }
-  void on_module_item(const ModuleItem& item) override { take(Part(first_position + position_++).add(item)); }
+  void on_module_item(const ModuleItem& item) override { take(Term(first_position + position_++).add(item)); }
 
  private:
   enum Kind : std::uint64_t {
@@ -132,19 +132,19 @@ class Digester final : public CompleteVisitor {
     first_position
   };
 
-  void take(const Part& part) { sum_ = {sum_.high + part.digest().high, sum_.low + part.digest().low}; }
+  void take(const Term& term) { sum_ = {sum_.high + term.digest().high, sum_.low + term.digest().low}; }
 
-  void take_member(Part part) {
-    if (member_expiry_ && with_field_expiries_) part.add(*member_expiry_);
+  void take_member(Term term) {
+    if (member_expiry_ && with_field_expiries_) term.add(*member_expiry_);
     member_expiry_.reset();
-    take(part);
+    take(term);
   }
 
   bool with_field_expiries_;
   std::optional<UnixMs> member_expiry_;
   Digest sum_;
   std::uint64_t position_ = 0;
-  Part producer_{producer};
+  Term producer_{producer};
 };
 
 }  // namespace

@@ -10,14 +10,14 @@
 namespace rdbkit {
 
 // Stands between a value that a person or a program has made up and the code that stores it, and throws at whatever
-// a server would refuse or misread: a repeated member, a NaN score, stream IDs out of order, a call of the wrong
-// kind.
+// a server would refuse or misread:
+// a repeated member, a NaN score, stream IDs out of order, a call of the wrong kind.
 class ValueGuard final : private CompleteVisitor {
  public:
   explicit ValueGuard(MemoryBudget memory) : repeats_(memory.side_join()) {}
 
-  // Has `produce` give a value of this type to `visitor`. It may be called a second time, to find the name of a
-  // repeat.
+  // Has `produce` give a value of this type to `visitor`.
+  // It may be called a second time, to find the name of a repeat.
   void pass(Type type, const std::function<void(ValueVisitor&)>& produce, ValueVisitor& visitor, bool can_repeat);
 
   // Of the last value.

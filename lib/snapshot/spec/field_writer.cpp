@@ -28,7 +28,11 @@ void write_integer_string(Output& out, std::int64_t value) {
 void write_long_length(Output& out, std::uint64_t length) {
   if (length < 16384) return write_big<std::uint16_t>(out, 0x4000 | length);
   write_tag(out, length <= UINT32_MAX ? 0x80 : 0x81);
-  length <= UINT32_MAX ? write_big<std::uint32_t>(out, length) : write_big<std::uint64_t>(out, length);
+  if (length <= UINT32_MAX) {
+    write_big<std::uint32_t>(out, length);
+  } else {
+    write_big<std::uint64_t>(out, length);
+  }
 }
 
 void write_id(Output& out, StreamId id) {

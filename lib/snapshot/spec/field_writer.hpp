@@ -11,7 +11,11 @@ namespace rdbkit {
 void write_long_length(Output& out, std::uint64_t length);
 
 inline void write_length(Output& out, std::uint64_t length) {
-  length < 64 ? out.put(static_cast<char>(length)) : write_long_length(out, length);
+  if (length < 64) {
+    out.put(static_cast<char>(length));
+  } else {
+    write_long_length(out, length);
+  }
 }
 
 inline void write_tag(Output& out, std::uint8_t tag) { out.write_number(tag); }

@@ -13,6 +13,7 @@
 namespace rdbkit {
 
 constexpr std::size_t header_size = 9;
+constexpr std::size_t end_record_size = 9;  // The end mark and the checksum.
 // The newest versions that a target writes. Later ones, up to newest_readable(), are known only from other readers.
 constexpr Format newest_redis{Format::Magic::redis, 14};
 constexpr Format newest_valkey{Format::Magic::valkey, 80};
@@ -146,8 +147,8 @@ struct ValueType {
 
 const ValueType& value_type(Layout layout);
 // Null where the tag is no value type under this header. Like the servers, this takes the types up to RDB 14 and
-// Valkey 80 under any version. Later numbers, and those of the dialects, mean different things in different
-// versions.
+// Valkey 80 under any version.
+// Later numbers, and those of the dialects, mean different things in different versions.
 using TagIndex = std::array<const ValueType*, 256>;
 const TagIndex& value_types_by_tag(Format format);
 inline const ValueType* find_value_type(std::uint8_t tag, Format format) { return value_types_by_tag(format)[tag]; }

@@ -80,7 +80,8 @@ void Settings::set(std::string_view name, std::string_view value) {
   if (wanted == "rdbcompression" || wanted == "rdbchecksum") {
     if (text != "yes" && text != "no")
       fail(ErrorCode::bad_argument, "{} is yes or no, not {}", name, in_quotes(value));
-    (wanted == "rdbchecksum" ? checksum : compression) = text == "yes";
+    bool& setting = wanted == "rdbchecksum" ? checksum : compression;
+    setting = text == "yes";
     sets_compression |= wanted == "rdbcompression";
     return;
   }

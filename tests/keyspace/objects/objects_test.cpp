@@ -142,7 +142,11 @@ TEST_CASE("objects keep their contents through every conversion") {
       for (int step = 0; step < 50; ++step) {
         const std::string name = random.below(12) < round ? std::to_string(random.below(12)) : random.item();
         const std::size_t index = random.below(objects.list.size() + 1);
-        random.below(3) == 0 ? objects.erase(name, index) : objects.add(name, round % 2 == 0 ? name : "v", index);
+        if (random.below(3) == 0) {
+          objects.erase(name, index);
+        } else {
+          objects.add(name, round % 2 == 0 ? name : "v", index);
+        }
         objects.check();
       }
     }
