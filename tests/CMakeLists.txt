@@ -7,7 +7,7 @@ find_program(RDBKIT_PYTHON python3 HINTS /usr/bin REQUIRED)
 add_library(fuzz_targets OBJECT fuzz/targets.cpp fuzz/libfuzzer_main.cpp)
 target_include_directories(fuzz_targets PRIVATE .)
 target_compile_options(fuzz_targets PRIVATE $<$<CONFIG:Release>:-O1>)
-target_link_libraries(fuzz_targets PUBLIC rdbkit::convert)
+target_link_libraries(fuzz_targets PUBLIC rdbkit::convert nlohmann_json::nlohmann_json PkgConfig::lzf)
 unite_by_folder(fuzz_targets)
 if(RDBKIT_SANITIZE MATCHES fuzzer)
   add_executable(fuzzer)
@@ -50,6 +50,10 @@ foreach(script IN LISTS scripts)
   set_tests_properties(${script} PROPERTIES
     ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>;RDBKIT_SANITIZE=${RDBKIT_SANITIZE};${quick_sanitizer}")
 endforeach()
+
+# Those whose inputs are long enough for several workers.
+set_tests_properties(io/io_test.cpp cli/test_long_values.py cli/test_scale.py cli/test_stats_patterns.py
+  cli/test_wrapping.py PROPERTIES LABELS threads)
 
 if(NOT RDBKIT_SANITIZE)
   add_executable(bare_sax bench/bare_sax.cpp)

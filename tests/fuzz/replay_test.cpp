@@ -16,12 +16,14 @@ TEST_CASE("each fuzz target has saved cases, and passes them") {
   }
 }
 
-TEST_CASE("each fixture gives the same answers in tiny batches") {
+TEST_CASE("each fixture is written as it was read, and gives the same answers in tiny batches") {
   for (const char* folder : {"/servers", "/damaged", "/from-reference"}) {
     for (const auto& file : std::filesystem::directory_iterator(std::string(RDBKIT_TESTDATA) + folder)) {
       if (file.path().extension() != ".rdb") continue;
       CAPTURE(file.path());
-      CHECK_NOTHROW(run_fuzz_target(fuzz_targets().at("batches"), read_file(file.path())));
+      for (const char* target : {"decoder", "batches"}) {
+        CHECK_NOTHROW(run_fuzz_target(fuzz_targets().at(target), read_file(file.path())));
+      }
     }
   }
 }

@@ -1,7 +1,15 @@
 #include "fuzz/targets.hpp"
 
+#include <set>
+#include <sstream>
+
+extern "C" {
+#include <lzf.h>
+}
+
 #include <stdexcept>
 
+#include <nlohmann/json.hpp>
 #include <rdbkit/packed.hpp>
 
 #include "analysis/repair/repair.hpp"
@@ -18,12 +26,23 @@
 #include "resp/script_reader.hpp"
 #include "snapshot/contents/json_document.hpp"
 #include "snapshot/encode/encoder.hpp"
+#include "snapshot/records/value_digest.hpp"
 
 namespace rdbkit {
 namespace {
 
 void must(bool condition, const std::string& what) {
   if (!condition) throw std::logic_error(what);
+}
+
+// Only an error in reading the fuzzer's bytes is an answer. In what rdbkit made itself, any error is a finding.
+template <typename Step>
+void must_succeed(const std::string& what, Step step) {
+  try {
+    step();
+  } catch (const Error& error) {
+    must(false, what + ": " + error.what());
+  }
 }
 
 // Bytes under a name, for the code that opens files.
@@ -37,42 +56,89 @@ class MemoryFile {
 };
 
 // What rdbkit writes must be valid, apart from what lies in the data itself.
-void must_be_valid(std::string_view snapshot) {
-  const MemoryFile stored(snapshot);
-  SnapshotFile file(stored.path());
-  const ValidationReport report = validate(file, {.databases = largest_db + 1, .resources = {.threads = 1}});
-  for (const Finding& finding : report.findings.listed())
-    must(finding.severity != Severity::error, finding.message);
+void must_be_valid(std::string_view snapshot, const Release* target = nullptr) {
+  must_succeed("validating the output", [&] {
+    const MemoryFile stored(snapshot);
+    SnapshotFile file(stored.path());
+    const ValidationReport report =
+        validate(file, {.target = target, .databases = largest_db + 1, .resources = {.threads = 1}});
+    for (const Finding& finding : report.findings.listed())
+      must(finding.severity != Severity::error, finding.message);
+  });
 }
 
 // A few bytes can stand for a string of 512 MiB, which would only slow the search.
 bool is_bitmap(const Record& record) { return record.encoding == Encoding::bitmap; }
 
-void write_as_json(RecordReader&& reader) {
-  NullSink nowhere;
-  Output out(nowhere);
+std::string json_of(RecordReader&& reader) {
+  StringSink json;
+  Output out(json);
   JsonRecordWriter writer(out, {.with_metadata = true});
   while (const Record* record = reader.next()) {
     if (!is_bitmap(*record)) writer.write(*record, reader);
   }
+  out.flush();
+  return json.bytes;
 }
 
-void write_as_snapshot(RecordReader&& reader, Sink& sink, std::string_view target) {
+void must_be_json_lines(const std::string& text) {
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);) must(nlohmann::json::accept(line), "this is no JSON: " + line);
+}
+
+// Its name, expiry and value. A stream has bookkeeping that a writer may add or drop, so only its entries count.
+std::string summary_of(const Record& key, RecordReader& reader) {
+  class EntryDigest final : public ValueVisitor {
+   public:
+    void on_stream_entry(StreamId id, std::span<const Element> fields) override {
+      digest = chain_digest(digest, std::string_view(id_text(id)));
+      for (const Element field : fields) digest = chain_digest(digest, field);
+    }
+    Digest digest;
+  } entries;
+  if (key.type == Type::stream) reader.read_value(entries);
+  const Digest value = key.type == Type::stream ? entries.digest : digest_of_value(key, reader);
+  return fmt::format("{} {} {:x}", in_quotes(key.name, SIZE_MAX), key.expires_at_ms.value_or(-1), value.high);
+}
+
+// `open` gives a new reader of the input. What the writer makes of it must read back as the same keys, but for those
+// that it says it could not hold.
+template <typename Open>
+void check_writing(const Open& open, std::string_view target) {
   const OutputPlan plan = plan_output({.release = &release_named(target)});
-  SnapshotFrame frame(sink, plan);
+  StringSink written;
+  SnapshotFrame frame(written, plan);
   Output out(frame);
   Encoder encoder(plan);
-  while (const Record* record = reader.next()) {
-    if (!is_bitmap(*record)) encoder.write(out, *record, ValueSource::of(reader));
+  std::vector<std::string> expected;
+  const std::unique_ptr<RecordReader> reader = open();
+  const std::unique_ptr<RecordReader> second_reader = open();
+  while (const Record* record = reader->next()) {
+    const Record& same = *second_reader->next();
+    if (is_bitmap(*record)) continue;
+    const std::uint64_t start = out.position();
+    const bool is_whole = encoder.write(out, *record, ValueSource::of(*reader)).empty();
+    if (record->kind != RecordKind::key || out.position() == start) continue;
+    expected.push_back(is_whole ? summary_of(same, *second_reader) : "");
   }
   out.flush();
   frame.finish();
+
+  must_succeed("reading the output", [&] {
+    Decoder output(Input(written.bytes), "");
+    for (const std::string& summary : expected) {
+      const std::string found = summary_of(next_key(output), output);
+      must(summary.empty() || found == summary, fmt::format("{} was written as {}", summary, found));
+    }
+    while (const Record* record = output.next())
+      must(record->kind != RecordKind::key, "the output has a key too many");
+  });
 }
 
 void fuzz_decoder(std::string_view bytes) {
-  write_as_json(Decoder(Input(bytes), ""));
-  NullSink nowhere;
-  write_as_snapshot(Decoder(Input(bytes), ""), nowhere, bytes.size() % 2 == 0 ? "redis-5.0" : "valkey-9.1");
+  must_be_json_lines(json_of(Decoder(Input(bytes), "")));
+  check_writing([&] { return std::make_unique<Decoder>(Input(bytes), ""); },
+                bytes.size() % 2 == 0 ? "redis-5.0" : "valkey-9.1");
 }
 
 // With all the wrappers.
@@ -93,25 +159,37 @@ class JsonWithoutBitmaps final : public RecordWriter {
   JsonRecordWriter json_;
 };
 
-// The verdict on a file, and its JSON if it is valid.
+// The findings in a file, and its JSON if it is valid.
 std::string answers_in_batches_of(std::size_t batch_size, const MemoryFile& stored) {
   SnapshotFile file(stored.path(), {.batch_size = batch_size});
   const ValidationReport report = validate(file, {.resources = {.threads = 1}});
-  if (!report.valid()) return "invalid";
   StringSink answers;
-  answers.write(fmt::format("{} keys, {} warnings\n", report.keys, report.findings.warnings()));
+  answers.write(
+      fmt::format("{} keys, {}\n", report.keys, report.read_to_end ? "read to the end" : "not read to the end"));
+  // Of a repeat in a value that is read in parts, only the place is known, so the messages may differ.
+  std::multiset<std::string> findings;
+  for (const Finding& finding : report.findings.listed()) {
+    findings.insert(fmt::format("{} {} {}\n", describe_position(finding.place), name_of(finding.code),
+                                static_cast<int>(finding.severity)));
+  }
+  for (const std::string& finding : findings) answers.write(finding);
+  if (!report.valid()) return answers.bytes;
+
   SharedOutput output{answers, ""};
-  render(*file.decode(), output, 1,
-         [](OrderedOutput& ordered) { return std::make_unique<JsonWithoutBitmaps>(ordered.out()); });
+  must_succeed("converting a valid file", [&] {
+    render(*file.decode(), output, 1,
+           [](OrderedOutput& ordered) { return std::make_unique<JsonWithoutBitmaps>(ordered.out()); });
+  });
   return answers.bytes;
 }
 
 // With tiny batches, even a short collection is read in parts. That must change nothing.
 void fuzz_batches(std::string_view bytes) {
   const MemoryFile stored(bytes);
-  must(answers_in_batches_of(usual_batch_size, stored) ==
-           answers_in_batches_of(std::size_t{1} << bytes.size() % 8, stored),
-       "the answers depend on the size of the batches");
+  const std::string usual = answers_in_batches_of(usual_batch_size, stored);
+  const std::string tiny = answers_in_batches_of(std::size_t{1} << bytes.size() % 8, stored);
+  must(usual == tiny,
+       fmt::format("the answers depend on the size of the batches:\n{:.2000}\n{:.2000}", usual, tiny));
 }
 
 void fuzz_repair(std::string_view bytes) {
@@ -123,9 +201,11 @@ void fuzz_repair(std::string_view bytes) {
 }
 
 void fuzz_json(std::string_view bytes) {
-  write_as_json(JsonReader(Input(bytes), "", {}));
-  NullSink nowhere;
-  write_as_snapshot(JsonReader(Input(bytes), "", {}), nowhere, "redis-8.8");
+  const std::string json = json_of(JsonReader(Input(bytes), "", {}));
+  must_succeed("reading our own JSON", [&] {
+    must(json_of(JsonReader(Input(json), "", {})) == json, "our own JSON reads back otherwise");
+  });
+  check_writing([&] { return std::make_unique<JsonReader>(Input(bytes), "", MemoryBudget()); }, "redis-8.8");
 }
 
 // These make a value or a reply as large as a number says.
@@ -144,11 +224,11 @@ void fuzz_commands(std::string_view bytes) {
   Session session{store};
   session.random.seed(bytes.size());
   for (ScriptReader script(Input(bytes), ""); const auto command = script.next();) {
-    if (!asks_for_much(command->words)) session.execute(command->words);
+    if (!asks_for_much(command->words)) must_succeed("a command", [&] { session.execute(command->words); });
   }
   StringSink saved;
-  save(store, saved, true, [](const Loss&) {});
-  must_be_valid(saved.bytes);
+  must_succeed("saving", [&] { save(store, saved, true, [](const Loss&) {}); });
+  must_be_valid(saved.bytes, options.target);
 }
 
 // Whatever a list accepts, it must still be one after an edit anywhere.
@@ -156,13 +236,11 @@ template <typename List>
 void fuzz_packed(std::string_view bytes) {
   List list(bytes);
   const std::size_t size = list.size();
-  list.insert(list.seek(bytes.size() % (size + 1)), std::string_view(std::string(bytes.size() % 300, 'x')));
-  list.erase(list.seek(size / 2));
-  try {
+  must_succeed("an edit", [&] {
+    list.insert(list.seek(bytes.size() % (size + 1)), std::string_view(std::string(bytes.size() % 300, 'x')));
+    list.erase(list.seek(size / 2));
     must(List(list.bytes()).size() == size, "the count is wrong after an edit");
-  } catch (const Error& error) {
-    must(false, error.what());
-  }
+  });
   for (auto entry = list.end(); entry != list.begin();) (*--entry).to_string();
 }
 
@@ -170,6 +248,8 @@ void fuzz_intset(std::string_view bytes) {
   Intset set(bytes);
   set.insert(INT64_MIN);
   must(set.erase(set[set.size() - 1]) && set.width() == 8, "the last member was not found");
+  must_succeed("an edit",
+               [&] { must(set.empty() || Intset(set.bytes())[0] == INT64_MIN, "the new member is not first"); });
 }
 
 void fuzz_zipmap(std::string_view bytes) {
@@ -177,12 +257,31 @@ void fuzz_zipmap(std::string_view bytes) {
   for (ZipmapPair pair; view.next(pair);) Element(pair.value).to_string();
 }
 
-// The size that is claimed, and then the stream.
+template <typename Step>
+bool succeeds(Step step) {
+  try {
+    step();
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+// The size that is claimed, and then the stream. liblzf must take the same streams, and give the same bytes.
 void fuzz_lzf(std::string_view bytes) {
   Input input(bytes);
   const auto size = input.take_number<std::uint16_t>("size");
+  const std::string_view packed = input.buffered();
+  if (packed.empty() || size == 0) return;  // liblzf reads a byte before it looks, and its 0 also means failure.
+
+  std::string theirs(size, '\0');
+  const bool they_accept =
+      ::lzf_decompress(packed.data(), static_cast<unsigned>(packed.size()), theirs.data(), size) == size;
   Buffer out;
-  must(lzf_decompress(input.buffered(), size, out).size() == size, "the size is not the one claimed");
+  std::string_view ours;
+  must(succeeds([&] { ours = lzf_decompress(packed, size, out); }) == they_accept, "liblzf gives another verdict");
+  must(succeeds([&] { lzf_check(packed, size); }) == they_accept, "the check alone gives another verdict");
+  must(!they_accept || ours == theirs, "liblzf gives other bytes");
 }
 
 void fuzz_roaring(std::string_view bytes) {
@@ -222,8 +321,10 @@ const std::map<std::string_view, FuzzTarget>& fuzz_targets() {
 void run_fuzz_target(FuzzTarget target, std::string_view bytes) {
   try {
     target(bytes);
-  } catch (const Error& error) {
-    must(error.code() != ErrorCode::io, error.what());
+  } catch (const SystemError& error) {
+    must(false, error.what());
+  } catch (const Error&) {
+    return;  // The input was refused.
   }
 }
 

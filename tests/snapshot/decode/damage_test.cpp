@@ -119,8 +119,8 @@ TEST_CASE("after flipped bytes, validate sees all that the decoder does, and wha
       const ValidationReport report = validate(repaired, options);
       for (const Finding& finding : report.findings.listed()) {
         INFO(finding.message);
-        // A dialect is kept as it is stored, and the damage may have hit the aux field that excuses its newer
-        // types.
+        // A dialect is kept as it is stored,
+        // and the damage may have hit the aux field that excuses its newer types.
         REQUIRE((finding.code == ErrorCode::bad_hyperloglog ||
                  (finding.code == ErrorCode::tag_too_new && report.dialect != Dialect::none)));
       }
