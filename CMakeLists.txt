@@ -21,7 +21,8 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 # Designated initialisers leave members out on purpose.
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wsign-conversion -Wno-missing-field-initializers)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-  add_compile_options(-Wno-restrict -Wno-stringop-overflow)  # GCC 12 wrongly gives them for `"text" + std::string`.
+  # GCC 12 wrongly gives them for `"text" + std::string`.
+  add_compile_options(-Wno-restrict -Wno-stringop-overflow -Wno-array-bounds)
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # It would copy two words that were just stored apart, such as a digest, as one. That stalls the CPU.
