@@ -8,7 +8,6 @@
 #endif
 #include <xxhash.h>
 
-#include "base/decimal.hpp"
 #include "base/numbers.hpp"
 
 namespace rdbkit {

@@ -5,8 +5,6 @@
 #include <cstdlib>
 #include <string>
 
-#include "base/decimal.hpp"
-
 namespace rdbkit {
 namespace {
 
@@ -15,24 +13,6 @@ constexpr std::array<double, 16> powers_of_ten = {1e0, 1e1, 1e2,  1e3,  1e4,  1e
 
 std::string_view up_to(const DoubleText& text, const char* end) {
   return {text.data(), static_cast<std::size_t>(end - text.data())};
-}
-
-// For 4 to 8 characters, which most scores have. They are put behind zeros in one word, and the point is taken out.
-double parse_decimal_in_word(std::string_view text) {
-  const std::size_t padding = 8 * (8 - text.size());
-  std::uint64_t word = (each_byte * '0' & ((std::uint64_t{1} << padding) - 1)) |
-                       std::uint64_t{load<std::uint32_t>(text.data())} << padding |
-                       std::uint64_t{load<std::uint32_t>(&text[text.size() - 4])} << 32;
-  const std::uint64_t unlike_point = word ^ each_byte * '.';
-  const std::uint64_t points = (unlike_point - each_byte) & ~unlike_point & each_byte * 0x80;
-  std::size_t decimals = 0;
-  if (points != 0) {
-    const std::uint64_t up_to_point = points ^ (points - 1);
-    word = (word & ~up_to_point) | (word << 8 & up_to_point) | '0';
-    decimals = static_cast<std::size_t>(std::countl_zero(up_to_point)) / 8;
-  }
-  const std::optional<std::uint32_t> digits = parse_eight_digits(word);
-  return digits ? *digits / powers_of_ten[decimals] : -1;
 }
 
 // Most scores are prices or counts. If a number of thousandths divides back to the very same double, that decimal
@@ -45,10 +25,10 @@ char* print_thousandths(double value, char* out) {
   if (static_cast<double>(thousandths) / 1000 != magnitude) return nullptr;
   if (value < 0) *out++ = '-';
   out = print_decimal(out, thousandths / 1000);
-  const auto fraction =
-      static_cast<std::uint32_t>(eight_digits_of(static_cast<std::uint64_t>(thousandths % 1000)) >> 32);
-  store(out, fraction + 0x3030302E);  // ".000"
-  return out + (std::bit_width(fraction) + 7) / 8;
+  std::int64_t fraction = thousandths % 1000;
+  if (fraction != 0) *out++ = '.';
+  for (; fraction != 0; fraction = fraction % 100 * 10) *out++ = static_cast<char>('0' + fraction / 100);
+  return out;
 }
 
 bool is_whole_below(double value, double limit) {
@@ -84,7 +64,6 @@ char* print_like_grisu(double value, char* out) {
 
 // Both the digits and the power of ten are exact doubles, so one division rounds right.
 double parse_short_decimal(std::string_view text) {
-  if (text.size() >= 4 && text.size() <= 8) return parse_decimal_in_word(text);
   if (text.empty() || text.size() > 15) return -1;
   std::int64_t digits = 0;
   std::size_t point = 0;

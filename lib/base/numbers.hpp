@@ -21,6 +21,12 @@ std::optional<Integer> parse_integer(std::string_view text) {
   return value;
 }
 
+// Needs room for 20 characters. Returns the end of the text.
+template <typename Integer>
+char* print_decimal(char* out, Integer number) {
+  return std::to_chars(out, out + sizeof(Element::Digits), number).ptr;
+}
+
 // The integer that prints as exactly this element. "007", "+7" and "-0" have none.
 inline std::optional<std::int64_t> canonical_integer(Element element) {
   if (element.is_integer()) return element.integer();

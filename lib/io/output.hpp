@@ -1,7 +1,8 @@
 #pragma once
 
 #include "base/buffer.hpp"
-#include "base/decimal.hpp"
+#include "base/bytes.hpp"
+#include "base/numbers.hpp"
 #include "io/stream.hpp"
 
 namespace rdbkit {

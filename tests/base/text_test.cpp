@@ -3,7 +3,6 @@
 #include <random>
 #include <set>
 
-#include "base/decimal.hpp"
 #include "base/digest.hpp"
 #include "base/display.hpp"
 #include "base/numbers.hpp"

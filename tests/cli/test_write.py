@@ -136,7 +136,7 @@ class JsonInputTest(ProgramTest):
             ('"type":"array","value":{}', "at least one slot"),
             ('"type":"module","module":"short","value":[]', "9 letters"),
             ('"type":"stream","value":{"entries":[%s,%s]}' % (entry, entry), "must ascend"),
-            ('"type":"stream","value":{"entries":[%s],"last_id":"1-0"}' % entry, "before the last entry"),
+            ('"type":"stream","value":{"entries":[%s],"last_id":"1-0"}' % entry, "but it has the entry"),
             ('"type":"stream","value":{"groups":[{"name":"g","pending":[{"id":"1-0","consumer":"c"}]}]}', "not among"),
         ]:
             with self.subTest(rest):

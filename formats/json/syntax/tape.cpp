@@ -4,8 +4,8 @@
 #include <nlohmann/json.hpp>
 
 #include "base/clock.hpp"
-#include "base/decimal.hpp"
 #include "base/display.hpp"
+#include "base/numbers.hpp"
 #include "io/base64.hpp"
 #include "json/syntax/document.hpp"
 
