@@ -13,6 +13,8 @@ namespace rdbkit {
 constexpr std::size_t kib = 1024;
 constexpr std::size_t mib = 1024 * kib;
 constexpr std::uint64_t gib = 1024 * mib;
+// Times a byte, it gives a word of eight of them.
+constexpr std::uint64_t each_byte = 0x0101010101010101;
 
 inline std::uint8_t byte_at(const char* bytes) { return static_cast<std::uint8_t>(*bytes); }
 
