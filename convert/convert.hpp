@@ -25,6 +25,7 @@ struct ConvertOptions {
   // What is written cannot be taken back, and may be going straight into a server.
   bool output_is_live = false;
   Resources resources;
+  Warnings* warnings = &Warnings::unheard();
 };
 
 // Throws data_loss once `on_loss` has heard of all that the output cannot hold, unless that is allowed.

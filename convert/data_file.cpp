@@ -37,7 +37,7 @@ void DataFile::replace_by(File snapshot) {
 }
 
 std::unique_ptr<RecordReader> DataFile::read() {
-  return is_json_ ? std::make_unique<JsonReader>(text(), name(), memory_) : SnapshotFile::read();
+  return is_json_ ? std::make_unique<JsonReader>(text(), name(), memory_, warnings()) : SnapshotFile::read();
 }
 
 void DataFile::make_rereadable() {
@@ -46,9 +46,14 @@ void DataFile::make_rereadable() {
   utf16_.reset();
 }
 
+void DataFile::release_record() {
+  SnapshotFile::release_record();
+  json_reader_.reset();
+}
+
 RecordReader& DataFile::read_record_at(std::uint64_t offset) {
   if (!is_json_) return SnapshotFile::read_record_at(offset);
-  if (!json_reader_) json_reader_ = std::make_unique<JsonReader>(Input(), name(), memory_);
+  if (!json_reader_) json_reader_ = std::make_unique<JsonReader>(Input(), name(), memory_, warnings());
   static_cast<JsonReader&>(*json_reader_).restart_at_record(file().read_from(offset));
   return *json_reader_;
 }

@@ -17,6 +17,7 @@ class DataFile final : public SnapshotFile {
   bool is_rereadable() const override { return SnapshotFile::is_rereadable() && !utf16_; }
   void make_rereadable() override;
   RecordReader& read_record_at(std::uint64_t offset) override;
+  void release_record() override;
 
  private:
   Input text();

@@ -130,7 +130,7 @@ class LayoutView {
 }  // namespace
 
 void dump_layout(SnapshotFile& snapshot, Sink& sink, const DumpOptions& options, std::optional<std::uint64_t> at) {
-  const std::optional<InputError> wrapper_damage = snapshot.file().keep_what_unwraps();
+  const auto wrapper_damage = snapshot.file().keep_what_unwraps();
   LayoutView view(snapshot, sink, options);
   try {
     if (at) {
@@ -141,7 +141,7 @@ void dump_layout(SnapshotFile& snapshot, Sink& sink, const DumpOptions& options,
   } catch (const InputError&) {
     if (!wrapper_damage) throw;
   }
-  if (wrapper_damage) throw InputError(*wrapper_damage);
+  if (wrapper_damage) throw InputError(wrapper_damage->error);
 }
 
 }  // namespace rdbkit

@@ -31,7 +31,7 @@ class InputError : public Error {
 
 // The data is wrong at a known offset of the bytes that are being decoded. A decoder adds its file and key to these
 // alone, since any other error comes from its visitor.
-class DamageError final : public InputError {
+class DamageError : public InputError {
  public:
   DamageError(ErrorCode code, std::string message, std::uint64_t offset)
       : InputError(code, std::move(message), offset) {}
@@ -41,6 +41,12 @@ class DamageError final : public InputError {
   }
 
   std::uint64_t offset() const { return place().offset.value_or(0); }
+};
+
+// Compressed data is corrupt. That is noticed late, so the bytes that it gave before may be wrong too.
+class GarbledError final : public DamageError {
+ public:
+  explicit GarbledError(const DamageError& error) : DamageError(error) {}
 };
 
 // Throws the kind that goes with the code.

@@ -5,6 +5,8 @@
 #include <cstdlib>
 #include <string>
 
+#include "base/grisu.hpp"
+
 namespace rdbkit {
 namespace {
 
@@ -35,18 +37,12 @@ bool is_whole_below(double value, double limit) {
   return std::fabs(value) <= limit && value == std::trunc(value) && !(value == 0 && std::signbit(value));
 }
 
-// Lays out the shortest digits the way the Grisu2 printer of Redis 7.2 does.
 char* print_like_grisu(double value, char* out) {
-  DoubleText scientific;
-  const std::string_view printed = up_to(
-      scientific,
-      std::to_chars(scientific.data(), &scientific.back(), std::fabs(value), std::chars_format::scientific).ptr);
-  const std::size_t e = printed.find('e');
-  std::string digits(printed.substr(0, e));
-  std::erase(digits, '.');
-  const int exponent = parse_integer<int>(printed.substr(e + (printed[e + 1] == '+' ? 2 : 1))).value_or(0);
+  const DecimalNumber number = value == 0 ? DecimalNumber() : grisu2(std::fabs(value));
+  std::string digits = std::to_string(number.digits);
   const int count = static_cast<int>(digits.size());
-  const int power = exponent - count + 1;
+  const int power = number.power;
+  const int exponent = power + count - 1;
   if (power >= 0 && std::abs(exponent) < count + 7) {
     digits.append(static_cast<std::size_t>(power), '0');
   } else if (power < 0 && (power > -7 || std::abs(exponent) < 4)) {
@@ -108,14 +104,14 @@ std::string_view shortest_text(double value, DoubleText& text) {
 
 std::string_view server_score_text(double value, ScoreStyle style, DoubleText& text) {
   if (!std::isfinite(value)) return shortest_text(value, text);
-  if (is_whole_below(value, style == ScoreStyle::shortest ? 0x1p62 : 0x1p52)) {
+  if (is_whole_below(value, style == ScoreStyle::grisu2 ? 0x1p62 : 0x1p52)) {
     return up_to(text, print_decimal(text.data(), static_cast<std::int64_t>(value)));
   }
   // Eighths are exact in binary, so their 17 digits end in zeros that %g leaves out.
-  if (style == ScoreStyle::shortest || is_whole_below(value * 8, 0x1p40)) {
+  if (style == ScoreStyle::grisu2 || is_whole_below(value * 8, 0x1p40)) {
     if (const char* end = print_thousandths(value, text.data())) return up_to(text, end);
   }
-  if (style == ScoreStyle::shortest) return up_to(text, print_like_grisu(value, text.data()));
+  if (style == ScoreStyle::grisu2) return up_to(text, print_like_grisu(value, text.data()));
   return up_to(text, std::to_chars(text.data(), &text.back(), value, std::chars_format::general, 17).ptr);
 }
 

@@ -84,8 +84,8 @@ std::string_view shortest_text(double value, DoubleText& text);
 // The same, into room of the size of a DoubleText. Returns the end.
 char* print_shortest(char* out, double value);
 
-// How servers print a score: with %.17g up to Redis 7.0, and with as few digits as will do from 7.2 on.
-enum class ScoreStyle { seventeen_digits, shortest };
+// How servers print a score: with %.17g up to Redis 7.0, and with the digits of Grisu2 from 7.2 on.
+enum class ScoreStyle { seventeen_digits, grisu2 };
 std::string_view server_score_text(double value, ScoreStyle style, DoubleText& text);
 
 }  // namespace rdbkit

@@ -13,6 +13,8 @@ constexpr std::size_t smallest_chunk = 256 * kib;
 constexpr std::size_t largest_chunk = 4 * mib;
 constexpr std::size_t longest_magic = 64;  // What is looked at between two frames.
 
+constexpr std::size_t skippable_header_size = 8;  // Its magic number and its size.
+
 // Both zstd and LZ4 have these, for other tools' notes. pzstd starts with one.
 bool is_skippable_frame(std::string_view bytes) {
   return bytes.size() >= 4 && load<std::uint32_t>(bytes.data()) >> 4 == 0x184D2A5;
@@ -40,6 +42,7 @@ class Decompressor final : public Source {
 
  private:
   enum class Stage { frames, rest, ended };
+  enum class Fault { corrupt, cut_short, stray_bytes };
   struct Chunk {
     std::size_t packed_size = 0;
     std::string_view bytes;
@@ -62,6 +65,7 @@ class Decompressor final : public Source {
   void start_chunk(std::launch policy) {
     if (stage_ != Stage::frames) return;
     try {
+      if (!decoder_) choose_decoder();
       if (between_frames_ && !find_next_frame()) return;
       const std::size_t size = std::clamp<std::uint64_t>(delivered_, smallest_chunk, largest_chunk);
       const std::string_view packed = packed_.peek(size / 4).substr(0, size);
@@ -71,6 +75,21 @@ class Decompressor final : public Source {
       failure_ = std::current_exception();
       stage_ = Stage::ended;
     }
+  }
+
+  // Only the first frame with data tells zstd from LZ4, and it may lie beyond what our caller has seen.
+  void choose_decoder() {
+    while (packed_.peek(skippable_header_size).size() >= skippable_header_size &&
+           is_skippable_frame(packed_.buffered())) {
+      const std::uint64_t size = skippable_header_size + load<std::uint32_t>(&packed_.buffered()[4]);
+      try {
+        packed_.skip(size, "skippable frame");
+      } catch (const DamageError&) {
+        break;  // The decoder will find nothing more, and say so.
+      }
+    }
+    codec_ = codec_of(packed_.peek(longest_magic).substr(0, longest_magic)).value_or(codec_);
+    decoder_ = FrameDecoder::make(codec_);
   }
 
   Chunk unpack(std::string_view packed, std::span<char> room) {
@@ -89,9 +108,9 @@ class Decompressor final : public Source {
     delivered_ += ready_.size();
     between_frames_ = chunk.last_step.frame_ended;
     if (!chunk.last_step.problem.empty()) {
-      fail_later("is corrupt", chunk.last_step.problem);
+      fail_later(Fault::corrupt, chunk.last_step.problem);
     } else if (!between_frames_ && chunk.packed_size == 0 && ready_.empty()) {
-      fail_later("is cut short", "it ends inside a frame");
+      fail_later(Fault::cut_short, "it ends inside a frame");
     }
   }
 
@@ -100,23 +119,25 @@ class Decompressor final : public Source {
     const std::string_view next = packed_.peek(longest_magic).substr(0, longest_magic);
     if (codec_of(next) == codec_ || (codec_ != Codec::gzip && is_skippable_frame(next))) return true;
     stage_ = Stage::rest;
-    if (!next.empty() && !passes_rest_(next)) fail_later("is corrupt", "what follows a frame is no frame");
+    if (!next.empty() && !passes_rest_(next)) fail_later(Fault::stray_bytes, "what follows a frame is no frame");
     return false;
   }
 
-  void fail_later(std::string_view how, std::string_view why) {
+  void fail_later(Fault fault, std::string_view why) {
+    const std::string_view how = fault == Fault::cut_short ? "is cut short" : "is corrupt";
     stage_ = Stage::ended;
     const std::string message =
         fmt::format("the {} data {} near its byte {}: {}", name_of(codec_), how, packed_.offset(), why);
+    const DamageError error(ErrorCode::bad_compression, message, delivered_, {.file = file_});
     failure_ =
-        std::make_exception_ptr(DamageError(ErrorCode::bad_compression, message, delivered_, {.file = file_}));
+        fault == Fault::corrupt ? std::make_exception_ptr(GarbledError(error)) : std::make_exception_ptr(error);
   }
 
   Input packed_;
   Codec codec_;
   std::string file_;
   bool (*passes_rest_)(std::string_view);
-  std::unique_ptr<FrameDecoder> decoder_ = FrameDecoder::make(codec_);
+  std::unique_ptr<FrameDecoder> decoder_;
   Stage stage_ = Stage::frames;
   bool between_frames_ = false;
   std::exception_ptr failure_;
@@ -137,9 +158,9 @@ std::optional<Codec> codec_of(std::string_view opening) {
   if (opening.starts_with("\x1f\x8b\x08")) return Codec::gzip;
   if (opening.starts_with("\x04\x22\x4d\x18")) return Codec::lz4;
   if (opening.starts_with("\x28\xb5\x2f\xfd")) return Codec::zstd;
-  if (!is_skippable_frame(opening) || opening.size() < 8) return std::nullopt;
-  const std::size_t next = std::min(std::size_t{8} + load<std::uint32_t>(&opening[4]), opening.size());
-  return opening.substr(next).starts_with("\x04\x22\x4d\x18") ? Codec::lz4 : Codec::zstd;
+  if (!is_skippable_frame(opening) || opening.size() < skippable_header_size) return std::nullopt;
+  const std::size_t next = std::min(skippable_header_size + load<std::uint32_t>(&opening[4]), opening.size());
+  return codec_of(opening.substr(next)) == Codec::lz4 ? Codec::lz4 : Codec::zstd;
 }
 
 std::unique_ptr<Source> decompress(Input packed, Codec codec, std::string file,

@@ -34,6 +34,13 @@ void fail_system(const std::string& file, std::string_view action) {
   throw_error(ErrorCode::io, fmt::format("cannot {}: {}", action, reason), Place{.file = file});
 }
 
+// In a program that has closed a standard stream, a file must not take its number and so receive its output.
+File::File(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {
+  if (descriptor < 0 || descriptor > STDERR_FILENO) return;
+  descriptor_ = ::fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+  ::close(descriptor);
+}
+
 File File::open(const std::string& path) {
   if (path == "-") return checked(::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 3), "standard input");
   return checked(::open(path.c_str(), O_RDONLY | O_CLOEXEC), path);

@@ -11,11 +11,15 @@ namespace rdbkit {
 // Throws an io error for the current errno: "<file>: cannot <action>: <reason>".
 [[noreturn]] void fail_system(const std::string& file, std::string_view action);
 
+inline bool is_same_file(const struct stat& left, const struct stat& right) {
+  return left.st_dev == right.st_dev && left.st_ino == right.st_ino;
+}
+
 // An open file descriptor whose failures are Errors that name the file.
 class File final : public Sink {
  public:
   // Takes over the descriptor.
-  File(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
+  File(int descriptor, std::string name);
   // "-" is standard input.
   static File open(const std::string& path);
   static File standard_output();

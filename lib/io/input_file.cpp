@@ -12,11 +12,13 @@ namespace {
 
 class FileRange final : public Source {
  public:
-  FileRange(const File& file, std::uint64_t offset, std::uint64_t size)
-      : file_(file), offset_(offset), left_(size) {}
+  FileRange(const File& file, std::uint64_t offset, std::uint64_t size, const InputFile* watched = nullptr)
+      : file_(file), offset_(offset), left_(size), watched_(watched) {}
 
   std::size_t read(char* into, std::size_t size) override {
     const std::size_t got = file_.read_at(offset_, into, std::min<std::uint64_t>(size, left_));
+    // A write changes the status before the bytes, so none that was changed gets past this.
+    if (watched_ != nullptr) watched_->check_unchanged();
     offset_ += got;
     left_ -= got;
     return got;
@@ -28,14 +30,21 @@ class FileRange final : public Source {
   const File& file_;
   std::uint64_t offset_;
   std::uint64_t left_;
+  const InputFile* watched_;
 };
+
+bool is_same_time(timespec left, timespec right) {
+  return left.tv_sec == right.tv_sec && left.tv_nsec == right.tv_nsec;
+}
 
 }  // namespace
 
 class InputFile::Reading final : public Source {
  public:
   explicit Reading(InputFile& input)
-      : input_(input), range_(input.size_ ? file_range(input.file_, input.base_, *input.size_) : nullptr) {}
+      : input_(input),
+        range_(input.size_ ? std::make_unique<FileRange>(input.file_, input.base_, *input.size_, &input)
+                           : nullptr) {}
 
   std::size_t read(char* into, std::size_t size) override {
     const std::size_t got = range_ ? range_->read(into, size) : input_.file_.read(into, size);
@@ -65,10 +74,25 @@ void InputFile::reopen(const std::string& path) {
     fail_system(name_, "read");
   }
   if (S_ISREG(status_.st_mode)) {
+    is_watched_ = true;
     const off_t position = std::clamp<off_t>(::lseek(file_.descriptor(), 0, SEEK_CUR), 0, status_.st_size);
     base_ = static_cast<std::uint64_t>(position);
     size_ = static_cast<std::uint64_t>(status_.st_size - position);
   }
+}
+
+void InputFile::check_unchanged() const {
+  if (!is_watched_) return;
+  const struct stat now = file_.status();
+  if (now.st_size > status_.st_size && name_.ends_with(".aof")) return;  // A running server adds to it.
+  if (!has_same_contents(status_, now)) fail_as_changed(name_);
+  if (is_same_time(now.st_ctim, status_.st_ctim)) return;
+  // A writer can set the time of modification back, but not this one. It also moves when a server saves over the name.
+  struct stat named {};
+  const bool is_renamed = ::stat(name_.c_str(), &named) != 0 || !is_same_file(named, now);
+  const bool has_new_rights =
+      now.st_mode != status_.st_mode || now.st_uid != status_.st_uid || now.st_gid != status_.st_gid;
+  if (!is_renamed && !has_new_rights && now.st_nlink == status_.st_nlink) fail_as_changed(name_);
 }
 
 void InputFile::adopt(File file) {
@@ -76,6 +100,7 @@ void InputFile::adopt(File file) {
   opening_.reset();
   unwrappers_.clear();
   size_.reset();
+  is_watched_ = false;
   base_ = 0;
   file_ = std::move(file);
 }
@@ -101,14 +126,16 @@ void InputFile::make_rereadable() {
   if (!is_rereadable()) replace_by_copy_of(read());
 }
 
-std::optional<InputError> InputFile::keep_what_unwraps() {
+std::optional<InputFile::WrapperDamage> InputFile::keep_what_unwraps() {
   if (is_rereadable()) return std::nullopt;
   File copy = File::temporary();
-  std::optional<InputError> damage;
+  std::optional<WrapperDamage> damage;
   try {
     read().drain(copy);
+  } catch (const GarbledError& error) {
+    damage = WrapperDamage{error, true};
   } catch (const InputError& error) {
-    damage = error;
+    damage = WrapperDamage{error, false};
   }
   replace_by(std::move(copy));
   return damage;
@@ -123,13 +150,22 @@ Input InputFile::read() {
 
 Input InputFile::read_from(std::uint64_t offset, std::uint64_t most) const {
   offset = std::min(offset, size());
-  return Input(file_range(file_, base_ + offset, std::min(most, size() - offset)), offset);
+  return Input(std::make_unique<FileRange>(file_, base_ + offset, std::min(most, size() - offset), this), offset);
 }
 
 std::string_view InputFile::opening() {
   constexpr std::size_t size = 16 * kib;
   if (!opening_) opening_ = started_.emplace(read()).peek(size).substr(0, size);
   return *opening_;
+}
+
+bool has_same_contents(const struct stat& before, const struct stat& now) {
+  return is_same_file(before, now) && before.st_size == now.st_size && is_same_time(before.st_mtim, now.st_mtim);
+}
+
+void fail_as_changed(const std::string& file) {
+  fail_in({.file = file}, ErrorCode::io,
+          "the file changed while it was being read; wait until it is written, or work on a copy");
 }
 
 std::unique_ptr<Source> file_range(const File& file, std::uint64_t offset, std::uint64_t size) {

@@ -44,7 +44,11 @@ class InputFile {
   // Copies any other input to a temporary file. Call it before read().
   void make_rereadable();
   // The same, but damage to a wrapper only ends the copy, and is returned.
-  std::optional<InputError> keep_what_unwraps();
+  struct WrapperDamage {
+    InputError error;
+    bool may_have_garbled = false;  // What was copied.
+  };
+  std::optional<WrapperDamage> keep_what_unwraps();
   // Only if is_rereadable().
   std::uint64_t size() const { return size_.value_or(0); }
 
@@ -57,6 +61,9 @@ class InputFile {
   void report_progress(std::uint64_t from, std::uint64_t to) const {
     if (progress_ && from / mib != to / mib) progress_(name_, to, size_);
   }
+  // Throws if the file has been written to since it was opened. Every read of a regular file calls it.
+  void check_unchanged() const;
+
   // The first bytes, up to 16 KiB, which read() will still deliver.
   std::string_view opening();
 
@@ -68,6 +75,7 @@ class InputFile {
   File file_{-1, ""};
   std::string name_;
   struct stat status_ {};
+  bool is_watched_ = false;  // Whether file_ is the regular file that status_ describes.
   ProgressCallback progress_;
   std::uint64_t base_ = 0;  // Standard input may be a file that someone has read part of.
   std::optional<std::uint64_t> size_;
@@ -75,6 +83,10 @@ class InputFile {
   std::optional<std::string> opening_;
   std::optional<Input> started_;  // The reading that opening() has begun.
 };
+
+// As far as two looks at its status can tell.
+bool has_same_contents(const struct stat& before, const struct stat& now);
+[[noreturn]] void fail_as_changed(const std::string& file);
 
 // A source for `size` bytes of a file, which must outlive it.
 std::unique_ptr<Source> file_range(const File& file, std::uint64_t offset, std::uint64_t size);

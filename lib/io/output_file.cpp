@@ -11,7 +11,9 @@
 #include <unistd.h>
 
 #include "base/bytes.hpp"
+#include "base/display.hpp"
 #include "base/fail.hpp"
+#include "base/numbers.hpp"
 
 namespace rdbkit {
 namespace {
@@ -20,41 +22,46 @@ std::atomic<const char*> unfinished_name = nullptr;
 
 void refuse_if_input(const struct stat& output, std::span<const struct stat> inputs, const std::string& name) {
   for (const struct stat& input : inputs) {
-    if (S_ISREG(input.st_mode) && input.st_dev == output.st_dev && input.st_ino == output.st_ino) {
+    if (S_ISREG(input.st_mode) && is_same_file(input, output)) {
       throw_error(ErrorCode::bad_argument, "the output is also an input; write to another name",
                   Place{.file = name});
     }
   }
 }
 
-// Snapshots hold secrets. What comes through a pipe has no permissions to go by, so it stays private.
-mode_t mode_no_wider_than(const struct stat& source, gid_t new_group) {
-  if (!S_ISREG(source.st_mode)) return 0600;
-  const mode_t others = source.st_mode & 0006;
-  // The new file may belong to another group, whose members the source counts among the others.
-  return 0600 | others | (source.st_mode & (source.st_gid == new_group ? 0060 : others << 3));
-}
-
-mode_t narrowed(mode_t mode, std::span<const struct stat> sources, gid_t new_group) {
-  for (const struct stat& source : sources) mode &= mode_no_wider_than(source, new_group);
-  return mode;
-}
-
 std::string folder_of(const std::string& path) { return std::filesystem::path(path).parent_path(); }
 
 std::string path_of_descriptor(int descriptor) { return fmt::format("/proc/self/fd/{}", descriptor); }
 
+// /dev/stdout, /dev/fd/3 and links to them name a descriptor, and not the file that may be behind it.
+std::optional<int> descriptor_named(std::filesystem::path path) {
+  constexpr int most_links = 40;
+  std::error_code error;
+  const std::filesystem::path own_folder = std::filesystem::canonical("/proc/self/fd", error);
+  for (int links = 0; links < most_links; ++links) {
+    const std::filesystem::path folder =
+        std::filesystem::canonical(std::filesystem::absolute(path, error).parent_path(), error);
+    if (error) break;
+    if (folder == own_folder || folder == "/dev/fd") return parse_integer<int>(path.filename().string());
+    path = folder / std::filesystem::read_symlink(path, error);
+    if (error) break;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 OutputFile::OutputFile(const std::string& path, const Options& options) : name_(path), replace_(options.replace) {
-  if (path == "-") {
-    file_ = File::standard_output();
-    name_ = file_->name();
+  if (const std::optional<int> descriptor = path == "-" ? STDOUT_FILENO : descriptor_named(path)) {
+    if (path == "-") name_ = "standard output";
+    file_.emplace(::fcntl(*descriptor, F_DUPFD_CLOEXEC, 0), name_);
+    if (file_->descriptor() < 0) fail_system(name_, "open");
     guarded_ = file_->status();
     add_inputs(options.inputs);
     return;
   }
   std::vector<struct stat> models(options.inputs.begin(), options.inputs.end());
+  std::optional<Owner> owner = owner_of_sources(options.inputs);
   if (struct stat existing{}; ::stat(path.c_str(), &existing) == 0) {
     if (!options.may_replace_input) guarded_ = existing;
     add_inputs(options.inputs);
@@ -65,13 +72,30 @@ OutputFile::OutputFile(const std::string& path, const Options& options) : name_(
     }
     if (!replace_) fail_exists();
     models.push_back(existing);
+    owner = Owner{existing.st_uid, existing.st_gid};
   }
   std::error_code error;
   path_ = std::filesystem::weakly_canonical(std::filesystem::absolute(path, error), error);
   errno = path.empty() ? ENOENT : error.value();
   if (errno != 0) fail_system(name_, "create");
-  create(narrowed(0666, models, ::getegid()), options.use_temporary_name);
-  narrow_to(models);  // The folder may have given the file a group of its own.
+  create(mode_within(0666, models, owner ? owner->group : ::getegid()), options.use_temporary_name);
+  if (owner) give_to(*owner, *options.warnings);
+  narrow_to(models);  // The file may not have the group that was meant.
+}
+
+void OutputFile::give_to(Owner owner, Warnings& warnings) {
+  if (::fchown(file_->descriptor(), owner.user, owner.group) == 0) return;
+  // Only root can give a file away, but its group may be one of ours.
+  const bool has_group = ::fchown(file_->descriptor(), static_cast<uid_t>(-1), owner.group) == 0;
+  if (has_group && file_->status().st_uid == owner.user) return;
+  warnings.add({fmt::format("{} could not be given to user {} and group {}, who may now be unable to read it",
+                            name_, owner.user, owner.group),
+                fmt::format("as root, run: chown {}:{} {}", owner.user, owner.group, shell_word(name_))});
+}
+
+bool OutputFile::is_standard_output() const {
+  struct stat standard {};
+  return is_direct() && ::fstat(STDOUT_FILENO, &standard) == 0 && is_same_file(standard, file_->status());
 }
 
 void OutputFile::add_inputs(std::span<const struct stat> inputs) {
@@ -81,7 +105,7 @@ void OutputFile::add_inputs(std::span<const struct stat> inputs) {
 
 void OutputFile::narrow_to(std::span<const struct stat> models) {
   const struct stat status = file_->status();
-  const mode_t mode = narrowed(status.st_mode & 0666, models, status.st_gid);
+  const mode_t mode = mode_within(status.st_mode & 0666, models, status.st_gid);
   // Some file systems, such as FAT, have no permissions to set.
   if (mode != (status.st_mode & 0666)) ::fchmod(file_->descriptor(), mode);
 }

@@ -3,14 +3,18 @@
 #include <optional>
 #include <span>
 
+#include "base/warnings.hpp"
 #include "io/compression.hpp"
 #include "io/file.hpp"
+#include "io/file_access.hpp"
 
 namespace rdbkit {
 
 // An output that appears whole or not at all. It is written without a name where the file system allows, so that
 // not even SIGKILL leaves anything behind, and under a temporary name otherwise. Standard output, pipes and devices
 // are written directly. A name that ends in .zst or .gz is compressed.
+//
+// A file that is replaced keeps its owner. A new one that root makes from a user's files belongs to that user.
 class OutputFile final : public Sink {
  public:
   struct Options {
@@ -19,6 +23,7 @@ class OutputFile final : public Sink {
     std::span<const struct stat> inputs;
     bool use_temporary_name = false;  // For tests of the fallback.
     bool may_replace_input = false;
+    Warnings* warnings = &Warnings::unheard();
   };
 
   // "-" is standard output.
@@ -34,6 +39,8 @@ class OutputFile final : public Sink {
   bool is_terminal() const { return file_->is_terminal(); }
   // Whether what is written reaches its reader at once, and cannot be taken back.
   bool is_direct() const { return path_.empty(); }
+  // By any name, such as /dev/stdout. Reports must then go elsewhere.
+  bool is_standard_output() const;
   void write(std::string_view bytes) override;
   // Syncs the file and gives it its name.
   void commit();
@@ -54,6 +61,7 @@ class OutputFile final : public Sink {
 
   void store(std::string_view bytes);
   void create(mode_t mode, bool use_temporary_name);
+  void give_to(Owner owner, Warnings& warnings);
   void narrow_to(std::span<const struct stat> models);
   void claim_temporary_name();
   void release_temporary_name();

@@ -111,7 +111,7 @@ TEST_CASE("doubles are printed and parsed as the C library would") {
     const std::string shortest(shortest_text(value, text));
     REQUIRE(std::strtod(shortest.c_str(), nullptr) == value);
     REQUIRE(parse_double(shortest) == value);
-    REQUIRE(parse_double(server_score_text(value, ScoreStyle::shortest, text)) == value);
+    REQUIRE(parse_double(server_score_text(value, ScoreStyle::grisu2, text)) == value);
     std::array<char, 40> seventeen{};
     std::snprintf(seventeen.data(), seventeen.size(), "%.17g", value);
     REQUIRE(server_score_text(value, ScoreStyle::seventeen_digits, text) == seventeen.data());
@@ -131,7 +131,7 @@ TEST_CASE("scores are laid out as Redis 7.2 lays them out") {
                                                        {-12.34567, "-12.34567"}};
   for (const auto& [value, expected] : cases) {
     DoubleText text;
-    CHECK(server_score_text(value, ScoreStyle::shortest, text) == expected);
+    CHECK(server_score_text(value, ScoreStyle::grisu2, text) == expected);
   }
 }
 

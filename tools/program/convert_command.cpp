@@ -56,16 +56,19 @@ class ConvertCommand final : public Command {
     std::deque<DataFile> files;
     std::vector<DataFile*> inputs;
     std::vector<struct stat> sources;
-    for (const std::string& path : without_summarised_shards(paths_)) {
+    for (const std::string& path : files_of_one_data_set(paths_)) {
       inputs.push_back(&files.emplace_back(path, options_.resources.memory,
                                            reading_options(options_.allow_loss, try_newer_, progress)));
       sources.insert(sources.end(), files.back().sources().begin(), files.back().sources().end());
     }
-    OutputFile out(output_.path, {output_.force, sources});
+    OutputFile out(output_.path, output_.for_inputs(sources));
     if (is_for_a_server()) refuse_terminal(out);
     options_.output_is_live = out.is_direct();
+    FilterMatches matches(options_.filter);
+    options_.warnings = &user_warnings();
     convert(inputs, out, options_, loss_printer(options_.allow_loss, progress));
     out.commit();
+    matches.warn(user_warnings());
     return ExitStatus::done;
   }
 

@@ -48,8 +48,11 @@ class DiffCommand final : public Command {
     file.add_inputs(after.sources());
     if (patch_) refuse_terminal(file);
     ErasingSink sink(file, progress);
+    FilterMatches matches(options_.filter);
+
     const DiffSummary summary =
         patch_ ? write_patch(before, after, sink, progress) : write_report(before, after, sink);
+    matches.warn(user_warnings());
     return summary.same() ? ExitStatus::done : ExitStatus::answer_is_no;
   }
 

@@ -44,11 +44,13 @@ class DumpCommand final : public Command {
     DataFile input(path_, resources_.memory, reading_options(true, try_newer_, progress));
     options_.wrapping = input.wrapping();
     OutputFile out("-", {.inputs = input.sources()});
+    FilterMatches matches(options_.filter);
     if (layout_ || at_) {
       dump_layout(input, out, options_, at_);
     } else {
       dump(input, out, options_);
     }
+    matches.warn(user_warnings());
     return ExitStatus::done;
   }
 

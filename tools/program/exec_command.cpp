@@ -77,12 +77,11 @@ class ExecCommand final : public Command {
     }
     check_standard_output_is_no_input(sources);
     std::optional<OutputFile> out;
-    if (!output_.path.empty())
-      refuse_terminal(out.emplace(output_.path, OutputFile::Options{output_.force, sources}));
+    if (!output_.path.empty()) refuse_terminal(out.emplace(output_.path, output_.for_inputs(sources)));
     if (input && input->is_json()) turn_into_snapshot(*input, progress);
 
     Store store(input ? &*input : nullptr, options_);
-    File destination = output_.path == "-" ? File::standard_error() : File::standard_output();
+    File destination = out && out->is_standard_output() ? File::standard_error() : File::standard_output();
     ErasingSink replies(destination, progress);
     CommandRunner runner(store, replies, json_);
     if (!commands_.empty()) {

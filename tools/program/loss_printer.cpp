@@ -26,7 +26,10 @@ ReadingOptions reading_options(bool allow_loss, bool try_newer, ProgressBar& pro
     tell_user(fmt::format("{}{}: left out what comes with the snapshot: {}", printable(trailer.place.file),
                           position.empty() ? "" : ": " + position, trailer.description));
   };
-  return {progress.callback(), on_trailer, try_newer};
+  return {.progress = progress.callback(),
+          .on_trailer = on_trailer,
+          .tries_newer = try_newer,
+          .warnings = &user_warnings()};
 }
 
 }  // namespace rdbkit

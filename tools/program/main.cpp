@@ -1,6 +1,9 @@
 #include <array>
 #include <csignal>
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include "advice.hpp"
 #include "base/display.hpp"
 #include "command.hpp"
@@ -26,12 +29,22 @@ void set_up_signals() {
   }
 }
 
+// A standard stream that is closed would lend its number to the next file that is opened, and messages would land in
+// that. The stand-in is open the wrong way round, so to use it still fails.
+void reserve_standard_descriptors() {
+  for (const int descriptor : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (::fcntl(descriptor, F_GETFD) < 0) ::open("/dev/null", descriptor == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+  }
+}
+
 ExitStatus run(std::span<char*> words) {
   try {
     const std::array commands = {make_dump_command(), make_validate_command(), make_convert_command(),
                                  make_diff_command(), make_repair_command(),   make_exec_command(),
                                  make_stats_command()};
-    return run_command_line(words, commands);
+    const ExitStatus status = run_command_line(words, commands);
+    user_warnings().report();
+    return status;
   } catch (const Error& error) {
     tell_user(error.what() + advice_for(error));
   } catch (const std::bad_alloc&) {
@@ -46,6 +59,7 @@ ExitStatus run(std::span<char*> words) {
 }  // namespace rdbkit
 
 int main(int count, char** words) {
+  rdbkit::reserve_standard_descriptors();
   rdbkit::set_up_signals();
   return static_cast<int>(rdbkit::run({words, static_cast<std::size_t>(count)}));
 }

@@ -10,6 +10,7 @@
 #include "base/fail.hpp"
 #include "snapshot/spec/cluster.hpp"
 #include "snapshot/spec/dialect.hpp"
+#include "terminal.hpp"
 
 namespace rdbkit {
 namespace {
@@ -48,6 +49,10 @@ std::uint64_t parse_count(const std::string& text, std::uint64_t least, std::uin
          most == UINT64_MAX ? "up" : fmt::format("to {}", most));
   }
   return *number;
+}
+
+OutputFile::Options OutputChoice::for_inputs(std::span<const struct stat> inputs) const {
+  return {.replace = force, .inputs = inputs, .warnings = &user_warnings()};
 }
 
 void check_standard_input_used_once(const std::vector<std::string>& paths) {
@@ -132,7 +137,7 @@ void declare_settings(Arguments& arguments, Settings& settings) {
 }
 
 void declare_filters(Arguments& arguments, Filter& filter) {
-  arguments.section("Filters (all but --min-size can be repeated)");
+  arguments.section("Filters (repeat one to keep more; combine them to keep less)");
   arguments.repeatable("--db", "N", "Only this database",
                        [&](const std::string& db) { filter.dbs.push_back(parse_count(db)); });
   constexpr const char* types = "string, list, set, zset, hash, stream, array or module";
@@ -160,7 +165,8 @@ void declare_filters(Arguments& arguments, Filter& filter) {
   arguments.option("--min-size", "SIZE", "Only keys that take this much server memory or more, such as 10K",
                    [&](const std::string& size) { filter.min_size = parse_size(size); });
   filter.now = present_time();
-  arguments.flag("--drop-expired", filter.drop_expired, "No keys whose expiry is already past");
+  arguments.flag("--drop-expired", filter.drop_expired, "No keys, fields or members whose expiry is already past");
+  arguments.flag("--no-functions", filter.drop_functions, "No function libraries, and no cached scripts");
 }
 
 void declare_resources(Arguments& arguments, Resources& resources) {

@@ -18,6 +18,8 @@ std::uint64_t parse_count(const std::string& text, std::uint64_t least = 0, std:
 struct OutputChoice {
   std::string path = "-";
   bool force = false;
+
+  OutputFile::Options for_inputs(std::span<const struct stat> inputs) const;
 };
 
 void check_standard_input_used_once(const std::vector<std::string>& paths);

@@ -30,13 +30,13 @@ class RepairCommand final : public Command {
     ProgressBar progress(false);
     SnapshotFile file(path_, reading_options(true, try_newer_, progress));
     check_standard_output_is_no_input(file.sources());
-    OutputFile out(output_.path, {output_.force, file.sources()});
+    OutputFile out(output_.path, output_.for_inputs(file.sources()));
     refuse_terminal(out);
     const RepairReport report = repair(file, out, options_, loss_printer(options_.allow_loss, progress));
     out.commit();
     progress.erase();
 
-    const bool is_piped = output_.path == "-";
+    const bool is_piped = out.is_standard_output();
     File destination = is_piped ? File::standard_error() : File::standard_output();
     Output text(destination);
     if (json_) {

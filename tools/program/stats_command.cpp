@@ -52,8 +52,10 @@ class StatsCommand final : public Command {
     if (json_ && page_path_) fail(ErrorCode::bad_argument, "--json cannot go with --html");
     check_standard_input_used_once(paths_);
     const std::vector<struct stat> inputs = statuses_of(paths_);
-    OutputFile file(page_path_.value_or("-"), {force_, inputs});
-    for (const std::string& path : without_summarised_shards(paths_)) add_file(path, file);
+    OutputFile file(page_path_.value_or("-"), OutputChoice{.force = force_}.for_inputs(inputs));
+    FilterMatches matches(options_.filter);
+    for (const std::string& path : files_of_one_data_set(paths_)) add_file(path, file);
+    matches.warn(user_warnings());
     const Stats& stats = sum_for({}).result();
     if (top_ && stats.method.top < *top_) {
       tell_user(fmt::format("the lists have only {}, since some of the stats were made with that --top",

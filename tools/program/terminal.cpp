@@ -42,6 +42,14 @@ Palette output_palette() {
 
 void tell_user(std::string_view message) { write_to_stderr(fmt::format("rdbkit: {}\n", message)); }
 
+Warnings& user_warnings() {
+  static Warnings warnings([](const std::string& line) {
+    if (is_capable_terminal(STDERR_FILENO)) write_to_stderr(erase_line);  // A progress bar may be there.
+    tell_user("warning: " + line);
+  });
+  return warnings;
+}
+
 ProgressBar::ProgressBar(bool job_prints_meanwhile)
     : enabled_(is_capable_terminal(STDERR_FILENO) && (!job_prints_meanwhile || ::isatty(STDOUT_FILENO) == 0)) {}
 

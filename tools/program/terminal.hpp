@@ -4,6 +4,7 @@
 #include <chrono>
 #include <mutex>
 
+#include "base/warnings.hpp"
 #include "io/input_file.hpp"
 #include "text/palette.hpp"
 
@@ -14,6 +15,8 @@ Palette output_palette();
 
 // Writes "rdbkit: <message>" to standard error.
 void tell_user(std::string_view message);
+// Those of the command that is running. What it has not reported itself is told when it is done.
+Warnings& user_warnings();
 
 // A line on standard error, if that is a terminal, once a job has run for half a second.
 class ProgressBar {

@@ -1,6 +1,8 @@
 // From the members of a taped record to a Record.
 #include "base/display.hpp"
 #include "json/records/record_reader.hpp"
+#include "json/syntax/document.hpp"
+#include "snapshot/contents/document_finder.hpp"
 #include "snapshot/contents/load_rules.hpp"
 #include "snapshot/spec/cluster.hpp"
 #include "snapshot/spec/dialect.hpp"
@@ -64,11 +66,53 @@ void JsonReader::describe_key(Type type) {
     record_.mvcc_timestamp = tape_.read(Member::mvcc_timestamp).count("mvcc_timestamp");
   if (tape_.has(Member::key_metadata)) describe_metadata(tape_.read(Member::key_metadata));
   if (type == Type::module) describe_module();
+  if (tape_.document()) check_document();
   if (type != Type::hash && type != Type::set && type != Type::zset && tape_.has(Member::element_expires_at_ms)) {
     fail(ErrorCode::bad_json, "only a hash, a set or a zset can have element_expires_at_ms");
   }
   value_is_next_ = true;
 }
+
+// The stored bytes are in "value", and "document" only shows them. If they disagree, we cannot tell which was edited.
+void JsonReader::check_document() {
+  if (record_.module != redis_json) {
+    return warnings_.add({"only a RedisJSON value has a \"document\", so it is ignored in", ""}, position(),
+                         record_.offset);
+  }
+  if (!tape_.has(Member::value)) {
+    record_.module_version = redis_json_text_version;
+    return;
+  }
+  DocumentFinder finder;
+  finder.start(record_);
+  std::optional<std::string> stored;
+  std::string text;
+  TokenReader items = tape_.read(Member::value);
+  items.each_item("the value of a module", [&] {
+    if (auto document = finder.document_in(read_json_module_item(items, text))) stored = std::move(document);
+  });
+  if (stored && is_same_json(*stored, *tape_.document())) return;
+  warnings_.add({"a \"document\" differs from its \"value\", and the value is used, first in",
+                 "to use the document, remove \"value\" from the record"},
+                position(), record_.offset);
+}
+
+void JsonReader::warn_of_slips() {
+  constexpr std::size_t most_names_shown = 8;
+  for (const std::string& name : tape_.unknown_names()) {
+    warnings_.add(
+        {fmt::format("{} has unknown members, which are ignored", name_),
+         "an expiry is \"expires_at_ms\", a database is \"db\", and docs/json.md has the rest", most_names_shown},
+        in_quotes(name, 40), record_.offset);
+  }
+  if (const std::optional<UnixMs> expiry = tape_.early_expiry()) {
+    warnings_.add({"an expiry looks like a duration, and a server would drop the data at once, first in",
+                   "an expiry is a time, in milliseconds since 1970"},
+                  fmt::format("{} ({} is {})", position(), *expiry, date_text(*expiry)), record_.offset);
+  }
+}
+
+std::string JsonReader::position() const { return fmt::format("{}, {}", name_, describe_position(place())); }
 
 void JsonReader::describe_module() {
   TokenReader name = tape_.read(Member::module);

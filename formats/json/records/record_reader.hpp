@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "base/warnings.hpp"
 #include "json/records/value_reader.hpp"
 #include "snapshot/records/record_reader.hpp"
 #include "snapshot/records/value_guard.hpp"
@@ -12,7 +13,7 @@ namespace rdbkit {
 // Whatever a server would refuse within a record is an error. Keys that repeat are the caller's to find.
 class JsonReader final : public RecordReader {
  public:
-  JsonReader(Input input, std::string name, MemoryBudget memory);
+  JsonReader(Input input, std::string name, MemoryBudget memory, Warnings& warnings = Warnings::unheard());
   JsonReader(const JsonReader&) = delete;
   JsonReader& operator=(const JsonReader&) = delete;
   ~JsonReader() override = default;
@@ -24,6 +25,7 @@ class JsonReader final : public RecordReader {
   void read_value(ValueVisitor& visitor) override;
   void preview_value(ValueVisitor& visitor) override;
   void skip_value() override { value_is_next_ = false; }
+  bool may_have_element_expiries() override { return tape_.has(Member::element_expires_at_ms); }
   void find_damage() override { input_.find_damage(); }
   Place place() const override;
   std::optional<std::uint64_t> line() const override { return record_line_; }
@@ -49,11 +51,15 @@ class JsonReader final : public RecordReader {
   void describe_key(Type type);
   void describe_other(const std::string& type);
   void describe_module();
+  void check_document();
+  void warn_of_slips();
+  std::string position() const;
   void describe_metadata(TokenReader list);
 
   Input input_;
   std::string name_;
   MemoryBudget memory_;
+  Warnings& warnings_;
   Position position_ = Position::start;
   bool is_partial_ = false;
   LineCounter lines_;

@@ -23,6 +23,10 @@ std::vector<StreamConsumer> read_consumers(TokenReader& list, bool has_counters)
   return consumers;
 }
 
+auto members_of_group(TokenReader& tokens) {
+  return tokens.members("a group", {"name", "last_delivered_id", "entries_read", "pending", "consumers"});
+}
+
 void read_idempotency(TokenReader& tokens, ValueVisitor& visitor) {
   auto [producers, window, cap, added, refused] = tokens.members(
       "idempotency", {"producers", "window_s", "max_requests", "requests_added", "duplicates_refused"});
@@ -72,8 +76,8 @@ void JsonValueReader::read_stream(TokenReader& value, ValueVisitor& visitor) {
     std::multimap<std::string, std::uint64_t> positions;
     list.each_item("groups", [&] {
       const std::uint64_t position = list.position();
-      auto [name] = list.members("a group", {"name"});
-      positions.emplace(required(name, "a group", "name").text("a group's name"), position);
+      auto members = members_of_group(list);
+      positions.emplace(required(members[0], "a group", "name").text("a group's name"), position);
     });
     for (const auto& [name, position] : positions) {
       TokenReader group = list.at(position);
@@ -98,7 +102,7 @@ StreamId JsonValueReader::read_entry(TokenReader& entry, ValueVisitor& visitor) 
   };
   entry.each_member("a stream entry", [&](std::string_view name) {
     if (name == "fields") return entry.each_item("the fields of an entry", read_pair);
-    if (name != "id") return entry.skip();
+    if (name != "id") return entry.ignore(name);
     if (id) fail(ErrorCode::bad_json, "a stream entry has \"id\" twice");
     id = entry.id("an entry's id");
   });
@@ -116,8 +120,7 @@ StreamId JsonValueReader::read_entry(TokenReader& entry, ValueVisitor& visitor) 
 // A stream with no counters comes from RDB 9 or from a person. There a missing entries_read or active_at_ms is left
 // to the loader's defaults; elsewhere it means "unknown" and "never".
 void JsonValueReader::read_group(TokenReader& tokens, bool has_counters, ValueVisitor& visitor) {
-  auto [name, last_delivered, entries_read, pending, consumers] =
-      tokens.members("a group", {"name", "last_delivered_id", "entries_read", "pending", "consumers"});
+  auto [name, last_delivered, entries_read, pending, consumers] = members_of_group(tokens);
   StreamGroup group;
   group.name = required(name, "a group", "name").text("a group's name");
   if (last_delivered) group.last_delivered_id = last_delivered->id("last_delivered_id");

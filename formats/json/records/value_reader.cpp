@@ -5,6 +5,7 @@
 
 #include "base/display.hpp"
 #include "base/numbers.hpp"
+#include "snapshot/spec/dialect.hpp"
 #include "snapshot/spec/format.hpp"
 
 namespace rdbkit {
@@ -44,6 +45,10 @@ ModuleItem read_json_module_item(TokenReader& tokens, std::string& text) {
 }
 
 void JsonValueReader::read(Type type, Tape& tape, ValueVisitor& visitor) {
+  if (type == Type::module && !tape.has(Member::value) && tape.document() &&
+      tape.read(Member::module).text("module") == redis_json) {
+    return visitor.on_module_item({.text = *tape.document()});
+  }
   TokenReader value = tape.read(Member::value);
   switch (type) {
     case Type::string: return visitor.on_string(value.text("the value of a string"));

@@ -158,6 +158,11 @@ std::vector<std::string> first_member_names(std::string_view opening) {
 }
 
 // The parser would pass over a byte-order mark, and stop at a zero byte.
+bool is_same_json(std::string_view left, std::string_view right) {
+  return left == right ||
+         nlohmann::json::parse(left, nullptr, false) == nlohmann::json::parse(right, nullptr, false);
+}
+
 bool is_one_json_value(std::string_view text) {
   return !text.starts_with('\xEF') && text.find('\0') == std::string_view::npos && nlohmann::json::accept(text);
 }

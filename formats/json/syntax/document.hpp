@@ -44,6 +44,8 @@ void read_json_documents(Input text, const std::function<void(const JsonNode&)>&
 std::vector<std::string> first_member_names(std::string_view opening);
 
 bool is_one_json_value(std::string_view text);
+// Whatever their spacing, escapes and order of members. Both must be JSON of a bounded depth.
+bool is_same_json(std::string_view left, std::string_view right);
 
 // The message for an error of nlohmann/json.
 std::string explain_parser_error(std::string_view message);

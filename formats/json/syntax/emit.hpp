@@ -15,7 +15,6 @@ void write_any_json_string(Output& out, std::string_view bytes);
 // Whether eight bytes are all ASCII that needs no escape. A subtraction borrows into a byte's high bit just where
 // the byte is below the amount; a borrow can spill into the next byte only from one that fails the test anyway.
 constexpr bool is_plain_json_text(std::uint64_t word) {
-  constexpr std::uint64_t each_byte = 0x0101010101010101;
   return ((word | (word - each_byte * 0x20) | ((word ^ (each_byte * '"')) - each_byte) |
            ((word ^ (each_byte * '\\')) - each_byte)) &
           (each_byte * 0x80)) == 0;

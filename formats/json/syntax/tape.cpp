@@ -57,18 +57,25 @@ class Tape::Recorder {
   static bool binary(nlohmann::json::binary_t& /*bytes*/) { return false; }
   bool start_object(std::size_t /*size*/) { return open(Token::object); }
   bool start_array(std::size_t /*size*/) { return open(Token::array); }
-  bool end_object() { return --depth_ == 0 || put(Token::end); }
-  bool end_array() { return end_object(); }
+  bool end_object() { return close('}'); }
+  bool end_array() { return close(']'); }
 
   bool key(std::string& name) {
-    if (depth_ > 1) return string(name);
+    if (depth_ > 1) {
+      string(name);
+      if (in_document_) *tape_.document_ += ':';
+      return true;
+    }
+    in_document_ = name == "document";
+    if (in_document_) tape_.document_.emplace();
     member_ =
         static_cast<std::size_t>(std::find(member_names.begin(), member_names.end(), name) - member_names.begin());
     keeping_ = member_ < member_names.size();
+    if (!keeping_ && !in_document_) tape_.tokens_.note_unknown(name);
     if (!keeping_) return true;
     auto& position = tape_.positions_[member_];
     if (position) fail(ErrorCode::bad_json, "the record has \"{}\" twice", name);
-    position = tape_.tokens_.size();
+    position = tape_.tokens_.spool.size();
     tape_.present_[member_] = true;
     return true;
   }
@@ -83,13 +90,32 @@ class Tape::Recorder {
       fail(ErrorCode::bad_json, "the record is nested more than {} levels deep", deepest_record);
     return depth_ == 1 || put(token);
   }
-  bool put(Token token) {
-    if (keeping_) tape_.tokens_.out().put(static_cast<char>(token));
+  bool close(char bracket) {
+    if (--depth_ == 0) return true;
+    if (in_document_) *tape_.document_ += bracket;
+    if (keeping_) tape_.tokens_.spool.out().put(static_cast<char>(Token::end));
     return true;
+  }
+  bool put(Token token) {
+    if (keeping_) tape_.tokens_.spool.out().put(static_cast<char>(token));
+    if (in_document_) [[unlikely]] {
+      start_in_document(token);
+    }
+    return true;
+  }
+  void start_in_document(Token token) {
+    constexpr auto texts = std::to_array<std::string_view>({"{", "[", "", "", "", "true", "false", "null"});
+    std::string& document = *tape_.document_;
+    if (!document.empty() && std::string_view("{[:").find(document.back()) == std::string_view::npos)
+      document += ',';
+    document += texts[static_cast<std::size_t>(token)];
   }
   bool put(Token token, std::string_view text) {
     put(token);
-    if (keeping_) tape_.tokens_.write_sized(text);
+    if (in_document_) [[unlikely]] {
+      *tape_.document_ += token == Token::string ? nlohmann::json(text).dump() : std::string(text);
+    }
+    if (keeping_) tape_.tokens_.spool.write_sized(text);
     if (depth_ == 1 && member_ == static_cast<std::size_t>(Member::key)) tape_.key_ = text;
     return true;
   }
@@ -109,14 +135,24 @@ class Tape::Recorder {
   Tape& tape_;
   std::size_t depth_ = 0;
   bool keeping_ = false;
+  bool in_document_ = false;
   std::size_t member_ = 0;
 };
 
+void Tokens::note_unknown(std::string_view name) {
+  constexpr std::size_t most_names = 16;
+  const bool is_new = std::find(unknown_names.begin(), unknown_names.end(), name) == unknown_names.end();
+  if (is_new && unknown_names.size() < most_names) unknown_names.emplace_back(name);
+}
+
 void Tape::record(Input& input) {
-  tokens_.clear();
+  tokens_.spool.clear();
   positions_ = {};
   present_.reset();
   key_.reset();
+  document_.reset();
+  early_expiry_.reset();
+  tokens_.unknown_names.clear();
   Recorder recorder(*this);
   constexpr bool expect_nothing_after = false;
   nlohmann::json::sax_parse(InputIterator{&input}, InputIterator(), &recorder, nlohmann::json::input_format_t::json,
@@ -124,7 +160,9 @@ void Tape::record(Input& input) {
 }
 
 UnixMs Tape::checked_expiry(UnixMs time) {
-  if (!looks_like_seconds(time) || is_true(Member::expiry_is_ms)) return time;
+  if (!looks_like_duration(time) || is_true(Member::expiry_is_ms)) return time;
+  if (!early_expiry_) early_expiry_ = time;
+  if (!looks_like_seconds(time)) return time;
   fail(ErrorCode::bad_expiry,
        "the expiry {0} looks like seconds, and as milliseconds is {1}; write {0}000, or add \"expiry_is_ms\":true "
        "to the record",

@@ -5,6 +5,8 @@
 #include <array>
 #include <bitset>
 #include <optional>
+#include <span>
+#include <vector>
 
 #include <rdbkit/value.hpp>
 
@@ -15,7 +17,7 @@ namespace rdbkit {
 
 enum class Token : char { object, array, end, string, number, yes, no, null };
 
-// The members of a record that have a meaning. Others are ignored.
+// The members of a record that have a meaning. Others are ignored, with a warning.
 enum class Member {
   db,
   key,
@@ -62,12 +64,19 @@ constexpr auto member_names = std::to_array<std::string_view>({"db",
                                                                "mvcc_timestamp",
                                                                "expiry_is_ms"});
 
+struct Tokens {
+  void note_unknown(std::string_view name);
+
+  Spool spool{4 * mib};
+  std::vector<std::string> unknown_names;  // The first few members that were ignored, at any depth.
+};
+
 // Reads one value off a tape. Each call names what it is after, for the bad_json that it throws at anything else.
 // A view lasts until the next call.
 class TokenReader {
  public:
-  TokenReader(Spool& tape, std::uint64_t position)
-      : tape_(tape), input_(tape.read(position, tape.size() - position)) {}
+  TokenReader(Tokens& tape, std::uint64_t position)
+      : tape_(tape), input_(tape.spool.read(position, tape.spool.size() - position)) {}
 
   Token peek() { return static_cast<Token>(*input_.require(1, "token")); }
   std::uint64_t position() const { return input_.offset(); }
@@ -75,6 +84,11 @@ class TokenReader {
   TokenReader at(std::uint64_t position) const { return {tape_, position}; }
   TokenReader fork() const { return at(position()); }
   void skip();
+  // Skips the value of a member that has no meaning.
+  void ignore(std::string_view name) {
+    tape_.note_unknown(name);
+    skip();
+  }
 
   // A number is taken as the text that it was written as.
   std::string_view text(std::string_view what);
@@ -105,8 +119,9 @@ class TokenReader {
     std::array<std::optional<TokenReader>, Count> found;
     each_member(what, [&](std::string_view name) {
       const auto index = static_cast<std::size_t>(std::find(names, names + Count, name) - names);
-      if (index < Count && found[index]) fail(ErrorCode::bad_json, "{} has \"{}\" twice", what, name);
-      if (index < Count && peek() != Token::null) found[index].emplace(fork());
+      if (index == Count) return ignore(name);
+      if (found[index]) fail(ErrorCode::bad_json, "{} has \"{}\" twice", what, name);
+      if (peek() != Token::null) found[index].emplace(fork());
       skip();
     });
     return found;
@@ -117,7 +132,7 @@ class TokenReader {
   bool close();
   [[noreturn]] void fail_expecting(std::string_view expected, std::string_view what);
 
-  Spool& tape_;
+  Tokens& tape_;
   Input input_;
 };
 
@@ -138,13 +153,20 @@ class Tape {
   }
   // Refuses a time that looks like seconds, unless the record says that it is not.
   UnixMs checked_expiry(UnixMs time);
+  // The first that checked_expiry() has taken, of those that look like a duration.
+  std::optional<UnixMs> early_expiry() const { return early_expiry_; }
+  std::span<const std::string> unknown_names() const { return tokens_.unknown_names; }
+  // The member "document" as JSON text. Its strings are no Base64, whatever they start with.
+  const std::optional<std::string>& document() const { return document_; }
   // The record's key, as soon as it has been parsed.
   const std::optional<std::string>& key() const { return key_; }
 
  private:
   class Recorder;
 
-  Spool tokens_{4 * mib};
+  Tokens tokens_;
+  std::optional<std::string> document_;
+  std::optional<UnixMs> early_expiry_;
   std::array<std::optional<std::uint64_t>, member_names.size()> positions_;
   std::bitset<member_names.size()> present_;
   std::optional<std::string> key_;

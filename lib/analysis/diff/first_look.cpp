@@ -6,6 +6,7 @@
 #include "analysis/memory/size_filter.hpp"
 #include "analysis/merge/clashes.hpp"
 #include "base/fail.hpp"
+#include "io/input_file.hpp"
 #include "snapshot/records/key_census.hpp"
 #include "snapshot/records/value_digest.hpp"
 
@@ -14,7 +15,7 @@ namespace rdbkit {
 class FirstLook::Reader final : public Consumer {
  public:
   Reader(FirstLook& look, Side side) : look_(look), side_(side) {
-    if (const auto make_test = size_test(look.options_.filter.min_size, look.side(side).input.writer()))
+    if (const auto make_test = size_test(look.options_.filter, look.side(side).input.writer()))
       is_large_ = make_test();
   }
 
@@ -151,7 +152,7 @@ const Record& go_to_record(RecordReader& reader) {
   const Record* record = reader.next();
   while (record != nullptr && record->kind != RecordKind::key && identity_of(*record).empty())
     record = reader.next();
-  if (record == nullptr) fail(ErrorCode::io, "{} has changed while it was being read", reader.place().file);
+  if (record == nullptr) fail_as_changed(reader.place().file);
   return *record;
 }
 

@@ -4,11 +4,11 @@
 
 namespace rdbkit {
 
-FilteredData::MakeKeyTest size_test(std::uint64_t min_size, const Release* writer) {
-  if (min_size == 0) return {};
-  return [=] {
-    return [min_size, meter = std::make_shared<KeyMeter>(writer)](const Record& key, RecordReader& reader) {
-      return meter->measure(key, reader, &RecordReader::preview_value).memory_bytes >= min_size;
+FilteredData::MakeKeyTest size_test(const Filter& filter, const Release* writer) {
+  if (filter.min_size == 0) return {};
+  return [&filter, writer] {
+    return [&filter, meter = std::make_shared<KeyMeter>(writer)](const Record& key, RecordReader& reader) {
+      return filter.is_large_enough(meter->measure(key, reader, &RecordReader::preview_value).memory_bytes);
     };
   };
 }

@@ -85,9 +85,9 @@ std::string_view RepairReport::checksum_doubt() const {
 
 RepairReport repair(SnapshotFile& snapshot, Sink& sink, const RepairOptions& options, const LossCallback& on_loss) {
   InputFile& file = snapshot.file();
-  const std::optional<InputError> wrapper_damage = file.keep_what_unwraps();
+  const auto wrapper_damage = file.keep_what_unwraps();
   const Release* writer = snapshot.writer();
-  if (wrapper_damage && file.size() <= header_size) throw InputError(*wrapper_damage);
+  if (wrapper_damage && file.size() <= header_size) throw InputError(wrapper_damage->error);
   const Checksum checksum = writer != nullptr ? try_checksum(*snapshot.decode()) : Checksum::unreachable;
   const bool is_trusted = checksum == Checksum::right || (checksum == Checksum::absent && !wrapper_damage);
   Survey survey = writer != nullptr ? survey_file(file, {writer->format, true, is_trusted, options.resources})
@@ -103,7 +103,8 @@ RepairReport repair(SnapshotFile& snapshot, Sink& sink, const RepairOptions& opt
   rewrite(file, survey, plan_output(request), gate);
   gate.finish();
   if (wrapper_damage)
-    survey.report.wrapper_damage = fmt::format("{}: {}", wrapper_damage->place().file, wrapper_damage->message());
+    survey.report.wrapper_damage =
+        fmt::format("{}: {}", wrapper_damage->error.place().file, wrapper_damage->error.message());
   for (const Trailer& increment : snapshot.increments()) {
     survey.report.left_behind.push_back(fmt::format("{}: {}", increment.place.file, increment.description));
   }

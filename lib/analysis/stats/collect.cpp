@@ -88,7 +88,7 @@ class Collector final : public Consumer {
     const KeySize& size = meter_.measure(record, reader);
     const Tally tally{1, size.elements, file_bytes_of(record, reader).value_or(0), size.memory_bytes};
     // Each key is measured anyway, and by the model that was asked for.
-    if (size.memory_bytes < job_.options.filter.min_size) return leave_out(tally);
+    if (!job_.options.filter.is_large_enough(size.memory_bytes)) return leave_out(tally);
     slot += {1, tally.memory_bytes};
     count(record, size, tally);
     rank(record, size, tally);

@@ -122,7 +122,13 @@ bool Decoder::has_trailing_expiries() {
   if (!may_have_trailing_expiries()) return false;
   if (!keydb_expiries_) keydb_expiries_ = std::make_unique<KeydbExpiries>();
   keydb_expiries_->look_ahead(fields_.input, layout_);
-  return !keydb_expiries_->empty();
+  if (keydb_expiries_->empty()) return false;
+  context_.dialect = Dialect::keydb;
+  return true;
+}
+
+bool Decoder::may_have_element_expiries() {
+  return state_ == State::at_value && (stores_element_expiries(layout_) || has_trailing_expiries());
 }
 
 void Decoder::read_value(ValueVisitor& visitor) {

@@ -65,6 +65,8 @@ class Decoder final : public RecordReader, public StoredValue {
   bool read_part(ValueVisitor& visitor) override;
   ValuePart part() const override;
   void preview_value(ValueVisitor& visitor) override;
+  bool may_have_element_expiries() override;
+  Dialect dialect() const override { return context_.dialect; }
   StoredValue* stored_value() override { return this; }
   std::optional<std::uint64_t> offset_in_snapshot() const override { return offset(); }
   void finish() override;

@@ -183,7 +183,7 @@ void Decoder::describe_rare_type(const ValueType& type) {
     context_.dialect = type.layout == Layout::keydb_cron ? Dialect::keydb : Dialect::dragonfly;
   if (type.type == Type::module && type.module.empty()) return read_module_id();
   record_.module = type.module;
-  record_.module_version = type.module == redis_json ? 3 : 0;  // The version that is JSON text.
+  record_.module_version = type.module == redis_json ? redis_json_text_version : 0;
 }
 
 // 00 00 00 is a key: the empty name with an empty string. Twice in a row it is a duplicate, which no server writes.

@@ -195,7 +195,7 @@ Element ValueDecoder::read_array_value() {
     // The server needs the two lowest bits of the word for itself.
     const auto bits = std::bit_cast<std::uint64_t>(fields_.binary_double("array number")) & ~std::uint64_t{3};
     DoubleText digits;
-    std::string text(server_score_text(std::bit_cast<double>(bits), ScoreStyle::shortest, digits));
+    std::string text(server_score_text(std::bit_cast<double>(bits), ScoreStyle::grisu2, digits));
     if (text.find_first_of(".en") == std::string::npos) text += ".0";
     return first_.assign(text);
   }

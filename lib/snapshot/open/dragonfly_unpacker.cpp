@@ -1,7 +1,5 @@
 #include "snapshot/open/dragonfly_unpacker.hpp"
 
-#include <filesystem>
-
 #include "base/display.hpp"
 #include "io/spool.hpp"
 #include "snapshot/decode/decoder.hpp"
@@ -14,6 +12,8 @@ namespace {
 
 // Each takes memory until the end of its shard. Those that follow each other count as one.
 constexpr std::size_t most_pieces = 1'000'000;
+
+constexpr std::string_view unchecked_end{"\xff\0\0\0\0\0\0\0\0", end_record_size};
 
 bool is_for_unpacker(std::uint8_t tag) {
   return tag == opcode::end || tag == opcode::dragonfly_piece ||
@@ -40,7 +40,7 @@ class Slice final : public Source {
 
 class Unpacker final : public Source {
  public:
-  Unpacker(Input input, std::string name, std::vector<std::string> shards)
+  Unpacker(Input input, std::string name, std::vector<Shard> shards)
       : name_(std::move(name)), shards_(std::move(shards)), file_(std::move(input)) {
     pass(file_, header_size);
   }
@@ -55,9 +55,11 @@ class Unpacker final : public Source {
         } else {
           step();
         }  // The split keys that are whole come ahead of the damage.
+      } catch (const GarbledError& error) {
+        is_garbled_ |= !failure_;
+        note_failure(error);
       } catch (const InputError& error) {
-        if (!failure_) failure_ = error;
-        pass_made();
+        note_failure(error);
       }
     }
     delivered_ += got;
@@ -73,15 +75,22 @@ class Unpacker final : public Source {
     std::uint64_t db;
   };
 
+  void note_failure(const InputError& error) {
+    if (!failure_) failure_ = error;
+    pass_made();
+  }
+
   // The offset must be one in what is delivered, which is all that our reader knows.
   [[noreturn]] void fail_with(const Error& error) const {
     const std::size_t unread = shards_.size() - next_shard_;
-    throw DamageError(
+    const DamageError placed(
         error.code(),
         error.message() + (unread == 0 ? ""
                                        : fmt::format("; {} after it went unread, and each can be given by itself",
                                                      counted(unread, "shard"))),
         delivered_, {.file = name_, .db = error.place().db, .key = error.place().key});
+    if (is_garbled_ && !block_) throw GarbledError(placed);
+    throw DamageError(placed);
   }
 
   void pass(Input& from, std::uint64_t size) {
@@ -145,6 +154,9 @@ class Unpacker final : public Source {
   void note(const Record& record) {
     has_keys_ |= record.kind == RecordKind::key;
     counts_shards_ |= is_shard_count(record);
+    if (record.kind != RecordKind::aux) return;
+    const Dialect dialect = dialect_of_aux(record);
+    names_dragonfly_ |= dialect == Dialect::dragonfly || dialect == Dialect::maybe_dragonfly;
   }
 
   void pass_rest() {
@@ -200,26 +212,36 @@ class Unpacker final : public Source {
     }
     if (shard_) end_shard();
     if (next_shard_ < shards_.size()) return open_next_shard();
-    if (!shard_ && !is_altered_) return pass_rest();
-    if (!shard_) file_.take(9, "checksum");
-    made_.out().write({"\xff\0\0\0\0\0\0\0\0", 9});  // Dragonfly computes none, and the bytes are others now.
+    if (!shard_) {
+      const bool has_checksum = !file_.peek(end_record_size).starts_with(unchecked_end);
+      if (!is_altered_ && (has_checksum || !names_dragonfly_ || context_.opens_an_aof)) return pass_rest();
+      take_end_and_padding();
+    }
+    made_.out().write(unchecked_end);  // Dragonfly computes none, and the bytes are others now.
     file_.drain(made_.out());
     pass_made();
     has_ended_ = true;
   }
 
+  void take_end_and_padding() {
+    file_.take(end_record_size, "checksum");
+    const std::size_t rest = file_.peek(dragonfly_block).size();
+    if (is_dragonfly_padding(file_.offset(), file_.offset() + rest)) file_.advance(rest);
+  }
+
   void end_shard() {
-    file_.take(9, "checksum");
+    take_end_and_padding();
     skip_zeros(file_);
     if (!file_.at_end()) fail(ErrorCode::trailing_bytes, "bytes follow the end of the shard");
   }
 
   void open_next_shard() {
-    name_ = shards_[next_shard_++];
-    if (std::error_code ignored; !std::filesystem::exists(name_, ignored))
-      fail(ErrorCode::truncated, "the shard is missing");
+    const Shard& next = shards_[next_shard_++];
+    name_ = next.path;
+    if (!next.status) fail(ErrorCode::truncated, "the shard is missing");
     file_ = Input();
-    unwrap_compression(shard_.emplace(name_));
+    if (!has_same_contents(*next.status, shard_.emplace(name_).status())) fail_as_changed(name_);
+    unwrap_compression(*shard_);
     if (parse_header(shard_->opening()) != dialect_format)
       fail(ErrorCode::not_rdb, "this is no shard of a Dragonfly snapshot");
     file_ = shard_->read();
@@ -232,7 +254,7 @@ class Unpacker final : public Source {
   }
 
   std::string name_;
-  std::vector<std::string> shards_;
+  std::vector<Shard> shards_;
   std::optional<InputFile> shard_;
   Input file_;
   std::optional<Input> block_;
@@ -250,8 +272,10 @@ class Unpacker final : public Source {
 
   std::size_t next_shard_ = 0;
   bool counts_shards_ = false;
+  bool names_dragonfly_ = false;
   bool has_keys_ = false;
   bool is_altered_ = false;
+  bool is_garbled_ = false;
   bool has_ended_ = false;
   std::optional<InputError> failure_;
 };
@@ -277,12 +301,13 @@ bool may_be_dragonfly(InputFile& file) {
   }
   const Dialect dialect = decoder.context().dialect;
   if (dialect == Dialect::dragonfly) return true;
-  const bool has_checksum = file.is_rereadable() && file.size() >= 8 &&
+  // A file of whole blocks may end in padding.
+  const bool has_checksum = file.is_rereadable() && file.size() >= 8 && file.size() % dragonfly_block != 0 &&
                             file.read_from(file.size() - 8).take_number<std::uint64_t>("checksum") != 0;
   return !has_checksum && (dialect == Dialect::maybe_dragonfly || (dialect == Dialect::none && !names_a_release));
 }
 
-std::unique_ptr<Source> unpack_dragonfly(Input input, const std::string& name, std::vector<std::string> shards) {
+std::unique_ptr<Source> unpack_dragonfly(Input input, const std::string& name, std::vector<Shard> shards) {
   return std::make_unique<Unpacker>(std::move(input), name, std::move(shards));
 }
 

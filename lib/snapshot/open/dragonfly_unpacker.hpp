@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "io/input_file.hpp"
+#include "snapshot/open/dragonfly_shards.hpp"
 
 namespace rdbkit {
 
@@ -16,6 +17,6 @@ namespace rdbkit {
 bool may_be_dragonfly(InputFile& file);
 
 // The name is for messages.
-std::unique_ptr<Source> unpack_dragonfly(Input input, const std::string& name, std::vector<std::string> shards);
+std::unique_ptr<Source> unpack_dragonfly(Input input, const std::string& name, std::vector<Shard> shards);
 
 }  // namespace rdbkit

@@ -74,8 +74,13 @@ void SnapshotFile::unwrap() {
   if (unwrap_payload(file_, options_.tries_newer)) {
     wrapping_.emplace_back("DUMP payload");
   } else if (may_be_dragonfly(file_)) {
-    const std::vector<std::string> shards = shards_of(name());
-    add_sources(shards);
+    const std::vector<Shard> shards = shards_of(name());
+    std::vector<std::string> paths = {name()};
+    for (const Shard& shard : shards) {
+      paths.push_back(shard.path);
+      if (shard.status) sources_.push_back(*shard.status);
+    }
+    if (!shards.empty()) check_one_save(paths);
     file_.unwrap([name = name(), shards](Input input) { return unpack_dragonfly(std::move(input), name, shards); });
   }
 }

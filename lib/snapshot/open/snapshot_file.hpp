@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/warnings.hpp"
 #include "snapshot/decode/decoder.hpp"
 #include "snapshot/open/trailer.hpp"
 #include "snapshot/open/wrapping.hpp"
@@ -12,6 +13,7 @@ struct ReadingOptions {
   std::function<void(const Trailer&)> on_trailer;  // Not called again, unless it throws.
   bool tries_newer = false;                   // Reads a version that we do not know, as far as its tags are known.
   std::size_t batch_size = usual_batch_size;  // Tests make it tiny, so that a small file has many batches.
+  Warnings* warnings = &Warnings::unheard();
 };
 
 // For a decoder that has given all its records: what else its input holds.
@@ -51,6 +53,10 @@ class SnapshotFile : public DataSet {
   void make_rereadable() override { file_.make_rereadable(); }
   std::uint64_t size() const override { return file_.size(); }
   RecordReader& read_record_at(std::uint64_t offset) override;
+  void release_record() override { record_reader_.reset(); }
+
+ protected:
+  Warnings& warnings() const { return *options_.warnings; }
 
  private:
   void unwrap();

@@ -37,8 +37,9 @@ bool may_be_payload(std::string_view opening) {
     return false;
   const std::uint8_t tag = byte_at(opening.data());
   const std::string_view start = opening.substr(0, 128);
-  return (find_value_type(tag, newest_readable(Format::Magic::redis)) != nullptr || tag == opcode::key_metadata ||
-          tag == opcode::function) &&
+  const bool is_type = find_value_type(tag, newest_readable(Format::Magic::redis)) != nullptr ||
+                       find_value_type(tag, dialect_format) != nullptr;
+  return (is_type || tag == opcode::key_metadata || tag == opcode::function) &&
          std::any_of(start.begin(), start.end(),
                      [](char byte) { return byte < '\t' || (byte > '\r' && byte < ' '); });
 }

@@ -25,6 +25,8 @@ class DataSet {
   // though not their database, and lasts until the next call.
   virtual std::uint64_t size() const = 0;
   virtual RecordReader& read_record_at(std::uint64_t offset) = 0;
+  // Ends the life of that reader, which may hold a long string.
+  virtual void release_record() = 0;
 };
 
 }  // namespace rdbkit

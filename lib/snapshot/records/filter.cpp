@@ -2,7 +2,12 @@
 
 #include <algorithm>
 
+#include <fmt/core.h>
+
+#include "base/display.hpp"
 #include "snapshot/spec/cluster.hpp"
+#include "snapshot/spec/format.hpp"
+#include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {
@@ -50,6 +55,24 @@ bool matches_any(const std::vector<std::string>& globs, std::string_view key) {
   return std::any_of(globs.begin(), globs.end(), [&](const std::string& glob) { return matches_glob(glob, key); });
 }
 
+bool passes(const Filter& filter, const Record& record) {
+  if (!record.module.empty() && contains(filter.dropped_modules, record.module)) return false;
+  if (record.kind != RecordKind::key) {
+    return !filter.drop_functions || (record.kind != RecordKind::function && !is_cached_script(record));
+  }
+  if (!filter.slots.empty() && !is_in_any(filter.slots, slot_of(record.name))) return false;
+  if (!filter.dbs.empty() && !contains(filter.dbs, record.db)) return false;
+  if (!filter.types.empty() && !contains(filter.types, record.type)) return false;
+  if (filter.drop_expired && record.expires_at_ms && *record.expires_at_ms < filter.now) return false;
+  if (!filter.key_globs.empty() && !matches_any(filter.key_globs, record.name)) return false;
+  return !matches_any(filter.excluded_key_globs, record.name);
+}
+
+// A store to a flag that is already up would still take its cache line from the other cores.
+void set_flag(std::atomic<bool>& flag) {
+  if (!flag) flag = true;
+}
+
 }  // namespace
 
 bool matches_glob(std::string_view pattern, std::string_view text) {
@@ -74,20 +97,73 @@ bool matches_glob(std::string_view pattern, std::string_view text) {
   return pattern.find_first_not_of('*', at) == std::string_view::npos;
 }
 
-bool Filter::keeps_everything() const {
-  return dbs.empty() && types.empty() && key_globs.empty() && excluded_key_globs.empty() && slots.empty() &&
-         dropped_modules.empty() && !drop_expired && min_size == 0;
+bool Filter::chooses_keys() const {
+  return !dbs.empty() || !types.empty() || !key_globs.empty() || !excluded_key_globs.empty() || !slots.empty() ||
+         min_size > 0;
 }
 
 bool Filter::keeps(const Record& record) const {
-  if (!record.module.empty() && contains(dropped_modules, record.module)) return false;
-  if (record.kind != RecordKind::key) return true;
-  if (!slots.empty() && !is_in_any(slots, slot_of(record.name))) return false;
-  if (!dbs.empty() && !contains(dbs, record.db)) return false;
-  if (!types.empty() && !contains(types, record.type)) return false;
-  if (drop_expired && record.expires_at_ms && *record.expires_at_ms < now) return false;
-  return (key_globs.empty() || matches_any(key_globs, record.name)) &&
-         !matches_any(excluded_key_globs, record.name);
+  const bool is_kept = passes(*this, record);
+  if (matches != nullptr) matches->note(record, is_kept);
+  return is_kept;
+}
+
+bool Filter::is_large_enough(std::uint64_t memory_bytes) const {
+  if (memory_bytes < min_size) return false;
+  if (matches != nullptr) set_flag(matches->has_large_key_);
+  return true;
+}
+
+FilterMatches::FilterMatches(Filter& filter) : filter_(filter) {
+  filter.matches = this;
+  const auto add_for_keys = [&](std::string option, auto test) {
+    Term& term = terms_.emplace_back();
+    term.option = std::move(option);
+    term.test = [test](const Record& record) { return record.kind == RecordKind::key && test(record); };
+  };
+  const auto add_globs = [&](std::string_view option, const std::vector<std::string>& globs) {
+    for (const std::string_view glob : globs) {
+      add_for_keys(fmt::format("{} {}", option, in_quotes(glob)),
+                   [glob](const Record& key) { return matches_glob(glob, key.name); });
+    }
+  };
+  for (const std::uint64_t db : filter.dbs) {
+    add_for_keys(fmt::format("--db {}", db), [db](const Record& key) { return key.db == db; });
+  }
+  for (const Type type : filter.types) {
+    add_for_keys(fmt::format("--type {}", name_of(type)), [type](const Record& key) { return key.type == type; });
+  }
+  add_globs("--key", filter.key_globs);
+  add_globs("--exclude-key", filter.excluded_key_globs);
+  if (!filter.slots.empty()) {
+    add_for_keys("--slots", [&filter](const Record& key) { return is_in_any(filter.slots, slot_of(key.name)); });
+  }
+  for (const std::string_view module : filter.dropped_modules) {
+    Term& term = terms_.emplace_back();
+    term.option = fmt::format("--drop-module {}", module);
+    term.test = [module](const Record& record) { return record.module == module; };
+  }
+}
+
+void FilterMatches::note(const Record& record, bool is_kept) {
+  for (Term& term : terms_) {
+    if (!term.has_matched && term.test(record)) set_flag(term.has_matched);
+  }
+  if (record.kind != RecordKind::key) return;
+  set_flag(has_seen_key_);
+  if (is_kept) set_flag(has_kept_key_);
+}
+
+void FilterMatches::warn(Warnings& warnings) const {
+  if (!has_seen_key_) return;
+  const bool is_anything_left = has_kept_key_ && (filter_.min_size == 0 || has_large_key_);
+  const Warnings::Kind kind{is_anything_left ? "a filter matches nothing" : "no key matches the filters", "",
+                            SIZE_MAX};
+  if (!is_anything_left) warnings.add(kind);
+  std::uint64_t order = 0;
+  for (const Term& term : terms_) {
+    if (!term.has_matched) warnings.add(kind, term.option, order++);
+  }
 }
 
 }  // namespace rdbkit

@@ -1,15 +1,21 @@
 #pragma once
 
+#include <atomic>
+#include <deque>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include <rdbkit/record.hpp>
 
+#include "base/warnings.hpp"
+
 namespace rdbkit {
 
 // The patterns of KEYS: * ? [abc] [^abc] [a-z], and a backslash before any byte. Time is at most quadratic.
 bool matches_glob(std::string_view pattern, std::string_view text);
+
+class FilterMatches;
 
 // Which records a job keeps. A key must pass each list that is not empty, by matching any entry of it.
 struct Filter {
@@ -19,13 +25,51 @@ struct Filter {
   std::vector<std::string> excluded_key_globs;
   std::vector<SlotRange> slots;
   std::vector<std::string> dropped_modules;  // Their values, and their aux data too.
-  bool drop_expired = false;
+  bool drop_functions = false;               // And cached scripts.
+  bool drop_expired = false;                 // Keys here, and their fields and members in FilteredData.
   UnixMs now = 0;
   // Bytes of server memory. Only the value can tell, so keeps() leaves this to analysis/memory/size_filter.hpp.
   std::uint64_t min_size = 0;
 
-  bool keeps_everything() const;
+  FilterMatches* matches = nullptr;  // If set, keeps() tells it of each record.
+
+  bool keeps_everything() const {
+    return !chooses_keys() && !drop_expired && !drop_functions && dropped_modules.empty();
+  }
+  // Whether its user wants some keys and not others.
+  bool chooses_keys() const;
   bool keeps(const Record& record) const;
+  bool is_large_enough(std::uint64_t memory_bytes) const;
+};
+
+// Finds the parts of a filter that match nothing, as one with a typo does. Any thread may use it.
+class FilterMatches {
+ public:
+  // Sets the filter's `matches`.
+  explicit FilterMatches(Filter& filter);
+  FilterMatches(const FilterMatches&) = delete;
+  FilterMatches& operator=(const FilterMatches&) = delete;
+  ~FilterMatches() { filter_.matches = nullptr; }
+
+  // Once all the input has been read.
+  void warn(Warnings& warnings) const;
+
+ private:
+  friend struct Filter;
+
+  struct Term {
+    std::string option;
+    std::function<bool(const Record&)> test;
+    std::atomic<bool> has_matched = false;
+  };
+
+  void note(const Record& record, bool is_kept);
+
+  Filter& filter_;
+  std::deque<Term> terms_;
+  std::atomic<bool> has_seen_key_ = false;
+  std::atomic<bool> has_kept_key_ = false;
+  std::atomic<bool> has_large_key_ = false;
 };
 
 }  // namespace rdbkit

@@ -1,6 +1,6 @@
 #include "snapshot/records/filtered_data.hpp"
 
-#include "snapshot/records/wrapping_reader.hpp"
+#include "snapshot/records/element_expiries.hpp"
 
 namespace rdbkit {
 
@@ -8,13 +8,18 @@ class FilteredData::Reader final : public WrappingReader {
  public:
   Reader(std::unique_ptr<RecordReader> inner, FilteredData& data)
       : WrappingReader(std::move(inner)), data_(data), test_(data.make_test_ ? data.make_test_() : KeyTest()) {}
+  // For a record that has passed before, and so only has to be edited.
+  Reader(RecordReader& inner, FilteredData& data) : WrappingReader(inner), data_(data), tests_records_(false) {}
 
  private:
   Choice choose(const Record& record, RecordReader& reader) override {
     const bool is_key = record.kind == RecordKind::key;
-    if (data_.filter_.keeps(record) && (!is_key || !test_ || test_(record, reader))) {
-      if (is_key) ++counts_.kept_keys;
-      return {&record};
+    if (!tests_records_ || passes(record, reader)) {
+      if (!is_key || !data_.filter_.drop_expired || !reader.may_have_element_expiries()) return {&record};
+      ExpiryTally tally(data_.filter_.now);
+      reader.preview_value(tally);
+      if (tally.expired == 0) return {&record};
+      if (tally.living > 0) return {&record, &remover_};
     }
     reader.skip_value();
     if (is_key) {
@@ -26,6 +31,10 @@ class FilteredData::Reader final : public WrappingReader {
     return {};
   }
 
+  bool passes(const Record& record, RecordReader& reader) const {
+    return data_.filter_.keeps(record) && (record.kind != RecordKind::key || !test_ || test_(record, reader));
+  }
+
   std::unique_ptr<WrappingReader> wrap(std::unique_ptr<RecordReader> batch_reader) const override {
     return std::make_unique<Reader>(std::move(batch_reader), data_);
   }
@@ -33,7 +42,7 @@ class FilteredData::Reader final : public WrappingReader {
   void on_end() override {
     const std::lock_guard lock(data_.counts_mutex_);
     Counts& total = data_.counts_;
-    total.kept_keys += counts_.kept_keys;
+
     total.left_out_keys += counts_.left_out_keys;
     total.left_out_others += counts_.left_out_others;
     total.left_out_key_bytes += counts_.left_out_key_bytes;
@@ -41,7 +50,9 @@ class FilteredData::Reader final : public WrappingReader {
   }
 
   FilteredData& data_;
+  bool tests_records_ = true;
   KeyTest test_;
+  ExpiredElementRemover remover_{data_.filter_.now};
   Counts counts_;
 };
 
@@ -49,6 +60,13 @@ std::unique_ptr<RecordReader> FilteredData::read() {
   counts_ = {};
   if (filter_.keeps_everything()) return input_.read();
   return std::make_unique<Reader>(input_.read(), *this);
+}
+
+RecordReader& FilteredData::read_record_at(std::uint64_t offset) {
+  RecordReader& reader = input_.read_record_at(offset);
+  if (!filter_.drop_expired) return reader;
+  record_reader_ = std::make_unique<Reader>(reader, *this);
+  return *record_reader_;
 }
 
 }  // namespace rdbkit

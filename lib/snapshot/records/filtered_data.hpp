@@ -16,7 +16,6 @@ class FilteredData final : public DataSet {
   using MakeKeyTest = std::function<KeyTest()>;
 
   struct Counts {
-    std::uint64_t kept_keys = 0;
     std::uint64_t left_out_keys = 0;
     std::uint64_t left_out_others = 0;
     std::uint64_t left_out_key_bytes = 0;  // In a snapshot.
@@ -36,7 +35,8 @@ class FilteredData final : public DataSet {
   void make_rereadable() override { input_.make_rereadable(); }
   std::uint64_t size() const override { return input_.size(); }
   // For a record that has passed the filter before.
-  RecordReader& read_record_at(std::uint64_t offset) override { return input_.read_record_at(offset); }
+  RecordReader& read_record_at(std::uint64_t offset) override;
+  void release_record() override { input_.release_record(); }
 
  private:
   class Reader;
@@ -46,6 +46,7 @@ class FilteredData final : public DataSet {
   MakeKeyTest make_test_;
   std::mutex counts_mutex_;
   Counts counts_;
+  std::unique_ptr<RecordReader> record_reader_;
 };
 
 }  // namespace rdbkit

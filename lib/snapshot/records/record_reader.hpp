@@ -8,6 +8,7 @@
 #include "base/bytes.hpp"
 #include "base/fail.hpp"
 #include "snapshot/records/stored_value.hpp"
+#include "snapshot/spec/dialect.hpp"
 
 namespace rdbkit {
 
@@ -50,6 +51,10 @@ class RecordReader {
   virtual bool can_continue() const { return false; }
   // After an error: throws the damage to the input's compression that would explain it, if there is any.
   virtual void find_damage() {}
+  // False if it is certain, without a look at the value, that none of its fields or members has an expiry.
+  virtual bool may_have_element_expiries() = 0;
+  // As far as the input has shown it.
+  virtual Dialect dialect() const { return Dialect::none; }
   // Null unless the current value is exactly what a snapshot stores.
   virtual StoredValue* stored_value() { return nullptr; }
   // How far the reader has come, if the records are those of a snapshot.

@@ -29,6 +29,10 @@ class WrappingReader : public RecordReader {
   ValuePart part() const final { return inner_->part(); }
   StoredValue* stored_value() final;
 
+  bool may_have_element_expiries() final {
+    return choice_.editor != nullptr || inner_->may_have_element_expiries();
+  }
+  Dialect dialect() const final { return inner_->dialect(); }
   Place place() const final { return inner_->place(); }
   std::optional<std::uint64_t> line() const final { return inner_->line(); }
   std::optional<std::uint64_t> offset_in_snapshot() const final { return inner_->offset_in_snapshot(); }

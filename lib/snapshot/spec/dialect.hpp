@@ -26,9 +26,18 @@ bool is_foreign_type(std::string_view module);
 
 constexpr UnixMs dragonfly_epoch = 1'675'209'600'000;  // 2023-02-01, from which its members' expiries count.
 constexpr std::uint32_t dragonfly_sticky = 1;
-constexpr std::uint32_t dragonfly_memcached = 2;                 // A u32 of memcached flags follows.
+constexpr std::uint32_t dragonfly_memcached = 2;  // A u32 of memcached flags follows.
+
+// On a local disk Dragonfly fills a file up to a whole block with what was left in its buffer, which can look like keys.
+constexpr std::uint64_t dragonfly_block = 4096;
+constexpr bool is_dragonfly_padding(std::uint64_t snapshot_end, std::uint64_t file_size) {
+  return file_size % dragonfly_block == 0 && snapshot_end <= file_size &&
+         file_size - snapshot_end < dragonfly_block;
+}
+
 constexpr std::string_view keydb_mvcc_name = "\x0bmvcc-tstamp";  // As it is stored.
 
 constexpr std::string_view redis_json = "ReJSON-RL";
+constexpr unsigned redis_json_text_version = 3;
 
 }  // namespace rdbkit

@@ -19,12 +19,24 @@ struct Signature {
 constexpr std::string_view only_commands =
     "it looks like RESP commands, as in an AOF without a snapshot in front; try: rdbkit exec -o dump.rdb < FILE";
 
+constexpr std::string_view utf16_copy =
+    "it was turned into UTF-16 text, as by > in PowerShell, which loses bytes; copy the original again as binary";
+
 constexpr auto signatures = std::to_array<Signature>({
     {0, "\x02\x21\x4c\x18", "it is LZ4 data in the legacy format; try: lz4 -dc FILE | rdbkit COMMAND -"},
     {0, "\xfd\x37zXZ\0"sv, "it is xz data; try: xz -dc FILE | rdbkit COMMAND -"},
     {0, "BZh", "it is bzip2 data; try: bzip2 -dc FILE | rdbkit COMMAND -"},
     {0, "PK\x03\x04", "it is a zip archive; try: unzip -p FILE MEMBER | rdbkit COMMAND -"},
     {257, "ustar", "it is a tar archive; try: tar -xOf FILE MEMBER | rdbkit COMMAND -"},
+    {0, "version https://git-lfs", "it is a Git LFS pointer, which stands for the real file; try: git lfs pull"},
+    {0, "\xff\xfeR\0E\0D\0I\0S"sv, utf16_copy},
+    {0, "\xfe\xff\0R\0E\0D\0I\0S"sv, utf16_copy},
+    {0, "\xff\xfeV\0A\0L\0K\0E"sv, utf16_copy},
+    {0, "\xfe\xff\0V\0A\0L\0K\0E"sv, utf16_copy},
+    {0, "R\0E\0D\0I\0S"sv, utf16_copy},
+    {0, "\0R\0E\0D\0I\0S"sv, utf16_copy},
+    {0, "V\0A\0L\0K\0E"sv, utf16_copy},
+    {0, "\0V\0A\0L\0K\0E"sv, utf16_copy},
     {0, "*", only_commands},
     {0, "#TS:", only_commands},
     {0, "{", "it looks like JSON"},

@@ -111,6 +111,21 @@ std::optional<Enum> find_name(const Names& names, std::string_view name) {
 
 const ValueType& value_type(Layout layout) { return value_types[static_cast<std::size_t>(layout)]; }
 
+bool stores_element_expiries(Layout layout) {
+  switch (layout) {
+    case Layout::hash_expiring_rc:
+    case Layout::hash_listpack_expiring_rc:
+    case Layout::hash_expiring:
+    case Layout::hash_listpack_expiring:
+    case Layout::hash_expiring_valkey:
+    case Layout::set_listpack_expiring:
+    case Layout::set_expiring:
+    case Layout::dragonfly_hash:
+    case Layout::dragonfly_set: return true;
+    default: return false;
+  }
+}
+
 const TagIndex& value_types_by_tag(Format format) {
   if (format.magic == Format::Magic::valkey) return index_for(valkey_types, newest_valkey, format);
   return format == dialect_format ? dialect_types : index_for(redis_types, newest_redis, format);

@@ -130,6 +130,8 @@ enum class Layout : std::uint8_t {
   keydb_cron,
 };
 
+bool stores_element_expiries(Layout layout);
+
 // Whether a value in this encoding is one packed string.
 constexpr bool is_one_blob(Encoding encoding) {
   return encoding == Encoding::ziplist || encoding == Encoding::listpack || encoding == Encoding::intset ||

@@ -5,6 +5,10 @@
 
 namespace rdbkit {
 
+bool is_cached_script(const Record& record) {
+  return record.kind == RecordKind::aux && lower_case(record.name) == "lua";
+}
+
 std::optional<UnixMs> save_time_in(const Record& aux) {
   const auto seconds = lower_case(aux.name) == "ctime" ? parse_integer<std::uint32_t>(aux.text) : std::nullopt;
   return seconds ? std::optional(UnixMs{*seconds} * 1000) : std::nullopt;

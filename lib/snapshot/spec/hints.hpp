@@ -7,4 +7,7 @@ namespace rdbkit {
 // When the snapshot was saved, if this is the aux field that tells.
 std::optional<UnixMs> save_time_in(const Record& aux);
 
+// Redis 4.0 to 6.2 and Dragonfly save the scripts that EVALSHA can run, each in an aux field.
+bool is_cached_script(const Record& record);
+
 }  // namespace rdbkit

@@ -61,7 +61,7 @@ struct FeatureRow {
 
 constexpr auto feature_rows = std::to_array<FeatureRow>({
     {Feature::short_ziplist_integers, "2.6", "7.2"}, {Feature::integer_packed_scores, "7.0", "7.2"},
-    {Feature::shortest_scores, "7.2", "7.2"},        {Feature::early_plain_nodes, "7.4", "8.0"},
+    {Feature::grisu2_scores, "7.2", "7.2"},          {Feature::early_plain_nodes, "7.4", "8.0"},
     {Feature::checks_zipmaps, "6.2", "7.2"},         {Feature::refuses_candidate_functions, "7.2", "7.2"},
     {Feature::checks_stream_counters, "8.8", ""},    {Feature::variadic_hset, "4.0", "7.2"},
     {Feature::rank_with_score, "7.2", "7.2"},        {Feature::short_string_headers, "3.2", "7.2"},

@@ -33,7 +33,7 @@ enum class Feature {
   // Writing
   short_ziplist_integers,  // Of 8 and 24 bits, and within the tag.
   integer_packed_scores,   // Every whole score up to 2^62 is packed as an integer.
-  shortest_scores,         // Printed with Grisu2, and not with 17 digits.
+  grisu2_scores,           // And not with 17 digits.
   early_plain_nodes,       // A list item larger than a node gets a plain node. Before, it took 1 GiB.
   // Loading
   checks_zipmaps,
@@ -80,7 +80,7 @@ struct Release {
     return format.version > (format.magic == Format::Magic::redis ? newest_redis : newest_valkey).version;
   }
   ScoreStyle score_style() const {
-    return has(Feature::shortest_scores) ? ScoreStyle::shortest : ScoreStyle::seventeen_digits;
+    return has(Feature::grisu2_scores) ? ScoreStyle::grisu2 : ScoreStyle::seventeen_digits;
   }
 
   constexpr void set(Feature feature, bool is_present) {

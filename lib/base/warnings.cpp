@@ -1,0 +1,47 @@
+#include "base/warnings.hpp"
+
+#include <algorithm>
+
+#include "base/display.hpp"
+
+namespace rdbkit {
+
+Warnings& Warnings::unheard() {
+  static Warnings nobodys({});
+  return nobodys;
+}
+
+void Warnings::add(const Kind& kind, const std::string& example, std::uint64_t order) {
+  if (!tell_) return;
+  const std::lock_guard lock(mutex_);
+  Line& line = lines_[kind.what];
+  line.advice = kind.advice;
+  if (example.empty()) return;
+  auto& examples = line.examples;
+  const auto is_same = [&](const auto& known) { return known.second == example; };
+  if (const auto known = std::find_if(examples.begin(), examples.end(), is_same); known != examples.end()) {
+    known->first = std::min(known->first, order);
+  } else {
+    examples.emplace_back(order, example);
+  }
+  std::sort(examples.begin(), examples.end());
+  if (examples.size() > kind.most_examples) examples.pop_back();
+}
+
+void Warnings::report() {
+  const std::lock_guard lock(mutex_);
+  for (auto& [what, line] : lines_) {
+    if (line.is_told) continue;
+    line.is_told = true;
+    std::string text = what;
+    const char* separator = ": ";
+    for (const auto& [order, example] : line.examples) {
+      text.append(separator).append(example);
+      separator = ", ";
+    }
+    if (!line.advice.empty()) text.append("; ").append(line.advice);
+    tell_(printable(text));
+  }
+}
+
+}  // namespace rdbkit

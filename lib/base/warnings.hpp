@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <mutex>
+#include <string>
+#include <vector>
+
+namespace rdbkit {
+
+// What a job did as it was told, though its user hardly meant it. Each kind gives one line, however often it comes up:
+//
+//   what: example, example; advice
+class Warnings {
+ public:
+  struct Kind {
+    std::string what;  // It tells the kinds apart.
+    std::string advice;
+    std::size_t most_examples = 1;
+  };
+
+  explicit Warnings(std::function<void(const std::string&)> tell) : tell_(std::move(tell)) {}
+  // For a job whose caller does not listen.
+  static Warnings& unheard();
+
+  // From any thread. The examples of the lowest order are kept, so the line does not depend on the threads.
+  void add(const Kind& kind, const std::string& example = "", std::uint64_t order = 0);
+  // Tells the kinds that have not been told yet.
+  void report();
+
+ private:
+  struct Line {
+    std::string advice;
+    std::vector<std::pair<std::uint64_t, std::string>> examples;
+    bool is_told = false;
+  };
+
+  std::function<void(const std::string&)> tell_;
+  std::mutex mutex_;
+  std::map<std::string, Line> lines_;
+};
+
+}  // namespace rdbkit
