@@ -13,13 +13,13 @@
 namespace rdbkit {
 namespace {
 
-// JSON may be written by hand, so unlike a snapshot it is searched for what it has twice.
+// Finds what one input has twice.
 struct RepeatWatch {
   RepeatWatch(const Resources& resources, KeyCensus::Reopen reopen)
       : keys(resources.threads, resources.memory.side_join(), std::move(reopen)) {}
 
   KeyCensus keys;
-  LoadedLibraries libraries;
+  LibraryNames libraries;
 
   void finish(const std::string& file) {
     const KeyCensus::Duplicates duplicates = keys.find_duplicates(1);
@@ -82,8 +82,8 @@ Selection::Selection(std::span<DataFile* const> inputs, const ConvertOptions& op
   notes_ = resolve_clashes(sets, options.on_conflict.value_or(OnConflict::fail), options.resources);
 }
 
-bool Selection::is_rereadable() const {
-  return std::all_of(inputs_.begin(), inputs_.end(), std::mem_fn(&DataFile::is_rereadable));
+bool Selection::can_be_read_twice() const {
+  return std::all_of(inputs_.begin(), inputs_.end(), [](DataFile* input) { return input->file().can_restart(); });
 }
 
 void Selection::render_moved(SharedOutput& output, std::vector<std::uint64_t> MergeNotes::*moved,
@@ -96,16 +96,17 @@ void Selection::render_moved(SharedOutput& output, std::vector<std::uint64_t> Me
   }
 }
 
-void Selection::render_to(Sink& sink, unsigned threads, const Factory& make_writer) const {
+void Selection::render_to(Sink& sink, unsigned threads, const Factory& make_writer, Repeats repeats) const {
   SharedOutput output{sink, ""};
   render_moved(output, &MergeNotes::moved_before, make_writer);
   for (std::size_t index = 0; index < inputs_.size(); ++index) {
     DataFile& input = *inputs_[index];
     const std::unique_ptr<RecordReader> records = filtered_[index]->read();
     std::unique_ptr<RepeatWatch> watch;
-    if (input.is_json() && !clashes_are_resolved_) {
+    const bool refuses_repeats = repeats == Repeats::refuse || (repeats == Repeats::pass_on && input.is_json());
+    if (refuses_repeats && !clashes_are_resolved_) {
       KeyCensus::Reopen reopen;
-      if (input.is_rereadable()) reopen = [&] { return input.read(); };
+      if (input.file().can_restart()) reopen = [&] { return input.read(); };
       watch = std::make_unique<RepeatWatch>(options_.resources, reopen);
     }
     render(*records, output, threads, [&](OrderedOutput& ordered) {

@@ -13,10 +13,14 @@ class Selection {
   Selection(std::span<DataFile* const> inputs, const ConvertOptions& options);
 
   std::span<DataFile* const> inputs() const { return inputs_; }
-  bool is_rereadable() const;
+  bool can_be_read_twice() const;
+
+  // What is done about a key that one input has twice. JSON may be written by hand, so there it is never passed on.
+  enum class Repeats { pass_on, refuse, are_ruled_out };
   // Gives the records of each input in turn to the writers that make_writer(output, index of the input) makes.
   using Factory = std::function<std::unique_ptr<RecordWriter>(OrderedOutput&, std::size_t)>;
-  void render_to(Sink& sink, unsigned threads, const Factory& make_writer) const;
+  void render_to(Sink& sink, unsigned threads, const Factory& make_writer,
+                 Repeats repeats = Repeats::pass_on) const;
 
  private:
   void render_moved(SharedOutput& output, std::vector<std::uint64_t> MergeNotes::*moved,

@@ -1,8 +1,11 @@
 #include "convert/to_payload.hpp"
 
+#include "analysis/merge/clashes.hpp"
 #include "base/display.hpp"
 #include "convert/to_snapshot.hpp"
 #include "snapshot/encode/encoder.hpp"
+#include "snapshot/encode/load_check.hpp"
+#include "snapshot/spec/hints.hpp"
 #include "snapshot/spec/payload.hpp"
 
 namespace rdbkit {
@@ -12,15 +15,19 @@ struct Payload {
   std::optional<std::string> key;
   Spool body;
   Holders holders;
+  Warnings* warnings = &Warnings::unheard();
+  LoadCheck* check = nullptr;
 };
 
 class PayloadWriter final : public RecordWriter {
  public:
   PayloadWriter(Payload& payload, const OutputPlan& plan, LossGate& gate)
-      : payload_(payload), encoder_(plan), losses_(gate) {}
+      : payload_(payload), encoder_(plan), losses_(gate) {
+    if (payload.check != nullptr) checks_.emplace(*payload.check);
+  }
 
   void write(const Record& record, RecordReader& reader) override {
-    if (record.kind != RecordKind::key) return;
+    if (record.kind != RecordKind::key) return note_left_out(record);
     if (payload_.key) {
       fail(ErrorCode::bad_argument,
            "a payload holds one value, and there are {}, {} and perhaps more; choose one with --key and --db",
@@ -36,15 +43,27 @@ class PayloadWriter final : public RecordWriter {
     if (record.no_evict) losses.emplace_back("the key's no-evict flag");
     if (record.memcached_flags) losses.emplace_back("the key's memcached flags");
     losses_.add(std::move(losses), reader);
-    losses_.add(encoder_.write_payload(payload_.body.out(), bare, ValueSource::of(reader)), reader);
+    ValueSource value = ValueSource::of(reader);
+    if (checks_) value.watcher = checks_->start(bare, reader);
+    losses_.add(encoder_.write_payload(payload_.body.out(), bare, value), reader);
+    if (checks_) checks_->finish(reader);
     payload_.holders.narrow(bare, encoder_.traits());
   }
   void commit() override { losses_.commit(); }
 
  private:
+  void note_left_out(const Record& record) const {
+    constexpr std::size_t most_shown = 5;
+    const std::string what = is_cached_script(record) ? "cached scripts" : identity_of(record);
+    if (!what.empty())
+      payload_.warnings->add({"a payload holds one value, so these are left out", "", most_shown}, what,
+                             record.offset);
+  }
+
   Payload& payload_;
   Encoder encoder_;
   LossGate::Batch losses_;
+  std::optional<LoadCheck::Batch> checks_;
 };
 
 void encode(const Selection& selection, const OutputPlan& plan, LossGate& gate, Payload& payload) {
@@ -60,6 +79,7 @@ const Release& oldest_holder(const Selection& selection) {
   NullSink nowhere;
   LossGate gate(nowhere, "", true, [](const Loss&) {});
   Payload draft;
+  draft.holders = Holders(newest_writer_of(selection.inputs()));
   encode(selection, plan_output({.release = &draft.holders.oldest()}), gate, draft);
   return draft.holders.oldest();
 }
@@ -72,7 +92,10 @@ void convert_to_payload(const Selection& selection, Sink& sink, const ConvertOpt
   const Release& release = known != nullptr ? *known : oldest_holder(selection);
 
   LossGate gate(sink, fmt::format("a payload for {}", release.name), options.allow_loss, on_loss);
+  LoadCheck check({release, options.target != nullptr, true, options.resources.memory}, *options.warnings);
   Payload payload;
+  payload.warnings = options.warnings;
+  if (options.target != nullptr) payload.check = &check;
   encode(selection, plan_conversion(selection.inputs(), options, release), gate, payload);
   gate.finish();
   if (payload.body.size() == 0)

@@ -5,6 +5,8 @@
 
 namespace rdbkit {
 
+// Null if all are JSON. Throws if no release loads all the snapshots.
+const Release* newest_writer_of(std::span<DataFile* const> inputs);
 // The release that output is for: the target, or else the newest of those that wrote the inputs. Null if there is
 // no target and some input is not a snapshot, so that only its contents can tell.
 const Release* release_for(std::span<DataFile* const> inputs, const Release* target);

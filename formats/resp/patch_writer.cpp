@@ -18,20 +18,27 @@ std::optional<UnixMs> expiry_to_set(const Difference& difference) {
 
 }  // namespace
 
-PatchWriter::PatchWriter(Output& out, DataSet& after, const Release* release, LossGate& gate)
+PatchWriter::PatchWriter(Output& out, FilteredData& after, const CommandOptions& options, LossGate& gate,
+                         Warnings& warnings)
     : out_(out),
       after_(after),
-      release_(release != nullptr ? *release : oldest_writer_of(newest_redis)),
-      whole_(out, release, {}),
+      release_(command_release(options.release)),
+      limit_{static_cast<std::uint64_t>(options.settings.longest_argument)},
+      whole_(out, options),
       batch_(out),
-      losses_(gate) {}
+      losses_(gate),
+      warner_(after.filter(), warnings),
+      check_({.release = release_, .is_target = options.release != after.writer(), .is_for_commands = true},
+             warnings) {}
 
 void PatchWriter::on_difference(const Difference& difference, Details& details) {
   if (difference.kind == RecordKind::key && db_ != difference.db) {
     db_ = difference.db;
     out_.write(resp_select(difference.db));
+    warner_.note_database(difference.db);
   }
   if (difference.kind == RecordKind::function) {
+    warner_.note_library(difference.name);
     if (difference.before) remove(difference);
     if (difference.after) libraries_to_load_.push_back(difference);
   } else if (!difference.after) {
@@ -39,6 +46,8 @@ void PatchWriter::on_difference(const Difference& difference, Details& details) 
   } else if (!change_in_place(difference, details)) {
     write_whole(difference);
   }
+  if (difference.kind == RecordKind::key && difference.after)
+    warner_.note_key(difference.name, 0, expiry_to_set(difference));
   losses_.commit();
 }
 
@@ -60,7 +69,9 @@ void PatchWriter::write_whole(const Difference& difference) {
   RecordReader& reader = after_.read_record_at(difference.after->offset);
   Record record = go_to_record(reader);
   record.expires_at_ms = expiry_to_set(difference);
-  Encoder::Losses losses = whole_.write(record, reader);
+  Encoder::Losses losses = whole_.write(record, reader, checks_.start(record, reader));
+  checks_.finish(reader);
+  checks_.commit();
   if (!losses.empty())
     losses_.add(std::move(losses),
                 Place{after_.name(), difference.after->offset, std::nullopt, difference.db, reader.place().key});
@@ -80,15 +91,16 @@ bool PatchWriter::change_in_place(const Difference& difference, Details& details
   if (type == Type::set || type == Type::zset || type == Type::hash) {
     bool holds_all = true;
     details.for_each([&](const Detail& detail) {
-      ValueTraits traits;
-      if (detail.after)
-        traits.note_field(parse_integer<UnixMs>(detail.after->find(Attribute::expires_at_ms).value_or("")));
-      // No command that we know sets or clears the expiry of a member.
-      const bool had_expiry = detail.before && detail.after && detail.before->find(Attribute::expires_at_ms);
-      holds_all = holds_all && (type == Type::hash ? field_expiries_lost(traits, release_) == 0
-                                                   : traits.expiring_fields == 0 && !had_expiry);
+      if (!limit_.fits((detail.after ? detail.after : detail.before)->bytes())) holds_all = false;
+      if (!detail.after) return;
+      const auto new_expiry = parse_integer<UnixMs>(detail.after->find(Attribute::expires_at_ms).value_or(""));
+      if (type == Type::hash) {
+        if (new_expiry && !commands_hold_field_expiry(*new_expiry, release_)) holds_all = false;
+      } else if (new_expiry || (detail.before && detail.before->find(Attribute::expires_at_ms))) {
+        holds_all = false;  // No command that we know sets or clears the expiry of a member.
+      }
     });
-    if (!holds_all) return false;  // Writing the key whole reports the loss.
+    if (!holds_all) return false;  // Writing the key whole finds another way, or reports the loss.
     change_members(difference, details);
   } else if (difference.contents.value &&
              (type != Type::list || old_expiry || !change_items(difference.name, details))) {
@@ -138,6 +150,8 @@ bool PatchWriter::change_items(std::string_view key, Details& details) {
         is_at_head(range) ? !is_at_tail(range) && count_of(range.after) <= most_items_at_head : is_at_tail(range);
     possible =
         possible && (is_at_an_end || (count_of(range.before) == count_of(range.after) && !is_at_head(range)));
+    details.for_each_item(Side::after, *range.after, UINT64_MAX,
+                          [&](std::string_view item) { possible = possible && limit_.fits(item); });
   });
   if (!possible) return false;
 

@@ -1,8 +1,11 @@
 #pragma once
 
 #include "analysis/diff/diff.hpp"
+#include "resp/command_warner.hpp"
 #include "resp/resp_writer.hpp"
+#include "snapshot/encode/load_check.hpp"
 #include "snapshot/encode/loss_gate.hpp"
+#include "snapshot/records/filtered_data.hpp"
 
 namespace rdbkit {
 
@@ -10,7 +13,8 @@ namespace rdbkit {
 // sets, hashes and most lists are changed in place; other keys are written anew.
 class PatchWriter final : public DiffListener {
  public:
-  PatchWriter(Output& out, DataSet& after, const Release* release, LossGate& gate);
+  // `after` is the new side as the diff sees it, with its filter.
+  PatchWriter(Output& out, FilteredData& after, const CommandOptions& options, LossGate& gate, Warnings& warnings);
 
   bool wants_whole_values() const override { return false; }
   void on_difference(const Difference& difference, Details& details) override;
@@ -24,11 +28,15 @@ class PatchWriter final : public DiffListener {
   bool change_items(std::string_view key, Details& details);
 
   Output& out_;
-  DataSet& after_;
-  const Release& release_;
+  FilteredData& after_;
+  Release release_;
+  ArgumentLimit limit_;
   RespWriter whole_;
   CommandBatch batch_;
   LossGate::Batch losses_;
+  CommandWarner warner_;
+  LoadCheck check_;
+  LoadCheck::Batch checks_{check_};
   std::optional<std::uint64_t> db_;
   std::vector<Difference> libraries_to_load_;
 };

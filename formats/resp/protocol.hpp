@@ -32,6 +32,20 @@ inline void write_resp_command(Output& out, std::initializer_list<Element> words
   for (const Element word : words) write_resp_argument(out, word);
 }
 
+// A server drops the connection, and with it the rest of a load, at an argument longer than proto-max-bulk-len.
+struct ArgumentLimit {
+  bool fits(Element argument) const { return argument.is_integer() || argument.bytes().size() <= bytes; }
+  // The same, and counts one that does not.
+  bool takes(Element argument) {
+    if (fits(argument)) return true;
+    ++refused;
+    return false;
+  }
+
+  std::uint64_t bytes = 0;
+  std::uint64_t refused = 0;
+};
+
 // Spreads any number of arguments over commands of a size that does not stall a server.
 class CommandBatch {
  public:

@@ -2,15 +2,60 @@
 
 #include "analysis/merge/clashes.hpp"
 #include "base/display.hpp"
-#include "snapshot/records/complete_visitor.hpp"
+#include "resp/piecewise_restore.hpp"
+#include "snapshot/contents/content_checks.hpp"
+#include "snapshot/decode/value_decoder.hpp"
+#include "snapshot/spec/hints.hpp"
 #include "snapshot/spec/payload.hpp"
 
 namespace rdbkit {
+namespace {
 
 using namespace std::string_view_literals;
 
+constexpr std::uint64_t largest_stream_in_one_piece = 8 * mib;
+constexpr std::uint64_t string_piece = 16 * mib;
+
+// Reads a value back from a payload that starts with its type.
+void read_payload(Spool& payload, Format format, ValueVisitor& visitor) {
+  FieldReader fields;
+  fields.input = payload.read();
+  const Layout layout = find_value_type(fields.input.take_number<std::uint8_t>("type"), format)->layout;
+  ValueDecoder(fields).read(layout, visitor);
+}
+
+// Looks for a field expiry that the release takes in a payload, but not in a command.
+class FarExpiryFinder final : public ValueVisitor {
+ public:
+  explicit FarExpiryFinder(const Release& release) : release_(release) {}
+
+  void on_hash_field(Element /*field*/, Element /*value*/, std::optional<UnixMs> expiry) override {
+    has_found |= expiry && *expiry <= latest_field_expiry && !commands_hold_field_expiry(*expiry, release_);
+  }
+
+  bool has_found = false;
+
+ private:
+  const Release& release_;
+};
+
+}  // namespace
+
 std::string commands_for(const Release* release) {
   return release != nullptr ? fmt::format("commands for {}", release->name) : "commands";
+}
+
+Release command_release(const Release* release) {
+  Release result = release != nullptr ? *release : oldest_writer_of(newest_redis);
+  if (release == nullptr) {
+    // It only stands in until a value's own release is known, and must not alter or refuse the value meanwhile.
+    result.set(Feature::checks_stream_counters, false);
+    result.set(Feature::server_global, true);
+  }
+  // The commands of the newest versions are not known, and their servers take those of the last ones that are.
+  if (result.loads(newest_redis)) result.format = newest_redis;
+  if (result.loads(newest_valkey)) result.format = newest_valkey;
+  return result;
 }
 
 std::string resp_select(std::uint64_t db) {
@@ -24,42 +69,76 @@ std::string_view hash_set_command(const Release& release) {
   return release.has(Feature::variadic_hset) ? "HSET" : "HMSET";
 }
 
-RespWriter::RespWriter(Output& out, const Release* release, Settings settings)
-    : out_(out),
-      has_release_(release != nullptr),
-      release_(has_release_ ? *release : oldest_writer_of(newest_redis)),
-      settings_(std::move(settings)),
-      batch_(out) {
-  // The newest release only stands in until a value's own is known, and must not alter it meanwhile.
-  if (!has_release_) release_.set(Feature::checks_stream_counters, false);
-  // The commands of the newest versions are not known, and their servers take those of the last ones that are.
-  if (release_.loads(newest_redis)) release_.format = newest_redis;
-  if (release_.loads(newest_valkey)) release_.format = newest_valkey;
+bool commands_hold_field_expiry(UnixMs expires_at_ms, const Release& release) {
+  if (release.has(Layout::hash_expiring_valkey)) return true;
+  return release.has(Layout::hash_expiring) && expires_at_ms <= latest_field_expiry_in_commands;
 }
 
-Encoder::Losses RespWriter::write(const Record& record, RecordReader& reader) {
+RespWriter::RespWriter(Output& out, CommandOptions options)
+    : out_(out),
+      options_(std::move(options)),
+      release_(command_release(options_.release)),
+      limit_{static_cast<std::uint64_t>(options_.settings.longest_argument)},
+      batch_(out) {}
+
+Encoder::Losses RespWriter::write(const Record& record, RecordReader& reader, ForwardingVisitor* watcher) {
+  gone_at_.reset();
+  if (record.kind != RecordKind::key) return write_other(record);
+  if (auto loss = whole_loss(record, release_)) return {std::move(*loss)};
+  if (!limit_.fits(record.name)) return {too_long("a key with a name")};
+
+  ValueSource value = ValueSource::of(reader);
+  value.watcher = watcher;
+  limit_.refused = 0;
+  Encoder::Losses losses;
+  const bool is_written = needs_restore(record, reader) ? write_by_restore(record, value, losses)
+                                                        : write_by_commands(record, value, losses);
+  if (!is_written) return {too_long("a value")};
+  if (limit_.refused > 0) losses.push_back(too_long(counted(limit_.refused, "element")));
+  if (!record.expires_at_ms) return losses;
+  gone_at_ = std::min(gone_at_.value_or(INT64_MAX), *record.expires_at_ms);
+  // Last, because an expiry that is past deletes the key, and later pieces would bring it back.
+  if (!options_.is_dry_run) write_resp_command(out_, {"PEXPIREAT"sv, record.name, Element(*record.expires_at_ms)});
+  return losses;
+}
+
+Encoder::Losses RespWriter::write_other(const Record& record) {
   if (record.kind == RecordKind::module_aux || record.kind == RecordKind::slot_import) {
     return {"the " + identity_of(record)};  // No command sets these.
   }
   if (auto loss = whole_loss(record, release_)) return {std::move(*loss)};
-  if (record.kind == RecordKind::function)
+  if (record.kind != RecordKind::function && !is_cached_script(record)) return {};
+  if (!limit_.fits(record.text)) return {too_long("a script")};
+  if (record.kind == RecordKind::function) {
     write_resp_command(out_, {"FUNCTION"sv, "LOAD"sv, "REPLACE"sv, record.text});
-  if (record.kind != RecordKind::key) return {};
-
-  const bool keeps_metadata = !record.metadata.empty() && release_.has_opcode(opcode::key_metadata);
-  const bool needs_restore =
-      keeps_metadata || record.type == Type::stream || record.type == Type::array || record.type == Type::module;
-  Encoder::Losses losses = needs_restore ? write_by_restore(record, reader) : write_by_commands(record, reader);
-  // Last, because an expiry that is past deletes the key, and later pieces would bring it back.
-  if (record.expires_at_ms) write_resp_command(out_, {"PEXPIREAT"sv, record.name, Element(*record.expires_at_ms)});
-  return losses;
+  } else if (const std::optional<std::string> problem = script_problem(record.text)) {
+    return {fmt::format("a cached script that does not compile ({})", *problem)};
+  } else {
+    write_resp_command(out_, {"SCRIPT"sv, "LOAD"sv, record.text});
+  }
+  return {};
 }
 
-Encoder::Losses RespWriter::write_by_commands(const Record& key, RecordReader& reader) {
+bool RespWriter::needs_restore(const Record& key, RecordReader& reader) const {
+  if (key.type > Type::hash || (!key.metadata.empty() && release_.has_opcode(opcode::key_metadata))) return true;
+  if (key.type != Type::hash || !release_.has(Layout::hash_expiring) || !reader.may_have_element_expiries())
+    return false;
+  FarExpiryFinder finder(release_);
+  reader.preview_value(finder);
+  return finder.has_found;
+}
+
+std::string RespWriter::too_long(std::string_view what) const {
+  return fmt::format("{} of over {} (if the server takes more, add --set proto-max-bulk-len=SIZE)", what,
+                     size_text(limit_.bytes));
+}
+
+bool RespWriter::write_by_commands(const Record& key, const ValueSource& value, Encoder::Losses& losses) {
   key_ = key.name;
   traits_ = {};
   if (key.type == Type::string) {
-    reader.read_value(*this);
+    value.walk(*this);
+    if (limit_.refused > 0) return false;
   } else {
     write_resp_command(out_, {"DEL"sv, key_});
     batch_.start(key.type == Type::list   ? "RPUSH"
@@ -68,138 +147,105 @@ Encoder::Losses RespWriter::write_by_commands(const Record& key, RecordReader& r
                                           : hash_set_command(release_),
                  key_);
     field_expiries_.clear();
-    reader.read_value(*this);
+    latest_field_expiry_ = 0;
+    value.walk(*this);
     batch_.flush();
     field_expiries_.copy_to(out_);
+    if (field_expiries_.size() > 0) gone_at_ = latest_field_expiry_;
   }
-  return partial_losses(key, traits_, release_);
+  losses = partial_losses(key, traits_, release_);
+  return true;
 }
 
+void RespWriter::add(std::initializer_list<Element> arguments) {
+  for (const Element argument : arguments) {
+    if (!limit_.takes(argument)) return;
+  }
+  if (!options_.is_dry_run) batch_.add(arguments);
+}
+
+// The limit holds for what APPEND makes, too.
 void RespWriter::on_string(Element value) {
-  constexpr std::size_t piece = 16 * mib;
-  if (value.is_integer() || value.bytes().size() <= piece) return write_resp_command(out_, {"SET"sv, key_, value});
-  for (std::size_t done = 0; done < value.bytes().size(); done += piece) {
-    write_resp_command(out_, {done == 0 ? "SET"sv : "APPEND"sv, key_, value.bytes().substr(done, piece)});
+  if (!limit_.takes(value) || options_.is_dry_run) return;
+  if (value.is_integer() || value.bytes().size() <= string_piece)
+    return write_resp_command(out_, {"SET"sv, key_, value});
+  for (std::size_t done = 0; done < value.bytes().size(); done += string_piece) {
+    write_resp_command(out_, {done == 0 ? "SET"sv : "APPEND"sv, key_, value.bytes().substr(done, string_piece)});
   }
 }
 
 void RespWriter::on_zset_member(Element member, double score) {
   DoubleText digits;
-  batch_.add({shortest_text(score, digits), member});
+  add({options_.is_dry_run ? "" : shortest_text(score, digits), member});
 }
 
 void RespWriter::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {
-  batch_.add({field, value});
+  add({field, value});
+  latest_field_expiry_ = std::max(latest_field_expiry_, expires_at_ms.value_or(INT64_MAX));
   if (!expires_at_ms) return;
-  const std::uint64_t lost_before = field_expiries_lost(traits_, release_);
   traits_.note_field(expires_at_ms);
-  if (field_expiries_lost(traits_, release_) > lost_before) return;
+  if (!commands_hold_field_expiry(*expires_at_ms, release_) || !limit_.fits(field)) return;
   write_resp_command(field_expiries_.out(),
                      {"HPEXPIREAT"sv, key_, Element(*expires_at_ms), "FIELDS"sv, "1"sv, field});
 }
-
-// The keys that only RESTORE can make exactly.
-
-namespace {
-
-constexpr std::uint64_t largest_stream_in_one_piece = 8 * mib;
-
-// Reads a value back from a payload that starts with its type.
-void read_payload(Spool& payload, Layout layout, ValueVisitor& visitor) {
-  FieldReader fields;
-  fields.input = payload.read(1, payload.size() - 1);
-  ValueDecoder(fields).read(layout, visitor);
-}
-
-// Passes on a stream as it would be with no entries, and with a last ID that lets XADD put them in.
-class StreamShell final : public ForwardingVisitor {
- public:
-  explicit StreamShell(ValueVisitor& next) { forward_to(next); }
-
-  void on_stream_entry(StreamId /*id*/, std::span<const Element> /*fields*/) override {}
-  void on_stream_info(const StreamInfo& info) override {
-    next().on_stream_info({.entries_added = info.entries_added});
-  }
-};
-
-class EntryCommands final : public ValueVisitor {
- public:
-  EntryCommands(Output& out, std::string_view key) : out_(out), key_(key) {}
-
-  void on_stream_entry(StreamId id, std::span<const Element> fields) override {
-    write_resp_command(out_, {"XADD"sv, key_, std::string_view(id_text(id))}, fields.size());
-    for (const Element field : fields) write_resp_argument(out_, field);
-  }
-
-  void on_stream_info(const StreamInfo& info) override {
-    const bool has_counters = info.entries_added && info.max_deleted_id;
-    write_resp_command(out_, {"XSETID"sv, key_, std::string_view(id_text(info.last_id))}, has_counters ? 4 : 0);
-    if (!has_counters) return;
-    for (const std::string& word : {std::string("ENTRIESADDED"), std::to_string(*info.entries_added),
-                                    std::string("MAXDELETEDID"), id_text(*info.max_deleted_id)}) {
-      write_resp_argument(out_, std::string_view(word));
-    }
-  }
-
- private:
-  Output& out_;
-  std::string_view key_;
-};
-
-}  // namespace
 
 Encoder& RespWriter::encoder_for(const Release& release) {
   for (const auto& [known, encoder] : encoders_) {
     if (known == &release) return *encoder;
   }
-  return *encoders_
-              .emplace_back(&release, std::make_unique<Encoder>(plan_output(
-                                          {.release = &release, .is_target = true, .settings = settings_})))
-              .second;
+  const OutputPlan plan = plan_output({.release = &release, .is_target = true, .settings = options_.settings});
+  return *encoders_.emplace_back(&release, std::make_unique<Encoder>(plan)).second;
 }
 
-Encoder::Losses RespWriter::write_by_restore(const Record& key, RecordReader& reader) {
+bool RespWriter::write_by_restore(const Record& key, const ValueSource& value, Encoder::Losses& losses) {
   payload_.clear();
   Encoder& encoder = encoder_for(release_);
-  Encoder::Losses losses = encoder.write_payload(payload_.out(), key, ValueSource::of(reader));
-  Holders holders;
-  if (!has_release_) holders.narrow(key, encoder.traits());
-  const Release& release = has_release_ ? release_ : holders.oldest();
-  const bool is_bare_stream = key.type == Type::stream && key.metadata.empty();
+  losses = encoder.write_payload(payload_.out(), key, value);
+  // The payload then starts with the metadata, and cannot be read back.
+  if (!key.metadata.empty() && release_.has_opcode(opcode::key_metadata))
+    return write_restore(key.name, payload_, release_);
 
-  if (is_bare_stream && (payload_.size() > largest_stream_in_one_piece || &release != &release_)) {
-    write_stream_in_pieces(key, release);
-  } else {
-    write_restore(key.name, payload_, key.metadata.empty() ? release : release_);
+  const Release* release = &release_;
+  if (options_.release == nullptr) {
+    Holders holders(options_.newest_writer);
+    holders.narrow(key, encoder.traits());
+    release = &holders.oldest();
   }
-  return losses;
+  const std::uint64_t size = payload_.size() + payload_footer_size;
+  const bool in_pieces = (key.type == Type::stream && size > std::min(largest_stream_in_one_piece, limit_.bytes)) ||
+                         (key.type == Type::array && size > limit_.bytes);
+  const bool has_other_layout = release != &release_ && (key.type == Type::stream || key.type == Type::hash);
+  if (in_pieces || has_other_layout) return write_anew(key, *release, in_pieces, losses);
+  return write_restore(key.name, payload_, *release);
 }
 
-void RespWriter::write_restore(std::string_view key, Spool& payload, const Release& release) {
+// From payload_, which is for release_.
+bool RespWriter::write_anew(const Record& key, const Release& release, bool in_pieces, Encoder::Losses& losses) {
+  Spool first_piece;
+  encoder_for(release).write_payload(first_piece.out(), key, {[&](ValueVisitor& visitor) {
+                                       ValueShell shell(visitor);
+                                       read_payload(payload_, release_.format, in_pieces ? shell : visitor);
+                                     }});
+  if (!write_restore(key.name, first_piece, release)) return false;
+  if (!in_pieces) return true;
+  ElementCommands elements(out_, key.name, release, limit_);
+  read_payload(payload_, release_.format, elements);
+  if (elements.unordered_entries() > 0)
+    losses.push_back(counted(elements.unordered_entries(), "entry") + " whose ID does not ascend");
+  return true;
+}
+
+bool RespWriter::write_restore(std::string_view key, Spool& payload, const Release& release) {
+  const std::uint64_t size = payload.size() + payload_footer_size;
+  if (size > limit_.bytes) return false;
+  if (options_.is_dry_run) return true;
   write_resp_command(out_, {"RESTORE"sv, key, "0"sv}, 2);
-  write_resp_count(out_, '$', payload.size() + payload_footer_size);
+  write_resp_count(out_, '$', size);
   write_with_payload_footer(out_, payload.read(), release.format);
   out_.write("\r\n");
   write_resp_argument(out_,
                       "REPLACE"sv);  // Unlike a DEL in front, this keeps the old value if the payload is refused.
-}
-
-// RESTORE makes the groups, which commands could not give pending entries for deleted IDs. XADD then adds the
-// entries. This also serves a stream that was encoded for a newer release than it turned out to need.
-void RespWriter::write_stream_in_pieces(const Record& key, const Release& release) {
-  char tag = 0;
-  payload_.read_at(0, &tag, 1);
-  const Layout layout = find_value_type(static_cast<std::uint8_t>(tag), release_.format)->layout;
-  const bool is_large = payload_.size() > largest_stream_in_one_piece;
-  Spool first_piece;
-  encoder_for(release).write_payload(first_piece.out(), key, {[&](ValueVisitor& visitor) {
-                                       StreamShell shell(visitor);
-                                       read_payload(payload_, layout, is_large ? shell : visitor);
-                                     }});
-  write_restore(key.name, first_piece, release);
-  if (!is_large) return;
-  EntryCommands entries(out_, key.name);
-  read_payload(payload_, layout, entries);
+  return true;
 }
 
 }  // namespace rdbkit

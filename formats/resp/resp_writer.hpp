@@ -1,45 +1,71 @@
 #pragma once
 
+#include <memory>
+#include <vector>
+
 #include "resp/protocol.hpp"
 #include "snapshot/encode/encoder.hpp"
 
 namespace rdbkit {
 
+struct CommandOptions {
+  // With none, each record gets the commands of the oldest release that holds it, from `newest_writer` on.
+  const Release* release = nullptr;
+  const Release* newest_writer = nullptr;
+  Settings settings;
+  // Only the errors and the losses are wanted, so most commands are not spelled out.
+  bool is_dry_run = false;
+};
+
 // What cannot hold a loss, in a message. The release may be null.
 std::string commands_for(const Release* release);
+// The release whose commands are used. Without one, a release that has the commands and the Lua of any.
+Release command_release(const Release* release);
 std::string resp_select(std::uint64_t db);
 std::string_view hash_set_command(const Release& release);
+// Whether HPEXPIREAT sets it.
+bool commands_hold_field_expiry(UnixMs expires_at_ms, const Release& release);
 
-// Writes the commands that make a server hold a record, whatever it held under that name before.
-// The caller selects the database.
+// Writes the commands that make a server hold a record, whatever it held under that name before. The caller selects
+// the database.
 class RespWriter final : private ValueVisitor {
  public:
-  // With no release, each record gets the commands of the oldest one that holds it.
-  RespWriter(Output& out, const Release* release, Settings settings);
+  RespWriter(Output& out, CommandOptions options);
 
-  Encoder::Losses write(const Record& record, RecordReader& reader);
+  // The watcher, if there is one, sees the value.
+  Encoder::Losses write(const Record& record, RecordReader& reader, ForwardingVisitor* watcher = nullptr);
+  // When nothing is left of the last key, if ever.
+  std::optional<UnixMs> gone_at() const { return gone_at_; }
 
  private:
-  Encoder::Losses write_by_commands(const Record& key, RecordReader& reader);
+  Encoder::Losses write_other(const Record& record);
+  bool needs_restore(const Record& key, RecordReader& reader) const;
+  std::string too_long(std::string_view what) const;
+
+  // Each is false if it has written nothing.
+  bool write_by_commands(const Record& key, const ValueSource& value, Encoder::Losses& losses);
+  bool write_by_restore(const Record& key, const ValueSource& value, Encoder::Losses& losses);
+  bool write_anew(const Record& key, const Release& release, bool in_pieces, Encoder::Losses& losses);
+  bool write_restore(std::string_view key, Spool& payload, const Release& release);
+  Encoder& encoder_for(const Release& release);
+
+  void add(std::initializer_list<Element> arguments);
   void on_string(Element value) override;
-  void on_list_item(Element item) override { batch_.add({item}); }
+  void on_list_item(Element item) override { add({item}); }
   void on_member_expiry(UnixMs expires_at_ms) override { traits_.note_member(expires_at_ms); }
-  void on_set_member(Element member) override { batch_.add({member}); }
+  void on_set_member(Element member) override { add({member}); }
   void on_zset_member(Element member, double score) override;
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) override;
 
-  Encoder::Losses write_by_restore(const Record& key, RecordReader& reader);
-  Encoder& encoder_for(const Release& release);
-  void write_restore(std::string_view key, Spool& payload, const Release& release);
-  void write_stream_in_pieces(const Record& key, const Release& release);
-
   Output& out_;
-  bool has_release_;
+  CommandOptions options_;
   Release release_;
-  Settings settings_;
+  ArgumentLimit limit_;
   CommandBatch batch_;
   std::string_view key_;
   ValueTraits traits_;
+  UnixMs latest_field_expiry_ = 0;
+  std::optional<UnixMs> gone_at_;
   Spool field_expiries_;
   Spool payload_;
   std::vector<std::pair<const Release*, std::unique_ptr<Encoder>>> encoders_;

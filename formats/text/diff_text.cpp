@@ -44,8 +44,14 @@ std::string part_text(DetailKind part, Attributes attributes, std::size_t start,
   std::string scope;
   std::uint64_t fields = 0;
   attributes.for_each([&](Attribute attribute, std::string_view text) {
+    if (is_unset(attribute, text)) {
+      line += attribute == Attribute::active_at_ms ? ", never active"
+                                                   : fmt::format(", {} unknown", spaced(name_of(attribute)));
+      return;
+    }
     switch (attribute) {
       case Attribute::group:
+      case Attribute::path:
       case Attribute::producer: scope = fmt::format("{} {}: ", name_of(attribute), in_quotes(text, limit)); break;
       case Attribute::name: line += " " + in_quotes(text, limit); break;
       case Attribute::id:
@@ -177,10 +183,20 @@ void DiffText::write_line(Side side, std::string_view text) {
 std::uint64_t DiffText::room() const { return full_ ? UINT64_MAX : hidden_lines_ > 0 ? 0 : lines_per_key - lines_; }
 
 std::string summary_text(const DiffSummary& summary) {
-  if (summary.same()) return fmt::format("same: {}\n", counted(summary.same_keys, "key"));
-  return fmt::format(
-      "keys: {}, {} same{}\n", counts_text(summary.keys), summary.same_keys,
-      summary.others.total() > 0 ? "; functions and module data: " + counts_text(summary.others) : "");
+  std::string notes;
+  if (summary.expired_keys > 0) {
+    notes += fmt::format("{} of the removed had merely expired{}\n", summary.expired_keys,
+                         summary.is_new_dated ? " when the new side was saved" : " by now");
+  }
+  if (summary.recounted_keys > 0) {
+    notes += fmt::format("{} the same but for the count that PFCOUNT has cached\n",
+                         counted(summary.recounted_keys, "HyperLogLog"));
+  }
+  if (summary.same()) return notes + fmt::format("same: {}\n", counted(summary.same_keys, "key"));
+  return notes + fmt::format("keys: {}, {} same{}\n", counts_text(summary.keys), summary.same_keys,
+                             summary.others.total() > 0
+                                 ? "; functions and module data: " + counts_text(summary.others)
+                                 : "");
 }
 
 }  // namespace rdbkit

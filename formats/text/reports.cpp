@@ -2,6 +2,7 @@
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "snapshot/spec/module_types.hpp"
 
 namespace rdbkit {
 namespace {
@@ -62,7 +63,15 @@ std::string report_text(const ValidationReport& report, const Palette& colours) 
     text += fmt::format("{}: {} not listed\n", file, counted(unlisted, "more finding"));
   }
   text += fmt::format("{}: {}\n", colours.paint(colours.bold, file), verdict(report, colours));
-  if (!report.modules.empty()) text += fmt::format("  needs the modules for: {}\n", listed(report.modules));
+  std::set<std::string> modules;
+  std::set<std::string> lacked;
+  for (const std::string& module : report.modules) {
+    modules.insert(describe_module(module));
+    if (report.target != nullptr && !comes_with(*report.target, module)) lacked.insert(module);
+  }
+  if (!modules.empty()) text += fmt::format("  needs the modules for: {}\n", listed(modules));
+  if (!lacked.empty()) text += fmt::format("  {} does not come with: {}\n", report.target->name, listed(lacked));
+  if (report.needs_cluster) text += "  needs a cluster node, for its slot import\n";
   if (!report.metadata_classes.empty()) {
     text += fmt::format("  needs the key metadata classes: {}\n", listed(report.metadata_classes));
   }

@@ -28,12 +28,15 @@ struct Writer::State {
     if (!plan.keeps(record)) return;
     if (record.kind == RecordKind::command) fail(ErrorCode::data_loss, "a snapshot cannot hold a command");
     enforce(load_rule::record(record));
-    if (record.kind == RecordKind::function) enforce(libraries.add(record.text));
+    if (!whole_loss(record, *plan.release)) enforce(scripts.load(record).refusal);
     if (record.kind == RecordKind::key) note_key(record);
     const Type type = record.kind == RecordKind::key ? record.type : Type::module;
     const Value nothing = [](ValueVisitor&) {};
     const Encoder::Losses losses = encoder.write(
         out, record, {[&](ValueVisitor& visitor) { guard.pass(type, value ? value : nothing, visitor, false); }});
+    const bool is_empty = record.kind == RecordKind::key && is_collection(record.type) && guard.elements() == 0;
+    if (is_empty && !plan.release->has(Feature::skips_empty_collections))
+      throw_violation(load_rule::empty_collection(record.type, *plan.release));
     if (!losses.empty()) fail(ErrorCode::data_loss, "{} cannot hold {}", plan.release->name, losses.front());
   }
 
@@ -70,7 +73,7 @@ struct Writer::State {
   ValueGuard guard{memory};
   KeyCensus census{1, memory.side_join(), {}};
   KeyCensus::Batch keys{census};
-  LoadedLibraries libraries;
+  ScriptLoader scripts{*plan.release};
   std::optional<std::uint64_t> db;
   bool spent = false;
 };

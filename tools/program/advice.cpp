@@ -40,6 +40,10 @@ bool is_damage(ErrorCode code) {
 
 std::string advice_for(const Error& error) {
   const Place& place = error.place();
+  const bool is_about_code =
+      error.code() == ErrorCode::bad_function || error.code() == ErrorCode::duplicate_function;
+  if (is_about_code)
+    return "\n  To go on without any functions or scripts, give `rdbkit convert` the option --no-functions";
   if (!is_damage(error.code()) || !place.offset || place.line || place.file.empty()) return "";
   return fmt::format(
       "\n  To list all the damage:  rdbkit validate {0}\n  To save what is whole:   rdbkit repair {0} -o "
@@ -73,6 +77,7 @@ std::string advice_for(const ValidationReport& report) {
     return finding.severity == Severity::error && is_damage(finding.code);
   });
   std::string advice = fmt::format("  To save what is whole:  {}\n", command);
+  if (first->code == ErrorCode::text_mode_copy) return advice;
   if (first->code == ErrorCode::trailing_bytes)
     return advice;  // They are in no record, and may be in another file.
   return fmt::format("  To see the bytes:       rdbkit dump {} --layout --at {}\n{}", file_word(report.file),

@@ -29,6 +29,7 @@ class DiffCommand final : public Command {
     arguments.flag("--patch", patch_, "Write the commands that turn a server holding OLD into NEW");
     declare_target(arguments, target_, "The release that a patch is for", "the one that wrote OLD");
     declare_allow_loss(arguments, allow_loss_);
+    declare_settings(arguments, settings_);
     arguments.flag("--ignore-expiry", options_.expiry.ignored, "Do not compare the expiries of keys and fields");
     arguments.option("--expiry-tolerance", "MS", "Take expiries this close to each other as the same",
                      [&](const std::string& ms) { options_.expiry.tolerance_ms = parse_count(ms); });
@@ -39,7 +40,8 @@ class DiffCommand final : public Command {
 
   ExitStatus run() override {
     if (patch_ && (json_ || summary_)) fail(ErrorCode::bad_argument, "--patch cannot go with --json or --summary");
-    if (!patch_ && target_ != nullptr) fail(ErrorCode::bad_argument, "--target is for --patch");
+    if (!patch_ && (target_ != nullptr || !settings_.given.empty()))
+      fail(ErrorCode::bad_argument, "--target and --set are for --patch");
     check_standard_input_used_once({before_, after_});
     ProgressBar progress(false);
     DataFile before(before_, options_.resources.memory, reading_options(allow_loss_, try_newer_, progress));
@@ -79,10 +81,12 @@ class DiffCommand final : public Command {
                                                           : after.writer();
     Spool patch(8 * mib);
     LossGate gate(patch.out(), commands_for(release), allow_loss_, loss_printer(allow_loss_, progress));
-    PatchWriter writer(patch.out(), after, release, gate);
+    FilteredData filtered(after, options_.filter);
+    PatchWriter writer(patch.out(), filtered, {.release = release, .settings = settings_}, gate, user_warnings());
     const DiffSummary summary = diff(before, after, options_, writer);
     writer.finish();
     gate.finish();
+    user_warnings().report();
     patch.copy_to(sink);
     return summary;
   }
@@ -94,6 +98,7 @@ class DiffCommand final : public Command {
   bool json_ = false;
   bool patch_ = false;
   const Release* target_ = nullptr;
+  Settings settings_;
   bool allow_loss_ = false;
   DiffOptions options_;
   bool try_newer_ = false;

@@ -80,6 +80,7 @@ class ExecCommand final : public Command {
     if (!output_.path.empty()) refuse_terminal(out.emplace(output_.path, output_.for_inputs(sources)));
     if (input && input->is_json()) turn_into_snapshot(*input, progress);
 
+    options_.memory = resources_.memory;
     Store store(input ? &*input : nullptr, options_);
     File destination = out && out->is_standard_output() ? File::standard_error() : File::standard_output();
     ErasingSink replies(destination, progress);
@@ -95,7 +96,7 @@ class ExecCommand final : public Command {
     }
 
     if (out) {
-      save(store, *out, allow_loss_, loss_printer(allow_loss_, progress));
+      save(store, *out, allow_loss_, loss_printer(allow_loss_, progress), user_warnings());
       out->commit();
     } else if (store.has_changed()) {
       tell_user("warning: nothing was saved; to keep the changes, add -o OUT");
@@ -110,7 +111,8 @@ class ExecCommand final : public Command {
                                  .target = options_.target,
                                  .settings = options_.settings,
                                  .allow_loss = allow_loss_,
-                                 .resources = resources_};
+                                 .resources = resources_,
+                                 .warnings = &user_warnings()};
     convert(std::array{&json}, snapshot, options, loss_printer(allow_loss_, progress));
     json.replace_by(std::move(snapshot));
   }

@@ -124,16 +124,15 @@ void declare_target(Arguments& arguments, const Release*& target, std::string_vi
 }
 
 void declare_settings(Arguments& arguments, Settings& settings) {
-  arguments.repeatable(
-      "--set", "NAME=VALUE",
-      "A server setting that chooses encodings, such as hash-max-listpack-entries=128 (repeatable)",
-      [&](const std::string& setting) {
-        const std::size_t equals = setting.find('=');
-        if (equals == std::string::npos) {
-          fail(ErrorCode::bad_argument, "{} is not NAME=VALUE", in_quotes(setting));
-        }
-        settings.set(setting.substr(0, equals), setting.substr(equals + 1));
-      });
+  arguments.repeatable("--set", "NAME=VALUE",
+                       "A setting of the server, such as hash-max-listpack-entries=128 (repeatable)",
+                       [&](const std::string& setting) {
+                         const std::size_t equals = setting.find('=');
+                         if (equals == std::string::npos) {
+                           fail(ErrorCode::bad_argument, "{} is not NAME=VALUE", in_quotes(setting));
+                         }
+                         settings.set(setting.substr(0, equals), setting.substr(equals + 1));
+                       });
 }
 
 void declare_filters(Arguments& arguments, Filter& filter) {

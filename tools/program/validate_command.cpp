@@ -21,8 +21,11 @@ class ValidateCommand final : public Command {
     declare_target(arguments, options_.target, "The release that must load the file", "none");
     arguments.flag("--strict", options_.strict, "Count warnings as errors");
     arguments.flag("--json", json_, "Report as JSON, one line for each file");
-    arguments.option("--databases", "N", "The server's `databases` setting (default: 16)",
-                     [&](const std::string& count) { options_.databases = parse_count(count, 1); });
+    arguments.option(
+        "--databases", "N",
+        "The server's `databases` (default: 16), or with --cluster its `cluster-databases` (default: 1)",
+        [&](const std::string& count) { options_.databases = parse_count(count, 1); });
+    arguments.flag("--cluster", options_.is_for_cluster, "The server is a cluster node");
     declare_try_newer(arguments, try_newer_);
     declare_resources(arguments, options_.resources);
   }

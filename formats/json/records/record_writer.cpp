@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "snapshot/records/sorted_value.hpp"
 #include "snapshot/spec/format.hpp"
 
 namespace rdbkit {
@@ -41,7 +42,17 @@ void JsonRecordWriter::write(const Record& record, RecordReader& reader) {
   } else {
     value_.resume(record);
   }
-  if (reader.read_part(value_)) close_record(record);
+  const bool is_last_part = reader.read_part(visitor_for(record, reader));
+  if (repeats_) repeats_->finish(reader, is_last_part);
+  if (is_last_part) close_record(record);
+}
+
+void JsonRecordWriter::write_sorted(const Record& record, RecordReader& reader, Sorter& sorter) {
+  if (!shows(record)) return;
+  open_record(record);
+  read_sorted(record, reader, sorter, visitor_for(record, reader));
+  if (repeats_) repeats_->finish(reader, true);
+  close_record(record);
 }
 
 void JsonRecordWriter::open_record(const Record& record) {

@@ -1,6 +1,8 @@
 // Records as JSON. docs/json.md and rdbkit.schema.json describe the format.
 #pragma once
 
+#include "io/sorter.hpp"
+#include "json/records/repeat_watch.hpp"
 #include "json/records/value_writer.hpp"
 #include "snapshot/records/render.hpp"
 
@@ -15,16 +17,16 @@ struct JsonStyle {
 // In an array, each record is written with a comma in front, and a JsonArraySink makes the whole well-formed.
 class JsonRecordWriter final : public RecordWriter {
  public:
-  JsonRecordWriter(Output& out, const JsonStyle& style) : out_(out), style_(style), value_(out, style.canonical) {}
+  JsonRecordWriter(Output& out, const JsonStyle& style, JsonRepeatWatch::Shared* repeats = nullptr)
+      : out_(out), style_(style), value_(out, style.canonical) {
+    if (repeats != nullptr) repeats_.emplace(*repeats);
+  }
 
   void write(const Record& record, RecordReader& reader) override;
-  // read_value(visitor) supplies the value.
-  template <typename ReadValue>
-  void write_with(const Record& record, ReadValue read_value) {
-    if (!shows(record)) return;
-    open_record(record);
-    if (has_value(record)) read_value(value_);
-    close_record(record);
+  // With the members and fields in order.
+  void write_sorted(const Record& record, RecordReader& reader, Sorter& sorter);
+  void commit() override {
+    if (repeats_) repeats_->commit();
   }
 
  private:
@@ -32,6 +34,10 @@ class JsonRecordWriter final : public RecordWriter {
     return record.kind == RecordKind::key || record.kind == RecordKind::module_aux;
   }
   bool shows(const Record& record) const;
+
+  ValueVisitor& visitor_for(const Record& record, const RecordReader& reader) {
+    return repeats_ ? repeats_->start(record, reader, value_) : value_;
+  }
   void open_record(const Record& record);
   void close_record(const Record& record);
   void write_key_head(const Record& key);
@@ -40,6 +46,7 @@ class JsonRecordWriter final : public RecordWriter {
   Output& out_;
   JsonStyle style_;
   JsonValueWriter value_;
+  std::optional<JsonRepeatWatch> repeats_;
 };
 
 // Turns the first comma into the opening bracket, since no worker knows whether it has the first record.

@@ -1,7 +1,5 @@
 #include "json/records/sorted_writer.hpp"
 
-#include "snapshot/records/sorted_value.hpp"
-
 namespace rdbkit {
 namespace {
 
@@ -28,15 +26,15 @@ std::string order_of(const Record& record) {
 
 }  // namespace
 
-SortedJsonWriter::SortedJsonWriter(JsonStyle style, MemoryBudget memory)
-    : json_(text_.out(), made_canonical(style)),
+SortedJsonWriter::SortedJsonWriter(JsonStyle style, MemoryBudget memory, JsonRepeatWatch::Shared& repeats)
+    : json_(text_.out(), made_canonical(style), &repeats),
       members_(memory.member_sorter()),
       records_(memory.record_sorter()) {}
 
 // A record's payload is its text, or for a long one a zero byte, and its offset and size in long_texts_.
 void SortedJsonWriter::add(const Record& record, RecordReader& reader) {
   text_.clear();
-  json_.write_with(record, [&](ValueVisitor& visitor) { read_sorted(record.type, reader, members_, visitor); });
+  json_.write_sorted(record, reader, members_);
   if (text_.size() == 0) return;
   if (text_.out().buffered().size() == text_.size()) return records_.add(order_of(record), text_.out().buffered());
   std::string reference(1, '\0');

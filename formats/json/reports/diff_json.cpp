@@ -43,6 +43,7 @@ void DiffJson::write_side(Side side, const Detail& detail, Details& details) {
   JsonObject object(out_);
   std::uint64_t fields = 0;
   attributes.for_each([&](Attribute attribute, std::string_view text) {
+    if (is_unset(attribute, text)) return;
     if (attribute == Attribute::field) {
       if (fields == 0) {
         object.member("fields").write("[[");
@@ -76,14 +77,16 @@ void DiffJson::write_side(Side side, const Detail& detail, Details& details) {
 }
 
 void write_json_report(Output& out, const DiffSummary& summary) {
-  JsonObject(out)
-      .flag("equal", summary.same())
+  JsonObject object(out);
+  object.flag("equal", summary.same())
       .number("added", summary.keys.added)
       .number("removed", summary.keys.removed)
       .number("changed", summary.keys.changed)
       .number("same", summary.same_keys)
-      .number("other_differences", summary.others.total())
-      .close();
+      .number("other_differences", summary.others.total());
+  if (summary.expired_keys > 0) object.number("removed_by_expiry", summary.expired_keys);
+  if (summary.recounted_keys > 0) object.number("same_but_cached_count", summary.recounted_keys);
+  object.close();
   out.put('\n');
 }
 

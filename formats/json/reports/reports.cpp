@@ -1,6 +1,7 @@
 #include "json/reports/reports.hpp"
 
 #include "json/syntax/emit.hpp"
+#include "snapshot/spec/module_types.hpp"
 
 namespace rdbkit {
 namespace {
@@ -23,6 +24,16 @@ void write_json_report(Output& out, const ValidationReport& report, std::string_
       .flag("read_to_end", report.read_to_end)
       .flag("has_checksum", report.has_checksum);
   object.texts("modules", report.modules).texts("metadata_classes", report.metadata_classes);
+  if (!report.modules.empty()) {
+    object.array("module_products", report.modules, [&](std::string_view module) {
+      JsonObject item(out);
+      item.text("module", module);
+      if (!product_of(module).empty()) item.text("product", product_of(module));
+      if (report.target != nullptr) item.flag("comes_with_target", comes_with(*report.target, module));
+      item.close();
+    });
+  }
+  if (report.needs_cluster) object.flag("needs_cluster", true);
   object.number("errors", report.findings.errors()).number("warnings", report.findings.warnings());
   object.array("findings", report.findings.listed(), [&](const Finding& finding) {
     JsonObject item(out);

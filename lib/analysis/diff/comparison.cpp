@@ -1,23 +1,27 @@
 #include "analysis/diff/comparison.hpp"
 
 #include "base/numbers.hpp"
+#include "snapshot/contents/content_checks.hpp"
 
 namespace rdbkit {
 namespace {
 
 // What not every version stores. It is compared only when both sides have it.
 bool is_bookkeeping(Attribute attribute) {
-  return attribute == Attribute::max_deleted_id || attribute == Attribute::entries_added ||
-         attribute == Attribute::entries_read || attribute == Attribute::active_at_ms ||
-         attribute == Attribute::release_order;
+  return attribute == Attribute::first_id || attribute == Attribute::max_deleted_id ||
+         attribute == Attribute::entries_added || attribute == Attribute::entries_read ||
+         attribute == Attribute::active_at_ms || attribute == Attribute::release_order;
 }
 
 // Without what is not compared byte for byte against `other`.
-std::string strict_attributes(Attributes attributes, Attributes other) {
+std::string strict_attributes(Attributes attributes, Attributes other, StreamRule rule) {
   std::string strict;
   attributes.for_each([&](Attribute attribute, std::string_view text) {
     if (attribute == Attribute::expires_at_ms || (is_bookkeeping(attribute) && !other.find(attribute))) return;
-    Attributes::append(strict, attribute, text);
+    // A loader takes the time that a consumer was seen for the time that it was active.
+    const bool is_never = attribute == Attribute::active_at_ms && text.empty();
+    Attributes::append(strict, attribute,
+                       is_never && rule.has_json ? attributes.find(Attribute::seen_at_ms).value_or("") : text);
   });
   return strict;
 }
@@ -42,8 +46,11 @@ bool ExpiryRule::tells_apart(std::optional<UnixMs> before, std::optional<UnixMs>
   return static_cast<std::uint64_t>(later) - static_cast<std::uint64_t>(earlier) > tolerance_ms;
 }
 
-Comparison::Comparison(ExpiryRule rule, std::uint64_t memory_limit)
-    : rule_(rule), before_(memory_limit), after_(memory_limit) {}
+Comparison::Comparison(ExpiryRule rule, StreamRule stream_rule, std::uint64_t memory_limit)
+    : rule_(rule),
+      stream_rule_(stream_rule),
+      before_(memory_limit, stream_rule.counters_may_be_corrected),
+      after_(memory_limit, stream_rule.counters_may_be_corrected) {}
 
 void Comparison::clear() {
   before_.clear();
@@ -72,8 +79,13 @@ Comparison::Outcome Comparison::compare(bool same_type) {
 }
 
 void Comparison::compare_part(DetailKind part, Attributes before, Attributes after) {
-  const bool contents =
-      part == DetailKind::string || strict_attributes(before, after) != strict_attributes(after, before);
+  if (part == DetailKind::string && differs_only_in_cached_count(before.find(Attribute::value).value_or(""),
+                                                                 after.find(Attribute::value).value_or(""))) {
+    outcome_.cached_count = true;
+    return;
+  }
+  const bool contents = part == DetailKind::string || strict_attributes(before, after, stream_rule_) !=
+                                                          strict_attributes(after, before, stream_rule_);
   const bool expiry = rule_.tells_apart(expiry_in(before), expiry_in(after));
   if (contents) note_outcome(part);
   outcome_.element_expiry |= expiry;
@@ -112,15 +124,18 @@ void Comparison::note(DetailKind part, std::string_view before, std::string_view
 }
 
 void Comparison::for_each(const std::function<void(const Detail&)>& visit) {
-  const auto side = [](std::string_view bytes) {
-    return bytes.empty() ? std::nullopt : std::optional(Attributes(bytes));
+  std::string whole_before;
+  std::string whole_after;
+  const auto attributes = [](FlatValue& value, std::string_view bytes, std::string& whole) {
+    return bytes.empty() ? std::nullopt : std::optional(value.with_long_texts(Attributes(bytes), whole));
   };
   for (Input input = details_.read(); !input.at_end();) {
     const auto part = static_cast<DetailKind>(input.take_number<char>("spooled part"));
     const auto before_size = input.take_number<std::uint64_t>("spooled size");
     const std::string_view both =
         input.take(before_size + input.take_number<std::uint64_t>("spooled size"), "spooled detail");
-    visit({part, side(both.substr(0, before_size)), side(both.substr(before_size))});
+    visit({part, attributes(before_, both.substr(0, before_size), whole_before),
+           attributes(after_, both.substr(before_size), whole_after)});
   }
 }
 

@@ -11,6 +11,14 @@ struct ExpiryRule {
   bool tells_apart(std::optional<UnixMs> before, std::optional<UnixMs> after) const;
 };
 
+// Where the bookkeeping of two streams may differ although the data is the same.
+struct StreamRule {
+  // One side is of a release that refuses wrong counters, so a conversion has set them right.
+  bool counters_may_be_corrected = false;
+  // JSON does not tell a consumer that was never active from one whose release did not store that.
+  bool has_json = false;
+};
+
 // The second look at one key: what differs between two values.
 class Comparison final : public Details {
  public:
@@ -18,9 +26,10 @@ class Comparison final : public Details {
     bool value = false;
     bool element_expiry = false;
     bool metadata = false;
+    bool cached_count = false;  // Of a HyperLogLog, which is no change of its value.
   };
 
-  Comparison(ExpiryRule rule, std::uint64_t memory_limit);
+  Comparison(ExpiryRule rule, StreamRule stream_rule, std::uint64_t memory_limit);
 
   // Empties both sides. One that is not read afterwards stands for a key that does not exist.
   void clear();
@@ -40,6 +49,7 @@ class Comparison final : public Details {
   void note(DetailKind part, std::string_view before, std::string_view after);
 
   ExpiryRule rule_;
+  StreamRule stream_rule_;
   FlatValue before_;
   FlatValue after_;
   Outcome outcome_;

@@ -22,11 +22,13 @@ std::string_view name_of(DetailKind part) {
 std::string_view name_of(Attribute attribute) {
   static constexpr auto names = std::to_array<std::string_view>({"group",
                                                                  "producer",
+                                                                 "path",
                                                                  "name",
                                                                  "value",
                                                                  "consumer",
                                                                  "id",
                                                                  "last_id",
+                                                                 "first_id",
                                                                  "last_delivered_id",
                                                                  "max_deleted_id",
                                                                  "field",
@@ -52,9 +54,14 @@ std::string_view name_of(Attribute attribute) {
 }
 
 void Attributes::append(std::string& bytes, Attribute attribute, std::string_view text) {
+  text.copy(append_room(bytes, attribute, text.size()), text.size());
+}
+
+char* Attributes::append_room(std::string& bytes, Attribute attribute, std::size_t size) {
   std::array<char, 9> head = {static_cast<char>(attribute)};
-  store<std::uint64_t>(&head[1], text.size());
-  bytes.append(head.data(), head.size()).append(text);
+  store<std::uint64_t>(&head[1], size);
+  bytes.append(head.data(), head.size()).append(size, '\0');
+  return bytes.data() + bytes.size() - size;
 }
 
 void Attributes::for_each(const std::function<void(Attribute, std::string_view)>& visit) const {

@@ -39,11 +39,13 @@ enum class Attribute : char {
   // Bytes.
   group,
   producer,
+  path,
   name,
   value,
   consumer,
   id,
   last_id,
+  first_id,
   last_delivered_id,
   max_deleted_id,
   // A stream entry's names and values, by turns.
@@ -75,11 +77,16 @@ std::string_view name_of(Attribute attribute);
 constexpr bool is_number(Attribute attribute) { return attribute >= Attribute::score; }
 constexpr bool is_time(Attribute attribute) { return attribute >= Attribute::expires_at_ms; }
 
+// A counter or a time that is stored as "unknown" or "never" has an empty text.
+constexpr bool is_unset(Attribute attribute, std::string_view text) { return is_number(attribute) && text.empty(); }
+
 // A view of what one side has for a part. Each attribute is stored as: kind:u8, size:u64le, text.
 class Attributes {
  public:
   explicit Attributes(std::string_view bytes) : bytes_(bytes) {}
   static void append(std::string& bytes, Attribute attribute, std::string_view text);
+  // The same, for the caller to fill in the text.
+  static char* append_room(std::string& bytes, Attribute attribute, std::size_t size);
 
   void for_each(const std::function<void(Attribute, std::string_view)>& visit) const;
   std::optional<std::string_view> find(Attribute attribute) const;

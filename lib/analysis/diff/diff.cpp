@@ -8,6 +8,9 @@ namespace rdbkit {
 namespace {
 
 using Suspect = FirstLook::Suspect;
+
+constexpr UnixMs rest_of_second = 1000;  // A save time is in whole seconds.
+
 static_assert(std::is_trivially_copyable_v<Suspect>);
 
 std::string_view bytes_of(const Suspect& suspect) {
@@ -31,14 +34,23 @@ std::string order_of(const Record& record, const Suspect& suspect) {
   return order + name_in_report(record);
 }
 
+StreamRule stream_rule(const DataSet& before, const DataSet& after) {
+  const auto checks_counters = [](const DataSet& input) {
+    return input.writer() != nullptr && input.writer()->has(Feature::checks_stream_counters);
+  };
+  return {.counters_may_be_corrected = checks_counters(before) != checks_counters(after),
+          .has_json = before.writer() == nullptr || after.writer() == nullptr};
+}
+
 class SecondLook {
  public:
-  SecondLook(DataSet& before, DataSet& after, const DiffOptions& options, DiffListener& listener)
+  SecondLook(DataSet& before, DataSet& after, const DiffOptions& options, DiffListener& listener, UnixMs new_time)
       : before_(before),
         after_(after),
         rule_(options.expiry),
         listener_(listener),
-        comparison_(options.expiry, options.resources.memory.diff_value_sorter()) {}
+        new_time_(new_time),
+        comparison_(options.expiry, stream_rule(before, after), options.resources.memory.diff_value_sorter()) {}
 
   void examine(const Suspect& suspect, DiffSummary& summary) {
     Difference difference{.db = suspect.db};
@@ -54,10 +66,13 @@ class SecondLook {
       difference.expiry_differs =
           rule_.tells_apart(difference.before->expires_at_ms, difference.after->expires_at_ms);
       if (difference.what().empty()) {
+        summary.recounted_keys += contents.cached_count ? 1U : 0U;
         summary.same_keys += difference.kind == RecordKind::key ? 1U : 0U;
         return;
       }
     }
+    if (!difference.after && difference.before->expires_at_ms.value_or(INT64_MAX) < new_time_)
+      ++summary.expired_keys;
     DiffSummary::Counts& counts = difference.kind == RecordKind::key ? summary.keys : summary.others;
     switch (difference.change()) {
       case Change::added: ++counts.added; break;
@@ -69,18 +84,22 @@ class SecondLook {
 
  private:
   Difference::State read(Side side, std::uint64_t offset, bool with_value, Difference& difference) {
-    RecordReader& reader = (side == Side::before ? before_ : after_).read_record_at(offset);
+    DataSet& input = side == Side::before ? before_ : after_;
+    RecordReader& reader = input.read_record_at(offset);
     const Record& record = go_to_record(reader);
     difference.kind = record.kind;
     difference.name = name_in_report(record);
     if (with_value) comparison_.side(side).read(record, reader);
-    return {record.type, record.expires_at_ms, offset};
+    const Difference::State state{record.type, record.expires_at_ms, offset};
+    if (comparison_.side(side).has_long_text()) input.release_record();
+    return state;
   }
 
   DataSet& before_;
   DataSet& after_;
   ExpiryRule rule_;
   DiffListener& listener_;
+  UnixMs new_time_;
   Comparison comparison_;
 };
 
@@ -104,12 +123,16 @@ DiffSummary diff(DataSet& whole_before, DataSet& whole_after, const DiffOptions&
   // The suspects are sorted twice: by offset, so that their names are read in one sweep, and then by those names.
   const std::uint64_t sorter_memory = options.resources.memory.diff_key_sorter();
   Sorter by_offset(sorter_memory);
-  summary.same_keys = FirstLook(before, after, options).match([&](const Suspect& suspect) {
+  auto first_look = std::make_unique<FirstLook>(before, after, options);
+  const std::optional<UnixMs> save_time = first_look->save_time();
+  summary.is_new_dated = save_time.has_value();
+  summary.same_keys = first_look->match([&](const Suspect& suspect) {
     std::string order(1, suspect.before ? '1' : '2');
     append_sortable(order, suspect.before.value_or(suspect.after.value_or(0)));
     by_offset.add(order, bytes_of(suspect));
   });
 
+  first_look.reset();
   Sorter by_name(sorter_memory);
   while (const Sorter::Item* item = by_offset.next()) {
     const Suspect suspect = suspect_in(item->payload);
@@ -118,7 +141,7 @@ DiffSummary diff(DataSet& whole_before, DataSet& whole_after, const DiffOptions&
     by_name.add(order_of(go_to_record(reader), suspect), item->payload);
   }
 
-  SecondLook look(before, after, options, listener);
+  SecondLook look(before, after, options, listener, save_time ? *save_time + rest_of_second : options.filter.now);
   while (const Sorter::Item* item = by_name.next()) look.examine(suspect_in(item->payload), summary);
   return summary;
 }

@@ -48,6 +48,10 @@ struct DiffSummary {
   Counts keys;
   Counts others;  // Function libraries, module aux data and slot imports.
   std::uint64_t same_keys = 0;
+  std::uint64_t recounted_keys = 0;  // Among the same: HyperLogLogs that differ only in their cached count.
+  // Among the removed: those whose time had come when the new side was saved, or now if that does not say when it was.
+  std::uint64_t expired_keys = 0;
+  bool is_new_dated = false;
 
   bool same() const { return keys.total() + others.total() == 0; }
 };

@@ -9,6 +9,7 @@
 #include "io/input_file.hpp"
 #include "snapshot/records/key_census.hpp"
 #include "snapshot/records/value_digest.hpp"
+#include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 
@@ -23,6 +24,7 @@ class FirstLook::Reader final : public Consumer {
     const DiffOptions& options = look_.options_;
 
     if (record.kind != RecordKind::key) {
+      if (record.kind == RecordKind::aux && !save_time_) save_time_ = save_time_in(record);
       std::string identity = identity_of(record);
       if (!identity.empty())
         others_.emplace_back(std::move(identity), Other{record.offset, digest_of_value(record, reader)});
@@ -45,6 +47,7 @@ class FirstLook::Reader final : public Consumer {
     }
     if (side_ == Side::before) look_.keys_before_ += keys_.size();
     keys_.clear();
+    if (side_ == Side::after && !look_.save_time_) look_.save_time_ = save_time_;
     for (const auto& [identity, other] : others_) {
       if (!side.others.emplace(identity, other).second) {
         throw_error(ErrorCode::duplicate_function, fmt::format("the {} appears twice", identity),
@@ -65,6 +68,7 @@ class FirstLook::Reader final : public Consumer {
 
   FirstLook& look_;
   Side side_;
+  std::optional<UnixMs> save_time_;
   FilteredData::KeyTest is_large_;
   std::vector<Key> keys_;
   std::vector<std::pair<std::string, Other>> others_;

@@ -23,6 +23,8 @@ class FirstLook {
 
   // Calls on_suspect() from one thread at a time, in no useful order. Returns the number of keys that are the same.
   std::uint64_t match(const std::function<void(const Suspect&)>& on_suspect);
+  // Of the new side.
+  std::optional<UnixMs> save_time() const { return save_time_; }
 
  private:
   // Its place is the record's offset, times 8, plus these bits.
@@ -58,6 +60,7 @@ class FirstLook {
   std::array<OneSide, 2> sides_;
   DigestJoin<KeyDigests> keys_;
   std::uint64_t keys_before_ = 0;
+  std::optional<UnixMs> save_time_;
 };
 
 // The record that a reader from DataSet::read_record_at() is at. Hints may stand between a key and its expiry.

@@ -8,7 +8,17 @@
 
 namespace rdbkit {
 
+namespace {
+
+constexpr std::size_t shortest_long_text = 256 * kib;
+constexpr std::size_t kept_opening = 64;  // It keeps most long names in their order.
+
+}  // namespace
+
 void FlatValue::clear() {
+  long_bytes_.clear();
+  long_texts_.clear();
+  has_long_text_ = false;
   parts.clear();
   items.clear();
   entries_ = 0;
@@ -18,6 +28,8 @@ void FlatValue::read(const Record& record, RecordReader& reader) {
   add_head(record);
   documents_.start(record);
   has_document_ = false;
+  path_hash_.reset();
+  if (is_path_hash(record)) path_hash_.emplace();
   reader.read_value(*this);
   if (record.module.empty()) return;
   start(DetailKind::module);
@@ -25,6 +37,35 @@ void FlatValue::read(const Record& record, RecordReader& reader) {
   if (!has_document_)
     add(Attribute::version, record.module_version);  // A document is the same as text and as CBOR.
   finish();
+}
+
+std::string_view FlatValue::shortened(std::string_view text) {
+  if (text.size() < shortest_long_text) return text;
+  has_long_text_ = true;
+  std::string short_form(text.substr(0, kept_opening));
+  const Digest digest = digest_of(text);
+  append_sortable(short_form, digest.high);
+  append_sortable(short_form, digest.low);
+  const auto [known, is_new] = long_texts_.try_emplace(short_form, LongText{long_bytes_.size(), text.size()});
+  if (is_new) long_bytes_.out().write(text);
+  return known->first;
+}
+
+Attributes FlatValue::with_long_texts(Attributes attributes, std::string& whole) {
+  if (long_texts_.empty()) return attributes;
+  std::size_t size = attributes.bytes().size();
+  attributes.for_each([&](Attribute /*attribute*/, std::string_view text) {
+    if (const auto found = long_texts_.find(text); found != long_texts_.end()) size += found->second.size;
+  });
+  whole = std::string();
+  whole.reserve(size);
+  attributes.for_each([&](Attribute attribute, std::string_view text) {
+    const auto found = long_texts_.find(text);
+    if (found == long_texts_.end()) return Attributes::append(whole, attribute, text);
+    long_bytes_.read_at(found->second.offset, Attributes::append_room(whole, attribute, found->second.size),
+                        found->second.size);
+  });
+  return Attributes(whole);
 }
 
 void FlatValue::start(DetailKind part) {
@@ -36,7 +77,7 @@ void FlatValue::start(DetailKind part) {
 // so its size goes first to keep "a" + "bc" apart from "ab" + "c".
 void FlatValue::identify(Attribute attribute, Element name) {
   Element::Digits digits;
-  const std::string_view text = name.text(digits);
+  const std::string_view text = shortened(name.text(digits));
   if (attribute != Attribute::name) append_sortable(key_, text.size());
   key_ += text;
   Attributes::append(attributes_, attribute, text);
@@ -54,7 +95,7 @@ void FlatValue::identify(std::uint64_t index) {
 
 void FlatValue::add(Attribute attribute, Element text) {
   Element::Digits digits;
-  Attributes::append(attributes_, attribute, text.text(digits));
+  Attributes::append(attributes_, attribute, shortened(text.text(digits)));
 }
 
 void FlatValue::add(Attribute attribute, StreamId id) { Attributes::append(attributes_, attribute, id_text(id)); }
@@ -99,6 +140,7 @@ void FlatValue::on_string(Element value) {
 
 void FlatValue::on_list_item(Element item) {
   Element::Digits digits;
+  has_long_text_ |= text_size(item) >= shortest_long_text;
   items.append(item.text(digits));
 }
 
@@ -150,17 +192,17 @@ void FlatValue::on_stream_entry(StreamId id, std::span<const Element> fields) {
   finish();
 }
 
-// Here and in the groups, a counter that cannot be right counts as not stored:
-// converting for Redis 8.8 corrects it.
+// Here and in the groups, a counter that cannot be right may have to count as not stored.
 void FlatValue::on_stream_info(const StreamInfo& info) {
   start(DetailKind::stream);
   add(Attribute::last_id, info.last_id);
-  if (info.max_deleted_id && *info.max_deleted_id <= info.last_id)
+  if (info.first_id) add(Attribute::first_id, *info.first_id);
+  if (info.max_deleted_id && (!ignores_wrong_counters_ || *info.max_deleted_id <= info.last_id))
     add(Attribute::max_deleted_id, *info.max_deleted_id);
   entries_added_ = info.entries_added.value_or(0);
-  if (info.entries_added && entries_added_ >= entries_ && entries_added_ <= INT64_MAX) {
+  const bool can_be_right = entries_added_ >= entries_ && entries_added_ <= INT64_MAX;
+  if (info.entries_added && (!ignores_wrong_counters_ || can_be_right))
     add(Attribute::entries_added, entries_added_);
-  }
   finish();
 }
 
@@ -169,16 +211,23 @@ void FlatValue::on_stream_group(const StreamGroup& group) {
   start(DetailKind::group);
   identify(Attribute::name, name);
   add(Attribute::last_delivered_id, group.last_delivered_id);
-  const std::int64_t read = group.entries_read.value_or(StreamGroup::unknown);
-  if (read >= 0 && static_cast<std::uint64_t>(read) <= entries_added_) add(Attribute::entries_read, read);
+  if (group.entries_read == StreamGroup::unknown) {
+    add(Attribute::entries_read, Element());
+  } else if (group.entries_read &&
+             (!ignores_wrong_counters_ || static_cast<std::uint64_t>(*group.entries_read) <= entries_added_)) {
+    add(Attribute::entries_read, *group.entries_read);
+  }
   finish();
   for (const StreamConsumer& consumer : group.consumers) {
     start(DetailKind::consumer);
     identify(Attribute::group, name);
     identify(Attribute::name, std::string_view(consumer.name));
     add(Attribute::seen_at_ms, consumer.seen_at_ms);
-    const UnixMs active = consumer.active_at_ms.value_or(StreamConsumer::never);
-    if (active != StreamConsumer::never) add(Attribute::active_at_ms, active);
+    if (consumer.active_at_ms == StreamConsumer::never) {
+      add(Attribute::active_at_ms, Element());
+    } else if (consumer.active_at_ms) {
+      add(Attribute::active_at_ms, *consumer.active_at_ms);
+    }
     finish();
   }
 }
@@ -219,7 +268,17 @@ void FlatValue::on_stream_idempotency(const StreamIdempotency& idempotency) {
   finish();
 }
 
+void FlatValue::add_path_hash_item(const ModuleItem& item) {
+  if (path_hash_->take(item) != PathHashItems::Role::value) return;
+  start(DetailKind::field);
+  identify(Attribute::path, path_hash_->path());
+  identify(Attribute::name, path_hash_->field());
+  add(Attribute::value, item.text);
+  finish();
+}
+
 void FlatValue::on_module_item(const ModuleItem& item) {
+  if (path_hash_) return add_path_hash_item(item);
   const std::optional<std::string> document = documents_.document_in(item);
   if (!document) return items.append(module_item_text(item, SIZE_MAX));
   has_document_ = true;

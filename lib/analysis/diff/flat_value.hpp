@@ -1,9 +1,12 @@
 #pragma once
 
+#include <map>
+
 #include "analysis/diff/detail.hpp"
 #include "analysis/diff/sequence.hpp"
 #include "io/sorter.hpp"
 #include "snapshot/contents/document_finder.hpp"
+#include "snapshot/contents/path_hash.hpp"
 #include "snapshot/records/complete_visitor.hpp"
 #include "snapshot/records/record_reader.hpp"
 
@@ -14,10 +17,15 @@ namespace rdbkit {
 // their identity, go to a sequence instead.
 class FlatValue final : private CompleteVisitor {
  public:
-  explicit FlatValue(std::uint64_t memory_limit) : parts(memory_limit) {}
+  FlatValue(std::uint64_t memory_limit, bool ignores_wrong_counters)
+      : parts(memory_limit), ignores_wrong_counters_(ignores_wrong_counters) {}
 
   void clear();
   void read(const Record& record, RecordReader& reader);
+
+  // A long text waits in a temporary file, and its attribute holds only its digest. This puts it back, in `whole`.
+  Attributes with_long_texts(Attributes attributes, std::string& whole);
+  bool has_long_text() const { return has_long_text_; }
 
   Sorter parts;
   Sequence items;
@@ -36,6 +44,9 @@ class FlatValue final : private CompleteVisitor {
   }
   void finish() { parts.add(key_, attributes_); }
   void finish_member();
+  // Gives the text itself, or what stands for it.
+  std::string_view shortened(std::string_view text);
+  void add_path_hash_item(const ModuleItem& item);
   void add_head(const Record& record);
 
   void on_string(Element value) override;
@@ -56,6 +67,16 @@ class FlatValue final : private CompleteVisitor {
   void on_stream_idempotency(const StreamIdempotency& idempotency) override;
   void on_module_item(const ModuleItem& item) override;
 
+  struct LongText {
+    std::uint64_t offset;
+    std::uint64_t size;
+  };
+
+  bool ignores_wrong_counters_;
+  Spool long_bytes_;
+  std::map<std::string, LongText, std::less<>> long_texts_;  // By what stands for each.
+  bool has_long_text_ = false;
+  std::optional<PathHashItems> path_hash_;
   std::string key_;
   std::string attributes_;
   std::string producer_;

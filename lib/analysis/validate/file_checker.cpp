@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "base/display.hpp"
+#include "snapshot/contents/content_checks.hpp"
 #include "snapshot/spec/cluster.hpp"
 
 namespace rdbkit {
@@ -27,15 +28,19 @@ void FileChecker::check(const Record& record) {
       }
       return;
     case RecordKind::function:
-      if (const RuleResult broken = libraries_.add(record.text)) {
-        report(Severity::error, broken->code, record.offset, broken->message);
+    case RecordKind::aux: return check_script(record);
+    case RecordKind::slot_import:
+      report_.needs_cluster = true;
+      if (options_.target != nullptr && !options_.is_for_cluster) {
+        report(Severity::warning, ErrorCode::wrong_slot, record.offset,
+               "only a cluster node starts with a slot import; if the file is for one, add --cluster");
       }
       return;
     case RecordKind::select_db:
-      if (record.db >= options_.databases && record.db <= largest_db) {
+      if (const std::uint64_t databases = options_.databases.value_or(default_databases);
+          record.db >= databases && record.db <= largest_db) {
         report(Severity::warning, ErrorCode::db_out_of_range, record.offset,
-               fmt::format("database {} does not exist on a server with `databases {}`", record.db,
-                           options_.databases));
+               fmt::format("database {} does not exist on a server with `databases {}`", record.db, databases));
       }
       [[fallthrough]];
     case RecordKind::end:
@@ -73,6 +78,18 @@ void FileChecker::check(const ValueChecker::NewTag& tag) {
          fmt::format("the tag {} came with RDB {}, but the header says {}{}", tag.tag, tag.since,
                      describe(*report_.format),
                      refused ? fmt::format(", and {} lacks it", options_.target->name) : ""));
+}
+
+void FileChecker::check_script(const Record& record) {
+  const ScriptLoader::Outcome outcome = scripts_.load(record);
+  if (outcome.refusal) {
+    // It is sound, and only not for this release.
+    const bool is_for_valkey =
+        options_.target != nullptr && !loader_.has(Feature::server_global) && needs_server_global(record.text);
+    report(Severity::error, outcome.refusal->code, record.offset, outcome.refusal->message);
+    if (is_for_valkey) ++report_.libraries_for_valkey;
+  }
+  if (!outcome.doubt.empty()) report(Severity::warning, ErrorCode::bad_function, record.offset, outcome.doubt);
 }
 
 void FileChecker::compare(std::optional<HintTally>& tally) {

@@ -17,10 +17,11 @@ class FileChecker {
     std::uint64_t expiring = 0;
   };
 
-  FileChecker(ValidationReport& report, const ValidateOptions& options) : report_(report), options_(options) {}
+  FileChecker(ValidationReport& report, const ValidateOptions& options, const Release& loader)
+      : report_(report), options_(options), loader_(loader), scripts_(loader) {}
 
   void count_keys(KeyCount count);
-  // Any record but a key. Its views may have expired, except its text.
+  // Any record but a key. Its views may have expired, except its name and its text.
   void check(const Record& record);
   void check(const ValueChecker::NewTag& tag);
 
@@ -31,6 +32,7 @@ class FileChecker {
     KeyCount seen;
   };
 
+  void check_script(const Record& record);
   void compare(std::optional<HintTally>& tally);
   void report(Severity severity, ErrorCode code, std::uint64_t offset, std::string message);
 
@@ -38,7 +40,8 @@ class FileChecker {
   const ValidateOptions& options_;
   std::optional<HintTally> db_tally_;
   std::optional<HintTally> slot_tally_;
-  LoadedLibraries libraries_;
+  const Release& loader_;
+  ScriptLoader scripts_;
   std::bitset<256> tags_seen_;
 };
 

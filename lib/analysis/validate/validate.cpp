@@ -6,8 +6,11 @@
 #include "analysis/validate/file_checker.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "snapshot/open/text_mode.hpp"
 #include "snapshot/records/key_census.hpp"
 #include "snapshot/spec/cluster.hpp"
+#include "snapshot/spec/hints.hpp"
+#include "snapshot/spec/module_types.hpp"
 
 namespace rdbkit {
 namespace {
@@ -58,6 +61,7 @@ class Validator final : public Consumer {
     FileChecker& checker = shared_.file_checker;
     for (Deferred& deferred : deferred_) {
       checker.count_keys(deferred.keys_before);
+      deferred.record.name = deferred.name;
       deferred.record.text = deferred.text;
       checker.check(deferred.record);
     }
@@ -76,11 +80,12 @@ class Validator final : public Consumer {
   struct Deferred {
     FileChecker::KeyCount keys_before;
     Record record;
+    std::string name;
     std::string text;
   };
 
   void defer(const Record& record) {
-    deferred_.push_back({std::exchange(count_, {}), record, std::string(record.text)});
+    deferred_.push_back({std::exchange(count_, {}), record, std::string(record.name), std::string(record.text)});
   }
 
   void report(Severity severity, ErrorCode code, std::string message) {
@@ -89,10 +94,17 @@ class Validator final : public Consumer {
 
   void check_slot(const Record& key) {
     const std::optional<std::uint64_t> announced = decoder_->context().announced_slot;
+    const bool is_in_cluster =
+        shared_.options.is_for_cluster || (announced && key.format.magic == Format::Magic::redis);
+    const bool has_databases = shared_.loader.release.has(Feature::cluster_databases);
+    if (is_in_cluster && key.db >= (has_databases ? shared_.options.databases.value_or(1) : 1)) {
+      return report(Severity::error, ErrorCode::db_out_of_range,
+                    has_databases ? "a cluster node has no such database, unless its `cluster-databases` is "
+                                    "raised; give that as --databases"
+                                  : "a cluster node has only database 0");
+    }
     if (!announced) return;
-    if (key.db != 0 && key.format.magic == Format::Magic::redis) {
-      report(Severity::error, ErrorCode::db_out_of_range, "a cluster node has only database 0");
-    } else if (const unsigned slot = slot_of(key.name); slot != *announced) {
+    if (const unsigned slot = slot_of(key.name); slot != *announced) {
       report(Severity::warning, ErrorCode::wrong_slot,
              fmt::format("the key belongs to slot {} but is stored under slot {}", slot, *announced));
     }
@@ -108,8 +120,14 @@ class Validator final : public Consumer {
   }
 
   void check_other(const Record& record) {
-    if (const RuleResult broken = load_rule::record(record)) report(Severity::error, broken->code, broken->message);
-    if (record.kind != RecordKind::aux) {
+    const RuleResult broken = load_rule::record(record);
+    if (broken) report(Severity::error, broken->code, broken->message);
+    if (broken && record.kind == RecordKind::function) return;
+    // Dragonfly's own Lua is a later one than ours.
+    const bool is_script_to_load =
+        is_cached_script(record) &&
+        (shared_.loader.is_target || decoder_->dialect() == Dialect::none || decoder_->dialect() == Dialect::keydb);
+    if (record.kind != RecordKind::aux || is_script_to_load) {
       defer(record);
     } else if (const std::optional<Record> hint = slot_hint_in_aux(record)) {
       defer(*hint);
@@ -153,6 +171,31 @@ void check_trailers(const SnapshotFile& file, Decoder& decoder, Findings& findin
   }
 }
 
+// Whoever had them with the server may not know that they are modules.
+void check_modules(ValidationReport& report, const Release* writer) {
+  for (const std::string& module : report.modules) {
+    if (report.target == nullptr || writer == nullptr || !comes_with(*writer, module) ||
+        comes_with(*report.target, module))
+      continue;
+    report.findings.add({Severity::warning,
+                         ErrorCode::bad_module,
+                         {},
+                         fmt::format("{} comes with {}, but {} does not, and will not start without that module",
+                                     writer->name, describe_module(module), report.target->name)});
+  }
+}
+
+void explain_text_mode_copy(InputFile& file, Findings& findings) {
+  if (!file.can_restart()) return;
+  const TextModeSigns signs = text_mode_signs(file.read());
+  if (!signs.is_likely()) return;
+  findings.add({Severity::error,
+                ErrorCode::text_mode_copy,
+                {.offset = 0},
+                fmt::format("each LF has become CR LF, as in a copy in text mode by FTP or Git{}",
+                            signs.is_proven ? "; the checksum proves it, and `repair` undoes it" : "")});
+}
+
 void add_duplicate_keys(KeyCensus& census, Findings& findings) {
   const KeyCensus::Duplicates duplicates = census.find_duplicates(Findings::most_listed);
   for (const KeyCensus::Duplicate& duplicate : duplicates.earliest) {
@@ -166,10 +209,16 @@ void add_duplicate_keys(KeyCensus& census, Findings& findings) {
 }  // namespace
 
 bool ValidationReport::conversion_helps() const {
+  const auto is_library_error = [](const Finding& finding) {
+    return finding.severity == Severity::error && finding.code == ErrorCode::bad_function;
+  };
+  const auto library_errors = std::count_if(findings.listed().begin(), findings.listed().end(), is_library_error);
+  if (static_cast<std::uint64_t>(library_errors) > libraries_for_valkey) return false;
   const auto is_mended = [](const Finding& finding) {
-    return finding.severity == Severity::warning || finding.code == ErrorCode::target_version ||
-           finding.code == ErrorCode::target_tag || finding.code == ErrorCode::target_backlen ||
-           finding.code == ErrorCode::obsolete_form || finding.code == ErrorCode::stream_counters;
+    return finding.code == ErrorCode::bad_function || finding.severity == Severity::warning ||
+           finding.code == ErrorCode::target_version || finding.code == ErrorCode::target_tag ||
+           finding.code == ErrorCode::target_backlen || finding.code == ErrorCode::obsolete_form ||
+           finding.code == ErrorCode::stream_counters;
   };
   return target != nullptr && !valid() &&
          std::all_of(findings.listed().begin(), findings.listed().end(), is_mended);
@@ -180,10 +229,11 @@ ValidationReport validate(SnapshotFile& file, const ValidateOptions& options) {
   const JoinMemory half = options.resources.memory.half_join();
   KeyCensus::Reopen reopen;
   if (file.file().can_restart()) reopen = [&] { return file.read(); };
+  const LoadingRelease loader = loading_release(file.writer(), options.target);
   Shared shared{report,
                 options,
-                loading_release(file.writer(), options.target),
-                {report, options},
+                loader,
+                {report, options, loader.release},
                 {options.resources.threads, half, reopen},
                 ValueChecker::LongValue(half)};
 
@@ -198,6 +248,8 @@ ValidationReport validate(SnapshotFile& file, const ValidateOptions& options) {
   }
   report.dialect = decoder->context().dialect;
   add_duplicate_keys(shared.census, report.findings);
+  check_modules(report, file.writer());
+  if (!report.valid()) explain_text_mode_copy(file.file(), report.findings);
   report.findings.sort_by_offset();
   if (options.strict) report.findings.make_all_errors();
   return report;

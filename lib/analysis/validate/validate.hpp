@@ -12,7 +12,8 @@ namespace rdbkit {
 struct ValidateOptions {
   const Release* target = nullptr;
   bool strict = false;
-  std::uint64_t databases = 16;
+  std::optional<std::uint64_t> databases;  // The server's setting, if it is not the default.
+  bool is_for_cluster = false;
   Resources resources;
 };
 
@@ -27,8 +28,10 @@ struct ValidationReport {
   // What a server must have loaded for this file.
   std::set<std::string> modules;
   std::set<std::string> metadata_classes;
+  bool needs_cluster = false;
   const Release* target = nullptr;
   bool target_would_lose_data = false;
+  std::uint64_t libraries_for_valkey = 0;  // Among the errors, those that a conversion can leave out.
   Findings findings;
 
   bool valid() const { return findings.errors() == 0; }

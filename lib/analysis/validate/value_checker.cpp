@@ -47,11 +47,12 @@ void ValueChecker::check_part(const Record& record, LongValue& so_far, const Tur
 
 void ValueChecker::start(const Record& record) {
   traits_ = {};
+  path_hash_.reset();
   if (!has_elements(record)) return;
   encoding_ = record.encoding;
   packed_ = encoding_ == Encoding::ziplist || encoding_ == Encoding::listpack;
   elements_ = 0;
-  stated_min_expiry_.reset();
+  if (is_path_hash(record)) path_hash_.emplace();
   if (record.type == Type::stream) stream_ = {};
   repeats_.clear();
 }
@@ -70,20 +71,19 @@ void ValueChecker::report_late_repeat(const Record& record) {
   if (const std::optional<Repeat> repeat = repeats_.finish(threads_)) {
     report_at(repeat->place, Severity::error, load_rule::code_for_repeat(record.type),
               fmt::format("the {} here repeats the one at offset {}",
-                          record.type == Type::stream ? "name" : element_noun(record.type), repeat->first_place));
+                          is_collection(record.type) ? element_noun(record.type) : "name", repeat->first_place));
   }
 }
 
 void ValueChecker::finish(const Record& record) {
   report_late_repeat(record);
-  if (elements_ == 0 && record.type != Type::stream) {
-    report_at(record.offset, Severity::warning, ErrorCode::empty_collection,
-              fmt::format("the {} is empty; servers from 6.2.6 on skip such a key", name_of(record.type)));
-  } else if (stated_min_expiry_ && *stated_min_expiry_ != first_expiry_) {
-    report_at(record.offset, Severity::warning, ErrorCode::wrong_min_expiry,
-              fmt::format("the hash gives {} as its earliest field expiry, but that is {}", *stated_min_expiry_,
-                          first_expiry_));
+  if (elements_ > 0 || !is_collection(record.type)) return;
+  if (loader_.is_target && !loader_.release.has(Feature::skips_empty_collections)) {
+    const Violation crash = load_rule::empty_collection(record.type, loader_.release);
+    return report_at(record.offset, Severity::error, crash.code, crash.message);
   }
+  report_at(record.offset, Severity::warning, ErrorCode::empty_collection,
+            fmt::format("the {} is empty; servers from 6.2.6 on skip such a key", name_of(record.type)));
 }
 
 void ValueChecker::report_at(std::uint64_t offset, Severity severity, ErrorCode code, const std::string& message) {
@@ -117,7 +117,11 @@ void ValueChecker::on_tag(std::uint8_t tag, unsigned since, std::uint64_t offset
 
 void ValueChecker::on_ambiguous_backlen(BacklenForm form, std::uint64_t offset) {
   if (form == loader_.release.backlen) return;
-  report_at(offset, loader_.is_target ? Severity::error : Severity::warning, ErrorCode::target_backlen,
+  // Redis 8.12 widens what is compact as it loads, unless the file says that nothing is.
+  const bool is_promised_wide = decoder_->context().has_wide_backlens;
+  if (!loader_.is_target && loader_.release.has(Feature::widens_backlens) && !is_promised_wide) return;
+  report_at(offset, loader_.is_target || is_promised_wide ? Severity::error : Severity::warning,
+            ErrorCode::target_backlen,
             fmt::format("a listpack entry has the {} back-length, which {} refuses or misreads",
                         form == BacklenForm::wide ? "wide" : "compact", loader_.release.name));
 }
@@ -166,10 +170,8 @@ void ValueChecker::on_hash_field(Element field, Element /*value*/, std::optional
   traits_.note_field(expiry);
   // Fields without an expiry come last, so they count as the latest.
   const auto order = static_cast<std::uint64_t>(expiry.value_or(-1));
-  if (elements_++ == 0) {
-    first_expiry_ = expiry.value_or(0);
-  } else if (encoding_ == Encoding::listpack && order < previous_number_ &&
-             decoder_->context().format != dialect_format) {
+  if (elements_++ > 0 && encoding_ == Encoding::listpack && order < previous_number_ &&
+      decoder_->context().format != dialect_format) {
     report(Severity::error, ErrorCode::bad_expiry, "the fields are not in the order of their expiries, at {}",
            quoted_element(field));
   }
@@ -183,6 +185,17 @@ void ValueChecker::on_array_slot(std::uint64_t index, Element /*value*/) {
            index, previous_number_);
   }
   previous_number_ = index;
+}
+
+void ValueChecker::on_module_item(const ModuleItem& item) {
+  if (!path_hash_) return;
+  const PathHashItems::Role role = path_hash_->take(item);
+  if (role == PathHashItems::Role::field_count) check(load_rule::path_size(path_hash_->path(), item.bits));
+  if (role != PathHashItems::Role::path && role != PathHashItems::Role::field) return;
+  const bool is_path = role == PathHashItems::Role::path;
+  if (repeats_.add(digest_of(item.text, is_path ? 0 : path_hash_->path_number()), decoder_->element_offset())) {
+    check(load_rule::repeated(Type::module, is_path ? "path" : "field", item.text));
+  }
 }
 
 // Streams.

@@ -6,6 +6,7 @@
 #include "analysis/validate/findings.hpp"
 #include "io/repeats.hpp"
 #include "snapshot/contents/load_rules.hpp"
+#include "snapshot/contents/path_hash.hpp"
 #include "snapshot/decode/decoder.hpp"
 #include "snapshot/encode/loss.hpp"
 #include "snapshot/records/scan.hpp"
@@ -69,7 +70,7 @@ class ValueChecker final : public Observer, private ValueVisitor {
   void check_distinct(Element member, Type type);
   void check_node_order(StreamId base, std::uint64_t offset);
   static bool has_elements(const Record& record) {
-    return record.type != Type::string && record.type != Type::module;
+    return record.type != Type::string && (record.type != Type::module || is_path_hash(record));
   }
   void start(const Record& record);
   bool read_part(const Record& record);
@@ -84,7 +85,7 @@ class ValueChecker final : public Observer, private ValueVisitor {
   void on_oddity(ErrorCode code, std::uint64_t offset, const std::string& message) override;
   void on_tag(std::uint8_t tag, unsigned since, std::uint64_t offset) override;
   void on_ambiguous_backlen(BacklenForm form, std::uint64_t offset) override;
-  void on_stated_min_expiry(UnixMs expiry) override { stated_min_expiry_ = expiry; }
+
   bool needs_string_that_opens_with(std::string_view opening) override;
   void on_string(Element value) override;
   void on_list_item(Element /*item*/) override { ++elements_; }
@@ -93,6 +94,7 @@ class ValueChecker final : public Observer, private ValueVisitor {
   void on_zset_member(Element member, double score) override;
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expiry) override;
   void on_array_slot(std::uint64_t index, Element value) override;
+  void on_module_item(const ModuleItem& item) override;
 
   Severity counter_severity() const;
   void check_distinct_name(std::string_view name, std::uint64_t scope, const char* noun);
@@ -123,8 +125,7 @@ class ValueChecker final : public Observer, private ValueVisitor {
   Element previous_member_;  // Only of a packed value, whose blob outlives the walk.
   double previous_score_ = 0;
   std::uint64_t previous_number_ = 0;  // An array index, or a field expiry.
-  std::optional<UnixMs> stated_min_expiry_;
-  UnixMs first_expiry_ = 0;
+  std::optional<PathHashItems> path_hash_;
   StreamState stream_;
 
   // What a middle part of a value puts off until the parts before it are done.

@@ -67,6 +67,7 @@ enum class ErrorCode {
   bad_manifest,
   bad_template,
   bad_bitmap,
+  text_mode_copy,
 };
 
 // The code as it is spelled above, such as "bad_ziplist".

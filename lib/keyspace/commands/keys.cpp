@@ -6,8 +6,6 @@
 namespace rdbkit {
 namespace {
 
-constexpr std::uint64_t default_databases = 16;
-
 // The server that wrote the snapshot had at least the databases that are in it.
 std::uint64_t db_at(Call& call, std::size_t index) {
   const auto db = static_cast<std::uint64_t>(call.integer_at(index, INT32_MIN, INT32_MAX));

@@ -45,7 +45,9 @@ Encoder::Losses EntryEncoder::encode(const KeyEntry& entry, Dialect dialect, con
   key.expires_at_ms = entry.expires_at_ms;
   key.idle_s = entry.idle_s;
   key.frequency = entry.frequency;
-  const bool is_stored = !entry.value_changed && std::holds_alternative<std::uint64_t>(entry.origin);
+  // A key that has been renamed or moved may now stand ahead of the template that it names.
+  const bool is_stored = !entry.value_changed && std::holds_alternative<std::uint64_t>(entry.origin) &&
+                         key.encoding != Encoding::hash_template;
   return write(is_stored ? for_stored_ : for_new_, key, source);
 }
 

@@ -3,6 +3,7 @@
 #include <bitset>
 
 #include "io/sorter.hpp"
+#include "snapshot/records/element_expiries.hpp"
 
 namespace rdbkit {
 namespace {
@@ -35,6 +36,21 @@ const std::map<std::uint64_t, KeyFinder::Census>& KeyFinder::census() {
   return *census_;
 }
 
+KeyHead KeyFinder::head_of(const Record& key, RecordReader& reader) const {
+  KeyHead head{key.type, key.expires_at_ms, key.idle_s, key.frequency};
+  if (!is_collection(key.type)) return head;
+  if (!reader.may_have_element_expiries() && !reader.stored_value()->may_be_empty()) return head;
+  try {
+    ExpiryTally tally(now_);
+    reader.read_value(tally);
+    head.is_hollow = tally.living == 0;
+  } catch (const DamageError&) {
+    if (!reader.can_continue())
+      throw;  // Otherwise the key is there, and a command that needs its value will say so.
+  }
+  return head;
+}
+
 void KeyFinder::survey() {
   std::bitset<65536> may_be_expected;
   for (auto& [name, found] : expected_) {
@@ -43,15 +59,16 @@ void KeyFinder::survey() {
   }
   std::map<std::uint64_t, Census> dbs;
   auto db = dbs.try_emplace(0).first;
-  for_each_record([&](const Record& record) {
+  for_each_record([&](const Record& record, RecordReader& reader) {
     if (record.db != db->first) db = dbs.try_emplace(record.db).first;
     Census& counts = db->second;
     if (record.kind == RecordKind::size_hint) ++counts.size_hints;
     if (record.kind != RecordKind::key) return;
-    counts.add(record.expires_at_ms, now_);
+    const KeyHead head = head_of(record, reader);
+    counts.add(head, now_);
     if (!may_be_expected[fingerprint(record.name)]) return;
     if (const auto wanted = expected_.find(record.name); wanted != expected_.end()) {
-      wanted->second.push_back({record.db, record.offset, KeyHead::of(record)});
+      wanted->second.push_back({record.db, record.offset, head});
     }
   });
   census_ = std::move(dbs);
@@ -61,7 +78,7 @@ void KeyFinder::build_index() {
   Sorter sorter(24 * mib);
   std::array<char, index_entry_size> entry{};
   db_from_offset_ = {{0, 0}};
-  for_each_record([&](const Record& key) {
+  for_each_record([&](const Record& key, RecordReader& /*reader*/) {
     if (key.kind != RecordKind::key) return;
     if (key.db != db_from_offset_.rbegin()->second) db_from_offset_.emplace(key.offset, key.db);
     store_big<std::uint64_t>(entry.data(), detail::StringHash()(key.name));
@@ -94,9 +111,10 @@ std::vector<KeyFinder::Found> KeyFinder::look_up(std::string_view name) {
   std::vector<Found> found;
   for (; first < entries && number_at(first, 0) == hash; ++first) {
     const std::uint64_t offset = number_at(first, 8);
-    const Record& key = next_key(file_.read_record_at(offset));
+    RecordReader& reader = file_.read_record_at(offset);
+    const Record& key = next_key(reader);
     if (key.name != name) continue;
-    found.push_back({std::prev(db_from_offset_.upper_bound(offset))->second, offset, KeyHead::of(key)});
+    found.push_back({std::prev(db_from_offset_.upper_bound(offset))->second, offset, head_of(key, reader)});
   }
   return found;
 }

@@ -10,18 +10,19 @@
 
 namespace rdbkit {
 
-// What a key's record says ahead of its value.
+// What is known of a key without holding its value.
 struct KeyHead {
-  static KeyHead of(const Record& key) { return {key.type, key.expires_at_ms, key.idle_s, key.frequency}; }
-  bool has_expired(UnixMs now) const { return expires_at_ms && *expires_at_ms < now; }
+  bool has_expired(UnixMs now) const { return is_hollow || (expires_at_ms && *expires_at_ms < now); }
 
   Type type = Type::string;
   std::optional<UnixMs> expires_at_ms;
   std::optional<std::uint64_t> idle_s;
   std::optional<std::uint8_t> frequency;
+  // It is stored with no element, or with none that is still alive. A server does not keep such a key.
+  bool is_hollow = false;
 };
 
-// Finds keys in a snapshot without decoding any value.
+// Finds keys in a snapshot without holding any value.
 //
 // The first search is one pass over the file for all the names that are expected by then, and needs no memory for
 // the others. A later one builds an index, of 16 bytes a key, which goes to a temporary file as it grows.
@@ -33,10 +34,10 @@ class KeyFinder {
     KeyHead head;
   };
   struct Census {
-    void add(const std::optional<UnixMs>& expires_at_ms, UnixMs now) {
+    void add(const KeyHead& key, UnixMs now) {
       ++keys;
-      expiring += expires_at_ms ? 1U : 0U;
-      expired += expires_at_ms && *expires_at_ms < now ? 1U : 0U;
+      expiring += key.expires_at_ms ? 1U : 0U;
+      expired += key.has_expired(now) ? 1U : 0U;
     }
 
     std::uint64_t keys = 0;
@@ -53,11 +54,14 @@ class KeyFinder {
   std::vector<Found> find(std::uint64_t db, std::string_view name);
   // By database.
   const std::map<std::uint64_t, Census>& census();
+  // For the key that the reader has just given. It may read the value.
+  KeyHead head_of(const Record& key, RecordReader& reader) const;
+
   // Goes through the file, and verifies its checksum.
   template <typename Visit>
   void for_each_record(const Visit& visit) {
     const std::unique_ptr<RecordReader> reader = file_.read();
-    while (const Record* record = reader->next()) visit(*record);
+    while (const Record* record = reader->next()) visit(*record, *reader);
     reader->finish();
   }
 

@@ -1,6 +1,8 @@
 #include "keyspace/store/save.hpp"
 
 #include "keyspace/store/entry_encoder.hpp"
+#include "snapshot/encode/load_check.hpp"
+#include "snapshot/records/key_census.hpp"
 
 namespace rdbkit {
 namespace {
@@ -36,13 +38,15 @@ class RawCopier {
 
 class Saver {
  public:
-  Saver(Store& store, Sink& sink, LossGate& gate, bool may_drop_keys)
+  Saver(Store& store, Sink& sink, LossGate& gate, bool may_drop_keys, Warnings& warnings)
       : store_(store),
         out_(sink),
         losses_(gate),
         plan_(EntryEncoder::plan_for_stored(store, EntryEncoder::Purpose::save, may_drop_keys)),
         may_drop_keys_(may_drop_keys),
-        entries_(store, EntryEncoder::Purpose::save) {
+        entries_(store, EntryEncoder::Purpose::save),
+        check_({.release = *plan_.release, .is_target = true, .memory = store.options().memory}, warnings),
+        census_(1, store.options().memory.side_join(), [&store] { return store.file()->read(); }) {
     for (const auto& [db, database] : store.databases()) {
       for (const auto* changed : database.changes_in_order()) {
         const std::vector<KeyFinder::Found>& stored = changed->second.stored;
@@ -59,6 +63,7 @@ class Saver {
       const std::unique_ptr<Decoder> decoder = file->decode();
       pass_over(*decoder);
       decoder->finish();
+      refuse_repeated_keys();
     }
     write_new_keys();
     out().flush();
@@ -87,6 +92,10 @@ class Saver {
       return;
     }
     select(key.db);
+    if (must_load()) {
+      keys_.add(key);
+      keys_.commit();
+    }
     // Another record may lie between a key and its expiry. Then the key does not start where that one ended.
     if (!plan_.keeps_all_forms() || key.offset != start) return write_stored(key, decoder);
     decoder.skip_value();
@@ -107,8 +116,23 @@ class Saver {
   }
 
   void write_stored(const Record& record, Decoder& decoder) {
-    losses_.add(entries_.for_stored().write(out(), record, ValueSource::of(decoder)), decoder);
+    ValueSource value = ValueSource::of(decoder);
+    if (must_load()) value.watcher = checks_.start(record, decoder);
+    losses_.add(entries_.for_stored().write(out(), record, value), decoder);
     losses_.commit();
+    if (!must_load()) return;
+    checks_.finish(decoder);
+    checks_.commit();
+  }
+
+  // Without a target, what no command has touched is passed on as it is.
+  bool must_load() const { return !plan_.keeps_all_forms(); }
+
+  void refuse_repeated_keys() {
+    const KeyCensus::Duplicates duplicates = census_.find_duplicates(1);
+    if (duplicates.count == 0) return;
+    fail_in(duplicates.earliest.front().place, ErrorCode::duplicate_key,
+            "the key appears twice, which stops a server; DEL removes both");
   }
 
   void write_changed(std::uint64_t db, const NamedSlot& changed) {
@@ -153,6 +177,10 @@ class Saver {
   OutputPlan plan_;
   bool may_drop_keys_;
   EntryEncoder entries_;
+  LoadCheck check_;
+  LoadCheck::Batch checks_{check_};
+  KeyCensus census_;
+  KeyCensus::Batch keys_{census_};
   std::map<std::uint64_t, const NamedSlot*> replacements_;           // By offset. Null for a repeat of a key.
   std::map<std::uint64_t, std::vector<const NamedSlot*>> new_keys_;  // By database.
   std::optional<std::uint64_t> db_;
@@ -160,11 +188,11 @@ class Saver {
 
 }  // namespace
 
-void save(Store& store, Sink& sink, bool allow_loss, const LossCallback& on_loss) {
+void save(Store& store, Sink& sink, bool allow_loss, const LossCallback& on_loss, Warnings& warnings) {
   const OutputPlan plan = EntryEncoder::plan_for_new(store);
   LossGate gate(sink, std::string(plan.release->name), allow_loss, on_loss);
   SnapshotFrame frame(gate, plan);
-  Saver(store, frame, gate, allow_loss).run();
+  Saver(store, frame, gate, allow_loss, warnings).run();
   gate.finish();
   frame.finish();
 }

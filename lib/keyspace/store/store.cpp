@@ -42,27 +42,31 @@ void Store::expect(std::string_view name) {
   if (finder_) finder_->expect(name);
 }
 
-Store::Slot& Store::slot(std::uint64_t db, std::string_view key) {
+Store::Slot* Store::find_slot(std::uint64_t db, std::string_view key) {
   Database& database = databases_[db];
-  if (const auto known = database.slots.find(key); known != database.slots.end()) return known->second;
-  Slot fresh;
-  if (finder_ && !database.is_flushed) fresh.stored = finder_->find(db, key);
-  if (!fresh.stored.empty()) fresh.entry = KeyEntry{fresh.stored.back().head, fresh.stored.back().offset};
-  return database.slots.emplace(key, std::move(fresh)).first->second;
+  if (const auto known = database.slots.find(key); known != database.slots.end()) return &known->second;
+  if (!finder_ || database.is_flushed) return nullptr;
+  Slot fresh{.stored = finder_->find(db, key)};
+  if (fresh.stored.empty()) return nullptr;
+  fresh.entry = KeyEntry{fresh.stored.back().head, fresh.stored.back().offset};
+  return &database.slots.emplace(key, std::move(fresh)).first->second;
 }
 
 Store::Slot& Store::slot_to_change(std::uint64_t db, std::string_view key) {
-  Slot& changing = slot(db, key);
+  Slot* const known = find_slot(db, key);
   Database& database = databases_[db];
+  Slot& changing = known != nullptr ? *known : database.slots[std::string(key)];
   database.uncounted.insert(&changing);
   if (changing.first_change) return changing;
   changing.first_change = changes_++;
-  for (const KeyFinder::Found& old : changing.stored) database.removed.add(old.head.expires_at_ms, now_);
+  for (const KeyFinder::Found& old : changing.stored) database.removed.add(old.head, now_);
   return changing;
 }
 
 KeyEntry* Store::find(std::uint64_t db, std::string_view key) {
-  Slot& found = slot(db, key);
+  Slot* const slot = find_slot(db, key);
+  if (slot == nullptr) return nullptr;
+  Slot& found = *slot;
   if (found.stored.size() > 1 && !found.first_change) {
     throw_error(ErrorCode::duplicate_key,
                 fmt::format("the key appears twice in its database, first at offset {}; DEL removes both",
@@ -83,7 +87,8 @@ KeyEntry& Store::put(std::uint64_t db, std::string_view key, KeyEntry entry) {
 }
 
 std::optional<KeyEntry> Store::take(std::uint64_t db, std::string_view key) {
-  if (!slot(db, key).entry) return std::nullopt;
+  const Slot* const slot = find_slot(db, key);
+  if (slot == nullptr || !slot->entry) return std::nullopt;
   std::optional<KeyEntry> entry = std::exchange(slot_to_change(db, key).entry, std::nullopt);
   if (entry->is_gone(now_)) entry.reset();
   return entry;
@@ -104,7 +109,7 @@ Store::Census Store::census(std::uint64_t db) {
       added.expiring -= *expiring ? 1U : 0U;
     }
     if (!changed->entry || changed->entry->is_gone(now_)) continue;
-    added.add(changed->entry->expires_at_ms, now_);
+    added.add(*changed->entry, now_);
     changed->is_counted_as_expiring = changed->entry->expires_at_ms.has_value();
   }
   Census counts;
@@ -126,8 +131,8 @@ std::set<std::uint64_t> Store::db_numbers() {
 void Store::for_each_key(std::uint64_t db, const std::function<void(std::string_view, Type)>& visit) {
   const Database& database = databases_[db];
   if (finder_ && !database.is_flushed) {
-    finder_->for_each_record([&](const Record& key) {
-      if (key.kind != RecordKind::key || key.db != db || KeyHead::of(key).has_expired(now_)) return;
+    finder_->for_each_record([&](const Record& key, RecordReader& reader) {
+      if (key.kind != RecordKind::key || key.db != db || finder_->head_of(key, reader).has_expired(now_)) return;
       const auto touched = database.slots.find(key.name);
       if (touched == database.slots.end() || !touched->second.first_change) visit(key.name, key.type);
     });

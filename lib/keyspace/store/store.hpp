@@ -3,6 +3,7 @@
 #include <set>
 #include <unordered_set>
 
+#include "io/memory_budget.hpp"
 #include "keyspace/objects/object_loader.hpp"
 #include "keyspace/store/key_finder.hpp"
 #include "snapshot/decode/decoder.hpp"
@@ -36,6 +37,7 @@ class Store {
     const Release* target = nullptr;
     Settings settings;
     std::optional<UnixMs> now;
+    MemoryBudget memory;
   };
   struct Slot {
     std::vector<KeyFinder::Found> stored;  // The records of this name in the snapshot.
@@ -89,7 +91,8 @@ class Store {
   std::pair<const Record&, RecordReader&> open_origin(const KeyEntry& entry);
 
  private:
-  Slot& slot(std::uint64_t db, std::string_view key);
+  // Null for a key that is not in the snapshot and was never set. Nothing is kept of such a key.
+  Slot* find_slot(std::uint64_t db, std::string_view key);
   Slot& slot_to_change(std::uint64_t db, std::string_view key);
 
   SnapshotFile* file_;

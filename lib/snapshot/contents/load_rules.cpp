@@ -6,8 +6,10 @@
 #include "base/fail.hpp"
 #include "snapshot/contents/content_checks.hpp"
 #include "snapshot/contents/function_header.hpp"
+#include "snapshot/contents/lua_sandbox.hpp"
 #include "snapshot/spec/cluster.hpp"
 #include "snapshot/spec/format.hpp"
+#include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 
@@ -23,11 +25,14 @@ Violation violation(ErrorCode code, fmt::format_string<Args...> message, Args...
   return {code, fmt::vformat(message, fmt::make_format_args(args...))};
 }
 
+Violation refused_library(std::string_view source, std::string_view problem) {
+  return violation(ErrorCode::bad_function, "a server refuses the function library {}: {}",
+                   in_quotes(parse_function_header(source).name), problem);
+}
+
 RuleResult function_library(std::string_view source) {
   const std::optional<std::string> problem = function_problem(source);
-  if (!problem) return std::nullopt;
-  return violation(ErrorCode::bad_function, "a server refuses the function library {}: {}",
-                   in_quotes(parse_function_header(source).name), *problem);
+  return problem ? RuleResult(refused_library(source, *problem)) : std::nullopt;
 }
 
 RuleResult slot_import(std::span<const SlotRange> ranges) {
@@ -45,7 +50,8 @@ RuleResult aux_field(const Record& aux) {
 
 ErrorCode code_for_repeat(Type type) {
   switch (type) {
-    case Type::hash: return ErrorCode::duplicate_field;
+    case Type::hash:
+    case Type::module: return ErrorCode::duplicate_field;  // Of a path hash.
     case Type::stream: return ErrorCode::bad_stream;
     case Type::array: return ErrorCode::bad_array;
     default: return ErrorCode::duplicate_member;
@@ -75,6 +81,11 @@ RuleResult array_index(std::uint64_t index) {
   return violation(ErrorCode::bad_array, "an array index is at most 2^64 - 2");
 }
 
+Violation empty_collection(Type type, const Release& release) {
+  return violation(ErrorCode::empty_collection, "the {} is empty; {} keeps such a key, and can crash on it",
+                   name_of(type), release.name);
+}
+
 Violation entry_out_of_order(StreamId id, StreamId before) {
   return violation(ErrorCode::stream_order, "entry IDs must ascend, or range queries miss them, but {} follows {}",
                    id_text(id), id_text(before));
@@ -101,6 +112,11 @@ RuleResult idempotency(const StreamIdempotency& settings) {
                    settings.window_s, settings.max_requests);
 }
 
+RuleResult path_size(std::string_view path, std::uint64_t fields) {
+  if (fields > 0) return std::nullopt;
+  return violation(ErrorCode::bad_module, "the path {} has no fields", in_quotes(path));
+}
+
 RuleResult database(std::uint64_t db) {
   if (db <= largest_db) return std::nullopt;
   return violation(ErrorCode::db_out_of_range, "no server has a database {}", db);
@@ -119,11 +135,51 @@ RuleResult record(const Record& record) {
 
 }  // namespace load_rule
 
-RuleResult LoadedLibraries::add(std::string_view source) {
+RuleResult LibraryNames::add(std::string_view source) {
   const std::string name = parse_function_header(source).name;
   if (name.empty() || names_.insert(name).second) return std::nullopt;
   return Violation{ErrorCode::duplicate_function,
                    fmt::format("the function library {} appears twice", in_quotes(name))};
+}
+
+ScriptLoader::Outcome ScriptLoader::load(const Record& record) {
+  if (record.kind == RecordKind::function) return load_library(record.text);
+  if (!is_cached_script(record) || !release_.has(Feature::loads_cached_scripts)) return {};
+  const std::optional<std::string> problem = script_problem(record.text);
+  if (!problem) return {};
+  return {load_rule::violation(ErrorCode::bad_function,
+                               "{} does not start with the cached script {}: it does not compile ({})",
+                               release_.name, in_quotes(record.text, 40), *problem)};
+}
+
+ScriptLoader::Outcome ScriptLoader::load_library(std::string_view source) {
+  if (RuleResult repeat = names_.add(source)) return {std::move(repeat)};
+  const FunctionHeader header = parse_function_header(source);
+  const std::string subject = "the function library " + in_quotes(header.name);
+  if (header.engine != "lua") {
+    if (release_.has(Feature::module_engines))
+      return {.doubt = fmt::format("{} needs a module with the engine {}", subject, in_quotes(header.engine))};
+    return {load_rule::refused_library(
+        source, fmt::format("{} has no engine {}", release_.name, in_quotes(header.engine)))};
+  }
+
+  const LibraryRun run = run_library(header.body, release_);
+  if (!run.is_complete)
+    return {.doubt = subject + " matches a pattern as it loads that may take too long to try, so it was not run"};
+  if (run.problem) return {load_rule::refused_library(source, *run.problem)};
+  for (const std::string& function : run.functions) {
+    const auto known = libraries_by_function_.find(lower_case(function));
+    if (known == libraries_by_function_.end()) continue;
+    return {load_rule::violation(ErrorCode::duplicate_function,
+                                 "{} registers the function {}, and so does {}; a server does not start with both",
+                                 subject, in_quotes(function), in_quotes(known->second))};
+  }
+  for (const std::string& function : run.functions)
+    libraries_by_function_.emplace(lower_case(function), header.name);
+  if (release_.has(Feature::server_global) || !calls_server_global(source)) return {};
+  return {.doubt = fmt::format(
+              "{} uses Valkey's global `server`, so its functions will fail on {}, where that is `redis`", subject,
+              release_.name)};
 }
 
 }  // namespace rdbkit

@@ -3,12 +3,15 @@
 #pragma once
 
 #include <cmath>
+#include <map>
 #include <optional>
 #include <set>
 #include <string>
 
 #include <rdbkit/error.hpp>
 #include <rdbkit/record.hpp>
+
+#include "snapshot/spec/release.hpp"
 
 namespace rdbkit {
 
@@ -45,6 +48,8 @@ RuleResult element_expiry(UnixMs expires_at_ms);
 RuleResult array_size(std::uint64_t slots);
 RuleResult array_index(std::uint64_t index);
 
+Violation empty_collection(Type type, const Release& release);
+
 // The optional IDs are absent in a stream with no entry before.
 Violation entry_out_of_order(StreamId id, StreamId before);
 inline RuleResult entry_order(StreamId id, const std::optional<StreamId>& before) {
@@ -57,19 +62,41 @@ RuleResult entry_fields(StreamId id, std::size_t names_and_values);
 RuleResult last_id(StreamId stated, const std::optional<StreamId>& of_last_entry);
 RuleResult idempotency(const StreamIdempotency& settings);
 
+RuleResult path_size(std::string_view path, std::uint64_t fields);
+
 // All that can be said of a record by itself, apart from its value.
 RuleResult record(const Record& record);
 RuleResult database(std::uint64_t db);
 
 }  // namespace load_rule
 
-// The function libraries of one data set, in the order that a server would load them.
-class LoadedLibraries {
+// The libraries of one data set have distinct names.
+class LibraryNames {
  public:
   RuleResult add(std::string_view source);
 
  private:
   std::set<std::string> names_;
+};
+
+// Loads the function libraries and cached scripts of one data set, in order, as a release does when it starts.
+class ScriptLoader {
+ public:
+  explicit ScriptLoader(const Release& release) : release_(release) {}
+
+  struct Outcome {
+    RuleResult refusal;
+    std::string doubt;  // What may go wrong although it loads, or why we cannot tell.
+  };
+  // For any record that has passed load_rule::record().
+  Outcome load(const Record& record);
+
+ private:
+  Outcome load_library(std::string_view source);
+
+  Release release_;
+  LibraryNames names_;
+  std::map<std::string, std::string> libraries_by_function_;  // The functions are in lower case.
 };
 
 }  // namespace rdbkit

@@ -3,6 +3,9 @@
 
 #include <stdexcept>
 
+#include "encoding/listpack.hpp"
+#include "encoding/ziplist.hpp"
+
 namespace rdbkit {
 
 bool Decoder::Context::expects(unsigned since) const {
@@ -127,6 +130,18 @@ bool Decoder::has_trailing_expiries() {
   return true;
 }
 
+bool Decoder::may_be_empty() {
+  if (state_ != State::at_value || !is_collection(record_.type)) return false;
+  // An empty blob is too short to be compressed, so it starts with its size. A quicklist has that of its first node next.
+  const std::string_view start = fields_.input.peek(3).substr(0, 3);
+  const auto is_size_of_empty_blob = [](char size) {
+    return size == listpack_header_size + 1 || size == ziplist_header_size + 1;
+  };
+  if (start.size() < 3 || is_one_blob(record_.encoding)) return start.size() < 3 || is_size_of_empty_blob(start[0]);
+  if (record_.encoding != Encoding::quicklist || start[0] == 0) return start[0] == 0;
+  return is_size_of_empty_blob(start[layout_ == Layout::quicklist_listpacks ? 2 : 1]);
+}
+
 bool Decoder::may_have_element_expiries() {
   return state_ == State::at_value && (stores_element_expiries(layout_) || has_trailing_expiries());
 }
@@ -171,7 +186,7 @@ void Decoder::skip_value() {
   read_value(nobody);
 }
 
-void Decoder::copy_value(Sink& sink, BlobRewriter* rewriter) {
+void Decoder::copy_value(Sink& sink, BlobRewriter* rewriter, ValueVisitor& visitor) {
   const auto connect = [&](Sink* to, BlobRewriter* through) {
     fields_.input.set_tap(Input::copy_tap, to);
     values_.copying = to != nullptr;
@@ -179,8 +194,7 @@ void Decoder::copy_value(Sink& sink, BlobRewriter* rewriter) {
   };
   connect(&sink, rewriter);
   try {
-    ValueVisitor nobody;
-    read_value(nobody);
+    read_value(visitor);
     fields_.input.flush_taps();
   } catch (...) {
     connect(nullptr, nullptr);

@@ -38,8 +38,9 @@ class Decoder final : public RecordReader, public StoredValue {
     bool keys_are_nameless = false;  // As in a DUMP payload.
     Dialect dialect = Dialect::none;
     std::shared_ptr<HashTemplates> templates;
-    bool opens_an_aof = false;   // By its own aux field.
-    std::uint64_t commands = 0;  // Among the records so far.
+    bool opens_an_aof = false;       // By its own aux field.
+    bool has_wide_backlens = false;  // Likewise.
+    std::uint64_t commands = 0;      // Among the records so far.
 
     // What holds all through the file.
     Context for_another_place(std::uint64_t its_db) const {
@@ -73,7 +74,8 @@ class Decoder final : public RecordReader, public StoredValue {
 
   Layout layout() const override { return layout_; }
   bool has_trailing_expiries() override;
-  void copy_value(Sink& sink, BlobRewriter* rewriter) override;
+  bool may_be_empty() override;
+  void copy_value(Sink& sink, BlobRewriter* rewriter, ValueVisitor& visitor) override;
   void skim_next_value() override { fields_.set_skimming(true); }
   void set_observer(Observer* observer) override { fields_.observer = observer; }
 

@@ -1,5 +1,4 @@
 // The values of Redis RDB 15 to 17. Their layouts come from other readers, and no server has confirmed them.
-#include <set>
 
 #include "base/display.hpp"
 #include "base/numbers.hpp"
@@ -11,8 +10,8 @@ namespace {
 
 // The most that a server takes as a string. A few bytes of a file can claim any size.
 constexpr std::uint64_t longest_expanded_bitmap = 512 * mib;
-// Templates stay in memory, and are for the many small hashes of one shape.
-constexpr std::size_t most_template_fields = 100'000;
+
+constexpr std::size_t most_names_past_fault = 100'000;
 
 // Bit 0 is the highest of the first byte.
 void set_bits(char* bytes, std::uint64_t first, std::uint64_t last) {
@@ -35,13 +34,21 @@ HashTemplates::Names ValueDecoder::read_template_names(bool are_packed) {
   const bool was_skimming = fields_.skimming();
   fields_.set_skimming(false);
   HashTemplates::Names names;
-  std::set<std::string> seen;
-  const auto add = [&](Element name) {
-    if (!seen.insert(names.emplace_back(name.to_string())).second && !fields_.has_fault()) {
-      fault(ErrorCode::duplicate_field, fmt::format("the template has the field {} twice", quoted_element(name)));
+  const auto add = [&](Element element) {
+    const std::string& name = names.emplace_back(element.to_string());
+    if (names.size() == 1) return;
+    // Past a fault no name is known, and a damaged count must not fill the memory with empty ones.
+    if (fields_.has_fault() && names.size() > most_names_past_fault)
+      fail_at(start, ErrorCode::bad_template, "the template cannot be read");
+    if (fields_.has_fault()) return;
+    const std::string& before = names[names.size() - 2];
+    if (name == before) {
+      fault(ErrorCode::duplicate_field, fmt::format("the template has the field {} twice", in_quotes(name)));
+    } else if (name.size() != before.size() ? name.size() < before.size() : name < before) {
+      fault(ErrorCode::bad_template,
+            fmt::format("the fields of a template must ascend by size and then by bytes, but {} follows {}",
+                        in_quotes(name), in_quotes(before)));
     }
-    if (names.size() > most_template_fields)
-      fail_at(start, ErrorCode::bad_template, "a template has over {} fields", most_template_fields);
   };
   if (are_packed) {
     read_listpack("template", [&](ListpackView& view) {

@@ -4,6 +4,7 @@
 #include "snapshot/decode/decoder.hpp"
 #include "snapshot/spec/cluster.hpp"
 #include "snapshot/spec/foreign_input.hpp"
+#include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {
@@ -233,6 +234,7 @@ void Decoder::read_aux() {
   record_.text = fields_.lasting_text(text_bytes_, "aux value");
   if (const std::optional<Record> hint = slot_hint_in_aux(record_)) context_.announced_slot = hint->slot;
   context_.opens_an_aof |= (record_.name == "aof-preamble" || record_.name == "aof-base") && record_.text == "1";
+  context_.has_wide_backlens |= is_backlen_field(record_) && record_.text == "1";
   context_.dialect = std::max(context_.dialect, dialect_of_aux(record_));
   if (record_.name == KeydbExpiries::opening.substr(2)) {
     fields_.note_fault(DamageError(ErrorCode::bad_aux,

@@ -48,9 +48,7 @@ void ValueDecoder::read(Layout layout, ValueVisitor& visitor) {
     case Layout::hash_ziplist:
     case Layout::hash_listpack: return read_packed_hash(type.encoding, false);
     case Layout::hash_listpack_expiring:
-      if (const UnixMs earliest = fields_.time("earliest field expiry"); fields_.observer != nullptr) {
-        fields_.observer->on_stated_min_expiry(earliest);
-      }
+      fields_.time("earliest field expiry");  // Servers write it stale, and do not read it.
       [[fallthrough]];
     case Layout::hash_listpack_expiring_rc: return read_packed_hash(type.encoding, true);
     case Layout::quicklist_ziplists:

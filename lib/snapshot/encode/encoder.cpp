@@ -1,6 +1,7 @@
 #include "snapshot/encode/encoder.hpp"
 
 #include "base/display.hpp"
+#include "snapshot/contents/path_hash.hpp"
 #include "snapshot/encode/dialect_encoder.hpp"
 #include "snapshot/encode/layout_choice.hpp"
 
@@ -14,6 +15,24 @@ class DirectWriter final : public ValueVisitor {
 
   void on_string(Element value) override { strings_.write(out_, value); }
   void on_module_item(const ModuleItem& item) override { strings_.write_module_item(out_, item); }
+
+ private:
+  Output& out_;
+  StringWriter& strings_;
+};
+
+// Its items are stored without the tags of a module's.
+class PathHashWriter final : public ValueVisitor {
+ public:
+  PathHashWriter(Output& out, StringWriter& strings) : out_(out), strings_(strings) {}
+
+  void on_module_item(const ModuleItem& item) override {
+    items.take(item);
+    if (item.kind == ModuleItem::Kind::string) return strings_.write(out_, item.text);
+    write_length(out_, item.bits);
+  }
+
+  PathHashItems items;
 
  private:
   Output& out_;
@@ -35,6 +54,18 @@ void write_module_id(Output& out, const Record& record) {
 }
 
 }  // namespace
+
+void ValueSource::walk(ValueVisitor& visitor) const {
+  if (watcher == nullptr) return read(visitor);
+  watcher->forward_to(visitor);
+  read(*watcher);
+}
+
+void ValueSource::copy_to(Sink& sink, BlobRewriter* rewriter) const {
+  ValueVisitor nobody;
+  if (watcher != nullptr) watcher->forward_to(nobody);
+  stored->copy_value(sink, rewriter, watcher != nullptr ? *watcher : nobody);
+}
 
 Encoder::Encoder(const OutputPlan& plan)
     : plan_(plan),
@@ -70,7 +101,7 @@ Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSo
   if (value.stored != nullptr && plan_.copies(key, *value.stored, form)) {
     write_head(value.stored->layout());
     if (plan_.copying == OutputPlan::Copying::all_unchecked) value.stored->skim_next_value();
-    value.stored->copy_value(out, plan_.keeps_all_forms() ? nullptr : &adapter_);
+    value.copy_to(out, plan_.keeps_all_forms() ? nullptr : &adapter_);
     if (plan_.keeps_all_forms() || !has_attachments(key)) return {};
   } else if (value.ready) {
     write_head(value.ready->layout);
@@ -80,19 +111,24 @@ Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSo
   } else if (key.type == Type::string) {
     write_head(Layout::string);
     DirectWriter direct(out, strings_);
-    value.read(direct);
+    value.walk(direct);
+  } else if (is_path_hash(key)) {
+    write_head(Layout::path_hash);
+    PathHashWriter paths(out, strings_);
+    value.walk(paths);
+    paths.items.finish();
   } else if (key.type == Type::module) {
     write_head(Layout::module);
     write_module_items(out, value);
   } else if (key.type == Type::stream) {
     streams_.clear();
-    value.read(streams_);
+    value.walk(streams_);
     traits_ = streams_.traits();
     write_head(stream_layout(release_));
     streams_.write(out);
   } else {
     collection_.clear();
-    value.read(collection_);
+    value.walk(collection_);
     traits_ = collection_.measures().traits;
     const Layout layout =
         choose_layout(key.type, wanted_encoding(key, value), collection_, release_, plan_.settings);
@@ -152,7 +188,7 @@ void Encoder::write_metadata(Output& out, const Record& key) {
 
 void Encoder::write_module_items(Output& out, const ValueSource& value) {
   DirectWriter direct(out, strings_);
-  value.read(direct);
+  value.walk(direct);
   write_length(out, 0);
 }
 

@@ -8,6 +8,7 @@
 #include "snapshot/encode/collection_encoder.hpp"
 #include "snapshot/encode/output_plan.hpp"
 #include "snapshot/encode/stream_encoder.hpp"
+#include "snapshot/records/complete_visitor.hpp"
 #include "snapshot/spec/checksum.hpp"
 
 namespace rdbkit {
@@ -24,9 +25,13 @@ struct ValueSource {
     return {[&reader](ValueVisitor& visitor) { reader.read_value(visitor); }, reader.stored_value()};
   }
 
+  void walk(ValueVisitor& visitor) const;
+  void copy_to(Sink& sink, BlobRewriter* rewriter) const;
+
   std::function<void(ValueVisitor&)> read;
   StoredValue* stored = nullptr;  // If set, the stored bytes are copied where the plan says so.
   std::optional<ReadyValue> ready;
+  ForwardingVisitor* watcher = nullptr;  // If set, it sees the elements either way.
 };
 
 class Encoder {

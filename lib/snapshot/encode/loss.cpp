@@ -3,10 +3,23 @@
 #include <fmt/core.h>
 
 #include "base/display.hpp"
+#include "snapshot/contents/content_checks.hpp"
 #include "snapshot/contents/function_header.hpp"
+#include "snapshot/contents/path_hash.hpp"
 #include "snapshot/spec/dialect.hpp"
 
 namespace rdbkit {
+
+namespace {
+
+std::optional<std::string> function_loss(std::string_view source, const Release& release) {
+  const std::string library = "the function library " + in_quotes(parse_function_header(source).name);
+  if (!release.has_opcode(opcode::function)) return library;
+  if (release.has(Feature::server_global) || !needs_server_global(source)) return std::nullopt;
+  return library + " (it uses Valkey's global `server`, for which Redis has `redis`)";
+}
+
+}  // namespace
 
 std::uint64_t field_expiries_lost(const ValueTraits& traits, const Release& release) {
   if (traits.expiring_fields == 0 || release.has(Layout::hash_expiring_valkey)) return 0;
@@ -22,13 +35,12 @@ std::optional<std::string> whole_loss(const Record& record, const Release& relea
     case RecordKind::key:
       if (record.type == Type::stream && !release.has(Layout::stream_1)) return "the stream";
       if (record.type == Type::array && !release.has(Layout::array)) return "the array";
+      if (is_path_hash(record) && release.has(Layout::path_hash)) return std::nullopt;
       if (record.type == Type::module && (!release.has(Layout::module) || is_foreign_type(record.module))) {
         return fmt::format("the {} value", record.module);
       }
       return std::nullopt;
-    case RecordKind::function:
-      if (release.has_opcode(opcode::function)) return std::nullopt;
-      return "the function library " + in_quotes(parse_function_header(record.text).name);
+    case RecordKind::function: return function_loss(record.text, release);
     case RecordKind::module_aux:
       if (release.has_opcode(opcode::module_aux)) return std::nullopt;
       return fmt::format("the aux data of module {}", record.module);
@@ -63,8 +75,8 @@ std::vector<std::string> partial_losses(const Record& record, const ValueTraits&
 void Holders::narrow(const Record& record, const ValueTraits& traits) {
   const bool is_packed_set = record.type == Type::set && record.encoding == Encoding::listpack;
   const bool is_ordinary = record.kind == RecordKind::key && !has_attachments(record) &&
-                           traits.expiring_members == 0 && record.type != Type::stream &&
-                           record.type != Type::array && !is_packed_set && traits.expiring_fields == 0;
+                           traits.expiring_members == 0 && record.type <= Type::hash && !is_packed_set &&
+                           traits.expiring_fields == 0;
   if (is_ordinary || record.kind == RecordKind::other_hint) return;
   for (std::size_t index = 0; index < writable_releases().size(); ++index) {
     const Release& release = writable_releases()[index];
@@ -81,7 +93,16 @@ void Holders::narrow(Format format) {
   }
 }
 
+Holders::Holders(const Release* newest_writer) : newest_writer_(newest_writer) {
+  narrow(newest_writer != nullptr ? newest_writer->format : reference_release().format);
+}
+
 const Release& Holders::oldest() const {
+  for (std::size_t index = 0; newest_writer_ != nullptr && index < writable_releases().size(); ++index) {
+    const Release& release = writable_releases()[index];
+    const bool is_of_its_kind = release.is_after_targets() == newest_writer_->is_after_targets();
+    if (!ruled_out_[index] && is_of_its_kind && &later_of(release, *newest_writer_) == &release) return release;
+  }
   for (std::size_t index = 0; index < writable_releases().size(); ++index) {
     if (!ruled_out_[index]) return writable_releases()[index];
   }

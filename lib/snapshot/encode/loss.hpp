@@ -52,19 +52,23 @@ std::optional<std::string> whole_loss(const Record& record, const Release& relea
 // Names the parts of a key that `release` has no place for: "the expiry of 3 fields".
 std::vector<std::string> partial_losses(const Record& record, const ValueTraits& traits, const Release& release);
 
-// The releases from Redis 7.0 on that hold all of some records, their encodings and bookkeeping included.
+// The releases that hold all of some records, their encodings and bookkeeping included.
 class Holders {
  public:
-  Holders() { narrow(Format{Format::Magic::redis, value_type(Layout::hash_listpack).since}); }
+  // They start from the newest release that wrote an input, or else from Redis 7.0.
+  explicit Holders(const Release* newest_writer = nullptr);
 
   void narrow(const Record& record, const ValueTraits& traits);
-  // To those that load this format.
-  void narrow(Format format);
+
   void narrow(const Holders& other) { ruled_out_ |= other.ruled_out_; }
   // Redis before Valkey, and both before the stand-ins for the newest versions. If none is left, the newest Redis.
   const Release& oldest() const;
 
  private:
+  // To those that load this format.
+  void narrow(Format format);
+
+  const Release* newest_writer_;
   std::bitset<64> ruled_out_;  // By their index in writable_releases().
 };
 

@@ -1,8 +1,10 @@
 #include "snapshot/encode/output_plan.hpp"
 
 #include "base/display.hpp"
+#include "snapshot/contents/path_hash.hpp"
 #include "snapshot/spec/cluster.hpp"
 #include "snapshot/spec/dialect.hpp"
+#include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {
@@ -42,7 +44,7 @@ bool OutputPlan::copies(const Record& key, StoredValue& stored, Form form) const
   const Layout layout = stored.layout();
   const bool stays_in_its_file = keeps_all_forms() && form == Form::key_in_file;
   if (key.type == Type::module && is_foreign_type(key.module)) {
-    return stays_in_its_file || (keeps_all_forms() && release->has(layout));
+    return stays_in_its_file || ((keeps_all_forms() || is_path_hash(key)) && release->has(layout));
   }
   // A template's ID means something only in its own file.
   if (!stays_in_its_file && (layout == Layout::hash_template || layout == Layout::hash_template_listpack))
@@ -63,8 +65,9 @@ bool OutputPlan::copies(const Record& key, StoredValue& stored, Form form) const
 
 bool OutputPlan::keeps(const Record& record, bool is_of_first_input) const {
   if (record.kind == RecordKind::size_hint || record.kind == RecordKind::slot_hint) return has_same_data;
-  if (record.kind != RecordKind::aux) return true;
+  if (record.kind != RecordKind::aux || is_cached_script(record)) return true;
   if (!is_of_first_input) return false;
+  if (is_backlen_field(record)) return keeps_all_forms();
   if (record.name == "shard-count" || record.name == "shard-id") return false;  // The output is no part of a set.
   if (is_slot_info(record) || lower_case(record.name).starts_with("repl-")) return has_same_data;
   return !names_release || !is_version_field(record);

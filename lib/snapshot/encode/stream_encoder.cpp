@@ -55,9 +55,14 @@ std::int64_t StreamEncoder::entries_read_of(const StreamGroup& group) const {
         release_.has(Feature::checks_stream_counters) && static_cast<std::uint64_t>(*stated) > entries_added_;
     return refused ? StreamGroup::unknown : *stated;
   }
-  if (length_ == 0 || group.last_delivered_id < first_id_) return 0;
-  if (group.last_delivered_id == last_id_) return static_cast<std::int64_t>(length_);
-  return group.last_delivered_id == first_id_ ? 1 : StreamGroup::unknown;
+  return estimated_entries_read(group, length_, first_id_, last_id_);
+}
+
+std::int64_t estimated_entries_read(const StreamGroup& group, std::uint64_t length, StreamId first_id,
+                                    StreamId last_id) {
+  if (length == 0 || group.last_delivered_id < first_id) return 0;
+  if (group.last_delivered_id == last_id) return static_cast<std::int64_t>(length);
+  return group.last_delivered_id == first_id ? 1 : StreamGroup::unknown;
 }
 
 void StreamEncoder::on_stream_group(const StreamGroup& group) {

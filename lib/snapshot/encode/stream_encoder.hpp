@@ -8,6 +8,10 @@
 
 namespace rdbkit {
 
+// What a loader takes a group to have read, where the file does not say.
+std::int64_t estimated_entries_read(const StreamGroup& group, std::uint64_t length, StreamId first_id,
+                                    StreamId last_id);
+
 // Encodes a stream in a release's own layout, which stream_decoder.cpp describes. Bookkeeping that the source lacks
 // gets the values that a loader would give it. What the release cannot hold is left out, and shows in traits().
 class StreamEncoder final : public ValueVisitor {

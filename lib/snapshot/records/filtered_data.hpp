@@ -25,6 +25,7 @@ class FilteredData final : public DataSet {
   FilteredData(DataSet& input, const Filter& filter, MakeKeyTest make_test = {})
       : input_(input), filter_(filter), make_test_(std::move(make_test)) {}
 
+  const Filter& filter() const { return filter_; }
   // Of the latest reading, once that is over. All are 0 if the filter keeps everything.
   const Counts& counts() const { return counts_; }
 

@@ -1,5 +1,8 @@
 #include "snapshot/records/sorted_value.hpp"
 
+#include "base/numbers.hpp"
+#include "snapshot/contents/path_hash.hpp"
+
 namespace rdbkit {
 namespace {
 
@@ -44,9 +47,52 @@ class Collector final : public ValueVisitor {
   std::string member_expiry_;
 };
 
+// Sorts the fields within each path. An item's key is the number of its path, its role, and its field.
+class PathHashSorter final : public ValueVisitor {
+ public:
+  explicit PathHashSorter(Sorter& sorter) : sorter_(sorter) {}
+
+  void on_module_item(const ModuleItem& item) override {
+    const Role role = items_.take(item);
+    if (role == Role::field) return;
+    std::string key;
+    append_sortable(key, items_.path_number());
+    key += static_cast<char>(role);
+    if (role == Role::value) key += items_.field();
+    sorter_.add(key,
+                item.kind == ModuleItem::Kind::string ? item.text : std::string_view(std::to_string(item.bits)));
+  }
+
+  void give_to(ValueVisitor& visitor) {
+    while (const Sorter::Item* item = sorter_.next()) {
+      const auto role = static_cast<Role>(item->key[8]);
+      if (role == Role::value) visitor.on_module_item({.text = item->key.substr(9)});
+      if (role == Role::value || role == Role::path) {
+        visitor.on_module_item({.text = item->payload});
+      } else {
+        visitor.on_module_item(
+            {ModuleItem::Kind::unsigned_integer, parse_integer<std::uint64_t>(item->payload).value_or(0)});
+      }
+    }
+  }
+
+ private:
+  using Role = PathHashItems::Role;
+
+  Sorter& sorter_;
+  PathHashItems items_;
+};
+
 }  // namespace
 
-void read_sorted(Type type, RecordReader& reader, Sorter& sorter, ValueVisitor& visitor) {
+void read_sorted(const Record& record, RecordReader& reader, Sorter& sorter, ValueVisitor& visitor) {
+  const Type type = record.type;
+  if (is_path_hash(record)) {
+    sorter.clear();
+    PathHashSorter paths(sorter);
+    reader.read_value(paths);
+    return paths.give_to(visitor);
+  }
   if (type != Type::set && type != Type::zset && type != Type::hash && type != Type::array)
     return reader.read_value(visitor);
   sorter.clear();

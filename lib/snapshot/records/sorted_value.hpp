@@ -7,6 +7,6 @@ namespace rdbkit {
 
 // Reads the current value so that members and fields come in the order of their bytes, and array slots by index.
 // Other types have an order of their own, and are read as they are.
-void read_sorted(Type type, RecordReader& reader, Sorter& sorter, ValueVisitor& visitor);
+void read_sorted(const Record& record, RecordReader& reader, Sorter& sorter, ValueVisitor& visitor);
 
 }  // namespace rdbkit

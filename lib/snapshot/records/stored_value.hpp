@@ -24,8 +24,7 @@ class Observer {
   // Bytes that a server keeps in one piece, as they are: a packed value, or a node of a list or stream. Comes
   // before the elements in them.
   virtual void on_block(std::size_t /*size*/) {}
-  // The earliest field expiry that a hash states.
-  virtual void on_stated_min_expiry(UnixMs /*expiry*/) {}
+
   virtual void on_stream_node(StreamId /*base*/, std::uint64_t /*live_entries*/) {}
   virtual void on_stated_stream_length(std::uint64_t /*length*/) {}
   // Lets the decoder check a compressed string value without unpacking it,
@@ -51,8 +50,11 @@ class StoredValue {
   // Whether aux fields of KeyDB follow the value. They are read, skipped and copied as part of it.
   virtual bool has_trailing_expiries() = 0;
 
+  // False if its first bytes show that it is no collection without elements.
+  virtual bool may_be_empty() = 0;
   // In place of reading the value: checks it, and gives `sink` its bytes. For a module, those after its ID.
-  virtual void copy_value(Sink& sink, BlobRewriter* rewriter) = 0;
+  // The visitor sees the elements of a collection, and may not see a string.
+  virtual void copy_value(Sink& sink, BlobRewriter* rewriter, ValueVisitor& visitor) = 0;
   // The value will be passed over, and not checked, even by copy_value().
   virtual void skim_next_value() = 0;
   // It hears of all that is read from now on, until it is set to null.

@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "base/bytes.hpp"
+#include "snapshot/contents/path_hash.hpp"
 #include "snapshot/records/complete_visitor.hpp"
 
 namespace rdbkit {
@@ -40,6 +41,7 @@ class Digester final : public CompleteVisitor {
   Digest sum() const { return sum_; }
 
   void add_head(const Record& record) {
+    if (is_path_hash(record)) path_hash_.emplace();
     sum_.high = static_cast<std::uint64_t>(record.type);
     if (record.kind == RecordKind::function) take(Term(head).add(Element(record.text)));
     if (!record.module.empty()) take(Term(head).add(Element(record.module)).add(record.module_version));
@@ -77,6 +79,7 @@ class Digester final : public CompleteVisitor {
   void on_stream_info(const StreamInfo& stream) override {
     take(Term(info)
              .add(stream.last_id)
+             .add(stream.first_id.value_or(StreamId()))
              .add(stream.max_deleted_id.value_or(StreamId()))
              .add(stream.entries_added.value_or(0)));
   }
@@ -115,7 +118,13 @@ class Digester final : public CompleteVisitor {
              .add(state.requests_added)
              .add(state.duplicates_refused));
   }
-  void on_module_item(const ModuleItem& item) override { take(Term(first_position + position_++).add(item)); }
+  void on_module_item(const ModuleItem& item) override {
+    if (!path_hash_) return take(Term(first_position + position_++).add(item));
+    const PathHashItems::Role role = path_hash_->take(item);
+    if (role == PathHashItems::Role::path) take(Term(group).add(Element(item.text)));
+    if (role == PathHashItems::Role::value)
+      take(Term(element).add(Element(path_hash_->path())).add(Element(path_hash_->field())).add(item));
+  }
 
  private:
   enum Kind : std::uint64_t {
@@ -142,6 +151,7 @@ class Digester final : public CompleteVisitor {
 
   bool with_field_expiries_;
   std::optional<UnixMs> member_expiry_;
+  std::optional<PathHashItems> path_hash_;
   Digest sum_;
   std::uint64_t position_ = 0;
   Term producer_{producer};

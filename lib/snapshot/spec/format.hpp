@@ -25,9 +25,12 @@ constexpr unsigned last_common_version = 11;
 
 // Servers stop at 512 MiB unless told otherwise, and a packed value cannot describe more than this.
 constexpr std::uint64_t longest_string = 4 * gib;
+constexpr std::uint64_t default_databases = 16;
 constexpr std::uint64_t largest_db = INT32_MAX;
 // Redis keeps a field's expiry in 48 bits.
 constexpr UnixMs latest_field_expiry = (UnixMs{1} << 48) - 1;
+// Its commands take less than its files do.
+constexpr UnixMs latest_field_expiry_in_commands = (UnixMs{1} << 46) - 1;
 
 // A DUMP footer with a number from here on is no footer.
 constexpr unsigned first_impossible_version = 1000;
@@ -187,6 +190,8 @@ constexpr std::size_t type_count = 8;
 constexpr std::size_t encoding_count = 15;
 std::optional<Type> parse_type(std::string_view name);
 std::optional<Encoding> parse_encoding(std::string_view name);
+// Those that no server keeps once their last element is gone.
+constexpr bool is_collection(Type type) { return type >= Type::list && type <= Type::hash; }
 // What the parts of a value are called: "field" for a hash.
 std::string_view element_noun(Type type);
 

@@ -60,16 +60,33 @@ struct FeatureRow {
 };
 
 constexpr auto feature_rows = std::to_array<FeatureRow>({
-    {Feature::short_ziplist_integers, "2.6", "7.2"}, {Feature::integer_packed_scores, "7.0", "7.2"},
-    {Feature::grisu2_scores, "7.2", "7.2"},          {Feature::early_plain_nodes, "7.4", "8.0"},
-    {Feature::checks_zipmaps, "6.2", "7.2"},         {Feature::refuses_candidate_functions, "7.2", "7.2"},
-    {Feature::checks_stream_counters, "8.8", ""},    {Feature::variadic_hset, "4.0", "7.2"},
-    {Feature::rank_with_score, "7.2", "7.2"},        {Feature::short_string_headers, "3.2", "7.2"},
-    {Feature::members_as_strings, "4.0", "7.2"},     {Feature::tall_skiplists, "5.0", "", "6.0"},
-    {Feature::small_structures, "7.0", "7.2"},       {Feature::bare_small_lists, "7.2", "7.2"},
-    {Feature::bare_set_members, "7.2", "7.2"},       {Feature::key_in_entry, "", "8.0"},
-    {Feature::key_in_object, "8.2", "8.1"},          {Feature::bucket_tables, "", "8.1"},
-    {Feature::value_in_field, "8.6", "8.1"},         {Feature::member_in_skiplist_node, "8.6", "9.1"},
+    {Feature::short_ziplist_integers, "2.6", "7.2"},
+    {Feature::integer_packed_scores, "7.0", "7.2"},
+    {Feature::grisu2_scores, "7.2", "7.2"},
+    {Feature::early_plain_nodes, "7.4", "8.0"},
+    {Feature::checks_zipmaps, "6.2", "7.2"},
+    {Feature::refuses_candidate_functions, "7.2", "7.2"},
+    {Feature::checks_stream_counters, "8.8", ""},
+    {Feature::widens_backlens, "8.12", ""},
+    {Feature::skips_empty_collections, "6.2", "7.2"},
+    {Feature::loads_cached_scripts, "4.0", "", "7.0"},
+    {Feature::server_global, "", "7.2"},
+    {Feature::module_engines, "", "8.1"},
+    {Feature::cluster_databases, "", "9.0"},
+    {Feature::bundled_modules, "8.0", ""},
+    {Feature::variadic_hset, "4.0", "7.2"},
+    {Feature::rank_with_score, "7.2", "7.2"},
+    {Feature::short_string_headers, "3.2", "7.2"},
+    {Feature::members_as_strings, "4.0", "7.2"},
+    {Feature::tall_skiplists, "5.0", "", "6.0"},
+    {Feature::small_structures, "7.0", "7.2"},
+    {Feature::bare_small_lists, "7.2", "7.2"},
+    {Feature::bare_set_members, "7.2", "7.2"},
+    {Feature::key_in_entry, "", "8.0"},
+    {Feature::key_in_object, "8.2", "8.1"},
+    {Feature::bucket_tables, "", "8.1"},
+    {Feature::value_in_field, "8.6", "8.1"},
+    {Feature::member_in_skiplist_node, "8.6", "9.1"},
 });
 
 // 704 for "7.4", and 810 for "8.10".
@@ -120,6 +137,14 @@ const Release& release_named(std::string_view name) {
 }
 
 const Release& reference_release() { return release_named("redis-7.0"); }
+
+const Release* release_named_by(const Record& aux) {
+  for (const Release& release : writable_releases()) {
+    if (aux.name == release.version_field() && aux.text.starts_with(std::string(release.number()) + '.'))
+      return &release;
+  }
+  return nullptr;
+}
 
 const Release& oldest_writer_of(Format format) {
   for (const Release& release : table) {

@@ -39,6 +39,13 @@ enum class Feature {
   checks_zipmaps,
   refuses_candidate_functions,  // Those in the form of Redis 7.0's release candidates.
   checks_stream_counters,
+  widens_backlens,
+  skips_empty_collections,  // Before, it kept such a key, and crashed on it later.
+  loads_cached_scripts,
+  server_global,   // A second name for `redis` in Lua.
+  module_engines,  // Modules can bring other languages for functions.
+  cluster_databases,
+  bundled_modules,  // It is shipped with those that module_types.cpp marks.
   // Commands
   variadic_hset,
   rank_with_score,
@@ -103,6 +110,10 @@ std::span<const Release> writable_releases();
 const Release& release_named(std::string_view name);
 // The one that the memory model is tested against, and that stands in where an input names none.
 const Release& reference_release();
+// The release that an aux field redis-ver or valkey-ver names, if it is one that we know.
+const Release* release_named_by(const Record& aux);
+// Of two that load each other's files, the one that came later. Valkey counts as later than the Redis that it forked.
+inline const Release& later_of(const Release& left, const Release& right) { return &left < &right ? right : left; }
 // The oldest release that writes this format. RDB 1 to 5 get a stand-in that uses only what they all have.
 const Release& oldest_writer_of(Format format);
 // The same, or for a version newer than we know, the newest stand-in.

@@ -13,6 +13,7 @@ struct NumberSetting {
   std::string_view name;
   std::int64_t Settings::*member;
   std::int64_t least = 0;
+  bool is_threshold = true;
 };
 
 constexpr auto number_settings = std::to_array<NumberSetting>({
@@ -29,6 +30,7 @@ constexpr auto number_settings = std::to_array<NumberSetting>({
     {"list-compress-depth", &Settings::list_compress_depth},
     {"stream-node-max-bytes", &Settings::stream_node_bytes},
     {"stream-node-max-entries", &Settings::stream_node_entries},
+    {"proto-max-bulk-len", &Settings::longest_argument, 1 << 20, false},
 });
 
 // Each generation of servers has named the same limits after its own packed encoding.
@@ -95,7 +97,7 @@ void Settings::set(std::string_view name, std::string_view value) {
            in_quotes(value));
     }
     this->*setting.member = *amount;
-    sets_thresholds = true;
+    sets_thresholds |= setting.is_threshold;
     return;
   }
   fail(ErrorCode::bad_argument,

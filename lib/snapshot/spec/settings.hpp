@@ -24,6 +24,7 @@ struct Settings {
   std::int64_t list_compress_depth = 0;
   std::int64_t stream_node_bytes = 4096;
   std::int64_t stream_node_entries = 100;
+  std::int64_t longest_argument = 512 << 20;  // proto-max-bulk-len, which bounds commands and not files.
   bool compression = true;
   bool checksum = true;
 

@@ -17,7 +17,8 @@ class FakeStoredValue final : public StoredValue {
 
   Layout layout() const override { return layout_; }
   bool has_trailing_expiries() override { return trails_; }
-  void copy_value(Sink& /*sink*/, BlobRewriter* /*rewriter*/) override {}
+  bool may_be_empty() override { return false; }
+  void copy_value(Sink& /*sink*/, BlobRewriter* /*rewriter*/, ValueVisitor& /*visitor*/) override {}
   void skim_next_value() override {}
   void set_observer(Observer* /*observer*/) override {}
 
