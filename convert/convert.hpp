@@ -24,6 +24,8 @@ struct ConvertOptions {
   bool allow_loss = false;
   // What is written cannot be taken back, and may be going straight into a server.
   bool output_is_live = false;
+  // False for a snapshot that only we will read, and that no server has to start with.
+  bool must_load = true;
   Resources resources;
   Warnings* warnings = &Warnings::unheard();
 };

@@ -68,7 +68,7 @@ void write_selection(const Selection& selection, Sink& sink, const ConvertOption
   LossGate gate(sink, std::string(release.name), options.allow_loss, on_loss);
   SnapshotFrame frame(gate, plan);
   LoadCheck check({release, options.target != nullptr, false, options.resources.memory}, *options.warnings);
-  const bool must_load = !plan.keeps_all_forms();
+  const bool must_load = options.must_load && !plan.keeps_all_forms();
   const Holders first_holders = holders != nullptr ? *holders : Holders();
   const auto make_writer = [&](OrderedOutput& output, std::size_t input) {
     return std::make_unique<SnapshotWriter>(

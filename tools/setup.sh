@@ -68,4 +68,16 @@ build() {
   cmake --build "$root/$1" --parallel "$(getconf _NPROCESSORS_ONLN)" --target "${2:-all}"
 } >&2 </dev/null
 
+# Newer servers than Debian's, to judge what is written for them. The tests that need one are skipped without it.
+install_newer_servers() {
+  command -v micromamba >/dev/null || return 0
+  local server name
+  for server in redis=8.8 valkey=9.1; do
+    name=${server%=*}
+    [[ -d $root/build-servers/$name ]] ||
+      micromamba create --yes --quiet --channel conda-forge --prefix "$root/build-servers/$name" "$name-server=${server#*=}" ||
+      echo "Could not install $name-server; its tests will be skipped."
+  done
+} >&2 </dev/null
+
 install_build_needs() { install_needs "${build_needs[@]}" "$@"; }

@@ -29,6 +29,21 @@ std::string verdict(const ValidationReport& report, const Palette& colours) {
                                            : ", no checksum");
 }
 
+std::string missing_text(const RepairReport& report) {
+  if (report.missing_keys > 0) {
+    return fmt::format("{} of the {} that the file announces {} missing{}", report.missing_keys,
+                       counted(report.announced_keys, "key"), report.missing_keys == 1 ? "is" : "are",
+                       report.is_complete() ? ", and were when it was saved" : "");
+  }
+  if (report.is_complete()) return "nothing was lost";
+  // Each database has its own size hint, which a gap may have taken.
+  const bool are_all_counted = report.announced_keys >= report.keys && report.announced_keys > 0;
+  if (are_all_counted && report.lost_keys.empty()) return "none of the keys that the file announces is missing";
+  if (report.gaps.empty()) return "no key is known to be missing";
+  return fmt::format("{} known to be missing, and the file does not say how many it had",
+                     counted(report.lost_keys.size(), "key"));
+}
+
 std::string gap_text(const Gap& gap, const Palette& colours) {
   std::string text = gap.start == gap.end
                          ? fmt::format("{} from offset {} on: {}\n", colours.paint(colours.red, "lost"), gap.start,
@@ -40,6 +55,8 @@ std::string gap_text(const Gap& gap, const Palette& colours) {
   text +=
       fmt::format("  after this gap: {}, {}\n", counted(gap.keys_after, "key"),
                   gap.keys_after == 1 ? first : fmt::format("from {} to {}", first, in_quotes(gap.last_key_after)));
+  if (gap.starts_database)
+    text += "  they cannot be in the database before, so the gap held a SELECT; its number is a guess\n";
   return text + fmt::format("  their database is taken to be {}, and {} may have lost its expiry\n", gap.assumed_db,
                             first);
 }
@@ -80,28 +97,44 @@ std::string report_text(const ValidationReport& report, const Palette& colours) 
 
 std::string report_text(const RepairReport& report, std::string_view output_name, const Palette& colours) {
   std::string text = report.wrapper_damage.empty() ? "" : printable(report.wrapper_damage) + "\n";
+  for (const std::string& note : report.notes) text += note + "\n";
   for (const std::string& file : report.left_behind)
     text += fmt::format("{} {}\n", colours.paint(colours.red, "left out"), printable(file));
-  for (const Gap& gap : report.gaps) text += gap_text(gap, colours);
-  const auto add_notes = [&](const std::vector<KeyNote>& notes, std::string_view style, std::string_view what) {
-    for (const KeyNote& note : notes) {
-      text += fmt::format("{} key {} (db {}, offset {}): {}\n", colours.paint(style, what), in_quotes(note.key),
-                          note.db, note.offset, printable(note.reason));
-    }
+  const auto add_list = [&](const auto& items, std::string_view noun, const auto& line_of) {
+    constexpr std::size_t most_lines = 20;
+    for (std::size_t index = 0; index < std::min(items.size(), most_lines); ++index) text += line_of(items[index]);
+    if (items.size() > most_lines)
+      text += fmt::format("... and {}; --json lists them\n", counted(items.size() - most_lines, noun));
   };
+  const auto add_notes = [&](const std::vector<KeyNote>& notes, std::string_view style, std::string_view what) {
+    add_list(notes, "more such key", [&](const KeyNote& note) {
+      return fmt::format("{} key {} (db {}, offset {}): {}\n", colours.paint(style, what), in_quotes(note.key),
+                         note.db, note.offset, printable(note.reason));
+    });
+  };
+  add_list(report.gaps, "more gap", [&](const Gap& gap) { return gap_text(gap, colours); });
   add_notes(report.lost_keys, colours.red, "lost");
+  add_notes(report.partial_keys, colours.red, "kept part of");
   add_notes(report.doubtful_keys, colours.yellow, "kept doubtful");
   add_notes(report.rebuilt_keys, colours.yellow, "rebuilt");
   add_notes(report.empty_keys, colours.faint, "left out empty");
+  if (report.copies > 0)
+    text += fmt::format("the file has {} twice with the same value, and each is kept once\n",
+                        counted(report.copies, "key"));
+  if (report.garbled_count > 0) {
+    const KeyNote& first = report.garbled_keys.front();
+    text +=
+        fmt::format("{} from key {} (db {}, offset {}) on: {} may be garbled by the damage to the compression\n",
+                    colours.paint(colours.yellow, "nothing is sure"), in_quotes(first.key), first.db, first.offset,
+                    counted(report.garbled_count, "key"));
+  }
   if (const std::string_view doubt = report.checksum_doubt(); !doubt.empty()) text += fmt::format("{}\n", doubt);
-  if (report.highest_db >= 16)
+  if (report.lost_collections > 0)
+    text += fmt::format("--partial may save some elements of {}\n", counted(report.lost_collections, "lost key"));
+  if (report.highest_db >= default_databases)
     text += fmt::format("the server needs `databases {}` or more\n", report.highest_db + 1);
-  const bool falls_short = !report.is_complete() && report.announced_keys > report.keys;
-  return text +
-         fmt::format("{}: {}{}, written for {}{}\n", colours.paint(colours.bold, printable(output_name)),
-                     counted(report.keys, "key"),
-                     falls_short ? fmt::format(" of the {} that the file announces", report.announced_keys) : "",
-                     report.written_for->name, report.is_complete() ? "; nothing was lost" : "");
+  return text + fmt::format("{}: {}, written for {}; {}\n", colours.paint(colours.bold, printable(output_name)),
+                            counted(report.keys, "key"), report.written_for->name, missing_text(report));
 }
 
 }  // namespace rdbkit

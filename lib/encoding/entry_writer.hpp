@@ -46,14 +46,14 @@ inline void check_blob_size(std::uint64_t size) {
   if (size > UINT32_MAX) fail(ErrorCode::string_too_long, "a packed value cannot have {} bytes", size);
 }
 
-inline void start_blob(std::string& blob, std::size_t header_size) {
-  blob.assign(header_size + 1, '\0');
+inline void start_blob(std::string& blob, std::size_t size_of_header) {
+  blob.assign(size_of_header + 1, '\0');
   blob.back() = static_cast<char>(blob_end_mark);
 }
 
-inline std::string_view finish_frame(std::string& blob, std::size_t header_size, std::size_t count) {
+inline std::string_view finish_frame(std::string& blob, std::size_t size_of_header, std::size_t count) {
   store(blob.data(), static_cast<std::uint32_t>(blob.size()));
-  store(&blob[header_size - 2], static_cast<std::uint16_t>(std::min<std::size_t>(count, blob_count_unknown)));
+  store(&blob[size_of_header - 2], static_cast<std::uint16_t>(std::min<std::size_t>(count, blob_count_unknown)));
   return blob;
 }
 

@@ -128,7 +128,11 @@ TEST_CASE("scores are laid out as Redis 7.2 lays them out") {
                                                        {1.5e20, "1.5e+20"},
                                                        {-0.0, "-0"},
                                                        {1e18, "1000000000000000000"},
-                                                       {-12.34567, "-12.34567"}};
+                                                       {-12.34567, "-12.34567"},
+                                                       // These two are not the shortest.
+                                                       {0.006746187806129456, "0.0067461878061294556"},
+                                                       {0.1895759485494002, "0.18957594854940019"},
+                                                       {5e-324, "5e-324"}};
   for (const auto& [value, expected] : cases) {
     DoubleText text;
     CHECK(server_score_text(value, ScoreStyle::grisu2, text) == expected);

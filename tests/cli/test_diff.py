@@ -148,3 +148,38 @@ keys: 1 added, 1 removed, 1 changed, 1 same; functions and module data: 1 added,
     def test_damage_is_a_failure_and_not_a_difference(self):
         for name in ("checksum", "duplicate-key", "ziplist-tail"):
             self.assertEqual(self.rdbkit("diff", damaged("intact"), damaged(name), status=2), b"")
+
+    def test_a_streams_stored_bookkeeping_counts(self):
+        def grouped(read, active, **more):
+            group = {"name": "g", "consumers": [{"name": "c", "seen_at_ms": 9} | active]} | read
+            return stream("1-0", "2-0", entries_added=2, groups=[group], **more)
+
+        first = self.snapshot("a.rdb", [grouped({"entries_read": 7}, {"active_at_ms": 9})], "--target", "redis-7.4")
+        for record, words in (
+            (grouped({}, {"active_at_ms": 9}), b"entries read unknown"),
+            (grouped({"entries_read": 8}, {"active_at_ms": 9}), b"entries read 8"),
+            (grouped({"entries_read": 7}, {}), b"never active"),
+        ):
+            second = self.snapshot("b.rdb", [record], "--target", "redis-7.4")
+            self.assertIn(words, self.rdbkit("diff", first, second, status=1))
+        self.rdbkit("convert", first, "-o", "corrected.rdb", "--target", "redis-8.8")
+        self.rdbkit("diff", first, "corrected.rdb")
+
+    def test_a_hyperloglog_that_was_only_counted_is_the_same(self):
+        stale, three, four = (f"base64:SFlMTAEAAAA{count}GDzgFCxhEv7gEJa" for count in ("AAAAAAAAAg", "DAAAAAAAAA", "EAAAAAAAAA"))
+        self.assertIn(b"cached", self.diff([key("string", stale)], [key("string", three)], status=0))
+        self.diff([key("string", three)], [key("string", four)])
+
+    def test_removed_keys_that_had_merely_expired_are_counted(self):
+        old = [key("string", "v", key=f"{year}", expires_at_ms=year * 10**9) for year in (1600, 1700, 1900)]
+        saved = {"type": "aux", "name": "ctime", "value": "1800000000"}
+        self.assertIn(b"2 of the removed had merely expired", self.diff(old, [saved]))
+        self.assertEqual(json.loads(self.diff(old, [saved], "--summary", "--json"))["removed_by_expiry"], 2)
+
+    def test_long_texts_are_reported_whole(self):
+        old, new = "a" * 300_000, "a" * 299_999 + "b"
+        [line] = parse(self.diff([key("hash", {"f": old, old: "1"})], [key("hash", {"f": new, old: "2"})], "--json"))
+        self.assertEqual(
+            [(detail["old"], detail["new"]["value"]) for detail in line["details"]],
+            [({"name": old, "value": "1"}, "2"), ({"name": "f", "value": old}, new)],
+        )

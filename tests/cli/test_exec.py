@@ -221,3 +221,14 @@ class ExecTest(ProgramTest):
         os.close(ours)
         os.close(theirs)
         self.assert_same([{"db": 2, "key": "k", "type": "string", "value": "é"}], self.records("a.rdb"))
+
+    def test_a_hash_whose_fields_have_all_expired_is_not_seen(self):
+        record = {"key": "h", "type": "hash", "value": {"f": "v"}, "element_expires_at_ms": {"f": 1700000000000}}
+        for now, count in (1700000000000, b"1"), (1700000000001, b"0"):
+            words = "exec", self.snapshot("a.rdb", [record]), "--now", now, "--json"
+            self.assertEqual(self.rdbkit(*words, "-c", "EXISTS h", "-c", "DBSIZE").split(), [count, count])
+
+    def test_a_hash_can_move_ahead_of_its_template(self):
+        records = *raw.strings(b"k", 1), b"\xf2\x07\x01\x01f", raw.key(32, b"h", b"\x07\x01v")
+        self.rdbkit("exec", raw.write("a.rdb", *records, header=b"REDIS0015"), "-c", "RENAME h k:0", "-o", "out.rdb")
+        self.assertEqual([record["value"] for record in self.records("out.rdb")], [{"f": "v"}])

@@ -49,7 +49,7 @@ class JsonTest(ProgramTest):
         self.assertEqual(
             [{name: value for name, value in record.items() if name not in ("db", "encoding")} for record in got],
             [
-                {"type": "function", "value": "#!lua name=old\nreturn 1"},
+                {"type": "function", "value": "#!lua name=old\n" + raw.REGISTERS.decode() % "old"},
                 {"type": "module_aux", "when": "after", "value": [{"double": "nan", "bits": "9221120237041090851"}]}
                 | module,
                 {

@@ -5,10 +5,7 @@ from pathlib import Path
 
 from support import raw
 from support.program import SERVER_FIXTURES, SHOP, ProgramTest, damaged, fixture
-
-
-def strings(prefix, count):
-    return [raw.key(0, b"%s:%d" % (prefix, number), raw.string(b"value %d" % number)) for number in range(count)]
+from support.raw import strings
 
 
 class RepairTest(ProgramTest):
@@ -84,8 +81,10 @@ class RepairTest(ProgramTest):
             ("valkey-9.1", "valkey-9.0"),
         ):
             with self.subTest(name):
-                self.assertEqual(self.repair(bytes(9) + fixture(name).read_bytes()[9:])["target"], target)
+                headless = bytes(9) + fixture(name).read_bytes()[9:]
+                self.assertEqual(self.repair(headless.replace(b"-ver", b"-rev", 1))["target"], target)
                 self.rdbkit("diff", fixture(name), "out.rdb")
+                self.assertEqual(self.repair(headless)["target"], target if name == "redis-2.4" else name)
 
     def test_records_that_a_wild_length_swallows_are_found(self):
         wild = raw.key(0, b"wild:1", b"\x41\x00" + b"short")

@@ -235,7 +235,7 @@ class ReshapeTest(ProgramTest):
 
     def test_a_clash_needs_a_decision(self):
         def library(body):
-            return {"type": "function", "value": f"#!lua name=lib\nreturn {body}"}
+            return {"type": "function", "value": f"#!lua name=lib\n{raw.REGISTERS.decode() % 'f'} return {body}"}
 
         self.snapshot("a.rdb", [library(1), key("string", "a"), key("string", "a", db=1)])
         self.snapshot("b.rdb", [library(2), key("string", "b")], "--target", "valkey-9.1")

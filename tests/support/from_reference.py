@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from support.program import TESTDATA
-from support.raw import MODULE_ID, key, length, listpack, string, time
+from support.raw import MODULE_ID, aux, key, length, listpack, string, time
 from support.records import Record, text, to_lines
 from support.redis_server import resp
 
@@ -23,10 +23,6 @@ Fixture = tuple[bytes, list[Record]]
 
 def record(name: str, kind: str, value: Any, **more: Any) -> Record:
     return {"db": 0, "key": name, "type": kind, "value": value} | more
-
-
-def aux(name: bytes, value: bytes) -> bytes:
-    return b"\xfa" + string(name) + string(value)
 
 
 def strings(*items: bytes) -> bytes:

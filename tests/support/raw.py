@@ -41,18 +41,37 @@ def key(tag: int, name: bytes, value: bytes) -> bytes:
     return bytes([tag]) + string(name) + value
 
 
+def aux(name: bytes, value: bytes) -> bytes:
+    return b"\xfa" + string(name) + string(value)
+
+
+def library(name: bytes, code: bytes | None = None, engine: bytes = b"lua") -> bytes:
+    """By default it registers one function, of its own name."""
+    return b"\xf5" + string(b"#!%s name=%s\n%s" % (engine, name, REGISTERS % name if code is None else code))
+
+
+def strings(prefix: bytes, count: int, value: bytes = b"value %d") -> list[bytes]:
+    return [key(0, b"%s:%d" % (prefix, number), string(value % number)) for number in range(count)]
+
+
+def database(number: int, *keys: bytes) -> bytes:
+    """With a size hint, for keys that do not expire."""
+    return b"\xfe" + length(number) + b"\xfb" + length(len(keys)) + length(0) + b"".join(keys)
+
+
 def write(path: str, *records: bytes, header: bytes = b"REDIS0014") -> Path:
     Path(path).write_bytes(header + b"".join(records) + b"\xff" + bytes(8))
     return Path(path)
 
 
+REGISTERS = b"redis.register_function('%s', function() return 1 end)"
 MODULE_ID = length(0x45E25238DF912C03)  # ReJSON-RL, version 3
 METADATA = b"\xf3\x01" + struct.pack("<I", 0b000000_000001_000010_000011 << 8 | 5 << 3) + b"\x02\x07\x05\x02hi\x00"
 FLOAT_ITEMS = b"\x01" + length(2**64 - 2) + b"\x03" + struct.pack("<f", 0.1) + b"\x04" + struct.pack("<d", -0.0)
 NAN_ITEM = b"\x04" + struct.pack("<Q", 0x7FF8000000000123)
 
 RARE_REDIS_RECORDS = [
-    b"\xf6" + string(b"old") + string(b"lua") + b"\x01" + string(b"about") + string(b"return 1"),
+    b"\xf6" + string(b"old") + string(b"lua") + b"\x01" + string(b"about") + string(REGISTERS % b"old"),
     b"\xf7" + MODULE_ID + b"\x02\x02" + NAN_ITEM + b"\x00",
     b"\xfd" + struct.pack("<i", 2000000000) + b"\xf8\x09\xf9\x05" + key(0, b"hinted", b"\xc1\x00\x80"),
     b"\xfc" + time(77) + b"\xfa" + string(b"between") + string(b"x") + key(0, b"parted", string(b"v")),

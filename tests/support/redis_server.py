@@ -1,4 +1,5 @@
 """A throwaway Redis server on a private Unix socket, and a small RESP client for it."""
+import os
 import shutil
 import socket
 import subprocess
@@ -8,6 +9,12 @@ from pathlib import Path
 from typing import Any
 
 Argument = bytes | str | int | float
+
+# By their targets. tools/check --all installs the newer ones where it can.
+_FOLDER = Path(os.environ.get("RDBKIT_SERVERS", Path(__file__).resolve().parents[2] / "build-servers"))
+_NEWER = {"redis-8.8": _FOLDER / "redis/bin/redis-server", "valkey-9.1": _FOLDER / "valkey/bin/valkey-server"}
+SERVERS = {"redis-7.0": Path(shutil.which("redis-check-rdb") or "redis-check-rdb")}
+SERVERS |= {release: program for release, program in _NEWER.items() if program.exists()}
 
 
 class ReplyError(Exception):
@@ -38,14 +45,16 @@ def parse_commands(stream: bytes) -> list[list[bytes]]:
 class Server:
     """`with Server(load=path) as server: server("DBSIZE")`. It makes all its checks on loading, and opens no port."""
 
-    def __init__(self, load: Path | None = None, *settings: str) -> None:
+    def __init__(self, load: Path | None = None, *settings: str, release: str = "redis-7.0") -> None:
         self.folder = Path(tempfile.mkdtemp(prefix="rdbkit-"))
         self.socket_path = self.folder / "socket"
-        if load:
+        if load and load.is_dir():
+            shutil.copytree(load, self.folder, dirs_exist_ok=True)
+        elif load:
             shutil.copyfile(load, self.folder / "dump.rdb")
         # Debian's redis-check-rdb is the whole server, which looks at the name that it is run by.
         program = self.folder / "redis-server"
-        program.symlink_to(shutil.which("redis-check-rdb") or "redis-check-rdb")
+        program.symlink_to(SERVERS[release])
         lines = [
             "port 0",
             f"unixsocket {self.socket_path}",

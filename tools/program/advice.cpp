@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "base/display.hpp"
+#include "io/compression.hpp"
 
 namespace rdbkit {
 namespace {
@@ -49,6 +50,21 @@ std::string advice_for(const Error& error) {
       "\n  To list all the damage:  rdbkit validate {0}\n  To save what is whole:   rdbkit repair {0} -o "
       "repaired.rdb",
       file_word(place.file));
+}
+
+std::string steps_to_put_in_place(const std::string& output) {
+  const std::string file = output == "-" ? "OUT" : file_word(output);
+  const std::string_view suffix = std::string_view(output).substr(without_compression_suffix(output).size());
+  const std::string_view copy = suffix.empty() ? "cat" : suffix.size() == 3 ? "gzip -dc" : "zstd -dc";
+  return fmt::format(
+      "To put it in place:\n"
+      "  1. Stop the server with SHUTDOWN NOSAVE. Keep a copy of its folder DIR.\n"
+      "  2. {} {} > DIR/dump.rdb\n"
+      "  3. Start it with --appendonly no. Under `appendonly yes` a server ignores\n"
+      "     dump.rdb, and its next save overwrites it.\n"
+      "  4. If it had an AOF: check the keys, run CONFIG SET appendonly yes, and do not\n"
+      "     restart until INFO persistence shows aof_rewrite_in_progress:0.\n",
+      copy, file);
 }
 
 std::string command_that_helps(const ValidationReport& report) {

@@ -15,4 +15,7 @@ std::string command_that_helps(const ValidationReport& report);
 // Lines to print after a report, or none.
 std::string advice_for(const ValidationReport& report);
 
+// How to make a server load a repaired file, and not overwrite it.
+std::string steps_to_put_in_place(const std::string& output);
+
 }  // namespace rdbkit

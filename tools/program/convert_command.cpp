@@ -7,6 +7,7 @@
 #include "io/output_file.hpp"
 #include "loss_printer.hpp"
 #include "options.hpp"
+#include "snapshot/encode/loss.hpp"
 #include "snapshot/open/dragonfly_shards.hpp"
 
 namespace rdbkit {
@@ -66,7 +67,13 @@ class ConvertCommand final : public Command {
     options_.output_is_live = out.is_direct();
     FilterMatches matches(options_.filter);
     options_.warnings = &user_warnings();
-    convert(inputs, out, options_, loss_printer(options_.allow_loss, progress));
+    const LossCallback print_loss = loss_printer(options_.allow_loss, progress);
+    convert(inputs, out, options_, [&](const Loss& loss) {
+      print_loss(loss);
+      if (!loss.what.starts_with(element_expiry_loss) || options_.filter.drop_expired) return;
+      user_warnings().add({"fields and members that lose their expiry stay for good, even those whose time is past",
+                           "--drop-expired leaves those out first"});
+    });
     out.commit();
     matches.warn(user_warnings());
     return ExitStatus::done;

@@ -111,6 +111,7 @@ class ExecCommand final : public Command {
                                  .target = options_.target,
                                  .settings = options_.settings,
                                  .allow_loss = allow_loss_,
+                                 .must_load = !output_.path.empty(),
                                  .resources = resources_,
                                  .warnings = &user_warnings()};
     convert(std::array{&json}, snapshot, options, loss_printer(allow_loss_, progress));

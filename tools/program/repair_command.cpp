@@ -1,3 +1,4 @@
+#include "advice.hpp"
 #include "base/fail.hpp"
 #include "json/reports/reports.hpp"
 #include "loss_printer.hpp"
@@ -18,6 +19,8 @@ class RepairCommand final : public Command {
                    "The repaired snapshot (required); with -, the report goes to standard error");
     declare_target(arguments, options_.target, "The release to write for", "the file's own");
     declare_allow_loss(arguments, options_.allow_loss);
+    arguments.flag("--partial", options_.keeps_partial_keys,
+                   "Keep the sound elements of a damaged collection, rather than lose the key");
     arguments.flag("--json", json_, "Report as one line of JSON");
     declare_try_newer(arguments, try_newer_);
     declare_resources(arguments, options_.resources);
@@ -43,6 +46,7 @@ class RepairCommand final : public Command {
       write_json_report(text, report);
     } else {
       text.write(report_text(report, output_.path, is_piped ? Palette() : output_palette()));
+      text.write(steps_to_put_in_place(output_.path));
     }
     text.flush();
     return report.is_complete() ? ExitStatus::done : ExitStatus::answer_is_no;

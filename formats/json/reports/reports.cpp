@@ -1,10 +1,17 @@
 #include "json/reports/reports.hpp"
 
+#include <span>
+
 #include "json/syntax/emit.hpp"
 #include "snapshot/spec/module_types.hpp"
 
 namespace rdbkit {
 namespace {
+
+template <typename Item>
+std::span<const Item> first_of(const std::vector<Item>& items) {
+  return std::span(items).first(std::min(items.size(), RepairReport::most_listed));
+}
 
 void add_place(JsonObject& object, const Place& place) {
   object.number("offset", place.offset).number("line", place.line).number("db", place.db);
@@ -53,17 +60,20 @@ void write_json_report(Output& out, const RepairReport& report) {
   JsonObject object(out);
   object.text("file", report.file).flag("complete", report.is_complete()).text("target", report.written_for->name);
   object.number("keys", report.keys).number("announced_keys", report.announced_keys);
+  object.number("missing_keys", report.missing_keys).number("copies", report.copies);
+  if (!report.notes.empty()) object.texts("notes", report.notes);
   object.text("checksum", checksum_names.at(static_cast<std::size_t>(report.checksum)));
   if (const std::string_view doubt = report.checksum_doubt(); !doubt.empty()) object.text("message", doubt);
   if (!report.wrapper_damage.empty()) object.text("wrapper_damage", report.wrapper_damage);
   if (!report.left_behind.empty()) object.texts("left_behind", report.left_behind);
-  object.array("lost_ranges", report.gaps, [&](const Gap& gap) {
+  object.array("lost_ranges", first_of(report.gaps), [&](const Gap& gap) {
     JsonObject item(out);
     item.number("offset", gap.start).number("size", gap.end - gap.start).text("cause", gap.cause);
     if (gap.keys_after > 0) {
       JsonObject(item.member("keys_after"))
           .number("count", gap.keys_after)
           .number("assumed_db", gap.assumed_db)
+          .flag("starts_database", gap.starts_database)
           .texts("first", gap.first_keys_after)
           .text("last", gap.last_key_after)
           .close();
@@ -78,9 +88,25 @@ void write_json_report(Output& out, const RepairReport& report) {
         .text("reason", note.reason)
         .close();
   };
-  object.array("lost_keys", report.lost_keys, write_note).array("rebuilt_keys", report.rebuilt_keys, write_note);
-  object.array("doubtful_keys", report.doubtful_keys, write_note)
-      .array("empty_keys", report.empty_keys, write_note);
+  std::vector<KeyNote> doubtful = report.doubtful_keys;
+  doubtful.insert(doubtful.end(), report.garbled_keys.begin(), report.garbled_keys.end());
+  object.array("lost_keys", first_of(report.lost_keys), write_note);
+  object.array("partial_keys", first_of(report.partial_keys), write_note);
+  object.array("rebuilt_keys", first_of(report.rebuilt_keys), write_note);
+  object.array("doubtful_keys", first_of(doubtful), write_note);
+  object.array("empty_keys", first_of(report.empty_keys), write_note);
+  JsonObject(object.member("counts"))
+      .number("lost_ranges", report.gaps.size())
+      .number("lost_keys", report.lost_keys.size())
+      .number("partial_keys", report.partial_keys.size())
+      .number("rebuilt_keys", report.rebuilt_keys.size())
+      .number("doubtful_keys", report.doubtful_keys.size() + report.garbled_count)
+      .number("empty_keys", report.empty_keys.size())
+      .close();
+  if (report.garbled_count > 0) {
+    object.member("unsure_from");
+    write_note(report.garbled_keys.front());
+  }
   object.number("dropped_for_target", report.dropped_for_target).close();
   out.put('\n');
 }

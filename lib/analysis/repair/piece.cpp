@@ -1,6 +1,7 @@
 #include "analysis/repair/piece.hpp"
 
 #include "snapshot/contents/function_header.hpp"
+#include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {
@@ -74,6 +75,8 @@ void PieceReader::read_into(Piece& piece) {
   piece.kind = record->kind;
   piece.db = record->db;
   piece.name = record->kind == RecordKind::function ? parse_function_header(record->text).name : record->name;
+  if (record->kind == RecordKind::function || is_cached_script(*record)) piece.script = record->text;
+  if (!record->module.empty()) piece.module = record->module;
   piece.layout = decoder_.layout();
   piece.expires_at_ms = record->expires_at_ms;
   piece.has_usage_hint = record->idle_s || record->frequency;

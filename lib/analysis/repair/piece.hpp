@@ -25,7 +25,9 @@ struct Piece {
 
   std::optional<RecordKind> kind;  // Absent if not even that could be read.
   std::uint64_t db = 0;
-  std::string name;  // Of a key, an aux field or a function library.
+  std::string name;    // Of a key, an aux field or a function library.
+  std::string script;  // Of a function library or a cached script.
+  std::string module;
   Layout layout = Layout::string;
   std::optional<UnixMs> expires_at_ms;
   bool has_usage_hint = false;            // An idle time or a frequency.

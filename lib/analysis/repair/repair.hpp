@@ -20,37 +20,46 @@ struct KeyNote {
 
 // Bytes that were given up. Of a file that was cut between two records, there are none to show for it.
 struct Gap {
-  static constexpr std::size_t most_keys_named = 10'000;
-
   std::uint64_t start = 0;
   std::uint64_t end = 0;
   std::string cause;
-  bool is_one_record = false;  // Its bounds are certain, so it says nothing about the keys after it.
+  bool is_one_record = false;  // Its bounds are certain, so it says nothing of the keys after it.
 
   // The keys from here to the next gap or database selection. The lost bytes may have selected another database
   // than `assumed_db`, and may have held the expiry of the first key.
   std::uint64_t assumed_db = 0;
+  bool starts_database = false;  // The counts or the names show that they did, though not which.
   std::uint64_t keys_after = 0;
   std::vector<std::string> first_keys_after;
   std::string last_key_after;
 };
 
 struct RepairReport {
+  static constexpr std::size_t most_listed = 10'000;
+
   enum class Checksum { right, wrong, absent, unreachable };
 
   std::string file;
   const Release* written_for = nullptr;
   std::uint64_t keys = 0;
   std::uint64_t announced_keys = 0;  // By the size hints that were found.
+  std::uint64_t missing_keys = 0;    // Of those.
+  std::uint64_t copies = 0;          // Records that the file has twice, with the same value.
   std::uint64_t highest_db = 0;
   Checksum checksum = Checksum::unreachable;
   std::string wrapper_damage;            // Why the input could be unpacked only in part, if that is so.
+  std::vector<std::string> notes;        // What was done to find the snapshot in the file.
   std::vector<std::string> left_behind;  // What the other files of an AOF hold.
   std::vector<Gap> gaps;
   std::vector<KeyNote> lost_keys;
   std::vector<KeyNote> rebuilt_keys;
   std::vector<KeyNote> doubtful_keys;  // Kept as they are.
   std::vector<KeyNote> empty_keys;     // Left out, as a server would leave them.
+  std::vector<KeyNote> partial_keys;   // Kept without some of their elements.
+  std::uint64_t lost_collections = 0;  // The lost keys that might have been, if that was not asked for.
+  // The keys that were unpacked from corrupt data, which are all from some key on. Only the first ones are listed.
+  std::uint64_t garbled_count = 0;
+  std::vector<KeyNote> garbled_keys;
   std::uint64_t dropped_for_target = 0;
 
   // Nothing was lost, and nothing is in doubt.
@@ -62,6 +71,7 @@ struct RepairReport {
 struct RepairOptions {
   const Release* target = nullptr;
   bool allow_loss = false;  // For what the target cannot hold.
+  bool keeps_partial_keys = false;
   Resources resources;
 };
 

@@ -1,11 +1,18 @@
 #include "analysis/repair/rewrite.hpp"
 
+#include <set>
 #include <utility>
 
+#include "analysis/repair/partial_value.hpp"
 #include "snapshot/encode/encoder.hpp"
+#include "snapshot/records/value_guard.hpp"
 
 namespace rdbkit {
 namespace {
+
+// The gaps share this many names of the keys after them.
+constexpr std::size_t names_after_gaps = 2000;
+constexpr std::size_t least_names_after_a_gap = 5;
 
 // A rebuilt stream gets counters that agree with its entries, whether or not its release would look.
 Release with_strict_counters(Release release) {
@@ -15,17 +22,19 @@ Release with_strict_counters(Release release) {
 
 class Rewriter {
  public:
-  Rewriter(const InputFile& file, Survey& survey, const OutputPlan& plan, LossGate& gate)
+  Rewriter(const InputFile& file, Survey& survey, const RewriteOptions& options, LossGate& gate)
       : file_(file),
         survey_(survey),
         report_(survey.report),
-        strict_release_(with_strict_counters(*plan.release)),
-        plan_(plan),
-        frame_(gate, plan),
-        copier_(plan),
+        options_(options),
+        strict_release_(with_strict_counters(*options.plan.release)),
+        frame_(gate, options.plan),
+        copier_(options.plan),
         rebuilder_(plan_output({.release = &strict_release_, .origin = OutputRequest::Origin::rebuilt})),
         losses_(gate),
-        decoder_(Input(), file.name(), {}) {}
+        decoder_(Input(), file.name(), {}) {
+    for (const KeyNote& note : report_.lost_keys) unsaved_.emplace(note.db, note.key);
+  }
 
   void run() {
     for (const Survey::Stretch& stretch : survey_.stretches) {
@@ -37,8 +46,10 @@ class Rewriter {
         file_.report_progress(start, decoder_.offset());
       }
     }
+    settle_lost_keys();
     out_.flush();
     frame_.finish();
+    count_missing_keys();
   }
 
  private:
@@ -46,24 +57,49 @@ class Rewriter {
     const std::uint64_t start = decoder_.offset();
     const Record& record = *decoder_.next();
     follow_gaps(start, record);
-    if (record.kind == RecordKind::key &&
-        std::binary_search(survey_.duplicates.begin(), survey_.duplicates.end(), start)) {
-      decoder_.skip_value();
-      report_.lost_keys.push_back(
-          {start, record.db, std::string(record.name), "it is a second copy; the first is kept"});
-      report_.gaps.push_back({start, decoder_.offset(), "a key appears twice", true});
-      return;
+    if (const auto omitted = survey_.omissions.find(start); omitted != survey_.omissions.end())
+      return omit(start, record, omitted->second);
+    if (!options_.plan.keeps(record)) return;
+    // A module expects its keys before this record.
+    if (record.kind == RecordKind::module_aux && record.after_keys && start > survey_.last_key_start)
+      settle_lost_keys();
+    if (record.kind == RecordKind::key) {
+      ++found_keys_[record.db];
+      if (!unsaved_.empty()) unsaved_.erase({record.db, std::string(record.name)});
+      if (options_.plan.keeps_all_forms() || !whole_loss(record, strict_release_)) note_key(record);
     }
-    if (!plan_.keeps(record)) return;
-    const bool is_written_key =
-        record.kind == RecordKind::key && (plan_.keeps_all_forms() || !whole_loss(record, strict_release_));
-    if (is_written_key) note_key(record);
-
     Encoder::Losses losses = (rebuild ? rebuilder_ : copier_).write(out_, record, ValueSource::of(decoder_));
     decoder_.skip_value();
+    note_losses(std::move(losses), record);
+  }
+
+  void note_losses(Encoder::Losses losses, const Record& record) {
+    if (losses.empty()) return;
     report_.dropped_for_target += losses.size();
-    losses_.add(std::move(losses), decoder_);
+    Place place{.file = file_.name(), .offset = record.offset};
+    if (record.kind == RecordKind::key)
+      place = {file_.name(), record.offset, std::nullopt, record.db, std::string(record.name)};
+    losses_.add(std::move(losses), place);
     losses_.commit();
+  }
+
+  void omit(std::uint64_t start, const Record& key, Survey::Omission why) {
+    decoder_.skip_value();
+    if (why == Survey::Omission::copy) {
+      ++report_.copies;
+      return;
+    }
+    const bool is_repeat = why == Survey::Omission::other_value;
+    if (is_repeat)
+      report_.doubtful_keys.push_back(
+          {start, key.db, std::string(key.name), "it comes again here with another value; the first is kept"});
+    const std::string cause = is_repeat ? "keys come again with other values" : "a value is of no real module";
+    if (report_.gaps.size() > surveyed_gaps_ && report_.gaps.back().end == start &&
+        report_.gaps.back().cause == cause) {
+      report_.gaps.back().end = decoder_.offset();
+    } else {
+      report_.gaps.push_back({start, decoder_.offset(), cause, true});
+    }
   }
 
   void follow_gaps(std::uint64_t offset, const Record& record) {
@@ -73,31 +109,100 @@ class Rewriter {
     if (record.kind == RecordKind::select_db) open_gap_.reset();
   }
 
+  void select(std::uint64_t db) {
+    if (db_ != db) out_.write(select_bytes(db));
+    db_ = db;
+    report_.highest_db = std::max(report_.highest_db, db);
+  }
+
   void note_key(const Record& key) {
-    if (db_ != key.db) out_.write(select_bytes(key.db));
-    db_ = key.db;
+    select(key.db);
     ++report_.keys;
-    report_.highest_db = std::max(report_.highest_db, key.db);
+    if (options_.garbled_from && key.offset >= *options_.garbled_from &&
+        ++report_.garbled_count <= RepairReport::most_listed) {
+      report_.garbled_keys.push_back({key.offset, key.db, std::string(key.name), "it may be garbled"});
+    }
     if (!open_gap_) return;
     Gap& gap = report_.gaps[*open_gap_];
     gap.assumed_db = key.db;
     gap.last_key_after = key.name;
-    if (++gap.keys_after <= Gap::most_keys_named) gap.first_keys_after.emplace_back(key.name);
+    if (++gap.keys_after <= std::max(least_names_after_a_gap, names_after_gaps / surveyed_gaps_))
+      gap.first_keys_after.emplace_back(key.name);
+  }
+
+  // Once the whole keys are written. A key is not lost if the file had a sound copy of it.
+  void settle_lost_keys() {
+    if (has_settled_) return;
+    has_settled_ = true;
+    std::vector<KeyNote> still_lost;
+    for (KeyNote& note : report_.lost_keys) {
+      if (!unsaved_.contains({note.db, note.key})) continue;
+      const bool has_elements = survey_.damaged_collections.contains(note.offset);
+      if (has_elements && options_.keeps_partial_keys && write_partial(note)) continue;
+      if (has_elements && !options_.keeps_partial_keys) ++report_.lost_collections;
+      still_lost.push_back(note);
+    }
+    std::erase_if(still_lost, [&](const KeyNote& note) { return !unsaved_.contains({note.db, note.key}); });
+    report_.lost_keys = std::move(still_lost);
+  }
+
+  bool write_partial(const KeyNote& lost) {
+    const auto is_earlier = [&](const Survey::Stretch& stretch) { return stretch.start <= lost.offset; };
+    const auto next = std::partition_point(survey_.stretches.begin(), survey_.stretches.end(), is_earlier);
+    const std::uint64_t end = next == survey_.stretches.end() ? file_.size() : next->start;
+    PartialValue value(file_, lost.offset, end, survey_.damaged_collections.at(lost.offset), options_.memory);
+    if (value.is_empty()) return false;
+    Record key = value.key();
+    key.db = lost.db;
+    ValueGuard guard(options_.memory);
+    const auto read = [&](ValueVisitor& visitor) {
+      guard.pass(
+          key.type, [&](ValueVisitor& guarded) { value.read(guarded); }, visitor, false);
+    };
+    try {
+      ValueVisitor nobody;
+      read(nobody);
+    } catch (const InputError&) {
+      return false;
+    }
+    if (!whole_loss(key, strict_release_)) {
+      select(key.db);
+      ++report_.keys;
+    }
+    note_losses(rebuilder_.write(out_, key, {read}), key);
+    ++found_keys_[key.db];
+    unsaved_.erase({lost.db, lost.key});
+    report_.partial_keys.push_back({lost.offset, lost.db, lost.key, value.description()});
+    return true;
+  }
+
+  void count_missing_keys() {
+    std::map<std::uint64_t, std::uint64_t> announced;
+    for (const Survey::Section& section : survey_.sections) {
+      if (section.announced_keys) announced[section.db] = *section.announced_keys;
+    }
+    for (const KeyNote& note : report_.empty_keys) ++found_keys_[note.db];
+    for (const auto& [db, keys] : announced) {
+      report_.announced_keys += keys;
+      report_.missing_keys += keys - std::min(keys, found_keys_[db]);
+    }
   }
 
   const InputFile& file_;
   const Survey& survey_;
   RepairReport& report_;
+  const RewriteOptions& options_;
   Release strict_release_;
-  const OutputPlan& plan_;
   SnapshotFrame frame_;
   Output out_{frame_};
   Encoder copier_;
   Encoder rebuilder_;
-
   LossGate::Batch losses_;
   Decoder decoder_;
   std::optional<std::uint64_t> db_;
+  std::map<std::uint64_t, std::uint64_t> found_keys_;        // By database.
+  std::set<std::pair<std::uint64_t, std::string>> unsaved_;  // The lost keys that have not turned up since.
+  bool has_settled_ = false;
   std::size_t surveyed_gaps_ = report_.gaps.size();
   std::size_t next_gap_ = 0;
   std::optional<std::size_t> open_gap_;
@@ -105,14 +210,15 @@ class Rewriter {
 
 }  // namespace
 
-void rewrite(const InputFile& file, Survey& survey, const OutputPlan& plan, LossGate& gate) {
+void rewrite(const InputFile& file, Survey& survey, const RewriteOptions& options, LossGate& gate) {
   RepairReport& report = survey.report;
   const auto by_start = [](const Gap& left, const Gap& right) { return left.start < right.start; };
   const auto by_offset = [](const KeyNote& left, const KeyNote& right) { return left.offset < right.offset; };
   std::stable_sort(report.gaps.begin(), report.gaps.end(), by_start);
-  Rewriter(file, survey, plan, gate).run();
+  Rewriter(file, survey, options, gate).run();
   std::stable_sort(report.gaps.begin(), report.gaps.end(), by_start);
   std::stable_sort(report.lost_keys.begin(), report.lost_keys.end(), by_offset);
+  std::stable_sort(report.doubtful_keys.begin(), report.doubtful_keys.end(), by_offset);
 }
 
 }  // namespace rdbkit

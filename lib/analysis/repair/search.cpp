@@ -51,8 +51,9 @@ bool any_offset(Input& input, std::uint64_t limit, Visit visit) {
 
 }  // namespace
 
-Search::Search(const InputFile& file, Evidence& evidence, const Resources& resources)
+Search::Search(const InputFile& file, Format format, Evidence& evidence, const Resources& resources)
     : file_(file),
+      format_(format),
       evidence_(evidence),
       candidate_(file, resources),
       incumbent_(file, resources),
@@ -62,7 +63,18 @@ bool Search::is_last_end_mark(std::uint64_t offset) const {
   if (!file_.read_from(offset, 1).peek(1).starts_with(static_cast<char>(opcode::end))) return false;
   Input rest = file_.read_from(offset + end_record_size);
   skip_zeros(rest);
-  return rest.at_end();
+  return rest.at_end() || is_padded_end(offset);
+}
+
+bool Search::is_padded_end(std::uint64_t offset) const {
+  return format_ == dialect_format && is_dragonfly_padding(offset + end_record_size, file_.size()) &&
+         file_.read_from(offset).peek(end_record_size).starts_with(unchecked_end_record);
+}
+
+std::optional<std::uint64_t> Search::last_end_mark(std::uint64_t from) const {
+  const std::uint64_t size = file_.size();
+  if (size >= from + end_record_size && is_last_end_mark(size - end_record_size)) return size - end_record_size;
+  return std::nullopt;
 }
 
 Search::Run Search::start_run(PieceReader& reader, std::uint64_t offset, const Decoder::Context& context) const {

@@ -10,7 +10,7 @@ namespace rdbkit {
 // from a budget that grows with the bytes passed, so the time is linear in the file whatever it holds.
 class Search {
  public:
-  Search(const InputFile& file, Evidence& evidence, const Resources& resources);
+  Search(const InputFile& file, Format format, Evidence& evidence, const Resources& resources);
 
   // The first offset from `from` on where a run of records starts that is beyond doubt and gets past `failure`.
   std::optional<std::uint64_t> find_resumption(std::uint64_t from, std::uint64_t failure,
@@ -22,6 +22,10 @@ class Search {
 
   // Whether an end mark at `offset` is followed by no more than a checksum, and perhaps padding.
   bool is_last_end_mark(std::uint64_t offset) const;
+  // The same, if that is Dragonfly's padding, which may hold anything.
+  bool is_padded_end(std::uint64_t offset) const;
+  // Where the file's end mark is, if it has one from `from` on.
+  std::optional<std::uint64_t> last_end_mark(std::uint64_t from) const;
 
  private:
   // Records that the decoder reached in step get the benefit of the doubt. Those that a search found do not.
@@ -52,6 +56,7 @@ class Search {
   std::uint64_t settle(std::uint64_t offset, const Decoder::Context& context);
 
   const InputFile& file_;
+  Format format_;
   Evidence& evidence_;
   PieceReader candidate_;
   PieceReader incumbent_;

@@ -2,6 +2,8 @@
 
 #include <deque>
 
+#include "analysis/repair/databases.hpp"
+#include "analysis/repair/module_census.hpp"
 #include "analysis/repair/search.hpp"
 #include "base/display.hpp"
 #include "io/repeats.hpp"
@@ -17,25 +19,48 @@ constexpr std::size_t pieces_in_doubt = 6;
 // An odd piece is looked into when it is this far from the end of those in doubt.
 constexpr std::size_t second_opinion_distance = 3;
 
+// A library for Valkey is not damaged. If the output is for Redis, the loss rule deals with it.
+// An engine that we do not know is likelier to be damage than a module's.
+Release lenient_release(const SurveyOptions& options) {
+  Release release = writer_for(options.format);
+  release.set(Feature::module_engines, options.has_right_checksum);
+  release.set(Feature::server_global, true);
+  return release;
+}
+
+// Its Lua is a later one than ours.
+bool is_dragonfly(const Piece& piece) {
+  return piece.dialect_after == Dialect::dragonfly || piece.dialect_after == Dialect::maybe_dragonfly;
+}
+
 class Surveyor {
  public:
   Surveyor(const InputFile& file, const SurveyOptions& options)
       : file_(file),
         options_(options),
         reader_(file, options.resources, options.is_trusted),
-        search_(file, evidence_, options.resources),
-        names_(options.resources.memory.half_join()) {}
+        search_(file, options.format, evidence_, options.resources),
+        names_(options.resources.memory.half_join()),
+        scripts_(lenient_release(options)) {}
 
   Survey run() {
-    reader_.seek(header_size, {options_.format});
+    const std::uint64_t start = options_.header_offset.value_or(0);
+    if (start > 0) survey_.report.gaps.push_back({0, start, "these bytes come before the snapshot", true});
+    survey_.sections.assign(1, {});
+    reader_.seek(start + header_size, {options_.format});
     bool more =
-        options_.has_header || recover_from({.context = {options_.format}, .problem = "the header is damaged"});
+        options_.header_offset || recover_from({.context = {options_.format}, .problem = "the header is damaged"});
     while (more) more = take_piece();
     keep_all_in_doubt();
-    names_.resolve(
-        1, [&](const PlacedDigest&, const PlacedDigest& later) { survey_.duplicates.push_back(later.place()); },
-        [](const PlacedDigest&) {});
-    std::sort(survey_.duplicates.begin(), survey_.duplicates.end());
+    if (!options_.has_right_checksum) modules_.weigh_lone_keys(survey_, options_.is_trusted);
+
+    std::vector<Repeat> repeats;
+    const auto on_repeat = [&](PlacedDigest& before, const PlacedDigest& later) {
+      repeats.push_back({before.place(), later.place()});
+      before = later;
+    };
+    names_.resolve(1, on_repeat, [](const PlacedDigest&) {});
+    settle_databases(file_, std::move(repeats), survey_);
     return std::move(survey_);
   }
 
@@ -62,6 +87,7 @@ class Surveyor {
 
   bool note_end(const Piece& end) {
     if (!end.has_end()) add_gap(end.start, file_.size(), end.problem);
+    if (end.has_end() && search_.is_padded_end(end.start)) return false;
     Input rest = file_.read_from(end.has_end() ? end.end : file_.size());
     for (const Trailer& trailer : read_trailers(rest, file_.name())) {
       if (trailer.kind < Trailer::Kind::data) continue;
@@ -108,10 +134,9 @@ class Surveyor {
       return true;
     }
     const std::uint64_t size = file_.size();
-    const bool has_end_mark =
-        size > failed.start + end_record_size && search_.is_last_end_mark(size - end_record_size);
+    const std::optional<std::uint64_t> end_mark = search_.last_end_mark(failed.start + 1);
     const bool was_cut_cleanly = failed.start == size;
-    resume_at(has_end_mark ? size - end_record_size : size, failed, starts_well || was_cut_cleanly);
+    resume_at(end_mark.value_or(size), failed, starts_well || was_cut_cleanly);
     return false;
   }
 
@@ -137,8 +162,10 @@ class Surveyor {
     }
     keep_all_in_doubt();
     if (before) survey_.report.doubtful_keys.push_back(*before);
-    if (names_a_key) survey_.report.lost_keys.push_back(note_of(first_lost, problem));
+    if (names_a_key) note_lost_key(first_lost, problem);
     add_gap(first_lost.start, offset, problem);
+    survey_.sections.push_back(
+        {.start = offset, .db = first_lost.context.db, .gap_before = offset - first_lost.start});
     reader_.seek(offset, first_lost.context.for_another_place(first_lost.context.db));
   }
 
@@ -170,13 +197,20 @@ class Surveyor {
     const Piece piece = std::move(in_doubt_.front());
     in_doubt_.pop_front();
     RepairReport& report = survey_.report;
-    report.announced_keys += piece.announced_keys;
+    if (piece.kind == RecordKind::select_db)
+      survey_.sections.push_back({.start = piece.start, .db = piece.db, .is_selected = true});
+    if (piece.kind == RecordKind::size_hint) survey_.sections.back().announced_keys = piece.announced_keys;
     if (piece.verdict == Verdict::empty) return report.empty_keys.push_back(note_of(piece, piece.problem));
     if (piece.verdict == Verdict::bad) return lose(piece, piece.problem);
     if (piece.kind == RecordKind::command)
       return lose(piece, "a command lies among the keys, which lack its change");
-    if (piece.kind == RecordKind::function && !libraries_.insert(piece.name).second)
-      return lose(piece, "it appears twice");
+    if (!piece.script.empty() && !is_dragonfly(piece)) {
+      const RuleResult refusal =
+          scripts_.load({.kind = piece.kind.value_or(RecordKind::aux), .name = piece.name, .text = piece.script})
+              .refusal;
+      if (refusal) return lose(piece, refusal->message);
+    }
+    if (!piece.module.empty()) modules_.add(piece);
     if (piece.kind == RecordKind::function) need_version(opcode_since(opcode::function, options_.format.magic));
     if (piece.kind == RecordKind::module_aux) need_version(opcode_since(opcode::module_aux, options_.format.magic));
     if (piece.is_key()) note_key(piece);
@@ -191,15 +225,21 @@ class Surveyor {
   }
 
   void lose(const Piece& piece, const std::string& reason) {
-    if (piece.is_key()) survey_.report.lost_keys.push_back(note_of(piece, reason));
-    const std::string cause = piece.kind == RecordKind::function
-                                  ? fmt::format("the function library {}: {}", in_quotes(piece.name), reason)
-                                  : reason;
-    survey_.report.gaps.push_back({.start = piece.start, .end = piece.end, .cause = cause, .is_one_record = true});
+    if (piece.is_key()) note_lost_key(piece, reason);
+    survey_.report.gaps.push_back({.start = piece.start, .end = piece.end, .cause = reason, .is_one_record = true});
+  }
+
+  void note_lost_key(const Piece& key, const std::string& reason) {
+    survey_.report.lost_keys.push_back(note_of(key, reason));
+    const Type type = value_type(key.layout).type;
+    if (is_collection(type) || type == Type::stream) survey_.damaged_collections.emplace(key.start, key.context);
   }
 
   void note_key(const Piece& key) {
     ++survey_.keys;
+    survey_.last_key_start = key.start;
+    ++survey_.sections.back().keys;
+    survey_.sections.back().key_bytes += key.end - key.start;
     const Digest digest = digest_of(key.name, key.db);
     names_.add(digest, {digest, key.start});
     if (!options_.is_trusted) evidence_.behind.learn(key);
@@ -225,11 +265,23 @@ class Surveyor {
   std::uint64_t searched_until_ = 0;
   bool has_size_hints_ = false;
   DigestJoin<PlacedDigest> names_;
-  std::set<std::string> libraries_;
+  ScriptLoader scripts_;
+  ModuleCensus modules_;
   Survey survey_;
 };
 
 }  // namespace
+
+const Survey::Stretch& Survey::stretch_at(std::uint64_t offset) const {
+  return *std::prev(std::partition_point(stretches.begin(), stretches.end(),
+                                         [&](const Stretch& stretch) { return stretch.start <= offset; }));
+}
+
+std::size_t Survey::section_at(std::uint64_t offset) const {
+  const auto after = std::partition_point(sections.begin(), sections.end(),
+                                          [&](const Section& section) { return section.start <= offset; });
+  return static_cast<std::size_t>(after - sections.begin()) - 1;
+}
 
 Survey survey_file(const InputFile& file, const SurveyOptions& options) { return Surveyor(file, options).run(); }
 

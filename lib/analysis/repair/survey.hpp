@@ -1,8 +1,11 @@
 // The first pass of a repair: which bytes of a file are records to keep.
 #pragma once
 
+#include <map>
+
 #include "analysis/repair/piece.hpp"
 #include "analysis/repair/repair.hpp"
+#include "io/repeats.hpp"
 
 namespace rdbkit {
 
@@ -15,9 +18,30 @@ struct Survey {
     bool rebuild = false;
   };
 
+  // The keys from a database selection, or from the end of a gap, to the next of either.
+  struct Section {
+    std::uint64_t start = 0;
+    std::uint64_t db = 0;
+    bool is_selected = false;
+    std::uint64_t gap_before = 0;  // In bytes.
+    std::optional<std::uint64_t> announced_keys;
+    std::uint64_t keys = 0;
+    std::uint64_t key_bytes = 0;
+  };
+  // Why a key within a stretch is not written.
+  enum class Omission { copy, other_value, stray_module };
+
+  // The last that starts at or before the offset. There must be one.
+  const Stretch& stretch_at(std::uint64_t offset) const;
+  std::size_t section_at(std::uint64_t offset) const;
+
   std::vector<Stretch> stretches;
-  std::vector<std::uint64_t> duplicates;  // The ascending offsets of the keys that have come before.
+  std::vector<Section> sections;
+  std::map<std::uint64_t, Omission> omissions;  // By offset.
+  // How to read the lost keys that have elements, by their offsets.
+  std::map<std::uint64_t, Decoder::Context> damaged_collections;
   std::uint64_t keys = 0;
+  std::uint64_t last_key_start = 0;
   unsigned least_version = 1;  // That has all the types and data that were kept.
   bool has_dialect = false;    // Whether Dragonfly or KeyDB wrote it.
   RepairReport report;         // As far as it is known before anything is written.
@@ -25,9 +49,10 @@ struct Survey {
 
 struct SurveyOptions {
   Format format;
-  bool has_header = true;
+  std::optional<std::uint64_t> header_offset;  // Absent if the header is lost.
   // The checksum vouches for the bytes, or nothing speaks against them. Every record is then taken at its word.
   bool is_trusted = false;
+  bool has_right_checksum = false;
   Resources resources;
 };
 

@@ -57,10 +57,10 @@ std::vector<std::string> partial_losses(const Record& record, const ValueTraits&
     losses.emplace_back("the key's module metadata");
   }
   if (const std::uint64_t expiries = field_expiries_lost(traits, release); expiries > 0) {
-    losses.push_back("the expiry of " + counted(expiries, "field"));
+    losses.push_back(std::string(element_expiry_loss) + counted(expiries, "field"));
   }
   if (traits.expiring_members > 0 && !holds_member_expiries(record.type, traits, release)) {
-    losses.push_back("the expiry of " + counted(traits.expiring_members, "member"));
+    losses.push_back(std::string(element_expiry_loss) + counted(traits.expiring_members, "member"));
   }
   if (record.no_evict && !release.has_opcode(opcode::no_evict)) losses.emplace_back("the key's no-evict flag");
   if (record.memcached_flags) losses.emplace_back("the key's memcached flags");

@@ -49,6 +49,7 @@ inline bool has_attachments(const Record& key) {
 }
 // Names the record if `release` has no place for it at all: "the stream".
 std::optional<std::string> whole_loss(const Record& record, const Release& release);
+constexpr std::string_view element_expiry_loss = "the expiry of ";
 // Names the parts of a key that `release` has no place for: "the expiry of 3 fields".
 std::vector<std::string> partial_losses(const Record& record, const ValueTraits& traits, const Release& release);
 

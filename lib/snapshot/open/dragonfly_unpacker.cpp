@@ -13,8 +13,6 @@ namespace {
 // Each takes memory until the end of its shard. Those that follow each other count as one.
 constexpr std::size_t most_pieces = 1'000'000;
 
-constexpr std::string_view unchecked_end{"\xff\0\0\0\0\0\0\0\0", end_record_size};
-
 bool is_for_unpacker(std::uint8_t tag) {
   return tag == opcode::end || tag == opcode::dragonfly_piece ||
          (tag >= opcode::dragonfly_zstd_block && tag <= opcode::dragonfly_block_end);
@@ -213,11 +211,11 @@ class Unpacker final : public Source {
     if (shard_) end_shard();
     if (next_shard_ < shards_.size()) return open_next_shard();
     if (!shard_) {
-      const bool has_checksum = !file_.peek(end_record_size).starts_with(unchecked_end);
+      const bool has_checksum = !file_.peek(end_record_size).starts_with(unchecked_end_record);
       if (!is_altered_ && (has_checksum || !names_dragonfly_ || context_.opens_an_aof)) return pass_rest();
       take_end_and_padding();
     }
-    made_.out().write(unchecked_end);  // Dragonfly computes none, and the bytes are others now.
+    made_.out().write(unchecked_end_record);  // Dragonfly computes none, and the bytes are others now.
     file_.drain(made_.out());
     pass_made();
     has_ended_ = true;

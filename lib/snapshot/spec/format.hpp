@@ -14,6 +14,7 @@ namespace rdbkit {
 
 constexpr std::size_t header_size = 9;
 constexpr std::size_t end_record_size = 9;  // The end mark and the checksum.
+constexpr std::string_view unchecked_end_record{"\xff\0\0\0\0\0\0\0\0", end_record_size};
 // The newest versions that a target writes. Later ones, up to newest_readable(), are known only from other readers.
 constexpr Format newest_redis{Format::Magic::redis, 14};
 constexpr Format newest_valkey{Format::Magic::valkey, 80};
