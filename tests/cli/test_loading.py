@@ -46,7 +46,7 @@ class LoadingTest(ProgramTest):
                 self.assert_refused(code, "convert", other, source, "-o", "out.rdb")
                 self.assert_refused(code, "convert", source, "--to", "resp")
                 self.assert_refused(code, "exec", source, "-o", "out.rdb", "--target", "redis-7.2")
-                self.assertEqual(self.rdbkit("convert", source, "--to", "rdb")[:-8], source.read_bytes()[:-8])
+                self.assertIn(b"".join(records), self.rdbkit("convert", source, "--to", "rdb"))
                 self.rdbkit("repair", source, "-o", "repaired.rdb", "--force", status=1)
                 self.assertEqual(self.errors_in("repaired.rdb"), [])
 

@@ -67,7 +67,7 @@ class SalvageTest(ProgramTest):
         data = self.whole(database(0, *strings(b"k", 900)))
         report = self.repair(data[:9003] + data[4001:])
         self.assertEqual((report["keys"], report["lost_keys"], report["missing_keys"]), (900, [], 0))
-        self.assertEqual({db for db, _ in self.values()}, {0})
+        self.rdbkit("diff", "whole.rdb", "out.rdb")
         self.assertLess(len(self.rdbkit("repair", "in.rdb", "-o", "text.rdb", status=1)), 2000)
 
     def test_missing_keys_are_counted(self):

@@ -20,7 +20,7 @@ LIBRARIES = [
     [ONE, raw.REGISTERS % b"F"],
     [ONE + b" " + ONE],
     [ONE.replace(b"redis", b"server")],
-    [b"local name = ('F'):lower() .. redis.REDIS_VERSION_NUM redis.log(redis.LOG_NOTICE, name) " + ONE],
+    [b"local name = ('F'):lower() .. redis.REDIS_VERSION_NUM .. redis.LOG_NOTICE " + ONE],
     [b"local text = [[ [[ ]] " + ONE],
     [b"local lower = string.lower " + ONE],
     [b"function helper() end " + ONE],

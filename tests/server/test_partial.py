@@ -54,7 +54,7 @@ class PartialTest(ProgramTest):
                     start = chance.randrange(len(data) // 5, len(data) - 9000)
                     report, saved = self.repair(data, start, chance.randbytes(4096) if trial % 2 else bytes(4096))
                     self.assertEqual([note["key"] for note in report["partial_keys"]], ["huge"])
-                    self.assertEqual(report["lost_keys"], [])
+                    self.assertEqual((report["lost_keys"], list(saved)), ([], ["huge"]))
                     self.assert_nothing_invented(saved["huge"])
                     share = 0.93 if kind in ("list", "stream") else start / len(data) - 0.02
                     self.assertGreater(len(elements(saved["huge"])), share * COUNT)

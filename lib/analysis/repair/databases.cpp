@@ -77,8 +77,8 @@ class BoundaryFinder {
     for (std::size_t index = first; index <= last; ++index) count(sections_[index], 0);
   }
 
-  void count(const Section& section, std::uint64_t copies) {
-    keys_ += section.keys - copies;
+  void count(const Section& section, std::uint64_t repeated) {
+    keys_ += section.keys - repeated;
     key_bytes_ += section.key_bytes;
     if (announced_ && keys_ > *announced_) announced_.reset();  // The hint itself is wrong.
   }
@@ -105,12 +105,13 @@ class BoundaryFinder {
     if (announced_ && !first_gap_when_full_ && keys_ + most_keys_lost_ >= *announced_) first_gap_when_full_ = index;
 
     const Tally repeats = repeats_in(index);
-    const bool overflows = announced_ && keys_ + section.keys - repeats.copies > *announced_;
+    const std::uint64_t repeated = repeats.copies + repeats.clashes;
+    const bool overflows = announced_ && keys_ + section.keys - repeated > *announced_;
     const bool starts_over = first_gap_when_full_ && announced_ && repeats.copies > *announced_ / 2;
     const bool has_own_hint = section.announced_keys.has_value();
     const std::optional<std::uint64_t> number = free_number_after(index);
     if (!number || !(overflows || starts_over || has_own_hint || repeats.clashes >= least_telling_clashes))
-      return count(section, repeats.copies);
+      return count(section, repeated);
 
     const std::size_t boundary = has_own_hint ? index : likeliest_boundary(index);
     used_numbers_.insert(*number);
@@ -159,6 +160,19 @@ class BoundaryFinder {
   std::optional<std::size_t> first_gap_when_full_;
 };
 
+// The later key goes, unless damage may have reached the earlier one.
+void omit_one_of(std::uint64_t earlier, const RepeatedKey& later, Survey& survey) {
+  if (later.has_same_value) {
+    survey.omissions.emplace(later.place, Survey::Omission::copy);
+  } else if (survey.last_before_gaps.contains(earlier)) {
+    std::erase_if(survey.report.doubtful_keys, [&](const KeyNote& note) { return note.offset == earlier; });
+    survey.last_before_gaps.erase(earlier);
+    survey.omissions.emplace(earlier, Survey::Omission::copy);
+  } else {
+    survey.omissions.emplace(later.place, Survey::Omission::other_value);
+  }
+}
+
 }  // namespace
 
 void settle_databases(const InputFile& file, std::vector<Repeat> repeats, Survey& survey) {
@@ -183,9 +197,7 @@ void settle_databases(const InputFile& file, std::vector<Repeat> repeats, Survey
     if (earlier != key.first_place) earlier_of.emplace(key.place, key.first_place);
     if (earlier == key.first_place && earlier_of.contains(key.first_place))
       earlier_of.emplace(key.place, earlier_of.at(key.first_place));
-    if (earlier)
-      survey.omissions.emplace(key.place,
-                               key.has_same_value ? Survey::Omission::copy : Survey::Omission::other_value);
+    if (earlier) omit_one_of(*earlier, key, survey);
   }
 }
 

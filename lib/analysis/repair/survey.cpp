@@ -18,6 +18,8 @@ using Verdict = Piece::Verdict;
 constexpr std::size_t pieces_in_doubt = 6;
 // An odd piece is looked into when it is this far from the end of those in doubt.
 constexpr std::size_t second_opinion_distance = 3;
+// A longer one in a damaged record is likelier to be a run of some value's elements. Its bytes are reported as lost.
+constexpr std::size_t longest_binary_name = 1024;
 
 // A library for Valkey is not damaged. If the output is for Redis, the loss rule deals with it.
 // An engine that we do not know is likelier to be damage than a module's.
@@ -161,7 +163,10 @@ class Surveyor {
       before = note_of(in_doubt_.back(), "it is the last key before lost bytes, and its end may be among them");
     }
     keep_all_in_doubt();
-    if (before) survey_.report.doubtful_keys.push_back(*before);
+    if (before) {
+      survey_.report.doubtful_keys.push_back(*before);
+      survey_.last_before_gaps.insert(before->offset);
+    }
     if (names_a_key) note_lost_key(first_lost, problem);
     add_gap(first_lost.start, offset, problem);
     survey_.sections.push_back(
@@ -230,6 +235,7 @@ class Surveyor {
   }
 
   void note_lost_key(const Piece& key, const std::string& reason) {
+    if (key.name.size() > longest_binary_name && !is_printable_ascii(key.name)) return;
     survey_.report.lost_keys.push_back(note_of(key, reason));
     const Type type = value_type(key.layout).type;
     if (is_collection(type) || type == Type::stream) survey_.damaged_collections.emplace(key.start, key.context);

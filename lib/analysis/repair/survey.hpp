@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "analysis/repair/piece.hpp"
 #include "analysis/repair/repair.hpp"
@@ -40,6 +41,7 @@ struct Survey {
   std::map<std::uint64_t, Omission> omissions;  // By offset.
   // How to read the lost keys that have elements, by their offsets.
   std::map<std::uint64_t, Decoder::Context> damaged_collections;
+  std::set<std::uint64_t> last_before_gaps;  // The offsets of keys whose ends may be damaged.
   std::uint64_t keys = 0;
   std::uint64_t last_key_start = 0;
   unsigned least_version = 1;  // That has all the types and data that were kept.

@@ -153,6 +153,11 @@ int run_job(lua_State* lua) {
   return 0;
 }
 
+// The system's Lua refuses `[[` within a long string, which a server's takes. We then cannot judge the text.
+bool is_beyond_our_lua(std::string_view message) {
+  return message.find("nesting of [[...]]") != std::string_view::npos;
+}
+
 using LuaState = std::unique_ptr<lua_State, void (*)(lua_State*)>;
 
 LuaState own(lua_State* lua) {
@@ -165,7 +170,9 @@ LuaState own(lua_State* lua) {
 std::optional<std::string> lua_syntax_problem(std::string_view text) {
   const LuaState lua = own(luaL_newstate());
   if (luaL_loadbuffer(lua.get(), text.data(), text.size(), "=line") == 0) return std::nullopt;
-  return lua_tostring(lua.get(), -1);
+  std::string message = lua_tostring(lua.get(), -1);
+  if (is_beyond_our_lua(message)) return std::nullopt;
+  return message;
 }
 
 LibraryRun run_library(std::string_view body, const Release& release) {
@@ -176,6 +183,7 @@ LibraryRun run_library(std::string_view body, const Release& release) {
   const int outcome = lua_cpcall(lua, run_job, &job);
   if (outcome == LUA_ERRMEM) return {fmt::format("it takes over {} MiB as it loads", most_memory / mib)};
   if (outcome != 0 && lua_type(lua, -1) != LUA_TSTRING) return {.is_complete = false};
+  if (outcome != 0 && is_beyond_our_lua(lua_tostring(lua, -1))) return {.is_complete = false};
   if (outcome != 0) return {fmt::format("it fails as it loads ({:.300})", lua_tostring(lua, -1))};
 
   LibraryRun run;
