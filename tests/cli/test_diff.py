@@ -166,7 +166,8 @@ keys: 1 added, 1 removed, 1 changed, 1 same; functions and module data: 1 added,
         self.rdbkit("diff", first, "corrected.rdb")
 
     def test_a_hyperloglog_that_was_only_counted_is_the_same(self):
-        stale, three, four = (f"base64:SFlMTAEAAAA{count}GDzgFCxhEv7gEJa" for count in ("AAAAAAAAAg", "DAAAAAAAAA", "EAAAAAAAAA"))
+        counts = "AAAAAAAAAg", "DAAAAAAAAA", "EAAAAAAAAA"
+        stale, three, four = (f"base64:SFlMTAEAAAA{count}GDzgFCxhEv7gEJa" for count in counts)
         self.assertIn(b"cached", self.diff([key("string", stale)], [key("string", three)], status=0))
         self.diff([key("string", three)], [key("string", four)])
 

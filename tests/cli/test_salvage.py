@@ -85,6 +85,7 @@ class SalvageTest(ProgramTest):
         truth = self.values("whole.rdb")
         for at in range(len(packed) // 9, len(packed), len(packed) // 9 + 1):
             report = self.repair(packed[:at] + bytes([packed[at] ^ 4]) + packed[at + 1 :])
+            self.assertEqual({db for db, _ in self.values()}, {0})
             wrong = {name for (_, name), _ in self.values().items() - truth.items()}
             self.assertEqual(wrong - {note["key"] for note in report["doubtful_keys"]}, set())
         self.assertNotIn("unsure_from", self.repair(packed[: len(packed) // 2]))

@@ -76,7 +76,8 @@ class WarningTest(ProgramTest):
 
     def test_an_edited_document(self):
         stored = {"key": "d", "type": "module", "module": "ReJSON-RL", "module_version": 3}
-        record = stored | {"value": [{"string": '{"a":[1,"\\u00e9"],"b":null}'}], "document": {"b": None, "a": [1, "é"]}}
+        record = stored | {"value": [{"string": '{"a":[1,"\\u00e9"],"b":null}'}]}
+        record["document"] = {"b": None, "a": [1, "é"]}
         self.snapshot("same.rdb", [record])
         self.assert_warned()
         edit = {"document": {"a": [2.5, "base64:x", {}], "é": True}}

@@ -69,14 +69,16 @@ class ServerTest(ProgramTest):
                 with self.subTest(release, db=db):
                     path = raw.write("in.rdb", raw.database(db, *raw.strings(b"k", 1)), header=b"REDIS0010")
                     node = "cluster-enabled yes", "bind 127.0.0.1", f"cluster-port {free_port()}"
-                    self.assertEqual(self.is_valid(path, "--target", release, "--cluster"), starts(path, release, *node))
+                    is_valid = self.is_valid(path, "--target", release, "--cluster")
+                    self.assertEqual(is_valid, starts(path, release, *node))
 
     def test_scores_have_the_servers_digits(self):
         chance = random.Random(1)
         scores = [chance.random() * 10 ** chance.randint(-9, 25) for _ in range(9000)]
         scores += [struct.unpack("d", struct.pack("Q", chance.getrandbits(62) + 2**52))[0] for _ in range(9000)]
         scores += [chance.randrange(10**12) / 1000 for _ in range(2000)] + [2.0**power for power in range(-1020, 1020)]
-        path = self.snapshot("a.rdb", [{"key": "z", "type": "zset", "value": dict(enumerate(scores))}], "--target", "redis-8.8")
+        record = {"key": "z", "type": "zset", "value": dict(enumerate(scores))}
+        path = self.snapshot("a.rdb", [record], "--target", "redis-8.8")
         with self.server("redis-8.8", load=path) as server:
             theirs = [text.decode() for text in server("ZRANGE", "z", 0, -1, "WITHSCORES")]
         self.assertEqual(parse(self.rdbkit("exec", path, "-c", "ZRANGE z 0 -1 WITHSCORES", "--json"))[0], theirs)
@@ -96,7 +98,8 @@ class ServerTest(ProgramTest):
         slots = {str(3 * index): chance.randbytes(9000).hex() for index in range(200)}
         array = {"key": "a", "type": "array", "value": slots, "insert_position": "7"}
         long = chance.randbytes(600_000).hex()
-        records = [array, {"key": "s", "type": "string", "value": long}, {"key": "l", "type": "list", "value": ["x", long]}]
+        records = [array, {"key": "s", "type": "string", "value": long}]
+        records += [{"key": "l", "type": "list", "value": ["x", long]}]
         words = "convert", self.snapshot("a.rdb", records), "--to", "resp", "--set", "proto-max-bulk-len=1mb"
         self.assertEqual(self.rdbkit(*words, status=2), b"")
         self.assertEqual(self.errors.count("of over 1.0 MiB"), 2)

@@ -108,10 +108,10 @@ class BoundaryFinder {
     const std::uint64_t repeated = repeats.copies + repeats.clashes;
     const bool overflows = announced_ && keys_ + section.keys - repeated > *announced_;
     const bool starts_over = first_gap_when_full_ && announced_ && repeats.copies > *announced_ / 2;
+    const bool reuses_names = !survey_.may_be_garbled && repeats.clashes >= least_telling_clashes;
     const bool has_own_hint = section.announced_keys.has_value();
     const std::optional<std::uint64_t> number = free_number_after(index);
-    if (!number || !(overflows || starts_over || has_own_hint || repeats.clashes >= least_telling_clashes))
-      return count(section, repeated);
+    if (!number || !(overflows || starts_over || has_own_hint || reuses_names)) return count(section, repeated);
 
     const std::size_t boundary = has_own_hint ? index : likeliest_boundary(index);
     used_numbers_.insert(*number);
@@ -160,17 +160,32 @@ class BoundaryFinder {
   std::optional<std::size_t> first_gap_when_full_;
 };
 
-// The later key goes, unless damage may have reached the earlier one.
-void omit_one_of(std::uint64_t earlier, const RepeatedKey& later, Survey& survey) {
-  if (later.has_same_value) {
-    survey.omissions.emplace(later.place, Survey::Omission::copy);
-  } else if (survey.last_before_gaps.contains(earlier)) {
-    std::erase_if(survey.report.doubtful_keys, [&](const KeyNote& note) { return note.offset == earlier; });
-    survey.last_before_gaps.erase(earlier);
-    survey.omissions.emplace(earlier, Survey::Omission::copy);
-  } else {
-    survey.omissions.emplace(later.place, Survey::Omission::other_value);
+std::uint64_t db_at(const Survey& survey, std::uint64_t offset) {
+  return survey.sections[survey.section_at(offset)].db;
+}
+
+// Of each name in each database one key stays: the first, unless damage may have reached its end.
+void omit_repeats(const std::vector<RepeatedKey>& repeated, Survey& survey) {
+  std::map<std::uint64_t, std::uint64_t> name_at;  // A name is known by the offset where it first stands.
+  std::map<std::pair<std::uint64_t, std::uint64_t>, std::uint64_t> kept_by_name_and_db;
+  for (const RepeatedKey& key : repeated) {
+    const std::uint64_t name = name_at.emplace(key.first_place, key.first_place).first->second;
+    name_at.emplace(key.place, name);
+    kept_by_name_and_db.emplace(std::pair(name, db_at(survey, name)), name);
+    const std::uint64_t db = db_at(survey, key.place);
+    std::uint64_t& kept = kept_by_name_and_db.emplace(std::pair(name, db), key.place).first->second;
+    if (kept == key.place) continue;
+    if (key.has_same_value && db_at(survey, key.first_place) == db) {
+      survey.omissions.emplace(key.place, Survey::Omission::copy);
+    } else if (survey.last_before_gaps.contains(kept) && !survey.last_before_gaps.contains(key.place)) {
+      survey.omissions.emplace(kept, Survey::Omission::copy);
+      kept = key.place;
+    } else {
+      survey.omissions.emplace(key.place, Survey::Omission::other_value);
+    }
   }
+  std::erase_if(survey.report.doubtful_keys,
+                [&](const KeyNote& note) { return survey.omissions.contains(note.offset); });
 }
 
 }  // namespace
@@ -179,26 +194,13 @@ void settle_databases(const InputFile& file, std::vector<Repeat> repeats, Survey
   const std::vector<RepeatedKey> repeated = compare_values(file, survey, std::move(repeats));
   BoundaryFinder(survey, repeated).run();
 
-  const auto db_at = [&](std::uint64_t offset) { return survey.sections[survey.section_at(offset)].db; };
-  for (Survey::Stretch& stretch : survey.stretches) stretch.context.db = db_at(stretch.start);
+  for (Survey::Stretch& stretch : survey.stretches) stretch.context.db = db_at(survey, stretch.start);
   RepairReport& report = survey.report;
   for (std::vector<KeyNote>* notes :
        {&report.lost_keys, &report.rebuilt_keys, &report.doubtful_keys, &report.empty_keys}) {
-    for (KeyNote& note : *notes) note.db = db_at(note.offset);
+    for (KeyNote& note : *notes) note.db = db_at(survey, note.offset);
   }
-  // A database can be selected again, so the key before may be in another one while an earlier is in the same.
-  std::map<std::uint64_t, std::uint64_t> earlier_of;
-  for (const RepeatedKey& key : repeated) {
-    std::optional<std::uint64_t> earlier = key.first_place;
-    while (earlier && db_at(*earlier) != db_at(key.place)) {
-      const auto next = earlier_of.find(*earlier);
-      earlier = next == earlier_of.end() ? std::nullopt : std::optional(next->second);
-    }
-    if (earlier != key.first_place) earlier_of.emplace(key.place, key.first_place);
-    if (earlier == key.first_place && earlier_of.contains(key.first_place))
-      earlier_of.emplace(key.place, earlier_of.at(key.first_place));
-    if (earlier) omit_one_of(*earlier, key, survey);
-  }
+  omit_repeats(repeated, survey);
 }
 
 }  // namespace rdbkit

@@ -160,9 +160,10 @@ RepairReport repair(SnapshotFile& snapshot, Sink& sink, const RepairOptions& opt
       snapshot.writer() != nullptr ? subject_at_start(snapshot, notes) : subject_without_header(file, notes);
   const bool is_proven = checksum == Checksum::right;
   const bool is_trusted = is_proven || (checksum == Checksum::absent && !wrapper_damage);
-  Survey survey = writer != nullptr
-                      ? survey_file(file, {writer->format, header_offset, is_trusted, is_proven, options.resources})
-                      : survey_either_magic(file, options.resources);
+  const bool may_be_garbled = wrapper_damage && wrapper_damage->may_have_garbled && !is_proven;
+  Survey survey = writer != nullptr ? survey_file(file, {writer->format, header_offset, is_trusted, is_proven,
+                                                         may_be_garbled, options.resources})
+                                    : survey_either_magic(file, options.resources);
   if (!header_offset && survey.stretches.empty()) fail_at_header(file);
 
   const Release& release = options.target != nullptr ? *options.target : release_for(survey, writer);
@@ -175,8 +176,7 @@ RepairReport repair(SnapshotFile& snapshot, Sink& sink, const RepairOptions& opt
   RewriteOptions rewriting{.plan = plan_output(request),
                            .keeps_partial_keys = options.keeps_partial_keys,
                            .memory = options.resources.memory};
-  if (wrapper_damage && wrapper_damage->may_have_garbled && !is_proven)
-    rewriting.garbled_from = start_of_garbling(survey, snapshot);
+  if (may_be_garbled) rewriting.garbled_from = start_of_garbling(survey, snapshot);
   rewrite(file, survey, rewriting, gate);
   gate.finish();
   if (wrapper_damage)

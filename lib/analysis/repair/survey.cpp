@@ -48,6 +48,7 @@ class Surveyor {
   Survey run() {
     const std::uint64_t start = options_.header_offset.value_or(0);
     if (start > 0) survey_.report.gaps.push_back({0, start, "these bytes come before the snapshot", true});
+    survey_.may_be_garbled = options_.may_be_garbled;
     survey_.sections.assign(1, {});
     reader_.seek(start + header_size, {options_.format});
     bool more =

@@ -46,7 +46,8 @@ struct Survey {
   std::uint64_t last_key_start = 0;
   unsigned least_version = 1;  // That has all the types and data that were kept.
   bool has_dialect = false;    // Whether Dragonfly or KeyDB wrote it.
-  RepairReport report;         // As far as it is known before anything is written.
+  bool may_be_garbled = false;
+  RepairReport report;  // As far as it is known before anything is written.
 };
 
 struct SurveyOptions {
@@ -55,6 +56,7 @@ struct SurveyOptions {
   // The checksum vouches for the bytes, or nothing speaks against them. Every record is then taken at its word.
   bool is_trusted = false;
   bool has_right_checksum = false;
+  bool may_be_garbled = false;  // By corrupt compression, which turns names into earlier ones.
   Resources resources;
 };
 
