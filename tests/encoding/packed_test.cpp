@@ -5,9 +5,9 @@
 #include "encoding/ziplist.hpp"
 #include "encoding/zipmap.hpp"
 #include "snapshot/decode/decoder.hpp"
+#include "snapshot/open/writer_of.hpp"
 #include "snapshot/spec/release.hpp"
 #include "support/helpers.hpp"
-#include "snapshot/open/writer_of.hpp"
 
 namespace rdbkit {
 namespace {
