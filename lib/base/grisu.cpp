@@ -36,9 +36,9 @@ BinaryNumber power_of_ten(int power) {
   }
   for (; power < 0; ++power) {
     Wide rest = 0;
-    for (auto word = words.rbegin(); word != words.rend(); ++word) {
-      rest = rest << 64 | *word;
-      *word = static_cast<std::uint64_t>(rest / 10);
+    for (std::size_t index = words.size(); index-- > 0;) {
+      rest = rest << 64 | words[index];
+      words[index] = static_cast<std::uint64_t>(rest / 10);
       rest %= 10;
     }
     if (words.back() == 0) words.pop_back();

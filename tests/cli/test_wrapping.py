@@ -234,7 +234,7 @@ class WrappingTest(ProgramTest):
             Path("m").write_text(text)
             self.assertEqual([f["code"] for f in self.report("m", status=1)["findings"]], ["bad_manifest"], text)
         Path("m").write_text("file 1.aof seq 1 type b\nfile torn.aof seq 1 type i\n")
-        self.assertIn("cat ./1.aof ./torn.aof | rdbkit exec", self.report("m", status=1)["findings"][0]["message"])
+        self.assertIn("--appendonly yes", self.report("m", status=1)["findings"][0]["message"])
         Path("m").write_text(base + "file torn.aof seq 2 type i\n")
         self.assertEqual({f["file"] for f in self.report("m", status=1)["findings"]}, {"./torn.aof"})
 

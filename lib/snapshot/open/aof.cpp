@@ -97,8 +97,7 @@ std::optional<AofFiles> read_manifest(InputFile& file) {
     if (text.size() > longest_manifest) fail(ErrorCode::bad_manifest, "a manifest of over 4 MiB is not read");
     for (line = 1; !text.empty(); ++*line) reader.add_line(take_line(text));
     line.reset();
-    if (reader.files.base.empty())
-      fail(ErrorCode::bad_manifest, "it names no base, so there is no snapshot; `rdbkit exec` can run commands");
+    if (reader.files.base.empty()) fail(ErrorCode::bad_manifest, "it names no base, so there is no snapshot");
   } catch (Error& error) {
     error.add_place({.file = file.name(), .line = line});
     throw;
@@ -106,13 +105,10 @@ std::optional<AofFiles> read_manifest(InputFile& file) {
   return std::move(reader.files);
 }
 
-void fail_without_snapshot(const AofFiles& files) {
-  std::string names = shell_word(files.base);
-  for (const std::string& increment : files.increments) names += " " + shell_word(increment);
+void fail_without_snapshot() {
   fail_at(0, ErrorCode::not_rdb,
-          "this AOF has no snapshot, as under `aof-use-rdb-preamble no`; to make one, try: cat {} | rdbkit exec -o "
-          "dump.rdb",
-          names);
+          "this AOF has no snapshot, as under `aof-use-rdb-preamble no`; to get one, start a server on a copy of "
+          "it with --appendonly yes, and run SAVE");
 }
 
 AofCommands check_commands(Input& input) {

@@ -21,7 +21,7 @@ struct AofFiles {
 std::optional<AofFiles> read_manifest(InputFile& file);
 
 // For an AOF that is all commands. Throws not_rdb.
-[[noreturn]] void fail_without_snapshot(const AofFiles& files);
+[[noreturn]] void fail_without_snapshot();
 
 struct AofCommands {
   std::uint64_t count = 0;

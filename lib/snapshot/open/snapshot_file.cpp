@@ -64,7 +64,7 @@ void SnapshotFile::unwrap() {
     sources_.push_back(file_.status());
     add_sources(increments_ = aof->increments);
     if (aof->base.ends_with(".aof") && (file_.opening().empty() || starts_like_commands(file_.opening())))
-      fail_without_snapshot(*aof);
+      fail_without_snapshot();
   }
   add_to(wrapping_, unwrap_compression(file_));
   if ((framing_ = unwrap_replication(file_))) {

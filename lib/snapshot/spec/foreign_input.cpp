@@ -17,7 +17,8 @@ struct Signature {
 };
 
 constexpr std::string_view only_commands =
-    "it looks like RESP commands, as in an AOF without a snapshot in front; try: rdbkit exec -o dump.rdb < FILE";
+    "it looks like RESP commands, as in an AOF without a snapshot in front; to get a snapshot, start a server "
+    "on a copy of it with --appendonly yes, and run SAVE";
 
 constexpr std::string_view utf16_copy =
     "it was turned into UTF-16 text, as by > in PowerShell, which loses bytes; copy the original again as binary";
