@@ -7,11 +7,11 @@ import unittest
 from pathlib import Path
 
 from support import raw
-from support.program import PROGRAM, SANITIZED, ProgramTest
+from support.program import PROGRAM, SANITIZED, SANITIZER, ProgramTest
 from support.records import BOOKKEEPING, parse, to_lines
 
-KEYS = 20_000 if SANITIZED else 60_000
-ELEMENTS = 120_000
+# ThreadSanitizer is some fifty times as slow. Its sizes still make many batches.
+KEYS, ELEMENTS = {"": (60_000, 120_000), "thread": (9_000, 12_000)}.get(SANITIZER, (20_000, 120_000))
 
 
 def large_records():
@@ -105,7 +105,7 @@ class ScaleTest(ProgramTest):
         self.assertIn('member "m7" appears twice', self.errors)
 
     def test_diff_finds_one_change_in_each_large_value_after_a_spill(self):
-        name = hashlib.md5(b"100000").hexdigest().encode()
+        name = hashlib.md5(b"%d" % (ELEMENTS * 5 // 6)).hexdigest().encode()
         Path("changed.jsonl").write_bytes(self.json.read_bytes().replace(name, name[:-1] + b"!"))
         lines = parse(self.rdbkit("diff", self.rdb, "changed.jsonl", "--json", "--memory-limit", "256K", status=1))
         self.assertEqual(

@@ -13,7 +13,8 @@ SHOP = TESTDATA / "shop.rdb"
 SERVER_FIXTURES = [SHOP, *sorted((TESTDATA / "servers").glob("*.rdb"))]
 DAMAGED_CASES = parse((TESTDATA / "damaged/cases.jsonl").read_bytes())
 PROGRAM = os.environ.get("RDBKIT", str(ROOT / "build/rdbkit"))
-SANITIZED = bool(os.environ.get("RDBKIT_SANITIZE"))
+SANITIZER = os.environ.get("RDBKIT_SANITIZE", "")
+SANITIZED = bool(SANITIZER)
 TARGETS = [f"redis-{number}" for number in "2.6 2.8 3.0 3.2 4.0 5.0 6.0 6.2 7.0 7.2 7.4 8.0 8.2 8.4 8.6 8.8".split()]
 TARGETS += [f"valkey-{number}" for number in "7.2 8.0 8.1 9.0 9.1".split()]
 
