@@ -66,13 +66,13 @@ class ShortText {
 
 }  // namespace
 
-Digest digest_of(std::string_view bytes, std::uint64_t salt) {
+[[gnu::flatten]] Digest digest_of(std::string_view bytes, std::uint64_t salt) {
   if (ShortText::holds(bytes)) return salted(ShortText(bytes).digest(), salt);
   const XXH128_hash_t hash = XXH3_128bits_withSeed(bytes.data(), bytes.size(), process_seed());
   return salted({hash.high64, hash.low64}, salt);
 }
 
-Digest digest_of_element(Element element) {
+[[gnu::flatten]] Digest digest_of_element(Element element) {
   if (!element.is_integer() && ShortText::holds(element.bytes())) {
     if (const ShortText text(element.bytes()); !text.may_be_integer()) return text.digest();
   }

@@ -13,7 +13,7 @@ std::vector<CollectionBuffer::Item>& CollectionBuffer::load_all() {
   return loaded_;
 }
 
-void CollectionBuffer::on_set_member(Element member) {
+[[gnu::flatten]] void CollectionBuffer::on_set_member(Element member) {
   measures_.all_integers = measures_.all_integers && canonical_integer(member);
   add(member, {}, std::exchange(member_expiry_, std::nullopt));
 }
@@ -24,7 +24,8 @@ void CollectionBuffer::on_member_expiry(UnixMs expires_at_ms) {
   member_expiry_ = expires_at_ms;
 }
 
-void CollectionBuffer::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {
+[[gnu::flatten]] void CollectionBuffer::on_hash_field(Element field, Element value,
+                                                      std::optional<UnixMs> expires_at_ms) {
   if (!expires_at_ms) return add(field, value, std::nullopt);
   measures_.traits.note_field(expires_at_ms);
   measures_.earliest_expiry = std::min(measures_.earliest_expiry, *expires_at_ms);
