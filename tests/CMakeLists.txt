@@ -52,8 +52,10 @@ foreach(script IN LISTS scripts)
 endforeach()
 
 # Those whose inputs are long enough for several workers.
-set_tests_properties(io/io_test.cpp cli/test_long_values.py cli/test_scale.py cli/test_stats_patterns.py
-  cli/test_wrapping.py PROPERTIES LABELS threads)
+set_tests_properties(cli/test_long_values.py cli/test_scale.py cli/test_stats_patterns.py cli/test_wrapping.py
+  PROPERTIES LABELS threads)
+# The longest start first, so that no core idles at the end.
+set_tests_properties(cli/test_scale.py cli/test_write.py server/test_repair.py server/test_write.py PROPERTIES COST 50)
 
 if(NOT RDBKIT_SANITIZE)
   add_executable(bare_sax bench/bare_sax.cpp)

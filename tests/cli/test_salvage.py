@@ -70,6 +70,13 @@ class SalvageTest(ProgramTest):
         self.rdbkit("diff", "whole.rdb", "out.rdb")
         self.assertLess(len(self.rdbkit("repair", "in.rdb", "-o", "text.rdb", status=1)), 2000)
 
+    def test_a_field_of_a_hash_that_seems_to_end_early_is_no_key(self):
+        fields = [raw.string(b"field:%d" % number) + raw.string(b"v") for number in range(1000, 1100)]
+        zeroed = raw.length(52) + b"".join(fields[:50]) + bytes(5) + b"".join(fields[51:])
+        data = raw.write("a.rdb", database(0, raw.key(4, b"huge", zeroed))).read_bytes()
+        report = self.repair(data[:-8] + b"checksum", "--partial")
+        self.assertEqual((list(self.values()), report["lost_keys"]), ([(0, "huge")], []))
+
     def test_missing_keys_are_counted(self):
         keys = strings(b"k", 300)
         data = raw.write("a.rdb", database(0, *keys)).read_bytes().replace(b"".join(keys[100:200]), b"")

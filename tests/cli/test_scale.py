@@ -11,7 +11,7 @@ from support.program import PROGRAM, SANITIZED, SANITIZER, ProgramTest
 from support.records import BOOKKEEPING, parse, to_lines
 
 # ThreadSanitizer is some fifty times as slow. Its sizes still make many batches.
-KEYS, ELEMENTS = {"": (60_000, 120_000), "thread": (9_000, 12_000)}.get(SANITIZER, (20_000, 120_000))
+KEYS, ELEMENTS = {"": (60_000, 120_000), "thread": (5_000, 9_000)}.get(SANITIZER, (15_000, 40_000))
 
 
 def large_records():

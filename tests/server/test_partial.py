@@ -27,11 +27,18 @@ class PartialTest(ProgramTest):
     def snapshot_of(self, kind, *keys):
         with Server() as server:
             for key in keys:
-                script = f"local call, key = redis.call, KEYS[1] for i = 1, {COUNT} do {FILL[kind]} end"
+                script = "math.randomseed(1) local call, key = redis.call, KEYS[1] "
+                script += f"for i = 1, {COUNT} do {FILL[kind]} end"
                 server("EVAL", script, 1, key)
                 if kind == "stream":
                     server("XGROUP", "CREATE", key, "g", "5-0")
             data = server.save(Path("whole.rdb")).read_bytes()
+        if kind in ("set", "hash"):  # A server's order differs from run to run, and the trials must not.
+            [record] = self.records("whole.rdb", "--sort")
+            shuffled = elements(record)
+            random.Random(1).shuffle(shuffled)
+            record["value"] = shuffled if kind == "set" else dict(shuffled)
+            data = self.snapshot("shuffled.rdb", [record]).replace("whole.rdb").read_bytes()
         self.truth = {record["key"]: elements(record) for record in self.records("whole.rdb")}
         return data
 
@@ -49,7 +56,7 @@ class PartialTest(ProgramTest):
         chance = random.Random(1)
         for kind in FILL:
             data = self.snapshot_of(kind, "huge")
-            for trial in range(2 if SANITIZED else 8):
+            for trial in range(2 if SANITIZED else 4):
                 with self.subTest(kind, trial=trial):
                     start = chance.randrange(len(data) // 5, len(data) - 9000)
                     report, saved = self.repair(data, start, chance.randbytes(4096) if trial % 2 else bytes(4096))

@@ -153,10 +153,12 @@ class Surveyor {
     while (!in_doubt_.empty() && in_doubt_.back().end > offset) give_up_last();
     while (!earlier_are_sound && !in_doubt_.empty() && evidence_.weigh(in_doubt_.back()) < 0) give_up_last();
     if (!in_doubt_.empty() && runs_into_zeros(in_doubt_.back())) give_up_last();
+    const bool are_elements = ends_in_elements();
+    if (are_elements) give_up_last();
 
     // A bad value may have ended in the wrong place, and what follows it is then no name.
     const bool names_a_key =
-        first_lost.is_key() && evidence_.weigh_head(first_lost) >= 0 &&
+        first_lost.is_key() && !are_elements && evidence_.weigh_head(first_lost) >= 0 &&
         (in_doubt_.empty() || in_doubt_.back().verdict != Verdict::bad || is_printable_ascii(first_lost.name));
     std::optional<KeyNote> before;
     if (!in_doubt_.empty() && in_doubt_.back().is_key() && in_doubt_.back().verdict <= Verdict::rebuildable &&
@@ -173,6 +175,16 @@ class Surveyor {
     survey_.sections.push_back(
         {.start = offset, .db = first_lost.context.db, .gap_before = offset - first_lost.start});
     reader_.seek(offset, first_lost.context.for_another_place(first_lost.context.db));
+  }
+
+  // Damage can make a plain collection seem to end early. Its next two elements may then read as a string key.
+  bool ends_in_elements() const {
+    if (in_doubt_.size() < 2) return false;
+    const Piece& last = in_doubt_.back();
+    const Piece& before = in_doubt_[in_doubt_.size() - 2];
+    if (!last.is_key() || last.layout != Layout::string || last.expires_at_ms) return false;
+    return before.is_key() && before.verdict == Verdict::bad && is_collection(value_type(before.layout).type) &&
+           !checks_itself(before.layout);
   }
 
   // A block of zeros that starts inside a record finishes it with zeros, and the record still parses.
