@@ -214,6 +214,16 @@ class WrappingTest(ProgramTest):
         finding = self.report("-", status=1, input=PLAIN + whole[1] + b"junk" + whole[1])["findings"][-1]
         self.assertEqual((finding["code"], finding["offset"]), ("bad_command", len(PLAIN + whole[1])))
 
+    def test_a_transaction_that_another_begins_in_is_torn(self):
+        commands = resp("MULTI") + resp("DEL", "a") + resp("MULTI") + resp("DEL", "b") + resp("EXEC")
+        finding = self.report("-", status=1, input=PLAIN + commands)["findings"][-1]
+        self.assertEqual((finding["code"], finding["offset"]), ("bad_command", len(PLAIN)))
+
+    def test_zeros_after_a_preamble_are_lost_commands(self):
+        base = next((WRAPPED / "appendonlydir").glob("*.base.rdb")).read_bytes()
+        finding = self.report("-", status=1, input=base + bytes(512))["findings"][-1]
+        self.assertEqual((finding["code"], finding["offset"]), ("bad_command", len(base)))
+
     def test_manifests(self):
         shutil.copy(SHOP, "a base.rdb")
         Path("1.aof").write_bytes(b"")
@@ -229,7 +239,8 @@ class WrappingTest(ProgramTest):
             increment,
             base.replace("1", "0"),
             base.replace("a b", "./a b"),
-            base + "file gone seq 1 type i",
+            base + "file gone seq 1 type i\n",
+            base + increment[:-1],
         ):
             Path("m").write_text(text)
             self.assertEqual([f["code"] for f in self.report("m", status=1)["findings"]], ["bad_manifest"], text)

@@ -95,7 +95,13 @@ std::optional<AofFiles> read_manifest(InputFile& file) {
   std::optional<std::uint64_t> line;
   try {
     if (text.size() > longest_manifest) fail(ErrorCode::bad_manifest, "a manifest of over 4 MiB is not read");
-    for (line = 1; !text.empty(); ++*line) reader.add_line(take_line(text));
+    const bool is_cut = !text.ends_with('\n');
+    for (line = 1; !text.empty(); ++*line) {
+      const std::string_view next = take_line(text);
+      if (is_cut && text.empty() && !next.starts_with('#'))
+        fail(ErrorCode::bad_manifest, "the last line has no line break, so it may be cut, and a server refuses it");
+      reader.add_line(next);
+    }
     line.reset();
     if (reader.files.base.empty()) fail(ErrorCode::bad_manifest, "it names no base, so there is no snapshot");
   } catch (Error& error) {
@@ -107,8 +113,8 @@ std::optional<AofFiles> read_manifest(InputFile& file) {
 
 void fail_without_snapshot() {
   fail_at(0, ErrorCode::not_rdb,
-          "this AOF has no snapshot, as under `aof-use-rdb-preamble no`; to get one, start a server on a copy of "
-          "it with --appendonly yes, and run SAVE");
+          "this AOF has no snapshot, as under `aof-use-rdb-preamble no`; to get one, copy its folder to "
+          "DIR/appendonlydir, start a server with --dir DIR --appendonly yes, and run SAVE");
 }
 
 AofCommands check_commands(Input& input) {
@@ -120,6 +126,10 @@ AofCommands check_commands(Input& input) {
         skip_annotation(input);
       } else {
         const std::string name = lower_case(skip_resp_command(input));
+        if (in_transaction && name == "multi")
+          fail_at(
+              whole, ErrorCode::bad_command,
+              "this transaction is torn, since another MULTI comes before its EXEC; a server would run half of it");
         in_transaction = name == "multi" || (in_transaction && name != "exec");
         ++commands.count;
       }

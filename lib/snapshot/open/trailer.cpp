@@ -37,7 +37,8 @@ std::vector<Trailer> read_trailers(Input& rest, const std::string& file, std::st
     rest.advance(replication_mark_size);
     place.offset = rest.offset();
   }
-  const std::uint64_t zeros = skip_zeros(rest);
+  // Zeros are padding after a snapshot, but in an AOF they stand where commands were.
+  const std::uint64_t zeros = opens_an_aof ? 0 : skip_zeros(rest);
   const std::string opening(rest.peek(opening_size).substr(0, opening_size));
   if (opening.empty()) {
     if (zeros > 0) trailers.push_back({place, Trailer::Kind::padding, counted(zeros, "zero byte") + " of padding"});
