@@ -8,6 +8,7 @@
 #endif
 #include <xxhash.h>
 
+#include "base/bytes.hpp"
 #include "base/numbers.hpp"
 
 namespace rdbkit {
