@@ -13,6 +13,8 @@ set_target_properties(rdbkit_core PROPERTIES OUTPUT_NAME rdbkit EXPORT_NAME core
 target_compile_features(rdbkit_core PUBLIC cxx_std_20)
 target_include_directories(rdbkit_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> PRIVATE .)
 unite_by_folder(rdbkit_core)
+# GCC limits inlining by the size of the whole unit, and a folder reaches the default limit.
+target_compile_options(rdbkit_core PRIVATE $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU>>:--param=inline-unit-growth=120>)
 use_precompiled_headers(rdbkit_core)
 target_link_libraries(rdbkit_core PRIVATE fmt::fmt Threads::Threads PkgConfig::rdbkit_needs)
 if(isal_FOUND)
