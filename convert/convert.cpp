@@ -59,6 +59,15 @@ void convert_to_json(const Selection& selection, Sink& sink, const ConvertOption
   if (style.as_array) array.close();
 }
 
+// A snapshot by itself is an AOF, from Redis 4.0 on.
+void convert_to_aof(const Selection& selection, Sink& sink, const ConvertOptions& options,
+                    const LossCallback& on_loss) {
+  const Release* release = release_for(selection.inputs(), options.target);
+  if (options.is_for_folder || release == nullptr || release->has(Feature::aof_preambles))
+    return convert_to_snapshot(selection, sink, options, on_loss);
+  convert_to_commands(selection, sink, options, on_loss);
+}
+
 }  // namespace
 
 void convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertOptions& options,
@@ -73,6 +82,7 @@ void convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertOptions
     case OutputFormat::jsonl: return convert_to_json(selection, sink, options);
     case OutputFormat::resp: return convert_to_commands(selection, sink, options, on_loss);
     case OutputFormat::rdb: return convert_to_snapshot(selection, sink, options, on_loss);
+    case OutputFormat::aof: return convert_to_aof(selection, sink, options, on_loss);
     case OutputFormat::payload: return convert_to_payload(selection, sink, options, on_loss);
     case OutputFormat::csv:
       sink.write(CsvWriter::header);

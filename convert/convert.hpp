@@ -11,7 +11,7 @@
 
 namespace rdbkit {
 
-enum class OutputFormat { json, jsonl, csv, resp, rdb, payload };
+enum class OutputFormat { json, jsonl, csv, resp, rdb, payload, aof };
 
 struct ConvertOptions {
   OutputFormat format = OutputFormat::jsonl;
@@ -26,6 +26,7 @@ struct ConvertOptions {
   bool output_is_live = false;
   // False for a snapshot that only we will read, and that no server has to start with.
   bool must_load = true;
+  bool is_for_folder = false;  // An AOF is then its base.
   Resources resources;
   Warnings* warnings = &Warnings::unheard();
 };

@@ -25,7 +25,7 @@ bool looks_like_json(std::string_view opening, const std::string& name) {
 DataFile::DataFile(const std::string& path, MemoryBudget memory, ReadingOptions options)
     : SnapshotFile(path, std::move(options)),
       memory_(memory),
-      is_json_(looks_like_json(file().opening(), path)),
+      is_json_(!manifest() && looks_like_json(file().opening(), path)),
       utf16_(is_json_ ? utf16_order(file().opening()) : std::nullopt) {}
 
 Input DataFile::text() { return utf16_ ? utf16_to_utf8(file().read(), *utf16_) : file().read(); }

@@ -6,25 +6,9 @@
 #include <rdbkit/element.hpp>
 
 #include "io/spool.hpp"
+#include "snapshot/spec/resp_framing.hpp"
 
 namespace rdbkit {
-
-inline void write_resp_count(Output& out, char kind, std::uint64_t count) {
-  char* at = out.reserve(24);
-  *at++ = kind;
-  at = print_decimal(at, count);
-  *at++ = '\r';
-  *at++ = '\n';
-  out.advance_to(at);
-}
-
-inline void write_resp_argument(Output& out, Element argument) {
-  Element::Digits digits;
-  const std::string_view bytes = argument.text(digits);
-  write_resp_count(out, '$', bytes.size());
-  out.write(bytes);
-  out.write("\r\n");
-}
 
 // The start of a command that has `more` arguments still to come.
 inline void write_resp_command(Output& out, std::initializer_list<Element> words, std::size_t more = 0) {

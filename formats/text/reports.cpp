@@ -19,6 +19,12 @@ std::string verdict(const ValidationReport& report, const Palette& colours) {
       report.valid() ? colours.paint(colours.green, subject) : colours.paint(colours.red, "not " + subject);
   if (report.findings.errors() > 0) text += ", " + counted(report.findings.errors(), "error");
   if (report.findings.warnings() > 0) text += ", " + counted(report.findings.warnings(), "warning");
+  if (report.aof) {
+    return fmt::format("{} (AOF{}, read as by {}: {}, {})", text,
+                       report.format ? " with a base of " + describe(*report.format) : "",
+                       report.aof->read_as->name, counted(report.aof->commands, "command"),
+                       counted(report.keys, "key"));
+  }
   if (!report.format) return text;
   std::string form = describe(*report.format);
   if (!name_of(report.dialect).empty()) form += fmt::format(" of {}", name_of(report.dialect));
@@ -42,6 +48,23 @@ std::string missing_text(const RepairReport& report) {
   if (report.gaps.empty()) return "no key is known to be missing";
   return fmt::format("{} known to be missing, and the file does not say how many it had",
                      counted(report.lost_keys.size(), "key"));
+}
+
+std::string missing_text(const RepairReport& report, const CommandRepair& repair) {
+  std::string text = counted(repair.commands, "command") + " kept";
+  if (repair.gap_count > 0) text += ", around " + counted(repair.gap_count, "gap");
+  if (report.is_complete() || report.missing_keys > 0) text += "; " + missing_text(report);
+  return text;
+}
+
+std::string gap_text(const CommandGap& gap, const Palette& colours) {
+  std::string text =
+      fmt::format("{} bytes {}-{} ({}) of {}: {}\n", colours.paint(colours.red, "lost"), gap.start, gap.end - 1,
+                  size_text(gap.end - gap.start), printable(gap.file), printable(gap.cause));
+  if (gap.assumed_db)
+    text += fmt::format("  it may have held a SELECT; the commands after it are taken to be for database {}\n",
+                        *gap.assumed_db);
+  return text;
 }
 
 std::string gap_text(const Gap& gap, const Palette& colours) {
@@ -88,6 +111,12 @@ std::string report_text(const ValidationReport& report, const Palette& colours) 
   }
   if (!modules.empty()) text += fmt::format("  needs the modules for: {}\n", listed(modules));
   if (!lacked.empty()) text += fmt::format("  {} does not come with: {}\n", report.target->name, listed(lacked));
+  if (report.aof && report.aof->first_time)
+    text += fmt::format("  its timestamps go from {} to {}\n", date_text(*report.aof->first_time),
+                        date_text(report.aof->last_time.value_or(0)));
+  if (report.aof && report.aof->unreplayed_commands > 0)
+    text += fmt::format("  the count of keys lacks the effects of {} that rdbkit cannot replay\n",
+                        counted(report.aof->unreplayed_commands, "command"));
   if (report.needs_cluster) text += "  needs a cluster node, for its slot import\n";
   if (!report.metadata_classes.empty()) {
     text += fmt::format("  needs the key metadata classes: {}\n", listed(report.metadata_classes));
@@ -113,6 +142,8 @@ std::string report_text(const RepairReport& report, std::string_view output_name
     });
   };
   add_list(report.gaps, "more gap", [&](const Gap& gap) { return gap_text(gap, colours); });
+  if (report.aof)
+    add_list(report.aof->gaps, "more gap", [&](const CommandGap& gap) { return gap_text(gap, colours); });
   add_notes(report.lost_keys, colours.red, "lost");
   add_notes(report.partial_keys, colours.red, "kept part of");
   add_notes(report.doubtful_keys, colours.yellow, "kept doubtful");
@@ -134,7 +165,8 @@ std::string report_text(const RepairReport& report, std::string_view output_name
   if (report.highest_db >= default_databases)
     text += fmt::format("the server needs `databases {}` or more\n", report.highest_db + 1);
   return text + fmt::format("{}: {}, written for {}; {}\n", colours.paint(colours.bold, printable(output_name)),
-                            counted(report.keys, "key"), report.written_for->name, missing_text(report));
+                            counted(report.keys, "key"), report.written_for->name,
+                            report.aof ? missing_text(report, *report.aof) : missing_text(report));
 }
 
 }  // namespace rdbkit

@@ -3,6 +3,7 @@
 #include "base/display.hpp"
 #include "io/output_file.hpp"
 #include "keyspace/commands/session.hpp"
+#include "keyspace/replay/load.hpp"
 #include "keyspace/store/save.hpp"
 #include "snapshot/contents/load_rules.hpp"
 
@@ -32,7 +33,7 @@ struct Keyspace::State {
   }
 
   std::unique_ptr<SnapshotFile> file;
-  Store store;
+  SnapshotStore store;
   Session session{store};
 };
 
@@ -41,7 +42,9 @@ Keyspace::Keyspace(const KeyspaceOptions& options) : state_(std::make_unique<Sta
 Keyspace::Keyspace(const std::filesystem::path& snapshot, const KeyspaceOptions& options) {
   ReadingOptions reading;
   if (!options.snapshot_alone) reading.on_trailer = [](const Trailer& trailer) { refuse_if_data(trailer); };
-  state_ = std::make_unique<State>(std::make_unique<SnapshotFile>(snapshot.string(), reading), options);
+  auto file = std::make_unique<SnapshotFile>(snapshot.string(), reading);
+  load_if_aof(*file, {.aof = {.snapshot_only = options.snapshot_alone}, .way_to_allow_loss = ""});
+  state_ = std::make_unique<State>(std::move(file), options);
 }
 
 Keyspace::Keyspace(Keyspace&&) noexcept = default;
@@ -77,7 +80,9 @@ Object* Keyspace::edit(std::string_view key) {
 }
 
 void Keyspace::put(std::string_view key, Object value, std::optional<UnixMs> expires_at_ms) {
-  state_->store.put(state_->session.db, key, KeyEntry::of(std::move(value), expires_at_ms));
+  KeyEntry& entry = state_->store.put(state_->session.db, key);
+  entry.hold(std::move(value));
+  entry.expires_at_ms = expires_at_ms;
 }
 
 bool Keyspace::erase(std::string_view key) { return state_->store.take(state_->session.db, key).has_value(); }

@@ -1,12 +1,15 @@
 #include <rdbkit/reader.hpp>
 
+#include "keyspace/replay/load.hpp"
 #include "snapshot/open/snapshot_file.hpp"
 
 namespace rdbkit {
 
 struct Reader::State {
-  State(const std::string& path, const ReaderOptions& chosen)
-      : options(chosen), file(std::in_place, path), decoder(file->decode()) {}
+  State(const std::string& path, const ReaderOptions& chosen) : options(chosen), file(std::in_place, path) {
+    load_if_aof(*file, {.aof = {.snapshot_only = options.snapshot_alone}, .way_to_allow_loss = ""});
+    decoder = file->decode();
+  }
   State(Input bytes, const ReaderOptions& chosen)
       : options(chosen), decoder(std::make_unique<Decoder>(std::move(bytes), "")) {}
 

@@ -82,6 +82,13 @@ class ShortText {
   return salted(digest_of_words(static_cast<std::uint64_t>(*integer), 0), integer_salt);
 }
 
+std::uint64_t lasting_hash(std::string_view bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
+
+Digest lasting_digest(std::string_view bytes) {
+  const XXH128_hash_t hash = XXH3_128bits(bytes.data(), bytes.size());
+  return {hash.high64, hash.low64};
+}
+
 Digest chain_digest(Digest start, Element element) {
   const Digest next = digest_of_element(element);
   return digest_of_words(start.high ^ next.high, start.low ^ next.low);

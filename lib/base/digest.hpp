@@ -25,4 +25,8 @@ Digest digest_of_element(Element element);
 // The digest of a sequence, from that of its start and its next element.
 Digest chain_digest(Digest start, Element element);
 
+// XXH3 without a seed, of 64 and of 128 bits. These two are the same in every process, and on a server.
+std::uint64_t lasting_hash(std::string_view bytes);
+Digest lasting_digest(std::string_view bytes);
+
 }  // namespace rdbkit

@@ -113,6 +113,14 @@ std::string lower_case(std::string_view ascii) {
   return lower;
 }
 
+std::string upper_case(std::string_view ascii) {
+  std::string upper(ascii);
+  for (char& letter : upper) {
+    if (letter >= 'a' && letter <= 'z') letter = static_cast<char>(letter - 'a' + 'A');
+  }
+  return upper;
+}
+
 std::string date_text(UnixMs time) {
   using namespace std::chrono;
   constexpr UnixMs year_1 = -62'135'596'800'000;

@@ -1,6 +1,7 @@
 // Text for people. Whatever the bytes, the result cannot move a cursor, change a colour or reorder a line.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -30,6 +31,14 @@ std::string printable(std::string_view bytes, std::size_t limit);
 std::string shell_word(std::string_view bytes);
 
 std::string lower_case(std::string_view ascii);
+std::string upper_case(std::string_view ascii);
+// Whether `text` is `lower` in any case.
+inline bool is_word(std::string_view text, std::string_view lower) {
+  return std::equal(text.begin(), text.end(), lower.begin(), lower.end(), [](char given, char wanted) {
+    return (given >= 'A' && given <= 'Z' ? given - 'A' + 'a' : given) == wanted;
+  });
+}
+
 std::string date_text(UnixMs time);                               // 2100-01-01 00:00:00.123 UTC
 std::string size_text(std::uint64_t bytes);                       // 512 B, 1.5 KiB
 std::string counted(std::uint64_t count, std::string_view noun);  // 1 key, 2 keys, 2 entries

@@ -23,6 +23,8 @@ class InputFile {
 
   // "-" is standard input.
   explicit InputFile(const std::string& path, ProgressCallback progress = {});
+  // With no file yet.
+  explicit InputFile(ProgressCallback progress) : progress_(std::move(progress)) {}
   InputFile(const InputFile&) = delete;
   InputFile& operator=(const InputFile&) = delete;
 
@@ -31,6 +33,8 @@ class InputFile {
 
   // From now on the input is another file, under its own name.
   void reopen(const std::string& path);
+  // For messages, about a file that takes the place of the one that was opened.
+  void rename(const std::string& name) { name_ = name; }
   // From now on the input is what `unwrap` makes of it, and offsets count in that. Call it before read().
   void unwrap(Unwrap unwrap);
   // From now on the input is this regular file, or a temporary one with these bytes, which may come from read().

@@ -35,6 +35,10 @@ class MemoryBudget {
   std::uint64_t record_sorter() const { return std::max<std::uint64_t>(limit_ / 4, mib); }
   std::uint64_t member_sorter() const { return std::max<std::uint64_t>(limit_ / 8, mib); }
 
+  // A replay has the live keys of all its workers, and before that the buffers through which commands are shared out.
+  std::uint64_t live_keys() const { return limit_ / 2; }
+  std::uint64_t partition_buffers() const { return limit_ / 16; }
+
  private:
   // Half is for the tables. The other half is for the rest of the program, and for the rows.
   static JoinMemory join_within(std::uint64_t limit) {

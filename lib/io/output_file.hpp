@@ -42,6 +42,7 @@ class OutputFile final : public Sink {
   // By any name, such as /dev/stdout. Reports must then go elsewhere.
   bool is_standard_output() const;
   void write(std::string_view bytes) override;
+  std::uint64_t size() const { return written_; }
   // Syncs the file and gives it its name.
   void commit();
 

@@ -220,7 +220,7 @@ void fuzz_commands(std::string_view bytes) {
   options.settings.hash_entries = options.settings.zset_entries = options.settings.intset_entries = 3;
   options.settings.set_entries = options.settings.list_entries = options.settings.list_fill = 3;
   options.settings.list_compress_depth = 1;
-  Store store(nullptr, options);
+  SnapshotStore store(nullptr, options);
   Session session{store};
   session.random.seed(bytes.size());
   for (ScriptReader script(Input(bytes), ""); const auto command = script.next();) {

@@ -1,5 +1,6 @@
 #include "command_runner.hpp"
 
+#include <algorithm>
 #include <clocale>
 #include <utility>
 
@@ -32,6 +33,8 @@ bool has_input_waiting(const File& file) {
   return ::poll(&request, 1, 0) > 0;
 }
 
+bool is_error(const Reply& reply) { return reply.kind == Reply::Kind::error; }
+
 bool is_goodbye(const ScriptCommand& command) {
   return command.words.size() == 1 &&
          (lower_case(command.words[0]) == "quit" || lower_case(command.words[0]) == "exit");
@@ -46,7 +49,7 @@ void CommandRunner::run(std::span<const ScriptCommand> commands) {
       if (command.words.empty() && command.problem.empty()) continue;
       const Reply reply = command.problem.empty() ? session_.execute(command.words)
                                                   : Reply{Reply::Kind::error, 0, "ERR " + command.problem};
-      has_failure_ |= reply.kind == Reply::Kind::error;
+      has_failure_ |= is_error(reply) || std::any_of(reply.items.begin(), reply.items.end(), is_error);
       if (as_json_) {
         write_reply_json(out_, reply);
       } else {

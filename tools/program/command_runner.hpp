@@ -19,6 +19,8 @@ class CommandRunner {
   void run_prompt();
 
   bool has_failure() const { return has_failure_; }
+  // Whether commands are waiting for an EXEC.
+  bool is_in_transaction() const { return session_.transaction.has_value(); }
 
  private:
   Session session_;

@@ -4,6 +4,8 @@
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "convert/convert.hpp"
+#include "destination.hpp"
+#include "inputs.hpp"
 #include "io/output_file.hpp"
 #include "loss_printer.hpp"
 #include "options.hpp"
@@ -21,18 +23,19 @@ class ConvertCommand final : public Command {
                        "  rdbkit convert dump.rdb -o old.rdb --target valkey-8.0\n"
                        "  rdbkit convert fixture.jsonl -o fixture.rdb --set hash-max-ziplist-entries=4\n"
                        "  rdbkit convert shard-*.rdb -o all.rdb\n"
+                       "  rdbkit convert appendonlydir --skip-command FLUSHALL --to aof -o rescued\n"
                        "  rdbkit convert dump.rdb --to resp | redis-cli --pipe");
-    arguments.operands("FILE", paths_, "Snapshots or JSON, or - for standard input; several are merged");
+    arguments.operands("FILE", paths_, "Snapshots, AOFs or JSON, or - for standard input; several are merged");
     declare_output(arguments, output_,
                    "The destination, compressed if it ends in .zst or .gz (default: standard output)");
     arguments.option(
-        "--to", "FORMAT", "json, jsonl, csv, resp, rdb or payload (default: by the name of OUT, else jsonl)",
+        "--to", "FORMAT", "json, jsonl, csv, resp, rdb, aof or payload (default: by the name of OUT, else jsonl)",
         [&](const std::string& name) {
           format_ = parse_format(name);
           if (!format_)
-            fail(ErrorCode::bad_argument, "{} is not json, jsonl, csv, resp, rdb or payload", in_quotes(name));
+            fail(ErrorCode::bad_argument, "{} is not json, jsonl, csv, resp, rdb, aof or payload", in_quotes(name));
         });
-    declare_target(arguments, options_.target, "The release that rdb, resp or payload output is for",
+    declare_target(arguments, options_.target, "The release that rdb, aof, resp or payload output is for",
                    "the file's own");
     declare_allow_loss(arguments, options_.allow_loss);
     declare_settings(arguments, options_.settings);
@@ -44,7 +47,8 @@ class ConvertCommand final : public Command {
                      });
     arguments.flag("--metadata", options_.with_metadata, "In JSON, include the header and the aux fields");
     arguments.flag("--sort", options_.sort, "Canonical JSON: equal data gives equal text");
-    declare_try_newer(arguments, try_newer_);
+    input_.declare_try_newer(arguments);
+    input_.declare_aof_options(arguments);
     declare_filters(arguments, options_.filter);
     declare_resources(arguments, options_.resources);
   }
@@ -58,17 +62,19 @@ class ConvertCommand final : public Command {
     std::vector<DataFile*> inputs;
     std::vector<struct stat> sources;
     for (const std::string& path : files_of_one_data_set(paths_)) {
-      inputs.push_back(&files.emplace_back(path, options_.resources.memory,
-                                           reading_options(options_.allow_loss, try_newer_, progress)));
+      inputs.push_back(
+          &files.emplace_back(path, options_.resources.memory, input_.reading(options_.allow_loss, progress)));
       sources.insert(sources.end(), files.back().sources().begin(), files.back().sources().end());
     }
-    OutputFile out(output_.path, output_.for_inputs(sources));
-    if (is_for_a_server()) refuse_terminal(out);
-    options_.output_is_live = out.is_direct();
+    Destination out(output_, options_.format, options_.target, sources);
+    if (is_for_a_server() && !out.is_folder()) refuse_terminal(*out.file());
+    options_.output_is_live = !out.is_folder() && out.file()->is_direct();
+    options_.is_for_folder = out.is_folder();
+    input_.load(std::vector<SnapshotFile*>(inputs.begin(), inputs.end()), options_.allow_loss, options_.resources);
     FilterMatches matches(options_.filter);
     options_.warnings = &user_warnings();
     const LossCallback print_loss = loss_printer(options_.allow_loss, progress);
-    convert(inputs, out, options_, [&](const Loss& loss) {
+    convert(inputs, out.sink(), options_, [&](const Loss& loss) {
       print_loss(loss);
       if (!loss.what.starts_with(element_expiry_loss) || options_.filter.drop_expired) return;
       user_warnings().add({"fields and members that lose their expiry stay for good, even those whose time is past",
@@ -92,14 +98,15 @@ class ConvertCommand final : public Command {
 
   bool is_for_a_server() const {
     return options_.format == OutputFormat::rdb || options_.format == OutputFormat::resp ||
-           options_.format == OutputFormat::payload;
+           options_.format == OutputFormat::payload || options_.format == OutputFormat::aof;
   }
 
   // An option that would do nothing shows that the user expects another format.
   void check_options_apply() const {
     if ((options_.target != nullptr || !options_.settings.given.empty()) && !is_for_a_server()) {
       fail(ErrorCode::bad_argument,
-           "--target and --set are for rdb, resp and payload output; add --to, or name the output .rdb or .resp");
+           "--target and --set are for rdb, aof, resp and payload output; add --to, or name the output .rdb or "
+           ".resp");
     }
     if (options_.sort && options_.format != OutputFormat::json && options_.format != OutputFormat::jsonl) {
       fail(ErrorCode::bad_argument, "--sort is for json and jsonl output");
@@ -110,7 +117,7 @@ class ConvertCommand final : public Command {
   OutputChoice output_;
   std::optional<OutputFormat> format_;
   ConvertOptions options_;
-  bool try_newer_ = false;
+  InputChoice input_;
 };
 
 }  // namespace

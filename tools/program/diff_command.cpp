@@ -1,4 +1,5 @@
 #include "base/fail.hpp"
+#include "inputs.hpp"
 #include "json/reports/diff_json.hpp"
 #include "loss_printer.hpp"
 #include "options.hpp"
@@ -21,7 +22,7 @@ class DiffCommand final : public Command {
                        "  rdbkit diff monday.rdb tuesday.rdb\n"
                        "  rdbkit diff dump.rdb expected.jsonl --ignore-expiry --summary\n"
                        "  rdbkit diff old.rdb new.rdb --patch | redis-cli --pipe");
-    arguments.operand("OLD", before_, "A snapshot or JSON, or - for standard input");
+    arguments.operand("OLD", before_, "A snapshot, an AOF or JSON, or - for standard input");
     arguments.operand("NEW", after_, "The same");
     arguments.flag("--full", full_, "Show every change of a key, and whole values");
     arguments.flag("--summary", summary_, "Show only the totals");
@@ -33,7 +34,8 @@ class DiffCommand final : public Command {
     arguments.flag("--ignore-expiry", options_.expiry.ignored, "Do not compare the expiries of keys and fields");
     arguments.option("--expiry-tolerance", "MS", "Take expiries this close to each other as the same",
                      [&](const std::string& ms) { options_.expiry.tolerance_ms = parse_count(ms); });
-    declare_try_newer(arguments, try_newer_);
+    input_.declare_try_newer(arguments);
+    input_.declare_aof_options(arguments);
     declare_filters(arguments, options_.filter);
     declare_resources(arguments, options_.resources);
   }
@@ -44,11 +46,12 @@ class DiffCommand final : public Command {
       fail(ErrorCode::bad_argument, "--target and --set are for --patch");
     check_standard_input_used_once({before_, after_});
     ProgressBar progress(false);
-    DataFile before(before_, options_.resources.memory, reading_options(allow_loss_, try_newer_, progress));
-    DataFile after(after_, options_.resources.memory, reading_options(allow_loss_, try_newer_, progress));
+    DataFile before(before_, options_.resources.memory, input_.reading(allow_loss_, progress));
+    DataFile after(after_, options_.resources.memory, input_.reading(allow_loss_, progress));
     OutputFile file("-", {.inputs = before.sources()});
     file.add_inputs(after.sources());
     if (patch_) refuse_terminal(file);
+    input_.load(std::array<SnapshotFile*, 2>{&before, &after}, allow_loss_, options_.resources);
     ErasingSink sink(file, progress);
     FilterMatches matches(options_.filter);
 
@@ -101,7 +104,7 @@ class DiffCommand final : public Command {
   Settings settings_;
   bool allow_loss_ = false;
   DiffOptions options_;
-  bool try_newer_ = false;
+  InputChoice input_;
 };
 
 }  // namespace

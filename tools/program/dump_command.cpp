@@ -1,5 +1,7 @@
+#include "base/display.hpp"
 #include "base/fail.hpp"
-#include "loss_printer.hpp"
+#include "convert/list_commands.hpp"
+#include "inputs.hpp"
 #include "options.hpp"
 #include "terminal.hpp"
 #include "text/layout.hpp"
@@ -7,28 +9,25 @@
 namespace rdbkit {
 namespace {
 
-// Decimal as in our messages, or with 0x as in a hex editor.
-std::uint64_t parse_offset(const std::string& text) {
-  std::uint64_t offset = 0;
-  const char* end = text.data() + text.size();
-  const bool is_hex = text.size() > 2 && text.size() <= 18 && text.starts_with("0x") &&
-                      std::from_chars(&text[2], end, offset, 16).ptr == end;
-  return is_hex ? offset : parse_count(text);
-}
-
 class DumpCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
     arguments.describe("dump", "Show what a snapshot holds, for people to read",
                        "  rdbkit dump dump.rdb\n"
                        "  rdbkit dump dump.rdb --key 'user:*' --type hash --full\n"
-                       "  rdbkit dump dump.rdb --layout --at 4107");
-    arguments.operand("FILE", path_, "A snapshot or JSON, or - for standard input");
+                       "  rdbkit dump dump.rdb --layout --at 4107\n"
+                       "  rdbkit dump appendonlydir --commands --key user:42");
+    arguments.operand("FILE", path_, "A snapshot, an AOF or JSON, or - for standard input");
     arguments.flag("--full", options_.full, "Show all of each value, and not just a preview");
     arguments.flag("--layout", layout_, "Show offset, bytes and meaning of each field, down into packed values");
     arguments.option("--at", "OFFSET", "Show the layout of the one record that holds this byte",
                      [&](const std::string& offset) { at_ = parse_offset(offset); });
-    declare_try_newer(arguments, try_newer_);
+    arguments.flag("--commands", lists_commands_, "List the commands of an AOF, with their offsets and times");
+    arguments.repeatable("--command", "NAME", "List only these commands (repeatable)",
+                         [&](const std::string& name) { commands_.push_back(lower_case(name)); });
+    arguments.flag("--json", json_, "List the commands as JSON, one line for each");
+    input_.declare_try_newer(arguments);
+    input_.declare_aof_options(arguments);
     declare_filters(arguments, options_.filter);
     declare_resources(arguments, resources_);
   }
@@ -38,12 +37,21 @@ class DumpCommand final : public Command {
       fail(ErrorCode::bad_argument,
            "--min-size cannot go with --layout or --at; find the keys first, and give them as --key");
     }
+    const bool wants_list = lists_commands_ || !commands_.empty();
+    if (json_ && !wants_list)
+      fail(ErrorCode::bad_argument, "--json is for --commands; for keys as JSON, use `rdbkit convert`");
+    if ((layout_ || at_) && (wants_list || input_.aof.leaves_out_commands()))
+      fail(ErrorCode::bad_argument,
+           "--layout and --at show the bytes of a snapshot, and none of an AOF's commands");
     options_.palette = output_palette();
     options_.threads = resources_.threads;
     ProgressBar progress(true);
-    DataFile input(path_, resources_.memory, reading_options(true, try_newer_, progress));
-    options_.wrapping = input.wrapping();
+    DataFile input(path_, resources_.memory, input_.reading(true, progress));
     OutputFile out("-", {.inputs = input.sources()});
+    if (wants_list) return list(input, out);
+    if (!layout_ && !at_) input_.load(input, true, resources_);
+    progress.erase();
+    options_.wrapping = input.wrapping();
     FilterMatches matches(options_.filter);
     if (layout_ || at_) {
       dump_layout(input, out, options_, at_);
@@ -55,12 +63,30 @@ class DumpCommand final : public Command {
   }
 
  private:
+  ExitStatus list(DataFile& input, Sink& out) const {
+    const Filter& filter = options_.filter;
+    if (!filter.types.empty() || filter.min_size > 0 || filter.drop_expired || filter.drop_functions ||
+        !filter.dropped_modules.empty())
+      fail(ErrorCode::bad_argument,
+           "commands can be chosen only by --command, --key, --exclude-key, --slots and --db");
+    if (!input.is_aof())
+      fail_in({.file = input.name()}, ErrorCode::bad_argument, "--commands is for an AOF, and this is none");
+    input_.check_options_apply(std::array<SnapshotFile*, 1>{&input});
+    InputChoice::warn_if_part(input);
+    list_commands(input, out, {input_.aof, commands_, filter, json_, options_.full, options_.palette},
+                  user_warnings());
+    return ExitStatus::done;
+  }
+
   std::string path_;
+  bool lists_commands_ = false;
+  std::vector<std::string> commands_;
+  bool json_ = false;
   bool layout_ = false;
   std::optional<std::uint64_t> at_;
   DumpOptions options_;
   Resources resources_;
-  bool try_newer_ = false;
+  InputChoice input_;
 };
 
 }  // namespace

@@ -1,33 +1,14 @@
-#include "base/clock.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "command_runner.hpp"
 #include "convert/convert.hpp"
+#include "inputs.hpp"
 #include "keyspace/store/save.hpp"
 #include "loss_printer.hpp"
 #include "options.hpp"
 
 namespace rdbkit {
 namespace {
-
-// Unix milliseconds, 2026-12-21, 2026-12-21T08:00:00Z or "now".
-UnixMs parse_clock(const std::string& text) {
-  if (text == "now") return present_time();
-  if (const auto ms = parse_integer<UnixMs>(text); ms && *ms >= 0) {
-    if (looks_like_seconds(*ms))
-      fail(ErrorCode::bad_argument, "{0} looks like seconds; in milliseconds it is {0}000", text);
-    return *ms;
-  }
-  for (const char* form : {"%Y-%m-%d", "%Y-%m-%dT%H:%M:%SZ"}) {
-    std::tm date{};
-    const char* end = ::strptime(text.c_str(), form, &date);
-    const int day = date.tm_mday;  // timegm() would move 30 February on into March.
-    if (end == nullptr || *end != '\0') continue;
-    if (const UnixMs seconds = ::timegm(&date); seconds >= 0 && date.tm_mday == day) return seconds * 1000;
-  }
-  fail(ErrorCode::bad_argument, "{} is not Unix milliseconds, a time such as 2026-12-21T08:00:00Z, or now",
-       in_quotes(text));
-}
 
 std::string command_list() {
   std::string text = "\n\nCommands:\n ";
@@ -46,7 +27,8 @@ class ExecCommand final : public Command {
                        "  rdbkit exec dump.rdb -c 'DEL poisoned' -o clean.rdb\n"
                        "  rdbkit exec -o fixture.rdb --target redis-6.2 < commands.txt" +
                            command_list());
-    arguments.optional_operand("FILE", path_, "A snapshot or JSON, which is never changed (default: start empty)");
+    arguments.optional_operand("FILE", path_,
+                               "A snapshot, an AOF or JSON, which is never changed (default: start empty)");
     arguments.repeatable("-c,--command", "COMMAND", "Run this, and not standard input or a prompt (repeatable)",
                          [&](const std::string& line) { commands_.push_back(parse_command_line(line)); });
     declare_output(arguments, output_, "Save the result here; with -, replies go to standard error");
@@ -55,9 +37,10 @@ class ExecCommand final : public Command {
     declare_settings(arguments, options_.settings);
     arguments.option("--now", "TIME",
                      "Stop the clock at Unix milliseconds, 2026-12-21T08:00:00Z or now (default: the save time)",
-                     [&](const std::string& time) { options_.now = parse_clock(time); });
+                     [&](const std::string& time) { options_.now = parse_time(time); });
     arguments.flag("--json", json_, "Reply as JSON, one line for each command");
-    declare_try_newer(arguments, try_newer_);
+    input_.declare_try_newer(arguments);
+    input_.declare_aof_options(arguments);
     declare_resources(arguments, resources_);
   }
 
@@ -69,8 +52,7 @@ class ExecCommand final : public Command {
     std::optional<DataFile> input;
     std::vector<struct stat> sources;
     if (path_) {
-      sources =
-          input.emplace(*path_, resources_.memory, reading_options(allow_loss_, try_newer_, progress)).sources();
+      sources = input.emplace(*path_, resources_.memory, input_.reading(allow_loss_, progress)).sources();
     }
     for (const struct stat& script : statuses_of({"-"})) {
       if (commands_.empty() && !S_ISCHR(script.st_mode)) sources.push_back(script);  // Commands hold data too.
@@ -78,10 +60,15 @@ class ExecCommand final : public Command {
     check_standard_output_is_no_input(sources);
     std::optional<OutputFile> out;
     if (!output_.path.empty()) refuse_terminal(out.emplace(output_.path, output_.for_inputs(sources)));
+    if (input) {
+      input_.load(*input, allow_loss_, resources_);
+    } else {
+      input_.check_options_apply({});
+    }
     if (input && input->is_json()) turn_into_snapshot(*input, progress);
 
     options_.memory = resources_.memory;
-    Store store(input ? &*input : nullptr, options_);
+    SnapshotStore store(input ? &*input : nullptr, options_);
     File destination = out && out->is_standard_output() ? File::standard_error() : File::standard_output();
     ErasingSink replies(destination, progress);
     CommandRunner runner(store, replies, json_);
@@ -95,13 +82,20 @@ class ExecCommand final : public Command {
       }
     }
 
+    if (runner.is_in_transaction()) tell_user("warning: MULTI has no EXEC, so the commands after it were not run");
+
+    if (out && format_of_name(output_.path) == OutputFormat::aof &&
+        !store.rules()->release.has(Feature::aof_preambles))
+      fail(ErrorCode::bad_argument,
+           "{} cannot start on a snapshot as its AOF; save it as .rdb, and then use `rdbkit convert`",
+           store.rules()->release.name);
     if (out) {
       save(store, *out, allow_loss_, loss_printer(allow_loss_, progress), user_warnings());
       out->commit();
     } else if (store.has_changed()) {
       tell_user("warning: nothing was saved; to keep the changes, add -o OUT");
     }
-    return runner.has_failure() ? ExitStatus::answer_is_no : ExitStatus::done;
+    return runner.has_failure() || runner.is_in_transaction() ? ExitStatus::answer_is_no : ExitStatus::done;
   }
 
  private:
@@ -125,7 +119,7 @@ class ExecCommand final : public Command {
   bool json_ = false;
   Store::Options options_;
   Resources resources_;
-  bool try_newer_ = false;
+  InputChoice input_;
 };
 
 }  // namespace

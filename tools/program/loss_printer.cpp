@@ -17,19 +17,4 @@ LossCallback loss_printer(bool allow_loss, ProgressBar& progress) {
   };
 }
 
-ReadingOptions reading_options(bool allow_loss, bool try_newer, ProgressBar& progress) {
-  const auto on_trailer = [allow_loss, &progress](const Trailer& trailer) {
-    if (trailer.kind == Trailer::Kind::padding) return;
-    if (!allow_loss) refuse_if_data(trailer, "add --allow-loss");
-    progress.erase();
-    const std::string position = describe_position(trailer.place);
-    tell_user(fmt::format("{}{}: left out what comes with the snapshot: {}", printable(trailer.place.file),
-                          position.empty() ? "" : ": " + position, trailer.description));
-  };
-  return {.progress = progress.callback(),
-          .on_trailer = on_trailer,
-          .tries_newer = try_newer,
-          .warnings = &user_warnings()};
-}
-
 }  // namespace rdbkit

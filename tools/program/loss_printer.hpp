@@ -6,12 +6,9 @@
 
 namespace rdbkit {
 
-// The bar must outlive these callbacks.
+// The bar must outlive the callback.
 
 // Tells the user of each loss that is allowed, and of the first few that are not.
 LossCallback loss_printer(bool allow_loss, ProgressBar& progress);
-
-// Shows progress, and speaks up about bytes that follow a snapshot. If those are data, leaving them out is a loss.
-ReadingOptions reading_options(bool allow_loss, bool try_newer, ProgressBar& progress);
 
 }  // namespace rdbkit

@@ -7,6 +7,7 @@
 #include "advice.hpp"
 #include "base/display.hpp"
 #include "command.hpp"
+#include "convert/aof_folder.hpp"
 #include "io/output_file.hpp"
 #include "terminal.hpp"
 
@@ -15,6 +16,7 @@ namespace {
 
 extern "C" void remove_output_and_die(int signal) {
   OutputFile::remove_unfinished();
+  AofFolder::remove_unfinished();
   std::signal(signal, SIG_DFL);
   std::raise(signal);
 }

@@ -1,6 +1,8 @@
 #include "options.hpp"
 
 #include <algorithm>
+#include <charconv>
+#include <ctime>
 #include <filesystem>
 
 #include <unistd.h>
@@ -51,6 +53,35 @@ std::uint64_t parse_count(const std::string& text, std::uint64_t least, std::uin
   return *number;
 }
 
+std::uint64_t parse_offset(const std::string& text) {
+  std::uint64_t offset = 0;
+  const char* end = text.data() + text.size();
+  const bool is_hex = text.size() > 2 && text.size() <= 18 && text.starts_with("0x") &&
+                      std::from_chars(&text[2], end, offset, 16).ptr == end;
+  return is_hex ? offset : parse_count(text);
+}
+
+UnixMs parse_time(const std::string& text) {
+  if (text == "now") return present_time();
+  if (const auto ms = parse_integer<UnixMs>(text); ms && *ms >= 0) {
+    if (looks_like_seconds(*ms))
+      fail(ErrorCode::bad_argument, "{0} looks like seconds; in milliseconds it is {0}000", text);
+    return *ms;
+  }
+  for (const char* form : {"%Y-%m-%d", "%Y-%m-%dT%H:%M:%S%z", "%Y-%m-%d %H:%M:%S%z", "%Y-%m-%d %H:%M:%S UTC",
+                           "%Y-%m-%d %H:%M:%S.000 UTC"}) {
+    std::tm date{};
+    const char* end = ::strptime(text.c_str(), form, &date);
+    if (end == nullptr || *end != '\0') continue;
+    const int day = date.tm_mday;  // timegm() would move 30 February on into March.
+    const long east_of_utc = date.tm_gmtoff;
+    if (const UnixMs seconds = ::timegm(&date) - east_of_utc; seconds >= 0 && date.tm_mday == day)
+      return seconds * 1000;
+  }
+  fail(ErrorCode::bad_argument, "{} is not Unix milliseconds, a time such as 2026-12-21T08:00:00Z, or now",
+       in_quotes(text));
+}
+
 OutputFile::Options OutputChoice::for_inputs(std::span<const struct stat> inputs) const {
   return {.replace = force, .inputs = inputs, .warnings = &user_warnings()};
 }
@@ -79,6 +110,7 @@ std::optional<OutputFormat> parse_format(const std::string& name) {
   if (name == "csv") return OutputFormat::csv;
   if (name == "resp") return OutputFormat::resp;
   if (name == "payload") return OutputFormat::payload;
+  if (name == "aof") return OutputFormat::aof;
   return name == "rdb" ? std::optional(OutputFormat::rdb) : std::nullopt;
 }
 
@@ -89,7 +121,8 @@ std::optional<OutputFormat> format_of_name(const std::string& path) {
 }
 
 void refuse_name_of_other_format(const std::string& path) {
-  if (format_of_name(path).value_or(OutputFormat::rdb) == OutputFormat::rdb) return;
+  const OutputFormat format = format_of_name(path).value_or(OutputFormat::rdb);
+  if (format == OutputFormat::rdb || format == OutputFormat::aof) return;
   throw_error(ErrorCode::bad_argument, "the output is a snapshot; name it .rdb, and then use `rdbkit convert`",
               Place{.file = path});
 }
@@ -108,11 +141,6 @@ void declare_output(Arguments& arguments, OutputChoice& output, const std::strin
 
 void declare_allow_loss(Arguments& arguments, bool& allow_loss) {
   arguments.flag("--allow-loss", allow_loss, "Drop and list what the output cannot hold, instead of failing");
-}
-
-void declare_try_newer(Arguments& arguments, bool& try_newer) {
-  arguments.flag("--try-newer", try_newer,
-                 "Read an RDB version newer than rdbkit knows, up to the first unknown tag");
 }
 
 void declare_target(Arguments& arguments, const Release*& target, std::string_view help,

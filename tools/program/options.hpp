@@ -15,6 +15,11 @@ namespace rdbkit {
 
 std::uint64_t parse_count(const std::string& text, std::uint64_t least = 0, std::uint64_t most = UINT64_MAX);
 
+// Decimal as in our messages, or with 0x as in a hex editor.
+std::uint64_t parse_offset(const std::string& text);
+// Unix milliseconds, 2026-12-21, 2026-12-21T08:00:00Z, the same with +01:00, as our messages give it, or "now".
+UnixMs parse_time(const std::string& text);
+
 struct OutputChoice {
   std::string path = "-";
   bool force = false;
@@ -38,7 +43,7 @@ void refuse_terminal(const OutputFile& out);
 
 void declare_output(Arguments& arguments, OutputChoice& output, const std::string& help);
 void declare_allow_loss(Arguments& arguments, bool& allow_loss);
-void declare_try_newer(Arguments& arguments, bool& try_newer);
+
 void declare_target(Arguments& arguments, const Release*& target, std::string_view help,
                     std::string_view by_default);
 void declare_settings(Arguments& arguments, Settings& settings);

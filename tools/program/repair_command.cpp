@@ -1,6 +1,10 @@
 #include "advice.hpp"
+#include "base/display.hpp"
 #include "base/fail.hpp"
+#include "destination.hpp"
+#include "inputs.hpp"
 #include "json/reports/reports.hpp"
+#include "keyspace/rescue/repair_aof.hpp"
 #include "loss_printer.hpp"
 #include "options.hpp"
 #include "text/reports.hpp"
@@ -11,18 +15,27 @@ namespace {
 class RepairCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.describe("repair", "Save each whole key of a damaged snapshot; exit 1 on any loss or doubt",
+    arguments.describe("repair", "Save what is whole in a damaged snapshot or AOF; exit 1 on any loss or doubt",
                        "  rdbkit repair dump.rdb -o repaired.rdb\n"
-                       "  rdbkit repair dump.rdb -o repaired.rdb --target redis-7.0 --json");
-    arguments.operand("FILE", path_, "The snapshot, or - for standard input; it is never changed");
-    declare_output(arguments, output_,
-                   "The repaired snapshot (required); with -, the report goes to standard error");
+                       "  rdbkit repair dump.rdb -o repaired.rdb --target redis-7.0 --json\n"
+                       "  rdbkit repair appendonlydir --to aof -o repaired");
+    arguments.operand("FILE", path_, "The snapshot or AOF, or - for standard input; it is never changed");
+    declare_output(arguments, output_, "The result (required); with -, the report goes to standard error");
+    arguments.option("--to", "FORMAT", "rdb or aof (default: by the name of OUT, else rdb)",
+                     [&](const std::string& name) {
+                       format_ = parse_format(name);
+                       if (format_ != OutputFormat::rdb && format_ != OutputFormat::aof)
+                         fail(ErrorCode::bad_argument, "{} is not rdb or aof", in_quotes(name));
+                     });
     declare_target(arguments, options_.target, "The release to write for", "the file's own");
     declare_allow_loss(arguments, options_.allow_loss);
     arguments.flag("--partial", options_.keeps_partial_keys,
                    "Keep the sound elements of a damaged collection, rather than lose the key");
     arguments.flag("--json", json_, "Report as one line of JSON");
-    declare_try_newer(arguments, try_newer_);
+    input_.declare_try_newer(arguments);
+    input_.declare_aof_options(arguments);
+    arguments.flag("--keep-unknown", keeps_unknown_,
+                   "In an AOF that is written, keep the commands that rdbkit does not know, as of your own module");
     declare_resources(arguments, options_.resources);
   }
 
@@ -31,33 +44,60 @@ class RepairCommand final : public Command {
       fail(ErrorCode::bad_argument, "repair needs -o OUT, since it never changes its input");
     refuse_name_of_other_format(output_.path);
     ProgressBar progress(false);
-    SnapshotFile file(path_, reading_options(true, try_newer_, progress));
+    ReadingOptions reading = input_.reading(true, progress);
+    reading.tolerates_manifest_faults = true;
+    SnapshotFile file(path_, reading);
+    input_.check_options_apply(std::array{&file});
+    InputChoice::warn_if_part(file);
     check_standard_output_is_no_input(file.sources());
-    OutputFile out(output_.path, output_.for_inputs(file.sources()));
-    refuse_terminal(out);
-    const RepairReport report = repair(file, out, options_, loss_printer(options_.allow_loss, progress));
+    const OutputFormat format = format_.value_or(format_of_name(output_.path).value_or(OutputFormat::rdb));
+    Destination out(output_, format, options_.target, file.sources());
+    if (!out.is_folder()) refuse_terminal(*out.file());
+    const RepairReport report = repair_to(out, format, file, loss_printer(options_.allow_loss, progress));
     out.commit();
     progress.erase();
 
-    const bool is_piped = out.is_standard_output();
+    const bool is_piped = !out.is_folder() && out.file()->is_standard_output();
     File destination = is_piped ? File::standard_error() : File::standard_output();
     Output text(destination);
     if (json_) {
       write_json_report(text, report);
     } else {
       text.write(report_text(report, output_.path, is_piped ? Palette() : output_palette()));
-      text.write(steps_to_put_in_place(output_.path));
+      text.write(format == OutputFormat::aof ? steps_to_put_aof_in_place(output_.path, out.is_folder())
+                                             : steps_to_put_in_place(output_.path));
     }
     text.flush();
     return report.is_complete() ? ExitStatus::done : ExitStatus::answer_is_no;
   }
 
  private:
+  RepairReport repair_to(Destination& out, OutputFormat format, SnapshotFile& file,
+                         const LossCallback& on_loss) const {
+    const bool copies_commands = file.is_aof() && format == OutputFormat::aof && options_.target == nullptr;
+    if (keeps_unknown_ && !copies_commands)
+      fail(ErrorCode::bad_argument, "--keep-unknown is for writing an AOF from an AOF, without --target");
+    const AofRepairOptions aof{input_.aof, copies_commands ? &out.commands() : nullptr, keeps_unknown_,
+                               &user_warnings()};
+    RepairReport report = file.is_aof() ? repair_aof(file, out.sink(), options_, aof, on_loss)
+                                        : repair(file, out.sink(), options_, on_loss);
+    if (format == OutputFormat::aof && !copies_commands && !out.is_folder() &&
+        !report.written_for->has(Feature::aof_preambles)) {
+      fail(ErrorCode::bad_argument,
+           "{} cannot start on a snapshot as its AOF; repair to a name that ends in .rdb, and then use `rdbkit "
+           "convert`",
+           report.written_for->name);
+    }
+    return report;
+  }
+
   std::string path_;
+  std::optional<OutputFormat> format_;
+  bool keeps_unknown_ = false;
   OutputChoice output_{.path = ""};
   bool json_ = false;
   RepairOptions options_;
-  bool try_newer_ = false;
+  InputChoice input_;
 };
 
 }  // namespace

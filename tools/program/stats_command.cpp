@@ -2,8 +2,8 @@
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "html/stats_page.hpp"
+#include "inputs.hpp"
 #include "json/reports/stats_json.hpp"
-#include "loss_printer.hpp"
 #include "options.hpp"
 #include "snapshot/open/dragonfly_shards.hpp"
 #include "text/stats_text.hpp"
@@ -22,7 +22,8 @@ class StatsCommand final : public Command {
                        "  rdbkit stats shard-*.rdb --html memory.html\n"
                        "  rdbkit stats dump.rdb --json > dump.stats.json\n"
                        "  rdbkit stats *.stats.json");
-    arguments.operands("FILE", paths_, "Snapshots, JSON records or the output of --json, or - for standard input");
+    arguments.operands("FILE", paths_,
+                       "Snapshots, AOFs, JSON records or the output of --json, or - for standard input");
     arguments.flag("--json", json_, "Report as one line of JSON, which stats can add to others");
     arguments.option("--html", "OUT", "Report as one page that needs no network",
                      [&](const std::string& path) { page_path_ = path; });
@@ -43,7 +44,8 @@ class StatsCommand final : public Command {
                        if (!allocator_) fail(ErrorCode::bad_argument, "{} is not {}", in_quotes(name), allocators);
                      });
     declare_settings(arguments, options_.settings);
-    declare_try_newer(arguments, try_newer_);
+    input_.declare_try_newer(arguments);
+    input_.declare_aof_options(arguments);
     declare_filters(arguments, options_.filter);
     declare_resources(arguments, options_.resources);
   }
@@ -82,8 +84,9 @@ class StatsCommand final : public Command {
 
   void add_file(const std::string& path, OutputFile& out) {
     ProgressBar progress(false);
-    DataFile input(path, options_.resources.memory, reading_options(true, try_newer_, progress));
+    DataFile input(path, options_.resources.memory, input_.reading(true, progress));
     out.add_inputs(input.sources());  // A manifest or a summary stands for further files.
+    input_.load(input, true, options_.resources);
     if (input.is_json() && looks_like_stats(input.file().opening())) {
       read_stats(input.file(), [&](const Stats& stored) { add_stored(stored); });
     } else {
@@ -109,7 +112,7 @@ class StatsCommand final : public Command {
   bool json_ = false;
   std::optional<std::string> page_path_;
   bool force_ = false;
-  bool try_newer_ = false;
+  InputChoice input_;
   std::optional<std::size_t> top_;
   std::optional<KeySyntax> syntax_;
   std::optional<Allocator> allocator_;

@@ -1,7 +1,8 @@
 #include "advice.hpp"
 #include "base/fail.hpp"
+#include "inputs.hpp"
 #include "json/reports/reports.hpp"
-#include "loss_printer.hpp"
+#include "keyspace/rescue/validate_aof.hpp"
 #include "options.hpp"
 #include "snapshot/open/dragonfly_shards.hpp"
 #include "terminal.hpp"
@@ -13,11 +14,11 @@ namespace {
 class ValidateCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.describe("validate", "Check every byte of snapshots; exit 1 if one has errors",
+    arguments.describe("validate", "Check every byte of snapshots and AOFs; exit 1 if one has errors",
                        "  rdbkit validate dump.rdb\n"
                        "  rdbkit validate dump.rdb --target valkey-8.0\n"
                        "  rdbkit validate backups/*.rdb --strict --json");
-    arguments.operands("FILE", paths_, "Snapshots, or - for standard input");
+    arguments.operands("FILE", paths_, "Snapshots or AOFs, or - for standard input");
     declare_target(arguments, options_.target, "The release that must load the file", "none");
     arguments.flag("--strict", options_.strict, "Count warnings as errors");
     arguments.flag("--json", json_, "Report as JSON, one line for each file");
@@ -26,7 +27,8 @@ class ValidateCommand final : public Command {
         "The server's `databases` (default: 16), or with --cluster its `cluster-databases` (default: 1)",
         [&](const std::string& count) { options_.databases = parse_count(count, 1); });
     arguments.flag("--cluster", options_.is_for_cluster, "The server is a cluster node");
-    declare_try_newer(arguments, try_newer_);
+    input_.declare_try_newer(arguments);
+    input_.declare_aof_options(arguments);
     declare_resources(arguments, options_.resources);
   }
 
@@ -50,8 +52,10 @@ class ValidateCommand final : public Command {
     ExitStatus status = ExitStatus::failed;
     try {
       ProgressBar progress(false);
-      SnapshotFile file(path, reading_options(true, try_newer_, progress));
-      report = validate(file, options_);
+      SnapshotFile file(path, input_.reading(true, progress));
+      input_.check_options_apply(std::array{&file});
+      InputChoice::warn_if_part(file);
+      report = file.is_aof() ? validate_aof(file, options_, input_.aof, user_warnings()) : validate(file, options_);
       if (path != "-") report.file = path;  // It may be a manifest or a folder.
       status = report.valid() ? ExitStatus::done : ExitStatus::answer_is_no;
     } catch (const InputError& error) {  // A wrapper that is damaged from its start is an answer too.
@@ -72,7 +76,7 @@ class ValidateCommand final : public Command {
   std::vector<std::string> paths_;
   ValidateOptions options_;
   bool json_ = false;
-  bool try_newer_ = false;
+  InputChoice input_;
 };
 
 }  // namespace

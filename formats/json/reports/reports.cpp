@@ -41,6 +41,16 @@ void write_json_report(Output& out, const ValidationReport& report, std::string_
     });
   }
   if (report.needs_cluster) object.flag("needs_cluster", true);
+  if (report.aof) {
+    JsonObject(object.member("aof"))
+        .text("read_as", report.aof->read_as->name)
+        .number("commands", report.aof->commands)
+        .number("unreplayed_commands", report.aof->unreplayed_commands)
+        .number("failed_commands", report.aof->failed_commands)
+        .number("first_time_ms", report.aof->first_time)
+        .number("last_time_ms", report.aof->last_time)
+        .close();
+  }
   object.number("errors", report.findings.errors()).number("warnings", report.findings.warnings());
   object.array("findings", report.findings.listed(), [&](const Finding& finding) {
     JsonObject item(out);
@@ -106,6 +116,16 @@ void write_json_report(Output& out, const RepairReport& report) {
   if (report.garbled_count > 0) {
     object.member("unsure_from");
     write_note(report.garbled_keys.front());
+  }
+  if (report.aof) {
+    JsonObject aof(object.member("aof"));
+    aof.number("commands", report.aof->commands).number("gap_count", report.aof->gap_count);
+    aof.array("gaps", report.aof->gaps, [&](const CommandGap& gap) {
+      JsonObject item(out);
+      item.text("file", gap.file).number("offset", gap.start).number("size", gap.end - gap.start);
+      item.text("cause", gap.cause).number("assumed_db", gap.assumed_db).close();
+    });
+    aof.close();
   }
   object.number("dropped_for_target", report.dropped_for_target).close();
   out.put('\n');

@@ -1,7 +1,7 @@
 #include "analysis/diff/comparison.hpp"
 
 #include "base/numbers.hpp"
-#include "snapshot/contents/content_checks.hpp"
+#include "snapshot/contents/hyperloglog.hpp"
 
 namespace rdbkit {
 namespace {
@@ -79,8 +79,9 @@ Comparison::Outcome Comparison::compare(bool same_type) {
 }
 
 void Comparison::compare_part(DetailKind part, Attributes before, Attributes after) {
-  if (part == DetailKind::string && differs_only_in_cached_count(before.find(Attribute::value).value_or(""),
-                                                                 after.find(Attribute::value).value_or(""))) {
+  if (part == DetailKind::string &&
+      hyperloglog::differs_only_in_cached_count(before.find(Attribute::value).value_or(""),
+                                                after.find(Attribute::value).value_or(""))) {
     outcome_.cached_count = true;
     return;
   }

@@ -137,6 +137,7 @@ bool RepairReport::is_complete() const {
   const bool is_verified =
       checksum == Checksum::right || (checksum == Checksum::absent && rebuilt_keys.empty() &&
                                       wrapper_damage.empty() && missing_keys == 0 && copies == 0);
+  if (aof && (aof->gap_count > 0 || aof->has_doubt)) return false;
   return is_verified && left_behind.empty() && gaps.empty() && lost_keys.empty() && doubtful_keys.empty() &&
          partial_keys.empty() && dropped_for_target == 0;
 }
@@ -182,9 +183,7 @@ RepairReport repair(SnapshotFile& snapshot, Sink& sink, const RepairOptions& opt
   if (wrapper_damage)
     survey.report.wrapper_damage =
         fmt::format("{}: {}", wrapper_damage->error.place().file, wrapper_damage->error.message());
-  for (const Trailer& increment : snapshot.increments()) {
-    survey.report.left_behind.push_back(fmt::format("{}: {}", increment.place.file, increment.description));
-  }
+
   survey.report.notes = std::move(notes);
   survey.report.file = file.name();
   survey.report.written_for = &release;

@@ -34,6 +34,23 @@ struct Gap {
   std::string last_key_after;
 };
 
+// Bytes among the commands of an AOF that were given up.
+struct CommandGap {
+  std::string file;
+  std::uint64_t start = 0;
+  std::uint64_t end = 0;
+  std::string cause;
+  std::optional<std::uint64_t> assumed_db;  // Of the commands after it, if it may have held a SELECT.
+};
+
+struct CommandRepair {
+  std::uint64_t commands = 0;  // That were kept.
+  std::vector<CommandGap> gaps;
+  std::uint64_t gap_count = 0;  // Only the first ones are listed.
+  // Something is in doubt that is no gap: the manifest was mended.
+  bool has_doubt = false;
+};
+
 struct RepairReport {
   static constexpr std::size_t most_listed = 10'000;
 
@@ -49,7 +66,7 @@ struct RepairReport {
   Checksum checksum = Checksum::unreachable;
   std::string wrapper_damage;            // Why the input could be unpacked only in part, if that is so.
   std::vector<std::string> notes;        // What was done to find the snapshot in the file.
-  std::vector<std::string> left_behind;  // What the other files of an AOF hold.
+  std::vector<std::string> left_behind;  // The files and commands of an AOF that the result lacks.
   std::vector<Gap> gaps;
   std::vector<KeyNote> lost_keys;
   std::vector<KeyNote> rebuilt_keys;
@@ -61,6 +78,7 @@ struct RepairReport {
   std::uint64_t garbled_count = 0;
   std::vector<KeyNote> garbled_keys;
   std::uint64_t dropped_for_target = 0;
+  std::optional<CommandRepair> aof;  // All above is then about its snapshot, apart from `keys`.
 
   // Nothing was lost, and nothing is in doubt.
   bool is_complete() const;

@@ -20,6 +20,12 @@ void Findings::sort_by_offset() {
   });
 }
 
+void Findings::set_file(const std::string& file) {
+  for (Finding& finding : listed_) {
+    if (finding.place.file.empty()) finding.place.file = file;
+  }
+}
+
 void Findings::make_all_errors() {
   for (Finding& finding : listed_) finding.severity = Severity::error;
   errors_ += std::exchange(warnings_, 0);

@@ -35,6 +35,8 @@ class Findings {
   void take_from(Findings& other);
   void sort_by_offset();
   void make_all_errors();
+  // For those that name none.
+  void set_file(const std::string& file);
 
   std::uint64_t errors() const { return errors_; }
   std::uint64_t warnings() const { return warnings_; }

@@ -171,20 +171,6 @@ void check_trailers(const SnapshotFile& file, Decoder& decoder, Findings& findin
   }
 }
 
-// Whoever had them with the server may not know that they are modules.
-void check_modules(ValidationReport& report, const Release* writer) {
-  for (const std::string& module : report.modules) {
-    if (report.target == nullptr || writer == nullptr || !comes_with(*writer, module) ||
-        comes_with(*report.target, module))
-      continue;
-    report.findings.add({Severity::warning,
-                         ErrorCode::bad_module,
-                         {},
-                         fmt::format("{} comes with {}, but {} does not, and will not start without that module",
-                                     writer->name, describe_module(module), report.target->name)});
-  }
-}
-
 void explain_text_mode_copy(InputFile& file, Findings& findings) {
   if (!file.can_restart()) return;
   const TextModeSigns signs = text_mode_signs(file.read());
@@ -207,6 +193,20 @@ void add_duplicate_keys(KeyCensus& census, Findings& findings) {
 }
 
 }  // namespace
+
+// Whoever had them with the server may not know that they are modules.
+void check_modules(ValidationReport& report, const Release* writer) {
+  for (const std::string& module : report.modules) {
+    if (report.target == nullptr || writer == nullptr || !comes_with(*writer, module) ||
+        comes_with(*report.target, module))
+      continue;
+    report.findings.add({Severity::warning,
+                         ErrorCode::bad_module,
+                         {},
+                         fmt::format("{} comes with {}, but {} does not, and will not start without that module",
+                                     writer->name, describe_module(module), report.target->name)});
+  }
+}
 
 bool ValidationReport::conversion_helps() const {
   const auto is_library_error = [](const Finding& finding) {
@@ -248,7 +248,7 @@ ValidationReport validate(SnapshotFile& file, const ValidateOptions& options) {
   }
   report.dialect = decoder->context().dialect;
   add_duplicate_keys(shared.census, report.findings);
-  check_modules(report, file.writer());
+  if (options.checks_modules) check_modules(report, file.writer());
   if (!report.valid()) explain_text_mode_copy(file.file(), report.findings);
   report.findings.sort_by_offset();
   if (options.strict) report.findings.make_all_errors();

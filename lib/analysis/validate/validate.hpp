@@ -15,6 +15,16 @@ struct ValidateOptions {
   std::optional<std::uint64_t> databases;  // The server's setting, if it is not the default.
   bool is_for_cluster = false;
   Resources resources;
+  bool checks_modules = true;  // If not, the caller has more to add first.
+};
+
+struct AofSummary {
+  const Release* read_as = nullptr;
+  std::uint64_t commands = 0;
+  std::uint64_t unreplayed_commands = 0;  // The count of keys lacks their effects.
+  std::uint64_t failed_commands = 0;
+  std::optional<UnixMs> first_time;
+  std::optional<UnixMs> last_time;
 };
 
 struct ValidationReport {
@@ -32,12 +42,16 @@ struct ValidationReport {
   const Release* target = nullptr;
   bool target_would_lose_data = false;
   std::uint64_t libraries_for_valkey = 0;  // Among the errors, those that a conversion can leave out.
+  std::optional<AofSummary> aof;
   Findings findings;
 
   bool valid() const { return findings.errors() == 0; }
   // Whether there are errors, and converting the file for the target would mend them all.
   bool conversion_helps() const;
 };
+
+// Warns of the modules that came with the writer, and that the target lacks.
+void check_modules(ValidationReport& report, const Release* writer);
 
 // Damage is a result. Only a failure to read the file, or to write a temporary one, is thrown.
 ValidationReport validate(SnapshotFile& file, const ValidateOptions& options);

@@ -4,7 +4,7 @@
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
-#include "snapshot/contents/content_checks.hpp"
+#include "snapshot/contents/hyperloglog.hpp"
 
 namespace rdbkit {
 
@@ -127,12 +127,12 @@ void ValueChecker::on_ambiguous_backlen(BacklenForm form, std::uint64_t offset) 
 }
 
 bool ValueChecker::needs_string_that_opens_with(std::string_view opening) {
-  return hyperloglog_magic.starts_with(opening.substr(0, hyperloglog_magic.size()));
+  return hyperloglog::magic.starts_with(opening.substr(0, hyperloglog::magic.size()));
 }
 
 void ValueChecker::on_string(Element value) {
-  if (value.is_integer() || !value.bytes().starts_with(hyperloglog_magic)) return;
-  if (const auto problem = hyperloglog_problem(value.bytes())) {
+  if (value.is_integer() || !value.bytes().starts_with(hyperloglog::magic)) return;
+  if (const auto problem = hyperloglog::problem(value.bytes())) {
     report(Severity::warning, ErrorCode::bad_hyperloglog, "{}", *problem);
   }
 }

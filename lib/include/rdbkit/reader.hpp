@@ -12,8 +12,8 @@
 namespace rdbkit {
 
 struct ReaderOptions {
-  // Whether to take the snapshot alone where more data comes with it, such as the commands of an AOF. If not, the
-  // end of such an input is a data_loss error.
+  // Whether to take the snapshot alone where more data comes with it. If not, an AOF is replayed when it is opened,
+  // and other data after a snapshot is a data_loss error. So are a torn tail and commands that cannot be replayed.
   bool snapshot_alone = false;
 };
 

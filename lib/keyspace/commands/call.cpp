@@ -29,6 +29,10 @@ void refuse(std::string_view why) { throw Refusal{"ERR " + std::string(why)}; }
 void refuse_syntax() { refuse("syntax error"); }
 void refuse_type() { throw Refusal{"WRONGTYPE Operation against a key holding the wrong kind of value"}; }
 
+void refuse_arity_of(std::string_view command) {
+  refuse(fmt::format("wrong number of arguments for '{}' command", command));
+}
+
 Reply ok() { return status("OK"); }
 Reply status(std::string_view text) { return {Reply::Kind::status, 0, std::string(text)}; }
 Reply bulk(Element text) { return {Reply::Kind::string, 0, text.to_string()}; }
@@ -36,6 +40,13 @@ Reply bulk_or_null(const std::optional<std::string>& text) {
   return text ? bulk(std::string_view(*text)) : Reply();
 }
 Reply array(std::vector<Reply> items) { return {Reply::Kind::array, 0, "", std::move(items)}; }
+
+void append(Reply& array, Reply item) { array.items.push_back(std::move(item)); }
+
+void append(Reply& array, std::string_view name, Reply value) {
+  append(array, bulk(name));
+  append(array, std::move(value));
+}
 
 Range Range::between(std::int64_t start, std::int64_t stop, std::size_t size) {
   const auto length = static_cast<std::int64_t>(size);
@@ -51,7 +62,10 @@ std::int64_t to_integer(Element text, std::string_view why) {
   return *number;
 }
 
-double to_double(std::string_view text, std::string_view why) { return to_float<double>(text, why, strtod_l); }
+double to_double(std::string_view text, std::string_view why) {
+  if (const double value = parse_short_decimal(text); value >= 0) return value;
+  return to_float<double>(text, why, strtod_l);
+}
 
 long double to_long_double(std::string_view text, std::string_view why) {
   constexpr std::size_t longest = 5 * kib - 1;
@@ -76,12 +90,9 @@ std::string float_sum(long double value, long double increment) {
 
 std::vector<Element> Call::elements_from(std::size_t first) const {
   std::vector<Element> elements;
+  elements.reserve(size() - first);
   for (const std::string_view word : words_.subspan(first)) elements.emplace_back(word);
   return elements;
-}
-
-bool Call::is(std::size_t index, std::string_view option, std::size_t values) const {
-  return index + values < size() && words_[index].size() == option.size() && lower_case(words_[index]) == option;
 }
 
 std::int64_t Call::integer_at(std::size_t index, std::int64_t least, std::int64_t most,
@@ -95,12 +106,16 @@ std::size_t Call::count_at(std::size_t index, std::int64_t least, std::string_vi
   return static_cast<std::size_t>(integer_at(index, least, INT64_MAX, why));
 }
 
-void Call::refuse_arity() const { refuse(fmt::format("wrong number of arguments for '{}' command", name_)); }
+void Call::refuse_subcommand() const {
+  refuse(fmt::format("unknown subcommand or wrong number of arguments for '{}'. Try {} HELP.", words_[1],
+                     upper_case(words_[0])));
+}
 
 UnixMs Call::time_at(std::size_t index, std::int64_t unit_ms, UnixMs base) const {
   UnixMs time = integer_at(index);
   if (__builtin_mul_overflow(time, unit_ms, &time) || __builtin_add_overflow(time, base, &time)) refuse_time();
-  if (unit_ms == 1 && base == 0 && looks_like_seconds(time) && time < store.now()) {
+  if (base != 0) ++session.relative_expiries;
+  if (unit_ms == 1 && base == 0 && looks_like_seconds(time) && time < store.horizon()) {
     session.warnings.push_back(
         fmt::format("the expiry {} of {} looks like seconds; as milliseconds it is past, and the key is gone", time,
                     in_quotes(words_[1])));
@@ -110,13 +125,14 @@ UnixMs Call::time_at(std::size_t index, std::int64_t unit_ms, UnixMs base) const
 
 void Call::refuse_time() const { refuse(fmt::format("invalid expire time in '{}' command", name_)); }
 
-Object& Call::put(std::size_t key, Object object, std::optional<UnixMs> expires_at_ms) {
-  return store.object_of(store.put(session.db, words_[key], KeyEntry::of(std::move(object), expires_at_ms)));
+std::optional<std::string> Call::field_value(std::size_t field) {
+  const auto* hash = find<HashObject>(1);
+  return hash == nullptr ? std::nullopt : hash->find(words_[field]);
 }
 
 void Call::set_expiry(std::size_t key, std::optional<UnixMs> expires_at_ms) {
-  if (expires_at_ms && *expires_at_ms <= store.now()) {
-    store.take(session.db, words_[key]);
+  if (expires_at_ms && has_come(*expires_at_ms)) {
+    erase(key);
   } else {
     store.find_to_change(session.db, words_[key])->expires_at_ms = expires_at_ms;
   }

@@ -1,9 +1,10 @@
 // What the commands are written with. They follow Redis 7.0, down to the order of their checks and the words of
-// their errors; the tests hold them against that server.
+// their errors; the tests hold them against that server. Later commands follow Redis 8.8 and Valkey 9.1.
 #pragma once
 
 #include <concepts>
 
+#include "base/display.hpp"
 #include "keyspace/commands/session.hpp"
 
 namespace rdbkit {
@@ -16,12 +17,16 @@ struct Refusal {
 [[noreturn]] void refuse(std::string_view why);  // "ERR " is put in front.
 [[noreturn]] void refuse_syntax();
 [[noreturn]] void refuse_type();
+[[noreturn]] void refuse_arity_of(std::string_view command);
 
 Reply ok();
 Reply status(std::string_view text);
 Reply bulk(Element text);
 Reply bulk_or_null(const std::optional<std::string>& text);
 Reply array(std::vector<Reply> items = {});
+void append(Reply& array, Reply item);
+// To a reply that is names and values by turns.
+void append(Reply& array, std::string_view name, Reply value);
 template <std::integral Integer>
 Reply integer(Integer number) {
   return {Reply::Kind::integer, static_cast<std::int64_t>(number)};
@@ -48,7 +53,7 @@ std::string float_sum(long double value, long double increment);
 // One run of a command. Word 0 is its name.
 class Call {
  public:
-  Call(Session& owner, std::string_view name, std::span<const std::string> words)
+  Call(Session& owner, std::string_view name, Words words)
       : session(owner), store(owner.store), name_(name), words_(words) {}
 
   std::string_view name() const { return name_; }  // In lower case.
@@ -56,13 +61,21 @@ class Call {
   std::string_view operator[](std::size_t index) const { return words_[index]; }
   std::vector<Element> elements_from(std::size_t first) const;
   // Whether there is such a word and it is this one, in any case, with `values` more after it.
-  bool is(std::size_t index, std::string_view option, std::size_t values = 0) const;
+  bool is(std::size_t index, std::string_view option, std::size_t values = 0) const {
+    return index + values < size() && is_word(words_[index], option);
+  }
   std::int64_t integer_at(std::size_t index) const { return to_integer((*this)[index]); }
   std::int64_t integer_at(std::size_t index, std::int64_t least, std::int64_t most,
                           std::string_view why = {}) const;
   std::size_t count_at(std::size_t index, std::int64_t least = 0,
                        std::string_view why = "value is out of range, must be positive") const;
-  [[noreturn]] void refuse_arity() const;
+  [[noreturn]] void refuse_arity() const { refuse_arity_of(name_); }
+  // How a subcommand refuses its options.
+  [[noreturn]] void refuse_subcommand() const;
+
+  bool release_has(Feature feature) const { return store.rules()->release.has(feature); }
+  // For a command that is another in disguise.
+  Reply run_instead(std::span<const std::string> command);
   // The time that word `index` means: so many units after `base`.
   UnixMs time_at(std::size_t index, std::int64_t unit_ms, UnixMs base) const;
   [[noreturn]] void refuse_time() const;
@@ -73,26 +86,43 @@ class Call {
   const Held* find(std::size_t key) {
     KeyEntry* found = entry(key);
     if (found != nullptr && found->current_type() != type_held<Held>()) refuse_type();
-    return found == nullptr ? nullptr : &std::get<Held>(store.object_of(*found));
+    return found == nullptr ? nullptr : &held_by<Held>(*found);
   }
   template <typename Held>
   Held* edit(std::size_t key) {
     if (find<Held>(key) == nullptr) return nullptr;
     KeyEntry& changing = *store.find_to_change(session.db, words_[key]);
     changing.value_changed = true;
-    return &std::get<Held>(store.object_of(changing));
+    return &held_by<Held>(changing);
   }
   template <typename Held>
   Held& edit_or_make(std::size_t key) {
     Held* held = edit<Held>(key);
-    return held != nullptr ? *held : std::get<Held>(put(key, Held(store.rules())));
+    if (held != nullptr) return *held;
+    if constexpr (std::is_base_of_v<ObjectBase, Held>) {
+      return put(key, Held(store.rules()));
+    } else {
+      return put(key, Held());
+    }
   }
   template <typename Held>
   std::size_t size_of(std::size_t key) {
     const Held* held = find<Held>(key);
     return held == nullptr ? 0 : held->size();
   }
-  Object& put(std::size_t key, Object object, std::optional<UnixMs> expires_at_ms = std::nullopt);
+  // Of the hash that word 1 names.
+  std::optional<std::string> field_value(std::size_t field);
+
+  template <typename Held>
+  Held& put(std::size_t key, Held held, std::optional<UnixMs> expires_at_ms = std::nullopt) {
+    KeyEntry& made = store.put(session.db, words_[key]);
+    made.expires_at_ms = expires_at_ms;
+    return made.hold(std::move(held));
+  }
+  // False if there was none.
+  bool erase(std::size_t key) { return store.take(session.db, words_[key]).has_value(); }
+  // Whether to give something this expiry is to delete it.
+  bool has_come(UnixMs time) const { return !store.is_loading() && time <= store.now(); }
   // For a key that is there. A time that has come deletes it.
   void set_expiry(std::size_t key, std::optional<UnixMs> expires_at_ms);
 
@@ -102,9 +132,24 @@ class Call {
   Store& store;
 
  private:
+  template <typename Held>
+  Held& held_by(KeyEntry& found) {
+    if constexpr (std::is_same_v<Held, StreamObject>) {
+      return store.stream_of(found);
+    } else if constexpr (std::is_same_v<Held, ArrayObject>) {
+      return store.array_of(found);
+    } else {
+      return std::get<Held>(store.object_of(found));
+    }
+  }
+
   template <typename Held, std::size_t Index = 0>
   static constexpr Type type_held() {
-    if constexpr (std::is_same_v<Held, std::variant_alternative_t<Index, Object>>) {
+    if constexpr (std::is_same_v<Held, StreamObject>) {
+      return Type::stream;
+    } else if constexpr (std::is_same_v<Held, ArrayObject>) {
+      return Type::array;
+    } else if constexpr (std::is_same_v<Held, std::variant_alternative_t<Index, Object>>) {
       return static_cast<Type>(Index);
     } else {
       return type_held<Held, Index + 1>();
@@ -112,30 +157,31 @@ class Call {
   }
 
   std::string_view name_;
-  std::span<const std::string> words_;
+  Words words_;
 };
 
-struct CommandSpec {
-  static constexpr std::size_t any = SIZE_MAX;
-
-  std::string_view name;
-  int arity;              // The number of words, or minus the least number.
-  std::size_t key_words;  // How many words after the name may be keys. It only saves time.
-  Reply (*run)(Call&);
-};
-
-using CommandTable = std::span<const CommandSpec>;
-
+CommandTable transaction_commands();
 CommandTable key_commands();
 CommandTable expiry_commands();
 CommandTable payload_commands();
+CommandTable sort_commands();
+CommandTable function_commands();
 CommandTable string_commands();
+CommandTable bit_commands();
+CommandTable hyperloglog_commands();
 CommandTable list_commands();
 CommandTable hash_commands();
+CommandTable field_expiry_commands();
 CommandTable set_commands();
 CommandTable zset_commands();
 CommandTable zset_range_commands();
 CommandTable zset_algebra_commands();
+CommandTable geo_commands();
 CommandTable stream_commands();
+CommandTable stream_group_commands();
+CommandTable stream_delivery_commands();
+CommandTable stream_info_commands();
+CommandTable array_commands();
+CommandTable blocking_commands();
 
 }  // namespace rdbkit

@@ -5,11 +5,6 @@
 namespace rdbkit {
 namespace {
 
-std::optional<std::string> value_at(Call& call, std::size_t field) {
-  const auto* hash = call.find<HashObject>(1);
-  return hash == nullptr ? std::nullopt : hash->find(call[field]);
-}
-
 // A new value takes the field's expiry away, as on a server. An increment does not.
 Reply hset(Call& call) {
   if (call.size() % 2 != 0) call.refuse_arity();
@@ -22,22 +17,22 @@ Reply hset(Call& call) {
   return call.name() == "hmset" ? ok() : integer(added);
 }
 
-Reply hsetnx(Call& call) { return value_at(call, 2) ? integer(0) : hset(call); }
-Reply hget(Call& call) { return bulk_or_null(value_at(call, 2)); }
-Reply hexists(Call& call) { return integer(value_at(call, 2).has_value()); }
-Reply hstrlen(Call& call) { return integer(value_at(call, 2).value_or("").size()); }
+Reply hsetnx(Call& call) { return call.field_value(2) ? integer(0) : hset(call); }
+Reply hget(Call& call) { return bulk_or_null(call.field_value(2)); }
+Reply hexists(Call& call) { return integer(call.field_value(2).has_value()); }
+Reply hstrlen(Call& call) { return integer(call.field_value(2).value_or("").size()); }
 Reply hlen(Call& call) { return integer(call.size_of<HashObject>(1)); }
 
 Reply hmget(Call& call) {
   std::vector<Reply> values;
-  for (std::size_t field = 2; field < call.size(); ++field) values.push_back(bulk_or_null(value_at(call, field)));
+  for (std::size_t field = 2; field < call.size(); ++field) values.push_back(bulk_or_null(call.field_value(field)));
   return array(std::move(values));
 }
 
 Reply hdel(Call& call) {
   std::size_t deleted = 0;
   for (std::size_t field = 2; field < call.size(); ++field) {
-    if (value_at(call, field) && call.edit<HashObject>(1)->erase(call[field])) ++deleted;
+    if (call.field_value(field) && call.edit<HashObject>(1)->erase(call[field])) ++deleted;
   }
   return integer(deleted);
 }
@@ -56,7 +51,7 @@ Reply list_all(Call& call) {
 
 Reply hincrby(Call& call) {
   const std::int64_t amount = call.integer_at(3);
-  const std::string old = value_at(call, 2).value_or("0");
+  const std::string old = call.field_value(2).value_or("0");
   const std::int64_t sum = checked_sum(to_integer(std::string_view(old), "hash value is not an integer"), amount);
   call.edit_or_make<HashObject>(1).set(call[2], std::to_string(sum));
   return integer(sum);
@@ -66,7 +61,7 @@ Reply hincrbyfloat(Call& call) {
   const long double amount = to_long_double(call[3]);
   if (std::isinf(amount)) refuse("value is NaN or Infinity");
   const std::string sum =
-      float_sum(to_long_double(value_at(call, 2).value_or("0"), "hash value is not a float"), amount);
+      float_sum(to_long_double(call.field_value(2).value_or("0"), "hash value is not a float"), amount);
   call.edit_or_make<HashObject>(1).set(call[2], sum);
   return bulk(std::string_view(sum));
 }
@@ -98,22 +93,22 @@ Reply hscan(Call& call) {
 
 CommandTable hash_commands() {
   static constexpr auto table = std::to_array<CommandSpec>({
-      {"hset", -4, 1, hset},
-      {"hmset", -4, 1, hset},
-      {"hsetnx", 4, 1, hsetnx},
-      {"hget", 3, 1, hget},
-      {"hmget", -3, 1, hmget},
-      {"hexists", 3, 1, hexists},
-      {"hstrlen", 3, 1, hstrlen},
-      {"hlen", 2, 1, hlen},
-      {"hdel", -3, 1, hdel},
-      {"hkeys", 2, 1, list_all<true, false>},
-      {"hvals", 2, 1, list_all<false, true>},
-      {"hgetall", 2, 1, list_all<true, true>},
-      {"hincrby", 4, 1, hincrby},
-      {"hincrbyfloat", 4, 1, hincrbyfloat},
-      {"hrandfield", -2, 1, hrandfield},
-      {"hscan", -3, 1, hscan},
+      {"hset", -4, Keys::first, Effect::its_keys, hset},
+      {"hmset", -4, Keys::first, Effect::its_keys, hset},
+      {"hsetnx", 4, Keys::first, Effect::its_keys, hsetnx},
+      {"hget", 3, Keys::first, Effect::nothing, hget},
+      {"hmget", -3, Keys::first, Effect::nothing, hmget},
+      {"hexists", 3, Keys::first, Effect::nothing, hexists},
+      {"hstrlen", 3, Keys::first, Effect::nothing, hstrlen},
+      {"hlen", 2, Keys::first, Effect::nothing, hlen},
+      {"hdel", -3, Keys::first, Effect::its_keys, hdel},
+      {"hkeys", 2, Keys::first, Effect::nothing, list_all<true, false>},
+      {"hvals", 2, Keys::first, Effect::nothing, list_all<false, true>},
+      {"hgetall", 2, Keys::first, Effect::nothing, list_all<true, true>},
+      {"hincrby", 4, Keys::first, Effect::its_keys, hincrby},
+      {"hincrbyfloat", 4, Keys::first, Effect::its_keys, hincrbyfloat},
+      {"hrandfield", -2, Keys::first, Effect::nothing, hrandfield},
+      {"hscan", -3, Keys::first, Effect::nothing, hscan},
   });
   return table;
 }

@@ -2,15 +2,19 @@
 #include "base/display.hpp"
 #include "keyspace/commands/picking.hpp"
 #include "snapshot/records/filter.hpp"
+#include "snapshot/spec/cluster.hpp"
 
 namespace rdbkit {
 namespace {
 
-// The server that wrote the snapshot had at least the databases that are in it.
-std::uint64_t db_at(Call& call, std::size_t index) {
-  const auto db = static_cast<std::uint64_t>(call.integer_at(index, INT32_MIN, INT32_MAX));
-  if (db >= default_databases && db > *call.store.db_numbers().rbegin()) refuse("DB index is out of range");
+std::uint64_t checked_db(Call& call, std::int64_t number) {
+  const auto db = static_cast<std::uint64_t>(number);
+  if (number < 0 || !call.store.has_database(db)) refuse("DB index is out of range");
   return db;
+}
+
+std::uint64_t db_at(Call& call, std::size_t index) {
+  return checked_db(call, call.integer_at(index, INT32_MIN, INT32_MAX));
 }
 
 Reply ping(Call& call) {
@@ -25,10 +29,14 @@ Reply select(Call& call) {
   return ok();
 }
 
-Reply dbsize(Call& call) {
-  const Store::Census counts = call.store.census(call.session.db);
-  return integer(counts.keys - counts.expired);
+Reply swapdb(Call& call) {
+  const std::int64_t first = call.integer_at(1, INT32_MIN, INT32_MAX, "invalid first DB index");
+  const std::int64_t second = call.integer_at(2, INT32_MIN, INT32_MAX, "invalid second DB index");
+  call.store.swap(checked_db(call, first), checked_db(call, second));
+  return ok();
 }
+
+Reply dbsize(Call& call) { return integer(call.store.count_keys(call.session.db)); }
 
 Reply flush(Call& call) {
   if (call.size() > 2 || (call.size() == 2 && !call.is(1, "sync") && !call.is(1, "async"))) refuse_syntax();
@@ -37,6 +45,29 @@ Reply flush(Call& call) {
   } else {
     for (const std::uint64_t db : call.store.db_numbers()) call.store.flush(db);
   }
+  return ok();
+}
+
+std::uint64_t slot_at(const Call& call, std::size_t index) {
+  return static_cast<std::uint64_t>(call.integer_at(index, 0, slot_count - 1, "Invalid or out of range slot"));
+}
+
+// TRIMSLOTS RANGES N FIRST LAST..., SFLUSH FIRST LAST... or CLUSTER FLUSHSLOT SLOT, as on a cluster node.
+Reply flush_slots(Call& call) {
+  const std::size_t end =
+      call.size() - (call.is(call.size() - 1, "sync") || call.is(call.size() - 1, "async") ? 1 : 0);
+  std::vector<SlotRange> slots;
+  if (call.name() == "cluster|flushslot") {
+    if (end != 3) refuse_syntax();
+    slots.push_back({slot_at(call, 2), slot_at(call, 2)});
+  } else {
+    const std::size_t first = call.name() == "trimslots" ? 3 : 1;
+    if ((end - first) % 2 != 0) refuse_syntax();
+    if (first > 1 && (!call.is(1, "ranges") || call.count_at(2) != (end - first) / 2)) refuse_syntax();
+    for (std::size_t index = first; index < end; index += 2)
+      slots.push_back({slot_at(call, index), slot_at(call, index + 1)});
+  }
+  for (const std::uint64_t db : call.store.db_numbers()) call.store.flush_slots(db, slots);
   return ok();
 }
 
@@ -66,8 +97,7 @@ Reply exists(Call& call) {
 
 Reply del(Call& call) {
   std::size_t deleted = 0;
-  for (std::size_t key = 1; key < call.size(); ++key)
-    deleted += call.store.take(call.session.db, call[key]) ? 1U : 0U;
+  for (std::size_t key = 1; key < call.size(); ++key) deleted += call.erase(key) ? 1U : 0U;
   return integer(deleted);
 }
 
@@ -84,6 +114,7 @@ Reply object(Call& call) {
   if (call.size() != 3) refuse("wrong number of arguments for 'object|encoding' command");
   KeyEntry* entry = call.entry(2);
   if (entry == nullptr) return {};
+  if (entry->type == Type::array) return bulk("sliced-array");
   if (!ObjectLoader::can_load(entry->type)) return bulk(entry->type == Type::module ? "raw" : name_of(entry->type));
   const auto encoding = [&](const auto& held) {
     if constexpr (std::is_same_v<decltype(held), const StringObject&>) {
@@ -97,7 +128,7 @@ Reply object(Call& call) {
 
 void move_entry(Call& call, std::uint64_t db, std::string_view name) {
   if (std::optional<KeyEntry> entry = call.store.take(call.session.db, call[1]))
-    call.store.put(db, name, std::move(*entry));
+    call.store.put(db, name) = std::move(*entry);
 }
 
 Reply rename(Call& call) {
@@ -130,32 +161,35 @@ Reply copy(Call& call) {
   if (db == call.session.db && call[1] == call[2]) refuse("source and destination objects are the same");
   const KeyEntry* source = call.entry(1);
   if (source == nullptr || (!replace && call.store.find(db, call[2]) != nullptr)) return integer(0);
-  call.store.put(db, call[2], *source);
+  call.store.put(db, call[2]) = *source;
   return integer(1);
 }
 
 }  // namespace
 
 CommandTable key_commands() {
-  constexpr std::size_t any = CommandSpec::any;
   static constexpr auto table = std::to_array<CommandSpec>({
-      {"ping", -1, 0, ping},
-      {"echo", 2, 0, echo},
-      {"select", 2, 0, select},
-      {"dbsize", 1, 0, dbsize},
-      {"flushdb", -1, 0, flush},
-      {"flushall", -1, 0, flush},
-      {"keys", 2, 0, keys},
-      {"scan", -2, 0, scan},
-      {"exists", -2, any, exists},
-      {"del", -2, any, del},
-      {"unlink", -2, any, del},
-      {"type", 2, 1, type},
-      {"object", -2, 2, object},
-      {"rename", 3, 2, rename},
-      {"renamenx", 3, 2, rename},
-      {"move", 3, 1, move},
-      {"copy", -3, 2, copy},
+      {"ping", -1, Keys::none, Effect::nothing, ping},
+      {"echo", 2, Keys::none, Effect::nothing, echo},
+      {"select", 2, Keys::none, Effect::session, select},
+      {"dbsize", 1, Keys::none, Effect::nothing, dbsize},
+      {"flushdb", -1, Keys::none, Effect::all_keys, flush},
+      {"flushall", -1, Keys::none, Effect::all_keys, flush},
+      {"keys", 2, Keys::none, Effect::nothing, keys},
+      {"scan", -2, Keys::none, Effect::nothing, scan},
+      {"exists", -2, Keys::all, Effect::nothing, exists},
+      {"del", -2, Keys::all, Effect::each_key, del},
+      {"unlink", -2, Keys::all, Effect::each_key, del},
+      {"type", 2, Keys::first, Effect::nothing, type},
+      {"object", -2, Keys::second, Effect::nothing, object},
+      {"rename", 3, Keys::first_two, Effect::its_keys, rename},
+      {"renamenx", 3, Keys::first_two, Effect::its_keys, rename},
+      {"move", 3, Keys::first, Effect::its_keys, move},
+      {"copy", -3, Keys::first_two, Effect::its_keys, copy},
+      {"swapdb", 3, Keys::none, Effect::all_keys, swapdb},
+      {"trimslots", -5, Keys::none, Effect::all_keys, flush_slots},
+      {"sflush", -3, Keys::none, Effect::all_keys, flush_slots},
+      {"cluster|flushslot", -3, Keys::none, Effect::all_keys, flush_slots},
   });
   return table;
 }

@@ -41,6 +41,21 @@ std::vector<std::size_t> places_of(const ListObject& list, Element wanted, Range
   return places;
 }
 
+// The first `most` from one end. It looks in ever longer stretches, since a queue has its match near that end.
+std::vector<std::size_t> nearest_places_of(const ListObject& list, Element wanted, End end, std::size_t most) {
+  std::vector<std::size_t> places;
+  for (std::size_t seen = 0; seen < list.size() && places.size() < most;) {
+    const std::size_t count = std::min(seen + 4, list.size() - seen);
+    std::vector<std::size_t> more =
+        places_of(list, wanted, {end == End::left ? seen : list.size() - seen - count, count});
+    if (end == End::right) std::reverse(more.begin(), more.end());
+    places.insert(places.end(), more.begin(), more.end());
+    seen += count;
+  }
+  places.resize(std::min(places.size(), most));
+  return places;
+}
+
 template <End Where>
 Reply push(Call& call) {
   if (call.name().ends_with('x') && call.find<ListObject>(1) == nullptr) return integer(0);
@@ -133,7 +148,7 @@ Reply linsert(Call& call) {
   if (!call.is(2, "before") && !call.is(2, "after")) refuse_syntax();
   const auto* list = call.find<ListObject>(1);
   if (list == nullptr) return integer(0);
-  const std::vector<std::size_t> pivots = places_of(*list, call[3], {0, list->size()});
+  const std::vector<std::size_t> pivots = nearest_places_of(*list, call[3], End::left, 1);
   if (pivots.empty()) return integer(-1);
   call.edit<ListObject>(1)->insert(pivots[0] + (call.is(2, "after") ? 1 : 0), call[4]);
   return integer(list->size());
@@ -142,12 +157,27 @@ Reply linsert(Call& call) {
 Reply lrem(Call& call) {
   const std::int64_t limit = call.integer_at(2);
   const auto* list = call.find<ListObject>(1);
-  const std::size_t matches = list == nullptr ? 0 : places_of(*list, call[3], {0, list->size()}).size();
-  if (matches == 0) return integer(0);
-  const Range doomed = limit < 0 ? Range::between(limit, -1, matches) : Range::between(0, limit - 1, matches);
-  std::size_t match = 0;
-  return integer(call.edit<ListObject>(1)->erase_if(
-      [&](Element item) { return same_text(item, call[3]) && match++ - doomed.first < doomed.count; }));
+  if (list == nullptr) return integer(0);
+  const auto bits = static_cast<std::size_t>(limit);
+  const std::size_t most = limit < 0 ? 0 - bits : bits;
+  std::vector<std::size_t> places =
+      nearest_places_of(*list, call[3], limit < 0 ? End::right : End::left, most == 0 ? SIZE_MAX : most);
+  if (places.empty()) return integer(0);
+
+  ListObject& changing = *call.edit<ListObject>(1);
+  std::sort(places.rbegin(), places.rend());
+  // To erase by index takes a search each time, and to erase by a test takes one pass over the whole list.
+  constexpr std::size_t most_searches = 16;
+  if (places.size() <= most_searches) {
+    for (const std::size_t place : places) changing.erase(place);
+  } else {
+    std::size_t index = 0;
+    changing.erase_if([&](Element item) {
+      const std::size_t place = index++;
+      return place >= places.back() && place <= places.front() && same_text(item, call[3]);
+    });
+  }
+  return integer(places.size());
 }
 
 Reply lpos(Call& call) {
@@ -189,23 +219,23 @@ Reply lpos(Call& call) {
 
 CommandTable list_commands() {
   static constexpr auto table = std::to_array<CommandSpec>({
-      {"lpush", -3, 1, push<End::left>},
-      {"rpush", -3, 1, push<End::right>},
-      {"lpushx", -3, 1, push<End::left>},
-      {"rpushx", -3, 1, push<End::right>},
-      {"lpop", -2, 1, pop<End::left>},
-      {"rpop", -2, 1, pop<End::right>},
-      {"lmpop", -4, CommandSpec::any, lmpop},
-      {"lmove", 5, 2, lmove},
-      {"rpoplpush", 3, 2, rpoplpush},
-      {"llen", 2, 1, llen},
-      {"lindex", 3, 1, lindex},
-      {"lrange", 4, 1, lrange},
-      {"ltrim", 4, 1, ltrim},
-      {"lset", 4, 1, lset},
-      {"linsert", 5, 1, linsert},
-      {"lrem", 4, 1, lrem},
-      {"lpos", -3, 1, lpos},
+      {"lpush", -3, Keys::first, Effect::its_keys, push<End::left>},
+      {"rpush", -3, Keys::first, Effect::its_keys, push<End::right>},
+      {"lpushx", -3, Keys::first, Effect::its_keys, push<End::left>},
+      {"rpushx", -3, Keys::first, Effect::its_keys, push<End::right>},
+      {"lpop", -2, Keys::first, Effect::its_keys, pop<End::left>},
+      {"rpop", -2, Keys::first, Effect::its_keys, pop<End::right>},
+      {"lmpop", -4, Keys::counted, Effect::its_keys, lmpop},
+      {"lmove", 5, Keys::first_two, Effect::its_keys, lmove},
+      {"rpoplpush", 3, Keys::first_two, Effect::its_keys, rpoplpush},
+      {"llen", 2, Keys::first, Effect::nothing, llen},
+      {"lindex", 3, Keys::first, Effect::nothing, lindex},
+      {"lrange", 4, Keys::first, Effect::nothing, lrange},
+      {"ltrim", 4, Keys::first, Effect::its_keys, ltrim},
+      {"lset", 4, Keys::first, Effect::its_keys, lset},
+      {"linsert", 5, Keys::first, Effect::its_keys, linsert},
+      {"lrem", 4, Keys::first, Effect::its_keys, lrem},
+      {"lpos", -3, Keys::first, Effect::nothing, lpos},
   });
   return table;
 }

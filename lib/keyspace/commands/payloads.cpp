@@ -67,7 +67,7 @@ Reply restore(Call& call) {
 
   std::optional<UnixMs> expiry;
   if (call.integer_at(2) > 0) expiry = call.time_at(2, 1, is_absolute ? 0 : call.store.now());
-  call.store.put(call.session.db, call[1], std::move(entry));
+  call.store.put(call.session.db, call[1]) = std::move(entry);
   call.set_expiry(1, expiry);
   return ok();
 }
@@ -75,7 +75,11 @@ Reply restore(Call& call) {
 }  // namespace
 
 CommandTable payload_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({{"dump", 2, 1, dump}, {"restore", -4, 1, restore}});
+  static constexpr auto table = std::to_array<CommandSpec>({
+      {"dump", 2, Keys::first, Effect::nothing, dump},
+      {"restore", -4, Keys::first, Effect::its_keys, restore},
+      {"restore-asking", -4, Keys::first, Effect::its_keys, restore},
+  });
   return table;
 }
 

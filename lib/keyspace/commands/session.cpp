@@ -6,56 +6,86 @@
 namespace rdbkit {
 namespace {
 
-auto command_tables() {
-  return std::array{key_commands(),        expiry_commands(),       payload_commands(), string_commands(),
-                    list_commands(),       hash_commands(),         set_commands(),     zset_commands(),
-                    zset_range_commands(), zset_algebra_commands(), stream_commands()};
+const CommandSpec& command_that_takes(Words words) {
+  constexpr std::size_t longest_shown = 128;
+  const CommandSpec* command = find_command(words);
+  const std::string_view name = words.empty() ? "" : words[0];
+  if (command == nullptr && has_subcommands(name)) {
+    if (words.size() == 1) refuse_arity_of(lower_case(name));
+    refuse(fmt::format("unsupported command '{}'", name_of_command(words)));
+  }
+  if (command == nullptr) refuse(fmt::format("unsupported command '{}'", printable(name.substr(0, longest_shown))));
+  if (!command->takes(words.size())) refuse_arity_of(command->name);
+  return *command;
 }
 
-const CommandSpec* find_command(std::string_view name) {
-  static const auto by_name = [] {
-    std::unordered_map<std::string_view, const CommandSpec*> commands;
-    for (const CommandTable table : command_tables()) {
-      for (const CommandSpec& command : table) commands.emplace(command.name, &command);
-    }
-    return commands;
-  }();
-  const auto found = by_name.find(lower_case(name));
-  return found == by_name.end() ? nullptr : found->second;
+Reply multi(Call& call) {
+  if (call.session.transaction) refuse("MULTI calls can not be nested");
+  call.session.transaction.emplace();
+  return ok();
+}
+
+Reply exec(Call& call) {
+  const std::optional<Session::Transaction> transaction = std::exchange(call.session.transaction, std::nullopt);
+  if (!transaction) refuse("EXEC without MULTI");
+  if (transaction->has_error) throw Refusal{"EXECABORT Transaction discarded because of previous errors."};
+  std::vector<Reply> replies;
+  for (const std::vector<std::string>& command : transaction->commands)
+    replies.push_back(call.run_instead(command));
+  return array(std::move(replies));
+}
+
+Reply discard(Call& call) {
+  if (!call.session.transaction) refuse("DISCARD without MULTI");
+  call.session.transaction.reset();
+  return ok();
 }
 
 }  // namespace
 
 void Session::expect(std::span<const std::string> command) {
-  const CommandSpec* spec = command.empty() ? nullptr : find_command(command[0]);
-  for (std::size_t index = 1; spec != nullptr && index < command.size() && index <= spec->key_words; ++index) {
-    store.expect(command[index]);
-  }
+  const std::vector<std::string_view> words(command.begin(), command.end());
+  std::vector<std::size_t> places;
+  if (const CommandSpec* spec = find_command(words)) find_keys(*spec, words, places);
+  for (const std::size_t place : places) store.expect(words[place]);
 }
 
 Reply Session::execute(std::span<const std::string> command) {
   warnings.clear();
+  const std::vector<std::string_view> words(command.begin(), command.end());
   try {
-    const std::string_view name = command.empty() ? "" : std::string_view(command[0]);
-    const CommandSpec* spec = find_command(name);
-    if (spec == nullptr) refuse(fmt::format("unsupported command '{}'", printable(name.substr(0, 128))));
-    Call call(*this, spec->name, command);
-    if (spec->arity < 0 ? std::ssize(command) < -spec->arity : std::ssize(command) != spec->arity)
-      call.refuse_arity();
-    return spec->run(call);
+    const CommandSpec& spec = command_that_takes(words);
+    const bool is_queued = transaction && spec.run != multi && spec.run != exec && spec.run != discard;
+    if (!is_queued) return run(spec, words);
+  } catch (const Refusal& refusal) {
+    if (transaction) transaction->has_error = true;
+    return {Reply::Kind::error, 0, refusal.text};
+  }
+  transaction->commands.emplace_back(command.begin(), command.end());
+  return status("QUEUED");
+}
+
+Reply Session::run(const CommandSpec& command, Words words) {
+  try {
+    Call call(*this, command.name, words);
+    return command.run(call);
   } catch (const Refusal& refusal) {
     return {Reply::Kind::error, 0, refusal.text};
   }
 }
 
-std::vector<std::string> command_names() {
-  std::vector<std::string> names;
-  for (const CommandTable table : command_tables()) {
-    for (const CommandSpec& command : table) {
-      for (char& letter : names.emplace_back(command.name)) letter = static_cast<char>(letter - 'a' + 'A');
-    }
-  }
-  return names;
+Reply Call::run_instead(std::span<const std::string> command) {
+  const std::vector<std::string_view> words(command.begin(), command.end());
+  return session.run(command_that_takes(words), words);
+}
+
+CommandTable transaction_commands() {
+  static constexpr auto table = std::to_array<CommandSpec>({
+      {"multi", 1, Keys::none, Effect::session, multi},
+      {"exec", 1, Keys::none, Effect::session, exec},
+      {"discard", 1, Keys::none, Effect::session, discard},
+  });
+  return table;
 }
 
 }  // namespace rdbkit

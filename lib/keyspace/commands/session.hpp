@@ -1,27 +1,33 @@
+// Runs commands on a store, as one client of a server would.
 #pragma once
 
 #include <random>
 
-#include <rdbkit/keyspace.hpp>
-
+#include "keyspace/commands/command_table.hpp"
 #include "keyspace/store/store.hpp"
 
 namespace rdbkit {
 
-// Runs commands on a store, as one client of a server would.
 struct Session {
+  // The commands since MULTI.
+  struct Transaction {
+    std::vector<std::vector<std::string>> commands;
+    bool has_error = false;
+  };
+
   // Tells the store of the keys that a command may name, ahead of running it.
   void expect(std::span<const std::string> command);
-  // Throws only for a snapshot that is damaged or cannot be read.
+  // These throw only for a snapshot that is damaged or cannot be read.
   Reply execute(std::span<const std::string> command);
+  // At once, even in a transaction. The number of words must suit the command.
+  Reply run(const CommandSpec& command, Words words);
 
   Store& store;
   std::uint64_t db = 0;
-  std::vector<std::string> warnings;  // Of the last command, about what a server would do without a word.
-  std::mt19937_64 random{std::random_device()()};
+  std::optional<Transaction> transaction;
+  std::vector<std::string> warnings;    // Of the last command, about what a server would do without a word.
+  std::uint64_t relative_expiries = 0;  // How many were given as durations.
+  std::mt19937_64 random{store.is_loading() ? 0 : std::random_device()()};
 };
-
-// In capitals, and in the order of the tables.
-std::vector<std::string> command_names();
 
 }  // namespace rdbkit

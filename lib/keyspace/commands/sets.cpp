@@ -126,7 +126,7 @@ Reply combine(Call& call) {
   SetObject result(call.store.rules());
   Combine(sets_in(call, stores ? 2 : 1, call.size()), result);
   if (!stores) return members_of(&result);
-  return integer(std::get<SetObject>(call.put(1, std::move(result))).size());
+  return integer(call.put(1, std::move(result)).size());
 }
 
 Reply sintercard(Call& call) {
@@ -145,25 +145,24 @@ Reply sintercard(Call& call) {
 }  // namespace
 
 CommandTable set_commands() {
-  constexpr std::size_t any = CommandSpec::any;
   static constexpr auto table = std::to_array<CommandSpec>({
-      {"sadd", -3, 1, sadd},
-      {"srem", -3, 1, srem},
-      {"scard", 2, 1, scard},
-      {"smembers", 2, 1, smembers},
-      {"sismember", 3, 1, sismember},
-      {"smismember", -3, 1, smismember},
-      {"smove", 4, 2, smove},
-      {"spop", -2, 1, spop},
-      {"srandmember", -2, 1, srandmember},
-      {"sscan", -3, 1, sscan},
-      {"sinter", -2, any, combine<intersect>},
-      {"sunion", -2, any, combine<unite>},
-      {"sdiff", -2, any, combine<subtract>},
-      {"sinterstore", -3, any, combine<intersect>},
-      {"sunionstore", -3, any, combine<unite>},
-      {"sdiffstore", -3, any, combine<subtract>},
-      {"sintercard", -3, any, sintercard},
+      {"sadd", -3, Keys::first, Effect::its_keys, sadd},
+      {"srem", -3, Keys::first, Effect::its_keys, srem},
+      {"scard", 2, Keys::first, Effect::nothing, scard},
+      {"smembers", 2, Keys::first, Effect::nothing, smembers},
+      {"sismember", 3, Keys::first, Effect::nothing, sismember},
+      {"smismember", -3, Keys::first, Effect::nothing, smismember},
+      {"smove", 4, Keys::first_two, Effect::its_keys, smove},
+      {"spop", -2, Keys::first, Effect::its_keys, spop},
+      {"srandmember", -2, Keys::first, Effect::nothing, srandmember},
+      {"sscan", -3, Keys::first, Effect::nothing, sscan},
+      {"sinter", -2, Keys::all, Effect::nothing, combine<intersect>},
+      {"sunion", -2, Keys::all, Effect::nothing, combine<unite>},
+      {"sdiff", -2, Keys::all, Effect::nothing, combine<subtract>},
+      {"sinterstore", -3, Keys::all, Effect::its_keys, combine<intersect>},
+      {"sunionstore", -3, Keys::all, Effect::its_keys, combine<unite>},
+      {"sdiffstore", -3, Keys::all, Effect::its_keys, combine<subtract>},
+      {"sintercard", -3, Keys::counted, Effect::nothing, sintercard},
   });
   return table;
 }

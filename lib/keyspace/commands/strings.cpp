@@ -1,99 +1,131 @@
-#include <bit>
 
-#include "keyspace/commands/call.hpp"
+#include "base/digest.hpp"
+#include "keyspace/commands/expiry_options.hpp"
+#include "keyspace/commands/string_values.hpp"
 
 namespace rdbkit {
 namespace {
 
-constexpr std::uint64_t longest_value = 512 * mib;
-
-void check_length(std::uint64_t size) {
-  if (size > longest_value) refuse("string exceeds maximum allowed size (proto-max-bulk-len)");
-}
-
-std::string_view text_of(const StringObject* string, Element::Digits& digits) {
-  return string == nullptr ? "" : string->value().text(digits);
+// The server that wrote an AOF may have had a higher limit, and its loader has none.
+void check_length(const Call& call, std::uint64_t size) {
+  if (size > (call.store.is_loading() ? longest_string : longest_value))
+    refuse("string exceeds maximum allowed size (proto-max-bulk-len)");
 }
 
 void put_string(Call& call, std::size_t key, Element value, std::optional<UnixMs> expiry = std::nullopt) {
   call.put(key, StringObject(call.store.rules(), value), expiry);
 }
 
-// Unlike put_string(), this keeps the key's expiry.
-StringObject& edit_or_make(Call& call) {
-  auto* string = call.edit<StringObject>(1);
-  return string != nullptr ? *string
-                           : std::get<StringObject>(call.put(1, StringObject(call.store.rules(), Element())));
-}
-
-UnixMs positive_time_at(const Call& call, std::size_t index, std::int64_t unit_ms, UnixMs base) {
-  if (call.integer_at(index) <= 0) call.refuse_time();
-  return call.time_at(index, unit_ms, base);
-}
-
-// One of EX, PX, EXAT and PXAT with its time, or else the word that has none: KEEPTTL or PERSIST.
-class ExpiryOption {
- public:
-  ExpiryOption(const Call& call, std::string_view plain_word) : call_(call), plain_word_(plain_word) {}
-
-  // Takes the option at `index` and moves past it. False if there is none, or it is at odds with an earlier one.
-  bool take(std::size_t& index) {
-    for (const std::string_view word : {plain_word_, {"ex"}, {"px"}, {"exat"}, {"pxat"}}) {
-      const std::size_t values = word == plain_word_ ? 0 : 1;
-      if (!call_.is(index, word, values) || !(word_.empty() || word_ == word)) continue;
-      word_ = word;
-      value_ = index += values;
-      return true;
-    }
-    return false;
-  }
-  bool is_given() const { return !word_.empty(); }
-  bool is_plain() const { return word_ == plain_word_; }
-  std::optional<UnixMs> time() const {
-    if (!is_given() || is_plain()) return std::nullopt;
-    return positive_time_at(call_, value_, word_[0] == 'e' ? 1000 : 1,
-                            word_.ends_with("at") ? 0 : call_.store.now());
-  }
-
- private:
-  const Call& call_;
-  std::string_view plain_word_;
-  std::string_view word_;
-  std::size_t value_ = 0;
-};
-
 Reply get(Call& call) {
   const auto* string = call.find<StringObject>(1);
   return string == nullptr ? Reply() : bulk(string->value());
 }
 
-Reply set(Call& call) {
-  ExpiryOption option(call, "keepttl");
+std::string digest_text(const StringObject& string) {
+  Element::Digits digits;
+  return fmt::format("{:016x}", lasting_hash(string.value().text(digits)));
+}
+
+Reply digest(Call& call) {
+  const auto* string = call.find<StringObject>(1);
+  return string == nullptr ? Reply() : bulk(digest_text(*string));
+}
+
+bool is_comparison(const Call& call, std::size_t index) {
+  return call.is(index, "ifeq", 1) || call.is(index, "ifne", 1) || call.is(index, "ifdeq", 1) ||
+         call.is(index, "ifdne", 1);
+}
+
+// For the comparison at `index`, of the key with the word after it.
+bool passes_comparison(Call& call, std::size_t index) {
+  const bool wants_equal = call.is(index, "ifeq") || call.is(index, "ifdeq");
+  const auto* string = call.find<StringObject>(1);
+  if (string == nullptr) return !wants_equal;
+  const std::string_view other = call[index + 1];
+  if (call.is(index, "ifeq") || call.is(index, "ifne")) return same_text(string->value(), other) == wants_equal;
+  if (other.size() != 16) refuse("must be exactly 16 hexadecimal characters");
+  return is_word(other, digest_text(*string)) == wants_equal;
+}
+
+// What follows the values of SET and MSETEX.
+struct SetOptions {
+  SetOptions(const Call& call, std::size_t first) : expiry(call, "keepttl") {
+    const bool has_one_key = call.name() == "set";
+    for (std::size_t index = first; index < call.size(); ++index) {
+      if (expiry.take(index)) continue;
+      if (call.is(index, "nx") && !only_if_there && !comparison) {
+        only_if_new = true;
+      } else if (call.is(index, "xx") && !only_if_new && !comparison) {
+        only_if_there = true;
+      } else if (has_one_key && call.is(index, "get")) {
+        wants_old = true;
+      } else if (has_one_key && is_comparison(call, index) && !only_if_new && !only_if_there && !comparison) {
+        comparison = index++;
+      } else {
+        refuse_syntax();
+      }
+    }
+    time = expiry.time();
+  }
+
+  bool allow(Call& call, std::size_t key) const {
+    if (comparison) return passes_comparison(call, *comparison);
+    return !(only_if_new || only_if_there) || (call.entry(key) != nullptr) == only_if_there;
+  }
+
+  // The value is the word after the key.
+  void put(Call& call, std::size_t key) const {
+    const KeyEntry* old = expiry.is_plain() ? call.entry(key) : nullptr;
+    put_string(call, key, call[key + 1], old != nullptr ? old->expires_at_ms : time);
+  }
+
+  ExpiryOption expiry;
+  std::optional<UnixMs> time;
   bool only_if_new = false;
   bool only_if_there = false;
   bool wants_old = false;
-  for (std::size_t index = 3; index < call.size(); ++index) {
-    if (call.is(index, "nx") && !only_if_there) {
-      only_if_new = true;
-    } else if (call.is(index, "xx") && !only_if_new) {
-      only_if_there = true;
-    } else if (call.is(index, "get")) {
-      wants_old = true;
-    } else if (!option.take(index)) {
-      refuse_syntax();
-    }
+  std::optional<std::size_t> comparison;
+};
+
+Reply set(Call& call) {
+  const SetOptions options(call, 3);
+  Reply old = options.wants_old ? get(call) : Reply();
+  if (!options.allow(call, 1)) return old;
+  options.put(call, 1);
+  return options.wants_old ? old : ok();
+}
+
+Reply msetex(Call& call) {
+  const auto count = static_cast<std::size_t>(call.integer_at(1, 1, INT32_MAX, "invalid numkeys value"));
+  const std::size_t end = 2 + 2 * count;
+  if (end > call.size()) refuse("wrong number of key-value pairs");
+  const SetOptions options(call, end);
+  for (std::size_t key = 2; key < end; key += 2) {
+    if (!options.allow(call, key)) return integer(0);
   }
-  const std::optional<UnixMs> expiry = option.time();
-  Reply old = wants_old ? get(call) : Reply();
-  const KeyEntry* entry = only_if_new || only_if_there || option.is_plain() ? call.entry(1) : nullptr;
-  if (entry == nullptr ? only_if_there : only_if_new) return old;
-  put_string(call, 1, call[2], option.is_plain() && entry != nullptr ? entry->expires_at_ms : expiry);
-  return wants_old ? old : ok();
+  for (std::size_t key = 2; key < end; key += 2) options.put(call, key);
+  return integer(1);
+}
+
+Reply delex(Call& call) {
+  if (call.size() == 2) return integer(call.erase(1));
+  if (call.size() != 4) call.refuse_arity();
+  const KeyEntry* entry = call.entry(1);
+  if (entry == nullptr) return integer(0);
+  if (entry->current_type() != Type::string) refuse("Key should be of string type if conditions are specified");
+  if (!is_comparison(call, 2)) refuse("Invalid condition. Use IFEQ, IFNE, IFDEQ, or IFDNE");
+  return integer(passes_comparison(call, 2) && call.erase(1));
+}
+
+Reply delifeq(Call& call) {
+  const auto* string = call.find<StringObject>(1);
+  return integer(string != nullptr && same_text(string->value(), call[2]) && call.erase(1));
 }
 
 template <std::int64_t UnitMs>
 Reply setex(Call& call) {
-  put_string(call, 1, call[3], positive_time_at(call, 2, UnitMs, call.store.now()));
+  if (call.integer_at(2) <= 0) call.refuse_time();
+  put_string(call, 1, call[3], call.time_at(2, UnitMs, call.store.now()));
   return ok();
 }
 
@@ -105,7 +137,7 @@ Reply getset(Call& call) {
 
 Reply getdel(Call& call) {
   Reply old = get(call);
-  call.store.take(call.session.db, call[1]);
+  call.erase(1);
   return old;
 }
 
@@ -144,20 +176,14 @@ Reply strlen(Call& call) {
   return integer(string == nullptr ? 0 : text_size(string->value()));
 }
 
-Reply append(Call& call) {
+Reply append_text(Call& call) {
   if (auto* string = call.edit<StringObject>(1)) {
-    check_length(text_size(string->value()) + call[2].size());
+    check_length(call, text_size(string->value()) + call[2].size());
     string->edit().append(call[2]);
   } else {
     put_string(call, 1, call[2]);
   }
   return strlen(call);
-}
-
-// Unlike in a list, an end before the start of the string counts as its first byte.
-Range string_range(std::int64_t start, std::int64_t stop, std::size_t size) {
-  if (start < 0 && stop < 0 && start > stop) return {};
-  return Range::between(start, stop < -static_cast<std::int64_t>(size) ? 0 : stop, size);
 }
 
 Reply getrange(Call& call) {
@@ -169,19 +195,12 @@ Reply getrange(Call& call) {
   return bulk(text.substr(range.first, range.count));
 }
 
-// The bytes of the key, with zeros added until there are `size`.
-std::string& edit_at_least(Call& call, std::size_t size) {
-  std::string& bytes = edit_or_make(call).edit();
-  if (bytes.size() < size) bytes.resize(size);
-  return bytes;
-}
-
 Reply setrange(Call& call) {
   if (call.integer_at(2) < 0) refuse("offset is out of range");
   Reply length = strlen(call);
   if (call[3].empty()) return length;
   const std::size_t offset = call.count_at(2);
-  check_length(offset + call[3].size());
+  check_length(call, offset + call[3].size());
   return integer(edit_at_least(call, offset + call[3].size()).replace(offset, call[3].size(), call[3]).size());
 }
 
@@ -192,7 +211,7 @@ Reply increment(Call& call) {
   const auto* string = call.find<StringObject>(1);
   const std::int64_t sum =
       checked_sum(string == nullptr ? 0 : to_integer(string->value()), downwards ? -amount : amount);
-  edit_or_make(call) = StringObject(call.store.rules(), Element(sum));
+  edit_or_make_string(call) = StringObject(call.store.rules(), Element(sum));
   return integer(sum);
 }
 
@@ -200,88 +219,38 @@ Reply incrbyfloat(Call& call) {
   const auto* string = call.find<StringObject>(1);
   const long double value = string == nullptr ? 0 : to_long_double(string->value().to_string());
   const std::string sum = float_sum(value, to_long_double(call[2]));
-  edit_or_make(call) = StringObject::of_text(call.store.rules(), sum);
+  edit_or_make_string(call) = StringObject::of_text(call.store.rules(), sum);
   return bulk(std::string_view(sum));
-}
-
-std::size_t bit_offset_of(const Call& call) {
-  return static_cast<std::size_t>(
-      call.integer_at(2, 0, 8 * longest_value - 1, "bit offset is not an integer or out of range"));
-}
-
-// Bit 0 is the highest of the first byte.
-bool bit_of(std::string_view bytes, std::size_t offset) {
-  return offset / 8 < bytes.size() && (byte_at(&bytes[offset / 8]) & (0x80U >> offset % 8)) != 0;
-}
-
-Reply getbit(Call& call) {
-  const std::size_t offset = bit_offset_of(call);
-  Element::Digits digits;
-  return integer(bit_of(text_of(call.find<StringObject>(1), digits), offset));
-}
-
-Reply setbit(Call& call) {
-  const std::size_t offset = bit_offset_of(call);
-  const bool wanted = call.integer_at(3, 0, 1, "bit is not an integer or out of range") == 1;
-  std::string& bytes = edit_at_least(call, offset / 8 + 1);
-  const bool old = bit_of(bytes, offset);
-  if (old != wanted) bytes[offset / 8] = static_cast<char>(byte_at(&bytes[offset / 8]) ^ (0x80U >> offset % 8));
-  return integer(old);
-}
-
-Reply bitcount(Call& call) {
-  const auto* string = call.find<StringObject>(1);
-  if (string == nullptr) return integer(0);
-  Element::Digits digits;
-  const std::string_view bytes = text_of(string, digits);
-  Range bits{0, 8 * bytes.size()};
-  if (call.size() != 2) {
-    if (call.size() != 4 && call.size() != 5) refuse_syntax();
-    const std::int64_t start = call.integer_at(2);
-    const std::int64_t stop = call.integer_at(3);
-    if (start < 0 && stop < 0 && start > stop) return integer(0);
-    if (call.size() == 5 && !call.is(4, "bit") && !call.is(4, "byte")) refuse_syntax();
-    const std::size_t unit = call.is(4, "bit") ? 1 : 8;
-    const Range units = string_range(start, stop, bits.count / unit);
-    bits = {units.first * unit, units.count * unit};
-  }
-  std::int64_t ones = 0;
-  for (std::size_t bit = bits.first, end = bits.first + bits.count; bit < end;) {
-    const bool is_whole_byte = bit % 8 == 0 && end - bit >= 8;
-    ones += is_whole_byte ? std::popcount(byte_at(&bytes[bit / 8])) : bit_of(bytes, bit) ? 1 : 0;
-    bit += is_whole_byte ? 8 : 1;
-  }
-  return integer(ones);
 }
 
 }  // namespace
 
 CommandTable string_commands() {
-  constexpr std::size_t any = CommandSpec::any;
   static constexpr auto table = std::to_array<CommandSpec>({
-      {"get", 2, 1, get},
-      {"set", -3, 1, set},
-      {"setnx", 3, 1, mset},
-      {"setex", 4, 1, setex<1000>},
-      {"psetex", 4, 1, setex<1>},
-      {"getset", 3, 1, getset},
-      {"getdel", 2, 1, getdel},
-      {"getex", -2, 1, getex},
-      {"mget", -2, any, mget},
-      {"mset", -3, any, mset},
-      {"msetnx", -3, any, mset},
-      {"strlen", 2, 1, strlen},
-      {"append", 3, 1, append},
-      {"getrange", 4, 1, getrange},
-      {"setrange", 4, 1, setrange},
-      {"incr", 2, 1, increment},
-      {"decr", 2, 1, increment},
-      {"incrby", 3, 1, increment},
-      {"decrby", 3, 1, increment},
-      {"incrbyfloat", 3, 1, incrbyfloat},
-      {"getbit", 3, 1, getbit},
-      {"setbit", 4, 1, setbit},
-      {"bitcount", -2, 1, bitcount},
+      {"get", 2, Keys::first, Effect::nothing, get},
+      {"set", -3, Keys::first, Effect::its_keys, set},
+      {"setnx", 3, Keys::first, Effect::its_keys, mset},
+      {"setex", 4, Keys::first, Effect::its_keys, setex<in_seconds>},
+      {"psetex", 4, Keys::first, Effect::its_keys, setex<in_milliseconds>},
+      {"getset", 3, Keys::first, Effect::its_keys, getset},
+      {"getdel", 2, Keys::first, Effect::its_keys, getdel},
+      {"getex", -2, Keys::first, Effect::its_keys, getex},
+      {"mget", -2, Keys::all, Effect::nothing, mget},
+      {"mset", -3, Keys::pairs, Effect::each_key, mset},
+      {"msetnx", -3, Keys::pairs, Effect::its_keys, mset},
+      {"strlen", 2, Keys::first, Effect::nothing, strlen},
+      {"append", 3, Keys::first, Effect::its_keys, append_text},
+      {"getrange", 4, Keys::first, Effect::nothing, getrange},
+      {"setrange", 4, Keys::first, Effect::its_keys, setrange},
+      {"incr", 2, Keys::first, Effect::its_keys, increment},
+      {"decr", 2, Keys::first, Effect::its_keys, increment},
+      {"incrby", 3, Keys::first, Effect::its_keys, increment},
+      {"decrby", 3, Keys::first, Effect::its_keys, increment},
+      {"incrbyfloat", 3, Keys::first, Effect::its_keys, incrbyfloat},
+      {"msetex", -4, Keys::counted_pairs, Effect::its_keys, msetex},
+      {"delex", -2, Keys::first, Effect::its_keys, delex},
+      {"delifeq", 3, Keys::first, Effect::its_keys, delifeq},
+      {"digest", 2, Keys::first, Effect::nothing, digest},
   });
   return table;
 }

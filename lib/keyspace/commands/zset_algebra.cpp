@@ -41,7 +41,8 @@ struct Query {
       } else if (weighs && call.is(index, "aggregate", 1)) {
         ++index;
         aggregate = call.is(index, "min") ? least_of : call.is(index, "max") ? greatest_of : sum_of;
-        if (aggregate == sum_of && !call.is(index, "sum")) refuse_syntax();
+        ignores_scores = call.is(index, "count");
+        if (aggregate == sum_of && !call.is(index, "sum") && !ignores_scores) refuse_syntax();
       } else if (!stores && !counts && call.is(index, "withscores")) {
         with_scores = true;
       } else if (counts && call.is(index, "limit", 1)) {
@@ -54,6 +55,10 @@ struct Query {
     if (call.name().starts_with("zdiff")) return;
     std::stable_sort(operands.begin(), operands.end(),
                      [](const Operand& left, const Operand& right) { return left.size() < right.size(); });
+  }
+
+  double weighted(const Operand& operand, double score) const {
+    return (ignores_scores ? 1 : score) * operand.weight;
   }
 
   // Returns the index of the word after them.
@@ -76,6 +81,7 @@ struct Query {
   bool counts;
   std::vector<Operand> operands;
   Aggregate aggregate = sum_of;
+  bool ignores_scores = false;  // Each counts as 1, so that the weights are added up.
   bool with_scores = false;
   std::size_t limit = 0;
 };
@@ -83,7 +89,7 @@ struct Query {
 void unite(const Query& query, SortedSet& result) {
   for (const Operand& operand : query.operands) {
     operand.for_each([&](const std::string& member, double score) {
-      const double weighted = zero_if_nan(score * operand.weight);
+      const double weighted = zero_if_nan(query.weighted(operand, score));
       const Skiplist::Node* so_far = result.find(member);
       result.set(member, so_far == nullptr ? weighted : query.aggregate(so_far->score(), weighted));
     });
@@ -92,11 +98,11 @@ void unite(const Query& query, SortedSet& result) {
 
 void intersect(const Query& query, SortedSet& result) {
   query.operands[0].for_each([&](const std::string& member, double score) {
-    double so_far = zero_if_nan(score * query.operands[0].weight);
+    double so_far = zero_if_nan(query.weighted(query.operands[0], score));
     for (const Operand& other : std::span(query.operands).subspan(1)) {
       const std::optional<double> next = other.score(member);
       if (!next) return;
-      so_far = query.aggregate(so_far, *next * other.weight);
+      so_far = query.aggregate(so_far, query.weighted(other, *next));
     }
     result.set(member, so_far);
   });
@@ -130,15 +136,14 @@ Reply combine_zsets(Call& call) {
 }  // namespace
 
 CommandTable zset_algebra_commands() {
-  constexpr std::size_t any = CommandSpec::any;
   static constexpr auto table = std::to_array<CommandSpec>({
-      {"zunion", -3, any, combine_zsets<unite>},
-      {"zinter", -3, any, combine_zsets<intersect>},
-      {"zdiff", -3, any, combine_zsets<subtract>},
-      {"zunionstore", -4, any, combine_zsets<unite>},
-      {"zinterstore", -4, any, combine_zsets<intersect>},
-      {"zdiffstore", -4, any, combine_zsets<subtract>},
-      {"zintercard", -3, any, combine_zsets<intersect>},
+      {"zunion", -3, Keys::counted, Effect::nothing, combine_zsets<unite>},
+      {"zinter", -3, Keys::counted, Effect::nothing, combine_zsets<intersect>},
+      {"zdiff", -3, Keys::counted, Effect::nothing, combine_zsets<subtract>},
+      {"zunionstore", -4, Keys::first_and_counted, Effect::its_keys, combine_zsets<unite>},
+      {"zinterstore", -4, Keys::first_and_counted, Effect::its_keys, combine_zsets<intersect>},
+      {"zdiffstore", -4, Keys::first_and_counted, Effect::its_keys, combine_zsets<subtract>},
+      {"zintercard", -3, Keys::counted, Effect::nothing, combine_zsets<intersect>},
   });
   return table;
 }

@@ -143,18 +143,18 @@ Reply remove_range(Call& call) {
 
 CommandTable zset_range_commands() {
   static constexpr auto table = std::to_array<CommandSpec>({
-      {"zrange", -4, 1, zrange},
-      {"zrevrange", -4, 1, zrange_by<By::rank>},
-      {"zrangebyscore", -4, 1, zrange_by<By::score>},
-      {"zrevrangebyscore", -4, 1, zrange_by<By::score>},
-      {"zrangebylex", -4, 1, zrange_by<By::lex>},
-      {"zrevrangebylex", -4, 1, zrange_by<By::lex>},
-      {"zrangestore", -5, 2, zrangestore},
-      {"zcount", 4, 1, count_range<By::score>},
-      {"zlexcount", 4, 1, count_range<By::lex>},
-      {"zremrangebyrank", 4, 1, remove_range<By::rank>},
-      {"zremrangebyscore", 4, 1, remove_range<By::score>},
-      {"zremrangebylex", 4, 1, remove_range<By::lex>},
+      {"zrange", -4, Keys::first, Effect::nothing, zrange},
+      {"zrevrange", -4, Keys::first, Effect::nothing, zrange_by<By::rank>},
+      {"zrangebyscore", -4, Keys::first, Effect::nothing, zrange_by<By::score>},
+      {"zrevrangebyscore", -4, Keys::first, Effect::nothing, zrange_by<By::score>},
+      {"zrangebylex", -4, Keys::first, Effect::nothing, zrange_by<By::lex>},
+      {"zrevrangebylex", -4, Keys::first, Effect::nothing, zrange_by<By::lex>},
+      {"zrangestore", -5, Keys::first_two, Effect::its_keys, zrangestore},
+      {"zcount", 4, Keys::first, Effect::nothing, count_range<By::score>},
+      {"zlexcount", 4, Keys::first, Effect::nothing, count_range<By::lex>},
+      {"zremrangebyrank", 4, Keys::first, Effect::its_keys, remove_range<By::rank>},
+      {"zremrangebyscore", 4, Keys::first, Effect::its_keys, remove_range<By::score>},
+      {"zremrangebylex", 4, Keys::first, Effect::its_keys, remove_range<By::lex>},
   });
   return table;
 }

@@ -155,19 +155,19 @@ Reply zscan(Call& call) {
 
 CommandTable zset_commands() {
   static constexpr auto table = std::to_array<CommandSpec>({
-      {"zadd", -4, 1, zadd},
-      {"zincrby", 4, 1, zadd},
-      {"zrem", -3, 1, zrem},
-      {"zcard", 2, 1, zcard},
-      {"zscore", 3, 1, zscore},
-      {"zmscore", -3, 1, zmscore},
-      {"zrank", -3, 1, zrank},
-      {"zrevrank", -3, 1, zrank},
-      {"zpopmin", -2, 1, zpop},
-      {"zpopmax", -2, 1, zpop},
-      {"zmpop", -4, CommandSpec::any, zmpop},
-      {"zrandmember", -2, 1, zrandmember},
-      {"zscan", -3, 1, zscan},
+      {"zadd", -4, Keys::first, Effect::its_keys, zadd},
+      {"zincrby", 4, Keys::first, Effect::its_keys, zadd},
+      {"zrem", -3, Keys::first, Effect::its_keys, zrem},
+      {"zcard", 2, Keys::first, Effect::nothing, zcard},
+      {"zscore", 3, Keys::first, Effect::nothing, zscore},
+      {"zmscore", -3, Keys::first, Effect::nothing, zmscore},
+      {"zrank", -3, Keys::first, Effect::nothing, zrank},
+      {"zrevrank", -3, Keys::first, Effect::nothing, zrank},
+      {"zpopmin", -2, Keys::first, Effect::its_keys, zpop},
+      {"zpopmax", -2, Keys::first, Effect::its_keys, zpop},
+      {"zmpop", -4, Keys::counted, Effect::its_keys, zmpop},
+      {"zrandmember", -2, Keys::first, Effect::nothing, zrandmember},
+      {"zscan", -3, Keys::first, Effect::nothing, zscan},
   });
   return table;
 }

@@ -15,9 +15,9 @@ OutputRequest request_for(const Store& store, OutputRequest::Origin origin) {
 
 }  // namespace
 
-OutputPlan EntryEncoder::plan_for_stored(const Store& store, Purpose purpose, bool allow_loss) {
+OutputPlan EntryEncoder::plan_for_stored(const Store& store, Purpose purpose, bool changes_data) {
   OutputRequest request = request_for(store, OutputRequest::Origin::snapshot);
-  request.changes_data = store.has_changed() || allow_loss;
+  request.changes_data = changes_data;
   request.checks_values = purpose == Purpose::dump;
   return plan_output(request);
 }
@@ -42,12 +42,20 @@ Encoder::Losses EntryEncoder::encode(const KeyEntry& entry, Dialect dialect, con
     source = ValueSource::of(reader);
   }
   if (entry.value && entry.value_changed) source = source_of(*entry.value, key, store_.rules()->release, dialect);
+  if (entry.value_changed && !entry.value) {
+    key.type = entry.type;
+    key.encoding = Encoding::automatic;
+    source = {[&](ValueVisitor& visitor) {
+      if (entry.stream) entry.stream->walk(visitor);
+      if (entry.array) entry.array->walk(visitor);
+    }};
+  }
   key.expires_at_ms = entry.expires_at_ms;
   key.idle_s = entry.idle_s;
   key.frequency = entry.frequency;
   // A key that has been renamed or moved may now stand ahead of the template that it names.
-  const bool is_stored = !entry.value_changed && std::holds_alternative<std::uint64_t>(entry.origin) &&
-                         key.encoding != Encoding::hash_template;
+  const bool is_stored =
+      !entry.value_changed && entry.is_from_snapshot() && key.encoding != Encoding::hash_template;
   return write(is_stored ? for_stored_ : for_new_, key, source);
 }
 

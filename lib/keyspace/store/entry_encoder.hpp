@@ -11,7 +11,7 @@ class EntryEncoder {
   // A save passes on the values that nobody has looked at without checking them. DUMP is a look.
   enum class Purpose { save, dump };
   // For the records of the snapshot that no command has changed. The settings do not apply to those.
-  static OutputPlan plan_for_stored(const Store& store, Purpose purpose, bool allow_loss = false);
+  static OutputPlan plan_for_stored(const Store& store, Purpose purpose, bool changes_data = true);
   static OutputPlan plan_for_new(const Store& store);
 
   EntryEncoder(Store& store, Purpose purpose);
@@ -20,6 +20,7 @@ class EntryEncoder {
   // Without its footer.
   Encoder::Losses write_payload(Output& out, const KeyEntry& entry);
   Encoder& for_stored() { return for_stored_; }
+  Encoder& for_new() { return for_new_; }
 
  private:
   template <typename Write>

@@ -3,7 +3,6 @@
 #include <bitset>
 
 #include "io/sorter.hpp"
-#include "snapshot/records/element_expiries.hpp"
 
 namespace rdbkit {
 namespace {
@@ -36,21 +35,6 @@ const std::map<std::uint64_t, KeyFinder::Census>& KeyFinder::census() {
   return *census_;
 }
 
-KeyHead KeyFinder::head_of(const Record& key, RecordReader& reader) const {
-  KeyHead head{key.type, key.expires_at_ms, key.idle_s, key.frequency};
-  if (!is_collection(key.type)) return head;
-  if (!reader.may_have_element_expiries() && !reader.stored_value()->may_be_empty()) return head;
-  try {
-    ExpiryTally tally(now_);
-    reader.read_value(tally);
-    head.is_hollow = tally.living == 0;
-  } catch (const DamageError&) {
-    if (!reader.can_continue())
-      throw;  // Otherwise the key is there, and a command that needs its value will say so.
-  }
-  return head;
-}
-
 void KeyFinder::survey() {
   std::bitset<65536> may_be_expected;
   for (auto& [name, found] : expected_) {
@@ -64,7 +48,7 @@ void KeyFinder::survey() {
     Census& counts = db->second;
     if (record.kind == RecordKind::size_hint) ++counts.size_hints;
     if (record.kind != RecordKind::key) return;
-    const KeyHead head = head_of(record, reader);
+    const KeyHead head = read_key_head(record, reader, now_);
     counts.add(head, now_);
     if (!may_be_expected[fingerprint(record.name)]) return;
     if (const auto wanted = expected_.find(record.name); wanted != expected_.end()) {
@@ -114,7 +98,8 @@ std::vector<KeyFinder::Found> KeyFinder::look_up(std::string_view name) {
     RecordReader& reader = file_.read_record_at(offset);
     const Record& key = next_key(reader);
     if (key.name != name) continue;
-    found.push_back({std::prev(db_from_offset_.upper_bound(offset))->second, offset, head_of(key, reader)});
+    found.push_back(
+        {std::prev(db_from_offset_.upper_bound(offset))->second, offset, read_key_head(key, reader, now_)});
   }
   return found;
 }

@@ -6,21 +6,10 @@
 #include <rdbkit/sorted_set.hpp>
 
 #include "io/spool.hpp"
+#include "keyspace/store/key_entry.hpp"
 #include "snapshot/open/snapshot_file.hpp"
 
 namespace rdbkit {
-
-// What is known of a key without holding its value.
-struct KeyHead {
-  bool has_expired(UnixMs now) const { return is_hollow || (expires_at_ms && *expires_at_ms < now); }
-
-  Type type = Type::string;
-  std::optional<UnixMs> expires_at_ms;
-  std::optional<std::uint64_t> idle_s;
-  std::optional<std::uint8_t> frequency;
-  // It is stored with no element, or with none that is still alive. A server does not keep such a key.
-  bool is_hollow = false;
-};
 
 // Finds keys in a snapshot without holding any value.
 //
@@ -54,8 +43,6 @@ class KeyFinder {
   std::vector<Found> find(std::uint64_t db, std::string_view name);
   // By database.
   const std::map<std::uint64_t, Census>& census();
-  // For the key that the reader has just given. It may read the value.
-  KeyHead head_of(const Record& key, RecordReader& reader) const;
 
   // Goes through the file, and verifies its checksum.
   template <typename Visit>

@@ -1,5 +1,6 @@
 #include "keyspace/store/save.hpp"
 
+#include "io/range_copier.hpp"
 #include "keyspace/store/entry_encoder.hpp"
 #include "snapshot/encode/load_check.hpp"
 #include "snapshot/records/key_census.hpp"
@@ -7,42 +8,14 @@
 namespace rdbkit {
 namespace {
 
-// Copies stretches of a file, in ascending order.
-// It follows the decoder closely, so the bytes are still in the cache.
-class RawCopier {
- public:
-  RawCopier(Input file, Output& out) : file_(std::move(file)), out_(out) {}
-
-  void copy(std::uint64_t from, std::uint64_t to) {
-    if (from != to_ || to_ - from_ > usual_batch_size) {
-      flush();
-      from_ = from;
-    }
-    to_ = to;
-  }
-  void flush() {
-    file_.skip(from_ - file_.offset(), "record");
-    while (from_ < to_) {
-      const std::string_view piece = file_.take(std::min<std::uint64_t>(to_ - from_, usual_batch_size), "record");
-      out_.write(piece);
-      from_ += piece.size();
-    }
-  }
-
- private:
-  Input file_;
-  Output& out_;
-  std::uint64_t from_ = 0;
-  std::uint64_t to_ = 0;
-};
-
 class Saver {
  public:
-  Saver(Store& store, Sink& sink, LossGate& gate, bool may_drop_keys, Warnings& warnings)
+  Saver(SnapshotStore& store, Sink& sink, LossGate& gate, bool may_drop_keys, Warnings& warnings)
       : store_(store),
         out_(sink),
         losses_(gate),
-        plan_(EntryEncoder::plan_for_stored(store, EntryEncoder::Purpose::save, may_drop_keys)),
+        plan_(EntryEncoder::plan_for_stored(store, EntryEncoder::Purpose::save,
+                                            store.has_changed() || may_drop_keys)),
         may_drop_keys_(may_drop_keys),
         entries_(store, EntryEncoder::Purpose::save),
         check_({.release = *plan_.release, .is_target = true, .memory = store.options().memory}, warnings),
@@ -65,33 +38,36 @@ class Saver {
       decoder->finish();
       refuse_repeated_keys();
     }
+    write_changed_libraries();
     write_new_keys();
     out().flush();
   }
 
  private:
-  using NamedSlot = Store::NamedSlot;
+  using NamedSlot = SnapshotStore::NamedSlot;
 
   void pass_over(Decoder& decoder) {
-    bool is_flushed = is_flushed_db(0);
+    std::optional<std::uint64_t> db = store_.db_that_holds(0);
     for (std::uint64_t start = 0; const Record* record = decoder.next(); start = decoder.offset()) {
-      if (record->kind == RecordKind::select_db) is_flushed = is_flushed_db(record->db);
-      if (record->kind != RecordKind::key) {
+      if (record->kind == RecordKind::select_db) db = store_.db_that_holds(record->db);
+      if (record->kind == RecordKind::size_hint) {
+        if (db) write_size_hint(*db, decoder);
+      } else if (record->kind != RecordKind::key) {
         write_other(*record, decoder);
-      } else if (!is_flushed) {
-        write_key(*record, decoder, start);
+      } else if (db) {
+        write_key(*db, *record, decoder, start);
       }
       decoder.skip_value();
     }
   }
 
-  void write_key(const Record& key, Decoder& decoder, std::uint64_t start) {
+  void write_key(std::uint64_t db, const Record& key, Decoder& decoder, std::uint64_t start) {
     if (!replacements_.empty() && replacements_.begin()->first == key.offset) {
-      if (const NamedSlot* changed = replacements_.begin()->second) write_changed(key.db, *changed);
+      if (const NamedSlot* changed = replacements_.begin()->second) write_changed(db, *changed);
       replacements_.erase(replacements_.begin());
       return;
     }
-    select(key.db);
+    select(db);
     if (must_load()) {
       keys_.add(key);
       keys_.commit();
@@ -104,14 +80,29 @@ class Saver {
 
   void write_other(const Record& record, Decoder& decoder) {
     if (record.kind == RecordKind::module_aux && record.after_keys) write_new_keys();
-    if (record.kind != RecordKind::size_hint) {
-      if (plan_.keeps(record)) write_stored(record, decoder);
-      return;
+    // Changed libraries stand where a server has them: ahead of the keys.
+    if (record.kind == RecordKind::select_db) write_changed_libraries();
+    if (record.kind == RecordKind::function && store_.have_libraries_changed()) return;
+    if (plan_.keeps(record)) write_stored(record, decoder);
+  }
+
+  void write_changed_libraries() {
+    if (!store_.have_libraries_changed() || has_written_libraries_) return;
+    has_written_libraries_ = true;
+    for (const std::string& source : store_.libraries()) {
+      losses_.add(entries_.for_new().write(out(), {.kind = RecordKind::function, .text = source}, {}),
+                  Place{.file = file_name()});
     }
-    // A server sizes its tables by this, which spares it much rehashing. So it is set right, and not just dropped.
-    const Store::Census counts = store_.census(record.db);
+    losses_.commit();
+  }
+
+  std::string file_name() const { return store_.file() != nullptr ? store_.file()->name() : ""; }
+
+  // A server sizes its tables by this, which spares it much rehashing. So it is set right, and not just dropped.
+  void write_size_hint(std::uint64_t db, Decoder& decoder) {
+    const SnapshotStore::Census counts = store_.census(db);
     if (may_drop_keys_ || counts.size_hints != 1 || counts.keys == 0) return;
-    select(record.db);
+    select(db);
     write_stored({.kind = RecordKind::size_hint, .keys = counts.keys, .expiring_keys = counts.expiring}, decoder);
   }
 
@@ -139,8 +130,8 @@ class Saver {
     const auto& [name, slot] = changed;
     if (!slot.entry || slot.entry->is_gone(store_.now())) return;
     select(db);
-    const std::string file = store_.file() != nullptr ? store_.file()->name() : "";
-    losses_.add(entries_.write(out(), db, name, *slot.entry), Place{.file = file, .db = db, .key = name});
+
+    losses_.add(entries_.write(out(), db, name, *slot.entry), Place{.file = file_name(), .db = db, .key = name});
     losses_.commit();
   }
 
@@ -161,18 +152,14 @@ class Saver {
     out().write(select_bytes(db));
   }
 
-  bool is_flushed_db(std::uint64_t db) const {
-    return store_.databases().contains(db) && store_.databases().at(db).is_flushed;
-  }
-
   Output& out() {
     if (raw_) raw_->flush();
     return out_;
   }
 
-  Store& store_;
+  SnapshotStore& store_;
   Output out_;
-  std::optional<RawCopier> raw_;
+  std::optional<RangeCopier> raw_;
   LossGate::Batch losses_;
   OutputPlan plan_;
   bool may_drop_keys_;
@@ -184,11 +171,12 @@ class Saver {
   std::map<std::uint64_t, const NamedSlot*> replacements_;           // By offset. Null for a repeat of a key.
   std::map<std::uint64_t, std::vector<const NamedSlot*>> new_keys_;  // By database.
   std::optional<std::uint64_t> db_;
+  bool has_written_libraries_ = false;
 };
 
 }  // namespace
 
-void save(Store& store, Sink& sink, bool allow_loss, const LossCallback& on_loss, Warnings& warnings) {
+void save(SnapshotStore& store, Sink& sink, bool allow_loss, const LossCallback& on_loss, Warnings& warnings) {
   const OutputPlan plan = EntryEncoder::plan_for_new(store);
   LossGate gate(sink, std::string(plan.release->name), allow_loss, on_loss);
   SnapshotFrame frame(gate, plan);

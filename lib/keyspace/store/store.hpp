@@ -1,36 +1,19 @@
+// The keys that commands run on. SnapshotStore is the one of `exec`, and PartitionStore that of a replay.
 #pragma once
 
+#include <functional>
 #include <set>
-#include <unordered_set>
+#include <string>
+#include <vector>
 
 #include "io/memory_budget.hpp"
-#include "keyspace/objects/object_loader.hpp"
-#include "keyspace/store/key_finder.hpp"
+#include "keyspace/objects/rules.hpp"
+#include "keyspace/store/key_entry.hpp"
 #include "snapshot/decode/decoder.hpp"
+#include "snapshot/open/snapshot_file.hpp"
 
 namespace rdbkit {
 
-// A key apart from its name, so that it can be renamed or given an expiry without being decoded.
-struct KeyEntry : KeyHead {
-  struct Payload {
-    std::string body;  // Without the footer.
-    Format format;
-  };
-
-  static KeyEntry of(Object object, std::optional<UnixMs> expires_at_ms = std::nullopt) {
-    return {{type_of(object), expires_at_ms}, {}, LoadedValue{std::move(object)}, true};
-  }
-  bool is_gone(UnixMs now) const { return has_expired(now) || (value && value_changed && is_empty(value->object)); }
-  // An object that was handed out to be edited may have been given another type.
-  Type current_type() const { return value ? type_of(value->object) : type; }
-
-  // The record that it came from: by its offset in the snapshot, or as RESTORE gave it.
-  std::variant<std::monostate, std::uint64_t, Payload> origin;
-  std::optional<LoadedValue> value;
-  bool value_changed = false;
-};
-
-// The keys of a keyspace: a snapshot that is only read, and over it the keys that have been looked at.
 class Store {
  public:
   struct Options {
@@ -39,71 +22,88 @@ class Store {
     std::optional<UnixMs> now;
     MemoryBudget memory;
   };
-  struct Slot {
-    std::vector<KeyFinder::Found> stored;  // The records of this name in the snapshot.
-    std::optional<KeyEntry> entry;
-    std::optional<std::uint64_t> first_change;   // Orders the new keys of a saved file.
-    std::optional<bool> is_counted_as_expiring;  // Absent if the entry is not in its database's `added`.
-  };
-  using NamedSlot = std::pair<const std::string, Slot>;
-  struct Database {
-    std::vector<const NamedSlot*> changes_in_order() const;
 
-    std::unordered_map<std::string, Slot, detail::StringHash, std::equal_to<>> slots;
-    bool is_flushed = false;
-    // How the changed keys differ from the snapshot's count,
-    // apart from those that have changed since it was last asked.
-    KeyFinder::Census removed;
-    KeyFinder::Census added;
-    std::unordered_set<Slot*> uncounted;
-  };
-  // The counts that a saved file will have.
-  using Census = KeyFinder::Census;
+  // Earlier than any expiry.
+  static constexpr UnixMs beginning_of_time = INT64_MIN;
 
-  // The file may be null. If not, it must outlive the store.
-  Store(SnapshotFile* file, const Options& options);
+  Store(const Store&) = delete;
+  Store& operator=(const Store&) = delete;
+  virtual ~Store() = default;
 
+  // The snapshot that the keys started from, or null.
   SnapshotFile* file() const { return file_; }
   const Options& options() const { return options_; }
   const EncodingRules& rules() const { return rules_; }
+
   UnixMs now() const { return now_; }
-  bool has_changed() const { return changes_ > 0; }
-  const std::map<std::uint64_t, Database>& databases() const { return databases_; }
+  // As a server that loads its AOF: nothing expires, and commands are taken in the forms that are logged.
+  bool is_loading() const { return is_loading_; }
+  // What expires before this time is gone.
+  UnixMs horizon() const { return is_loading_ ? beginning_of_time : now_; }
+  // When the command that is running was given, as far as that is known.
+  virtual UnixMs time_of_command() const { return now_; }
 
   // Says that a key of this name may be wanted soon, so that one pass can find many.
-  void expect(std::string_view name);
-  // These give null for a key that is not there or has expired. An entry is valid until its key is next changed.
-  KeyEntry* find(std::uint64_t db, std::string_view key);
-  KeyEntry* find_to_change(std::uint64_t db, std::string_view key);
-  KeyEntry& put(std::uint64_t db, std::string_view key, KeyEntry entry);
+  virtual void expect(std::string_view /*name*/) {}
+
+  // These give null for a key that is not there or has expired. An entry is valid until its key is next changed,
+  // and no longer than the command runs.
+  virtual KeyEntry* find(std::uint64_t db, std::string_view key) = 0;
+  virtual KeyEntry* find_to_change(std::uint64_t db, std::string_view key) = 0;
+  // An entry with nothing in it, in place of any that the key had.
+  virtual KeyEntry& put(std::uint64_t db, std::string_view key) = 0;
   // Removes the key, even if it has expired, and returns it if it has not.
-  std::optional<KeyEntry> take(std::uint64_t db, std::string_view key);
-  void flush(std::uint64_t db);
+  virtual std::optional<KeyEntry> take(std::uint64_t db, std::string_view key) = 0;
 
-  Census census(std::uint64_t db);
-  // Those of the snapshot, and those that have been used since.
-  std::set<std::uint64_t> db_numbers();
-  void for_each_key(std::uint64_t db, const std::function<void(std::string_view, Type)>& visit);
+  virtual bool has_database(std::uint64_t db) = 0;
+  // Those that may have keys.
+  virtual std::set<std::uint64_t> db_numbers() = 0;
+  virtual void flush(std::uint64_t db) = 0;
+  virtual void swap(std::uint64_t db, std::uint64_t other) = 0;
+  // Removes the keys of these cluster slots.
+  virtual void flush_slots(std::uint64_t db, std::span<const SlotRange> slots) = 0;
 
-  // Decodes the value if that has not been done. Its type must be one that ObjectLoader can load.
-  Object& object_of(KeyEntry& entry);
+  // A replay runs no command that needs these two, and so its store need not have them.
+  virtual std::uint64_t count_keys(std::uint64_t db);
+  virtual void for_each_key(std::uint64_t db, const std::function<void(std::string_view, Type)>& visit);
+
+  // The sources of the function libraries.
+  const std::vector<std::string>& libraries();
+  void set_libraries(std::vector<std::string> sources);
+  bool have_libraries_changed() const { return have_libraries_changed_; }
+
+  // These decode the value if that has not been done. It must be of their type, or for the first, of one that
+  // ObjectLoader can load.
+  Object& object_of(KeyEntry& entry) { return entry.value ? entry.value->object : load_object(entry); }
+  StreamObject& stream_of(KeyEntry& entry);
+  ArrayObject& array_of(KeyEntry& entry);
+
   // A reader that has just given the record that the entry came from. Both last until the next call.
   std::pair<const Record&, RecordReader&> open_origin(const KeyEntry& entry);
 
+ protected:
+  // The file may be null. If not, it must outlive the store.
+  Store(SnapshotFile* file, const Options& options, bool is_loading);
+
+  void set_now(UnixMs now) { now_ = now; }
+
  private:
-  // Null for a key that is not in the snapshot and was never set. Nothing is kept of such a key.
-  Slot* find_slot(std::uint64_t db, std::string_view key);
-  Slot& slot_to_change(std::uint64_t db, std::string_view key);
+  virtual std::vector<std::string> stored_libraries() = 0;
+
+  Object& load_object(KeyEntry& entry);
+  template <typename Load>
+  auto decode(const KeyEntry& entry, const Load& load);
 
   SnapshotFile* file_;
   Options options_;
   EncodingRules rules_;
   ObjectLoader loader_;
   UnixMs now_;
-  std::optional<KeyFinder> finder_;
-  std::map<std::uint64_t, Database> databases_;
-  std::uint64_t changes_ = 0;
-  Decoder payload_reader_{Input(), "", {}};
+  bool is_loading_;
+  std::optional<std::vector<std::string>> libraries_;
+  bool have_libraries_changed_ = false;
+  Decoder snapshot_reader_;
+  Decoder other_reader_{Input(), "", {}};
 };
 
 }  // namespace rdbkit

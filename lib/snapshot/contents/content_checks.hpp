@@ -1,4 +1,4 @@
-// Checks of the two kinds of string that have a format of their own.
+// Checks of function libraries and cached scripts.
 #pragma once
 
 #include <optional>
@@ -6,14 +6,6 @@
 #include <string_view>
 
 namespace rdbkit {
-
-constexpr std::string_view hyperloglog_magic = "HYLL";
-
-// Why PFCOUNT would refuse a string that starts with the magic.
-std::optional<std::string> hyperloglog_problem(std::string_view bytes);
-
-// Whether two strings are one HyperLogLog, of which one has been counted since it last changed.
-bool differs_only_in_cached_count(std::string_view left, std::string_view right);
 
 // Why every server would refuse a function library, as far as that shows without running it.
 std::optional<std::string> function_problem(std::string_view source);

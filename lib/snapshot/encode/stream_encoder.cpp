@@ -19,12 +19,7 @@ void StreamEncoder::clear() {
 void StreamEncoder::on_stream_entry(StreamId id, std::span<const Element> fields) {
   std::uint64_t size = node_.byte_size();
   for (const Element field : fields) size += text_size(field);
-  // A limit of 0 is none, except that a listpack may not pass 1 GiB.
-  const auto reaches = [](std::uint64_t amount, std::int64_t limit) {
-    return amount >= (limit > 0 ? std::min(static_cast<std::uint64_t>(limit), gib) : gib);
-  };
-  if (reaches(size, settings_.stream_node_bytes) || reaches(node_.entries(), settings_.stream_node_entries))
-    close_node();
+  if (settings_.fills_stream_node(size, node_.entries())) close_node();
   node_.append(id, fields);
   if (length_++ == 0) first_id_ = id;
   last_id_ = id;

@@ -1,27 +1,13 @@
-// Append-only files. A snapshot is their base, and the commands after it are changes that it lacks.
-//
-//   one file   snapshot, then commands
-//   manifest   file appendonly.aof.2.base.rdb seq 2 type b        the names of files in the same folder:
-//              file appendonly.aof.2.incr.aof seq 2 type i        b is the base, i has commands, h is obsolete
+// Commands after a snapshot that is not known to open an AOF, and so are only counted. keyspace/replay reads AOFs.
 #pragma once
 
-#include <vector>
+#include <optional>
 
-#include "io/input_file.hpp"
+#include <rdbkit/error.hpp>
+
+#include "io/input.hpp"
 
 namespace rdbkit {
-
-struct AofFiles {
-  std::string base;
-  std::vector<std::string> increments;
-};
-
-// Nothing if the file is no manifest.
-// Throws bad_manifest if it is one that a server would refuse, or names no base.
-std::optional<AofFiles> read_manifest(InputFile& file);
-
-// For an AOF that is all commands. Throws not_rdb.
-[[noreturn]] void fail_without_snapshot();
 
 struct AofCommands {
   std::uint64_t count = 0;

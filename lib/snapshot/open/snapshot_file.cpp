@@ -4,32 +4,34 @@
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "io/compression.hpp"
 #include "snapshot/open/aof.hpp"
 #include "snapshot/open/dragonfly_shards.hpp"
 #include "snapshot/open/dragonfly_unpacker.hpp"
+#include "snapshot/open/folder.hpp"
 #include "snapshot/open/writer_of.hpp"
+#include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {
 
-// A folder stands for the one AOF manifest or Dragonfly summary in it.
-std::string file_meant_by(const std::string& path) {
-  std::error_code error;
-  if (path == "-" || !std::filesystem::is_directory(path, error)) return path;
-  std::vector<std::string> found;
-  for (std::filesystem::directory_iterator entry(path, error), end; !error && entry != end;
-       entry.increment(error)) {
-    const std::string name = entry->path().filename();
-    if (is_summary_name(name) || (name.ends_with(".manifest") && !name.starts_with("temp-")))
-      found.push_back(entry->path());
+// Whether its own aux field says so.
+bool opens_an_aof(std::string_view opening) {
+  Decoder decoder(Input(opening), "");
+  try {
+    decoder.next();
+    while (decoder.next()->kind == RecordKind::aux) {
+    }
+  } catch (const InputError&) {
+    // The opening ends here, or is damaged. Whoever reads the file will report that.
   }
-  if (found.size() == 1) return found.front();
-  throw_error(ErrorCode::io,
-              error
-                  ? "cannot read: " + error.message()
-                  : fmt::format("this is a directory with {} AOF manifest or Dragonfly summary; name a file in it",
-                                found.empty() ? "no" : "more than one"),
-              Place{.file = path});
+  return decoder.context().opens_an_aof;
+}
+
+std::vector<Trailer> commands_among_keys(const Decoder& decoder, const std::string& file) {
+  const std::uint64_t commands = decoder.context().commands;
+  if (commands == 0) return {};
+  return {{{.file = file}, Trailer::Kind::data, counted(commands, "command") + " that lie among its keys"}};
 }
 
 void add_to(std::vector<std::string>& names, const std::vector<std::string>& more) {
@@ -39,7 +41,8 @@ void add_to(std::vector<std::string>& names, const std::vector<std::string>& mor
 }  // namespace
 
 SnapshotFile::SnapshotFile(const std::string& path, ReadingOptions options)
-    : options_(std::move(options)), file_(file_meant_by(path), options_.progress) {
+    : options_(std::move(options)), file_(options_.progress) {
+  open_first_file(path);
   try {
     unwrap();
   } catch (Error& error) {
@@ -50,6 +53,57 @@ SnapshotFile::SnapshotFile(const std::string& path, ReadingOptions options)
   context_.format = parse_header(file_.opening()).value_or(Format());
 }
 
+SnapshotFile::SnapshotFile(File snapshot, const std::string& name) : file_(ProgressCallback()), given_name_(name) {
+  file_.rename(name);
+  SnapshotFile::replace_by(std::move(snapshot));
+}
+
+void SnapshotFile::open_first_file(const std::string& path) {
+  std::error_code ignored;
+  const bool is_folder = path != "-" && std::filesystem::is_directory(path, ignored);
+  if (const std::string file = is_folder ? file_that_stands_for(path) : path; !is_folder || !file.empty()) {
+    file_.reopen(file);
+    sources_.push_back(file_.status());
+    manifest_ = read_manifest(file_);
+  } else {
+    manifest_ = guess_manifest(path);
+    if (!manifest_) fail_as_folder(path);
+  }
+  given_name_ = is_folder ? path : name();
+  if (!manifest_) return;
+
+  if (!manifest_->faults.empty() && !options_.tolerates_manifest_faults)
+    throw InputError(manifest_->faults.front());
+  wrapping_.emplace_back("AOF manifest");
+  add_sources({manifest_->base});
+  add_sources(manifest_->increments);
+  add_sources(manifest_->unlisted);
+  if (manifest_->base.empty()) {
+    file_.rename(given_name_);
+    file_.replace_by(File::temporary());
+  } else {
+    file_.reopen(manifest_->base);
+  }
+}
+
+// To find out by reading to the end would cost every snapshot a pass. Servers mark a preamble, and name the file so.
+bool SnapshotFile::is_aof() {
+  if (manifest_) return true;
+  if (framing_ || (!wrapping_.empty() && wrapping_.back() == "DUMP payload")) return false;
+  const std::string file_name = std::filesystem::path(without_compression_suffix(name())).filename();
+  if (file_name.ends_with(".aof") || starts_like_commands(file_.opening())) return true;
+  if (!opens_an_aof(file_.opening())) return false;
+  // A copy of a base keeps the mark.
+  if (!file_name.ends_with(".rdb")) return true;
+  return file_.is_rereadable() && file_.read_from(file_.size() - 2).peek(2) == "\r\n";
+}
+
+void SnapshotFile::replace_by_replay(File snapshot) {
+  file_.rename(given_name_);
+  replace_by(std::move(snapshot));
+  wrapping_ = {"AOF, replayed"};
+}
+
 void SnapshotFile::add_sources(const std::vector<std::string>& paths) {
   for (const std::string& path : paths) {
     if (struct stat status{}; ::stat(path.c_str(), &status) == 0) sources_.push_back(status);
@@ -57,15 +111,6 @@ void SnapshotFile::add_sources(const std::vector<std::string>& paths) {
 }
 
 void SnapshotFile::unwrap() {
-  sources_.push_back(file_.status());
-  if (std::optional<AofFiles> aof = read_manifest(file_)) {
-    wrapping_.emplace_back("AOF manifest");
-    file_.reopen(aof->base);
-    sources_.push_back(file_.status());
-    add_sources(increments_ = aof->increments);
-    if (aof->base.ends_with(".aof") && (file_.opening().empty() || starts_like_commands(file_.opening())))
-      fail_without_snapshot();
-  }
   add_to(wrapping_, unwrap_compression(file_));
   if ((framing_ = unwrap_replication(file_))) {
     wrapping_.emplace_back("replication framing");
@@ -88,7 +133,7 @@ void SnapshotFile::unwrap() {
 void SnapshotFile::replace_by(File snapshot) {
   file_.replace_by(std::move(snapshot));
   writer_ = writer_of(file_.opening());
-  context_ = {.format = writer_->format};
+  context_ = {.format = writer_ != nullptr ? writer_->format : Format()};
 }
 
 std::unique_ptr<Decoder> SnapshotFile::decode() {
@@ -98,24 +143,26 @@ std::unique_ptr<Decoder> SnapshotFile::decode() {
   return decoder;
 }
 
-std::vector<Trailer> trailers_of(Decoder& decoder, const std::string& file, std::string_view mark) {
-  std::vector<Trailer> all = read_trailers(decoder.input(), file, mark, decoder.context().opens_an_aof);
-  if (const std::uint64_t commands = decoder.context().commands; commands > 0) {
-    all.insert(all.begin(),
-               {{.file = file}, Trailer::Kind::data, counted(commands, "command") + " that lie among its keys"});
+std::optional<UnixMs> SnapshotFile::save_time() {
+  const std::unique_ptr<Decoder> decoder = decode();
+  decoder->next();
+  for (const Record* aux = decoder->next(); aux->kind == RecordKind::aux; aux = decoder->next()) {
+    if (const std::optional<UnixMs> time = save_time_in(*aux)) return time;
   }
+  return std::nullopt;
+}
+
+std::vector<Trailer> trailers_of(Decoder& decoder, const std::string& file, std::string_view mark) {
+  std::vector<Trailer> all = commands_among_keys(decoder, file);
+  for (Trailer& trailer : read_trailers(decoder.input(), file, mark, decoder.context().opens_an_aof))
+    all.push_back(std::move(trailer));
   return all;
 }
 
 std::vector<Trailer> SnapshotFile::trailers(Decoder& decoder) const {
+  if (sets_trailers_aside_) return commands_among_keys(decoder, name());
   std::vector<Trailer> all = trailers_of(decoder, name(), framing_ ? framing_->mark : "");
-  for (Trailer& increment : increments()) all.push_back(std::move(increment));
-  return all;
-}
-
-std::vector<Trailer> SnapshotFile::increments() const {
-  std::vector<Trailer> all;
-  for (const std::string& path : increments_) {
+  for (const std::string& path : manifest_.value_or(Manifest()).increments) {
     InputFile increment(path, options_.progress);
     Input input = increment.read();
     if (std::optional<Trailer> commands = read_commands(input, path)) all.push_back(std::move(*commands));

@@ -2,6 +2,7 @@
 
 #include "base/warnings.hpp"
 #include "snapshot/decode/decoder.hpp"
+#include "snapshot/open/manifest.hpp"
 #include "snapshot/open/trailer.hpp"
 #include "snapshot/open/wrapping.hpp"
 #include "snapshot/records/data_set.hpp"
@@ -14,6 +15,7 @@ struct ReadingOptions {
   bool tries_newer = false;                   // Reads a version that we do not know, as far as its tags are known.
   std::size_t batch_size = usual_batch_size;  // Tests make it tiny, so that a small file has many batches.
   Warnings* warnings = &Warnings::unheard();
+  bool tolerates_manifest_faults = false;
 };
 
 // For a decoder that has given all its records: what else its input holds.
@@ -25,14 +27,31 @@ class SnapshotFile : public DataSet {
  public:
   // Throws for a wrapper that is damaged from the start.
   explicit SnapshotFile(const std::string& path, ReadingOptions options = {});
+  // A bare snapshot that we have made ourselves.
+  SnapshotFile(File snapshot, const std::string& name);
 
   InputFile& file() { return file_; }
   // All the files that it is made of, which an output must not replace.
   const std::vector<struct stat>& sources() const { return sources_; }
   // Known once it has been read through.
   Dialect dialect() const { return context_.dialect; }
+  // For starting at any record. It has the file's templates once that has been read through.
+  const Decoder::Context& context() const { return context_; }
+  // By its aux field. Only if it is rereadable.
+  std::optional<UnixMs> save_time();
   // What has been taken off the snapshot, outermost first: "gzip", "replication framing".
   const std::vector<std::string>& wrapping() const { return wrapping_; }
+  // An AOF is opened at its first file. Until it has been replayed, its commands are trailers.
+  bool is_aof();
+  // The path by which it was opened, which may be a manifest or a folder.
+  const std::string& given_name() const { return given_name_; }
+  const std::optional<Manifest>& manifest() const { return manifest_; }
+  // From now on, what follows the snapshot is for the caller to deal with.
+  void set_trailers_aside() { sets_trailers_aside_ = true; }
+  // From now on the input is this snapshot of what the AOF gives.
+  void replace_by_replay(File snapshot);
+  const ProgressCallback& progress() const { return options_.progress; }
+
   // From now on the input is this snapshot, under the same name.
   virtual void replace_by(File snapshot);
 
@@ -40,8 +59,7 @@ class SnapshotFile : public DataSet {
   std::unique_ptr<Decoder> decode();
   // For a decoder that has given all its records: all that follows them, in this file and in an AOF's other ones.
   std::vector<Trailer> trailers(Decoder& decoder) const;
-  // What an AOF's other files hold.
-  std::vector<Trailer> increments() const;
+
   // For a snapshot that ended at `end`: how that contradicts the framing of its transfer, if it does.
   std::optional<std::string> framing_problem(std::uint64_t end, const std::vector<Trailer>& trailers) const;
 
@@ -59,6 +77,7 @@ class SnapshotFile : public DataSet {
   Warnings& warnings() const { return *options_.warnings; }
 
  private:
+  void open_first_file(const std::string& path);
   void unwrap();
   void finish(Decoder& decoder);
   void add_sources(const std::vector<std::string>& paths);
@@ -67,10 +86,11 @@ class SnapshotFile : public DataSet {
   InputFile file_;
   std::vector<struct stat> sources_;
   std::vector<std::string> wrapping_;
-  std::vector<std::string> increments_;
+  std::string given_name_;
+  std::optional<Manifest> manifest_;
+  bool sets_trailers_aside_ = false;
   std::optional<ReplicationFraming> framing_;
   const Release* writer_ = nullptr;
-  // For starting at any record. It has the file's templates once that has been read through.
   Decoder::Context context_;
   std::unique_ptr<Decoder> record_reader_;
 };

@@ -61,8 +61,8 @@ std::optional<Trailer> read_commands(Input& input, const std::string& file) {
   const std::string size = counted(input.offset() - start, "byte");
   return Trailer{{.file = file, .offset = start},
                  Trailer::Kind::data,
-                 fmt::format("{} of commands, as in an AOF ({}{})", size, counted(commands.count, "command"),
-                             commands.damage ? ", then damage" : ""),
+                 fmt::format("{} of commands ({}{}), which are replayed if the name of the file ends in .aof", size,
+                             counted(commands.count, "command"), commands.damage ? ", then damage" : ""),
                  std::move(commands.damage)};
 }
 

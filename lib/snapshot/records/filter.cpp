@@ -46,11 +46,6 @@ bool contains(const List& list, const Value& value) {
   return std::find(list.begin(), list.end(), value) != list.end();
 }
 
-bool is_in_any(const std::vector<SlotRange>& ranges, unsigned slot) {
-  return std::any_of(ranges.begin(), ranges.end(),
-                     [&](const SlotRange& range) { return slot >= range.first && slot <= range.last; });
-}
-
 bool matches_any(const std::vector<std::string>& globs, std::string_view key) {
   return std::any_of(globs.begin(), globs.end(), [&](const std::string& glob) { return matches_glob(glob, key); });
 }
@@ -60,7 +55,7 @@ bool passes(const Filter& filter, const Record& record) {
   if (record.kind != RecordKind::key) {
     return !filter.drop_functions || (record.kind != RecordKind::function && !is_cached_script(record));
   }
-  if (!filter.slots.empty() && !is_in_any(filter.slots, slot_of(record.name))) return false;
+  if (!filter.slots.empty() && !is_in_slots(record.name, filter.slots)) return false;
   if (!filter.dbs.empty() && !contains(filter.dbs, record.db)) return false;
   if (!filter.types.empty() && !contains(filter.types, record.type)) return false;
   if (filter.drop_expired && record.expires_at_ms && *record.expires_at_ms < filter.now) return false;
@@ -136,7 +131,7 @@ FilterMatches::FilterMatches(Filter& filter) : filter_(filter) {
   add_globs("--key", filter.key_globs);
   add_globs("--exclude-key", filter.excluded_key_globs);
   if (!filter.slots.empty()) {
-    add_for_keys("--slots", [&filter](const Record& key) { return is_in_any(filter.slots, slot_of(key.name)); });
+    add_for_keys("--slots", [&filter](const Record& key) { return is_in_slots(key.name, filter.slots); });
   }
   for (const std::string_view module : filter.dropped_modules) {
     Term& term = terms_.emplace_back();

@@ -1,5 +1,6 @@
 #include "snapshot/spec/cluster.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 
@@ -55,6 +56,12 @@ unsigned slot_of(std::string_view key) {
   const std::size_t close = key.find('}', open);
   if (close != std::string_view::npos && close > open + 1) key = key.substr(open + 1, close - open - 1);
   return static_cast<unsigned>(crc16(key) % slot_count);
+}
+
+bool is_in_slots(std::string_view key, std::span<const SlotRange> slots) {
+  const unsigned slot = slot_of(key);
+  return std::any_of(slots.begin(), slots.end(),
+                     [&](SlotRange range) { return slot >= range.first && slot <= range.last; });
 }
 
 bool is_slot_info(const Record& aux) { return lower_case(aux.name) == "slot-info"; }

@@ -16,9 +16,7 @@ struct Signature {
   std::string_view description;
 };
 
-constexpr std::string_view only_commands =
-    "it looks like RESP commands, as in an AOF without a snapshot in front; to get a snapshot, copy it to "
-    "DIR/appendonly.aof, start a server with --dir DIR --appendonly yes, and run SAVE";
+constexpr std::string_view only_commands = "it looks like RESP commands, as in an AOF without a snapshot in front";
 
 constexpr std::string_view utf16_copy =
     "it was turned into UTF-16 text, as by > in PowerShell, which loses bytes; copy the original again as binary";

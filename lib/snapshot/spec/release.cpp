@@ -74,8 +74,20 @@ constexpr auto feature_rows = std::to_array<FeatureRow>({
     {Feature::module_engines, "", "8.1"},
     {Feature::cluster_databases, "", "9.0"},
     {Feature::bundled_modules, "8.0", ""},
+    {Feature::aof_preambles, "4.0", "7.2"},
+    {Feature::aof_folders, "7.0", "7.2"},
     {Feature::variadic_hset, "4.0", "7.2"},
     {Feature::rank_with_score, "7.2", "7.2"},
+    {Feature::beta_estimate, "4.0", "", "5.0"},
+    {Feature::histogram_estimate, "5.0", "7.2"},
+    {Feature::merges_sparsely, "4.0", "7.2"},
+    {Feature::meridian_distances, "7.2", "7.2"},
+    {Feature::short_coordinates, "8.0", ""},
+    {Feature::claims_drop_deleted, "7.0", "7.2"},
+    {Feature::eager_consumers, "7.2", "7.2"},
+    {Feature::bounded_entries_read, "8.6", ""},
+    {Feature::tombstones_after_cursor, "7.4", "8.0"},
+    {Feature::lag_after_trimming, "8.0", ""},
     {Feature::short_string_headers, "3.2", "7.2"},
     {Feature::members_as_strings, "4.0", "7.2"},
     {Feature::tall_skiplists, "5.0", "", "6.0"},
@@ -121,6 +133,10 @@ constexpr auto table = [] {
 }();
 
 }  // namespace
+
+bool Release::is_since(std::string_view redis, std::string_view valkey) const {
+  return is_from(*this, is_valkey() ? valkey : redis);
+}
 
 std::span<const Release> releases() {
   return writable_releases().first(writable_releases().size() - late_stand_ins);

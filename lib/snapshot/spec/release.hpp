@@ -46,9 +46,23 @@ enum class Feature {
   module_engines,  // Modules can bring other languages for functions.
   cluster_databases,
   bundled_modules,  // It is shipped with those that module_types.cpp marks.
+  aof_preambles,
+  aof_folders,  // With a manifest, and with timestamps.
+
   // Commands
   variadic_hset,
   rank_with_score,
+  beta_estimate,            // Of a HyperLogLog, by LogLog-Beta.
+  histogram_estimate,       // The same, by Ertl's method.
+  merges_sparsely,          // PFMERGE keeps a sparse value so.
+  meridian_distances,       // A shorter formula where two longitudes are equal.
+  short_coordinates,        // In replies.
+  claims_drop_deleted,      // XCLAIM takes an entry that is gone off the pending list.
+  eager_consumers,          // A consumer is made even by a command that gets it no entry.
+  bounded_entries_read,     // A group cannot be said to have read more than was added.
+  tombstones_after_cursor,  // An entry deleted just ahead of a group makes its count of entries read unknown.
+  lag_after_trimming,       // A group that is behind the first entry has all of them to read.
+
   // Memory
   short_string_headers,
   members_as_strings,  // And not as objects.
@@ -82,6 +96,8 @@ struct Release {
   }
   bool has_version(unsigned rdb_version) const { return includes(format, rdb_version); }
   bool loads(Format file) const { return has_version(file.version); }
+  // Whether it is that release of its family, such as "7.4", or a later one. Empty stands for none.
+  bool is_since(std::string_view redis, std::string_view valkey) const;
   // Whether it only stands in for the writer of a version that is newer than any target's.
   bool is_after_targets() const {
     return format.version > (format.magic == Format::Magic::redis ? newest_redis : newest_valkey).version;

@@ -1,11 +1,34 @@
 // A command as it travels to a server and lies in an AOF:  *2\r\n $3\r\nDEL\r\n $1\r\nk\r\n
 #pragma once
 
+#include <span>
 #include <vector>
 
+#include "base/numbers.hpp"
 #include "io/input.hpp"
+#include "io/output.hpp"
 
 namespace rdbkit {
+
+// A command's name, and then its arguments.
+using Words = std::span<const std::string_view>;
+
+inline void write_resp_count(Output& out, char kind, std::uint64_t count) {
+  char* at = out.reserve(24);
+  *at++ = kind;
+  at = print_decimal(at, count);
+  *at++ = '\r';
+  *at++ = '\n';
+  out.advance_to(at);
+}
+
+inline void write_resp_argument(Output& out, Element argument) {
+  Element::Digits digits;
+  const std::string_view bytes = argument.text(digits);
+  write_resp_count(out, '$', bytes.size());
+  out.write(bytes);
+  out.write("\r\n");
+}
 
 // Both throw truncated or bad_command.
 std::vector<std::string> read_resp_command(Input& input);

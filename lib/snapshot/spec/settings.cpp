@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "base/bytes.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "base/numbers.hpp"
@@ -73,6 +74,14 @@ Settings::Thresholds Settings::thresholds(Type type, bool is_intset) const {
     case Type::zset: return of(zset_entries, zset_value);
     default: return of(hash_entries, hash_value);
   }
+}
+
+bool Settings::fills_stream_node(std::uint64_t bytes, std::uint64_t entries) const {
+  // A limit of 0 is none, except that a listpack may not pass 1 GiB.
+  const auto reaches = [](std::uint64_t amount, std::int64_t limit) {
+    return amount >= (limit > 0 ? std::min(static_cast<std::uint64_t>(limit), gib) : gib);
+  };
+  return reaches(bytes, stream_node_bytes) || reaches(entries, stream_node_entries);
 }
 
 void Settings::set(std::string_view name, std::string_view value) {

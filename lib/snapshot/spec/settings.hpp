@@ -40,6 +40,8 @@ struct Settings {
     std::uint64_t value = 0;
   };
   Thresholds thresholds(Type type, bool is_intset) const;
+  // Whether a stream's next entry needs a new node. `bytes` is the size of the last one and of the entry's text.
+  bool fills_stream_node(std::uint64_t bytes, std::uint64_t entries) const;
 
   // Takes the server's own names and values, such as hash-max-ziplist-entries and 128. Throws bad_argument.
   void set(std::string_view name, std::string_view value);

@@ -1,0 +1,122 @@
+#include "convert/aof_folder.hpp"
+
+#include <atomic>
+#include <cerrno>
+#include <cstdio>
+#include <filesystem>
+#include <random>
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "base/display.hpp"
+#include "base/fail.hpp"
+#include "snapshot/open/manifest.hpp"
+
+namespace rdbkit {
+namespace {
+
+// The names that a server looks for, unless `appendfilename` is set.
+constexpr std::string_view base_name = "appendonly.aof.1.base.rdb";
+constexpr std::string_view increment_name = "appendonly.aof.1.incr.aof";
+constexpr std::string_view manifest_name = "appendonly.aof.manifest";
+
+std::atomic<const char*> unfinished_folder = nullptr;
+
+}  // namespace
+
+AofFolder::AofFolder(const std::string& path, const OutputFile::Options& options)
+    : name_(path), replace_(options.replace) {
+  std::error_code error;
+  std::filesystem::path resolved = std::filesystem::weakly_canonical(std::filesystem::absolute(path, error), error);
+  errno = error.value();
+  if (errno != 0) fail_system(name_, "create");
+  if (!resolved.has_filename()) resolved = resolved.parent_path();
+  path_ = resolved;
+  check_what_is_there(options);
+
+  temporary_path_ = resolved.parent_path() / fmt::format(".rdbkit-{}-{:08x}", ::getpid(), std::random_device()());
+  if (::mkdir(temporary_path_.c_str(), 0777) != 0) fail_system(name_, "create");
+  unfinished_folder = temporary_path_.c_str();
+  try {
+    base_.emplace(fmt::format("{}/{}", temporary_path_, base_name), options);
+    increment_.emplace(fmt::format("{}/{}", temporary_path_, increment_name), options);
+    manifest_.emplace(fmt::format("{}/{}", temporary_path_, manifest_name), options);
+  } catch (...) {
+    unfinished_folder = nullptr;
+    std::filesystem::remove_all(temporary_path_, error);
+    throw;
+  }
+}
+
+// After a commit, this is where the folder that was replaced has gone.
+AofFolder::~AofFolder() {
+  std::error_code ignored;
+  std::filesystem::remove_all(temporary_path_, ignored);
+  unfinished_folder = nullptr;
+}
+
+void AofFolder::check_what_is_there(const OutputFile::Options& options) const {
+  std::error_code error;
+  if (!std::filesystem::exists(path_, error)) return;
+  const Place place{.file = name_};
+  if (!std::filesystem::is_directory(path_, error))
+    fail_in(place, ErrorCode::bad_argument,
+            "this is a file, but the AOF would be a folder; for one file, end the name in .aof");
+  for (std::filesystem::directory_iterator entry(path_, error), end; !error && entry != end;
+       entry.increment(error)) {
+    const std::string name = entry->path().filename();
+    struct stat status {};
+    const bool is_file = ::stat(entry->path().c_str(), &status) == 0 && S_ISREG(status.st_mode);
+    for (const struct stat& input : options.inputs) {
+      if (is_same_file(input, status))
+        fail_in(place, ErrorCode::bad_argument, "the output is also an input; write to another name");
+    }
+    if (!is_file || !(is_manifest_name(name) || is_aof_part_name(name) || aof_folder_of(entry->path())))
+      fail_in(place, ErrorCode::bad_argument, "the folder holds {}, which is no part of an AOF; name a new folder",
+              in_quotes(name));
+  }
+  if (!replace_ && !std::filesystem::is_empty(path_, error))
+    fail_in(place, ErrorCode::bad_argument, "the folder exists; --force replaces it");
+}
+
+// A server has to make new files in it.
+void AofFolder::take_owner_of_files() const {
+  struct stat model {};
+  if (::stat(path_.c_str(), &model) == 0) {
+    ::chmod(temporary_path_.c_str(), model.st_mode & 07777);
+  } else if (::stat(fmt::format("{}/{}", temporary_path_, manifest_name).c_str(), &model) != 0) {
+    return;
+  }
+  // Where only root could give them away, the files have warned of it already.
+  for (const std::string_view name : {std::string_view("."), base_name, increment_name, manifest_name})
+    std::ignore = ::chown(fmt::format("{}/{}", temporary_path_, name).c_str(), model.st_uid, model.st_gid);
+}
+
+void AofFolder::commit() {
+  if (base_->size() > 0) {
+    manifest_->write(fmt::format("file {} seq 1 type b\n", base_name));
+    base_->commit();
+  }
+  manifest_->write(fmt::format("file {} seq 1 type i\n", increment_name));
+  increment_->commit();
+  manifest_->commit();
+  take_owner_of_files();
+
+  // This takes the place of an empty folder too.
+  if (::rename(temporary_path_.c_str(), path_.c_str()) != 0) {
+    if (!replace_ || (errno != ENOTEMPTY && errno != EEXIST)) fail_system(name_, "create");
+    if (::renameat2(AT_FDCWD, temporary_path_.c_str(), AT_FDCWD, path_.c_str(), RENAME_EXCHANGE) != 0)
+      fail_system(name_, "replace");
+  }
+  const File parent(::open(std::filesystem::path(path_).parent_path().c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC),
+                    name_);
+  ::fsync(parent.descriptor());
+}
+
+// Its files have no names until the end, so it is empty.
+void AofFolder::remove_unfinished() {
+  if (const char* path = unfinished_folder) ::rmdir(path);
+}
+
+}  // namespace rdbkit

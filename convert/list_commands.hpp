@@ -1,0 +1,22 @@
+// The commands of an AOF, one to a line, for finding the moment to go back to.
+#pragma once
+
+#include "keyspace/aof/history.hpp"
+#include "snapshot/records/filter.hpp"
+#include "text/palette.hpp"
+
+namespace rdbkit {
+
+struct ListingOptions {
+  AofOptions aof;
+  std::vector<std::string> commands;  // In lower case. If there are any, only those are listed.
+  Filter filter;                      // By database, and by the names of keys.
+  bool as_json = false;
+  bool full = false;
+  Palette palette;
+};
+
+// Damage is a warning, and the commands after it are listed too.
+void list_commands(SnapshotFile& input, Sink& sink, const ListingOptions& options, Warnings& warnings);
+
+}  // namespace rdbkit

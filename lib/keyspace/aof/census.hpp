@@ -1,0 +1,68 @@
+// What kinds of command an AOF has, and so which releases can load it.
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "keyspace/aof/history.hpp"
+#include "snapshot/spec/command_forms.hpp"
+
+namespace rdbkit {
+
+// How often something comes up in an AOF, and where it first does.
+struct Occurrences {
+  void add(std::size_t its_file, std::uint64_t its_offset, std::uint64_t times = 1) {
+    if (count == 0 || std::pair(its_file, its_offset) < std::pair(file, offset)) {
+      file = its_file;
+      offset = its_offset;
+    }
+    count += times;
+  }
+  Place place(const AofFiles& aof) const {
+    return {.file = aof.command_files()[file].file->name(), .offset = offset};
+  }
+
+  std::uint64_t count = 0;
+  std::size_t file = 0;
+  std::uint64_t offset = 0;
+};
+
+class CommandCensus {
+ public:
+  // Commands that cannot be replayed.
+  struct Unrunnable : Occurrences {
+    OtherCommand kind = OtherCommand::unknown;
+    bool has_wrong_arity = false;
+  };
+
+  // Something that not every release has.
+  struct Need : Occurrences {
+    std::string what;
+    std::function<bool(const Release&)> is_met_by;
+  };
+
+  CommandCensus();
+  void add(const LoggedCommand& command);
+
+  std::vector<Need> needs() const;
+  // Of the base if that has all the commands, and otherwise the oldest that does, from Redis 7.0 on.
+  const Release& likeliest_writer(const AofFiles& aof) const;
+
+  std::uint64_t commands = 0;
+  std::map<std::string, Unrunnable> unrunnable;  // By name.
+  std::map<std::string, std::uint64_t> skipped;  // Likewise.
+  std::uint64_t highest_db = 0;
+  Occurrences highest_select;
+
+ private:
+  void add_other(const LoggedCommand& command);
+  void add_payload(const LoggedCommand& command, std::string_view payload);
+
+  std::vector<std::vector<std::size_t>> forms_by_command_;
+  std::vector<Occurrences> forms_;
+  std::map<unsigned, Occurrences> payload_versions_;
+  Occurrences libraries_for_valkey_;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,72 @@
+#include "keyspace/aof/cutoff.hpp"
+
+#include <filesystem>
+
+#include "base/display.hpp"
+
+namespace rdbkit {
+
+Cutoff::Cutoff(const AofFiles& aof, const AofOptions& options) : aof_(aof), until_(options.until) {
+  if (options.snapshot_only) last_file_ = 0;
+  if (options.snapshot_only && aof.snapshot() != nullptr) last_offset_ = 0;
+  if (options.until_offset) choose_offset(*options.until_offset);
+  if (until_ && aof.snapshot_time() > until_) {
+    fail_in({.file = aof.name()}, ErrorCode::bad_argument,
+            "--until: {} is before the base, which was written at {}; an AOF has nothing from before its last "
+            "rewrite, so look for an older backup",
+            date_text(*until_), date_text(*aof.snapshot_time()));
+  }
+}
+
+void Cutoff::choose_offset(const AofOptions::Offset& wanted) {
+  std::string names;
+  std::size_t candidates = 0;
+  for (std::size_t index = 0; index < aof_.command_files().size(); ++index) {
+    const CommandFile& commands = aof_.command_files()[index];
+    const std::filesystem::path name = std::filesystem::path(commands.file->name()).filename();
+    const bool has_commands = commands.start < commands.file->size();
+    if (has_commands) names += (names.empty() ? "" : ", ") + printable(name.string());
+    if (wanted.file.empty() ? !has_commands : std::filesystem::path(wanted.file).filename() != name) continue;
+    last_file_ = index;
+    ++candidates;
+  }
+  if (names.empty())
+    fail_in({.file = aof_.name()}, ErrorCode::bad_argument, "--until-offset: the AOF has no commands");
+  if (candidates != 1)
+    fail_in({.file = aof_.name()}, ErrorCode::bad_argument, "--until-offset needs FILE:N, where FILE is one of {}",
+            names);
+
+  const CommandFile& chosen = aof_.command_files()[last_file_];
+  if (wanted.offset < chosen.start || wanted.offset > chosen.file->size()) {
+    fail_in({.file = chosen.file->name()}, ErrorCode::bad_argument,
+            "--until-offset: the commands lie from offset {} to {}; `rdbkit dump --commands` lists them",
+            chosen.start, chosen.file->size());
+  }
+  last_offset_ = wanted.offset;
+}
+
+void Cutoff::finish(const History& history, Warnings& warnings) const {
+  if (!until_) return;
+  const Place place{.file = aof_.name()};
+  if (!history.first_time && !later_time_) {
+    fail_in(place, ErrorCode::bad_argument,
+            "--until: the AOF has no timestamps, which a server writes only under `aof-timestamp-enabled yes`; "
+            "find the moment with `rdbkit dump --commands`, and give it as --until-offset");
+  }
+  if (!history.first_time && !has_command_ && aof_.snapshot() == nullptr) {
+    fail_in(place, ErrorCode::bad_argument, "--until: {} is before the AOF starts, at {}; look for an older backup",
+            date_text(*until_), date_text(*later_time_));
+  }
+  if (!history.first_time && has_command_) {
+    warnings.add({fmt::format("the commands before the first timestamp, {}, have no time and are all kept",
+                              date_text(*later_time_)),
+                  "--until-offset can stop among them"});
+  }
+  if (!later_time_ && last_file_ == SIZE_MAX) {
+    warnings.add({fmt::format("--until leaves nothing out, since the last timestamp is {}",
+                              date_text(history.last_time.value_or(0))),
+                  "times are UTC unless they say otherwise"});
+  }
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,138 @@
+// Function libraries are loaded, listed and deleted. Their functions cannot be called.
+#include <algorithm>
+
+#include "keyspace/commands/call.hpp"
+#include "snapshot/contents/function_header.hpp"
+#include "snapshot/contents/load_rules.hpp"
+#include "snapshot/contents/lua_sandbox.hpp"
+#include "snapshot/records/filter.hpp"
+#include "snapshot/spec/payload.hpp"
+
+namespace rdbkit {
+namespace {
+
+using Libraries = std::vector<std::string>;
+
+// False if there was none.
+bool erase_library(Libraries& libraries, std::string_view name) {
+  return std::erase_if(libraries,
+                       [&](const std::string& source) { return parse_function_header(source).name == name; }) > 0;
+}
+
+// Adds all of them, or none.
+void add_libraries(Call& call, Libraries libraries, const Libraries& added, bool replaces) {
+  for (const std::string& source : added) {
+    if (const RuleResult broken = load_rule::record({.kind = RecordKind::function, .text = source}))
+      refuse(broken->message);
+    const std::string name = parse_function_header(source).name;
+    if (erase_library(libraries, name) && !replaces) refuse(fmt::format("Library '{}' already exists", name));
+  }
+
+  // The others are loaded too, since no two may register the same function.
+  ScriptLoader loader(call.store.rules()->release);
+  for (const std::string& source : libraries) loader.load({.kind = RecordKind::function, .text = source});
+  for (const std::string& source : added) {
+    if (const RuleResult broken = loader.load({.kind = RecordKind::function, .text = source}).refusal)
+      refuse(broken->message);
+    libraries.push_back(source);
+  }
+  call.store.set_libraries(std::move(libraries));
+}
+
+Reply function_load(Call& call) {
+  const std::size_t source = call.size() - 1;
+  for (std::size_t index = 2; index < source; ++index) {
+    if (!call.is(index, "replace")) refuse("Unknown option given: " + printable(call[index]));
+  }
+  add_libraries(call, call.store.libraries(), {std::string(call[source])}, source > 2);
+  return bulk(parse_function_header(call[source]).name);
+}
+
+Reply function_delete(Call& call) {
+  Libraries libraries = call.store.libraries();
+  if (!erase_library(libraries, call[2])) refuse("Library not found");
+  call.store.set_libraries(std::move(libraries));
+  return ok();
+}
+
+Reply function_flush(Call& call) {
+  if (call.size() > 3) call.refuse_subcommand();
+  if (call.size() == 3 && !call.is(2, "sync") && !call.is(2, "async"))
+    refuse("FUNCTION FLUSH only supports SYNC|ASYNC option");
+  call.store.set_libraries({});
+  return ok();
+}
+
+Libraries libraries_in_payload(const Call& call, std::string_view payload) {
+  const std::optional<Format> format = payload_format(payload);
+  if (!format || !call.store.rules()->release.loads(*format)) refuse("DUMP payload version or checksum are wrong");
+  payload.remove_suffix(payload_footer_size);
+  Libraries libraries;
+  try {
+    Decoder decoder(Input(payload), "", {.format = *format});
+    while (const Record* record = decoder.next()) {
+      if (record->kind != RecordKind::function) refuse("given type is not a function");
+      libraries.emplace_back(record->text);
+    }
+  } catch (const InputError& error) {
+    refuse("the payload is damaged: " + error.message());
+  }
+  return libraries;
+}
+
+Reply function_restore(Call& call) {
+  if (call.size() > 4) call.refuse_subcommand();
+  if (call.size() == 4 && !call.is(3, "append") && !call.is(3, "replace") && !call.is(3, "flush"))
+    refuse("Wrong restore policy given, value should be either FLUSH, APPEND or REPLACE.");
+  add_libraries(call, call.is(3, "flush") ? Libraries() : call.store.libraries(),
+                libraries_in_payload(call, call[2]), call.is(3, "replace"));
+  return ok();
+}
+
+// Of each function it gives only the name, without the description and the flags.
+Reply function_list(Call& call) {
+  bool with_code = false;
+  std::string_view pattern = "*";
+  for (std::size_t index = 2; index < call.size(); ++index) {
+    if (call.is(index, "libraryname", 1)) {
+      pattern = call[++index];
+    } else if (call.is(index, "withcode")) {
+      with_code = true;
+    } else {
+      refuse("Unknown argument " + printable(call[index]));
+    }
+  }
+
+  Reply listed = array();
+  for (const std::string& source : call.store.libraries()) {
+    const FunctionHeader header = parse_function_header(source);
+    if (!matches_glob(lower_case(pattern), lower_case(header.name))) continue;
+    Reply functions = array();
+    if (header.engine == "lua") {
+      for (const std::string& name : run_library(header.body, call.store.rules()->release).functions)
+        append(functions, array({bulk("name"), bulk(name)}));
+    }
+    Reply library = array();
+    append(library, "library_name", bulk(header.name));
+    append(library, "engine", bulk(upper_case(header.engine)));
+    append(library, "functions", std::move(functions));
+    if (with_code) append(library, "library_code", bulk(source));
+    append(listed, std::move(library));
+  }
+  return listed;
+}
+
+}  // namespace
+
+CommandTable function_commands() {
+  static constexpr auto table = std::to_array<CommandSpec>({
+      {"function|load", -3, Keys::none, Effect::libraries, function_load},
+      {"function|delete", 3, Keys::none, Effect::libraries, function_delete},
+      {"function|flush", -2, Keys::none, Effect::libraries, function_flush},
+      {"function|restore", -3, Keys::none, Effect::libraries, function_restore},
+      {"function|list", -2, Keys::none, Effect::nothing, function_list},
+  });
+  return table;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,140 @@
+#include "keyspace/replay/load.hpp"
+
+#include "base/display.hpp"
+
+namespace rdbkit {
+namespace {
+
+class AofLoader {
+ public:
+  AofLoader(SnapshotFile& input, const LoadOptions& options) : input_(input), options_(options) {}
+
+  void run() {
+    check_for_other_files();
+    if (options_.aof.snapshot_only && input_.writer() != nullptr) return input_.set_trailers_aside();
+    if (options_.aof.snapshot_only && (!input_.manifest() || input_.manifest()->base.empty()))
+      fail_in({.file = input_.given_name()}, ErrorCode::not_rdb,
+              "this AOF is all commands, so it has no snapshot to take alone");
+
+    const AofFiles aof(input_, AofFiles::Purpose::load);
+    const ReplayPlan plan(aof, options_.aof, UnknownCommands::kept, *options_.warnings);
+    check_framing(plan);
+    check_commands_can_run(plan);
+    if (plan.census.commands == 0 && aof.snapshot() != nullptr && options_.aof.written_by == nullptr) return;
+    if (aof.command_bytes() == 0 && aof.snapshot() == nullptr)
+      options_.warnings->add({fmt::format("{} is empty", aof.name()), ""});
+
+    File snapshot = File::temporary();
+    const ReplayOutcome outcome = replay(plan, options_.resources, snapshot);
+    for (const Loss& loss : outcome.losses)
+      lose(loss.place, fmt::format("{} cannot hold {}", loss.holder, loss.what),
+           "--written-by chooses another release");
+    warn_of_outcome(outcome, aof, *options_.warnings);
+    input_.replace_by_replay(std::move(snapshot));
+  }
+
+ private:
+  void lose(const Place& place, const std::string& what, const std::string& advice) const {
+    if (options_.allow_loss) {
+      const std::string position = describe_position(place);
+      return options_.warnings->add(
+          {fmt::format("{}{}: {}, so that is left out", place.file, position.empty() ? "" : ": " + position, what),
+           advice});
+    }
+    const std::string way =
+        options_.way_to_allow_loss.empty() ? "" : fmt::format("; to go on without, {}", options_.way_to_allow_loss);
+    throw_error(ErrorCode::data_loss, fmt::format("{}; {}{}", what, advice, way), place);
+  }
+
+  std::string repair_advice() const {
+    const std::string file = input_.given_name() == "standard input" ? "FILE" : shell_word(input_.given_name());
+    return fmt::format("`rdbkit repair {} -o repaired.aof` keeps every whole command", file);
+  }
+
+  void check_for_other_files() const {
+    for (const std::string& path : input_.manifest().value_or(Manifest()).unlisted) {
+      options_.warnings->add(
+          {fmt::format(
+               "the manifest does not list {}, so a server ignores its commands, and they are left out here too",
+               path),
+           repair_advice()});
+    }
+    if (input_.manifest() || options_.aof.snapshot_only) return;
+    if (const std::optional<std::string> folder = aof_folder_of(input_.name()))
+      lose({.file = input_.name()}, "the rest of its AOF is in other files, as the manifest beside it says",
+           "give the folder " + shell_word(*folder));
+  }
+
+  void check_framing(const ReplayPlan& plan) const {
+    const std::vector<CommandFile>& files = plan.aof.command_files();
+    for (const CommandFile& file : files) {
+      if (!file.has_other_line_ends) continue;
+      fail_in({.file = file.file->name(), .offset = file.start}, ErrorCode::bad_command,
+              "the lines do not end in CR LF, as after a copy in text mode by Git or FTP; {}", repair_advice());
+    }
+    for (const History::Gap& gap : plan.history.gaps) {
+      const Place place{.file = files[gap.file].file->name(), .offset = gap.from};
+      const bool is_in_last_file = gap.file + 1 == files.size();
+      if (!gap.looks_torn || !is_in_last_file)
+        fail_in(place, ErrorCode::bad_command, "{}; {}", gap.cause, repair_advice());
+      lose(place, fmt::format("{} ({})", gap.cause, counted(gap.to - gap.from, "byte")),
+           gap.reaches_end ? "a crash leaves such a torn tail, and so does a server that is still writing"
+                           : repair_advice());
+    }
+  }
+
+  void check_commands_can_run(const ReplayPlan& plan) const {
+    if (plan.census.unrunnable.empty()) return;
+    Occurrences all;
+    bool needs_server = false;
+    for (const auto& [name, commands] : plan.census.unrunnable) {
+      all.add(commands.file, commands.offset, commands.count);
+      needs_server |= commands.kind != OtherCommand::unknown;
+    }
+    lose(all.place(plan.aof), unrunnable_commands_text(plan.census) + " cannot be replayed",
+         needs_server
+             ? "a server that has their scripts and modules can load a copy of the AOF, and SAVE a snapshot"
+             : repair_advice());
+  }
+
+  SnapshotFile& input_;
+  const LoadOptions& options_;
+};
+
+}  // namespace
+
+std::string unrunnable_commands_text(const CommandCensus& census) {
+  constexpr std::size_t most_shown = 20;
+  std::string text;
+  std::size_t shown = 0;
+  for (const auto& [name, commands] : census.unrunnable) {
+    if (++shown > most_shown) return text + " and others";
+    text += (text.empty() ? "" : ", ") + counted(commands.count, name + " command");
+    if (commands.has_wrong_arity) text += " with the wrong number of arguments";
+  }
+  return text;
+}
+
+void warn_of_outcome(const ReplayOutcome& outcome, const AofFiles& aof, Warnings& warnings) {
+  for (const auto& [name, failures] : outcome.failures) {
+    const Place place = failures.place(aof);
+    warnings.add(
+        {fmt::format("{}: {}: {}", place.file, describe_position(place), ReplayOutcome::describe(name, failures)),
+         ""});
+  }
+  if (outcome.relative_expiries > 0) {
+    warnings.add({fmt::format("{}: {} logged as a duration, which counts from now, as on a server that loads it",
+                              aof.name(), counted(outcome.relative_expiries, "expiry")),
+                  ""});
+  }
+}
+
+void load_if_aof(SnapshotFile& input, const LoadOptions& options) {
+  if (input.is_aof()) {
+    AofLoader(input, options).run();
+  } else if (options.aof.snapshot_only) {
+    input.set_trailers_aside();
+  }
+}
+
+}  // namespace rdbkit

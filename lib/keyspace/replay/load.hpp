@@ -1,0 +1,26 @@
+// An AOF as a data set: what a server holds after loading it. The program and the library both open one so.
+#pragma once
+
+#include "keyspace/replay/replay.hpp"
+
+namespace rdbkit {
+
+struct LoadOptions {
+  AofOptions aof;
+  Resources resources;
+  // For a torn tail, and for commands that cannot be replayed. Each is then a warning.
+  bool allow_loss = false;
+  std::string_view way_to_allow_loss = "add --allow-loss";  // Empty if there is none.
+  Warnings* warnings = &Warnings::unheard();
+};
+
+// From now on the input is a snapshot of that. It does nothing to an input that is no AOF.
+// Throws for damage that would stop a server, and data_loss for a loss that is not allowed.
+void load_if_aof(SnapshotFile& input, const LoadOptions& options);
+
+// "2 EVAL commands, 1 VADD command"
+std::string unrunnable_commands_text(const CommandCensus& census);
+// Of failed commands, and of expiries that depend on the clock.
+void warn_of_outcome(const ReplayOutcome& outcome, const AofFiles& aof, Warnings& warnings);
+
+}  // namespace rdbkit

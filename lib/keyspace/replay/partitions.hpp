@@ -1,0 +1,81 @@
+// What each partition has to replay: its keys of the snapshot, and then its commands. All share one spool.
+//
+//   record    size  kind:u8  ...
+//   key       db:u64  head  offset:u64  name  bytes, or none if it is long
+//   context   db:u64  time:i64                                     for the commands that follow
+//   command   index in the table:u16  file:u32  offset:u64  word...   without the name
+//
+// A size, also in front of each string, is one byte, or ff and a u64.
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <vector>
+
+#include "io/spool.hpp"
+#include "keyspace/aof/history.hpp"
+#include "keyspace/store/key_entry.hpp"
+
+namespace rdbkit {
+
+struct StoredKey {
+  std::uint64_t db = 0;
+  KeyHead head;
+  std::uint64_t offset = 0;
+  std::string_view name;
+  std::string_view bytes;  // Of the whole record. Empty if it is to be read from the snapshot.
+};
+
+class Partitions {
+ public:
+  class Listener {
+   public:
+    virtual ~Listener() = default;
+    virtual void on_key(const StoredKey& key) = 0;
+    // Its first word is the name that the table has.
+    virtual void on_command(const LoggedCommand& command) = 0;
+  };
+
+  Partitions(std::size_t count, const MemoryBudget& memory);
+
+  std::size_t count() const { return partitions_.size(); }
+  std::uint64_t bytes_of(std::size_t partition) const { return partitions_[partition].out.position(); }
+
+  void add(std::size_t partition, const StoredKey& key);
+  // With these arguments in place of its own.
+  void add(std::size_t partition, const LoggedCommand& command, Words arguments);
+  // To each partition that may have keys.
+  void add_to_all(const LoggedCommand& command);
+  void finish();
+
+  // After finish(), from any thread.
+  void read(std::size_t partition, Listener& listener) const;
+
+ private:
+  struct Block {
+    std::uint64_t offset;
+    std::uint64_t size;
+  };
+
+  struct Partition final : Sink {
+    Partition(Spool& shared, std::size_t buffer_size) : spool(shared), out(*this, buffer_size) {}
+    void write(std::string_view bytes) override;
+
+    Spool& spool;
+    std::vector<Block> blocks;
+    Output out;
+    std::uint64_t db = 0;
+    std::optional<UnixMs> time;
+    bool may_have_keys = false;
+  };
+
+  class BlockSource;
+
+  Partition& in_use(std::size_t partition);
+
+  Spool spool_{mib};
+  std::deque<Partition> partitions_;
+  std::vector<std::size_t> in_use_;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,54 @@
+// Runs the commands of an AOF, and writes what a server would then hold as a snapshot.
+//
+//   snapshot ──► keys that no command touches ─────────────────────────┐
+//            └─► the others ─┐                                         ├─► result
+//   commands ────────────────┴─► partitions, by key ─► workers ────────┘
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "keyspace/aof/census.hpp"
+#include "keyspace/replay/router.hpp"
+#include "snapshot/encode/loss_gate.hpp"
+#include "snapshot/records/scan.hpp"
+
+namespace rdbkit {
+
+// All that one pass over the commands finds out.
+struct ReplayPlan {
+  // Throws bad_argument for options that do not fit the AOF.
+  ReplayPlan(const AofFiles& files, const AofOptions& chosen, UnknownCommands unknown, Warnings& warnings);
+
+  // What a server of that release would start from, and so how values are encoded.
+  const Release& release() const;
+
+  const AofFiles& aof;
+  const AofOptions& options;
+  CommandCensus census;
+  Router router;
+  History history;
+};
+
+struct ReplayOutcome {
+  // The commands of one name that failed. A server skips those without a word.
+  struct Failures : Occurrences {
+    std::string first_error;
+  };
+
+  void add_failure(const LoggedCommand& command, const std::string& error);
+  void take_from(ReplayOutcome& other);
+  // "INCR failed 2 times, first with: ERR ..."
+  static std::string describe(const std::string& name, const Failures& failures);
+
+  std::uint64_t keys = 0;
+  std::map<std::string, Failures> failures;
+  // Expiries that were given as durations, and so count from the time of the replay.
+  std::uint64_t relative_expiries = 0;
+  std::vector<Loss> losses;  // What the release cannot hold.
+};
+
+// Commands that cannot be replayed are left out. The census names them.
+ReplayOutcome replay(const ReplayPlan& plan, const Resources& resources, Sink& sink);
+
+}  // namespace rdbkit

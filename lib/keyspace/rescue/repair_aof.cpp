@@ -1,0 +1,156 @@
+#include "keyspace/rescue/repair_aof.hpp"
+
+#include "base/display.hpp"
+#include "keyspace/replay/load.hpp"
+
+namespace rdbkit {
+namespace {
+
+std::string error_text(const Error& error) { return fmt::format("{}: {}", error.place().file, error.message()); }
+
+// Its result takes the place of the AOF's own snapshot, and must outlive the AOF.
+std::unique_ptr<SnapshotFile> repair_base(AofFiles& aof, RepairOptions options, RepairReport& report) {
+  SnapshotFile& base = *aof.snapshot();
+  std::optional<SnapshotFile> preamble;
+  if (const std::uint64_t end = aof.command_files().front().start; end < base.size()) {
+    File copy = File::temporary();
+    base.file().read_from(0, end).drain(copy);
+    preamble.emplace(std::move(copy), base.name());
+  }
+
+  options.target = nullptr;
+  options.allow_loss = true;
+  File repaired = File::temporary();
+  std::unique_ptr<SnapshotFile> result;
+  try {
+    report = repair(preamble ? *preamble : base, repaired, options, [](const Loss&) {});
+    result = std::make_unique<SnapshotFile>(std::move(repaired), base.name());
+  } catch (const InputError& error) {
+    if (error.code() == ErrorCode::unsupported_version || aof.command_bytes() == 0) throw;
+    report.left_behind.push_back(error_text(error));
+  }
+  aof.set_snapshot(result.get());
+  return result;
+}
+
+void report_files(const AofFiles& aof, RepairReport& report) {
+  for (const InputError& damage : aof.wrapper_damage()) report.left_behind.push_back(error_text(damage));
+  for (const CommandFile& file : aof.command_files()) {
+    if (file.has_other_line_ends)
+      report.notes.push_back(printable(file.file->name()) +
+                             ": a copy in text mode had changed the line ends, and that was undone");
+  }
+  if (!aof.manifest()) return;
+  for (const InputError& fault : aof.manifest()->faults) report.notes.push_back(printable(error_text(fault)));
+  for (const std::string& path : aof.manifest()->unlisted)
+    report.notes.push_back(printable(path) + " is not in the manifest, and its commands were kept");
+  report.aof->has_doubt |= !aof.manifest()->faults.empty() || !aof.manifest()->unlisted.empty();
+}
+
+void report_gaps(const ReplayPlan& plan, CommandRepair& repair) {
+  repair.commands = plan.census.commands;
+  repair.gap_count = plan.history.gap_count;
+  for (const History::Gap& gap : plan.history.gaps) {
+    const std::string& file = plan.aof.command_files()[gap.file].file->name();
+    repair.gaps.push_back(
+        {file, gap.from, gap.to, describe(gap), plan.census.highest_db > 0 ? gap.assumed_db : std::nullopt});
+  }
+}
+
+bool is_unknown(OtherCommand kind) { return kind == OtherCommand::unknown || kind == OtherCommand::like_a_modules; }
+
+// The files become one, with a SELECT wherever a gap or the start of a file changes the database.
+class CommandCopier {
+ public:
+  CommandCopier(Sink& sink, bool keeps_unknown) : out_(sink), keeps_unknown_(keeps_unknown) {}
+
+  void copy(const LoggedCommand& command) {
+    if (command.is_skipped || is_word(command.words[0], "select")) return;
+    if (command.spec == nullptr && !keeps_unknown_ && is_unknown(classify_other_command(command.words))) return;
+    if (command.time != time_) out_.write(fmt::format("#TS:{}\r\n", command.time.value_or(0) / 1000));
+    if (command.db != db_) write(std::array<std::string_view, 2>{"SELECT", std::to_string(command.db)});
+    time_ = command.time;
+    db_ = command.db;
+    write(command.words);
+  }
+
+  void finish() { out_.flush(); }
+
+ private:
+  void write(Words words) {
+    write_resp_count(out_, '*', words.size());
+    for (const std::string_view word : words) write_resp_argument(out_, word);
+  }
+
+  Output out_;
+  bool keeps_unknown_;
+  std::optional<UnixMs> time_;
+  std::optional<std::uint64_t> db_;
+};
+
+void copy_history(const ReplayPlan& plan, Sink& sink, const AofRepairOptions& options, RepairReport& report) {
+  if (plan.aof.snapshot() != nullptr) plan.aof.snapshot()->file().read().drain(sink);
+  CommandCopier copier(*options.commands, options.keeps_unknown_commands);
+  for_each_command(plan.aof, plan.history, plan.options,
+                   [&](const LoggedCommand& command) { copier.copy(command); });
+  copier.finish();
+
+  for (const auto& [name, commands] : plan.census.unrunnable) {
+    const std::string subject = counted(commands.count, name + " command");
+    if (is_unknown(commands.kind) && !options.keeps_unknown_commands) {
+      report.left_behind.push_back(subject +
+                                   ", of no module that rdbkit knows; --keep-unknown keeps such commands");
+      report.aof->commands -= commands.count;
+    } else {
+      report.notes.push_back(subject + " kept for a server to run; the count of keys below lacks their effects");
+    }
+  }
+}
+
+}  // namespace
+
+RepairReport repair_aof(SnapshotFile& input, Sink& sink, const RepairOptions& options,
+                        const AofRepairOptions& aof_options, const LossCallback& on_loss) {
+  AofFiles aof(input, AofFiles::Purpose::repair);
+  RepairReport report{.checksum = RepairReport::Checksum::absent};
+  const std::unique_ptr<SnapshotFile> base =
+      aof.snapshot() != nullptr ? repair_base(aof, options, report) : nullptr;
+  report.aof.emplace();
+  report_files(aof, report);
+
+  const UnknownCommands unknown =
+      aof_options.keeps_unknown_commands ? UnknownCommands::kept : UnknownCommands::left_out;
+  const ReplayPlan plan(aof, aof_options.aof, unknown, *aof_options.warnings);
+  report_gaps(plan, *report.aof);
+  report.file = aof.name();
+  report.written_for = &plan.release();
+  report.highest_db = std::max(report.highest_db, plan.census.highest_db);
+
+  NullSink nowhere;
+  File result = File::temporary();
+  Sink& destination = aof_options.commands != nullptr ? nowhere : options.target != nullptr ? result : sink;
+  const ReplayOutcome outcome = replay(plan, options.resources, destination);
+  report.keys = outcome.keys;
+  warn_of_outcome(outcome, aof, *aof_options.warnings);
+  if (aof_options.commands != nullptr) {
+    copy_history(plan, sink, aof_options, report);
+    return report;
+  }
+
+  for (const Loss& loss : outcome.losses)
+    report.left_behind.push_back(fmt::format("{}: {}", describe_position(loss.place), loss.what));
+  if (!plan.census.unrunnable.empty())
+    report.left_behind.push_back(
+        unrunnable_commands_text(plan.census) +
+        ", which cannot be replayed; an output named .aof, without --target, keeps those of scripts and modules");
+  if (options.target != nullptr) {
+    SnapshotFile snapshot(std::move(result), aof.name());
+    const RepairReport converted = repair(snapshot, sink, options, on_loss);
+    report.keys = converted.keys;
+    report.written_for = converted.written_for;
+    report.dropped_for_target = converted.dropped_for_target;
+  }
+  return report;
+}
+
+}  // namespace rdbkit

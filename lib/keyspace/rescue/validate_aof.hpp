@@ -1,0 +1,12 @@
+// Finds all in an AOF that would stop a server, or make it load wrongly.
+#pragma once
+
+#include "analysis/validate/validate.hpp"
+#include "keyspace/aof/history.hpp"
+
+namespace rdbkit {
+
+ValidationReport validate_aof(SnapshotFile& input, const ValidateOptions& options, const AofOptions& aof_options,
+                              Warnings& warnings = Warnings::unheard());
+
+}  // namespace rdbkit

@@ -1,0 +1,30 @@
+// Where `convert` and `repair` write: a file, or the folder of an AOF.
+#pragma once
+
+#include <optional>
+
+#include "convert/aof_folder.hpp"
+#include "options.hpp"
+
+namespace rdbkit {
+
+class Destination {
+ public:
+  // An AOF is one file if its name ends in .aof or stands for a pipe or a device, and otherwise a folder.
+  Destination(const OutputChoice& choice, OutputFormat format, const Release* target,
+              std::span<const struct stat> inputs);
+
+  bool is_folder() const { return folder_.has_value(); }
+  // Null for a folder.
+  OutputFile* file() { return file_ ? &*file_ : nullptr; }
+  Sink& sink() { return file_ ? *file_ : folder_->base(); }
+  // For those that follow the snapshot of an AOF.
+  Sink& commands() { return file_ ? *file_ : folder_->increment(); }
+  void commit();
+
+ private:
+  std::optional<OutputFile> file_;
+  std::optional<AofFolder> folder_;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,92 @@
+#include "inputs.hpp"
+
+#include <algorithm>
+
+#include "base/display.hpp"
+#include "keyspace/replay/load.hpp"
+#include "options.hpp"
+
+namespace rdbkit {
+namespace {
+
+AofOptions::Offset parse_aof_offset(const std::string& text) {
+  const std::size_t colon = text.rfind(':');
+  if (colon == std::string::npos) return {"", parse_offset(text)};
+  return {text.substr(0, colon), parse_offset(text.substr(colon + 1))};
+}
+
+std::string parse_skipped_command(const std::string& text) {
+  std::string name = lower_case(text);
+  if (name == "select" || name == "multi" || name == "exec")
+    fail(ErrorCode::bad_argument, "{} cannot be skipped, since the commands around it depend on it",
+         upper_case(name));
+  return name;
+}
+
+}  // namespace
+
+void InputChoice::declare_try_newer(Arguments& arguments) {
+  arguments.flag("--try-newer", try_newer,
+                 "Read an RDB version newer than rdbkit knows, up to the first unknown tag");
+}
+
+void InputChoice::declare_aof_options(Arguments& arguments) {
+  arguments.section("For an AOF");
+  arguments.option("--until", "TIME",
+                   "Stop after this second: 2026-12-21T14:04:59Z, with +01:00 in place of Z, or Unix milliseconds",
+                   [&](const std::string& time) { aof.until = parse_time(time); });
+  arguments.option("--until-offset", "[FILE:]N",
+                   "Stop before the command at this offset, as `dump --commands` shows it",
+                   [&](const std::string& offset) { aof.until_offset = parse_aof_offset(offset); });
+  arguments.repeatable(
+      "--skip-command", "NAME", "Leave out each such command, such as FLUSHALL (repeatable)",
+      [&](const std::string& name) { aof.skipped_commands.push_back(parse_skipped_command(name)); });
+  arguments.flag("--snapshot-only", aof.snapshot_only, "Take the base alone, without the commands after it");
+  arguments.option(
+      "--written-by", "RELEASE",
+      "The release that wrote it (default: the base's, or else the oldest from 7.0 on that has all its commands)",
+      [&](const std::string& name) { aof.written_by = &release_named(name); });
+}
+
+ReadingOptions InputChoice::reading(bool allow_loss, ProgressBar& progress) const {
+  const auto on_trailer = [allow_loss, &progress](const Trailer& trailer) {
+    if (trailer.kind == Trailer::Kind::padding) return;
+    if (!allow_loss) refuse_if_data(trailer, "add --allow-loss");
+    progress.erase();
+    const std::string position = describe_position(trailer.place);
+    tell_user(fmt::format("{}{}: left out what comes with the snapshot: {}", printable(trailer.place.file),
+                          position.empty() ? "" : ": " + position, trailer.description));
+  };
+  return {.progress = progress.callback(),
+          .on_trailer = on_trailer,
+          .tries_newer = try_newer,
+          .warnings = &user_warnings()};
+}
+
+void InputChoice::check_options_apply(std::span<SnapshotFile* const> inputs) const {
+  if (aof.snapshot_only && aof.leaves_out_commands())
+    fail(ErrorCode::bad_argument, "--snapshot-only cannot go with --until, --until-offset or --skip-command");
+  if (!aof.leaves_out_commands() && aof.written_by == nullptr) return;
+  if (std::any_of(inputs.begin(), inputs.end(), std::mem_fn(&SnapshotFile::is_aof))) return;
+  fail_in({.file = inputs.size() == 1 ? inputs[0]->name() : ""}, ErrorCode::bad_argument,
+          "--until, --until-offset, --skip-command and --written-by are for an AOF, and the input is none");
+}
+
+void InputChoice::warn_if_part(const SnapshotFile& input) {
+  if (const std::optional<std::string> folder = input.manifest() ? std::nullopt : aof_folder_of(input.name())) {
+    user_warnings().add({fmt::format("{} is only one part of an AOF, as the manifest beside it says", input.name()),
+                         "for all of the data, give the folder " + shell_word(*folder)});
+  }
+}
+
+void InputChoice::load(std::span<SnapshotFile* const> inputs, bool allow_loss, const Resources& resources) const {
+  check_options_apply(inputs);
+  for (SnapshotFile* input : inputs) {
+    if (!input->is_aof()) warn_if_part(*input);
+    load_if_aof(*input,
+                {.aof = aof, .resources = resources, .allow_loss = allow_loss, .warnings = &user_warnings()});
+  }
+  user_warnings().report();
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,38 @@
+// How every command opens its inputs.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "command.hpp"
+#include "convert/data_file.hpp"
+#include "keyspace/aof/history.hpp"
+#include "snapshot/records/scan.hpp"
+#include "terminal.hpp"
+
+namespace rdbkit {
+
+struct InputChoice {
+  void declare_try_newer(Arguments& arguments);
+  // It starts a section of the help.
+  void declare_aof_options(Arguments& arguments);
+
+  // Shows progress, and speaks up about bytes that follow a snapshot. If those are data, leaving them out is a loss.
+  // The bar must outlive the file.
+  ReadingOptions reading(bool allow_loss, ProgressBar& progress) const;
+
+  // For the inputs of one job, before any is read. Throws if the options are for an AOF, and there is none.
+  void check_options_apply(std::span<SnapshotFile* const> inputs) const;
+  // Says so if it is one file of an AOF's folder.
+  static void warn_if_part(const SnapshotFile& input);
+  // Both of those, and then it replays each AOF.
+  void load(std::span<SnapshotFile* const> inputs, bool allow_loss, const Resources& resources) const;
+  void load(SnapshotFile& input, bool allow_loss, const Resources& resources) const {
+    load(std::array{&input}, allow_loss, resources);
+  }
+
+  bool try_newer = false;
+  AofOptions aof;
+};
+
+}  // namespace rdbkit
