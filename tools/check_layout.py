@@ -13,7 +13,7 @@ FOLDERS = """
     lib/analysis/validate lib/analysis/memory lib/analysis/stats
     lib/analysis/merge lib/analysis/diff lib/analysis/repair
     lib/keyspace/objects lib/keyspace/store lib/keyspace/commands
-lib/keyspace/aof lib/keyspace/replay lib/keyspace/rescue
+    lib/keyspace/aof lib/keyspace/replay lib/keyspace/rescue
     lib/api
     formats/json/syntax formats/json/records formats/json/reports
     formats/resp formats/csv formats/text formats/html

@@ -1,4 +1,7 @@
 // The public headers, used as a program outside the project would use them.
+#include <set>
+
+#include <rdbkit/keyspace.hpp>
 #include <rdbkit/reader.hpp>
 #include <rdbkit/writer.hpp>
 
@@ -51,8 +54,22 @@ TEST_CASE("a reader does not pass over the commands after a snapshot unless it i
   CHECK(error_from([&] { count_keys(Reader::from_bytes(aof)); }).code() == ErrorCode::data_loss);
   CHECK(count_keys(Reader::from_bytes(aof, {.snapshot_alone = true})) == 17);
   const std::filesystem::path folder = RDBKIT_TESTDATA "/wrapped/appendonlydir";
-  CHECK(error_from([&] { count_keys(Reader(folder)); }).code() == ErrorCode::data_loss);
-  CHECK(count_keys(Reader(folder, {.snapshot_alone = true})) > 0);
+  CHECK(count_keys(Reader(folder, {.snapshot_alone = true})) == 17);
+}
+
+TEST_CASE("a reader and a keyspace see what a server loads from an AOF") {
+  const std::filesystem::path folder = RDBKIT_TESTDATA "/aof/redis-7.0-core";
+  const auto names_in = [](const std::filesystem::path& path) {
+    std::set<std::pair<std::uint64_t, std::string>> names;
+    Reader reader(path);
+    while (const Record* key = reader.next_key()) names.emplace(key->db, key->name);
+    return names;
+  };
+  CHECK(names_in(folder / "appendonlydir") == names_in(folder / "expected.rdb"));
+  CHECK(Keyspace(folder / "appendonlydir").execute({"DBSIZE"}).integer ==
+        Keyspace(folder / "expected.rdb").execute({"DBSIZE"}).integer);
+  const auto read_torn = [&] { names_in(RDBKIT_TESTDATA "/aof/redis-7.0-cut-command/appendonlydir"); };
+  CHECK(error_from(read_torn).code() == ErrorCode::data_loss);
 }
 
 TEST_CASE("the writer gives the bytes that the format asks for") {

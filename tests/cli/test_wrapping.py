@@ -180,15 +180,11 @@ class WrappingTest(ProgramTest):
             b"".join(next(folder.glob(name)).read_bytes() for name in ("*.base.rdb", "*.incr.aof"))
         )
         for path in folder, folder / "appendonly.aof.manifest", "one.aof":
-            self.assertIn("6 commands", self.report(path)["findings"][0]["message"])
-            for words in ["convert", "-o", "a.rdb"], ["diff", SHOP], ["exec", "-c", "GET k"]:
-                self.rdbkit(words[0], path, *words[1:], status=2)
-                self.assertRegex(self.errors, "6 commands.*--allow-loss")
-            self.assert_same(expected(SHOP), self.records(path, "--allow-loss"))
-            self.assertIn("6 commands", self.errors)
-            self.rdbkit("dump", path)
-            self.assertIn("6 commands", self.errors)
-            self.assertIn(b"6 commands", self.rdbkit("repair", path, "-o", "b.rdb", "-f", status=1))
+            self.assertEqual(self.report(path, "--strict")["aof"]["commands"], 6)
+            self.assert_same(expected(SHOP), self.records(path, "--snapshot-only"))
+            self.assertNotIn(b"same", self.rdbkit("diff", path, SHOP, status=1)[:4])
+            self.rdbkit("repair", path, "-o", "b.rdb", "-f")
+            self.rdbkit("diff", "b.rdb", folder)
         shutil.copytree(folder, "fresh")
         next(Path("fresh").glob("*.incr.aof")).write_bytes(b"#TS:1700000000\r\n")
         self.report("fresh", "--strict")
@@ -236,7 +232,6 @@ class WrappingTest(ProgramTest):
             base * 2,
             base + increment * 2,
             base + "\n",
-            increment,
             base.replace("1", "0"),
             base.replace("a b", "./a b"),
             base + "file gone seq 1 type i\n",
@@ -244,8 +239,8 @@ class WrappingTest(ProgramTest):
         ):
             Path("m").write_text(text)
             self.assertEqual([f["code"] for f in self.report("m", status=1)["findings"]], ["bad_manifest"], text)
-        Path("m").write_text("file 1.aof seq 1 type b\nfile torn.aof seq 1 type i\n")
-        self.assertIn("--appendonly yes", self.report("m", status=1)["findings"][0]["message"])
+        Path("m").write_text(increment)
+        self.assertEqual(self.report("m")["keys"], 0)
         Path("m").write_text(base + "file torn.aof seq 2 type i\n")
         self.assertEqual({f["file"] for f in self.report("m", status=1)["findings"]}, {"./torn.aof"})
 

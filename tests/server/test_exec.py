@@ -5,10 +5,11 @@ import subprocess
 import time
 from pathlib import Path
 
-from support import random_commands
+from support import command_shapes
 from support.program import SANITIZED, ProgramTest, fixture
+from support.random_commands import names, random_commands
 from support.records import bytes_of, parse, read_back, text
-from support.redis_server import ReplyError, Server, resp
+from support.redis_server import SERVERS, ReplyError, Server, resp
 
 UNORDERED = {"KEYS", "HKEYS", "HVALS", "SMEMBERS", "SINTER", "SUNION", "SDIFF"}
 SMALL_THRESHOLDS = {
@@ -30,6 +31,24 @@ def answer(server, *words):
 
 def pairs(flat):
     return sorted(zip(flat[::2], flat[1::2]))
+
+
+def without_clock(reply):
+    """Of XINFO: the times of this run, and the ages, become 0."""
+    if not isinstance(reply, list):
+        return 0 if isinstance(reply, int) and reply > 1700000000000 else reply
+    is_age = [False] + [name in ("idle", "inactive") for name in reply]
+    return [min(item, 0) if age else without_clock(item) for item, age in zip(reply, is_age)]
+
+
+def comparable(command, reply):
+    if not isinstance(reply, list):
+        return reply
+    if command[0] == "XPENDING" and len(command) > 3:
+        return [[id, owner, min(idle, 0), count] for id, owner, idle, count in reply]
+    if command[0] == "HGETALL":
+        return pairs(reply)
+    return without_clock(reply) if command[0] == "XINFO" else reply
 
 
 class ExecTest(ProgramTest):
@@ -71,13 +90,11 @@ class ExecTest(ProgramTest):
 
     def check_seed(self, seed, settings):
         """The second half starts from the server's snapshot of the first, so that loading is compared too."""
-        commands, now = random_commands.random_commands(seed, 5000 if SANITIZED else 16000), int(time.time() * 1000)
+        commands = random_commands(seed, 5000 if SANITIZED else 16000, command_shapes.BASIC)
+        now = int(time.time() * 1000)
         lines = [f"{name} {value}" for name, value in settings.items()]
         options = [word for name, value in settings.items() for word in ("--set", f"{name}={value}")]
         with Server(None, *lines) as server:
-            for ms in range(1, 11):
-                server("XADD", "events", f"{ms // 2}-{ms % 2}", "n", ms, "n", "again")
-            server("XDEL", "events", "3-0")
             start = server.save(Path("start.rdb"))
         for half in commands[::2], commands[1::2]:
             replies = self.replies(half, start, "--now", now, "-o", "ours.rdb", "--force", *options)
@@ -99,7 +116,40 @@ class ExecTest(ProgramTest):
 
     def test_every_command_is_compared(self):
         listed = re.search(r"Commands:(.*)", self.rdbkit("exec", "--help").decode(), re.DOTALL).group(1).split()
-        self.assertEqual(set(listed), random_commands.names() | {"DUMP", "RESTORE"})
+        shapes = "|".join([command_shapes.BASIC, command_shapes.RARE, *command_shapes.FURTHER.values()])
+        in_other_tests = {"DUMP", "RESTORE", "MULTI", "EXEC", "DISCARD"}
+        only_in_logs = {"RESTORE-ASKING", "XIDMPRECORD", "TRIMSLOTS", "SFLUSH", "CLUSTER"}
+        self.assertEqual(set(listed), names(shapes) | in_other_tests | only_in_logs)
+
+    def check_further_commands(self, release, seed):
+        """Only Redis 7.0 sets the words of our errors. For a library that does not load we have our own."""
+        is_reference = release == "redis-7.0"
+        shapes = command_shapes.FURTHER[release]
+        commands = random_commands(seed, 3000 if SANITIZED else 12000, shapes, 0.06 if is_reference else 0)
+        with Server(None, "stream-node-max-entries 5", release=release) as server:
+            for ms in range(1, 11):
+                server("XADD", "events", f"{ms // 2}-{ms % 2}", "n", ms, "n", "again")
+            server("XDEL", "events", "3-0")
+            start = server.save(Path(f"{release}.rdb"))
+            for command, ours in zip(commands, self.replies(commands, start, "--set", "stream-node-max-entries=5")):
+                theirs = answer(server, *command)
+                are_errors = isinstance(ours, dict) and isinstance(theirs, dict)
+                if not are_errors or (is_reference and command[0] != "FUNCTION"):
+                    self.assertEqual(comparable(command, ours), comparable(command, theirs), command)
+
+    def test_streams_counters_places_and_the_newest_commands(self):
+        for release in SERVERS:
+            with self.subTest(release):
+                self.check_further_commands(release, 4)
+
+    def test_transactions(self):
+        lines = ["EXEC", "DISCARD", "MULTI", "MULTI", "SET k v", "INCR k", "GET k", "EXEC", "MULTI", "DEL k", "GET"]
+        commands = [line.split() for line in [*lines, "EXEC", "MULTI", "DEL k", "DISCARD", "GET k"]]
+        replies = self.replies(commands)
+        self.assertEqual(replies.pop(7), ["OK", {"error": "ERR value is not an integer or out of range"}, "v"])
+        with Server() as server:
+            theirs = [answer(server, *command) for command in commands]
+        self.assertEqual(replies, theirs[:7] + theirs[8:])
 
     def test_times_that_count_from_now(self):
         setters = [
@@ -164,7 +214,8 @@ class ExecTest(ProgramTest):
             self.assertEqual(self.replies(refused, "a.rdb"), [answer(server, *command) for command in refused])
 
     def test_edited_packed_values_have_the_servers_bytes(self):
-        commands = [c for c in random_commands.random_commands(3, 6000) if c[0] in ("HSET", "HDEL", "ZADD", "ZREM")]
+        commands = random_commands(3, 6000, command_shapes.BASIC)
+        commands = [c for c in commands if c[0] in ("HSET", "HDEL", "ZADD", "ZREM")]
         commands = [c for c in commands if max(map(len, c)) < 64 and c[1][:1] == c[0][0].lower()][:150]
         commands += [["SADD", "s", 5, -70000, 2**40], ["SREM", "s", 2**40], ["RPUSH", "l", "a", 5000, "b" * 300]]
         commands += [["LPUSH", "l", "c" * 3000] for _ in range(6)] + [["LSET", "l", -2, "x"], ["LPOP", "l"]]

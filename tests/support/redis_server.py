@@ -5,6 +5,7 @@ import socket
 import subprocess
 import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -105,7 +106,33 @@ class Server:
             return number
         if number < 0:
             return None
-        return self.replies.read(number + 2)[:-2] if kind == b"$" else [self._read() for _ in range(number)]
+        if kind == b"$":
+            return self.replies.read(number + 2)[:-2]
+        items = [self._read_or_error() for _ in range(number)]
+        for item in items:
+            if isinstance(item, ReplyError):
+                raise item
+        return items
+
+    def _read_or_error(self) -> Any:
+        try:
+            return self._read()
+        except ReplyError as error:
+            return error
+
+    def send_all(self, commands: Sequence[Sequence[Argument]]) -> None:
+        """Whatever their replies."""
+        for first in range(0, len(commands), 100):
+            batch = commands[first : first + 100]
+            self.connection.sendall(b"".join(resp(*command) for command in batch))
+            for _ in batch:
+                self._read_or_error()
+
+    def wait_for(self, line_of_info: bytes) -> None:
+        deadline = time.monotonic() + 120
+        while line_of_info not in self("INFO"):
+            assert time.monotonic() < deadline, line_of_info
+            time.sleep(0.01)
 
     def __call__(self, *words: Argument) -> Any:
         self.connection.sendall(resp(*words))

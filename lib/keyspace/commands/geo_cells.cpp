@@ -105,7 +105,9 @@ struct AxisExtent {
 }  // namespace
 
 GeoPoint GeoPoint::of_score(double score) {
-  const std::uint64_t bits = score >= 0 && score < 0x1p64 ? static_cast<std::uint64_t>(score) : 0;
+  // A score that GEOADD did not make is converted as by a server on x86.
+  std::uint64_t bits = score >= 0 && score < 0x1p64 ? static_cast<std::uint64_t>(score) : 0;
+  if (score < 0) bits = static_cast<std::uint64_t>(static_cast<std::int64_t>(std::max(score, -0x1p63)));
   return {GridAxis{greatest_longitude}.middle_of(even_bits(bits >> 1)),
           GridAxis{greatest_latitude}.middle_of(even_bits(bits))};
 }

@@ -33,6 +33,11 @@ class Recipient {
   UnixMs now_;
 };
 
+// XNACK FATAL sets the greatest count, and that stays.
+void count_delivery(ConsumerGroup::Delivery& delivery) {
+  if (delivery.count < INT64_MAX) ++delivery.count;
+}
+
 bool has_waited(const ConsumerGroup::Delivery& delivery, std::int64_t least_ms, UnixMs now) {
   return least_ms <= 0 || !delivery.consumer || delivery.at_ms <= now - least_ms;
 }
@@ -98,7 +103,7 @@ Reply xclaim(Call& call) {
     ConsumerGroup::Delivery& delivery = recipient.give(id);
     delivery.at_ms = time;
     if (is_new) delivery.count = 1;
-    if (!query.only_ids) ++delivery.count;
+    if (!query.only_ids) count_delivery(delivery);
     if (query.deliveries >= 0) delivery.count = static_cast<std::uint64_t>(query.deliveries);
     append(claimed, claimed_reply(stream, id, query.only_ids));
   }
@@ -136,7 +141,8 @@ Reply xautoclaim(Call& call) {
       group.acknowledge(id);
       append(gone, id_reply(id));
     } else if (is_due) {
-      recipient.give(id).count += only_ids ? 0 : 1;
+      ConsumerGroup::Delivery& delivery = recipient.give(id);
+      if (!only_ids) count_delivery(delivery);
       append(claimed, claimed_reply(stream, id, only_ids));
     }
   }
@@ -165,10 +171,8 @@ struct ReadQuery {
     }
     first_key = index + 1;
     streams = (call.size() - first_key) / 2;
-    if (first_key + 2 * streams != call.size()) {
-      refuse(fmt::format("Unbalanced '{}' list of streams: for each stream key an ID or '{}' must be specified.",
-                         call.name(), is_for_group ? '>' : '$'));
-    }
+    if (first_key + 2 * streams != call.size())
+      refuse("Unbalanced XREAD list of streams: for each stream key an ID or '$' must be specified.");
     if (is_for_group && !group) refuse("Missing GROUP option for XREADGROUP");
   }
 
@@ -199,14 +203,14 @@ Reply xread(Call& call) {
 }
 
 void count_as_read(const Call& call, const StreamObject& stream, ConsumerGroup& group, StreamId id) {
-  const bool may_have_missed_some =
-      call.release_has(Feature::tombstones_after_cursor)
-          ? group.last_delivered_id < stream.entries.first_id() || has_gap_from(stream, group.last_delivered_id)
-          : has_gap_from(stream, id);
+  const bool may_have_missed_some = call.release_has(Feature::tombstones_after_cursor)
+                                        ? group.last_delivered_id < stream.entries.first_id() ||
+                                              has_gap_from(call, stream, group.last_delivered_id)
+                                        : has_gap_from(call, stream, id);
   if (group.entries_read != StreamGroup::unknown && group.entries_read < INT64_MAX && !may_have_missed_some) {
     ++group.entries_read;
   } else if (stream.entries_added > 0) {
-    group.entries_read = entries_added_up_to(stream, id);
+    group.entries_read = entries_added_up_to(call, stream, id);
   }
   group.last_delivered_id = id;
 }
@@ -236,7 +240,7 @@ Reply deliver_again(const Call& call, const ReadQuery& query, const StreamObject
     }
     ConsumerGroup::Delivery& delivery = group.assign(*id, query.consumer);
     delivery.at_ms = now;
-    if (delivery.count < INT64_MAX) ++delivery.count;
+    count_delivery(delivery);
     append(entries, claimed_reply(stream, *id, false));
   }
   return entries;

@@ -36,8 +36,7 @@ void require_stream(Call& call) {
   if (call.find<StreamObject>(2) != nullptr) return;
   refuse(
       "The XGROUP subcommand requires the key to exist. Note that for CREATE you may want to use the MKSTREAM "
-      "option "
-      "to create an empty stream automatically.");
+      "option to create an empty stream automatically.");
 }
 
 Reply xgroup_create(Call& call) {

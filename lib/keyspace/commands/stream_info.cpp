@@ -45,8 +45,9 @@ Reply lag_reply(const Call& call, const StreamObject& stream, const ConsumerGrou
       return integer(stream.size());
   }
   const bool is_counted =
-      group.entries_read != StreamGroup::unknown && !has_gap_from(stream, group.last_delivered_id);
-  const std::int64_t read = is_counted ? group.entries_read : entries_added_up_to(stream, group.last_delivered_id);
+      group.entries_read != StreamGroup::unknown && !has_gap_from(call, stream, group.last_delivered_id);
+  const std::int64_t read =
+      is_counted ? group.entries_read : entries_added_up_to(call, stream, group.last_delivered_id);
   return read == StreamGroup::unknown ? Reply() : integer(stream.entries_added - static_cast<std::uint64_t>(read));
 }
 

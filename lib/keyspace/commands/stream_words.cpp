@@ -95,17 +95,21 @@ ConsumerGroup& edit_group(Call& call, std::size_t key) {
   return call.edit<StreamObject>(key)->groups.find(call[key + 1])->second;
 }
 
-std::int64_t entries_added_up_to(const StreamObject& stream, StreamId id) {
+std::int64_t entries_added_up_to(const Call& call, const StreamObject& stream, StreamId id) {
   const auto added = static_cast<std::int64_t>(stream.entries_added);
   if (added == 0) return 0;
   if (id == stream.last_id || (stream.size() == 0 && id < stream.last_id)) return added;
+  const bool is_behind_a_gap = id != StreamId() && id < stream.max_deleted_id;
+  if (is_behind_a_gap && call.release_has(Feature::tombstones_after_cursor)) return StreamGroup::unknown;
   const StreamId first = stream.entries.first_id();
   const bool has_no_gaps = stream.max_deleted_id == StreamId() || stream.max_deleted_id < first;
   if (id > stream.last_id || id > first || !has_no_gaps) return StreamGroup::unknown;
   return static_cast<std::int64_t>(stream.entries_added - stream.size() + (id == first ? 1 : 0));
 }
 
-bool has_gap_from(const StreamObject& stream, StreamId id) {
+bool has_gap_from(const Call& call, const StreamObject& stream, StreamId id) {
+  const bool is_trimmed_off = stream.max_deleted_id < stream.entries.first_id();
+  if (is_trimmed_off && !call.release_has(Feature::tombstones_after_cursor)) return false;
   return stream.size() > 0 && stream.max_deleted_id != StreamId() && id <= stream.max_deleted_id;
 }
 

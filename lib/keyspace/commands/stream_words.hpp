@@ -32,9 +32,9 @@ const ConsumerGroup& group_at(Call& call, std::size_t key);
 ConsumerGroup& edit_group(Call& call, std::size_t key);
 
 // How many entries were added up to this ID, if the counters can tell. Otherwise StreamGroup::unknown.
-std::int64_t entries_added_up_to(const StreamObject& stream, StreamId id);
+std::int64_t entries_added_up_to(const Call& call, const StreamObject& stream, StreamId id);
 // Whether an entry with this ID or a later one may have been deleted.
-bool has_gap_from(const StreamObject& stream, StreamId id);
+bool has_gap_from(const Call& call, const StreamObject& stream, StreamId id);
 
 Reply id_reply(StreamId id);
 Reply entry_reply(StreamId id, std::span<const Element> fields);

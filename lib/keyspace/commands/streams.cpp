@@ -217,7 +217,7 @@ Reply xsetid(Call& call) {
   }
 
   StreamObject& stream = edit_stream(call);
-  if (id < stream.max_deleted_id && call.store.rules()->release.has(Layout::stream_2))
+  if (id < stream.max_deleted_id && call.store.rules()->release.has(Layout::stream_3))
     refuse("The ID specified in XSETID is smaller than current max_deleted_entry_id");
   if (id < stream.entries.last_id())
     refuse("The ID specified in XSETID is smaller than the target stream top item");

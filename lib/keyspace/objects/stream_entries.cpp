@@ -189,8 +189,10 @@ std::uint64_t StreamEntries::trim(const Trim& trim) {
     }
     if (node.living == 0) {
       erase_node(index);
-    } else {
+    } else if (goes_whole) {
       ++index;
+    } else {
+      break;  // A server stops here, even if entries that are still wanted have kept it from its goal.
     }
   }
   return size_before - size_;

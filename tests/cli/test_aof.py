@@ -1,0 +1,171 @@
+"""AOFs that seven releases wrote, beside what a fresh server loaded from each; and small ones that are spelled out."""
+import gzip
+import json
+import re
+import shutil
+from pathlib import Path
+
+from support.aof import CASES, FOLDER, AofTest
+from support.program import SHOP, TESTDATA
+from support.records import parse
+from support.redis_server import parse_commands, resp
+
+FLUSHED = FOLDER / "redis-7.0-flushall/appendonlydir"
+
+
+def log(*lines):
+    return b"".join(line.encode() + b"\r\n" if line[0] == "#" else resp(*line.split()) for line in lines)
+
+
+def cases(*kinds):
+    """The input with its release, the parameter, and the expected snapshot."""
+    for case in CASES:
+        if case["kind"] in kinds:
+            release = re.match(r"\w+-[\d.]+", case["case"]).group()
+            yield [FOLDER / case["input"], "--written-by", release], case["parameter"], FOLDER / case["expected"]
+
+
+class AofCorpusTest(AofTest):
+    def report(self, *words, status):
+        return json.loads(self.rdbkit("validate", "--json", *words, status=status))
+
+    def test_a_sound_aof_is_valid_and_gives_what_a_server_loads(self):
+        for source, _, want in cases("replay"):
+            with self.subTest(source[0]):
+                self.assert_holds(want, *source)
+                self.report(*source, status=0)
+
+    def test_going_back(self):
+        for source, name, want in cases("without"):
+            self.assert_holds(want, *source, "--skip-command", name)
+        for source, seconds, want in cases("until"):
+            if want.exists():
+                self.assert_holds(want, *source, "--until", seconds + "000")
+            else:
+                self.rdbkit("convert", *source, "--until", seconds + "000", status=2)
+                self.assertIn("before the base", self.errors)
+
+    def test_damage_is_found_where_it_is(self):
+        for source, offset, _ in cases("torn", "suspect", "refuse"):
+            with self.subTest(source[0]):
+                # An unknown name with a dot may be a module's, and so is only a warning.
+                errors = self.report(*source, "--strict", status=1)["findings"]
+                if offset != "-":
+                    self.assertEqual(errors[0]["offset"], int(offset))
+                self.assertEqual(self.rdbkit("convert", *source, status=2), b"")
+
+    def test_repair_keeps_what_follows_the_damage(self):
+        for source, remedy, want in cases("mend"):
+            if remedy != "cut" or "zero" in str(source[0]):
+                for output in "a.rdb", "a.aof":
+                    self.rdbkit("repair", *source, "-o", output, "--force", status=1)
+                    self.assert_holds(want, output)
+
+    def test_what_cannot_be_replayed_is_a_loss(self):
+        for (source, _, _), name in zip(cases("script", "module"), ["EVAL", "VADD"]):
+            self.rdbkit("convert", *source, status=2)
+            self.assertRegex(self.errors, f"{name} command.*--allow-loss")
+            self.rdbkit("convert", *source, "--allow-loss")
+            self.assertIn(name, self.errors)
+            self.rdbkit("repair", *source, "-o", "a.aof", "--force")
+            self.assertIn(name.encode(), Path("a.aof").read_bytes().upper())
+
+    def test_every_command_sees_the_data_set(self):
+        want = FLUSHED.parent / "expected-without.rdb"
+        keys = sum("key" in record for record in self.records(want))
+        for source in FLUSHED, FLUSHED / "appendonly.aof.manifest":
+            rescued = [source, "--skip-command", "flushall"]
+            self.assertEqual(self.rdbkit("diff", want, *rescued), b"same: %d keys\n" % keys)
+            self.assertEqual(json.loads(self.rdbkit("stats", *rescued, "--json"))["keys"], keys)
+            self.assertEqual(self.report(*rescued, status=0)["keys"], keys)
+            self.assertIn(b"%d keys" % keys, self.rdbkit("dump", *rescued))
+            self.assertEqual(self.rdbkit("exec", *rescued, "-c", "DBSIZE"), self.rdbkit("exec", want, "-c", "DBSIZE"))
+        self.rdbkit("diff", TESTDATA / "wrapped/appendonlydir", SHOP, "--snapshot-only")
+
+    def test_a_part_or_a_data_directory_names_the_folder(self):
+        shutil.copytree(FLUSHED, "data/appendonlydir")
+        shutil.copy(SHOP, "data/dump.rdb")
+        self.rdbkit("convert", next(Path("data/appendonlydir").glob("*.incr.aof")), status=2)
+        self.assertIn("give the folder data/appendonlydir", self.errors)
+        self.rdbkit("convert", next(Path("data/appendonlydir").glob("*.base.rdb")))
+        self.assertIn("give the folder data/appendonlydir", self.errors)
+        self.rdbkit("convert", "data", status=2)
+        self.assertRegex(self.errors, "appendonlydir.*dump.rdb|dump.rdb.*appendonlydir")
+
+
+class SmallAofTest(AofTest):
+    def values(self, data, *options):
+        return {r["key"]: r["value"] for r in parse(self.rdbkit("convert", "-", *options, input=data))}
+
+    def test_nothing_expires_during_a_replay(self):
+        data = log("SET k v", "PEXPIREAT k 1700000000000", "APPEND k w", "PEXPIREAT k 4102444800000")
+        for form in data, gzip.compress(data):
+            self.assertEqual(self.values(form), {"k": "vw"})
+
+    def test_a_command_that_fails_is_reported(self):
+        self.assertEqual(self.values(log("SET k v", "INCR k", "INCR k", "SET n 1")), {"k": "v", "n": "1"})
+        self.assertRegex(self.errors, "offset 27: 2 INCR commands failed")
+
+    def test_half_a_transaction_is_never_applied(self):
+        first, rest = log("SET a 1"), log("MULTI", "SET b 2", "SET c 3", "EXEC")
+        for size in range(1, len(rest), 5):
+            self.assertEqual(self.values(first + rest[:size], "--allow-loss"), {"a": "1"})
+        inside = len(first + log("MULTI", "SET b 2"))
+        self.assertEqual(self.values(first + rest, "--until-offset", inside), {"a": "1"})
+
+    def test_the_moment_is_found_in_the_list_of_commands(self):
+        data = log("#TS:1700000000", "SELECT 2", "SET a 1", "SET b 1", "#TS:1700000005", "DEL a b", "SET c 1")
+        listed = parse(self.rdbkit("dump", "-", "--commands", "--key", "a", "--json", input=data))
+        self.assertEqual([(c["time_ms"], c["db"], c["command"][0]) for c in listed],
+                         [(1700000000000, 2, "SET"), (1700000005000, 2, "DEL")])
+        for stop in ["--until-offset", listed[1]["offset"]], ["--until", "2023-11-14T23:13:24+01:00"]:
+            self.assertEqual(self.values(data, *stop), {"a": "1", "b": "1"})
+        self.assertEqual(self.values(data, "--until", "2023-11-14T22:13:25Z"), {"c": "1"})
+        self.rdbkit("convert", "-", "--until", "now", input=log("SET a 1"), status=2)
+        self.assertIn("no timestamps", self.errors)
+
+    def test_a_logged_word_cannot_steer_the_terminal(self):
+        data = resp("SET", "\x1b[2Jk", "\x1b]0;v\x07") + resp("\x1b[31m", "k")
+        shown = self.rdbkit("dump", "-", "--commands", input=data) + self.rdbkit("validate", "-", input=data, status=1)
+        self.rdbkit("convert", "-", input=data, status=2)
+        self.assertNotIn("\x1b", shown.decode() + self.errors)
+
+    def test_line_ends_that_a_copy_has_changed(self):
+        data = log("SELECT 0", "SET a 1") + resp("SET", "b", "two\nlines") + log("MULTI", "RPUSH l x", "EXEC")
+        Path("lf.aof").write_bytes(data.replace(b"\r\n", b"\n"))
+        self.assertIn(b"text_mode_copy", self.rdbkit("validate", "lf.aof", status=1))
+        self.rdbkit("repair", "lf.aof", "-o", "a.aof", status=None)
+        self.assertEqual(Path("a.aof").read_bytes(), data)
+
+    def test_a_value_that_looks_like_commands_is_not_run(self):
+        before, after = log("SELECT 0", "SET a 1"), log("SET b 2", "SET c 3")
+        victim = resp("SET", "backup", log("FLUSHALL", "SET invented 1", "DEL a"))
+        for start in range(victim.index(b"*1")):
+            for size in 1, 9:
+                damaged = victim[:start] + bytes(size) + victim[start + size :]
+                self.rdbkit("repair", "-", "-o", "a.aof", "--force", input=before + damaged + after, status=None)
+                names = [command[1] for command in parse_commands(Path("a.aof").read_bytes()) if command[1:]]
+                self.assertEqual([name for name in names if len(name) == 1], [b"0", b"a", b"b", b"c"], (start, size))
+                self.assertNotIn(b"invented", names)
+
+    def test_the_target_must_have_each_command(self):
+        data = log("SET a 1", "COPY a b")
+        self.rdbkit("validate", "-", "--target", "redis-6.2", input=data)
+        self.assertIn(b"lacks COPY", self.rdbkit("validate", "-", "--target", "redis-6.0", input=data, status=1))
+
+    def test_an_old_release_gets_commands(self):
+        self.rdbkit("convert", SHOP, "--type", "hash", "--no-functions", "--target", "redis-3.2", "-o", "a.aof")
+        self.assertEqual(Path("a.aof").read_bytes()[:1], b"*")
+        self.rdbkit("validate", "a.aof", "--strict", "--target", "redis-3.2")
+        self.rdbkit("diff", "a.aof", SHOP, "--type", "hash", "--no-functions")
+
+    def test_a_folder_appears_whole_and_replaces_only_an_aof(self):
+        self.rdbkit("convert", SHOP, "--to", "aof", "--target", "redis-7.0", "-o", "out")
+        self.rdbkit("convert", FLUSHED, "--to", "aof", "-o", "out", status=2)
+        self.rdbkit("convert", TESTDATA / "damaged/zeroed-block.rdb", "--to", "aof", "-o", "out", "-f", status=2)
+        self.rdbkit("diff", "out", SHOP)
+        self.rdbkit("convert", FLUSHED, "--to", "aof", "-o", "out", "--force")
+        self.rdbkit("diff", "out", FLUSHED)
+        Path("out/notes.txt").write_text("mine")
+        self.rdbkit("convert", SHOP, "--to", "aof", "-o", "out", "--force", status=2)
+        self.assertEqual([path.name for path in Path().iterdir()], ["out"])
