@@ -75,15 +75,15 @@ std::size_t Skiplist::upper_bound(double score) const {
   return count_while([&](const Node& node) { return node.score_ <= score; });
 }
 
-const Skiplist::Node& Skiplist::insert(std::string member, double score) {
+std::unique_ptr<Skiplist::Node> Skiplist::make_node(std::string member, double score) {
   auto node = std::make_unique<Node>();
   node->member_ = std::move(member);
   node->score_ = score;
-  std::size_t levels = 1;
-  while (levels < most_levels && random_() % 4 == 0) ++levels;
-  node->links_.resize(levels);
-  if (levels > head_.levels()) head_.links_.resize(levels, {nullptr, size_});
-  return link(std::move(node));
+  return node;
+}
+
+const Skiplist::Node& Skiplist::insert(std::string member, double score) {
+  return link(make_node(std::move(member), score));
 }
 
 void Skiplist::erase(const Node& node) { unlink(node); }
@@ -96,6 +96,12 @@ void Skiplist::set_score(const Node& node, double score) {
 
 // A link to nowhere spans the nodes that are left, so that the same sums hold for it.
 const Skiplist::Node& Skiplist::link(std::unique_ptr<Node> owned) {
+  if (owned->levels() == 0) {
+    std::size_t levels = 1;
+    while (levels < most_levels && random_() % 4 == 0) ++levels;
+    owned->links_.resize(levels);
+    if (levels > head_.levels()) head_.links_.resize(levels, {nullptr, size_});
+  }
   const Path path = path_to(*owned);
   Node* node = owned.release();
   for (std::size_t level = 0; level < head_.levels(); ++level) {
@@ -132,34 +138,6 @@ std::unique_ptr<Skiplist::Node> Skiplist::unlink(const Node& node) {
   }
   --size_;
   return owned;
-}
-
-SortedSet::SortedSet(const SortedSet& other) : order_(other.order_) {
-  for (const auto* node = order_.front(); node != nullptr; node = node->next())
-    nodes_.emplace(node->member(), node);
-}
-
-const Skiplist::Node* SortedSet::find(std::string_view member) const {
-  const auto found = nodes_.find(member);
-  return found == nodes_.end() ? nullptr : found->second;
-}
-
-bool SortedSet::set(std::string_view member, double score) {
-  if (const Skiplist::Node* node = find(member)) {
-    order_.set_score(*node, score);
-    return false;
-  }
-  const Skiplist::Node& node = order_.insert(std::string(member), score);
-  nodes_.emplace(node.member(), &node);
-  return true;
-}
-
-bool SortedSet::erase(std::string_view member) {
-  const Skiplist::Node* node = find(member);
-  if (node == nullptr) return false;
-  nodes_.erase(member);
-  order_.erase(*node);
-  return true;
 }
 
 }  // namespace rdbkit

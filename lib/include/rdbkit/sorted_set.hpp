@@ -47,6 +47,7 @@ class Skiplist {
 
    private:
     friend class Skiplist;
+    friend class SortedSet;
     struct Link {
       Node* next = nullptr;
       std::size_t span = 0;
@@ -87,11 +88,14 @@ class Skiplist {
   void set_score(const Node& node, double score);
 
  private:
+  friend class SortedSet;
   struct Path;
 
   template <typename IsBefore>
   Path search(const IsBefore& is_before) const;
   Path path_to(const Node& node) const;
+  static std::unique_ptr<Node> make_node(std::string member, double score);
+  // Gives the node its levels, if it has none.
   const Node& link(std::unique_ptr<Node> owned);
   std::unique_ptr<Node> unlink(const Node& node);
   void swap(Skiplist& other) noexcept;
@@ -112,8 +116,10 @@ class SortedSet {
   SortedSet& operator=(SortedSet&&) noexcept = default;
   ~SortedSet() = default;
 
-  std::size_t size() const { return order_.size(); }
-  const Skiplist& order() const { return order_; }
+  std::size_t size() const { return nodes_.size(); }
+  // The sum of the members' sizes.
+  std::size_t member_bytes() const { return member_bytes_; }
+  const Skiplist& order() const;
   // Null if it is no member.
   const Skiplist::Node* find(std::string_view member) const;
 
@@ -122,7 +128,17 @@ class SortedSet {
   bool erase(std::string_view member);
 
  private:
-  Skiplist order_;
+  friend class ZsetObject;
+
+  // As set(), but the member gets its place only when the order is next asked for. That is several times as fast for
+  // many changes in a row. Only the replay of an AOF does so, since even reading then changes the set.
+  bool set_and_place_later(std::string_view member, double score);
+  const Skiplist::Node* find_unordered(std::string_view member) const;
+  void add_to_table(const Skiplist::Node& node);
+
+  mutable Skiplist order_;
+  mutable std::vector<std::unique_ptr<Skiplist::Node>> unplaced_;  // These have no levels.
+  std::size_t member_bytes_ = 0;
   std::unordered_map<std::string_view, const Skiplist::Node*, detail::StringHash> nodes_;
 };
 

@@ -12,6 +12,7 @@ struct detail::Rules {
   Settings settings;
   // While a value is loaded, a score of -0 stays so, though a packed sorted set would make it 0.
   bool is_loading = false;
+  bool is_replaying = false;  // An AOF. One thread alone has the values then.
 
   // Whether there are small listpack sets and lists, and commands go by their number of arguments: Redis 7.2.
   bool packs_sets_and_lists() const { return release.has(Layout::set_listpack); }

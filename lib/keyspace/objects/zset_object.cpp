@@ -54,7 +54,7 @@ std::optional<double> ZsetObject::score(std::string_view member) const {
     auto entry = packed->find(member, 2);
     return entry == packed->end() ? std::nullopt : std::optional(unpacked_score(*++entry));
   }
-  const Skiplist::Node* node = std::get<SortedSet>(storage_).find(member);
+  const Skiplist::Node* node = std::get<SortedSet>(storage_).find_unordered(member);
   return node == nullptr ? std::nullopt : std::optional(node->score());
 }
 
@@ -92,7 +92,8 @@ void ZsetObject::for_each(std::size_t first, std::size_t count,
 
 bool ZsetObject::set(std::string_view member, double score) {
   auto* packed = std::get_if<PackedList>(&storage_);
-  if (packed == nullptr) return std::get<SortedSet>(storage_).set(member, score);
+  if (auto* sorted = std::get_if<SortedSet>(&storage_))
+    return rules_->is_replaying ? sorted->set_and_place_later(member, score) : sorted->set(member, score);
   const bool is_new = !erase_packed(*packed, member);
   if (is_new && !(is_within(size() + 1, rules_->settings.zset_entries) &&
                   is_within(member.size(), rules_->settings.zset_value) && can_grow(*packed, member.size()))) {

@@ -20,8 +20,7 @@ std::uint64_t storage_weight(const HashTable& table) {
 }
 
 std::uint64_t storage_weight(const SortedSet& members) {
-  return members.size() == 0 ? 0
-                             : members.size() * (skiplist_node_overhead + members.order().back()->member().size());
+  return members.size() * skiplist_node_overhead + members.member_bytes();
 }
 
 std::uint64_t storage_weight(const std::list<std::string>& items) {

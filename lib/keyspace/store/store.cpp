@@ -19,7 +19,8 @@ const Release& release_for(SnapshotFile* file, const Release* target) {
 Store::Store(SnapshotFile* file, const Options& options, bool is_loading)
     : file_(file),
       options_(options),
-      rules_({release_for(file, options.target), options.settings}),
+      rules_(
+          {.release = release_for(file, options.target), .settings = options.settings, .is_replaying = is_loading}),
       loader_(rules_),
       now_(options.now.value_or(present_time())),
       is_loading_(is_loading),
