@@ -9,7 +9,7 @@
 namespace rdbkit {
 namespace {
 
-constexpr std::size_t usual_rows = 20;
+constexpr std::size_t usual_stats_rows = 20;
 
 // The label comes last, as with du, so that a long or wide name moves no column.
 std::string table_text(const Table& table, std::uint64_t all_memory, const Palette& colours) {
@@ -59,7 +59,7 @@ std::string stats_text(const Stats& stats, const Palette& colours) {
                   grouped(total.elements, "element"), size_text(total.file_bytes));
   for (const std::string& omission : omissions_of(stats)) text += colours.paint(colours.yellow, omission) + '\n';
 
-  const std::size_t most_rows = std::max(usual_rows, stats.method.top);
+  const std::size_t most_rows = std::max(usual_stats_rows, stats.method.top);
   const auto show = [&](const Table& table) { text += table_text(table, total.memory_bytes, colours); };
   show(type_table(stats));
   show(database_table(stats, most_rows));

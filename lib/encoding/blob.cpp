@@ -4,11 +4,11 @@
 
 namespace rdbkit {
 
-PackedFrame::PackedFrame(std::string_view blob, std::size_t header_size, ErrorCode code, const char* name,
+PackedFrame::PackedFrame(std::string_view blob, std::size_t size_of_header, ErrorCode code, const char* name,
                          Tolerance* tolerance)
-    : position_(header_size), tolerance_(tolerance), header_size_(header_size), code_(code), name_(name) {
-  if (blob.size() <= header_size)
-    fail_at(0, code, "a {} needs {} bytes, found {}", name, header_size + 1, blob.size());
+    : position_(size_of_header), tolerance_(tolerance), header_size_(size_of_header), code_(code), name_(name) {
+  if (blob.size() <= size_of_header)
+    fail_at(0, code, "a {} needs {} bytes, found {}", name, size_of_header + 1, blob.size());
   entries_ = blob.substr(0, blob.size() - 1);
   const auto total = load<std::uint32_t>(blob.data());
   if (total != blob.size()) {

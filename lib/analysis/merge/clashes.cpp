@@ -24,14 +24,14 @@ struct Named {
   std::optional<bool> after_keys;  // For module aux data.
 };
 
-struct Survey {
+struct Inventory {
   DigestJoin<PlacedDigest> keys;
   std::vector<Named> others;
 };
 
-class Surveyor final : public Consumer {
+class InventoryTaker final : public Consumer {
  public:
-  Surveyor(Survey& survey, std::uint64_t start) : survey_(survey), start_(start) {}
+  InventoryTaker(Inventory& inventory, std::uint64_t start) : inventory_(inventory), start_(start) {}
 
   void consume(const Record& record, RecordReader& reader) override {
     if (record.kind == RecordKind::key) {
@@ -44,12 +44,12 @@ class Surveyor final : public Consumer {
   }
 
   void commit() override {
-    for (const auto& [digest, position] : std::exchange(keys_, {})) survey_.keys.add(digest, {digest, position});
-    for (Named& other : std::exchange(others_, {})) survey_.others.push_back(std::move(other));
+    for (const auto& [digest, position] : std::exchange(keys_, {})) inventory_.keys.add(digest, {digest, position});
+    for (Named& other : std::exchange(others_, {})) inventory_.others.push_back(std::move(other));
   }
 
  private:
-  Survey& survey_;
+  Inventory& inventory_;
 
   std::uint64_t start_;
   std::vector<std::pair<Digest, std::uint64_t>> keys_;
@@ -77,9 +77,9 @@ std::size_t input_at(const std::vector<std::uint64_t>& starts, std::uint64_t pos
   return static_cast<std::size_t>(std::upper_bound(starts.begin(), starts.end(), position) - starts.begin()) - 1;
 }
 
-void fail_at_first_clash(const Survey& survey, std::span<DataSet* const> inputs,
+void fail_at_first_clash(const Inventory& inventory, std::span<DataSet* const> inputs,
                          const std::vector<std::uint64_t>& starts, unsigned threads) {
-  const Repeats repeats = find_repeats(survey.keys, threads, 1);
+  const Repeats repeats = find_repeats(inventory.keys, threads, 1);
   if (repeats.count == 0) return;
   const Repeat clash = repeats.earliest.front();
   const std::size_t input = input_at(starts, clash.place);
@@ -111,31 +111,31 @@ std::string identity_of(const Record& record) {
 
 std::vector<MergeNotes> resolve_clashes(std::span<DataSet* const> inputs, OnConflict policy,
                                         const Resources& resources) {
-  Survey survey{DigestJoin<PlacedDigest>(resources.memory.side_join()), {}};
+  Inventory inventory{DigestJoin<PlacedDigest>(resources.memory.side_join()), {}};
   std::vector<std::uint64_t> starts = {0};
   for (DataSet* input : inputs) {
     const std::unique_ptr<RecordReader> records = input->read();
     scan(*records, resources.threads,
-         [&](const Turn&) { return std::make_unique<Surveyor>(survey, starts.back()); });
+         [&](const Turn&) { return std::make_unique<InventoryTaker>(inventory, starts.back()); });
     records->finish();
     starts.push_back(starts.back() + input->size());
   }
 
   std::vector<std::uint64_t> losers;
   if (policy == OnConflict::fail) {
-    fail_at_first_clash(survey, inputs, starts, resources.threads);
+    fail_at_first_clash(inventory, inputs, starts, resources.threads);
   } else {
     const auto on_repeat = [&](PlacedDigest& kept, const PlacedDigest& later) {
       losers.push_back(policy == OnConflict::first ? later.place() : std::exchange(kept, later).place());
     };
-    survey.keys.resolve(1, on_repeat, [](const PlacedDigest&) {});
+    inventory.keys.resolve(1, on_repeat, [](const PlacedDigest&) {});
   }
-  resolve_others(survey.others, policy, losers);
+  resolve_others(inventory.others, policy, losers);
 
   std::sort(losers.begin(), losers.end());
   std::vector<MergeNotes> notes(inputs.size());
   std::vector<std::uint64_t> moved;
-  for (const Named& other : survey.others) {
+  for (const Named& other : inventory.others) {
     if (!other.after_keys || std::binary_search(losers.begin(), losers.end(), other.position)) continue;
     const std::size_t input = input_at(starts, other.position);
     // What belongs at the start is there already in the first input, and likewise at the end in the last.

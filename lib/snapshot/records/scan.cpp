@@ -7,7 +7,7 @@
 namespace rdbkit {
 namespace {
 
-struct Job {
+struct ScanState {
   RecordReader& reader;
   std::mutex reader_mutex;
   std::uint64_t batches = 0;
@@ -39,56 +39,56 @@ std::unique_lock<std::mutex> lock_eagerly(std::mutex& mutex) {
 }
 
 // False if there was nothing left to do.
-bool do_batch(Job& job, Turn& turn, RecordReader& batch_reader, Consumer& consumer) {
-  std::unique_lock lock = lock_eagerly(job.reader_mutex);
-  if (job.input_ended || job.sequencer.stopped()) return false;
-  turn.assign(job.batches++);
-  job.input_ended = true;  // Stays so if the reader throws.
-  if (job.reader.hand_over_batch(batch_reader)) {
-    job.input_ended = false;
+bool do_batch(ScanState& state, Turn& turn, RecordReader& batch_reader, Consumer& consumer) {
+  std::unique_lock lock = lock_eagerly(state.reader_mutex);
+  if (state.input_ended || state.sequencer.stopped()) return false;
+  turn.assign(state.batches++);
+  state.input_ended = true;  // Stays so if the reader throws.
+  if (state.reader.hand_over_batch(batch_reader)) {
+    state.input_ended = false;
     lock.unlock();
     consumer.begin_batch(batch_reader);
     while (consume_next(batch_reader, consumer)) {
     }
   } else {
-    consumer.begin_batch(job.reader);
-    job.input_ended = !consume_next(job.reader, consumer);
+    consumer.begin_batch(state.reader);
+    state.input_ended = !consume_next(state.reader, consumer);
   }
   return true;
 }
 
-void work(Job& job, const ConsumerFactory& make_consumer) {
-  Turn turn(job.sequencer);
-  std::unique_lock lock(job.reader_mutex);
-  const std::unique_ptr<RecordReader> batch_reader = job.reader.make_batch_reader();
+void work(ScanState& state, const ConsumerFactory& make_consumer) {
+  Turn turn(state.sequencer);
+  std::unique_lock lock(state.reader_mutex);
+  const std::unique_ptr<RecordReader> batch_reader = state.reader.make_batch_reader();
   const std::unique_ptr<Consumer> consumer = make_consumer(turn);
   lock.unlock();
   while (true) {
     std::exception_ptr failure;
     try {
-      if (!do_batch(job, turn, *batch_reader, *consumer)) return;
+      if (!do_batch(state, turn, *batch_reader, *consumer)) return;
     } catch (...) {
       failure = std::current_exception();
     }
     turn.wait();
     consumer->commit();
     if (failure) std::rethrow_exception(failure);
-    job.sequencer.finish_turn();
+    state.sequencer.finish_turn();
   }
 }
 
 }  // namespace
 
 void scan(RecordReader& reader, unsigned threads, const ConsumerFactory& make_consumer) {
-  Job job{.reader = reader};
+  ScanState state{.reader = reader};
   try {
     run_on_threads(threads, [&] {
       try {
-        work(job, make_consumer);
+        work(state, make_consumer);
       } catch (const Sequencer::Stopped&) {
         return;  // An earlier batch failed, and its worker reports that.
       } catch (...) {
-        job.sequencer.stop();
+        state.sequencer.stop();
         throw;
       }
     });
