@@ -53,7 +53,7 @@ endforeach()
 
 # Those whose inputs are long enough for several workers.
 set_tests_properties(cli/test_long_values.py cli/test_scale.py cli/test_stats_patterns.py cli/test_wrapping.py
-  PROPERTIES LABELS threads)
+  server/test_replay.py PROPERTIES LABELS threads)
 # The longest start first, so that no core idles at the end.
 set_tests_properties(cli/test_scale.py cli/test_write.py server/test_repair.py server/test_write.py PROPERTIES COST 50)
 
@@ -65,5 +65,6 @@ if(NOT RDBKIT_SANITIZE)
   set(bench ${RDBKIT_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/bench)
   add_test(NAME bench/run.py COMMAND ${bench}/run.py small-data-sets --scale 0.005 --runs 1)
   add_test(NAME bench/scale.py COMMAND ${bench}/scale.py tiny-data-sets --scale 0.002)
-  set_tests_properties(bench/run.py bench/scale.py PROPERTIES ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>")
+  add_test(NAME bench/replay.py COMMAND ${bench}/replay.py small-histories --scale 0.005 --runs 1)
+  set_tests_properties(bench/run.py bench/scale.py bench/replay.py PROPERTIES ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>")
 endif()

@@ -48,7 +48,7 @@ std::optional<ScriptCommand> ScriptReader::next() {
       input_.advance(byte_order_mark.size());  // Files that were joined may have one on any line.
     } else if (input_.buffered().starts_with('*')) {
       try {
-        return ScriptCommand{read_resp_command(input_)};
+        return ScriptCommand{.words = read_resp_command(input_), .is_resp = true};
       } catch (const InputError& error) {
         const ErrorCode code = error.code() == ErrorCode::truncated ? ErrorCode::bad_command : error.code();
         throw_error(code, error.message(), Place{.file = name_, .offset = error.place().offset});

@@ -14,6 +14,7 @@ namespace rdbkit {
 struct ScriptCommand {
   std::vector<std::string> words;  // None for a blank line or a comment.
   std::string problem;             // If not empty, why the line is no command.
+  bool is_resp = false;
 };
 
 ScriptCommand parse_command_line(std::string_view line);

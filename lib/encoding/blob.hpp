@@ -51,7 +51,7 @@ class PackedFrame {
   std::optional<std::size_t> first_wide_entry() const { return first_wide_; }
 
  protected:
-  PackedFrame(std::string_view blob, std::size_t header_size, ErrorCode code, const char* name,
+  PackedFrame(std::string_view blob, std::size_t size_of_header, ErrorCode code, const char* name,
               Tolerance* tolerance);
 
   // True once the walk has reached the end mark, when the count is checked too.

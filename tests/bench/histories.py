@@ -27,10 +27,17 @@ def queue(rng: random.Random, rounds: int) -> Commands:
     """Jobs that pass through lists in transactions."""
     backlog = 50_000
     for i in range(rounds):
-        yield from [("MULTI",), ("HSET", f"job:{i}", "data", rng.randbytes(40).hex()), ("LPUSH", "wait", i), ("EXEC",)]
+        yield ("MULTI",)
+        yield "HSET", f"job:{i}", "data", rng.randbytes(40).hex()
+        yield "LPUSH", "wait", i
+        yield ("EXEC",)
         if (done := i - backlog) >= 0:
-            yield from [("RPOPLPUSH", "wait", "active"), ("MULTI",), ("LREM", "active", -1, done)]
-            yield from [("ZADD", "completed", i, done), ("DEL", f"job:{done}"), ("EXEC",)]
+            yield "RPOPLPUSH", "wait", "active"
+            yield ("MULTI",)
+            yield "LREM", "active", -1, done
+            yield "ZADD", "completed", i, done
+            yield "DEL", f"job:{done}"
+            yield ("EXEC",)
 
 
 def events(rng: random.Random, rounds: int) -> Commands:

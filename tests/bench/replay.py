@@ -9,7 +9,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from bench.histories import HISTORIES, make  # noqa: E402
-from bench.measuring import DIGESTS, Timing, measure, require, table  # noqa: E402
+from bench.measuring import DIGESTS, Command, Timing, measure, require, table  # noqa: E402
 from support.program import PROGRAM  # noqa: E402
 from support.redis_server import Server  # noqa: E402
 
@@ -20,7 +20,8 @@ def time_server(aof: Path, checks: bool) -> tuple[Timing, bytes]:
     folder.mkdir(exist_ok=True)
     (folder / "appendonly.aof").unlink(missing_ok=True)
     (folder / "appendonly.aof").hardlink_to(aof)
-    with Server(folder, DIGESTS, "appendonly yes", "auto-aof-rewrite-percentage 0", "sanitize-dump-payload no") as server:
+    settings = [DIGESTS, "appendonly yes", "auto-aof-rewrite-percentage 0", "sanitize-dump-payload no"]
+    with Server(folder, *settings) as server:
         start = time.perf_counter()
         server("SAVE")
         seconds = server.load_seconds + time.perf_counter() - start
@@ -31,10 +32,11 @@ def time_server(aof: Path, checks: bool) -> tuple[Timing, bytes]:
 def time_history(aof: Path, runs: int, checks: bool) -> dict[str, Timing]:
     usual, limited = aof.with_name("usual.rdb"), aof.with_name("limited.rdb")
     by_server = [time_server(aof, checks and run == 0) for run in range(runs)]
+    convert: Command = [PROGRAM, "convert", aof, "--force", "-o"]
     timings = {
         "**A server loads and saves**": min((timing for timing, _ in by_server), key=lambda timing: timing.seconds),
-        "convert": measure([PROGRAM, "convert", aof, "-o", usual, "--force"], runs),
-        "convert, limit of 128M": measure([PROGRAM, "convert", aof, "-o", limited, "-f", "--memory-limit", "128M"], runs),
+        "convert": measure([*convert, usual], runs),
+        "convert, limit of 128M": measure([*convert, limited, "--memory-limit", "128M"], runs),
     }
     require(filecmp.cmp(usual, limited, shallow=False), f"{aof.name} under a memory limit")
     if checks:

@@ -102,6 +102,10 @@ class SmallAofTest(AofTest):
         for form in data, gzip.compress(data):
             self.assertEqual(self.values(form), {"k": "vw"})
 
+    def test_exec_notices_an_aof_on_standard_input(self):
+        self.rdbkit("exec", "-o", "a.rdb", input=log("SET k v PXAT 1700000000000", "PEXPIREAT k 4102444800000"))
+        self.assertIn("give it as FILE", self.errors)
+
     def test_a_command_that_fails_is_reported(self):
         self.assertEqual(self.values(log("SET k v", "INCR k", "INCR k", "SET n 1")), {"k": "v", "n": "1"})
         self.assertRegex(self.errors, "offset 27: 2 INCR commands failed")

@@ -8,7 +8,7 @@ from support.program import SANITIZED
 from support.random_commands import random_commands
 from support.redis_server import SERVERS, Server
 
-RESOURCES = [["--threads", "1"], ["--threads", "4", "--memory-limit", "32M"], ["--threads", "3", "--memory-limit", "1K"]]
+RESOURCES = [["--threads", 1], ["--threads", 4, "--memory-limit", "32M"], ["--threads", 3, "--memory-limit", "1K"]]
 
 
 def workload(seed, release, count):
@@ -26,7 +26,8 @@ def workload(seed, release, count):
 class ReplayTest(AofTest):
     def check_seed(self, seed, release, preamble):
         commands = workload(seed, release, 4000 if SANITIZED else 12000)
-        with Server(None, *APPEND_ONLY, "appendfsync no", f"aof-use-rdb-preamble {preamble}", release=release) as server:
+        settings = [*APPEND_ONLY, "appendfsync no", f"aof-use-rdb-preamble {preamble}"]
+        with Server(None, *settings, release=release) as server:
             middle = next(at for at in range(len(commands) // 3, len(commands)) if commands[at] == ["MULTI"])
             server.send_all(commands[:middle])
             rewrite(server)

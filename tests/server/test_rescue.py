@@ -77,13 +77,14 @@ class RescueTest(AofTest):
             intact = next(copy_aof(server, "logged").glob("*.incr.aof")).read_bytes()
         commands = [tuple(command) for command in parse_commands(intact)]
         ends = list(accumulate(len(resp(*command)) for command in commands))
+        places = list(zip(commands, [0, *ends], ends))
         for kind in Experiment.KINDS:
             untouched = returned = 0
             for seed in range(5 if SANITIZED else 25):
                 data, start, end = inflict(kind, intact, random.Random(f"{kind} {seed}"))
                 report = self.rdbkit("repair", "-", "-o", "a.aof", "--force", "--json", input=data, status=None)
                 kept = Counter(map(tuple, parse_commands(Path("a.aof").read_bytes())))
-                spared = Counter(c for c, first, stop in zip(commands, [0, *ends], ends) if stop <= start or first >= end)
+                spared = Counter(c for c, first, stop in places if stop <= start or first >= end)
                 untouched, returned = untouched + spared.total(), returned + (spared & kept).total()
                 # An AOF has no checksum, so a command whose words alone were hit looks whole.
                 altered = kept - Counter(commands)

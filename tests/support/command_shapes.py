@@ -121,7 +121,8 @@ FURTHER = {
 
 # Their results depend on the clock or on chance, and a server logs what came of them.
 SETTLED_BY_THE_LOG = """
-SETEX T 9000 V | SET T V ex/px 9000000 | EXPIRE K 9000 | GETEX T ex 9000 | XADD clock * f V | XADD clock maxlen ~ 9 * f V
+SETEX T 9000 V | SET T V ex/px 9000000 | EXPIRE K 9000 | GETEX T ex 9000 | XADD clock * f V
+XADD clock maxlen ~ 9 * f V
 XGROUP create clock g 0 | XREADGROUP group g WHO count 2 streams clock > | SPOP S 1/3/99 | HEXPIRE H 9000 fields 2 W W
 XADD clock idmp p W * f V | XADD clock idmpauto p * f W | INCREX T byint 3 ex 9000 | EVAL SCRIPT 2 T L V
 """

@@ -72,7 +72,7 @@ class Server:
         self.load_seconds = time.perf_counter() - start
 
     def _connect(self) -> None:
-        deadline = time.monotonic() + 120
+        deadline = time.monotonic() + 900
         while self.process.poll() is None and time.monotonic() < deadline:
             self.connection = socket.socket(socket.AF_UNIX)
             self.replies = self.connection.makefile("rb")

@@ -42,6 +42,21 @@ bool is_goodbye(const ScriptCommand& command) {
 
 }  // namespace
 
+// An AOF has expiries that were renewed before they fell due. Here the first one deletes the key.
+void CommandRunner::watch_for_aof(const ScriptCommand& command) {
+  if (!command.is_resp || command.words.size() < 2 || has_warned_of_aof_) return;
+  const std::string& key = command.words[1];
+  if (expired_keys_.contains(key)) {
+    has_warned_of_aof_ = true;
+    session_.warnings.push_back(
+        fmt::format("the key {} is used after an expiry that is past; if these commands are an AOF, that loses "
+                    "data, so give it as FILE and not on standard input",
+                    in_quotes(key)));
+  } else if (session_.has_met_past_expiry) {
+    expired_keys_.insert(key);
+  }
+}
+
 void CommandRunner::run(std::span<const ScriptCommand> commands) {
   for (const ScriptCommand& command : commands) session_.expect(command.words);
   try {
@@ -49,6 +64,7 @@ void CommandRunner::run(std::span<const ScriptCommand> commands) {
       if (command.words.empty() && command.problem.empty()) continue;
       const Reply reply = command.problem.empty() ? session_.execute(command.words)
                                                   : Reply{Reply::Kind::error, 0, "ERR " + command.problem};
+      watch_for_aof(command);
       has_failure_ |= is_error(reply) || std::any_of(reply.items.begin(), reply.items.end(), is_error);
       if (as_json_) {
         write_reply_json(out_, reply);

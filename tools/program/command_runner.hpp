@@ -1,5 +1,7 @@
 #pragma once
 
+#include <unordered_set>
+
 #include "keyspace/commands/session.hpp"
 #include "resp/script_reader.hpp"
 #include "terminal.hpp"
@@ -23,10 +25,14 @@ class CommandRunner {
   bool is_in_transaction() const { return session_.transaction.has_value(); }
 
  private:
+  void watch_for_aof(const ScriptCommand& command);
+
   Session session_;
   Output out_;
   bool as_json_;
   bool has_failure_ = false;
+  std::unordered_set<std::string> expired_keys_;
+  bool has_warned_of_aof_ = false;
 };
 
 }  // namespace rdbkit

@@ -203,7 +203,7 @@ void declare_resources(Arguments& arguments, Resources& resources) {
       [&](const std::string& count) { resources.threads = static_cast<unsigned>(parse_count(count, 1, 256)); });
   arguments.option(
       "--memory-limit", "SIZE",
-      "Memory for finding repeats, comparing and sorting, before temporary files are used (default: 1G)",
+      "Memory for finding repeats, comparing, sorting and replaying, before temporary files are used (default: 1G)",
       [&](const std::string& size) { resources.memory = MemoryBudget(parse_size(size)); });
 }
 

@@ -112,9 +112,9 @@ void fit_to_ring(ArrayObject& ring, std::uint64_t size) {
     index = index == 0 ? span - 1 : index - 1;
   }
   ring = {};
-  for (auto value = newest_first.rbegin(); value != newest_first.rend(); ++value) {
+  for (; !newest_first.empty(); newest_first.pop_back()) {
     ring.insert_position = ring.size();
-    fill_slot(ring, ring.size(), *value);
+    fill_slot(ring, ring.size(), newest_first.back());
   }
 }
 

@@ -21,7 +21,7 @@ const CommandSpec& command_that_takes(Words words) {
 
 Reply multi(Call& call) {
   if (call.session.transaction) refuse("MULTI calls can not be nested");
-  call.session.transaction.emplace();
+  call.session.transaction = Session::Transaction();
   return ok();
 }
 
@@ -52,6 +52,7 @@ void Session::expect(std::span<const std::string> command) {
 
 Reply Session::execute(std::span<const std::string> command) {
   warnings.clear();
+  has_met_past_expiry = false;
   const std::vector<std::string_view> words(command.begin(), command.end());
   try {
     const CommandSpec& spec = command_that_takes(words);

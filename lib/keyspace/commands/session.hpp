@@ -27,6 +27,7 @@ struct Session {
   std::optional<Transaction> transaction;
   std::vector<std::string> warnings;    // Of the last command, about what a server would do without a word.
   std::uint64_t relative_expiries = 0;  // How many were given as durations.
+  bool has_met_past_expiry = false;     // In the last command.
   std::mt19937_64 random{store.is_loading() ? 0 : std::random_device()()};
 };
 

@@ -12,6 +12,7 @@
 #include <memory>
 #include <vector>
 
+#include "io/memory_budget.hpp"
 #include "io/spool.hpp"
 #include "keyspace/aof/history.hpp"
 #include "keyspace/store/key_entry.hpp"
