@@ -72,10 +72,6 @@ void convert_to_aof(const Selection& selection, Sink& sink, const ConvertOptions
 
 void convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertOptions& options,
              const LossCallback& on_loss) {
-  // An input that is neither JSON nor a snapshot fails at its first record, and should before anything is written.
-  for (DataFile* input : inputs) {
-    if (!input->is_json() && input->writer() == nullptr) input->read()->next();
-  }
   const Selection selection(inputs, options);
   switch (options.format) {
     case OutputFormat::json:

@@ -22,6 +22,7 @@ struct ConvertOptions {
   bool with_metadata = false;
   bool sort = false;
   bool allow_loss = false;
+  bool avoids_restore = false;  // In commands.
   // What is written cannot be taken back, and may be going straight into a server.
   bool output_is_live = false;
   // False for a snapshot that only we will read, and that no server has to start with.

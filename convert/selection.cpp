@@ -75,6 +75,10 @@ Selection::Selection(std::span<DataFile* const> inputs, const ConvertOptions& op
       options_(options),
       clashes_are_resolved_(inputs.size() > 1 || options.on_conflict),
       notes_(inputs.size()) {
+  // An input that is neither JSON nor a snapshot fails at its first record, and should before anything is written.
+  for (DataFile* input : inputs) {
+    if (!input->is_json() && input->writer() == nullptr) input->read()->next();
+  }
   std::vector<DataSet*> sets;
   for (DataFile* input : inputs) sets.push_back(filtered_.emplace_back(with_filters(*input, options.filter)).get());
   if (!clashes_are_resolved_) return;

@@ -14,6 +14,7 @@ class Selection {
 
   std::span<DataFile* const> inputs() const { return inputs_; }
   bool can_be_read_twice() const;
+  std::span<const std::unique_ptr<FilteredData>> filtered() const { return filtered_; }
 
   // What is done about a key that one input has twice. JSON may be written by hand, so there it is never passed on.
   enum class Repeats { pass_on, refuse, are_ruled_out };

@@ -51,13 +51,16 @@ class CommandWriter final : public RecordWriter {
 
 void convert_to_commands(const Selection& selection, Sink& sink, const ConvertOptions& options,
                          const LossCallback& on_loss) {
-  CommandOptions commands{.release = release_for(selection.inputs(), options.target), .settings = options.settings};
+  CommandOptions commands{.release = release_for(selection.inputs(), options.target),
+                          .settings = options.settings,
+                          .uses_restore = !options.avoids_restore};
   if (commands.release == nullptr) commands.newest_writer = newest_writer_of(selection.inputs());
   const Release release = command_release(commands.release);
   LoadCheck check({release, options.target != nullptr, true, options.resources.memory}, *options.warnings);
 
   const auto write_to = [&](Sink& destination, Selection::Repeats repeats, const LossCallback& report_loss) {
-    LossGate gate(destination, commands_for(commands.release), options.allow_loss, report_loss);
+    LossGate gate(destination, commands_for(commands.release) + (options.avoids_restore ? " without RESTORE" : ""),
+                  options.allow_loss, report_loss);
     LoadCheck* const to_make = repeats == Selection::Repeats::refuse ? &check : nullptr;
     const auto make_writer = [&](OrderedOutput& output, std::size_t) {
       return std::make_unique<CommandWriter>(output, commands, options, gate, to_make);

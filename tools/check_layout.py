@@ -18,6 +18,7 @@ FOLDERS = """
     formats/json/syntax formats/json/records formats/json/reports
     formats/resp formats/csv formats/text formats/html
     convert
+    live/client live/source live/restore
     tools/program
 """.split()
 INCLUDE_ROOTS = ["lib", "formats", "."]
@@ -31,7 +32,7 @@ def folder_of_header(header: str, including_folder: str) -> str:
 
 
 def source_problems(root: Path) -> Iterator[str]:
-    for top in "lib", "formats", "convert", "tools":
+    for top in "lib", "formats", "convert", "live", "tools":
         for source in sorted((root / top).rglob("*.[ch]pp")):
             name = source.relative_to(root)
             folder = name.parent.as_posix()

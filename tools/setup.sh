@@ -8,7 +8,7 @@ build_needs=(
   "g++=command:c++" cmake=command:cmake ninja-build=command:ninja pkg-config=command:pkg-config
   libcli11-dev=header:CLI/CLI.hpp nlohmann-json3-dev=header:nlohmann/json.hpp libfmt-dev=library:fmt
   libxxhash-dev=library:libxxhash liblua5.1-0-dev=library:lua5.1 libedit-dev=library:libedit
-  libzstd-dev=library:libzstd zlib1g-dev=library:zlib liblz4-dev=library:liblz4
+  libzstd-dev=library:libzstd zlib1g-dev=library:zlib liblz4-dev=library:liblz4 libssl-dev=library:libssl
 )
 # The program builds without these, with a slower checksum.
 optional_needs=(libisal-dev=library:libisal)
@@ -16,7 +16,7 @@ optional_needs=(libisal-dev=library:libisal)
 test_needs=(
   doctest-dev=header:doctest/doctest.h liblzf-dev=library:liblzf redis-tools=command:redis-check-rdb
   python3-jsonschema=python:jsonschema time=command:/usr/bin/time zstd=command:zstd lz4=command:lz4
-  jq=command:jq sqlite3=command:sqlite3
+  jq=command:jq sqlite3=command:sqlite3 openssl=command:openssl
 )
 # shellcheck disable=SC2034  # Likewise.
 further_test_needs=(

@@ -33,6 +33,8 @@ class ElementCommands final : public ValueVisitor {
 
   // Those that XADD would refuse, since their IDs do not ascend from above 0-0.
   std::uint64_t unordered_entries() const { return unordered_entries_; }
+  // Those that were added.
+  std::int64_t length() const { return static_cast<std::int64_t>(length_); }
 
   void on_array_slot(std::uint64_t index, Element value) override;
   void on_stream_entry(StreamId id, std::span<const Element> fields) override;

@@ -3,6 +3,7 @@
 #include "analysis/merge/clashes.hpp"
 #include "base/display.hpp"
 #include "resp/piecewise_restore.hpp"
+#include "resp/plain_commands.hpp"
 #include "snapshot/contents/content_checks.hpp"
 #include "snapshot/decode/value_decoder.hpp"
 #include "snapshot/spec/hints.hpp"
@@ -24,13 +25,17 @@ void read_payload(Spool& payload, Format format, ValueVisitor& visitor) {
   ValueDecoder(fields).read(layout, visitor);
 }
 
-// Looks for a field expiry that the release takes in a payload, but not in a command.
+// Whether a release with field expiries takes this one in a payload, but not in a command.
+bool needs_payload(UnixMs field_expiry, const Release& release) {
+  return field_expiry <= latest_field_expiry && !commands_hold_field_expiry(field_expiry, release);
+}
+
 class FarExpiryFinder final : public ValueVisitor {
  public:
   explicit FarExpiryFinder(const Release& release) : release_(release) {}
 
   void on_hash_field(Element /*field*/, Element /*value*/, std::optional<UnixMs> expiry) override {
-    has_found |= expiry && *expiry <= latest_field_expiry && !commands_hold_field_expiry(*expiry, release_);
+    has_found |= expiry && needs_payload(*expiry, release_);
   }
 
   bool has_found = false;
@@ -91,8 +96,15 @@ Encoder::Losses RespWriter::write(const Record& record, RecordReader& reader, Fo
   value.watcher = watcher;
   limit_.refused = 0;
   Encoder::Losses losses;
-  const bool is_written = needs_restore(record, reader) ? write_by_restore(record, value, losses)
-                                                        : write_by_commands(record, value, losses);
+  bool is_written = false;
+  if (!options_.uses_restore) {
+    if (record.type == Type::module) return {"the module's value, which only RESTORE can set"};
+    is_written = write_without_restore(record, reader, value, losses);
+  } else if (needs_restore(record, reader)) {
+    is_written = write_by_restore(record, value, losses);
+  } else {
+    is_written = write_by_commands(record, value, losses);
+  }
   if (!is_written) return {too_long("a value")};
   if (limit_.refused > 0) losses.push_back(too_long(counted(limit_.refused, "element")));
   if (!record.expires_at_ms) return losses;
@@ -157,6 +169,23 @@ bool RespWriter::write_by_commands(const Record& key, const ValueSource& value, 
   return true;
 }
 
+bool RespWriter::write_without_restore(const Record& key, RecordReader& reader, const ValueSource& value,
+                                       Encoder::Losses& losses) {
+  if (key.type > Type::hash) {
+    write_resp_command(out_, {"DEL"sv, key.name});
+    losses = key.type == Type::stream ? write_stream_commands(out_, key, reader, value, release_, limit_)
+                                      : write_array_commands(out_, key, value, release_, limit_);
+    return true;
+  }
+  expiries_only_for_restore_ = 0;
+  if (!write_by_commands(key, value, losses)) return false;
+  if (!key.metadata.empty() && release_.has_opcode(opcode::key_metadata))
+    losses.emplace_back("the key's module metadata");
+  if (expiries_only_for_restore_ > 0)
+    losses.push_back(std::string(element_expiry_loss) + counted(expiries_only_for_restore_, "field"));
+  return true;
+}
+
 void RespWriter::add(std::initializer_list<Element> arguments) {
   for (const Element argument : arguments) {
     if (!limit_.takes(argument)) return;
@@ -184,6 +213,7 @@ void RespWriter::on_hash_field(Element field, Element value, std::optional<UnixM
   latest_field_expiry_ = std::max(latest_field_expiry_, expires_at_ms.value_or(INT64_MAX));
   if (!expires_at_ms) return;
   traits_.note_field(expires_at_ms);
+  if (release_.has(Layout::hash_expiring) && needs_payload(*expires_at_ms, release_)) ++expiries_only_for_restore_;
   if (!commands_hold_field_expiry(*expires_at_ms, release_) || !limit_.fits(field)) return;
   write_resp_command(field_expiries_.out(),
                      {"HPEXPIREAT"sv, key_, Element(*expires_at_ms), "FIELDS"sv, "1"sv, field});

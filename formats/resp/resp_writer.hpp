@@ -13,6 +13,7 @@ struct CommandOptions {
   const Release* release = nullptr;
   const Release* newest_writer = nullptr;
   Settings settings;
+  bool uses_restore = true;
   // Only the errors and the losses are wanted, so most commands are not spelled out.
   bool is_dry_run = false;
 };
@@ -44,6 +45,8 @@ class RespWriter final : private ValueVisitor {
 
   // Each is false if it has written nothing.
   bool write_by_commands(const Record& key, const ValueSource& value, Encoder::Losses& losses);
+  bool write_without_restore(const Record& key, RecordReader& reader, const ValueSource& value,
+                             Encoder::Losses& losses);
   bool write_by_restore(const Record& key, const ValueSource& value, Encoder::Losses& losses);
   bool write_anew(const Record& key, const Release& release, bool in_pieces, Encoder::Losses& losses);
   bool write_restore(std::string_view key, Spool& payload, const Release& release);
@@ -65,6 +68,7 @@ class RespWriter final : private ValueVisitor {
   std::string_view key_;
   ValueTraits traits_;
   UnixMs latest_field_expiry_ = 0;
+  std::uint64_t expiries_only_for_restore_ = 0;
   std::optional<UnixMs> gone_at_;
   Spool field_expiries_;
   Spool payload_;

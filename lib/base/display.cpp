@@ -113,6 +113,14 @@ std::string lower_case(std::string_view ascii) {
   return lower;
 }
 
+std::vector<std::string_view> split(std::string_view text, char separator) {
+  std::vector<std::string_view> parts;
+  for (std::size_t end = 0; (end = text.find(separator)) != std::string_view::npos; text.remove_prefix(end + 1))
+    parts.push_back(text.substr(0, end));
+  parts.push_back(text);
+  return parts;
+}
+
 std::string upper_case(std::string_view ascii) {
   std::string upper(ascii);
   for (char& letter : upper) {

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <rdbkit/value.hpp>
 
@@ -32,6 +33,8 @@ std::string shell_word(std::string_view bytes);
 
 std::string lower_case(std::string_view ascii);
 std::string upper_case(std::string_view ascii);
+// There is always one part, and a part may be empty.
+std::vector<std::string_view> split(std::string_view text, char separator);
 // Whether `text` is `lower` in any case.
 inline bool is_word(std::string_view text, std::string_view lower) {
   return std::equal(text.begin(), text.end(), lower.begin(), lower.end(), [](char given, char wanted) {

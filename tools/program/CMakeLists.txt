@@ -10,4 +10,4 @@ set_source_files_properties(command.cpp PROPERTIES
   COMPILE_DEFINITIONS RDBKIT_VERSION="${PROJECT_VERSION}" COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
 unite_by_folder(rdbkit)
 use_precompiled_headers(rdbkit)
-target_link_libraries(rdbkit PRIVATE rdbkit::convert CLI11::CLI11 PkgConfig::edit)
+target_link_libraries(rdbkit PRIVATE rdbkit::live CLI11::CLI11 PkgConfig::edit)

@@ -8,7 +8,8 @@ namespace rdbkit {
 namespace {
 
 constexpr const char* overview =
-    "Inspect, measure, check, convert, compare and repair Redis and Valkey snapshots, with no server.";
+    "Inspect, measure, check, convert, compare, repair and restore Redis and Valkey data: snapshots, AOFs and "
+    "servers.";
 constexpr const char* closing_help = R"(Examples:
   rdbkit dump dump.rdb
   rdbkit validate dump.rdb
@@ -18,6 +19,8 @@ constexpr const char* closing_help = R"(Examples:
   rdbkit repair dump.rdb -o repaired.rdb
   rdbkit exec dump.rdb -c 'GET greeting'
   rdbkit stats dump.rdb
+  rdbkit convert redis://localhost -o backup.rdb.zst
+  rdbkit restore backup.rdb.zst redis://localhost --key 'user:42:*'
 
 `rdbkit COMMAND --help` tells more. A file name of - is standard input or output.
 Exit status: 0 done; 1 done, and the answer is no; 2 could not do the job.)";
@@ -89,7 +92,8 @@ void Arguments::repeatable(const std::string& names, const std::string& value_na
 
 void Arguments::section(const std::string& title) { app_.option_defaults()->group(title); }
 
-ExitStatus run_command_line(std::span<char*> words, std::span<const std::unique_ptr<Command>> commands) {
+ExitStatus run_command_line(std::span<const std::string> words,
+                            std::span<const std::unique_ptr<Command>> commands) {
   constexpr const char* version = "rdbkit " RDBKIT_VERSION;
   CLI::App app(overview, "rdbkit");
   app.set_version_flag("--version", version, "Print the version and exit");
@@ -102,7 +106,8 @@ ExitStatus run_command_line(std::span<char*> words, std::span<const std::unique_
     command->declare(arguments);
   }
   try {
-    app.parse(static_cast<int>(words.size()), words.data());
+    std::vector<std::string> last_first(words.rbegin(), words.rend() - (words.empty() ? 0 : 1));
+    app.parse(last_first);
   } catch (const CLI::Success& help_or_version) {
     app.exit(help_or_version);
     return ExitStatus::done;

@@ -57,8 +57,9 @@ std::unique_ptr<Command> make_diff_command();
 std::unique_ptr<Command> make_repair_command();
 std::unique_ptr<Command> make_exec_command();
 std::unique_ptr<Command> make_stats_command();
+std::unique_ptr<Command> make_restore_command();
 
 // Runs the command that the words name, or prints help. Wrong usage is thrown as an Error.
-ExitStatus run_command_line(std::span<char*> words, std::span<const std::unique_ptr<Command>> commands);
+ExitStatus run_command_line(std::span<const std::string> words, std::span<const std::unique_ptr<Command>> commands);
 
 }  // namespace rdbkit

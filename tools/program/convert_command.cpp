@@ -25,7 +25,8 @@ class ConvertCommand final : public Command {
                        "  rdbkit convert shard-*.rdb -o all.rdb\n"
                        "  rdbkit convert appendonlydir --skip-command FLUSHALL --to aof -o rescued\n"
                        "  rdbkit convert dump.rdb --to resp | redis-cli --pipe");
-    arguments.operands("FILE", paths_, "Snapshots, AOFs or JSON, or - for standard input; several are merged");
+    arguments.operands("FILE", paths_,
+                       "Snapshots, AOFs, JSON or URLs, or - for standard input; several are merged");
     declare_output(arguments, output_,
                    "The destination, compressed if it ends in .zst or .gz (default: standard output)");
     arguments.option(
@@ -39,24 +40,23 @@ class ConvertCommand final : public Command {
                    "the file's own");
     declare_allow_loss(arguments, options_.allow_loss);
     declare_settings(arguments, options_.settings);
-    arguments.option("--on-conflict", "first|last", "Which of two keys with the same name to keep (default: fail)",
-                     [&](const std::string& which) {
-                       if (which != "first" && which != "last")
-                         fail(ErrorCode::bad_argument, "{} is not first or last", in_quotes(which));
-                       options_.on_conflict = which == "first" ? OnConflict::first : OnConflict::last;
-                     });
+    declare_on_conflict(arguments, options_.on_conflict);
+    arguments.flag("--no-restore", options_.avoids_restore,
+                   "In RESP, use only plain commands, for a server that does not allow RESTORE");
     arguments.flag("--metadata", options_.with_metadata, "In JSON, include the header and the aux fields");
     arguments.flag("--sort", options_.sort, "Canonical JSON: equal data gives equal text");
     input_.declare_try_newer(arguments);
-    input_.declare_aof_options(arguments);
+    input_.declare_sources(arguments);
     declare_filters(arguments, options_.filter);
     declare_resources(arguments, options_.resources);
   }
 
   ExitStatus run() override {
+    input_.take_operands(paths_, options_.resources);
     options_.format = chosen_format();
     check_options_apply();
     check_standard_input_used_once(paths_);
+    if (input_.servers.has_urls()) Destination::check_early(output_, options_.format, options_.target);
     ProgressBar progress(output_.path == "-");
     std::deque<DataFile> files;
     std::vector<DataFile*> inputs;
@@ -108,6 +108,8 @@ class ConvertCommand final : public Command {
            "--target and --set are for rdb, aof, resp and payload output; add --to, or name the output .rdb or "
            ".resp");
     }
+    if (options_.avoids_restore && options_.format != OutputFormat::resp)
+      fail(ErrorCode::bad_argument, "--no-restore is for resp output");
     if (options_.sort && options_.format != OutputFormat::json && options_.format != OutputFormat::jsonl) {
       fail(ErrorCode::bad_argument, "--sort is for json and jsonl output");
     }

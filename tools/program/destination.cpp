@@ -22,6 +22,12 @@ Destination::Destination(const OutputChoice& choice, OutputFormat format, const 
   folder_.emplace(choice.path, choice.for_inputs(inputs));
 }
 
+void Destination::check_early(const OutputChoice& choice, OutputFormat format, const Release* target) {
+  std::error_code ignored;
+  // To close a named pipe would tell its reader that all has come.
+  if (!std::filesystem::is_other(choice.path, ignored)) const Destination trial(choice, format, target, {});
+}
+
 void Destination::commit() {
   if (file_) file_->commit();
   if (folder_) folder_->commit();

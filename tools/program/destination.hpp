@@ -14,6 +14,9 @@ class Destination {
   Destination(const OutputChoice& choice, OutputFormat format, const Release* target,
               std::span<const struct stat> inputs);
 
+  // Throws as the constructor would, before a server is put to work in vain.
+  static void check_early(const OutputChoice& choice, OutputFormat format, const Release* target);
+
   bool is_folder() const { return folder_.has_value(); }
   // Null for a folder.
   OutputFile* file() { return file_ ? &*file_ : nullptr; }

@@ -22,7 +22,7 @@ class DiffCommand final : public Command {
                        "  rdbkit diff monday.rdb tuesday.rdb\n"
                        "  rdbkit diff dump.rdb expected.jsonl --ignore-expiry --summary\n"
                        "  rdbkit diff old.rdb new.rdb --patch | redis-cli --pipe");
-    arguments.operand("OLD", before_, "A snapshot, an AOF or JSON, or - for standard input");
+    arguments.operand("OLD", before_, "A snapshot, an AOF, JSON or a URL, or - for standard input");
     arguments.operand("NEW", after_, "The same");
     arguments.flag("--full", full_, "Show every change of a key, and whole values");
     arguments.flag("--summary", summary_, "Show only the totals");
@@ -35,12 +35,13 @@ class DiffCommand final : public Command {
     arguments.option("--expiry-tolerance", "MS", "Take expiries this close to each other as the same",
                      [&](const std::string& ms) { options_.expiry.tolerance_ms = parse_count(ms); });
     input_.declare_try_newer(arguments);
-    input_.declare_aof_options(arguments);
+    input_.declare_sources(arguments);
     declare_filters(arguments, options_.filter);
     declare_resources(arguments, options_.resources);
   }
 
   ExitStatus run() override {
+    input_.take_operands({&before_, &after_}, options_.resources);
     if (patch_ && (json_ || summary_)) fail(ErrorCode::bad_argument, "--patch cannot go with --json or --summary");
     if (!patch_ && (target_ != nullptr || !settings_.given.empty()))
       fail(ErrorCode::bad_argument, "--target and --set are for --patch");

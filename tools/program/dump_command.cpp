@@ -17,7 +17,7 @@ class DumpCommand final : public Command {
                        "  rdbkit dump dump.rdb --key 'user:*' --type hash --full\n"
                        "  rdbkit dump dump.rdb --layout --at 4107\n"
                        "  rdbkit dump appendonlydir --commands --key user:42");
-    arguments.operand("FILE", path_, "A snapshot, an AOF or JSON, or - for standard input");
+    arguments.operand("FILE", path_, "A snapshot, an AOF, JSON or a URL, or - for standard input");
     arguments.flag("--full", options_.full, "Show all of each value, and not just a preview");
     arguments.flag("--layout", layout_, "Show offset, bytes and meaning of each field, down into packed values");
     arguments.option("--at", "OFFSET", "Show the layout of the one record that holds this byte",
@@ -27,12 +27,13 @@ class DumpCommand final : public Command {
                          [&](const std::string& name) { commands_.push_back(lower_case(name)); });
     arguments.flag("--json", json_, "List the commands as JSON, one line for each");
     input_.declare_try_newer(arguments);
-    input_.declare_aof_options(arguments);
+    input_.declare_sources(arguments);
     declare_filters(arguments, options_.filter);
     declare_resources(arguments, resources_);
   }
 
   ExitStatus run() override {
+    input_.take_operands({&path_}, resources_);
     if ((layout_ || at_) && options_.filter.min_size > 0) {
       fail(ErrorCode::bad_argument,
            "--min-size cannot go with --layout or --at; find the keys first, and give them as --key");

@@ -2,6 +2,7 @@
 #include "base/fail.hpp"
 #include "command_runner.hpp"
 #include "convert/convert.hpp"
+#include "destination.hpp"
 #include "inputs.hpp"
 #include "keyspace/store/save.hpp"
 #include "loss_printer.hpp"
@@ -28,7 +29,7 @@ class ExecCommand final : public Command {
                        "  rdbkit exec -o fixture.rdb --target redis-6.2 < commands.txt" +
                            command_list());
     arguments.optional_operand("FILE", path_,
-                               "A snapshot, an AOF or JSON, which is never changed (default: start empty)");
+                               "A snapshot, an AOF, JSON or a URL, which is never changed (default: start empty)");
     arguments.repeatable("-c,--command", "COMMAND", "Run this, and not standard input or a prompt (repeatable)",
                          [&](const std::string& line) { commands_.push_back(parse_command_line(line)); });
     declare_output(arguments, output_, "Save the result here; with -, replies go to standard error");
@@ -40,14 +41,17 @@ class ExecCommand final : public Command {
                      [&](const std::string& time) { options_.now = parse_time(time); });
     arguments.flag("--json", json_, "Reply as JSON, one line for each command");
     input_.declare_try_newer(arguments);
-    input_.declare_aof_options(arguments);
+    input_.declare_sources(arguments);
     declare_resources(arguments, resources_);
   }
 
   ExitStatus run() override {
+    if (path_) input_.take_operands({&*path_}, resources_);
     if (path_ == "-" && commands_.empty())
       fail(ErrorCode::bad_argument, "with FILE on standard input, give the commands with -c");
     refuse_name_of_other_format(output_.path);
+    if (input_.servers.has_urls() && !output_.path.empty())
+      Destination::check_early(output_, OutputFormat::rdb, nullptr);
     ProgressBar progress(false);
     std::optional<DataFile> input;
     std::vector<struct stat> sources;
@@ -93,7 +97,8 @@ class ExecCommand final : public Command {
       save(store, *out, allow_loss_, loss_printer(allow_loss_, progress), user_warnings());
       out->commit();
     } else if (store.has_changed()) {
-      tell_user("warning: nothing was saved; to keep the changes, add -o OUT");
+      tell_user(fmt::format("warning: nothing was saved{}; to keep the changes, add -o OUT",
+                            input_.servers.has_urls() ? ", and the server is unchanged" : ""));
     }
     return runner.has_failure() || runner.is_in_transaction() ? ExitStatus::answer_is_no : ExitStatus::done;
   }

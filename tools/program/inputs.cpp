@@ -30,7 +30,7 @@ void InputChoice::declare_try_newer(Arguments& arguments) {
                  "Read an RDB version newer than rdbkit knows, up to the first unknown tag");
 }
 
-void InputChoice::declare_aof_options(Arguments& arguments) {
+void InputChoice::declare_sources(Arguments& arguments, const std::string& help_for_cluster) {
   arguments.section("For an AOF");
   arguments.option("--until", "TIME",
                    "Stop after this second: 2026-12-21T14:04:59Z, with +01:00 in place of Z, or Unix milliseconds",
@@ -46,6 +46,23 @@ void InputChoice::declare_aof_options(Arguments& arguments) {
       "--written-by", "RELEASE",
       "The release that wrote it (default: the base's, or else the oldest from 7.0 on that has all its commands)",
       [&](const std::string& name) { aof.written_by = &release_named(name); });
+  servers.declare(arguments, help_for_cluster);
+}
+
+void InputChoice::take_operands(const std::vector<std::string*>& operands, const Resources& resources,
+                                bool cluster_needs_url) {
+  servers.take_urls(operands, cluster_needs_url);
+  if (!servers.has_urls()) return;
+  std::vector<std::string> paths;
+  for (const std::string* operand : operands) paths.push_back(*operand);
+  fetching_ = {servers.client, statuses_of(paths), try_newer, resources, {}, &user_warnings()};
+}
+
+void InputChoice::take_operands(std::vector<std::string>& operands, const Resources& resources,
+                                bool cluster_needs_url) {
+  std::vector<std::string*> each;
+  for (std::string& operand : operands) each.push_back(&operand);
+  take_operands(each, resources, cluster_needs_url);
 }
 
 ReadingOptions InputChoice::reading(bool allow_loss, ProgressBar& progress) const {
@@ -57,10 +74,18 @@ ReadingOptions InputChoice::reading(bool allow_loss, ProgressBar& progress) cons
     tell_user(fmt::format("{}{}: left out what comes with the snapshot: {}", printable(trailer.place.file),
                           position.empty() ? "" : ": " + position, trailer.description));
   };
+  const auto fetch = [this, &progress](const std::string& path) -> std::optional<File> {
+    const ServerUrl* url = servers.url_named(path);
+    if (url == nullptr) return std::nullopt;
+    FetchOptions options = fetching_;
+    options.progress = progress.callback();
+    return fetch_snapshot(*url, options);
+  };
   return {.progress = progress.callback(),
           .on_trailer = on_trailer,
           .tries_newer = try_newer,
-          .warnings = &user_warnings()};
+          .warnings = &user_warnings(),
+          .fetch = fetch};
 }
 
 void InputChoice::check_options_apply(std::span<SnapshotFile* const> inputs) const {

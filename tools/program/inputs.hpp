@@ -7,15 +7,24 @@
 #include "command.hpp"
 #include "convert/data_file.hpp"
 #include "keyspace/aof/history.hpp"
+#include "live/source/server_snapshot.hpp"
+#include "servers.hpp"
 #include "snapshot/records/scan.hpp"
 #include "terminal.hpp"
 
 namespace rdbkit {
 
-struct InputChoice {
+class InputChoice {
+ public:
   void declare_try_newer(Arguments& arguments);
-  // It starts a section of the help.
-  void declare_aof_options(Arguments& arguments);
+  // It starts sections of the help: for AOFs, and for servers.
+  void declare_sources(Arguments& arguments,
+                       const std::string& help_for_cluster = "All the shards of its cluster, as one data set");
+
+  // Before any is opened. See ServerChoice::take_urls().
+  void take_operands(const std::vector<std::string*>& operands, const Resources& resources,
+                     bool cluster_needs_url = true);
+  void take_operands(std::vector<std::string>& operands, const Resources& resources, bool cluster_needs_url = true);
 
   // Shows progress, and speaks up about bytes that follow a snapshot. If those are data, leaving them out is a loss.
   // The bar must outlive the file.
@@ -33,6 +42,10 @@ struct InputChoice {
 
   bool try_newer = false;
   AofOptions aof;
+  ServerChoice servers;
+
+ private:
+  FetchOptions fetching_;
 };
 
 }  // namespace rdbkit

@@ -9,6 +9,7 @@
 #include "command.hpp"
 #include "convert/aof_folder.hpp"
 #include "io/output_file.hpp"
+#include "servers.hpp"
 #include "terminal.hpp"
 
 namespace rdbkit {
@@ -39,16 +40,18 @@ void reserve_standard_descriptors() {
   }
 }
 
-ExitStatus run(std::span<char*> words) {
+ExitStatus run(std::span<char*> given) {
+  const std::vector<std::string> words(given.begin(), given.end());
+  blank_credentials(given);
   try {
-    const std::array commands = {make_dump_command(), make_validate_command(), make_convert_command(),
-                                 make_diff_command(), make_repair_command(),   make_exec_command(),
-                                 make_stats_command()};
+    const std::array commands = {make_dump_command(),  make_validate_command(), make_convert_command(),
+                                 make_diff_command(),  make_repair_command(),   make_exec_command(),
+                                 make_stats_command(), make_restore_command()};
     const ExitStatus status = run_command_line(words, commands);
     user_warnings().report();
     return status;
   } catch (const Error& error) {
-    tell_user(error.what() + advice_for(error));
+    tell_user(without_credentials(error.what() + advice_for(error), words));
   } catch (const std::bad_alloc&) {
     tell_user("out of memory; a lower --memory-limit or fewer --threads may help");
   } catch (const std::exception& error) {

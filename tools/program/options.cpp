@@ -10,6 +10,7 @@
 #include "base/clock.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "live/client/url.hpp"
 #include "snapshot/spec/cluster.hpp"
 #include "snapshot/spec/dialect.hpp"
 #include "terminal.hpp"
@@ -135,7 +136,10 @@ void refuse_terminal(const OutputFile& out) {
 }
 
 void declare_output(Arguments& arguments, OutputChoice& output, const std::string& help) {
-  arguments.option("-o,--output", "OUT", help, [&](const std::string& path) { output.path = path; });
+  arguments.option("-o,--output", "OUT", help, [&](const std::string& path) {
+    if (is_url(path)) fail(ErrorCode::bad_argument, "this is a URL; `rdbkit restore FILE URL` writes to a server");
+    output.path = path;
+  });
   arguments.flag("-f,--force", output.force, "Replace OUT if it exists");
 }
 
@@ -149,6 +153,15 @@ void declare_target(Arguments& arguments, const Release*& target, std::string_vi
       "--target", "RELEASE",
       fmt::format("{}: redis-2.6 ... redis-8.8, valkey-7.2 ... valkey-9.1 (default: {})", help, by_default),
       [&](const std::string& name) { target = &release_named(name); });
+}
+
+void declare_on_conflict(Arguments& arguments, std::optional<OnConflict>& choice) {
+  arguments.option("--on-conflict", "first|last", "Which of two keys with the same name to keep (default: fail)",
+                   [&](const std::string& which) {
+                     if (which != "first" && which != "last")
+                       fail(ErrorCode::bad_argument, "{} is not first or last", in_quotes(which));
+                     choice = which == "first" ? OnConflict::first : OnConflict::last;
+                   });
 }
 
 void declare_settings(Arguments& arguments, Settings& settings) {

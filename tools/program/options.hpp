@@ -46,6 +46,7 @@ void declare_allow_loss(Arguments& arguments, bool& allow_loss);
 
 void declare_target(Arguments& arguments, const Release*& target, std::string_view help,
                     std::string_view by_default);
+void declare_on_conflict(Arguments& arguments, std::optional<OnConflict>& choice);
 void declare_settings(Arguments& arguments, Settings& settings);
 // Each starts a section of the help, so they come last.
 void declare_filters(Arguments& arguments, Filter& filter);

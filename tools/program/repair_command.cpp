@@ -33,16 +33,19 @@ class RepairCommand final : public Command {
                    "Keep the sound elements of a damaged collection, rather than lose the key");
     arguments.flag("--json", json_, "Report as one line of JSON");
     input_.declare_try_newer(arguments);
-    input_.declare_aof_options(arguments);
+    input_.declare_sources(arguments);
     arguments.flag("--keep-unknown", keeps_unknown_,
                    "In an AOF that is written, keep the commands that rdbkit does not know, as of your own module");
     declare_resources(arguments, options_.resources);
   }
 
   ExitStatus run() override {
+    input_.take_operands({&path_}, options_.resources);
     if (output_.path.empty())
       fail(ErrorCode::bad_argument, "repair needs -o OUT, since it never changes its input");
     refuse_name_of_other_format(output_.path);
+    const OutputFormat format = format_.value_or(format_of_name(output_.path).value_or(OutputFormat::rdb));
+    if (input_.servers.has_urls()) Destination::check_early(output_, format, options_.target);
     ProgressBar progress(false);
     ReadingOptions reading = input_.reading(true, progress);
     reading.tolerates_manifest_faults = true;
@@ -50,7 +53,6 @@ class RepairCommand final : public Command {
     input_.check_options_apply(std::array{&file});
     InputChoice::warn_if_part(file);
     check_standard_output_is_no_input(file.sources());
-    const OutputFormat format = format_.value_or(format_of_name(output_.path).value_or(OutputFormat::rdb));
     Destination out(output_, format, options_.target, file.sources());
     if (!out.is_folder()) refuse_terminal(*out.file());
     const RepairReport report = repair_to(out, format, file, loss_printer(options_.allow_loss, progress));

@@ -23,7 +23,7 @@ class StatsCommand final : public Command {
                        "  rdbkit stats dump.rdb --json > dump.stats.json\n"
                        "  rdbkit stats *.stats.json");
     arguments.operands("FILE", paths_,
-                       "Snapshots, AOFs, JSON records or the output of --json, or - for standard input");
+                       "Snapshots, AOFs, URLs, JSON records or the output of --json, or - for standard input");
     arguments.flag("--json", json_, "Report as one line of JSON, which stats can add to others");
     arguments.option("--html", "OUT", "Report as one page that needs no network",
                      [&](const std::string& path) { page_path_ = path; });
@@ -45,12 +45,13 @@ class StatsCommand final : public Command {
                      });
     declare_settings(arguments, options_.settings);
     input_.declare_try_newer(arguments);
-    input_.declare_aof_options(arguments);
+    input_.declare_sources(arguments);
     declare_filters(arguments, options_.filter);
     declare_resources(arguments, options_.resources);
   }
 
   ExitStatus run() override {
+    input_.take_operands(paths_, options_.resources);
     if (json_ && page_path_) fail(ErrorCode::bad_argument, "--json cannot go with --html");
     check_standard_input_used_once(paths_);
     const std::vector<struct stat> inputs = statuses_of(paths_);

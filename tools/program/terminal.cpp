@@ -72,8 +72,9 @@ void ProgressBar::update(const std::string& file, std::uint64_t done, std::optio
   if (done < done_) pass_started_ = now;
   done_ = done;
   const double seconds = std::chrono::duration<double>(now - pass_started_).count();
-  if (now < next_draw_ || seconds < 0.1 || done == 0) return;
+  if (now < next_draw_ || seconds < 0.1) return;
   next_draw_ = now + std::chrono::milliseconds(100);
+  if (done == 0) return draw("waiting for " + printable(file));
 
   const double rate = static_cast<double>(done) / seconds;
   std::string line = fmt::format("{}  {}/s", size_text(done), size_text(static_cast<std::uint64_t>(rate)));
@@ -83,7 +84,11 @@ void ProgressBar::update(const std::string& file, std::uint64_t done, std::optio
     line = fmt::format("[{:<{}}] {:>3}%  {}  {}:{:02} left", std::string(done * width / *total, '#'), width,
                        done * 100 / *total, line, left / 60, left % 60);
   }
-  write_to_stderr(fmt::format("{}{}", erase_line, cut_to_terminal(line + "  " + printable(file))));
+  draw(line + "  " + printable(file));
+}
+
+void ProgressBar::draw(const std::string& line) {
+  write_to_stderr(fmt::format("{}{}", erase_line, cut_to_terminal(line)));
   visible_ = true;
 }
 

@@ -34,6 +34,7 @@ class ProgressBar {
   using Clock = std::chrono::steady_clock;
 
   void update(const std::string& file, std::uint64_t done, std::optional<std::uint64_t> total);
+  void draw(const std::string& line);
 
   bool enabled_;
   std::mutex mutex_;

@@ -18,7 +18,7 @@ class ValidateCommand final : public Command {
                        "  rdbkit validate dump.rdb\n"
                        "  rdbkit validate dump.rdb --target valkey-8.0\n"
                        "  rdbkit validate backups/*.rdb --strict --json");
-    arguments.operands("FILE", paths_, "Snapshots or AOFs, or - for standard input");
+    arguments.operands("FILE", paths_, "Snapshots, AOFs or URLs, or - for standard input");
     declare_target(arguments, options_.target, "The release that must load the file", "none");
     arguments.flag("--strict", options_.strict, "Count warnings as errors");
     arguments.flag("--json", json_, "Report as JSON, one line for each file");
@@ -26,13 +26,16 @@ class ValidateCommand final : public Command {
         "--databases", "N",
         "The server's `databases` (default: 16), or with --cluster its `cluster-databases` (default: 1)",
         [&](const std::string& count) { options_.databases = parse_count(count, 1); });
-    arguments.flag("--cluster", options_.is_for_cluster, "The server is a cluster node");
+
     input_.declare_try_newer(arguments);
-    input_.declare_aof_options(arguments);
+    input_.declare_sources(arguments,
+                           "The server that must load it is a cluster node; of a URL, check all the shards");
     declare_resources(arguments, options_.resources);
   }
 
   ExitStatus run() override {
+    input_.take_operands(paths_, options_.resources, false);
+    options_.is_for_cluster = input_.servers.client.follows_cluster;
     check_standard_input_used_once(paths_);
     check_standard_output_is_no_input(statuses_of(paths_));
     File sink = File::standard_output();

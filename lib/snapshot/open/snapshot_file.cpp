@@ -59,6 +59,13 @@ SnapshotFile::SnapshotFile(File snapshot, const std::string& name) : file_(Progr
 }
 
 void SnapshotFile::open_first_file(const std::string& path) {
+  if (std::optional<File> fetched = options_.fetch ? options_.fetch(path) : std::nullopt) {
+    is_fetched_ = true;
+    given_name_ = path;
+    sources_.push_back(fetched->status());
+    file_.rename(path);
+    return file_.replace_by(std::move(*fetched));
+  }
   std::error_code ignored;
   const bool is_folder = path != "-" && std::filesystem::is_directory(path, ignored);
   if (const std::string file = is_folder ? file_that_stands_for(path) : path; !is_folder || !file.empty()) {
@@ -89,7 +96,7 @@ void SnapshotFile::open_first_file(const std::string& path) {
 // To find out by reading to the end would cost every snapshot a pass. Servers mark a preamble, and name the file so.
 bool SnapshotFile::is_aof() {
   if (manifest_) return true;
-  if (framing_ || (!wrapping_.empty() && wrapping_.back() == "DUMP payload")) return false;
+  if (is_fetched_ || framing_ || (!wrapping_.empty() && wrapping_.back() == "DUMP payload")) return false;
   const std::string file_name = std::filesystem::path(without_compression_suffix(name())).filename();
   if (file_name.ends_with(".aof") || starts_like_commands(file_.opening())) return true;
   if (!opens_an_aof(file_.opening())) return false;

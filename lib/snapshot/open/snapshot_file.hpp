@@ -16,6 +16,8 @@ struct ReadingOptions {
   std::size_t batch_size = usual_batch_size;  // Tests make it tiny, so that a small file has many batches.
   Warnings* warnings = &Warnings::unheard();
   bool tolerates_manifest_faults = false;
+  // For a path that stands for a server: gives its snapshot. Nothing for any other.
+  std::function<std::optional<File>(const std::string& path)> fetch;
 };
 
 // For a decoder that has given all its records: what else its input holds.
@@ -89,6 +91,7 @@ class SnapshotFile : public DataSet {
   std::string given_name_;
   std::optional<Manifest> manifest_;
   bool sets_trailers_aside_ = false;
+  bool is_fetched_ = false;
   std::optional<ReplicationFraming> framing_;
   const Release* writer_ = nullptr;
   Decoder::Context context_;

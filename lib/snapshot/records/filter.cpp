@@ -50,6 +50,11 @@ bool matches_any(const std::vector<std::string>& globs, std::string_view key) {
   return std::any_of(globs.begin(), globs.end(), [&](const std::string& glob) { return matches_glob(glob, key); });
 }
 
+bool has_expired(const Filter& filter, const Record& record) {
+  return filter.drop_expired && record.expires_at_ms && *record.expires_at_ms < filter.now;
+}
+
+// Whatever its expiry.
 bool passes(const Filter& filter, const Record& record) {
   if (!record.module.empty() && contains(filter.dropped_modules, record.module)) return false;
   if (record.kind != RecordKind::key) {
@@ -58,7 +63,6 @@ bool passes(const Filter& filter, const Record& record) {
   if (!filter.slots.empty() && !is_in_slots(record.name, filter.slots)) return false;
   if (!filter.dbs.empty() && !contains(filter.dbs, record.db)) return false;
   if (!filter.types.empty() && !contains(filter.types, record.type)) return false;
-  if (filter.drop_expired && record.expires_at_ms && *record.expires_at_ms < filter.now) return false;
   if (!filter.key_globs.empty() && !matches_any(filter.key_globs, record.name)) return false;
   return !matches_any(filter.excluded_key_globs, record.name);
 }
@@ -97,8 +101,12 @@ bool Filter::chooses_keys() const {
          min_size > 0;
 }
 
+bool Filter::drops_only_as_expired(const Record& key) const {
+  return has_expired(*this, key) && passes(*this, key);
+}
+
 bool Filter::keeps(const Record& record) const {
-  const bool is_kept = passes(*this, record);
+  const bool is_kept = !has_expired(*this, record) && passes(*this, record);
   if (matches != nullptr) matches->note(record, is_kept);
   return is_kept;
 }

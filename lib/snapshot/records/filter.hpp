@@ -39,6 +39,7 @@ struct Filter {
   // Whether its user wants some keys and not others.
   bool chooses_keys() const;
   bool keeps(const Record& record) const;
+  bool drops_only_as_expired(const Record& key) const;
   bool is_large_enough(std::uint64_t memory_bytes) const;
 };
 

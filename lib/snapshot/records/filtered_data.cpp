@@ -20,13 +20,16 @@ class FilteredData::Reader final : public WrappingReader {
       reader.preview_value(tally);
       if (tally.expired == 0) return {&record};
       if (tally.living > 0) return {&record, &remover_};
+      ++counts_.expired_keys;
     }
     reader.skip_value();
     if (is_key) {
       ++counts_.left_out_keys;
+      counts_.expired_keys += data_.filter_.drops_only_as_expired(record) ? 1U : 0U;
       counts_.left_out_key_bytes += file_bytes_of(record, reader).value_or(0);
     } else {
       ++counts_.left_out_others;
+      counts_.left_out_libraries += record.kind == RecordKind::function ? 1U : 0U;
     }
     return {};
   }
@@ -46,6 +49,8 @@ class FilteredData::Reader final : public WrappingReader {
     total.left_out_keys += counts_.left_out_keys;
     total.left_out_others += counts_.left_out_others;
     total.left_out_key_bytes += counts_.left_out_key_bytes;
+    total.expired_keys += counts_.expired_keys;
+    total.left_out_libraries += counts_.left_out_libraries;
     counts_ = {};
   }
 

@@ -19,6 +19,8 @@ class FilteredData final : public DataSet {
     std::uint64_t left_out_keys = 0;
     std::uint64_t left_out_others = 0;
     std::uint64_t left_out_key_bytes = 0;  // In a snapshot.
+    std::uint64_t expired_keys = 0;        // Those that were left out for no other reason.
+    std::uint64_t left_out_libraries = 0;
   };
 
   // The input and the filter must outlive it. Filter::min_size is left to `make_test`.

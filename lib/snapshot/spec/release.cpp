@@ -78,6 +78,10 @@ constexpr auto feature_rows = std::to_array<FeatureRow>({
     {Feature::aof_folders, "7.0", "7.2"},
     {Feature::variadic_hset, "4.0", "7.2"},
     {Feature::rank_with_score, "7.2", "7.2"},
+    {Feature::restore_replaces, "3.0", "7.2"},
+    {Feature::restore_with_time, "5.0", "7.2"},
+    {Feature::set_with_time, "6.2", "7.2"},
+    {Feature::creates_consumers, "6.2", "7.2"},
     {Feature::beta_estimate, "4.0", "", "5.0"},
     {Feature::histogram_estimate, "5.0", "7.2"},
     {Feature::merges_sparsely, "4.0", "7.2"},
@@ -160,6 +164,16 @@ const Release* release_named_by(const Record& aux) {
       return &release;
   }
   return nullptr;
+}
+
+const Release* release_of_server(bool is_valkey, std::string_view version) {
+  const std::string_view number = version.substr(0, version.find('.', version.find('.') + 1));
+  if (number.find_first_not_of("0123456789.") != std::string_view::npos) return nullptr;
+  const Release* latest = nullptr;
+  for (const Release& release : writable_releases()) {
+    if (release.is_valkey() == is_valkey && ordinal_of(release.number()) <= ordinal_of(number)) latest = &release;
+  }
+  return latest;
 }
 
 const Release& oldest_writer_of(Format format) {

@@ -52,6 +52,10 @@ enum class Feature {
   // Commands
   variadic_hset,
   rank_with_score,
+  restore_replaces,
+  restore_with_time,  // And not only with a duration.
+  set_with_time,      // Likewise.
+  creates_consumers,
   beta_estimate,            // Of a HyperLogLog, by LogLog-Beta.
   histogram_estimate,       // The same, by Ertl's method.
   merges_sparsely,          // PFMERGE keeps a sparse value so.
@@ -128,6 +132,9 @@ const Release& release_named(std::string_view name);
 const Release& reference_release();
 // The release that an aux field redis-ver or valkey-ver names, if it is one that we know.
 const Release* release_named_by(const Record& aux);
+// The latest that is no newer than a version such as "7.2.4". Null if that is no version, or is older than all.
+const Release* release_of_server(bool is_valkey, std::string_view version);
+
 // Of two that load each other's files, the one that came later. Valkey counts as later than the Redis that it forked.
 inline const Release& later_of(const Release& left, const Release& right) { return &left < &right ? right : left; }
 // The oldest release that writes this format. RDB 1 to 5 get a stand-in that uses only what they all have.

@@ -1,0 +1,15 @@
+// Streams and arrays for a server that does not allow RESTORE.
+#pragma once
+
+#include "resp/protocol.hpp"
+#include "snapshot/encode/encoder.hpp"
+
+namespace rdbkit {
+
+// Each writes the commands for a key that is not there, and returns what those cannot set.
+Encoder::Losses write_stream_commands(Output& out, const Record& key, RecordReader& reader,
+                                      const ValueSource& value, const Release& release, ArgumentLimit& limit);
+Encoder::Losses write_array_commands(Output& out, const Record& key, const ValueSource& value,
+                                     const Release& release, ArgumentLimit& limit);
+
+}  // namespace rdbkit

@@ -1,0 +1,107 @@
+#include "live/client/cluster_map.hpp"
+
+#include <algorithm>
+
+#include "base/display.hpp"
+#include "base/fail.hpp"
+#include "base/numbers.hpp"
+#include "snapshot/spec/cluster.hpp"
+
+namespace rdbkit {
+
+using namespace std::string_view_literals;
+
+namespace {
+
+[[noreturn]] void fail_as_no_node(std::string_view line) {
+  fail(ErrorCode::bad_command, "CLUSTER NODES has a line that names no node to connect to: {}", in_quotes(line));
+}
+
+// Nothing for a replica, or for a primary with no slot.
+std::optional<Primary> parse_primary(std::string_view line) {
+  constexpr std::size_t first_slot_field = 8;
+  const std::vector<std::string_view> fields = split(line, ' ');
+  if (fields.size() < first_slot_field) fail_as_no_node(line);
+  const std::vector<std::string_view> flags = split(fields[2], ',');
+  const auto has_flag = [&](std::string_view flag) {
+    return std::find(flags.begin(), flags.end(), flag) != flags.end();
+  };
+
+  Primary primary{.id = std::string(fields[0]), .is_the_one_asked = has_flag("myself")};
+  for (const std::string_view slots : std::span(fields).subspan(first_slot_field)) {
+    if (slots.starts_with('[')) {
+      primary.moving_slot = printable(slots.substr(1, slots.find('-') - 1), 10);
+      continue;
+    }
+    const auto first = parse_integer<std::uint16_t>(slots.substr(0, slots.find('-')));
+    const auto last = parse_integer<std::uint16_t>(slots.substr(slots.find('-') + 1));
+    if (!first || !last || *first > *last || *last >= slot_count) fail_as_no_node(line);
+    primary.slots.push_back({*first, *last});
+  }
+  if (!has_flag("master") || primary.slots.empty()) return std::nullopt;
+
+  const std::vector<std::string_view> names = split(fields[1], ',');
+  const std::optional<ServerAddress> address = ServerAddress::parse(names[0].substr(0, names[0].find('@')));
+  if (!address && !primary.is_the_one_asked) fail_as_no_node(line);
+  primary.address = address.value_or(ServerAddress());
+  if (names.size() > 1 && ServerAddress::parse(std::string(names[1]) + ":1")) primary.hostname = names[1];
+  return primary;
+}
+
+void check_each_slot_has_one_owner(const std::vector<Primary>& primaries) {
+  std::vector<SlotRange> ranges = {{slot_count, slot_count}};
+  for (const Primary& primary : primaries) ranges.insert(ranges.end(), primary.slots.begin(), primary.slots.end());
+  std::sort(ranges.begin(), ranges.end(), [](SlotRange left, SlotRange right) { return left.first < right.first; });
+  std::uint64_t due = 0;
+  for (const SlotRange range : ranges) {
+    if (range.first < due) fail(ErrorCode::wrong_slot, "two nodes of the cluster claim slot {}", range.first);
+    if (range.first > due)
+      fail(ErrorCode::wrong_slot, "no node of the cluster has slots {}-{}", due, range.first - 1);
+    due = range.last + 1;
+  }
+}
+
+}  // namespace
+
+std::vector<Primary> parse_primaries(std::string_view nodes) {
+  std::vector<Primary> primaries;
+  for (const std::string_view line : split(nodes, '\n')) {
+    if (line.empty()) continue;
+    if (std::optional<Primary> primary = parse_primary(line.substr(0, line.find('\r'))))
+      primaries.push_back(std::move(*primary));
+  }
+  check_each_slot_has_one_owner(primaries);
+  std::sort(primaries.begin(), primaries.end(),
+            [](const Primary& left, const Primary& right) { return left.slots[0].first < right.slots[0].first; });
+  return primaries;
+}
+
+std::vector<Primary> ask_primaries(Connection& server, const ServerFacts& facts) {
+  if (facts.release != nullptr && !facts.is_cluster_node) return {};
+  const Reply nodes = server.call({"CLUSTER"sv, "NODES"sv});
+  if (is_refusal_with(nodes, "cluster support disabled")) return {};
+  if (nodes.kind != Reply::Kind::string)
+    server.fail_for(nodes, "cannot list the nodes", "--cluster needs +cluster|nodes");
+  try {
+    return parse_primaries(nodes.text);
+  } catch (const InputError& error) {
+    server.fail_with(error.message() + "; `redis-cli --cluster check` tells more");
+  }
+}
+
+ServerUrl url_at(const ServerAddress& address, const ServerUrl& teller) {
+  ServerUrl url = teller;
+  url.address = address;
+  if (address.host.empty()) url.address.host = teller.address.host;
+  if (url.vouching_host.empty()) url.vouching_host = teller.address.host;
+  return url;
+}
+
+ServerUrl url_of(const Primary& primary, const ServerUrl& teller) {
+  if (primary.is_the_one_asked) return teller;
+  // Certificates are made for names.
+  const bool goes_by_name = teller.uses_tls && !primary.hostname.empty();
+  return url_at({goes_by_name ? primary.hostname : primary.address.host, primary.address.port}, teller);
+}
+
+}  // namespace rdbkit

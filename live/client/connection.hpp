@@ -1,0 +1,46 @@
+// One connection to a server, which has accepted our password. All its errors are io errors that name the server.
+#pragma once
+
+#include <initializer_list>
+
+#include "io/output.hpp"
+#include "live/client/channel.hpp"
+#include "live/client/replies.hpp"
+
+namespace rdbkit {
+
+class Connection {
+ public:
+  Connection(const ServerUrl& url, const ClientOptions& options);
+  Connection(const Connection&) = delete;
+  Connection& operator=(const Connection&) = delete;
+
+  const ServerUrl& url() const { return url_; }
+
+  // An error that the server answers is returned, unless it means that no command will work.
+  Reply call(std::initializer_list<Element> words);
+
+  // To send many commands at once: write them here, and then take each reply.
+  Output& out() { return out_; }
+  Reply next_reply();
+
+  // For what is no reply, such as a snapshot.
+  Input& input() { return input_; }
+
+  // The words of an error, fit for a message: a server may repeat our password in them.
+  std::string words_of(const Reply& refusal) const;
+  // "<what>: <the server's words>; <advice>"
+  [[noreturn]] void fail_for(const Reply& refusal, std::string_view what, std::string_view advice = "") const;
+  [[noreturn]] void fail_with(const std::string& message) const;
+
+ private:
+  void authenticate();
+  std::string without_password(std::string text) const;
+
+  ServerUrl url_;
+  Channel* channel_;
+  Input input_;  // It owns the channel.
+  Output out_;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,53 @@
+// Puts data into a running server, and harms nothing there unless it is asked to.
+#pragma once
+
+#include "convert/convert.hpp"
+#include "live/client/channel.hpp"
+
+namespace rdbkit {
+
+struct RestoreOptions {
+  ClientOptions client;
+  // Of these, the filter, the resources and the rule for losses count. A target or a setting overrides the server's.
+  ConvertOptions data;
+  bool replaces = false;
+  bool with_functions = false;
+  bool is_dry_run = false;
+  bool avoids_restore = false;
+  bool allows_eviction = false;
+
+  LossCallback on_loss;
+  // With what was refused, such as `key "a" (db 0)`, and the server's words.
+  std::function<void(const std::string& what, const std::string& why)> on_refusal;
+  ProgressCallback progress;
+};
+
+struct RestoreCounts {
+  std::uint64_t restored = 0;
+  std::uint64_t existing = 0;
+  std::uint64_t failed = 0;
+};
+
+struct RestoreReport {
+  bool is_complete() const { return keys.existing + keys.failed + libraries.existing + libraries.failed == 0; }
+
+  const Release* release = nullptr;
+  bool uses_restore = false;
+  bool has_begun = false;  // All checks have passed.
+  RestoreCounts keys;
+  RestoreCounts libraries;
+  std::uint64_t expired_keys = 0;
+  std::uint64_t unanswered_keys = 0;  // Sent, with no reply yet.
+  std::uint64_t keys_to_replace = 0;  // Known only in a dry run.
+  std::vector<std::string> first_existing_keys;
+  std::uint64_t left_out_libraries = 0;
+};
+
+// Gives the inputs. It is called once the server has been found fit, since that may take long.
+using OpenInputs = std::function<std::vector<DataFile*>()>;
+
+// If it throws, the report says how far it came.
+void restore(const OpenInputs& open_inputs, const ServerUrl& url, const RestoreOptions& options,
+             RestoreReport& report);
+
+}  // namespace rdbkit

@@ -1,0 +1,153 @@
+#include "live/restore/restore_plan.hpp"
+
+#include <cstring>
+
+#include "convert/selection.hpp"
+#include "live/restore/staging_name.hpp"
+#include "resp/resp_writer.hpp"
+#include "snapshot/contents/function_header.hpp"
+#include "snapshot/encode/load_check.hpp"
+#include "snapshot/spec/payload.hpp"
+
+namespace rdbkit {
+namespace {
+
+// A server does nothing else while it reads a payload, and takes a second or two for this much.
+constexpr std::uint64_t largest_payload_by_choice = 64 * mib;
+
+class ItemWriter final : public RecordWriter {
+ public:
+  ItemWriter(Output& out, RestorePlan& plan, const ServerAbilities& server, LossGate& gate, LoadCheck& check)
+      : out_(out), plan_(plan), server_(server), losses_(gate), checks_(check) {}
+
+  void write(const Record& record, RecordReader& reader) override {
+    ForwardingVisitor* const watcher = checks_.start(record, reader);
+    body_.clear();
+    Encoder::Losses losses;
+    if (record.kind != RecordKind::key) {
+      losses = write_code(record, reader);
+    } else if (server_.has_restore) {
+      losses = write_payload(record, reader, watcher);
+    } else {
+      losses = write_commands(record, reader, watcher);
+    }
+    checks_.finish(reader);
+    losses_.add(std::move(losses), reader);
+  }
+
+  void commit() override {
+    losses_.commit();
+    checks_.commit();
+    plan_.databases.merge(databases_);
+    plan_.has_transactions |= has_transactions_;
+  }
+
+ private:
+  using Form = RestoreItem::Form;
+
+  void start_item(Form form, const Record& record, std::string_view name, std::uint64_t body_size) {
+    const RestoreItem::Head head{record.db, record.expires_at_ms.value_or(0),
+                                 body_size, static_cast<std::uint32_t>(name.size()),
+                                 form,      record.expires_at_ms.has_value()};
+    out_.write({reinterpret_cast<const char*>(&head), sizeof head});
+    out_.write(name);
+    if (record.kind == RecordKind::key) databases_.insert(record.db);
+    has_transactions_ |= form == Form::transaction || form == Form::steps;
+  }
+
+  Encoder::Losses write_code(const Record& record, RecordReader& reader) {
+    Encoder::Losses losses = commands_.write(record, reader);
+    if (body_.size() == 0) return losses;
+    const bool is_library = record.kind == RecordKind::function;
+    const std::string name = is_library ? parse_function_header(record.text).name : "";
+    start_item(is_library ? Form::library : Form::script, record, name, record.text.size());
+    out_.write(record.text);
+    return losses;
+  }
+
+  Encoder::Losses write_payload(const Record& key, RecordReader& reader, ForwardingVisitor* watcher) {
+    payload_.clear();
+    ValueSource value = ValueSource::of(reader);
+    value.watcher = watcher;
+    Encoder::Losses losses = encoder_.write_payload(payload_.out(), key, value);
+    if (payload_.size() == 0) return losses;
+
+    const std::uint64_t size = payload_.size() + payload_footer_size;
+    const bool comes_apart = key.type != Type::string && key.type != Type::module && key.metadata.empty();
+    const auto longest = static_cast<std::uint64_t>(server_.settings.longest_argument);
+    if (std::max(size, key.name.size()) <= longest && (size <= largest_payload_by_choice || !comes_apart)) {
+      start_item(Form::payload, key, key.name, size);
+      write_with_payload_footer(out_, payload_.read(), server_.release.format);
+      return losses;
+    }
+    Decoder decoder(payload_.read(), "", {.format = server_.release.format, .keys_are_nameless = true});
+    Record encoded = next_key(decoder);
+    encoded.db = key.db;
+    encoded.name = key.name;
+    encoded.expires_at_ms = key.expires_at_ms;
+    for (std::string& loss : write_commands(encoded, decoder, nullptr)) losses.push_back(std::move(loss));
+    return losses;
+  }
+
+  Encoder::Losses write_commands(const Record& key, RecordReader& reader, ForwardingVisitor* watcher) {
+    const std::string name = staging_name(key.name, server_.is_cluster);
+    Record staged = key;
+    staged.name = name;
+    staged.expires_at_ms.reset();
+    Encoder::Losses losses = commands_.write(staged, reader, watcher);
+    if (body_.size() == 0) return losses;
+
+    const bool is_simple = key.type <= Type::hash && key.metadata.empty() && body_.size() <= largest_transaction;
+    Input body = body_.read();
+    if (is_simple && key.type == Type::string &&
+        (!key.expires_at_ms || server_.release.has(Feature::set_with_time))) {
+      const std::string value = read_resp_command(body).back();
+      start_item(Form::string, key, key.name, value.size());
+      out_.write(value);
+    } else {
+      start_item(is_simple ? Form::transaction : Form::steps, key, key.name, body_.size());
+      body.drain(out_);
+    }
+    return losses;
+  }
+
+  Output& out_;
+  RestorePlan& plan_;
+  const ServerAbilities& server_;
+  LossGate::Batch losses_;
+  LoadCheck::Batch checks_;
+  Spool payload_;
+  Spool body_;
+  Encoder encoder_{plan_output({.release = &server_.release, .is_target = true, .settings = server_.settings})};
+  RespWriter commands_{
+      body_.out(),
+      {.release = &server_.release, .settings = server_.settings, .uses_restore = server_.has_restore}};
+  std::set<std::uint64_t> databases_;
+  bool has_transactions_ = false;
+};
+
+}  // namespace
+
+void RestoreItem::read_from(Input& plan) {
+  std::memcpy(&head, plan.take(sizeof head, "head").data(), sizeof head);
+  name = plan.take(head.name_size, "name");
+}
+
+RestorePlan::RestorePlan(std::span<DataFile* const> inputs, const ConvertOptions& options,
+                         const ServerAbilities& server, const LossCallback& on_loss) {
+  const Selection selection(inputs, options);
+  const std::string holder = fmt::format("{}{}", server.release.name, server.has_restore ? "" : " without RESTORE");
+  LossGate gate(items.out(), holder, options.allow_loss, on_loss);
+  LoadCheck check({server.release, true, true, options.resources.memory}, *options.warnings);
+  const auto make_writer = [&](OrderedOutput& output, std::size_t /*input*/) {
+    return std::make_unique<ItemWriter>(output.out(), *this, server, gate, check);
+  };
+  selection.render_to(gate, options.resources.threads, make_writer, Selection::Repeats::refuse);
+  gate.finish();
+  for (const std::unique_ptr<FilteredData>& filtered : selection.filtered()) {
+    expired_keys += filtered->counts().expired_keys;
+    left_out_libraries = std::max(left_out_libraries, filtered->counts().left_out_libraries);
+  }
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,64 @@
+// All that a restore will send, checked and encoded beforehand. It lies in a spool, as items of this form:
+//
+//   head  name  body
+#pragma once
+
+#include <set>
+
+#include "convert/convert.hpp"
+#include "io/spool.hpp"
+
+namespace rdbkit {
+
+// What the server can take.
+struct ServerAbilities {
+  Release release;
+  Settings settings;
+  bool has_restore = true;
+  bool is_cluster = false;
+};
+
+struct RestoreItem {
+  // What the body is.
+  enum class Form : std::uint8_t {
+    payload,      // For RESTORE.
+    string,       // For SET.
+    transaction,  // Commands that build the value under its staging name. They are few, and none can fail.
+    steps,        // Any other such commands.
+    library,
+    script,
+  };
+  struct Head {
+    std::uint64_t db = 0;
+    UnixMs expires_at_ms = 0;
+    std::uint64_t body_size = 0;
+    std::uint32_t name_size = 0;
+    Form form = Form::payload;
+    bool expires = false;
+    std::uint16_t unused = 0;
+  };
+
+  // Leaves the input at the body.
+  void read_from(Input& plan);
+  bool is_key() const { return head.form < Form::library; }
+
+  Head head;
+  std::string name;
+};
+
+// The commands of one transaction take about so much at most.
+constexpr std::uint64_t largest_transaction = 256 * kib;
+
+struct RestorePlan {
+  // Throws for any damage, and for a loss that is not allowed. It goes by the options' filter and resources.
+  RestorePlan(std::span<DataFile* const> inputs, const ConvertOptions& options, const ServerAbilities& server,
+              const LossCallback& on_loss);
+
+  Spool items{8 * mib};
+  std::set<std::uint64_t> databases;
+  bool has_transactions = false;
+  std::uint64_t expired_keys = 0;
+  std::uint64_t left_out_libraries = 0;
+};
+
+}  // namespace rdbkit

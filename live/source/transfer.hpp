@@ -1,0 +1,25 @@
+// Takes a snapshot from a server as a replica would, and as fast as it comes. After SYNC, and perhaps a +FULLRESYNC
+// line, it arrives in one of two forms. Until then a lone LF comes each second.
+//
+//   $<size>\r\n  snapshot          $EOF:<40 characters>\r\n  snapshot  <the same 40 characters>
+#pragma once
+
+#include "io/file.hpp"
+#include "io/input_file.hpp"
+#include "live/client/connection.hpp"
+
+namespace rdbkit {
+
+struct Transfer {
+  File snapshot;
+  bool was_saved_first = false;  // The server has then replaced its own dump.rdb.
+};
+
+// Asks the server to keep off its disk, and to keep no later writes for us. False if it will use its disk anyway.
+// Its setting may still say so.
+bool announce_replica(Connection& server);
+
+// Throws unless it has all arrived. The connection is of no use afterwards.
+Transfer receive_snapshot(Connection& server, const ProgressCallback& progress);
+
+}  // namespace rdbkit
