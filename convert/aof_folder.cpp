@@ -16,17 +16,23 @@
 namespace rdbkit {
 namespace {
 
-// The names that a server looks for, unless `appendfilename` is set.
-constexpr std::string_view base_name = "appendonly.aof.1.base.rdb";
-constexpr std::string_view increment_name = "appendonly.aof.1.incr.aof";
-constexpr std::string_view manifest_name = "appendonly.aof.manifest";
+std::string manifest_line(const std::string& name, char type) {
+  std::string word;
+  append_quoted(word, name, SIZE_MAX);
+  const bool is_plain = word.size() == name.size() + 2 && name.find_first_of(" '") == std::string::npos;
+  return fmt::format("file {} seq 1 type {}\n", is_plain ? name : word, type);
+}
 
 std::atomic<const char*> unfinished_folder = nullptr;
 
 }  // namespace
 
-AofFolder::AofFolder(const std::string& path, const OutputFile::Options& options)
-    : name_(path), replace_(options.replace) {
+AofFolder::AofFolder(const std::string& path, const std::string& stem, const OutputFile::Options& options)
+    : name_(path),
+      base_name_(stem + ".1.base.rdb"),
+      increment_name_(stem + ".1.incr.aof"),
+      manifest_name_(stem + ".manifest"),
+      replace_(options.replace) {
   std::error_code error;
   std::filesystem::path resolved = std::filesystem::weakly_canonical(std::filesystem::absolute(path, error), error);
   errno = error.value();
@@ -39,9 +45,9 @@ AofFolder::AofFolder(const std::string& path, const OutputFile::Options& options
   if (::mkdir(temporary_path_.c_str(), 0777) != 0) fail_system(name_, "create");
   unfinished_folder = temporary_path_.c_str();
   try {
-    base_.emplace(fmt::format("{}/{}", temporary_path_, base_name), options);
-    increment_.emplace(fmt::format("{}/{}", temporary_path_, increment_name), options);
-    manifest_.emplace(fmt::format("{}/{}", temporary_path_, manifest_name), options);
+    base_.emplace(fmt::format("{}/{}", temporary_path_, base_name_), options);
+    increment_.emplace(fmt::format("{}/{}", temporary_path_, increment_name_), options);
+    manifest_.emplace(fmt::format("{}/{}", temporary_path_, manifest_name_), options);
   } catch (...) {
     unfinished_folder = nullptr;
     std::filesystem::remove_all(temporary_path_, error);
@@ -85,20 +91,20 @@ void AofFolder::take_owner_of_files() const {
   struct stat model {};
   if (::stat(path_.c_str(), &model) == 0) {
     ::chmod(temporary_path_.c_str(), model.st_mode & 07777);
-  } else if (::stat(fmt::format("{}/{}", temporary_path_, manifest_name).c_str(), &model) != 0) {
+  } else if (::stat(fmt::format("{}/{}", temporary_path_, manifest_name_).c_str(), &model) != 0) {
     return;
   }
   // Where only root could give them away, the files have warned of it already.
-  for (const std::string_view name : {std::string_view("."), base_name, increment_name, manifest_name})
+  for (const std::string& name : {std::string("."), base_name_, increment_name_, manifest_name_})
     std::ignore = ::chown(fmt::format("{}/{}", temporary_path_, name).c_str(), model.st_uid, model.st_gid);
 }
 
 void AofFolder::commit() {
   if (base_->size() > 0) {
-    manifest_->write(fmt::format("file {} seq 1 type b\n", base_name));
+    manifest_->write(manifest_line(base_name_, 'b'));
     base_->commit();
   }
-  manifest_->write(fmt::format("file {} seq 1 type i\n", increment_name));
+  manifest_->write(manifest_line(increment_name_, 'i'));
   increment_->commit();
   manifest_->commit();
   take_owner_of_files();

@@ -11,7 +11,8 @@ namespace rdbkit {
 class AofFolder {
  public:
   // With `replace` it takes the place of a folder, but only of one that has nothing but an AOF in it.
-  AofFolder(const std::string& path, const OutputFile::Options& options);
+  // A server looks for files whose names start with its `appendfilename`, the stem.
+  AofFolder(const std::string& path, const std::string& stem, const OutputFile::Options& options);
   AofFolder(const AofFolder&) = delete;
   AofFolder& operator=(const AofFolder&) = delete;
   ~AofFolder();
@@ -31,6 +32,9 @@ class AofFolder {
   std::string name_;
   std::string path_;
   std::string temporary_path_;
+  std::string base_name_;
+  std::string increment_name_;
+  std::string manifest_name_;
   bool replace_;
   std::optional<OutputFile> base_;
   std::optional<OutputFile> increment_;

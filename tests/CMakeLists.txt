@@ -66,5 +66,7 @@ if(NOT RDBKIT_SANITIZE)
   add_test(NAME bench/run.py COMMAND ${bench}/run.py small-data-sets --scale 0.005 --runs 1)
   add_test(NAME bench/scale.py COMMAND ${bench}/scale.py tiny-data-sets --scale 0.002)
   add_test(NAME bench/replay.py COMMAND ${bench}/replay.py small-histories --scale 0.005 --runs 1)
-  set_tests_properties(bench/run.py bench/scale.py bench/replay.py PROPERTIES ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>")
+  add_test(NAME bench/live.py COMMAND ${bench}/live.py live-data-sets --scale 0.002 --runs 1)
+  set_tests_properties(bench/run.py bench/scale.py bench/replay.py bench/live.py
+    PROPERTIES ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>")
 endif()

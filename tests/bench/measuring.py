@@ -18,6 +18,10 @@ class Timing:
     peak_mb: float
 
 
+# Each row's timing, and the seconds of its baseline.
+Results = dict[str, tuple[Timing, float]]
+
+
 def rdbkit(*words: str | Path, status: int = 0) -> bytes:
     done = subprocess.run([PROGRAM, *words], stdout=subprocess.PIPE)
     require(done.returncode == status, f"{words} exits {done.returncode}")
@@ -46,6 +50,17 @@ def require(condition: bool, what: str) -> None:
 def table(head: list[str], rows: list[list[str]]) -> str:
     lines = [f"| {' | '.join(cells)} |" for cells in [head, *rows]]
     return "\n".join([lines[0], "|---" * len(head) + "|", *lines[1:]]) + "\n"
+
+
+def ratio_table(data_sets: list[str], columns: list[Results]) -> str:
+    rows = []
+    for row in columns[0]:
+        timings = [column[row][0] for column in columns]
+        ratios = [column[row][1] / column[row][0].seconds for column in columns]
+        cells = [f"{timing.seconds:.2f} s, {ratio:.1f}x" for timing, ratio in zip(timings, ratios)]
+        mean = math.prod(ratios) ** (1 / len(ratios))
+        rows.append([row, *cells, f"{mean:.1f}x", f"{max(timing.peak_mb for timing in timings):.0f} MB"])
+    return table(["Command", *data_sets, "Geometric mean", "Peak memory"], rows)
 
 
 def reading_commands(snapshot: Path) -> dict[str, Command]:

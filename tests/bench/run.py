@@ -10,7 +10,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from bench.datasets import WORKLOADS, make  # noqa: E402
-from bench.measuring import DIGESTS, Command, Timing, measure, rdbkit, reading_commands, require, table  # noqa: E402
+from bench.measuring import DIGESTS, Command, Results, measure, ratio_table, rdbkit  # noqa: E402
+from bench.measuring import reading_commands, require, table  # noqa: E402
 from support.program import PROGRAM  # noqa: E402
 from support.redis_server import Server  # noqa: E402
 from support.stats import growth_on_loading  # noqa: E402
@@ -41,7 +42,7 @@ def check_answers(snapshot: Path, lines: Path) -> None:
         require(server("DEBUG", "DIGEST") == digest, "convert --to resp")
 
 
-def time_commands(snapshot: Path, lines: Path, runs: int) -> dict[str, tuple[Timing, float]]:
+def time_commands(snapshot: Path, lines: Path, runs: int) -> Results:
     """Each row's timing, and that of its baseline, which is the first row of its group."""
     packed = snapshot.with_suffix(".rdb.zst")
     subprocess.run(["zstd", "--quiet", "--force", snapshot, "-o", packed], check=True)
@@ -63,7 +64,7 @@ def time_commands(snapshot: Path, lines: Path, runs: int) -> dict[str, tuple[Tim
             "JSON lines to RDB": [PROGRAM, "convert", lines, "--to", "rdb"],
         },
     ]
-    results: dict[str, tuple[Timing, float]] = {}
+    results: Results = {}
     for group in groups:
         timings = {name: measure(command, runs) for name, command in group.items()}
         results |= {name: (timing, next(iter(timings.values())).seconds) for name, timing in timings.items()}
@@ -118,14 +119,7 @@ def main() -> None:
         columns.append(time_commands(snapshot, lines, chosen.runs))
         lines.unlink()
 
-    rows = []
-    for row in columns[0]:
-        timings = [column[row][0] for column in columns]
-        ratios = [column[row][1] / column[row][0].seconds for column in columns]
-        cells = [f"{timing.seconds:.2f} s, {ratio:.1f}x" for timing, ratio in zip(timings, ratios)]
-        mean = math.prod(ratios) ** (1 / len(ratios))
-        rows.append([row, *cells, f"{mean:.1f}x", f"{max(timing.peak_mb for timing in timings):.0f} MB"])
-    print(table(["Command", *WORKLOADS, "Geometric mean", "Peak memory"], rows))
+    print(ratio_table(list(WORKLOADS), columns))
     print(time_exec(make(chosen.folder, "strings", chosen.scale), chosen.runs))
 
 

@@ -141,6 +141,49 @@ class SmallAofTest(AofTest):
         self.rdbkit("repair", "lf.aof", "-o", "a.aof", status=None)
         self.assertEqual(Path("a.aof").read_bytes(), data)
 
+    def test_values_with_line_ends_come_back_from_a_copy_in_text_mode(self):
+        values = ["a\r\nb", "\r\n", "a\nb\n", "1\r\n2\r\n3\r\n4", "x\r\n" * 50000]
+        data = log("SELECT 0") + b"".join(resp("RPUSH", "l", value, value) for value in values)
+        for copy in data.replace(b"\r\n", b"\n"), data.replace(b"\n", b"\r\n"):
+            self.rdbkit("repair", "-", "-o", "a.aof", "--force", input=copy)
+            self.assertEqual(Path("a.aof").read_bytes(), data)
+
+    def test_writes_after_a_restart_are_no_part_of_the_torn_transaction(self):
+        for torn, restart in [
+            (["MULTI", "SET half 1"], ["SELECT 0", "SET b 2"]),
+            (["MULTI", "SET half 1"], ["#TS:1700000009", "SELECT 1", "SET b 2"]),
+            (["MULTI"], ["SELECT 0", "SET b 2", "MULTI", "SET b 2", "EXEC"]),
+            (["MULTI"], ["SELECT 0", *["SET b 2"] * 100]),
+        ]:
+            self.rdbkit("repair", "-", "-o", "a.aof", "-f", input=log("SELECT 0", "SET a 1", *torn, *restart), status=1)
+            self.assertEqual(self.values(Path("a.aof").read_bytes()), {"a": "1", "b": "2"})
+        self.assertEqual(self.values(log("SET a 1", "MULTI", "SELECT 0", "SET half 1"), "--allow-loss"), {"a": "1"})
+
+    def test_a_timestamp_that_cannot_be_right_is_noticed(self):
+        for stamp in "#TS:17000x0005", "#TS:1900000005":
+            data = log("#TS:1700000000", "SET a 1", stamp, "SET b 1", "#TS:1700000007", "SET c 1")
+            self.values(data, "--until", "1700000008000")
+            self.assertIn("may stop in the wrong place", self.errors)
+            self.rdbkit("validate", "-", "--strict", input=data, status=1)
+
+    def test_commands_that_are_not_replayed_are_checked_too(self):
+        for command in "SCRIPT LOAE x", "SCRIPT LOAD", "EVAL", "PUBLISH c":
+            self.rdbkit("validate", "-", input=log("SET a 1", command), status=1)
+        self.rdbkit("validate", "-", "--strict", input=log("SCRIPT LOAD x", "PUBLISH c m"))
+        report = self.rdbkit("validate", "-", "--target", "redis-7.0", input=log("INCREX a"), status=1)
+        self.assertIn(b"lacks INCREX", report)
+
+    def test_what_the_output_needs_of_a_server_is_said(self):
+        for command in "MOVE a 20", "COPY a b DB 20", "SWAPDB 20 0":
+            self.rdbkit("validate", "-", "--strict", input=log("SET a 1", command), status=1)
+            self.rdbkit("convert", "-", "--to", "rdb", input=log("SET a 1", command))
+            self.assertIn("`databases 21`", self.errors)
+            self.assertIn("for an older server, add --target", self.errors)
+        self.rdbkit("convert", SHOP, "--type", "hash", "--no-functions", "--target", "redis-6.2", "-o", "old.rdb")
+        for command in "convert", "repair":
+            self.rdbkit(command, "old.rdb", "--to", "aof", "-o", command)
+            self.assertIn("ignores an AOF folder", self.errors)
+
     def test_a_value_that_looks_like_commands_is_not_run(self):
         before, after = log("SELECT 0", "SET a 1"), log("SET b 2", "SET c 3")
         victim = resp("SET", "backup", log("FLUSHALL", "SET invented 1", "DEL a"))
@@ -173,3 +216,52 @@ class SmallAofTest(AofTest):
         Path("out/notes.txt").write_text("mine")
         self.rdbkit("convert", SHOP, "--to", "aof", "-o", "out", "--force", status=2)
         self.assertEqual([path.name for path in Path().iterdir()], ["out"])
+
+
+class ManifestTest(AofTest):
+    def folder(self, manifest, *names):
+        """Each file adds its name to a list. The manifest has a name, a seq and a type for each line."""
+        shutil.rmtree("dir", ignore_errors=True)
+        Path("dir").mkdir()
+        for name in names:
+            Path("dir", name).write_bytes(log(f"RPUSH loaded {name}"))
+        if manifest:
+            Path("dir/x.manifest").write_text("".join("file %s seq %d type %s\n" % line for line in manifest))
+        return "dir"
+
+    def test_repair_takes_each_file_once(self):
+        old_base, base, first, second = "x.1.base.aof", "x.2.base.aof", "x.1.incr.aof", "x.2.incr.aof"
+        for manifest, present, loaded in [
+            ([(second, 2, "i")], [base, second], [base, second]),
+            ([(old_base, 1, "b"), (first, 1, "i")], [base, second], [base, second]),
+            ([(old_base, 1, "b"), (first, 1, "i")], [base, first, second], [base, second]),
+            ([(old_base, 1, "b"), (first, 1, "i")], [old_base, base, first, second], [old_base, first, second]),
+            (None, [old_base, base, first, second], [base, second]),
+            (None, [base, first], [base, first]),
+            (None, ["x", first], ["x", first]),
+        ]:
+            with self.subTest(manifest=manifest, present=present):
+                self.rdbkit("validate", self.folder(manifest, *present), status=1)
+                self.rdbkit("repair", "dir", "-o", "a.rdb", "--force", status=1)
+                self.assertEqual(self.records("a.rdb")[0]["value"], loaded)
+        self.rdbkit("validate", self.folder([(base, 2, "b"), (second, 1, "i")], base, second), "--strict")
+
+    def test_repair_does_not_call_a_part_whole(self):
+        self.folder([("x.1.base.rdb", 1, "b"), ("x.1.incr.aof", 1, "i")], "x.1.incr.aof")
+        Path("dir/x.1.base.rdb").touch()
+        shutil.copy("dir/x.1.incr.aof", ".")
+        for source in "dir", "dir/x.1.incr.aof", "x.1.incr.aof":
+            self.assertIn(b"left out", self.rdbkit("repair", source, "-o", "a.rdb", "--force", status=1))
+            self.rdbkit("dump", source)
+            self.assertRegex(self.errors, "empty|folder")
+
+    def test_what_is_there_can_be_looked_at(self):
+        self.folder([("x.1.base.aof", 1, "b"), ("x.1.incr.aof", 1, "i")], "x.1.base.aof")
+        self.assertIn(b"RPUSH", self.rdbkit("dump", "dir", "--commands"))
+        self.assertEqual(len(self.records("dir", "--snapshot-only")), 1)
+        self.assertIn("x.1.incr.aof", self.errors)
+
+    def test_a_base_has_no_moments(self):
+        self.folder([("x.1.base.aof", 1, "b")], "x.1.base.aof")
+        self.rdbkit("convert", "dir", "--until-offset", "0", status=2)
+        self.assertIn("a base has the keys of one moment", self.errors)

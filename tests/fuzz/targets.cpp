@@ -27,6 +27,7 @@ extern "C" {
 #include "keyspace/rescue/repair_aof.hpp"
 #include "keyspace/rescue/validate_aof.hpp"
 #include "keyspace/store/save.hpp"
+#include "live/client/cluster_map.hpp"
 #include "resp/script_reader.hpp"
 #include "snapshot/contents/json_document.hpp"
 #include "snapshot/encode/encoder.hpp"
@@ -357,6 +358,16 @@ void fuzz_cbor(std::string_view bytes) {
   must(!document || is_one_json_value(*document), "the document is not JSON");
 }
 
+// All that a server may answer, and a URL.
+void fuzz_replies(std::string_view bytes) {
+  succeeds([&] { parse_primaries(bytes); });
+  if (bytes.starts_with("redis")) {
+    const ServerUrl url = parse_url(bytes, nullptr);
+    must(parse_url(url.name(), nullptr).name() == url.name(), "the name of a URL is no URL of that server");
+  }
+  for (Input input(bytes); !input.at_end();) is_unavailable(read_reply(input));
+}
+
 }  // namespace
 
 const std::map<std::string_view, FuzzTarget>& fuzz_targets() {
@@ -376,6 +387,7 @@ const std::map<std::string_view, FuzzTarget>& fuzz_targets() {
       {"lzf", fuzz_lzf},
       {"roaring", fuzz_roaring},
       {"cbor", fuzz_cbor},
+      {"replies", fuzz_replies},
   };
   return targets;
 }

@@ -42,7 +42,7 @@ class PackageTest(ProgramTest):
         self.call("c++", "-std=c++20", "-fsyntax-only", f"-I{prefix}/include", "-x", "c++-header", "-w", *headers)
 
     def test_as_a_subproject_only_the_library_is_built(self):
-        for part in "lib", "formats", "convert", "tools":
+        for part in "lib", "formats", "convert", "live", "tools":
             shutil.copytree(ROOT / part, f"origin/{part}")
         shutil.copy(ROOT / "CMakeLists.txt", "origin")
         git = ["git", "-C", "origin", "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]
@@ -70,14 +70,15 @@ class PackageTest(ProgramTest):
             self.assertTrue((usr / part).is_file(), part)
 
         page = (usr / "share/man/man1/rdbkit.1").read_text()
-        for command in "dump", "validate", "convert", "diff", "repair", "stats", "exec":
+        for command in "dump", "validate", "convert", "diff", "repair", "stats", "exec", "restore":
             self.assertIn(f"\n.SH {command.upper()}\n", page)
         self.assertIn("\n.TP\n\\fB\\-\\-memory\\-limit SIZE\\fR\nMemory for", page)
 
         script = usr / "share/bash-completion/completions/rdbkit"
         for typed, offered in [
             ("d", "dump diff"),
-            ("convert a.rdb --t", "--to --target --try-newer --type --threads"),
+            ("convert a.rdb --ta", "--target"),
+            ("restore a.rdb --tl", "--tls-ca --tls-cert --tls-key"),
             ("exec --target valkey-9", "valkey-9.0 valkey-9.1"),
             ("dump sho", ""),
         ]:

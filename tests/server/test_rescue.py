@@ -70,6 +70,16 @@ class RescueTest(AofTest):
                 with Server(Path("DIR"), "appendonly yes", release=release) as server:
                     self.assertEqual(sorted(server("KEYS", "*")), [b"after", b"before", b"in the base"])
 
+    def test_a_folder_keeps_the_name_that_its_server_looks_for(self):
+        own_name = "appendfilename 'shop 1.aof'"
+        with Server(None, *APPEND_ONLY, own_name) as server:
+            server("SET", "k", 1)
+            folder = copy_aof(server, "logged")
+        for words in ["convert", folder], ["repair", folder], ["convert", SHOP, "--aof-name", "shop 1.aof"]:
+            self.rdbkit(*words, "--to", "aof", "-o", "out", "--force")
+            with start_on(Path("out"), own_name) as server:
+                self.assertGreater(server("DBSIZE"), 0)
+
     def test_untouched_commands_survive_and_none_is_invented(self):
         with Server(None, *APPEND_ONLY, "appendfsync no") as server:
             server.send_all(list(numbered_commands(random.Random(1), 6000)))

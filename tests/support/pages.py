@@ -4,6 +4,7 @@ import re
 import subprocess
 from pathlib import Path
 
+from support.live import live
 from support.program import PROGRAM, ROOT, TESTDATA, ProgramTest
 
 
@@ -13,12 +14,14 @@ def blocks(page: Path) -> list[tuple[str, str]]:
 
 
 class PageTest(ProgramTest):
+    url = ""  # Of the page's own server.
+
     def run_script(self, script: str, folder: Path) -> str:
         """A command must exit 0, or as a comment after it says."""
         checked = re.sub(
             r"^(.*?) +# exit (\d).*$", r"status=0; \1 || status=$?; test $status = \2", script, flags=re.MULTILINE
         )
-        environment = os.environ | {"PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}"}
+        environment = os.environ | {"PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}", "REDIS_URL": self.url}
         done = subprocess.run(
             ["bash", "-e", "-o", "pipefail", "-c", checked], cwd=folder, env=environment, capture_output=True
         )
@@ -31,6 +34,8 @@ class PageTest(ProgramTest):
         folder.mkdir()
         (folder / "testdata").symlink_to(TESTDATA)
         (folder / "tools").symlink_to(ROOT / "tools")
+        if "$REDIS_URL" in page.read_text():
+            self.url = self.enterContext(live()).url
         printed = None
         for language, text in blocks(page):
             with self.subTest(page.name, block=text):

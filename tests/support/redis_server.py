@@ -44,13 +44,15 @@ def parse_commands(stream: bytes) -> list[list[bytes]]:
 
 
 class Server:
-    """`with Server(load=path) as server: server("DBSIZE")`. It makes all its checks on loading, and opens no port."""
+    """`with Server(load=path) as server: server("DBSIZE")`. It makes all its checks on loading."""
 
     def __init__(self, load: Path | None = None, *settings: str, release: str = "redis-7.0") -> None:
         self.folder = Path(tempfile.mkdtemp(prefix="rdbkit-"))
         self.socket_path = self.folder / "socket"
+        self.url = f"unix://{self.socket_path}"
         if load and load.is_dir():
-            shutil.copytree(load, self.folder, dirs_exist_ok=True)
+            of_a_server = shutil.ignore_patterns("socket", "redis-server")
+            shutil.copytree(load, self.folder, ignore=of_a_server, dirs_exist_ok=True)
         elif load:
             shutil.copyfile(load, self.folder / "dump.rdb")
         # Debian's redis-check-rdb is the whole server, which looks at the name that it is run by.
@@ -58,6 +60,7 @@ class Server:
         program.symlink_to(SERVERS[release])
         lines = [
             "port 0",
+            "bind 127.0.0.1",
             f"unixsocket {self.socket_path}",
             f"dir {self.folder}",
             'save ""',

@@ -71,15 +71,17 @@ std::string advice_for(const Error& error) {
       file_word(aof_folder_of(place.file).value_or(place.file)));
 }
 
-std::string steps_to_put_aof_in_place(const std::string& output, bool is_folder) {
+std::string steps_to_put_aof_in_place(const std::string& output, bool is_folder, const std::string& aof_name) {
   return fmt::format(
       "To put it in place:\n"
       "  1. Stop the server with SHUTDOWN NOSAVE. Keep a copy of its folder DIR.\n"
       "  2. Move DIR/appendonlydir away, if there is one.\n"
       "  3. {}\n"
-      "  4. Start it with --appendonly yes.\n",
+      "  4. Start it with --appendonly yes. It starts empty unless its `appenddirname`, if it has\n"
+      "     one, is appendonlydir, and its `appendfilename` is {} (--aof-name chooses).\n",
       is_folder ? fmt::format("cp -rp {} DIR/appendonlydir", file_word(output))
-                : command_to_print(output) + " > DIR/appendonly.aof");
+                : command_to_print(output) + " > DIR/" + shell_word(aof_name),
+      shell_word(aof_name));
 }
 
 std::string steps_to_put_in_place(const std::string& output) {

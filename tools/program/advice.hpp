@@ -17,6 +17,6 @@ std::string advice_for(const ValidationReport& report);
 
 // How to make a server load a repaired file, and not overwrite it.
 std::string steps_to_put_in_place(const std::string& output);
-std::string steps_to_put_aof_in_place(const std::string& output, bool is_folder);
+std::string steps_to_put_aof_in_place(const std::string& output, bool is_folder, const std::string& aof_name);
 
 }  // namespace rdbkit

@@ -38,6 +38,7 @@ class ConvertCommand final : public Command {
         });
     declare_target(arguments, options_.target, "The release that rdb, aof, resp or payload output is for",
                    "the file's own");
+    Destination::declare_aof_name(arguments, output_);
     declare_allow_loss(arguments, options_.allow_loss);
     declare_settings(arguments, options_.settings);
     declare_on_conflict(arguments, options_.on_conflict);
@@ -66,10 +67,11 @@ class ConvertCommand final : public Command {
           &files.emplace_back(path, options_.resources.memory, input_.reading(options_.allow_loss, progress)));
       sources.insert(sources.end(), files.back().sources().begin(), files.back().sources().end());
     }
-    Destination out(output_, options_.format, options_.target, sources);
+    Destination out(output_, options_.format, options_.target, sources, inputs.front());
     if (is_for_a_server() && !out.is_folder()) refuse_terminal(*out.file());
     options_.output_is_live = !out.is_folder() && out.file()->is_direct();
     options_.is_for_folder = out.is_folder();
+    input_.writes_for_own_release = is_for_a_server() && options_.target == nullptr;
     input_.load(std::vector<SnapshotFile*>(inputs.begin(), inputs.end()), options_.allow_loss, options_.resources);
     FilterMatches matches(options_.filter);
     options_.warnings = &user_warnings();
@@ -81,6 +83,7 @@ class ConvertCommand final : public Command {
                            "--drop-expired leaves those out first"});
     });
     out.commit();
+    if (options_.target == nullptr && inputs.size() == 1) out.warn_if_unusable_by(inputs.front()->writer());
     matches.warn(user_warnings());
     return ExitStatus::done;
   }

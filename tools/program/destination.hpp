@@ -5,6 +5,7 @@
 
 #include "convert/aof_folder.hpp"
 #include "options.hpp"
+#include "snapshot/open/snapshot_file.hpp"
 
 namespace rdbkit {
 
@@ -12,11 +13,17 @@ class Destination {
  public:
   // An AOF is one file if its name ends in .aof or stands for a pipe or a device, and otherwise a folder.
   Destination(const OutputChoice& choice, OutputFormat format, const Release* target,
-              std::span<const struct stat> inputs);
+              std::span<const struct stat> inputs, const SnapshotFile* first_input = nullptr);
 
   // Throws as the constructor would, before a server is put to work in vain.
   static void check_early(const OutputChoice& choice, OutputFormat format, const Release* target);
 
+  static void declare_aof_name(Arguments& arguments, OutputChoice& choice);
+
+  // The `appendfilename` of the server that an AOF is for.
+  const std::string& aof_name() const { return aof_name_; }
+  // For the release that was written for in the end.
+  void warn_if_unusable_by(const Release* release) const;
   bool is_folder() const { return folder_.has_value(); }
   // Null for a folder.
   OutputFile* file() { return file_ ? &*file_ : nullptr; }
@@ -26,6 +33,7 @@ class Destination {
   void commit();
 
  private:
+  std::string aof_name_ = "appendonly.aof";
   std::optional<OutputFile> file_;
   std::optional<AofFolder> folder_;
 };

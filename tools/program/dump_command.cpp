@@ -47,7 +47,9 @@ class DumpCommand final : public Command {
     options_.palette = output_palette();
     options_.threads = resources_.threads;
     ProgressBar progress(true);
-    DataFile input(path_, resources_.memory, input_.reading(true, progress));
+    ReadingOptions reading = input_.reading(true, progress);
+    reading.mends_manifest |= wants_list;
+    DataFile input(path_, resources_.memory, reading);
     OutputFile out("-", {.inputs = input.sources()});
     if (wants_list) return list(input, out);
     if (!layout_ && !at_) input_.load(input, true, resources_);
@@ -74,6 +76,7 @@ class DumpCommand final : public Command {
       fail_in({.file = input.name()}, ErrorCode::bad_argument, "--commands is for an AOF, and this is none");
     input_.check_options_apply(std::array<SnapshotFile*, 1>{&input});
     InputChoice::warn_if_part(input);
+    InputChoice::warn_of_mends(input);
     list_commands(input, out, {input_.aof, commands_, filter, json_, options_.full, options_.palette},
                   user_warnings());
     return ExitStatus::done;

@@ -85,6 +85,7 @@ ReadingOptions InputChoice::reading(bool allow_loss, ProgressBar& progress) cons
           .on_trailer = on_trailer,
           .tries_newer = try_newer,
           .warnings = &user_warnings(),
+          .mends_manifest = aof.snapshot_only,
           .fetch = fetch};
 }
 
@@ -98,18 +99,32 @@ void InputChoice::check_options_apply(std::span<SnapshotFile* const> inputs) con
 }
 
 void InputChoice::warn_if_part(const SnapshotFile& input) {
-  if (const std::optional<std::string> folder = input.manifest() ? std::nullopt : aof_folder_of(input.name())) {
+  if (input.manifest()) return;
+  if (const std::optional<std::string> folder = aof_folder_of(input.name())) {
     user_warnings().add({fmt::format("{} is only one part of an AOF, as the manifest beside it says", input.name()),
                          "for all of the data, give the folder " + shell_word(*folder)});
+  } else if (is_increment_name(input.name())) {
+    user_warnings().add(
+        {fmt::format("{} is named as an increment, which has only the writes since its base", input.name()),
+         "for all of the data, give the folder that has both"});
   }
+}
+
+void InputChoice::warn_of_mends(const SnapshotFile& input) {
+  for (const std::string& mend : input.manifest().value_or(Manifest()).mends) user_warnings().add({mend, ""});
 }
 
 void InputChoice::load(std::span<SnapshotFile* const> inputs, bool allow_loss, const Resources& resources) const {
   check_options_apply(inputs);
   for (SnapshotFile* input : inputs) {
-    if (!input->is_aof()) warn_if_part(*input);
-    load_if_aof(*input,
-                {.aof = aof, .resources = resources, .allow_loss = allow_loss, .warnings = &user_warnings()});
+    // Loading takes a part that is listed for a loss.
+    if (!input->is_aof() || !aof_folder_of(input->name())) warn_if_part(*input);
+    warn_of_mends(*input);
+    load_if_aof(*input, {.aof = aof,
+                         .resources = resources,
+                         .allow_loss = allow_loss,
+                         .is_for_server = writes_for_own_release,
+                         .warnings = &user_warnings()});
   }
   user_warnings().report();
 }

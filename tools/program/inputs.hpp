@@ -34,6 +34,7 @@ class InputChoice {
   void check_options_apply(std::span<SnapshotFile* const> inputs) const;
   // Says so if it is one file of an AOF's folder.
   static void warn_if_part(const SnapshotFile& input);
+  static void warn_of_mends(const SnapshotFile& input);
   // Both of those, and then it replays each AOF.
   void load(std::span<SnapshotFile* const> inputs, bool allow_loss, const Resources& resources) const;
   void load(SnapshotFile& input, bool allow_loss, const Resources& resources) const {
@@ -41,6 +42,7 @@ class InputChoice {
   }
 
   bool try_newer = false;
+  bool writes_for_own_release = false;  // The output is for a server, and has no --target.
   AofOptions aof;
   ServerChoice servers;
 

@@ -23,6 +23,7 @@ UnixMs parse_time(const std::string& text);
 struct OutputChoice {
   std::string path = "-";
   bool force = false;
+  std::string aof_name;
 
   OutputFile::Options for_inputs(std::span<const struct stat> inputs) const;
 };

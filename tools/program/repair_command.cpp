@@ -28,6 +28,7 @@ class RepairCommand final : public Command {
                          fail(ErrorCode::bad_argument, "{} is not rdb or aof", in_quotes(name));
                      });
     declare_target(arguments, options_.target, "The release to write for", "the file's own");
+    Destination::declare_aof_name(arguments, output_);
     declare_allow_loss(arguments, options_.allow_loss);
     arguments.flag("--partial", options_.keeps_partial_keys,
                    "Keep the sound elements of a damaged collection, rather than lose the key");
@@ -48,15 +49,16 @@ class RepairCommand final : public Command {
     if (input_.servers.has_urls()) Destination::check_early(output_, format, options_.target);
     ProgressBar progress(false);
     ReadingOptions reading = input_.reading(true, progress);
-    reading.tolerates_manifest_faults = true;
+    reading.mends_manifest = true;
     SnapshotFile file(path_, reading);
     input_.check_options_apply(std::array{&file});
     InputChoice::warn_if_part(file);
     check_standard_output_is_no_input(file.sources());
-    Destination out(output_, format, options_.target, file.sources());
+    Destination out(output_, format, options_.target, file.sources(), &file);
     if (!out.is_folder()) refuse_terminal(*out.file());
     const RepairReport report = repair_to(out, format, file, loss_printer(options_.allow_loss, progress));
     out.commit();
+    out.warn_if_unusable_by(report.written_for);
     progress.erase();
 
     const bool is_piped = !out.is_folder() && out.file()->is_standard_output();
@@ -66,8 +68,9 @@ class RepairCommand final : public Command {
       write_json_report(text, report);
     } else {
       text.write(report_text(report, output_.path, is_piped ? Palette() : output_palette()));
-      text.write(format == OutputFormat::aof ? steps_to_put_aof_in_place(output_.path, out.is_folder())
-                                             : steps_to_put_in_place(output_.path));
+      text.write(format == OutputFormat::aof
+                     ? steps_to_put_aof_in_place(output_.path, out.is_folder(), out.aof_name())
+                     : steps_to_put_in_place(output_.path));
     }
     text.flush();
     return report.is_complete() ? ExitStatus::done : ExitStatus::answer_is_no;

@@ -58,6 +58,7 @@ class ValidateCommand final : public Command {
       SnapshotFile file(path, input_.reading(true, progress));
       input_.check_options_apply(std::array{&file});
       InputChoice::warn_if_part(file);
+      InputChoice::warn_of_mends(file);
       report = file.is_aof() ? validate_aof(file, options_, input_.aof, user_warnings()) : validate(file, options_);
       if (path != "-") report.file = path;  // It may be a manifest or a folder.
       status = report.valid() ? ExitStatus::done : ExitStatus::answer_is_no;

@@ -27,9 +27,6 @@ AofFiles::AofFiles(SnapshotFile& input, Purpose purpose) : input_(input), purpos
   command_files_.push_back({&input.file()});
   if (manifest()) {
     for (const std::string& path : manifest()->increments) add_increment(path);
-    for (const std::string& path : manifest()->unlisted) {
-      if (purpose == Purpose::repair) add_increment(path);
-    }
   }
   open_base();
 }

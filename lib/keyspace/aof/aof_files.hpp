@@ -16,7 +16,7 @@ class AofFiles {
   enum class Purpose {
     load,    // A damaged snapshot is thrown.
     check,   // The commands after it are searched for.
-    repair,  // The same, and increments that the manifest has lost are taken too.
+    repair,  // The same, and a compressed file is taken as far as it unpacks.
   };
 
   // It reads through the snapshot, to find its end. The input must outlive this.

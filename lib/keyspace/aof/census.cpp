@@ -3,10 +3,23 @@
 #include <algorithm>
 
 #include "base/display.hpp"
+#include "base/numbers.hpp"
 #include "snapshot/contents/content_checks.hpp"
 #include "snapshot/spec/payload.hpp"
 
 namespace rdbkit {
+namespace {
+
+// MOVE key db, COPY from to [DB db], SWAPDB db db.
+std::uint64_t highest_db_named(std::string_view command, Words words) {
+  const std::size_t first = command == "swapdb" ? 1 : command == "move" ? 2 : 3;
+  std::uint64_t highest = 0;
+  for (const std::string_view word : words.subspan(first))
+    highest = std::max<std::uint64_t>(highest, parse_integer<std::uint32_t>(word).value_or(0));
+  return highest <= largest_db ? highest : 0;
+}
+
+}  // namespace
 
 CommandCensus::CommandCensus() : forms_by_command_(all_commands().size()), forms_(command_forms().size()) {
   for (std::size_t command = 0; command < all_commands().size(); ++command) {
@@ -23,16 +36,15 @@ void CommandCensus::add(const LoggedCommand& command) {
   }
   ++commands;
   if (command.spec == nullptr) return add_other(command);
-  if (command.db > highest_db) {
-    highest_db = command.db;
-    highest_select = {1, command.file, command.offset};
-  }
+  add_database(command, command.db);
 
   static const CommandSpec* const first_command = all_commands().data();
   for (const std::size_t form : forms_by_command_[static_cast<std::size_t>(command.spec - first_command)]) {
     if (command_forms()[form].is_used_by(command.words)) forms_[form].add(command.file, command.offset);
   }
   const std::string_view name = command.spec->name;
+  if (name == "move" || name == "copy" || name == "swapdb")
+    add_database(command, highest_db_named(name, command.words));
   if (name.starts_with("restore")) add_payload(command, command.words[3]);
   if (command.spec->effect != Effect::libraries) return;
   if (name == "function|restore") add_payload(command, command.words[2]);
@@ -40,10 +52,19 @@ void CommandCensus::add(const LoggedCommand& command) {
     libraries_for_valkey_.add(command.file, command.offset);
 }
 
+void CommandCensus::add_database(const LoggedCommand& command, std::uint64_t db) {
+  if (db <= highest_db) return;
+  highest_db = db;
+  first_use_of_highest_db = {1, command.file, command.offset};
+}
+
 void CommandCensus::add_other(const LoggedCommand& command) {
-  const bool has_wrong_arity = find_command(command.words) != nullptr;
+  const bool has_wrong_arity = is_known_but_for_arity(command.words);
   const OtherCommand kind = has_wrong_arity ? OtherCommand::unknown : classify_other_command(command.words);
   if (kind == OtherCommand::changes_no_data) return;
+  for (std::size_t form = 0; kind == OtherCommand::needs_server && form < forms_.size(); ++form) {
+    if (is_word(command.words[0], command_forms()[form].command)) forms_[form].add(command.file, command.offset);
+  }
   // Damage can make any number of names.
   constexpr std::size_t most_names = 1000;
   std::string name = name_of_command(command.words);

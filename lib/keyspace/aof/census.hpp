@@ -53,10 +53,11 @@ class CommandCensus {
   std::map<std::string, Unrunnable> unrunnable;  // By name.
   std::map<std::string, std::uint64_t> skipped;  // Likewise.
   std::uint64_t highest_db = 0;
-  Occurrences highest_select;
+  Occurrences first_use_of_highest_db;
 
  private:
   void add_other(const LoggedCommand& command);
+  void add_database(const LoggedCommand& command, std::uint64_t db);
   void add_payload(const LoggedCommand& command, std::string_view payload);
 
   std::vector<std::vector<std::size_t>> forms_by_command_;

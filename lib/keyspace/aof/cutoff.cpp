@@ -42,7 +42,26 @@ void Cutoff::choose_offset(const AofOptions::Offset& wanted) {
             "--until-offset: the commands lie from offset {} to {}; `rdbkit dump --commands` lists them",
             chosen.start, chosen.file->size());
   }
+  if (last_file_ == 0 && chosen.file->name().ends_with(".base.aof") && wanted.offset < chosen.file->size()) {
+    fail_in({.file = chosen.file->name()}, ErrorCode::bad_argument,
+            "--until-offset: a base has the keys of one moment, in no order of time; name an increment, or use "
+            "--snapshot-only");
+  }
   last_offset_ = wanted.offset;
+}
+
+// The timestamp that stops us may be damaged, or the clock may have been set back later.
+void Cutoff::stop_at(std::size_t file, std::uint64_t offset) {
+  using Frame = FrameReader::Frame;
+  for (std::size_t index = file; later_time_ && index < aof_.command_files().size(); ++index) {
+    const CommandFile& commands = aof_.command_files()[index];
+    FrameReader frames(commands, index == file ? offset : commands.start, commands.file->size());
+    for (Frame frame = frames.next(); frame <= Frame::annotation; frame = frames.next()) {
+      if (frame == Frame::command || !frames.time() || frames.time() > until_) continue;
+      earlier_time_ = Place{.file = commands.file->name(), .offset = frames.offset()};
+      return;
+    }
+  }
 }
 
 void Cutoff::finish(const History& history, Warnings& warnings) const {
@@ -61,6 +80,12 @@ void Cutoff::finish(const History& history, Warnings& warnings) const {
     warnings.add({fmt::format("the commands before the first timestamp, {}, have no time and are all kept",
                               date_text(*later_time_)),
                   "--until-offset can stop among them"});
+  }
+  if (const std::optional<Place>& doubt = earlier_time_ ? earlier_time_ : history.bad_timestamp) {
+    warnings.add(
+        {fmt::format("{}: {}: this timestamp is damaged or goes back, so --until may stop in the wrong place",
+                     doubt->file, describe_position(*doubt)),
+         "find the moment with `rdbkit dump --commands`, and give it as --until-offset"});
   }
   if (!later_time_ && last_file_ == SIZE_MAX) {
     warnings.add({fmt::format("--until leaves nothing out, since the last timestamp is {}",

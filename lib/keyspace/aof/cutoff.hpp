@@ -17,6 +17,8 @@ class Cutoff {
     return later_time_ || file > last_file_ || (file == last_file_ && end > last_offset_);
   }
   void note_command() { has_command_ = true; }
+  // At the first frame that is excluded.
+  void stop_at(std::size_t file, std::uint64_t offset);
 
  private:
   void choose_offset(const AofOptions::Offset& wanted);
@@ -27,6 +29,7 @@ class Cutoff {
   std::uint64_t last_offset_ = UINT64_MAX;
   std::optional<UnixMs> later_time_;  // The first timestamp that is left out.
   bool has_command_ = false;
+  std::optional<Place> earlier_time_;  // A timestamp after the stop that is not past `until_`.
 };
 
 }  // namespace rdbkit

@@ -67,8 +67,40 @@ FrameReader::Frame FrameReader::parse_annotation(std::string_view bytes) {
   return Frame::annotation;
 }
 
+// Each LF is taken to have lost a CR, or to have gained one, as that of the line before has.
+[[gnu::noinline]] std::optional<FrameReader::Frame> FrameReader::undo_text_mode(std::string_view bytes,
+                                                                                std::uint64_t size, bool is_last) {
+  const bool has_all = bytes.size() >= to_ - offset();
+  const auto can_end_at = [&](std::uint64_t end) {
+    const std::size_t line_end = end < bytes.size() ? file_.line_end_in(bytes.substr(end)) : 0;
+    if (line_end == 0) return false;
+    const std::string_view next = bytes.substr(end + line_end, 1);
+    return is_last ? next.empty() || next == "*" || next == "#" : next == "$";
+  };
+  constexpr std::uint64_t looked_at = 4;
+  constexpr std::uint64_t longest_undone =
+      16 * mib;  // The size may be damaged, and is trusted with no more memory.
+  if (size > longest_undone) return std::nullopt;
+  if (!has_all && at_ + size + looked_at > bytes.size()) return Frame::torn;
+  if (can_end_at(at_ + size)) return std::nullopt;
+
+  const bool has_lost_crs = bytes[at_ - 2] != '\r';
+  std::string word;
+  std::uint64_t end = at_;
+  for (; word.size() < size && end < bytes.size(); ++end) {
+    if (has_lost_crs && bytes[end] == '\n') word += '\r';
+    if (has_lost_crs || bytes.substr(end, 2) != "\r\n") word += bytes[end];
+  }
+  if (!has_all && end + looked_at > bytes.size()) return Frame::torn;
+  if (word.size() != size || !can_end_at(end)) return std::nullopt;
+  words_.emplace_back(restored_words_.emplace_back(std::move(word)));
+  at_ = end;
+  return parse_line_end(bytes);
+}
+
 [[gnu::flatten]] FrameReader::Frame FrameReader::parse(std::string_view bytes) {
   words_.clear();
+  if (file_.has_other_line_ends) restored_words_.clear();
   at_ = 0;
   due_ = Due::command;
   if (bytes.starts_with('#')) return parse_annotation(bytes);
@@ -83,6 +115,10 @@ FrameReader::Frame FrameReader::parse_annotation(std::string_view bytes) {
     std::uint64_t size = 0;
     found = parse_count(bytes, '$', size);
     if (found != Frame::command) break;
+    if (const auto undone = file_.has_other_line_ends ? undo_text_mode(bytes, size, count == 1) : std::nullopt) {
+      found = *undone;
+      continue;
+    }
     words_.emplace_back(bytes.data() + at_, size);
     at_ += size;
     due_ = Due::line_end;

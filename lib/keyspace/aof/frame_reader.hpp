@@ -7,6 +7,7 @@
 // for the next whole command tries many places.
 #pragma once
 
+#include <list>
 #include <optional>
 #include <string>
 #include <vector>
@@ -60,11 +61,14 @@ class FrameReader {
   // These give `command` if all is well.
   Frame parse_count(std::string_view bytes, char mark, std::uint64_t& count);
   Frame parse_line_end(std::string_view bytes);
+  // For a word that has line ends of its own. Nothing if it is whole as it stands, or cannot be made so.
+  std::optional<Frame> undo_text_mode(std::string_view bytes, std::uint64_t size, bool is_last);
 
   const CommandFile& file_;
   std::uint64_t to_;
   Input input_;
   std::vector<std::string_view> words_;
+  std::list<std::string> restored_words_;
   std::size_t size_ = 0;
   std::uint64_t at_ = 0;  // How far the parsing has come in the frame. A word's size may put it past the buffer.
   Due due_ = Due::command;

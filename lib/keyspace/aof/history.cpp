@@ -11,6 +11,8 @@
 namespace rdbkit {
 namespace {
 
+constexpr std::uint64_t long_transaction = 64;  // In commands.
+
 // Moves `command` on to the one that the reader has just given.
 void take_command(LoggedCommand& command, const FrameReader& frames, const AofOptions& options) {
   command.offset = frames.offset();
@@ -48,17 +50,18 @@ class FileScan {
     for (Frame frame = frames->next(); frame != Frame::end; frame = frames->next()) {
       const std::optional<UnixMs> time = frame == Frame::annotation ? frames->time() : std::nullopt;
       if (cutoff.excludes(command_.file, std::max(frames->end(), frames->offset() + 1), time)) {
+        if (restart_) drop_torn_transaction(frames->offset(), "a restart has torn this transaction");
         history_.showed_too_much |= transaction_.has_value();
+        cutoff.stop_at(command_.file, frames->offset());
         keep_up_to(transaction_ ? transaction_->offset : frames->offset());
         return false;
       }
       if (frame == Frame::command) {
         if (take(*frames)) visit(command_);
         if (!command_.steers_session()) cutoff.note_command();
-      } else if (time) {
-        history_.last_time = command_.time = time;
-        if (!history_.first_time) history_.first_time = time;
-      } else if (frame != Frame::annotation) {
+      } else if (frame == Frame::annotation) {
+        take_annotation(*frames);
+      } else {
         frames.emplace(file_, pass_damage(*frames, frame == Frame::torn), size_);
       }
     }
@@ -84,7 +87,7 @@ class FileScan {
     previous_ = here;
     if (command_.steers_session()) return steer(here, frames.end());
     if (command_.spec == nullptr && unknown_ == UnknownCommands::left_out && !command_.is_skipped) {
-      const bool has_wrong_arity = find_command(command_.words) != nullptr;
+      const bool has_wrong_arity = is_known_but_for_arity(command_.words);
       if (has_wrong_arity || classify_other_command(command_.words) == OtherCommand::unknown) {
         const std::string_view fault = has_wrong_arity ? "has the wrong number of arguments" : "is no command";
         break_off(here, frames.end(), {.cause = fmt::format("{} {}", name_of_command(command_.words), fault)});
@@ -95,13 +98,30 @@ class FileScan {
     return true;
   }
 
+  void take_annotation(const FrameReader& frames) {
+    const std::optional<UnixMs> time = frames.time();
+    const bool is_bad = time ? time < command_.time : frames.words()[0].starts_with("#TS");
+    if (is_bad && !history_.bad_timestamp)
+      history_.bad_timestamp = Place{.file = file_.file->name(), .offset = frames.offset()};
+    if (!time) return;
+    history_.last_time = command_.time = time;
+    if (!history_.first_time) history_.first_time = time;
+    // A server's clock stands still while it logs a transaction.
+    if (transaction_ && !restart_) restart_ = point_at(frames.offset());
+  }
+
   bool steer(const Point& here, std::uint64_t end) {
     const std::string_view name = command_.spec->name;
     if (name == "select") {
       // A server selects anew when it has been restarted, and otherwise only another database.
-      const bool is_restart = transaction_ && command_.db == here.db && commands_ > transaction_->commands_before;
-      if (is_restart && !restart_) restart_ = here;
+      const bool is_anew = transaction_ && command_.db == here.db && !restart_;
+      if (is_anew && commands_ > transaction_->commands_before) {
+        restart_ = here;
+      } else if (is_anew && commands_ > 0) {
+        possible_restart_ = here;
+      }
     } else if (name == "multi") {
+      if (!restart_) restart_ = possible_restart_;
       if (transaction_)
         drop_torn_transaction(
             here.offset,
@@ -110,8 +130,7 @@ class FileScan {
       after_gap_.reset();
     } else if (name == "exec") {
       if (!transaction_) return take_stray_exec(here, end);
-      transaction_.reset();
-      restart_.reset();
+      leave_transaction();
     }
     return true;
   }
@@ -137,11 +156,18 @@ class FileScan {
 
   // What a restarted server appended stands inside the transaction, but is no part of it.
   void drop_torn_transaction(std::uint64_t end, std::string cause) {
+    if (!restart_ && possible_restart_ && commands_ - possible_restart_->commands_before >= long_transaction)
+      restart_ = possible_restart_;
     const Point resumed = restart_.value_or(point_at(end));
     const bool looks_torn = end == size_ && !restart_;
     leave_out(*transaction_, resumed, {.cause = std::move(cause), .looks_torn = looks_torn});
+    leave_transaction();
+  }
+
+  void leave_transaction() {
     transaction_.reset();
     restart_.reset();
+    possible_restart_.reset();
   }
 
   // Returns where the commands go on.
@@ -173,14 +199,14 @@ class FileScan {
     leave_out(transaction_.value_or(from), point_at(to), std::move(gap));
 
     // With two gaps close together in one transaction, what lies between them is part of it too.
-    constexpr std::uint64_t long_transaction = 64;
+
     const bool is_still_inside =
         after_gap_ && was_in_transaction_ && commands_ - after_gap_->commands_before < long_transaction;
     if (!is_still_inside) {
       after_gap_ = start_;
       was_in_transaction_ = transaction_.has_value();
     }
-    transaction_.reset();
+    leave_transaction();
   }
 
   void leave_out(const Point& from, const Point& to, History::Gap gap) {
@@ -212,6 +238,8 @@ class FileScan {
   std::optional<Point> previous_;
   std::optional<Point> transaction_;  // Its MULTI.
   std::optional<Point> restart_;      // Within that transaction.
+  // Just after its MULTI, where a transaction that is a server's first write has a SELECT too. What follows decides.
+  std::optional<Point> possible_restart_;
   std::optional<Point> after_gap_;
   bool was_in_transaction_ = false;  // When that gap came.
 };
@@ -222,6 +250,10 @@ bool is_named(Words words, std::string_view name) {
   const std::size_t space = name.find(' ');
   if (space == std::string_view::npos) return is_word(words[0], name);
   return words.size() > 1 && is_word(words[0], name.substr(0, space)) && is_word(words[1], name.substr(space + 1));
+}
+
+bool is_known_but_for_arity(Words words) {
+  return find_command(words) != nullptr || is_other_command_cut_short(words);
 }
 
 std::optional<std::uint64_t> selected_db(const LoggedCommand& command) {

@@ -45,6 +45,8 @@ using CommandVisitor = std::function<void(const LoggedCommand&)>;
 
 // The name is in lower case, and may have a subcommand.
 bool is_named(Words words, std::string_view name);
+// For a command that has no spec.
+bool is_known_but_for_arity(Words words);
 // The database that a SELECT names. Nothing for any other command.
 std::optional<std::uint64_t> selected_db(const LoggedCommand& command);
 
@@ -78,7 +80,8 @@ struct History {
   std::vector<Stretch> stretches;
   std::vector<Gap> gaps;
   std::uint64_t gap_count = 0;
-  std::optional<Place> stray_exec;  // The first EXEC that has no MULTI.
+  std::optional<Place> stray_exec;     // The first EXEC that has no MULTI.
+  std::optional<Place> bad_timestamp;  // The first that cannot be read, or that goes back.
   std::optional<UnixMs> first_time;
   std::optional<UnixMs> last_time;
   // Whether the visitor was shown commands that then turned out not to count.

@@ -117,7 +117,8 @@ std::vector<std::string> command_names() {
 std::string name_of_command(Words words) {
   constexpr std::size_t longest_shown = 64;
   std::string name = upper_case(printable(words[0], longest_shown));
-  if (words.size() > 1 && has_subcommands(words[0])) name += " " + upper_case(printable(words[1], longest_shown));
+  if (words.size() > 1 && (has_subcommands(words[0]) || is_word(words[0], "script")))
+    name += " " + upper_case(printable(words[1], longest_shown));
   return name;
 }
 

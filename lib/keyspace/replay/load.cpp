@@ -20,6 +20,7 @@ class AofLoader {
     const ReplayPlan plan(aof, options_.aof, UnknownCommands::kept, *options_.warnings);
     check_framing(plan);
     check_commands_can_run(plan);
+    if (options_.is_for_server) warn_of_server_needs(plan);
     if (plan.census.commands == 0 && aof.snapshot() != nullptr && options_.aof.written_by == nullptr) return;
     if (aof.command_bytes() == 0 && aof.snapshot() == nullptr)
       options_.warnings->add({fmt::format("{} is empty", aof.name()), ""});
@@ -52,13 +53,10 @@ class AofLoader {
   }
 
   void check_for_other_files() const {
-    for (const std::string& path : input_.manifest().value_or(Manifest()).unlisted) {
+    for (const InputError& oversight : input_.manifest().value_or(Manifest()).oversights())
       options_.warnings->add(
-          {fmt::format(
-               "the manifest does not list {}, so a server ignores its commands, and they are left out here too",
-               path),
+          {fmt::format("{}: {}, and they are missing here too", oversight.place().file, oversight.message()),
            repair_advice()});
-    }
     if (input_.manifest() || options_.aof.snapshot_only) return;
     if (const std::optional<std::string> folder = aof_folder_of(input_.name()))
       lose({.file = input_.name()}, "the rest of its AOF is in other files, as the manifest beside it says",
@@ -95,6 +93,16 @@ class AofLoader {
          needs_server
              ? "a server that has their scripts and modules can load a copy of the AOF, and SAVE a snapshot"
              : repair_advice());
+  }
+
+  void warn_of_server_needs(const ReplayPlan& plan) const {
+    if (plan.census.highest_db >= default_databases)
+      options_.warnings->add({fmt::format("{} uses database {}", plan.aof.name(), plan.census.highest_db),
+                              fmt::format("a server needs `databases {}` or more", plan.census.highest_db + 1)});
+    if (options_.aof.written_by != nullptr || plan.aof.snapshot() != nullptr || plan.aof.manifest()) return;
+    options_.warnings->add({fmt::format("{} does not say which release wrote it, so the output is for {}",
+                                        plan.aof.name(), plan.release().name),
+                            "for an older server, add --target"});
   }
 
   SnapshotFile& input_;

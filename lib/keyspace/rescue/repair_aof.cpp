@@ -40,11 +40,15 @@ void report_files(const AofFiles& aof, RepairReport& report) {
       report.notes.push_back(printable(file.file->name()) +
                              ": a copy in text mode had changed the line ends, and that was undone");
   }
-  if (!aof.manifest()) return;
-  for (const InputError& fault : aof.manifest()->faults) report.notes.push_back(printable(error_text(fault)));
-  for (const std::string& path : aof.manifest()->unlisted)
-    report.notes.push_back(printable(path) + " is not in the manifest, and its commands were kept");
-  report.aof->has_doubt |= !aof.manifest()->faults.empty() || !aof.manifest()->unlisted.empty();
+  if (!aof.manifest()) {
+    if (is_increment_name(aof.name()) || aof_folder_of(aof.name()))
+      report.left_behind.push_back("the other files of the AOF that " + aof.name() + " is a part of");
+    return;
+  }
+  for (const std::string& mend : aof.manifest()->mends) report.notes.push_back(printable(mend));
+  for (const InputError& oversight : aof.manifest()->oversights())
+    report.left_behind.push_back(error_text(oversight));
+  report.aof->has_doubt = !aof.manifest()->mends.empty();
 }
 
 void report_gaps(const ReplayPlan& plan, CommandRepair& repair) {

@@ -12,10 +12,8 @@ class AofChecker {
       : plan_(plan), aof_(plan.aof), options_(options), report_(report) {}
 
   void check_files() {
-    for (const std::string& path : aof_.manifest().value_or(Manifest()).unlisted) {
-      add(Severity::error, ErrorCode::bad_manifest, {.file = path},
-          "the manifest does not list this file, so a server starts without its commands");
-    }
+    for (const InputError& oversight : aof_.manifest().value_or(Manifest()).oversights())
+      report_.findings.add(oversight);
     for (const CommandFile& file : aof_.command_files()) {
       if (!file.has_other_line_ends) continue;
       add(Severity::error, ErrorCode::text_mode_copy, {.file = file.file->name(), .offset = file.start},
@@ -31,6 +29,9 @@ class AofChecker {
     if (const std::optional<Place>& place = plan_.history.stray_exec)
       add(Severity::warning, ErrorCode::bad_command, *place,
           "this EXEC has no MULTI, so the commands before it may be half a transaction");
+    if (const std::optional<Place>& place = plan_.history.bad_timestamp)
+      add(Severity::warning, ErrorCode::bad_command, *place,
+          "this timestamp is damaged, or earlier than the one before, so --until may stop in the wrong place");
   }
 
   void check_commands() {
@@ -39,9 +40,9 @@ class AofChecker {
     if (plan_.census.highest_db < databases) return;
     const bool is_known = options_.databases || options_.is_for_cluster;
     add(is_known ? Severity::error : Severity::warning, ErrorCode::db_out_of_range,
-        plan_.census.highest_select.place(aof_),
+        plan_.census.first_use_of_highest_db.place(aof_),
         fmt::format(
-            "a server with {} ignores this SELECT of database {}, and puts the keys that follow in the one before",
+            "a server with {} skips this command, which names database {}, and so puts keys in the wrong one",
             counted(databases, "database"), plan_.census.highest_db));
   }
 

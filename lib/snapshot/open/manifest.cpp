@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <map>
+#include <utility>
 
 #include "base/display.hpp"
 #include "base/numbers.hpp"
@@ -59,6 +60,16 @@ struct PartName {
   bool is_base = false;
 };
 
+// 0 for a file that a server has taken over from an older release, which keeps its name.
+std::uint64_t sequence_in(const std::filesystem::path& path) {
+  return PartName::parse(path.filename().string()).value_or(PartName()).sequence;
+}
+
+bool has_bytes(const std::filesystem::path& path) {
+  std::error_code error;
+  return std::filesystem::file_size(path, error) > 0 && !error;
+}
+
 // By rising sequence. An empty stem stands for any.
 std::vector<std::pair<PartName, std::string>> parts_in(const std::filesystem::path& folder, std::string_view stem) {
   std::vector<std::pair<PartName, std::string>> parts;
@@ -72,6 +83,23 @@ std::vector<std::pair<PartName, std::string>> parts_in(const std::filesystem::pa
     return std::tie(left.first.sequence, left.second) < std::tie(right.first.sequence, right.second);
   });
   return parts;
+}
+
+// Among the files that the manifest does not call obsolete.
+void look_for_unlisted(Manifest& manifest, const std::filesystem::path& folder,
+                       const std::vector<std::string>& obsolete) {
+  const auto counts = [&](const std::string& path) {
+    return has_bytes(path) && std::count(obsolete.begin(), obsolete.end(), path) == 0;
+  };
+  std::uint64_t last_listed = 0;
+  for (const std::string& path : manifest.increments) last_listed = std::max(last_listed, sequence_in(path));
+
+  if (manifest.base.empty() && counts(folder / manifest.stem)) manifest.unlisted_base = folder / manifest.stem;
+  for (const auto& [name, path] : parts_in(folder, manifest.stem)) {
+    if (!counts(path)) continue;
+    if (name.is_base && manifest.base.empty()) manifest.unlisted_base = path;
+    if (!name.is_base && name.sequence > last_listed) manifest.unlisted_increments.push_back(path);
+  }
 }
 
 class ManifestReader {
@@ -92,7 +120,10 @@ class ManifestReader {
     line_.reset();
     if (manifest_.faults.empty() && !has_base_ && last_increment_ == 0)
       add_fault("it lists no file, and a server refuses it");
-    look_for_unlisted();
+    if (is_manifest_name(path_)) {
+      manifest_.stem = std::filesystem::path(path_).stem();
+      look_for_unlisted(manifest_, folder_, obsolete_);
+    }
     return std::move(manifest_);
   }
 
@@ -130,18 +161,6 @@ class ManifestReader {
     }
   }
 
-  void look_for_unlisted() {
-    if (!is_manifest_name(path_)) return;
-    for (const auto& [name, path] : parts_in(folder_, std::filesystem::path(path_).stem().string())) {
-      if (std::count(obsolete_.begin(), obsolete_.end(), path) > 0) continue;
-      // The line of the base may be among those that could not be read.
-      if (name.is_base && !has_base_ && !manifest_.faults.empty()) manifest_.base = path;
-      std::error_code ignored;
-      if (!name.is_base && name.sequence > last_increment_ && std::filesystem::file_size(path, ignored) > 0)
-        manifest_.unlisted.push_back(path);
-    }
-  }
-
   std::string path_;
   std::filesystem::path folder_;
   Manifest manifest_;
@@ -153,9 +172,55 @@ class ManifestReader {
 
 }  // namespace
 
+std::vector<InputError> Manifest::oversights() const {
+  std::vector<InputError> all;
+  const auto add = [&](const std::string& path, const char* message) {
+    all.emplace_back(ErrorCode::bad_manifest, message, Place{.file = path});
+  };
+  if (base.ends_with(".rdb") && !has_bytes(base))
+    add(base, "the base is empty, as no server writes one, so its keys are lost");
+  if (!unlisted_base.empty())
+    add(unlisted_base, "the manifest does not list this file, so a server starts without its keys");
+  for (const std::string& path : unlisted_increments)
+    add(path, "the manifest does not list this file, so a server starts without its commands");
+  return all;
+}
+
+void Manifest::mend() {
+  for (const InputError& fault : std::exchange(faults, {}))
+    mends.push_back(fmt::format("{}: {}", fault.place().file, fault.message()));
+  const bool has_new_base = !unlisted_base.empty();
+  if (has_new_base) {
+    base = std::exchange(unlisted_base, "");
+    mends.push_back(base + " is not in the manifest, and was taken as the base");
+  }
+
+  // A rewrite starts an increment and ends with a base, so these have the same number, unless rewrites have failed or
+  // were made while no AOF was kept. An older increment is in the base already, and must not run twice.
+  const std::size_t listed = increments.size();
+  std::vector<std::string> all = std::exchange(increments, {});
+  for (std::string& path : std::exchange(unlisted_increments, {})) all.push_back(std::move(path));
+  const std::filesystem::path first_after_base =
+      folder_that_holds(base) / fmt::format("{}.{}.incr.aof", stem, sequence_in(base));
+  std::error_code ignored;
+  const bool numbers_agree = std::filesystem::exists(first_after_base, ignored) ||
+                             (!all.empty() && sequence_in(all.back()) >= sequence_in(base));
+  for (std::size_t index = 0; index < all.size(); ++index) {
+    const bool is_listed = index < listed;
+    if ((has_new_base || !is_listed) && numbers_agree && sequence_in(all[index]) < sequence_in(base)) {
+      mends.push_back(all[index] + " is older than the base, and was left out");
+      continue;
+    }
+    if (!is_listed) mends.push_back(all[index] + " is not in the manifest, and its commands were kept");
+    increments.push_back(all[index]);
+  }
+}
+
 bool is_manifest_name(std::string_view name) { return name.ends_with(".manifest") && !name.starts_with("temp-"); }
 
 bool is_aof_part_name(std::string_view name) { return PartName::parse(name).has_value(); }
+
+bool is_increment_name(std::string_view path) { return path.ends_with(".incr.aof") && is_aof_part_name(path); }
 
 std::optional<Manifest> read_manifest(InputFile& file) {
   if (!file.name().ends_with(".aof.manifest") && !is_manifest(file.opening())) return std::nullopt;
@@ -165,16 +230,10 @@ std::optional<Manifest> read_manifest(InputFile& file) {
 
 std::optional<Manifest> guess_manifest(const std::string& folder) {
   const auto parts = parts_in(folder, "");
-  Manifest manifest;
-  for (const auto& [name, path] : parts) {
-    if (name.stem != parts.front().first.stem) return std::nullopt;
-    if (name.is_base) {
-      manifest.base = path;
-    } else {
-      manifest.unlisted.push_back(path);
-    }
-  }
-  if (parts.empty()) return std::nullopt;
+  const auto has_other_stem = [&](const auto& part) { return part.first.stem != parts.front().first.stem; };
+  if (parts.empty() || std::any_of(parts.begin(), parts.end(), has_other_stem)) return std::nullopt;
+  Manifest manifest{.stem = parts.front().first.stem};
+  look_for_unlisted(manifest, folder, {});
   manifest.faults.emplace_back(
       ErrorCode::bad_manifest,
       "the folder has the files of an AOF but no manifest, so a server would not load them", Place{.file = folder});

@@ -14,11 +14,19 @@
 namespace rdbkit {
 
 struct Manifest {
+  // What a server would start without, and not notice.
+  std::vector<InputError> oversights() const;
+  // Takes the unlisted files, and leaves no fault.
+  void mend();
+
+  std::string stem;  // The server's `appendfilename`. Empty if it is not known.
   std::string base;  // Empty if there is none.
   std::vector<std::string> increments;
-  // Increments in the folder that are later than all that it lists, and are not empty. A server misses them.
-  std::vector<std::string> unlisted;
+  // Files in the folder that are not empty: a base in place of none, and increments later than all that are listed.
+  std::string unlisted_base;
+  std::vector<std::string> unlisted_increments;
   std::vector<InputError> faults;  // Each stops a server. A line that cannot be used is left out.
+  std::vector<std::string> mends;  // What mend() has found and done.
 };
 
 // Nothing if the file is no manifest.
@@ -29,6 +37,7 @@ std::optional<Manifest> guess_manifest(const std::string& folder);
 bool is_manifest_name(std::string_view name);
 // Whether it is named like a base or an increment.
 bool is_aof_part_name(std::string_view name);
+bool is_increment_name(std::string_view path);
 // The folder, if a manifest beside this file lists it.
 std::optional<std::string> aof_folder_of(const std::string& path);
 

@@ -79,12 +79,13 @@ void SnapshotFile::open_first_file(const std::string& path) {
   given_name_ = is_folder ? path : name();
   if (!manifest_) return;
 
-  if (!manifest_->faults.empty() && !options_.tolerates_manifest_faults)
-    throw InputError(manifest_->faults.front());
-  wrapping_.emplace_back("AOF manifest");
-  add_sources({manifest_->base});
+  add_sources({manifest_->base, manifest_->unlisted_base});
   add_sources(manifest_->increments);
-  add_sources(manifest_->unlisted);
+  add_sources(manifest_->unlisted_increments);
+  if (options_.mends_manifest) manifest_->mend();
+  if (!manifest_->faults.empty()) throw InputError(manifest_->faults.front());
+  wrapping_.emplace_back("AOF manifest");
+
   if (manifest_->base.empty()) {
     file_.rename(given_name_);
     file_.replace_by(File::temporary());

@@ -15,7 +15,7 @@ struct ReadingOptions {
   bool tries_newer = false;                   // Reads a version that we do not know, as far as its tags are known.
   std::size_t batch_size = usual_batch_size;  // Tests make it tiny, so that a small file has many batches.
   Warnings* warnings = &Warnings::unheard();
-  bool tolerates_manifest_faults = false;
+  bool mends_manifest = false;
   // For a path that stands for a server: gives its snapshot. Nothing for any other.
   std::function<std::optional<File>(const std::string& path)> fetch;
 };

@@ -104,6 +104,8 @@ constexpr auto form_rows = std::to_array<CommandForm>({
     {"arinsert", "8.8", ""},
     {"arring", "8.8", ""},
     {"arseek", "8.8", ""},
+    {"increx", "8.8", ""},
+    {"gcrasetvalue", "8.8", ""},
     {"delifeq", "", "9.0"},
     {"cluster|flushslot", "", "9.0"},
     {"geosearchstore", "", "9.0", "bypolygon", 3},
@@ -141,6 +143,8 @@ constexpr std::string_view commands_that_change_no_data =
     "readwrite"
     " replconf reset role save script slowlog spublish substr time touch unwatch wait waitaof watch ";
 constexpr std::string_view commands_that_need_a_server = " debug eval evalsha fcall gcrasetvalue increx migrate ";
+constexpr std::string_view commands_of_three_words = " eval evalsha fcall publish spublish ";
+constexpr std::string_view script_subcommands = " debug exists flush help kill load show ";
 constexpr std::string_view vector_set_commands = " vadd vrem vsetattr ";
 
 constexpr auto modules_by_prefix = std::to_array<std::pair<std::string_view, std::string_view>>({
@@ -218,8 +222,15 @@ std::string_view module_of_command(std::string_view name) {
   return {};
 }
 
+bool is_other_command_cut_short(Words words) {
+  if (is_word(words[0], "script")) return words.size() == 1 || (words.size() == 2 && is_word(words[1], "load"));
+  return words.size() < 3 && is_listed(words[0], commands_of_three_words);
+}
+
 OtherCommand classify_other_command(Words words) {
   const std::string_view name = words[0];
+  if (is_other_command_cut_short(words)) return OtherCommand::unknown;
+  if (is_word(name, "script") && !is_listed(words[1], script_subcommands)) return OtherCommand::unknown;
   if (is_listed(name, commands_that_change_no_data)) return OtherCommand::changes_no_data;
   if (is_listed(name, commands_that_need_a_server)) return OtherCommand::needs_server;
   if (!module_of_command(name).empty()) return OtherCommand::of_known_module;

@@ -39,6 +39,8 @@ enum class OtherCommand {
   unknown,
 };
 OtherCommand classify_other_command(Words words);
+// Whether it is unknown only for having too few words.
+bool is_other_command_cut_short(Words words);
 // One of the data types of the module that has this command, as module_types.hpp knows them. Empty if it is unknown.
 std::string_view module_of_command(std::string_view name);
 
