@@ -75,6 +75,7 @@ find_package(fmt REQUIRED)
 
 add_subdirectory(lib)
 if(RDBKIT_BUILD_PROGRAM)
+  add_subdirectory(reshape)
   add_subdirectory(formats)
   add_subdirectory(convert)
   add_subdirectory(live)

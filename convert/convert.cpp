@@ -3,7 +3,7 @@
 #include "convert/to_commands.hpp"
 #include "convert/to_payload.hpp"
 #include "convert/to_snapshot.hpp"
-#include "csv/csv_writer.hpp"
+#include "convert/to_tables.hpp"
 #include "json/records/sorted_writer.hpp"
 #include "snapshot/records/render.hpp"
 #include "snapshot/spec/hints.hpp"
@@ -72,7 +72,7 @@ void convert_to_aof(const Selection& selection, Sink& sink, const ConvertOptions
 
 void convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertOptions& options,
              const LossCallback& on_loss) {
-  const Selection selection(inputs, options);
+  const Selection selection(inputs, options, on_loss);
   switch (options.format) {
     case OutputFormat::json:
     case OutputFormat::jsonl: return convert_to_json(selection, sink, options);
@@ -80,11 +80,8 @@ void convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertOptions
     case OutputFormat::rdb: return convert_to_snapshot(selection, sink, options, on_loss);
     case OutputFormat::aof: return convert_to_aof(selection, sink, options, on_loss);
     case OutputFormat::payload: return convert_to_payload(selection, sink, options, on_loss);
-    case OutputFormat::csv:
-      sink.write(CsvWriter::header);
-      return selection.render_to(sink, options.resources.threads, [&](OrderedOutput& output, std::size_t input) {
-        return std::make_unique<CsvWriter>(output.out(), inputs[input]->writer());
-      });
+    case OutputFormat::csv: return convert_to_csv(selection, sink, options, on_loss);
+    case OutputFormat::sqlite: return convert_to_sqlite(selection, sink, options, on_loss);
   }
 }
 

@@ -5,22 +5,25 @@
 
 #include "analysis/merge/clashes.hpp"
 #include "convert/data_file.hpp"
+#include "reshape/edit/edits.hpp"
 #include "snapshot/encode/loss_gate.hpp"
 #include "snapshot/records/filter.hpp"
 #include "snapshot/spec/settings.hpp"
 
 namespace rdbkit {
 
-enum class OutputFormat { json, jsonl, csv, resp, rdb, payload, aof };
+enum class OutputFormat { json, jsonl, csv, resp, rdb, payload, aof, sqlite };
 
 struct ConvertOptions {
   OutputFormat format = OutputFormat::jsonl;
   const Release* target = nullptr;
   Settings settings;
   Filter filter;
+  Edits edits;
   std::optional<OnConflict> on_conflict;
   bool with_metadata = false;
   bool sort = false;
+  bool with_values = false;  // In CSV.
   bool allow_loss = false;
   bool avoids_restore = false;  // In commands.
   // What is written cannot be taken back, and may be going straight into a server.
@@ -28,6 +31,7 @@ struct ConvertOptions {
   // False for a snapshot that only we will read, and that no server has to start with.
   bool must_load = true;
   bool is_for_folder = false;  // An AOF is then its base.
+  bool is_for_shards = false;
   Resources resources;
   Warnings* warnings = &Warnings::unheard();
 };

@@ -4,7 +4,6 @@
 #include <set>
 #include <utility>
 
-#include "analysis/memory/size_filter.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "snapshot/contents/load_rules.hpp"
@@ -68,22 +67,27 @@ class Selector final : public RecordWriter {
   std::vector<std::pair<std::string, Place>> libraries_;
 };
 
-}  // namespace
-
-Selection::Selection(std::span<DataFile* const> inputs, const ConvertOptions& options)
-    : inputs_(inputs),
-      options_(options),
-      clashes_are_resolved_(inputs.size() > 1 || options.on_conflict),
-      notes_(inputs.size()) {
-  // An input that is neither JSON nor a snapshot fails at its first record, and should before anything is written.
+// An input that is neither JSON nor a snapshot fails at its first record, and should before anything is written.
+std::vector<DataSet*> as_data_sets(std::span<DataFile* const> inputs) {
   for (DataFile* input : inputs) {
     if (!input->is_json() && input->writer() == nullptr) input->read()->next();
   }
-  std::vector<DataSet*> sets;
-  for (DataFile* input : inputs) sets.push_back(filtered_.emplace_back(with_filters(*input, options.filter)).get());
+  return {inputs.begin(), inputs.end()};
+}
+
+}  // namespace
+
+Selection::Selection(std::span<DataFile* const> inputs, const ConvertOptions& options, const LossCallback& on_loss)
+    : inputs_(inputs),
+      options_(options),
+      clashes_are_resolved_(inputs.size() > 1 || options.on_conflict || options.edits.moves_keys()),
+      notes_(inputs.size()),
+      reshaped_(as_data_sets(inputs),
+                {options.filter, options.edits, options.resources.threads, options.allow_loss, *options.warnings},
+                on_loss) {
   if (!clashes_are_resolved_) return;
-  for (DataSet* set : sets) set->make_rereadable();
-  notes_ = resolve_clashes(sets, options.on_conflict.value_or(OnConflict::fail), options.resources);
+  for (DataSet* set : reshaped_.all()) set->make_rereadable();
+  notes_ = resolve_clashes(reshaped_.all(), options.on_conflict.value_or(OnConflict::fail), options.resources);
 }
 
 bool Selection::can_be_read_twice() const {
@@ -94,7 +98,7 @@ void Selection::render_moved(SharedOutput& output, std::vector<std::uint64_t> Me
                              const Factory& make_writer) const {
   for (std::size_t index = 0; index < inputs_.size(); ++index) {
     for (const std::uint64_t offset : notes_[index].*moved) {
-      render_one(filtered_[index]->read_record_at(offset), output,
+      render_one(reshaped_.all()[index]->read_record_at(offset), output,
                  [&](OrderedOutput& ordered) { return make_writer(ordered, index); });
     }
   }
@@ -105,7 +109,7 @@ void Selection::render_to(Sink& sink, unsigned threads, const Factory& make_writ
   render_moved(output, &MergeNotes::moved_before, make_writer);
   for (std::size_t index = 0; index < inputs_.size(); ++index) {
     DataFile& input = *inputs_[index];
-    const std::unique_ptr<RecordReader> records = filtered_[index]->read();
+    const std::unique_ptr<RecordReader> records = reshaped_.all()[index]->read();
     std::unique_ptr<RepeatWatch> watch;
     const bool refuses_repeats = repeats == Repeats::refuse || (repeats == Repeats::pass_on && input.is_json());
     if (refuses_repeats && !clashes_are_resolved_) {

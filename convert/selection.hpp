@@ -1,20 +1,20 @@
 #pragma once
 
 #include "convert/convert.hpp"
-#include "snapshot/records/filtered_data.hpp"
+#include "reshape/edit/reshaped_inputs.hpp"
 #include "snapshot/records/render.hpp"
 
 namespace rdbkit {
 
-// The records that a conversion takes from its inputs: those that pass the filters and win their clashes.
+// The records that a conversion takes from its inputs: those that pass the filters and win their clashes, as edited.
 class Selection {
  public:
   // Several inputs are read once here, so that a clash is known before anything is written.
-  Selection(std::span<DataFile* const> inputs, const ConvertOptions& options);
+  Selection(std::span<DataFile* const> inputs, const ConvertOptions& options, const LossCallback& on_loss);
 
   std::span<DataFile* const> inputs() const { return inputs_; }
   bool can_be_read_twice() const;
-  std::span<const std::unique_ptr<FilteredData>> filtered() const { return filtered_; }
+  FilteredData::Counts counts() const { return reshaped_.counts(); }
 
   // What is done about a key that one input has twice. JSON may be written by hand, so there it is never passed on.
   enum class Repeats { pass_on, refuse, are_ruled_out };
@@ -31,7 +31,7 @@ class Selection {
   const ConvertOptions& options_;
   bool clashes_are_resolved_;
   std::vector<MergeNotes> notes_;
-  std::vector<std::unique_ptr<FilteredData>> filtered_;
+  ReshapedInputs reshaped_;
 };
 
 }  // namespace rdbkit

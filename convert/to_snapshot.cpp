@@ -2,82 +2,51 @@
 
 #include <algorithm>
 
-#include "snapshot/encode/dialect_encoder.hpp"
-#include "snapshot/encode/encoder.hpp"
-#include "snapshot/encode/load_check.hpp"
-#include "snapshot/records/render.hpp"
+#include "convert/snapshot_writer.hpp"
 
 namespace rdbkit {
 namespace {
 
-struct Job {
-  const OutputPlan& plan;
-  bool is_first_input;
-  LossGate& gate;
-  LoadCheck* check;  // Null for a plain copy, which passes on what its input has.
-  Holders* holders;  // If set, it is narrowed to the releases that hold all that was read.
-};
-
 class SnapshotWriter final : public RecordWriter {
  public:
-  SnapshotWriter(OrderedOutput& output, const Job& job, const Holders& holders)
-      : out_(output.out()),
-        job_(job),
-        db_(output, select_bytes),
-        encoder_(job.plan),
-        losses_(job.gate),
-        holders_(holders) {
-    if (job.check != nullptr) checks_.emplace(*job.check);
-  }
+  SnapshotWriter(OrderedOutput& output, SnapshotJob& job, std::size_t input)
+      : out_(output.out()), db_(output, select_bytes), records_(job, input) {}
 
   void write(const Record& record, RecordReader& reader) override {
-    if (record.kind != RecordKind::key && !job_.plan.keeps(record, job_.is_first_input)) return;
+    if (!records_.keeps(record)) return;
     if (record.kind == RecordKind::key || record.kind == RecordKind::size_hint) db_.select(record.db);
-    ValueSource value = ValueSource::of(reader);
-    if (checks_) value.watcher = checks_->start(record, reader);
-    // A value that a filter has edited stays in the dialect of its file.
-    if (value.stored == nullptr && job_.plan.keeps_dialect && record.format == dialect_format &&
-        reader.may_have_element_expiries()) {
-      value.ready = with_dialect_expiries(reader.dialect(), record.type,
-                                          [&](ValueVisitor& visitor) { reader.preview_value(visitor); });
-    }
-    losses_.add(encoder_.write(out_, record, value), reader);
-    if (checks_) checks_->finish(reader);
-    if (job_.holders != nullptr) holders_.narrow(record, encoder_.traits());
+    records_.write(out_, record, reader);
   }
-
-  void commit() override {
-    losses_.commit();
-    if (checks_) checks_->commit();
-    if (job_.holders != nullptr) job_.holders->narrow(holders_);
-  }
+  void commit() override { records_.commit(); }
 
  private:
   Output& out_;
-  Job job_;
   DbHeading db_;
-  Encoder encoder_;
-  LossGate::Batch losses_;
-  Holders holders_;
-  std::optional<LoadCheck::Batch> checks_;
+  SnapshotRecordWriter records_;
 };
 
 void write_selection(const Selection& selection, Sink& sink, const ConvertOptions& options, const Release& release,
                      const LossCallback& on_loss, Holders* holders = nullptr) {
-  const OutputPlan plan = plan_conversion(selection.inputs(), options, release);
-  LossGate gate(sink, std::string(release.name), options.allow_loss, on_loss);
-  SnapshotFrame frame(gate, plan);
-  LoadCheck check({release, options.target != nullptr, false, options.resources.memory}, *options.warnings);
-  const bool must_load = options.must_load && !plan.keeps_all_forms();
-  const Holders first_holders = holders != nullptr ? *holders : Holders();
+  SnapshotJob job(selection, sink, options, release, on_loss);
+  job.holders = holders;
+  if (holders != nullptr) job.first_holders = *holders;
+  SnapshotFrame frame(job.gate, job.plan);
   const auto make_writer = [&](OrderedOutput& output, std::size_t input) {
-    return std::make_unique<SnapshotWriter>(
-        output, Job{plan, input == 0, gate, must_load ? &check : nullptr, holders}, first_holders);
+    return std::make_unique<SnapshotWriter>(output, job, input);
   };
-  selection.render_to(frame, options.resources.threads, make_writer,
-                      must_load ? Selection::Repeats::refuse : Selection::Repeats::pass_on);
-  gate.finish();
+  selection.render_to(frame, options.resources.threads, make_writer, job.repeats());
+  job.gate.finish();
   frame.finish();
+}
+
+// Narrows the holders. False if the draft, which is for the oldest of them as they were, lacks something.
+bool write_draft(const Selection& selection, Sink& draft, ConvertOptions options, Holders& holders) {
+  for (DataFile* input : selection.inputs()) input->make_rereadable();
+  options.allow_loss = true;
+  bool is_lossless = true;
+  write_selection(
+      selection, draft, options, holders.oldest(), [&](const Loss&) { is_lossless = false; }, &holders);
+  return is_lossless;
 }
 
 // The header comes first, but only the last record settles which release is the oldest that will do. So a draft is
@@ -85,15 +54,10 @@ void write_selection(const Selection& selection, Sink& sink, const ConvertOption
 void write_for_oldest_release(const Selection& selection, Sink& sink, const ConvertOptions& options,
                               const LossCallback& on_loss) {
   Holders holders(newest_writer_of(selection.inputs()));
-  for (DataFile* input : selection.inputs()) input->make_rereadable();
   const Release& likeliest = holders.oldest();
-  ConvertOptions draft_options = options;
-  draft_options.allow_loss = true;
-  bool is_lossless = true;
   Spool draft(8 * mib);
-  write_selection(
-      selection, draft.out(), draft_options, likeliest, [&](const Loss&) { is_lossless = false; }, &holders);
-  if (is_lossless && &holders.oldest() == &likeliest) return draft.copy_to(sink);
+  if (write_draft(selection, draft.out(), options, holders) && &holders.oldest() == &likeliest)
+    return draft.copy_to(sink);
   draft.clear();
   write_selection(selection, sink, options, holders.oldest(), on_loss);
 }
@@ -125,17 +89,28 @@ const Release* release_for(std::span<DataFile* const> inputs, const Release* tar
   return has_json ? nullptr : newest_writer_of(inputs);
 }
 
+const Release& release_that_holds(const Selection& selection, const ConvertOptions& options) {
+  if (const Release* release = release_for(selection.inputs(), options.target)) return *release;
+  Holders holders(newest_writer_of(selection.inputs()));
+  NullSink nowhere;
+  write_draft(selection, nowhere, options, holders);
+  return holders.oldest();
+}
+
 OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertOptions& options,
                            const Release& release) {
   using Origin = OutputRequest::Origin;
   const Origin only_origin = inputs[0]->is_json() ? Origin::records : Origin::snapshot;
-  return plan_output(
-      {.release = &release,
-       .is_target = options.target != nullptr,
-       .settings = options.settings,
-       .origin = inputs.size() > 1 ? Origin::merge : only_origin,
-       .writer = inputs[0]->writer(),
-       .changes_data = !options.filter.keeps_everything() || options.allow_loss || options.on_conflict});
+  // Masking leaves nothing of the input's own form, not even the aux fields that tell its dialect.
+  const bool is_made_anew = inputs.size() > 1 || (options.edits.masks && !inputs[0]->is_json());
+  const bool changes_keys =
+      !options.filter.keeps_everything() || !options.edits.changes_nothing() || options.is_for_shards;
+  return plan_output({.release = &release,
+                      .is_target = options.target != nullptr,
+                      .settings = options.settings,
+                      .origin = is_made_anew ? Origin::merge : only_origin,
+                      .writer = inputs[0]->writer(),
+                      .changes_data = changes_keys || options.allow_loss || options.on_conflict});
 }
 
 void convert_to_snapshot(const Selection& selection, Sink& sink, const ConvertOptions& options,

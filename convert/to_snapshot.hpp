@@ -14,6 +14,9 @@ const Release* release_for(std::span<DataFile* const> inputs, const Release* tar
 OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertOptions& options,
                            const Release& release);
 
+// That of release_for(), or else the oldest that holds it all, for which it reads the inputs.
+const Release& release_that_holds(const Selection& selection, const ConvertOptions& options);
+
 void convert_to_snapshot(const Selection& selection, Sink& sink, const ConvertOptions& options,
                          const LossCallback& on_loss);
 

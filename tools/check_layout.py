@@ -15,8 +15,9 @@ FOLDERS = """
     lib/keyspace/objects lib/keyspace/store lib/keyspace/commands
     lib/keyspace/aof lib/keyspace/replay lib/keyspace/rescue
     lib/api
+    reshape/find reshape/mask reshape/edit
     formats/json/syntax formats/json/records formats/json/reports
-    formats/resp formats/csv formats/text formats/html
+    formats/resp formats/csv formats/sqlite formats/text formats/html
     convert
     live/client live/source live/restore
     tools/program
@@ -32,7 +33,7 @@ def folder_of_header(header: str, including_folder: str) -> str:
 
 
 def source_problems(root: Path) -> Iterator[str]:
-    for top in "lib", "formats", "convert", "live", "tools":
+    for top in "lib", "reshape", "formats", "convert", "live", "tools":
         for source in sorted((root / top).rglob("*.[ch]pp")):
             name = source.relative_to(root)
             folder = name.parent.as_posix()

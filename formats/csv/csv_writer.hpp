@@ -1,4 +1,4 @@
-// An inventory of the keys, one to a row, quoted as in RFC 4180.
+// An inventory of the keys, one to a row.
 #pragma once
 
 #include "analysis/memory/key_meter.hpp"

@@ -141,8 +141,10 @@ bool RespWriter::needs_restore(const Record& key, RecordReader& reader) const {
 }
 
 std::string RespWriter::too_long(std::string_view what) const {
-  return fmt::format("{} of over {} (if the server takes more, add --set proto-max-bulk-len=SIZE)", what,
-                     size_text(limit_.bytes));
+  return fmt::format(
+      "{} of over {} (raise the server's proto-max-bulk-len and client-query-buffer-limit; where it cannot be "
+      "asked for those, add --set proto-max-bulk-len=SIZE)",
+      what, size_text(limit_.bytes));
 }
 
 bool RespWriter::write_by_commands(const Record& key, const ValueSource& value, Encoder::Losses& losses) {

@@ -2,14 +2,15 @@
 
 #include <map>
 
-#include "analysis/memory/size_filter.hpp"
 #include "base/display.hpp"
 #include "base/numbers.hpp"
+#include "reshape/edit/reshaped_inputs.hpp"
 #include "snapshot/contents/function_header.hpp"
 #include "snapshot/open/wrapping.hpp"
 #include "snapshot/records/render.hpp"
 #include "snapshot/spec/cluster.hpp"
 #include "snapshot/spec/hints.hpp"
+#include "text/match_text.hpp"
 #include "text/value_text.hpp"
 
 namespace rdbkit {
@@ -39,6 +40,8 @@ struct Totals {
   }
 };
 
+struct LimitReached : std::exception {};
+
 class DumpWriter final : public RecordWriter {
  public:
   DumpWriter(OrderedOutput& output, const DumpOptions& options, Totals& shared_totals)
@@ -46,9 +49,13 @@ class DumpWriter final : public RecordWriter {
         options_(options),
         colours_(options.palette),
         shared_totals_(shared_totals),
-        value_(options.full) {}
+        value_(options.full) {
+    if (!options.query.is_empty()) matches_.emplace(options.query, options.full, colours_);
+  }
 
   void write(const Record& record, RecordReader& reader) override {
+    if (record.kind == RecordKind::key && keys_++ == options_.most_keys) throw LimitReached();
+    if (record.kind == RecordKind::key && matches_) matches_->find(record, reader);
     line_.clear();
     value_.start(record);
     reader.read_value(value_);
@@ -61,6 +68,7 @@ class DumpWriter final : public RecordWriter {
     output_.write_heading(record.kind == RecordKind::key ? "\n" : "");
     output_.out().write(line_ += '\n');
     value_.write_to(output_.out());
+    if (matches_) matches_->write_to(output_.out());
   }
 
   void commit() override { shared_totals_.take_from(totals_); }
@@ -148,6 +156,8 @@ class DumpWriter final : public RecordWriter {
   Totals totals_;
   std::string line_;
   ValueText value_;
+  std::optional<MatchText> matches_;
+  std::uint64_t keys_ = 0;
 };
 
 std::string totals_text(const Totals& totals, std::uint64_t filtered_out, const Palette& colours) {
@@ -166,14 +176,21 @@ std::string totals_text(const Totals& totals, std::uint64_t filtered_out, const 
 
 }  // namespace
 
-void dump(DataSet& input, Sink& sink, const DumpOptions& options) {
-  const std::unique_ptr<FilteredData> filtered = with_filters(input, options.filter);
-  const std::unique_ptr<RecordReader> reader = filtered->read();
+void dump(DataSet& input, Sink& sink, const DumpOptions& options, const LossCallback& on_loss) {
+  const ReshapedInputs reshaped(std::array{&input},
+                                {options.filter, options.edits, options.threads, true, *options.warnings}, on_loss);
+  const std::unique_ptr<RecordReader> reader = reshaped.all()[0]->read();
   Totals totals;
   SharedOutput output{sink, ""};
-  render(*reader, output, options.threads,
-         [&](OrderedOutput& ordered) { return std::make_unique<DumpWriter>(ordered, options, totals); });
-  const FilteredData::Counts& counts = filtered->counts();
+  try {
+    // Only one writer can count keys in their order.
+    render(*reader, output, options.most_keys ? 1 : options.threads,
+           [&](OrderedOutput& ordered) { return std::make_unique<DumpWriter>(ordered, options, totals); });
+  } catch (const LimitReached&) {
+    totals.ending = "there are more; --limit stops here, so the rest was not read or checked\n";
+    return sink.write(totals_text(totals, 0, options.palette));
+  }
+  const FilteredData::Counts counts = reshaped.counts();
   sink.write(totals_text(totals, counts.left_out_keys + counts.left_out_others, options.palette));
   reader->finish();
 }

@@ -1,6 +1,9 @@
 #pragma once
 
 #include "io/stream.hpp"
+#include "reshape/edit/edits.hpp"
+#include "reshape/find/value_search.hpp"
+#include "snapshot/encode/loss_gate.hpp"
 #include "snapshot/records/data_set.hpp"
 #include "snapshot/records/filter.hpp"
 #include "text/palette.hpp"
@@ -9,6 +12,10 @@ namespace rdbkit {
 
 struct DumpOptions {
   Filter filter;
+  ValueQuery query;  // To show where it matches. The filter has its test.
+  Edits edits;
+  std::optional<std::uint64_t> most_keys;
+  Warnings* warnings = &Warnings::unheard();
   std::vector<std::string> wrapping;  // Outermost first.
   bool full = false;
   Palette palette;
@@ -16,6 +23,6 @@ struct DumpOptions {
 };
 
 // Writes the records for people to read, and then their totals.
-void dump(DataSet& input, Sink& sink, const DumpOptions& options);
+void dump(DataSet& input, Sink& sink, const DumpOptions& options, const LossCallback& on_loss);
 
 }  // namespace rdbkit

@@ -6,6 +6,7 @@
 
 #include "base/display.hpp"
 #include "base/numbers.hpp"
+#include "snapshot/contents/hyperloglog.hpp"
 
 namespace rdbkit {
 namespace {
@@ -15,6 +16,28 @@ constexpr std::size_t preview_width = 72;  // No further element starts past thi
 constexpr std::size_t string_preview = 96;
 constexpr std::size_t element_preview = 32;
 constexpr std::uint64_t groups_in_preview = 3;
+
+std::string_view kind_by_magic(std::string_view bytes) {
+  static constexpr auto kinds = std::to_array<std::pair<std::string_view, std::string_view>>({
+      {"\x89PNG", "PNG"},
+      {"\xff\xd8\xff", "JPEG"},
+      {"\xac\xed", "serialized Java"},
+      {"\x80\x04\x95", "Python pickle"},
+      {"\x80\x05\x95", "Python pickle"},
+  });
+  if (bytes.empty() || byte_at(bytes.data()) < 0x80) return "";
+  for (const auto& [magic, kind] : kinds) {
+    if (bytes.starts_with(magic)) return kind;
+  }
+  return "";
+}
+
+std::optional<std::uint64_t> hyperloglog_count(std::string_view bytes) {
+  if (!hyperloglog::has_header(bytes)) return std::nullopt;
+  hyperloglog::Registers registers{};
+  if (!hyperloglog::merge_into(registers, bytes)) return std::nullopt;
+  return hyperloglog::estimate(registers, reference_release());
+}
 
 }  // namespace
 
@@ -51,9 +74,27 @@ void ValueText::start_line(std::string_view text) {
   add(text);
 }
 
+std::string_view ValueText::add_kind_of(std::string_view bytes) {
+  const std::optional<Codec> codec = codec_of_value(bytes);
+  if (!codec) {
+    if (const std::string_view kind = kind_by_magic(bytes); !kind.empty()) add(fmt::format("{}: ", kind));
+    return bytes;
+  }
+  constexpr std::size_t more_than_preview = 2 * string_preview;
+  const ValueUnpacker::Outcome outcome =
+      unpacker_.unpack(*codec, bytes, unpacked_, full_ ? longest_unpacked_value : more_than_preview);
+  const bool is_shown =
+      outcome == ValueUnpacker::Outcome::whole || (outcome == ValueUnpacker::Outcome::too_long && !full_);
+  add(fmt::format("{}, {}: ", name_of(*codec),
+                  is_shown                                     ? "unpacked"
+                  : outcome == ValueUnpacker::Outcome::damaged ? "damaged"
+                                                               : "too long to unpack"));
+  return is_shown ? unpacked_ : bytes;
+}
+
 void ValueText::add_quoted(Element element, std::size_t preview_limit) {
   Element::Digits digits;
-  std::string_view rest = element.text(digits);
+  std::string_view rest = add_kind_of(element.text(digits));
   add("\"");
   do {
     escaped_.clear();
@@ -65,8 +106,13 @@ void ValueText::add_quoted(Element element, std::size_t preview_limit) {
 
 void ValueText::on_string(Element value) {
   start_line("");
-  add_quoted(value, string_preview);
   elements_ = text_size(value);
+  if (const std::optional<std::uint64_t> count =
+          value.is_integer() ? std::nullopt : hyperloglog_count(value.bytes())) {
+    add(fmt::format("a HyperLogLog that counts {}{}", *count, full_ ? ": " : ""));
+    if (!full_) return;
+  }
+  add_quoted(value, string_preview);
 }
 
 void ValueText::on_list_item(Element item) {

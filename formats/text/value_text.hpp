@@ -2,6 +2,7 @@
 
 #include <rdbkit/record.hpp>
 
+#include "io/packed_value.hpp"
 #include "io/spool.hpp"
 #include "snapshot/contents/document_finder.hpp"
 
@@ -43,11 +44,15 @@ class ValueText final : public ValueVisitor {
   void start_line(std::string_view text);
   void add(std::string_view text) { text_.out().write(text); }
   void add_quoted(Element element, std::size_t preview_limit);
+  // Says what they are, if that can be told. Returns the bytes to show, which are unpacked if they were compressed.
+  std::string_view add_kind_of(std::string_view bytes);
   void add_expiry(std::optional<UnixMs> expires_at_ms);
 
   bool full_;
   Spool text_;
   std::string escaped_;
+  ValueUnpacker unpacker_;
+  std::string unpacked_;
   std::optional<UnixMs> member_expiry_;
   DocumentFinder documents_;
   std::uint64_t elements_ = 0;

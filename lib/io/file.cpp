@@ -2,6 +2,7 @@
 
 #include <cerrno>
 #include <cstdlib>
+#include <memory>
 #include <system_error>
 #include <utility>
 
@@ -25,6 +26,15 @@ bool should_retry(int descriptor, short event) {
   pollfd waiting{descriptor, event, 0};
   ::poll(&waiting, 1, -1);
   return true;
+}
+
+std::string temporary_folder() {
+  const char* setting = std::getenv("TMPDIR");
+  return setting != nullptr && *setting != '\0' ? setting : "/tmp";
+}
+
+std::string name_of_temporary_file() {
+  return "a temporary file in " + temporary_folder() + " (TMPDIR chooses the folder)";
 }
 
 }  // namespace
@@ -51,17 +61,20 @@ File File::standard_output() { return checked(::fcntl(STDOUT_FILENO, F_DUPFD_CLO
 File File::standard_error() { return checked(::fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 3), "standard error"); }
 
 File File::temporary() {
-  const char* setting = std::getenv("TMPDIR");
-  const std::string folder = setting != nullptr && *setting != '\0' ? setting : "/tmp";
-  std::string name = "a temporary file in " + folder + " (TMPDIR chooses the folder)";
 #ifdef O_TMPFILE
-  if (const int unnamed = ::open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600); unnamed >= 0) {
-    return {unnamed, std::move(name)};
+  if (const int unnamed = ::open(temporary_folder().c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600); unnamed >= 0) {
+    return {unnamed, name_of_temporary_file()};
   }
 #endif
-  std::string path = folder + "/rdbkit-XXXXXX";
-  File file = checked(::mkostemp(path.data(), O_CLOEXEC), std::move(name));
-  ::unlink(path.c_str());
+  return temporary_with_name([](const std::string& /*path*/) {});
+}
+
+File File::temporary_with_name(const std::function<void(const std::string&)>& use_name) {
+  std::string path = temporary_folder() + "/rdbkit-XXXXXX";
+  File file = checked(::mkostemp(path.data(), O_CLOEXEC), name_of_temporary_file());
+  const auto remove = [](const char* name) { ::unlink(name); };
+  const std::unique_ptr<const char, decltype(remove)> name(path.c_str(), remove);
+  use_name(path);
   return file;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 
 #include <sys/stat.h>
@@ -26,6 +27,8 @@ class File final : public Sink {
   static File standard_error();
   // Private, without a name, and gone when it is closed. It lives in $TMPDIR, or else in /tmp.
   static File temporary();
+  // The same for a library that can open only a name. That lasts as long as the call of `use_name`.
+  static File temporary_with_name(const std::function<void(const std::string&)>& use_name);
 
   File(File&& other) noexcept;
   File& operator=(File&& other) noexcept;

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <cerrno>
+#include <csignal>
 #include <cstdio>
 #include <filesystem>
 #include <random>
@@ -30,6 +31,10 @@ void refuse_if_input(const struct stat& output, std::span<const struct stat> inp
 }
 
 std::string folder_of(const std::string& path) { return std::filesystem::path(path).parent_path(); }
+
+std::string unused_name_beside(const std::string& path) {
+  return fmt::format("{}/.rdbkit-{}-{:08x}", folder_of(path), ::getpid(), std::random_device()());
+}
 
 std::string path_of_descriptor(int descriptor) { return fmt::format("/proc/self/fd/{}", descriptor); }
 
@@ -148,9 +153,45 @@ void OutputFile::store(std::string_view bytes) {
 }
 
 void OutputFile::commit() {
+  finish_writing();
+  give_name();
+}
+
+void OutputFile::commit_together(std::deque<OutputFile>& files) {
+  for (OutputFile& file : files) file.finish_writing();
+  sigset_t all{};
+  sigset_t before{};
+  ::sigfillset(&all);
+  ::pthread_sigmask(SIG_BLOCK, &all, &before);
+  // A file that is replaced keeps a second name until all are in place.
+  std::vector<std::string> spare_names;
+  std::exception_ptr failure;
+  std::size_t named = 0;
+  try {
+    for (; named < files.size(); ++named) {
+      std::string& spare = spare_names.emplace_back(unused_name_beside(files[named].path_));
+      if (::link(files[named].path_.c_str(), spare.c_str()) != 0) spare.clear();
+      files[named].give_name();
+    }
+  } catch (const Error&) {
+    failure = std::current_exception();
+  }
+  for (std::size_t index = 0; index < spare_names.size(); ++index) {
+    const char* const path = files[index].path_.c_str();
+    if (failure && index < named && ::rename(spare_names[index].c_str(), path) != 0) ::unlink(path);
+    ::unlink(spare_names[index].c_str());
+  }
+  ::pthread_sigmask(SIG_SETMASK, &before, nullptr);
+  if (failure) std::rethrow_exception(failure);
+}
+
+void OutputFile::finish_writing() {
   if (compressor_) compressor_->finish();
+  if (!path_.empty() && ::fsync(file_->descriptor()) != 0) fail_system(name_, "sync");
+}
+
+void OutputFile::give_name() {
   if (path_.empty()) return;
-  if (::fsync(file_->descriptor()) != 0) fail_system(name_, "sync");
   // A link never replaces, so without `replace` a file that has appeared in the meantime is safe too.
   const bool unnamed = temporary_name_.empty();
   if (!(unnamed ? link_unnamed_to(path_) : ::link(temporary_name_.c_str(), path_.c_str()) == 0)) {
@@ -171,7 +212,7 @@ void OutputFile::remove_unfinished() {
 }
 
 void OutputFile::claim_temporary_name() {
-  temporary_name_ = fmt::format("{}/.rdbkit-{}-{:08x}", folder_of(path_), ::getpid(), std::random_device()());
+  temporary_name_ = unused_name_beside(path_);
   unfinished_name = temporary_name_.c_str();
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <optional>
 #include <span>
 
@@ -45,6 +46,8 @@ class OutputFile final : public Sink {
   std::uint64_t size() const { return written_; }
   // Syncs the file and gives it its name.
   void commit();
+  // The same for all of these, or for none.
+  static void commit_together(std::deque<OutputFile>& files);
 
   // For a signal handler: removes the temporary name of the output being written, if it has one.
   static void remove_unfinished();
@@ -60,6 +63,8 @@ class OutputFile final : public Sink {
     OutputFile& file_;
   };
 
+  void finish_writing();
+  void give_name();
   void store(std::string_view bytes);
   void create(mode_t mode, bool use_temporary_name);
   void give_to(Owner owner, Warnings& warnings);

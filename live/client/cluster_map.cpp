@@ -14,10 +14,10 @@ using namespace std::string_view_literals;
 namespace {
 
 [[noreturn]] void fail_as_no_node(std::string_view line) {
-  fail(ErrorCode::bad_command, "CLUSTER NODES has a line that names no node to connect to: {}", in_quotes(line));
+  fail(ErrorCode::bad_command, "the list of nodes has a line that names no node: {}", in_quotes(line));
 }
 
-// Nothing for a replica, or for a primary with no slot.
+// Nothing for a replica, or for a primary that has no slot and is down.
 std::optional<Primary> parse_primary(std::string_view line) {
   constexpr std::size_t first_slot_field = 8;
   const std::vector<std::string_view> fields = split(line, ' ');
@@ -38,7 +38,8 @@ std::optional<Primary> parse_primary(std::string_view line) {
     if (!first || !last || *first > *last || *last >= slot_count) fail_as_no_node(line);
     primary.slots.push_back({*first, *last});
   }
-  if (!has_flag("master") || primary.slots.empty()) return std::nullopt;
+  const bool is_down = has_flag("fail") || has_flag("fail?") || has_flag("noaddr") || has_flag("handshake");
+  if (!has_flag("master") || (primary.slots.empty() && is_down)) return std::nullopt;
 
   const std::vector<std::string_view> names = split(fields[1], ',');
   const std::optional<ServerAddress> address = ServerAddress::parse(names[0].substr(0, names[0].find('@')));
@@ -63,27 +64,30 @@ void check_each_slot_has_one_owner(const std::vector<Primary>& primaries) {
 
 }  // namespace
 
-std::vector<Primary> parse_primaries(std::string_view nodes) {
+std::vector<Primary> parse_primaries(std::string_view nodes, bool with_empty) {
   std::vector<Primary> primaries;
   for (const std::string_view line : split(nodes, '\n')) {
-    if (line.empty()) continue;
-    if (std::optional<Primary> primary = parse_primary(line.substr(0, line.find('\r'))))
-      primaries.push_back(std::move(*primary));
+    if (line.empty() || line == "\r" || line.starts_with("vars ")) continue;  // nodes.conf ends with such a line.
+    std::optional<Primary> primary = parse_primary(line.substr(0, line.find('\r')));
+    if (primary && (with_empty || !primary->slots.empty())) primaries.push_back(std::move(*primary));
   }
   check_each_slot_has_one_owner(primaries);
+  const auto first_slot = [](const Primary& primary) {
+    return primary.slots.empty() ? slot_count : primary.slots[0].first;
+  };
   std::sort(primaries.begin(), primaries.end(),
-            [](const Primary& left, const Primary& right) { return left.slots[0].first < right.slots[0].first; });
+            [&](const Primary& left, const Primary& right) { return first_slot(left) < first_slot(right); });
   return primaries;
 }
 
-std::vector<Primary> ask_primaries(Connection& server, const ServerFacts& facts) {
+std::vector<Primary> ask_primaries(Connection& server, const ServerFacts& facts, bool with_empty) {
   if (facts.release != nullptr && !facts.is_cluster_node) return {};
   const Reply nodes = server.call({"CLUSTER"sv, "NODES"sv});
   if (is_refusal_with(nodes, "cluster support disabled")) return {};
   if (nodes.kind != Reply::Kind::string)
     server.fail_for(nodes, "cannot list the nodes", "--cluster needs +cluster|nodes");
   try {
-    return parse_primaries(nodes.text);
+    return parse_primaries(nodes.text, with_empty);
   } catch (const InputError& error) {
     server.fail_with(error.message() + "; `redis-cli --cluster check` tells more");
   }

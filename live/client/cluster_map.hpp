@@ -23,10 +23,11 @@ struct Primary {
 };
 
 // Those that have slots, in the order of these. Throws InputError unless each slot has one owner.
-std::vector<Primary> parse_primaries(std::string_view nodes);
+// Those that have none, and are up, may follow.
+std::vector<Primary> parse_primaries(std::string_view nodes, bool with_empty = false);
 
 // None if the server is no cluster node.
-std::vector<Primary> ask_primaries(Connection& server, const ServerFacts& facts);
+std::vector<Primary> ask_primaries(Connection& server, const ServerFacts& facts, bool with_empty = false);
 
 // With the password and the TLS of the node that told us of it.
 ServerUrl url_at(const ServerAddress& address, const ServerUrl& teller);

@@ -50,6 +50,7 @@ ServerFacts ask_facts(Connection& server) {
                     .is_replica = fields["role"] == "slave" || fields["role"] == "replica"};
   if (number("maxmemory") > 0 && fields["maxmemory_policy"] != "noeviction")
     facts.room_before_eviction = number("maxmemory") - std::min(number("maxmemory"), number("used_memory"));
+  facts.evicted_keys = number("evicted_keys");
   if (number("used_memory") == 0) return facts;
   facts.databases_in_use.emplace();
   for (const auto& [name, value] : fields) {

@@ -15,6 +15,7 @@ struct ServerFacts {
   std::optional<std::set<std::uint64_t>> databases_in_use;
   // How much more it can hold before it evicts keys, if it would ever do that.
   std::optional<std::uint64_t> room_before_eviction;
+  std::uint64_t evicted_keys = 0;
 };
 
 // Throws for a Sentinel, which has no data.

@@ -23,7 +23,8 @@ struct DestinationNode {
 class DestinationNodes {
  public:
   // Throws for a replica, and for a cluster node unless the options follow clusters.
-  DestinationNodes(const ServerUrl& url, const ClientOptions& options);
+  // Primaries that have no slot yet matter only for functions.
+  DestinationNodes(const ServerUrl& url, const ClientOptions& options, bool with_empty_primaries = false);
 
   bool is_cluster() const { return !owners_.empty(); }
   // A redirection may add to them. None moves.

@@ -121,9 +121,10 @@ Reply KeyCommands::build_in_steps(Connection& server, const RestoreItem& item, I
     write_resp_command(out, {"PEXPIRE"sv, staged, Element(staging_lifetime_ms)});
     write_resp_command(out, {"EXEC"sv});
     write_resp_command(out, {"WATCH"sv, staged});
+    write_resp_command(out, {"EXISTS"sv, staged});
     const Reply step = read_together(server, 1 + commands + 2);
-    const Reply watch = server.next_reply();
-    if (step.kind == Reply::Kind::array && !is_refusal(watch)) continue;
+    const Reply watch = read_together(server, 2);
+    if (step.kind == Reply::Kind::array && watch.integer == 1) continue;
     server.call({"UNWATCH"sv});
     server.call({"DEL"sv, staged});
     return is_refusal(step) ? step : is_refusal(watch) ? watch : staged_key_was_touched();

@@ -3,12 +3,12 @@
 //   payload       RESTORE key expiry body [REPLACE]
 //   string        SET key body [NX] [PXAT expiry]
 //   transaction   MULTI  body  commit  EXEC
-//   steps         { MULTI  some of the body  PEXPIRE staged  EXEC  WATCH staged }  MULTI  commit  EXEC
+//   steps         { MULTI  some of the body  PEXPIRE staged  EXEC  WATCH and EXISTS staged }  MULTI  commit  EXEC
 //
 //   commit        PEXPIREAT or PERSIST staged,  RENAME or RENAMENX staged key,  DEL staged
 //
-// Between steps the staged key expires, so that a broken connection leaves nothing for good. WATCH notices if it is
-// evicted or changed, after which further steps would build only part of the value.
+// Between steps the staged key expires, so that a broken connection leaves nothing for good. The last two notice if
+// it is evicted or changed, after which further steps would build only part of the value.
 #pragma once
 
 #include "live/client/connection.hpp"

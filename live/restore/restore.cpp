@@ -1,9 +1,9 @@
 #include "live/restore/restore.hpp"
 
-#include "analysis/stats/collect.hpp"
 #include "base/clock.hpp"
 #include "base/display.hpp"
 #include "base/numbers.hpp"
+#include "live/restore/eviction.hpp"
 #include "live/restore/sender.hpp"
 #include "resp/resp_writer.hpp"
 
@@ -59,27 +59,6 @@ void check_transactions_work(Connection& server) {
   }
 }
 
-// An estimate that takes each key as new, and a cluster as evenly filled.
-void check_nothing_is_evicted(std::span<DataFile* const> inputs, const ConvertOptions& data,
-                              DestinationNodes& nodes) {
-  std::optional<std::uint64_t> needed;
-  for (DestinationNode& node : nodes.all()) {
-    if (!node.facts.room_before_eviction) continue;
-    if (!needed) {
-      needed = 0;
-      for (DataFile* input : inputs)
-        *needed += collect_stats(*input, {.top = 1}, {data.filter, {}, data.resources}).total().memory_bytes /
-                   nodes.all().size();
-    }
-    if (*needed <= *node.facts.room_before_eviction) continue;
-    fail_in({.file = node.connection.url().name()}, ErrorCode::data_loss,
-            "the keys need about {}, and the server has {} left under its maxmemory, so it would evict live keys; "
-            "raise "
-            "that, restore fewer, or add --allow-eviction",
-            size_text(*needed), size_text(*node.facts.room_before_eviction));
-  }
-}
-
 void check_databases(const RestorePlan& plan, const ServerUrl& url, DestinationNode& node) {
   if (url.db && plan.databases.size() > 1) {
     fail_in(
@@ -99,28 +78,24 @@ void restore(const OpenInputs& open_inputs, const ServerUrl& url, const RestoreO
   report.release = options.data.target != nullptr ? options.data.target : &release_of_all(*nodes);
   report.uses_restore =
       !options.avoids_restore && report.release->has(Feature::restore_replaces) && takes_restore(first);
+  const auto may_evict = [](const DestinationNode& node) { return node.facts.room_before_eviction.has_value(); };
   const ServerAbilities server{command_release(report.release), settings_of(first, options.data.settings),
-                               report.uses_restore, nodes->is_cluster()};
+                               report.uses_restore, nodes->is_cluster(),
+                               !options.allows_eviction && std::ranges::any_of(nodes->all(), may_evict)};
+  report.knows_size_limits = ask_setting(first, "client-query-buffer-limit").has_value();
   const UnixMs clock_lead = ask_clock_lead(first);
 
+  const std::vector<DataFile*> inputs = open_inputs();
   ConvertOptions data = options.data;
   data.filter.drop_functions = !options.with_functions;
-  data.filter.drop_expired = true;
-  data.filter.now = present_time() + clock_lead;
-  const std::vector<DataFile*> inputs = open_inputs();
-  const auto may_evict = [](const DestinationNode& node) { return node.facts.room_before_eviction.has_value(); };
-  const bool watches_memory =
-      !options.allows_eviction && std::any_of(nodes->all().begin(), nodes->all().end(), may_evict);
-  for (DataFile* input : inputs) {
-    if (watches_memory) input->make_rereadable();
-  }
+  data.edits.drops_expired_at = present_time() + clock_lead;
   RestorePlan plan(inputs, data, server, options.on_loss);
-  if (watches_memory) check_nothing_is_evicted(inputs, data, *nodes);
 
   // A server may have dropped a connection that was idle for so long.
-  nodes.emplace(url, options.client);
+  nodes.emplace(url, options.client, options.with_functions);
   check_databases(plan, url, nodes->all().front());
   if (plan.has_transactions) check_transactions_work(nodes->all().front().connection);
+  if (server.may_evict) check_keys_fit(plan, *nodes, url.db, options.replaces);
   data.warnings->report();
 
   report.has_begun = true;

@@ -8,7 +8,7 @@ namespace rdbkit {
 
 struct RestoreOptions {
   ClientOptions client;
-  // Of these, the filter, the resources and the rule for losses count. A target or a setting overrides the server's.
+  // Of these, the filter, the edits, the resources and the rule for losses count. A target or a setting overrides the server's.
   ConvertOptions data;
   bool replaces = false;
   bool with_functions = false;
@@ -33,6 +33,7 @@ struct RestoreReport {
 
   const Release* release = nullptr;
   bool uses_restore = false;
+  bool knows_size_limits = false;
   bool has_begun = false;  // All checks have passed.
   RestoreCounts keys;
   RestoreCounts libraries;
@@ -43,7 +44,8 @@ struct RestoreReport {
   std::uint64_t left_out_libraries = 0;
 };
 
-// Gives the inputs. It is called once the server has been found fit, since that may take long.
+// Gives the inputs. It is called once the server has been found fit, since that may take long. It may
+// complete the filter.
 using OpenInputs = std::function<std::vector<DataFile*>()>;
 
 // If it throws, the report says how far it came.

@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "analysis/memory/key_meter.hpp"
 #include "convert/selection.hpp"
 #include "live/restore/staging_name.hpp"
 #include "resp/resp_writer.hpp"
@@ -15,12 +16,23 @@ namespace {
 // A server does nothing else while it reads a payload, and takes a second or two for this much.
 constexpr std::uint64_t largest_payload_by_choice = 64 * mib;
 
+struct LastFieldExpiry final : ValueVisitor {
+  void on_hash_field(Element /*field*/, Element /*value*/, std::optional<UnixMs> expiry) override {
+    latest = std::max(latest, expiry.value_or(INT64_MAX));
+  }
+  UnixMs latest = 0;
+};
+
 class ItemWriter final : public RecordWriter {
  public:
   ItemWriter(Output& out, RestorePlan& plan, const ServerAbilities& server, LossGate& gate, LoadCheck& check)
       : out_(out), plan_(plan), server_(server), losses_(gate), checks_(check) {}
 
   void write(const Record& record, RecordReader& reader) override {
+    head_ = {.db = record.db,
+             .expires_at_ms = record.expires_at_ms.value_or(0),
+             .expires = record.expires_at_ms.has_value()};
+    if (record.kind == RecordKind::key) look_ahead(record, reader);
     ForwardingVisitor* const watcher = checks_.start(record, reader);
     body_.clear();
     Encoder::Losses losses;
@@ -45,11 +57,21 @@ class ItemWriter final : public RecordWriter {
  private:
   using Form = RestoreItem::Form;
 
+  void look_ahead(const Record& key, RecordReader& reader) {
+    if (server_.may_evict)
+      head_.memory_bytes = meter_.measure_anew(key, reader, &RecordReader::preview_value).memory_bytes;
+    head_.gone_at_ms = key.expires_at_ms.value_or(INT64_MAX);
+    if (key.type != Type::hash || !reader.may_have_element_expiries()) return;
+    LastFieldExpiry fields;
+    reader.preview_value(fields);
+    head_.gone_at_ms = std::min(head_.gone_at_ms, fields.latest);
+  }
+
   void start_item(Form form, const Record& record, std::string_view name, std::uint64_t body_size) {
-    const RestoreItem::Head head{record.db, record.expires_at_ms.value_or(0),
-                                 body_size, static_cast<std::uint32_t>(name.size()),
-                                 form,      record.expires_at_ms.has_value()};
-    out_.write({reinterpret_cast<const char*>(&head), sizeof head});
+    head_.body_size = body_size;
+    head_.name_size = static_cast<std::uint32_t>(name.size());
+    head_.form = form;
+    out_.write({reinterpret_cast<const char*>(&head_), sizeof head_});
     out_.write(name);
     if (record.kind == RecordKind::key) databases_.insert(record.db);
     has_transactions_ |= form == Form::transaction || form == Form::steps;
@@ -116,6 +138,8 @@ class ItemWriter final : public RecordWriter {
   const ServerAbilities& server_;
   LossGate::Batch losses_;
   LoadCheck::Batch checks_;
+  RestoreItem::Head head_;
+  KeyMeter meter_{&server_.release, Allocator::jemalloc, server_.settings};
   Spool payload_;
   Spool body_;
   Encoder encoder_{plan_output({.release = &server_.release, .is_target = true, .settings = server_.settings})};
@@ -135,7 +159,7 @@ void RestoreItem::read_from(Input& plan) {
 
 RestorePlan::RestorePlan(std::span<DataFile* const> inputs, const ConvertOptions& options,
                          const ServerAbilities& server, const LossCallback& on_loss) {
-  const Selection selection(inputs, options);
+  const Selection selection(inputs, options, on_loss);
   const std::string holder = fmt::format("{}{}", server.release.name, server.has_restore ? "" : " without RESTORE");
   LossGate gate(items.out(), holder, options.allow_loss, on_loss);
   LoadCheck check({server.release, true, true, options.resources.memory}, *options.warnings);
@@ -144,10 +168,9 @@ RestorePlan::RestorePlan(std::span<DataFile* const> inputs, const ConvertOptions
   };
   selection.render_to(gate, options.resources.threads, make_writer, Selection::Repeats::refuse);
   gate.finish();
-  for (const std::unique_ptr<FilteredData>& filtered : selection.filtered()) {
-    expired_keys += filtered->counts().expired_keys;
-    left_out_libraries = std::max(left_out_libraries, filtered->counts().left_out_libraries);
-  }
+  const FilteredData::Counts counts = selection.counts();
+  expired_keys = counts.expired_keys;
+  left_out_libraries = counts.left_out_libraries;
 }
 
 }  // namespace rdbkit

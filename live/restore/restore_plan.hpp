@@ -16,6 +16,7 @@ struct ServerAbilities {
   Settings settings;
   bool has_restore = true;
   bool is_cluster = false;
+  bool may_evict = false;
 };
 
 struct RestoreItem {
@@ -31,6 +32,8 @@ struct RestoreItem {
   struct Head {
     std::uint64_t db = 0;
     UnixMs expires_at_ms = 0;
+    UnixMs gone_at_ms = INT64_MAX;   // By that expiry, or by those of all its fields.
+    std::uint64_t memory_bytes = 0;  // An estimate, made only for a server that may evict.
     std::uint64_t body_size = 0;
     std::uint32_t name_size = 0;
     Form form = Form::payload;

@@ -5,6 +5,7 @@
 
 #include "base/clock.hpp"
 #include "base/display.hpp"
+#include "live/restore/eviction.hpp"
 #include "live/restore/key_commands.hpp"
 #include "resp/protocol.hpp"
 
@@ -18,6 +19,7 @@ namespace {
 constexpr std::size_t most_unanswered = 4096;
 constexpr std::size_t most_retries_waiting = 4096;
 constexpr std::size_t most_existing_named = 5;
+constexpr std::uint64_t most_unwatched_memory = 256 * kib;
 
 // Whether the same command may work in a moment.
 bool is_passing_refusal(const Reply& reply) {
@@ -47,8 +49,11 @@ class Sender {
         options_.progress(name, end, plan_.items.size());
       offset = end;
       if (retries_.size() >= most_retries_waiting) finish_retries();
+      unwatched_memory_ += item_.head.memory_bytes;
+      if (unwatched_memory_ >= most_unwatched_memory) watch_evictions();
     }
     finish_retries();
+    watch_evictions();
   }
 
  private:
@@ -78,8 +83,8 @@ class Sender {
   // Of item_, whose body it takes from `items`.
   void send_key(std::uint64_t offset, Input& items, DestinationNode* importer) {
     const RestoreItem::Head& head = item_.head;
-    const UnixMs now = head.expires ? present_time() + to_.clock_lead : 0;
-    if (head.expires && head.expires_at_ms <= now) {
+    const UnixMs now = head.gone_at_ms != INT64_MAX ? present_time() + to_.clock_lead : 0;
+    if (head.gone_at_ms <= now) {
       ++report_.expired_keys;
       return items.skip(head.body_size, "body");
     }
@@ -124,6 +129,13 @@ class Sender {
 
   void read_all_replies() {
     for (std::size_t index = 0; index < to_.nodes.all().size(); ++index) read_replies(to_.nodes.all()[index], 0);
+  }
+
+  void watch_evictions() {
+    unwatched_memory_ = 0;
+    if (!to_.server.may_evict || options_.is_dry_run) return;
+    read_all_replies();
+    for (DestinationNode& node : to_.nodes.all()) check_nothing_was_evicted(node);
   }
 
   Reply foreseen_outcome(DestinationNode& node) {
@@ -191,8 +203,12 @@ class Sender {
       return options_.replaces ? server.call({"FUNCTION"sv, "LOAD"sv, "REPLACE"sv, code})
                                : server.call({"FUNCTION"sv, "LOAD"sv, code});
     const Reply found = server.call({"FUNCTION"sv, "LIST"sv, "LIBRARYNAME"sv, std::string_view(item_.name)});
-    return found.items.empty() || options_.replaces ? found
-                                                    : Reply{Reply::Kind::error, 0, "ERR Library already exists"};
+    // That matches in any case.
+    const auto is_ours = [&](const Reply& library) {
+      return library.items.size() > 1 && library.items[1].text == item_.name;
+    };
+    const bool is_in_the_way = !options_.replaces && std::ranges::any_of(found.items, is_ours);
+    return is_in_the_way ? Reply{Reply::Kind::error, 0, "ERR Library already exists"} : found;
   }
 
   // Each primary needs its own copy.
@@ -227,6 +243,7 @@ class Sender {
   RestoreItem item_;  // The one that is being sent.
   std::unordered_map<DestinationNode*, std::deque<Sent>> sent_;
   std::vector<Retry> retries_;
+  std::uint64_t unwatched_memory_ = 0;  // Of the keys since we last asked about evictions.
   bool has_given_up_ = false;
 };
 

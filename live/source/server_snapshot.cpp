@@ -4,7 +4,7 @@
 #include <deque>
 
 #include "base/display.hpp"
-#include "convert/convert.hpp"
+#include "convert/shards.hpp"
 #include "io/pipeline.hpp"
 #include "live/client/cluster_map.hpp"
 #include "live/source/transfer.hpp"
@@ -20,10 +20,20 @@ struct FetchedShard {
   std::optional<File> snapshot;
 };
 
+bool is_on_this_machine(const ServerAddress& address) {
+  return !address.socket_path.empty() || address.host == "localhost" || address.host == "::1" ||
+         address.host.starts_with("127.");
+}
+
 void check_inputs_are_safe(Connection& server, bool can_be_diskless, const FetchOptions& options) {
   if (options.other_inputs.empty()) return;
-  const std::string path =
-      ask_setting(server, "dir").value_or("") + "/" + ask_setting(server, "dbfilename").value_or("");
+  const std::optional<std::string> folder = ask_setting(server, "dir");
+  if (!folder && options.has_input_named_dump && is_on_this_machine(server.url().address)) {
+    server.fail_with(
+        "to send its data, the server may save over the dump.rdb that is an input too; give a copy of that under "
+        "another name, or give the user +config|get");
+  }
+  const std::string path = folder.value_or("") + "/" + ask_setting(server, "dbfilename").value_or("");
   struct stat dump {};
   const auto is_dump = [&](const struct stat& input) { return is_same_file(input, dump); };
   if (::stat(path.c_str(), &dump) != 0 ||
@@ -111,20 +121,10 @@ File join_shards(std::deque<FetchedShard>& shards, const ServerUrl& url, const F
                                  .fetch = [&](const std::string& /*name*/) { return std::move(shard.snapshot); }};
     inputs.push_back(&files.emplace_back(shard.url.name(), options.resources.memory, reading));
   }
-  ConvertOptions joining{.format = OutputFormat::rdb, .must_load = false, .resources = options.resources};
-  if (url.db) joining.filter.dbs = {*url.db};
-  File joined = File::temporary();
-  try {
-    convert(inputs, joined, joining, [](const Loss&) {});
-  } catch (const Error& error) {
-    const bool is_about_joining = error.code() == ErrorCode::duplicate_key ||
-                                  error.code() == ErrorCode::duplicate_function ||
-                                  error.code() == ErrorCode::data_loss || error.code() == ErrorCode::bad_argument;
-    if (!is_about_joining) throw;
-    fail_in(error.place(), error.code(),
-            "{} (for that, give `rdbkit convert` the URL of each primary, without --cluster)", error.message());
-  }
-  return joined;
+  Filter filter;
+  if (url.db) filter.dbs = {*url.db};
+  return join_snapshots(inputs, filter, options.resources,
+                        "give `rdbkit convert` the URL of each primary, without --cluster");
 }
 
 }  // namespace

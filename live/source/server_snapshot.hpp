@@ -15,6 +15,7 @@ struct FetchOptions {
   ClientOptions client;
   // The job's other inputs, which a server on this machine must not be made to overwrite.
   std::vector<struct stat> other_inputs;
+  bool has_input_named_dump = false;
   bool tries_newer = false;
   Resources resources;
   ProgressCallback progress;

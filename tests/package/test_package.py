@@ -42,7 +42,7 @@ class PackageTest(ProgramTest):
         self.call("c++", "-std=c++20", "-fsyntax-only", f"-I{prefix}/include", "-x", "c++-header", "-w", *headers)
 
     def test_as_a_subproject_only_the_library_is_built(self):
-        for part in "lib", "formats", "convert", "live", "tools":
+        for part in "lib", "reshape", "formats", "convert", "live", "tools":
             shutil.copytree(ROOT / part, f"origin/{part}")
         shutil.copy(ROOT / "CMakeLists.txt", "origin")
         git = ["git", "-C", "origin", "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]

@@ -63,6 +63,9 @@ class LiveInputTest(ProgramTest):
             dump.write_bytes(SHOP.read_bytes())
             self.rdbkit("diff", dump, server.url, status=2)
             self.assertIn("would save over", self.errors)
+            server("ACL", "SETUSER", "default", "-config")
+            self.rdbkit("diff", dump, server.url, status=2)
+            self.assertIn("may save over", self.errors)
             self.assertEqual(dump.read_bytes(), SHOP.read_bytes())
 
     def test_passwords_work_and_are_never_shown(self):
@@ -85,8 +88,9 @@ class LiveInputTest(ProgramTest):
             ]:
                 self.assert_fails(url, message)
                 self.assertNotIn("s3cret", self.errors)
-            self.rdbkit("dump", SHOP, as_user(":s3cret"), status=2)
-            self.assertNotIn("s3cret", self.errors)
+            for words in [SHOP, as_user(":s3cret")], [SHOP, "--db", as_user("s3cret" * 60)], ["u:s3cret@127.0.0.1:1"]:
+                self.rdbkit("dump", *words, status=2)
+                self.assertNotIn("s3cret", self.errors)
 
     def test_tls_verifies_both_sides(self):
         for name in "ca", "stranger":

@@ -106,6 +106,30 @@ class RestoreTest(ProgramTest):
             self.assertEqual((server("DBSIZE"), restored + failed), (restored, 5000))
             self.assertIn("OOM", self.errors)
 
+    def test_room_is_reckoned_for_the_server_and_for_what_it_lacks(self):
+        members = [f"member{i}" for i in range(50)]
+        sets = [{"key": f"s{i}", "type": "set", "value": members} for i in range(2000)]
+        packed = self.snapshot("packed.rdb", sets, "--target", "redis-7.2")
+        backup, digest = self.saved([["DEBUG", "POPULATE", 4000, "k", 1000]])
+        with live(None, "maxmemory 6500kb", "maxmemory-policy allkeys-lru") as server:
+            self.rdbkit("restore", packed, server.url, status=2)
+            self.assertEqual(server("DBSIZE"), 0)
+            self.restore(backup, server.url, "--exclude-key", "*1")
+            self.assertEqual(self.restore(backup, server.url, status=1), [400, 3600, 0, 0])
+            self.assertEqual(server("DEBUG", "DIGEST"), digest)
+        with live(None, "maxmemory 3mb", "maxmemory-policy allkeys-lru") as server:
+            self.rdbkit("restore", packed, server.url, "--target", "redis-7.2", "--no-restore", status=2)
+            self.assertIn("has evicted", self.errors)
+
+    def test_a_value_that_is_evicted_while_it_is_built_is_refused(self):
+        scores = {f"member{i}": i for i in range(100_000)}
+        backup = self.snapshot("backup.rdb", [{"key": "z", "type": "zset", "value": scores}])
+        for limit in range(4500, 6500, 250):
+            with live(None, f"maxmemory {limit}kb", "maxmemory-policy volatile-lru") as server:
+                server("SET", "z", "live")
+                self.restore(backup, server.url, "--no-restore", "--replace", "--allow-eviction", status=1)
+                self.assertEqual(server("GET", "z"), b"live")
+
     def large_values(self):
         rng = random.Random(1)
         commands = [["SET", "string", rng.randbytes(1_000_000)], ["SET", "small", 1]]

@@ -8,7 +8,7 @@ _rdbkit() {
   elif [[ $previous == --target ]]; then
     choices=$("$program" validate - --target '?' 2>&1 </dev/null | grep -oE '(redis|valkey)-[0-9.]+')
   elif [[ $previous == --to ]]; then
-    choices="json jsonl csv resp rdb aof payload"
+    choices="json jsonl csv sqlite resp rdb aof payload"
   elif [[ $previous == --type ]]; then
     choices="string list set zset hash stream array module"
   elif [[ $word == -* ]]; then

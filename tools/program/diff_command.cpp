@@ -1,4 +1,5 @@
 #include "base/fail.hpp"
+#include "filters.hpp"
 #include "inputs.hpp"
 #include "json/reports/diff_json.hpp"
 #include "loss_printer.hpp"
@@ -22,7 +23,7 @@ class DiffCommand final : public Command {
                        "  rdbkit diff monday.rdb tuesday.rdb\n"
                        "  rdbkit diff dump.rdb expected.jsonl --ignore-expiry --summary\n"
                        "  rdbkit diff old.rdb new.rdb --patch | redis-cli --pipe");
-    arguments.operand("OLD", before_, "A snapshot, an AOF, JSON or a URL, or - for standard input");
+    arguments.operand("OLD", before_, "A snapshot, a folder, an AOF, JSON or a URL, or - for standard input");
     arguments.operand("NEW", after_, "The same");
     arguments.flag("--full", full_, "Show every change of a key, and whole values");
     arguments.flag("--summary", summary_, "Show only the totals");
@@ -36,7 +37,7 @@ class DiffCommand final : public Command {
                      [&](const std::string& ms) { options_.expiry.tolerance_ms = parse_count(ms); });
     input_.declare_try_newer(arguments);
     input_.declare_sources(arguments);
-    declare_filters(arguments, options_.filter);
+    filters_.declare(arguments);
     declare_resources(arguments, options_.resources);
   }
 
@@ -45,7 +46,7 @@ class DiffCommand final : public Command {
     if (patch_ && (json_ || summary_)) fail(ErrorCode::bad_argument, "--patch cannot go with --json or --summary");
     if (!patch_ && (target_ != nullptr || !settings_.given.empty()))
       fail(ErrorCode::bad_argument, "--target and --set are for --patch");
-    check_standard_input_used_once({before_, after_});
+    filters_.complete({before_, after_});
     ProgressBar progress(false);
     DataFile before(before_, options_.resources.memory, input_.reading(allow_loss_, progress));
     DataFile after(after_, options_.resources.memory, input_.reading(allow_loss_, progress));
@@ -54,11 +55,11 @@ class DiffCommand final : public Command {
     if (patch_) refuse_terminal(file);
     input_.load(std::array<SnapshotFile*, 2>{&before, &after}, allow_loss_, options_.resources);
     ErasingSink sink(file, progress);
-    FilterMatches matches(options_.filter);
+    filters_.look_at(std::array{&before, &after}, options_.resources);
 
     const DiffSummary summary =
         patch_ ? write_patch(before, after, sink, progress) : write_report(before, after, sink);
-    matches.warn(user_warnings());
+    filters_.warn_of_what_matched_nothing();
     return summary.same() ? ExitStatus::done : ExitStatus::answer_is_no;
   }
 
@@ -105,6 +106,7 @@ class DiffCommand final : public Command {
   Settings settings_;
   bool allow_loss_ = false;
   DiffOptions options_;
+  FilterChoice filters_{options_.filter};
   InputChoice input_;
 };
 

@@ -1,7 +1,9 @@
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "convert/list_commands.hpp"
+#include "edits.hpp"
 #include "inputs.hpp"
+#include "loss_printer.hpp"
 #include "options.hpp"
 #include "terminal.hpp"
 #include "text/layout.hpp"
@@ -19,6 +21,8 @@ class DumpCommand final : public Command {
                        "  rdbkit dump appendonlydir --commands --key user:42");
     arguments.operand("FILE", path_, "A snapshot, an AOF, JSON or a URL, or - for standard input");
     arguments.flag("--full", options_.full, "Show all of each value, and not just a preview");
+    arguments.option("--limit", "N", "Stop after so many keys",
+                     [&](const std::string& count) { options_.most_keys = parse_count(count); });
     arguments.flag("--layout", layout_, "Show offset, bytes and meaning of each field, down into packed values");
     arguments.option("--at", "OFFSET", "Show the layout of the one record that holds this byte",
                      [&](const std::string& offset) { at_ = parse_offset(offset); });
@@ -28,15 +32,21 @@ class DumpCommand final : public Command {
     arguments.flag("--json", json_, "List the commands as JSON, one line for each");
     input_.declare_try_newer(arguments);
     input_.declare_sources(arguments);
-    declare_filters(arguments, options_.filter);
+    filters_.declare(arguments);
+    declare_edits(arguments, options_.edits);
     declare_resources(arguments, resources_);
   }
 
   ExitStatus run() override {
     input_.take_operands({&path_}, resources_);
-    if ((layout_ || at_) && options_.filter.min_size > 0) {
+    filters_.complete({path_});
+    complete_edits(options_.edits, filters_);
+    const bool shows_bytes = layout_ || at_ || lists_commands_ || !commands_.empty();
+    if (shows_bytes &&
+        (filters_.needs_more_than_names() || options_.most_keys || !options_.edits.changes_nothing())) {
       fail(ErrorCode::bad_argument,
-           "--min-size cannot go with --layout or --at; find the keys first, and give them as --key");
+           "--min-size, --value, --expiry, --per-pattern, --limit and the edits cannot go with --layout, --at or "
+           "--commands; find the keys first, and give them as --key");
     }
     const bool wants_list = lists_commands_ || !commands_.empty();
     if (json_ && !wants_list)
@@ -55,23 +65,24 @@ class DumpCommand final : public Command {
     if (!layout_ && !at_) input_.load(input, true, resources_);
     progress.erase();
     options_.wrapping = input.wrapping();
-    FilterMatches matches(options_.filter);
+    options_.query = filters_.query();
+    options_.warnings = &user_warnings();
     if (layout_ || at_) {
       dump_layout(input, out, options_, at_);
     } else {
-      dump(input, out, options_);
+      filters_.look_at(std::array{&input}, resources_);
+      dump(input, out, options_, loss_printer(true, progress));
     }
-    matches.warn(user_warnings());
+    if (!options_.most_keys) filters_.warn_of_what_matched_nothing();
+    tell_of_edits(options_.edits);
     return ExitStatus::done;
   }
 
  private:
   ExitStatus list(DataFile& input, Sink& out) const {
     const Filter& filter = options_.filter;
-    if (!filter.types.empty() || filter.min_size > 0 || filter.drop_expired || filter.drop_functions ||
-        !filter.dropped_modules.empty())
-      fail(ErrorCode::bad_argument,
-           "commands can be chosen only by --command, --key, --exclude-key, --slots and --db");
+    if (!filter.types.empty() || filter.drop_expired || filter.drop_functions || !filter.dropped_modules.empty())
+      fail(ErrorCode::bad_argument, "commands can be chosen only by --command, --db and the names of keys");
     if (!input.is_aof())
       fail_in({.file = input.name()}, ErrorCode::bad_argument, "--commands is for an AOF, and this is none");
     input_.check_options_apply(std::array<SnapshotFile*, 1>{&input});
@@ -89,6 +100,7 @@ class DumpCommand final : public Command {
   bool layout_ = false;
   std::optional<std::uint64_t> at_;
   DumpOptions options_;
+  FilterChoice filters_{options_.filter};
   Resources resources_;
   InputChoice input_;
 };

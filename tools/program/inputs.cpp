@@ -1,10 +1,14 @@
 #include "inputs.hpp"
 
 #include <algorithm>
+#include <deque>
+#include <filesystem>
 
 #include "base/display.hpp"
+#include "convert/shards.hpp"
 #include "keyspace/replay/load.hpp"
 #include "options.hpp"
+#include "snapshot/open/folder.hpp"
 
 namespace rdbkit {
 namespace {
@@ -24,6 +28,16 @@ std::string parse_skipped_command(const std::string& text) {
 }
 
 }  // namespace
+
+std::vector<std::string> with_folders_opened(const std::vector<std::string>& paths) {
+  std::vector<std::string> files;
+  for (const std::string& path : paths) {
+    const std::vector<std::string> snapshots = snapshots_of_folder(path);
+    if (snapshots.empty()) files.push_back(path);
+    files.insert(files.end(), snapshots.begin(), snapshots.end());
+  }
+  return files;
+}
 
 void InputChoice::declare_try_newer(Arguments& arguments) {
   arguments.flag("--try-newer", try_newer,
@@ -52,10 +66,14 @@ void InputChoice::declare_sources(Arguments& arguments, const std::string& help_
 void InputChoice::take_operands(const std::vector<std::string*>& operands, const Resources& resources,
                                 bool cluster_needs_url) {
   servers.take_urls(operands, cluster_needs_url);
+  resources_ = resources;
   if (!servers.has_urls()) return;
   std::vector<std::string> paths;
   for (const std::string* operand : operands) paths.push_back(*operand);
-  fetching_ = {servers.client, statuses_of(paths), try_newer, resources, {}, &user_warnings()};
+  const auto is_dump = [](const std::string& path) { return std::filesystem::path(path).filename() == "dump.rdb"; };
+  paths = with_folders_opened(paths);
+  fetching_ = {servers.client,  statuses_of(paths), std::ranges::any_of(paths, is_dump), try_newer, resources, {},
+               &user_warnings()};
 }
 
 void InputChoice::take_operands(std::vector<std::string>& operands, const Resources& resources,
@@ -74,9 +92,9 @@ ReadingOptions InputChoice::reading(bool allow_loss, ProgressBar& progress) cons
     tell_user(fmt::format("{}{}: left out what comes with the snapshot: {}", printable(trailer.place.file),
                           position.empty() ? "" : ": " + position, trailer.description));
   };
-  const auto fetch = [this, &progress](const std::string& path) -> std::optional<File> {
+  const auto fetch = [this, allow_loss, &progress](const std::string& path) -> std::optional<File> {
     const ServerUrl* url = servers.url_named(path);
-    if (url == nullptr) return std::nullopt;
+    if (url == nullptr) return join_folder(path, allow_loss, progress);
     FetchOptions options = fetching_;
     options.progress = progress.callback();
     return fetch_snapshot(*url, options);
@@ -87,6 +105,17 @@ ReadingOptions InputChoice::reading(bool allow_loss, ProgressBar& progress) cons
           .warnings = &user_warnings(),
           .mends_manifest = aof.snapshot_only,
           .fetch = fetch};
+}
+
+// For the commands that take one input at a time.
+std::optional<File> InputChoice::join_folder(const std::string& path, bool allow_loss,
+                                             ProgressBar& progress) const {
+  std::deque<DataFile> files;
+  std::vector<DataFile*> inputs;
+  for (const std::string& snapshot : snapshots_of_folder(path))
+    inputs.push_back(&files.emplace_back(snapshot, resources_.memory, reading(allow_loss, progress)));
+  if (inputs.empty()) return std::nullopt;
+  return join_snapshots(inputs, {}, resources_, "first merge the folder with `rdbkit convert`");
 }
 
 void InputChoice::check_options_apply(std::span<SnapshotFile* const> inputs) const {

@@ -14,6 +14,9 @@
 
 namespace rdbkit {
 
+// Each folder of snapshots gives way to its files.
+std::vector<std::string> with_folders_opened(const std::vector<std::string>& paths);
+
 class InputChoice {
  public:
   void declare_try_newer(Arguments& arguments);
@@ -47,6 +50,9 @@ class InputChoice {
   ServerChoice servers;
 
  private:
+  std::optional<File> join_folder(const std::string& path, bool allow_loss, ProgressBar& progress) const;
+
+  Resources resources_;
   FetchOptions fetching_;
 };
 

@@ -11,14 +11,10 @@
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "live/client/url.hpp"
-#include "snapshot/spec/cluster.hpp"
-#include "snapshot/spec/dialect.hpp"
 #include "terminal.hpp"
 
 namespace rdbkit {
-namespace {
 
-// 512M, 2GiB, 1048576. All units are powers of 1024.
 std::uint64_t parse_size(const std::string& text) {
   const std::size_t digits = std::min(text.find_first_not_of("0123456789"), text.size());
   const auto number = parse_integer<std::uint64_t>(std::string_view(text).substr(0, digits));
@@ -31,19 +27,6 @@ std::uint64_t parse_size(const std::string& text) {
   }
   fail(ErrorCode::bad_argument, "{} is not a size such as 512M or 2G", in_quotes(text));
 }
-
-void parse_slots(const std::string& list, std::vector<SlotRange>& ranges) {
-  for (std::size_t start = 0; start <= list.size();) {
-    const std::string range = list.substr(start, list.find(',', start) - start);
-    const std::size_t dash = range.find('-');
-    const std::uint64_t first = parse_count(range.substr(0, dash), 0, slot_count - 1);
-    ranges.push_back(
-        {first, dash == std::string::npos ? first : parse_count(range.substr(dash + 1), first, slot_count - 1)});
-    start += range.size() + 1;
-  }
-}
-
-}  // namespace
 
 std::uint64_t parse_count(const std::string& text, std::uint64_t least, std::uint64_t most) {
   const auto number = parse_integer<std::uint64_t>(text);
@@ -111,6 +94,7 @@ std::optional<OutputFormat> parse_format(const std::string& name) {
   if (name == "csv") return OutputFormat::csv;
   if (name == "resp") return OutputFormat::resp;
   if (name == "payload") return OutputFormat::payload;
+  if (name == "sqlite" || name == "sqlite3") return OutputFormat::sqlite;
   if (name == "aof") return OutputFormat::aof;
   return name == "rdb" ? std::optional(OutputFormat::rdb) : std::nullopt;
 }
@@ -174,39 +158,6 @@ void declare_settings(Arguments& arguments, Settings& settings) {
                          }
                          settings.set(setting.substr(0, equals), setting.substr(equals + 1));
                        });
-}
-
-void declare_filters(Arguments& arguments, Filter& filter) {
-  arguments.section("Filters (repeat one to keep more; combine them to keep less)");
-  arguments.repeatable("--db", "N", "Only this database",
-                       [&](const std::string& db) { filter.dbs.push_back(parse_count(db)); });
-  constexpr const char* types = "string, list, set, zset, hash, stream, array or module";
-  arguments.repeatable("--type", "TYPE", fmt::format("Only this type: {}", types), [&](const std::string& name) {
-    const std::optional<Type> type = parse_type(lower_case(name));
-    if (!type) fail(ErrorCode::bad_argument, "{} is not one of {}", in_quotes(name), types);
-    filter.types.push_back(*type);
-  });
-  arguments.repeatable("--key", "GLOB", "Only keys that match this KEYS pattern",
-                       [&](const std::string& glob) { filter.key_globs.push_back(glob); });
-  arguments.repeatable("--exclude-key", "GLOB", "No keys that match this KEYS pattern",
-                       [&](const std::string& glob) { filter.excluded_key_globs.push_back(glob); });
-  arguments.repeatable("--slots", "RANGES", "Only keys in these cluster slots, such as 0-5460,16000",
-                       [&](const std::string& ranges) { parse_slots(ranges, filter.slots); });
-  arguments.repeatable(
-      "--drop-module", "NAME", "No values and no aux data of this module type, such as ReJSON-RL",
-      [&](const std::string& name) {
-        if (!pack_module_name(name, 9) && !is_foreign_type(name)) {
-          fail(ErrorCode::bad_argument,
-               "{} is not the nine-character name of a module type; `rdbkit validate` lists those of a file",
-               in_quotes(name));
-        }
-        filter.dropped_modules.push_back(name);
-      });
-  arguments.option("--min-size", "SIZE", "Only keys that take this much server memory or more, such as 10K",
-                   [&](const std::string& size) { filter.min_size = parse_size(size); });
-  filter.now = present_time();
-  arguments.flag("--drop-expired", filter.drop_expired, "No keys, fields or members whose expiry is already past");
-  arguments.flag("--no-functions", filter.drop_functions, "No function libraries, and no cached scripts");
 }
 
 void declare_resources(Arguments& arguments, Resources& resources) {

@@ -15,6 +15,8 @@ namespace rdbkit {
 
 std::uint64_t parse_count(const std::string& text, std::uint64_t least = 0, std::uint64_t most = UINT64_MAX);
 
+// 512M, 2GiB, 1048576. All units are powers of 1024.
+std::uint64_t parse_size(const std::string& text);
 // Decimal as in our messages, or with 0x as in a hex editor.
 std::uint64_t parse_offset(const std::string& text);
 // Unix milliseconds, 2026-12-21, 2026-12-21T08:00:00Z, the same with +01:00, as our messages give it, or "now".
@@ -49,8 +51,7 @@ void declare_target(Arguments& arguments, const Release*& target, std::string_vi
                     std::string_view by_default);
 void declare_on_conflict(Arguments& arguments, std::optional<OnConflict>& choice);
 void declare_settings(Arguments& arguments, Settings& settings);
-// Each starts a section of the help, so they come last.
-void declare_filters(Arguments& arguments, Filter& filter);
+// It starts a section of the help, so it comes last.
 void declare_resources(Arguments& arguments, Resources& resources);
 
 }  // namespace rdbkit

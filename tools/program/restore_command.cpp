@@ -2,6 +2,7 @@
 
 #include "base/display.hpp"
 #include "command.hpp"
+#include "edits.hpp"
 #include "inputs.hpp"
 #include "live/restore/report.hpp"
 #include "live/restore/restore.hpp"
@@ -36,14 +37,16 @@ class RestoreCommand final : public Command {
     declare_on_conflict(arguments, options_.data.on_conflict);
     input_.declare_try_newer(arguments);
     input_.declare_sources(arguments, "Take a cluster node for its whole cluster");
-    declare_filters(arguments, options_.data.filter);
+    filters_.declare(arguments);
+    declare_edits(arguments, options_.data.edits);
     declare_resources(arguments, options_.data.resources);
   }
 
   ExitStatus run() override {
     const ServerUrl url = take_destination();
     ProgressBar progress(false);
-    FilterMatches matches(options_.data.filter);
+    filters_.complete(paths_);
+    complete_edits(options_.data.edits, filters_);
     options_.data.warnings = &user_warnings();
     options_.progress = progress.callback();
     options_.on_loss = loss_printer(options_.data.allow_loss, progress);
@@ -60,11 +63,15 @@ class RestoreCommand final : public Command {
       if (!report.has_begun) throw;
       progress.erase();
       print(report, url, false);
-      fail_in(error.place(), error.code(), "{}; each key is there whole or not at all, so run this again to finish",
-              error.message());
+      fail_in(error.place(), error.code(),
+              "{}; each key is there whole or not at all, so run this again to finish{}", error.message(),
+              report.knows_size_limits ? ""
+                                       : " (a server hangs up on a command that is too long for it; --set "
+                                         "proto-max-bulk-len=1mb keeps them short)");
     }
     progress.erase();
-    if (report.expired_keys == 0) matches.warn(user_warnings());
+    filters_.warn_of_what_matched_nothing();
+    tell_of_edits(options_.data.edits);
     print(report, url, true);
     return report.is_complete() ? ExitStatus::done : ExitStatus::answer_is_no;
   }
@@ -77,7 +84,7 @@ class RestoreCommand final : public Command {
     if (options_.with_functions && options_.data.filter.drop_functions)
       fail(ErrorCode::bad_argument, "--functions cannot go with --no-functions");
     input_.take_operands(paths_, options_.data.resources);
-    check_standard_input_used_once(paths_);
+    paths_ = with_folders_opened(paths_);
     check_standard_output_is_no_input(statuses_of(paths_));
     options_.client = input_.servers.client;
     ServerUrl url = *input_.servers.url_named(paths_.back());
@@ -85,12 +92,13 @@ class RestoreCommand final : public Command {
     return url;
   }
 
-  std::vector<DataFile*> open_inputs(std::deque<DataFile>& files, ProgressBar& progress) const {
+  std::vector<DataFile*> open_inputs(std::deque<DataFile>& files, ProgressBar& progress) {
     const ConvertOptions& data = options_.data;
     std::vector<DataFile*> inputs;
     for (const std::string& path : files_of_one_data_set(paths_))
       inputs.push_back(&files.emplace_back(path, data.resources.memory, input_.reading(data.allow_loss, progress)));
     input_.load(std::vector<SnapshotFile*>(inputs.begin(), inputs.end()), data.allow_loss, data.resources);
+    filters_.look_at(inputs, data.resources);
     return inputs;
   }
 
@@ -108,6 +116,7 @@ class RestoreCommand final : public Command {
   std::vector<std::string> paths_;
   bool json_ = false;
   RestoreOptions options_;
+  FilterChoice filters_{options_.data.filter};
   InputChoice input_;
 };
 

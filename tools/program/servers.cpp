@@ -8,6 +8,18 @@
 #include "options.hpp"
 
 namespace rdbkit {
+namespace {
+
+// Also of a URL that is mistyped, as redis:/ann:secret@host or ann:secret@host:6379.
+std::string_view likely_credentials_in(std::string_view word) {
+  const std::size_t at = word.rfind('@');
+  if (at == std::string_view::npos || word.find("://") != std::string_view::npos) return credentials_in(word);
+  const bool looks_like_url =
+      word.starts_with("redis") || word.starts_with("valkey") || ServerAddress::parse(word.substr(at + 1));
+  return looks_like_url && word.find(':') < at ? word.substr(0, at) : std::string_view();
+}
+
+}  // namespace
 
 void ServerChoice::declare(Arguments& arguments, const std::string& help_for_cluster) {
   arguments.section("For a URL: redis://[[user]:password@]host[:port][/db], rediss:// or unix:///path");
@@ -54,14 +66,16 @@ const ServerUrl* ServerChoice::url_named(const std::string& name) const {
 
 std::string without_credentials(std::string message, std::span<const std::string> words) {
   for (const std::string& word : words) {
-    const std::string_view credentials = credentials_in(word);
-    if (credentials.empty()) continue;
+    const std::string_view secret = likely_credentials_in(word);
+    if (secret.empty()) continue;
     std::string escaped;
-    append_escaped(escaped, credentials, SIZE_MAX);
-    for (const std::string& form : {escaped, printable(credentials)}) {
-      const std::string shown = "//" + form + "@";
-      for (std::size_t at = 0; (at = message.find(shown, at)) != std::string::npos;)
-        message.replace(at, shown.size(), "//");
+    append_escaped(escaped, secret, SIZE_MAX);
+    for (const std::string& form : {escaped + "@", printable(secret) + "@"}) {
+      constexpr std::size_t longest_start = 32;  // A message may have cut it short.
+      for (std::size_t at = 0; (at = message.find(form.substr(0, longest_start))) != std::string::npos;) {
+        const std::string_view rest = std::string_view(message).substr(at);
+        message.erase(at, static_cast<std::size_t>(std::ranges::mismatch(form, rest).in1 - form.begin()));
+      }
     }
   }
   return message;

@@ -1,6 +1,7 @@
 #include "analysis/stats/collect.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "filters.hpp"
 #include "html/stats_page.hpp"
 #include "inputs.hpp"
 #include "json/reports/stats_json.hpp"
@@ -46,19 +47,20 @@ class StatsCommand final : public Command {
     declare_settings(arguments, options_.settings);
     input_.declare_try_newer(arguments);
     input_.declare_sources(arguments);
-    declare_filters(arguments, options_.filter);
+    filters_.declare(arguments);
     declare_resources(arguments, options_.resources);
   }
 
   ExitStatus run() override {
     input_.take_operands(paths_, options_.resources);
     if (json_ && page_path_) fail(ErrorCode::bad_argument, "--json cannot go with --html");
-    check_standard_input_used_once(paths_);
+    filters_.complete(paths_);
+    paths_ = with_folders_opened(paths_);
     const std::vector<struct stat> inputs = statuses_of(paths_);
     OutputFile file(page_path_.value_or("-"), OutputChoice{.force = force_}.for_inputs(inputs));
-    FilterMatches matches(options_.filter);
+
     for (const std::string& path : files_of_one_data_set(paths_)) add_file(path, file);
-    matches.warn(user_warnings());
+    filters_.warn_of_what_matched_nothing();
     const Stats& stats = sum_for({}).result();
     if (top_ && stats.method.top < *top_) {
       tell_user(fmt::format("the lists have only {}, since some of the stats were made with that --top",
@@ -91,6 +93,7 @@ class StatsCommand final : public Command {
     if (input.is_json() && looks_like_stats(input.file().opening())) {
       read_stats(input.file(), [&](const Stats& stored) { add_stored(stored); });
     } else {
+      filters_.look_at(std::array{&input}, options_.resources);
       StatsSum& sum = sum_for({});
       const Stats stats = collect_stats(input, sum.method(), options_);
       // It may be what a failed `stats --json > FILE` has left.
@@ -102,7 +105,8 @@ class StatsCommand final : public Command {
   }
 
   void add_stored(const Stats& stored) {
-    if (!options_.filter.keeps_everything() || !options_.settings.given.empty()) {
+    if (!options_.filter.keeps_everything() || filters_.needs_more_than_names() ||
+        !options_.settings.given.empty()) {
       fail(ErrorCode::bad_argument,
            "filters and --set cannot change stats that are already made; give them to the runs over the snapshots");
     }
@@ -118,6 +122,7 @@ class StatsCommand final : public Command {
   std::optional<KeySyntax> syntax_;
   std::optional<Allocator> allocator_;
   CollectOptions options_;
+  FilterChoice filters_{options_.filter};
   std::optional<StatsSum> sum_;
 };
 

@@ -36,6 +36,7 @@ class ValidateCommand final : public Command {
   ExitStatus run() override {
     input_.take_operands(paths_, options_.resources, false);
     options_.is_for_cluster = input_.servers.client.follows_cluster;
+    paths_ = with_folders_opened(paths_);
     check_standard_input_used_once(paths_);
     check_standard_output_is_no_input(statuses_of(paths_));
     File sink = File::standard_output();

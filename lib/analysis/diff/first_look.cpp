@@ -16,7 +16,7 @@ namespace rdbkit {
 class FirstLook::Reader final : public Consumer {
  public:
   Reader(FirstLook& look, Side side) : look_(look), side_(side) {
-    if (const auto make_test = size_test(look.options_.filter, look.side(side).input.writer()))
+    if (const auto make_test = size_and_content_test(look.options_.filter, look.side(side).input.writer()))
       is_large_ = make_test();
   }
 
@@ -69,7 +69,7 @@ class FirstLook::Reader final : public Consumer {
   FirstLook& look_;
   Side side_;
   std::optional<UnixMs> save_time_;
-  FilteredData::KeyTest is_large_;
+  KeyTest is_large_;  // And whether it passes the other tests of contents.
   std::vector<Key> keys_;
   std::vector<std::pair<std::string, Other>> others_;
 };

@@ -50,7 +50,14 @@ const KeySize& KeyMeter::measure(const Record& key, RecordReader& reader, Look l
   return size_;
 }
 
+const KeySize& KeyMeter::measure_anew(const Record& key, RecordReader& reader, Look look) {
+  key_without_encoding_ = key;
+  key_without_encoding_.encoding = Encoding::automatic;
+  return measure(key_without_encoding_, reader, look);
+}
+
 void KeyMeter::observe_value(RecordReader& reader, Look look) {
+  if (key_ == &key_without_encoding_) return (reader.*look)(*this);
   const auto stop_observing = [](StoredValue* observed) { observed->set_observer(nullptr); };
   const std::unique_ptr<StoredValue, decltype(stop_observing)> observed(reader.stored_value(), stop_observing);
   if (observed) observed->set_observer(this);

@@ -32,6 +32,8 @@ class KeyMeter final : private ValueVisitor, private Observer {
   // Reads or previews the key's value. The result lasts until the next call.
   using Look = void (RecordReader::*)(ValueVisitor&);
   const KeySize& measure(const Record& key, RecordReader& reader, Look look = &RecordReader::read_value);
+  // The same in the encoding that the meter's release would choose, however the input stores it.
+  const KeySize& measure_anew(const Record& key, RecordReader& reader, Look look = &RecordReader::read_value);
 
  private:
   void on_block(std::size_t size) override;
@@ -68,6 +70,7 @@ class KeyMeter final : private ValueVisitor, private Observer {
   bool has_quicklists_;
 
   const Record* key_ = nullptr;
+  Record key_without_encoding_;
   KeySize size_;
   std::uint64_t value_bytes_ = 0;  // Of the blocks and elements so far.
   std::uint64_t blocks_ = 0;

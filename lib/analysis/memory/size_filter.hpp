@@ -5,12 +5,13 @@
 
 namespace rdbkit {
 
-// Whether a key takes the filter's memory or more in the server that wrote it. Empty if any size will do.
-FilteredData::MakeKeyTest size_test(const Filter& filter, const Release* writer);
+// Whether a key passes the filter's content tests, and takes its memory or more in the server that wrote it. Empty if
+// any key will do.
+MakeKeyTest size_and_content_test(const Filter& filter, const Release* writer);
 
 // The input with every filter applied.
 inline std::unique_ptr<FilteredData> with_filters(DataSet& input, const Filter& filter) {
-  return std::make_unique<FilteredData>(input, filter, size_test(filter, input.writer()));
+  return std::make_unique<FilteredData>(input, filter, size_and_content_test(filter, input.writer()));
 }
 
 }  // namespace rdbkit

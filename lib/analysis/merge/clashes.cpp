@@ -84,15 +84,18 @@ void fail_at_first_clash(const Inventory& inventory, std::span<DataSet* const> i
   const Repeat clash = repeats.earliest.front();
   const std::size_t input = input_at(starts, clash.place);
   const std::unique_ptr<RecordReader> reader = inputs[input]->read();
-  for (const Record* record = reader->next();
-       record != nullptr && (record->kind != RecordKind::key || record->offset < clash.place - starts[input]);) {
-    record = reader->next();
-  }
+  const Record* key = reader->next();
+  while (key != nullptr && (key->kind != RecordKind::key || key->offset < clash.place - starts[input]))
+    key = reader->next();
+  const Place place = reader->place();
+  const bool is_edited = key != nullptr && (key->name != place.key || key->db != place.db);
+  const std::string subject =
+      is_edited ? fmt::format("the key becomes {} in db {}, which", in_quotes(key->name), key->db) : "the key";
   throw_error(
       ErrorCode::duplicate_key,
-      fmt::format("the key is also in {} ({} in all); {}", inputs[input_at(starts, clash.first_place)]->name(),
+      fmt::format("{} is also in {} ({} in all); {}", subject, inputs[input_at(starts, clash.first_place)]->name(),
                   counted(repeats.count, "clash"), way_out),
-      reader->place());
+      place);
 }
 
 }  // namespace

@@ -34,41 +34,6 @@ struct Job {
   std::deque<Share> shares;
 };
 
-// The patterns of one batch's keys. What is folded depends on their order, so they go to the table in file order.
-class PatternBatch {
- public:
-  explicit PatternBatch(PatternTable& table) : table_(table) {}
-
-  void add(const KeySyntax& syntax, std::string_view key, const Tally& tally) {
-    if (used_ + KeySyntax::longest_pattern > page_size) {
-      ++page_;
-      used_ = 0;
-    }
-    if (page_ == pages_.size()) pages_.emplace_back();
-    char* const start = pages_[page_].data() + used_;
-    const std::string_view pattern(start, syntax.write_pattern(key, start));
-    used_ += pattern.size();
-    keys_.emplace_back(pattern, tally);
-  }
-
-  void commit() {
-    if (!worker_) worker_ = table_.add_worker();
-    for (const auto& [pattern, tally] : keys_) table_.add(*worker_, pattern, tally);
-    keys_.clear();
-    page_ = used_ = 0;
-  }
-
- private:
-  static constexpr std::size_t page_size = 64 * kib;
-
-  PatternTable& table_;
-  std::optional<std::size_t> worker_;
-  std::deque<std::array<char, page_size>> pages_;  // The text, which never moves.
-  std::size_t page_ = 0;
-  std::size_t used_ = 0;
-  std::vector<std::pair<PatternTable::Hashed, Tally>> keys_;
-};
-
 class Collector final : public Consumer {
  public:
   explicit Collector(Job& job)
@@ -160,7 +125,7 @@ Stats collect_stats(DataSet& input, const StatsMethod& method, const CollectOpti
   const MemoryModel model(input.writer(), method.allocator);
   FileSummary file{input.name(), std::string(model.release().name)};
   Job job{method, options, input.writer(), file, PatternTable(method.syntax)};
-  FilteredData filtered(input, options.filter);
+  FilteredData filtered(input, options.filter, options.filter.content_test());
   const std::unique_ptr<RecordReader> reader = filtered.read();
   scan_all(*reader, job);
 

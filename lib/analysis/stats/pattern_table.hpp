@@ -1,6 +1,11 @@
 #pragma once
 
+#include <array>
+#include <deque>
+#include <optional>
+
 #include "analysis/stats/pattern_folding.hpp"
+#include "base/bytes.hpp"
 #include "base/digest.hpp"
 
 namespace rdbkit {
@@ -44,6 +49,41 @@ class PatternTable {
   std::vector<std::uint16_t> places_ = std::vector<std::uint16_t>(2 * capacity, vacant);  // Indexes, by hash.
   std::vector<std::vector<Tally>> sums_by_worker_;  // By index, and not yet in patterns_.
   bool has_folded_ = false;
+};
+
+// The patterns of one batch's keys. What is folded depends on their order, so they go to the table in file order.
+class PatternBatch {
+ public:
+  explicit PatternBatch(PatternTable& table) : table_(table) {}
+
+  void add(const KeySyntax& syntax, std::string_view key, const Tally& tally) {
+    if (used_ + KeySyntax::longest_pattern > page_size) {
+      ++page_;
+      used_ = 0;
+    }
+    if (page_ == pages_.size()) pages_.emplace_back();
+    char* const start = pages_[page_].data() + used_;
+    const std::string_view pattern(start, syntax.write_pattern(key, start));
+    used_ += pattern.size();
+    keys_.emplace_back(pattern, tally);
+  }
+
+  void commit() {
+    if (!worker_) worker_ = table_.add_worker();
+    for (const auto& [pattern, tally] : keys_) table_.add(*worker_, pattern, tally);
+    keys_.clear();
+    page_ = used_ = 0;
+  }
+
+ private:
+  static constexpr std::size_t page_size = 64 * kib;
+
+  PatternTable& table_;
+  std::optional<std::size_t> worker_;
+  std::deque<std::array<char, page_size>> pages_;  // The text, which never moves.
+  std::size_t page_ = 0;
+  std::size_t used_ = 0;
+  std::vector<std::pair<PatternTable::Hashed, Tally>> keys_;
 };
 
 }  // namespace rdbkit

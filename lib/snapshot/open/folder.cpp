@@ -35,6 +35,17 @@ bool is_aof_folder(const std::filesystem::path& path) {
           }).empty();
 }
 
+bool is_aof(const std::filesystem::path& path) {
+  return without_compression_suffix(path.native()).ends_with(".aof") || is_aof_folder(path);
+}
+
+// A server that is saving writes to temp-PID.rdb.
+bool is_snapshot(const std::filesystem::path& path) {
+  const std::string name = lower_case(path.filename().native());
+  const bool is_named_so = without_compression_suffix(name).ends_with(".rdb") || name.ends_with(".rdb.lz4");
+  return is_named_so && !name.starts_with("temp-") && !name.starts_with('.');
+}
+
 std::string listed_paths(const std::vector<std::string>& paths) {
   constexpr std::size_t most_shown = 5;
   std::string text;
@@ -57,22 +68,26 @@ std::string file_that_stands_for(const std::string& folder) {
   return found.empty() ? "" : found.front();
 }
 
+std::vector<std::string> snapshots_of_folder(const std::string& path) {
+  std::error_code ignored;
+  const auto is_of_other_input = [](const std::filesystem::path& file) {
+    return is_manifest_or_summary(file) || is_aof(file) || is_aof_part_name(file.filename().string());
+  };
+  if (path == "-" || !paths_in(path, ignored, is_of_other_input).empty()) return {};
+  return paths_in(path, ignored, is_snapshot);
+}
+
 void fail_as_folder(const std::string& folder) {
   std::error_code ignored;
-  const auto has_suffix = [](const std::string& path, std::string_view suffix) {
-    return without_compression_suffix(path).ends_with(suffix);
-  };
-  const auto snapshots =
-      paths_in(folder, ignored, [&](const std::filesystem::path& path) { return has_suffix(path, ".rdb"); });
-  const auto aofs = paths_in(folder, ignored, [&](const std::filesystem::path& path) {
-    return has_suffix(path, ".aof") || is_aof_folder(path);
-  });
+  const auto snapshots = paths_in(folder, ignored, is_snapshot);
+  const auto aofs = paths_in(folder, ignored, is_aof);
 
-  std::string text = "this is a directory with no AOF manifest or Dragonfly summary; name a file in it";
+  std::string text = "this is a directory with no snapshot, AOF manifest or Dragonfly summary; name a file in it";
   if (!aofs.empty())
     text = fmt::format("this is a data directory; name the AOF {}, which a server loads under `appendonly yes`",
                        listed_paths(aofs));
-  if (!snapshots.empty() && aofs.empty()) text += ": " + listed_paths(snapshots);
+  if (!snapshots.empty() && aofs.empty())
+    text = "this is a directory; name a file in it: " + listed_paths(snapshots);
   if (!snapshots.empty() && !aofs.empty()) text += ", or the snapshot " + listed_paths(snapshots);
   throw_error(ErrorCode::io, text, Place{.file = folder});
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 namespace rdbkit {
 
@@ -9,5 +10,8 @@ namespace rdbkit {
 std::string file_that_stands_for(const std::string& folder);
 // For one that stands for nothing. Throws io, saying which inputs it holds.
 [[noreturn]] void fail_as_folder(const std::string& folder);
+
+// If the path is a folder that has snapshots, and no AOF and no Dragonfly summary: those, by name.
+std::vector<std::string> snapshots_of_folder(const std::string& path);
 
 }  // namespace rdbkit

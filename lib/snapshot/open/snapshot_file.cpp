@@ -62,7 +62,8 @@ void SnapshotFile::open_first_file(const std::string& path) {
   if (std::optional<File> fetched = options_.fetch ? options_.fetch(path) : std::nullopt) {
     is_fetched_ = true;
     given_name_ = path;
-    sources_.push_back(fetched->status());
+    add_sources(snapshots_of_folder(path));
+    if (sources_.empty()) sources_.push_back(fetched->status());
     file_.rename(path);
     return file_.replace_by(std::move(*fetched));
   }

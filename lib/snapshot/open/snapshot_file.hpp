@@ -16,7 +16,7 @@ struct ReadingOptions {
   std::size_t batch_size = usual_batch_size;  // Tests make it tiny, so that a small file has many batches.
   Warnings* warnings = &Warnings::unheard();
   bool mends_manifest = false;
-  // For a path that stands for a server: gives its snapshot. Nothing for any other.
+  // For a path that stands for a server, or for many files: gives one snapshot. Nothing for any other.
   std::function<std::optional<File>(const std::string& path)> fetch;
 };
 

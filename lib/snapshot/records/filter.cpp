@@ -56,7 +56,9 @@ bool has_expired(const Filter& filter, const Record& record) {
 
 // Whatever its expiry.
 bool passes(const Filter& filter, const Record& record) {
-  if (!record.module.empty() && contains(filter.dropped_modules, record.module)) return false;
+  if (!record.module.empty() &&
+      (contains(filter.dropped_modules, record.module) || contains(filter.dropped_modules, Filter::all_modules)))
+    return false;
   if (record.kind != RecordKind::key) {
     return !filter.drop_functions || (record.kind != RecordKind::function && !is_cached_script(record));
   }
@@ -64,6 +66,10 @@ bool passes(const Filter& filter, const Record& record) {
   if (!filter.dbs.empty() && !contains(filter.dbs, record.db)) return false;
   if (!filter.types.empty() && !contains(filter.types, record.type)) return false;
   if (!filter.key_globs.empty() && !matches_any(filter.key_globs, record.name)) return false;
+  for (const auto& [kind, tests] : filter.name_tests) {
+    if (std::none_of(tests.begin(), tests.end(), [&](const Filter::NameTest& test) { return test.passes(record); }))
+      return false;
+  }
   return !matches_any(filter.excluded_key_globs, record.name);
 }
 
@@ -98,7 +104,19 @@ bool matches_glob(std::string_view pattern, std::string_view text) {
 
 bool Filter::chooses_keys() const {
   return !dbs.empty() || !types.empty() || !key_globs.empty() || !excluded_key_globs.empty() || !slots.empty() ||
-         min_size > 0;
+         !name_tests.empty() || looks_at_contents();
+}
+
+MakeKeyTest Filter::content_test() const {
+  if (content_tests.empty()) return {};
+  return [this] {
+    std::vector<KeyTest> tests;
+    tests.reserve(content_tests.size());
+    for (const MakeKeyTest& make_test : content_tests) tests.push_back(make_test());
+    return [tests](const Record& key, RecordReader& reader) {
+      return std::all_of(tests.begin(), tests.end(), [&](const KeyTest& test) { return test(key, reader); });
+    };
+  };
 }
 
 bool Filter::drops_only_as_expired(const Record& key) const {
@@ -141,7 +159,11 @@ FilterMatches::FilterMatches(Filter& filter) : filter_(filter) {
   if (!filter.slots.empty()) {
     add_for_keys("--slots", [&filter](const Record& key) { return is_in_slots(key.name, filter.slots); });
   }
+  for (const auto& [kind, tests] : filter.name_tests) {
+    for (const Filter::NameTest& test : tests) add_for_keys(test.option, test.passes);
+  }
   for (const std::string_view module : filter.dropped_modules) {
+    if (module == Filter::all_modules) continue;
     Term& term = terms_.emplace_back();
     term.option = fmt::format("--drop-module {}", module);
     term.test = [module](const Record& record) { return record.module == module; };
@@ -159,7 +181,7 @@ void FilterMatches::note(const Record& record, bool is_kept) {
 
 void FilterMatches::warn(Warnings& warnings) const {
   if (!has_seen_key_) return;
-  const bool is_anything_left = has_kept_key_ && (filter_.min_size == 0 || has_large_key_);
+  const bool is_anything_left = has_kept_key_ && (!filter_.looks_at_contents() || has_large_key_);
   const Warnings::Kind kind{is_anything_left ? "a filter matches nothing" : "no key matches the filters", "",
                             SIZE_MAX};
   if (!is_anything_left) warnings.add(kind);

@@ -2,6 +2,8 @@
 
 #include <atomic>
 #include <deque>
+#include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,20 +18,34 @@ namespace rdbkit {
 bool matches_glob(std::string_view pattern, std::string_view text);
 
 class FilterMatches;
+class RecordReader;
+
+// A test of a key that may preview its value. Each reader makes its own.
+using KeyTest = std::function<bool(const Record&, RecordReader&)>;
+using MakeKeyTest = std::function<KeyTest()>;
 
 // Which records a job keeps. A key must pass each list that is not empty, by matching any entry of it.
 struct Filter {
+  static constexpr std::string_view all_modules = "all";
+
+  // A further test of a key's name, from any thread.
+  struct NameTest {
+    std::string option;  // As the user gave it.
+    std::function<bool(const Record&)> passes;
+  };
   std::vector<std::uint64_t> dbs;
   std::vector<Type> types;
   std::vector<std::string> key_globs;
   std::vector<std::string> excluded_key_globs;
   std::vector<SlotRange> slots;
-  std::vector<std::string> dropped_modules;  // Their values, and their aux data too.
-  bool drop_functions = false;               // And cached scripts.
-  bool drop_expired = false;                 // Keys here, and their fields and members in FilteredData.
+  std::map<std::string, std::vector<NameTest>> name_tests;  // A list for each kind.
+  std::vector<std::string> dropped_modules;                 // Their values, and their aux data too.
+  bool drop_functions = false;                              // And cached scripts.
+  bool drop_expired = false;  // Keys here, and their fields and members in FilteredData.
   UnixMs now = 0;
-  // Bytes of server memory. Only the value can tell, so keeps() leaves this to analysis/memory/size_filter.hpp.
-  std::uint64_t min_size = 0;
+  // These two are about what a key holds at the time, so keeps() leaves them to analysis/memory/size_filter.hpp.
+  std::uint64_t min_size = 0;  // Bytes of server memory.
+  std::vector<MakeKeyTest> content_tests;
 
   FilterMatches* matches = nullptr;  // If set, keeps() tells it of each record.
 
@@ -38,8 +54,12 @@ struct Filter {
   }
   // Whether its user wants some keys and not others.
   bool chooses_keys() const;
+  bool looks_at_contents() const { return min_size > 0 || !content_tests.empty(); }
+  // All the content tests as one. Empty if there is none.
+  MakeKeyTest content_test() const;
   bool keeps(const Record& record) const;
   bool drops_only_as_expired(const Record& key) const;
+  // The last test of a key whose contents are looked at.
   bool is_large_enough(std::uint64_t memory_bytes) const;
 };
 

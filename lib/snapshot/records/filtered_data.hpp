@@ -11,10 +11,6 @@ namespace rdbkit {
 // A data set without the records that a filter leaves out.
 class FilteredData final : public DataSet {
  public:
-  // A further test of each key, which may preview its value. Each reader makes its own.
-  using KeyTest = std::function<bool(const Record&, RecordReader&)>;
-  using MakeKeyTest = std::function<KeyTest()>;
-
   struct Counts {
     std::uint64_t left_out_keys = 0;
     std::uint64_t left_out_others = 0;
@@ -23,7 +19,7 @@ class FilteredData final : public DataSet {
     std::uint64_t left_out_libraries = 0;
   };
 
-  // The input and the filter must outlive it. Filter::min_size is left to `make_test`.
+  // The input and the filter must outlive it. The filter's tests of contents are left to `make_test`.
   FilteredData(DataSet& input, const Filter& filter, MakeKeyTest make_test = {})
       : input_(input), filter_(filter), make_test_(std::move(make_test)) {}
 

@@ -1,0 +1,158 @@
+#include "convert/shards.hpp"
+
+#include <cmath>
+#include <deque>
+
+#include "convert/snapshot_writer.hpp"
+#include "convert/to_snapshot.hpp"
+#include "snapshot/spec/cluster.hpp"
+
+namespace rdbkit {
+namespace {
+
+struct ShardFile {
+  ShardFile(ShardOutput& shard, Sink& sink, const OutputPlan& plan) : output(shard), frame(sink, plan) {}
+
+  ShardOutput& output;
+  SnapshotFrame frame;
+  Output out{frame, 64 * kib};
+  std::optional<std::uint64_t> db;
+};
+
+struct ShardFiles {
+  std::deque<ShardFile> all;
+  std::vector<ShardFile*> owners = std::vector<ShardFile*>(slot_count);
+};
+
+// A batch is encoded in one piece, and dealt out in its turn.
+class ShardWriter final : public RecordWriter {
+ public:
+  ShardWriter(SnapshotJob& job, std::size_t input, ShardFiles& files, Warnings& warnings)
+      : records_(job, input), files_(files), warnings_(warnings) {}
+
+  void write(const Record& record, RecordReader& reader) override {
+    if (!records_.keeps(record)) return;
+    const bool is_key = record.kind == RecordKind::key;
+    if (is_key && record.db != 0 && !std::exchange(has_warned_, true))
+      warnings_.add(
+          {"some keys are not in database 0, and before Valkey 9 a cluster node will not start with those",
+           "choose with --db, or move them with --map-db N=0"});
+    const std::uint64_t start = batch_.size();
+    records_.write(batch_.out(), record, reader);
+    if (batch_.size() > start)
+      pieces_.push_back(
+          {is_key ? files_.owners[slot_of(record.name)] : nullptr, record.db, start, batch_.size() - start});
+  }
+
+  void commit() override {
+    records_.commit();
+    for (const Piece& piece : pieces_) {
+      if (piece.owner == nullptr) {
+        for (ShardFile& file : files_.all) copy(piece, file.out);
+        continue;
+      }
+      if (piece.owner->db != piece.db) piece.owner->out.write(select_bytes(piece.db));
+      piece.owner->db = piece.db;
+      ++piece.owner->output.keys;
+      copy(piece, piece.owner->out);
+    }
+    pieces_.clear();
+    batch_.clear();
+  }
+
+ private:
+  struct Piece {
+    ShardFile* owner;  // Null for all.
+    std::uint64_t db;
+    std::uint64_t start;
+    std::uint64_t size;
+  };
+
+  void copy(const Piece& piece, Output& out) { batch_.read(piece.start, piece.size).drain(out); }
+
+  SnapshotRecordWriter records_;
+  ShardFiles& files_;
+  Warnings& warnings_;
+  bool has_warned_ = false;
+  Spool batch_{4 * mib};
+  std::vector<Piece> pieces_;
+};
+
+void split_into_snapshots(const Selection& selection, std::span<ShardOutput> shards, std::span<Sink* const> sinks,
+                          const ConvertOptions& options, const LossCallback& on_loss) {
+  NullSink nowhere;
+  SnapshotJob job(selection, nowhere, options, release_that_holds(selection, options), on_loss);
+  ShardFiles files;
+  for (std::size_t index = 0; index < shards.size(); ++index) {
+    ShardFile& file = files.all.emplace_back(shards[index], *sinks[index], job.plan);
+    for (const SlotRange range : shards[index].slots)
+      std::fill_n(&files.owners[range.first], range.last - range.first + 1, &file);
+  }
+  const auto make_writer = [&](OrderedOutput&, std::size_t input) {
+    return std::make_unique<ShardWriter>(job, input, files, *options.warnings);
+  };
+  selection.render_to(nowhere, options.resources.threads, make_writer, job.repeats());
+  job.gate.finish();
+  for (ShardFile& file : files.all) {
+    file.out.flush();
+    file.frame.finish();
+  }
+}
+
+}  // namespace
+
+std::vector<SlotRange> even_slot_ranges(std::size_t count) {
+  const float share = static_cast<float>(slot_count) / static_cast<float>(count);
+  std::vector<SlotRange> ranges;
+  float cursor = 0;
+  for (std::uint64_t first = 0; ranges.size() < count; cursor += share) {
+    const bool is_last = ranges.size() + 1 == count;
+    ranges.push_back(
+        {first, is_last ? slot_count - 1 : static_cast<std::uint64_t>(std::lround(cursor + share - 1))});
+    first = ranges.back().last + 1;
+  }
+  return ranges;
+}
+
+// Other formats are made from temporary snapshots.
+void convert_to_shards(std::span<DataFile* const> inputs, std::span<ShardOutput> shards, ConvertOptions options,
+                       const LossCallback& on_loss) {
+  options.is_for_shards = true;
+  const bool is_direct = options.format == OutputFormat::rdb;
+  std::deque<File> drafts;
+  std::vector<Sink*> sinks;
+  for (const ShardOutput& shard : shards)
+    sinks.push_back(is_direct ? shard.sink : &drafts.emplace_back(File::temporary()));
+  split_into_snapshots(Selection(inputs, options, on_loss), shards, sinks, options, on_loss);
+
+  options.filter = {};
+  options.edits = {};
+  options.on_conflict.reset();
+  for (std::size_t index = 0; index < drafts.size(); ++index) {
+    DataFile draft(fmt::format("shard {}", index + 1), options.resources.memory,
+                   {.fetch = [&](const std::string&) { return std::move(drafts[index]); }});
+    convert(std::array{&draft}, *shards[index].sink, options, on_loss);
+  }
+}
+
+File join_snapshots(std::span<DataFile* const> inputs, const Filter& filter, const Resources& resources,
+                    std::string_view advice) {
+  File joined = File::temporary();
+  try {
+    convert(inputs, joined,
+            {.format = OutputFormat::rdb, .filter = filter, .must_load = false, .resources = resources},
+            [](const Loss&) {});
+  } catch (const Error& error) {
+    const bool is_about_joining = error.code() == ErrorCode::duplicate_key ||
+                                  error.code() == ErrorCode::duplicate_function ||
+                                  error.code() == ErrorCode::data_loss || error.code() == ErrorCode::bad_argument;
+    if (!is_about_joining) throw;
+    // With no offset, which would bring the advice to repair a file that is sound.
+    const Place& place = error.place();
+    fail_in({.file = place.file, .db = place.db, .key = place.key}, error.code(), "{} (for that, {})",
+            error.message(), advice);
+  }
+  return joined;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "convert/selection.hpp"
+#include "snapshot/encode/encoder.hpp"
+#include "snapshot/encode/load_check.hpp"
+
+namespace rdbkit {
+
+// What the workers share that write the records of a selection for one release.
+struct SnapshotJob {
+  SnapshotJob(const Selection& selection, Sink& sink, const ConvertOptions& options, const Release& release,
+              const LossCallback& on_loss);
+
+  Selection::Repeats repeats() const { return check ? Selection::Repeats::refuse : Selection::Repeats::pass_on; }
+
+  OutputPlan plan;
+  LossGate gate;
+  std::optional<LoadCheck> check;  // None for a plain copy, which passes on what its input has.
+  Holders* holders = nullptr;      // If set, it is narrowed to the releases that hold all that was read.
+  Holders first_holders;           // What that was at the start.
+};
+
+// It leaves selecting a database to its user.
+class SnapshotRecordWriter final {
+ public:
+  SnapshotRecordWriter(SnapshotJob& job, std::size_t input);
+
+  bool keeps(const Record& record) const {
+    return record.kind == RecordKind::key || job_.plan.keeps(record, is_first_input_);
+  }
+  void write(Output& out, const Record& record, RecordReader& reader);
+  void commit();
+
+ private:
+  SnapshotJob& job_;
+  bool is_first_input_;
+  Encoder encoder_;
+  LossGate::Batch losses_;
+  Holders holders_;
+  std::optional<LoadCheck::Batch> checks_;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,14 @@
+// Users' bytes as one cell, quoted as in RFC 4180, that no spreadsheet will run.
+#pragma once
+
+#include <rdbkit/element.hpp>
+
+#include "io/output.hpp"
+
+namespace rdbkit {
+
+void write_csv_cell(Output& out, std::string_view text);
+// The same, but a negative number stays one.
+void write_csv_element(Output& out, Element element);
+
+}  // namespace rdbkit

@@ -1,0 +1,38 @@
+#include "csv/values_writer.hpp"
+
+#include "base/display.hpp"
+#include "csv/cell.hpp"
+
+namespace rdbkit {
+
+void CsvValuesWriter::write(const Record& record, RecordReader& reader) {
+  key_cells_.clear();
+  key_cells_.write_decimal(record.db);
+  key_cells_.put(',');
+  write_csv_cell(key_cells_, record.name);
+  key_cells_.put(',');
+  key_cells_.write(name_of(record.type));
+  key_cells_.put(',');
+  const std::uint64_t start = out_.position();
+  std::vector<std::string> losses = read_rows(record, reader);
+  if (record.kind == RecordKind::key && record.type == Type::stream && out_.position() == start)
+    losses.emplace_back("a stream with no entries");
+  losses_.add(std::move(losses), reader);
+}
+
+void CsvValuesWriter::on_row(const ElementRow& row) {
+  out_.write(key_cells_.buffered());
+  if (const auto* index = std::get_if<std::uint64_t>(&row.position)) out_.write_decimal(*index);
+  if (const auto* id = std::get_if<StreamId>(&row.position)) out_.write(id_text(*id));
+  out_.put(',');
+  if (row.name) write_csv_element(out_, *row.name);
+  out_.put(',');
+  write_csv_element(out_, row.value);
+  out_.put(',');
+  if (row.score) out_.advance_to(print_shortest(out_.reserve(sizeof(DoubleText)), *row.score));
+  out_.put(',');
+  if (row.expires_at_ms) out_.write_decimal(*row.expires_at_ms);
+  out_.put('\n');
+}
+
+}  // namespace rdbkit

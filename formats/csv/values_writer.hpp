@@ -1,0 +1,28 @@
+// A row for each element of each key.
+#pragma once
+
+#include "csv/element_rows.hpp"
+#include "snapshot/encode/loss_gate.hpp"
+#include "snapshot/records/render.hpp"
+
+namespace rdbkit {
+
+class CsvValuesWriter final : public RecordWriter, private ElementRows {
+ public:
+  static constexpr std::string_view header = "db,key,type,position,name,value,score,expires_at_ms\n";
+
+  CsvValuesWriter(Output& out, LossGate& gate) : out_(out), losses_(gate) {}
+
+  void write(const Record& record, RecordReader& reader) override;
+  void commit() override { losses_.commit(); }
+
+ private:
+  void on_row(const ElementRow& row) override;
+
+  Output& out_;
+  LossGate::Batch losses_;
+  NullSink nowhere_;
+  Output key_cells_{nowhere_, SIZE_MAX};
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,43 @@
+// The tables `keys` and `elements`. docs/querying.md has their columns.
+#pragma once
+
+#include "analysis/memory/key_meter.hpp"
+#include "csv/element_rows.hpp"
+#include "snapshot/encode/loss_gate.hpp"
+#include "snapshot/records/render.hpp"
+#include "sqlite/database.hpp"
+
+namespace rdbkit {
+
+// One at a time can write to the tables.
+class SqliteWriter final : public RecordWriter, private ElementRows {
+ public:
+  class Tables {
+   public:
+    Tables();
+    void finish(Sink& sink);
+
+   private:
+    friend SqliteWriter;
+
+    Database database_;
+    std::int64_t last_key_id_ = 0;
+  };
+
+  // `writer` is the release that wrote the input, if that is known.
+  SqliteWriter(Tables& tables, const Release* writer, LossGate& gate);
+
+  void write(const Record& record, RecordReader& reader) override;
+  void commit() override { losses_.commit(); }
+
+ private:
+  void on_row(const ElementRow& row) override;
+
+  Tables& tables_;
+  KeyMeter meter_;
+  LossGate::Batch losses_;
+  Database::Statement add_key_;
+  Database::Statement add_element_;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,30 @@
+// Where --value and --value-regex have matched in a key.
+#pragma once
+
+#include "io/spool.hpp"
+#include "reshape/find/value_search.hpp"
+#include "text/palette.hpp"
+
+namespace rdbkit {
+
+class MatchText {
+ public:
+  MatchText(const ValueQuery& query, bool full, const Palette& colours);
+  MatchText(const MatchText&) = delete;
+  MatchText& operator=(const MatchText&) = delete;
+
+  // It leaves the value to be read.
+  void find(const Record& key, RecordReader& reader);
+  void write_to(Output& out);
+
+ private:
+  void add(const ValueSearch::Match& match);
+
+  ValueSearch search_;
+  std::uint64_t most_shown_;
+  const Palette& colours_;
+  std::uint64_t count_ = 0;
+  Spool lines_;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,56 @@
+#include "reshape/edit/masking.hpp"
+
+#include "analysis/merge/clashes.hpp"
+#include "reshape/mask/value_masker.hpp"
+#include "reshape/mask/vocabulary.hpp"
+#include "snapshot/spec/hints.hpp"
+
+namespace rdbkit {
+namespace {
+
+class RecordMasker final : public RecordEdit {
+ public:
+  RecordMasker(const Edits& edits, Warnings& warnings)
+      : shuffler_(edits.mask_seed), values_(shuffler_, *edits.clear_words, warnings) {}
+
+  // It names what may pass, so that a new kind of record does not.
+  Result apply(Record& record, RecordReader& /*reader*/) override {
+    if (record.kind == RecordKind::header || record.kind == RecordKind::end) return {};
+    if (record.kind != RecordKind::key || record.type == Type::module) return {.keeps = false};
+    record.name = values_.mask_key_name(record.name);
+    record.metadata = {};
+    return {.editor = &values_};
+  }
+
+ private:
+  Shuffler shuffler_;
+  ValueMasker values_;
+};
+
+}  // namespace
+
+std::string unmaskable_part_of(const Record& record) {
+  if (record.kind == RecordKind::key) {
+    if (record.type == Type::module) return fmt::format("the {} value", record.module);
+    return record.metadata.empty() ? "" : "the key's module metadata";
+  }
+  const std::string identity = identity_of(record);
+  return is_cached_script(record) ? "a cached script" : identity.empty() ? "" : "the " + identity;
+}
+
+bool survey_for_masking(const Edits& edits, std::span<DataSet* const> inputs, unsigned threads) {
+  std::atomic<bool> has_unmaskable = false;
+  const KeyPatterns patterns(inputs, threads, [&](const Record& record) {
+    if (!has_unmaskable && !unmaskable_part_of(record).empty()) has_unmaskable = true;
+  });
+  keep_words_of_patterns(patterns, *edits.clear_words);
+  keep_shared_names(patterns, inputs, threads, *edits.clear_words);
+  for (const auto& [old_prefix, new_prefix] : edits.new_prefixes) edits.clear_words->add_words_of(new_prefix);
+  return has_unmaskable;
+}
+
+MakeEdit mask_records(const Edits& edits, Warnings& warnings) {
+  return [&] { return std::make_unique<RecordMasker>(edits, warnings); };
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,95 @@
+#include "reshape/edit/migration.hpp"
+
+#include <algorithm>
+
+#include "base/clock.hpp"
+#include "snapshot/spec/hints.hpp"
+
+namespace rdbkit {
+namespace {
+
+class KeyMover final : public RecordEdit {
+ public:
+  explicit KeyMover(const Edits& edits) : edits_(edits) {}
+
+  Result apply(Record& key, RecordReader& /*reader*/) override {
+    if (key.kind != RecordKind::key) return {};
+    if (const auto db = edits_.new_dbs.find(key.db); db != edits_.new_dbs.end()) key.db = db->second;
+    // Of the prefixes that a name has, the longest is last in order.
+    const auto prefix = std::find_if(edits_.new_prefixes.rbegin(), edits_.new_prefixes.rend(),
+                                     [&](const auto& pair) { return key.name.starts_with(pair.first); });
+    if (prefix != edits_.new_prefixes.rend())
+      key.name = name_.assign(prefix->second).append(key.name.substr(prefix->first.size()));
+    return {};
+  }
+
+ private:
+  const Edits& edits_;
+  std::string name_;
+};
+
+class ExpiryChanger final : public RecordEdit, private ValueEditor, private ForwardingVisitor {
+ public:
+  // Without a shift, it strips them.
+  ExpiryChanger(std::optional<UnixMs> shift, bool moves_save_time)
+      : shift_(shift), moves_save_time_(moves_save_time) {}
+
+  Result apply(Record& record, RecordReader& reader) override {
+    // So that a second shift by age starts from the first.
+    if (const auto saved = moves_save_time_ && record.kind == RecordKind::aux ? save_time_in(record) : std::nullopt)
+      record.text = save_time_ = std::to_string(changed(saved).value_or(0) / 1000);
+    if (record.kind != RecordKind::key) return {};
+    record.expires_at_ms = changed(record.expires_at_ms);
+    return {.editor = reader.may_have_element_expiries() ? this : nullptr};
+  }
+
+ private:
+  // A server takes 0 and -1 for none.
+  std::optional<UnixMs> changed(std::optional<UnixMs> expiry) const {
+    if (!expiry || !shift_) return std::nullopt;
+    UnixMs sum = 0;
+    if (__builtin_add_overflow(*expiry, *shift_, &sum)) sum = *shift_ > 0 ? INT64_MAX : 1;
+    return std::max<UnixMs>(sum, 1);
+  }
+
+  CompleteVisitor& start(ValueVisitor& out) override {
+    forward_to(out);
+    return *this;
+  }
+  void on_hash_field(Element field, Element value, std::optional<UnixMs> expiry) override {
+    next().on_hash_field(field, value, changed(expiry));
+  }
+  void on_member_expiry(UnixMs expiry) override {
+    if (const std::optional<UnixMs> time = changed(expiry)) next().on_member_expiry(*time);
+  }
+
+  std::optional<UnixMs> shift_;
+  bool moves_save_time_;
+  std::string save_time_;
+};
+
+// In whole seconds, as the save time is.
+UnixMs age_of(DataSet& input) {
+  input.make_rereadable();
+  const std::unique_ptr<RecordReader> reader = input.read();
+  for (const Record* record = reader->next(); record != nullptr && record->kind != RecordKind::key;
+       record = reader->next()) {
+    if (const auto saved = record->kind == RecordKind::aux ? save_time_in(*record) : std::nullopt)
+      return (present_time() - *saved) / 1000 * 1000;
+  }
+  fail_in({.file = input.name()}, ErrorCode::bad_argument,
+          "--shift-expiry age: it does not say when it was saved; give its age, such as --shift-expiry 30d");
+}
+
+}  // namespace
+
+MakeEdit move_keys(const Edits& edits) {
+  return [&edits] { return std::make_unique<KeyMover>(edits); };
+}
+
+MakeEdit change_expiries(const Edits& edits, DataSet& input) {
+  const std::optional<UnixMs> shift = edits.shifts_by_age ? age_of(input) : edits.expiry_shift;
+  return [shift, &edits] { return std::make_unique<ExpiryChanger>(shift, edits.shifts_by_age); };
+}
+
+}  // namespace rdbkit

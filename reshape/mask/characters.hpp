@@ -1,0 +1,39 @@
+// What masking takes for a letter, and which other letters may stand in for it.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace rdbkit {
+
+constexpr bool is_ascii_digit(char32_t character) { return character - U'0' < 10; }
+constexpr bool is_ascii_letter(char32_t character) { return (character | 0x20) - U'a' < 26; }
+constexpr bool is_ascii_word_character(char32_t character) {
+  return is_ascii_digit(character) || is_ascii_letter(character);
+}
+constexpr bool is_hex_character(char32_t character) {
+  return is_ascii_digit(character) || (character | 0x20) - U'a' < 6;
+}
+
+// All but spaces and punctuation.
+bool is_word_character(char32_t character);
+
+// Neighbours of one script, which take as many bytes in UTF-8.
+struct Alphabet {
+  char32_t first;
+  std::uint16_t size;
+};
+Alphabet alphabet_beyond_ascii(char32_t character);
+
+inline Alphabet alphabet_of(char32_t character, bool is_in_hex_number) {
+  if (character >= 0x80) return alphabet_beyond_ascii(character);
+  if (is_ascii_digit(character)) return {U'0', 10};
+  return {character >= U'a' ? U'a' : U'A', is_in_hex_number ? std::uint16_t{6} : std::uint16_t{26}};
+}
+
+// Returns the end. A surrogate takes three bytes.
+char* put_utf8(char* out, char32_t character);
+std::string utf8_of(std::u32string_view word);
+
+}  // namespace rdbkit

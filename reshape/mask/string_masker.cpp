@@ -1,0 +1,201 @@
+#include "reshape/mask/string_masker.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cstring>
+
+#include "base/numbers.hpp"
+#include "base/utf8.hpp"
+#include "reshape/mask/characters.hpp"
+
+namespace rdbkit {
+namespace {
+
+constexpr std::size_t longest_word = 4096;  // A longer one is taken as several.
+constexpr std::size_t escape_size = 6;      // \u00e9
+
+enum class ByteKind : std::uint8_t { separator, word, other };
+
+constexpr bool is_control_byte(unsigned byte) { return byte < ' ' && byte != '\t' && byte != '\n' && byte != '\r'; }
+
+constexpr auto kinds_of_bytes = [] {
+  std::array<ByteKind, 256> kinds{};
+  for (unsigned byte = 0; byte < 256; ++byte) {
+    if (is_ascii_word_character(byte)) kinds[byte] = ByteKind::word;
+    if (byte >= 0x80 || byte == '\\' || is_control_byte(byte)) kinds[byte] = ByteKind::other;
+  }
+  return kinds;
+}();
+
+ByteKind kind_at(const char* byte) { return kinds_of_bytes[byte_at(byte)]; }
+
+// Those that are no ASCII letter or digit, and the place of each among them.
+struct OtherBytes {
+  std::array<std::uint8_t, 256 - 62> bytes{};
+  std::array<std::uint8_t, 256> places{};
+};
+constexpr OtherBytes other_bytes = [] {
+  OtherBytes others;
+  std::uint8_t count = 0;
+  for (unsigned byte = 0; byte < 256; ++byte) {
+    if (is_ascii_word_character(byte)) continue;
+    others.places[byte] = count;
+    others.bytes[count++] = static_cast<std::uint8_t>(byte);
+  }
+  return others;
+}();
+
+bool is_binary(std::string_view bytes) {
+  return !is_utf8(bytes) ||
+         std::any_of(bytes.begin(), bytes.end(), [](char byte) { return is_control_byte(byte_at(&byte)); });
+}
+
+// Of words of two characters or more that each end with a colon.
+std::size_t size_of_text_start(std::string_view bytes) {
+  std::size_t size = 0;
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    if (kind_at(&bytes[at]) == ByteKind::word) continue;
+    if (bytes[at] != ':' || at < size + 2) break;
+    size = at + 1;
+  }
+  return size;
+}
+
+// Any escape but \u is given as a space.
+CodePoint character_or_escape(std::string_view text) {
+  if (text[0] != '\\' || text.size() == 1) return first_code_point(text);
+  if (std::string_view("bfnrt\"/\\").find(text[1]) != std::string_view::npos) return {U' ', 2};
+  std::uint16_t value = 0;
+  const char* const end = text.data() + std::min(escape_size, text.size());
+  const bool is_escape =
+      text.size() >= escape_size && text[1] == 'u' && std::from_chars(&text[2], end, value, 16).ptr == end;
+  return is_escape ? CodePoint{value, escape_size} : CodePoint{U'\\', 1};
+}
+
+void put_escape(char* escape, char32_t character) {
+  const bool has_capitals =
+      std::any_of(escape + 2, escape + escape_size, [](char digit) { return digit >= 'A' && digit <= 'F'; });
+  const std::string_view digits = has_capitals ? "0123456789ABCDEF" : "0123456789abcdef";
+  for (std::size_t index = escape_size; index-- > 2; character >>= 4) escape[index] = digits[character & 15];
+}
+
+}  // namespace
+
+void StringMasker::mask(std::string_view bytes, std::string& masked) {
+  masked.assign(bytes);
+  if (mask_text(bytes, masked.data())) return;
+  masked.assign(bytes);
+  mask_binary(bytes, masked.data());
+}
+
+std::int64_t StringMasker::mask_integer(std::int64_t number) {
+  if (words_.may_keep_numbers()) {
+    std::string masked;
+    mask(std::to_string(number), masked);
+    return parse_integer<std::int64_t>(masked).value_or(0);
+  }
+  const auto bits = static_cast<std::uint64_t>(number);
+  return static_cast<std::int64_t>(number < 0 ? 0 - words_.mask_magnitude(0 - bits) : words_.mask_magnitude(bits));
+}
+
+// False if it turns out to be binary.
+bool StringMasker::mask_text(std::string_view text, char* out) {
+  bool is_known_as_text = false;
+  for (std::size_t at = 0; at < text.size();) {
+    if (kind_at(&text[at]) == ByteKind::separator) {
+      ++at;
+      continue;
+    }
+    std::size_t end = at;
+    const std::size_t limit = std::min(text.size(), at + longest_word);
+    while (end < limit && kind_at(&text[end]) == ByteKind::word) ++end;
+    if (end == limit || kind_at(&text[end]) == ByteKind::separator) {
+      mask_ascii_word(&text[at], end - at, out + at);
+      at = end;
+      continue;
+    }
+    if (!is_known_as_text && is_binary(text)) return false;
+    is_known_as_text = true;
+    at = mask_any_word(text, at, out);
+  }
+  return true;
+}
+
+void StringMasker::mask_ascii_word(const char* word, std::size_t size, char* out) {
+  if (size > longest_remembered) return compute_ascii_word(word, size, out);
+  std::array<std::uint64_t, 2> bytes{};
+  std::memcpy(bytes.data(), word, size);
+  Remembered& known = remembered_[((bytes[0] + 31 * bytes[1]) * 0x9E3779B97F4A7C15 >> 40) % remembered_.size()];
+  if (known.word != bytes) {
+    compute_ascii_word(word, size, known.stand_in.data());
+    known.word = bytes;
+  }
+  std::memcpy(out, known.stand_in.data(), size);
+}
+
+void StringMasker::compute_ascii_word(const char* word, std::size_t size, char* out) {
+  word_.assign(word, word + size);
+  words_.mask(word_);
+  std::transform(word_.begin(), word_.end(), out, [](char32_t character) { return static_cast<char>(character); });
+}
+
+// Returns the end of the word, or of the one character that is in none.
+std::size_t StringMasker::mask_any_word(std::string_view text, std::size_t start, char* out) {
+  const CodePoint first = character_or_escape(text.substr(start));
+  const bool follows_backslash = first.value == U'\\' && first.size == 1;
+  if (!follows_backslash && !is_word_character(first.value)) return start + first.size;
+  if (follows_backslash) ++start;
+
+  word_.clear();
+  std::size_t end = start;
+  while (end < text.size() && word_.size() < longest_word) {
+    const CodePoint next = character_or_escape(text.substr(end));
+    if (!is_word_character(next.value)) break;
+    word_ += next.value;
+    end += next.size;
+  }
+  if (word_.empty()) return end;
+  words_.mask(word_, follows_backslash);
+  out += start;
+  for (const char32_t character : word_) {
+    if (*out == '\\') {
+      put_escape(out, character);
+      out += escape_size;
+    } else {
+      out = put_utf8(out, character);
+    }
+  }
+  return end;
+}
+
+void StringMasker::mask_binary(std::string_view bytes, char* out) {
+  for (std::size_t at = 0; at < bytes.size();) {
+    std::size_t end = at;
+    while (end < bytes.size() && end - at < longest_word && kind_at(&bytes[end]) == ByteKind::word) ++end;
+    if (end > at) mask_ascii_word(&bytes[at], end - at, out + at);
+    at = std::max(end, at + 1);
+  }
+  // It must not become the stand-in of a string that is taken apart in another way.
+  const std::size_t start = size_of_text_start(bytes);
+  const std::string_view masked(out, bytes.size());
+  do {
+    for (std::size_t at = start; at < bytes.size(); at += longest_word)
+      shuffle_other_bytes({out + at, std::min(longest_word, bytes.size() - at)});
+  } while (size_of_text_start(masked) != start || !is_binary(masked));
+}
+
+void StringMasker::shuffle_other_bytes(std::span<char> bytes) {
+  static const std::vector<std::uint16_t> radices(longest_word, other_bytes.bytes.size());
+  digits_.clear();
+  for (const char& byte : bytes) {
+    if (kind_at(&byte) != ByteKind::word) digits_.push_back(other_bytes.places[byte_at(&byte)]);
+  }
+  if (digits_.empty()) return;
+  shuffler_.shuffle(digits_, std::span(radices).first(digits_.size()));
+  auto digit = digits_.begin();
+  for (char& byte : bytes) {
+    if (kind_at(&byte) != ByteKind::word) byte = static_cast<char>(other_bytes.bytes[*digit++]);
+  }
+}
+
+}  // namespace rdbkit

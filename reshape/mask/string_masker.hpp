@@ -1,0 +1,46 @@
+// The stand-in of a string: as many bytes, and another for each other string.
+//
+//   text      Each word is replaced. Spaces and punctuation stay, and so do JSON's escapes, though \u00e9 is a letter.
+//   binary    Whatever is not UTF-8, or has control characters. Runs of ASCII letters and digits are replaced as
+//             words, and the other bytes by others of those. A start such as user:12: counts as text.
+#pragma once
+
+#include <array>
+
+#include "reshape/mask/word_masker.hpp"
+
+namespace rdbkit {
+
+// For one thread.
+class StringMasker {
+ public:
+  StringMasker(const Shuffler& shuffler, ClearWords& clear_words)
+      : shuffler_(shuffler), words_(shuffler, clear_words) {}
+
+  void mask(std::string_view bytes, std::string& masked);
+  // As for its text.
+  std::int64_t mask_integer(std::int64_t number);
+
+ private:
+  static constexpr std::size_t longest_remembered = 16;
+  struct Remembered {
+    std::array<std::uint64_t, 2> word{};
+    std::array<char, longest_remembered> stand_in{};
+  };
+
+  bool mask_text(std::string_view text, char* out);
+  void mask_ascii_word(const char* word, std::size_t size, char* out);
+  void compute_ascii_word(const char* word, std::size_t size, char* out);
+  std::size_t mask_any_word(std::string_view text, std::size_t start, char* out);
+  void mask_binary(std::string_view bytes, char* out);
+  void shuffle_other_bytes(std::span<char> bytes);
+
+  const Shuffler& shuffler_;
+  WordMasker words_;
+
+  std::u32string word_;
+  std::vector<std::uint16_t> digits_;
+  std::vector<Remembered> remembered_ = std::vector<Remembered>(std::size_t{1} << 14);
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,170 @@
+#include "reshape/mask/vocabulary.hpp"
+
+#include <map>
+
+#include "base/digest.hpp"
+#include "io/packed_value.hpp"
+#include "reshape/find/string_walker.hpp"
+#include "reshape/mask/characters.hpp"
+
+namespace rdbkit {
+namespace {
+
+constexpr std::uint64_t many_keys = 10;
+
+// The names that stand in one place of the patterns, with their keys.
+struct Alternatives {
+  std::map<std::string_view, std::uint64_t> keys_by_name;
+  std::uint64_t keys = 0;
+  bool was_crowded = false;  // So that names were folded into a *.
+};
+
+void keep_first_parts(const Alternatives& place, ClearWords& words) {
+  constexpr std::ptrdiff_t most_prefixes = 100;
+  const bool is_crowded = place.was_crowded || std::ranges::count_if(place.keys_by_name, [](const auto& name) {
+                                                 return name.second >= many_keys;
+                                               }) > most_prefixes;
+  for (const auto& [name, keys] : place.keys_by_name) {
+    if (keys >= many_keys && (!is_crowded || keys >= place.keys / 50)) words.add_words_of(name);
+  }
+}
+
+void keep_later_parts(const Alternatives& place, ClearWords& words) {
+  constexpr std::size_t most_alternatives = 20;
+  if (place.was_crowded || place.keys_by_name.size() > most_alternatives) return;
+  for (const auto& [name, keys] : place.keys_by_name) {
+    if (keys >= many_keys) words.add_words_of(name);
+  }
+}
+
+// Such as created_at, userId and line2. An address, a phrase or an ID is none.
+bool is_like_a_programmers(std::string_view name) {
+  constexpr std::size_t longest = 40;
+  const auto is_digit = [](char byte) { return byte >= '0' && byte <= '9'; };
+  const auto is_allowed = [](char byte) {
+    return is_ascii_word_character(byte_at(&byte)) || byte == '_' || byte == '-';
+  };
+  return !name.empty() && name.size() <= longest && !is_digit(name[0]) && std::ranges::all_of(name, is_allowed) &&
+         std::ranges::count_if(name, is_digit) <= 2;
+}
+
+// Of one key.
+class NameGatherer final : public StringWalker<NameGatherer> {
+ public:
+  std::set<std::string> gather(RecordReader& reader) {
+    strings_seen_ = 0;
+    reader.read_value(*this);
+    return std::exchange(names_, {});
+  }
+
+  void on_text(Element element, const StringPlace& place) {
+    constexpr std::uint64_t most_strings = 400;
+    constexpr std::size_t longest_look = 64 * kib;
+    if (element.is_integer() || ++strings_seen_ > most_strings) return;
+    std::string_view text = element.bytes();
+    if (place.role == Role::field || place.role == Role::entry_field) return add(text);
+    if (const std::optional<Codec> codec = codec_of_value(text)) {
+      unpacker_.unpack(*codec, text, unpacked_, longest_look);
+      text = unpacked_;
+    }
+    if (text.starts_with('{') || text.starts_with('[')) add_member_names(text.substr(0, longest_look));
+  }
+
+ private:
+  void add(std::string_view name) {
+    constexpr std::size_t most_names = 400;
+    if (names_.size() < most_names && is_like_a_programmers(name)) names_.emplace(name);
+  }
+
+  void add_member_names(std::string_view json) {
+    for (std::size_t end = json.find("\":", 1); end != std::string_view::npos; end = json.find("\":", end + 1)) {
+      const std::size_t start = json.rfind('"', end - 1) + 1;
+      if (start > 0) add(json.substr(start, end - start));
+    }
+  }
+
+  std::set<std::string> names_;
+  std::uint64_t strings_seen_ = 0;
+  ValueUnpacker unpacker_;
+  std::string unpacked_;
+};
+
+// Of the sample of one pattern.
+struct NameCounts {
+  std::uint64_t keys = 0;
+  std::map<std::string, std::uint64_t> keys_by_name;
+};
+
+class NameCounter final : public Consumer {
+ public:
+  NameCounter(const KeyPatterns& patterns, std::vector<NameCounts>& counts)
+      : patterns_(patterns), counts_(counts) {}
+
+  void consume(const Record& record, RecordReader& reader) override {
+    constexpr std::uint64_t sample_size = 300;
+    if (record.kind != RecordKind::key || record.type == Type::module) return;
+    const std::size_t pattern = patterns_.index_of(record.name);
+    const std::uint64_t keys = pattern < counts_.size() ? patterns_.all()[pattern].count.tally.keys : 0;
+    if (keys >= many_keys && lasting_hash(record.name) % keys < sample_size)
+      batch_.emplace_back(pattern, gatherer_.gather(reader));
+  }
+
+  void commit() override {
+    constexpr std::size_t most_counted = 1000;
+    for (const auto& [pattern, names] : batch_) {
+      NameCounts& counts = counts_[pattern];
+      ++counts.keys;
+      for (const std::string& name : names) {
+        if (counts.keys_by_name.size() < most_counted || counts.keys_by_name.contains(name))
+          ++counts.keys_by_name[name];
+      }
+    }
+    batch_.clear();
+  }
+
+ private:
+  const KeyPatterns& patterns_;
+  std::vector<NameCounts>& counts_;
+  NameGatherer gatherer_;
+  std::vector<std::pair<std::size_t, std::set<std::string>>> batch_;
+};
+
+}  // namespace
+
+void keep_words_of_patterns(const KeyPatterns& patterns, ClearWords& words) {
+  const KeySyntax syntax;
+  std::map<std::string_view, Alternatives> places;  // By all that comes before.
+  for (const Pattern& pattern : patterns.all()) {
+    const std::string_view text = pattern.text;
+    for (const Splitter::Segment& part : syntax.splitter_for(text).parts(text)) {
+      Alternatives& place = places[{text.begin(), part.whole.begin()}];
+      place.keys += pattern.count.tally.keys;
+      place.keys_by_name[part.name] += pattern.count.tally.keys;
+      place.was_crowded |= pattern.count.is_folded && (part.name == any_part || part.name == any_rest);
+    }
+  }
+  for (const auto& [before, place] : places) {
+    if (before.empty()) {
+      keep_first_parts(place, words);
+    } else {
+      keep_later_parts(place, words);
+    }
+  }
+}
+
+void keep_shared_names(const KeyPatterns& patterns, std::span<DataSet* const> inputs, unsigned threads,
+                       ClearWords& words) {
+  std::vector<NameCounts> counts(patterns.all().size());
+  scan_each(inputs, threads, [&](const Turn&) { return std::make_unique<NameCounter>(patterns, counts); });
+  for (const NameCounts& pattern : counts) {
+    // Where most names are rare, the keys are maps whose names are data, and a common one is only popular.
+    const auto is_common = [&](const auto& name) { return name.second >= std::max(many_keys, pattern.keys / 10); };
+    const bool are_maps = 2 * static_cast<std::size_t>(std::ranges::count_if(pattern.keys_by_name, is_common)) <
+                          pattern.keys_by_name.size();
+    for (const auto& name : pattern.keys_by_name) {
+      if (is_common(name) && (!are_maps || name.second >= pattern.keys * 9 / 10)) words.add_words_of(name.first);
+    }
+  }
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,73 @@
+#include "shard_files.hpp"
+
+#include "base/display.hpp"
+#include "io/utf16.hpp"
+#include "live/client/cluster_map.hpp"
+#include "terminal.hpp"
+
+namespace rdbkit {
+namespace {
+
+constexpr std::string_view name_mark = "{}";
+
+struct NamedSlots {
+  std::string name;
+  std::vector<SlotRange> slots;
+};
+
+std::vector<NamedSlots> nodes_in(const std::string& path) {
+  InputFile file(path);
+  const std::string opening(file.opening());
+  Input text = as_utf8(file.read(), opening);
+  std::vector<NamedSlots> nodes;
+  try {
+    for (Primary& primary : parse_primaries(text.peek(16 * mib))) {
+      const ServerAddress& address = primary.address;
+      nodes.push_back({fmt::format("{}{}{}", address.host, address.host.empty() ? "" : "-", address.port),
+                       std::move(primary.slots)});
+    }
+  } catch (const InputError& error) {
+    fail_in({.file = file.name()}, ErrorCode::bad_argument,
+            "--shards: {}; give a node's nodes.conf, or what CLUSTER NODES prints", error.message());
+  }
+  return nodes;
+}
+
+std::vector<NamedSlots> parse_layout(const std::string& layout) {
+  constexpr std::uint64_t most_shards = 1000;
+  if (layout.find_first_not_of("0123456789") != std::string::npos) return nodes_in(layout);
+  std::vector<NamedSlots> shards;
+  for (const SlotRange range : even_slot_ranges(parse_count(layout, 1, most_shards)))
+    shards.push_back({std::to_string(shards.size() + 1), {range}});
+  return shards;
+}
+
+}  // namespace
+
+ShardDestination::ShardDestination(const std::string& layout, const OutputChoice& choice,
+                                   std::span<const struct stat> inputs) {
+  const std::size_t mark = choice.path.find(name_mark);
+  if (mark == std::string::npos)
+    fail(ErrorCode::bad_argument, "--shards needs an output with {} in its name, as in -o 'node-{}.rdb'", name_mark,
+         name_mark);
+  for (NamedSlots& shard : parse_layout(layout)) {
+    const std::string path = std::string(choice.path).replace(mark, name_mark.size(), shard.name);
+    if (std::count(paths_.begin(), paths_.end(), path) > 0)
+      fail_in({.file = layout}, ErrorCode::bad_argument, "--shards: two nodes have the address {}", shard.name);
+    paths_.push_back(path);
+    shards_.push_back({std::move(shard.slots), &files_.emplace_back(path, choice.for_inputs(inputs))});
+  }
+}
+
+void ShardDestination::commit() {
+  OutputFile::commit_together(files_);
+  for (std::size_t index = 0; index < shards_.size(); ++index) {
+    std::string slots;
+    for (const SlotRange range : shards_[index].slots)
+      slots += fmt::format("{}{}-{}", slots.empty() ? "" : ",", range.first, range.last);
+    tell_user(fmt::format("{}: {}, slots {}", printable(paths_[index]), counted(shards_[index].keys, "key"),
+                          printable(slots, 200)));
+  }
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,26 @@
+// The outputs of `convert --shards`.
+#pragma once
+
+#include <deque>
+
+#include "convert/shards.hpp"
+#include "options.hpp"
+
+namespace rdbkit {
+
+class ShardDestination {
+ public:
+  // `layout` is a number of shards, or the path of a nodes.conf.
+  ShardDestination(const std::string& layout, const OutputChoice& choice, std::span<const struct stat> inputs);
+
+  std::span<ShardOutput> shards() { return shards_; }
+  // All or none. It tells the user what each has.
+  void commit();
+
+ private:
+  std::vector<std::string> paths_;
+  std::deque<OutputFile> files_;
+  std::vector<ShardOutput> shards_;
+};
+
+}  // namespace rdbkit
