@@ -26,12 +26,6 @@ struct Alphabet {
 };
 Alphabet alphabet_beyond_ascii(char32_t character);
 
-inline Alphabet alphabet_of(char32_t character, bool is_in_hex_number) {
-  if (character >= 0x80) return alphabet_beyond_ascii(character);
-  if (is_ascii_digit(character)) return {U'0', 10};
-  return {character >= U'a' ? U'a' : U'A', is_in_hex_number ? std::uint16_t{6} : std::uint16_t{26}};
-}
-
 // Returns the end. A surrogate takes three bytes.
 char* put_utf8(char* out, char32_t character);
 std::string utf8_of(std::u32string_view word);

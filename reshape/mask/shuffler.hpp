@@ -3,6 +3,7 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "base/keyed_hash.hpp"
 
@@ -12,8 +13,10 @@ class Shuffler {
  public:
   explicit Shuffler(std::string_view seed);
 
-  // Of the numbers below `count`. Each context has another.
-  std::uint64_t shuffle(std::uint64_t number, std::uint64_t count, std::uint64_t context = 0) const;
+  // Of the numbers below `count`. Each context has another. `memory` may start empty, and spares later calls with
+  // the same count and context most of their work.
+  std::uint64_t shuffle(std::uint64_t number, std::uint64_t count, std::uint64_t context = 0,
+                        std::vector<std::uint16_t>* memory = nullptr) const;
   // Of the rows of digits that are each below their radix.
   void shuffle(std::span<std::uint16_t> digits, std::span<const std::uint16_t> radices) const;
 

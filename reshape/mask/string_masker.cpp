@@ -11,8 +11,7 @@
 namespace rdbkit {
 namespace {
 
-constexpr std::size_t longest_word = 4096;  // A longer one is taken as several.
-constexpr std::size_t escape_size = 6;      // \u00e9
+constexpr std::size_t escape_size = 6;  // \u00e9
 
 enum class ByteKind : std::uint8_t { separator, word, other };
 
@@ -28,6 +27,32 @@ constexpr auto kinds_of_bytes = [] {
 }();
 
 ByteKind kind_at(const char* byte) { return kinds_of_bytes[byte_at(byte)]; }
+
+// Of eight bytes at once: how many ASCII letters and digits they start with.
+std::size_t leading_word_bytes(std::uint64_t bytes) {
+  constexpr std::uint64_t ones = 0x0101010101010101;
+  const auto within = [](std::uint64_t ascii, std::uint64_t first, std::uint64_t last) {
+    return (ascii + (0x80 - first) * ones) & ~(ascii + (0x7F - last) * ones);  // In the top bit of each.
+  };
+  const std::uint64_t ascii = bytes & 0x7F * ones;
+  const std::uint64_t are_in_word = (within(ascii, '0', '9') | within(ascii | 0x20 * ones, 'a', 'z')) & ~bytes;
+  return static_cast<std::size_t>(std::countr_zero(~are_in_word & 0x80 * ones)) / 8;
+}
+
+// The text is padded with spaces.
+std::size_t size_of_ascii_word(const char* text) {
+  constexpr std::size_t longest_word = StringMasker::longest_word;
+  std::size_t size = 0;
+  for (std::size_t more = 8; more == 8 && size < longest_word; size += more)
+    more = leading_word_bytes(load<std::uint64_t>(text + size));
+  return size;
+}
+
+constexpr auto masks_of_first_bytes = [] {
+  std::array<std::uint64_t, 9> masks{};
+  for (std::size_t count = 1; count <= 8; ++count) masks[count] = masks[count - 1] << 8 | 0xFF;
+  return masks;
+}();
 
 // Those that are no ASCII letter or digit, and the place of each among them.
 struct OtherBytes {
@@ -81,35 +106,37 @@ void put_escape(char* escape, char32_t character) {
 
 }  // namespace
 
-void StringMasker::mask(std::string_view bytes, std::string& masked) {
-  masked.assign(bytes);
-  if (mask_text(bytes, masked.data())) return;
-  masked.assign(bytes);
-  mask_binary(bytes, masked.data());
+std::string_view StringMasker::mask(std::string_view bytes, Buffer& room) {
+  char* const copy = padded_.reserve(bytes.size() + 2 * longest_remembered);
+  std::fill_n(std::copy(bytes.begin(), bytes.end(), copy), 2 * longest_remembered, ' ');
+  char* const out = room.reserve(bytes.size() + longest_remembered);
+  std::copy(bytes.begin(), bytes.end(), out);
+  if (!mask_text({copy, bytes.size()}, out)) {
+    std::copy(bytes.begin(), bytes.end(), out);
+    mask_binary({copy, bytes.size()}, out);
+  }
+  return {out, bytes.size()};
 }
 
 std::int64_t StringMasker::mask_integer(std::int64_t number) {
   if (words_.may_keep_numbers()) {
-    std::string masked;
-    mask(std::to_string(number), masked);
-    return parse_integer<std::int64_t>(masked).value_or(0);
+    Buffer room;
+    return parse_integer<std::int64_t>(mask(std::to_string(number), room)).value_or(0);
   }
   const auto bits = static_cast<std::uint64_t>(number);
   return static_cast<std::int64_t>(number < 0 ? 0 - words_.mask_magnitude(0 - bits) : words_.mask_magnitude(bits));
 }
 
 // False if it turns out to be binary.
-bool StringMasker::mask_text(std::string_view text, char* out) {
+[[gnu::flatten]] bool StringMasker::mask_text(std::string_view text, char* out) {
   bool is_known_as_text = false;
   for (std::size_t at = 0; at < text.size();) {
     if (kind_at(&text[at]) == ByteKind::separator) {
       ++at;
       continue;
     }
-    std::size_t end = at;
-    const std::size_t limit = std::min(text.size(), at + longest_word);
-    while (end < limit && kind_at(&text[end]) == ByteKind::word) ++end;
-    if (end == limit || kind_at(&text[end]) == ByteKind::separator) {
+    const std::size_t end = at + size_of_ascii_word(&text[at]);
+    if (end == at + longest_word || end == text.size() || kind_at(&text[end]) == ByteKind::separator) {
       mask_ascii_word(&text[at], end - at, out + at);
       at = end;
       continue;
@@ -123,24 +150,40 @@ bool StringMasker::mask_text(std::string_view text, char* out) {
 
 void StringMasker::mask_ascii_word(const char* word, std::size_t size, char* out) {
   if (size > longest_remembered) return compute_ascii_word(word, size, out);
-  std::array<std::uint64_t, 2> bytes{};
-  std::memcpy(bytes.data(), word, size);
-  Remembered& known = remembered_[((bytes[0] + 31 * bytes[1]) * 0x9E3779B97F4A7C15 >> 40) % remembered_.size()];
-  if (known.word != bytes) {
-    compute_ascii_word(word, size, known.stand_in.data());
-    known.word = bytes;
+  const ShortWord ahead{load<std::uint64_t>(word), load<std::uint64_t>(word + 8)};
+  const ShortWord inside{masks_of_first_bytes[std::min<std::size_t>(size, 8)],
+                         masks_of_first_bytes[std::max<std::size_t>(size, 8) - 8]};
+  const ShortWord bytes{ahead.first & inside.first, ahead.second & inside.second};
+  // Numbers and IDs hardly come again, and would only push the words out. Digits lack this bit, and letters have it.
+  constexpr std::uint64_t letter_bits = 0x4040404040404040;
+  if ((((bytes.first ^ inside.first) | (bytes.second ^ inside.second)) & letter_bits) != 0)
+    return compute_ascii_word(word, size, out);
+  Remembered& known = remembered_[(bytes.first + 31 * bytes.second) * 0x9E3779B97F4A7C15 >> (64 - remembered_bits)];
+  if (known.word.first != bytes.first || known.word.second != bytes.second) {
+    compute_ascii_word(word, size, out);
+
+    known = {bytes, {load<std::uint64_t>(out) & inside.first, load<std::uint64_t>(out + 8) & inside.second}};
+    return;
   }
-  std::memcpy(out, known.stand_in.data(), size);
+  store(out, known.stand_in.first | (ahead.first & ~inside.first));
+  store(out + 8, known.stand_in.second | (ahead.second & ~inside.second));
 }
 
-void StringMasker::compute_ascii_word(const char* word, std::size_t size, char* out) {
-  word_.assign(word, word + size);
-  words_.mask(word_);
-  std::transform(word_.begin(), word_.end(), out, [](char32_t character) { return static_cast<char>(character); });
+[[gnu::noinline]] void StringMasker::compute_ascii_word(const char* word, std::size_t size, char* out) {
+  const std::optional<std::int64_t> number =
+      words_.may_keep_numbers() ? std::nullopt : canonical_integer(std::string_view(word, size));
+  if (number) {
+    std::to_chars(out, out + size, words_.mask_magnitude(static_cast<std::uint64_t>(*number)));
+    return;
+  }
+  const std::span<char32_t> wide = std::span(ascii_word_).first(size);
+  std::copy_n(word, size, wide.begin());
+  words_.mask(wide);
+  std::transform(wide.begin(), wide.end(), out, [](char32_t character) { return static_cast<char>(character); });
 }
 
 // Returns the end of the word, or of the one character that is in none.
-std::size_t StringMasker::mask_any_word(std::string_view text, std::size_t start, char* out) {
+[[gnu::noinline]] std::size_t StringMasker::mask_any_word(std::string_view text, std::size_t start, char* out) {
   const CodePoint first = character_or_escape(text.substr(start));
   const bool follows_backslash = first.value == U'\\' && first.size == 1;
   if (!follows_backslash && !is_word_character(first.value)) return start + first.size;
@@ -170,8 +213,7 @@ std::size_t StringMasker::mask_any_word(std::string_view text, std::size_t start
 
 void StringMasker::mask_binary(std::string_view bytes, char* out) {
   for (std::size_t at = 0; at < bytes.size();) {
-    std::size_t end = at;
-    while (end < bytes.size() && end - at < longest_word && kind_at(&bytes[end]) == ByteKind::word) ++end;
+    const std::size_t end = at + size_of_ascii_word(&bytes[at]);
     if (end > at) mask_ascii_word(&bytes[at], end - at, out + at);
     at = std::max(end, at + 1);
   }

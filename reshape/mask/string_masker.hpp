@@ -7,6 +7,7 @@
 
 #include <array>
 
+#include "base/buffer.hpp"
 #include "reshape/mask/word_masker.hpp"
 
 namespace rdbkit {
@@ -14,20 +15,30 @@ namespace rdbkit {
 // For one thread.
 class StringMasker {
  public:
+  static constexpr std::size_t longest_word = 4096;  // A longer one is taken as several.
+
   StringMasker(const Shuffler& shuffler, ClearWords& clear_words)
       : shuffler_(shuffler), words_(shuffler, clear_words) {}
 
-  void mask(std::string_view bytes, std::string& masked);
+  // The result lies in `room`.
+  std::string_view mask(std::string_view bytes, Buffer& room);
   // As for its text.
   std::int64_t mask_integer(std::int64_t number);
 
  private:
   static constexpr std::size_t longest_remembered = 16;
+  static constexpr unsigned remembered_bits = 14;
+  // The bytes of a word, and then zeros.
+  struct ShortWord {
+    std::uint64_t first = 0;
+    std::uint64_t second = 0;
+  };
   struct Remembered {
-    std::array<std::uint64_t, 2> word{};
-    std::array<char, longest_remembered> stand_in{};
+    ShortWord word;
+    ShortWord stand_in;
   };
 
+  // All these read and write up to `longest_remembered` bytes past the end.
   bool mask_text(std::string_view text, char* out);
   void mask_ascii_word(const char* word, std::size_t size, char* out);
   void compute_ascii_word(const char* word, std::size_t size, char* out);
@@ -38,9 +49,11 @@ class StringMasker {
   const Shuffler& shuffler_;
   WordMasker words_;
 
+  Buffer padded_;
   std::u32string word_;
+  std::vector<char32_t> ascii_word_ = std::vector<char32_t>(longest_word);
   std::vector<std::uint16_t> digits_;
-  std::vector<Remembered> remembered_ = std::vector<Remembered>(std::size_t{1} << 14);
+  std::vector<Remembered> remembered_ = std::vector<Remembered>(std::size_t{1} << remembered_bits);
 };
 
 }  // namespace rdbkit

@@ -10,10 +10,7 @@
 
 namespace rdbkit {
 
-std::string_view ValueMasker::mask_key_name(std::string_view name) {
-  strings_.mask(name, key_name_);
-  return key_name_;
-}
+std::string_view ValueMasker::mask_key_name(std::string_view name) { return strings_.mask(name, key_name_); }
 
 CompleteVisitor& ValueMasker::start(ValueVisitor& out) {
   out_ = &out;
@@ -22,8 +19,9 @@ CompleteVisitor& ValueMasker::start(ValueVisitor& out) {
 }
 
 void ValueMasker::on_string(Element value) {
-  const bool is_counter = !value.is_integer() && mask_hyperloglog(value.bytes(), buffers_[0]);
-  out_->on_string(is_counter ? Element(buffers_[0]) : mask(value, 0));
+  std::string counter;
+  const bool is_counter = !value.is_integer() && mask_hyperloglog(value.bytes(), counter);
+  out_->on_string(is_counter ? Element(counter) : mask(value, 0));
 }
 
 void ValueMasker::on_stream_entry(StreamId id, std::span<const Element> fields) {
@@ -42,9 +40,7 @@ void ValueMasker::on_stream_group(const StreamGroup& group) {
 
 Element ValueMasker::mask(Element element, std::size_t buffer) {
   if (element.is_integer()) return Element(strings_.mask_integer(element.integer()));
-  std::string& masked = buffers_[buffer];
-  mask_contents(element.bytes(), masked, 0);
-  return masked;
+  return mask_contents(element.bytes(), buffers_[buffer], 0);
 }
 
 // The same contents may have been compressed in two ways.
@@ -55,14 +51,11 @@ Element ValueMasker::mask_name(Element name) {
                                                                                  : masked;
 }
 
-std::string_view ValueMasker::mask_bytes(std::string_view bytes) {
-  strings_.mask(bytes, buffers_[0]);
-  return buffers_[0];
-}
+std::string_view ValueMasker::mask_bytes(std::string_view bytes) { return strings_.mask(bytes, buffers_[0]); }
 
-void ValueMasker::mask_contents(std::string_view bytes, std::string& masked, unsigned depth) {
+std::string_view ValueMasker::mask_contents(std::string_view bytes, Buffer& room, unsigned depth) {
   const std::optional<Codec> codec = codec_of_value(bytes);
-  if (!codec) return strings_.mask(bytes, masked);
+  if (!codec) return strings_.mask(bytes, room);
   std::string contents;
   if (depth == deepest_packing || unpacker_.unpack(*codec, bytes, contents) != ValueUnpacker::Outcome::whole) {
     warnings_.add(
@@ -70,11 +63,12 @@ void ValueMasker::mask_contents(std::string_view bytes, std::string& masked, uns
              "compressed values that are damaged, or hold over {}, were masked as bytes, and no longer unpack",
              size_text(longest_unpacked_value)),
          ""});
-    return strings_.mask(bytes, masked);
+    return strings_.mask(bytes, room);
   }
-  std::string masked_contents;
-  mask_contents(contents, masked_contents, depth + 1);
-  pack_value(*codec, masked_contents, masked);
+  std::string packed;
+  pack_value(*codec, mask_contents(contents, room, depth + 1), packed);
+  char* const start = room.reserve(packed.size());
+  return {start, packed.copy(start, packed.size())};
 }
 
 // Its registers change places. So it counts as many, also when merged with others, but shows no member.
@@ -113,8 +107,9 @@ double ValueMasker::mask_score(double score) {
   DoubleText digits;
   const std::string_view text = shortest_text(score, digits);
   const std::size_t exponent = std::min(text.find('e'), text.size());
-  strings_.mask(text.substr(0, exponent), score_);
-  return std::clamp(parse_double(score_.append(text.substr(exponent))).value_or(0), -DBL_MAX, DBL_MAX);
+  DoubleText masked = digits;
+  strings_.mask(text.substr(0, exponent), score_).copy(masked.data(), exponent);
+  return std::clamp(parse_double({masked.data(), text.size()}).value_or(0), -DBL_MAX, DBL_MAX);
 }
 
 }  // namespace rdbkit

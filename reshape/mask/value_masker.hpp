@@ -55,7 +55,7 @@ class ValueMasker final : public ValueEditor, private CompleteVisitor {
   // For one that must differ from the others of its value. These two use buffer 0.
   Element mask_name(Element name);
   std::string_view mask_bytes(std::string_view bytes);
-  void mask_contents(std::string_view bytes, std::string& masked, unsigned depth);
+  std::string_view mask_contents(std::string_view bytes, Buffer& room, unsigned depth);
   bool mask_hyperloglog(std::string_view bytes, std::string& masked) const;
   double mask_score(double score);
 
@@ -64,9 +64,9 @@ class ValueMasker final : public ValueEditor, private CompleteVisitor {
   Warnings& warnings_;
   ValueVisitor* out_ = nullptr;
   ValueUnpacker unpacker_;
-  std::string key_name_;
-  std::string score_;
-  std::deque<std::string> buffers_ = std::deque<std::string>(2);
+  Buffer key_name_;
+  Buffer score_;
+  std::deque<Buffer> buffers_ = std::deque<Buffer>(2);
   std::vector<Element> fields_;
   StreamGroup group_;
   std::set<std::uint64_t> packed_names_;  // Digests of this value's stand-ins.

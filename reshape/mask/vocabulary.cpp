@@ -89,22 +89,34 @@ class NameGatherer final : public StringWalker<NameGatherer> {
   std::string unpacked_;
 };
 
-// Of the sample of one pattern.
-struct NameCounts {
-  std::uint64_t keys = 0;
+// Patterns that differ only in words that are data, such as inbox:ann:* and inbox:bob:*.
+struct Family {
+  std::uint64_t all_keys = 0;
+  std::uint64_t keys = 0;  // Of the sample.
   std::map<std::string, std::uint64_t> keys_by_name;
 };
 
+std::string family_name_of(std::string_view pattern, const ClearWords& words) {
+  const KeySyntax syntax;
+  std::string name;
+  for (const Splitter::Segment& part : syntax.splitter_for(pattern).parts(pattern)) {
+    bool is_data = false;
+    for_each_word(part.name, [&](std::u32string_view word) { is_data |= !words.has(word); });
+    name.append(is_data ? any_part : part.name).append(part.whole.substr(part.name.size()));
+  }
+  return name;
+}
+
 class NameCounter final : public Consumer {
  public:
-  NameCounter(const KeyPatterns& patterns, std::vector<NameCounts>& counts)
-      : patterns_(patterns), counts_(counts) {}
+  NameCounter(const KeyPatterns& patterns, std::span<Family* const> families)
+      : patterns_(patterns), families_(families) {}
 
   void consume(const Record& record, RecordReader& reader) override {
     constexpr std::uint64_t sample_size = 300;
     if (record.kind != RecordKind::key || record.type == Type::module) return;
     const std::size_t pattern = patterns_.index_of(record.name);
-    const std::uint64_t keys = pattern < counts_.size() ? patterns_.all()[pattern].count.tally.keys : 0;
+    const std::uint64_t keys = pattern < families_.size() ? families_[pattern]->all_keys : 0;
     if (keys >= many_keys && lasting_hash(record.name) % keys < sample_size)
       batch_.emplace_back(pattern, gatherer_.gather(reader));
   }
@@ -112,7 +124,7 @@ class NameCounter final : public Consumer {
   void commit() override {
     constexpr std::size_t most_counted = 1000;
     for (const auto& [pattern, names] : batch_) {
-      NameCounts& counts = counts_[pattern];
+      Family& counts = *families_[pattern];
       ++counts.keys;
       for (const std::string& name : names) {
         if (counts.keys_by_name.size() < most_counted || counts.keys_by_name.contains(name))
@@ -124,7 +136,7 @@ class NameCounter final : public Consumer {
 
  private:
   const KeyPatterns& patterns_;
-  std::vector<NameCounts>& counts_;
+  std::span<Family* const> families_;  // By pattern.
   NameGatherer gatherer_;
   std::vector<std::pair<std::size_t, std::set<std::string>>> batch_;
 };
@@ -154,15 +166,19 @@ void keep_words_of_patterns(const KeyPatterns& patterns, ClearWords& words) {
 
 void keep_shared_names(const KeyPatterns& patterns, std::span<DataSet* const> inputs, unsigned threads,
                        ClearWords& words) {
-  std::vector<NameCounts> counts(patterns.all().size());
-  scan_each(inputs, threads, [&](const Turn&) { return std::make_unique<NameCounter>(patterns, counts); });
-  for (const NameCounts& pattern : counts) {
+  std::map<std::string, Family> families;
+  std::vector<Family*> by_pattern;
+  for (const Pattern& pattern : patterns.all())
+    by_pattern.emplace_back(&families[family_name_of(pattern.text, words)])->all_keys += pattern.count.tally.keys;
+  scan_each(inputs, threads, [&](const Turn&) { return std::make_unique<NameCounter>(patterns, by_pattern); });
+  for (const auto& entry : families) {
+    const Family& family = entry.second;
     // Where most names are rare, the keys are maps whose names are data, and a common one is only popular.
-    const auto is_common = [&](const auto& name) { return name.second >= std::max(many_keys, pattern.keys / 10); };
-    const bool are_maps = 2 * static_cast<std::size_t>(std::ranges::count_if(pattern.keys_by_name, is_common)) <
-                          pattern.keys_by_name.size();
-    for (const auto& name : pattern.keys_by_name) {
-      if (is_common(name) && (!are_maps || name.second >= pattern.keys * 9 / 10)) words.add_words_of(name.first);
+    const auto is_common = [&](const auto& name) { return name.second >= std::max(many_keys, family.keys / 10); };
+    const bool are_maps = 2 * static_cast<std::size_t>(std::ranges::count_if(family.keys_by_name, is_common)) <
+                          family.keys_by_name.size();
+    for (const auto& name : family.keys_by_name) {
+      if (is_common(name) && (!are_maps || name.second >= family.keys * 9 / 10)) words.add_words_of(name.first);
     }
   }
 }

@@ -9,7 +9,7 @@ namespace rdbkit {
 // The fixed parts of the patterns that many keys have.
 void keep_words_of_patterns(const KeyPatterns& patterns, ClearWords& words);
 
-// The field names and JSON member names that many keys of a pattern share. It reads the inputs for a sample.
+// After those: the field names and JSON member names that many keys of a pattern share. It reads the inputs for a sample.
 void keep_shared_names(const KeyPatterns& patterns, std::span<DataSet* const> inputs, unsigned threads,
                        ClearWords& words);
 

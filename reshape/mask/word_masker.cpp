@@ -28,6 +28,37 @@ constexpr auto magnitude_limits = [] {
   return limits;
 }();
 
+constexpr auto first_range_by_width = [] {
+  std::array<std::uint8_t, 65> ranges{};
+  for (unsigned width = 1; width <= 64; ++width) {
+    while (magnitude_limits[ranges[width] + 1U] <= std::uint64_t{1} << (width - 1)) ++ranges[width];
+  }
+  return ranges;
+}();
+
+// With these there is no branch on a character, which would be unpredictable.
+struct AsciiFacts {
+  std::uint8_t is_digit = 0;
+  std::uint8_t is_hex = 0;
+  std::uint8_t first = 0;
+  std::array<std::uint8_t, 2> alphabet_size{};  // In any word, and in a hex number.
+};
+constexpr auto ascii_facts = [] {
+  std::array<AsciiFacts, 128> facts{};
+  for (char32_t character = 0; character < facts.size(); ++character) {
+    if (is_ascii_digit(character)) facts[character] = {1, 1, '0', {10, 10}};
+    if (is_ascii_letter(character))
+      facts[character] = {
+          0, is_hex_character(character), static_cast<std::uint8_t>((character & 0x60) + 1), {26, 6}};
+  }
+  return facts;
+}();
+
+Alphabet alphabet_of(char32_t character, bool is_in_hex_number) {
+  if (character >= ascii_facts.size()) return alphabet_beyond_ascii(character);
+  return {ascii_facts[character].first, ascii_facts[character].alphabet_size[is_in_hex_number ? 1 : 0]};
+}
+
 bool starts_json_escape(std::u32string_view word) {
   if (word[0] != U'u') return std::u32string_view(U"bfnrt").find(word[0]) != std::u32string_view::npos;
   return word.size() >= 5 && std::all_of(word.begin() + 1, word.begin() + 5, is_hex_character);
@@ -36,34 +67,37 @@ bool starts_json_escape(std::u32string_view word) {
 }  // namespace
 
 std::uint64_t WordMasker::mask_magnitude(std::uint64_t number) {
-  const auto* const above = std::upper_bound(magnitude_limits.begin(), magnitude_limits.end(), number);
-  return above[-1] + shuffler_.shuffle(number - above[-1], above[0] - above[-1]);
+  std::size_t range = first_range_by_width[std::bit_width(number)];
+  while (magnitude_limits[range + 1] <= number) ++range;
+  const std::uint64_t least = magnitude_limits[range];
+  return least + shuffler_.shuffle(number - least, magnitude_limits[range + 1] - least, 0, &memories_[range]);
 }
 
 WordMasker::Traits WordMasker::traits_of(std::u32string_view word, bool follows_backslash) const {
   std::size_t digits = 0;
   std::size_t hex_characters = 0;
   for (const char32_t character : word) {
-    digits += is_ascii_digit(character) ? 1U : 0U;
-    hex_characters += is_hex_character(character) ? 1U : 0U;
+    const AsciiFacts& facts = ascii_facts[std::min<char32_t>(character, 127)];
+    digits += facts.is_digit;
+    hex_characters += facts.is_hex;
   }
   Traits traits{.is_clear = clear_words_.has(word), .starts_escape = follows_backslash && starts_json_escape(word)};
   // As a pattern of keys takes it.
   traits.is_hex_number = hex_characters == word.size() && word.size() >= (digits > 0 ? 4 : 8);
   if (digits == 0) return traits;
   const std::size_t stem = word.size() - digits;
-  if (stem > 0 && std::all_of(word.begin() + stem, word.end(), is_ascii_digit) &&
-      clear_words_.has(word.substr(0, stem)))
+  if (stem > 0 && clear_words_.has(word.substr(0, stem)) &&
+      std::all_of(word.begin() + stem, word.end(), is_ascii_digit))
     traits.clear_stem = stem;
   traits.has_exponent =
       stem == 1 && is_ascii_digit(word[0]) && word.find_first_of(U"eE") != std::u32string_view::npos;
-  const bool is_number = stem == traits.clear_stem || traits.has_exponent;
-  traits.has_leading_zero = is_number && word[traits.clear_stem] == U'0';
+  traits.is_decimal = stem == traits.clear_stem;
+  traits.has_leading_zero = (traits.is_decimal || traits.has_exponent) && word[traits.clear_stem] == U'0';
   return traits;
 }
 
 // To go on until the traits are the same again gives a permutation of the words that have them.
-void WordMasker::mask(std::span<char32_t> word, bool follows_backslash) {
+[[gnu::flatten]] void WordMasker::mask(std::span<char32_t> word, bool follows_backslash) {
   const std::u32string_view text(word.data(), word.size());
   const Traits traits = traits_of(text, follows_backslash);
   if (traits.is_clear) return clear_words_.note_use(text);
@@ -77,8 +111,7 @@ void WordMasker::mask(std::span<char32_t> word, bool follows_backslash) {
 }
 
 void WordMasker::shuffle(std::span<char32_t> word, const Traits& traits) {
-  if (word.size() <= longest_magnitude && word[0] != U'0' &&
-      std::all_of(word.begin(), word.end(), is_ascii_digit)) {
+  if (traits.is_decimal && word.size() <= longest_magnitude && !traits.has_leading_zero) {
     std::uint64_t number = 0;
     for (const char32_t digit : word) number = number * 10 + (digit - U'0');
     number = mask_magnitude(number);

@@ -1,6 +1,8 @@
 // The stand-in of one word, or of one number. Different words have different ones.
 #pragma once
 
+#include <array>
+
 #include "reshape/mask/clear_words.hpp"
 #include "reshape/mask/shuffler.hpp"
 
@@ -23,6 +25,7 @@ class WordMasker {
     bool is_clear = false;
     std::size_t clear_stem = 0;  // Of user in user12.
     bool is_hex_number = false;
+    bool is_decimal = false;    // After that stem.
     bool has_exponent = false;  // It may be part of a JSON number, as 5e3 is.
     bool has_leading_zero = false;
     bool starts_escape = false;
@@ -37,6 +40,7 @@ class WordMasker {
   ClearWords& clear_words_;
   std::vector<std::uint16_t> digits_;
   std::vector<std::uint16_t> radices_;
+  std::array<std::vector<std::uint16_t>, 64> memories_;  // For each range of magnitudes.
 };
 
 }  // namespace rdbkit

@@ -36,6 +36,9 @@ def check_answers(snapshot: Path, lines: Path) -> None:
         rdbkit("convert", source, "-o", copy, "--force", *options)
         with Server(copy, DIGESTS) as server:
             require(server("DEBUG", "DIGEST") == digest, f"convert {source.name} {options}")
+    rdbkit("convert", snapshot, "--mask", "-o", copy, "--force")
+    with Server(copy) as server:
+        require(server("DBSIZE") == keys, "convert --mask")
     copy.unlink()
     with Server(None, DIGESTS) as server:
         server.pipe(rdbkit("convert", snapshot, "--to", "resp"))
@@ -52,6 +55,9 @@ def time_commands(snapshot: Path, lines: Path, runs: int) -> Results:
         {
             "**redis-check-rdb**": ["redis-check-rdb", snapshot],
             **ours,
+            "convert --value": [PROGRAM, "convert", snapshot, "--value", "ann@example.com"],
+            "convert --mask --to rdb": [PROGRAM, "convert", snapshot, "--mask", "--to", "rdb"],
+            "convert --to sqlite": [PROGRAM, "convert", snapshot, "--to", "sqlite"],
             **{f"{name}, one thread": [*ours[name], "--threads", "1"] for name in ALSO_ON_ONE_THREAD},
         },
         {

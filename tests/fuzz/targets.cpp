@@ -15,6 +15,7 @@ extern "C" {
 #include "analysis/repair/repair.hpp"
 #include "analysis/validate/validate.hpp"
 #include "base/display.hpp"
+#include "base/utf8.hpp"
 #include "encoding/lzf.hpp"
 #include "encoding/roaring.hpp"
 #include "encoding/zipmap.hpp"
@@ -28,6 +29,7 @@ extern "C" {
 #include "keyspace/rescue/validate_aof.hpp"
 #include "keyspace/store/save.hpp"
 #include "live/client/cluster_map.hpp"
+#include "reshape/mask/string_masker.hpp"
 #include "resp/script_reader.hpp"
 #include "snapshot/contents/json_document.hpp"
 #include "snapshot/encode/encoder.hpp"
@@ -358,6 +360,20 @@ void fuzz_cbor(std::string_view bytes) {
   must(!document || is_one_json_value(*document), "the document is not JSON");
 }
 
+void fuzz_mask(std::string_view bytes) {
+  static ClearWords clear_words;
+  static const Shuffler shuffler("seed");
+  static StringMasker masker(shuffler, clear_words);
+  const bool has_controls =
+      std::any_of(bytes.begin(), bytes.end(), [](char byte) { return byte >= 0 && byte < ' '; });
+  Buffer room;
+  const std::string_view masked = masker.mask(bytes, room);
+  must(masked.size() == bytes.size() && (is_utf8(masked) || !is_utf8(bytes) || has_controls),
+       "the shape has changed");
+  must(is_one_json_value(masked) || !is_one_json_value(bytes), "it is no longer JSON");
+  must(canonical_integer(masked).has_value() == canonical_integer(bytes).has_value(), "an integer has become none");
+}
+
 // All that a server may answer, and a URL.
 void fuzz_replies(std::string_view bytes) {
   succeeds([&] { parse_primaries(bytes); });
@@ -388,6 +404,7 @@ const std::map<std::string_view, FuzzTarget>& fuzz_targets() {
       {"roaring", fuzz_roaring},
       {"cbor", fuzz_cbor},
       {"replies", fuzz_replies},
+      {"mask", fuzz_mask},
   };
   return targets;
 }
