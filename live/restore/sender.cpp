@@ -128,7 +128,8 @@ class Sender {
   }
 
   void read_all_replies() {
-    for (std::size_t index = 0; index < to_.nodes.all().size(); ++index) read_replies(to_.nodes.all()[index], 0);
+    // A redirection may add a node meanwhile.
+    for (std::size_t done = 0; done < to_.nodes.all().size();) read_replies(to_.nodes.all()[done++], 0);
   }
 
   void watch_evictions() {

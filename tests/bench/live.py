@@ -2,6 +2,7 @@
 """Times reading from a server and restoring into one, beside redis-cli."""
 import argparse
 import sys
+from operator import attrgetter
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
@@ -14,7 +15,7 @@ USUAL_CHECKS = "sanitize-dump-payload no"
 
 
 def best_in_turns(timings: list[list[Timing]]) -> list[Timing]:
-    return [min(column, key=lambda timing: timing.seconds) for column in zip(*timings)]
+    return [min(column, key=attrgetter("seconds")) for column in zip(*timings)]
 
 
 def time_reading(snapshot: Path, runs: int) -> Results:

@@ -51,8 +51,10 @@ def records_with(secret_of: Callable[[int], bytes], with_modules: bool) -> list[
     add("set", [text(PACKERS["gzip"](PACKERS["zstd"](raw())))])
     for kind, encodings in ENCODINGS.items():
         for encoding in encodings:
-            value = {one(): one()} if kind == "hash" else {one(): 1.5} if kind == "zset" else [one(), one()]
-            add(kind, value, encoding=encoding)
+            if kind in ("hash", "zset"):
+                add(kind, {one(): one() if kind == "hash" else 1.5}, encoding=encoding)
+            else:
+                add(kind, [one(), one()], encoding=encoding)
     for encoding in "listpack", "hashtable":
         field = one()
         add("hash", {field: one()}, encoding=encoding, element_expires_at_ms={field: 4102444800000})

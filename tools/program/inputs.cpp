@@ -69,6 +69,7 @@ void InputChoice::take_operands(const std::vector<std::string*>& operands, const
   resources_ = resources;
   if (!servers.has_urls()) return;
   std::vector<std::string> paths;
+  paths.reserve(operands.size());
   for (const std::string* operand : operands) paths.push_back(*operand);
   const auto is_dump = [](const std::string& path) { return std::filesystem::path(path).filename() == "dump.rdb"; };
   paths = with_folders_opened(paths);
@@ -79,6 +80,7 @@ void InputChoice::take_operands(const std::vector<std::string*>& operands, const
 void InputChoice::take_operands(std::vector<std::string>& operands, const Resources& resources,
                                 bool cluster_needs_url) {
   std::vector<std::string*> each;
+  each.reserve(operands.size());
   for (std::string& operand : operands) each.push_back(&operand);
   take_operands(each, resources, cluster_needs_url);
 }
