@@ -13,7 +13,8 @@ void convert_to_csv(const Selection& selection, Sink& sink, const ConvertOptions
   selection.render_to(gate, options.resources.threads,
                       [&](OrderedOutput& output, std::size_t input) -> std::unique_ptr<RecordWriter> {
                         if (options.with_values) return std::make_unique<CsvValuesWriter>(output.out(), gate);
-                        return std::make_unique<CsvWriter>(output.out(), selection.inputs()[input]->writer());
+                        return std::make_unique<CsvWriter>(output.out(), selection.inputs()[input]->writer(),
+                                                           options.filter.server);
                       });
   gate.finish();
 }
@@ -23,7 +24,7 @@ void convert_to_sqlite(const Selection& selection, Sink& sink, const ConvertOpti
   LossGate gate(sink, "a table", options.allow_loss, on_loss);
   SqliteWriter::Tables tables;
   selection.render_to(gate, 1, [&](OrderedOutput&, std::size_t input) {
-    return std::make_unique<SqliteWriter>(tables, selection.inputs()[input]->writer(), gate);
+    return std::make_unique<SqliteWriter>(tables, selection.inputs()[input]->writer(), options.filter.server, gate);
   });
   gate.finish();
   tables.finish(sink);

@@ -13,7 +13,7 @@ void CsvWriter::write(const Record& record, RecordReader& reader) {
   out_.put(',');
   out_.write(name_of(record.type));
   out_.put(',');
-  if (record.encoding != Encoding::automatic) out_.write(name_of(record.encoding));
+  if (record.encoding != Encoding::automatic) out_.write(name_of(size.encoding));
   out_.put(',');
   out_.write_decimal(size.elements);
   out_.put(',');

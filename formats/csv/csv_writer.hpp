@@ -12,7 +12,7 @@ class CsvWriter final : public RecordWriter {
       "db,key,type,encoding,elements,file_bytes,expires_at_ms,memory_bytes\n";
 
   // `writer` is the release that wrote the input, if that is known.
-  CsvWriter(Output& out, const Release* writer) : out_(out), meter_(writer) {}
+  CsvWriter(Output& out, const Release* writer, const ServerModel& server) : out_(out), meter_(writer, server) {}
 
   void write(const Record& record, RecordReader& reader) override;
 

@@ -1,8 +1,10 @@
-// The treemap and the sorting of tables. Names reach the page only as text nodes.
+// The treemap, the search and the sorting of tables. Names reach the page only as text nodes.
 "use strict";
 
 const colours = ["#3a68b8", "#22806f", "#b3641c", "#7c55b0", "#b34763", "#2b7b9e", "#687a26", "#5f6b80"];
 const headingHeight = 46;
+const search = document.getElementById("search");
+const isFound = (name) => name.toLowerCase().includes(search.value.toLowerCase());
 
 function element(tag, text = "") {
   const made = document.createElement(tag);
@@ -22,6 +24,7 @@ function treeOf(patterns, depth) {
   const node = {
     memory: patterns.reduce((sum, pattern) => sum + pattern.memory, 0),
     keys: patterns.reduce((sum, pattern) => sum + pattern.keys, 0),
+    change: patterns.reduce((sum, pattern) => sum + pattern.change, 0), // NaN without --since.
     approximate: patterns.some((pattern) => pattern.approximate),
   };
   const groups = new Map();
@@ -73,11 +76,20 @@ function squarify(nodes, { x, y, width, height }) {
   return boxes;
 }
 
+// From grey to red or blue, which is reached when half of the larger size has come or gone.
+function colourOfChange({ memory, change }) {
+  const strength = Math.min(1, Math.sqrt((2 * Math.abs(change)) / Math.max(memory, memory - change, 1)));
+  const full = change > 0 ? [196, 58, 42] : [38, 104, 190];
+  return `rgb(${[105, 112, 124].map((grey, index) => Math.round(grey + strength * (full[index] - grey)))})`;
+}
+
 // Within the box of its parent, a name goes without the prefix that they share.
 function boxElement(tag, { node, x, y, width, height }, total, prefix = "") {
   const box = element(tag);
   Object.assign(box.style, { left: `${x}px`, top: `${y}px`, width: `${width}px`, height: `${height}px` });
-  const size = `${node.approximate ? "~ " : ""}${sizeText(node.memory)}`;
+  const change = node.change ? ` (${node.change > 0 ? "+" : "-"}${sizeText(Math.abs(node.change))})` : "";
+  const size = `${node.approximate ? "~ " : ""}${sizeText(node.memory)}${change}`;
+  if (!Number.isNaN(node.change)) box.style.background = colourOfChange(node);
   const share = `${((100 * node.memory) / total).toFixed(1)}%`;
   const keys = `${node.keys.toLocaleString("en")} ${node.keys === 1 ? "key" : "keys"}`;
   box.title = `${node.name}\n${size}, ${share}, ${keys}${node.approximate ? " (approximate)" : ""}`;
@@ -93,6 +105,7 @@ function setUpTreemap(source) {
     parts: [...children].map((part) => part.textContent),
     memory: Number(dataset.memory),
     keys: Number(dataset.keys),
+    change: Number(dataset.change),
     approximate: "approximate" in dataset,
   }));
   const total = Number(source.dataset.total);
@@ -110,7 +123,8 @@ function setUpTreemap(source) {
 
   function tile(box, index) {
     const button = boxElement("button", box, total);
-    button.style.setProperty("--colour", colours[index % colours.length]);
+    const colour = Number.isNaN(box.node.change) ? colours[index % colours.length] : "#ffffff70";
+    button.style.setProperty("--colour", colour);
     const inside = { x: 3, y: headingHeight, width: box.width - 8, height: box.height - headingHeight - 5 };
     if (inside.width >= 40 && inside.height >= 24) {
       const children = squarify(box.node.children, inside);
@@ -128,6 +142,11 @@ function setUpTreemap(source) {
     map.replaceChildren(...squarify(path.at(-1).children, whole).map(tile));
   }
 
+  search.addEventListener("input", () => {
+    const found = patterns.filter((pattern) => isFound(pattern.parts.join("")));
+    path = [found.length > 0 ? treeOf(found, 0) : { name: "No pattern matches", children: [] }];
+    draw();
+  });
   draw();
   for (const event of ["resize", "beforeprint"]) window.addEventListener(event, draw);
 }
@@ -150,4 +169,9 @@ function sortBy(table, heading) {
 for (const heading of document.querySelectorAll(".sortable th")) {
   heading.addEventListener("click", () => sortBy(heading.closest("table"), heading));
 }
+search.addEventListener("input", () => {
+  for (const name of document.querySelectorAll(":is(#patterns, #changes, #grown, [id^=top-]) .name")) {
+    name.parentElement.hidden = !isFound(name.textContent);
+  }
+});
 for (const source of document.querySelectorAll("#pattern-parts")) setUpTreemap(source);

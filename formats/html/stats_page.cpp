@@ -12,6 +12,8 @@ namespace rdbkit {
 namespace {
 
 constexpr std::size_t usual_rows = 100;
+constexpr std::string_view search_box =
+    R"(<input id=search type=search placeholder="Find a pattern or a key" aria-label=Search>)";
 
 std::string escaped(std::string_view text) {
   std::string html;
@@ -49,19 +51,20 @@ std::string bar(std::uint64_t bytes, const Table& table) {
 
 class Page {
  public:
-  explicit Page(const Stats& stats) : stats_(stats), total_(stats.total()) {}
+  Page(const Stats& stats, const Growth* growth) : stats_(stats), growth_(growth), total_(stats.total()) {}
 
   std::string body() const {
     const std::size_t most_rows = std::max(usual_rows, stats_.method.top);
-    std::string html =
-        fmt::format("<header><h1>Where the memory goes</h1><p>{}</p></header>\n", escaped(subject_of(stats_)));
-    html += paragraphs(omissions_of(stats_), "warning") + totals() + treemap();
-    html += side_by_side(chart("types", type_table(stats_)), chart("expiry", expiry_table(stats_)));
-    html += advice();
+    std::string html = fmt::format("<header><div><h1>Where the memory goes</h1><p>{}</p></div>\n{}</header>\n",
+                                   escaped(subject_of(stats_)), search_box);
+    html += paragraphs(omissions_of(stats_), "warning");
+    if (growth_ != nullptr) html += paragraphs(growth_->doubts, "warning");
+    html += totals() + treemap() + changes() + advice();
+    html += sortable("patterns", pattern_table(stats_, PatternTable::most_reported));
     for (const Ranking ranking : rankings) {
       html += sortable(fmt::format("top-{}", name_of(ranking)), key_table(stats_, ranking));
     }
-    html += sortable("patterns", pattern_table(stats_, most_rows));
+    html += side_by_side(chart("types", type_table(stats_)), chart("expiry", expiry_table(stats_)));
     html += sortable("files", file_table(stats_, most_rows));
     html += side_by_side(chart("databases", database_table(stats_, 15)), chart("slots", slot_table(stats_)));
     return html + fmt::format("<footer>\n{}</footer>\n", paragraphs(notes_on(stats_), "note"));
@@ -83,7 +86,9 @@ class Page {
         tile("Estimated memory", size_text(total_.memory_bytes), size_text(total_.file_bytes) + " in file"),
         tile("Keys", grouped(total_.keys), grouped(total_.elements, "element")),
         tile("Never expires", share(lasting.memory_bytes), "of the memory, in " + grouped(lasting.keys, "key")),
-        tile("Packing would save", size_text(saved), share(saved) + " of the memory"));
+        growth_ != nullptr
+            ? tile("Change", signed_size(growth_->total.memory_bytes()), escaped(growth_summary(*growth_)))
+            : tile("Packing would save", size_text(saved), share(saved) + " of the memory"));
   }
 
   // The script builds the tree from the parts of each pattern.
@@ -92,21 +97,44 @@ class Page {
     std::string html = "<nav id=path></nav><div id=map></div>\n<noscript>The map needs JavaScript.</noscript>\n";
     html += fmt::format("<template id=pattern-parts data-total={}>\n", total_.memory_bytes);
     for (const auto& [text, count] : stats_.patterns) {
-      html += fmt::format("<p data-memory={} data-keys={}{}>", count.tally.memory_bytes, count.tally.keys,
-                          count.is_approximate ? " data-approximate" : "");
+      html += fmt::format("<p data-memory={} data-keys={}{}{}>", count.tally.memory_bytes, count.tally.keys,
+                          count.is_approximate ? " data-approximate" : "", change_attribute(text, count.tally));
       for (const Splitter::Segment& part : stats_.method.syntax.splitter_for(text).parts(text)) {
         html += fmt::format("<i>{}</i>", escaped(printable(part.whole)));
       }
       html += "</p>\n";
     }
-    return card("treemap", "Memory by key pattern", html + "</template>\n");
+    return card("treemap", "Memory by key pattern", html + "</template>\n",
+                growth_ != nullptr ? "Red has grown, blue has shrunk, and grey is as it was. The stronger the "
+                                     "colour, the larger the share that changed."
+                                   : "");
+  }
+
+  // A pattern that is compared together with others gets its share of their change.
+  std::string change_attribute(const std::string& pattern, const Tally& tally) const {
+    if (growth_ == nullptr) return "";
+    const Growth::Row& row = growth_->rows_by_pattern.at(pattern);
+    const double part = static_cast<double>(tally.memory_bytes) /
+                        static_cast<double>(std::max<std::uint64_t>(row.now.memory_bytes, 1));
+    return fmt::format(" data-change={:.0f}", part * static_cast<double>(row.memory_bytes()));
+  }
+
+  std::string changes() const {
+    if (growth_ == nullptr) return "";
+    return sortable("changes",
+                    change_table("Change by pattern", "pattern", growth_->patterns, PatternTable::most_reported)) +
+           sortable("grown", grown_key_table(*growth_)) +
+           side_by_side(
+               sortable("type-changes", change_table("Change by type", "type", growth_->types, usual_rows)),
+               sortable("database-changes",
+                        change_table("Change by database", "db", growth_->databases, usual_rows)));
   }
 
   std::string advice() const {
     std::string items;
     for (const Suggestion& suggestion : suggestions_for(stats_)) {
-      items += fmt::format("<li><b>{}</b><span>{}</span></li>\n", size_text(suggestion.saved_bytes),
-                           escaped(suggestion.text));
+      items += fmt::format("<li><b>{}{}</b><span>{}</span></li>\n", suggestion.is_upper_bound ? "up to " : "",
+                           size_text(suggestion.saved_bytes), escaped(suggestion.text));
     }
     return items.empty() ? "" : card("advice", "What would save memory", "<ul>\n" + items + "</ul>\n");
   }
@@ -130,7 +158,8 @@ class Page {
       return fmt::format("<th{}><button>{}</button>", is_number ? " class=number" : "", text);
     };
     const auto cell = [](const Table::Cell& value) {
-      return value.number ? fmt::format("<td class=number data-value={}>{}", *value.number, escaped(value.text))
+      return value.number ? fmt::format("<td class=number data-value={}{}>{}", value.is_negative ? "-" : "",
+                                        *value.number, escaped(value.text))
                           : "<td>" + escaped(value.text);
     };
     std::string html = "<div class=scroll><table class=sortable>\n<thead><tr>";
@@ -149,12 +178,13 @@ class Page {
   }
 
   const Stats& stats_;
+  const Growth* growth_;
   Tally total_;
 };
 
 }  // namespace
 
-std::string stats_page(const Stats& stats) {
+std::string stats_page(const Stats& stats, const Growth* growth) {
   return fmt::format(R"(<!doctype html>
 <html lang=en>
 <meta charset=utf-8>
@@ -169,7 +199,7 @@ std::string stats_page(const Stats& stats) {
 {}</script>
 </html>
 )",
-                     escaped(subject_of(stats)), page_style, Page(stats).body(), page_script);
+                     escaped(subject_of(stats)), page_style, Page(stats, growth).body(), page_script);
 }
 
 }  // namespace rdbkit

@@ -57,9 +57,6 @@ Release command_release(const Release* release) {
     result.set(Feature::checks_stream_counters, false);
     result.set(Feature::server_global, true);
   }
-  // The commands of the newest versions are not known, and their servers take those of the last ones that are.
-  if (result.loads(newest_redis)) result.format = newest_redis;
-  if (result.loads(newest_valkey)) result.format = newest_valkey;
   return result;
 }
 
@@ -97,8 +94,13 @@ Encoder::Losses RespWriter::write(const Record& record, RecordReader& reader, Fo
   limit_.refused = 0;
   Encoder::Losses losses;
   bool is_written = false;
+  if (!options_.uses_restore && record.type == Type::module)
+    return {"the module's value, which only RESTORE can set"};
+  // SET and RESTORE would leave the flag of a key that is there.
+  const bool has_flags = release_.has_opcode(opcode::no_evict);
+  if (has_flags && (record.type == Type::string || (options_.uses_restore && needs_restore(record, reader))))
+    write_resp_command(out_, {"DEL"sv, record.name});
   if (!options_.uses_restore) {
-    if (record.type == Type::module) return {"the module's value, which only RESTORE can set"};
     is_written = write_without_restore(record, reader, value, losses);
   } else if (needs_restore(record, reader)) {
     is_written = write_by_restore(record, value, losses);
@@ -107,6 +109,7 @@ Encoder::Losses RespWriter::write(const Record& record, RecordReader& reader, Fo
   }
   if (!is_written) return {too_long("a value")};
   if (limit_.refused > 0) losses.push_back(too_long(counted(limit_.refused, "element")));
+  if (has_flags && record.no_evict) write_resp_command(out_, {"BLESS"sv, "SET"sv, record.name, "NO-EVICT"sv});
   if (!record.expires_at_ms) return losses;
   gone_at_ = std::min(gone_at_.value_or(INT64_MAX), *record.expires_at_ms);
   // Last, because an expiry that is past deletes the key, and later pieces would bring it back.
@@ -162,8 +165,10 @@ bool RespWriter::write_by_commands(const Record& key, const ValueSource& value, 
                  key_);
     field_expiries_.clear();
     latest_field_expiry_ = 0;
+    member_expiry_.reset();
     value.walk(*this);
     batch_.flush();
+    if (traits_.members_expire_past_48_bits) field_expiries_.clear();
     field_expiries_.copy_to(out_);
     if (field_expiries_.size() > 0) gone_at_ = latest_field_expiry_;
   }
@@ -203,6 +208,19 @@ void RespWriter::on_string(Element value) {
   for (std::size_t done = 0; done < value.bytes().size(); done += string_piece) {
     write_resp_command(out_, {done == 0 ? "SET"sv : "APPEND"sv, key_, value.bytes().substr(done, string_piece)});
   }
+}
+
+void RespWriter::on_member_expiry(UnixMs expires_at_ms) {
+  traits_.note_member(expires_at_ms);
+  member_expiry_ = expires_at_ms;
+}
+
+void RespWriter::on_set_member(Element member) {
+  add({member});
+  const std::optional<UnixMs> expiry = std::exchange(member_expiry_, std::nullopt);
+  latest_field_expiry_ = std::max(latest_field_expiry_, expiry.value_or(INT64_MAX));
+  if (!expiry || !release_.has(Layout::set_expiring) || !limit_.fits(member)) return;
+  write_resp_command(field_expiries_.out(), {"SPEXPIREAT"sv, key_, Element(*expiry), "MEMBERS"sv, "1"sv, member});
 }
 
 void RespWriter::on_zset_member(Element member, double score) {

@@ -55,8 +55,8 @@ class RespWriter final : private ValueVisitor {
   void add(std::initializer_list<Element> arguments);
   void on_string(Element value) override;
   void on_list_item(Element item) override { add({item}); }
-  void on_member_expiry(UnixMs expires_at_ms) override { traits_.note_member(expires_at_ms); }
-  void on_set_member(Element member) override { add({member}); }
+  void on_member_expiry(UnixMs expires_at_ms) override;
+  void on_set_member(Element member) override;
   void on_zset_member(Element member, double score) override;
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) override;
 
@@ -67,7 +67,8 @@ class RespWriter final : private ValueVisitor {
   CommandBatch batch_;
   std::string_view key_;
   ValueTraits traits_;
-  UnixMs latest_field_expiry_ = 0;
+  UnixMs latest_field_expiry_ = 0;  // Or of a member.
+  std::optional<UnixMs> member_expiry_;
   std::uint64_t expiries_only_for_restore_ = 0;
   std::optional<UnixMs> gone_at_;
   Spool field_expiries_;

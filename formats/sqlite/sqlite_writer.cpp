@@ -19,9 +19,9 @@ void SqliteWriter::Tables::finish(Sink& sink) {
   database_.copy_to(sink);
 }
 
-SqliteWriter::SqliteWriter(Tables& tables, const Release* writer, LossGate& gate)
+SqliteWriter::SqliteWriter(Tables& tables, const Release* writer, const ServerModel& server, LossGate& gate)
     : tables_(tables),
-      meter_(writer),
+      meter_(writer, server),
       losses_(gate),
       add_key_(tables.database_, "INSERT INTO keys VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"),
       add_element_(tables.database_, "INSERT INTO elements VALUES (?, ?, ?, ?, ?, ?)") {}

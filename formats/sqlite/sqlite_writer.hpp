@@ -25,7 +25,7 @@ class SqliteWriter final : public RecordWriter, private ElementRows {
   };
 
   // `writer` is the release that wrote the input, if that is known.
-  SqliteWriter(Tables& tables, const Release* writer, LossGate& gate);
+  SqliteWriter(Tables& tables, const Release* writer, const ServerModel& server, LossGate& gate);
 
   void write(const Record& record, RecordReader& reader) override;
   void commit() override { losses_.commit(); }

@@ -49,6 +49,23 @@ std::string times_the_mean(std::uint64_t part, std::uint64_t whole, std::size_t 
   return fmt::format("{:.2f} times the mean", whole == 0 ? 1 : static_cast<double>(part) / mean);
 }
 
+Table::Cell change_cell(std::int64_t change, std::string text) {
+  return {std::move(text), static_cast<std::uint64_t>(std::abs(change)), change < 0};
+}
+
+// An older node does not say that it is one. But the keys of a whole data set leave no long stretch of slots empty.
+bool seems_to_be_cluster(const Stats& stats, const std::vector<std::size_t>& used_slots) {
+  if (std::ranges::any_of(stats.files, &FileSummary::is_cluster_node)) return true;
+  if (used_slots.empty() || stats.databases.rbegin()->first != 0) return false;
+  const auto has_a_part = [&](const FileSummary& file) { return file.slots < used_slots.size(); };
+  if (stats.files.size() > 1) return std::ranges::all_of(stats.files, has_a_part);
+  std::size_t longest_gap = used_slots.front() + slot_count - used_slots.back();
+  for (std::size_t index = 1; index < used_slots.size(); ++index)
+    longest_gap = std::max(longest_gap, used_slots[index] - used_slots[index - 1]);
+  constexpr std::size_t times_the_mean_gap = 30;
+  return longest_gap * used_slots.size() > times_the_mean_gap * slot_count;
+}
+
 std::string title_of(Ranking ranking) {
   constexpr std::array titles = {"Largest keys", "Keys with the most elements", "Hottest keys", "Idlest keys"};
   return titles.at(static_cast<std::size_t>(ranking));
@@ -96,9 +113,15 @@ Table pattern_table(const Stats& stats, std::size_t most_rows) {
     groups.push_back({name_text(text), count.tally, count.is_approximate});
   keep_largest(groups, most_rows);
   Table table = table_of("Key patterns", "pattern", groups);
+  if (!stats.is_from_first_model) table.headings.emplace_back("no expiry");
+  for (std::size_t row = 0; row < groups.size() && !stats.is_from_first_model; ++row) {
+    const Tally& tally = groups[row].tally;
+    const std::uint64_t lasting = tally.keys - tally.expiring_keys;
+    const double share = static_cast<double>(lasting) / static_cast<double>(std::max<std::uint64_t>(tally.keys, 1));
+    table.rows[row].cells.push_back({percent_text(lasting, tally.keys), static_cast<std::uint64_t>(1e6 * share)});
+  }
   if (std::any_of(groups.begin(), groups.end(), [](const Group& group) { return group.is_approximate; })) {
-    table.note =
-        "~ is approximate: among so many names, some keys may be counted under a wider pattern than theirs.";
+    table.note = "~ is approximate: some keys may be counted under a wider pattern than theirs.";
   }
   return table;
 }
@@ -108,6 +131,7 @@ Table slot_table(const Stats& stats) {
   for (std::size_t slot = 0; slot < stats.slots.size(); ++slot) {
     if (stats.slots[slot].keys > 0) used.push_back(slot);
   }
+  if (!seems_to_be_cluster(stats, used)) return {};
   std::stable_sort(used.begin(), used.end(), [&](std::size_t left, std::size_t right) {
     return stats.slots[left].memory_bytes > stats.slots[right].memory_bytes;
   });
@@ -152,6 +176,40 @@ Table key_table(const Stats& stats, Ranking ranking) {
     if (ranking == Ranking::idle) cells.push_back({duration_text(key.idle_s.value_or(0)), key.idle_s});
     if (stats.files.size() > 1) cells.push_back({printable(key.file)});
     table.rows.push_back({name_text(key.name), key.tally.memory_bytes, std::move(cells)});
+  }
+  return table;
+}
+
+Table change_table(std::string title, std::string label_heading, const std::vector<Growth::Row>& rows,
+                   std::size_t most_rows) {
+  Table table{std::move(title), std::move(label_heading), {"change", "keys"}};
+  const auto add = [&](std::string label, const Growth::Row& row) {
+    table.rows.push_back({std::move(label),
+                          row.now.memory_bytes,
+                          {change_cell(row.memory_bytes(), signed_size(row.memory_bytes())),
+                           change_cell(row.keys(), signed_count(row.keys()))}});
+  };
+  const std::size_t shown = rows.size() <= most_rows + 1 ? rows.size() : most_rows;
+  for (const Growth::Row& row : std::span(rows).first(shown)) add(name_text(row.name), row);
+  Growth::Row rest;
+  for (const Growth::Row& row : std::span(rows).subspan(shown)) {
+    rest.before += row.before;
+    rest.now += row.now;
+  }
+  if (shown < rows.size()) add(fmt::format("({} more)", grouped(rows.size() - shown)), rest);
+  return table;
+}
+
+Table grown_key_table(const Growth& growth) {
+  Table table{"Large keys that grew", "key", {"change", "db", "type"}};
+  for (const auto& [key, grown_by, is_new, is_at_least] : growth.keys) {
+    const std::string change =
+        is_new ? "new" : fmt::format("{}+{}", is_at_least ? "at least " : "", size_text(grown_by));
+    table.rows.push_back(
+        {name_text(key.name),
+         key.tally.memory_bytes,
+         {{change, grown_by}, {std::to_string(key.db), key.db}, {describe(key.type, key.encoding)}}});
+    if (is_at_least) table.note = "The older report lists only its largest keys, so one that it lacks may be new.";
   }
   return table;
 }

@@ -1,7 +1,7 @@
 // The tables of a stats report, for the terminal and the page. All their text is printable.
 #pragma once
 
-#include "analysis/stats/stats.hpp"
+#include "analysis/stats/growth.hpp"
 
 namespace rdbkit {
 
@@ -9,6 +9,7 @@ struct Table {
   struct Cell {
     std::string text;
     std::optional<std::uint64_t> number;  // What it is sorted by, unless that is the text.
+    bool is_negative = false;
   };
   struct Row {
     std::string label;
@@ -28,9 +29,15 @@ Table type_table(const Stats& stats);
 Table expiry_table(const Stats& stats);
 Table database_table(const Stats& stats, std::size_t most_rows);
 Table pattern_table(const Stats& stats, std::size_t most_rows);
-Table slot_table(const Stats& stats);
+
 // These have no rows if they have nothing to say.
+Table slot_table(const Stats& stats);
 Table file_table(const Stats& stats, std::size_t most_rows);
 Table key_table(const Stats& stats, Ranking ranking);
+
+// The memory of a row is what it is now.
+Table change_table(std::string title, std::string label_heading, const std::vector<Growth::Row>& rows,
+                   std::size_t most_rows);
+Table grown_key_table(const Growth& growth);
 
 }  // namespace rdbkit

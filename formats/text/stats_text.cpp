@@ -1,5 +1,7 @@
 #include "text/stats_text.hpp"
 
+#include <utility>
+
 #include <fmt/core.h>
 
 #include "base/display.hpp"
@@ -10,6 +12,8 @@ namespace rdbkit {
 namespace {
 
 constexpr std::size_t usual_stats_rows = 20;
+constexpr std::size_t rows_on_last_screen = 7;
+constexpr std::size_t advice_on_last_screen = 3;
 
 // The label comes last, as with du, so that a long or wide name moves no column.
 std::string table_text(const Table& table, std::uint64_t all_memory, const Palette& colours) {
@@ -39,38 +43,67 @@ std::string table_text(const Table& table, std::uint64_t all_memory, const Palet
   return table.note.empty() ? text : fmt::format("{}  {}\n", text, colours.paint(colours.faint, table.note));
 }
 
-std::string advice_text(const Stats& stats, const Palette& colours) {
+std::string advice_text(std::string_view title, std::span<const Suggestion> suggestions, std::uint64_t all_memory,
+                        const Palette& colours) {
   std::string text;
-  for (const Suggestion& suggestion : suggestions_for(stats)) {
-    const std::string saving = fmt::format("Save {} ({}):", size_text(suggestion.saved_bytes),
-                                           percent_text(suggestion.saved_bytes, stats.total().memory_bytes));
+  for (const Suggestion& suggestion : suggestions) {
+    const std::string saving =
+        fmt::format("Save {}{} ({}):", suggestion.is_upper_bound ? "up to " : "", size_text(suggestion.saved_bytes),
+                    percent_text(suggestion.saved_bytes, all_memory));
     text += fmt::format("  {} {}\n", colours.paint(colours.green, saving), suggestion.text);
   }
-  return text.empty() ? "" : fmt::format("\n{}\n{}", colours.paint(colours.bold, "Advice"), text);
+  return text.empty() ? "" : fmt::format("\n{}\n{}", colours.paint(colours.bold, title), text);
+}
+
+// Takes the first rows out of the table.
+Table first_rows_of(Table& table) {
+  if (table.rows.size() <= rows_on_last_screen + 1) return std::exchange(table, {});
+  Table first = table;
+  first.rows.resize(rows_on_last_screen);
+  table.rows.erase(table.rows.begin(), table.rows.begin() + rows_on_last_screen);
+  table.title += fmt::format(", after the first {} (which are below)", rows_on_last_screen);
+  return first;
 }
 
 }  // namespace
 
-std::string stats_text(const Stats& stats, const Palette& colours) {
+std::string stats_text(const Stats& stats, const Growth* growth, const Palette& colours) {
   const Tally total = stats.total();
-  std::string text =
+  std::string summary =
       fmt::format("{}: {} of memory, {}, {}, {} in file\n", subject_of(stats),
                   colours.paint(colours.bold, size_text(total.memory_bytes)), grouped(total.keys, "key"),
                   grouped(total.elements, "element"), size_text(total.file_bytes));
-  for (const std::string& omission : omissions_of(stats)) text += colours.paint(colours.yellow, omission) + '\n';
+  for (const std::string& omission : omissions_of(stats)) summary += colours.paint(colours.yellow, omission) + '\n';
+  std::string text = summary;
+  for (const std::string& note : notes_on(stats)) text += colours.paint(colours.faint, note) + '\n';
 
   const std::size_t most_rows = std::max(usual_stats_rows, stats.method.top);
   const auto show = [&](const Table& table) { text += table_text(table, total.memory_bytes, colours); };
   show(type_table(stats));
   show(database_table(stats, most_rows));
-  show(pattern_table(stats, most_rows));
   for (const Ranking ranking : rankings) show(key_table(stats, ranking));
   show(expiry_table(stats));
   show(file_table(stats, most_rows));
   show(slot_table(stats));
-  text += advice_text(stats, colours) + '\n';
-  for (const std::string& note : notes_on(stats)) text += colours.paint(colours.faint, note) + '\n';
-  return text;
+  Table patterns = pattern_table(stats, most_rows);
+  if (growth != nullptr) {
+    show(patterns);
+    show(change_table("Change by database", "db", growth->databases, most_rows));
+    show(change_table("Change by type", "type", growth->types, most_rows));
+    show(grown_key_table(*growth));
+    patterns = change_table("Change by pattern", "pattern", growth->patterns, most_rows);
+    summary += colours.paint(colours.bold, growth_summary(*growth)) + '\n';
+    for (const std::string& doubt : growth->doubts) summary += colours.paint(colours.yellow, doubt) + '\n';
+  }
+
+  const std::vector<Suggestion> suggestions = suggestions_for(stats);
+  const std::size_t first_advice = std::min(suggestions.size(), advice_on_last_screen);
+  const Table first_patterns = first_rows_of(patterns);
+  text += advice_text("Further advice", std::span(suggestions).subspan(first_advice), total.memory_bytes, colours);
+  show(patterns);
+  show(first_patterns);
+  return text + advice_text("Advice", std::span(suggestions).first(first_advice), total.memory_bytes, colours) +
+         '\n' + summary;
 }
 
 }  // namespace rdbkit

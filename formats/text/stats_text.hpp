@@ -1,11 +1,11 @@
 #pragma once
 
-#include "analysis/stats/stats.hpp"
+#include "analysis/stats/growth.hpp"
 #include "text/palette.hpp"
 
 namespace rdbkit {
 
-// The report for a terminal.
-std::string stats_text(const Stats& stats, const Palette& colours);
+// The report for a terminal. What matters most comes last, and so stays on a screen of 24 lines.
+std::string stats_text(const Stats& stats, const Growth* growth, const Palette& colours);
 
 }  // namespace rdbkit

@@ -1,6 +1,7 @@
 #include "base/warnings.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/display.hpp"
 
@@ -26,6 +27,21 @@ void Warnings::add(const Kind& kind, const std::string& example, std::uint64_t o
   }
   std::sort(examples.begin(), examples.end());
   if (examples.size() > kind.most_examples) examples.pop_back();
+}
+
+void Warnings::add_omission(const Kind& kind) {
+  add(kind);
+  note_omission(kind.what);
+}
+
+void Warnings::note_omission(std::string what) {
+  const std::lock_guard lock(mutex_);
+  if (this != &unheard()) omissions_.push_back(std::move(what));
+}
+
+std::vector<std::string> Warnings::take_omissions() {
+  const std::lock_guard lock(mutex_);
+  return std::exchange(omissions_, {});
 }
 
 void Warnings::report() {

@@ -26,6 +26,11 @@ class Warnings {
 
   // From any thread. The examples of the lowest order are kept, so the line does not depend on the threads.
   void add(const Kind& kind, const std::string& example = "", std::uint64_t order = 0);
+  // The same for one which means that an input is not all of the data.
+  void add_omission(const Kind& kind);
+  // For such a one that the user has heard of already.
+  void note_omission(std::string what);
+  std::vector<std::string> take_omissions();
   // Tells the kinds that have not been told yet.
   void report();
 
@@ -39,6 +44,7 @@ class Warnings {
   std::function<void(const std::string&)> tell_;
   std::mutex mutex_;
   std::map<std::string, Line> lines_;
+  std::vector<std::string> omissions_;
 };
 
 }  // namespace rdbkit

@@ -20,6 +20,12 @@ struct LastFieldExpiry final : ValueVisitor {
   void on_hash_field(Element /*field*/, Element /*value*/, std::optional<UnixMs> expiry) override {
     latest = std::max(latest, expiry.value_or(INT64_MAX));
   }
+  void on_member_expiry(UnixMs expiry) override { member_expiry = expiry; }
+  void on_set_member(Element /*member*/) override {
+    latest = std::max(latest, std::exchange(member_expiry, INT64_MAX));
+  }
+
+  UnixMs member_expiry = INT64_MAX;
   UnixMs latest = 0;
 };
 
@@ -44,6 +50,9 @@ class ItemWriter final : public RecordWriter {
       losses = write_commands(record, reader, watcher);
     }
     checks_.finish(reader);
+    // No payload carries it.
+    const std::string flag_loss = "the key's no-evict flag";
+    if (record.no_evict && std::count(losses.begin(), losses.end(), flag_loss) == 0) losses.push_back(flag_loss);
     losses_.add(std::move(losses), reader);
   }
 
@@ -59,9 +68,9 @@ class ItemWriter final : public RecordWriter {
 
   void look_ahead(const Record& key, RecordReader& reader) {
     if (server_.may_evict)
-      head_.memory_bytes = meter_.measure_anew(key, reader, &RecordReader::preview_value).memory_bytes;
+      head_.memory_bytes = meter_.measure(key, reader, &RecordReader::preview_value).memory_bytes;
     head_.gone_at_ms = key.expires_at_ms.value_or(INT64_MAX);
-    if (key.type != Type::hash || !reader.may_have_element_expiries()) return;
+    if ((key.type != Type::hash && key.type != Type::set) || !reader.may_have_element_expiries()) return;
     LastFieldExpiry fields;
     reader.preview_value(fields);
     head_.gone_at_ms = std::min(head_.gone_at_ms, fields.latest);
@@ -116,6 +125,7 @@ class ItemWriter final : public RecordWriter {
     Record staged = key;
     staged.name = name;
     staged.expires_at_ms.reset();
+    staged.no_evict = false;
     Encoder::Losses losses = commands_.write(staged, reader, watcher);
     if (body_.size() == 0) return losses;
 
@@ -123,7 +133,8 @@ class ItemWriter final : public RecordWriter {
     Input body = body_.read();
     if (is_simple && key.type == Type::string &&
         (!key.expires_at_ms || server_.release.has(Feature::set_with_time))) {
-      const std::string value = read_resp_command(body).back();
+      std::string value;
+      while (!body.at_end()) value = std::move(read_resp_command(body).back());  // A DEL may come first.
       start_item(Form::string, key, key.name, value.size());
       out_.write(value);
     } else {
@@ -139,7 +150,8 @@ class ItemWriter final : public RecordWriter {
   LossGate::Batch losses_;
   LoadCheck::Batch checks_;
   RestoreItem::Head head_;
-  KeyMeter meter_{&server_.release, Allocator::jemalloc, server_.settings};
+  // With the allocator that takes most.
+  KeyMeter meter_{nullptr, {&server_.release, Allocator::jemalloc, server_.settings}};
   Spool payload_;
   Spool body_;
   Encoder encoder_{plan_output({.release = &server_.release, .is_target = true, .settings = server_.settings})};

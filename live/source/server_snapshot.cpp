@@ -48,8 +48,8 @@ void check_inputs_are_safe(Connection& server, bool can_be_diskless, const Fetch
 void warn_of_other_databases(const ServerUrl& url, const ServerFacts& facts, Warnings& warnings) {
   const auto& in_use = facts.databases_in_use;
   if (!url.db || (in_use && in_use->size() == in_use->count(*url.db))) return;
-  warnings.add({fmt::format("the URL names database {}, so the keys of the others are left out", *url.db),
-                "take the number off the URL to read them all"});
+  warnings.add_omission({fmt::format("the URL names database {}, so the keys of the others are left out", *url.db),
+                         "take the number off the URL to read them all"});
 }
 
 File fetch_from(Connection& server, const ServerFacts& facts, const FetchOptions& options,
@@ -137,7 +137,7 @@ File fetch_snapshot(const ServerUrl& url, const FetchOptions& options) {
       options.client.follows_cluster ? ask_primaries(*server, facts) : std::vector<Primary>();
   if (primaries.empty()) {
     if (facts.is_cluster_node)
-      options.warnings->add(
+      options.warnings->add_omission(
           {url.name() + " is one node of a cluster, and gives only its own shard", "--cluster reads them all"});
     File snapshot = fetch_from(*server, facts, options, options.progress);
     if (!url.db) return snapshot;

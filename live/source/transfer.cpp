@@ -7,7 +7,6 @@
 #include "base/numbers.hpp"
 #include "resp/protocol.hpp"
 #include "snapshot/open/wrapping.hpp"
-#include "snapshot/spec/release.hpp"
 
 namespace rdbkit {
 
@@ -127,8 +126,8 @@ bool announce_replica(Connection& server) {
   const bool can_be_diskless = !is_refusal(server.call({"REPLCONF"sv, "capa"sv, "eof"sv}));
   server.call({"REPLCONF"sv, "rdb-only"sv, "1"sv});
   // Without it Valkey 9 sends an older format, and hangs up if that cannot hold the data.
-  const std::string newest_valkey_read = std::string(writable_releases().back().number()) + ".0";
-  server.call({"REPLCONF"sv, "version"sv, std::string_view(newest_valkey_read)});
+  constexpr std::string_view newest_valkey_read = "9.2.0";
+  server.call({"REPLCONF"sv, "version"sv, newest_valkey_read});
   return can_be_diskless;
 }
 

@@ -26,7 +26,8 @@ def check_answers(snapshot: Path, lines: Path) -> None:
         digest, keys = server("DEBUG", "DIGEST"), server("DBSIZE")
     require(json.loads(rdbkit("validate", snapshot, "--strict", "--json"))["keys"] == keys, "validate")
     require(rdbkit("diff", snapshot, lines) == b"same: %d keys\n" % keys, "diff")
-    stats, growth = json.loads(rdbkit("stats", snapshot, "--json")), growth_on_loading(snapshot)
+    stats = json.loads(rdbkit("stats", snapshot, "--json", "--allocator", "jemalloc"))
+    growth = growth_on_loading(snapshot)
     error = stats["memory_bytes"] / growth - 1
     print(f"{snapshot.stem}: used_memory grows by {growth:,}; stats gives {stats['memory_bytes']:,} ({error:+.3%})\n")
     require(stats["keys"] == keys and abs(error) < 0.05, "stats")

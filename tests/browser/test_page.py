@@ -47,11 +47,27 @@ document.body.textContent = JSON.stringify(seen);
 """
 
 
-def in_chromium(page):
-    """The text that READER leaves. The browser can resolve no name, and so reach no host."""
-    Path("read.html").write_text(page + READER)
+SEARCHER = """
+<script>
+const all = (selector) => [...document.querySelectorAll(selector)];
+const shown = (id) => all(`#${id} .name`).filter((name) => name.offsetHeight > 0).map((name) => name.textContent);
+const paint = () => Object.fromEntries(all("#map > button").map((tile) =>
+  [tile.title.split("\\n")[0], getComputedStyle(tile).backgroundColor.match(/\\d+/g).map(Number)]));
+const seen = { order: all("section[id]").map((section) => section.id), colours: paint() };
+seen.overflows = document.documentElement.scrollWidth > window.innerWidth;
+document.getElementById("search").value = "CAR";
+document.getElementById("search").dispatchEvent(new Event("input"));
+seen.found = [shown("patterns"), shown("changes"), shown("top-memory"), Object.keys(paint())];
+document.body.textContent = JSON.stringify(seen);
+</script>
+"""
+
+
+def in_chromium(page, script=READER, width=1200):
+    """The text that the script leaves. The browser can resolve no name, and so reach no host."""
+    Path("read.html").write_text(page + script)
     options = "--headless --no-sandbox --disable-gpu --disable-dev-shm-usage --no-first-run --no-proxy-server"
-    options += " --disable-background-networking --disable-component-update --window-size=1200,900 --dump-dom"
+    options += f" --disable-background-networking --disable-component-update --window-size={width},900 --dump-dom"
     command = ["chromium", *options.split(), "--host-resolver-rules=MAP * ~NOTFOUND"]
     command += [f"--user-data-dir={Path.cwd() / 'profile'}", (Path.cwd() / "read.html").as_uri()]
     document = subprocess.run(command, capture_output=True, check=True, text=True, timeout=300).stdout
@@ -97,6 +113,19 @@ class PageTest(StatsTest):
             self.assertEqual({"img", "u", "script"} & set(seen["tags"]), set())
             self.assertEqual(seen["requests"], 0)
             self.assertNotRegex(page, r"https?:|url\(|@import")
+
+    def test_growth_and_search(self):
+        def week(name, **counts):
+            keys = [f"{kind}:{n}" for kind, count in counts.items() for n in range(count)]
+            return self.snapshot(name, [{"key": key, "type": "string", "value": "x" * 900} for key in keys])
+
+        old, new = week("old.rdb", cache=1, cart=9, user=5), week("new.rdb", cache=9, cart=2, user=5)
+        seen = in_chromium(self.rdbkit("stats", new, "--since", old, "--html", "-").decode(), SEARCHER, width=500)
+        redness = {name: red - blue for name, (red, _, blue) in seen["colours"].items()}
+        self.assertTrue(redness["cart:*"] < -100 < redness["user:*"] < 0 < 100 < redness["cache:*"], redness)
+        self.assertEqual(seen["found"], [["cart:*"], ["cart:*"], ["cart:0", "cart:1"], ["cart:*"]])
+        self.assertLess(seen["order"].index("patterns"), seen["order"].index("top-memory"))
+        self.assertFalse(seen["overflows"])
 
     def check_tiles(self, tiles, memory, frame):
         """Each has its share of the frame, and lies within it and clear of the others."""

@@ -66,7 +66,7 @@ class DialectTest(ProgramTest):
             for loss in named:
                 self.assertIn(loss, self.errors)
             self.assertNotIn('key "hash"', self.errors)
-            self.rdbkit("convert", FOLDER / f"{name}.rdb", "--to", "resp", status=2)
+            self.rdbkit("convert", FOLDER / f"{name}.rdb", "--to", "resp", "--target", "redis-8.8", status=2)
             self.assertIn(
                 "--allow-loss", self.report(FOLDER / f"{name}.rdb", "--target", "redis-8.8", status=1)["advice"]
             )
@@ -89,7 +89,7 @@ class DialectTest(ProgramTest):
         del want[2]["no_evict"]
         changes = parse(self.rdbkit("diff", "b.rdb", self.snapshot("c.rdb", want), "--json", status=1))
         self.assertEqual({c["key"]: c["what"] for c in changes}, {"plain": ["element_expiry"], "pinned": ["metadata"]})
-        self.rdbkit("diff", "b.rdb", "c.rdb", "--patch", status=2)
+        self.rdbkit("diff", "b.rdb", "c.rdb", "--patch", "--target", "redis-8.8", status=2)
 
     def test_exec_keeps_a_dialect_on_the_keys_that_it_changes(self):
         edits = ["HSET hash new 1", "HDEL hash new", "SADD set new", "SREM set new"]
@@ -193,7 +193,7 @@ class DialectTest(ProgramTest):
             self.assertIn(b"whose change the keys lack", self.rdbkit("dump", "a.rdb"))
 
     def test_a_newer_version_is_tried_only_on_request(self):
-        for header in b"REDIS0018", b"VALKEY082":
+        for header in b"REDIS0018", b"VALKEY083":
             path = raw.write("a.rdb", raw.key(0, b"k", b"\x01v"), header=header)
             self.rdbkit("dump", path, status=2)
             self.assertIn("--try-newer", self.errors)

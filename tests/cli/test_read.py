@@ -152,7 +152,7 @@ class JsonTest(ProgramTest):
 
     def test_an_unknown_version_or_tag_says_what_is_supported(self):
         self.rdbkit("convert", raw.write("a.rdb", header=b"REDIS0099"), status=2)
-        self.assertIn("RDB 99, and this rdbkit reads RDB 1 to 17 and Valkey RDB 80 to 81", self.errors)
+        self.assertIn("RDB 99, and this rdbkit reads RDB 1 to 17 and Valkey RDB 80 to 82", self.errors)
         self.rdbkit("convert", raw.write("a.rdb", raw.key(24, b"k", b""), header=b"VALKEY080"), status=2)
         self.assertRegex(self.errors, "tag 24 .* types 0-7 and 9-22")
 

@@ -42,11 +42,11 @@ class TotalsTest(StatsTest):
         # An entry, a name, and an object that has the value after it from 3.0 on; then fewer and fewer pieces.
         sizes = {"redis-2.6": 32 + 16 + 16 + 16, "redis-7.0": 32 + 8 + 32, "valkey-8.0": 32 + 32, "redis-8.2": 48}
         for target, size in sizes.items():
-            stats = self.stats(self.snapshot("a.rdb", records, "--target", target))
+            stats = self.stats(self.snapshot("a.rdb", records, "--target", target), "--allocator", "jemalloc")
             self.assertEqual(stats["files"][0]["release"], target)
             self.assertEqual(stats["top_keys"]["memory"][0]["memory_bytes"], size)
-        self.assertIn(b"measured only against redis-7.0", self.rdbkit("stats", fixture("valkey-9.1")))
-        self.assertNotIn(b"measured only", self.rdbkit("stats", SHOP))
+        self.assertIn(b"not measured against redis-2.6", self.rdbkit("stats", fixture("redis-2.8")))
+        self.assertNotIn(b"not measured", self.rdbkit("stats", SHOP))
 
     def test_other_releases_come_out_near_the_one_that_was_measured(self):
         """It is no proof of the other models, but it shows a slip in one."""

@@ -5,7 +5,7 @@ from unittest import mock
 
 from support.program import fixture
 from support.records import to_lines
-from support.redis_server import Server
+from support.redis_server import SERVERS, Server
 from support.stats import StatsTest, growth_on_loading
 
 PRELUDE = """
@@ -55,6 +55,10 @@ def saved_after(script, *settings):
 
 
 class MemoryTest(StatsTest):
+    def stats(self, *words, input=b""):
+        """For Debian's build, unless it says otherwise."""
+        return super().stats(*words, *[] if "--allocator" in words else ["--allocator", "jemalloc"], input=input)
+
     def assert_close(self, estimate, measured, within=0.01):
         self.assertAlmostEqual(estimate / measured, 1, delta=within, msg=f"estimated {estimate}, measured {measured}")
 
@@ -70,6 +74,16 @@ class MemoryTest(StatsTest):
                 # With no blocks and no encodings to go by, the same must come out.
                 records = [{**record, "encoding": None} for record in self.records("a.rdb")]
                 self.assert_close(self.stats("-", input=to_lines(records))["memory_bytes"], growth)
+
+    def test_what_a_newer_release_would_take(self):
+        for name, script in (WORKLOADS | SHAPED_BY_HISTORY).items():
+            snapshot = saved_after(script)
+            for release in SERVERS.keys() - {"redis-7.0"}:
+                with self.subTest(name, release=release):
+                    stats = self.stats(snapshot, "--target", release, "--allocator", "bundled-jemalloc")
+                    # Valkey makes a database's own structures only when it gets a key.
+                    within = 0.06 if name == "databases" else 0.02
+                    self.assert_close(stats["memory_bytes"], growth_on_loading(snapshot, release=release), within)
 
     def test_blocks_are_taken_as_the_server_left_them(self):
         for name, script in SHAPED_BY_HISTORY.items():

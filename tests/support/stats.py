@@ -13,10 +13,10 @@ from support.redis_server import Server
 FIGURES = ["keys", "elements", "file_bytes", "memory_bytes"]
 
 
-def growth_on_loading(snapshot: Path, *settings: str) -> int:
+def growth_on_loading(snapshot: Path, *settings: str, release: str = "redis-7.0") -> int:
     """What a server's used_memory grows by. Nothing but the keys may take or free memory between the two readings."""
     quiet = ["enable-debug-command yes", "latency-tracking no", "slowlog-log-slower-than -1"]
-    with Server(None, *quiet, *settings) as server:
+    with Server(None, *quiet, *settings, release=release) as server:
         server("DEBUG", "REPLYBUFFER", "RESIZING", 0)
         (server.folder / "dump.rdb").symlink_to(snapshot.resolve())
         before = server("INFO", "memory")

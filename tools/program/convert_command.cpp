@@ -42,7 +42,7 @@ class ConvertCommand final : public Command {
             fail(ErrorCode::bad_argument, "{} is not json, jsonl, csv, sqlite, resp, rdb, aof or payload",
                  in_quotes(name));
         });
-    declare_target(arguments, options_.target, "The release that rdb, aof, resp or payload output is for",
+    declare_target(arguments, options_.target, "The release that the output, and any estimate of memory, is for",
                    "the file's own");
     Destination::declare_aof_name(arguments, output_);
     declare_allow_loss(arguments, options_.allow_loss);
@@ -67,6 +67,8 @@ class ConvertCommand final : public Command {
     input_.take_operands(paths_, options_.resources);
     options_.format = chosen_format();
     check_options_apply();
+    options_.filter.server.target = options_.target;
+    options_.filter.server.settings = options_.settings;
     filters_.complete(paths_);
     complete_edits(options_.edits, filters_);
     options_.warnings = &user_warnings();
@@ -139,7 +141,10 @@ class ConvertCommand final : public Command {
 
   // An option that would do nothing shows that the user expects another format.
   void check_options_apply() const {
-    if ((options_.target != nullptr || !options_.settings.given.empty()) && !is_for_a_server()) {
+    const bool estimates_memory = options_.filter.min_size > 0 || options_.format == OutputFormat::sqlite ||
+                                  (options_.format == OutputFormat::csv && !options_.with_values);
+    if ((options_.target != nullptr || !options_.settings.given.empty()) && !is_for_a_server() &&
+        !estimates_memory) {
       fail(ErrorCode::bad_argument,
            "--target and --set are for rdb, aof, resp and payload output; add --to, or name the output .rdb or "
            ".resp");

@@ -90,6 +90,15 @@ void FilterChoice::declare_for_contents(Arguments& arguments) {
       });
   arguments.option("--min-size", "SIZE", "Only keys that take this much server memory or more, such as 10K",
                    [&](const std::string& size) { filter_.min_size = parse_size(size); });
+  constexpr const char* allocators = "bundled-jemalloc, jemalloc (Debian's) or libc";
+  arguments.option("--allocator", "NAME",
+                   fmt::format("For estimates of memory: {} (default: the first)", allocators),
+                   [&](const std::string& name) {
+                     const std::optional<Allocator> allocator = parse_allocator(name);
+                     if (!allocator) fail(ErrorCode::bad_argument, "{} is not {}", in_quotes(name), allocators);
+                     filter_.server.allocator = *allocator;
+                     names_allocator_ = true;
+                   });
   filter_.now = present_time();
   arguments.flag("--drop-expired", filter_.drop_expired, "No keys, fields or members whose expiry is already past");
   arguments.flag("--no-functions", filter_.drop_functions, "No function libraries, and no cached scripts");

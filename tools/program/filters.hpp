@@ -29,6 +29,7 @@ class FilterChoice {
   const ValueQuery& query() const { return query_; }
   const std::optional<std::string>& seed() const { return seed_; }
   bool uses_seed() const { return percent_ || per_pattern_; }
+  bool names_allocator() const { return names_allocator_; }
 
  private:
   // From the first up to the second. A key that never expires has no time.
@@ -46,6 +47,7 @@ class FilterChoice {
   std::optional<double> percent_;
   std::optional<std::uint64_t> per_pattern_;
   std::optional<std::string> seed_;
+  bool names_allocator_ = false;
   std::optional<FilterMatches> matches_;
 };
 

@@ -91,8 +91,11 @@ ReadingOptions InputChoice::reading(bool allow_loss, ProgressBar& progress) cons
     if (!allow_loss) refuse_if_data(trailer, "add --allow-loss");
     progress.erase();
     const std::string position = describe_position(trailer.place);
-    tell_user(fmt::format("{}{}: left out what comes with the snapshot: {}", printable(trailer.place.file),
-                          position.empty() ? "" : ": " + position, trailer.description));
+    const std::string message =
+        fmt::format("{}{}: left out what comes with the snapshot: {}", printable(trailer.place.file),
+                    position.empty() ? "" : ": " + position, trailer.description);
+    tell_user(message);
+    if (trailer.kind == Trailer::Kind::data) user_warnings().note_omission(message);
   };
   const auto fetch = [this, allow_loss, &progress](const std::string& path) -> std::optional<File> {
     const ServerUrl* url = servers.url_named(path);
@@ -132,17 +135,19 @@ void InputChoice::check_options_apply(std::span<SnapshotFile* const> inputs) con
 void InputChoice::warn_if_part(const SnapshotFile& input) {
   if (input.manifest()) return;
   if (const std::optional<std::string> folder = aof_folder_of(input.name())) {
-    user_warnings().add({fmt::format("{} is only one part of an AOF, as the manifest beside it says", input.name()),
-                         "for all of the data, give the folder " + shell_word(*folder)});
+    user_warnings().add_omission(
+        {fmt::format("{} is only one part of an AOF, as the manifest beside it says", input.name()),
+         "for all of the data, give the folder " + shell_word(*folder)});
   } else if (is_increment_name(input.name())) {
-    user_warnings().add(
+    user_warnings().add_omission(
         {fmt::format("{} is named as an increment, which has only the writes since its base", input.name()),
          "for all of the data, give the folder that has both"});
   }
 }
 
 void InputChoice::warn_of_mends(const SnapshotFile& input) {
-  for (const std::string& mend : input.manifest().value_or(Manifest()).mends) user_warnings().add({mend, ""});
+  for (const std::string& mend : input.manifest().value_or(Manifest()).mends)
+    user_warnings().add_omission({mend, ""});
 }
 
 void InputChoice::load(std::span<SnapshotFile* const> inputs, bool allow_loss, const Resources& resources) const {

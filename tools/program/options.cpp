@@ -135,7 +135,7 @@ void declare_target(Arguments& arguments, const Release*& target, std::string_vi
                     std::string_view by_default) {
   arguments.option(
       "--target", "RELEASE",
-      fmt::format("{}: redis-2.6 ... redis-8.8, valkey-7.2 ... valkey-9.1 (default: {})", help, by_default),
+      fmt::format("{}: redis-2.6 ... redis-8.12, valkey-7.2 ... valkey-9.2 (default: {})", help, by_default),
       [&](const std::string& name) { target = &release_named(name); });
 }
 

@@ -14,6 +14,7 @@ namespace {
 
 constexpr std::size_t top_in_terminal = 10;
 constexpr std::size_t top_in_file = 100;
+constexpr std::size_t keys_compared = 1000;
 
 class StatsCommand final : public Command {
  public:
@@ -22,6 +23,8 @@ class StatsCommand final : public Command {
                        "  rdbkit stats dump.rdb\n"
                        "  rdbkit stats shard-*.rdb --html memory.html\n"
                        "  rdbkit stats dump.rdb --json > dump.stats.json\n"
+                       "  rdbkit stats dump.rdb --since last-week.stats.json\n"
+                       "  rdbkit stats dump.rdb --target valkey-9.1\n"
                        "  rdbkit stats *.stats.json");
     arguments.operands("FILE", paths_,
                        "Snapshots, AOFs, URLs, JSON records or the output of --json, or - for standard input");
@@ -38,13 +41,11 @@ class StatsCommand final : public Command {
                            separators.push_back(separator);
                            syntax_.emplace(std::move(separators));
                          });
-    constexpr const char* allocators = "jemalloc, bundled-jemalloc or libc";
-    arguments.option("--allocator", "NAME", fmt::format("The server's: {} (default: jemalloc)", allocators),
-                     [&](const std::string& name) {
-                       allocator_ = parse_allocator(name);
-                       if (!allocator_) fail(ErrorCode::bad_argument, "{} is not {}", in_quotes(name), allocators);
-                     });
-    declare_settings(arguments, options_.settings);
+    arguments.option("--since", "OLD", "Show what has grown since this snapshot, folder or output of --json",
+                     [&](const std::string& path) { since_ = path; });
+    declare_target(arguments, options_.filter.server.target, "Estimate for after this release has loaded it",
+                   "as in the server that wrote it");
+    declare_settings(arguments, options_.filter.server.settings);
     input_.declare_try_newer(arguments);
     input_.declare_sources(arguments);
     filters_.declare(arguments);
@@ -52,78 +53,136 @@ class StatsCommand final : public Command {
   }
 
   ExitStatus run() override {
-    input_.take_operands(paths_, options_.resources);
+    std::vector<std::string> operands = paths_;
+    if (since_) operands.push_back(*since_);
+    input_.take_operands(operands, options_.resources);
     if (json_ && page_path_) fail(ErrorCode::bad_argument, "--json cannot go with --html");
-    filters_.complete(paths_);
-    paths_ = with_folders_opened(paths_);
-    const std::vector<struct stat> inputs = statuses_of(paths_);
-    OutputFile file(page_path_.value_or("-"), OutputChoice{.force = force_}.for_inputs(inputs));
+    filters_.complete(operands);
+    OutputFile file(page_path_.value_or("-"),
+                    OutputChoice{.force = force_}.for_inputs(statuses_of(with_folders_opened(operands))));
+    const std::vector<std::string> older_paths(operands.end() - (since_ ? 1 : 0), operands.end());
+    operands.resize(paths_.size());
 
-    for (const std::string& path : files_of_one_data_set(paths_)) add_file(path, file);
+    // An older report settles the method. An older snapshot waits until we know which keys to look for.
+    std::deque<DataFile> waiting;
+    std::optional<StatsSum> older;
+    std::optional<StatsSum> newer;
+    for (const std::string& path : files_of(older_paths)) {
+      DataFile& input = open(waiting, path, file);
+      if (!is_stats(input)) continue;
+      add(input, older);
+      waiting.pop_back();
+    }
+    const std::vector<std::string> older_omissions = user_warnings().take_omissions();
+    for (const std::string& path : files_of(operands)) {
+      std::deque<DataFile> opened;
+      add(open(opened, path, file), newer);
+    }
+    Stats stats = sum_in(newer, {}).result();
+    std::optional<Growth> growth;
+    if (since_) {
+      for (const KeyFacts& key : stats.top(Ranking::memory)) options_.watched_names.insert(key.name);
+      for (const std::string& omission : older_omissions) user_warnings().note_omission(omission);
+      for (DataFile& input : waiting) add(input, older);
+      growth = growth_between(sum_in(older, {}).result(), stats, !waiting.empty(), shown_keys());
+      stats.add_counts(Stats({.top = shown_keys()}));  // That cuts its lists.
+    }
+    if (since_ && !has_aof_) input_.check_options_apply({});
+    progress_.erase();
     filters_.warn_of_what_matched_nothing();
-    const Stats& stats = sum_for({}).result();
+    print(stats, growth ? &*growth : nullptr, file);
+    return ExitStatus::done;
+  }
+
+ private:
+  static std::vector<std::string> files_of(const std::vector<std::string>& paths) {
+    return files_of_one_data_set(with_folders_opened(paths));
+  }
+  static bool is_stats(DataFile& input) { return input.is_json() && looks_like_stats(input.file().opening()); }
+  std::size_t shown_keys() const { return top_.value_or(json_ || page_path_ ? top_in_file : top_in_terminal); }
+
+  // What the command line leaves open is settled by the first input.
+  StatsSum& sum_in(std::optional<StatsSum>& sum, const StatsMethod& first) {
+    if (!method_) {
+      method_ = {filters_.names_allocator() ? options_.filter.server.allocator : first.allocator,
+                 syntax_.value_or(first.syntax), since_ ? std::max(shown_keys(), keys_compared) : shown_keys()};
+    }
+    return sum ? *sum : sum.emplace(*method_);
+  }
+
+  DataFile& open(std::deque<DataFile>& files, const std::string& path, OutputFile& out) {
+    DataFile& input = files.emplace_back(path, options_.resources.memory, input_.reading(true, progress_));
+    out.add_inputs(input.sources());  // A manifest or a summary stands for further files.
+    has_aof_ |= input.is_aof();
+    // With --since, the options for an AOF may be for only one side.
+    if (since_ && !input.is_aof()) {
+      InputChoice::warn_if_part(input);
+    } else {
+      input_.load(input, true, options_.resources);
+    }
+    return input;
+  }
+
+  void add(DataFile& input, std::optional<StatsSum>& sum) {
+    if (is_stats(input)) return read_stats(input.file(), [&](const Stats& stored) { add_stored(stored, sum); });
+    filters_.look_at(std::array{&input}, options_.resources);
+    Stats stats = collect_stats(input, sum_in(sum, {}).method(), options_);
+    stats.omissions = user_warnings().take_omissions();
+    progress_.erase();
+    // It may be what a failed `stats --json > FILE` has left.
+    if (input.is_json() && stats.of_keys().keys + stats.filtered_keys == 0) {
+      tell_user(fmt::format("{} holds no keys and no stats", printable(input.name())));
+    }
+    sum_in(sum, {}).add(stats);
+  }
+
+  void add_stored(const Stats& stored, std::optional<StatsSum>& sum) {
+    const Filter& filter = options_.filter;
+    if (!filter.keeps_everything() || filters_.needs_more_than_names() || !filter.server.settings.given.empty() ||
+        filter.server.target != nullptr) {
+      fail(ErrorCode::bad_argument,
+           "filters, --target and --set cannot change stats that are already made; give them to the runs over the "
+           "snapshots");
+    }
+    StatsSum& total = sum_in(sum, stored.method);
+    total.add(stored);
+    if (stored.method.allocator == total.method().allocator) return;
+    if (filters_.names_allocator())
+      fail(ErrorCode::bad_argument, "these stats were made with --allocator {}; use the same options for all",
+           name_of(stored.method.allocator));
+    user_warnings().add({fmt::format("the sum is of estimates with {} and with {}",
+                                     name_of(total.method().allocator), name_of(stored.method.allocator)),
+                         "--allocator chooses one"});
+  }
+
+  void print(const Stats& stats, const Growth* growth, OutputFile& file) const {
     if (top_ && stats.method.top < *top_) {
       tell_user(fmt::format("the lists have only {}, since some of the stats were made with that --top",
                             counted(stats.method.top, "key")));
     }
     Output out(file);
     if (json_) {
-      write_json_report(out, stats);
+      write_json_report(out, stats, growth);
     } else {
-      out.write(page_path_ ? stats_page(stats) : stats_text(stats, output_palette()));
+      out.write(page_path_ ? stats_page(stats, growth) : stats_text(stats, growth, output_palette()));
     }
     out.flush();
     file.commit();
-    return ExitStatus::done;
-  }
-
- private:
-  // What the command line leaves open is settled by the first input.
-  StatsSum& sum_for(const StatsMethod& first) {
-    if (sum_) return *sum_;
-    return sum_.emplace(StatsMethod{allocator_.value_or(first.allocator), syntax_.value_or(first.syntax),
-                                    top_.value_or(json_ || page_path_ ? top_in_file : top_in_terminal)});
-  }
-
-  void add_file(const std::string& path, OutputFile& out) {
-    ProgressBar progress(false);
-    DataFile input(path, options_.resources.memory, input_.reading(true, progress));
-    out.add_inputs(input.sources());  // A manifest or a summary stands for further files.
-    input_.load(input, true, options_.resources);
-    if (input.is_json() && looks_like_stats(input.file().opening())) {
-      read_stats(input.file(), [&](const Stats& stored) { add_stored(stored); });
-    } else {
-      filters_.look_at(std::array{&input}, options_.resources);
-      StatsSum& sum = sum_for({});
-      const Stats stats = collect_stats(input, sum.method(), options_);
-      // It may be what a failed `stats --json > FILE` has left.
-      if (input.is_json() && stats.of_keys().keys + stats.filtered_keys == 0) {
-        tell_user(fmt::format("{} holds no keys and no stats", printable(input.name())));
-      }
-      sum.add(stats);
-    }
-  }
-
-  void add_stored(const Stats& stored) {
-    if (!options_.filter.keeps_everything() || filters_.needs_more_than_names() ||
-        !options_.settings.given.empty()) {
-      fail(ErrorCode::bad_argument,
-           "filters and --set cannot change stats that are already made; give them to the runs over the snapshots");
-    }
-    sum_for(stored.method).add(stored);
   }
 
   std::vector<std::string> paths_;
+  std::optional<std::string> since_;
   bool json_ = false;
   std::optional<std::string> page_path_;
   bool force_ = false;
   InputChoice input_;
   std::optional<std::size_t> top_;
   std::optional<KeySyntax> syntax_;
-  std::optional<Allocator> allocator_;
   CollectOptions options_;
   FilterChoice filters_{options_.filter};
-  std::optional<StatsSum> sum_;
+  std::optional<StatsMethod> method_;
+  bool has_aof_ = false;
+  ProgressBar progress_{false};
 };
 
 }  // namespace

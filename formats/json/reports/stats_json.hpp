@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "analysis/stats/stats.hpp"
+#include "analysis/stats/growth.hpp"
 #include "io/input_file.hpp"
 #include "io/output.hpp"
 
@@ -13,7 +13,7 @@ namespace rdbkit {
 constexpr std::uint64_t stats_version = 1;
 
 // One line.
-void write_json_report(Output& out, const Stats& stats);
+void write_json_report(Output& out, const Stats& stats, const Growth* growth = nullptr);
 
 // Whether JSON that opens so is stats, and not records.
 bool looks_like_stats(std::string_view opening);

@@ -23,6 +23,11 @@ std::optional<UnixMs> optional_time(const JsonNode& row, std::string_view member
   return node ? std::optional(node->integer()) : std::nullopt;
 }
 
+bool optional_flag(const JsonNode& row, std::string_view member) {
+  const std::optional<JsonNode> node = row.find(member);
+  return node && node->flag();
+}
+
 template <typename Enum>
 Enum named(const JsonNode& node, std::optional<Enum> (*parse)(std::string_view)) {
   const std::string name = node.text();
@@ -145,9 +150,13 @@ Stats stats_in(const JsonNode& report) {
 
   stats.filtered_keys = figure(report["filtered_keys"]);
   for (const JsonNode& name : report["unread_files"].items()) stats.unread_files.push_back(name.text());
+  if (const std::optional<JsonNode> omissions = report.find("omissions")) {
+    for (const JsonNode& omission : omissions->items()) stats.omissions.push_back(omission.text());
+  }
   read_rows(report["files"], total, [&](const JsonNode& row, const Tally& tally) {
     stats.files.push_back({row["file"].text(), row["release"].text(), tally, row["slots"].count(slot_count),
-                           optional_time(row, "saved_at_ms"), optional_count(row, "used_memory")});
+                           optional_time(row, "saved_at_ms"), optional_count(row, "used_memory"),
+                           optional_flag(row, "cluster_node"), optional_flag(row, "for_target")});
   });
   read_rows(report["databases"], of_keys, [&](const JsonNode& row, const Tally& tally) {
     Stats::Database& database = stats.databases[row["db"].count()];
@@ -157,7 +166,13 @@ Stats stats_in(const JsonNode& report) {
   read_rows(report["types"], of_keys, [&](const JsonNode& row, const Tally& tally) {
     stats.types[{named(row["type"], parse_type), named(row["encoding"], parse_encoding)}] += tally;
   });
-  read_rows(report["patterns"], of_keys, [&](const JsonNode& row, const Tally& tally) {
+  read_rows(report["patterns"], of_keys, [&](const JsonNode& row, Tally tally) {
+    if (const std::optional<JsonNode> expiring = row.find("expiring_keys")) {
+      tally.expiring_keys = expiring->count(tally.keys);
+      tally.expiring_bytes = row["expiring_memory_bytes"].count(tally.memory_bytes);
+    } else {
+      stats.is_from_first_model = true;
+    }
     stats.patterns.push_back(
         {row["pattern"].text(KeySyntax::longest_pattern),
          {.tally = tally, .is_folded = row["folded"].flag(), .is_approximate = row["approximate"].flag()}});

@@ -18,14 +18,50 @@ void write_file(Output& out, const FileSummary& file) {
       .number("slots", file.slots)
       .number("saved_at_ms", file.saved_at_ms)
       .number("used_memory", file.used_memory)
+      .flag("cluster_node", file.is_cluster_node)
+      .flag("for_target", file.is_for_target)
       .close();
 }
 
-void write_pattern(Output& out, const Pattern& pattern) {
-  with_tally(JsonObject(out).text("pattern", pattern.text), pattern.count.tally)
-      .flag("folded", pattern.count.is_folded)
-      .flag("approximate", pattern.count.is_approximate)
-      .close();
+void write_pattern(Output& out, const Pattern& pattern, bool tells_expiry) {
+  const Tally& tally = pattern.count.tally;
+  JsonObject object(out);
+  with_tally(object.text("pattern", pattern.text), tally);
+  if (tells_expiry)
+    object.number("expiring_keys", tally.expiring_keys).number("expiring_memory_bytes", tally.expiring_bytes);
+  object.flag("folded", pattern.count.is_folded).flag("approximate", pattern.count.is_approximate).close();
+}
+
+void write_growth(Output& out, JsonObject& report, const Growth& growth) {
+  const auto with_change = [](JsonObject& object, const Growth::Row& row) -> JsonObject& {
+    return object.number("keys", row.keys()).number("memory_bytes", row.memory_bytes());
+  };
+  JsonObject since(report.member("since"));
+  with_change(since, growth.total).array("files", growth.older_files, [&](const FileSummary& file) {
+    write_file(out, file);
+  });
+  since.texts("doubts", growth.doubts).close();
+  report.array("changes", growth.patterns, [&](const Growth::Row& row) {
+    with_change(JsonObject(out).text("pattern", row.name), row).close();
+  });
+  report.array("type_changes", growth.types,
+               [&](const Growth::Row& row) { with_change(JsonObject(out).text("type", row.name), row).close(); });
+  report.array("database_changes", growth.databases, [&](const Growth::Row& row) {
+    JsonObject object(out);
+    object.member("db").write(row.name);
+    with_change(object, row).close();
+  });
+  report.array("grown_keys", growth.keys, [&](const Growth::Key& key) {
+    JsonObject(out)
+        .number("db", key.facts.db)
+        .text("key", key.facts.name)
+        .text("type", name_of(key.facts.type))
+        .number("memory_bytes", key.facts.tally.memory_bytes)
+        .number("grown_bytes", key.grown_by)
+        .flag("new", key.is_new)
+        .flag("at_least", key.is_at_least)
+        .close();
+  });
 }
 
 void write_key(Output& out, const KeyFacts& key) {
@@ -86,7 +122,7 @@ void write_slots(Output& out, const Stats& stats) {
 
 }  // namespace
 
-void write_json_report(Output& out, const Stats& stats) {
+void write_json_report(Output& out, const Stats& stats, const Growth* growth) {
   JsonObject report(out);
   with_tally(report.number("stats_version", stats_version), stats.total())
       .text("allocator", name_of(stats.method.allocator))
@@ -99,6 +135,7 @@ void write_json_report(Output& out, const Stats& stats) {
       .close();
   report.array("files", stats.files, [&](const FileSummary& file) { write_file(out, file); });
   report.texts("unread_files", stats.unread_files);
+  report.flag("partial", stats.is_partial()).texts("omissions", stats.omissions);
   report.array("databases", stats.databases, [&](const auto& row) {
     const auto& [db, database] = row;
     with_tally(JsonObject(out).number("db", db), database.tally)
@@ -110,10 +147,12 @@ void write_json_report(Output& out, const Stats& stats) {
     with_tally(JsonObject(out).text("type", name_of(type)).text("encoding", name_of(encoding)), row.second).close();
   });
   write_expiry(report.member("expiry"), stats);
-  report.array("patterns", stats.patterns, [&](const Pattern& pattern) { write_pattern(out, pattern); });
+  report.array("patterns", stats.patterns,
+               [&](const Pattern& pattern) { write_pattern(out, pattern, !stats.is_from_first_model); });
   write_top_keys(report.member("top_keys"), stats);
   report.array("advice", stats.advice, [&](const Advice& advice) { write_advice(out, advice); });
   write_slots(report.member("slots"), stats);
+  if (growth != nullptr) write_growth(out, report, *growth);
   report.close();
   out.put('\n');
 }

@@ -29,7 +29,7 @@ void IdTree::add(const MemoryModel& model, StreamId id) {
 }
 
 void IdTree::close_path_from(const MemoryModel& model, std::size_t depth) {
-  closed_bytes_ += leaf(model);
+  closed_bytes_ += model.release().has(Feature::leafless_id_trees) ? 0 : leaf(model);
   std::size_t run_end = id_size;
   for (std::size_t at = id_size; at-- > depth;) {
     if (children_[at] == 0) continue;
@@ -41,7 +41,11 @@ void IdTree::close_path_from(const MemoryModel& model, std::size_t depth) {
 }
 
 std::uint64_t IdTree::bytes(const MemoryModel& model) const {
-  const std::uint64_t head = model.allocation(24);  // The root, and two counts.
+  // The root, two counts, and later a size in bytes and the length of the keys.
+  const Release& release = model.release();
+  const std::uint64_t head = model.allocation(release.has(Feature::leafless_id_trees)   ? 40
+                                              : release.has(Feature::trees_count_bytes) ? 32
+                                                                                        : 24);
   if (!latest_) return head + node(model, 0, 0);
   IdTree whole = *this;
   whole.close_path_from(model, 0);

@@ -1,5 +1,7 @@
 #include "analysis/memory/key_meter.hpp"
 
+#include <cmath>
+
 #include "encoding/entry_size.hpp"
 #include "encoding/listpack.hpp"
 #include "snapshot/encode/layout_choice.hpp"
@@ -11,38 +13,48 @@ constexpr std::uint64_t word_size = 8;
 
 }  // namespace
 
-KeyMeter::KeyMeter(const Release* writer, Allocator allocator, const Settings& settings)
-    : model_(writer, allocator),
-      settings_(settings),
+KeyMeter::KeyMeter(const Release* writer, const ServerModel& server)
+    : model_(server.target != nullptr ? server.target : writer, server.allocator),
+      settings_(server.settings),
       has_quicklists_(model_.release().has(Layout::quicklist_ziplists)),
-      packed_(model_.release(), settings),
-      list_nodes_(quicklist_options(model_.release(), settings),
+      is_for_target_(server.target != nullptr),
+      packed_(model_.release(), settings_),
+      list_nodes_(quicklist_options(model_.release(), settings_),
                   [this](QuicklistEncoder::NodeKind, std::string_view node) { add_block(node.size()); }),
       stream_node_(model_.release().backlen) {}
 
 const KeySize& KeyMeter::measure(const Record& key, RecordReader& reader, Look look) {
   key_ = &key;
-  size_ = {.encoding = key.encoding};
-  value_bytes_ = blocks_ = 0;
-  blocks_are_shown_ = false;
-  if (key.type != Type::string || key.encoding == Encoding::bitmap) {
-    size_.memory_bytes = model_.key(key);
-    packed_.start(key.type, is_one_blob(key.encoding));
+  size_ = {.encoding = Encoding::string, .elements = 1};
+  if (key.type == Type::string && key.encoding != Encoding::bitmap) {
+    use_of_blocks_ = Blocks::kept;
+    observe_value(reader, look);
+    return size_;
   }
+  start_collection(key, reader);
   observe_value(reader, look);
+  const std::uint64_t count = size_.elements;
   switch (key.type) {
     case Type::string: size_.elements = 1; break;
     case Type::list:
-      has_quicklists_ ? finish_quicklist() : finish_collection(Encoding::linkedlist, &MemoryModel::linked_list);
+      has_quicklists_ ? finish_quicklist() : finish_collection(Encoding::linkedlist, model_.linked_list(count));
       break;
-    case Type::set: finish_collection(Encoding::hashtable, &MemoryModel::set_table); break;
-    case Type::zset: finish_collection(Encoding::skiplist, &MemoryModel::skiplist); break;
+    case Type::set: finish_collection(Encoding::hashtable, blocks_are_shown_ ? 0 : model_.set_table(count)); break;
+    case Type::zset:
+      finish_collection(Encoding::skiplist,
+                        blocks_are_shown_
+                            ? 0
+                            : model_.skiplist(count) + static_cast<std::uint64_t>(std::llround(skiplist_bytes_)));
+      break;
     case Type::hash: finish_hash(); break;
-    case Type::stream: finish_stream(); break;
+    case Type::stream:
+      close_stream_node();
+      value_bytes_ += stream_.finish();
+      break;
     default: break;
   }
   size_.memory_bytes += value_bytes_;
-  if (key.encoding != Encoding::automatic) {
+  if (key.encoding != Encoding::automatic && use_of_blocks_ == Blocks::kept) {
     size_.encoding = key.encoding;
   } else if (size_.encoding == Encoding::automatic) {
     size_.encoding = parse_encoding(name_of(key.type)).value_or(key.encoding);  // A type's only one has its name.
@@ -50,14 +62,37 @@ const KeySize& KeyMeter::measure(const Record& key, RecordReader& reader, Look l
   return size_;
 }
 
-const KeySize& KeyMeter::measure_anew(const Record& key, RecordReader& reader, Look look) {
-  key_without_encoding_ = key;
-  key_without_encoding_.encoding = Encoding::automatic;
-  return measure(key_without_encoding_, reader, look);
+void KeyMeter::start_collection(const Record& key, RecordReader& reader) {
+  size_ = {.memory_bytes = model_.key(key)};
+  value_bytes_ = blocks_ = open_block_ = 0;
+  skiplist_bytes_ = 0;
+  if (key.type == Type::hash) hash_ = {};
+  blocks_are_shown_ = false;
+  packed_.start(key.type, is_one_blob(key.encoding));
+  use_of_blocks_ = is_for_target_ ? blocks_for_target(reader.stored_value()) : Blocks::kept;
+  if (is_for_target_ && key.encoding == Encoding::ziplist) packed_.set_score_style(ScoreStyle::seventeen_digits);
+}
+
+// A loader leaves the nodes of lists and streams as they are, but for turning ziplists into listpacks.
+KeyMeter::Blocks KeyMeter::blocks_for_target(const StoredValue* stored) const {
+  const Release& release = model_.release();
+  if (key_->type == Type::stream) return Blocks::kept;
+  if (stored == nullptr || !release.has(stored->layout())) return Blocks::unused;
+  const bool has_listpacks = release.has(Layout::hash_listpack);
+  switch (key_->encoding) {
+    case Encoding::quicklist:
+      return has_listpacks && stored->layout() == Layout::quicklist_ziplists ? Blocks::rewritten : Blocks::kept;
+    case Encoding::ziplist:
+      return has_listpacks || (key_->type == Type::list && has_quicklists_) ? Blocks::unused : Blocks::packed;
+    case Encoding::listpack:
+    case Encoding::intset: return Blocks::packed;
+    case Encoding::bitmap:
+    case Encoding::hash_template: return Blocks::kept;
+    default: return Blocks::unused;
+  }
 }
 
 void KeyMeter::observe_value(RecordReader& reader, Look look) {
-  if (key_ == &key_without_encoding_) return (reader.*look)(*this);
   const auto stop_observing = [](StoredValue* observed) { observed->set_observer(nullptr); };
   const std::unique_ptr<StoredValue, decltype(stop_observing)> observed(reader.stored_value(), stop_observing);
   if (observed) observed->set_observer(this);
@@ -70,7 +105,13 @@ void KeyMeter::add_block(std::size_t size) {
 }
 
 void KeyMeter::on_block(std::size_t size) {
-  if (key_->encoding == Encoding::hash_template) return;  // It may be the names, which are not the key's own.
+  if (use_of_blocks_ == Blocks::packed) open_block_ = size;
+  if (use_of_blocks_ == Blocks::rewritten) {
+    if (open_block_ > 0) add_block(open_block_);
+    open_block_ = listpack_header_size + 1;
+  }
+  // A template's block may be the names, which are not the key's own.
+  if (use_of_blocks_ != Blocks::kept || has_template()) return;
   blocks_are_shown_ = true;
   add_block(size);
 }
@@ -93,7 +134,12 @@ void KeyMeter::on_string(Element value) { size_.memory_bytes = model_.string_key
 
 void KeyMeter::on_list_item(Element item) {
   if (!has_quicklists_) return on_set_member(item);
-  if (count_unless_in_block()) list_nodes_.append(item);
+  if (!count_unless_in_block()) return;
+  if (use_of_blocks_ == Blocks::rewritten) {
+    open_block_ += listpack_entry_size(item);
+  } else {
+    list_nodes_.append(item);
+  }
 }
 
 void KeyMeter::on_member_expiry(UnixMs /*expires_at_ms*/) {
@@ -110,13 +156,18 @@ void KeyMeter::on_set_member(Element member) {
 
 void KeyMeter::on_zset_member(Element member, double score) {
   if (!count_unless_in_block()) return;
-  value_bytes_ += model_.skiplist_member(member);
+  skiplist_bytes_ += model_.skiplist_member(member);
   if (packed_.is_following()) packed_.add_scored_member(member, score);
 }
 
 void KeyMeter::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {
+  if (expires_at_ms && is_for_target_ && !has_field_expiries()) expires_at_ms.reset();
+  if (expires_at_ms) model_.note_expiry(hash_, *expires_at_ms);
   if (!count_unless_in_block()) return;
-  if (key_->encoding == Encoding::hash_template) {
+  const auto longest_packed = static_cast<std::size_t>(settings_.hash_value);
+  if (!hash_.before_long && std::max(text_size(field), text_size(value)) > longest_packed)
+    hash_.before_long = size_.elements - 1;
+  if (has_template()) {
     value_bytes_ += listpack_entry_size(value);
     return;
   }
@@ -138,6 +189,7 @@ void KeyMeter::on_module_item(const ModuleItem& item) {
 }
 
 void KeyMeter::finish_quicklist() {
+  if (open_block_ > 0) add_block(open_block_);
   if (!blocks_are_shown_) list_nodes_.finish();
   size_.encoding = Encoding::quicklist;
   value_bytes_ += model_.quicklist(blocks_, value_bytes_);
@@ -145,20 +197,33 @@ void KeyMeter::finish_quicklist() {
 
 // One with a template counts as a listpack of its values alone.
 void KeyMeter::finish_hash() {
-  if (key_->encoding != Encoding::hash_template)
-    return finish_collection(Encoding::hashtable, &MemoryModel::hash_table);
-  value_bytes_ = model_.allocation(listpack_header_size + value_bytes_ + 1);
+  if (has_template()) {
+    value_bytes_ = model_.allocation(listpack_header_size + value_bytes_ + 1);
+    return;
+  }
+  const bool is_short = size_.elements <= static_cast<std::uint64_t>(settings_.hash_entries);
+  finish_collection(Encoding::hashtable,
+                    blocks_are_shown_ ? 0 : model_.hash_table(size_.elements, hash_, is_short));
+  if (hash_.expiries.count > 0 && size_.encoding != Encoding::hashtable)
+    value_bytes_ += model_.packed_hash_with_expiries();
 }
 
-void KeyMeter::finish_collection(Encoding unpacked, std::uint64_t (MemoryModel::*structure)(std::uint64_t) const) {
+// A loader packs whatever is within its limits, and unpacks only for too many entries.
+bool KeyMeter::stays_packed(const Packing& packing) const {
+  if (!is_for_target_)
+    return is_one_blob(key_->encoding) || (key_->encoding == Encoding::automatic && packing.is_within_limits());
+  return packing.is_within_limits() || (is_one_blob(key_->encoding) && packing.entries_needed == 0);
+}
+
+void KeyMeter::finish_collection(Encoding unpacked, std::uint64_t structure_bytes) {
   if (blocks_are_shown_) return;
   size_.encoding = unpacked;
-  value_bytes_ += (model_.*structure)(size_.elements);
+  value_bytes_ += structure_bytes;
   const std::optional<PackedSizer::Block> block = packed_.block();
   if (!block) return;
-  const std::uint64_t packed_bytes = model_.allocation(block->size);
-  if (is_one_blob(key_->encoding) || (key_->encoding == Encoding::automatic && block->packing.is_within_limits())) {
-    size_.encoding = block->packing.encoding;
+  const std::uint64_t packed_bytes = model_.allocation(open_block_ > 0 ? open_block_ : block->size);
+  if (stays_packed(block->packing)) {
+    size_.encoding = open_block_ > 0 ? key_->encoding : block->packing.encoding;
     value_bytes_ = packed_bytes;
   } else if (packed_bytes < value_bytes_) {
     size_.packing = block->packing;
@@ -166,7 +231,7 @@ void KeyMeter::finish_collection(Encoding unpacked, std::uint64_t (MemoryModel::
   }
 }
 
-void KeyMeter::on_stream_node(StreamId base, std::uint64_t /*live_entries*/) { stream_index_.add(model_, base); }
+void KeyMeter::on_stream_node(StreamId base, std::uint64_t /*live_entries*/) { stream_.add_node(base); }
 
 void KeyMeter::on_stream_entry(StreamId id, std::span<const Element> fields) {
   if (!count_unless_in_block()) return;
@@ -182,50 +247,8 @@ void KeyMeter::on_stream_entry(StreamId id, std::span<const Element> fields) {
 
 void KeyMeter::close_stream_node() {
   if (stream_node_.entries() == 0) return;
-  stream_index_.add(model_, stream_node_.base());
+  stream_.add_node(stream_node_.base());
   add_block(stream_node_.finish().size());
-}
-
-// A group is an ID, a counter and two trees. A consumer is a time or two, its name and a tree.
-void KeyMeter::on_stream_group(const StreamGroup& group) {
-  const std::uint64_t empty_tree = IdTree().bytes(model_);
-  if (!has_groups_) value_bytes_ += empty_tree;
-  has_groups_ = true;
-  value_bytes_ += IdTree::bytes_for_name(model_, group.name) + model_.allocation(5 * word_size) + empty_tree;
-  for (const StreamConsumer& consumer : group.consumers) {
-    value_bytes_ += IdTree::bytes_for_name(model_, consumer.name) + model_.string(consumer.name.size()) +
-                    model_.allocation((model_.release().has(Layout::stream_3) ? 4 : 3) * word_size);
-  }
-  group_pending_ = {};
-  consumers_pending_.assign(group.consumers.size(), {});
-}
-
-// The time, count and owner of a delivery are found through the trees of both the group and the owner.
-void KeyMeter::on_stream_pending(const StreamGroup& /*group*/, const PendingEntry& entry) {
-  value_bytes_ += model_.allocation(3 * word_size);
-  group_pending_.add(model_, entry.id);
-  if (entry.consumer) consumers_pending_.at(*entry.consumer).add(model_, entry.id);
-}
-
-void KeyMeter::on_stream_group_end(const StreamGroup& /*group*/) {
-  value_bytes_ += group_pending_.bytes(model_);
-  for (const IdTree& pending : consumers_pending_) value_bytes_ += pending.bytes(model_);
-}
-
-void KeyMeter::on_stream_producer(std::string_view name) {
-  value_bytes_ += IdTree::bytes_for_name(model_, name) + model_.set_table(0);
-}
-
-// The request's ID, the entry's, and a link, behind a bucket and its own link.
-void KeyMeter::on_stream_request(std::string_view request_id, StreamId /*entry*/) {
-  value_bytes_ += model_.allocation(4 * word_size + request_id.size()) + 2 * word_size;
-}
-
-void KeyMeter::finish_stream() {
-  close_stream_node();
-  const std::uint64_t head = model_.allocation((model_.release().has(Layout::stream_2) ? 10 : 5) * word_size);
-  value_bytes_ += head + std::exchange(stream_index_, {}).bytes(model_);
-  has_groups_ = false;
 }
 
 }  // namespace rdbkit

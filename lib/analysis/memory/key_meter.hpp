@@ -1,10 +1,11 @@
-// The memory that a key takes in the server that wrote it, in the encoding that the file gives it.
+// The memory that a key takes: in the server that wrote it, in the encoding that the file gives it; or in a target
+// that loads it, in the encoding that this would choose.
 #pragma once
 
 #include <rdbkit/encoders.hpp>
 
-#include "analysis/memory/id_tree.hpp"
 #include "analysis/memory/packing.hpp"
+#include "analysis/memory/stream_meter.hpp"
 #include "encoding/stream_node_encoder.hpp"
 #include "snapshot/records/record_reader.hpp"
 
@@ -23,8 +24,7 @@ struct KeySize {
 class KeyMeter final : private ValueVisitor, private Observer {
  public:
   // A null writer stands for the reference release.
-  explicit KeyMeter(const Release* writer, Allocator allocator = Allocator::jemalloc,
-                    const Settings& settings = {});
+  KeyMeter(const Release* writer, const ServerModel& server);
   KeyMeter(const KeyMeter&) = delete;
   KeyMeter& operator=(const KeyMeter&) = delete;
   ~KeyMeter() override = default;
@@ -32,10 +32,16 @@ class KeyMeter final : private ValueVisitor, private Observer {
   // Reads or previews the key's value. The result lasts until the next call.
   using Look = void (RecordReader::*)(ValueVisitor&);
   const KeySize& measure(const Record& key, RecordReader& reader, Look look = &RecordReader::read_value);
-  // The same in the encoding that the meter's release would choose, however the input stores it.
-  const KeySize& measure_anew(const Record& key, RecordReader& reader, Look look = &RecordReader::read_value);
 
  private:
+  // What is made of the blocks that a snapshot shows.
+  enum class Blocks {
+    kept,
+    unused,     // The value is measured by its elements.
+    rewritten,  // Each node of a list becomes a listpack.
+    packed,     // By its elements too, but a block that stays one keeps its size.
+  };
+
   void on_block(std::size_t size) override;
   void on_stream_node(StreamId base, std::uint64_t live_entries) override;
   bool needs_string_that_opens_with(std::string_view opening) override;
@@ -50,39 +56,51 @@ class KeyMeter final : private ValueVisitor, private Observer {
   void on_array_slot(std::uint64_t index, Element value) override;
   void on_module_item(const ModuleItem& item) override;
   void on_stream_entry(StreamId id, std::span<const Element> fields) override;
-  void on_stream_group(const StreamGroup& group) override;
-  void on_stream_pending(const StreamGroup& group, const PendingEntry& entry) override;
-  void on_stream_group_end(const StreamGroup& group) override;
-  void on_stream_producer(std::string_view name) override;
-  void on_stream_request(std::string_view request_id, StreamId entry) override;
+  void on_stream_group(const StreamGroup& group) override { stream_.start_group(group); }
+  void on_stream_pending(const StreamGroup& /*group*/, const PendingEntry& entry) override {
+    stream_.add_pending(entry);
+  }
+  void on_stream_group_end(const StreamGroup& /*group*/) override { stream_.end_group(); }
+  void on_stream_producer(std::string_view name) override { stream_.add_producer(name); }
+  void on_stream_request(std::string_view request_id, StreamId /*entry*/) override {
+    stream_.add_request(request_id);
+  }
 
+  Blocks blocks_for_target(const StoredValue* stored) const;
+  void start_collection(const Record& key, RecordReader& reader);
   void observe_value(RecordReader& reader, Look look);
+  bool has_template() const { return key_->encoding == Encoding::hash_template && use_of_blocks_ == Blocks::kept; }
+  bool has_field_expiries() const {
+    return model_.release().has(Layout::hash_expiring) || model_.release().has(Layout::hash_expiring_valkey);
+  }
   bool count_unless_in_block();
   void add_block(std::size_t size);
   void close_stream_node();
   void finish_quicklist();
-  void finish_stream();
+
   void finish_hash();
-  void finish_collection(Encoding unpacked, std::uint64_t (MemoryModel::*structure)(std::uint64_t) const);
+  void finish_collection(Encoding unpacked, std::uint64_t structure_bytes);
+  bool stays_packed(const Packing& packing) const;
 
   MemoryModel model_;
   Settings settings_;
   bool has_quicklists_;
+  bool is_for_target_;
 
   const Record* key_ = nullptr;
-  Record key_without_encoding_;
+  Blocks use_of_blocks_ = Blocks::kept;
   KeySize size_;
   std::uint64_t value_bytes_ = 0;  // Of the blocks and elements so far.
   std::uint64_t blocks_ = 0;
   bool blocks_are_shown_ = false;
+  std::uint64_t open_block_ = 0;  // The size of one that is `rewritten` or `packed`.
+  double skiplist_bytes_ = 0;
+  HashShape hash_;
 
   PackedSizer packed_;
   QuicklistEncoder list_nodes_;
   StreamNodeEncoder stream_node_;
-  IdTree stream_index_;
-  IdTree group_pending_;
-  std::vector<IdTree> consumers_pending_;
-  bool has_groups_ = false;
+  StreamMeter stream_{model_};
 };
 
 }  // namespace rdbkit

@@ -1,13 +1,37 @@
 // The bytes that each structure of a 64-bit server takes. docs/memory.md says how far this was checked.
 #pragma once
 
+#include <map>
+#include <vector>
+
 #include <rdbkit/record.hpp>
 
-#include "analysis/memory/allocator.hpp"
+#include "analysis/memory/table_model.hpp"
 #include "base/numbers.hpp"
+#include "snapshot/spec/allocator.hpp"
 #include "snapshot/spec/release.hpp"
 
 namespace rdbkit {
+
+// What the memory of a hash depends on, beyond the sizes of its fields.
+struct HashShape {
+  struct Times {
+    void add(UnixMs time) {
+      earliest = std::min(earliest, time);
+      latest = std::max(latest, time);
+      ++count;
+    }
+    double span_ms() const { return static_cast<double>(latest) - static_cast<double>(earliest); }
+
+    std::uint64_t count = 0;
+    UnixMs earliest = INT64_MAX;
+    UnixMs latest = INT64_MIN;
+  };
+
+  std::optional<std::uint64_t> before_long;  // The fields before the first that is too long to pack.
+  Times expiries;
+  std::map<UnixMs, Times> windows;  // Those by Valkey's windows of time, as far as there is room here.
+};
 
 class MemoryModel {
  public:
@@ -32,14 +56,16 @@ class MemoryModel {
   std::uint64_t member(Element element) const {
     return has(Feature::members_as_strings) ? string(text_size(element)) : string_object(element, true);
   }
-  std::uint64_t skiplist_member(Element element) const {
-    return has(Feature::member_in_skiplist_node) ? string_size(text_size(element)) : member(element);
-  }
+  // With its node, on average.
+  double skiplist_member(Element element) const;
   std::uint64_t field(Element name, Element value, bool expires) const;
+
+  void note_expiry(HashShape& shape, UnixMs time) const;
 
   // What holds so many of those elements together.
   std::uint64_t set_table(std::uint64_t members) const;
-  std::uint64_t hash_table(std::uint64_t fields) const;
+  std::uint64_t hash_table(std::uint64_t fields, const HashShape& shape, bool is_short_enough_to_pack) const;
+  std::uint64_t packed_hash_with_expiries() const;
   std::uint64_t skiplist(std::uint64_t members) const;
   std::uint64_t linked_list(std::uint64_t items) const;
   std::uint64_t quicklist(std::uint64_t nodes, std::uint64_t bytes_in_nodes) const;
@@ -51,21 +77,29 @@ class MemoryModel {
   // An sds: a header that is as wide as the length needs, the bytes, and a zero.
   std::uint64_t string_size(std::uint64_t length) const {
     if (!has(Feature::short_string_headers)) return 8 + length + 1;
-    return (length > 0 && length < 32 ? 1U : length < 256 ? 3U : length < 65536 ? 5U : 9U) + length + 1;
+    return length > 0 && length < 32 ? length + 2 : growable_string_size(length);
+  }
+  // Without the header of one byte, which has no room for a capacity or for flags.
+  std::uint64_t growable_string_size(std::uint64_t length) const {
+    const bool is_fitted = has(Feature::fitted_string_headers);
+    return (length <= (is_fitted ? 252 : 255) ? 3U : length <= (is_fitted ? 65530 : 65535) ? 5U : 9U) + length + 1;
   }
   std::uint64_t embedded_string_size(std::uint64_t length) const;
   std::uint64_t text_object(std::uint64_t length) const;
   std::uint64_t string_object(Element value, bool may_be_shared) const;
   std::uint64_t object_with_key(const Record& record) const;
   std::uint64_t keyspace_entries(const Record& record) const;
-  std::uint64_t buckets(std::uint64_t entries) const;
-  std::uint64_t table(std::uint64_t entries, bool has_values) const;
+  std::uint64_t table_head(Type type) const;
+  double mean_skiplist_node(std::uint64_t without_levels) const;
+  std::uint64_t expiry_index(const HashShape& shape) const;
+  std::uint64_t valkey_expiry_index(const HashShape& shape) const;
   std::uint64_t links_without_values(std::uint64_t entries) const;
 
   const Release& release_;
   Allocator allocator_;
 
-  double mean_skiplist_node_ = 0;
+  TableModel tables_{release_, allocator_};
+  std::vector<double> mean_skiplist_nodes_;  // By their size without the levels.
 };
 
 }  // namespace rdbkit

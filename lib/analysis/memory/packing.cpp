@@ -28,6 +28,7 @@ std::string Packing::value_setting() const {
 void PackedSizer::start(Type type, bool ignore_limits) {
   type_ = type;
   ignores_limits_ = ignore_limits;
+  score_style_ = release_.score_style();
   is_following_ =
       release_.has(Feature::short_ziplist_integers);  // Before, hashes had zipmaps, and ziplists had fewer forms.
   measures_ = {};
@@ -63,7 +64,7 @@ void PackedSizer::add_member(Element member) {
 
 void PackedSizer::add_scored_member(Element member, double score) {
   DoubleText text;
-  add_entry(server_score_text(score, release_.score_style(), text));
+  add_entry(server_score_text(score, score_style_, text));
   add_member(member);
 }
 

@@ -32,6 +32,8 @@ class PackedSizer {
   PackedSizer(const Release& release, Settings settings) : release_(release), settings_(std::move(settings)) {}
 
   void start(Type type, bool ignore_limits);
+  // For scores that stay as another release has printed them.
+  void set_score_style(ScoreStyle style) { score_style_ = style; }
   bool is_following() const { return is_following_; }
   void give_up() { is_following_ = false; }
   void add_member(Element member);
@@ -59,6 +61,7 @@ class PackedSizer {
   Settings settings_;
   Type type_ = Type::hash;
   bool ignores_limits_ = false;
+  ScoreStyle score_style_ = ScoreStyle::seventeen_digits;
   bool is_following_ = false;
   Measures measures_;
 };

@@ -5,7 +5,7 @@
 
 namespace rdbkit {
 
-// Whether a key passes the filter's content tests, and takes its memory or more in the server that wrote it. Empty if
+// Whether a key passes the filter's content tests, and takes its memory or more. Empty if
 // any key will do.
 MakeKeyTest size_and_content_test(const Filter& filter, const Release* writer);
 

@@ -23,12 +23,14 @@ std::size_t expiry_band_of(const Record& key, std::optional<UnixMs> saved_at_ms)
 struct Share {
   Stats stats;
   std::uint64_t filtered_file_bytes = 0;
+  bool has_slot_hints = false;
 };
 
 struct Job {
   const StatsMethod& method;
   const CollectOptions& options;
   const Release* writer;
+  ServerModel server;
   FileSummary& file;
   PatternTable patterns;
   std::deque<Share> shares;
@@ -40,23 +42,36 @@ class Collector final : public Consumer {
       : job_(job),
         share_(job.shares.emplace_back(Share{Stats(job.method)})),
         stats_(share_.stats),
-        meter_(job.writer, job.method.allocator, job.options.settings),
+        meter_(job.writer, job.server),
 
         patterns_(job.patterns) {}
 
   void consume(const Record& record, RecordReader& reader) override {
-    if (record.kind != RecordKind::key) return;
+    if (record.kind != RecordKind::key) {
+      share_.has_slot_hints |=
+          record.kind == RecordKind::slot_hint || (record.kind == RecordKind::aux && is_slot_info(record));
+      return;
+    }
 
     // Slots come in no order, so this one is fetched into the cache while the value is read.
     Stats::Slot& slot = stats_.slots[slot_of(record.name)];
     __builtin_prefetch(&slot);
     const KeySize& size = meter_.measure(record, reader);
-    const Tally tally{1, size.elements, file_bytes_of(record, reader).value_or(0), size.memory_bytes};
+    const std::uint64_t expires = record.expires_at_ms ? 1 : 0;
+    const Tally tally{1,
+                      size.elements,
+                      file_bytes_of(record, reader).value_or(0),
+                      size.memory_bytes,
+                      expires,
+                      expires * size.memory_bytes};
     // Each key is measured anyway, and by the model that was asked for.
     if (!job_.options.filter.is_large_enough(size.memory_bytes)) return leave_out(tally);
     slot += {1, tally.memory_bytes};
     count(record, size, tally);
     rank(record, size, tally);
+    const auto& watched = job_.options.watched_names;
+    if (!watched.empty() && watched.contains(record.name.substr(0, KeyFacts::longest_name)))
+      stats_.watched_keys.push_back(facts_of(record, size, tally));
     patterns_.add(job_.method.syntax, record.name, tally);
   }
 
@@ -77,15 +92,26 @@ class Collector final : public Consumer {
     if (size.packing) stats_.add({*size.packing, 1, size.saved_by_packing});
   }
 
+  KeyFacts facts_of(const Record& key, const KeySize& size, const Tally& tally) const {
+    return {job_.file.name,
+            key.db,
+            std::string(key.name.substr(0, KeyFacts::longest_name)),
+            key.name.size(),
+            key.type,
+            size.encoding,
+            tally,
+            key.expires_at_ms,
+            key.idle_s,
+            key.frequency};
+  }
+
   void rank(const Record& key, const KeySize& size, const Tally& tally) {
     for (const Ranking ranking : rankings) {
       if (!takes_part(ranking, key)) continue;
       TopKeys& top = stats_.top_keys[static_cast<std::size_t>(ranking)];
       if (const std::uint64_t score = score_of(ranking, key, tally);
           top.may_take(score, tally.memory_bytes, key.name)) {
-        top.add({score,
-                 {job_.file.name, key.db, std::string(key.name.substr(0, KeyFacts::longest_name)), key.name.size(),
-                  key.type, size.encoding, tally, key.expires_at_ms, key.idle_s, key.frequency}});
+        top.add({score, facts_of(key, size, tally)});
       }
     }
   }
@@ -122,9 +148,13 @@ void scan_all(RecordReader& reader, Job& job) {
 }  // namespace
 
 Stats collect_stats(DataSet& input, const StatsMethod& method, const CollectOptions& options) {
-  const MemoryModel model(input.writer(), method.allocator);
-  FileSummary file{input.name(), std::string(model.release().name)};
-  Job job{method, options, input.writer(), file, PatternTable(method.syntax)};
+  ServerModel server = options.filter.server;
+  server.allocator = method.allocator;
+  const MemoryModel model(server.target != nullptr ? server.target : input.writer(), server.allocator);
+  FileSummary file{.name = input.name(),
+                   .release = std::string(model.release().name),
+                   .is_for_target = server.target != nullptr};
+  Job job{method, options, input.writer(), server, file, PatternTable(method.syntax)};
   FilteredData filtered(input, options.filter, options.filter.content_test());
   const std::unique_ptr<RecordReader> reader = filtered.read();
   scan_all(*reader, job);
@@ -135,6 +165,7 @@ Stats collect_stats(DataSet& input, const StatsMethod& method, const CollectOpti
   for (const Share& share : job.shares) {
     stats.add_counts(share.stats);
     filtered_file_bytes += share.filtered_file_bytes;
+    file.is_cluster_node |= share.has_slot_hints;
   }
   stats.patterns = job.patterns.report();
   for (const auto& [db, database] : stats.databases) {

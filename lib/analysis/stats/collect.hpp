@@ -8,8 +8,8 @@
 namespace rdbkit {
 
 struct CollectOptions {
-  Filter filter;
-  Settings settings;  // The server's, for advice, and for input that gives no encodings.
+  Filter filter;  // With the server's target and settings. The method gives its allocator.
+  std::set<std::string, std::less<>> watched_names;  // As far as KeyFacts has them.
   Resources resources;
 };
 

@@ -71,14 +71,83 @@ bool is_identifier(const Word& word) {
   return size >= 16 && stem_of(word.text).size() == size;  // A random token.
 }
 
+// The alphabet of Base64url, in four classes.
+enum class TokenClass : std::uint8_t { small, capital, numeral, joint, none };
+
+TokenClass token_class_of(char byte) {
+  if (byte >= 'a' && byte <= 'z') return TokenClass::small;
+  if (byte >= 'A' && byte <= 'Z') return TokenClass::capital;
+  if (is_digit(byte)) return TokenClass::numeral;
+  return byte == '-' || byte == '_' || byte == '+' ? TokenClass::joint : TokenClass::none;
+}
+
+bool has_capital(std::string_view text) {
+  unsigned found = 0;
+  for (const char byte : text) found |= static_cast<std::uint8_t>(byte - 'A') < 26 ? 1U : 0U;
+  return found != 0;
+}
+
+// Each pair of neighbours counts by how much likelier it is in random text than in a name, in tenths of a bit.
+bool is_random(std::string_view run) {
+  constexpr std::array<std::array<int, 4>, 4> evidence = {
+      {{-10, 22, 24, -14}, {-6, 4, 30, -10}, {30, 30, -22, -27}, {-3, 7, -6, 6}}};
+  constexpr std::size_t shortest_token = 16;
+  constexpr int enough = 50;
+  if (run.size() < shortest_token || !has_capital(run)) return false;
+  int sum = 0;
+  std::size_t small_letters = 0;
+  for (std::size_t at = 1; at < run.size(); ++at) {
+    const TokenClass current = token_class_of(run[at]);
+    sum += evidence[static_cast<std::size_t>(token_class_of(run[at - 1]))][static_cast<std::size_t>(current)];
+    small_letters += current == TokenClass::small ? 1U : 0U;
+  }
+  return sum >= enough && small_letters >= 2;
+}
+
+struct Token {
+  std::size_t run = 0;     // The size of all that is of the alphabet.
+  std::size_t prefix = 0;  // Of words such as sess_ in front.
+  std::size_t end = 0;     // With any padding. 0 if there is no token.
+};
+
+Token token_at_start(std::string_view text) {
+  Token token;
+  while (token.run < text.size() && token_class_of(text[token.run]) != TokenClass::none) ++token.run;
+  const std::string_view run = text.substr(0, token.run);
+  for (std::size_t at = 0; at < run.size(); ++at) {
+    if (token_class_of(run[at]) == TokenClass::small) continue;
+    if (token_class_of(run[at]) != TokenClass::joint || at < token.prefix + 3 || !is_random(run.substr(at + 1)))
+      break;
+    token.prefix = at + 1;
+  }
+  if (is_random(run.substr(token.prefix)))
+    token.end = std::min(text.find_first_not_of('=', token.run), text.size());
+  return token;
+}
+
+bool is_one_token(std::string_view name) {
+  const Token token = has_capital(name) ? token_at_start(name) : Token();
+  return token.end > 0 && token.end == name.size() && token.prefix == 0;
+}
+
 bool is_version(std::string_view word) { return word.size() <= 3 && (word[0] == 'v' || word[0] == 'V'); }
 
 char* append(char* out, std::string_view text) { return std::copy(text.begin(), text.end(), out); }
 
 char* fold_words(std::string_view key, char* const start) {
   char* out = start;
+  const char* next_run = has_capital(key) ? key.data() : key.data() + key.size();
   while (!key.empty()) {
     if (out > start + cut_after) return append(out, any_rest);
+    if (key.data() >= next_run) [[unlikely]] {
+      const Token token = token_at_start(key);
+      next_run = key.data() + (token.end > 0 ? token.prefix : std::max<std::size_t>(token.run, 1));
+      if (token.end > 0 && token.prefix == 0) {
+        out = append(out, any_part);
+        key.remove_prefix(token.end);
+        continue;
+      }
+    }
     if (kind_of(key.front()) == 0) {
       *out++ = key.front();
       key.remove_prefix(1);
@@ -106,7 +175,8 @@ char* fold_parts(std::string_view key, const Splitter& splitter, char* const sta
     if (out > start + cut_after) return append(out, any_rest);
     const auto [name, whole] = splitter.first_part(key);
     const Word word = first_word(name);
-    const bool is_folded = name.size() > longest_name || (word.text.size() == name.size() && is_identifier(word));
+    const bool is_folded = name.size() > longest_name || is_one_token(name) ||
+                           (word.text.size() == name.size() && is_identifier(word));
     out = is_folded ? append(append(out, any_part), whole.substr(name.size())) : append(out, whole);
     key.remove_prefix(whole.size());
   }

@@ -46,6 +46,11 @@ void Stats::add_counts(const Stats& more) {
   files.insert(files.end(), more.files.begin(), more.files.end());
   unread_files.insert(unread_files.end(), more.unread_files.begin(), more.unread_files.end());
   filtered_keys += more.filtered_keys;
+  for (const std::string& omission : more.omissions) {
+    if (std::count(omissions.begin(), omissions.end(), omission) == 0) omissions.push_back(omission);
+  }
+  is_from_first_model |= more.is_from_first_model;
+  watched_keys.insert(watched_keys.end(), more.watched_keys.begin(), more.watched_keys.end());
   overhead += more.overhead;
   for (const auto& [db, database] : more.databases) {
     databases[db].tally += database.tally;
@@ -59,7 +64,7 @@ void Stats::add_counts(const Stats& more) {
 }
 
 void StatsSum::add(const Stats& more) {
-  if (more.method.allocator != method().allocator ||
+  if ((more.method.allocator == Allocator::libc) != (method().allocator == Allocator::libc) ||
       more.method.syntax.separators() != method().syntax.separators()) {
     fail(ErrorCode::bad_argument,
          "these stats were made with {}, and cannot be added to a run with {}; use the same options for all",

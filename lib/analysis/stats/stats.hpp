@@ -4,10 +4,10 @@
 
 #include <map>
 
-#include "analysis/memory/allocator.hpp"
 #include "analysis/memory/packing.hpp"
 #include "analysis/stats/pattern_table.hpp"
 #include "analysis/stats/top_keys.hpp"
+#include "snapshot/spec/allocator.hpp"
 #include "snapshot/spec/cluster.hpp"
 
 namespace rdbkit {
@@ -50,13 +50,15 @@ struct FileSummary {
   std::uint64_t slots = 0;  // That its keys are in.
   std::optional<UnixMs> saved_at_ms;
   std::optional<std::uint64_t> used_memory;  // What the server said of itself, buffers and all.
+  bool is_cluster_node = false;              // By its own word, which only newer releases give.
+  bool is_for_target = false;                // The release loads it, and has not written it.
 };
 
 // The choices that the figures depend on.
 struct StatsMethod {
   static constexpr std::size_t longest_top = 10'000;
 
-  Allocator allocator = Allocator::jemalloc;
+  Allocator allocator = ServerModel().allocator;
   KeySyntax syntax;
   std::size_t top = longest_top;
 };
@@ -78,6 +80,8 @@ struct Stats {
   StatsMethod method;
   std::vector<FileSummary> files;
   std::vector<std::string> unread_files;  // That a run over a fleet had to leave out.
+  std::vector<std::string> omissions;     // Other data that the inputs lack, in words.
+  bool is_from_first_model = false;       // In part. Then the patterns do not tell what expires.
   std::uint64_t filtered_keys = 0;
   // What belongs to no key: a database's tables in memory, and the other records in a file.
   Tally overhead;
@@ -91,7 +95,9 @@ struct Stats {
 
   std::vector<TopKeys> top_keys;  // For each ranking.
   std::vector<Advice> advice;
+  std::vector<KeyFacts> watched_keys;  // Those that were asked for. No report keeps them.
 
+  bool is_partial() const { return !unread_files.empty() || !omissions.empty(); }
   Tally of_keys() const;
   Tally total() const { return of_keys() += overhead; }
   std::vector<KeyFacts> top(Ranking ranking) const {
@@ -112,7 +118,8 @@ class StatsSum {
   explicit StatsSum(const StatsMethod& method) : sum_(method), patterns_(method.syntax) {}
 
   const StatsMethod& method() const { return sum_.method; }
-  // Throws bad_argument if they were made by another method.
+  // Throws bad_argument if they were made by another method. The two kinds of jemalloc can be added, since either
+  // has been the default.
   void add(const Stats& more);
   const Stats& result();
 

@@ -38,7 +38,7 @@ class AofLoader {
   void lose(const Place& place, const std::string& what, const std::string& advice) const {
     if (options_.allow_loss) {
       const std::string position = describe_position(place);
-      return options_.warnings->add(
+      return options_.warnings->add_omission(
           {fmt::format("{}{}: {}, so that is left out", place.file, position.empty() ? "" : ": " + position, what),
            advice});
     }
@@ -54,7 +54,7 @@ class AofLoader {
 
   void check_for_other_files() const {
     for (const InputError& oversight : input_.manifest().value_or(Manifest()).oversights())
-      options_.warnings->add(
+      options_.warnings->add_omission(
           {fmt::format("{}: {}, and they are missing here too", oversight.place().file, oversight.message()),
            repair_advice()});
     if (input_.manifest() || options_.aof.snapshot_only) return;

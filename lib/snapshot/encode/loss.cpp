@@ -100,7 +100,7 @@ Holders::Holders(const Release* newest_writer) : newest_writer_(newest_writer) {
 const Release& Holders::oldest() const {
   for (std::size_t index = 0; newest_writer_ != nullptr && index < writable_releases().size(); ++index) {
     const Release& release = writable_releases()[index];
-    const bool is_of_its_kind = release.is_after_targets() == newest_writer_->is_after_targets();
+    const bool is_of_its_kind = release.is_unconfirmed() == newest_writer_->is_unconfirmed();
     if (!ruled_out_[index] && is_of_its_kind && &later_of(release, *newest_writer_) == &release) return release;
   }
   for (std::size_t index = 0; index < writable_releases().size(); ++index) {

@@ -16,8 +16,8 @@ Copying copying_for(const OutputRequest& request) {
   if (request.origin == Origin::rebuilt) return Copying::none;
   if (request.is_target) return Copying::loadable;
   if (request.origin == Origin::snapshot) return request.checks_values ? Copying::all : Copying::all_unchecked;
-  // No target holds all that a dialect or the newest versions do.
-  const bool needs_own_forms = request.has_dialect || request.release->is_after_targets();
+  // Encoding anew does not hold all that a dialect or the newest versions do.
+  const bool needs_own_forms = request.has_dialect || request.release->is_unconfirmed();
   if (request.origin == Origin::salvage && request.release == request.writer && needs_own_forms)
     return Copying::all;
   return Copying::loadable;

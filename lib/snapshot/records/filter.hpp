@@ -11,6 +11,7 @@
 #include <rdbkit/record.hpp>
 
 #include "base/warnings.hpp"
+#include "snapshot/spec/allocator.hpp"
 
 namespace rdbkit {
 
@@ -45,6 +46,7 @@ struct Filter {
   UnixMs now = 0;
   // These two are about what a key holds at the time, so keeps() leaves them to analysis/memory/size_filter.hpp.
   std::uint64_t min_size = 0;  // Bytes of server memory.
+  ServerModel server;          // For that, and for any other estimate of the job.
   std::vector<MakeKeyTest> content_tests;
 
   FilterMatches* matches = nullptr;  // If set, keeps() tells it of each record.

@@ -15,7 +15,7 @@ namespace rdbkit {
 constexpr std::size_t header_size = 9;
 constexpr std::size_t end_record_size = 9;  // The end mark and the checksum.
 constexpr std::string_view unchecked_end_record{"\xff\0\0\0\0\0\0\0\0", end_record_size};
-// The newest versions that a target writes. Later ones, up to newest_readable(), are known only from other readers.
+// The newest versions that servers have confirmed. Later ones, up to newest_readable(), are known only from other readers.
 constexpr Format newest_redis{Format::Magic::redis, 14};
 constexpr Format newest_valkey{Format::Magic::valkey, 80};
 constexpr unsigned first_valkey_version = 80;
@@ -171,7 +171,7 @@ inline bool has_opcode(Format format, std::uint8_t opcode) {
   return includes(format, opcode_since(opcode, format.magic));
 }
 
-constexpr Format newest_readable(Format::Magic magic) { return {magic, magic == Format::Magic::redis ? 17U : 81U}; }
+constexpr Format newest_readable(Format::Magic magic) { return {magic, magic == Format::Magic::redis ? 17U : 82U}; }
 constexpr bool is_newer_than_known(Format format) { return format.version > newest_readable(format.magic).version; }
 constexpr bool is_known(Format format) {
   return format.version >= (format.magic == Format::Magic::redis ? 1 : first_valkey_version) &&

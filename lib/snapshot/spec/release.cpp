@@ -13,9 +13,9 @@ constexpr Format valkey(unsigned version) { return {Format::Magic::valkey, versi
 
 using enum EmbstrLimit::Counts;
 
-// The rows before and after the targets only stand in for whatever wrote a file of their version.
+// The first rows only stand in for whatever wrote a file of their version.
 constexpr std::size_t early_stand_ins = 5;
-constexpr std::size_t late_stand_ins = 4;
+constexpr std::size_t unconfirmed_releases = 5;
 constexpr auto rows = std::to_array<Release>({
     {"redis-2.2", redis(1)},
     {"redis-2.4", redis(2)},
@@ -46,9 +46,10 @@ constexpr auto rows = std::to_array<Release>({
     {"valkey-9.1", valkey(80), {113, all_and_long_key_header}, BacklenForm::compact},
 
     {"redis-8.10", redis(15), {41, key_and_value}, BacklenForm::compact},
-    {"redis-8.11", redis(16), {41, key_and_value}},
+    {"redis-8.11", redis(16), {41, key_and_value}, BacklenForm::wide, true},
     {"redis-8.12", redis(17), {41, key_and_value}},
     {"valkey-9.2", valkey(81), {113, all_and_long_key_header}, BacklenForm::compact},
+    {"valkey-10.0", valkey(82), {113, all_and_long_key_header}, BacklenForm::compact, true},
 });
 
 struct FeatureRow {
@@ -103,6 +104,13 @@ constexpr auto feature_rows = std::to_array<FeatureRow>({
     {Feature::bucket_tables, "", "8.1"},
     {Feature::value_in_field, "8.6", "8.1"},
     {Feature::member_in_skiplist_node, "8.6", "9.1"},
+    {Feature::fitted_string_headers, "8.2", "8.0"},
+    {Feature::value_over_pointer, "", "9.1"},
+    {Feature::counts_own_bytes, "8.4", ""},
+    {Feature::trees_count_bytes, "8.4", "8.1"},
+    {Feature::indexes_pending, "8.2", ""},
+    {Feature::links_pending, "8.6", ""},
+    {Feature::leafless_id_trees, "8.10", ""},
 });
 
 // 704 for "7.4", and 810 for "8.10".
@@ -143,13 +151,14 @@ bool Release::is_since(std::string_view redis, std::string_view valkey) const {
 }
 
 std::span<const Release> releases() {
-  return writable_releases().first(writable_releases().size() - late_stand_ins);
+  return writable_releases().first(writable_releases().size() - unconfirmed_releases);
 }
 std::span<const Release> writable_releases() { return std::span(table).subspan(early_stand_ins); }
 
 const Release& release_named(std::string_view name) {
   std::string names;
-  for (const Release& release : releases()) {
+  for (const Release& release : writable_releases()) {
+    if (release.stands_in) continue;
     if (release.name == name) return release;
     names.append(names.empty() ? "" : ", ").append(release.name);
   }

@@ -79,6 +79,13 @@ enum class Feature {
   bucket_tables,
   value_in_field,
   member_in_skiplist_node,
+  fitted_string_headers,  // A header leaves room for what the allocator adds.
+  value_over_pointer,     // An embedded string takes the place of the object's pointer.
+  counts_own_bytes,       // Sets, hashes, lists and skiplists have a word for that.
+  trees_count_bytes,
+  indexes_pending,  // A stream has a tree of the IDs that are pending in any group.
+  links_pending,    // In the order of their delivery.
+  leafless_id_trees,
 };
 
 struct Release {
@@ -86,6 +93,7 @@ struct Release {
   Format format;          // What it writes. It loads this and the versions that this includes.
   EmbstrLimit embstr;
   BacklenForm backlen = BacklenForm::wide;
+  bool stands_in = false;  // For whatever wrote a file of its version. It is no target.
   std::uint64_t features = 0;
 
   constexpr bool is_valkey() const { return name.starts_with("valkey"); }
@@ -102,8 +110,8 @@ struct Release {
   bool loads(Format file) const { return has_version(file.version); }
   // Whether it is that release of its family, such as "7.4", or a later one. Empty stands for none.
   bool is_since(std::string_view redis, std::string_view valkey) const;
-  // Whether it only stands in for the writer of a version that is newer than any target's.
-  bool is_after_targets() const {
+  // Whether it writes a version that no running server has confirmed.
+  bool is_unconfirmed() const {
     return format.version > (format.magic == Format::Magic::redis ? newest_redis : newest_valkey).version;
   }
   ScoreStyle score_style() const {
@@ -122,13 +130,13 @@ struct Release {
 
 inline bool is_version_field(const Record& aux) { return aux.name == "redis-ver" || aux.name == "valkey-ver"; }
 
-// The releases that can be a target, oldest first in each family.
+// The targets whose versions servers have confirmed, oldest first in each family.
 std::span<const Release> releases();
-// The same, and then stand-ins for the newest versions, which are written only where no target holds the data.
+// The same, and then the newest, which are written unasked only where none of those holds the data.
 std::span<const Release> writable_releases();
 // Throws bad_argument, with the list of names.
 const Release& release_named(std::string_view name);
-// The one that the memory model is tested against, and that stands in where an input names none.
+// It stands in where an input names none.
 const Release& reference_release();
 // The release that an aux field redis-ver or valkey-ver names, if it is one that we know.
 const Release* release_named_by(const Record& aux);

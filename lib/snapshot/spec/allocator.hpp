@@ -8,6 +8,9 @@
 #include <optional>
 #include <string_view>
 
+#include "snapshot/spec/release.hpp"
+#include "snapshot/spec/settings.hpp"
+
 namespace rdbkit {
 
 enum class Allocator {
@@ -37,5 +40,12 @@ constexpr std::uint64_t allocated_size(Allocator allocator, std::uint64_t reques
   const std::uint64_t finest_step = allocator == Allocator::jemalloc ? 16 : 8;
   return round_up(request, std::max(std::bit_floor(request - 1) / 4, finest_step));
 }
+
+// The server that memory is estimated for.
+struct ServerModel {
+  const Release* target = nullptr;  // That loads the data. If null, the data is as it was in its writer.
+  Allocator allocator = Allocator::bundled_jemalloc;
+  Settings settings;
+};
 
 }  // namespace rdbkit
