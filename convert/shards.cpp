@@ -147,10 +147,7 @@ File join_snapshots(std::span<DataFile* const> inputs, const Filter& filter, con
                                   error.code() == ErrorCode::duplicate_function ||
                                   error.code() == ErrorCode::data_loss || error.code() == ErrorCode::bad_argument;
     if (!is_about_joining) throw;
-    // With no offset, which would bring the advice to repair a file that is sound.
-    const Place& place = error.place();
-    fail_in({.file = place.file, .db = place.db, .key = place.key}, error.code(), "{} (for that, {})",
-            error.message(), advice);
+    fail_in(error.place(), error.code(), "{} (for that, {})", error.message(), advice);
   }
   return joined;
 }

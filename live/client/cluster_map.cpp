@@ -67,8 +67,9 @@ void check_each_slot_has_one_owner(const std::vector<Primary>& primaries) {
 std::vector<Primary> parse_primaries(std::string_view nodes, bool with_empty) {
   std::vector<Primary> primaries;
   for (const std::string_view line : split(nodes, '\n')) {
-    if (line.empty() || line == "\r" || line.starts_with("vars ")) continue;  // nodes.conf ends with such a line.
-    std::optional<Primary> primary = parse_primary(line.substr(0, line.find('\r')));
+    const std::string_view fields = line.substr(0, line.find_last_not_of(" \t\r") + 1);
+    if (fields.empty() || fields.starts_with("vars ")) continue;  // nodes.conf ends with such a line.
+    std::optional<Primary> primary = parse_primary(fields);
     if (primary && (with_empty || !primary->slots.empty())) primaries.push_back(std::move(*primary));
   }
   check_each_slot_has_one_owner(primaries);

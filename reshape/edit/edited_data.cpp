@@ -29,11 +29,11 @@ class EditingReader final : public WrappingReader {
 }  // namespace
 
 std::unique_ptr<RecordReader> EditedData::read() {
-  return std::make_unique<EditingReader>(input_.read(), make_edit_);
+  return std::make_unique<EditingReader>(input().read(), make_edit_);
 }
 
 RecordReader& EditedData::read_record_at(std::uint64_t offset) {
-  record_reader_ = std::make_unique<EditingReader>(input_.read_record_at(offset), make_edit_);
+  record_reader_ = std::make_unique<EditingReader>(input().read_record_at(offset), make_edit_);
   return *record_reader_;
 }
 

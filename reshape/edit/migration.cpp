@@ -88,7 +88,8 @@ MakeEdit move_keys(const Edits& edits) {
 }
 
 MakeEdit change_expiries(const Edits& edits, DataSet& input) {
-  const std::optional<UnixMs> shift = edits.shifts_by_age ? age_of(input) : edits.expiry_shift;
+  std::optional<UnixMs> shift = edits.shifts_by_age ? age_of(input) : edits.expiry_shift;
+  if (shift && input.writer() != nullptr && !input.writer()->has_opcode(opcode::expiry_ms)) *shift -= *shift % 1000;
   return [shift, &edits] { return std::make_unique<ExpiryChanger>(shift, edits.shifts_by_age); };
 }
 

@@ -54,21 +54,28 @@ constexpr auto masks_of_first_bytes = [] {
   return masks;
 }();
 
-// Those that are no ASCII letter or digit, and the place of each among them.
-struct OtherBytes {
-  std::array<std::uint8_t, 256 - 62> bytes{};
+// All bytes in a row: the digits, the capitals, the small letters and then the others. And the place of each.
+struct ByteOrder {
+  std::array<std::uint8_t, 256> bytes{};
   std::array<std::uint8_t, 256> places{};
 };
-constexpr OtherBytes other_bytes = [] {
-  OtherBytes others;
-  std::uint8_t count = 0;
-  for (unsigned byte = 0; byte < 256; ++byte) {
-    if (is_ascii_word_character(byte)) continue;
-    others.places[byte] = count;
-    others.bytes[count++] = static_cast<std::uint8_t>(byte);
+constexpr ByteOrder byte_order = [] {
+  ByteOrder order;
+  std::size_t count = 0;
+  for (const bool wants_word_bytes : {true, false}) {
+    for (unsigned byte = 0; byte < 256; ++byte) {
+      if (is_ascii_word_character(byte) != wants_word_bytes) continue;
+      order.places[byte] = static_cast<std::uint8_t>(count);
+      order.bytes[count++] = static_cast<std::uint8_t>(byte);
+    }
   }
-  return others;
+  return order;
 }();
+
+Alphabet class_at(std::uint8_t place) {
+  constexpr std::array<Alphabet, 4> classes = {{{0, 10}, {10, 26}, {36, 26}, {62, 194}}};
+  return *std::find_if(classes.rbegin(), classes.rend(), [&](Alphabet range) { return range.first <= place; });
+}
 
 bool is_binary(std::string_view bytes) {
   return !is_utf8(bytes) ||
@@ -86,9 +93,18 @@ std::size_t size_of_text_start(std::string_view bytes) {
   return size;
 }
 
+using Escapes = StringMasker::Escapes;
+
+// By punctuation alone, so that it is the same for the stand-in.
+Escapes escapes_in(std::string_view text) {
+  if (text.find_first_of("{[\"") != text.find_first_not_of(" \t\r\n")) return Escapes::none;
+  return text.find("\\\"") == std::string_view::npos ? Escapes::json : Escapes::nested;
+}
+
 // Any escape but \u is given as a space.
-CodePoint character_or_escape(std::string_view text) {
-  if (text[0] != '\\' || text.size() == 1) return first_code_point(text);
+CodePoint character_or_escape(std::string_view text, Escapes escapes) {
+  if (text[0] != '\\' || text.size() == 1 || escapes == Escapes::none) return first_code_point(text);
+  if (text[1] == '\\' && escapes == Escapes::nested) return {U' ', 1};
   if (std::string_view("bfnrt\"/\\").find(text[1]) != std::string_view::npos) return {U' ', 2};
   std::uint16_t value = 0;
   const char* const end = text.data() + std::min(escape_size, text.size());
@@ -129,7 +145,7 @@ std::int64_t StringMasker::mask_integer(std::int64_t number) {
 
 // False if it turns out to be binary.
 [[gnu::flatten]] bool StringMasker::mask_text(std::string_view text, char* out) {
-  bool is_known_as_text = false;
+  std::optional<Escapes> escapes;  // Once it is known to be text.
   for (std::size_t at = 0; at < text.size();) {
     if (kind_at(&text[at]) == ByteKind::separator) {
       ++at;
@@ -141,9 +157,9 @@ std::int64_t StringMasker::mask_integer(std::int64_t number) {
       at = end;
       continue;
     }
-    if (!is_known_as_text && is_binary(text)) return false;
-    is_known_as_text = true;
-    at = mask_any_word(text, at, out);
+    if (!escapes && is_binary(text)) return false;
+    if (!escapes) escapes = escapes_in(text);
+    at = mask_any_word(text, at, *escapes, out);
   }
   return true;
 }
@@ -183,16 +199,17 @@ void StringMasker::mask_ascii_word(const char* word, std::size_t size, char* out
 }
 
 // Returns the end of the word, or of the one character that is in none.
-[[gnu::noinline]] std::size_t StringMasker::mask_any_word(std::string_view text, std::size_t start, char* out) {
-  const CodePoint first = character_or_escape(text.substr(start));
-  const bool follows_backslash = first.value == U'\\' && first.size == 1;
+[[gnu::noinline]] std::size_t StringMasker::mask_any_word(std::string_view text, std::size_t start, Escapes escapes,
+                                                          char* out) {
+  const CodePoint first = character_or_escape(text.substr(start), escapes);
+  const bool follows_backslash = first.value == U'\\' && first.size == 1 && escapes != Escapes::none;
   if (!follows_backslash && !is_word_character(first.value)) return start + first.size;
   if (follows_backslash) ++start;
 
   word_.clear();
   std::size_t end = start;
   while (end < text.size() && word_.size() < longest_word) {
-    const CodePoint next = character_or_escape(text.substr(end));
+    const CodePoint next = character_or_escape(text.substr(end), escapes);
     if (!is_word_character(next.value)) break;
     word_ += next.value;
     end += next.size;
@@ -212,31 +229,41 @@ void StringMasker::mask_ascii_word(const char* word, std::size_t size, char* out
 }
 
 void StringMasker::mask_binary(std::string_view bytes, char* out) {
+  constexpr std::size_t shortest_word = 4;
+  const std::size_t start = size_of_text_start(bytes);
+  is_in_word_.assign(bytes.size(), false);
   for (std::size_t at = 0; at < bytes.size();) {
-    const std::size_t end = at + size_of_ascii_word(&bytes[at]);
-    if (end > at) mask_ascii_word(&bytes[at], end - at, out + at);
-    at = std::max(end, at + 1);
+    const std::size_t size = size_of_ascii_word(&bytes[at]);
+    if (size >= (at < start ? 1 : shortest_word)) {
+      mask_ascii_word(&bytes[at], size, out + at);
+      std::fill_n(is_in_word_.begin() + static_cast<std::ptrdiff_t>(at), size, true);
+    }
+    at += std::max<std::size_t>(size, 1);
   }
   // It must not become the stand-in of a string that is taken apart in another way.
-  const std::size_t start = size_of_text_start(bytes);
   const std::string_view masked(out, bytes.size());
   do {
     for (std::size_t at = start; at < bytes.size(); at += longest_word)
-      shuffle_other_bytes({out + at, std::min(longest_word, bytes.size() - at)});
+      shuffle_rest({out + at, std::min(longest_word, bytes.size() - at)}, at);
   } while (size_of_text_start(masked) != start || !is_binary(masked));
 }
 
-void StringMasker::shuffle_other_bytes(std::span<char> bytes) {
-  static const std::vector<std::uint16_t> radices(longest_word, other_bytes.bytes.size());
+void StringMasker::shuffle_rest(std::span<char> bytes, std::size_t offset) {
   digits_.clear();
-  for (const char& byte : bytes) {
-    if (kind_at(&byte) != ByteKind::word) digits_.push_back(other_bytes.places[byte_at(&byte)]);
+  radices_.clear();
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    if (is_in_word_[offset + at]) continue;
+    const std::uint8_t place = byte_order.places[byte_at(&bytes[at])];
+    digits_.push_back(static_cast<std::uint16_t>(place - class_at(place).first));
+    radices_.push_back(class_at(place).size);
   }
   if (digits_.empty()) return;
-  shuffler_.shuffle(digits_, std::span(radices).first(digits_.size()));
+  shuffler_.shuffle(digits_, radices_);
   auto digit = digits_.begin();
-  for (char& byte : bytes) {
-    if (kind_at(&byte) != ByteKind::word) byte = static_cast<char>(other_bytes.bytes[*digit++]);
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    if (!is_in_word_[offset + at])
+      bytes[at] =
+          static_cast<char>(byte_order.bytes[class_at(byte_order.places[byte_at(&bytes[at])]).first + *digit++]);
   }
 }
 

@@ -1,8 +1,10 @@
 // The stand-in of a string: as many bytes, and another for each other string.
 //
-//   text      Each word is replaced. Spaces and punctuation stay, and so do JSON's escapes, though \u00e9 is a letter.
-//   binary    Whatever is not UTF-8, or has control characters. Runs of ASCII letters and digits are replaced as
-//             words, and the other bytes by others of those. A start such as user:12: counts as text.
+//   text      Each word is replaced. Spaces and punctuation stay. In what starts like JSON so do the escapes, though
+//             \u00e9 is a letter.
+//   binary    Whatever is not UTF-8, or has control characters. Runs of four ASCII letters and digits or more are
+//             replaced as words. All the rest is shuffled as one, since single letters, as in UTF-16, could be guessed
+//             by how often they come. A start such as user:12: counts as text.
 #pragma once
 
 #include <array>
@@ -16,6 +18,11 @@ namespace rdbkit {
 class StringMasker {
  public:
   static constexpr std::size_t longest_word = 4096;  // A longer one is taken as several.
+  enum class Escapes {
+    none,
+    json,
+    nested,  // There may be JSON in a string of it, so the last of any number of backslashes starts one.
+  };
 
   StringMasker(const Shuffler& shuffler, ClearWords& clear_words)
       : shuffler_(shuffler), words_(shuffler, clear_words) {}
@@ -42,9 +49,9 @@ class StringMasker {
   bool mask_text(std::string_view text, char* out);
   void mask_ascii_word(const char* word, std::size_t size, char* out);
   void compute_ascii_word(const char* word, std::size_t size, char* out);
-  std::size_t mask_any_word(std::string_view text, std::size_t start, char* out);
+  std::size_t mask_any_word(std::string_view text, std::size_t start, Escapes escapes, char* out);
   void mask_binary(std::string_view bytes, char* out);
-  void shuffle_other_bytes(std::span<char> bytes);
+  void shuffle_rest(std::span<char> bytes, std::size_t offset);
 
   const Shuffler& shuffler_;
   WordMasker words_;
@@ -53,6 +60,8 @@ class StringMasker {
   std::u32string word_;
   std::vector<char32_t> ascii_word_ = std::vector<char32_t>(longest_word);
   std::vector<std::uint16_t> digits_;
+  std::vector<std::uint16_t> radices_;
+  std::vector<bool> is_in_word_;  // For each byte of a binary string.
   std::vector<Remembered> remembered_ = std::vector<Remembered>(std::size_t{1} << remembered_bits);
 };
 

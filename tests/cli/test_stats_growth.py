@@ -67,6 +67,8 @@ class GrowthTest(StatsTest):
         old, new = strings_named("old.rdb", names[:95]), strings_named("new.rdb", names)
         (change,) = self.stats(new, "--since", old)["changes"]
         self.assertEqual((change["pattern"], change["keys"]), ("user:*:cart", 305))
+        more = strings_named("more.rdb", names + [f"user:report:cart{n}" for n in range(5000)])
+        self.assertEqual(self.stats(more, "--since", new)["changes"][0]["pattern"], "user:report:cart*")
 
     def test_a_report_of_the_first_release(self):
         stored = TESTDATA / "stats/version-1.json"
@@ -94,13 +96,19 @@ class ReportTest(StatsTest):
 
     def test_random_tokens_fold_wherever_they_stand(self):
         rng, alphabet = random.Random(1), string.ascii_letters + string.digits + "-_"
-        forms = {"sess:*": 22, "*:lock": 32, "app/sess_*/data": 43, "short.*.json": 16}
+        forms = {"sess:*": 22, "*:lock": 32, "app/sess_*/data": 43, "short.*.json": 16, "Session_*": 32, "auth_*": 32}
         names = [form.replace("*", "".join(rng.choices(alphabet, k=forms[form]))) for form in list(forms) * 3000]
         words = ["getUserProfileById:1", "ORDER_STATUS_v2_x:1", "Shop_Orders_By_Customer:1", "userSessionTokenCache:1"]
+        words += ["OAuth2AccessToken:1", "UserSessionV2Cache:1"]
         rows = self.stats(strings_named("a.rdb", names))["patterns"]
         self.assertEqual({row["pattern"]: row["keys"] for row in rows}, dict.fromkeys(forms, 3000))
         rows = self.stats(strings_named("b.rdb", words))["patterns"]
         self.assertEqual({row["pattern"] for row in rows}, {word[:-1] + "*" for word in words})
+
+    def test_a_name_beside_many_identifiers_is_no_token(self):
+        names = ["cache:config", "cache:GlobalLeaderboard", "cache:dead_letter_2024"]
+        rows = self.stats(strings_named("a.rdb", names + [f"cache:{n}" for n in range(2000)]))["patterns"]
+        self.assertEqual(sorted(row["keys"] for row in rows), [1, 1, 1, 2000])
 
     def test_only_a_cluster_gets_a_table_of_slots(self):
         whole = strings_named("whole.rdb", [f"k{i}" for i in range(2000)])

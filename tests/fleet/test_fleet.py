@@ -114,7 +114,7 @@ class FleetTest(PageTest):
         stored = self.fleet("stats", bad, *self.shards, "--json", "--top", "3", "--db", "0", status=2)
         self.assertRegex(self.errors, r"(?s)cut-in-a-value.rdb: offset \d+.*failed: .*cut-in-a-value.rdb")
         wanted = json.loads(self.rdbkit("stats", *self.shards, "--json", "--top", "3", "--db", "0"))
-        self.assertEqual(json.loads(stored), wanted | {"unread_files": [bad]})
+        self.assertEqual(json.loads(stored), wanted | {"unread_files": [bad], "partial": True})
         for report in [], ["--html", "-"]:
             self.assertIn(b"leave out 1 file that could not be read", self.rdbkit("stats", "-", *report, input=stored))
 

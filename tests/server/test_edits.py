@@ -5,9 +5,9 @@ import time
 from pathlib import Path
 
 from support.live import cluster, live, setting
-from support.program import SHOP, TESTDATA, ProgramTest
+from support.program import SERVER_FIXTURES, SHOP, TESTDATA, ProgramTest
 from support.random_data import DataMaker
-from support.redis_server import SERVERS, Server
+from support.redis_server import SERVERS, Server, resp
 
 FAR, HOUR = 4102444800000, 3_600_000
 NEWEST = "redis-8.8"
@@ -58,6 +58,18 @@ class EditTest(ProgramTest):
             for server in loaded, restored:
                 self.assertEqual(server("KEYS", "*"), [b"had an hour"])
                 self.assertTrue(3000 < server("TTL", "had an hour") <= 3600)
+
+    def test_an_edit_that_changes_nothing_keeps_all_of_every_dialect(self):
+        folder = TESTDATA / "from-reference"
+        for source in [*sorted(folder.glob("*.rdb")), folder / "dfs", *SERVER_FIXTURES]:
+            with self.subTest(source.name):
+                edits = ["--max-elements", 10**9, "--shift-expiry", "0s", "--rename-prefix", "="]
+                self.rdbkit("convert", source, *edits, "-o", "same.rdb", "--force")
+                self.rdbkit("diff", source, "same.rdb")
+
+    def test_an_aof_without_timestamps_has_no_age(self):
+        self.rdbkit("convert", "-", "--shift-expiry", "age", input=resp("SET", "k", "v"), status=2)
+        self.assertIn("no timestamps", self.errors)
 
     def test_shortened_collections_keep_their_start_and_their_encoding(self):
         made = [self.snapshot(f"{seed}.rdb", DataMaker(seed).data_set(40)) for seed in range(3)]
@@ -117,3 +129,5 @@ class ShardTest(ProgramTest):
             self.assertEqual([(path.name, path.read_text()) for path in Path().iterdir()], [("3.rdb", "mine")])
         self.rdbkit("convert", SHOP, "--shards", 3, "-o", "{}.rdb", "--force")
         self.assertEqual(sorted(path.name for path in Path().iterdir()), ["1.rdb", "2.rdb", "3.rdb"])
+        self.rdbkit("convert", SHOP, "--shards", 2, "-o", "{}.rdb", "--force")
+        self.assertRegex(self.errors, "not of this split.*3.rdb")

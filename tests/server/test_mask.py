@@ -88,6 +88,7 @@ class MaskTest(ProgramTest):
     def test_different_strings_stay_different(self):
         symbols = [b"a", b"n", b"e", b"0", b"7", b"\\", b":", b"\x00", b"\xc3", b"\xa9"]
         items = [b"".join(row) for size in range(1, 5) for row in itertools.product(symbols, repeat=size)]
+        items += [start + item for start in (b"[", b'[\\"') for item in items]
         items += [bytes(row) for row in itertools.product(b"0123456789aefnuz", repeat=3)]
         items = list(dict.fromkeys(items + [b"%d" % i for i in range(9000)]))
         for options in [], ["--mask-keep", "[a-f]"]:
@@ -123,6 +124,16 @@ class MaskTest(ProgramTest):
             self.assertRegex(path, r"^[A-Z]:\\[a-z]{3}\\[a-z]{5}\n\t[a-z]{3}$")
             self.assertEqual(list(map(type, stand_ins)), list(map(type, numbers)))
 
+    def test_backslashes_in_nested_json_and_in_plain_text(self):
+        nested = json.dumps({"body": json.dumps({"text": "one\ntwo\tZoë \\alpha " * 20})}).encode()
+        masked, account, name = self.masked_items([nested, b"CORP\\robert", b"robert"])
+        self.assertEqual(json.loads(*json.loads(masked).values()).popitem()[1].count("\n"), 20)
+        self.assertEqual(account[5:], name)
+
+    def test_single_letters_in_binary_data_have_no_fixed_stand_in(self):
+        (masked,) = self.masked_items([("e" * 200).encode("utf-16-le")])
+        self.assertGreater(len(set(masked[::2])), 20)
+
     def test_places_are_hidden_and_counters_still_count(self):
         with Server() as server:
             server.send_all([["GEOADD", "geo", 2.35 + i, 48.85, f"place{i}"] for i in range(20)])
@@ -151,7 +162,8 @@ class MaskTest(ProgramTest):
         self.assertEqual(self.errors.split(":\n")[1].split(), "acme body first friends inbox name shard user".split())
         self.assertEqual([word for word in [*people, "common"] if word in output], [])
         self.assertEqual(len(re.findall(r'"shard\d+"', output)), 60)
-        self.assertNotIn(b"acme", self.rdbkit("convert", source, *MASK, "--mask-also", "acme"))
+        self.assertNotIn(b"acme", self.rdbkit("convert", source, *MASK, "--mask-also", "zoe@acme.com"))
+        self.rdbkit("convert", source, *MASK, "--mask-also", "*@acme.com", status=2)
         one_key = self.rdbkit("convert", source, *MASK, "--key", "shard7", "--threads", 1).decode()
         self.assertIn(one_key, output)
         self.assertNotEqual(self.rdbkit("convert", source, "--mask"), self.rdbkit("convert", source, "--mask"))

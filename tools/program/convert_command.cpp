@@ -70,7 +70,7 @@ class ConvertCommand final : public Command {
     options_.filter.server.target = options_.target;
     options_.filter.server.settings = options_.settings;
     filters_.complete(paths_);
-    complete_edits(options_.edits, filters_);
+    complete_edits(options_.edits, filters_, input_);
     options_.warnings = &user_warnings();
     if (input_.servers.has_urls() && !shards_) Destination::check_early(output_, options_.format, options_.target);
     ProgressBar progress(output_.path == "-");

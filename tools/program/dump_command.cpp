@@ -40,7 +40,7 @@ class DumpCommand final : public Command {
   ExitStatus run() override {
     input_.take_operands({&path_}, resources_);
     filters_.complete({path_});
-    complete_edits(options_.edits, filters_);
+    complete_edits(options_.edits, filters_, input_);
     const bool shows_bytes = layout_ || at_ || lists_commands_ || !commands_.empty();
     if (shows_bytes &&
         (filters_.needs_more_than_names() || options_.most_keys || !options_.edits.changes_nothing())) {

@@ -4,6 +4,7 @@
 
 #include "base/display.hpp"
 #include "options.hpp"
+#include "reshape/mask/characters.hpp"
 #include "snapshot/spec/format.hpp"
 #include "terminal.hpp"
 
@@ -41,6 +42,24 @@ UnixMs parse_duration(const std::string& text) {
        in_quotes(text));
 }
 
+// Text with no wildcard, such as an address, stands for each of its words.
+void add_word_globs(std::vector<std::string>& globs, const std::string& text) {
+  const auto is_no_part_of_word = [](char byte) {
+    return byte > 0 && !is_ascii_word_character(byte_at(&byte)) &&
+           std::string_view("*?[]^-").find(byte) == std::string_view::npos;
+  };
+  const std::size_t before = globs.size();
+  if (text.find_first_of("*?[") == std::string::npos) {
+    for_each_word(text, [&](std::u32string_view word) { globs.push_back(utf8_of(word)); });
+  } else if (std::none_of(text.begin(), text.end(), is_no_part_of_word) &&
+             (text.find('-') == std::string::npos || text.find('[') != std::string::npos)) {
+    globs.push_back(text);
+  }
+  if (globs.size() == before)
+    fail(ErrorCode::bad_argument,
+         "{} can match no word, which has only letters and digits; give each word by itself", in_quotes(text));
+}
+
 std::string random_seed() {
   std::random_device device;
   return fmt::format("{:x} {:x} {:x} {:x}", device(), device(), device(), device());
@@ -70,12 +89,13 @@ void declare_edits(Arguments& arguments, Edits& edits) {
   arguments.flag("--mask", edits.masks,
                  "Replace each word by a stand-in of the same shape, and list those that are kept");
   arguments.repeatable("--mask-keep", "GLOB", "Keep the words that match too (repeatable)",
-                       [&](const std::string& glob) { edits.clear_words->kept_globs.push_back(glob); });
+                       [&](const std::string& glob) { add_word_globs(edits.clear_words->kept_globs, glob); });
   arguments.repeatable("--mask-also", "GLOB", "Mask the words that match, though they would be kept (repeatable)",
-                       [&](const std::string& glob) { edits.clear_words->masked_globs.push_back(glob); });
+                       [&](const std::string& glob) { add_word_globs(edits.clear_words->masked_globs, glob); });
 }
 
-void complete_edits(Edits& edits, const FilterChoice& filters) {
+void complete_edits(Edits& edits, const FilterChoice& filters, InputChoice& input) {
+  input.needs_save_time = edits.shifts_by_age;
   if (edits.strips_expiry && (edits.shifts_by_age || edits.expiry_shift))
     fail(ErrorCode::bad_argument, "--strip-expiry cannot go with --shift-expiry");
   const ClearWords& words = *edits.clear_words;

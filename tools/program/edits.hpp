@@ -3,6 +3,7 @@
 
 #include "command.hpp"
 #include "filters.hpp"
+#include "inputs.hpp"
 #include "reshape/edit/edits.hpp"
 
 namespace rdbkit {
@@ -10,7 +11,7 @@ namespace rdbkit {
 // It starts a section of the help.
 void declare_edits(Arguments& arguments, Edits& edits);
 // Once the command line has been read.
-void complete_edits(Edits& edits, const FilterChoice& filters);
+void complete_edits(Edits& edits, const FilterChoice& filters, InputChoice& input);
 // Once all is written: the words that masking has kept.
 void tell_of_edits(const Edits& edits);
 

@@ -159,6 +159,7 @@ void InputChoice::load(std::span<SnapshotFile* const> inputs, bool allow_loss, c
     load_if_aof(*input, {.aof = aof,
                          .resources = resources,
                          .allow_loss = allow_loss,
+                         .needs_save_time = needs_save_time,
                          .is_for_server = writes_for_own_release,
                          .warnings = &user_warnings()});
   }

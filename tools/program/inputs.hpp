@@ -46,6 +46,7 @@ class InputChoice {
 
   bool try_newer = false;
   bool writes_for_own_release = false;  // The output is for a server, and has no --target.
+  bool needs_save_time = false;
   AofOptions aof;
   ServerChoice servers;
 

@@ -46,7 +46,7 @@ class RestoreCommand final : public Command {
     const ServerUrl url = take_destination();
     ProgressBar progress(false);
     filters_.complete(paths_);
-    complete_edits(options_.data.edits, filters_);
+    complete_edits(options_.data.edits, filters_, input_);
     options_.data.warnings = &user_warnings();
     options_.progress = progress.callback();
     options_.on_loss = loss_printer(options_.data.allow_loss, progress);

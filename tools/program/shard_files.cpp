@@ -1,8 +1,12 @@
 #include "shard_files.hpp"
 
+#include <cctype>
+#include <filesystem>
+
 #include "base/display.hpp"
 #include "io/utf16.hpp"
 #include "live/client/cluster_map.hpp"
+#include "snapshot/open/folder.hpp"
 #include "terminal.hpp"
 
 namespace rdbkit {
@@ -50,6 +54,7 @@ ShardDestination::ShardDestination(const std::string& layout, const OutputChoice
   if (mark == std::string::npos)
     fail(ErrorCode::bad_argument, "--shards needs an output with {} in its name, as in -o 'node-{}.rdb'", name_mark,
          name_mark);
+  name_start_ = std::filesystem::path(choice.path.substr(0, mark)).filename();
   for (NamedSlots& shard : parse_layout(layout)) {
     const std::string path = std::string(choice.path).replace(mark, name_mark.size(), shard.name);
     if (std::count(paths_.begin(), paths_.end(), path) > 0)
@@ -61,6 +66,16 @@ ShardDestination::ShardDestination(const std::string& layout, const OutputChoice
 
 void ShardDestination::commit() {
   OutputFile::commit_together(files_);
+  const std::filesystem::path first(paths_.front());
+  for (const std::string& other : snapshots_of_folder(first.has_parent_path() ? first.parent_path() : ".")) {
+    const std::string name = std::filesystem::path(other).filename();
+    const auto is_it = [&](const std::string& path) { return std::filesystem::path(path).filename() == name; };
+    if (name.starts_with(name_start_) && std::isdigit(byte_at(&name[name_start_.size()])) != 0 &&
+        std::none_of(paths_.begin(), paths_.end(), is_it))
+      user_warnings().add({"these are not of this split, though they are named like it",
+                           "remove them before you use the folder", 5},
+                          name);
+  }
   for (std::size_t index = 0; index < shards_.size(); ++index) {
     std::string slots;
     for (const SlotRange range : shards_[index].slots)

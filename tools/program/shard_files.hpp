@@ -18,6 +18,7 @@ class ShardDestination {
   void commit();
 
  private:
+  std::string name_start_;
   std::vector<std::string> paths_;
   std::deque<OutputFile> files_;
   std::vector<ShardOutput> shards_;

@@ -87,15 +87,18 @@ void fail_at_first_clash(const Inventory& inventory, std::span<DataSet* const> i
   const Record* key = reader->next();
   while (key != nullptr && (key->kind != RecordKind::key || key->offset < clash.place - starts[input]))
     key = reader->next();
-  const Place place = reader->place();
+  Place place = reader->place();
+  place.offset.reset();  // The bytes there are sound.
   const bool is_edited = key != nullptr && (key->name != place.key || key->db != place.db);
   const std::string subject =
       is_edited ? fmt::format("the key becomes {} in db {}, which", in_quotes(key->name), key->db) : "the key";
-  throw_error(
-      ErrorCode::duplicate_key,
-      fmt::format("{} is also in {} ({} in all); {}", subject, inputs[input_at(starts, clash.first_place)]->name(),
-                  counted(repeats.count, "clash"), way_out),
-      place);
+  const std::size_t other = input_at(starts, clash.first_place);
+  const std::string where = other == input
+                                ? "is what another key of this file is called too, once the edits are made"
+                                : "is also in " + inputs[other]->name();
+  throw_error(ErrorCode::duplicate_key,
+              fmt::format("{} {} ({} in all); {}", subject, where, counted(repeats.count, "clash"), way_out),
+              place);
 }
 
 }  // namespace

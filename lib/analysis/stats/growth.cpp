@@ -19,7 +19,9 @@ std::vector<Growth::Row> ranked_changes(const GrowthRows& rows) {
 }
 
 // A name that one side lists may be folded away on the other, and must not show as having come or gone.
-std::string name_on_both_sides(const std::string& pattern, const Stats& other, bool any_may_cover) {
+std::string name_on_both_sides(const std::string& pattern, const Tally& tally, const Stats& other,
+                               bool any_may_cover) {
+  constexpr std::uint64_t largest_folded_share = 20;  // A larger one would have been listed.
   const auto is_same = [&](const Pattern& listed) { return listed.text == pattern; };
   if (std::any_of(other.patterns.begin(), other.patterns.end(), is_same)) return pattern;
   const KeySyntax& syntax = other.method.syntax;
@@ -27,6 +29,7 @@ std::string name_on_both_sides(const std::string& pattern, const Stats& other, b
   const std::string* narrowest = nullptr;
   for (const auto& [text, count] : other.patterns) {
     if ((!count.is_folded && !any_may_cover) || !covers(syntax.splitter_for(text).parts(text), parts)) continue;
+    if (tally.memory_bytes > count.tally.memory_bytes / largest_folded_share) continue;
     if (narrowest == nullptr || text.size() > narrowest->size()) narrowest = &text;
   }
   return narrowest != nullptr ? *narrowest : pattern;
@@ -36,10 +39,10 @@ void compare_patterns(const Stats& older, const Stats& newer, Growth& growth) {
   GrowthRows rows;
   // The first release knew fewer kinds of identifier.
   for (const auto& [text, count] : older.patterns)
-    rows[name_on_both_sides(text, newer, older.is_from_first_model)].before += count.tally;
+    rows[name_on_both_sides(text, count.tally, newer, older.is_from_first_model)].before += count.tally;
   std::vector<std::string> names;
   for (const auto& [text, count] : newer.patterns)
-    rows[names.emplace_back(name_on_both_sides(text, older, false))].now += count.tally;
+    rows[names.emplace_back(name_on_both_sides(text, count.tally, older, false))].now += count.tally;
   for (std::size_t index = 0; index < names.size(); ++index)
     growth.rows_by_pattern[newer.patterns[index].text] = rows[names[index]];
   growth.patterns = ranked_changes(rows);

@@ -60,25 +60,14 @@ std::string_view stem_of(std::string_view word) {
   return std::all_of(number, word.end(), is_digit) ? std::string_view(word.begin(), number) : word;
 }
 
-// The least lengths spare such words as ec2, facade and i18n.
-bool is_identifier(const Word& word) {
-  const std::size_t size = word.text.size();
-  const bool has_digit = (word.kinds & digit) != 0;
-  if (word.kinds == digit || size > longest_name) return true;
-  if ((word.kinds & other_letter) == 0) return size >= (has_digit ? 4 : 8);
-  if (!has_digit) return false;
-  if (word.text.starts_with("0x")) return std::all_of(word.text.begin() + 2, word.text.end(), is_hex);
-  return size >= 16 && stem_of(word.text).size() == size;  // A random token.
-}
-
-// The alphabet of Base64url, in four classes.
+// The alphabets of Base64 and Base64url, in four classes.
 enum class TokenClass : std::uint8_t { small, capital, numeral, joint, none };
 
 TokenClass token_class_of(char byte) {
   if (byte >= 'a' && byte <= 'z') return TokenClass::small;
   if (byte >= 'A' && byte <= 'Z') return TokenClass::capital;
   if (is_digit(byte)) return TokenClass::numeral;
-  return byte == '-' || byte == '_' || byte == '+' ? TokenClass::joint : TokenClass::none;
+  return byte == '-' || byte == '_' || byte == '+' || byte == '/' ? TokenClass::joint : TokenClass::none;
 }
 
 bool has_capital(std::string_view text) {
@@ -96,12 +85,26 @@ bool is_random(std::string_view run) {
   if (run.size() < shortest_token || !has_capital(run)) return false;
   int sum = 0;
   std::size_t small_letters = 0;
+  std::size_t digits = 0;
   for (std::size_t at = 1; at < run.size(); ++at) {
     const TokenClass current = token_class_of(run[at]);
     sum += evidence[static_cast<std::size_t>(token_class_of(run[at - 1]))][static_cast<std::size_t>(current)];
     small_letters += current == TokenClass::small ? 1U : 0U;
+    digits += current == TokenClass::numeral ? 1U : 0U;
   }
-  return sum >= enough && small_letters >= 2;
+  return sum >= enough && (small_letters >= 2 || digits >= 3);
+}
+
+// The least lengths spare such words as ec2, facade and i18n.
+bool is_identifier(const Word& word) {
+  const std::size_t size = word.text.size();
+  const bool has_digit = (word.kinds & digit) != 0;
+  if (word.kinds == digit || size > longest_name) return true;
+  if ((word.kinds & other_letter) == 0) return size >= (has_digit ? 4 : 8);
+  if (!has_digit) return false;
+  if (word.text.starts_with("0x") && std::all_of(word.text.begin() + 2, word.text.end(), is_hex)) return true;
+  if (size < 16 || stem_of(word.text).size() < size) return false;
+  return !has_capital(word.text) || is_random(word.text);  // A token, and not a name such as OAuth2AccessToken.
 }
 
 struct Token {
@@ -113,9 +116,13 @@ struct Token {
 Token token_at_start(std::string_view text) {
   Token token;
   while (token.run < text.size() && token_class_of(text[token.run]) != TokenClass::none) ++token.run;
+  // A slash is a separator, unless padding or a plus shows plain Base64.
+  const bool is_plain_base64 = text.substr(token.run).starts_with('=') || text.find('+') < token.run;
+  if (!is_plain_base64) token.run = std::min(token.run, text.find('/'));
   const std::string_view run = text.substr(0, token.run);
   for (std::size_t at = 0; at < run.size(); ++at) {
-    if (token_class_of(run[at]) == TokenClass::small) continue;
+    const bool starts_name = at == token.prefix && token_class_of(run[at]) == TokenClass::capital;
+    if (starts_name || token_class_of(run[at]) == TokenClass::small) continue;
     if (token_class_of(run[at]) != TokenClass::joint || at < token.prefix + 3 || !is_random(run.substr(at + 1)))
       break;
     token.prefix = at + 1;

@@ -6,6 +6,8 @@
 #include <tuple>
 #include <utility>
 
+#include "analysis/stats/stray_tokens.hpp"
+
 namespace rdbkit {
 namespace {
 
@@ -15,7 +17,6 @@ constexpr std::size_t most_names = 100;
 constexpr std::uint64_t notable_share = 200;
 constexpr std::size_t most_outliers = 50;
 constexpr std::uint64_t outlier_factor = 8;
-constexpr std::uint64_t stray_share = 50;
 
 struct Item {
   Pattern* pattern;
@@ -66,41 +67,6 @@ std::uint64_t outlier_keys(std::vector<std::uint64_t> keys_by_name) {
   return std::max(outlier_factor * at_rank(keys_by_name.size() / 2), at_rank(most_outliers) + 1);
 }
 
-// One of many random tokens may happen to look like words, wholly or in part.
-bool is_stray_token(std::string_view name, std::uint64_t keys, std::uint64_t wildcard_keys) {
-  if (name.empty() || keys * stray_share > wildcard_keys) return false;
-  if (name.find_first_not_of("*-_") == std::string_view::npos) return true;
-  const auto has_any = [&](std::string_view bytes) { return name.find_first_of(bytes) != std::string_view::npos; };
-  const bool has_capital =
-      std::any_of(name.begin(), name.end(), [](char byte) { return byte >= 'A' && byte <= 'Z'; });
-  return keys <= 2 && ((has_any("*") && has_any("-_")) || (has_capital && name.size() >= 16));
-}
-
-bool replace_stray_tokens(const std::vector<Branch>& branches, std::size_t depth) {
-  std::vector<std::string> names;
-  std::map<std::string, std::uint64_t> keys_by_host;  // Names such as * and sess_*.
-  for (const Branch& branch : branches) {
-    const std::string& name = names.emplace_back(branch.items[0].pattern->text, depth, branch.name_size);
-    if (name.ends_with('*') && branch.count.tally.keys >= stray_share)
-      keys_by_host[name] += branch.count.tally.keys;
-  }
-  bool has_replaced = false;
-  for (std::size_t index = 0; index < branches.size(); ++index) {
-    const Branch& branch = branches[index];
-    const std::string_view name = names[index];
-    const auto takes_it = [&](const auto& host) {
-      const std::string_view prefix = std::string_view(host.first).substr(0, host.first.size() - 1);
-      return name != host.first && name.starts_with(prefix) &&
-             is_stray_token(name.substr(prefix.size()), branch.count.tally.keys, host.second);
-    };
-    const auto host = std::find_if(keys_by_host.rbegin(), keys_by_host.rend(), takes_it);
-    if (branch.is_wildcard || host == keys_by_host.rend()) continue;
-    for (const Item& item : branch.items) widen(*item.pattern, depth, branch.name_size, host->first);
-    has_replaced = true;
-  }
-  return has_replaced;
-}
-
 // True if a name was replaced.
 bool replace_rare_names(const std::vector<Branch>& branches, std::size_t depth) {
   Tally all;
@@ -131,8 +97,7 @@ bool has_earlier_text(const Item& left, const Item& right) { return left.pattern
 void fold_names(std::span<Item> items, std::size_t depth) {
   if (items.front().pattern->text == items.back().pattern->text) return;
   std::vector<Branch> branches = branches_of(items, depth);
-  for (const auto replace : {replace_rare_names, replace_stray_tokens}) {
-    if (!replace(branches, depth)) continue;
+  if (replace_rare_names(branches, depth)) {
     std::sort(items.begin(), items.end(), has_earlier_text);
     branches = branches_of(items, depth);
   }
@@ -197,6 +162,7 @@ PatternCount& PatternCount::operator+=(const PatternCount& more) {
 }
 
 void fold_patterns(std::vector<Pattern>& patterns, const KeySyntax& syntax, std::size_t most) {
+  gather_stray_tokens(patterns);
   fold_names(patterns, syntax);
   join_and_rank(patterns);
   // Few names in each place can still combine in very many ways. The smaller patterns then lose their ends.

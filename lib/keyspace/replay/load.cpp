@@ -20,6 +20,11 @@ class AofLoader {
     const ReplayPlan plan(aof, options_.aof, UnknownCommands::kept, *options_.warnings);
     check_framing(plan);
     check_commands_can_run(plan);
+    if (options_.needs_save_time && plan.census.commands > 0 && !plan.history.last_time) {
+      fail_in({.file = aof.name()}, ErrorCode::bad_argument,
+              "--shift-expiry age: the AOF has no timestamps, so it does not say when it ends; give its age, such "
+              "as --shift-expiry 30d");
+    }
     if (options_.is_for_server) warn_of_server_needs(plan);
     if (plan.census.commands == 0 && aof.snapshot() != nullptr && options_.aof.written_by == nullptr) return;
     if (aof.command_bytes() == 0 && aof.snapshot() == nullptr)

@@ -10,6 +10,7 @@ struct LoadOptions {
   Resources resources;
   // For a torn tail, and for commands that cannot be replayed. Each is then a warning.
   bool allow_loss = false;
+  bool needs_save_time = false;
   bool is_for_server = false;  // And no release was chosen for the output, which has its own checks for one.
   std::string_view way_to_allow_loss = "add --allow-loss";  // Empty if there is none.
   Warnings* warnings = &Warnings::unheard();

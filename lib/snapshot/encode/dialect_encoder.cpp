@@ -49,14 +49,17 @@ void write_dialect_prefix(Output& out, const Record& key) {
 std::optional<ReadyValue> with_dialect_expiries(Dialect dialect, Type type,
                                                 const std::function<void(ValueVisitor&)>& read) {
   const bool is_keydb = dialect == Dialect::keydb;
+  if (!is_keydb && dialect != Dialect::dragonfly) return std::nullopt;
   std::uint64_t count = 0;
-  bool fits = is_keydb || (dialect == Dialect::dragonfly && type != Type::zset);
+  bool has_expiry = false;
+  bool fits = is_keydb || type != Type::zset;
   for_each_member(read, [&](const ExpiringMember& member) {
     ++count;
+    has_expiry |= member.expires_at_ms.has_value();
     const UnixMs since_epoch = member.expires_at_ms.value_or(dragonfly_epoch) - dragonfly_epoch;
     fits = fits && (is_keydb || (since_epoch >= 0 && since_epoch % 1000 == 0 && since_epoch / 1000 <= UINT32_MAX));
   });
-  if (!fits) return std::nullopt;
+  if (!has_expiry || !fits) return std::nullopt;
   const Layout layout = type == Type::zset  ? Layout::zset
                         : type == Type::set ? (is_keydb ? Layout::set : Layout::dragonfly_set)
                                             : (is_keydb ? Layout::hash : Layout::dragonfly_hash);

@@ -29,4 +29,22 @@ class DataSet {
   virtual void release_record() = 0;
 };
 
+// The base of one that gives the records of another, filtered or edited. That must outlive it.
+class DataSetLayer : public DataSet {
+ public:
+  const std::string& name() const final { return input_.name(); }
+  const Release* writer() const final { return input_.writer(); }
+  bool is_rereadable() const final { return input_.is_rereadable(); }
+  void make_rereadable() final { input_.make_rereadable(); }
+  std::uint64_t size() const final { return input_.size(); }
+  void release_record() final { input_.release_record(); }
+
+ protected:
+  explicit DataSetLayer(DataSet& input) : input_(input) {}
+  DataSet& input() const { return input_; }
+
+ private:
+  DataSet& input_;
+};
+
 }  // namespace rdbkit

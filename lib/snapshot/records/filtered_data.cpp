@@ -63,12 +63,12 @@ class FilteredData::Reader final : public WrappingReader {
 
 std::unique_ptr<RecordReader> FilteredData::read() {
   counts_ = {};
-  if (filter_.keeps_everything()) return input_.read();
-  return std::make_unique<Reader>(input_.read(), *this);
+  if (filter_.keeps_everything()) return input().read();
+  return std::make_unique<Reader>(input().read(), *this);
 }
 
 RecordReader& FilteredData::read_record_at(std::uint64_t offset) {
-  RecordReader& reader = input_.read_record_at(offset);
+  RecordReader& reader = input().read_record_at(offset);
   if (!filter_.drop_expired) return reader;
   record_reader_ = std::make_unique<Reader>(reader, *this);
   return *record_reader_;

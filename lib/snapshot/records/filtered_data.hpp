@@ -9,7 +9,7 @@
 namespace rdbkit {
 
 // A data set without the records that a filter leaves out.
-class FilteredData final : public DataSet {
+class FilteredData final : public DataSetLayer {
  public:
   struct Counts {
     std::uint64_t left_out_keys = 0;
@@ -21,26 +21,19 @@ class FilteredData final : public DataSet {
 
   // The input and the filter must outlive it. The filter's tests of contents are left to `make_test`.
   FilteredData(DataSet& input, const Filter& filter, MakeKeyTest make_test = {})
-      : input_(input), filter_(filter), make_test_(std::move(make_test)) {}
+      : DataSetLayer(input), filter_(filter), make_test_(std::move(make_test)) {}
 
   const Filter& filter() const { return filter_; }
   // Of the latest reading, once that is over. All are 0 if the filter keeps everything.
   const Counts& counts() const { return counts_; }
 
-  const std::string& name() const override { return input_.name(); }
-  const Release* writer() const override { return input_.writer(); }
   std::unique_ptr<RecordReader> read() override;
-  bool is_rereadable() const override { return input_.is_rereadable(); }
-  void make_rereadable() override { input_.make_rereadable(); }
-  std::uint64_t size() const override { return input_.size(); }
   // For a record that has passed the filter before.
   RecordReader& read_record_at(std::uint64_t offset) override;
-  void release_record() override { input_.release_record(); }
 
  private:
   class Reader;
 
-  DataSet& input_;
   const Filter& filter_;
   MakeKeyTest make_test_;
   std::mutex counts_mutex_;
