@@ -79,7 +79,7 @@ class PackageTest(ProgramTest):
             ("d", "dump diff"),
             ("convert a.rdb --ta", "--target"),
             ("restore a.rdb --tl", "--tls-ca --tls-cert --tls-key"),
-            ("exec --target valkey-9", "valkey-9.0 valkey-9.1"),
+            ("exec --target valkey-9", "valkey-9.0 valkey-9.1 valkey-9.2"),
             ("dump sho", ""),
         ]:
             complete = '_rdbkit rdbkit "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[@]}"'

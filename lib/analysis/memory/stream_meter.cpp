@@ -5,7 +5,7 @@
 namespace rdbkit {
 namespace {
 
-constexpr std::uint64_t word = 8;
+constexpr std::uint64_t machine_word = 8;
 
 }  // namespace
 
@@ -18,10 +18,10 @@ void StreamMeter::start_group(const StreamGroup& group) {
                                     : has(Feature::links_pending)   ? 7
                                     : release.has(Layout::stream_2) ? 5
                                                                     : 4;
-  bytes_ += IdTree::bytes_for_name(model_, group.name) + model_.allocation(group_words * word) + empty_tree;
+  bytes_ += IdTree::bytes_for_name(model_, group.name) + model_.allocation(group_words * machine_word) + empty_tree;
   for (const StreamConsumer& consumer : group.consumers) {
     bytes_ += IdTree::bytes_for_name(model_, consumer.name) + model_.string(consumer.name.size()) +
-              model_.allocation((release.has(Layout::stream_3) ? 4 : 3) * word);
+              model_.allocation((release.has(Layout::stream_3) ? 4 : 3) * machine_word);
   }
   group_pending_ = {};
   pending_in_group_ = 0;
@@ -30,8 +30,12 @@ void StreamMeter::start_group(const StreamGroup& group) {
 
 // The time, count and owner of a delivery are found through the trees of both the group and the owner.
 void StreamMeter::add_pending(const PendingEntry& entry) {
-  bytes_ += model_.allocation((has(Feature::links_pending) ? 8 : has(Feature::indexes_pending) ? 4 : 3) * word);
-  if (has(Feature::indexes_pending)) bytes_ += model_.allocation(3 * word);  // Its node in the list of that ID.
+  bytes_ += model_.allocation((has(Feature::links_pending)     ? 8
+                               : has(Feature::indexes_pending) ? 4
+                                                               : 3) *
+                              machine_word);
+  if (has(Feature::indexes_pending))
+    bytes_ += model_.allocation(3 * machine_word);  // Its node in the list of that ID.
   ++pending_in_group_;
   group_pending_.add(model_, entry.id);
   if (entry.consumer) consumers_pending_.at(*entry.consumer).add(model_, entry.id);
@@ -43,7 +47,7 @@ void StreamMeter::end_group() {
   bytes_ += tree;
   for (const IdTree& pending : consumers_pending_) bytes_ += pending.bytes(model_);
   if (has(Feature::indexes_pending) && pending_in_group_ > 0)
-    pending_index_ = std::max(pending_index_, tree + pending_in_group_ * model_.allocation(6 * word));
+    pending_index_ = std::max(pending_index_, tree + pending_in_group_ * model_.allocation(6 * machine_word));
 }
 
 void StreamMeter::add_producer(std::string_view name) {
@@ -52,13 +56,14 @@ void StreamMeter::add_producer(std::string_view name) {
 
 // The request's ID, the entry's, and a link, behind a bucket and its own link.
 void StreamMeter::add_request(std::string_view request_id) {
-  bytes_ += model_.allocation(4 * word + request_id.size()) + 2 * word;
+  bytes_ += model_.allocation(4 * machine_word + request_id.size()) + 2 * machine_word;
 }
 
 std::uint64_t StreamMeter::finish() {
   const Release& release = model_.release();
   const std::uint64_t head_words = release.has(Layout::stream_4) ? 20 : release.has(Layout::stream_2) ? 10 : 5;
-  const std::uint64_t total = bytes_ + pending_index_ + model_.allocation(head_words * word) + nodes_.bytes(model_);
+  const std::uint64_t total =
+      bytes_ + pending_index_ + model_.allocation(head_words * machine_word) + nodes_.bytes(model_);
   bytes_ = pending_index_ = 0;
   nodes_ = {};
   has_groups_ = false;
