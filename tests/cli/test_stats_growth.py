@@ -6,7 +6,7 @@ import shutil
 import string
 from pathlib import Path
 
-from support.program import SHOP, TESTDATA, fixture
+from support.program import SANITIZED, SHOP, TESTDATA, fixture
 from support.stats import StatsTest, strings_named
 
 MEMORY = TESTDATA / "memory"
@@ -24,7 +24,7 @@ def queue(name, length):
 class ModelTest(StatsTest):
     def test_the_figures_of_seven_releases(self):
         rows = list(csv.DictReader((MEMORY / "memory.tsv").read_text().splitlines(), delimiter="\t"))
-        for row in rows:
+        for row in rows[:: 9 if SANITIZED else 1]:
             # That build of 8.8 had the streams of the release after it.
             release = "redis-8.10" if row["release"] == "redis-8.8" else row["release"]
             estimate = self.stats(MEMORY / row["file"], "--target", release)["memory_bytes"]

@@ -1,9 +1,10 @@
 """The memory estimate and the advice, against what a real server's used_memory grows by when it loads a snapshot."""
 import os
+import unittest
 from pathlib import Path
 from unittest import mock
 
-from support.program import fixture
+from support.program import SANITIZED, fixture
 from support.records import to_lines
 from support.redis_server import SERVERS, Server
 from support.stats import StatsTest, growth_on_loading
@@ -75,6 +76,7 @@ class MemoryTest(StatsTest):
                 records = [{**record, "encoding": None} for record in self.records("a.rdb")]
                 self.assert_close(self.stats("-", input=to_lines(records))["memory_bytes"], growth)
 
+    @unittest.skipIf(SANITIZED, "the servers take the time, and the other tests run the same code")
     def test_what_a_newer_release_would_take(self):
         for name, script in (WORKLOADS | SHAPED_BY_HISTORY).items():
             snapshot = saved_after(script)

@@ -17,6 +17,8 @@ SANITIZER = os.environ.get("RDBKIT_SANITIZE", "")
 SANITIZED = bool(SANITIZER)
 TARGETS = [f"redis-{number}" for number in "2.6 2.8 3.0 3.2 4.0 5.0 6.0 6.2 7.0 7.2 7.4 8.0 8.2 8.4 8.6 8.8".split()]
 TARGETS += [f"valkey-{number}" for number in "7.2 8.0 8.1 9.0 9.1".split()]
+if SANITIZED:  # Neighbours run the same code.
+    TARGETS = TARGETS[2::3]
 
 
 def fixture(name: str) -> Path:
