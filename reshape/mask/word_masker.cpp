@@ -10,12 +10,14 @@ namespace rdbkit {
 namespace {
 
 constexpr std::size_t longest_magnitude = 19;
+// Below it, a JSON number such as 1.5e+120 is still a finite double, whatever its first digits become.
+constexpr std::uint64_t risky_exponent = 300;
 
 // A number stays between two neighbours of these: the powers of ten, the limits of each width that an encoding has,
 // and those of a geohash and of a double. A negative number reaches one further than a positive one.
 constexpr auto magnitude_limits = [] {
-  std::array<std::uint64_t, 37> limits = {0, 13, std::uint64_t{1} << 52, std::uint64_t{1} << 53};
-  std::size_t count = 4;
+  std::array<std::uint64_t, 38> limits = {0, 13, risky_exponent, std::uint64_t{1} << 52, std::uint64_t{1} << 53};
+  std::size_t count = 5;
   for (const unsigned bits : {7U, 12U, 15U, 23U, 31U, 63U}) {
     limits[count++] = std::uint64_t{1} << bits;
     limits[count++] = (std::uint64_t{1} << bits) + 1;
@@ -91,6 +93,8 @@ WordMasker::Traits WordMasker::traits_of(std::u32string_view word, bool follows_
     traits.clear_stem = stem;
   traits.has_exponent =
       stem == 1 && is_ascii_digit(word[0]) && word.find_first_of(U"eE") != std::u32string_view::npos;
+  const bool has_long_exponent = traits.has_exponent && word.size() - word.find_first_of(U"eE") == 4;
+  traits.has_risky_exponent = has_long_exponent && word[word.size() - 3] >= U'0' + risky_exponent / 100;
   traits.is_decimal = stem == traits.clear_stem;
   traits.has_leading_zero = (traits.is_decimal || traits.has_exponent) && word[traits.clear_stem] == U'0';
   return traits;

@@ -27,6 +27,7 @@ class WordMasker {
     bool is_hex_number = false;
     bool is_decimal = false;    // After that stem.
     bool has_exponent = false;  // It may be part of a JSON number, as 5e3 is.
+    bool has_risky_exponent = false;
     bool has_leading_zero = false;
     bool starts_escape = false;
 

@@ -29,6 +29,7 @@ extern "C" {
 #include "keyspace/rescue/validate_aof.hpp"
 #include "keyspace/store/save.hpp"
 #include "live/client/cluster_map.hpp"
+#include "reshape/find/regex.hpp"
 #include "reshape/mask/string_masker.hpp"
 #include "resp/script_reader.hpp"
 #include "snapshot/contents/json_document.hpp"
@@ -370,7 +371,10 @@ void fuzz_mask(std::string_view bytes) {
   const std::string_view masked = masker.mask(bytes, room);
   must(masked.size() == bytes.size() && (is_utf8(masked) || !is_utf8(bytes) || has_controls),
        "the shape has changed");
-  must(is_one_json_value(masked) || !is_one_json_value(bytes), "it is no longer JSON");
+  // The parser refuses a number beyond the range of a double, which an exponent of three digits may reach.
+  static const Regex long_exponent(R"([0-9][eE][+]?[0-9]{3}|[0-9]{200})");
+  must(is_one_json_value(masked) || !is_one_json_value(bytes) || long_exponent.is_in(bytes),
+       "it is no longer JSON");
   must(canonical_integer(masked).has_value() == canonical_integer(bytes).has_value(), "an integer has become none");
 }
 

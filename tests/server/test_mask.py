@@ -112,6 +112,7 @@ class MaskTest(ProgramTest):
     def test_json_stays_json_and_a_word_is_the_same_everywhere(self):
         rng = random.Random(2)
         numbers = [rng.choice([rng.random() * 10.0 ** rng.randint(-30, 30), rng.randint(-99, 99)]) for _ in range(500)]
+        numbers += [rng.random() * 10.0 ** rng.randint(100, 298) for _ in range(100)]
         document = {"who": "Zoë 🙂", "path": "C:\\new\\alpha\n\tend", "flags": [True, False, None], "n": numbers}
         spellings = [json.dumps(document).encode(), json.dumps(document, ensure_ascii=False).encode()]
         others = [gzip.compress(spellings[0]), "Zoë".encode(), b"[0e0,0E+1]"]
@@ -123,6 +124,7 @@ class MaskTest(ProgramTest):
             self.assertEqual((who.split()[0].encode(), flags), (word, document["flags"]))
             self.assertRegex(path, r"^[A-Z]:\\[a-z]{3}\\[a-z]{5}\n\t[a-z]{3}$")
             self.assertEqual(list(map(type, stand_ins)), list(map(type, numbers)))
+            self.assertNotIn(float("inf"), stand_ins)
 
     def test_backslashes_in_nested_json_and_in_plain_text(self):
         nested = json.dumps({"body": json.dumps({"text": "one\ntwo\tZoë \\alpha " * 20})}).encode()
