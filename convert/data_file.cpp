@@ -46,16 +46,9 @@ void DataFile::make_rereadable() {
   utf16_.reset();
 }
 
-void DataFile::release_record() {
-  SnapshotFile::release_record();
-  json_reader_.reset();
-}
-
-RecordReader& DataFile::read_record_at(std::uint64_t offset) {
-  if (!is_json_) return SnapshotFile::read_record_at(offset);
-  if (!json_reader_) json_reader_ = std::make_unique<JsonReader>(Input(), name(), memory_, warnings());
-  static_cast<JsonReader&>(*json_reader_).restart_at_record(file().read_from(offset));
-  return *json_reader_;
+std::unique_ptr<RecordReader> DataFile::make_record_reader() {
+  if (!is_json_) return SnapshotFile::make_record_reader();
+  return std::make_unique<JsonReader>(Input(), name(), memory_, warnings());
 }
 
 }  // namespace rdbkit

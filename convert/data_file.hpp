@@ -16,8 +16,7 @@ class DataFile final : public SnapshotFile {
   std::unique_ptr<RecordReader> read() override;
   bool is_rereadable() const override { return SnapshotFile::is_rereadable() && !utf16_; }
   void make_rereadable() override;
-  RecordReader& read_record_at(std::uint64_t offset) override;
-  void release_record() override;
+  std::unique_ptr<RecordReader> make_record_reader() override;
 
  private:
   Input text();
@@ -25,7 +24,6 @@ class DataFile final : public SnapshotFile {
   MemoryBudget memory_;
   bool is_json_;
   std::optional<std::endian> utf16_;
-  std::unique_ptr<RecordReader> json_reader_;
 };
 
 }  // namespace rdbkit

@@ -98,6 +98,12 @@ DiffText::DiffText(Output& out, const Palette& colours, bool full, std::string_v
                                 fmt::format("--- {}\n+++ {}", printable(before_name), printable(after_name))) +
                   "\n") {}
 
+std::unique_ptr<DiffListener> DiffText::copy_writing_to(Output& out) const {
+  auto copy = std::make_unique<DiffText>(out, colours_, full_, "", "");
+  copy->file_names_.clear();
+  return copy;
+}
+
 void DiffText::on_difference(const Difference& difference, Details& details) {
   out_.write(std::exchange(file_names_, ""));
   lines_ = hidden_lines_ = 0;

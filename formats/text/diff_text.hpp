@@ -13,6 +13,8 @@ class DiffText final : public DiffListener {
            std::string_view after_name);
 
   void on_difference(const Difference& difference, Details& details) override;
+  Output* output() override { return &out_; }
+  std::unique_ptr<DiffListener> copy_writing_to(Output& out) const override;
 
  private:
   void write_heading(const Difference& difference);

@@ -89,9 +89,11 @@ Digest lasting_digest(std::string_view bytes) {
   return {hash.high64, hash.low64};
 }
 
-Digest chain_digest(Digest start, Element element) {
+[[gnu::flatten]] Digest chain_digest(Digest start, Element element) {
   const Digest next = digest_of_element(element);
   return digest_of_words(start.high ^ next.high, start.low ^ next.low);
 }
+
+Digest chain_digest(Digest start, std::uint64_t number) { return digest_of_words(start.high ^ number, start.low); }
 
 }  // namespace rdbkit

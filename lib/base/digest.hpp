@@ -24,6 +24,7 @@ Digest digest_of_element(Element element);
 
 // The digest of a sequence, from that of its start and its next element.
 Digest chain_digest(Digest start, Element element);
+Digest chain_digest(Digest start, std::uint64_t number);
 
 // XXH3 without a seed, of 64 and of 128 bits. These two are the same in every process, and on a server.
 std::uint64_t lasting_hash(std::string_view bytes);

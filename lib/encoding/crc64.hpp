@@ -10,4 +10,20 @@ namespace rdbkit {
 std::uint64_t crc64(std::uint64_t crc, std::string_view bytes);
 std::uint64_t crc64_portable(std::uint64_t crc, std::string_view bytes);
 
+// The checksum of some bytes by themselves, which continues another in a time that does not depend on their number.
+class Crc64Piece {
+ public:
+  Crc64Piece() : Crc64Piece("") {}
+  explicit Crc64Piece(std::string_view bytes);
+
+  std::size_t size() const { return size_; }
+  // The same as crc64(crc, bytes).
+  std::uint64_t continue_from(std::uint64_t crc) const;
+
+ private:
+  std::size_t size_;
+  std::uint64_t own_;
+  std::uint64_t shift_;  // x to the power of the number of bits.
+};
+
 }  // namespace rdbkit

@@ -56,12 +56,26 @@ class DigestJoin {
   // change `first`. Then calls on_done(first) once for each digest. Both are called from several threads at once.
   template <typename OnRepeat, typename OnDone>
   void resolve(unsigned threads, OnRepeat on_repeat, OnDone on_done) const {
+    struct Handler {
+      OnRepeat& on_repeat;
+      OnDone& on_done;
+      static void commit() {}
+    };
+    resolve_with(threads, [&] { return Handler{on_repeat, on_done}; });
+  }
+
+  // The same, but each thread makes an object that has those two, and at the end calls its commit().
+  template <typename MakeHandler>
+  void resolve_with(unsigned threads, MakeHandler make_handler) const {
     if (memory_.used() <= partition_count * block_bytes && spilled_.size() == 0) threads = 1;
-    const std::uint64_t most_rows =
-        std::max<std::uint64_t>(allowed_.for_tables / threads / (sizeof(Row) + most_slot_bytes), 32 * kib);
+    constexpr std::uint64_t fewest_rows = 32 * kib;
+    const std::uint64_t all_rows = allowed_.for_tables / (sizeof(Row) + most_slot_bytes);
+    threads = static_cast<unsigned>(std::clamp<std::uint64_t>(all_rows / fewest_rows, 1, threads));
+    const std::uint64_t most_rows = std::max(all_rows / threads, fewest_rows);
     std::atomic<std::size_t> next = 0;
     run_on_threads(threads, [&] {
       Table table;
+      auto handler = make_handler();
       for (std::size_t index = next++; index < partition_count; index = next++) {
         const std::uint64_t size = size_of(index);
         // A partition too large for memory is read several times, each for one range of digests.
@@ -70,11 +84,12 @@ class DigestJoin {
           table.reset(size / passes);
           for_each_row(index, [&](const Row& row) {
             if (((row.hash() >> 32) * passes >> 32) != pass) return;
-            if (Row* first = table.find_or_add(row)) on_repeat(*first, row);
+            if (Row* first = table.find_or_add(row)) handler.on_repeat(*first, row);
           });
-          for (const Row& first : table.rows) on_done(first);
+          for (const Row& first : table.rows) handler.on_done(first);
         }
       }
+      handler.commit();
     });
   }
 

@@ -41,10 +41,12 @@ bool is_same_time(timespec left, timespec right) {
 
 class InputFile::Reading final : public Source {
  public:
-  explicit Reading(InputFile& input)
+  explicit Reading(InputFile& input, std::uint64_t start = 0)
       : input_(input),
-        range_(input.size_ ? std::make_unique<FileRange>(input.file_, input.base_, *input.size_, &input)
-                           : nullptr) {}
+        range_(input.size_
+                   ? std::make_unique<FileRange>(input.file_, input.base_ + start, *input.size_ - start, &input)
+                   : nullptr),
+        position_(start) {}
 
   std::size_t read(char* into, std::size_t size) override {
     const std::size_t got = range_ ? range_->read(into, size) : input_.file_.read(into, size);
@@ -58,7 +60,7 @@ class InputFile::Reading final : public Source {
  private:
   InputFile& input_;
   std::unique_ptr<Source> range_;
-  std::uint64_t position_ = 0;
+  std::uint64_t position_;
 };
 
 InputFile::InputFile(const std::string& path, ProgressCallback progress) : progress_(std::move(progress)) {
@@ -152,6 +154,17 @@ Input InputFile::read_from(std::uint64_t offset, std::uint64_t most) const {
   offset = std::min(offset, size());
   return Input(std::make_unique<FileRange>(file_, base_ + offset, std::min(most, size() - offset), this), offset);
 }
+
+void InputFile::read_at(std::uint64_t offset, std::span<char> into) const {
+  FileRange range(file_, base_ + offset, into.size(), this);
+  while (!into.empty()) {
+    const std::size_t got = range.read(into.data(), into.size());
+    if (got == 0) fail_as_changed(name_);
+    into = into.subspan(got);
+  }
+}
+
+Input InputFile::resume_at(std::uint64_t offset) { return Input(std::make_unique<Reading>(*this, offset), offset); }
 
 std::string_view InputFile::opening() {
   constexpr std::size_t size = 16 * kib;

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include <rdbkit/error.hpp>
@@ -60,6 +61,10 @@ class InputFile {
   Input read();
   // Only if is_rereadable(). Safe to call from several threads.
   Input read_from(std::uint64_t offset, std::uint64_t most = UINT64_MAX) const;
+  // Likewise. It fills `into`, so the bytes must lie within the file.
+  void read_at(std::uint64_t offset, std::span<char> into) const;
+  // Only if is_rereadable(). Like read(), but from the middle.
+  Input resume_at(std::uint64_t offset);
   // For a job that goes through the file by read_from(), which reports nothing itself.
   // Cheap enough for each record.
   void report_progress(std::uint64_t from, std::uint64_t to) const {

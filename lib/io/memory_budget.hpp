@@ -20,6 +20,11 @@ class MemoryBudget {
   MemoryBudget() = default;
   explicit MemoryBudget(std::uint64_t limit) : limit_(limit) {}
 
+  // The buffers of this many workers take half of the limit at most.
+  unsigned most_threads() const {
+    return static_cast<unsigned>(std::clamp<std::uint64_t>(limit_ / (16 * mib), 2, 256));
+  }
+
   // For the join that is a job's main work, as in diff.
   JoinMemory whole_join() const { return join_within(limit_); }
   // For each of two joins at once, as in validate: of the keys, and of the members of one huge value.
@@ -27,8 +32,9 @@ class MemoryBudget {
   // For a join that is a side job, as in a conversion. To spill costs little there.
   JoinMemory side_join() const { return {whole_join().for_tables, std::min(whole_join().for_rows, 8 * mib)}; }
 
-  // diff sorts the keys that differ twice, and each side of the value that it compares.
-  std::uint64_t diff_key_sorter() const { return std::clamp<std::uint64_t>(limit_ / 8, mib, 32 * mib); }
+  // For each input, diff sorts where the keys that differ are, then those keys, and then the value that it compares.
+  std::uint64_t diff_offset_sorter() const { return std::max<std::uint64_t>(limit_ / 12, mib); }
+  std::uint64_t diff_key_sorter() const { return std::max<std::uint64_t>(limit_ / 4, mib); }
   std::uint64_t diff_value_sorter() const { return std::clamp<std::uint64_t>(limit_ / 16, mib, 16 * mib); }
 
   // Sorted JSON sorts the records, and the members of each.

@@ -1,6 +1,7 @@
 #include "io/pipeline.hpp"
 
 #include <algorithm>
+#include <fstream>
 #include <system_error>
 #include <thread>
 #include <vector>
@@ -9,14 +10,19 @@
 
 namespace rdbkit {
 
-unsigned default_thread_count() {
+unsigned usable_cores() {
   unsigned cores = std::thread::hardware_concurrency();
 #ifdef CPU_COUNT
   if (cpu_set_t allowed; ::sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
     cores = static_cast<unsigned>(CPU_COUNT(&allowed));
   }
 #endif
-  return std::clamp(cores, 1U, 8U);
+  // The file has the microseconds that may be used in each period, or "max", and then the period.
+  std::uint64_t quota = 0;
+  std::uint64_t period = 0;
+  if (std::ifstream("/sys/fs/cgroup/cpu.max") >> quota >> period && period > 0)
+    cores = static_cast<unsigned>(std::min<std::uint64_t>(cores, (quota + period - 1) / period));
+  return std::max(cores, 1U);
 }
 
 void run_on_threads(unsigned threads, const std::function<void()>& work) {
@@ -43,7 +49,7 @@ void run_on_threads(unsigned threads, const std::function<void()>& work) {
 }
 
 void Sequencer::wait_for(std::uint64_t batch) {
-  const auto ready = [&] { return current_ == batch || stopped_; };
+  const auto ready = [&] { return current_ >= batch || stopped_; };
   // The batch before is usually about to end, and going to sleep would cost more than the wait.
   for (int tries = 0; tries < 100 && !ready(); ++tries) std::this_thread::yield();
   if (!ready()) {

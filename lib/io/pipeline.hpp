@@ -9,8 +9,8 @@
 
 namespace rdbkit {
 
-// The cores that this process may use, but no more than are worth their buffers.
-unsigned default_thread_count();
+// The cores that this process may use, by its affinity and by the quota of its container.
+unsigned usable_cores();
 
 // Runs `work` on that many threads, the caller's among them, and rethrows an exception once all have ended.
 void run_on_threads(unsigned threads, const std::function<void()>& work);
@@ -21,6 +21,8 @@ class Sequencer {
   // Thrown to the workers of later batches once the job has stopped.
   struct Stopped {};
 
+  bool is_turn_of(std::uint64_t batch) const { return current_ == batch; }
+  // Until all earlier batches have had their turns.
   void wait_for(std::uint64_t batch);
   void finish_turn();
   // No further turn will come.
@@ -40,6 +42,7 @@ class Turn {
   explicit Turn(Sequencer& sequencer) : sequencer_(sequencer) {}
 
   void assign(std::uint64_t batch) { batch_ = batch; }
+  std::uint64_t batch() const { return batch_; }
   // Returns when all earlier batches are delivered. From then to the end of its batch the worker has the job's
   // shared state to itself.
   void wait() const { sequencer_.wait_for(batch_); }

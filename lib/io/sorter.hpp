@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "io/spool.hpp"
@@ -22,17 +23,24 @@ class Sorter {
   explicit Sorter(std::size_t memory_limit = 8 * mib) : memory_limit_(memory_limit) {}
 
   void add(std::string_view key, std::string_view payload);
-  // The first call ends the adding. The item is valid until the next call; null at the end.
+  // Ends the adding. The first next() does that if need be.
+  void sort();
+  // The item is valid until the next call; null at the end.
   const Item* next();
   bool empty() const { return slots_.empty() && run_ends_.empty(); }
   void clear();
 
  private:
   struct Slot {
-    std::uint64_t prefix;  // The key's first eight bytes, which settle most comparisons.
+    std::uint64_t word;  // Eight bytes of the key, which settle most comparisons: at first its start.
     std::size_t offset;
     std::size_t key_size;
     std::size_t payload_size;
+  };
+  // Slots whose keys are the same for `depth` bytes, and whose words are from there.
+  struct Range {
+    std::span<Slot> slots;
+    std::size_t depth;
   };
   struct Run {
     Input input;
@@ -43,7 +51,11 @@ class Sorter {
   };
 
   Item item_at(const Slot& slot) const;
+  std::uint64_t word_at(const Slot& slot, std::size_t depth) const;
   void sort_slots();
+  void sort_by_comparing(const Range& range);
+  void split_by_byte(const Range& range, std::uint64_t differing_bits);
+  void go_deeper(Range range);
   void spill_run();
   static void spool_item(Spool& spool, const Item& item);
   void merge_until_few_runs();
@@ -51,8 +63,11 @@ class Sorter {
   const Item* next_merged();
 
   std::size_t memory_limit_;
-  std::string arena_;
+  Buffer arena_;
+  std::size_t arena_size_ = 0;
   std::vector<Slot> slots_;
+  Buffer moved_slots_;
+  std::vector<Range> unsorted_;
   bool reading_ = false;
   std::size_t next_slot_ = 0;
   Item current_;

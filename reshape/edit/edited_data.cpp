@@ -7,7 +7,6 @@ class EditingReader final : public WrappingReader {
  public:
   EditingReader(std::unique_ptr<RecordReader> inner, const MakeEdit& make_edit)
       : WrappingReader(std::move(inner)), make_edit_(make_edit) {}
-  EditingReader(RecordReader& inner, const MakeEdit& make_edit) : WrappingReader(inner), make_edit_(make_edit) {}
 
  private:
   Choice choose(const Record& record, RecordReader& reader) override {
@@ -32,9 +31,8 @@ std::unique_ptr<RecordReader> EditedData::read() {
   return std::make_unique<EditingReader>(input().read(), make_edit_);
 }
 
-RecordReader& EditedData::read_record_at(std::uint64_t offset) {
-  record_reader_ = std::make_unique<EditingReader>(input().read_record_at(offset), make_edit_);
-  return *record_reader_;
+std::unique_ptr<RecordReader> EditedData::make_record_reader() {
+  return std::make_unique<EditingReader>(input().make_record_reader(), make_edit_);
 }
 
 }  // namespace rdbkit

@@ -28,11 +28,10 @@ class EditedData final : public DataSetLayer {
   EditedData(DataSet& input, MakeEdit make_edit) : DataSetLayer(input), make_edit_(std::move(make_edit)) {}
 
   std::unique_ptr<RecordReader> read() override;
-  RecordReader& read_record_at(std::uint64_t offset) override;
+  std::unique_ptr<RecordReader> make_record_reader() override;
 
  private:
   MakeEdit make_edit_;
-  std::unique_ptr<RecordReader> record_reader_;
 };
 
 }  // namespace rdbkit

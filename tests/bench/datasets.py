@@ -106,11 +106,23 @@ EXTREMES = {
 }
 
 
+# Names that no pattern gathers until there are many of them.
+USER_NAMES = Workload(
+    2_000_000,
+    """
+    for i = 1, n do
+      local name = ''
+      for _ = 1, 8 do name = name .. string.char(r(97, 122)) end
+      redis.call('SET', 'user:' .. name .. ':cart', r(1, 1000000))
+    end""",
+)
+
+
 def make(folder: Path, name: str, scale: float) -> Path:
     """Keeps a snapshot that is there already."""
     path = folder / f"{name}.rdb"
     if not path.exists():
-        workload = (WORKLOADS | EXTREMES)[name]
+        workload = (WORKLOADS | EXTREMES | {"names": USER_NAMES})[name]
         with Server(None, *workload.settings) as server:
             server("EVAL", PRELUDE + workload.script, 0, int(workload.rounds * scale))
             server.save(folder / "unfinished.rdb").rename(path)

@@ -28,14 +28,13 @@ def rdbkit(*words: str | Path, status: int = 0) -> bytes:
     return done.stdout
 
 
-def measure(command: Command, runs: int) -> Timing:
+def measure(command: Command, runs: int, status: int = 0) -> Timing:
     """The best time, and the highest memory. Output is discarded."""
     best = Timing(math.inf, 0)
     for _ in range(runs):
         start = time.perf_counter()
-        done = subprocess.run(
-            ["/usr/bin/time", "-f", "%M", *command], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-        )
+        done = subprocess.run(["/usr/bin/time", "-f", "%M", *command], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+        require(done.returncode == status, f"{command} exits {done.returncode}")
         best = Timing(
             min(best.seconds, time.perf_counter() - start), max(best.peak_mb, int(done.stderr.split()[-1]) * 1024 / 1e6)
         )

@@ -12,7 +12,7 @@ namespace {
 
 class NoListener final : public DiffListener {
  public:
-  bool wants_whole_values() const override { return false; }
+  bool wants_differences() const override { return false; }
   void on_difference(const Difference& /*difference*/, Details& /*details*/) override {}
 };
 

@@ -162,13 +162,19 @@ void declare_settings(Arguments& arguments, Settings& settings) {
 
 void declare_resources(Arguments& arguments, Resources& resources) {
   arguments.section("Resources");
-  arguments.option(
-      "--threads", "N", "The most worker threads to use (default: one for each core, up to 8)",
-      [&](const std::string& count) { resources.threads = static_cast<unsigned>(parse_count(count, 1, 256)); });
+  const auto has_threads = std::make_shared<bool>(false);
+  arguments.option("--threads", "N", "The most worker threads to use (default: one for each core)",
+                   [&resources, has_threads](const std::string& count) {
+                     resources.threads = static_cast<unsigned>(parse_count(count, 1, 256));
+                     *has_threads = true;
+                   });
   arguments.option(
       "--memory-limit", "SIZE",
       "Memory for finding repeats, comparing, sorting and replaying, before temporary files are used (default: 1G)",
-      [&](const std::string& size) { resources.memory = MemoryBudget(parse_size(size)); });
+      [&resources, has_threads](const std::string& size) {
+        resources.memory = MemoryBudget(parse_size(size));
+        if (!*has_threads) resources.threads = default_thread_count(resources.memory);
+      });
 }
 
 }  // namespace rdbkit

@@ -18,8 +18,8 @@ class JsonReader final : public RecordReader {
   JsonReader& operator=(const JsonReader&) = delete;
   ~JsonReader() override = default;
 
-  // Goes to a place where a record starts, from which only that record can be read.
-  void restart_at_record(Input input);
+  void restart_at_record(Input input) override;
+  std::uint64_t input_offset() const override { return input_.offset(); }
 
   const Record* next() override;
   void read_value(ValueVisitor& visitor) override;

@@ -11,6 +11,10 @@ class DiffJson final : public DiffListener {
   explicit DiffJson(Output& out) : out_(out) {}
 
   void on_difference(const Difference& difference, Details& details) override;
+  Output* output() override { return &out_; }
+  std::unique_ptr<DiffListener> copy_writing_to(Output& out) const override {
+    return std::make_unique<DiffJson>(out);
+  }
 
  private:
   void write_side(Side side, const Detail& detail, Details& details);

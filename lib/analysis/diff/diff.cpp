@@ -1,7 +1,9 @@
 #include "analysis/diff/diff.hpp"
 
-#include "analysis/diff/first_look.hpp"
-#include "snapshot/contents/function_header.hpp"
+#include <tuple>
+
+#include "analysis/diff/second_look.hpp"
+#include "io/ordered_output.hpp"
 #include "snapshot/records/filtered_data.hpp"
 
 namespace rdbkit {
@@ -10,97 +12,99 @@ namespace {
 using Suspect = FirstLook::Suspect;
 
 constexpr UnixMs rest_of_second = 1000;  // A save time is in whole seconds.
+constexpr std::size_t pairs_in_a_batch = 1024;
 
-static_assert(std::is_trivially_copyable_v<Suspect>);
-
-std::string_view bytes_of(const Suspect& suspect) {
-  return {reinterpret_cast<const char*>(&suspect), sizeof suspect};
+// By kind and name, and then as they lie in the inputs.
+std::vector<SuspectKeys::Pair> in_report_order(const std::vector<Suspect>& others, DataSet& before,
+                                               DataSet& after) {
+  std::map<std::tuple<RecordKind, std::string, Side, std::uint64_t>, SuspectKeys::Pair> sorted;
+  for (const Suspect& suspect : others) {
+    const Side side = suspect.before ? Side::before : Side::after;
+    const std::uint64_t offset = suspect.before.value_or(suspect.after.value_or(0));
+    const Record& record = go_to_record((side == Side::before ? before : after).read_record_at(offset));
+    SuspectKeys::Pair& pair = sorted[{record.kind, name_in_report(record), side, offset}];
+    if (suspect.before) pair.before = {*suspect.before};
+    if (suspect.after) pair.after = {*suspect.after};
+  }
+  std::vector<SuspectKeys::Pair> pairs;
+  pairs.reserve(sorted.size());
+  for (const auto& [order, pair] : sorted) pairs.push_back(pair);
+  return pairs;
 }
 
-Suspect suspect_in(std::string_view bytes) {
-  Suspect suspect;
-  std::memcpy(&suspect, bytes.data(), sizeof suspect);
-  return suspect;
+bool has_long_record(const SuspectKeys::Pair& pair) {
+  return (pair.before && pair.before->bytes.empty()) || (pair.after && pair.after->bytes.empty());
 }
 
-std::string name_in_report(const Record& record) {
-  if (record.kind == RecordKind::function) return parse_function_header(record.text).name;
-  return std::string(record.kind == RecordKind::module_aux ? record.module : record.name);
-}
-
-std::string order_of(const Record& record, const Suspect& suspect) {
-  std::string order(1, record.kind == RecordKind::key ? '2' : '1');
-  append_sortable(order, record.kind == RecordKind::key ? suspect.db : static_cast<std::uint64_t>(record.kind));
-  return order + name_in_report(record);
-}
-
-StreamRule stream_rule(const DataSet& before, const DataSet& after) {
-  const auto checks_counters = [](const DataSet& input) {
-    return input.writer() != nullptr && input.writer()->has(Feature::checks_stream_counters);
-  };
-  return {.counters_may_be_corrected = checks_counters(before) != checks_counters(after),
-          .has_json = before.writer() == nullptr || after.writer() == nullptr};
-}
-
-class SecondLook {
+// Takes the second look at the keys, on several threads if the listener allows.
+class KeyExaminer {
  public:
-  SecondLook(DataSet& before, DataSet& after, const DiffOptions& options, DiffListener& listener, UnixMs new_time)
-      : before_(before),
-        after_(after),
-        rule_(options.expiry),
-        listener_(listener),
-        new_time_(new_time),
-        comparison_(options.expiry, stream_rule(before, after), options.resources.memory.diff_value_sorter()) {}
+  using MakeLook = std::function<std::unique_ptr<SecondLook>()>;
 
-  void examine(const Suspect& suspect, DiffSummary& summary) {
-    Difference difference{.db = suspect.db};
-    const bool on_both_sides = suspect.before && suspect.after;
-    const bool with_value = on_both_sides || listener_.wants_whole_values();
-    comparison_.clear();
-    if (suspect.before) difference.before = read(Side::before, *suspect.before, with_value, difference);
-    if (suspect.after) difference.after = read(Side::after, *suspect.after, with_value, difference);
-    difference.type_differs = on_both_sides && difference.before->type != difference.after->type;
-    const Comparison::Outcome contents = comparison_.compare(!difference.type_differs);
-    if (on_both_sides) {
-      difference.contents = contents;
-      difference.expiry_differs =
-          rule_.tells_apart(difference.before->expires_at_ms, difference.after->expires_at_ms);
-      if (difference.what().empty()) {
-        summary.recounted_keys += contents.cached_count ? 1U : 0U;
-        summary.same_keys += difference.kind == RecordKind::key ? 1U : 0U;
-        return;
-      }
-    }
-    if (!difference.after && difference.before->expires_at_ms.value_or(INT64_MAX) < new_time_)
-      ++summary.expired_keys;
-    DiffSummary::Counts& counts = difference.kind == RecordKind::key ? summary.keys : summary.others;
-    switch (difference.change()) {
-      case Change::added: ++counts.added; break;
-      case Change::removed: ++counts.removed; break;
-      case Change::changed: ++counts.changed; break;
-    }
-    listener_.on_difference(difference, comparison_);
+  KeyExaminer(SuspectKeys& keys, MakeLook make_look, DiffListener& listener)
+      : keys_(keys), make_look_(std::move(make_look)), listener_(listener), own_look_(make_look_()) {}
+
+  DiffSummary run(std::span<const SuspectKeys::Pair> others, unsigned threads) {
+    for (const SuspectKeys::Pair& pair : others) own_look_->examine(pair, listener_);
+    const bool can_share = threads > 1 && (listener_.output() != nullptr || !listener_.wants_differences());
+    SuspectKeys::Batch batch;
+    while ((!can_share || own_look_->summary().same()) && keys_.fill(batch, 1))
+      own_look_->examine(batch.pairs.front(), listener_);
+    if (can_share) share_out(threads);
+    return summary_ += own_look_->summary();
   }
 
  private:
-  Difference::State read(Side side, std::uint64_t offset, bool with_value, Difference& difference) {
-    DataSet& input = side == Side::before ? before_ : after_;
-    RecordReader& reader = input.read_record_at(offset);
-    const Record& record = go_to_record(reader);
-    difference.kind = record.kind;
-    difference.name = name_in_report(record);
-    if (with_value) comparison_.side(side).read(record, reader);
-    const Difference::State state{record.type, record.expires_at_ms, offset};
-    if (comparison_.side(side).has_long_text()) input.release_record();
-    return state;
+  void share_out(unsigned threads) {
+    NullSink nowhere;
+    SharedOutput output{listener_.output() != nullptr ? static_cast<Sink&>(*listener_.output()) : nowhere, ""};
+    run_on_threads(threads, [&] {
+      try {
+        work(output);
+      } catch (const Sequencer::Stopped&) {
+        return;  // Another worker reports why.
+      } catch (...) {
+        sequencer_.stop();
+        throw;
+      }
+    });
   }
 
-  DataSet& before_;
-  DataSet& after_;
-  ExpiryRule rule_;
+  void work(SharedOutput& shared) {
+    Turn turn(sequencer_);
+    OrderedOutput output(shared, turn);
+    const std::unique_ptr<DiffListener> copy = listener_.copy_writing_to(output.out());
+    DiffListener& listener = copy ? *copy : listener_;
+    const std::unique_ptr<SecondLook> look = make_look_();
+    for (SuspectKeys::Batch batch; take_batch(batch, turn); sequencer_.finish_turn()) {
+      for (const SuspectKeys::Pair& pair : batch.pairs) {
+        // A long value takes much memory, so there is room for only one at a time.
+        const bool is_long = has_long_record(pair);
+        if (is_long) turn.wait();
+        (is_long ? own_look_ : look)->examine(pair, listener);
+        output.end_record();
+      }
+      output.deliver();
+    }
+    const std::lock_guard lock(mutex_);
+    summary_ += look->summary();
+  }
+
+  bool take_batch(SuspectKeys::Batch& batch, Turn& turn) {
+    const std::lock_guard lock(mutex_);
+    if (!keys_.fill(batch, pairs_in_a_batch)) return false;
+    turn.assign(batches_++);
+    return true;
+  }
+
+  SuspectKeys& keys_;
+  MakeLook make_look_;
   DiffListener& listener_;
-  UnixMs new_time_;
-  Comparison comparison_;
+  std::unique_ptr<SecondLook> own_look_;
+  Sequencer sequencer_;
+  std::mutex mutex_;
+  std::uint64_t batches_ = 0;
+  DiffSummary summary_;
 };
 
 }  // namespace
@@ -115,35 +119,39 @@ std::vector<std::string_view> Difference::what() const {
   return words;
 }
 
+DiffSummary::Counts& DiffSummary::Counts::operator+=(const Counts& more) {
+  added += more.added;
+  removed += more.removed;
+  changed += more.changed;
+  return *this;
+}
+
+DiffSummary& DiffSummary::operator+=(const DiffSummary& more) {
+  keys += more.keys;
+  others += more.others;
+  same_keys += more.same_keys;
+  recounted_keys += more.recounted_keys;
+  expired_keys += more.expired_keys;
+  return *this;
+}
+
 DiffSummary diff(DataSet& whole_before, DataSet& whole_after, const DiffOptions& options, DiffListener& listener) {
   // Whether a key is large enough depends on both sides, so that is left to the first look.
   FilteredData before(whole_before, options.filter);
   FilteredData after(whole_after, options.filter);
-  DiffSummary summary;
-  // The suspects are sorted twice: by offset, so that their names are read in one sweep, and then by those names.
-  const std::uint64_t sorter_memory = options.resources.memory.diff_key_sorter();
-  Sorter by_offset(sorter_memory);
   auto first_look = std::make_unique<FirstLook>(before, after, options);
+  SuspectKeys keys(before, after, options.resources);
+  DiffSummary summary =
+      first_look->match_keys(!listener.wants_differences(), [&](const Suspect& key) { keys.add(key); });
+  const std::vector<SuspectKeys::Pair> others = in_report_order(first_look->match_others(), before, after);
   const std::optional<UnixMs> save_time = first_look->save_time();
   summary.is_new_dated = save_time.has_value();
-  summary.same_keys = first_look->match([&](const Suspect& suspect) {
-    std::string order(1, suspect.before ? '1' : '2');
-    append_sortable(order, suspect.before.value_or(suspect.after.value_or(0)));
-    by_offset.add(order, bytes_of(suspect));
-  });
-
   first_look.reset();
-  Sorter by_name(sorter_memory);
-  while (const Sorter::Item* item = by_offset.next()) {
-    const Suspect suspect = suspect_in(item->payload);
-    RecordReader& reader =
-        suspect.before ? before.read_record_at(*suspect.before) : after.read_record_at(*suspect.after);
-    by_name.add(order_of(go_to_record(reader), suspect), item->payload);
-  }
 
-  SecondLook look(before, after, options, listener, save_time ? *save_time + rest_of_second : options.filter.now);
-  while (const Sorter::Item* item = by_name.next()) look.examine(suspect_in(item->payload), summary);
-  return summary;
+  keys.gather();
+  const UnixMs new_time = save_time ? *save_time + rest_of_second : options.filter.now;
+  const auto make_look = [&] { return std::make_unique<SecondLook>(before, after, options, new_time); };
+  return summary += KeyExaminer(keys, make_look, listener).run(others, options.resources.threads);
 }
 
 }  // namespace rdbkit

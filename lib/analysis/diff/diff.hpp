@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/diff/comparison.hpp"
+#include "io/output.hpp"
 #include "snapshot/records/data_set.hpp"
 #include "snapshot/records/filter.hpp"
 #include "snapshot/records/scan.hpp"
@@ -43,6 +44,7 @@ struct DiffSummary {
     std::uint64_t changed = 0;
 
     std::uint64_t total() const { return added + removed + changed; }
+    Counts& operator+=(const Counts& more);
   };
 
   Counts keys;
@@ -54,14 +56,23 @@ struct DiffSummary {
   bool is_new_dated = false;
 
   bool same() const { return keys.total() + others.total() == 0; }
+  // Adds the counts.
+  DiffSummary& operator+=(const DiffSummary& more);
 };
 
 class DiffListener {
  public:
   virtual ~DiffListener() = default;
+  // If not, it hears of none, and the summary is much quicker to come by.
+  virtual bool wants_differences() const { return true; }
   // Whether to take apart the value of a key that only one side has.
   virtual bool wants_whole_values() const { return true; }
   virtual void on_difference(const Difference& difference, Details& details) = 0;
+
+  // A listener that does nothing but write to an output can have copies on other threads, once it has had its first
+  // difference. What they write reaches its output in order.
+  virtual Output* output() { return nullptr; }
+  virtual std::unique_ptr<DiffListener> copy_writing_to(Output& /*out*/) const { return nullptr; }
 };
 
 // Records other than keys come first, and then the keys by database and name. A damaged input is thrown before any.

@@ -1,6 +1,5 @@
 #include "analysis/diff/first_look.hpp"
 
-#include <atomic>
 #include <mutex>
 
 #include "analysis/memory/size_filter.hpp"
@@ -8,7 +7,6 @@
 #include "base/fail.hpp"
 #include "io/input_file.hpp"
 #include "snapshot/records/key_census.hpp"
-#include "snapshot/records/value_digest.hpp"
 #include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
@@ -21,8 +19,6 @@ class FirstLook::Reader final : public Consumer {
   }
 
   void consume(const Record& record, RecordReader& reader) override {
-    const DiffOptions& options = look_.options_;
-
     if (record.kind != RecordKind::key) {
       if (record.kind == RecordKind::aux && !save_time_) save_time_ = save_time_in(record);
       std::string identity = identity_of(record);
@@ -30,22 +26,29 @@ class FirstLook::Reader final : public Consumer {
         others_.emplace_back(std::move(identity), Other{record.offset, digest_of_value(record, reader)});
       return;
     }
-    const bool is_small = is_large_ && !is_large_(record, reader);
-    Digest contents = digest_of_value(record, reader, !options.expiry.ignored);
-    if (record.expires_at_ms && !options.expiry.ignored)
-      contents = chain_digest(contents, Element(*record.expires_at_ms));
-    const std::uint64_t bits =
-        (side_ == Side::after ? KeyDigests::is_after : 0) | (is_small ? KeyDigests::is_small : 0);
-    keys_.push_back({digest_of_key(record), contents, record.offset, record.db, bits});
+    const bool is_first_part = reader.part() == ValuePart::first;
+    const bool is_small = is_first_part && is_large_ && !is_large_(record, reader);
+    const ExpiryRule rule = look_.options_.expiry;
+    PartDigest value = digest_of_part(record, reader, !rule.ignored);
+    std::uint64_t bits = side_ == Side::after ? KeyDigests::is_after : 0;
+    if (is_small) bits |= KeyDigests::is_small;
+    if (record.expires_at_ms) bits |= KeyDigests::expires;
+    if (value.is_exact && rule.tolerance_ms == 0) bits |= KeyDigests::is_exact;
+    if (record.expires_at_ms && !rule.ignored && is_first_part) value.add_expiry(*record.expires_at_ms);
+    const Key key{digest_of_key(record), value.sum, record.offset, record.db, bits};
+    if (is_first_part && value.is_last) return keys_.push_back(key);
+    part_ = Part{key, std::move(value), is_first_part};
   }
 
   void commit() override {
     OneSide& side = look_.side(side_);
+    if (part_) commit_part(*part_);
+    part_.reset();
     for (const Key& key : keys_) {
       if (side.dbs.empty() || side.dbs.back().second != key.db) side.dbs.emplace_back(key.offset, key.db);
-      look_.keys_.add(key.name, {{key.name, 8 * key.offset + key.bits}, key.contents});
+      look_.keys_.add(key.name, {{key.name, KeyDigests::per_offset * key.offset + key.bits}, key.contents});
     }
-    if (side_ == Side::before) look_.keys_before_ += keys_.size();
+
     keys_.clear();
     if (side_ == Side::after && !look_.save_time_) look_.save_time_ = save_time_;
     for (const auto& [identity, other] : others_) {
@@ -65,12 +68,31 @@ class FirstLook::Reader final : public Consumer {
     std::uint64_t db;
     std::uint64_t bits;
   };
+  // Of a long value. It is a batch by itself.
+  struct Part {
+    Key key;
+    PartDigest value;
+    bool is_first;
+  };
+
+  void commit_part(Part& part) {
+    if (part.is_first) {
+      look_.long_value_ = {};
+      look_.bits_of_long_value_ = part.key.bits;
+    }
+    look_.long_value_.add(part.value);
+    if (!part.value.is_last) return;
+    part.key.contents = look_.long_value_.sum;
+    part.key.bits = look_.bits_of_long_value_;
+    keys_.push_back(part.key);
+  }
 
   FirstLook& look_;
   Side side_;
   std::optional<UnixMs> save_time_;
   KeyTest is_large_;  // And whether it passes the other tests of contents.
   std::vector<Key> keys_;
+  std::optional<Part> part_;
   std::vector<std::pair<std::string, Other>> others_;
 };
 
@@ -84,60 +106,93 @@ FirstLook::FirstLook(DataSet& before, DataSet& after, const DiffOptions& options
   }
 }
 
-std::uint64_t FirstLook::match(const std::function<void(const Suspect&)>& on_suspect) {
-  match_others(on_suspect);
-  std::mutex mutex;
-  std::uint64_t suspects_before = 0;
-  // A key is left out only if it is small wherever it is: one that has grown past the size is changed, not new.
-  std::atomic<std::uint64_t> left_out_before = 0;
-  std::optional<KeyDigests> duplicate;
-  const auto report = [&](const Suspect& suspect) {
-    const std::lock_guard lock(mutex);
-    suspects_before += suspect.before ? 1U : 0U;
-    on_suspect(suspect);
+// One thread's part in matching the keys. All entries of the first input were added before any of the second.
+class FirstLook::Matcher {
+ public:
+  struct Shared {
+    bool only_counts;
+    const std::function<void(const Suspect&)>& on_suspect;
+    std::mutex mutex;
+    DiffSummary summary;
+    std::optional<KeyDigests> duplicate;
   };
-  // All entries of the first input were added before any of the second.
-  const auto on_repeat = [&](KeyDigests& first, const KeyDigests& later) {
+
+  Matcher(FirstLook& look, Shared& shared) : look_(look), shared_(shared) {}
+
+  void on_repeat(KeyDigests& first, const KeyDigests& later) {
     if (first.side() == later.side() || first.has(KeyDigests::is_matched)) {
-      const std::lock_guard lock(mutex);
-      if (!duplicate || later.place() < duplicate->place()) duplicate = later;
+      const std::lock_guard lock(shared_.mutex);
+      if (!shared_.duplicate || later.place() < shared_.duplicate->place()) shared_.duplicate = later;
       return;
     }
     first.mark_place(KeyDigests::is_matched);
-    if (first.has(KeyDigests::is_small) && later.has(KeyDigests::is_small)) {
-      ++left_out_before;
-    } else if (first.contents != later.contents) {
-      report({first.offset(), later.offset(), db_of(first)});
+    // A key is left out only if it is small wherever it is: one that has grown past the size is changed, not new.
+    if (first.has(KeyDigests::is_small) && later.has(KeyDigests::is_small)) return;
+    if (first.contents == later.contents) {
+      ++summary_.same_keys;
+    } else if (shared_.only_counts && first.has(KeyDigests::is_exact) && later.has(KeyDigests::is_exact)) {
+      ++summary_.keys.changed;
+    } else {
+      suspect({first.offset(), later.offset(), look_.db_of(first)});
     }
-  };
-  const auto on_done = [&](const KeyDigests& entry) {
-    if (entry.has(KeyDigests::is_matched)) return;
-    if (entry.has(KeyDigests::is_small)) {
-      if (entry.side() == Side::before) ++left_out_before;
-      return;
+  }
+
+  void on_done(const KeyDigests& entry) {
+    if (entry.has(KeyDigests::is_matched) || entry.has(KeyDigests::is_small)) return;
+    if (entry.side() == Side::after && shared_.only_counts) {
+      ++summary_.keys.added;
+    } else if (entry.side() == Side::after) {
+      suspect({std::nullopt, entry.offset(), look_.db_of(entry)});
+    } else if (shared_.only_counts && !entry.has(KeyDigests::expires)) {
+      ++summary_.keys.removed;
+    } else {
+      suspect({entry.offset(), std::nullopt, look_.db_of(entry)});
     }
-    report(entry.side() == Side::before ? Suspect{entry.offset(), std::nullopt, db_of(entry)}
-                                        : Suspect{std::nullopt, entry.offset(), db_of(entry)});
-  };
-  keys_.resolve(options_.resources.threads, on_repeat, on_done);
-  if (duplicate) fail_at_duplicate(*duplicate);
-  return keys_before_ - suspects_before - left_out_before;
+  }
+
+  void commit() {
+    const std::lock_guard lock(shared_.mutex);
+    for (const Suspect& suspect : suspects_) shared_.on_suspect(suspect);
+    suspects_.clear();
+    shared_.summary += std::exchange(summary_, {});
+  }
+
+ private:
+  void suspect(const Suspect& suspect) {
+    constexpr std::size_t most_held = 1024;
+    suspects_.push_back(suspect);
+    if (suspects_.size() == most_held) commit();
+  }
+
+  FirstLook& look_;
+  Shared& shared_;
+  DiffSummary summary_;
+  std::vector<Suspect> suspects_;
+};
+
+DiffSummary FirstLook::match_keys(bool only_counts, const std::function<void(const Suspect&)>& on_suspect) {
+  Matcher::Shared shared{only_counts, on_suspect};
+  keys_.resolve_with(options_.resources.threads, [&] { return Matcher(*this, shared); });
+  if (shared.duplicate) fail_at_duplicate(*shared.duplicate);
+  return shared.summary;
 }
 
-void FirstLook::match_others(const std::function<void(const Suspect&)>& on_suspect) {
+std::vector<FirstLook::Suspect> FirstLook::match_others() {
   const auto& before = side(Side::before).others;
   const auto& after = side(Side::after).others;
+  std::vector<Suspect> suspects;
   for (const auto& [identity, old] : before) {
     const auto found = after.find(identity);
     if (found == after.end()) {
-      on_suspect({old.offset, std::nullopt});
+      suspects.push_back({old.offset, std::nullopt});
     } else if (found->second.contents != old.contents) {
-      on_suspect({old.offset, found->second.offset});
+      suspects.push_back({old.offset, found->second.offset});
     }
   }
   for (const auto& [identity, other] : after) {
-    if (!before.contains(identity)) on_suspect({std::nullopt, other.offset});
+    if (!before.contains(identity)) suspects.push_back({std::nullopt, other.offset});
   }
+  return suspects;
 }
 
 std::uint64_t FirstLook::db_of(const KeyDigests& entry) {

@@ -6,6 +6,7 @@
 
 #include "analysis/diff/diff.hpp"
 #include "io/digest_join.hpp"
+#include "snapshot/records/value_digest.hpp"
 
 namespace rdbkit {
 
@@ -21,19 +22,25 @@ class FirstLook {
 
   FirstLook(DataSet& before, DataSet& after, const DiffOptions& options);
 
-  // Calls on_suspect() from one thread at a time, in no useful order. Returns the number of keys that are the same.
-  std::uint64_t match(const std::function<void(const Suspect&)>& on_suspect);
+  // Function libraries, module aux data and slot imports, in no useful order.
+  std::vector<Suspect> match_others();
+  // Counts the keys that are the same, and calls on_suspect() for the others, from one thread at a time and in no
+  // useful order. If only counts are wanted, it also counts the keys of which a second look could tell no more.
+  DiffSummary match_keys(bool only_counts, const std::function<void(const Suspect&)>& on_suspect);
   // Of the new side.
   std::optional<UnixMs> save_time() const { return save_time_; }
 
  private:
-  // Its place is the record's offset, times 8, plus these bits.
+  // Its place is the record's offset, times `per_offset`, plus these bits.
   struct KeyDigests : PlacedDigest {
     static constexpr std::uint64_t is_after = 1;
     static constexpr std::uint64_t is_matched = 2;
     static constexpr std::uint64_t is_small = 4;  // Under the filter's size.
+    static constexpr std::uint64_t expires = 8;
+    static constexpr std::uint64_t is_exact = 16;  // No other digest can stand for the same data.
+    static constexpr std::uint64_t per_offset = 32;
 
-    std::uint64_t offset() const { return place() / 8; }
+    std::uint64_t offset() const { return place() / per_offset; }
     bool has(std::uint64_t bit) const { return (place() & bit) != 0; }
     Side side() const { return has(is_after) ? Side::after : Side::before; }
 
@@ -50,17 +57,19 @@ class FirstLook {
     std::map<std::string, Other> others;
   };
   class Reader;
+  class Matcher;
 
   OneSide& side(Side which) { return sides_[static_cast<std::size_t>(which)]; }
   std::uint64_t db_of(const KeyDigests& entry);
-  void match_others(const std::function<void(const Suspect&)>& on_suspect);
   [[noreturn]] void fail_at_duplicate(const KeyDigests& entry);
 
   const DiffOptions& options_;
   std::array<OneSide, 2> sides_;
   DigestJoin<KeyDigests> keys_;
-  std::uint64_t keys_before_ = 0;
   std::optional<UnixMs> save_time_;
+  // What the parts of a long value have shown so far. Only the worker whose turn it is may use it.
+  PartDigest long_value_;
+  std::uint64_t bits_of_long_value_ = 0;
 };
 
 // The record that a reader from DataSet::read_record_at() is at. Hints may stand between a key and its expiry.

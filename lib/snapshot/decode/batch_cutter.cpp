@@ -1,56 +1,108 @@
 #include "snapshot/decode/batch_cutter.hpp"
 
 #include "snapshot/decode/decoder.hpp"
+#include "snapshot/decode/usual_keys.hpp"
 
 namespace rdbkit {
-namespace {
 
-// How many of the bytes are keys of the commonest shape:  [fc expiry] type name string
-// Only one worker at a time can look for the end of a batch, so this is what limits them all. It decides nothing
-// about the data: each batch is then decoded in full.
-std::size_t size_of_usual_keys(std::string_view bytes, const TagIndex& types, Format format) {
-  // Later blobs have more in front of them, and in a dialect a tag that is too new may have another meaning.
-  const unsigned newest = std::min(format.version, last_common_version);
-  constexpr std::size_t longest_name = 63;
-  constexpr std::size_t looked_at = 9 + 2 + longest_name + 8;
-  std::size_t whole = 0;
-  while (bytes.size() - whole >= looked_at) {
-    std::size_t at = whole + 9 * static_cast<std::size_t>(byte_at(&bytes[whole]) == opcode::expiry_ms);
-    const ValueType* type = types[byte_at(&bytes[at])];
-    const std::size_t name_size = byte_at(&bytes[at + 1]);
-    if (type == nullptr || type->since > newest ||
-        !(type->encoding == Encoding::string || is_one_blob(type->encoding)))
-      break;
-    if (name_size == 0 || name_size > longest_name) break;
-    at += 2 + name_size;
-    const std::size_t value_size = FieldReader::size_of_usual_string(&bytes[at]);
-    at += value_size;
-    // An aux field may be KeyDB's, and belong to the key.
-    if (value_size == 0 || at >= bytes.size() || byte_at(&bytes[at]) == opcode::aux) break;
-    whole = at;
-  }
-  return whole;
-}
-
-}  // namespace
-
-BatchCutter::BatchCutter(Decoder& source) : source_(source) {}
+BatchCutter::BatchCutter(Decoder& decoder) : decoder_(decoder) {}
 
 BatchCutter::~BatchCutter() = default;
 
+bool BatchCutter::claim(Decoder& batch) {
+  // Templates change as the file goes on, so a skim that is out of turn could not rely on them.
+  if (file_ == nullptr || !decoder_.checksum_ || decoder_.context_.templates) return false;
+  if (!next_chunk_ && !may_start_series_) return false;
+  const std::uint64_t start = next_chunk_.value_or(decoder_.offset());
+  if (start + batch_size_ > file_->size()) return false;
+  next_chunk_ = start + batch_size_;
+  batch.restart(Input(), decoder_.context_.for_another_place(0));
+  batch.cutter_.file_ = file_;
+  batch.cutter_.chunk_ = Chunk{.series = series_, .start = start, .end = start + batch_size_};
+  return true;
+}
+
+// The chunk goes into the second half of the buffer, and leaves the first for the lead.
+void BatchCutter::prepare() {
+  if (!chunk_) return;
+  Chunk& chunk = *chunk_;
+  const std::size_t size = chunk.end - chunk.start;
+  char* const place = decoder_.batch_bytes_.reserve(2 * size) + size;
+  file_->read_at(chunk.start, {place, size});
+  const std::string_view bytes(place, size);
+
+  std::size_t likely_size = size - size / 8;
+  if (const std::optional<std::size_t> guess = UsualKeys(decoder_.context_.format).guess_record_start(bytes)) {
+    chunk.guess = chunk.start + *guess;
+    const std::size_t keys = skim(Input(bytes.substr(*guess), chunk.guess), size - *guess, Skim::keys);
+    chunk.end_of_keys = chunk.guess + keys;
+    if (*guess + keys > size / 2) likely_size = *guess + keys;
+  }
+  chunk.checksum = Crc64Piece(bytes.substr(0, likely_size));
+}
+
 bool BatchCutter::cut(Decoder& batch) {
+  const std::optional<Chunk> chunk = std::exchange(batch.cutter_.chunk_, std::nullopt);
+  if (chunk && chunk->series != series_) return true;
   met_long_record_ = false;
-  if (source_.state_ == Decoder::State::between_parts) return cut_items(batch);
-  return source_.state_ == Decoder::State::between_records && cut_records(batch);
+  if (chunk && cut_chunk(batch, *chunk)) return true;
+  ++series_;
+  next_chunk_.reset();
+  may_start_series_ = false;
+  if (decoder_.state_ == Decoder::State::between_parts) return cut_items(batch);
+  return decoder_.state_ == Decoder::State::between_records && cut_records(batch);
+}
+
+bool BatchCutter::cut_chunk(Decoder& batch, const Chunk& chunk) {
+  const std::uint64_t offset = decoder_.offset();
+  const std::size_t lead = chunk.start - offset;
+  if (lead > batch_size_) return false;
+  char* const place = batch.batch_bytes_.data() + batch_size_ - lead;
+  file_->read_at(offset, {place, lead});
+  const std::string_view bytes(place, chunk.end - offset);
+
+  const Decoder::Context start = decoder_.context_;
+  const bool has_guess = chunk.end_of_keys > chunk.start + batch_size_ / 2;
+  std::size_t whole = has_guess ? skim(Input(bytes, offset), chunk.guess - offset, Skim::records) : 0;
+  const Decoder::Context& now = decoder_.context_;
+  if (has_guess && offset + whole == chunk.guess && !now.prefix && !now.templates &&
+      now.dialect == batch.context_.dialect) {
+    whole = chunk.end_of_keys - offset;
+  } else {
+    whole += skim(Input(bytes.substr(whole), offset + whole), bytes.size() - whole, Skim::records);
+  }
+  if (whole == 0) return false;
+  pass_over(bytes.substr(0, whole), chunk);
+  batch.restart(Input(bytes.substr(0, whole), offset), start);
+  return true;
+}
+
+// Moves the decoder and its checksum past bytes that it has not read itself.
+void BatchCutter::pass_over(std::string_view batch, const Chunk& chunk) {
+  if (!decoder_.checksum_) return;
+  ChecksumSink& checksum = *decoder_.checksum_;
+  const std::uint64_t start = decoder_.offset();
+  const std::uint64_t end = start + batch.size();
+  decoder_.input().flush_taps();
+  if (const std::size_t lead = chunk.start - start; lead + chunk.checksum.size() <= batch.size()) {
+    checksum.write(batch.substr(0, lead));
+    checksum.add(chunk.checksum);
+    batch.remove_prefix(lead + chunk.checksum.size());
+  }
+  checksum.write(batch);
+  decoder_.input() = file_->resume_at(end);
+  decoder_.input().set_tap(Input::watch_tap, &checksum);
+  file_->report_progress(start, end);
 }
 
 bool BatchCutter::cut_records(Decoder& batch) {
-  const Decoder::Context start = source_.context_;
+  const Decoder::Context start = decoder_.context_;
+  const std::uint64_t offset = decoder_.offset();
   for (std::size_t size = batch_size_; size <= largest_batch_factor * batch_size_; size *= 2) {
-    const std::string_view bytes = source_.input().peek(size).substr(0, size);
-    if (const std::size_t whole = size_of_whole_records(bytes); whole > 0) {
-      const std::uint64_t offset = source_.offset();
-      batch.restart(Input(source_.input().detach(whole, batch.batch_bytes_), offset), start);
+    const std::string_view bytes = decoder_.input().peek(size).substr(0, size);
+    if (const std::size_t whole = skim(Input(bytes, offset), bytes.size(), Skim::records); whole > 0) {
+      batch.restart(Input(decoder_.input().detach(whole, batch.batch_bytes_), offset), start);
+      may_start_series_ = size == batch_size_ && whole > size / 2;
       return true;
     }
     if (bytes.size() < size) return false;
@@ -59,26 +111,30 @@ bool BatchCutter::cut_records(Decoder& batch) {
   return false;
 }
 
-Decoder& BatchCutter::skimmer_for(std::string_view bytes) {
-  if (!skimmer_) skimmer_ = std::make_unique<Decoder>(Input(), source_.name_, source_.context_);
-  skimmer_->restart(Input(bytes, source_.offset()), source_.context_);
+Decoder& BatchCutter::skimmer_for(Input bytes) {
+  if (!skimmer_) skimmer_ = std::make_unique<Decoder>(Input(), decoder_.name_, Decoder::Context());
+  skimmer_->restart(std::move(bytes), decoder_.context_);
   skimmer_->fields_.set_skimming(true);
   return *skimmer_;
 }
 
-// The source's context is moved past those records. An error only ends the count: if it is more than the end of the
+// The size of the whole records that start within `goal` bytes. The decoder's context is moved past them, so
+// Skim::keys stops at whatever would change that. An error only ends the count: if it is more than the end of the
 // bytes, it will come up again when that record is read in earnest.
-std::size_t BatchCutter::size_of_whole_records(std::string_view bytes) {
-  Decoder& skimmer = skimmer_for(bytes);
-  Decoder::Context& context = source_.context_;
+std::size_t BatchCutter::skim(Input bytes, std::size_t goal, Skim what) {
+  const std::uint64_t start = bytes.offset();
+  Decoder& skimmer = skimmer_for(std::move(bytes));
+  Decoder::Context& context = decoder_.context_;
+  const UsualKeys usual_keys(context.format);
   ValueVisitor nobody;
   std::size_t whole = 0;
   try {
-    while (whole < bytes.size()) {
+    while (whole < goal) {
       if (!context.prefix) {
-        const std::size_t usual = size_of_usual_keys(bytes.substr(whole), *source_.types_, context.format);
+        const std::size_t usual = usual_keys.size_of_run(skimmer.input().buffered(), goal - whole);
         skimmer.input().advance(usual);
         whole += usual;
+        if (whole >= goal) break;
       }
       skimmer.fields_.set_skimming(true);
       skimmer.read_record();
@@ -88,12 +144,15 @@ std::size_t BatchCutter::size_of_whole_records(std::string_view bytes) {
           skimmer.may_have_trailing_expiries() && skimmer.input().buffered().size() < KeydbExpiries::opening.size();
       if (may_go_on) break;
       if (skimmer.record_.kind == RecordKind::key) {
+        if (what == Skim::keys && skimmer.context_.dialect != context.dialect) break;
         context.prefix.reset();
         context.dialect = skimmer.context_.dialect;
+      } else if (what == Skim::keys) {
+        break;
       } else {
         context = skimmer.context_;
       }
-      whole = skimmer.offset() - source_.offset();
+      whole = skimmer.offset() - start;
     }
   } catch (const InputError&) {
     return whole;
@@ -103,24 +162,24 @@ std::size_t BatchCutter::size_of_whole_records(std::string_view bytes) {
 
 // False if the rest of the value must be read by the source: no item is left, or the next is very long or damaged.
 bool BatchCutter::cut_items(Decoder& batch) {
-  const std::uint64_t start = source_.offset();
-  std::uint64_t& items_left = source_.values_.items_left;
+  const std::uint64_t start = decoder_.offset();
+  std::uint64_t& items_left = decoder_.values_.items_left;
   for (std::size_t size = batch_size_; size <= largest_batch_factor * batch_size_ && items_left > 0; size *= 2) {
-    Decoder& skimmer = skimmer_for(source_.input().peek(size).substr(0, size));
+    Decoder& skimmer = skimmer_for(Input(decoder_.input().peek(size).substr(0, size), start));
     ValueDecoder& skimmed = skimmer.values_;
     skimmed.extent = ValueDecoder::Extent::items;
     skimmed.items_left = items_left;
     std::uint64_t end = 0;
     try {
       ValueVisitor nobody;
-      skimmed.read(source_.layout_, nobody);
+      skimmed.read(decoder_.layout_, nobody);
       end = skimmer.offset();
     } catch (const InputError&) {
       end = skimmed.element_offset();
     }
     if (end == start) continue;
 
-    batch.take_key_of(source_, Input(source_.input().detach(end - start, batch.batch_bytes_), start));
+    batch.take_key_of(decoder_, Input(decoder_.input().detach(end - start, batch.batch_bytes_), start));
     batch.state_ = Decoder::State::between_parts;
     batch.values_.extent = ValueDecoder::Extent::items;
     batch.values_.items_left = items_left - skimmed.items_left;

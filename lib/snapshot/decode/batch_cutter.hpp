@@ -3,6 +3,8 @@
 #include <memory>
 #include <string_view>
 
+#include "encoding/crc64.hpp"
+#include "io/input_file.hpp"
 #include "snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
@@ -10,27 +12,61 @@ namespace rdbkit {
 class Decoder;
 
 // Cuts a decoder's input into batches for other decoders: of whole records, or of the items of one long value.
+//
+// Only one worker at a time can cut, since a batch starts where the one before ends. So from a regular file each first
+// claims a chunk, and by itself reads it, takes its checksum, guesses where some key in it starts, and skims from
+// there. In its turn it only has to skim up to that guess. If it does not land there, it skims the rest anew.
+//
+//    end of the batch before        guess                            end of this batch
+//              |                      |                                     |
+//              +--------+-------------+-------------------------------------+------+
+//              |  lead  |             |        keys, if the guess is right  |      |
+//              +--------+-------------+-------------------------------------+------+
+//                       '--------------------------- chunk ------------------------'
 class BatchCutter {
  public:
-  explicit BatchCutter(Decoder& source);
+  explicit BatchCutter(Decoder& decoder);
   ~BatchCutter();
 
   void set_batch_size(std::size_t size) { batch_size_ = size; }
-  // As RecordReader::hand_over_batch().
+  void set_file(InputFile& file) { file_ = &file; }
+  // As RecordReader's claim_batch(), prepare_batch() and hand_over_batch().
+  bool claim(Decoder& batch);
+  void prepare();
   bool cut(Decoder& batch);
   // Whether the last cut failed for the length of the record that comes next, or is being read now.
   bool met_long_record() const { return met_long_record_; }
 
  private:
+  enum class Skim { records, keys };
+  // What a batch's cutter holds between the claim and the cut. All positions are offsets in the file.
+  struct Chunk {
+    std::uint64_t series = 0;
+    std::uint64_t start = 0;
+    std::uint64_t end = 0;
+    std::uint64_t guess = 0;
+    std::uint64_t end_of_keys = 0;
+    Crc64Piece checksum;  // Of its first bytes, which the batch is likely to have.
+  };
+
+  bool cut_chunk(Decoder& batch, const Chunk& chunk);
+  void pass_over(std::string_view batch, const Chunk& chunk);
   bool cut_records(Decoder& batch);
   bool cut_items(Decoder& batch);
-  std::size_t size_of_whole_records(std::string_view bytes);
-  Decoder& skimmer_for(std::string_view bytes);
+  std::size_t skim(Input bytes, std::size_t goal, Skim what);
+  Decoder& skimmer_for(Input bytes);
 
-  Decoder& source_;
+  Decoder& decoder_;
+  InputFile* file_ = nullptr;
   std::size_t batch_size_ = usual_batch_size;
   bool met_long_record_ = false;
   std::unique_ptr<Decoder> skimmer_;
+
+  // Chunks are claimed in an unbroken series. A cut that cannot use its chunk ends that, and voids the other claims.
+  std::uint64_t series_ = 0;
+  std::optional<std::uint64_t> next_chunk_;
+  bool may_start_series_ = false;
+  std::optional<Chunk> chunk_;
 };
 
 }  // namespace rdbkit

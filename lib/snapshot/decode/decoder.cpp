@@ -21,7 +21,7 @@ Decoder::Decoder(Input input, std::string name, bool tries_newer)
 }
 
 Decoder::Decoder(Input input, std::string name, const Context& context)
-    : name_(std::move(name)), state_(State::between_records) {
+    : name_(std::move(name)), first_context_(context), state_(State::between_records) {
   restart(std::move(input), context);
 }
 

@@ -59,6 +59,7 @@ class Decoder final : public RecordReader, public StoredValue {
   ~Decoder() override = default;
 
   void restart(Input input, const Context& context);
+  void restart_at_record(Input input) override { restart(std::move(input), first_context_); }
 
   const Record* next() override;
   void read_value(ValueVisitor& visitor) override;
@@ -70,6 +71,7 @@ class Decoder final : public RecordReader, public StoredValue {
   Dialect dialect() const override { return context_.dialect; }
   StoredValue* stored_value() override { return this; }
   std::optional<std::uint64_t> offset_in_snapshot() const override { return offset(); }
+  std::uint64_t input_offset() const override { return offset(); }
   void finish() override;
 
   Layout layout() const override { return layout_; }
@@ -85,6 +87,10 @@ class Decoder final : public RecordReader, public StoredValue {
 
   std::unique_ptr<RecordReader> make_batch_reader() const override;
   bool hand_over_batch(RecordReader& batch_reader) override;
+  bool claim_batch(RecordReader& batch_reader) override {
+    return cutter_.claim(static_cast<Decoder&>(batch_reader));
+  }
+  void prepare_batch() override { cutter_.prepare(); }
 
   const Context& context() const { return context_; }
   bool is_at_key() const { return holds_ != Holds::no_key; }
@@ -96,6 +102,8 @@ class Decoder final : public RecordReader, public StoredValue {
   Input& input() { return fields_.input; }
 
   void set_batch_size(std::size_t size) { cutter_.set_batch_size(size); }
+  // Says that the input is all of this file, which workers can then read side by side.
+  void set_file(InputFile& file) { cutter_.set_file(file); }
   void set_on_finish(std::function<void(Decoder&)> on_finish) { on_finish_ = std::move(on_finish); }
   void set_tracer(Tracer* tracer) { fields_.tracer = tracer; }
   void set_tolerance(Tolerance* tolerance) { fields_.tolerance = tolerance; }
@@ -153,6 +161,7 @@ class Decoder final : public RecordReader, public StoredValue {
   std::string name_;
   FieldReader fields_;
   ValueDecoder values_{fields_};
+  Context first_context_;
   Context context_;
   const TagIndex* types_ = nullptr;  // Those of the context's format.
   State state_;

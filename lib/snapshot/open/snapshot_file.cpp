@@ -140,6 +140,7 @@ void SnapshotFile::unwrap() {
 }
 
 void SnapshotFile::replace_by(File snapshot) {
+  release_record();
   file_.replace_by(std::move(snapshot));
   writer_ = writer_of(file_.opening());
   context_ = {.format = writer_ != nullptr ? writer_->format : Format()};
@@ -148,6 +149,7 @@ void SnapshotFile::replace_by(File snapshot) {
 std::unique_ptr<Decoder> SnapshotFile::decode() {
   auto decoder = std::make_unique<Decoder>(file_.read(), name(), options_.tries_newer);
   decoder->set_batch_size(options_.batch_size);
+  if (file_.is_rereadable()) decoder->set_file(file_);
   decoder->set_on_finish([this](Decoder& finished) { finish(finished); });
   return decoder;
 }
@@ -192,15 +194,14 @@ std::optional<std::string> SnapshotFile::framing_problem(std::uint64_t end,
 
 void SnapshotFile::finish(Decoder& decoder) {
   context_ = decoder.context().for_another_place(0);
+  release_record();
   if (!options_.on_trailer) return decoder.find_damage();
   for (const Trailer& trailer : trailers(decoder)) options_.on_trailer(trailer);
   options_.on_trailer = nullptr;
 }
 
-RecordReader& SnapshotFile::read_record_at(std::uint64_t offset) {
-  if (!record_reader_) record_reader_ = std::make_unique<Decoder>(Input(), name(), context_);
-  record_reader_->restart(file_.read_from(offset), context_);
-  return *record_reader_;
+std::unique_ptr<RecordReader> SnapshotFile::make_record_reader() {
+  return std::make_unique<Decoder>(Input(), name(), context_);
 }
 
 }  // namespace rdbkit

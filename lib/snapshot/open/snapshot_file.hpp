@@ -72,8 +72,8 @@ class SnapshotFile : public DataSet {
   bool is_rereadable() const override { return file_.is_rereadable(); }
   void make_rereadable() override { file_.make_rereadable(); }
   std::uint64_t size() const override { return file_.size(); }
-  RecordReader& read_record_at(std::uint64_t offset) override;
-  void release_record() override { record_reader_.reset(); }
+  Input bytes_from(std::uint64_t offset) const override { return file_.read_from(offset); }
+  std::unique_ptr<RecordReader> make_record_reader() override;
 
  protected:
   Warnings& warnings() const { return *options_.warnings; }
@@ -95,7 +95,6 @@ class SnapshotFile : public DataSet {
   std::optional<ReplicationFraming> framing_;
   const Release* writer_ = nullptr;
   Decoder::Context context_;
-  std::unique_ptr<Decoder> record_reader_;
 };
 
 }  // namespace rdbkit

@@ -21,12 +21,25 @@ class DataSet {
   virtual bool is_rereadable() const = 0;
   // Copies a pipe to a temporary file. Call it before read().
   virtual void make_rereadable() = 0;
-  // These two only if it is rereadable. The reader gives the records from `offset` up to the first key,
-  // though not their database, and lasts until the next call.
+
+  // All that follows only if it is rereadable.
   virtual std::uint64_t size() const = 0;
-  virtual RecordReader& read_record_at(std::uint64_t offset) = 0;
+  // Safe to call from several threads.
+  virtual Input bytes_from(std::uint64_t offset) const = 0;
+  // One that has no input until restart_at_record() gives it some of those bytes.
+  virtual std::unique_ptr<RecordReader> make_record_reader() = 0;
+
+  // Such a reader at `offset`. It lasts until the next call.
+  RecordReader& read_record_at(std::uint64_t offset) {
+    if (!record_reader_) record_reader_ = make_record_reader();
+    record_reader_->restart_at_record(bytes_from(offset));
+    return *record_reader_;
+  }
   // Ends the life of that reader, which may hold a long string.
-  virtual void release_record() = 0;
+  void release_record() { record_reader_.reset(); }
+
+ private:
+  std::unique_ptr<RecordReader> record_reader_;
 };
 
 // The base of one that gives the records of another, filtered or edited. That must outlive it.
@@ -37,7 +50,7 @@ class DataSetLayer : public DataSet {
   bool is_rereadable() const final { return input_.is_rereadable(); }
   void make_rereadable() final { input_.make_rereadable(); }
   std::uint64_t size() const final { return input_.size(); }
-  void release_record() final { input_.release_record(); }
+  Input bytes_from(std::uint64_t offset) const final { return input_.bytes_from(offset); }
 
  protected:
   explicit DataSetLayer(DataSet& input) : input_(input) {}

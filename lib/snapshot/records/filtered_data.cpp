@@ -6,10 +6,14 @@ namespace rdbkit {
 
 class FilteredData::Reader final : public WrappingReader {
  public:
-  Reader(std::unique_ptr<RecordReader> inner, FilteredData& data)
-      : WrappingReader(std::move(inner)), data_(data), test_(data.make_test_ ? data.make_test_() : KeyTest()) {}
-  // For a record that has passed before, and so only has to be edited.
-  Reader(RecordReader& inner, FilteredData& data) : WrappingReader(inner), data_(data), tests_records_(false) {}
+  // A record that has passed before only has to be edited.
+  enum class Tests { records, nothing };
+
+  Reader(std::unique_ptr<RecordReader> inner, FilteredData& data, Tests tests = Tests::records)
+      : WrappingReader(std::move(inner)),
+        data_(data),
+        tests_records_(tests == Tests::records),
+        test_(tests_records_ && data.make_test_ ? data.make_test_() : KeyTest()) {}
 
  private:
   Choice choose(const Record& record, RecordReader& reader) override {
@@ -55,7 +59,7 @@ class FilteredData::Reader final : public WrappingReader {
   }
 
   FilteredData& data_;
-  bool tests_records_ = true;
+  bool tests_records_;
   KeyTest test_;
   ExpiredElementRemover remover_{data_.filter_.now};
   Counts counts_;
@@ -67,11 +71,9 @@ std::unique_ptr<RecordReader> FilteredData::read() {
   return std::make_unique<Reader>(input().read(), *this);
 }
 
-RecordReader& FilteredData::read_record_at(std::uint64_t offset) {
-  RecordReader& reader = input().read_record_at(offset);
-  if (!filter_.drop_expired) return reader;
-  record_reader_ = std::make_unique<Reader>(reader, *this);
-  return *record_reader_;
+std::unique_ptr<RecordReader> FilteredData::make_record_reader() {
+  if (!filter_.drop_expired) return input().make_record_reader();
+  return std::make_unique<Reader>(input().make_record_reader(), *this, Reader::Tests::nothing);
 }
 
 }  // namespace rdbkit

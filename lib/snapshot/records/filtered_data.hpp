@@ -28,8 +28,8 @@ class FilteredData final : public DataSetLayer {
   const Counts& counts() const { return counts_; }
 
   std::unique_ptr<RecordReader> read() override;
-  // For a record that has passed the filter before.
-  RecordReader& read_record_at(std::uint64_t offset) override;
+  // For records that have passed the filter before.
+  std::unique_ptr<RecordReader> make_record_reader() override;
 
  private:
   class Reader;
@@ -38,7 +38,6 @@ class FilteredData final : public DataSetLayer {
   MakeKeyTest make_test_;
   std::mutex counts_mutex_;
   Counts counts_;
-  std::unique_ptr<RecordReader> record_reader_;
 };
 
 }  // namespace rdbkit

@@ -7,6 +7,7 @@
 
 #include "base/bytes.hpp"
 #include "base/fail.hpp"
+#include "io/input.hpp"
 #include "snapshot/records/stored_value.hpp"
 #include "snapshot/spec/dialect.hpp"
 
@@ -60,6 +61,12 @@ class RecordReader {
   // How far the reader has come, if the records are those of a snapshot.
   virtual std::optional<std::uint64_t> offset_in_snapshot() const { return std::nullopt; }
 
+  // How far it has come in its input, whatever the format.
+  virtual std::uint64_t input_offset() const = 0;
+
+  // Goes to the start of a record. It then gives the records up to the first key, though not their database.
+  virtual void restart_at_record(Input input) = 0;
+
   // After the last record of an input: deals with what follows it. It may throw.
   virtual void finish() {}
 
@@ -68,6 +75,10 @@ class RecordReader {
   // Moves some whole records to such a reader, looking at them no more than it takes to find their ends. False if
   // the next record must be read from here instead: it is very long, damaged, or the first or last of the input.
   virtual bool hand_over_batch(RecordReader& batch_reader) = 0;
+  // Much of that work need not hold up other workers. If this returns true, call prepare_batch() on the batch reader,
+  // which needs no lock, and then hand_over_batch() in the order of the claims. That batch may turn out empty.
+  virtual bool claim_batch(RecordReader& /*batch_reader*/) { return false; }
+  virtual void prepare_batch() {}
 };
 
 // What the current key takes in its snapshot, once its value has been read or skipped.

@@ -1,5 +1,8 @@
 #include "snapshot/records/scan.hpp"
 
+#include <chrono>
+#include <deque>
+#include <map>
 #include <thread>
 
 #include "base/fail.hpp"
@@ -7,12 +10,17 @@
 namespace rdbkit {
 namespace {
 
-struct ScanState {
-  RecordReader& reader;
-  std::mutex reader_mutex;
-  std::uint64_t batches = 0;
-  bool input_ended = false;
-  Sequencer sequencer;
+// Adds its lifetime to a sum.
+class Stopwatch {
+ public:
+  explicit Stopwatch(std::atomic<std::int64_t>& sum_ns) : sum_ns_(sum_ns) {}
+  Stopwatch(const Stopwatch&) = delete;
+  Stopwatch& operator=(const Stopwatch&) = delete;
+  ~Stopwatch() { sum_ns_ += std::chrono::nanoseconds(std::chrono::steady_clock::now() - start_).count(); }
+
+ private:
+  std::atomic<std::int64_t>& sum_ns_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
 // False at the end of the input.
@@ -38,60 +46,130 @@ std::unique_lock<std::mutex> lock_eagerly(std::mutex& mutex) {
   return std::unique_lock(mutex);
 }
 
-// False if there was nothing left to do.
-bool do_batch(ScanState& state, Turn& turn, RecordReader& batch_reader, Consumer& consumer) {
-  std::unique_lock lock = lock_eagerly(state.reader_mutex);
-  if (state.input_ended || state.sequencer.stopped()) return false;
-  turn.assign(state.batches++);
-  state.input_ended = true;  // Stays so if the reader throws.
-  if (state.reader.hand_over_batch(batch_reader)) {
-    state.input_ended = false;
-    lock.unlock();
-    consumer.begin_batch(batch_reader);
-    while (consume_next(batch_reader, consumer)) {
-    }
-  } else {
-    consumer.begin_batch(state.reader);
-    state.input_ended = !consume_next(state.reader, consumer);
-  }
-  return true;
-}
+class Scan {
+ public:
+  Scan(RecordReader& reader, const ConsumerFactory& make_consumer)
+      : reader_(reader), make_consumer_(make_consumer) {}
 
-void work(ScanState& state, const ConsumerFactory& make_consumer) {
-  Turn turn(state.sequencer);
-  std::unique_lock lock(state.reader_mutex);
-  const std::unique_ptr<RecordReader> batch_reader = state.reader.make_batch_reader();
-  const std::unique_ptr<Consumer> consumer = make_consumer(turn);
-  lock.unlock();
-  while (true) {
-    std::exception_ptr failure;
+  // A worker whose batch is done before its turn leaves it to be committed by another, and goes on with a second one.
+  void work() {
     try {
-      if (!do_batch(state, turn, *batch_reader, *consumer)) return;
+      Batch* batch = &make_batch();
+      Batch* spare = nullptr;
+      while (do_batch(*batch)) {
+        if (commit_or_leave(*batch)) continue;
+        if (spare != nullptr) commits_.wait_for(spare->turn.batch() + 1);
+        batch = std::exchange(spare, batch);
+        if (batch == nullptr) batch = &make_batch();
+      }
+    } catch (const Sequencer::Stopped&) {
+      return;  // An earlier batch failed, and the worker that committed it reports that.
     } catch (...) {
-      failure = std::current_exception();
+      cuts_.stop();
+      commits_.stop();
+      throw;
     }
-    turn.wait();
-    consumer->commit();
-    if (failure) std::rethrow_exception(failure);
-    state.sequencer.finish_turn();
   }
-}
+
+ private:
+  struct Batch {
+    Turn turn;
+    std::unique_ptr<RecordReader> reader;
+    std::unique_ptr<Consumer> consumer;
+    std::exception_ptr failure;
+  };
+
+  Batch& make_batch() {
+    const std::lock_guard lock(reader_mutex_);
+    Batch& batch = batches_.emplace_back(Batch{Turn(commits_), reader_.make_batch_reader()});
+    batch.consumer = make_consumer_(batch.turn);
+    return batch;
+  }
+
+  // False if there was nothing left to do.
+  bool do_batch(Batch& batch) {
+    std::unique_lock lock = lock_eagerly(reader_mutex_);
+    if (has_input_ended_ || commits_.stopped()) return false;
+    const std::uint64_t number = batch_count_++;
+    batch.turn.assign(number);
+    try {
+      if (const bool has_claim = reader_.claim_batch(*batch.reader); has_claim || !cuts_.is_turn_of(number)) {
+        lock.unlock();
+        if (has_claim) batch.reader->prepare_batch();
+        cuts_.wait_for(number);
+        lock = lock_eagerly(reader_mutex_);
+      }
+      const bool has_records = cut(batch);
+      cuts_.finish_turn();
+      lock.unlock();
+      if (!has_records) return true;
+      batch.consumer->begin_batch(*batch.reader);
+      while (consume_next(*batch.reader, *batch.consumer)) {
+      }
+    } catch (...) {
+      batch.failure = std::current_exception();
+    }
+    return true;
+  }
+
+  // False if the batch gets no records. One that cannot be handed over is consumed here.
+  bool cut(Batch& batch) {
+    if (has_input_ended_) return false;
+    const Stopwatch stopwatch(serial_times().cutting_ns);
+    has_input_ended_ = true;  // Stays so if the reader throws.
+    if (reader_.hand_over_batch(*batch.reader)) {
+      has_input_ended_ = false;
+      return true;
+    }
+    batch.consumer->begin_batch(reader_);
+    has_input_ended_ = !consume_next(reader_, *batch.consumer);
+    return false;
+  }
+
+  // If it is this batch's turn, commits it and those after it that have been left. Else leaves it, and returns false.
+  bool commit_or_leave(Batch& done) {
+    std::unique_lock lock(left_mutex_);
+    left_.emplace(done.turn.batch(), &done);
+    if (!commits_.is_turn_of(done.turn.batch())) return false;
+    while (!left_.empty() && commits_.is_turn_of(left_.begin()->first)) {
+      const Batch& batch = *left_.extract(left_.begin()).mapped();
+      lock.unlock();
+      {
+        const Stopwatch stopwatch(serial_times().committing_ns);
+        batch.consumer->commit();
+      }
+      if (batch.failure) std::rethrow_exception(batch.failure);
+      lock.lock();
+      commits_.finish_turn();
+    }
+    return true;
+  }
+
+  RecordReader& reader_;
+  const ConsumerFactory& make_consumer_;
+  Sequencer cuts_;
+  Sequencer commits_;
+
+  std::mutex reader_mutex_;
+  std::deque<Batch> batches_;
+  std::uint64_t batch_count_ = 0;
+  bool has_input_ended_ = false;
+
+  std::mutex left_mutex_;
+  std::map<std::uint64_t, Batch*> left_;
+};
 
 }  // namespace
 
+SerialTimes& serial_times() {
+  static SerialTimes times;
+  return times;
+}
+
 void scan(RecordReader& reader, unsigned threads, const ConsumerFactory& make_consumer) {
-  ScanState state{.reader = reader};
   try {
-    run_on_threads(threads, [&] {
-      try {
-        work(state, make_consumer);
-      } catch (const Sequencer::Stopped&) {
-        return;  // An earlier batch failed, and its worker reports that.
-      } catch (...) {
-        state.sequencer.stop();
-        throw;
-      }
-    });
+    Scan scan(reader, make_consumer);
+    run_on_threads(threads, [&] { scan.work(); });
   } catch (const InputError&) {
     reader.find_damage();
     throw;

@@ -10,9 +10,13 @@
 
 namespace rdbkit {
 
+inline unsigned default_thread_count(MemoryBudget memory) {
+  return std::min(usable_cores(), memory.most_threads());
+}
+
 // What a job may use.
 struct Resources {
-  unsigned threads = default_thread_count();
+  unsigned threads = default_thread_count({});
   MemoryBudget memory;
 };
 
@@ -28,16 +32,22 @@ class Consumer {
   // For a damaged record whose end is known. True goes on with the next record.
   virtual bool survive(const Error& /*error*/) { return false; }
   // Adds the batch's results to what the workers share. Batches are committed one at a time in file order, and so
-  // is the part of a batch that came before an error.
+  // is the part of a batch that came before an error. Any thread may call it.
   virtual void commit() = 0;
 };
 
-// Called once for each thread, and by one thread at a time. The turn outlives the consumer.
+// Called once or twice for each thread, and by one thread at a time. The turn outlives the consumer.
 using ConsumerFactory = std::function<std::unique_ptr<Consumer>(const Turn&)>;
 
-// The workers take turns to read the input and cut a batch off it, which leaves the batch in the cache of the core
-// that decodes it. Of several errors, the first in the file is thrown.
-// Results do not depend on the number of threads.
+// Each worker reads its own batches, which leaves them in the cache of the core that decodes them.
+// Of several errors, the first in the file is thrown. Results do not depend on the number of threads.
 void scan(RecordReader& reader, unsigned threads, const ConsumerFactory& make_consumer);
+
+// What all scans so far have spent on the two steps that only one worker at a time can take. It is for the benchmark.
+struct SerialTimes {
+  std::atomic<std::int64_t> cutting_ns = 0;  // With the records that are read where they lie.
+  std::atomic<std::int64_t> committing_ns = 0;
+};
+SerialTimes& serial_times();
 
 }  // namespace rdbkit

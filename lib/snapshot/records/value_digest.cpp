@@ -3,8 +3,10 @@
 #include <bit>
 
 #include "base/bytes.hpp"
+#include "snapshot/contents/hyperloglog.hpp"
 #include "snapshot/contents/path_hash.hpp"
 #include "snapshot/records/complete_visitor.hpp"
+#include "snapshot/spec/format.hpp"
 
 namespace rdbkit {
 namespace {
@@ -13,15 +15,33 @@ namespace {
 // includes its position. Within a term, each piece is chained onto the digest of those before it.
 class Term {
  public:
-  explicit Term(std::uint64_t kind) : digest_{kind, kind} {}
+  enum Kind : std::uint64_t {
+    head,
+    key_expiry,
+    attached,
+    element,
+    info,
+    group,
+    consumer,
+    pending,
+    released,
+    producer,
+    idempotency,
+    first_position
+  };
 
-  Term& add(Element element) {
-    digest_ = chain_digest(digest_, element);
+  explicit Term(std::uint64_t kind) : digest_{kind, kind} {}
+  // An element that more will be added to.
+  explicit Term(Element first) : digest_(digest_of_element(first)) {}
+
+  Term& add(Element next) {
+    digest_ = chain_digest(digest_, next);
     return *this;
   }
   template <std::integral Integer>
   Term& add(Integer number) {
-    return add(Element(static_cast<std::int64_t>(number)));
+    digest_ = chain_digest(digest_, static_cast<std::uint64_t>(number));
+    return *this;
   }
   Term& add(StreamId id) { return add(id.ms).add(id.sequence); }
   Term& add(const ModuleItem& item) {
@@ -34,15 +54,17 @@ class Term {
   Digest digest_;
 };
 
+void add_to(Digest& sum, Digest term) { sum = {sum.high + term.high, sum.low + term.low}; }
+
 class Digester final : public CompleteVisitor {
  public:
-  explicit Digester(bool with_field_expiries) : with_field_expiries_(with_field_expiries) {}
-
-  Digest sum() const { return sum_; }
+  Digester(PartDigest& result, ValuePart part, bool with_field_expiries)
+      : result_(result), is_first_part_(part == ValuePart::first), with_field_expiries_(with_field_expiries) {}
 
   void add_head(const Record& record) {
     if (is_path_hash(record)) path_hash_.emplace();
-    sum_.high = static_cast<std::uint64_t>(record.type);
+    result_.is_exact = (record.type == Type::string || is_collection(record.type)) && record.metadata.empty();
+    result_.sum.high = static_cast<std::uint64_t>(record.type);
     if (record.kind == RecordKind::function) take(Term(head).add(Element(record.text)));
     if (!record.module.empty()) take(Term(head).add(Element(record.module)).add(record.module_version));
     if (record.no_evict || record.memcached_flags)
@@ -57,13 +79,19 @@ class Digester final : public CompleteVisitor {
     }
   }
 
-  void on_string(Element value) override { take(Term(element).add(value)); }
-  void on_list_item(Element item) override { take(Term(first_position + position_++).add(item)); }
+  void on_string(Element value) override {
+    if (!value.is_integer() && value.bytes().starts_with(hyperloglog::magic)) result_.is_exact = false;
+    take(Term(element).add(value));
+  }
+  void on_list_item(Element item) override {
+    if (!is_first_part_) return result_.unplaced_items.push_back(digest_of_element(item));
+    take(Term(item).add(result_.list_items++));
+  }
   void on_member_expiry(UnixMs expiry) override { member_expiry_ = expiry; }
   void on_set_member(Element member) override { take_member(Term(element).add(member)); }
   // Adding 0 makes -0 the same as 0, which servers do not tell apart.
   void on_zset_member(Element member, double score) override {
-    take_member(Term(element).add(member).add(std::bit_cast<std::uint64_t>(score + 0.0)));
+    take_member(Term(member).add(std::bit_cast<std::uint64_t>(score + 0.0)));
   }
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expiry) override {
     Term term = Term(element).add(field).add(value);
@@ -127,21 +155,9 @@ class Digester final : public CompleteVisitor {
   }
 
  private:
-  enum Kind : std::uint64_t {
-    head,
-    attached,
-    element,
-    info,
-    group,
-    consumer,
-    pending,
-    released,
-    producer,
-    idempotency,
-    first_position
-  };
+  using enum Term::Kind;
 
-  void take(const Term& term) { sum_ = {sum_.high + term.digest().high, sum_.low + term.digest().low}; }
+  void take(const Term& term) { add_to(result_.sum, term.digest()); }
 
   void take_member(Term term) {
     if (member_expiry_ && with_field_expiries_) term.add(*member_expiry_);
@@ -149,10 +165,11 @@ class Digester final : public CompleteVisitor {
     take(term);
   }
 
+  PartDigest& result_;
+  bool is_first_part_;
   bool with_field_expiries_;
   std::optional<UnixMs> member_expiry_;
   std::optional<PathHashItems> path_hash_;
-  Digest sum_;
   std::uint64_t position_ = 0;
   Term producer_{producer};
 };
@@ -160,10 +177,30 @@ class Digester final : public CompleteVisitor {
 }  // namespace
 
 Digest digest_of_value(const Record& record, RecordReader& reader, bool with_field_expiries) {
-  Digester digester(with_field_expiries);
+  PartDigest whole;
+  Digester digester(whole, ValuePart::first, with_field_expiries);
   digester.add_head(record);
   reader.read_value(digester);
-  return digester.sum();
+  return whole.sum;
+}
+
+PartDigest digest_of_part(const Record& record, RecordReader& reader, bool with_field_expiries) {
+  PartDigest part;
+  Digester digester(part, reader.part(), with_field_expiries);
+  if (reader.part() == ValuePart::first) digester.add_head(record);
+  part.is_last = reader.read_part(digester);
+  return part;
+}
+
+void PartDigest::add(const PartDigest& later) {
+  add_to(sum, later.sum);
+  list_items += later.list_items;
+  for (const Digest item : later.unplaced_items) add_to(sum, chain_digest(item, list_items++));
+  is_last = later.is_last;
+}
+
+void PartDigest::add_expiry(UnixMs expires_at_ms) {
+  add_to(sum, Term(Term::key_expiry).add(expires_at_ms).digest());
 }
 
 }  // namespace rdbkit

@@ -44,4 +44,8 @@ bool WrappingReader::hand_over_batch(RecordReader& batch_reader) {
   return inner_->hand_over_batch(*static_cast<WrappingReader&>(batch_reader).inner_);
 }
 
+bool WrappingReader::claim_batch(RecordReader& batch_reader) {
+  return inner_->claim_batch(*static_cast<WrappingReader&>(batch_reader).inner_);
+}
+
 }  // namespace rdbkit

@@ -36,11 +36,15 @@ class WrappingReader : public RecordReader {
   Place place() const final { return inner_->place(); }
   std::optional<std::uint64_t> line() const final { return inner_->line(); }
   std::optional<std::uint64_t> offset_in_snapshot() const final { return inner_->offset_in_snapshot(); }
+  std::uint64_t input_offset() const final { return inner_->input_offset(); }
+  void restart_at_record(Input input) final { inner_->restart_at_record(std::move(input)); }
   bool can_continue() const final { return inner_->can_continue(); }
   void find_damage() final { inner_->find_damage(); }
   void finish() final { inner_->finish(); }
   std::unique_ptr<RecordReader> make_batch_reader() const final { return wrap(inner_->make_batch_reader()); }
   bool hand_over_batch(RecordReader& batch_reader) final;
+  bool claim_batch(RecordReader& batch_reader) final;
+  void prepare_batch() final { inner_->prepare_batch(); }
 
  protected:
   // Both must last until the next choice.
@@ -49,9 +53,7 @@ class WrappingReader : public RecordReader {
     ValueEditor* editor = nullptr;
   };
 
-  explicit WrappingReader(std::unique_ptr<RecordReader> inner) : owned_(std::move(inner)), inner_(owned_.get()) {}
-  // This one must outlive the wrapper.
-  explicit WrappingReader(RecordReader& inner) : inner_(&inner) {}
+  explicit WrappingReader(std::unique_ptr<RecordReader> inner) : inner_(std::move(inner)) {}
 
   // It may preview the value through `reader`, and may read or skip one that it leaves out.
   virtual Choice choose(const Record& record, RecordReader& reader) = 0;
@@ -61,8 +63,7 @@ class WrappingReader : public RecordReader {
   virtual void on_end() {}
 
  private:
-  std::unique_ptr<RecordReader> owned_;
-  RecordReader* inner_;
+  std::unique_ptr<RecordReader> inner_;
   Choice choice_;
   bool is_unchanged_ = false;
   Record left_out_{.kind = RecordKind::other_hint};

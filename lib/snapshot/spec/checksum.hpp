@@ -14,6 +14,8 @@ class ChecksumSink final : public Sink {
     value_ = crc64(value_, bytes);
     if (next_ != nullptr) next_->write(bytes);
   }
+  // For bytes that go nowhere.
+  void add(const Crc64Piece& piece) { value_ = piece.continue_from(value_); }
   std::uint64_t value() const { return value_; }
 
  private:
