@@ -1,4 +1,5 @@
 find_package(nlohmann_json 3.11 REQUIRED)
+find_package(simdjson 3 REQUIRED)
 find_package(SQLite3 REQUIRED)
 
 # The page's style and script are kept as files, and built in as strings.
@@ -13,4 +14,4 @@ add_library(rdbkit::formats ALIAS rdbkit_formats)
 target_include_directories(rdbkit_formats PUBLIC . PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 unite_by_folder(rdbkit_formats)
 use_precompiled_headers(rdbkit_formats)
-target_link_libraries(rdbkit_formats PUBLIC rdbkit::reshape PRIVATE nlohmann_json::nlohmann_json SQLite::SQLite3)
+target_link_libraries(rdbkit_formats PUBLIC rdbkit::reshape PRIVATE nlohmann_json::nlohmann_json simdjson::simdjson SQLite::SQLite3)

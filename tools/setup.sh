@@ -9,7 +9,7 @@ build_needs=(
   libcli11-dev=header:CLI/CLI.hpp nlohmann-json3-dev=header:nlohmann/json.hpp libfmt-dev=library:fmt
   libxxhash-dev=library:libxxhash liblua5.1-0-dev=library:lua5.1 libedit-dev=library:libedit
   libzstd-dev=library:libzstd zlib1g-dev=library:zlib liblz4-dev=library:liblz4 libssl-dev=library:libssl
-  libre2-dev=library:re2 libsqlite3-dev=library:sqlite3
+  libre2-dev=library:re2 libsqlite3-dev=library:sqlite3 libsimdjson-dev=header:simdjson.h
 )
 # The program builds without these, with a slower checksum.
 optional_needs=(libisal-dev=library:libisal)

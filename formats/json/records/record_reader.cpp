@@ -15,24 +15,6 @@ std::size_t end_of_last_line_record(std::string_view text) {
   return last != std::string_view::npos && text[last] == '}' ? last + 1 : 0;
 }
 
-// For text that starts between two records. It stops at the bracket that closes an array of records.
-std::size_t end_of_last_record(std::string_view text) {
-  std::size_t end = 0;
-  std::size_t depth = 0;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    const char byte = text[at];
-    if (byte == '"') {
-      for (++at; at < text.size() && text[at] != '"'; ++at) at += text[at] == '\\' ? 1U : 0U;
-    } else if (byte == '{' || byte == '[') {
-      ++depth;
-    } else if (byte == '}' || byte == ']') {
-      if (depth == 0) break;
-      if (--depth == 0) end = at + 1;
-    }
-  }
-  return end;
-}
-
 }  // namespace
 
 JsonReader::JsonReader(Input input, std::string name, MemoryBudget memory, Warnings& warnings)
@@ -167,7 +149,7 @@ bool JsonReader::hand_over_batch(RecordReader& batch_reader) {
        size *= 2) {
     const std::string_view text = input_.peek(size).substr(0, size);
     std::size_t whole = position_ == Position::among_lines ? end_of_last_line_record(text) : 0;
-    if (whole == 0) whole = end_of_last_record(text);
+    if (whole == 0) whole = end_of_record(text, WhichRecord::last);
     if (whole > 0) {
       const std::uint64_t line = current_line();
       const std::uint64_t offset = input_.offset();

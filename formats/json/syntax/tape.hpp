@@ -12,6 +12,7 @@
 
 #include "base/fail.hpp"
 #include "io/spool.hpp"
+#include "json/syntax/quick_parser.hpp"
 
 namespace rdbkit {
 
@@ -143,6 +144,8 @@ class Tape {
  public:
   // Parses the object that `input` is at, and reads no further. Throws bad_json.
   void record(Input& input);
+  // The same without the QuickParser.
+  void record_slowly(Input& input);
 
   // Null counts as absent.
   bool has(Member member) const { return present_[static_cast<std::size_t>(member)]; }
@@ -159,17 +162,21 @@ class Tape {
   // The member "document" as JSON text. Its strings are no Base64, whatever they start with.
   const std::optional<std::string>& document() const { return document_; }
   // The record's key, as soon as it has been parsed.
-  const std::optional<std::string>& key() const { return key_; }
+  std::optional<std::string> key() const { return has_key_ ? std::optional(key_) : std::nullopt; }
 
  private:
-  class Recorder;
+  friend class TapeRecorder;
 
   Tokens tokens_;
   std::optional<std::string> document_;
   std::optional<UnixMs> early_expiry_;
-  std::array<std::optional<std::uint64_t>, member_names.size()> positions_;
+  std::array<std::uint64_t, member_names.size()> positions_{};
+  std::bitset<member_names.size()> named_;
   std::bitset<member_names.size()> present_;
-  std::optional<std::string> key_;
+  std::string key_;
+  bool has_key_ = false;
+  std::string decoded_;
+  QuickParser quick_parser_;
 };
 
 }  // namespace rdbkit

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <functional>
-#include <map>
 #include <tuple>
+#include <unordered_map>
 #include <utility>
 
 #include "analysis/stats/stray_tokens.hpp"
+#include "base/digest.hpp"
 
 namespace rdbkit {
 namespace {
@@ -20,16 +21,20 @@ constexpr std::uint64_t outlier_factor = 8;
 
 struct Item {
   Pattern* pattern;
-  Splitter splitter;
+  std::size_t branch = 0;
 };
 
 // The patterns that have the same part in some place, and all the same before it.
 struct Branch {
-  std::span<Item> items;
+  std::uint64_t hash = 0;
+  std::string_view whole;  // Its part, until a pattern is changed.
   std::size_t name_size = 0;
-  std::size_t whole_size = 0;
+  std::size_t items = 0;
+  std::uint64_t keys = 0;
+  std::uint64_t memory_bytes = 0;
+  bool is_folded = false;
   bool is_wildcard = false;
-  PatternCount count;
+  bool is_replaced = false;
 };
 
 // A wider pattern that is new has a gap, since earlier folds may have taken keys that it matches.
@@ -38,22 +43,44 @@ void widen(Pattern& pattern, std::size_t start, std::size_t size, std::string_vi
   pattern.count.is_folded = pattern.count.has_gap = true;
 }
 
-// The items share their first `depth` bytes.
-std::vector<Branch> branches_of(std::span<Item> items, std::size_t depth) {
-  const auto rest_of = [&](const Item& item) { return std::string_view(item.pattern->text).substr(depth); };
+// The items share their first `depth` bytes. Each is told its branch.
+std::vector<Branch> branches_of(std::span<Item> items, const Splitter& splitter, std::size_t depth) {
   std::vector<Branch> branches;
   branches.reserve(items.size());
-  std::string_view current;
-  for (Item& item : items) {
-    const auto [name, whole] = item.splitter.first_part(rest_of(item));
-    if (branches.empty() || whole != current) {
-      branches.push_back({{&item, 0}, name.size(), whole.size(), name == any_part || name == any_rest});
-      current = whole;
+  std::vector<std::uint32_t> places(std::bit_ceil(3 * items.size()));  // Of the branches by hash, plus 1.
+  const auto find_or_add = [&](const Splitter::Segment& part) {
+    const std::uint64_t hash = digest_of(part.whole).high;
+    for (std::size_t at = hash;; ++at) {
+      std::uint32_t& place = places[at & (places.size() - 1)];
+      if (place == 0) {
+        branches.push_back({hash, part.whole, part.name.size()});
+        branches.back().is_wildcard = part.name == any_part || part.name == any_rest;
+        place = static_cast<std::uint32_t>(branches.size());
+      }
+      if (branches[place - 1].hash == hash && branches[place - 1].whole == part.whole) return place - 1;
     }
-    branches.back().items = {branches.back().items.data(), &item + 1};
-    branches.back().count += item.pattern->count;
+  };
+  std::size_t latest = 0;
+  for (Item& item : items) {
+    const Splitter::Segment part = splitter.first_part(std::string_view(item.pattern->text).substr(depth));
+    if (branches.empty() || branches[latest].whole != part.whole) latest = find_or_add(part);
+    item.branch = latest;
+    Branch& branch = branches[latest];
+    ++branch.items;
+    branch.keys += item.pattern->count.tally.keys;
+    branch.memory_bytes += item.pattern->count.tally.memory_bytes;
+    branch.is_folded |= item.pattern->count.is_folded;
   }
   return branches;
+}
+
+// Leaves the items of the first branch at the front, then those of the second, and so on.
+void order_by_branch(std::span<Item> items, const std::vector<Branch>& branches) {
+  if (branches.size() == 1) return;
+  std::vector<std::size_t> places(branches.size());
+  for (std::size_t index = 1; index < places.size(); ++index)
+    places[index] = places[index - 1] + branches[index - 1].items;
+  for (const Item& item : std::vector(items.begin(), items.end())) items[places[item.branch]++] = item;
 }
 
 // The fewest keys that make a name stand out among the others.
@@ -68,67 +95,83 @@ std::uint64_t outlier_keys(std::vector<std::uint64_t> keys_by_name) {
 }
 
 // True if a name was replaced.
-bool replace_rare_names(const std::vector<Branch>& branches, std::size_t depth) {
+bool replace_rare_names(std::span<Item> items, std::vector<Branch>& branches, std::size_t depth) {
   Tally all;
   std::vector<std::uint64_t> keys_by_name;
+  keys_by_name.reserve(branches.size());
   bool was_crowded = false;
   for (const Branch& branch : branches) {
-    all += branch.count.tally;
-    was_crowded |= branch.is_wildcard && branch.count.is_folded;
-    if (!branch.is_wildcard) keys_by_name.push_back(branch.count.tally.keys);
+    all.keys += branch.keys;
+    all.memory_bytes += branch.memory_bytes;
+    was_crowded |= branch.is_wildcard && branch.is_folded;
+    if (!branch.is_wildcard) keys_by_name.push_back(branch.keys);
   }
   if (keys_by_name.size() <= most_names && !was_crowded) return false;
 
   const std::uint64_t notable_keys = std::min(all.keys / notable_share + 1, outlier_keys(std::move(keys_by_name)));
   bool has_replaced = false;
-  for (const Branch& branch : branches) {
-    const Tally& tally = branch.count.tally;
-    const bool is_notable = tally.keys >= notable_keys || tally.memory_bytes > all.memory_bytes / notable_share;
-    if (branch.is_wildcard || branch.name_size == 0 || is_notable) continue;
-    for (const Item& item : branch.items) widen(*item.pattern, depth, branch.name_size, any_part);
-    has_replaced = true;
+  for (Branch& branch : branches) {
+    const bool is_notable = branch.keys >= notable_keys || branch.memory_bytes > all.memory_bytes / notable_share;
+    branch.is_replaced = !branch.is_wildcard && branch.name_size > 0 && !is_notable;
+    has_replaced |= branch.is_replaced;
+  }
+  for (const Item& item : items) {
+    if (const Branch& branch = branches[item.branch]; branch.is_replaced)
+      widen(*item.pattern, depth, branch.name_size, any_part);
   }
   return has_replaced;
 }
 
-bool has_earlier_text(const Item& left, const Item& right) { return left.pattern->text < right.pattern->text; }
+bool have_one_text(std::span<const Item> items) {
+  return std::all_of(items.begin(), items.end(),
+                     [&](const Item& item) { return item.pattern->text == items.front().pattern->text; });
+}
 
-// The items are sorted by text, and share their first `depth` bytes.
-void fold_names(std::span<Item> items, std::size_t depth) {
-  if (items.front().pattern->text == items.back().pattern->text) return;
-  std::vector<Branch> branches = branches_of(items, depth);
-  if (replace_rare_names(branches, depth)) {
-    std::sort(items.begin(), items.end(), has_earlier_text);
-    branches = branches_of(items, depth);
+// The items share their first `depth` bytes.
+void fold_names(std::span<Item> items, const Splitter& splitter, std::size_t depth) {
+  if (have_one_text(items)) return;
+  std::vector<Branch> branches = branches_of(items, splitter, depth);
+  if (replace_rare_names(items, branches, depth)) {
+    if (have_one_text(items)) return;
+    branches = branches_of(items, splitter, depth);
   }
+  order_by_branch(items, branches);
   for (const Branch& branch : branches) {
-    if (branch.whole_size > branch.name_size) fold_names(branch.items, depth + branch.whole_size);
+    if (branch.whole.size() > branch.name_size)
+      fold_names(items.first(branch.items), splitter, depth + branch.whole.size());
+    items = items.subspan(branch.items);
   }
 }
 
 void fold_names(std::vector<Pattern>& patterns, const KeySyntax& syntax) {
-  std::vector<Item> items;
-  items.reserve(patterns.size());
-  for (Pattern& pattern : patterns) items.push_back({&pattern, syntax.splitter_for(pattern.text)});
-  for (auto start = items.begin(); start != items.end();) {
-    const std::string* family = start->splitter.family();
-    const auto end =
-        std::partition(start, items.end(), [&](const Item& item) { return item.splitter.family() == family; });
-    std::sort(start, end, has_earlier_text);
-    fold_names({start, end}, 0);
-    start = end;
+  struct Family {
+    Splitter splitter;
+    std::vector<Item> items;
+  };
+  std::vector<Family> families;
+  for (Pattern& pattern : patterns) {
+    const Splitter splitter = syntax.splitter_for(pattern.text);
+    auto family = std::find_if(families.begin(), families.end(),
+                               [&](const Family& known) { return known.splitter.family() == splitter.family(); });
+    if (family == families.end()) family = families.insert(family, {splitter});
+    family->items.push_back({&pattern});
   }
+  for (Family& family : families) fold_names(family.items, family.splitter, 0);
 }
 
 void join_and_rank(std::vector<Pattern>& patterns) {
-  std::map<std::string, PatternCount> joined;
+  std::unordered_map<std::string_view, PatternCount> sums;
+  auto latest = sums.end();
   for (const auto& [text, count] : patterns) {
-    PatternCount& sum = joined.try_emplace(text, PatternCount{.has_gap = true}).first->second;
-    sum += count;
-    sum.has_gap &= count.has_gap;
+    if (latest == sums.end() || latest->first != text)
+      latest = sums.try_emplace(text, PatternCount{.has_gap = true}).first;
+    latest->second += count;
+    latest->second.has_gap &= count.has_gap;
   }
-  patterns.clear();
-  for (const auto& [text, count] : joined) patterns.push_back({text, count});
+  std::vector<Pattern> joined;
+  joined.reserve(sums.size());
+  for (const auto& [text, count] : sums) joined.push_back({std::string(text), count});
+  patterns.assign(std::make_move_iterator(joined.begin()), std::make_move_iterator(joined.end()));
   std::sort(patterns.begin(), patterns.end(), [](const Pattern& left, const Pattern& right) {
     return std::tie(right.count.tally.memory_bytes, left.text) <
            std::tie(left.count.tally.memory_bytes, right.text);

@@ -14,8 +14,9 @@ bool is_capital(char byte) { return byte >= 'A' && byte <= 'Z'; }
 
 bool may_be_stray(const Pattern& pattern) {
   const std::string& text = pattern.text;
-  return text.find_first_of("-_") != std::string::npos ||
-         (pattern.count.tally.keys <= 2 && std::any_of(text.begin(), text.end(), is_capital));
+  const bool is_rare = pattern.count.tally.keys <= 2;
+  const auto is_sign = [&](char byte) { return byte == '-' || byte == '_' || (is_rare && is_capital(byte)); };
+  return std::any_of(text.begin(), text.end(), is_sign);
 }
 
 bool is_like_token(std::string_view middle, std::uint64_t keys) {

@@ -4,6 +4,21 @@
 #include "snapshot/decode/usual_keys.hpp"
 
 namespace rdbkit {
+namespace {
+
+// The kernel copies whole pages to whole pages twice as fast as it copies other bytes.
+constexpr std::size_t page_size = 4 * kib;
+
+std::uint64_t rounded_up(std::uint64_t number, std::uint64_t unit) { return (number + unit - 1) / unit * unit; }
+
+// In a batch's buffer, which keeps room in front for a lead of the same size.
+char* place_of_chunk(Buffer& buffer, std::size_t size) {
+  char* const earliest = buffer.reserve(2 * size + page_size) + size;
+  const auto address = reinterpret_cast<std::uintptr_t>(earliest);
+  return earliest + (rounded_up(address, page_size) - address);
+}
+
+}  // namespace
 
 BatchCutter::BatchCutter(Decoder& decoder) : decoder_(decoder) {}
 
@@ -13,7 +28,7 @@ bool BatchCutter::claim(Decoder& batch) {
   // Templates change as the file goes on, so a skim that is out of turn could not rely on them.
   if (file_ == nullptr || !decoder_.checksum_ || decoder_.context_.templates) return false;
   if (!next_chunk_ && !may_start_series_) return false;
-  const std::uint64_t start = next_chunk_.value_or(decoder_.offset());
+  const std::uint64_t start = next_chunk_.value_or(rounded_up(decoder_.offset(), std::min(page_size, batch_size_)));
   if (start + batch_size_ > file_->size()) return false;
   next_chunk_ = start + batch_size_;
   batch.restart(Input(), decoder_.context_.for_another_place(0));
@@ -22,12 +37,11 @@ bool BatchCutter::claim(Decoder& batch) {
   return true;
 }
 
-// The chunk goes into the second half of the buffer, and leaves the first for the lead.
 void BatchCutter::prepare() {
   if (!chunk_) return;
   Chunk& chunk = *chunk_;
   const std::size_t size = chunk.end - chunk.start;
-  char* const place = decoder_.batch_bytes_.reserve(2 * size) + size;
+  char* const place = place_of_chunk(decoder_.batch_bytes_, size);
   file_->read_at(chunk.start, {place, size});
   const std::string_view bytes(place, size);
 
@@ -57,7 +71,7 @@ bool BatchCutter::cut_chunk(Decoder& batch, const Chunk& chunk) {
   const std::uint64_t offset = decoder_.offset();
   const std::size_t lead = chunk.start - offset;
   if (lead > batch_size_) return false;
-  char* const place = batch.batch_bytes_.data() + batch_size_ - lead;
+  char* const place = place_of_chunk(batch.batch_bytes_, batch_size_) - lead;
   file_->read_at(offset, {place, lead});
   const std::string_view bytes(place, chunk.end - offset);
 

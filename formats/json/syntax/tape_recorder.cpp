@@ -1,0 +1,65 @@
+#include "json/syntax/tape_recorder.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "base/display.hpp"
+
+namespace rdbkit {
+
+TapeRecorder::TapeRecorder(Tape& tape) : tape_(tape), out_(tape.tokens_.spool.out()) {
+  tape.tokens_.spool.clear();
+  tape.tokens_.unknown_names.clear();
+  tape.named_.reset();
+  tape.present_.reset();
+  tape.has_key_ = false;
+  tape.document_.reset();
+  tape.early_expiry_.reset();
+}
+
+void TapeRecorder::string_in_place(std::string& text) {
+  if (is_encoded(text)) {
+    const std::string shown = in_quotes(text, 40);
+    if (!decode_base64_in_place(text)) {
+      fail(ErrorCode::bad_json,
+           "{} starts with base64: but is not padded Base64; text that starts so must itself be encoded", shown);
+    }
+  }
+  put(Token::string, text);
+}
+
+void TapeRecorder::name(std::string_view text) {
+  if (depth_ > 1) {
+    string(text);
+    if (in_document_) *tape_.document_ += ':';
+    return;
+  }
+  in_document_ = text == "document";
+  if (in_document_) tape_.document_.emplace();
+  member_ =
+      static_cast<std::size_t>(std::find(member_names.begin(), member_names.end(), text) - member_names.begin());
+  keeping_ = member_ < member_names.size();
+  if (!keeping_ && !in_document_) tape_.tokens_.note_unknown(text);
+  if (!keeping_) return;
+  if (tape_.named_[member_]) fail(ErrorCode::bad_json, "the record has \"{}\" twice", text);
+  tape_.positions_[member_] = out_.position();
+  tape_.named_[member_] = true;
+  tape_.present_[member_] = true;
+}
+
+void TapeRecorder::open(Token token) {
+  // A record of ours has seven levels, or 130 with a RedisJSON document.
+  constexpr std::size_t deepest_record = 512;
+  if (++depth_ > deepest_record)
+    fail(ErrorCode::bad_json, "the record is nested more than {} levels deep", deepest_record);
+  if (depth_ > 1) put(token);
+}
+
+void TapeRecorder::add_to_document(Token token, std::string_view text) {
+  constexpr auto texts = std::to_array<std::string_view>({"{", "[", "", "", "", "true", "false", "null"});
+  std::string& document = *tape_.document_;
+  if (!document.empty() && std::string_view("{[:").find(document.back()) == std::string_view::npos) document += ',';
+  document += texts[static_cast<std::size_t>(token)];
+  document += token == Token::string ? nlohmann::json(text).dump() : std::string(text);
+}
+
+}  // namespace rdbkit
