@@ -1,7 +1,7 @@
 """The commands and examples in the documentation run as shown."""
 import re
 
-from support.pages import PageTest, blocks
+from support.pages import PageTest, blocks, sections
 from support.program import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -10,8 +10,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 class DocsTest(PageTest):
     def test_commands_run_and_print_what_is_shown(self):
         for page in PAGES:
-            # The scripts that build and measure are what runs these tests, and the fleet's have tests of their own.
-            self.run_page(page, unless="tools/|tests")
+            # The scripts that build and measure are what runs these tests. The fleet and the recipes have their own.
+            if page.name != "recipes.md":
+                self.run_page(page, unless="tools/|tests")
 
     def test_json_records_are_accepted(self):
         for language, text in blocks(ROOT / "docs/json.md"):
@@ -27,8 +28,12 @@ class DocsTest(PageTest):
 
     def test_links_lead_somewhere(self):
         for page in PAGES:
-            for path, anchor in re.findall(r"\w\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            for path, anchor in re.findall(r"[\w`]\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
                 target = page.parent / path if path else page
                 self.assertTrue(target.exists(), f"{page.name}: {path}")
                 if anchor:
-                    self.assertIn(f"# {anchor}\n".replace("-", " "), target.read_text().lower().replace("-", " "))
+                    self.assertIn(anchor, list(sections(target)), f"{page.name}: {path}")
+
+    def test_the_readme_leads_to_every_page(self):
+        readme = PAGES[0].read_text()
+        self.assertEqual([page.name for page in PAGES[1:] if f"](docs/{page.name})" not in readme], [])

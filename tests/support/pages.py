@@ -8,24 +8,40 @@ from support.live import live
 from support.program import PROGRAM, ROOT, TESTDATA, ProgramTest
 
 
-def blocks(page: Path) -> list[tuple[str, str]]:
+def blocks_in(markdown: str) -> list[tuple[str, str]]:
     """The language and text of each fenced block."""
-    return re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(), re.MULTILINE | re.DOTALL)
+    return re.findall(r"^```(\w*)\n(.*?)^```$", markdown, re.MULTILINE | re.DOTALL)
+
+
+def blocks(page: Path) -> list[tuple[str, str]]:
+    return blocks_in(page.read_text())
+
+
+def sections(page: Path) -> dict[str, str]:
+    """The text under each heading, by the anchor that links to it."""
+    _, *parts = re.split(r"(?:\A#|^##+) (.*)\n", page.read_text(), flags=re.MULTILINE)
+    anchors = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in parts[::2]]
+    return dict(zip(anchors, parts[1::2]))
 
 
 class PageTest(ProgramTest):
     url = ""  # Of the page's own server.
 
-    def run_script(self, script: str, folder: Path) -> str:
-        """A command must exit 0, or as a comment after it says."""
+    def run_script(self, script: str, folder: Path, **variables: str) -> str:
+        """A command must exit 0, or as a comment after it says. Returns what a terminal would show."""
         checked = re.sub(
             r"^(.*?) +# exit (\d).*$", r"status=0; \1 || status=$?; test $status = \2", script, flags=re.MULTILINE
         )
         environment = os.environ | {"PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}", "REDIS_URL": self.url}
         done = subprocess.run(
-            ["bash", "-e", "-o", "pipefail", "-c", checked], cwd=folder, env=environment, capture_output=True
+            ["bash", "-e", "-o", "pipefail", "-c", checked],
+            cwd=folder,
+            env=environment | variables,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            timeout=300,
         )
-        self.assertEqual(done.returncode, 0, script + done.stderr.decode())
+        self.assertEqual(done.returncode, 0, script + done.stdout.decode())
         return done.stdout.decode()
 
     def run_page(self, page: Path, unless: str) -> None:
