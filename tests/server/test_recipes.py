@@ -71,6 +71,7 @@ class RecipeTest(PageTest):
         self.fill_with_shop(server)
         for way in "from its URL", "from its folder":
             server("SET", "way", way)
+            server.wait_for(b"rdb_bgsave_in_progress:0")
             self.step()
             with live(Path("backup.rdb")) as copy:
                 self.assertEqual(copy("DEBUG", "DIGEST"), server("DEBUG", "DIGEST"))
@@ -168,6 +169,10 @@ class RecipeTest(PageTest):
         server = self.start(release="valkey-9.1")
         self.step()
         self.assertGreater(server("HPEXPIRETIME", "hash:expiring-small", "FIELDS", 1, "a")[0], 0)
+        server("FLUSHALL")
+        server("FUNCTION", "FLUSH")
+        self.step()
+        self.assertEqual(self.rdbkit("diff", "backup.rdb", server.url), b"same: 110 keys\n")
 
     def test_move_to_an_older_release(self):
         shutil.copy(fixture("redis-7.4"), "backup.rdb")
