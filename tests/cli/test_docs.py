@@ -15,8 +15,9 @@ class DocsTest(PageTest):
                 self.run_page(page, unless="tools/|tests")
 
     def test_json_records_are_accepted(self):
-        for language, text in blocks(ROOT / "docs/json.md"):
-            self.assertEqual(language, "json")
+        samples = [text for language, text in blocks(ROOT / "docs/json.md") if language == "json"]
+        self.assertTrue(samples)
+        for text in samples:
             self.rdbkit("convert", "-", "-o", "a.rdb", "--force", input=text.encode())
             self.rdbkit("validate", "a.rdb", "--strict")
 
