@@ -23,7 +23,7 @@ class SortingWriter final : public RecordWriter {
 // JSON has a place for a cached script only among the aux fields.
 class ScriptNoticer final : public RecordWriter {
  public:
-  ScriptNoticer(std::unique_ptr<RecordWriter> writer, const ConvertOptions& options)
+  ScriptNoticer(std::unique_ptr<RecordWriter> writer, const ConvertParams& options)
       : writer_(std::move(writer)), options_(options) {}
 
   void write(const Record& record, RecordReader& reader) override {
@@ -36,10 +36,10 @@ class ScriptNoticer final : public RecordWriter {
 
  private:
   std::unique_ptr<RecordWriter> writer_;
-  const ConvertOptions& options_;
+  const ConvertParams& options_;
 };
 
-void convert_to_json(const Selection& selection, Sink& sink, const ConvertOptions& options) {
+void convert_to_json(const Selection& selection, Sink& sink, const ConvertParams& options) {
   const JsonStyle style{.as_array = options.format == OutputFormat::json, .with_metadata = options.with_metadata};
   JsonArraySink array(sink);
   Sink& records = style.as_array ? array : sink;
@@ -60,7 +60,7 @@ void convert_to_json(const Selection& selection, Sink& sink, const ConvertOption
 }
 
 // A snapshot by itself is an AOF, from Redis 4.0 on.
-void convert_to_aof(const Selection& selection, Sink& sink, const ConvertOptions& options,
+void convert_to_aof(const Selection& selection, Sink& sink, const ConvertParams& options,
                     const LossCallback& on_loss) {
   const Release* release = release_for(selection.inputs(), options.target);
   if (options.is_for_folder || release == nullptr || release->has(Feature::aof_preambles))
@@ -70,7 +70,7 @@ void convert_to_aof(const Selection& selection, Sink& sink, const ConvertOptions
 
 }  // namespace
 
-void convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertOptions& options,
+void convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertParams& options,
              const LossCallback& on_loss) {
   const Selection selection(inputs, options, on_loss);
   switch (options.format) {

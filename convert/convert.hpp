@@ -14,7 +14,7 @@ namespace rdbkit {
 
 enum class OutputFormat { json, jsonl, csv, resp, rdb, payload, aof, sqlite };
 
-struct ConvertOptions {
+struct ConvertParams {
   OutputFormat format = OutputFormat::jsonl;
   const Release* target = nullptr;
   Settings settings;
@@ -37,7 +37,7 @@ struct ConvertOptions {
 };
 
 // Throws data_loss once `on_loss` has heard of all that the output cannot hold, unless that is allowed.
-void convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertOptions& options,
+void convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertParams& options,
              const LossCallback& on_loss);
 
 }  // namespace rdbkit

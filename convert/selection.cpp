@@ -77,7 +77,7 @@ std::vector<DataSet*> as_data_sets(std::span<DataFile* const> inputs) {
 
 }  // namespace
 
-Selection::Selection(std::span<DataFile* const> inputs, const ConvertOptions& options, const LossCallback& on_loss)
+Selection::Selection(std::span<DataFile* const> inputs, const ConvertParams& options, const LossCallback& on_loss)
     : inputs_(inputs),
       options_(options),
       clashes_are_resolved_(inputs.size() > 1 || options.on_conflict || options.edits.moves_keys()),

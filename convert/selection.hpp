@@ -10,7 +10,7 @@ namespace rdbkit {
 class Selection {
  public:
   // Several inputs are read once here, so that a clash is known before anything is written.
-  Selection(std::span<DataFile* const> inputs, const ConvertOptions& options, const LossCallback& on_loss);
+  Selection(std::span<DataFile* const> inputs, const ConvertParams& options, const LossCallback& on_loss);
 
   std::span<DataFile* const> inputs() const { return inputs_; }
   bool can_be_read_twice() const;
@@ -28,7 +28,7 @@ class Selection {
                     const Factory& make_writer) const;
 
   std::span<DataFile* const> inputs_;
-  const ConvertOptions& options_;
+  const ConvertParams& options_;
   bool clashes_are_resolved_;
   std::vector<MergeNotes> notes_;
   ReshapedInputs reshaped_;

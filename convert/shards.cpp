@@ -79,7 +79,7 @@ class ShardWriter final : public RecordWriter {
 };
 
 void split_into_snapshots(const Selection& selection, std::span<ShardOutput> shards, std::span<Sink* const> sinks,
-                          const ConvertOptions& options, const LossCallback& on_loss) {
+                          const ConvertParams& options, const LossCallback& on_loss) {
   NullSink nowhere;
   SnapshotJob job(selection, nowhere, options, release_that_holds(selection, options), on_loss);
   ShardFiles files;
@@ -115,7 +115,7 @@ std::vector<SlotRange> even_slot_ranges(std::size_t count) {
 }
 
 // Other formats are made from temporary snapshots.
-void convert_to_shards(std::span<DataFile* const> inputs, std::span<ShardOutput> shards, ConvertOptions options,
+void convert_to_shards(std::span<DataFile* const> inputs, std::span<ShardOutput> shards, ConvertParams options,
                        const LossCallback& on_loss) {
   options.is_for_shards = true;
   const bool is_direct = options.format == OutputFormat::rdb;

@@ -5,7 +5,7 @@
 
 namespace rdbkit {
 
-SnapshotJob::SnapshotJob(const Selection& selection, Sink& sink, const ConvertOptions& options,
+SnapshotJob::SnapshotJob(const Selection& selection, Sink& sink, const ConvertParams& options,
                          const Release& release, const LossCallback& on_loss)
     : plan(plan_conversion(selection.inputs(), options, release)),
       gate(sink, std::string(release.name), options.allow_loss, on_loss) {

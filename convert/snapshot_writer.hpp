@@ -8,7 +8,7 @@ namespace rdbkit {
 
 // What the workers share that write the records of a selection for one release.
 struct SnapshotJob {
-  SnapshotJob(const Selection& selection, Sink& sink, const ConvertOptions& options, const Release& release,
+  SnapshotJob(const Selection& selection, Sink& sink, const ConvertParams& options, const Release& release,
               const LossCallback& on_loss);
 
   Selection::Repeats repeats() const { return check ? Selection::Repeats::refuse : Selection::Repeats::pass_on; }

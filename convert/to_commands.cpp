@@ -12,7 +12,7 @@ namespace {
 class CommandWriter final : public RecordWriter {
  public:
   // The check is null if a dry run has made it.
-  CommandWriter(OrderedOutput& output, const CommandOptions& commands, const ConvertOptions& options,
+  CommandWriter(OrderedOutput& output, const CommandOptions& commands, const ConvertParams& options,
                 LossGate& gate, LoadCheck* check)
       : db_(output, resp_select),
         resp_(output.out(), commands),
@@ -49,7 +49,7 @@ class CommandWriter final : public RecordWriter {
 
 }  // namespace
 
-void convert_to_commands(const Selection& selection, Sink& sink, const ConvertOptions& options,
+void convert_to_commands(const Selection& selection, Sink& sink, const ConvertParams& options,
                          const LossCallback& on_loss) {
   CommandOptions commands{.release = release_for(selection.inputs(), options.target),
                           .settings = options.settings,

@@ -4,7 +4,7 @@
 
 namespace rdbkit {
 
-void convert_to_commands(const Selection& selection, Sink& sink, const ConvertOptions& options,
+void convert_to_commands(const Selection& selection, Sink& sink, const ConvertParams& options,
                          const LossCallback& on_loss);
 
 }  // namespace rdbkit

@@ -86,7 +86,7 @@ const Release& oldest_holder(const Selection& selection) {
 
 }  // namespace
 
-void convert_to_payload(const Selection& selection, Sink& sink, const ConvertOptions& options,
+void convert_to_payload(const Selection& selection, Sink& sink, const ConvertParams& options,
                         const LossCallback& on_loss) {
   const Release* known = release_for(selection.inputs(), options.target);
   const Release& release = known != nullptr ? *known : oldest_holder(selection);

@@ -25,7 +25,7 @@ class SnapshotWriter final : public RecordWriter {
   SnapshotRecordWriter records_;
 };
 
-void write_selection(const Selection& selection, Sink& sink, const ConvertOptions& options, const Release& release,
+void write_selection(const Selection& selection, Sink& sink, const ConvertParams& options, const Release& release,
                      const LossCallback& on_loss, Holders* holders = nullptr) {
   SnapshotJob job(selection, sink, options, release, on_loss);
   job.holders = holders;
@@ -40,7 +40,7 @@ void write_selection(const Selection& selection, Sink& sink, const ConvertOption
 }
 
 // Narrows the holders. False if the draft, which is for the oldest of them as they were, lacks something.
-bool write_draft(const Selection& selection, Sink& draft, ConvertOptions options, Holders& holders) {
+bool write_draft(const Selection& selection, Sink& draft, ConvertParams options, Holders& holders) {
   for (DataFile* input : selection.inputs()) input->make_rereadable();
   options.allow_loss = true;
   bool is_lossless = true;
@@ -51,7 +51,7 @@ bool write_draft(const Selection& selection, Sink& draft, ConvertOptions options
 
 // The header comes first, but only the last record settles which release is the oldest that will do. So a draft is
 // written for the likeliest one, and the input is read again if that falls short.
-void write_for_oldest_release(const Selection& selection, Sink& sink, const ConvertOptions& options,
+void write_for_oldest_release(const Selection& selection, Sink& sink, const ConvertParams& options,
                               const LossCallback& on_loss) {
   Holders holders(newest_writer_of(selection.inputs()));
   const Release& likeliest = holders.oldest();
@@ -89,7 +89,7 @@ const Release* release_for(std::span<DataFile* const> inputs, const Release* tar
   return has_json ? nullptr : newest_writer_of(inputs);
 }
 
-const Release& release_that_holds(const Selection& selection, const ConvertOptions& options) {
+const Release& release_that_holds(const Selection& selection, const ConvertParams& options) {
   if (const Release* release = release_for(selection.inputs(), options.target)) return *release;
   Holders holders(newest_writer_of(selection.inputs()));
   NullSink nowhere;
@@ -97,7 +97,7 @@ const Release& release_that_holds(const Selection& selection, const ConvertOptio
   return holders.oldest();
 }
 
-OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertOptions& options,
+OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertParams& options,
                            const Release& release) {
   using Origin = OutputRequest::Origin;
   const Origin only_origin = inputs[0]->is_json() ? Origin::records : Origin::snapshot;
@@ -113,7 +113,7 @@ OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertOptio
                       .changes_data = changes_keys || options.allow_loss || options.on_conflict});
 }
 
-void convert_to_snapshot(const Selection& selection, Sink& sink, const ConvertOptions& options,
+void convert_to_snapshot(const Selection& selection, Sink& sink, const ConvertParams& options,
                          const LossCallback& on_loss) {
   const Release* release = release_for(selection.inputs(), options.target);
   if (release != nullptr) {

@@ -6,7 +6,7 @@
 
 namespace rdbkit {
 
-void convert_to_csv(const Selection& selection, Sink& sink, const ConvertOptions& options,
+void convert_to_csv(const Selection& selection, Sink& sink, const ConvertParams& options,
                     const LossCallback& on_loss) {
   LossGate gate(sink, "a table", options.allow_loss, on_loss);
   gate.write(options.with_values ? CsvValuesWriter::header : CsvWriter::header);
@@ -19,7 +19,7 @@ void convert_to_csv(const Selection& selection, Sink& sink, const ConvertOptions
   gate.finish();
 }
 
-void convert_to_sqlite(const Selection& selection, Sink& sink, const ConvertOptions& options,
+void convert_to_sqlite(const Selection& selection, Sink& sink, const ConvertParams& options,
                        const LossCallback& on_loss) {
   LossGate gate(sink, "a table", options.allow_loss, on_loss);
   SqliteWriter::Tables tables;

@@ -86,7 +86,7 @@ void restore(const OpenInputs& open_inputs, const ServerUrl& url, const RestoreO
   const UnixMs clock_lead = ask_clock_lead(first);
 
   const std::vector<DataFile*> inputs = open_inputs();
-  ConvertOptions data = options.data;
+  ConvertParams data = options.data;
   data.filter.drop_functions = !options.with_functions;
   data.edits.drops_expired_at = present_time() + clock_lead;
   RestorePlan plan(inputs, data, server, options.on_loss);

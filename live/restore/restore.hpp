@@ -9,7 +9,7 @@ namespace rdbkit {
 struct RestoreOptions {
   ClientOptions client;
   // Of these, the filter, the edits, the resources and the rule for losses count. A target or a setting overrides the server's.
-  ConvertOptions data;
+  ConvertParams data;
   bool replaces = false;
   bool with_functions = false;
   bool is_dry_run = false;

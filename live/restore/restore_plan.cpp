@@ -169,7 +169,7 @@ void RestoreItem::read_from(Input& plan) {
   name = plan.take(head.name_size, "name");
 }
 
-RestorePlan::RestorePlan(std::span<DataFile* const> inputs, const ConvertOptions& options,
+RestorePlan::RestorePlan(std::span<DataFile* const> inputs, const ConvertParams& options,
                          const ServerAbilities& server, const LossCallback& on_loss) {
   const Selection selection(inputs, options, on_loss);
   const std::string holder = fmt::format("{}{}", server.release.name, server.has_restore ? "" : " without RESTORE");

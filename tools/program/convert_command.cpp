@@ -165,7 +165,7 @@ class ConvertCommand final : public Command {
   std::vector<std::string> paths_;
   OutputChoice output_;
   std::optional<OutputFormat> format_;
-  ConvertOptions options_;
+  ConvertParams options_;
   FilterChoice filters_{options_.filter};
   std::optional<std::string> shards_;
   InputChoice input_;

@@ -106,7 +106,7 @@ class ExecCommand final : public Command {
  private:
   void turn_into_snapshot(DataFile& json, ProgressBar& progress) const {
     File snapshot = File::temporary();
-    const ConvertOptions options{.format = OutputFormat::rdb,
+    const ConvertParams options{.format = OutputFormat::rdb,
                                  .target = options_.target,
                                  .settings = options_.settings,
                                  .allow_loss = allow_loss_,

@@ -93,7 +93,7 @@ class RestoreCommand final : public Command {
   }
 
   std::vector<DataFile*> open_inputs(std::deque<DataFile>& files, ProgressBar& progress) {
-    const ConvertOptions& data = options_.data;
+    const ConvertParams& data = options_.data;
     std::vector<DataFile*> inputs;
     for (const std::string& path : files_of_one_data_set(paths_))
       inputs.push_back(&files.emplace_back(path, data.resources.memory, input_.reading(data.allow_loss, progress)));

@@ -79,7 +79,7 @@ class ValidateCommand final : public Command {
   }
 
   std::vector<std::string> paths_;
-  ValidateOptions options_;
+  ValidateParams options_;
   bool json_ = false;
   InputChoice input_;
 };

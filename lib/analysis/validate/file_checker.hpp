@@ -17,7 +17,7 @@ class FileChecker {
     std::uint64_t expiring = 0;
   };
 
-  FileChecker(ValidationReport& report, const ValidateOptions& options, const Release& loader)
+  FileChecker(ValidationReport& report, const ValidateParams& options, const Release& loader)
       : report_(report), options_(options), loader_(loader), scripts_(loader) {}
 
   void count_keys(KeyCount count);
@@ -37,7 +37,7 @@ class FileChecker {
   void report(Severity severity, ErrorCode code, std::uint64_t offset, std::string message);
 
   ValidationReport& report_;
-  const ValidateOptions& options_;
+  const ValidateParams& options_;
   std::optional<HintTally> db_tally_;
   std::optional<HintTally> slot_tally_;
   const Release& loader_;

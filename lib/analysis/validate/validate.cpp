@@ -17,7 +17,7 @@ namespace {
 
 struct Shared {
   ValidationReport& report;
-  const ValidateOptions& options;
+  const ValidateParams& options;
   LoadingRelease loader;
   FileChecker file_checker;
   KeyCensus census;
@@ -224,7 +224,7 @@ bool ValidationReport::conversion_helps() const {
          std::all_of(findings.listed().begin(), findings.listed().end(), is_mended);
 }
 
-ValidationReport validate(SnapshotFile& file, const ValidateOptions& options) {
+ValidationReport validate(SnapshotFile& file, const ValidateParams& options) {
   ValidationReport report{.file = file.name(), .wrapping = file.wrapping(), .target = options.target};
   const JoinMemory half = options.resources.memory.half_join();
   KeyCensus::Reopen reopen;

@@ -9,7 +9,7 @@
 
 namespace rdbkit {
 
-struct ValidateOptions {
+struct ValidateParams {
   const Release* target = nullptr;
   bool strict = false;
   std::optional<std::uint64_t> databases;  // The server's setting, if it is not the default.
@@ -54,6 +54,6 @@ struct ValidationReport {
 void check_modules(ValidationReport& report, const Release* writer);
 
 // Damage is a result. Only a failure to read the file, or to write a temporary one, is thrown.
-ValidationReport validate(SnapshotFile& file, const ValidateOptions& options);
+ValidationReport validate(SnapshotFile& file, const ValidateParams& options);
 
 }  // namespace rdbkit

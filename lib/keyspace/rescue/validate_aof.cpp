@@ -8,7 +8,7 @@ namespace {
 
 class AofChecker {
  public:
-  AofChecker(const ReplayPlan& plan, const ValidateOptions& options, ValidationReport& report)
+  AofChecker(const ReplayPlan& plan, const ValidateParams& options, ValidationReport& report)
       : plan_(plan), aof_(plan.aof), options_(options), report_(report) {}
 
   void check_files() {
@@ -110,12 +110,12 @@ class AofChecker {
 
   const ReplayPlan& plan_;
   const AofFiles& aof_;
-  const ValidateOptions& options_;
+  const ValidateParams& options_;
   ValidationReport& report_;
 };
 
 // Its findings name their file, since the report is about all of them.
-ValidationReport validate_base(SnapshotFile& base, ValidateOptions options) {
+ValidationReport validate_base(SnapshotFile& base, ValidateParams options) {
   options.strict = false;
   options.checks_modules = false;
   ValidationReport report = validate(base, options);
@@ -125,7 +125,7 @@ ValidationReport validate_base(SnapshotFile& base, ValidateOptions options) {
 
 }  // namespace
 
-ValidationReport validate_aof(SnapshotFile& input, const ValidateOptions& options, const AofOptions& aof_options,
+ValidationReport validate_aof(SnapshotFile& input, const ValidateParams& options, const AofOptions& aof_options,
                               Warnings& warnings) {
   if (aof_options.snapshot_only && input.writer() != nullptr) {
     input.set_trailers_aside();

@@ -6,7 +6,7 @@
 
 namespace rdbkit {
 
-ValidationReport validate_aof(SnapshotFile& input, const ValidateOptions& options, const AofOptions& aof_options,
+ValidationReport validate_aof(SnapshotFile& input, const ValidateParams& options, const AofOptions& aof_options,
                               Warnings& warnings = Warnings::unheard());
 
 }  // namespace rdbkit

@@ -102,7 +102,7 @@ TEST_CASE("after flipped bytes, validate sees all that the decoder does, and wha
     File(::creat((folder / name).c_str(), 0600), name).write(bytes);
     return SnapshotFile(folder / name);
   };
-  const ValidateOptions options{.databases = largest_db + 1, .resources = {.threads = 1}};
+  const ValidateParams options{.databases = largest_db + 1, .resources = {.threads = 1}};
   for (const std::string& sample : samples()) {
     for (int round = 0; round < 250; ++round) {
       const std::string bytes = sample.substr(0, header_size) + with_flips(sample.substr(header_size), random);
