@@ -105,7 +105,7 @@ class DiffCommand final : public Command {
   const Release* target_ = nullptr;
   Settings settings_;
   bool allow_loss_ = false;
-  DiffOptions options_;
+  DiffParams options_;
   FilterChoice filters_{options_.filter};
   InputChoice input_;
 };

@@ -44,7 +44,7 @@ StreamRule stream_rule(const DataSet& before, const DataSet& after) {
 
 class SecondLook {
  public:
-  SecondLook(DataSet& before, DataSet& after, const DiffOptions& options, DiffListener& listener, UnixMs new_time)
+  SecondLook(DataSet& before, DataSet& after, const DiffParams& options, DiffListener& listener, UnixMs new_time)
       : before_(before),
         after_(after),
         rule_(options.expiry),
@@ -115,7 +115,7 @@ std::vector<std::string_view> Difference::what() const {
   return words;
 }
 
-DiffSummary diff(DataSet& whole_before, DataSet& whole_after, const DiffOptions& options, DiffListener& listener) {
+DiffSummary diff(DataSet& whole_before, DataSet& whole_after, const DiffParams& options, DiffListener& listener) {
   // Whether a key is large enough depends on both sides, so that is left to the first look.
   FilteredData before(whole_before, options.filter);
   FilteredData after(whole_after, options.filter);

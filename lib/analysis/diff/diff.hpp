@@ -8,7 +8,7 @@
 
 namespace rdbkit {
 
-struct DiffOptions {
+struct DiffParams {
   Filter filter;
   ExpiryRule expiry;
   Resources resources;
@@ -65,6 +65,6 @@ class DiffListener {
 };
 
 // Records other than keys come first, and then the keys by database and name. A damaged input is thrown before any.
-DiffSummary diff(DataSet& whole_before, DataSet& whole_after, const DiffOptions& options, DiffListener& listener);
+DiffSummary diff(DataSet& whole_before, DataSet& whole_after, const DiffParams& options, DiffListener& listener);
 
 }  // namespace rdbkit

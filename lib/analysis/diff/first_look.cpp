@@ -21,7 +21,7 @@ class FirstLook::Reader final : public Consumer {
   }
 
   void consume(const Record& record, RecordReader& reader) override {
-    const DiffOptions& options = look_.options_;
+    const DiffParams& options = look_.options_;
 
     if (record.kind != RecordKind::key) {
       if (record.kind == RecordKind::aux && !save_time_) save_time_ = save_time_in(record);
@@ -74,7 +74,7 @@ class FirstLook::Reader final : public Consumer {
   std::vector<std::pair<std::string, Other>> others_;
 };
 
-FirstLook::FirstLook(DataSet& before, DataSet& after, const DiffOptions& options)
+FirstLook::FirstLook(DataSet& before, DataSet& after, const DiffParams& options)
     : options_(options), sides_{{{before}, {after}}}, keys_(options.resources.memory.whole_join()) {
   for (const Side which : {Side::before, Side::after}) {
     side(which).input.make_rereadable();

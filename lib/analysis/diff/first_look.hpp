@@ -19,7 +19,7 @@ class FirstLook {
     std::uint64_t db = 0;
   };
 
-  FirstLook(DataSet& before, DataSet& after, const DiffOptions& options);
+  FirstLook(DataSet& before, DataSet& after, const DiffParams& options);
 
   // Calls on_suspect() from one thread at a time, in no useful order. Returns the number of keys that are the same.
   std::uint64_t match(const std::function<void(const Suspect&)>& on_suspect);
@@ -56,7 +56,7 @@ class FirstLook {
   void match_others(const std::function<void(const Suspect&)>& on_suspect);
   [[noreturn]] void fail_at_duplicate(const KeyDigests& entry);
 
-  const DiffOptions& options_;
+  const DiffParams& options_;
   std::array<OneSide, 2> sides_;
   DigestJoin<KeyDigests> keys_;
   std::uint64_t keys_before_ = 0;
