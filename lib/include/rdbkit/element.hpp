@@ -5,13 +5,19 @@
 #include <charconv>
 #include <concepts>
 #include <cstdint>
+#include <iosfwd>
 #include <string>
 #include <string_view>
 
 namespace rdbkit {
+namespace detail {
+[[noreturn, gnu::cold]] void fail_as_integer(std::int64_t integer);
+[[noreturn, gnu::cold]] void fail_as_bytes();
+}  // namespace detail
 
 // Borrowed bytes, or an integer that stands for its decimal text. To a server Element(12) and Element("12") are the
-// same; the integer form only spares a conversion where the file holds one.
+// same; the integer form only spares a conversion where the file holds one. Any element may come in either form, so
+// to get its text, print it with << or call to_string().
 class Element {
  public:
   // Room for the text of any 64-bit integer.
@@ -32,10 +38,16 @@ class Element {
   explicit Element(Other) = delete;
 
   constexpr bool is_integer() const { return data_ == nullptr; }
-  // Only if is_integer().
-  constexpr std::int64_t integer() const { return static_cast<std::int64_t>(word_); }
-  // Only if !is_integer().
-  constexpr std::string_view bytes() const { return {data_, static_cast<std::size_t>(word_)}; }
+  // Throws Error unless is_integer().
+  constexpr std::int64_t integer() const {
+    if (!is_integer()) detail::fail_as_bytes();
+    return static_cast<std::int64_t>(word_);
+  }
+  // Throws Error if is_integer().
+  constexpr std::string_view bytes() const {
+    if (is_integer()) detail::fail_as_integer(integer());
+    return {data_, static_cast<std::size_t>(word_)};
+  }
 
   // The text in either form, without allocating. An integer is printed into `digits`.
   std::string_view text(Digits& digits) const {
@@ -47,6 +59,13 @@ class Element {
   std::string to_string() const {
     Digits digits;
     return std::string(text(digits));
+  }
+
+  // Writes the text as it is, with no quotes and no escapes.
+  template <typename Traits>
+  friend std::basic_ostream<char, Traits>& operator<<(std::basic_ostream<char, Traits>& out, Element element) {
+    Digits digits;
+    return out << element.text(digits);
   }
 
  private:
