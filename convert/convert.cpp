@@ -60,29 +60,31 @@ void convert_to_json(const Selection& selection, Sink& sink, const ConvertParams
 }
 
 // A snapshot by itself is an AOF, from Redis 4.0 on.
-void convert_to_aof(const Selection& selection, Sink& sink, const ConvertParams& options,
-                    const LossCallback& on_loss) {
+const Release* convert_to_aof(const Selection& selection, Sink& sink, const ConvertParams& options,
+                              const LossCallback& on_loss) {
   const Release* release = release_for(selection.inputs(), options.target);
   if (options.is_for_folder || release == nullptr || release->has(Feature::aof_preambles))
-    return convert_to_snapshot(selection, sink, options, on_loss);
-  convert_to_commands(selection, sink, options, on_loss);
+    return &convert_to_snapshot(selection, sink, options, on_loss);
+  return convert_to_commands(selection, sink, options, on_loss);
 }
 
 }  // namespace
 
-void convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertParams& options,
-             const LossCallback& on_loss) {
+Written convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertParams& options,
+                const LossCallback& on_loss) {
   const Selection selection(inputs, options, on_loss);
+  const Release* release = nullptr;
   switch (options.format) {
     case OutputFormat::json:
-    case OutputFormat::jsonl: return convert_to_json(selection, sink, options);
-    case OutputFormat::resp: return convert_to_commands(selection, sink, options, on_loss);
-    case OutputFormat::rdb: return convert_to_snapshot(selection, sink, options, on_loss);
-    case OutputFormat::aof: return convert_to_aof(selection, sink, options, on_loss);
-    case OutputFormat::payload: return convert_to_payload(selection, sink, options, on_loss);
-    case OutputFormat::csv: return convert_to_csv(selection, sink, options, on_loss);
-    case OutputFormat::sqlite: return convert_to_sqlite(selection, sink, options, on_loss);
+    case OutputFormat::jsonl: convert_to_json(selection, sink, options); break;
+    case OutputFormat::resp: release = convert_to_commands(selection, sink, options, on_loss); break;
+    case OutputFormat::rdb: release = &convert_to_snapshot(selection, sink, options, on_loss); break;
+    case OutputFormat::aof: release = convert_to_aof(selection, sink, options, on_loss); break;
+    case OutputFormat::payload: release = &convert_to_payload(selection, sink, options, on_loss); break;
+    case OutputFormat::csv: convert_to_csv(selection, sink, options, on_loss); break;
+    case OutputFormat::sqlite: convert_to_sqlite(selection, sink, options, on_loss); break;
   }
+  return {selection.written_keys(), release};
 }
 
 }  // namespace rdbkit

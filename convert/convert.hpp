@@ -3,6 +3,8 @@
 
 #include <functional>
 
+#include <rdbkit/convert.hpp>
+
 #include "analysis/merge/clashes.hpp"
 #include "convert/data_file.hpp"
 #include "reshape/edit/edits.hpp"
@@ -11,8 +13,6 @@
 #include "snapshot/spec/settings.hpp"
 
 namespace rdbkit {
-
-enum class OutputFormat { json, jsonl, csv, resp, rdb, payload, aof, sqlite };
 
 struct ConvertParams {
   OutputFormat format = OutputFormat::jsonl;
@@ -36,8 +36,13 @@ struct ConvertParams {
   Warnings* warnings = &Warnings::unheard();
 };
 
+struct Written {
+  std::uint64_t keys = 0;
+  const Release* release = nullptr;  // That it is for, if there is one.
+};
+
 // Throws data_loss once `on_loss` has heard of all that the output cannot hold, unless that is allowed.
-void convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertParams& options,
-             const LossCallback& on_loss);
+Written convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertParams& options,
+                const LossCallback& on_loss);
 
 }  // namespace rdbkit

@@ -34,22 +34,22 @@ struct RepeatWatch {
 
 class Selector final : public RecordWriter {
  public:
-  Selector(std::unique_ptr<RecordWriter> writer, std::span<const std::uint64_t> losers, RepeatWatch* watch)
-      : writer_(std::move(writer)),
-
-        losers_(losers),
-        watch_(watch) {
+  Selector(std::unique_ptr<RecordWriter> writer, std::span<const std::uint64_t> losers, RepeatWatch* watch,
+           std::uint64_t& total_keys)
+      : writer_(std::move(writer)), losers_(losers), watch_(watch), total_keys_(total_keys) {
     if (watch != nullptr) keys_.emplace(watch->keys);
   }
 
   void write(const Record& record, RecordReader& reader) override {
     if (std::binary_search(losers_.begin(), losers_.end(), record.offset)) return;
+    if (record.kind == RecordKind::key && reader.part() == ValuePart::first) ++batch_keys_;
     if (keys_ && record.kind == RecordKind::key) keys_->add(record, &reader);
     if (keys_ && record.kind == RecordKind::function) libraries_.emplace_back(record.text, reader.place());
     writer_->write(record, reader);
   }
 
   void commit() override {
+    total_keys_ += std::exchange(batch_keys_, 0);
     if (keys_) keys_->commit();
     for (const auto& [source, place] : libraries_) {
       if (const RuleResult broken = watch_->libraries.add(source)) throw_violation(*broken, place);
@@ -60,9 +60,10 @@ class Selector final : public RecordWriter {
 
  private:
   std::unique_ptr<RecordWriter> writer_;
-
   std::span<const std::uint64_t> losers_;
   RepeatWatch* watch_;
+  std::uint64_t& total_keys_;
+  std::uint64_t batch_keys_ = 0;
   std::optional<KeyCensus::Batch> keys_;
   std::vector<std::pair<std::string, Place>> libraries_;
 };
@@ -105,6 +106,8 @@ void Selection::render_moved(SharedOutput& output, std::vector<std::uint64_t> Me
 }
 
 void Selection::render_to(Sink& sink, unsigned threads, const Factory& make_writer, Repeats repeats) const {
+  given_keys_ = 0;
+  lost_keys_ = 0;
   SharedOutput output{sink, ""};
   render_moved(output, &MergeNotes::moved_before, make_writer);
   for (std::size_t index = 0; index < inputs_.size(); ++index) {
@@ -118,7 +121,8 @@ void Selection::render_to(Sink& sink, unsigned threads, const Factory& make_writ
       watch = std::make_unique<RepeatWatch>(options_.resources, reopen);
     }
     render(*records, output, threads, [&](OrderedOutput& ordered) {
-      return std::make_unique<Selector>(make_writer(ordered, index), notes_[index].left_out, watch.get());
+      return std::make_unique<Selector>(make_writer(ordered, index), notes_[index].left_out, watch.get(),
+                                        given_keys_);
     });
     records->finish();
     if (watch) watch->finish(input.name());

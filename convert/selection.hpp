@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+
 #include "convert/convert.hpp"
 #include "reshape/edit/reshaped_inputs.hpp"
 #include "snapshot/records/render.hpp"
@@ -23,6 +25,11 @@ class Selection {
   void render_to(Sink& sink, unsigned threads, const Factory& make_writer,
                  Repeats repeats = Repeats::pass_on) const;
 
+  // For a writer that could not write a key at all. From any thread.
+  void note_lost_key() const { ++lost_keys_; }
+  // Of the latest render_to().
+  std::uint64_t written_keys() const { return given_keys_ - lost_keys_; }
+
  private:
   void render_moved(SharedOutput& output, std::vector<std::uint64_t> MergeNotes::*moved,
                     const Factory& make_writer) const;
@@ -32,6 +39,8 @@ class Selection {
   bool clashes_are_resolved_;
   std::vector<MergeNotes> notes_;
   ReshapedInputs reshaped_;
+  mutable std::uint64_t given_keys_ = 0;
+  mutable std::atomic<std::uint64_t> lost_keys_ = 0;
 };
 
 }  // namespace rdbkit

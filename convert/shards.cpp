@@ -78,10 +78,12 @@ class ShardWriter final : public RecordWriter {
   std::vector<Piece> pieces_;
 };
 
-void split_into_snapshots(const Selection& selection, std::span<ShardOutput> shards, std::span<Sink* const> sinks,
-                          const ConvertParams& options, const LossCallback& on_loss) {
+const Release& split_into_snapshots(const Selection& selection, std::span<ShardOutput> shards,
+                                    std::span<Sink* const> sinks, const ConvertParams& options,
+                                    const LossCallback& on_loss) {
   NullSink nowhere;
-  SnapshotJob job(selection, nowhere, options, release_that_holds(selection, options), on_loss);
+  const Release& release = release_that_holds(selection, options);
+  SnapshotJob job(selection, nowhere, options, release, on_loss);
   ShardFiles files;
   for (std::size_t index = 0; index < shards.size(); ++index) {
     ShardFile& file = files.all.emplace_back(shards[index], *sinks[index], job.plan);
@@ -97,6 +99,7 @@ void split_into_snapshots(const Selection& selection, std::span<ShardOutput> sha
     file.out.flush();
     file.frame.finish();
   }
+  return release;
 }
 
 }  // namespace
@@ -115,15 +118,16 @@ std::vector<SlotRange> even_slot_ranges(std::size_t count) {
 }
 
 // Other formats are made from temporary snapshots.
-void convert_to_shards(std::span<DataFile* const> inputs, std::span<ShardOutput> shards, ConvertParams options,
-                       const LossCallback& on_loss) {
+Written convert_to_shards(std::span<DataFile* const> inputs, std::span<ShardOutput> shards, ConvertParams options,
+                          const LossCallback& on_loss) {
   options.is_for_shards = true;
   const bool is_direct = options.format == OutputFormat::rdb;
   std::deque<File> drafts;
   std::vector<Sink*> sinks;
   for (const ShardOutput& shard : shards)
     sinks.push_back(is_direct ? shard.sink : &drafts.emplace_back(File::temporary()));
-  split_into_snapshots(Selection(inputs, options, on_loss), shards, sinks, options, on_loss);
+  Written written{.release =
+                      &split_into_snapshots(Selection(inputs, options, on_loss), shards, sinks, options, on_loss)};
 
   options.filter = {};
   options.edits = {};
@@ -131,8 +135,10 @@ void convert_to_shards(std::span<DataFile* const> inputs, std::span<ShardOutput>
   for (std::size_t index = 0; index < drafts.size(); ++index) {
     DataFile draft(fmt::format("shard {}", index + 1), options.resources.memory,
                    {.fetch = [&](const std::string&) { return std::move(drafts[index]); }});
-    convert(std::array{&draft}, *shards[index].sink, options, on_loss);
+    shards[index].keys = convert(std::array{&draft}, *shards[index].sink, options, on_loss).keys;
   }
+  for (const ShardOutput& shard : shards) written.keys += shard.keys;
+  return written;
 }
 
 File join_snapshots(std::span<DataFile* const> inputs, const Filter& filter, const Resources& resources,

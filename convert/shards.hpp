@@ -15,8 +15,8 @@ struct ShardOutput {
 std::vector<SlotRange> even_slot_ranges(std::size_t count);
 
 // Each slot must be in one shard. Each shard gets all that is no key, such as the functions.
-void convert_to_shards(std::span<DataFile* const> inputs, std::span<ShardOutput> shards, ConvertParams options,
-                       const LossCallback& on_loss);
+Written convert_to_shards(std::span<DataFile* const> inputs, std::span<ShardOutput> shards, ConvertParams options,
+                          const LossCallback& on_loss);
 
 // Into a temporary snapshot for our own use. If they cannot be joined, the error ends with `advice`.
 File join_snapshots(std::span<DataFile* const> inputs, const Filter& filter, const Resources& resources,

@@ -7,7 +7,8 @@ namespace rdbkit {
 
 SnapshotJob::SnapshotJob(const Selection& selection, Sink& sink, const ConvertParams& options,
                          const Release& release, const LossCallback& on_loss)
-    : plan(plan_conversion(selection.inputs(), options, release)),
+    : source(selection),
+      plan(plan_conversion(selection.inputs(), options, release)),
       gate(sink, std::string(release.name), options.allow_loss, on_loss) {
   if (options.must_load && !plan.keeps_all_forms())
     check.emplace(LoadCheck::Options{release, options.target != nullptr, false, options.resources.memory},
@@ -28,7 +29,9 @@ void SnapshotRecordWriter::write(Output& out, const Record& record, RecordReader
     value.ready = with_dialect_expiries(reader.dialect(), record.type,
                                         [&](ValueVisitor& visitor) { reader.preview_value(visitor); });
   }
+  const std::uint64_t start = out.position();
   losses_.add(encoder_.write(out, record, value), reader);
+  if (record.kind == RecordKind::key && out.position() == start) job_.source.note_lost_key();
   if (checks_) checks_->finish(reader);
   if (job_.holders != nullptr) holders_.narrow(record, encoder_.traits());
 }

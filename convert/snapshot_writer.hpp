@@ -13,6 +13,7 @@ struct SnapshotJob {
 
   Selection::Repeats repeats() const { return check ? Selection::Repeats::refuse : Selection::Repeats::pass_on; }
 
+  const Selection& source;
   OutputPlan plan;
   LossGate gate;
   std::optional<LoadCheck> check;  // None for a plain copy, which passes on what its input has.

@@ -12,9 +12,10 @@ namespace {
 class CommandWriter final : public RecordWriter {
  public:
   // The check is null if a dry run has made it.
-  CommandWriter(OrderedOutput& output, const CommandOptions& commands, const ConvertParams& options,
-                LossGate& gate, LoadCheck* check)
-      : db_(output, resp_select),
+  CommandWriter(const Selection& selection, OrderedOutput& output, const CommandOptions& commands,
+                const ConvertParams& options, LossGate& gate, LoadCheck* check)
+      : selection_(selection),
+        db_(output, resp_select),
         resp_(output.out(), commands),
         losses_(gate),
         warner_(options.filter, *options.warnings) {
@@ -26,6 +27,7 @@ class CommandWriter final : public RecordWriter {
     Encoder::Losses losses = resp_.write(record, reader, checks_ ? checks_->start(record, reader) : nullptr);
     if (checks_) checks_->finish(reader);
     if (record.kind == RecordKind::key) {
+      if (!resp_.has_written_key()) selection_.note_lost_key();
       warner_.note_database(record.db);
       warner_.note_key(record.name, record.offset, resp_.gone_at());
     } else if (record.kind == RecordKind::function && losses.empty()) {
@@ -40,6 +42,7 @@ class CommandWriter final : public RecordWriter {
   }
 
  private:
+  const Selection& selection_;
   DbHeading db_;
   RespWriter resp_;
   LossGate::Batch losses_;
@@ -49,8 +52,8 @@ class CommandWriter final : public RecordWriter {
 
 }  // namespace
 
-void convert_to_commands(const Selection& selection, Sink& sink, const ConvertParams& options,
-                         const LossCallback& on_loss) {
+const Release* convert_to_commands(const Selection& selection, Sink& sink, const ConvertParams& options,
+                                   const LossCallback& on_loss) {
   CommandOptions commands{.release = release_for(selection.inputs(), options.target),
                           .settings = options.settings,
                           .uses_restore = !options.avoids_restore};
@@ -63,13 +66,15 @@ void convert_to_commands(const Selection& selection, Sink& sink, const ConvertPa
                   options.allow_loss, report_loss);
     LoadCheck* const to_make = repeats == Selection::Repeats::refuse ? &check : nullptr;
     const auto make_writer = [&](OrderedOutput& output, std::size_t) {
-      return std::make_unique<CommandWriter>(output, commands, options, gate, to_make);
+      return std::make_unique<CommandWriter>(selection, output, commands, options, gate, to_make);
     };
     selection.render_to(gate, options.resources.threads, make_writer, repeats);
     gate.finish();
   };
-  if (!options.output_is_live || !selection.can_be_read_twice())
-    return write_to(sink, Selection::Repeats::refuse, on_loss);
+  if (!options.output_is_live || !selection.can_be_read_twice()) {
+    write_to(sink, Selection::Repeats::refuse, on_loss);
+    return commands.release;
+  }
 
   // A server must not get half of a data set that is then refused, nor any of one whose checksum is wrong.
   NullSink nowhere;
@@ -78,6 +83,7 @@ void convert_to_commands(const Selection& selection, Sink& sink, const ConvertPa
   options.warnings->report();
   commands.is_dry_run = false;
   write_to(sink, Selection::Repeats::are_ruled_out, [](const Loss&) {});
+  return commands.release;
 }
 
 }  // namespace rdbkit

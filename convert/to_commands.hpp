@@ -4,7 +4,8 @@
 
 namespace rdbkit {
 
-void convert_to_commands(const Selection& selection, Sink& sink, const ConvertParams& options,
-                         const LossCallback& on_loss);
+// Returns the release that they are for, or null if they are for any.
+const Release* convert_to_commands(const Selection& selection, Sink& sink, const ConvertParams& options,
+                                   const LossCallback& on_loss);
 
 }  // namespace rdbkit

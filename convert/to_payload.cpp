@@ -86,8 +86,8 @@ const Release& oldest_holder(const Selection& selection) {
 
 }  // namespace
 
-void convert_to_payload(const Selection& selection, Sink& sink, const ConvertParams& options,
-                        const LossCallback& on_loss) {
+const Release& convert_to_payload(const Selection& selection, Sink& sink, const ConvertParams& options,
+                                  const LossCallback& on_loss) {
   const Release* known = release_for(selection.inputs(), options.target);
   const Release& release = known != nullptr ? *known : oldest_holder(selection);
 
@@ -101,6 +101,7 @@ void convert_to_payload(const Selection& selection, Sink& sink, const ConvertPar
   if (payload.body.size() == 0)
     fail(ErrorCode::bad_argument, "a payload holds one value, and there is none to write");
   write_with_payload_footer(gate, payload.body.read(), release.format);
+  return release;
 }
 
 }  // namespace rdbkit

@@ -51,15 +51,18 @@ bool write_draft(const Selection& selection, Sink& draft, ConvertParams options,
 
 // The header comes first, but only the last record settles which release is the oldest that will do. So a draft is
 // written for the likeliest one, and the input is read again if that falls short.
-void write_for_oldest_release(const Selection& selection, Sink& sink, const ConvertParams& options,
-                              const LossCallback& on_loss) {
+const Release& write_for_oldest_release(const Selection& selection, Sink& sink, const ConvertParams& options,
+                                        const LossCallback& on_loss) {
   Holders holders(newest_writer_of(selection.inputs()));
   const Release& likeliest = holders.oldest();
   Spool draft(8 * mib);
-  if (write_draft(selection, draft.out(), options, holders) && &holders.oldest() == &likeliest)
-    return draft.copy_to(sink);
+  if (write_draft(selection, draft.out(), options, holders) && &holders.oldest() == &likeliest) {
+    draft.copy_to(sink);
+    return likeliest;
+  }
   draft.clear();
   write_selection(selection, sink, options, holders.oldest(), on_loss);
+  return holders.oldest();
 }
 
 }  // namespace
@@ -113,14 +116,12 @@ OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertParam
                       .changes_data = changes_keys || options.allow_loss || options.on_conflict});
 }
 
-void convert_to_snapshot(const Selection& selection, Sink& sink, const ConvertParams& options,
-                         const LossCallback& on_loss) {
+const Release& convert_to_snapshot(const Selection& selection, Sink& sink, const ConvertParams& options,
+                                   const LossCallback& on_loss) {
   const Release* release = release_for(selection.inputs(), options.target);
-  if (release != nullptr) {
-    write_selection(selection, sink, options, *release, on_loss);
-  } else {
-    write_for_oldest_release(selection, sink, options, on_loss);
-  }
+  if (release == nullptr) return write_for_oldest_release(selection, sink, options, on_loss);
+  write_selection(selection, sink, options, *release, on_loss);
+  return *release;
 }
 
 }  // namespace rdbkit

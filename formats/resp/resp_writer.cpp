@@ -85,6 +85,7 @@ RespWriter::RespWriter(Output& out, CommandOptions options)
 
 Encoder::Losses RespWriter::write(const Record& record, RecordReader& reader, ForwardingVisitor* watcher) {
   gone_at_.reset();
+  has_written_key_ = false;
   if (record.kind != RecordKind::key) return write_other(record);
   if (auto loss = whole_loss(record, release_)) return {std::move(*loss)};
   if (!limit_.fits(record.name)) return {too_long("a key with a name")};
@@ -108,6 +109,7 @@ Encoder::Losses RespWriter::write(const Record& record, RecordReader& reader, Fo
     is_written = write_by_commands(record, value, losses);
   }
   if (!is_written) return {too_long("a value")};
+  has_written_key_ = true;
   if (limit_.refused > 0) losses.push_back(too_long(counted(limit_.refused, "element")));
   if (has_flags && record.no_evict) write_resp_command(out_, {"BLESS"sv, "SET"sv, record.name, "NO-EVICT"sv});
   if (!record.expires_at_ms) return losses;

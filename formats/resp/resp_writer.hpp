@@ -37,6 +37,8 @@ class RespWriter final : private ValueVisitor {
   Encoder::Losses write(const Record& record, RecordReader& reader, ForwardingVisitor* watcher = nullptr);
   // When nothing is left of the last key, if ever.
   std::optional<UnixMs> gone_at() const { return gone_at_; }
+  // False if the last key was lost as a whole.
+  bool has_written_key() const { return has_written_key_; }
 
  private:
   Encoder::Losses write_other(const Record& record);
@@ -71,6 +73,7 @@ class RespWriter final : private ValueVisitor {
   std::optional<UnixMs> member_expiry_;
   std::uint64_t expiries_only_for_restore_ = 0;
   std::optional<UnixMs> gone_at_;
+  bool has_written_key_ = false;
   Spool field_expiries_;
   Spool payload_;
   std::vector<std::pair<const Release*, std::unique_ptr<Encoder>>> encoders_;

@@ -1,5 +1,6 @@
 #include "resp/script_reader.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "base/fail.hpp"
@@ -16,6 +17,13 @@ namespace {
 constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
 // Each byte of the longest value that a server takes may be spelled \xNN.
 constexpr std::size_t longest_line = 4 * (512 * mib);
+
+// A line for the count, and two for each word, besides those within it.
+std::uint64_t lines_in_resp(const std::vector<std::string>& words) {
+  std::uint64_t lines = 1;
+  for (const std::string& word : words) lines += 2 + static_cast<std::uint64_t>(std::ranges::count(word, '\n'));
+  return lines;
+}
 
 }  // namespace
 
@@ -48,7 +56,9 @@ std::optional<ScriptCommand> ScriptReader::next() {
       input_.advance(byte_order_mark.size());  // Files that were joined may have one on any line.
     } else if (input_.buffered().starts_with('*')) {
       try {
-        return ScriptCommand{.words = read_resp_command(input_), .is_resp = true};
+        ScriptCommand command{.words = read_resp_command(input_), .is_resp = true, .line = line_ + 1};
+        line_ += lines_in_resp(command.words);
+        return command;
       } catch (const InputError& error) {
         const ErrorCode code = error.code() == ErrorCode::truncated ? ErrorCode::bad_command : error.code();
         throw_error(code, error.message(), Place{.file = name_, .offset = error.place().offset});
@@ -86,6 +96,7 @@ ScriptCommand ScriptReader::read_line() {
         "the text is not UTF-8, and may be in a legacy code page; save it as UTF-8, or spell bytes as \"\\xe9\""};
   }
   if (!command.problem.empty()) command.problem = fmt::format("line {}: {}", line_, command.problem);
+  command.line = line_;
   return command;
 }
 

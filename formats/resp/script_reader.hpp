@@ -15,6 +15,7 @@ struct ScriptCommand {
   std::vector<std::string> words;  // None for a blank line or a comment.
   std::string problem;             // If not empty, why the line is no command.
   bool is_resp = false;
+  std::uint64_t line = 0;  // On which it starts in a script, from 1.
 };
 
 ScriptCommand parse_command_line(std::string_view line);

@@ -49,7 +49,7 @@ class DumpWriter final : public RecordWriter {
         options_(options),
         colours_(options.palette),
         shared_totals_(shared_totals),
-        value_(options.full) {
+        value_(options.full, options.columns) {
     if (!options.query.is_empty()) matches_.emplace(options.query, options.full, colours_);
   }
 

@@ -20,6 +20,7 @@ struct DumpOptions {
   bool full = false;
   Palette palette;
   unsigned threads = 1;
+  std::optional<std::size_t> columns;  // Of a terminal. The preview of a string is cut to fit.
 };
 
 // Writes the records for people to read, and then their totals.

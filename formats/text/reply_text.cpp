@@ -43,4 +43,18 @@ void write_reply_text(Output& out, const Reply& reply, std::size_t indent) {
   }
 }
 
+void write_reply_raw(Output& out, const Reply& reply, bool is_for_terminal) {
+  for (const Reply& item : reply.items) write_reply_raw(out, item, is_for_terminal);
+  if (!reply.items.empty()) return;
+  if (reply.kind == Reply::Kind::integer) {
+    out.write_decimal(reply.integer);
+  } else if (is_for_terminal) {
+    for (const std::string_view line : split(reply.text, '\n')) out.write(printable(line) + '\n');
+    return;
+  } else {
+    out.write(reply.text);
+  }
+  out.put('\n');
+}
+
 }  // namespace rdbkit

@@ -13,21 +13,24 @@ std::string listed(const std::set<std::string>& names) {
   return text;
 }
 
-std::string verdict(const ValidationReport& report, const Palette& colours) {
-  const std::string subject = report.target != nullptr ? fmt::format("valid for {}", report.target->name) : "valid";
+std::string verdict(const ValidateResult::File& report, const Palette& colours) {
+  const std::string subject = report.target ? "valid for " + *report.target : "valid";
   std::string text =
       report.valid() ? colours.paint(colours.green, subject) : colours.paint(colours.red, "not " + subject);
-  if (report.findings.errors() > 0) text += ", " + counted(report.findings.errors(), "error");
-  if (report.findings.warnings() > 0) text += ", " + counted(report.findings.warnings(), "warning");
+  if (report.error_count > 0) text += ", " + counted(report.error_count, "error");
+  if (report.warning_count > 0) text += ", " + counted(report.warning_count, "warning");
   if (report.aof) {
     return fmt::format("{} (AOF{}, read as by {}: {}, {})", text,
-                       report.format ? " with a base of " + describe(*report.format) : "",
-                       report.aof->read_as->name, counted(report.aof->commands, "command"),
-                       counted(report.keys, "key"));
+                       report.format ? " with a base of " + describe(*report.format) : "", report.aof->read_as,
+                       counted(report.aof->commands, "command"), counted(report.keys, "key"));
+  }
+  if (report.is_json) {
+    return fmt::format("{} (JSON{}, {})", text, wrapping_text(report.wrapping),
+                       report.read_to_end ? counted(report.keys, "key") : "checked up to the first error");
   }
   if (!report.format) return text;
   std::string form = describe(*report.format);
-  if (!name_of(report.dialect).empty()) form += fmt::format(" of {}", name_of(report.dialect));
+  if (!report.dialect.empty()) form += " of " + report.dialect;
   form += wrapping_text(report.wrapping);
   return fmt::format("{} ({}, {}{})", text, form, counted(report.keys, "key"),
                      !report.read_to_end   ? " up to the damage; the rest could not be checked"
@@ -86,11 +89,11 @@ std::string gap_text(const Gap& gap, const Palette& colours) {
 
 }  // namespace
 
-std::string report_text(const ValidationReport& report, const Palette& colours) {
-  const std::string file = printable(report.file);
-  const Findings& findings = report.findings;
+std::string report_text(const ValidateResult::File& report, const Palette& colours) {
+  const std::string file = printable(report.name);
+  const Release* target = release_if_named(report.target);
   std::string text;
-  for (const Finding& finding : findings.listed()) {
+  for (const Finding& finding : report.findings) {
     const std::string position = describe_position(finding.place);
     text += fmt::format("{}{}: {}: {} [{}]\n", finding.place.file.empty() ? file : printable(finding.place.file),
                         position.empty() ? "" : ": " + position,
@@ -98,7 +101,7 @@ std::string report_text(const ValidationReport& report, const Palette& colours) 
                                                             : colours.paint(colours.yellow, "warning"),
                         printable(finding.message), name_of(finding.code));
   }
-  if (const std::uint64_t unlisted = findings.errors() + findings.warnings() - findings.listed().size();
+  if (const std::uint64_t unlisted = report.error_count + report.warning_count - report.findings.size();
       unlisted > 0) {
     text += fmt::format("{}: {} not listed\n", file, counted(unlisted, "more finding"));
   }
@@ -107,13 +110,13 @@ std::string report_text(const ValidationReport& report, const Palette& colours) 
   std::set<std::string> lacked;
   for (const std::string& module : report.modules) {
     modules.insert(describe_module(module));
-    if (report.target != nullptr && !comes_with(*report.target, module)) lacked.insert(module);
+    if (target != nullptr && !comes_with(*target, module)) lacked.insert(module);
   }
   if (!modules.empty()) text += fmt::format("  needs the modules for: {}\n", listed(modules));
-  if (!lacked.empty()) text += fmt::format("  {} does not come with: {}\n", report.target->name, listed(lacked));
-  if (report.aof && report.aof->first_time)
-    text += fmt::format("  its timestamps go from {} to {}\n", date_text(*report.aof->first_time),
-                        date_text(report.aof->last_time.value_or(0)));
+  if (!lacked.empty()) text += fmt::format("  {} does not come with: {}\n", target->name, listed(lacked));
+  if (report.aof && report.aof->first_time_ms)
+    text += fmt::format("  its timestamps go from {} to {}\n", date_text(*report.aof->first_time_ms),
+                        date_text(report.aof->last_time_ms.value_or(0)));
   if (report.aof && report.aof->unreplayed_commands > 0)
     text += fmt::format("  the count of keys lacks the effects of {} that rdbkit cannot replay\n",
                         counted(report.aof->unreplayed_commands, "command"));

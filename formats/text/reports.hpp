@@ -1,13 +1,14 @@
 // The results of the commands, for people.
 #pragma once
 
+#include <rdbkit/validate.hpp>
+
 #include "analysis/repair/repair.hpp"
-#include "analysis/validate/validate.hpp"
 #include "text/palette.hpp"
 
 namespace rdbkit {
 
-std::string report_text(const ValidationReport& report, const Palette& colours);
+std::string report_text(const ValidateResult::File& report, const Palette& colours);
 
 std::string report_text(const RepairReport& report, std::string_view output_name, const Palette& colours);
 

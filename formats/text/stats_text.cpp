@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "base/display.hpp"
+#include "text/long_lines.hpp"
 #include "text/stats_tables.hpp"
 #include "text/stats_words.hpp"
 
@@ -16,7 +17,7 @@ constexpr std::size_t rows_on_last_screen = 7;
 constexpr std::size_t advice_on_last_screen = 3;
 
 // The label comes last, as with du, so that a long or wide name moves no column.
-std::string table_text(const Table& table, std::uint64_t all_memory, const Palette& colours) {
+std::string table_text(const Table& table, std::uint64_t all_memory, const Palette& colours, std::size_t columns) {
   if (table.rows.empty()) return "";
   std::vector<std::vector<std::string>> lines = {{"memory", "share"}};
   lines[0].insert(lines[0].end(), table.headings.begin(), table.headings.end());
@@ -40,7 +41,8 @@ std::string table_text(const Table& table, std::uint64_t all_memory, const Palet
   for (std::size_t row = 0; row < table.rows.size(); ++row) {
     text += fmt::format("{}  {}\n", aligned[row + 1], colours.paint(colours.cyan, table.rows[row].label));
   }
-  return table.note.empty() ? text : fmt::format("{}  {}\n", text, colours.paint(colours.faint, table.note));
+  if (table.note.empty()) return text;
+  return text + wrap_lines(fmt::format("  {}\n", colours.paint(colours.faint, table.note)), columns, 0);
 }
 
 std::string advice_text(std::string_view title, std::span<const Suggestion> suggestions, std::uint64_t all_memory,
@@ -67,7 +69,7 @@ Table first_rows_of(Table& table) {
 
 }  // namespace
 
-std::string stats_text(const Stats& stats, const Growth* growth, const Palette& colours) {
+std::string stats_text(const Stats& stats, const Growth* growth, const Palette& colours, std::size_t columns) {
   const Tally total = stats.total();
   std::string summary =
       fmt::format("{}: {} of memory, {}, {}, {} in file\n", subject_of(stats),
@@ -76,9 +78,10 @@ std::string stats_text(const Stats& stats, const Growth* growth, const Palette& 
   for (const std::string& omission : omissions_of(stats)) summary += colours.paint(colours.yellow, omission) + '\n';
   std::string text = summary;
   for (const std::string& note : notes_on(stats)) text += colours.paint(colours.faint, note) + '\n';
+  text = wrap_lines(text, columns);
 
   const std::size_t most_rows = std::max(usual_stats_rows, stats.method.top);
-  const auto show = [&](const Table& table) { text += table_text(table, total.memory_bytes, colours); };
+  const auto show = [&](const Table& table) { text += table_text(table, total.memory_bytes, colours, columns); };
   show(type_table(stats));
   show(database_table(stats, most_rows));
   for (const Ranking ranking : rankings) show(key_table(stats, ranking));
@@ -99,11 +102,14 @@ std::string stats_text(const Stats& stats, const Growth* growth, const Palette& 
   const std::vector<Suggestion> suggestions = suggestions_for(stats);
   const std::size_t first_advice = std::min(suggestions.size(), advice_on_last_screen);
   const Table first_patterns = first_rows_of(patterns);
-  text += advice_text("Further advice", std::span(suggestions).subspan(first_advice), total.memory_bytes, colours);
+  const auto advise = [&](std::string_view title, std::span<const Suggestion> some) {
+    text += wrap_lines(advice_text(title, some, total.memory_bytes, colours), columns);
+  };
+  advise("Further advice", std::span(suggestions).subspan(first_advice));
   show(patterns);
   show(first_patterns);
-  return text + advice_text("Advice", std::span(suggestions).first(first_advice), total.memory_bytes, colours) +
-         '\n' + summary;
+  advise("Advice", std::span(suggestions).first(first_advice));
+  return text + '\n' + wrap_lines(summary, columns);
 }
 
 }  // namespace rdbkit

@@ -41,6 +41,12 @@ std::optional<std::uint64_t> hyperloglog_count(std::string_view bytes) {
 
 }  // namespace
 
+ValueText::ValueText(bool full, std::optional<std::size_t> columns) : full_(full), string_preview_(string_preview) {
+  constexpr std::size_t around_preview = 12;  // The indent, the quotes, the dots, and an escape or two.
+  if (columns)
+    string_preview_ = std::clamp(*columns, element_preview, string_preview + around_preview) - around_preview;
+}
+
 void ValueText::start(const Record& record) {
   documents_.start(record);
   text_.clear();
@@ -112,7 +118,7 @@ void ValueText::on_string(Element value) {
     add(fmt::format("a HyperLogLog that counts {}{}", *count, full_ ? ": " : ""));
     if (!full_) return;
   }
-  add_quoted(value, string_preview);
+  add_quoted(value, string_preview_);
 }
 
 void ValueText::on_list_item(Element item) {
@@ -222,7 +228,7 @@ void ValueText::on_stream_idempotency(const StreamIdempotency& idempotency) {
 void ValueText::on_module_item(const ModuleItem& item) {
   if (!start_element()) return;
   if (const auto document = documents_.document_in(item))
-    return add(printable(*document, full_ ? SIZE_MAX : string_preview));
+    return add(printable(*document, full_ ? SIZE_MAX : string_preview_));
   if (item.kind != ModuleItem::Kind::string) return add(module_item_text(item, 0));
   add("string ");
   add_quoted(item.text, element_preview);

@@ -12,7 +12,7 @@ namespace rdbkit {
 // value has been read, because the line above it gives the number of elements.
 class ValueText final : public ValueVisitor {
  public:
-  explicit ValueText(bool full) : full_(full) {}
+  ValueText(bool full, std::optional<std::size_t> columns);
 
   void start(const Record& record);
   // Bytes, for a string.
@@ -49,6 +49,7 @@ class ValueText final : public ValueVisitor {
   void add_expiry(std::optional<UnixMs> expires_at_ms);
 
   bool full_;
+  std::size_t string_preview_;
   Spool text_;
   std::string escaped_;
   ValueUnpacker unpacker_;

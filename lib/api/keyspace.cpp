@@ -11,9 +11,8 @@ namespace rdbkit {
 namespace {
 
 Store::Options store_options(const KeyspaceOptions& options) {
-  Store::Options result{.target = options.target ? &release_named(*options.target) : nullptr,
-                        .now = options.now_ms};
-  for (const auto& [name, value] : options.settings) result.settings.set(name, value);
+  Store::Options result{.target = release_if_named(options.target), .now = options.now_ms};
+  result.settings = Settings::of(options.settings);
   return result;
 }
 

@@ -14,7 +14,7 @@ namespace {
 
 OutputPlan plan_for(const WriterOptions& options) {
   OutputRequest request{.release = &release_named(options.target), .is_target = true};
-  for (const auto& [name, value] : options.settings) request.settings.set(name, value);
+  request.settings = Settings::of(options.settings);
   return plan_output(request);
 }
 

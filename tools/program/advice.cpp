@@ -7,6 +7,7 @@
 #include "base/display.hpp"
 #include "io/compression.hpp"
 #include "snapshot/open/manifest.hpp"
+#include "text/long_lines.hpp"
 
 namespace rdbkit {
 namespace {
@@ -44,9 +45,38 @@ bool is_damage(ErrorCode code) {
   }
 }
 
+// All zeros, or shorter than a header. The other files of an AOF may still have something.
+bool has_nothing_to_save(ErrorCode code, const std::string& message, const Place& place) {
+  const bool is_blank = code == ErrorCode::empty_file ||
+                        (code == ErrorCode::zeroed && message.starts_with("the file holds nothing but")) ||
+                        (code == ErrorCode::truncated && message.starts_with("the file ends inside its 9-byte"));
+  return is_blank && !aof_folder_of(place.file);
+}
+
+constexpr std::string_view advice_to_find_a_copy =
+    "  There is no data in it to save. Look for a backup, a replica, an AOF, or a\n"
+    "  temp-*.rdb in the server's folder. A server that still runs can SAVE again.\n";
+
+std::string sample_records(const std::string& complaint) {
+  const auto mentions = [&](std::string_view word) { return complaint.find(word) != std::string::npos; };
+  const std::string_view samples =
+      mentions("a stream") || mentions("entry") || mentions("entries")
+          ? R"(    {"key":"s","type":"stream","value":{"entries":[{"id":"1-0","fields":[["a","b"]]}]}}
+)"
+          : R"(    {"key":"name","type":"string","value":"Ada","expires_at_ms":4102444800000}
+    {"key":"user:1","type":"hash","value":{"name":"Ada","born":"1815"},"db":1}
+    {"key":"queue","type":"list","value":["first","second"]}
+    {"key":"tags","type":"set","value":["red","blue"]}
+    {"key":"scores","type":"zset","value":{"ann":12,"bob":7.5}}
+)";
+  return fmt::format("  Write one record to a line, like this (docs/json.md has all the members):\n{}", samples);
+}
+
 // The first error that a repair would mend, or null.
-const Finding* first_damage(const ValidationReport& report) {
-  for (const Finding& finding : report.findings.listed()) {
+const Finding* first_damage(const ValidateResult::File& report) {
+  if (report.is_json) return nullptr;
+  for (const Finding& finding : report.findings) {
+    if (!report.aof && has_nothing_to_save(finding.code, finding.message, finding.place)) return nullptr;
     const bool is_of_aof =
         finding.code == ErrorCode::bad_manifest || (report.aof && finding.code == ErrorCode::bad_command);
     if (finding.severity == Severity::error && (is_of_aof || is_damage(finding.code))) return &finding;
@@ -54,21 +84,39 @@ const Finding* first_damage(const ValidationReport& report) {
   return nullptr;
 }
 
+// The command is never broken, so that it can be pasted.
+std::string step(std::string_view purpose, const std::string& command) {
+  std::string line = fmt::format("  {:<24} {}\n", std::string(purpose) + ':', command);
+  return line.size() <= usual_columns + 1 ? line : fmt::format("  {}:\n    {}\n", purpose, command);
+}
+
+// For a report that no command helps with.
+std::string advice_without_command(const ValidateResult::File& report) {
+  for (const Finding& finding : report.findings) {
+    if (finding.code == ErrorCode::bad_json && finding.place.line) return sample_records(finding.message);
+    if (!report.aof && has_nothing_to_save(finding.code, finding.message, finding.place))
+      return std::string(advice_to_find_a_copy);
+  }
+  return "";
+}
+
 }  // namespace
 
-std::string advice_for(const Error& error) {
+std::string advice_for(const Error& error, std::string_view command) {
   const Place& place = error.place();
-  const bool is_about_code =
-      error.code() == ErrorCode::bad_function || error.code() == ErrorCode::duplicate_function;
-  if (is_about_code)
-    return "\n  To go on without any functions or scripts, give `rdbkit convert` the option --no-functions";
-  if (error.code() == ErrorCode::bad_manifest)
-    return fmt::format("\n  To save what is whole:   rdbkit repair {} -o repaired.aof", file_word(place.file));
-  if (!is_damage(error.code()) || !place.offset || place.line || place.file.empty()) return "";
-  return fmt::format(
-      "\n  To list all the damage:  rdbkit validate {0}\n  To save what is whole:   rdbkit repair {0} -o "
-      "repaired.rdb",
-      file_word(aof_folder_of(place.file).value_or(place.file)));
+  if (error.code() == ErrorCode::bad_json && place.line) return sample_records(error.message());
+  if (has_nothing_to_save(error.code(), error.message(), place)) return std::string(advice_to_find_a_copy);
+  if (error.code() == ErrorCode::bad_function || error.code() == ErrorCode::duplicate_function)
+    return "  To go on without functions and scripts, give `rdbkit convert` --no-functions\n";
+
+  const bool is_of_manifest = error.code() == ErrorCode::bad_manifest;
+  if (!is_of_manifest && (!is_damage(error.code()) || !place.offset || place.line || place.file.empty())) return "";
+  const std::optional<std::string> folder = is_of_manifest ? std::nullopt : aof_folder_of(place.file);
+  const std::string file = file_word(folder.value_or(place.file));
+  std::string advice = is_of_manifest ? "" : step("To list all the damage", "rdbkit validate " + file);
+  if (command == "repair") return advice;
+  return advice + step("To save what is whole",
+                       fmt::format("rdbkit repair {} -o repaired.{}", file, is_of_manifest ? "aof" : "rdb"));
 }
 
 std::string steps_to_put_aof_in_place(const std::string& output, bool is_folder, const std::string& aof_name) {
@@ -77,8 +125,9 @@ std::string steps_to_put_aof_in_place(const std::string& output, bool is_folder,
       "  1. Stop the server with SHUTDOWN NOSAVE. Keep a copy of its folder DIR.\n"
       "  2. Move DIR/appendonlydir away, if there is one.\n"
       "  3. {}\n"
-      "  4. Start it with --appendonly yes. It starts empty unless its `appenddirname`, if it has\n"
-      "     one, is appendonlydir, and its `appendfilename` is {} (--aof-name chooses).\n",
+      "  4. Start it with --appendonly yes. It starts empty unless its\n"
+      "     `appenddirname`, if it has one, is appendonlydir, and its\n"
+      "     `appendfilename` is {} (--aof-name chooses).\n",
       is_folder ? fmt::format("cp -rp {} DIR/appendonlydir", file_word(output))
                 : command_to_print(output) + " > DIR/" + shell_word(aof_name),
       shell_word(aof_name));
@@ -96,33 +145,35 @@ std::string steps_to_put_in_place(const std::string& output) {
       command_to_print(output));
 }
 
-std::string command_that_helps(const ValidationReport& report) {
-  const std::string file = file_word(report.file);
-  const std::string target = report.target != nullptr ? fmt::format(" --target {}", report.target->name) : "";
-  const std::string_view allow_loss = report.target_would_lose_data ? " --allow-loss" : "";
+std::string command_that_helps(const ValidateResult::File& report) {
+  const std::string file = file_word(report.name);
+  const std::string target = report.target ? " --target " + *report.target : "";
+  const std::string_view allow_loss = report.conversion_loses_data ? " --allow-loss" : "";
   const Finding* damage = first_damage(report);
   const std::string_view suffix =
       report.aof || (damage != nullptr && damage->code == ErrorCode::bad_manifest) ? "aof" : "rdb";
-  if (report.conversion_helps())
+  if (report.conversion_helps)
     return fmt::format("rdbkit convert {} -o converted.{}{}{}", file, suffix, target, allow_loss);
   return damage != nullptr ? fmt::format("rdbkit repair {} -o repaired.{}{}", file, suffix, target) : "";
 }
 
-std::string advice_for(const ValidationReport& report) {
+std::string advice_for(const ValidateResult::File& report) {
   const std::string command = command_that_helps(report);
-  if (command.empty()) return "";
-  if (report.conversion_helps()) {
-    return fmt::format("  To make it load there{}: {}\n",
-                       report.target_would_lose_data ? ", without the data that the release cannot hold" : "",
-                       command);
+  if (command.empty()) return advice_without_command(report);
+  if (report.conversion_helps) {
+    return step(report.conversion_loses_data
+                    ? "To make it load there, without the data that the release cannot hold"
+                    : "To make it load there",
+                command);
   }
   const Finding* first = first_damage(report);
-  std::string advice = fmt::format("  To save what is whole:  {}\n", command);
+  std::string advice = step("To save what is whole", command);
   if (first->code == ErrorCode::text_mode_copy || !is_damage(first->code)) return advice;
   if (first->code == ErrorCode::trailing_bytes)
     return advice;  // They are in no record, and may be in another file.
-  return fmt::format("  To see the bytes:       rdbkit dump {} --layout --at {}\n{}", file_word(report.file),
-                     first->place.offset.value_or(0), advice);
+  const std::string look =
+      fmt::format("rdbkit dump {} --layout --at {}", file_word(report.name), first->place.offset.value_or(0));
+  return step("To see the bytes", look) + advice;
 }
 
 }  // namespace rdbkit

@@ -3,17 +3,17 @@
 
 #include <string>
 
-#include "analysis/validate/validate.hpp"
+#include <rdbkit/validate.hpp>
 
 namespace rdbkit {
 
-// Lines to print after an error, or none.
-std::string advice_for(const Error& error);
+// Lines to print after an error of this command, or none.
+std::string advice_for(const Error& error, std::string_view command);
 
 // The command that would make the file load, or empty.
-std::string command_that_helps(const ValidationReport& report);
+std::string command_that_helps(const ValidateResult::File& report);
 // Lines to print after a report, or none.
-std::string advice_for(const ValidationReport& report);
+std::string advice_for(const ValidateResult::File& report);
 
 // How to make a server load a repaired file, and not overwrite it.
 std::string steps_to_put_in_place(const std::string& output);

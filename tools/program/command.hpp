@@ -1,17 +1,11 @@
-// How a subcommand declares its arguments.
-// CLI11 does the parsing, in command.cpp alone, since it is slow to compile.
+// A subcommand, and how it declares its arguments. The parser, the help and the completion all go by that.
 #pragma once
 
 #include <functional>
 #include <memory>
 #include <optional>
-#include <span>
 #include <string>
 #include <vector>
-
-namespace CLI {  // NOLINT(readability-identifier-naming): the library's own name.
-class App;
-}
 
 namespace rdbkit {
 
@@ -23,10 +17,36 @@ enum class ExitStatus {
 
 class Arguments {
  public:
-  // Receives a value of the option, and throws an Error if it is no good.
+  // Receives a value, and throws an Error if it is no good.
   using Parse = std::function<void(const std::string&)>;
 
-  explicit Arguments(CLI::App& app) : app_(app) {}
+  struct Operand {
+    enum class Count { one, at_most_one, at_least_one };
+
+    std::string name;
+    std::string help;
+    Count count;
+    Parse take;
+  };
+
+  struct Option {
+    std::string long_name() const { return names.substr(names.rfind("--")); }
+
+    std::string names;       // "-o,--output"
+    std::string value_name;  // Empty for a flag.
+    std::string help;
+    std::string section;
+    bool* flag = nullptr;
+    Parse parse;
+    bool is_repeatable = false;
+    std::vector<std::string> choices;  // For completion.
+  };
+
+  struct Description {
+    std::string name;
+    std::string summary;
+    std::string examples;  // Lines, and any further sections of the help.
+  };
 
   void describe(const std::string& name, const std::string& summary, const std::string& examples);
   void operand(const std::string& name, std::string& value, const std::string& help);
@@ -36,11 +56,22 @@ class Arguments {
   void option(const std::string& names, const std::string& value_name, const std::string& help, const Parse& parse);
   void repeatable(const std::string& names, const std::string& value_name, const std::string& help,
                   const Parse& parse);
+  // The values that completion offers for the last option.
+  void offer(std::vector<std::string> choices) { options_.back().choices = std::move(choices); }
   // Lists the options that follow under this title.
-  void section(const std::string& title);
+  void section(const std::string& title) { section_ = title; }
+
+  const Description& description() const { return description_; }
+  const std::vector<Operand>& all_operands() const { return operands_; }
+  const std::vector<Option>& all_options() const { return options_; }
+  // By its short name or its long one. Null if there is none.
+  const Option* find_option(std::string_view name) const;
 
  private:
-  CLI::App& app_;
+  Description description_;
+  std::vector<Operand> operands_;
+  std::vector<Option> options_;
+  std::string section_ = "Options";
 };
 
 class Command {
@@ -58,8 +89,5 @@ std::unique_ptr<Command> make_repair_command();
 std::unique_ptr<Command> make_exec_command();
 std::unique_ptr<Command> make_stats_command();
 std::unique_ptr<Command> make_restore_command();
-
-// Runs the command that the words name, or prints help. Wrong usage is thrown as an Error.
-ExitStatus run_command_line(std::span<const std::string> words, std::span<const std::unique_ptr<Command>> commands);
 
 }  // namespace rdbkit

@@ -1,16 +1,15 @@
 #include "command_runner.hpp"
 
 #include <algorithm>
-#include <clocale>
 #include <utility>
 
-#include <editline/readline.h>
 #include <poll.h>
 
-#include "advice.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "json/reports/reply_json.hpp"
+#include "suggestion.hpp"
+#include "terminal.hpp"
 #include "text/reply_text.hpp"
 
 namespace rdbkit {
@@ -35,12 +34,25 @@ bool has_input_waiting(const File& file) {
 
 bool is_error(const Reply& reply) { return reply.kind == Reply::Kind::error; }
 
-bool is_goodbye(const ScriptCommand& command) {
-  return command.words.size() == 1 &&
-         (lower_case(command.words[0]) == "quit" || lower_case(command.words[0]) == "exit");
+bool may_write(const ScriptCommand& command) {
+  const std::vector<std::string_view> words(command.words.begin(), command.words.end());
+  const CommandSpec* spec = find_command(words);
+  return spec != nullptr && spec->effect != Effect::nothing && spec->effect != Effect::session;
+}
+
+// For a name that is no command.
+std::string suggestion_for(const std::string& name) {
+  const std::vector<std::string> names = command_names();
+  if (std::ranges::count(names, upper_case(name)) > 0) return "";
+  const std::optional<std::string> likely = likely_name(name, names);
+  return likely ? fmt::format("did you mean {}?", *likely) : "";
 }
 
 }  // namespace
+
+bool is_goodbye(const ScriptCommand& command) {
+  return command.words.size() == 1 && (is_word(command.words[0], "quit") || is_word(command.words[0], "exit"));
+}
 
 // An AOF has expiries that were renewed before they fell due. Here the first one deletes the key.
 void CommandRunner::watch_for_aof(const ScriptCommand& command) {
@@ -57,21 +69,76 @@ void CommandRunner::watch_for_aof(const ScriptCommand& command) {
   }
 }
 
-void CommandRunner::run(std::span<const ScriptCommand> commands) {
+Reply CommandRunner::execute(const ScriptCommand& command) {
+  if (!command.problem.empty()) return {Reply::Kind::error, 0, "ERR " + command.problem};
+  return session_.execute(command.words);
+}
+
+void CommandRunner::print(const Reply& reply) {
+  switch (replies_) {
+    case Replies::text: return write_reply_text(out_, reply);
+    case Replies::json: write_reply_json(out_, reply); return out_.put('\n');
+    case Replies::raw: return write_reply_raw(out_, reply, false);
+    case Replies::raw_for_terminal: return write_reply_raw(out_, reply, true);
+    case Replies::none: return;
+  }
+}
+
+// The replies to the commands of a transaction come as the items of EXEC's.
+void CommandRunner::check_reply(const Reply& reply, const Given& given, Origin origin) {
+  if (is_error(reply)) tell_of_failure(reply, given, origin);
+  for (std::size_t index = 0; index < reply.items.size(); ++index) {
+    if (is_error(reply.items[index]))
+      tell_of_failure(reply.items[index], index < queued_.size() ? queued_[index] : given, origin);
+  }
+  if (!session_.transaction) {
+    queued_.clear();
+  } else if (session_.transaction->commands.size() > queued_.size()) {
+    queued_.push_back(given);
+  }
+}
+
+void CommandRunner::tell_of_failure(const Reply& error, const Given& given, Origin origin) {
+  constexpr std::uint64_t most_told = 100;
+  ++failures_;
+  if (origin != Origin::prompt && failures_ > most_told) {
+    ++untold_failures_;
+    return;
+  }
+  out_.flush();
+  const std::string suggestion = suggestion_for(given.name);
+  if (origin == Origin::prompt && replies_ != Replies::none) {
+    if (!suggestion.empty()) tell_user(suggestion);
+    return;
+  }
+  const std::string place = origin == Origin::prompt   ? ""
+                            : origin == Origin::script ? fmt::format("line {}: ", given.number)
+                                                       : fmt::format("command {}: ", given.number);
+  std::string cause = printable(error.text);
+  if (given.name.empty()) {  // The line is no command, and in a script the reply has its number too.
+    cause.erase(0, cause.starts_with("ERR " + place) ? ("ERR " + place).size() : 0);
+  } else {
+    cause = fmt::format("{} failed: {}", printable(upper_case(given.name), 40), cause);
+  }
+  tell_user(place + cause + (suggestion.empty() ? "" : "; " + suggestion));
+}
+
+void CommandRunner::tell_total_of_failures() const {
+  if (untold_failures_ > 0) tell_user(fmt::format("{} more failed, {} in all", untold_failures_, failures_));
+}
+
+void CommandRunner::run(std::span<const ScriptCommand> commands, Origin origin) {
   for (const ScriptCommand& command : commands) session_.expect(command.words);
   try {
-    for (const ScriptCommand& command : commands) {
+    for (std::size_t index = 0; index < commands.size(); ++index) {
+      const ScriptCommand& command = commands[index];
       if (command.words.empty() && command.problem.empty()) continue;
-      const Reply reply = command.problem.empty() ? session_.execute(command.words)
-                                                  : Reply{Reply::Kind::error, 0, "ERR " + command.problem};
+      if (origin == Origin::prompt && may_write(command)) ++writes_;
+      const Reply reply = execute(command);
       watch_for_aof(command);
-      has_failure_ |= is_error(reply) || std::any_of(reply.items.begin(), reply.items.end(), is_error);
-      if (as_json_) {
-        write_reply_json(out_, reply);
-      } else {
-        write_reply_text(out_, reply);
-      }
-      if (as_json_) out_.put('\n');
+      print(reply);
+      const std::uint64_t number = origin == Origin::script ? command.line : index + 1;
+      check_reply(reply, {number, command.words.empty() ? "" : command.words.front()}, origin);
       for (const std::string& warning : std::exchange(session_.warnings, {})) {
         out_.flush();
         tell_user("warning: " + warning);
@@ -96,31 +163,11 @@ void CommandRunner::run_standard_input() {
     ahead.push_back(std::move(*command));
     // A program at the other end may be waiting for its replies.
     if (bytes_ahead < most_bytes_ahead && (!script.is_drained() || has_input_waiting(file))) continue;
-    run(ahead);
+    run(ahead, Origin::script);
     ahead.clear();
     bytes_ahead = 0;
   }
-  run(ahead);
-}
-
-void CommandRunner::run_prompt() {
-  std::setlocale(LC_CTYPE, "C.UTF-8");  // For the line editor, which would otherwise drop all that is not ASCII.
-  rl_outstream = stderr;
-  rl_inhibit_completion = 1;
-  while (true) {
-    const std::string prompt = session_.db == 0 ? "rdbkit> " : "rdbkit[" + std::to_string(session_.db) + "]> ";
-    const std::unique_ptr<char, decltype(&std::free)> line(readline(prompt.c_str()), std::free);
-    if (!line) return File::standard_error().write("\n");
-    const ScriptCommand command = parse_command_line(line.get());
-    if (is_goodbye(command)) return;
-    if (*line != '\0') add_history(line.get());
-    try {
-      run({&command, 1});
-    } catch (const Error& error) {  // One damaged key should not cost the user the changes made so far.
-      has_failure_ = true;
-      tell_user(error.what() + advice_for(error));
-    }
-  }
+  run(ahead, Origin::script);
 }
 
 }  // namespace rdbkit

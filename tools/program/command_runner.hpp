@@ -3,34 +3,58 @@
 #include <unordered_set>
 
 #include "keyspace/commands/session.hpp"
+#include "keyspace/store/snapshot_store.hpp"
 #include "resp/script_reader.hpp"
-#include "terminal.hpp"
 
 namespace rdbkit {
+
+// QUIT or EXIT.
+bool is_goodbye(const ScriptCommand& command);
 
 // Takes the commands of `exec` from wherever they come, runs them, and prints their replies.
 class CommandRunner {
  public:
+  enum class Replies { text, json, raw, raw_for_terminal, none };
+  enum class Origin { options, script, prompt };
+
   // The sink and the store must outlive the runner.
-  CommandRunner(Store& store, Sink& replies, bool as_json) : session_{store}, out_(replies), as_json_(as_json) {}
+  CommandRunner(SnapshotStore& store, Sink& sink, Replies replies)
+      : store_(store), session_{store}, out_(sink), replies_(replies) {}
 
   // The keys of all these commands are looked for in one pass.
-  void run(std::span<const ScriptCommand> commands);
+  void run(std::span<const ScriptCommand> commands, Origin origin);
   void run_standard_input();
-  // Until QUIT, EXIT or the end of the input.
-  void run_prompt();
+  // If there were too many failures to tell of each.
+  void tell_total_of_failures() const;
 
-  bool has_failure() const { return has_failure_; }
-  // Whether commands are waiting for an EXEC.
-  bool is_in_transaction() const { return session_.transaction.has_value(); }
+  const Session& session() const { return session_; }
+  bool has_changed() const { return store_.has_changed(); }
+  // How many of the commands at the prompt may have changed something.
+  std::uint64_t writes() const { return writes_; }
+  void note_failure() { ++failures_; }
+  bool has_failure() const { return failures_ > 0; }
 
  private:
+  // A command as a message names it.
+  struct Given {
+    std::uint64_t number = 0;  // Its line, or its place among the options.
+    std::string name;
+  };
+
+  Reply execute(const ScriptCommand& command);
+  void print(const Reply& reply);
+  void check_reply(const Reply& reply, const Given& given, Origin origin);
+  void tell_of_failure(const Reply& error, const Given& given, Origin origin);
   void watch_for_aof(const ScriptCommand& command);
 
+  SnapshotStore& store_;
   Session session_;
   Output out_;
-  bool as_json_;
-  bool has_failure_ = false;
+  Replies replies_;
+  std::uint64_t writes_ = 0;
+  std::uint64_t failures_ = 0;
+  std::uint64_t untold_failures_ = 0;
+  std::vector<Given> queued_;  // Since MULTI.
   std::unordered_set<std::string> expired_keys_;
   bool has_warned_of_aof_ = false;
 };

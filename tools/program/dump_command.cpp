@@ -1,12 +1,17 @@
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "convert/list_commands.hpp"
-#include "edits.hpp"
-#include "inputs.hpp"
-#include "loss_printer.hpp"
+#include "edit_options.hpp"
+#include "filter_options.hpp"
+#include "input_options.hpp"
+#include "io/output_file.hpp"
+#include "jobs/edits.hpp"
+#include "jobs/filters.hpp"
+#include "jobs/inputs.hpp"
 #include "options.hpp"
 #include "terminal.hpp"
 #include "text/layout.hpp"
+#include "text/long_lines.hpp"
 
 namespace rdbkit {
 namespace {
@@ -14,12 +19,12 @@ namespace {
 class DumpCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.describe("dump", "Show what a snapshot holds, for people to read",
+    arguments.describe("dump", "Show the keys and values, for people to read",
                        "  rdbkit dump dump.rdb\n"
                        "  rdbkit dump dump.rdb --key 'user:*' --type hash --full\n"
                        "  rdbkit dump dump.rdb --layout --at 4107\n"
                        "  rdbkit dump appendonlydir --commands --key user:42");
-    arguments.operand("FILE", path_, "A snapshot, an AOF, JSON or a URL, or - for standard input");
+    arguments.operand("FILE", path_, "A snapshot, a folder, an AOF, JSON or a URL, or - for standard input");
     arguments.flag("--full", options_.full, "Show all of each value, and not just a preview");
     arguments.option("--limit", "N", "Stop after so many keys",
                      [&](const std::string& count) { options_.most_keys = parse_count(count); });
@@ -30,65 +35,76 @@ class DumpCommand final : public Command {
     arguments.repeatable("--command", "NAME", "List only these commands (repeatable)",
                          [&](const std::string& name) { commands_.push_back(lower_case(name)); });
     arguments.flag("--json", json_, "List the commands as JSON, one line for each");
-    input_.declare_try_newer(arguments);
-    input_.declare_sources(arguments);
-    filters_.declare(arguments);
-    declare_edits(arguments, options_.edits);
-    declare_resources(arguments, resources_);
+    declare_inputs(arguments, input_);
+    declare_filters(arguments, filter_);
+    declare_edits(arguments, edit_);
+    declare_resources(arguments, run_);
   }
 
   ExitStatus run() override {
-    input_.take_operands({&path_}, resources_);
-    filters_.complete({path_});
-    complete_edits(options_.edits, filters_, input_);
-    const bool shows_bytes = layout_ || at_ || lists_commands_ || !commands_.empty();
-    if (shows_bytes &&
-        (filters_.needs_more_than_names() || options_.most_keys || !options_.edits.changes_nothing())) {
-      fail(ErrorCode::bad_argument,
-           "--min-size, --value, --expiry, --per-pattern, --limit and the edits cannot go with --layout, --at or "
-           "--commands; find the keys first, and give them as --key");
-    }
-    const bool wants_list = lists_commands_ || !commands_.empty();
-    if (json_ && !wants_list)
-      fail(ErrorCode::bad_argument, "--json is for --commands; for keys as JSON, use `rdbkit convert`");
-    if ((layout_ || at_) && (wants_list || input_.aof.leaves_out_commands()))
-      fail(ErrorCode::bad_argument,
-           "--layout and --at show the bytes of a snapshot, and none of an AOF's commands");
-    options_.palette = output_palette();
-    options_.threads = resources_.threads;
-    ProgressBar progress(true);
-    ReadingOptions reading = input_.reading(true, progress);
-    reading.mends_manifest |= wants_list;
-    DataFile input(path_, resources_.memory, reading);
+    const ProgressBar progress(run_, true);
+    Inputs inputs({path_}, input_, run_, user_messages());
+    Filters filters(filter_, options_.filter, inputs.names(), user_warnings());
+    options_.edits = edits_from(edit_, filter_);
+    inputs.needs_save_time = edit_.shift_expiry_by_age;
+    check_options_apply(inputs, filters);
+    options_.palette = palette_of(Stream::output);
+    options_.threads = inputs.resources().threads;
+    ReadingOptions reading = inputs.reading(true);
+    reading.mends_manifest |= wants_list();
+    DataFile input(inputs.names().front(), inputs.resources().memory, reading);
     OutputFile out("-", {.inputs = input.sources()});
-    if (wants_list) return list(input, out);
-    if (!layout_ && !at_) input_.load(input, true, resources_);
-    progress.erase();
+    if (wants_list()) return list(inputs, input, out);
+    if (!wants_layout()) inputs.load(input, true);
+    ProgressBar::erase();
     options_.wrapping = input.wrapping();
-    options_.query = filters_.query();
+    options_.query = filters.query();
     options_.warnings = &user_warnings();
-    if (layout_ || at_) {
+    if (wants_layout()) {
       dump_layout(input, out, options_, at_);
     } else {
-      filters_.look_at(std::array{&input}, resources_);
-      dump(input, out, options_, loss_printer(true, progress));
+      filters.look_at(std::array{&input}, inputs.resources());
+      show_keys(input, out);
     }
-    if (!options_.most_keys) filters_.warn_of_what_matched_nothing();
-    tell_of_edits(options_.edits);
+    if (!options_.most_keys) filters.warn_of_what_matched_nothing();
+    if (edit_.mask) tell_of_unmasked_words(options_.edits.clear_words->used());
     return ExitStatus::done;
   }
 
  private:
-  ExitStatus list(DataFile& input, Sink& out) const {
+  bool wants_list() const { return lists_commands_ || !commands_.empty(); }
+  bool wants_layout() const { return layout_ || at_; }
+
+  void check_options_apply(const Inputs& inputs, const Filters& filters) const {
+    if ((wants_layout() || wants_list()) &&
+        (filters.needs_more_than_names() || options_.most_keys || !options_.edits.changes_nothing())) {
+      fail(ErrorCode::bad_argument,
+           "--min-size, --value, --expiry, --per-pattern, --limit and the edits cannot go with --layout, --at or "
+           "--commands; find the keys first, and give them as --key");
+    }
+    if (json_ && !wants_list())
+      fail(ErrorCode::bad_argument, "--json is for --commands; for keys as JSON, use `rdbkit convert`");
+    if (wants_layout() && (wants_list() || inputs.aof().leaves_out_commands()))
+      fail(ErrorCode::bad_argument,
+           "--layout and --at show the bytes of a snapshot, and none of an AOF's commands");
+  }
+
+  void show_keys(DataFile& input, Sink& out) {
+    if (!options_.full) options_.columns = columns_of(Stream::output);
+    LineWrapper wrapped(out, options_.columns.value_or(usual_columns));
+    dump(input, options_.columns ? wrapped : out, options_, user_messages().loss_callback(true));
+  }
+
+  ExitStatus list(const Inputs& inputs, DataFile& input, Sink& out) const {
     const Filter& filter = options_.filter;
     if (!filter.types.empty() || filter.drop_expired || filter.drop_functions || !filter.dropped_modules.empty())
       fail(ErrorCode::bad_argument, "commands can be chosen only by --command, --db and the names of keys");
     if (!input.is_aof())
       fail_in({.file = input.name()}, ErrorCode::bad_argument, "--commands is for an AOF, and this is none");
-    input_.check_options_apply(std::array<SnapshotFile*, 1>{&input});
-    InputChoice::warn_if_part(input);
-    InputChoice::warn_of_mends(input);
-    list_commands(input, out, {input_.aof, commands_, filter, json_, options_.full, options_.palette},
+    inputs.check_options_apply(std::array<SnapshotFile*, 1>{&input});
+    inputs.warn_if_part(input);
+    inputs.warn_of_mends(input);
+    list_commands(input, out, {inputs.aof(), commands_, filter, json_, options_.full, options_.palette},
                   user_warnings());
     return ExitStatus::done;
   }
@@ -100,9 +116,10 @@ class DumpCommand final : public Command {
   bool layout_ = false;
   std::optional<std::uint64_t> at_;
   DumpOptions options_;
-  FilterChoice filters_{options_.filter};
-  Resources resources_;
-  InputChoice input_;
+  InputOptions input_;
+  FilterOptions filter_;
+  EditOptions edit_;
+  RunOptions run_;
 };
 
 }  // namespace

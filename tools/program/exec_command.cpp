@@ -2,129 +2,168 @@
 #include "base/fail.hpp"
 #include "command_runner.hpp"
 #include "convert/convert.hpp"
-#include "destination.hpp"
-#include "inputs.hpp"
+#include "help.hpp"
+#include "input_options.hpp"
+#include "jobs/destination.hpp"
+#include "jobs/inputs.hpp"
+#include "jobs/output_names.hpp"
 #include "keyspace/store/save.hpp"
-#include "loss_printer.hpp"
 #include "options.hpp"
+#include "prompt.hpp"
+#include "terminal.hpp"
 
 namespace rdbkit {
 namespace {
 
-std::string command_list() {
-  std::string text = "\n\nCommands:\n ";
-  for (const std::string& name : command_names()) {
-    if (text.size() - text.rfind('\n') + name.size() >= 100) text += "\n ";
-    text += " " + name;
-  }
-  return text;
-}
-
 class ExecCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.describe("exec", "Run Redis commands on a snapshot, with no server; exit 1 if one fails",
+    arguments.describe("exec", "Run Redis commands on a file, with no server; exit 1 if one fails",
                        "  rdbkit exec dump.rdb -c 'ZREVRANK leaderboard ann'\n"
                        "  rdbkit exec dump.rdb -c 'DEL poisoned' -o clean.rdb\n"
-                       "  rdbkit exec -o fixture.rdb --target redis-6.2 < commands.txt" +
-                           command_list());
-    arguments.optional_operand("FILE", path_,
-                               "A snapshot, an AOF, JSON or a URL, which is never changed (default: start empty)");
+                       "  rdbkit exec -o fixture.rdb --target redis-6.2 --quiet < commands.txt\n"
+                       "  rdbkit exec dump.rdb -c 'GET page:home' --raw\n"
+                       "\nCommands:\n" +
+                           word_list(command_names()));
+    arguments.optional_operand(
+        "FILE", path_,
+        "A snapshot, a folder, an AOF, JSON or a URL, which is never changed (default: start empty)");
     arguments.repeatable("-c,--command", "COMMAND", "Run this, and not standard input or a prompt (repeatable)",
                          [&](const std::string& line) { commands_.push_back(parse_command_line(line)); });
-    declare_output(arguments, output_, "Save the result here; with -, replies go to standard error");
-    declare_target(arguments, options_.target, "The release to act as and write for", "the file's own");
+    declare_output(arguments, output_.path, output_.replace,
+                   "Save the result here; with -, replies go to standard error");
+    declare_target(arguments, target_, "The release to act as and write for", "the file's own");
     declare_allow_loss(arguments, allow_loss_);
-    declare_settings(arguments, options_.settings);
+    declare_settings(arguments, settings_);
     arguments.option("--now", "TIME",
                      "Stop the clock at Unix milliseconds, 2026-12-21T08:00:00Z or now (default: the save time)",
                      [&](const std::string& time) { options_.now = parse_time(time); });
+    arguments.offer({"now"});
     arguments.flag("--json", json_, "Reply as JSON, one line for each command");
-    input_.declare_try_newer(arguments);
-    input_.declare_sources(arguments);
-    declare_resources(arguments, resources_);
+    arguments.flag("--raw", raw_, "Reply as `redis-cli --raw` does: a line for each string, with no quotes");
+    arguments.flag("-q,--quiet", quiet_, "Print no replies, and tell only of the commands that fail");
+    declare_inputs(arguments, input_);
+    declare_resources(arguments, run_);
   }
 
   ExitStatus run() override {
-    if (path_) input_.take_operands({&*path_}, resources_);
-    if (path_ == "-" && commands_.empty())
-      fail(ErrorCode::bad_argument, "with FILE on standard input, give the commands with -c");
-    refuse_name_of_other_format(output_.path);
-    if (input_.servers.has_urls() && !output_.path.empty())
-      Destination::check_early(output_, OutputFormat::rdb, nullptr);
-    ProgressBar progress(false);
+    check_usage();
+    const ProgressBar progress(run_);
+    const Inputs inputs(path_ ? std::vector{*path_} : std::vector<std::string>(), input_, run_, user_messages());
+    options_.target = release_if_named(target_);
+    options_.settings = Settings::of(settings_);
+    options_.memory = inputs.resources().memory;
+    if (inputs.has_urls() && !output_.path.empty()) Destination::check_early(output_, OutputFormat::rdb, nullptr);
+
     std::optional<DataFile> input;
-    std::vector<struct stat> sources;
-    if (path_) {
-      sources = input.emplace(*path_, resources_.memory, input_.reading(allow_loss_, progress)).sources();
-    }
+    if (path_)
+      sources_ = input.emplace(inputs.names().front(), options_.memory, inputs.reading(allow_loss_)).sources();
     for (const struct stat& script : statuses_of({"-"})) {
-      if (commands_.empty() && !S_ISCHR(script.st_mode)) sources.push_back(script);  // Commands hold data too.
+      if (commands_.empty() && !S_ISCHR(script.st_mode)) sources_.push_back(script);  // Commands hold data too.
     }
-    check_standard_output_is_no_input(sources);
+    check_standard_output_is_no_input(sources_);
     std::optional<OutputFile> out;
-    if (!output_.path.empty()) refuse_terminal(out.emplace(output_.path, output_.for_inputs(sources)));
+    if (!output_.path.empty()) refuse_terminal(out.emplace(output_.path, output_.for_inputs(sources_)));
     if (input) {
-      input_.load(*input, allow_loss_, resources_);
+      inputs.load(*input, allow_loss_);
     } else {
-      input_.check_options_apply({});
+      inputs.check_options_apply({});
     }
-    if (input && input->is_json()) turn_into_snapshot(*input, progress);
+    if (input && input->is_json()) turn_into_snapshot(*input, inputs.resources());
 
-    options_.memory = resources_.memory;
     SnapshotStore store(input ? &*input : nullptr, options_);
-    File destination = out && out->is_standard_output() ? File::standard_error() : File::standard_output();
-    ErasingSink replies(destination, progress);
-    CommandRunner runner(store, replies, json_);
-    if (!commands_.empty()) {
-      runner.run(commands_);
-    } else {
-      if (File::open("-").is_terminal()) {
-        runner.run_prompt();
-      } else {
-        runner.run_standard_input();
-      }
-    }
-
-    if (runner.is_in_transaction()) tell_user("warning: MULTI has no EXEC, so the commands after it were not run");
-
-    if (out && format_of_name(output_.path) == OutputFormat::aof &&
-        !store.rules()->release.has(Feature::aof_preambles))
-      fail(ErrorCode::bad_argument,
-           "{} cannot start on a snapshot as its AOF; save it as .rdb, and then use `rdbkit convert`",
-           store.rules()->release.name);
+    const bool is_piped = out && out->is_standard_output();
+    const bool is_done = run_commands(store, is_piped, path_ ? inputs.names().front() : "");
     if (out) {
-      save(store, *out, allow_loss_, loss_printer(allow_loss_, progress), user_warnings());
-      out->commit();
-    } else if (store.has_changed()) {
+      save_to(*out, output_.path, store);
+    } else if (store.has_changed() && !has_prompt()) {
       tell_user(fmt::format("warning: nothing was saved{}; to keep the changes, add -o OUT",
-                            input_.servers.has_urls() ? ", and the server is unchanged" : ""));
+                            inputs.has_urls() ? ", and the server is unchanged" : ""));
     }
-    return runner.has_failure() || runner.is_in_transaction() ? ExitStatus::answer_is_no : ExitStatus::done;
+    return is_done ? ExitStatus::done : ExitStatus::answer_is_no;
   }
 
  private:
-  void turn_into_snapshot(DataFile& json, ProgressBar& progress) const {
+  void check_usage() const {
+    if (path_ == "-" && commands_.empty())
+      fail(ErrorCode::bad_argument, "with FILE on standard input, give the commands with -c");
+    if (std::ranges::count(std::array{json_, raw_, quiet_}, true) > 1)
+      fail(ErrorCode::bad_argument, "give only one of --json, --raw and --quiet");
+    refuse_name_of_other_format(output_.path);
+  }
+
+  bool has_prompt() const { return commands_.empty() && File::open("-").is_terminal(); }
+
+  CommandRunner::Replies form_of_replies(const File& destination) const {
+    using enum CommandRunner::Replies;
+    if (raw_) return destination.is_terminal() ? raw_for_terminal : raw;
+    return quiet_ ? none : json_ ? json : text;
+  }
+
+  // Returns whether all of them were run, and none failed.
+  bool run_commands(SnapshotStore& store, bool is_output_piped, const std::string& input_name) const {
+    File destination = is_output_piped ? File::standard_error() : File::standard_output();
+    ErasingSink replies(destination);
+    CommandRunner runner(store, replies, form_of_replies(destination));
+    if (has_prompt()) {
+      ProgressBar::erase();
+      run_prompt(runner, {input_name, output_.path, [&](const std::string& path) { save_as(path, store); }});
+    } else if (commands_.empty()) {
+      runner.run_standard_input();
+    } else {
+      runner.run(commands_, CommandRunner::Origin::options);
+    }
+    runner.tell_total_of_failures();
+    const bool is_in_transaction = runner.session().transaction.has_value();
+    if (is_in_transaction) tell_user("warning: MULTI has no EXEC, so the commands after it were not run");
+    return !runner.has_failure() && !is_in_transaction;
+  }
+
+  void save_as(const std::string& path, SnapshotStore& store) const {
+    check_output_name(path);
+    refuse_name_of_other_format(path);
+    OutputFile out(path, output_.for_inputs(sources_));
+    refuse_terminal(out);
+    save_to(out, path, store);
+  }
+
+  void save_to(OutputFile& out, const std::string& path, SnapshotStore& store) const {
+    const Release& release = store.rules()->release;
+    if (format_of_name(path) == OutputFormat::aof && !release.has(Feature::aof_preambles))
+      fail(ErrorCode::bad_argument,
+           "{} cannot start on a snapshot as its AOF; save it as .rdb, and then use `rdbkit convert`",
+           release.name);
+    save(store, out, allow_loss_, user_messages().loss_callback(allow_loss_), user_warnings());
+    out.commit();
+    ProgressBar::erase();
+  }
+
+  void turn_into_snapshot(DataFile& json, const Resources& resources) const {
     File snapshot = File::temporary();
     const ConvertParams options{.format = OutputFormat::rdb,
-                                 .target = options_.target,
-                                 .settings = options_.settings,
-                                 .allow_loss = allow_loss_,
-                                 .must_load = !output_.path.empty(),
-                                 .resources = resources_,
-                                 .warnings = &user_warnings()};
-    convert(std::array{&json}, snapshot, options, loss_printer(allow_loss_, progress));
+                                .target = options_.target,
+                                .settings = options_.settings,
+                                .allow_loss = allow_loss_,
+                                .must_load = !output_.path.empty() || has_prompt(),
+                                .resources = resources,
+                                .warnings = &user_warnings()};
+    convert(std::array{&json}, snapshot, options, user_messages().loss_callback(allow_loss_));
     json.replace_by(std::move(snapshot));
   }
 
   std::optional<std::string> path_;
   std::vector<ScriptCommand> commands_;
-  OutputChoice output_{.path = ""};
+  OutputChoice output_{.path = "", .warnings = &user_warnings()};
+  std::optional<std::string> target_;
+  std::map<std::string, std::string> settings_;
   bool allow_loss_ = false;
   bool json_ = false;
+  bool raw_ = false;
+  bool quiet_ = false;
   Store::Options options_;
-  Resources resources_;
-  InputChoice input_;
+  InputOptions input_;
+  RunOptions run_;
+  std::vector<struct stat> sources_;
 };
 
 }  // namespace

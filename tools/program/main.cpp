@@ -1,4 +1,3 @@
-#include <array>
 #include <csignal>
 
 #include <fcntl.h>
@@ -6,10 +5,10 @@
 
 #include "advice.hpp"
 #include "base/display.hpp"
-#include "command.hpp"
+#include "command_line.hpp"
 #include "convert/aof_folder.hpp"
+#include "credentials.hpp"
 #include "io/output_file.hpp"
-#include "servers.hpp"
 #include "terminal.hpp"
 
 namespace rdbkit {
@@ -41,17 +40,15 @@ void reserve_standard_descriptors() {
 }
 
 ExitStatus run(std::span<char*> given) {
-  const std::vector<std::string> words(given.begin(), given.end());
+  const std::vector<std::string> words(given.begin() + (given.empty() ? 0 : 1), given.end());
   blank_credentials(given);
   try {
-    const std::array commands = {make_dump_command(),  make_validate_command(), make_convert_command(),
-                                 make_diff_command(),  make_repair_command(),   make_exec_command(),
-                                 make_stats_command(), make_restore_command()};
-    const ExitStatus status = run_command_line(words, commands);
+    const ExitStatus status = run_command_line(words);
     user_warnings().report();
     return status;
   } catch (const Error& error) {
-    tell_user(without_credentials(error.what() + advice_for(error), words));
+    const std::string advice = advice_for(error, words.empty() ? "" : words.front());
+    tell_user(without_credentials(error.what(), words), without_credentials(advice, words));
   } catch (const std::bad_alloc&) {
     tell_user("out of memory; a lower --memory-limit or fewer --threads may help");
   } catch (const std::exception& error) {

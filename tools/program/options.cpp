@@ -3,14 +3,13 @@
 #include <algorithm>
 #include <charconv>
 #include <ctime>
-#include <filesystem>
-
-#include <unistd.h>
 
 #include "base/clock.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
-#include "live/client/url.hpp"
+#include "io/output_file.hpp"
+#include "jobs/output_names.hpp"
+#include "snapshot/spec/settings.hpp"
 #include "terminal.hpp"
 
 namespace rdbkit {
@@ -66,43 +65,16 @@ UnixMs parse_time(const std::string& text) {
        in_quotes(text));
 }
 
-OutputFile::Options OutputChoice::for_inputs(std::span<const struct stat> inputs) const {
-  return {.replace = force, .inputs = inputs, .warnings = &user_warnings()};
-}
-
-void check_standard_input_used_once(const std::vector<std::string>& paths) {
-  if (std::count(paths.begin(), paths.end(), "-") > 1) fail(ErrorCode::bad_argument, "only one input can be -");
-}
-
-std::vector<struct stat> statuses_of(const std::vector<std::string>& paths) {
-  std::vector<struct stat> statuses;
-  for (const std::string& path : paths) {
-    struct stat status {};
-    if ((path == "-" ? ::fstat(STDIN_FILENO, &status) : ::stat(path.c_str(), &status)) == 0)
-      statuses.push_back(status);
+std::vector<std::string> target_names() {
+  std::vector<std::string> names;
+  for (const Release& release : writable_releases()) {
+    if (!release.stands_in) names.emplace_back(release.name);
   }
-  return statuses;
+  return names;
 }
 
 void check_standard_output_is_no_input(std::span<const struct stat> inputs) {
   OutputFile("-", {}).add_inputs(inputs);
-}
-
-std::optional<OutputFormat> parse_format(const std::string& name) {
-  if (name == "json") return OutputFormat::json;
-  if (name == "jsonl") return OutputFormat::jsonl;
-  if (name == "csv") return OutputFormat::csv;
-  if (name == "resp") return OutputFormat::resp;
-  if (name == "payload") return OutputFormat::payload;
-  if (name == "sqlite" || name == "sqlite3") return OutputFormat::sqlite;
-  if (name == "aof") return OutputFormat::aof;
-  return name == "rdb" ? std::optional(OutputFormat::rdb) : std::nullopt;
-}
-
-std::optional<OutputFormat> format_of_name(const std::string& path) {
-  const std::string extension =
-      lower_case(std::filesystem::path(without_compression_suffix(path)).extension().string());
-  return extension.empty() ? std::nullopt : parse_format(extension.substr(1));
 }
 
 void refuse_name_of_other_format(const std::string& path) {
@@ -112,43 +84,46 @@ void refuse_name_of_other_format(const std::string& path) {
               Place{.file = path});
 }
 
-void refuse_terminal(const OutputFile& out) {
-  if (out.is_terminal()) {
-    fail(ErrorCode::bad_argument,
-         "this output is binary and would garble the terminal; send it to a file or a pipe");
-  }
+void declare_output(Arguments& arguments, std::string& path, bool& force, const std::string& help) {
+  arguments.option("-o,--output", "OUT", help, [&](const std::string& given) {
+    check_output_name(given);
+    path = given;
+  });
+  arguments.flag("-f,--force", force, "Replace OUT if it exists");
 }
 
-void declare_output(Arguments& arguments, OutputChoice& output, const std::string& help) {
-  arguments.option("-o,--output", "OUT", help, [&](const std::string& path) {
-    if (is_url(path)) fail(ErrorCode::bad_argument, "this is a URL; `rdbkit restore FILE URL` writes to a server");
-    output.path = path;
-  });
-  arguments.flag("-f,--force", output.force, "Replace OUT if it exists");
+void declare_aof_name(Arguments& arguments, std::optional<std::string>& name) {
+  arguments.option("--aof-name", "NAME",
+                   "For an AOF, the server's `appendfilename` (default: the input's, else appendonly.aof)",
+                   [&](const std::string& given) { name = given; });
 }
 
 void declare_allow_loss(Arguments& arguments, bool& allow_loss) {
   arguments.flag("--allow-loss", allow_loss, "Drop and list what the output cannot hold, instead of failing");
 }
 
-void declare_target(Arguments& arguments, const Release*& target, std::string_view help,
+void declare_target(Arguments& arguments, std::optional<std::string>& target, std::string_view help,
                     std::string_view by_default) {
   arguments.option(
       "--target", "RELEASE",
-      fmt::format("{}: redis-2.6 ... redis-8.12, valkey-7.2 ... valkey-9.2 (default: {})", help, by_default),
-      [&](const std::string& name) { target = &release_named(name); });
+      fmt::format(
+          "{}: redis-2.6 ... redis-8.12, valkey-7.2 ... valkey-9.2, or a version such as 7.0.15 (default: {})",
+          help, by_default),
+      [&](const std::string& name) { target = release_named(name).name; });
+  arguments.offer(target_names());
 }
 
-void declare_on_conflict(Arguments& arguments, std::optional<OnConflict>& choice) {
+void declare_on_conflict(Arguments& arguments, OnConflict& choice) {
   arguments.option("--on-conflict", "first|last", "Which of two keys with the same name to keep (default: fail)",
                    [&](const std::string& which) {
                      if (which != "first" && which != "last")
                        fail(ErrorCode::bad_argument, "{} is not first or last", in_quotes(which));
                      choice = which == "first" ? OnConflict::first : OnConflict::last;
                    });
+  arguments.offer({"first", "last"});
 }
 
-void declare_settings(Arguments& arguments, Settings& settings) {
+void declare_settings(Arguments& arguments, std::map<std::string, std::string>& settings) {
   arguments.repeatable("--set", "NAME=VALUE",
                        "A setting of the server, such as hash-max-listpack-entries=128 (repeatable)",
                        [&](const std::string& setting) {
@@ -156,19 +131,34 @@ void declare_settings(Arguments& arguments, Settings& settings) {
                          if (equals == std::string::npos) {
                            fail(ErrorCode::bad_argument, "{} is not NAME=VALUE", in_quotes(setting));
                          }
-                         settings.set(setting.substr(0, equals), setting.substr(equals + 1));
+                         Settings checked;
+                         checked.set(setting.substr(0, equals), setting.substr(equals + 1));
+                         // Under one name, so that of two for the same setting the last counts.
+                         settings[checked.given.front().first] = checked.given.front().second;
                        });
 }
 
-void declare_resources(Arguments& arguments, Resources& resources) {
+void declare_resources(Arguments& arguments, RunOptions& run) {
   arguments.section("Resources");
   arguments.option(
       "--threads", "N", "The most worker threads to use (default: one for each core, up to 8)",
-      [&](const std::string& count) { resources.threads = static_cast<unsigned>(parse_count(count, 1, 256)); });
+      [&](const std::string& count) { run.threads = static_cast<unsigned>(parse_count(count, 1, 256)); });
   arguments.option(
       "--memory-limit", "SIZE",
       "Memory for finding repeats, comparing, sorting and replaying, before temporary files are used (default: 1G)",
-      [&](const std::string& size) { resources.memory = MemoryBudget(parse_size(size)); });
+      [&](const std::string& size) { run.memory_limit = parse_size(size); });
+}
+
+void declare_color(Arguments& arguments) {
+  arguments.section("General");
+  arguments.option("--color", "WHEN",
+                   "always, never or auto (default: auto, which is on a terminal without NO_COLOR)",
+                   [](const std::string& when) {
+                     if (when != "always" && when != "never" && when != "auto")
+                       fail(ErrorCode::bad_argument, "{} is not always, never or auto", in_quotes(when));
+                     if (when != "auto") choose_colour(when == "always");
+                   });
+  arguments.offer({"always", "never", "auto"});
 }
 
 }  // namespace rdbkit

@@ -1,15 +1,14 @@
 // The options that several commands share.
 #pragma once
 
+#include <span>
 #include <string>
 
+#include <rdbkit/convert.hpp>
+#include <sys/stat.h>
+
 #include "command.hpp"
-#include "convert/convert.hpp"
-#include "io/output_file.hpp"
-#include "snapshot/records/filter.hpp"
-#include "snapshot/records/scan.hpp"
 #include "snapshot/spec/release.hpp"
-#include "snapshot/spec/settings.hpp"
 
 namespace rdbkit {
 
@@ -22,36 +21,27 @@ std::uint64_t parse_offset(const std::string& text);
 // Unix milliseconds, 2026-12-21, 2026-12-21T08:00:00Z, the same with +01:00, as our messages give it, or "now".
 UnixMs parse_time(const std::string& text);
 
-struct OutputChoice {
-  std::string path = "-";
-  bool force = false;
-  std::string aof_name;
+template <typename Value>
+Arguments::Parse append_to(std::vector<Value>& values) {
+  return [&values](const std::string& value) { values.emplace_back(value); };
+}
 
-  OutputFile::Options for_inputs(std::span<const struct stat> inputs) const;
-};
+std::vector<std::string> target_names();
 
-void check_standard_input_used_once(const std::vector<std::string>& paths);
-// Of those that exist. There may be thousands, so none is opened.
-std::vector<struct stat> statuses_of(const std::vector<std::string>& paths);
 // Throws if standard output has been sent to one of the inputs, as by >>.
 void check_standard_output_is_no_input(std::span<const struct stat> inputs);
-
-std::optional<OutputFormat> parse_format(const std::string& name);
-// By the extension before any .zst or .gz.
-std::optional<OutputFormat> format_of_name(const std::string& path);
 // For a command that writes nothing but a snapshot.
 void refuse_name_of_other_format(const std::string& path);
-// For output that is binary.
-void refuse_terminal(const OutputFile& out);
 
-void declare_output(Arguments& arguments, OutputChoice& output, const std::string& help);
+void declare_output(Arguments& arguments, std::string& path, bool& force, const std::string& help);
+void declare_aof_name(Arguments& arguments, std::optional<std::string>& name);
 void declare_allow_loss(Arguments& arguments, bool& allow_loss);
-
-void declare_target(Arguments& arguments, const Release*& target, std::string_view help,
+void declare_target(Arguments& arguments, std::optional<std::string>& target, std::string_view help,
                     std::string_view by_default);
-void declare_on_conflict(Arguments& arguments, std::optional<OnConflict>& choice);
-void declare_settings(Arguments& arguments, Settings& settings);
-// It starts a section of the help, so it comes last.
-void declare_resources(Arguments& arguments, Resources& resources);
+void declare_on_conflict(Arguments& arguments, OnConflict& choice);
+void declare_settings(Arguments& arguments, std::map<std::string, std::string>& settings);
+// These two start a section of the help, so they come last.
+void declare_resources(Arguments& arguments, RunOptions& run);
+void declare_color(Arguments& arguments);
 
 }  // namespace rdbkit

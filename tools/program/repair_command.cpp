@@ -1,12 +1,14 @@
 #include "advice.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
-#include "destination.hpp"
-#include "inputs.hpp"
+#include "input_options.hpp"
+#include "jobs/destination.hpp"
+#include "jobs/inputs.hpp"
+#include "jobs/output_names.hpp"
 #include "json/reports/reports.hpp"
 #include "keyspace/rescue/repair_aof.hpp"
-#include "loss_printer.hpp"
 #include "options.hpp"
+#include "terminal.hpp"
 #include "text/reports.hpp"
 
 namespace rdbkit {
@@ -15,51 +17,54 @@ namespace {
 class RepairCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.describe("repair", "Save what is whole in a damaged snapshot or AOF; exit 1 on any loss or doubt",
+    arguments.describe("repair", "Save what is whole in a damaged file; exit 1 on any loss or doubt",
                        "  rdbkit repair dump.rdb -o repaired.rdb\n"
                        "  rdbkit repair dump.rdb -o repaired.rdb --target redis-7.0 --json\n"
                        "  rdbkit repair appendonlydir --to aof -o repaired");
     arguments.operand("FILE", path_, "The snapshot or AOF, or - for standard input; it is never changed");
-    declare_output(arguments, output_, "The result (required); with -, the report goes to standard error");
+    declare_output(arguments, output_.path, output_.replace,
+                   "The result (required); with -, the report goes to standard error");
     arguments.option("--to", "FORMAT", "rdb or aof (default: by the name of OUT, else rdb)",
                      [&](const std::string& name) {
                        format_ = parse_format(name);
                        if (format_ != OutputFormat::rdb && format_ != OutputFormat::aof)
                          fail(ErrorCode::bad_argument, "{} is not rdb or aof", in_quotes(name));
                      });
-    declare_target(arguments, options_.target, "The release to write for", "the file's own");
-    Destination::declare_aof_name(arguments, output_);
+    arguments.offer({"rdb", "aof"});
+    declare_target(arguments, target_, "The release to write for", "the file's own");
+    declare_aof_name(arguments, output_.aof_name);
     declare_allow_loss(arguments, options_.allow_loss);
     arguments.flag("--partial", options_.keeps_partial_keys,
                    "Keep the sound elements of a damaged collection, rather than lose the key");
     arguments.flag("--json", json_, "Report as one line of JSON");
-    input_.declare_try_newer(arguments);
-    input_.declare_sources(arguments);
     arguments.flag("--keep-unknown", keeps_unknown_,
                    "In an AOF that is written, keep the commands that rdbkit does not know, as of your own module");
-    declare_resources(arguments, options_.resources);
+    declare_inputs(arguments, input_);
+    declare_resources(arguments, run_);
   }
 
   ExitStatus run() override {
-    input_.take_operands({&path_}, options_.resources);
+    const ProgressBar progress(run_);
+    const Inputs inputs({path_}, input_, run_, user_messages());
+    options_.target = release_if_named(target_);
+    options_.resources = inputs.resources();
     if (output_.path.empty())
       fail(ErrorCode::bad_argument, "repair needs -o OUT, since it never changes its input");
     refuse_name_of_other_format(output_.path);
     const OutputFormat format = format_.value_or(format_of_name(output_.path).value_or(OutputFormat::rdb));
-    if (input_.servers.has_urls()) Destination::check_early(output_, format, options_.target);
-    ProgressBar progress(false);
-    ReadingOptions reading = input_.reading(true, progress);
+    if (inputs.has_urls()) Destination::check_early(output_, format, options_.target);
+    ReadingOptions reading = inputs.reading(true);
     reading.mends_manifest = true;
-    SnapshotFile file(path_, reading);
-    input_.check_options_apply(std::array{&file});
-    InputChoice::warn_if_part(file);
+    SnapshotFile file(inputs.names().front(), reading);
+    inputs.check_options_apply(std::array{&file});
+    inputs.warn_if_part(file);
     check_standard_output_is_no_input(file.sources());
     Destination out(output_, format, options_.target, file.sources(), &file);
     if (!out.is_folder()) refuse_terminal(*out.file());
-    const RepairReport report = repair_to(out, format, file, loss_printer(options_.allow_loss, progress));
+    const RepairReport report = repair_to(out, format, file, inputs.aof());
     out.commit();
     out.warn_if_unusable_by(report.written_for);
-    progress.erase();
+    ProgressBar::erase();
 
     const bool is_piped = !out.is_folder() && out.file()->is_standard_output();
     File destination = is_piped ? File::standard_error() : File::standard_output();
@@ -67,7 +72,8 @@ class RepairCommand final : public Command {
     if (json_) {
       write_json_report(text, report);
     } else {
-      text.write(report_text(report, output_.path, is_piped ? Palette() : output_palette()));
+      const Stream stream = is_piped ? Stream::messages : Stream::output;
+      text.write(fitted(report_text(report, output_.path, palette_of(stream)), stream));
       text.write(format == OutputFormat::aof
                      ? steps_to_put_aof_in_place(output_.path, out.is_folder(), out.aof_name())
                      : steps_to_put_in_place(output_.path));
@@ -78,11 +84,12 @@ class RepairCommand final : public Command {
 
  private:
   RepairReport repair_to(Destination& out, OutputFormat format, SnapshotFile& file,
-                         const LossCallback& on_loss) const {
+                         const AofOptions& aof_options) const {
+    const LossCallback on_loss = user_messages().loss_callback(options_.allow_loss);
     const bool copies_commands = file.is_aof() && format == OutputFormat::aof && options_.target == nullptr;
     if (keeps_unknown_ && !copies_commands)
       fail(ErrorCode::bad_argument, "--keep-unknown is for writing an AOF from an AOF, without --target");
-    const AofRepairOptions aof{input_.aof, copies_commands ? &out.commands() : nullptr, keeps_unknown_,
+    const AofRepairOptions aof{aof_options, copies_commands ? &out.commands() : nullptr, keeps_unknown_,
                                &user_warnings()};
     RepairReport report = file.is_aof() ? repair_aof(file, out.sink(), options_, aof, on_loss)
                                         : repair(file, out.sink(), options_, on_loss);
@@ -99,10 +106,12 @@ class RepairCommand final : public Command {
   std::string path_;
   std::optional<OutputFormat> format_;
   bool keeps_unknown_ = false;
-  OutputChoice output_{.path = ""};
+  OutputChoice output_{.path = "", .warnings = &user_warnings()};
   bool json_ = false;
   RepairOptions options_;
-  InputChoice input_;
+  std::optional<std::string> target_;
+  InputOptions input_;
+  RunOptions run_;
 };
 
 }  // namespace

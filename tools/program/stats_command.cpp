@@ -1,12 +1,17 @@
 #include "analysis/stats/collect.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
-#include "filters.hpp"
+#include "filter_options.hpp"
 #include "html/stats_page.hpp"
-#include "inputs.hpp"
+#include "input_options.hpp"
+#include "io/output_file.hpp"
+#include "jobs/filters.hpp"
+#include "jobs/inputs.hpp"
 #include "json/reports/stats_json.hpp"
 #include "options.hpp"
 #include "snapshot/open/dragonfly_shards.hpp"
+#include "terminal.hpp"
+#include "text/long_lines.hpp"
 #include "text/stats_text.hpp"
 
 namespace rdbkit {
@@ -19,15 +24,16 @@ constexpr std::size_t keys_compared = 1000;
 class StatsCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.describe("stats", "Show where the memory goes: by type, key, key pattern, expiry and shard",
+    arguments.describe("stats", "Show where the memory goes: by type, key, pattern, expiry and shard",
                        "  rdbkit stats dump.rdb\n"
                        "  rdbkit stats shard-*.rdb --html memory.html\n"
                        "  rdbkit stats dump.rdb --json > dump.stats.json\n"
                        "  rdbkit stats dump.rdb --since last-week.stats.json\n"
                        "  rdbkit stats dump.rdb --target valkey-9.1\n"
                        "  rdbkit stats *.stats.json");
-    arguments.operands("FILE", paths_,
-                       "Snapshots, AOFs, URLs, JSON records or the output of --json, or - for standard input");
+    arguments.operands(
+        "FILE", paths_,
+        "Snapshots, folders, AOFs, URLs, JSON records or the output of --json, or - for standard input");
     arguments.flag("--json", json_, "Report as one line of JSON, which stats can add to others");
     arguments.option("--html", "OUT", "Report as one page that needs no network",
                      [&](const std::string& path) { page_path_ = path; });
@@ -43,23 +49,27 @@ class StatsCommand final : public Command {
                          });
     arguments.option("--since", "OLD", "Show what has grown since this snapshot, folder or output of --json",
                      [&](const std::string& path) { since_ = path; });
-    declare_target(arguments, options_.filter.server.target, "Estimate for after this release has loaded it",
+    declare_target(arguments, target_, "Estimate for after this release has loaded it",
                    "as in the server that wrote it");
-    declare_settings(arguments, options_.filter.server.settings);
-    input_.declare_try_newer(arguments);
-    input_.declare_sources(arguments);
-    filters_.declare(arguments);
-    declare_resources(arguments, options_.resources);
+    declare_settings(arguments, settings_);
+    declare_inputs(arguments, input_);
+    declare_filters(arguments, filter_);
+    declare_resources(arguments, run_);
   }
 
   ExitStatus run() override {
     std::vector<std::string> operands = paths_;
     if (since_) operands.push_back(*since_);
-    input_.take_operands(operands, options_.resources);
+    const ProgressBar progress(run_);
+    inputs_ = std::make_unique<Inputs>(operands, input_, run_, user_messages());
+    operands = inputs_->names();
     if (json_ && page_path_) fail(ErrorCode::bad_argument, "--json cannot go with --html");
-    filters_.complete(operands);
-    OutputFile file(page_path_.value_or("-"),
-                    OutputChoice{.force = force_}.for_inputs(statuses_of(with_folders_opened(operands))));
+    options_.resources = inputs_->resources();
+    options_.filter.server.target = release_if_named(target_);
+    options_.filter.server.settings = Settings::of(settings_);
+    filters_ = std::make_unique<Filters>(filter_, options_.filter, operands, user_warnings());
+    const std::vector<struct stat> sources = statuses_of(with_folders_opened(operands));
+    OutputFile file(page_path_.value_or("-"), {.replace = force_, .inputs = sources, .warnings = &user_warnings()});
     const std::vector<std::string> older_paths(operands.end() - (since_ ? 1 : 0), operands.end());
     operands.resize(paths_.size());
 
@@ -87,9 +97,9 @@ class StatsCommand final : public Command {
       growth = growth_between(sum_in(older, {}).result(), stats, !waiting.empty(), shown_keys());
       stats.add_counts(Stats({.top = shown_keys()}));  // That cuts its lists.
     }
-    if (since_ && !has_aof_) input_.check_options_apply({});
-    progress_.erase();
-    filters_.warn_of_what_matched_nothing();
+    if (since_ && !has_aof_) inputs_->check_options_apply({});
+    ProgressBar::erase();
+    filters_->warn_of_what_matched_nothing();
     print(stats, growth ? &*growth : nullptr, file);
     return ExitStatus::done;
   }
@@ -104,31 +114,31 @@ class StatsCommand final : public Command {
   // What the command line leaves open is settled by the first input.
   StatsSum& sum_in(std::optional<StatsSum>& sum, const StatsMethod& first) {
     if (!method_) {
-      method_ = {filters_.names_allocator() ? options_.filter.server.allocator : first.allocator,
+      method_ = {filter_.allocator ? options_.filter.server.allocator : first.allocator,
                  syntax_.value_or(first.syntax), since_ ? std::max(shown_keys(), keys_compared) : shown_keys()};
     }
     return sum ? *sum : sum.emplace(*method_);
   }
 
   DataFile& open(std::deque<DataFile>& files, const std::string& path, OutputFile& out) {
-    DataFile& input = files.emplace_back(path, options_.resources.memory, input_.reading(true, progress_));
+    DataFile& input = files.emplace_back(path, options_.resources.memory, inputs_->reading(true));
     out.add_inputs(input.sources());  // A manifest or a summary stands for further files.
     has_aof_ |= input.is_aof();
     // With --since, the options for an AOF may be for only one side.
     if (since_ && !input.is_aof()) {
-      InputChoice::warn_if_part(input);
+      inputs_->warn_if_part(input);
     } else {
-      input_.load(input, true, options_.resources);
+      inputs_->load(input, true);
     }
     return input;
   }
 
   void add(DataFile& input, std::optional<StatsSum>& sum) {
     if (is_stats(input)) return read_stats(input.file(), [&](const Stats& stored) { add_stored(stored, sum); });
-    filters_.look_at(std::array{&input}, options_.resources);
+    filters_->look_at(std::array{&input}, options_.resources);
     Stats stats = collect_stats(input, sum_in(sum, {}).method(), options_);
     stats.omissions = user_warnings().take_omissions();
-    progress_.erase();
+    ProgressBar::erase();
     // It may be what a failed `stats --json > FILE` has left.
     if (input.is_json() && stats.of_keys().keys + stats.filtered_keys == 0) {
       tell_user(fmt::format("{} holds no keys and no stats", printable(input.name())));
@@ -138,7 +148,7 @@ class StatsCommand final : public Command {
 
   void add_stored(const Stats& stored, std::optional<StatsSum>& sum) {
     const Filter& filter = options_.filter;
-    if (!filter.keeps_everything() || filters_.needs_more_than_names() || !filter.server.settings.given.empty() ||
+    if (!filter.keeps_everything() || filters_->needs_more_than_names() || !filter.server.settings.given.empty() ||
         filter.server.target != nullptr) {
       fail(ErrorCode::bad_argument,
            "filters, --target and --set cannot change stats that are already made; give them to the runs over the "
@@ -147,7 +157,7 @@ class StatsCommand final : public Command {
     StatsSum& total = sum_in(sum, stored.method);
     total.add(stored);
     if (stored.method.allocator == total.method().allocator) return;
-    if (filters_.names_allocator())
+    if (filter_.allocator)
       fail(ErrorCode::bad_argument, "these stats were made with --allocator {}; use the same options for all",
            name_of(stored.method.allocator));
     user_warnings().add({fmt::format("the sum is of estimates with {} and with {}",
@@ -164,7 +174,9 @@ class StatsCommand final : public Command {
     if (json_) {
       write_json_report(out, stats, growth);
     } else {
-      out.write(page_path_ ? stats_page(stats, growth) : stats_text(stats, growth, output_palette()));
+      out.write(page_path_ ? stats_page(stats, growth)
+                           : stats_text(stats, growth, palette_of(Stream::output),
+                                        columns_of(Stream::output).value_or(usual_columns)));
     }
     out.flush();
     file.commit();
@@ -175,14 +187,18 @@ class StatsCommand final : public Command {
   bool json_ = false;
   std::optional<std::string> page_path_;
   bool force_ = false;
-  InputChoice input_;
+  std::optional<std::string> target_;
+  std::map<std::string, std::string> settings_;
+  InputOptions input_;
+  FilterOptions filter_;
+  RunOptions run_;
   std::optional<std::size_t> top_;
   std::optional<KeySyntax> syntax_;
   CollectOptions options_;
-  FilterChoice filters_{options_.filter};
+  std::unique_ptr<Inputs> inputs_;
+  std::unique_ptr<Filters> filters_;
   std::optional<StatsMethod> method_;
   bool has_aof_ = false;
-  ProgressBar progress_{false};
 };
 
 }  // namespace

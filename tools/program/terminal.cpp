@@ -1,7 +1,9 @@
 #include "terminal.hpp"
 
+#include <chrono>
 #include <cstdio>
 #include <cstdlib>
+#include <mutex>
 #include <utility>
 
 #include <fmt/core.h>
@@ -10,71 +12,66 @@
 
 #include "base/display.hpp"
 #include "base/utf8.hpp"
+#include "text/long_lines.hpp"
 
 namespace rdbkit {
 namespace {
 
 constexpr std::string_view erase_line = "\r\x1b[K";
 
+// There is one terminal, so there is one of each of these.
+struct Screen {
+  std::optional<bool> wants_colour;
+  std::mutex mutex;
+  bool shows_bar = false;
+};
+
+Screen& screen() {
+  static Screen only;
+  return only;
+}
+
 std::string_view environment(const char* name) {
   const char* value = std::getenv(name);
   return value == nullptr ? "" : value;
 }
 
-bool is_capable_terminal(int descriptor) { return ::isatty(descriptor) != 0 && environment("TERM") != "dumb"; }
+int descriptor_of(Stream stream) { return stream == Stream::output ? STDOUT_FILENO : STDERR_FILENO; }
+
+bool is_capable_terminal(Stream stream) { return is_terminal(stream) && environment("TERM") != "dumb"; }
 
 void write_to_stderr(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
 
-// A line that wraps could not be erased.
-std::string_view cut_to_terminal(std::string_view line) {
-  winsize size{};
-  const std::size_t columns = ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
-  line = line.substr(0, columns - 1);
+void draw_bar(std::string_view line) {
+  // A line that wraps could not be erased.
+  line = line.substr(0, columns_of(Stream::messages).value_or(usual_columns) - 1);
   while (!is_utf8(line)) line.remove_suffix(1);
-  return line;
+  write_to_stderr(fmt::format("{}{}", erase_line, line));
+  screen().shows_bar = true;
 }
 
-}  // namespace
+class ProgressMeter {
+ public:
+  void update(const std::string& file, std::uint64_t done, std::optional<std::uint64_t> total);
 
-Palette output_palette() {
-  return is_capable_terminal(STDOUT_FILENO) && environment("NO_COLOR").empty() ? Palette::ansi() : Palette();
-}
+ private:
+  using Clock = std::chrono::steady_clock;
 
-void tell_user(std::string_view message) { write_to_stderr(fmt::format("rdbkit: {}\n", message)); }
+  Clock::time_point pass_started_ = Clock::now();
+  Clock::time_point next_draw_ = pass_started_ + std::chrono::milliseconds(500);
+  std::uint64_t done_ = 0;
+};
 
-Warnings& user_warnings() {
-  static Warnings warnings([](const std::string& line) {
-    if (is_capable_terminal(STDERR_FILENO)) write_to_stderr(erase_line);  // A progress bar may be there.
-    tell_user("warning: " + line);
-  });
-  return warnings;
-}
-
-ProgressBar::ProgressBar(bool job_prints_meanwhile)
-    : enabled_(is_capable_terminal(STDERR_FILENO) && (!job_prints_meanwhile || ::isatty(STDOUT_FILENO) == 0)) {}
-
-ProgressCallback ProgressBar::callback() {
-  if (!enabled_) return {};
-  return [this](const std::string& file, std::uint64_t done, std::optional<std::uint64_t> total) {
-    update(file, done, total);
-  };
-}
-
-void ProgressBar::erase() {
-  const std::lock_guard lock(mutex_);
-  if (visible_) write_to_stderr(erase_line);
-  visible_ = false;
-}
-
-void ProgressBar::update(const std::string& file, std::uint64_t done, std::optional<std::uint64_t> total) {
-  const std::lock_guard lock(mutex_);
+void ProgressMeter::update(const std::string& file, std::uint64_t done, std::optional<std::uint64_t> total) {
+  if (file.empty()) return ProgressBar::erase();
+  const std::lock_guard lock(screen().mutex);
   const Clock::time_point now = Clock::now();
   if (done < done_) pass_started_ = now;
   done_ = done;
   const double seconds = std::chrono::duration<double>(now - pass_started_).count();
   if (now < next_draw_ || seconds < 0.1) return;
   next_draw_ = now + std::chrono::milliseconds(100);
-  if (done == 0) return draw("waiting for " + printable(file));
+  if (done == 0) return draw_bar("waiting for " + printable(file));
 
   const double rate = static_cast<double>(done) / seconds;
   std::string line = fmt::format("{}  {}/s", size_text(done), size_text(static_cast<std::uint64_t>(rate)));
@@ -84,12 +81,55 @@ void ProgressBar::update(const std::string& file, std::uint64_t done, std::optio
     line = fmt::format("[{:<{}}] {:>3}%  {}  {}:{:02} left", std::string(done * width / *total, '#'), width,
                        done * 100 / *total, line, left / 60, left % 60);
   }
-  draw(line + "  " + printable(file));
+  draw_bar(line + "  " + printable(file));
 }
 
-void ProgressBar::draw(const std::string& line) {
-  write_to_stderr(fmt::format("{}{}", erase_line, cut_to_terminal(line)));
-  visible_ = true;
+}  // namespace
+
+bool is_terminal(Stream stream) { return ::isatty(descriptor_of(stream)) != 0; }
+
+std::optional<std::size_t> columns_of(Stream stream) {
+  if (!is_terminal(stream)) return std::nullopt;
+  winsize size{};
+  return ::ioctl(descriptor_of(stream), TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : usual_columns;
+}
+
+std::string fitted(std::string_view text, Stream stream) {
+  const std::optional<std::size_t> columns = columns_of(stream);
+  return columns ? wrap_lines(text, *columns) : std::string(text);
+}
+
+void choose_colour(bool is_wanted) { screen().wants_colour = is_wanted; }
+
+bool has_colour(Stream stream) {
+  return screen().wants_colour.value_or(is_capable_terminal(stream) && environment("NO_COLOR").empty());
+}
+
+Palette palette_of(Stream stream) { return has_colour(stream) ? Palette::ansi() : Palette(); }
+
+void tell_user(std::string_view message, std::string_view further_lines) {
+  ProgressBar::erase();
+  write_to_stderr(fitted(fmt::format("rdbkit: {}\n", message), Stream::messages).append(further_lines));
+}
+
+Messages& user_messages() {
+  static Messages messages([](const std::string& line) { tell_user(line); });
+  return messages;
+}
+
+ProgressBar::ProgressBar(RunOptions& job, bool job_prints_meanwhile) {
+  job.on_message = [](const std::string& line) { tell_user(line); };
+  if (!is_capable_terminal(Stream::messages) || (job_prints_meanwhile && is_terminal(Stream::output))) return;
+  // Each input has a copy of the callback.
+  job.on_progress = [meter = std::make_shared<ProgressMeter>()](const std::string& file, std::uint64_t done,
+                                                                std::optional<std::uint64_t> total) {
+    meter->update(file, done, total);
+  };
+}
+
+void ProgressBar::erase() {
+  const std::lock_guard lock(screen().mutex);
+  if (std::exchange(screen().shows_bar, false)) write_to_stderr(erase_line);
 }
 
 }  // namespace rdbkit

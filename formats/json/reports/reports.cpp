@@ -20,13 +20,15 @@ void add_place(JsonObject& object, const Place& place) {
 
 }  // namespace
 
-void write_json_report(Output& out, const ValidationReport& report, std::string_view advice) {
+void write_json_report(Output& out, const ValidateResult::File& report, std::string_view advice) {
+  const Release* target = release_if_named(report.target);
   JsonObject object(out);
-  object.text("file", report.file).flag("valid", report.valid());
+  object.text("file", report.name).flag("valid", report.valid());
+  if (report.is_json) object.flag("is_json", true);
   if (report.format) object.number("rdb_version", report.format->version);
-  if (!name_of(report.dialect).empty()) object.text("dialect", name_of(report.dialect));
+  if (!report.dialect.empty()) object.text("dialect", report.dialect);
   if (!report.wrapping.empty()) object.texts("wrapping", report.wrapping);
-  if (report.target != nullptr) object.text("target", report.target->name);
+  if (target != nullptr) object.text("target", target->name);
   object.number("keys", report.keys)
       .flag("read_to_end", report.read_to_end)
       .flag("has_checksum", report.has_checksum);
@@ -36,27 +38,27 @@ void write_json_report(Output& out, const ValidationReport& report, std::string_
       JsonObject item(out);
       item.text("module", module);
       if (!product_of(module).empty()) item.text("product", product_of(module));
-      if (report.target != nullptr) item.flag("comes_with_target", comes_with(*report.target, module));
+      if (target != nullptr) item.flag("comes_with_target", comes_with(*target, module));
       item.close();
     });
   }
   if (report.needs_cluster) object.flag("needs_cluster", true);
   if (report.aof) {
     JsonObject(object.member("aof"))
-        .text("read_as", report.aof->read_as->name)
+        .text("read_as", report.aof->read_as)
         .number("commands", report.aof->commands)
         .number("unreplayed_commands", report.aof->unreplayed_commands)
         .number("failed_commands", report.aof->failed_commands)
-        .number("first_time_ms", report.aof->first_time)
-        .number("last_time_ms", report.aof->last_time)
+        .number("first_time_ms", report.aof->first_time_ms)
+        .number("last_time_ms", report.aof->last_time_ms)
         .close();
   }
-  object.number("errors", report.findings.errors()).number("warnings", report.findings.warnings());
-  object.array("findings", report.findings.listed(), [&](const Finding& finding) {
+  object.number("errors", report.error_count).number("warnings", report.warning_count);
+  object.array("findings", report.findings, [&](const Finding& finding) {
     JsonObject item(out);
     item.text("severity", finding.severity == Severity::error ? "error" : "warning")
         .text("code", name_of(finding.code));
-    if (!finding.place.file.empty() && finding.place.file != report.file) item.text("file", finding.place.file);
+    if (!finding.place.file.empty() && finding.place.file != report.name) item.text("file", finding.place.file);
     add_place(item, finding.place);
     item.text("message", finding.message).close();
   });

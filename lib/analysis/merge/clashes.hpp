@@ -4,12 +4,12 @@
 #include <span>
 #include <vector>
 
+#include <rdbkit/convert.hpp>
+
 #include "snapshot/records/data_set.hpp"
 #include "snapshot/records/scan.hpp"
 
 namespace rdbkit {
-
-enum class OnConflict { fail, first, last };
 
 // Offsets within one input of a merge.
 struct MergeNotes {

@@ -7,17 +7,6 @@
 
 namespace rdbkit {
 
-// An error makes a server refuse the file, crash, or give wrong answers. A warning is harmless, or is refused only
-// by releases other than the one in question.
-enum class Severity { warning, error };
-
-struct Finding {
-  Severity severity;
-  ErrorCode code;
-  Place place;
-  std::string message;
-};
-
 // Counts all findings and keeps the first of them, so that a hopeless file costs no more memory than a good one.
 // Each severity has its own quota: warnings never crowd out an error.
 class Findings {

@@ -82,6 +82,18 @@ struct Place {
   std::optional<std::string> key;
 };
 
+// An error makes a server refuse the file, crash, or give wrong answers. A warning is harmless, or is refused only
+// by releases other than the one in question.
+enum class Severity { warning, error };
+
+// What is wrong with an input, or what was lost, where that is a result and is not thrown.
+struct Finding {
+  Severity severity = Severity::error;
+  ErrorCode code = ErrorCode::io;
+  Place place;
+  std::string message;  // As Error::message().
+};
+
 class Error : public std::exception {
  public:
   Error(ErrorCode code, std::string message, std::optional<std::uint64_t> offset = std::nullopt);

@@ -14,7 +14,7 @@
 namespace rdbkit {
 
 struct WriterOptions {
-  // The release that is to load the file: redis-2.6 ... redis-8.8, valkey-7.2 ... valkey-9.1.
+  // The release that is to load the file: redis-2.6 ... redis-8.12, valkey-7.2 ... valkey-9.2.
   std::string target = "redis-7.0";
   // By the server's own names, such as {"hash-max-listpack-entries", "128"} and {"rdbcompression", "no"}.
   std::map<std::string, std::string> settings;

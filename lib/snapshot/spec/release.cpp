@@ -144,6 +144,32 @@ constexpr auto table = [] {
   return all;
 }();
 
+struct PrintedVersion {
+  std::string family;  // Empty if it names none.
+  std::string number;  // "7.2". Empty if it is no version.
+};
+
+// valkey-8.0.1   7.0.15   redis_version:7.0.15   Redis server v=7.0.15 sha=00000000:0 malloc=libc
+PrintedVersion parse_printed_version(std::string_view printed) {
+  const std::string lower = lower_case(printed);
+  std::string_view rest = lower;
+  const auto take_one_of = [&](std::initializer_list<std::string_view> openings) {
+    for (const std::string_view opening : openings) {
+      if (!rest.starts_with(opening)) continue;
+      rest.remove_prefix(opening.size());
+      return opening;
+    }
+    return std::string_view();
+  };
+  const std::string_view family = take_one_of({"redis", "valkey"});
+  if (!family.empty()) take_one_of({" server ", "_version:", "-", " "});
+  take_one_of({"v=", "v"});
+  const std::vector<std::string_view> parts = split(rest.substr(0, rest.find_first_of(" \r\n")), '.');
+  const bool has_patch = parts.size() == 3 && parts[2].find_first_of("0123456789") == 0;
+  if (parts.size() != 2 && !has_patch) return {};
+  return {std::string(family), fmt::format("{}.{}", parts[0], parts[1])};
+}
+
 }  // namespace
 
 bool Release::is_since(std::string_view redis, std::string_view valkey) const {
@@ -156,16 +182,31 @@ std::span<const Release> releases() {
 std::span<const Release> writable_releases() { return std::span(table).subspan(early_stand_ins); }
 
 const Release& release_named(std::string_view name) {
+  const PrintedVersion version = parse_printed_version(name);
+  std::vector<const Release*> matches;
   std::string names;
   for (const Release& release : writable_releases()) {
     if (release.stands_in) continue;
-    if (release.name == name) return release;
+    if (release.name.starts_with(version.family) && release.number() == version.number) matches.push_back(&release);
     names.append(names.empty() ? "" : ", ").append(release.name);
   }
-  fail(ErrorCode::bad_argument, "{} is no target; the targets are {}", in_quotes(name), names);
+  if (matches.empty()) fail(ErrorCode::bad_argument, "{} is no target; the targets are {}", in_quotes(name), names);
+  // Both families write the same for 7.2, and every Valkey gives 7.2.4 as its redis_version.
+  if (matches.front()->format != matches.back()->format) {
+    fail(ErrorCode::bad_argument, "{} may be {} or {}, whose files differ; say which", in_quotes(name),
+         matches.front()->name, matches.back()->name);
+  }
+  return *matches.front();
 }
 
-const Release& reference_release() { return release_named("redis-7.0"); }
+const Release* release_if_named(const std::optional<std::string>& name) {
+  return name ? &release_named(*name) : nullptr;
+}
+
+const Release& reference_release() {
+  static const Release& reference = release_named("redis-7.0");
+  return reference;
+}
 
 const Release* release_named_by(const Record& aux) {
   for (const Release& release : writable_releases()) {

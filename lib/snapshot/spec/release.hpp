@@ -2,6 +2,7 @@
 // and 9.1 both write version 80, yet cannot read all of each other's listpacks.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -134,8 +135,9 @@ inline bool is_version_field(const Record& aux) { return aux.name == "redis-ver"
 std::span<const Release> releases();
 // The same, and then the newest, which are written unasked only where none of those holds the data.
 std::span<const Release> writable_releases();
-// Throws bad_argument, with the list of names.
+// By a name such as redis-7.0, or by a version as a server prints it. Throws bad_argument, with the list of names.
 const Release& release_named(std::string_view name);
+const Release* release_if_named(const std::optional<std::string>& name);
 // It stands in where an input names none.
 const Release& reference_release();
 // The release that an aux field redis-ver or valkey-ver names, if it is one that we know.

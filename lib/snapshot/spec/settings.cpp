@@ -84,10 +84,16 @@ bool Settings::fills_stream_node(std::uint64_t bytes, std::uint64_t entries) con
   return reaches(bytes, stream_node_bytes) || reaches(entries, stream_node_entries);
 }
 
+Settings Settings::of(const std::map<std::string, std::string>& values) {
+  Settings settings;
+  for (const auto& [name, value] : values) settings.set(name, value);
+  return settings;
+}
+
 void Settings::set(std::string_view name, std::string_view value) {
   const std::string wanted = current_name(name);
   const std::string text = lower_case(value);
-  given.emplace_back(name, value);
+  given.emplace_back(wanted, value);
   if (wanted == "rdbcompression" || wanted == "rdbchecksum") {
     if (text != "yes" && text != "no")
       fail(ErrorCode::bad_argument, "{} is yes or no, not {}", name, in_quotes(value));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -28,7 +29,7 @@ struct Settings {
   bool compression = true;
   bool checksum = true;
 
-  // The names and values that set() has taken, in order.
+  // What set() has taken, in order, and under the newest name of each setting.
   std::vector<std::pair<std::string, std::string>> given;
   // What set() has been asked for. Stored values then cannot be copied as they are.
   bool sets_thresholds = false;
@@ -45,6 +46,7 @@ struct Settings {
 
   // Takes the server's own names and values, such as hash-max-ziplist-entries and 128. Throws bad_argument.
   void set(std::string_view name, std::string_view value);
+  static Settings of(const std::map<std::string, std::string>& values);
 };
 
 }  // namespace rdbkit

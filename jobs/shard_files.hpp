@@ -4,7 +4,7 @@
 #include <deque>
 
 #include "convert/shards.hpp"
-#include "options.hpp"
+#include "jobs/destination.hpp"
 
 namespace rdbkit {
 
@@ -14,10 +14,11 @@ class ShardDestination {
   ShardDestination(const std::string& layout, const OutputChoice& choice, std::span<const struct stat> inputs);
 
   std::span<ShardOutput> shards() { return shards_; }
-  // All or none. It tells the user what each has.
-  void commit();
+  // All or none. It returns what each has.
+  std::vector<ConvertResult::Shard> commit();
 
  private:
+  Warnings& warnings_;
   std::string name_start_;
   std::vector<std::string> paths_;
   std::deque<OutputFile> files_;

@@ -1,4 +1,4 @@
-#include "shard_files.hpp"
+#include "jobs/shard_files.hpp"
 
 #include <cctype>
 #include <filesystem>
@@ -7,7 +7,6 @@
 #include "io/utf16.hpp"
 #include "live/client/cluster_map.hpp"
 #include "snapshot/open/folder.hpp"
-#include "terminal.hpp"
 
 namespace rdbkit {
 namespace {
@@ -40,8 +39,12 @@ std::vector<NamedSlots> nodes_in(const std::string& path) {
 std::vector<NamedSlots> parse_layout(const std::string& layout) {
   constexpr std::uint64_t most_shards = 1000;
   if (layout.find_first_not_of("0123456789") != std::string::npos) return nodes_in(layout);
+  const std::uint64_t count = parse_integer<std::uint64_t>(layout).value_or(0);
+  if (count < 1 || count > most_shards)
+    fail(ErrorCode::bad_argument, "--shards: {} is not a whole number from 1 to {}", in_quotes(layout),
+         most_shards);
   std::vector<NamedSlots> shards;
-  for (const SlotRange range : even_slot_ranges(parse_count(layout, 1, most_shards)))
+  for (const SlotRange range : even_slot_ranges(count))
     shards.push_back({std::to_string(shards.size() + 1), {range}});
   return shards;
 }
@@ -49,7 +52,8 @@ std::vector<NamedSlots> parse_layout(const std::string& layout) {
 }  // namespace
 
 ShardDestination::ShardDestination(const std::string& layout, const OutputChoice& choice,
-                                   std::span<const struct stat> inputs) {
+                                   std::span<const struct stat> inputs)
+    : warnings_(*choice.warnings) {
   const std::size_t mark = choice.path.find(name_mark);
   if (mark == std::string::npos)
     fail(ErrorCode::bad_argument, "--shards needs an output with {} in its name, as in -o 'node-{}.rdb'", name_mark,
@@ -64,7 +68,7 @@ ShardDestination::ShardDestination(const std::string& layout, const OutputChoice
   }
 }
 
-void ShardDestination::commit() {
+std::vector<ConvertResult::Shard> ShardDestination::commit() {
   OutputFile::commit_together(files_);
   const std::filesystem::path first(paths_.front());
   for (const std::string& other : snapshots_of_folder(first.has_parent_path() ? first.parent_path() : ".")) {
@@ -72,17 +76,14 @@ void ShardDestination::commit() {
     const auto is_it = [&](const std::string& path) { return std::filesystem::path(path).filename() == name; };
     if (name.starts_with(name_start_) && std::isdigit(byte_at(&name[name_start_.size()])) != 0 &&
         std::none_of(paths_.begin(), paths_.end(), is_it))
-      user_warnings().add({"these are not of this split, though they are named like it",
-                           "remove them before you use the folder", 5},
-                          name);
+      warnings_.add({"these are not of this split, though they are named like it",
+                     "remove them before you use the folder", 5},
+                    name);
   }
-  for (std::size_t index = 0; index < shards_.size(); ++index) {
-    std::string slots;
-    for (const SlotRange range : shards_[index].slots)
-      slots += fmt::format("{}{}-{}", slots.empty() ? "" : ",", range.first, range.last);
-    tell_user(fmt::format("{}: {}, slots {}", printable(paths_[index]), counted(shards_[index].keys, "key"),
-                          printable(slots, 200)));
-  }
+  std::vector<ConvertResult::Shard> written;
+  for (std::size_t index = 0; index < shards_.size(); ++index)
+    written.push_back({paths_[index], shards_[index].slots, shards_[index].keys});
+  return written;
 }
 
 }  // namespace rdbkit

@@ -3,11 +3,26 @@
 
 #include <optional>
 
+#include <rdbkit/convert.hpp>
+
 #include "convert/aof_folder.hpp"
-#include "options.hpp"
 #include "snapshot/open/snapshot_file.hpp"
 
 namespace rdbkit {
+
+struct OutputChoice {
+  OutputFile::Options for_inputs(std::span<const struct stat> inputs) const {
+    return {.replace = replace, .inputs = inputs, .warnings = warnings};
+  }
+
+  std::string path = "-";
+  bool replace = false;
+  std::optional<std::string> aof_name;
+  Warnings* warnings = &Warnings::unheard();
+};
+
+// For output that is binary.
+void refuse_terminal(const OutputFile& out);
 
 class Destination {
  public:
@@ -17,8 +32,6 @@ class Destination {
 
   // Throws as the constructor would, before a server is put to work in vain.
   static void check_early(const OutputChoice& choice, OutputFormat format, const Release* target);
-
-  static void declare_aof_name(Arguments& arguments, OutputChoice& choice);
 
   // The `appendfilename` of the server that an AOF is for.
   const std::string& aof_name() const { return aof_name_; }
@@ -33,6 +46,7 @@ class Destination {
   void commit();
 
  private:
+  Warnings& warnings_;
   std::string aof_name_ = "appendonly.aof";
   std::optional<OutputFile> file_;
   std::optional<AofFolder> folder_;

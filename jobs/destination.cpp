@@ -1,21 +1,30 @@
-#include "destination.hpp"
+#include "jobs/destination.hpp"
 
 #include <filesystem>
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
-#include "terminal.hpp"
+#include "jobs/output_names.hpp"
 
 namespace rdbkit {
 
+void refuse_terminal(const OutputFile& out) {
+  if (out.is_terminal()) {
+    fail(ErrorCode::bad_argument,
+         "this output is binary and would garble the terminal; send it to a file or a pipe");
+  }
+}
+
 Destination::Destination(const OutputChoice& choice, OutputFormat format, const Release* target,
-                         std::span<const struct stat> inputs, const SnapshotFile* first_input) {
-  if (!choice.aof_name.empty() && format != OutputFormat::aof)
-    fail(ErrorCode::bad_argument, "--aof-name is for aof output");
+                         std::span<const struct stat> inputs, const SnapshotFile* first_input)
+    : warnings_(*choice.warnings) {
+  if (choice.aof_name && (choice.aof_name->empty() || choice.aof_name->find_first_of("/\\") != std::string::npos))
+    fail(ErrorCode::bad_argument, "--aof-name: {} is not the name of a file", in_quotes(*choice.aof_name));
+  if (choice.aof_name && format != OutputFormat::aof) fail(ErrorCode::bad_argument, "--aof-name is for aof output");
   const std::string input_stem =
       first_input != nullptr && first_input->manifest() ? first_input->manifest()->stem : "";
   if (!input_stem.empty()) aof_name_ = input_stem;
-  if (!choice.aof_name.empty()) aof_name_ = choice.aof_name;
+  if (choice.aof_name) aof_name_ = *choice.aof_name;
   std::error_code ignored;
   const bool is_stream =
       choice.path == "-" || choice.path.starts_with("/dev/") || std::filesystem::is_other(choice.path, ignored);
@@ -36,21 +45,10 @@ void Destination::check_early(const OutputChoice& choice, OutputFormat format, c
   if (!std::filesystem::is_other(choice.path, ignored)) const Destination trial(choice, format, target, {});
 }
 
-void Destination::declare_aof_name(Arguments& arguments, OutputChoice& choice) {
-  arguments.option("--aof-name", "NAME",
-                   "For an AOF, the server's `appendfilename` (default: the input's, else appendonly.aof)",
-                   [&](const std::string& name) {
-                     if (name.empty() || name.find_first_of("/\\") != std::string::npos)
-                       fail(ErrorCode::bad_argument, "{} is not the name of a file", in_quotes(name));
-                     choice.aof_name = name;
-                   });
-}
-
 void Destination::warn_if_unusable_by(const Release* release) const {
   if (!folder_ || release == nullptr || release->has(Feature::aof_folders)) return;
-  user_warnings().add(
-      {fmt::format("the data is of {}, which ignores an AOF folder and starts empty", release->name),
-       "for a server before Redis 7.0, end the name of the output in .aof"});
+  warnings_.add({fmt::format("the data is of {}, which ignores an AOF folder and starts empty", release->name),
+                 "for a server before Redis 7.0, end the name of the output in .aof"});
 }
 
 void Destination::commit() {

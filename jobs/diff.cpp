@@ -1,0 +1,162 @@
+#include <rdbkit/diff.hpp>
+
+#include "jobs/destination.hpp"
+#include "jobs/difference_list.hpp"
+#include "jobs/filters.hpp"
+#include "jobs/inputs.hpp"
+#include "jobs/option_errors.hpp"
+#include "jobs/output_names.hpp"
+#include "json/reports/diff_json.hpp"
+#include "resp/patch_writer.hpp"
+#include "text/diff_text.hpp"
+
+namespace rdbkit {
+namespace {
+
+class NoListener final : public DiffListener {
+ public:
+  bool wants_whole_values() const override { return false; }
+  void on_difference(const Difference& /*difference*/, Details& /*details*/) override {}
+};
+
+// The output may go to the same terminal as a progress bar.
+class AnnouncingSink final : public Sink {
+ public:
+  AnnouncingSink(Sink& sink, const ProgressCallback& progress) : sink_(sink), progress_(progress) {}
+
+  void write(std::string_view bytes) override {
+    if (progress_) progress_("", 0, std::nullopt);
+    sink_.write(bytes);
+  }
+
+ private:
+  Sink& sink_;
+  const ProgressCallback& progress_;
+};
+
+void check_diff_options(const DiffOptions& options) {
+  if (options.output) for_option("output", [&] { check_output_name(*options.output); });
+  if (options.patch && (options.json || options.summary))
+    fail(ErrorCode::bad_argument, "--patch cannot go with --json or --summary");
+  if (options.patch && !options.output) fail(ErrorCode::bad_argument, "a patch needs an output");
+  if (!options.patch && (options.target || !options.settings.empty()))
+    fail(ErrorCode::bad_argument, "--target and --set are for --patch");
+}
+
+class DiffJob {
+ public:
+  DiffJob(std::vector<std::string> inputs, const DiffOptions& options, Messages& messages)
+      : options_(options),
+        messages_(messages),
+        commands_{.release = for_option("--target", [&] { return release_if_named(options.target); }),
+                  .settings = for_option("--set", [&] { return Settings::of(options.settings); })},
+        inputs_(std::move(inputs), options.input, options.run, messages),
+        params_{.expiry = {options.ignore_expiry, options.expiry_tolerance_ms}, .resources = inputs_.resources()},
+        filters_(options.filter, params_.filter, inputs_.names(), messages.warnings()),
+        before_(inputs_.names()[0], params_.resources.memory, inputs_.reading(options.allow_loss)),
+        after_(inputs_.names()[1], params_.resources.memory, inputs_.reading(options.allow_loss)) {}
+
+  DiffResult run() {
+    std::optional<OutputFile> file;
+    if (options_.output) open(file, *options_.output);
+    inputs_.load(std::array{&before_, &after_}, options_.allow_loss);
+    filters_.look_at(std::array{&before_, &after_}, params_.resources);
+
+    StringSink text;
+    AnnouncingSink sink(file ? static_cast<Sink&>(*file) : text, options_.run.on_progress);
+    const DiffSummary summary = options_.patch ? write_patch(sink) : write_report(sink);
+    if (file) file->commit();
+    filters_.warn_of_what_matched_nothing();
+    return {.added = summary.keys.added,
+            .removed = summary.keys.removed,
+            .changed = summary.keys.changed,
+            .same = summary.same_keys,
+            .other_differences = summary.others.total(),
+            .removed_by_expiry = summary.expired_keys,
+            .same_but_cached_count = summary.recounted_keys,
+            .differences = std::move(differences_),
+            .text = std::move(text.bytes),
+            .loss_count = messages_.loss_count(),
+            .losses = messages_.first_losses(),
+            .warnings = messages_.take_warnings()};
+  }
+
+ private:
+  void open(std::optional<OutputFile>& file, const std::string& path) {
+    std::vector<struct stat> sources = before_.sources();
+    sources.insert(sources.end(), after_.sources().begin(), after_.sources().end());
+    file.emplace(path, OutputFile::Options{
+                           .replace = options_.replace, .inputs = sources, .warnings = &messages_.warnings()});
+    if (options_.patch) refuse_terminal(*file);
+  }
+
+  DiffSummary compare(DiffListener& writer) {
+    if (options_.most_listed == 0 && options_.output) return diff(before_, after_, params_, writer);
+    DifferenceList list(differences_, options_.most_listed, writer,
+                        options_.output ? DifferenceList::PassesOn::all : DifferenceList::PassesOn::listed);
+    return diff(before_, after_, params_, list);
+  }
+
+  DiffSummary write_report(Sink& sink) {
+    Output out(sink);
+    DiffSummary summary;
+    if (options_.summary) {
+      NoListener nobody;
+      summary = compare(nobody);
+    } else if (options_.json) {
+      DiffJson json(out);
+      summary = compare(json);
+    } else {
+      DiffText text(out, options_.color ? Palette::ansi() : Palette(), options_.full, before_.name(),
+                    after_.name());
+      summary = compare(text);
+    }
+    if (!options_.json) out.write(summary_text(summary));
+    if (options_.json && options_.summary) write_json_report(out, summary);
+    out.flush();
+    return summary;
+  }
+
+  // The patch is held back until it is complete, since half of one leaves a server with neither data set.
+  DiffSummary write_patch(Sink& sink) {
+    if (commands_.release == nullptr) commands_.release = before_.writer();
+    if (commands_.release == nullptr) commands_.release = after_.writer();
+    Spool patch(8 * mib);
+    LossGate gate(patch.out(), commands_for(commands_.release), options_.allow_loss,
+                  messages_.loss_callback(options_.allow_loss));
+    FilteredData filtered(after_, params_.filter);
+    PatchWriter writer(patch.out(), filtered, commands_, gate, messages_.warnings());
+    const DiffSummary summary = compare(writer);
+    writer.finish();
+    gate.finish();
+    messages_.warnings().report();
+    patch.copy_to(sink);
+    return summary;
+  }
+
+  const DiffOptions& options_;
+  Messages& messages_;
+  CommandOptions commands_;
+  Inputs inputs_;
+  DiffParams params_;
+  Filters filters_;
+  DataFile before_;
+  DataFile after_;
+  std::vector<DiffResult::Difference> differences_;
+};
+
+}  // namespace
+
+DiffResult diff(const std::filesystem::path& old_input, const std::filesystem::path& new_input,
+                const DiffOptions& options) {
+  check_diff_options(options);
+  Messages messages(options.run.on_message);
+  try {
+    return DiffJob({old_input.string(), new_input.string()}, options, messages).run();
+  } catch (const Error& error) {
+    messages.throw_with_first_loss(error);
+    throw;
+  }
+}
+
+}  // namespace rdbkit

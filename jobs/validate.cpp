@@ -1,0 +1,102 @@
+#include <rdbkit/validate.hpp>
+
+#include "jobs/inputs.hpp"
+#include "jobs/option_errors.hpp"
+#include "jobs/validate_json.hpp"
+#include "keyspace/rescue/validate_aof.hpp"
+#include "snapshot/open/dragonfly_shards.hpp"
+#include "text/reports.hpp"
+
+namespace rdbkit {
+namespace {
+
+ValidateResult::File as_result(const ValidationReport& report) {
+  ValidateResult::File file{.name = report.file,
+                            .error_count = report.findings.errors(),
+                            .warning_count = report.findings.warnings(),
+                            .findings = report.findings.listed(),
+                            .conversion_helps = report.conversion_helps(),
+                            .conversion_loses_data = report.target_would_lose_data,
+                            .keys = report.keys,
+                            .read_to_end = report.read_to_end,
+                            .has_checksum = report.has_checksum,
+                            .format = report.format,
+                            .dialect = std::string(name_of(report.dialect)),
+                            .wrapping = report.wrapping,
+                            .modules = report.modules,
+                            .metadata_classes = report.metadata_classes,
+                            .needs_cluster = report.needs_cluster};
+  if (report.target != nullptr) file.target = report.target->name;
+  if (const std::optional<AofSummary>& aof = report.aof) {
+    file.aof = {.read_as = std::string(aof->read_as->name),
+                .commands = aof->commands,
+                .unreplayed_commands = aof->unreplayed_commands,
+                .failed_commands = aof->failed_commands,
+                .first_time_ms = aof->first_time,
+                .last_time_ms = aof->last_time};
+  }
+  return file;
+}
+
+ValidateResult::File result_of_error(const std::string& name, const Error& error) {
+  ValidationReport report{.file = name};
+  report.findings.add(error);
+  return as_result(report);
+}
+
+ValidateResult::File validate_file(const std::string& name, const Inputs& inputs, const ValidateParams& params,
+                                   Warnings& warnings) {
+  JsonRemarks remarks;
+  ReadingOptions reading = inputs.reading(true);
+  reading.warnings = &remarks.warnings;
+  DataFile file(name, params.resources.memory, reading);
+  inputs.check_options_apply(std::array<SnapshotFile*, 1>{&file});
+  inputs.warn_if_part(file);
+  inputs.warn_of_mends(file);
+
+  const bool is_json = file.is_json();
+  const ValidationReport report = is_json         ? validate_json(file, params, remarks)
+                                  : file.is_aof() ? validate_aof(file, params, inputs.aof(), warnings)
+                                                  : validate(file, params);
+  ValidateResult::File result = as_result(report);
+  result.is_json = is_json;
+  if (name != "-") result.name = name;  // It may be a manifest or a folder.
+  return result;
+}
+
+}  // namespace
+
+ValidateResult validate(const std::vector<std::filesystem::path>& inputs, const ValidateOptions& options) {
+  if (inputs.empty()) fail(ErrorCode::bad_argument, "there is no input to validate");
+  if (options.databases == 0) fail(ErrorCode::bad_argument, "--databases: a server has one at least");
+  Messages messages(options.run.on_message);
+  const Inputs sources({inputs.begin(), inputs.end()}, options.input, options.run, messages,
+                       Inputs::Cluster::may_be_target);
+  const ValidateParams params{.target = for_option("--target", [&] { return release_if_named(options.target); }),
+                              .strict = options.strict,
+                              .databases = options.databases,
+                              .is_for_cluster = options.input.cluster,
+                              .resources = sources.resources()};
+  const std::vector<std::string> names = with_folders_opened(sources.names());
+  check_standard_input_used_once(names);
+
+  ValidateResult result;
+  for (const std::string& name : without_summarised_shards(names)) {
+    ValidateResult::File& file = result.files.emplace_back();
+    try {
+      file = validate_file(name, sources, params, messages.warnings());
+    } catch (const InputError& error) {  // A wrapper that is damaged from its start is an answer too.
+      file = result_of_error(name, error);
+    } catch (const Error& error) {
+      if (!options.keep_going) throw;
+      file = result_of_error(name, error);
+      file.was_checked = false;
+    }
+    result.text += report_text(file, Palette());
+    if (options.on_file) options.on_file(file);
+  }
+  result.warnings = messages.take_warnings();
+  return result;
+}
+
+}  // namespace rdbkit
