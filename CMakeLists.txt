@@ -1,7 +1,8 @@
 cmake_minimum_required(VERSION 3.21)
-project(rdbkit VERSION 0.1.0 LANGUAGES CXX)
+project(rdbkit VERSION 0.2.0 LANGUAGES CXX)
 
 option(RDBKIT_BUILD_PROGRAM "Build the rdbkit program" ${PROJECT_IS_TOP_LEVEL})
+option(RDBKIT_BUILD_FULL "Build rdbkit::full, which the program needs too" ${PROJECT_IS_TOP_LEVEL})
 option(RDBKIT_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(RDBKIT_INSTALL "Add the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
 option(RDBKIT_BY_FOLDER "Compile each folder as one file" ON)
@@ -27,7 +28,12 @@ endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # It would copy two words that were just stored apart, such as a digest, as one. That stalls the CPU.
   add_compile_options(-fno-tree-slp-vectorize)
+  # It limits inlining by the size of the whole unit, and a folder reaches the default limit.
+  add_compile_options($<$<CONFIG:Release>:--param=inline-unit-growth=120>)
 endif()
+# So that the libraries can go into a plug-in. The program has the same flags, since it shares a precompiled header.
+# Without the second, a function could not be inlined, in case another library replaced it.
+add_compile_options(-fPIC -fno-semantic-interposition)
 if(RDBKIT_WERROR)
   add_compile_options(-Werror)
 endif()
@@ -74,11 +80,14 @@ find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
 
 add_subdirectory(lib)
-if(RDBKIT_BUILD_PROGRAM)
+if(RDBKIT_BUILD_FULL OR RDBKIT_BUILD_PROGRAM)
   add_subdirectory(reshape)
   add_subdirectory(formats)
   add_subdirectory(convert)
   add_subdirectory(live)
+  add_subdirectory(jobs)
+endif()
+if(RDBKIT_BUILD_PROGRAM)
   add_subdirectory(tools/program)
   if(RDBKIT_BUILD_TESTS)
     enable_testing()

@@ -3,6 +3,8 @@
 
 #include <functional>
 
+#include <rdbkit/convert.hpp>
+
 #include "analysis/merge/clashes.hpp"
 #include "convert/data_file.hpp"
 #include "reshape/edit/edits.hpp"
@@ -12,9 +14,7 @@
 
 namespace rdbkit {
 
-enum class OutputFormat { json, jsonl, csv, resp, rdb, payload, aof, sqlite };
-
-struct ConvertOptions {
+struct ConvertParams {
   OutputFormat format = OutputFormat::jsonl;
   const Release* target = nullptr;
   Settings settings;
@@ -36,8 +36,13 @@ struct ConvertOptions {
   Warnings* warnings = &Warnings::unheard();
 };
 
+struct Written {
+  std::uint64_t keys = 0;
+  const Release* release = nullptr;  // That it is for, if there is one.
+};
+
 // Throws data_loss once `on_loss` has heard of all that the output cannot hold, unless that is allowed.
-void convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertOptions& options,
-             const LossCallback& on_loss);
+Written convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertParams& options,
+                const LossCallback& on_loss);
 
 }  // namespace rdbkit

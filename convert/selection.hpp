@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+
 #include "convert/convert.hpp"
 #include "reshape/edit/reshaped_inputs.hpp"
 #include "snapshot/records/render.hpp"
@@ -10,7 +12,7 @@ namespace rdbkit {
 class Selection {
  public:
   // Several inputs are read once here, so that a clash is known before anything is written.
-  Selection(std::span<DataFile* const> inputs, const ConvertOptions& options, const LossCallback& on_loss);
+  Selection(std::span<DataFile* const> inputs, const ConvertParams& options, const LossCallback& on_loss);
 
   std::span<DataFile* const> inputs() const { return inputs_; }
   bool can_be_read_twice() const;
@@ -23,15 +25,22 @@ class Selection {
   void render_to(Sink& sink, unsigned threads, const Factory& make_writer,
                  Repeats repeats = Repeats::pass_on) const;
 
+  // For a writer that could not write a key at all. From any thread.
+  void note_lost_key() const { ++lost_keys_; }
+  // Of the latest render_to().
+  std::uint64_t written_keys() const { return given_keys_ - lost_keys_; }
+
  private:
   void render_moved(SharedOutput& output, std::vector<std::uint64_t> MergeNotes::*moved,
                     const Factory& make_writer) const;
 
   std::span<DataFile* const> inputs_;
-  const ConvertOptions& options_;
+  const ConvertParams& options_;
   bool clashes_are_resolved_;
   std::vector<MergeNotes> notes_;
   ReshapedInputs reshaped_;
+  mutable std::uint64_t given_keys_ = 0;
+  mutable std::atomic<std::uint64_t> lost_keys_ = 0;
 };
 
 }  // namespace rdbkit

@@ -6,7 +6,6 @@
 namespace rdbkit {
 namespace {
 
-constexpr std::uint64_t best_ratio = 264 / 3;
 // Copies move 32 bytes at a time whatever their length, and may write this far past the end of the output.
 constexpr std::size_t overshoot = 32;
 
@@ -71,7 +70,7 @@ void run_steps(std::string_view packed, std::uint64_t size, [[maybe_unused]] cha
 
 std::string_view lzf_decompress(std::string_view packed, std::uint64_t size, Buffer& out) {
   // A size that is impossible or large is proved before it is allocated.
-  if (size / best_ratio > packed.size() || size > 16 * mib) lzf_check(packed, size);
+  if (size / lzf_best_ratio > packed.size() || size > 16 * mib) lzf_check(packed, size);
   run_steps<true>(packed, size, out.reserve(size + overshoot));
   return {out.data(), size};
 }

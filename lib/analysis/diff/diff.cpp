@@ -135,7 +135,7 @@ DiffSummary& DiffSummary::operator+=(const DiffSummary& more) {
   return *this;
 }
 
-DiffSummary diff(DataSet& whole_before, DataSet& whole_after, const DiffOptions& options, DiffListener& listener) {
+DiffSummary diff(DataSet& whole_before, DataSet& whole_after, const DiffParams& options, DiffListener& listener) {
   // Whether a key is large enough depends on both sides, so that is left to the first look.
   FilteredData before(whole_before, options.filter);
   FilteredData after(whole_after, options.filter);

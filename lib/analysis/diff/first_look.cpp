@@ -96,7 +96,7 @@ class FirstLook::Reader final : public Consumer {
   std::vector<std::pair<std::string, Other>> others_;
 };
 
-FirstLook::FirstLook(DataSet& before, DataSet& after, const DiffOptions& options)
+FirstLook::FirstLook(DataSet& before, DataSet& after, const DiffParams& options)
     : options_(options), sides_{{{before}, {after}}}, keys_(options.resources.memory.whole_join()) {
   for (const Side which : {Side::before, Side::after}) {
     side(which).input.make_rereadable();

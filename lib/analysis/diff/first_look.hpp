@@ -20,7 +20,7 @@ class FirstLook {
     std::uint64_t db = 0;
   };
 
-  FirstLook(DataSet& before, DataSet& after, const DiffOptions& options);
+  FirstLook(DataSet& before, DataSet& after, const DiffParams& options);
 
   // Function libraries, module aux data and slot imports, in no useful order.
   std::vector<Suspect> match_others();
@@ -63,7 +63,7 @@ class FirstLook {
   std::uint64_t db_of(const KeyDigests& entry);
   [[noreturn]] void fail_at_duplicate(const KeyDigests& entry);
 
-  const DiffOptions& options_;
+  const DiffParams& options_;
   std::array<OneSide, 2> sides_;
   DigestJoin<KeyDigests> keys_;
   std::optional<UnixMs> save_time_;

@@ -20,7 +20,7 @@ std::string name_in_report(const Record& record) {
   return std::string(record.kind == RecordKind::module_aux ? record.module : record.name);
 }
 
-SecondLook::SecondLook(DataSet& before, DataSet& after, const DiffOptions& options, UnixMs new_time)
+SecondLook::SecondLook(DataSet& before, DataSet& after, const DiffParams& options, UnixMs new_time)
     : before_{before},
       after_{after},
       rule_(options.expiry),

@@ -8,7 +8,7 @@ namespace rdbkit {
 class SecondLook {
  public:
   // A removed key has merely expired if its time is before `new_time`.
-  SecondLook(DataSet& before, DataSet& after, const DiffOptions& options, UnixMs new_time);
+  SecondLook(DataSet& before, DataSet& after, const DiffParams& options, UnixMs new_time);
 
   void examine(const SuspectKeys::Pair& pair, DiffListener& listener);
   const DiffSummary& summary() const { return summary_; }

@@ -1,4 +1,4 @@
-// Saving what is whole in a damaged snapshot. docs/repair.md explains the method.
+// Saving what is whole in a damaged snapshot. docs/architecture.md explains the method.
 #pragma once
 
 #include <string>

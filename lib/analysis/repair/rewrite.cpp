@@ -1,6 +1,6 @@
 #include "analysis/repair/rewrite.hpp"
 
-#include <set>
+#include <unordered_set>
 #include <utility>
 
 #include "analysis/repair/partial_value.hpp"
@@ -20,6 +20,23 @@ Release with_strict_counters(Release release) {
   return release;
 }
 
+// By their digests, since each key that is written is looked up.
+class KeySet {
+ public:
+  void add(std::uint64_t db, std::string_view name) { digests_.insert(digest_of(name, db)); }
+  bool contains(std::uint64_t db, std::string_view name) const { return digests_.contains(digest_of(name, db)); }
+  void erase(std::uint64_t db, std::string_view name) {
+    if (!digests_.empty()) digests_.erase(digest_of(name, db));
+  }
+
+ private:
+  struct Hash {
+    std::size_t operator()(Digest digest) const { return digest.high; }
+  };
+
+  std::unordered_set<Digest, Hash> digests_;
+};
+
 class Rewriter {
  public:
   Rewriter(const InputFile& file, Survey& survey, const RewriteOptions& options, LossGate& gate)
@@ -33,7 +50,7 @@ class Rewriter {
         rebuilder_(plan_output({.release = &strict_release_, .origin = OutputRequest::Origin::rebuilt})),
         losses_(gate),
         decoder_(Input(), file.name(), {}) {
-    for (const KeyNote& note : report_.lost_keys) unsaved_.emplace(note.db, note.key);
+    for (const KeyNote& note : report_.lost_keys) unsaved_.add(note.db, note.key);
   }
 
   void run() {
@@ -65,7 +82,7 @@ class Rewriter {
       settle_lost_keys();
     if (record.kind == RecordKind::key) {
       ++found_keys_[record.db];
-      if (!unsaved_.empty()) unsaved_.erase({record.db, std::string(record.name)});
+      unsaved_.erase(record.db, record.name);
       if (options_.plan.keeps_all_forms() || !whole_loss(record, strict_release_)) note_key(record);
     }
     Encoder::Losses losses = (rebuild ? rebuilder_ : copier_).write(out_, record, ValueSource::of(decoder_));
@@ -136,13 +153,13 @@ class Rewriter {
     has_settled_ = true;
     std::vector<KeyNote> still_lost;
     for (KeyNote& note : report_.lost_keys) {
-      if (!unsaved_.contains({note.db, note.key})) continue;
+      if (!unsaved_.contains(note.db, note.key)) continue;
       const bool has_elements = survey_.damaged_collections.contains(note.offset);
       if (has_elements && options_.keeps_partial_keys && write_partial(note)) continue;
       if (has_elements && !options_.keeps_partial_keys) ++report_.lost_collections;
       still_lost.push_back(note);
     }
-    std::erase_if(still_lost, [&](const KeyNote& note) { return !unsaved_.contains({note.db, note.key}); });
+    std::erase_if(still_lost, [&](const KeyNote& note) { return !unsaved_.contains(note.db, note.key); });
     report_.lost_keys = std::move(still_lost);
   }
 
@@ -171,7 +188,7 @@ class Rewriter {
     }
     note_losses(rebuilder_.write(out_, key, {read}), key);
     ++found_keys_[key.db];
-    unsaved_.erase({lost.db, lost.key});
+    unsaved_.erase(lost.db, lost.key);
     report_.partial_keys.push_back({lost.offset, lost.db, lost.key, value.description()});
     return true;
   }
@@ -200,8 +217,8 @@ class Rewriter {
   LossGate::Batch losses_;
   Decoder decoder_;
   std::optional<std::uint64_t> db_;
-  std::map<std::uint64_t, std::uint64_t> found_keys_;        // By database.
-  std::set<std::pair<std::uint64_t, std::string>> unsaved_;  // The lost keys that have not turned up since.
+  std::map<std::uint64_t, std::uint64_t> found_keys_;  // By database.
+  KeySet unsaved_;                                     // The lost keys that have not turned up since.
   bool has_settled_ = false;
   std::size_t surveyed_gaps_ = report_.gaps.size();
   std::size_t next_gap_ = 0;

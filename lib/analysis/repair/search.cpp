@@ -17,7 +17,7 @@ constexpr std::uint64_t records_to_learn_from = 480;
 constexpr std::uint64_t budget_per_byte = 256;
 constexpr std::uint64_t cost_of_a_try = 4 * kib;  // A read, and probably an exception.
 constexpr std::uint64_t first_try_size = 64 * kib;
-constexpr std::size_t look_ahead = 128;
+constexpr std::size_t look_ahead = 17 * kib;  // The longest name that is searched for, and the start of its value.
 constexpr std::uint64_t first_budget_in_files = 4;
 constexpr std::uint64_t least_first_budget = 64 * mib;
 
@@ -33,12 +33,29 @@ constexpr std::uint64_t tail_look_back = 256;
 constexpr int worth_of_last_integer = 8;
 constexpr int worth_of_a_tail = 10;
 
-// Calls visit(bytes) at each offset of `input` below `limit`, until it returns true. Runs of zeros are passed over.
+using ByteSet = std::array<bool, 256>;
+
+// What a record or a header can start with.
+ByteSet first_bytes_of(Format format) {
+  ByteSet bytes{};
+  for (unsigned byte = 0; byte < bytes.size(); ++byte)
+    bytes[byte] = Evidence::may_be_first_byte(static_cast<std::uint8_t>(byte), format);
+  bytes['R'] = bytes['V'] = true;
+  return bytes;
+}
+
+// Calls visit(bytes) at each offset of `input` below `limit` that has one of the first bytes, until it returns true.
+// Runs of zeros are passed over.
 template <typename Visit>
-bool any_offset(Input& input, std::uint64_t limit, Visit visit) {
+bool any_offset(Input& input, std::uint64_t limit, const ByteSet& first_bytes, Visit visit) {
+  const auto may_be_first = [&](char byte) { return first_bytes[static_cast<std::uint8_t>(byte)]; };
   while (input.offset() < limit && !input.at_end()) {
-    const std::string_view bytes = input.peek(look_ahead);
-    if (bytes.size() >= 16 && load<std::uint64_t>(bytes.data()) == 0 && load<std::uint64_t>(&bytes[8]) == 0) {
+    const std::string_view bytes = input.peek(look_ahead).substr(0, look_ahead);
+    if (!may_be_first(bytes.front())) {
+      input.advance(
+          static_cast<std::size_t>(std::find_if(bytes.begin(), bytes.end(), may_be_first) - bytes.begin()));
+    } else if (bytes.size() >= 16 && load<std::uint64_t>(bytes.data()) == 0 &&
+               load<std::uint64_t>(&bytes[8]) == 0) {
       input.advance(8);
     } else if (visit(bytes)) {
       return true;
@@ -54,6 +71,7 @@ bool any_offset(Input& input, std::uint64_t limit, Visit visit) {
 Search::Search(const InputFile& file, Format format, Evidence& evidence, const Resources& resources)
     : file_(file),
       format_(format),
+      first_bytes_(first_bytes_of(format)),
       evidence_(evidence),
       candidate_(file, resources),
       incumbent_(file, resources),
@@ -191,7 +209,7 @@ bool Search::outweighs(Run& rival, std::uint64_t start, const Decoder::Context& 
 std::optional<std::uint64_t> Search::find_rival(std::uint64_t start, std::uint64_t limit,
                                                 const Decoder::Context& context, ReachedBy reached_by) {
   Input input = file_.read_from(start + 1);
-  const bool found = any_offset(input, limit, [&](std::string_view bytes) {
+  const bool found = any_offset(input, limit, first_bytes_, [&](std::string_view bytes) {
     if (!evidence_.may_start_record(bytes, context) || budget_ < cost_of_a_try ||
         !is_worth_following(input.offset(), context))
       return false;
@@ -261,13 +279,16 @@ template <typename Found>
 std::optional<std::uint64_t> Search::sweep(std::uint64_t from, std::uint64_t limit, Found found) {
   Input input = file_.read_from(from);
   std::uint64_t embedded_until = 0;
-  const bool has_found = any_offset(input, limit, [&](std::string_view bytes) {
+  std::uint64_t passed = from;
+  const bool has_found = any_offset(input, limit, first_bytes_, [&](std::string_view bytes) {
     const std::uint64_t offset = input.offset();
-    budget_ += budget_per_byte;
-    file_.report_progress(offset, offset + 1);
+    budget_ += budget_per_byte * (offset - passed);
+    file_.report_progress(passed, offset);
+    passed = offset;
     if (offset < embedded_until || budget_ < cost_of_a_try) return false;
+    if (!bytes.starts_with('R') && !bytes.starts_with('V')) return found(offset, bytes);
     if (parse_header(bytes)) embedded_until = end_of_embedded_snapshot(offset).value_or(0);
-    return found(offset, bytes);
+    return false;
   });
   return has_found ? std::optional(input.offset()) : std::nullopt;
 }

@@ -57,6 +57,7 @@ class Search {
 
   const InputFile& file_;
   Format format_;
+  std::array<bool, 256> first_bytes_;
   Evidence& evidence_;
   PieceReader candidate_;
   PieceReader incumbent_;
