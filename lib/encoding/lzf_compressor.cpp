@@ -9,12 +9,13 @@ namespace rdbkit {
 namespace {
 
 constexpr unsigned hash_bits = 14;
-constexpr std::size_t shortest_repeat = 3;
+// The format allows 3, but such a repeat saves one byte at best, and to look for them takes half as long again.
+constexpr std::size_t shortest_repeat = 4;
 constexpr std::size_t longest_repeat = 264;
 constexpr std::size_t longest_distance = 8192;
 
-std::uint32_t three_bytes(const char* at) { return load<std::uint32_t>(at) & 0xFFFFFF; }
-std::size_t hash_of(std::uint32_t three) { return three * 0x9E3779B1U >> (32 - hash_bits); }
+std::uint32_t four_bytes(const char* at) { return load<std::uint32_t>(at); }
+std::size_t hash_of(std::uint32_t four) { return four * 0x9E3779B1U >> (32 - hash_bits); }
 
 std::size_t common_length(const char* earlier, const char* later, std::size_t most) {
   std::size_t length = shortest_repeat;
@@ -35,12 +36,20 @@ char* put_literals(char* out, std::string_view bytes) {
   return out;
 }
 
+// For a run of any length from 0 up, without a branch. It reads and writes as if that were the longest.
+char* put_one_literal_run(char* out, const char* bytes, std::size_t size) {
+  *out = static_cast<char>(size - 1);
+  std::memcpy(out + 1, bytes, lzf_longest_literal);
+  return out + size + (size > 0 ? 1 : 0);
+}
+
 char* put_repeat(char* out, std::size_t distance, std::size_t length) {
   const std::size_t code = std::min<std::size_t>(length - 2, 7);
-  *out++ = static_cast<char>(code << 5 | (distance - 1) >> 8);
-  if (code == 7) *out++ = static_cast<char>(length - 9);
-  *out++ = static_cast<char>(distance - 1);
-  return out;
+  const std::size_t extended = code == 7 ? 1 : 0;
+  out[0] = static_cast<char>(code << 5 | (distance - 1) >> 8);
+  out[1] = static_cast<char>(length - 9);
+  out[1 + extended] = static_cast<char>(distance - 1);
+  return out + 2 + extended;
 }
 
 }  // namespace
@@ -54,26 +63,31 @@ std::optional<std::string_view> LzfCompressor::compress(std::string_view bytes, 
   const std::uint32_t start = input_start_;
   input_start_ += static_cast<std::uint32_t>(bytes.size());
   out_.release_if_above(std::max(2 * bytes.size(), 16 * mib));
-  char* const first = out_.reserve(bytes.size() + bytes.size() / lzf_longest_literal + 8);
+  char* const first = out_.reserve(bytes.size() + bytes.size() / lzf_longest_literal + 2 * lzf_longest_literal);
   char* out = first;
 
   std::uint32_t* const table = last_seen_.data();
   const char* const in = bytes.data();
   std::size_t written = 0;
   for (std::size_t at = 0; at + 4 <= bytes.size();) {
-    const std::uint32_t three = three_bytes(in + at);
+    const std::uint32_t four = four_bytes(in + at);
     const auto here = static_cast<std::uint32_t>(start + at);
-    const std::size_t distance = here - std::exchange(table[hash_of(three)], here);
-    if (distance > std::min(at, longest_distance) || three_bytes(in + at - distance) != three) {
+    const std::size_t last_seen = here - std::exchange(table[hash_of(four)], here);
+    // One test for both, as the CPU cannot predict either.
+    const std::size_t distance = last_seen <= std::min(at, longest_distance) ? last_seen : 0;
+    if (((four_bytes(in + at - distance) ^ four) | (distance == 0 ? 1U : 0U)) != 0) {
       at += 1 + (at - written) / 128;  // Steps grow longer in data that does not compress.
       continue;
     }
     const std::size_t length =
         common_length(in + at - distance, in + at, std::min(longest_repeat, bytes.size() - at));
-    out = put_repeat(put_literals(out, {in + written, at - written}), distance, length);
+    const bool is_one_run = at - written <= lzf_longest_literal && written + lzf_longest_literal <= bytes.size();
+    out = is_one_run ? put_one_literal_run(out, in + written, at - written)
+                     : put_literals(out, {in + written, at - written});
+    out = put_repeat(out, distance, length);
     written = at += length;
     if (at + 3 <= bytes.size())
-      table[hash_of(three_bytes(in + at - 1))] = static_cast<std::uint32_t>(start + at - 1);
+      table[hash_of(four_bytes(in + at - 1))] = static_cast<std::uint32_t>(start + at - 1);
   }
   const std::size_t rest = bytes.size() - written;
   if (static_cast<std::size_t>(out - first) + rest + (rest + lzf_longest_literal - 1) / lzf_longest_literal >

@@ -20,9 +20,6 @@ constexpr std::size_t largest_claim_on_trust = 32 * mib;
 
 }  // namespace
 
-Input::Input(std::string_view bytes, std::uint64_t offset)
-    : start_(bytes.empty() ? "" : bytes.data()), end_(start_ + bytes.size()), start_offset_(offset) {}
-
 Input::Input(std::unique_ptr<Source> source, std::uint64_t offset)
     : start_offset_(offset), source_(std::move(source)) {}
 

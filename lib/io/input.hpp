@@ -17,7 +17,8 @@ class Input {
  public:
   Input() = default;
   // The bytes must outlive the input. `offset` is where they lie in their file.
-  explicit Input(std::string_view bytes, std::uint64_t offset = 0);
+  explicit Input(std::string_view bytes, std::uint64_t offset = 0)
+      : start_(bytes.empty() ? "" : bytes.data()), end_(start_ + bytes.size()), start_offset_(offset) {}
   explicit Input(std::unique_ptr<Source> source, std::uint64_t offset = 0);
 
   std::uint64_t offset() const { return start_offset_ + static_cast<std::uint64_t>(next_ - start_); }

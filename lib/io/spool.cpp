@@ -10,8 +10,7 @@ void Spool::clear() {
   file_.reset();
 }
 
-Input Spool::read(std::uint64_t offset, std::uint64_t size) {
-  if (!file_) return Input(out_.buffered().substr(offset, size), offset);
+Input Spool::read_file(std::uint64_t offset, std::uint64_t size) {
   out_.flush();
   return Input(file_range(*file_, offset, size), offset);
 }

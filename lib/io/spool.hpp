@@ -22,7 +22,9 @@ class Spool final : private Sink {
   void clear();
 
   // Nothing may be written while the result is in use.
-  Input read(std::uint64_t offset, std::uint64_t size);
+  Input read(std::uint64_t offset, std::uint64_t size) {
+    return file_ ? read_file(offset, size) : Input(out_.buffered().substr(offset, size), offset);
+  }
   Input read() { return read(0, size()); }
   void copy_to(Sink& sink) { read().drain(sink); }
   // Safe to call from several threads once the writing is over.
@@ -34,6 +36,7 @@ class Spool final : private Sink {
 
  private:
   void write(std::string_view bytes) override;
+  Input read_file(std::uint64_t offset, std::uint64_t size);
 
   std::optional<File> file_;
   Output out_;

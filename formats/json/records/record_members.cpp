@@ -13,7 +13,9 @@ namespace {
 
 // People copy these from OBJECT ENCODING, which also has names for what only memory tells apart.
 Encoding read_encoding(TokenReader tokens) {
-  const std::string name = lower_case(tokens.text("encoding"));
+  const std::string_view given = tokens.text("encoding");
+  if (const std::optional<Encoding> encoding = parse_encoding(given)) return *encoding;
+  const std::string name = lower_case(given);
   if (name == "int" || name == "embstr" || name == "raw") return Encoding::string;
   if (name == "listpackex") return Encoding::listpack;
   const std::optional<Encoding> encoding = parse_encoding(name);
@@ -38,7 +40,10 @@ std::string read_packable_name(TokenReader& tokens, std::string_view what, std::
 }  // namespace
 
 void JsonReader::describe_record() {
-  const std::string name = lower_case(tape_.read(Member::type).text("type"));
+  TokenReader tokens = tape_.read(Member::type);
+  const std::string_view given = tokens.text("type");
+  if (const std::optional<Type> type = parse_type(given)) return describe_key(*type);
+  const std::string name = lower_case(given);
   const std::optional<Type> type = parse_type(name);
   if (type) return describe_key(*type);
   describe_other(name);

@@ -42,13 +42,19 @@ bool tape_array(ondemand::array& array, TapeRecorder& recorder, int depth) {
   return true;
 }
 
+bool is_short_count(std::string_view text) {
+  constexpr std::size_t most_digits = 19;
+  if (text.empty() || text.size() > most_digits || (text.size() > 1 && text.front() == '0')) return false;
+  return std::all_of(text.begin(), text.end(), [](char byte) { return byte >= '0' && byte <= '9'; });
+}
+
 bool tape_other_scalar(ondemand::value& value, TapeRecorder& recorder) {
   const std::string_view text = without_space_at_end(value.raw_json_token());
   if (text == "true" || text == "false") {
     recorder.flag(text == "true");
   } else if (text == "null") {
     recorder.null();
-  } else if (value.get_double().error() == simdjson::SUCCESS) {
+  } else if (is_short_count(text) || value.get_double().error() == simdjson::SUCCESS) {
     recorder.number(text);
   } else {
     return false;

@@ -92,7 +92,12 @@ class TokenReader {
   }
 
   // A number is taken as the text that it was written as.
-  std::string_view text(std::string_view what);
+  std::string_view text(std::string_view what) {
+    if (const Token token = peek(); token != Token::string && token != Token::number)
+      fail_expecting("a string or a number", what);
+    input_.advance(1);
+    return Spool::take_sized(input_);
+  }
   // These take a string too, as JSON has no other way to be sure of 64 bits or to say "inf".
   std::int64_t integer(std::string_view what);
   std::uint64_t count(std::string_view what, std::uint64_t most = UINT64_MAX);
@@ -130,7 +135,11 @@ class TokenReader {
 
  private:
   void open(Token token, std::string_view what);
-  bool close();
+  bool close() {
+    if (peek() != Token::end) return false;
+    input_.advance(1);
+    return true;
+  }
   [[noreturn]] void fail_expecting(std::string_view expected, std::string_view what);
 
   Tokens& tape_;

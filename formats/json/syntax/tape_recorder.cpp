@@ -5,6 +5,18 @@
 #include "base/display.hpp"
 
 namespace rdbkit {
+namespace {
+
+// The count of the names if it is none. Unrolled, each comparison is of a size and a word or two.
+std::size_t index_of_member(std::string_view name) {
+#pragma GCC unroll 32
+  for (std::size_t index = 0; index < member_names.size(); ++index) {
+    if (name == member_names[index]) return index;
+  }
+  return member_names.size();
+}
+
+}  // namespace
 
 TapeRecorder::TapeRecorder(Tape& tape) : tape_(tape), out_(tape.tokens_.spool.out()) {
   tape.tokens_.spool.clear();
@@ -35,8 +47,7 @@ void TapeRecorder::name(std::string_view text) {
   }
   in_document_ = text == "document";
   if (in_document_) tape_.document_.emplace();
-  member_ =
-      static_cast<std::size_t>(std::find(member_names.begin(), member_names.end(), text) - member_names.begin());
+  member_ = index_of_member(text);
   keeping_ = member_ < member_names.size();
   if (!keeping_ && !in_document_) tape_.tokens_.note_unknown(text);
   if (!keeping_) return;

@@ -28,13 +28,6 @@ void TokenReader::skip() {
   } while (depth > 0);
 }
 
-std::string_view TokenReader::text(std::string_view what) {
-  if (const Token token = peek(); token != Token::string && token != Token::number)
-    fail_expecting("a string or a number", what);
-  input_.advance(1);
-  return Spool::take_sized(input_);
-}
-
 std::int64_t TokenReader::integer(std::string_view what) {
   const std::string_view digits = text(what);
   const auto value = parse_whole<std::int64_t>(digits);
@@ -83,12 +76,6 @@ StreamId TokenReader::id(std::string_view what) {
 void TokenReader::open(Token token, std::string_view what) {
   if (peek() != token) fail_expecting(token == Token::object ? "an object" : "an array", what);
   input_.advance(1);
-}
-
-bool TokenReader::close() {
-  if (peek() != Token::end) return false;
-  input_.advance(1);
-  return true;
 }
 
 void TokenReader::fail_expecting(std::string_view expected, std::string_view what) {

@@ -55,6 +55,10 @@ void fill_bits(std::array<double, Symbols>& bits, const std::array<std::uint64_t
 // From 2001 to 2286.
 bool is_likely_time(UnixMs time) { return time >= 1'000'000'000'000 && time < 10'000'000'000'000; }
 
+bool is_opcode_of_any_writer(std::uint8_t tag) {
+  return tag >= opcode::dragonfly_sync_end || tag == opcode::enterprise_lru || tag == opcode::enterprise_slot;
+}
+
 }  // namespace
 
 bool checks_itself(Layout layout) {
@@ -93,23 +97,31 @@ void KeyModel::update_weights() {
   };
   fill_bits(tag_bits_, tag_counts_, std::max(prior_weight, least_prior_weight_of_types), any_type, uniform);
   fill_bits(size_bits_, size_counts_, prior_weight, any_size, size_in_noise);
-  fill_bits(byte_bits_, byte_counts_, prior_weight, mostly_text, uniform);
+  fill_bits(bits_in_favour_, byte_counts_, prior_weight, mostly_text, uniform);
+  // A byte that is merely rare is made up for by common ones. One that has never been seen is not.
+  bits_against_ = {};
+  for (std::size_t byte = 0; byte < bits_against_.size(); ++byte) {
+    if (bits_in_favour_[byte] <= unseen_byte_bits) std::swap(bits_in_favour_[byte], bits_against_[byte]);
+  }
 }
 
 double KeyModel::weigh(std::uint8_t tag, std::size_t name_size, std::string_view opening) const {
   double in_favour = 0;
   double against = 0;
   for (const char byte : opening.substr(0, name_sample)) {
-    const double bits = byte_bits_[static_cast<std::uint8_t>(byte)];
-    // A byte that is merely rare is made up for by common ones. One that has never been seen is not.
-    if (bits > unseen_byte_bits) {
-      in_favour += bits;
-    } else {
-      against += bits;
-    }
+    in_favour += bits_in_favour_[static_cast<std::uint8_t>(byte)];
+    against += bits_against_[static_cast<std::uint8_t>(byte)];
   }
   return tag_bits_[tag] + size_bits_[size_class(name_size)] +
          std::clamp(in_favour, least_for_common_bytes, most_for_name_bytes) + against;
+}
+
+bool KeyModel::reaches(double bits, std::uint8_t tag, std::size_t name_size, std::string_view opening) const {
+  constexpr std::size_t bytes_that_rule_out_noise = 6;
+  double at_best = tag_bits_[tag] + size_bits_[size_class(name_size)] + most_for_name_bytes;
+  for (const char byte : opening.substr(0, bytes_that_rule_out_noise))
+    at_best += bits_against_[static_cast<std::uint8_t>(byte)];
+  return at_best >= bits && weigh(tag, name_size, opening) >= bits;
 }
 
 double Evidence::weigh_name(std::uint8_t tag, std::size_t size, std::string_view opening) const {
@@ -166,20 +178,25 @@ bool Evidence::may_be_first_byte(std::uint8_t byte, Format format) {
   return find_value_type(byte, format) != nullptr || byte >= opcode::no_evict;
 }
 
+bool Evidence::may_be_plausible(const ValueType& type, const KeyOutline& key,
+                                const Decoder::Context& context) const {
+  if (key.has_packed_name) return context.expects(type.since);
+  const double for_value = checks_itself(type.layout) ? for_structure : 0;
+  const double for_version = context.expects(type.since) ? 0 : against_oddity;
+  const double needed = plausible - for_value - for_version;
+  Element::Digits digits;
+  const std::string_view name = key.name.text(digits);
+  const std::size_t size = key.name.is_integer() ? name.size() : key.name_size;
+  return behind.reaches(needed, type.tag, size, name) || (ahead && ahead->reaches(needed, type.tag, size, name));
+}
+
 bool Evidence::may_start_record(std::string_view bytes, const Decoder::Context& context) const {
   const Format format = context.format;
   if (bytes.size() < 3) return false;
   const std::uint8_t tag = byte_at(bytes.data());
   if (const ValueType* type = find_value_type(tag, format)) {
-    const std::optional<KeyOutline> key = outline_key(*type, bytes);
-    if (!key) return false;
-    if (key->has_packed_name) return context.expects(type->since);
-    Element::Digits digits;
-    const double for_value = checks_itself(type->layout) ? for_structure : 0;
-    const double for_version = context.expects(type->since) ? 0 : against_oddity;
-    const std::string_view name = key->name.text(digits);
-    return weigh_name(tag, key->name.is_integer() ? name.size() : key->name_size, name) + for_value + for_version >=
-           plausible;
+    const std::optional<KeyOutline> key = outline_key(bytes);
+    return key && may_be_plausible(*type, *key, context) && pass_value(*type, key->value);
   }
   switch (tag) {
     case opcode::expiry_ms: return bytes.size() > 9 && is_likely_time(load<UnixMs>(&bytes[1]));
@@ -191,7 +208,8 @@ bool Evidence::may_start_record(std::string_view bytes, const Decoder::Context& 
              (!has_opcode(format, opcode::size_hint) || byte_at(&bytes[2]) == opcode::size_hint ||
               may_start_record(bytes.substr(2, longest_head), context));
     case opcode::aux:
-      return byte_at(&bytes[1]) <= longest_aux_name && is_printable_ascii(bytes.substr(2, byte_at(&bytes[1])));
+      return byte_at(&bytes[1]) >= shortest_aux_name && byte_at(&bytes[1]) <= longest_aux_name &&
+             is_printable_ascii(bytes.substr(2, byte_at(&bytes[1])));
     case opcode::function: return bytes.substr(0, 16).find("#!") != std::string_view::npos;
     case opcode::no_evict:
       return context.expects(opcode_since(tag, format.magic)) &&
@@ -203,11 +221,21 @@ bool Evidence::may_start_record(std::string_view bytes, const Decoder::Context& 
   }
 }
 
-bool Evidence::may_start_any_key(std::string_view bytes, const Decoder::Context& context) {
-  const ValueType* type = bytes.size() < 3 ? nullptr : find_value_type(byte_at(bytes.data()), context.format);
-  if (type == nullptr || (type->since == dialect_only && !context.expects(dialect_only))) return false;
-  const std::optional<KeyOutline> key = outline_key(*type, bytes);
-  return key && key->name_size > 0 && key->is_followed_by_tag(context.format);
+bool Evidence::may_start_any_keys(std::string_view bytes, const Decoder::Context& context) {
+  constexpr int keys_looked_at = 4;
+  for (int index = 0; index < keys_looked_at; ++index) {
+    if (bytes.size() < 3) return index > 0;
+    const std::uint8_t tag = byte_at(bytes.data());
+    const ValueType* type = find_value_type(tag, context.format);
+    if (type == nullptr) return index > 0 && is_opcode_of_any_writer(tag);
+    if (!context.expects(type->since)) return false;
+    const std::optional<KeyOutline> key = outline_key(bytes);
+    const std::optional<std::string_view> rest =
+        key && key->name_size > 0 ? pass_value(*type, key->value) : std::nullopt;
+    if (!rest) return false;
+    bytes = *rest;
+  }
+  return true;
 }
 
 }  // namespace rdbkit

@@ -6,6 +6,7 @@
 
 #include <array>
 
+#include "analysis/repair/key_outline.hpp"
 #include "analysis/repair/piece.hpp"
 
 namespace rdbkit {
@@ -18,6 +19,8 @@ class KeyModel {
   void learn(const Piece& key);
   // Of a name, `opening` need be no more than the first name_sample bytes.
   double weigh(std::uint8_t tag, std::size_t name_size, std::string_view opening) const;
+  // Whether that is so many bits or more. It is quick to say no.
+  bool reaches(double bits, std::uint8_t tag, std::size_t name_size, std::string_view opening) const;
   bool has_seen_usage_hints() const { return has_seen_usage_hints_; }
 
   static constexpr std::size_t name_sample = 48;
@@ -36,7 +39,8 @@ class KeyModel {
   std::array<std::uint64_t, 256> byte_counts_{};
   std::array<double, 256> tag_bits_{};
   std::array<double, size_classes> size_bits_{};
-  std::array<double, 256> byte_bits_{};
+  std::array<double, 256> bits_in_favour_{};
+  std::array<double, 256> bits_against_{};
 };
 
 // Weighs by whichever fits better: the keys before a gap, or those after it.
@@ -54,8 +58,8 @@ class Evidence {
   // A quick look at the bytes, that spares decoding at nearly all offsets.
   // False only if no plausible record starts here.
   bool may_start_record(std::string_view bytes, const Decoder::Context& context) const;
-  // The same for any key with a name, plausible or not.
-  static bool may_start_any_key(std::string_view bytes, const Decoder::Context& context);
+  // The same for a run of keys with names, plausible or not.
+  static bool may_start_any_keys(std::string_view bytes, const Decoder::Context& context);
 
   KeyModel behind;
   std::optional<KeyModel> ahead;
@@ -64,6 +68,7 @@ class Evidence {
   bool has_seen_usage_hints() const {
     return behind.has_seen_usage_hints() || (ahead && ahead->has_seen_usage_hints());
   }
+  bool may_be_plausible(const ValueType& type, const KeyOutline& key, const Decoder::Context& context) const;
   double weigh_name(std::uint8_t tag, std::size_t size, std::string_view opening) const;
 };
 

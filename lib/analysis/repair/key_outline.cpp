@@ -10,19 +10,6 @@ namespace {
 // Fewer bytes may end within the lengths that are looked at, and so say nothing.
 constexpr std::size_t longest_opening = 40;
 
-// Takes one off the front, if it is below 4 GiB and a byte follows it.
-std::optional<std::size_t> take_length(std::string_view& bytes) {
-  if (bytes.empty()) return std::nullopt;
-  const std::uint8_t first = byte_at(bytes.data());
-  const std::size_t size = first < 0x40 ? 1 : first < 0x80 ? 2 : 5;
-  if (first > 0x80 || size >= bytes.size()) return std::nullopt;
-  const std::size_t length = size == 1   ? first
-                             : size == 2 ? load_big<std::uint16_t>(bytes.data()) & 0x3FFFU
-                                         : load_big<std::uint32_t>(&bytes[1]);
-  bytes.remove_prefix(size);
-  return length;
-}
-
 struct StringOutline {
   enum class Form { plain, integer, packed };
 
@@ -59,6 +46,12 @@ bool may_be_blob(const std::optional<StringOutline>& string) {
   return string->size >= shortest_blob && byte_at(&string->rest[3]) == string->size >> 24;
 }
 
+// It ends with ff.
+bool may_be_zipmap(const StringOutline& string) {
+  if (string.form != StringOutline::Form::plain) return string.form == StringOutline::Form::packed;
+  return string.size > 1 && (string.size > string.rest.size() || string.rest[string.size - 1] == '\xFF');
+}
+
 // nodes, nodes x ziplist      nodes, nodes x { 1, one item | 2, listpack }
 bool may_be_quicklist(Layout layout, std::string_view bytes) {
   const std::optional<std::size_t> nodes = take_length(bytes);
@@ -75,16 +68,48 @@ bool may_be_stream(std::string_view bytes) {
   return nodes && (*nodes == 0 || byte_at(bytes.data()) == raw_id_size);
 }
 
-}  // namespace
-
-bool KeyOutline::is_followed_by_tag(Format format) const {
-  if (after_value.empty()) return true;
-  const std::uint8_t tag = byte_at(after_value.data());
-  return tag >= opcode::dragonfly_sync_end || tag == opcode::enterprise_lru || tag == opcode::enterprise_slot ||
-         find_value_type(tag, format) != nullptr;
+// count, count x { string, and for some types a second string or a score }
+// Gives what follows, or nothing to go by if that is far off.
+std::optional<std::string_view> pass_plain_collection(Layout layout, std::string_view bytes) {
+  constexpr std::size_t most_looked_at = 16;
+  const std::optional<std::size_t> count = take_length(bytes);
+  if (!count) return std::nullopt;
+  const std::size_t strings = *count * (layout == Layout::hash ? 2 : 1);
+  for (std::size_t index = 0; index < strings; ++index) {
+    if (index == most_looked_at || bytes.size() < longest_opening) return "";
+    const std::optional<StringOutline> string = outline_string(bytes);
+    if (!string) return std::nullopt;
+    bytes = string->after();
+    if (bytes.empty()) return bytes;
+    constexpr std::size_t longest_text_score = 252;
+    std::size_t score_size = layout == Layout::zset ? sizeof(double) : 0;
+    if (layout == Layout::zset_text_scores)
+      score_size = 1 + (byte_at(bytes.data()) > longest_text_score ? 0U : byte_at(bytes.data()));
+    bytes.remove_prefix(std::min(score_size, bytes.size()));
+  }
+  return bytes;
 }
 
-std::optional<KeyOutline> outline_key(const ValueType& type, std::string_view bytes) {
+bool is_plain_collection(Layout layout) {
+  return layout == Layout::list || layout == Layout::set || layout == Layout::hash || layout == Layout::zset ||
+         layout == Layout::zset_text_scores;
+}
+
+}  // namespace
+
+std::optional<std::size_t> take_length(std::string_view& bytes) {
+  if (bytes.empty()) return std::nullopt;
+  const std::uint8_t first = byte_at(bytes.data());
+  const std::size_t size = first < 0x40 ? 1 : first < 0x80 ? 2 : 5;
+  if (first > 0x80 || size >= bytes.size()) return std::nullopt;
+  const std::size_t length = size == 1   ? first
+                             : size == 2 ? load_big<std::uint16_t>(bytes.data()) & 0x3FFFU
+                                         : load_big<std::uint32_t>(&bytes[1]);
+  bytes.remove_prefix(size);
+  return length;
+}
+
+std::optional<KeyOutline> outline_key(std::string_view bytes) {
   constexpr std::size_t longest_name = 16 * kib;
   const std::optional<StringOutline> name = outline_string(bytes.substr(1));
   if (!name || name->size >= longest_name) return std::nullopt;
@@ -95,17 +120,28 @@ std::optional<KeyOutline> outline_key(const ValueType& type, std::string_view by
     if (name->rest.size() < name->size) return std::nullopt;
     key.name = Element(load_signed(name->rest.data(), name->size));
   }
-  const std::string_view value = name->after();
-  if (value.size() < longest_opening) return key;
+  key.value = name->after();
+  return key;
+}
+
+std::optional<std::string_view> pass_value(const ValueType& type, std::string_view value) {
+  if (value.size() < longest_opening) return "";
   if (type.encoding == Encoding::quicklist && !may_be_quicklist(type.layout, value)) return std::nullopt;
   if (type.encoding == Encoding::stream && !may_be_stream(value)) return std::nullopt;
-  // Later blobs have more in front of them.
-  const bool is_bare_blob = is_one_blob(type.encoding) && type.since <= last_common_version;
-  if (type.layout != Layout::string && !is_bare_blob) return key;
-  const std::optional<StringOutline> string = outline_string(value);
-  if (!string || (is_bare_blob && type.encoding != Encoding::zipmap && !may_be_blob(string))) return std::nullopt;
-  key.after_value = string->after();
-  return key;
+  constexpr std::uint8_t start_of_module_id = 0x81;  // A length of 64 bits.
+  if (type.layout == Layout::module && byte_at(value.data()) != start_of_module_id) return std::nullopt;
+  if (type.layout == Layout::module_untagged) return std::nullopt;
+  if (is_plain_collection(type.layout)) return pass_plain_collection(type.layout, value);
+  const bool has_expiry_in_front =
+      type.layout == Layout::hash_listpack_expiring || type.layout == Layout::set_listpack_expiring;
+  const bool is_blob = has_expiry_in_front || type.layout == Layout::hash_listpack_expiring_rc ||
+                       (is_one_blob(type.encoding) && type.since <= last_common_version);
+  if (type.layout != Layout::string && !is_blob) return "";
+  const std::optional<StringOutline> string =
+      outline_string(value.substr(has_expiry_in_front ? sizeof(UnixMs) : 0));
+  if (!string || (is_blob && !(type.encoding == Encoding::zipmap ? may_be_zipmap(*string) : may_be_blob(string))))
+    return std::nullopt;
+  return string->after();
 }
 
 }  // namespace rdbkit

@@ -14,13 +14,15 @@ struct KeyOutline {
   Element name;               // As much of it as the bytes have, unless it is packed.
   std::size_t name_size = 0;  // As it is stored.
   bool has_packed_name = false;
-  std::string_view after_value;  // Empty if the value is not one string, or ends beyond the bytes.
-
-  // True also if that is not known.
-  bool is_followed_by_tag(Format format) const;
+  std::string_view value;  // And all that follows it.
 };
 
-// For bytes that start with the tag of `type`. Nothing if the name or the start of the value shows them to be no key.
-std::optional<KeyOutline> outline_key(const ValueType& type, std::string_view bytes);
+// For bytes that start with a tag. Nothing if no name follows that.
+std::optional<KeyOutline> outline_key(std::string_view bytes);
+// Nothing if the bytes are no value of that type. Else what follows the value, or no bytes if that is not known.
+std::optional<std::string_view> pass_value(const ValueType& type, std::string_view value);
+
+// Takes a length off the front, if it has up to 32 bits and a byte follows it.
+std::optional<std::size_t> take_length(std::string_view& bytes);
 
 }  // namespace rdbkit

@@ -1,5 +1,6 @@
 #include "analysis/repair/partial_value.hpp"
 
+#include "analysis/repair/key_outline.hpp"
 #include "analysis/repair/sound_prefix.hpp"
 #include "base/display.hpp"
 #include "encoding/listpack.hpp"
@@ -34,18 +35,6 @@ class NodeCounter final : public ValueVisitor {
   std::optional<StreamId> last_id;
   bool is_in_order = true;
 };
-
-// Takes a length of up to 32 bits off the bytes, which must be enough.
-std::optional<std::uint64_t> take_length(std::string_view& bytes) {
-  const std::uint8_t first = byte_at(bytes.data());
-  if (first > 0x80) return std::nullopt;
-  const std::size_t size = first < 0x40 ? 1 : first < 0x80 ? 2 : 5;
-  const std::uint64_t length = size == 1   ? first
-                               : size == 2 ? load_big<std::uint16_t>(bytes.data()) & 0x3FFFU
-                                           : load_big<std::uint32_t>(&bytes[1]);
-  bytes.remove_prefix(size);
-  return length;
-}
 
 // A ziplist or a listpack starts with its own size, of which LZF keeps at least the low byte as it is.
 bool may_start_blob(std::string_view bytes) {

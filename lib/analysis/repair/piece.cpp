@@ -45,8 +45,27 @@ void PieceReader::seek(std::uint64_t offset, const Decoder::Context& context, st
 }
 
 Piece PieceReader::next() {
-  Piece piece{.start = offset(), .context = context()};
-  findings_ = {};
+  Piece piece;
+  next(piece);
+  return piece;
+}
+
+void PieceReader::next(Piece& piece) {
+  piece.start = offset();
+  piece.context = context();
+  piece.verdict = Piece::Verdict::unreadable;
+  piece.ran_out_of_input = false;
+  piece.problem.clear();
+  piece.kind.reset();
+  piece.db = 0;
+  piece.name.clear();
+  piece.script.clear();
+  piece.module.clear();
+  piece.layout = Layout::string;
+  piece.expires_at_ms.reset();
+  piece.has_usage_hint = false;
+  piece.announced_keys = 0;
+  if (!findings_.listed().empty()) findings_ = {};
   try {
     read_into(piece);
   } catch (const InputError& error) {
@@ -63,7 +82,6 @@ Piece PieceReader::next() {
   if (piece.is_key() && (piece.verdict == Piece::Verdict::bad || piece.verdict == Piece::Verdict::rebuildable)) {
     try_rebuilding(piece);
   }
-  return piece;
 }
 
 void PieceReader::read_into(Piece& piece) {
@@ -74,7 +92,8 @@ void PieceReader::read_into(Piece& piece) {
   }
   piece.kind = record->kind;
   piece.db = record->db;
-  piece.name = record->kind == RecordKind::function ? parse_function_header(record->text).name : record->name;
+  piece.name = record->name;
+  if (record->kind == RecordKind::function) piece.name = parse_function_header(record->text).name;
   if (record->kind == RecordKind::function || is_cached_script(*record)) piece.script = record->text;
   if (!record->module.empty()) piece.module = record->module;
   piece.layout = decoder_.layout();

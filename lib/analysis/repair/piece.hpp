@@ -48,6 +48,8 @@ class PieceReader {
   void seek(std::uint64_t offset, const Decoder::Context& context, std::uint64_t limit = UINT64_MAX);
   // After an unreadable piece, or the end record, seek() must come next.
   Piece next();
+  // The same, into one whose strings have memory already.
+  void next(Piece& piece);
   const Decoder::Context& context() const { return decoder_.context(); }
   std::uint64_t offset() const { return decoder_.offset(); }
 

@@ -17,6 +17,7 @@ constexpr std::uint64_t records_to_learn_from = 480;
 constexpr std::uint64_t budget_per_byte = 256;
 constexpr std::uint64_t cost_of_a_try = 4 * kib;  // A read, and probably an exception.
 constexpr std::uint64_t first_try_size = 64 * kib;
+constexpr std::uint64_t usual_reach = 4 * mib;
 constexpr std::size_t look_ahead = 17 * kib;  // The longest name that is searched for, and the start of its value.
 constexpr std::uint64_t first_budget_in_files = 4;
 constexpr std::uint64_t least_first_budget = 64 * mib;
@@ -96,8 +97,31 @@ std::optional<std::uint64_t> Search::last_end_mark(std::uint64_t from) const {
 }
 
 Search::Run Search::start_run(PieceReader& reader, std::uint64_t offset, const Decoder::Context& context) const {
-  reader.seek(offset, context.for_another_place(context.db), budget_);
-  return {reader, offset};
+  Run run{reader, offset};
+  let_reach(run, usual_reach, context.for_another_place(context.db));
+  return run;
+}
+
+void Search::let_reach(Run& run, std::uint64_t size, const Decoder::Context& context) const {
+  run.reach = run.position + std::min(size, budget_);
+  run.reader.seek(run.position, context, run.reach - run.position);
+}
+
+// A false record may claim half of the file, so one is read beyond the usual reach only if its head is not odd.
+Piece Search::next_piece(Run& run) {
+  Piece piece = run.reader.next();
+  const auto is_cut_off = [&] {
+    return run.reach < file_.size() && (piece.ran_out_of_input || piece.start == run.reach);
+  };
+  if (is_cut_off() && run.records > 0) {
+    let_reach(run, usual_reach, piece.context);
+    piece = run.reader.next();
+  }
+  if (is_cut_off() && piece.kind && evidence_.weigh_head(piece) >= 0) {
+    let_reach(run, budget_, piece.context);
+    piece = run.reader.next();
+  }
+  return piece;
 }
 
 // Tries the start of a record alone. False records often claim to be long, and following them all would use up the
@@ -112,7 +136,7 @@ bool Search::is_worth_following(std::uint64_t offset, const Decoder::Context& co
 }
 
 Piece Search::step(Run& run) {
-  Piece piece = run.reader.next();
+  Piece piece = next_piece(run);
   const std::uint64_t cost = run.reader.offset() - run.position + (run.records == 0 ? cost_of_a_try : 0);
   budget_ -= std::min(budget_, cost);
   run.stopped = !piece.has_end() || piece.kind == RecordKind::end;
@@ -309,7 +333,7 @@ std::optional<std::uint64_t> Search::find_resumption(std::uint64_t from, std::ui
   const auto learned = sweep(failure + 1, UINT64_MAX, [&](std::uint64_t offset, std::string_view bytes) {
     if (starts_real_run(offset, bytes)) return learn_from_run(offset, context, false);
     if (blind_tries > first_blind_tries + (offset - failure) / bytes_per_blind_try ||
-        !Evidence::may_start_any_key(bytes, context))
+        !Evidence::may_start_any_keys(bytes, context))
       return false;
     ++blind_tries;
     return is_worth_following(offset, context) && learn_from_run(offset, context, true);

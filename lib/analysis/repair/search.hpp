@@ -34,6 +34,7 @@ class Search {
   struct Run {
     PieceReader& reader;
     std::uint64_t position = 0;
+    std::uint64_t reach = 0;  // The offset at which its reader is cut off.
     double bits = 0;
     std::uint64_t records = 0;
     bool stopped = false;
@@ -42,6 +43,8 @@ class Search {
 
   Run start_run(PieceReader& reader, std::uint64_t offset, const Decoder::Context& context) const;
   bool is_worth_following(std::uint64_t offset, const Decoder::Context& context);
+  void let_reach(Run& run, std::uint64_t size, const Decoder::Context& context) const;
+  Piece next_piece(Run& run);
   Piece step(Run& run);
   bool is_tail_of_collection(const Piece& piece) const;
   bool starts_plausibly(Run& run);

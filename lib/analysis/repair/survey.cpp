@@ -1,7 +1,5 @@
 #include "analysis/repair/survey.hpp"
 
-#include <deque>
-
 #include "analysis/repair/databases.hpp"
 #include "analysis/repair/module_census.hpp"
 #include "analysis/repair/search.hpp"
@@ -34,6 +32,30 @@ Release lenient_release(const SurveyOptions& options) {
 bool is_dragonfly(const Piece& piece) {
   return piece.dialect_after == Dialect::dragonfly || piece.dialect_after == Dialect::maybe_dragonfly;
 }
+
+// The latest pieces, the oldest first. Their places are used again and again, which spares an allocation for each name.
+class RecentPieces {
+ public:
+  std::size_t size() const { return size_; }
+  bool empty() const { return size_ == 0; }
+  Piece& operator[](std::size_t index) { return places_[(first_ + index) % places_.size()]; }
+  const Piece& operator[](std::size_t index) const { return places_[(first_ + index) % places_.size()]; }
+  const Piece& front() const { return (*this)[0]; }
+  const Piece& back() const { return (*this)[size_ - 1]; }
+
+  Piece& next_place() { return (*this)[size_]; }
+  void take_next_place() { ++size_; }
+  void pop_back() { --size_; }
+  void pop_front() {
+    ++first_;
+    --size_;
+  }
+
+ private:
+  std::array<Piece, std::bit_ceil(pieces_in_doubt + 1)> places_;
+  std::size_t first_ = 0;
+  std::size_t size_ = 0;
+};
 
 class Surveyor {
  public:
@@ -70,7 +92,8 @@ class Surveyor {
  private:
   // False at the end.
   bool take_piece() {
-    Piece piece = reader_.next();
+    Piece& piece = in_doubt_.next_place();
+    reader_.next(piece);
     file_.report_progress(piece.start, piece.end);
     if (piece.kind == RecordKind::end || !piece.has_end()) {
       if (options_.is_trusted || search_.is_last_end_mark(piece.start)) return note_end(piece);
@@ -82,7 +105,7 @@ class Surveyor {
       return recover_from(piece);
     }
     has_size_hints_ |= piece.kind == RecordKind::size_hint;
-    in_doubt_.push_back(std::move(piece));
+    in_doubt_.take_next_place();
     if (!options_.is_trusted) take_second_opinion();
     while (in_doubt_.size() > pieces_in_doubt) keep_oldest();
     return true;
@@ -147,7 +170,7 @@ class Surveyor {
   void resume_at(std::uint64_t offset, Piece first_lost, bool earlier_are_sound) {
     const std::string problem = first_lost.problem;
     const auto give_up_last = [&] {
-      first_lost = std::move(in_doubt_.back());
+      first_lost = in_doubt_.back();
       in_doubt_.pop_back();
     };
     while (!in_doubt_.empty() && in_doubt_.back().end > offset) give_up_last();
@@ -212,7 +235,7 @@ class Surveyor {
   }
 
   void keep_oldest() {
-    const Piece piece = std::move(in_doubt_.front());
+    const Piece& piece = in_doubt_.front();
     in_doubt_.pop_front();
     RepairReport& report = survey_.report;
     if (piece.kind == RecordKind::select_db)
@@ -280,7 +303,7 @@ class Surveyor {
   PieceReader reader_;
   Evidence evidence_;
   Search search_;
-  std::deque<Piece> in_doubt_;
+  RecentPieces in_doubt_;
   std::uint64_t searched_until_ = 0;
   bool has_size_hints_ = false;
   DigestJoin<PlacedDigest> names_;
