@@ -52,7 +52,7 @@ foreach(script IN LISTS scripts)
 endforeach()
 
 # Those whose inputs are long enough for several workers.
-set_tests_properties(cli/test_long_values.py cli/test_scale.py cli/test_stats_patterns.py cli/test_wrapping.py
+set_tests_properties(cli/test_long_values.py cli/test_many_differences.py cli/test_scale.py cli/test_stats_patterns.py cli/test_wrapping.py
   server/test_replay.py PROPERTIES LABELS threads)
 # The longest start first, so that no core idles at the end.
 set_tests_properties(cli/test_scale.py cli/test_write.py server/test_repair.py server/test_write.py PROPERTIES COST 50)
@@ -61,12 +61,18 @@ if(NOT RDBKIT_SANITIZE)
   add_executable(bare_sax bench/bare_sax.cpp)
   unite_by_folder(bare_sax)
   target_link_libraries(bare_sax PRIVATE nlohmann_json::nlohmann_json)
+  add_executable(serial_share bench/serial_share.cpp)
+  unite_by_folder(serial_share)
+  
+  target_link_libraries(serial_share PRIVATE rdbkit::full rdbkit::live)
   # Only to see that the benchmarks still run and find their answers right. Nothing here depends on a time.
   set(bench ${RDBKIT_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/bench)
   add_test(NAME bench/run.py COMMAND ${bench}/run.py small-data-sets --scale 0.005 --runs 1)
   add_test(NAME bench/scale.py COMMAND ${bench}/scale.py tiny-data-sets --scale 0.002)
   add_test(NAME bench/replay.py COMMAND ${bench}/replay.py small-histories --scale 0.005 --runs 1)
   add_test(NAME bench/live.py COMMAND ${bench}/live.py live-data-sets --scale 0.002 --runs 1)
-  set_tests_properties(bench/run.py bench/scale.py bench/replay.py bench/live.py
+  add_test(NAME bench/hard.py COMMAND ${bench}/hard.py hard-data-sets --scale 0.005 --runs 1)
+  add_test(NAME bench/cores.py COMMAND ${bench}/cores.py cores-data-sets --scale 0.002 --runs 1)
+  set_tests_properties(bench/run.py bench/scale.py bench/replay.py bench/live.py bench/hard.py bench/cores.py
     PROPERTIES ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>")
 endif()

@@ -37,11 +37,11 @@ def next_day(snapshot: Path) -> Path:
     return path
 
 
-def damaged(snapshot: Path, long_block: int) -> Path:
-    """With noise over 200 blocks of 4 KiB, and over a long one."""
+def damaged(snapshot: Path, long_block: int, blocks: int) -> Path:
+    """With noise over some blocks of 4 KiB, and over a long one."""
     path, repaired = snapshot.with_name(f"{snapshot.stem}-damaged.rdb"), snapshot.with_name("copy.rdb")
     data, rng = bytearray(snapshot.read_bytes()), random.Random(42)
-    for size in [long_block, *[BLOCK] * 200]:
+    for size in [long_block, *[BLOCK] * blocks]:
         start = rng.randrange(BLOCK, len(data) - size - BLOCK)
         data[start : start + size] = rng.randbytes(size)
     path.write_bytes(data)
@@ -50,7 +50,7 @@ def damaged(snapshot: Path, long_block: int) -> Path:
     with Server(repaired) as server:
         keys = server("DBSIZE")
     summary = json.loads(rdbkit("diff", snapshot, repaired, "--summary", "--json", status=1))
-    lost_share = (long_block + 200 * BLOCK) / len(data)
+    lost_share = (long_block + blocks * BLOCK) / len(data)
     require(keys == summary["same"] + summary["changed"] + summary["added"], "repair, by a server's count")
     require(summary["removed"] < 1.01 * lost_share * (keys + summary["removed"]) + 400, "repair, by the keys lost")
     repaired.unlink()
@@ -60,18 +60,21 @@ def damaged(snapshot: Path, long_block: int) -> Path:
 def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
     arguments.add_argument("folder", type=Path, help="where the data sets are kept")
+    arguments.add_argument("--scale", type=float, default=1.0, help="for data sets that are not there yet")
     arguments.add_argument("--runs", type=int, default=3)
     chosen = arguments.parse_args()
     chosen.folder.mkdir(parents=True, exist_ok=True)
 
-    strings, names, huge = (make(chosen.folder, name, 1) for name in ("strings", "names", "huge"))
+    strings, names, huge = (make(chosen.folder, name, chosen.scale) for name in ("strings", "names", "huge"))
     changed = next_day(strings)
     require(json.loads(rdbkit("stats", names, "--json"))["patterns"][0]["pattern"] == "user:*:cart", "stats")
+    blocks = max(int(200 * chosen.scale), 1)
+    noisy_strings, noisy_huge = damaged(strings, int(32 * 2**20 * chosen.scale), blocks), damaged(huge, 0, 1)
     jobs: list[tuple[str, Path, Command, int]] = [
         ("diff --summary, a third of the keys differ", strings, ["diff", strings, changed, "--summary"], 1),
         ("diff --json, the same", strings, ["diff", strings, changed, "--json"], 1),
-        ("repair, noise among small keys", strings, ["repair", damaged(strings, 32 << 20), "-o", "/dev/null"], 1),
-        ("repair, noise within huge keys", huge, ["repair", damaged(huge, 0), "-o", "/dev/null"], 1),
+        ("repair, noise among small keys", strings, ["repair", noisy_strings, "-o", "/dev/null"], 1),
+        ("repair, noise within one huge key", huge, ["repair", noisy_huge, "-o", "/dev/null"], 1),
         ("stats, names that all differ", names, ["stats", names], 0),
     ]
     rows = []

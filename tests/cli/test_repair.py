@@ -32,6 +32,13 @@ class RepairTest(ProgramTest):
         text = self.rdbkit("repair", damaged("zeroed-block"), "-o", "text.rdb", status=1).decode()
         self.assertRegex(text, 'lost bytes 648-4743 .*\n.*18 keys, from "after:0" to "after:17"\n.*database.*expiry')
 
+    def test_the_integers_of_a_listpack_are_not_taken_for_a_key(self):
+        data = bytearray(SHOP.read_bytes())
+        data[data.index(b"cart:1001") + len(b"cart:1001")] = 0x85
+        self.repair(bytes(data))
+        expected = [record["key"] for record in self.records(SHOP) if record.get("key", "cart:1001") != "cart:1001"]
+        self.assertEqual(self.keys(), expected)
+
     def test_a_lost_key_is_named(self):
         for name in ("lzf-size", "string-claims-a-terabyte", "cut-in-a-value", "hash-duplicate", "intset-duplicate"):
             self.assertEqual([note["key"] for note in self.repair(damaged(name))["lost_keys"]], ["victim"], name)

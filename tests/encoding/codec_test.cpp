@@ -29,6 +29,13 @@ unsigned size_of(std::string_view bytes) { return static_cast<unsigned>(bytes.si
 
 }  // namespace
 
+TEST_CASE("the CRC of a piece continues that of what came before") {
+  const std::string bytes = read_fixture("shop.rdb") + std::string(300'001, 'x');
+  for (const std::size_t cut : {std::size_t{0}, std::size_t{1}, std::size_t{777}, bytes.size() - 1, bytes.size()}) {
+    CHECK(Crc64Piece(bytes.substr(cut)).continue_from(crc64(0, bytes.substr(0, cut))) == crc64_portable(0, bytes));
+  }
+}
+
 TEST_CASE("both CRC routines give the check value, and agree at every size") {
   CHECK(crc64(0, "123456789") == 0xE9C6D914C4B8D9CA);
   CHECK(crc64_portable(crc64_portable(0, "1234"), "56789") == 0xE9C6D914C4B8D9CA);

@@ -216,6 +216,34 @@ void fuzz_json(std::string_view bytes) {
   check_writing([&] { return std::make_unique<JsonReader>(Input(bytes), "", MemoryBudget()); }, "redis-8.8");
 }
 
+// All that a tape holds, as text.
+std::string contents_of(Tape& tape) {
+  std::string contents =
+      fmt::format("{} {}", tape.key().value_or("no key"), tape.document().value_or("no document"));
+  for (const std::string& name : tape.unknown_names()) contents += " unknown " + name;
+  for (std::size_t index = 0; index < member_names.size(); ++index) {
+    if (tape.has(static_cast<Member>(index)))
+      contents += fmt::format(" {} at {}", index, tape.read(static_cast<Member>(index)).position());
+  }
+  return contents.append(tape.tokens());
+}
+
+// What simdjson takes, nlohmann/json must take too, and make the same of it. What it leaves is nlohmann's to judge.
+void fuzz_json_parsers(std::string_view bytes) {
+  QuickParser parser;
+  Tape quick;
+  Tape slow;
+  Input input(bytes);
+  while (input.peek(1).starts_with('{')) {
+    Input same = input.fork();
+    if (!parser.record(input, quick)) return must(input.offset() == same.offset(), "a refusal has moved the input");
+    must_succeed("a record that simdjson took", [&] { slow.record_slowly(same); });
+    must(input.offset() == same.offset(), "the parsers end the record in different places");
+    must(contents_of(quick) == contents_of(slow), "the parsers mean different things");
+    input.advance(std::min(input.buffered().find('{'), input.buffered().size()));
+  }
+}
+
 // These make a value or a reply as large as a number says.
 bool asks_for_much(const std::vector<std::string>& words) {
   const std::string name = words.empty() ? "" : lower_case(words[0]);
@@ -397,6 +425,7 @@ const std::map<std::string_view, FuzzTarget>& fuzz_targets() {
       {"batches", fuzz_batches},
       {"repair", fuzz_repair},
       {"json", fuzz_json},
+      {"json-parsers", fuzz_json_parsers},
       {"commands", fuzz_commands},
       {"aof", fuzz_aof},
       {"aof-repair", fuzz_aof_repair},

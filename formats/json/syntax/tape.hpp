@@ -167,6 +167,8 @@ class Tape {
   UnixMs checked_expiry(UnixMs time);
   // The first that checked_expiry() has taken, of those that look like a duration.
   std::optional<UnixMs> early_expiry() const { return early_expiry_; }
+  // As they are stored, unless they have spilled.
+  std::string_view tokens() { return tokens_.spool.out().buffered(); }
   std::span<const std::string> unknown_names() const { return tokens_.unknown_names; }
   // The member "document" as JSON text. Its strings are no Base64, whatever they start with.
   const std::optional<std::string>& document() const { return document_; }

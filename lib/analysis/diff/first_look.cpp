@@ -46,7 +46,7 @@ class FirstLook::Reader final : public Consumer {
     part_.reset();
     for (const Key& key : keys_) {
       if (side.dbs.empty() || side.dbs.back().second != key.db) side.dbs.emplace_back(key.offset, key.db);
-      look_.keys_.add(key.name, {{key.name, KeyDigests::per_offset * key.offset + key.bits}, key.contents});
+      look_.keys_.add(key.name, {{key.name, KeyDigests::per_offset * key.offset + key.bits}, key.contents.high});
     }
 
     keys_.clear();

@@ -10,7 +10,7 @@
 
 namespace rdbkit {
 
-// Reads both inputs once, keeping 32 bytes for each key, and tells which records may differ.
+// Reads both inputs once, keeping 24 bytes for each key, and tells which records may differ.
 class FirstLook {
  public:
   // Where a record is in each input that has it.
@@ -44,7 +44,7 @@ class FirstLook {
     bool has(std::uint64_t bit) const { return (place() & bit) != 0; }
     Side side() const { return has(is_after) ? Side::after : Side::before; }
 
-    Digest contents;
+    std::uint64_t contents;  // Half of its digest, which is compared with only one other.
   };
   struct Other {
     std::uint64_t offset;

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "analysis/repair/key_outline.hpp"
+#include "base/numbers.hpp"
 
 namespace rdbkit {
 namespace {
@@ -26,6 +27,9 @@ constexpr double least_prior_weight = 0.01;
 constexpr double least_prior_weight_of_types = 0.1;
 constexpr double usual_type_count = 28;
 constexpr double share_of_empty_names = 1e-6;
+constexpr double share_of_integer_names = 0.02;
+// From this share on, an integer is as good a name as its digits make it.
+constexpr double usual_share_of_integer_names = 0.25;
 constexpr double share_of_text_bytes = 0.95;
 constexpr double printable_bytes = 95;
 
@@ -78,6 +82,7 @@ void KeyModel::learn(const Piece& key) {
   for (const char byte : std::string_view(key.name).substr(0, name_sample))
     ++byte_counts_[static_cast<std::uint8_t>(byte)];
   has_seen_usage_hints_ |= key.has_usage_hint;
+  integer_names_ += canonical_integer(std::string_view(key.name)) ? 1U : 0U;
   if (++keys_ > keys_at_update_ + keys_at_update_ / 4) update_weights();
 }
 
@@ -98,6 +103,12 @@ void KeyModel::update_weights() {
   fill_bits(tag_bits_, tag_counts_, std::max(prior_weight, least_prior_weight_of_types), any_type, uniform);
   fill_bits(size_bits_, size_counts_, prior_weight, any_size, size_in_noise);
   fill_bits(bits_in_favour_, byte_counts_, prior_weight, mostly_text, uniform);
+  // Any two bytes after c1 spell digits, so these are no evidence unless other names are integers too.
+  const double seen_share =
+      static_cast<double>(integer_names_) / static_cast<double>(std::max<std::uint64_t>(keys_, 1));
+  const double share = (1 - prior_weight) * seen_share +
+                       std::max(prior_weight, least_prior_weight_of_types) * share_of_integer_names;
+  integer_bits_ = std::log2(std::min(1.0, share / usual_share_of_integer_names));
   // A byte that is merely rare is made up for by common ones. One that has never been seen is not.
   bits_against_ = {};
   for (std::size_t byte = 0; byte < bits_against_.size(); ++byte) {
@@ -112,6 +123,7 @@ double KeyModel::weigh(std::uint8_t tag, std::size_t name_size, std::string_view
     in_favour += bits_in_favour_[static_cast<std::uint8_t>(byte)];
     against += bits_against_[static_cast<std::uint8_t>(byte)];
   }
+  if (canonical_integer(opening)) against += integer_bits_;
   return tag_bits_[tag] + size_bits_[size_class(name_size)] +
          std::clamp(in_favour, least_for_common_bytes, most_for_name_bytes) + against;
 }

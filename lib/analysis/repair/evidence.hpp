@@ -34,6 +34,8 @@ class KeyModel {
   std::uint64_t keys_ = 0;
   std::uint64_t keys_at_update_ = 0;
   bool has_seen_usage_hints_ = false;
+  std::uint64_t integer_names_ = 0;
+  double integer_bits_ = 0;
   std::array<std::uint64_t, 256> tag_counts_{};
   std::array<std::uint64_t, size_classes> size_counts_{};
   std::array<std::uint64_t, 256> byte_counts_{};
