@@ -9,13 +9,13 @@ namespace rdbkit {
 namespace {
 
 constexpr unsigned hash_bits = 14;
-// The format allows 3, but such a repeat saves one byte at best, and to look for them takes half as long again.
-constexpr std::size_t shortest_repeat = 4;
+constexpr std::size_t shortest_repeat = 3;
+// From this size on only repeats of four bytes are looked for. That takes a third less time, for 1% more output.
+constexpr std::size_t shortest_hurried_input = kib;
 constexpr std::size_t longest_repeat = 264;
 constexpr std::size_t longest_distance = 8192;
 
-std::uint32_t four_bytes(const char* at) { return load<std::uint32_t>(at); }
-std::size_t hash_of(std::uint32_t four) { return four * 0x9E3779B1U >> (32 - hash_bits); }
+std::size_t hash_of(std::uint32_t opening) { return opening * 0x9E3779B1U >> (32 - hash_bits); }
 
 std::size_t common_length(const char* earlier, const char* later, std::size_t most) {
   std::size_t length = shortest_repeat;
@@ -68,14 +68,16 @@ std::optional<std::string_view> LzfCompressor::compress(std::string_view bytes, 
 
   std::uint32_t* const table = last_seen_.data();
   const char* const in = bytes.data();
+  const std::uint32_t matched_bits = bytes.size() < shortest_hurried_input ? 0xFFFFFF : UINT32_MAX;
+  const auto opening_at = [&](std::size_t at) { return load<std::uint32_t>(in + at) & matched_bits; };
   std::size_t written = 0;
   for (std::size_t at = 0; at + 4 <= bytes.size();) {
-    const std::uint32_t four = four_bytes(in + at);
+    const std::uint32_t opening = opening_at(at);
     const auto here = static_cast<std::uint32_t>(start + at);
-    const std::size_t last_seen = here - std::exchange(table[hash_of(four)], here);
+    const std::size_t last_seen = here - std::exchange(table[hash_of(opening)], here);
     // One test for both, as the CPU cannot predict either.
     const std::size_t distance = last_seen <= std::min(at, longest_distance) ? last_seen : 0;
-    if (((four_bytes(in + at - distance) ^ four) | (distance == 0 ? 1U : 0U)) != 0) {
+    if (((opening_at(at - distance) ^ opening) | (distance == 0 ? 1U : 0U)) != 0) {
       at += 1 + (at - written) / 128;  // Steps grow longer in data that does not compress.
       continue;
     }
@@ -86,8 +88,7 @@ std::optional<std::string_view> LzfCompressor::compress(std::string_view bytes, 
                      : put_literals(out, {in + written, at - written});
     out = put_repeat(out, distance, length);
     written = at += length;
-    if (at + 3 <= bytes.size())
-      table[hash_of(four_bytes(in + at - 1))] = static_cast<std::uint32_t>(start + at - 1);
+    if (at + 3 <= bytes.size()) table[hash_of(opening_at(at - 1))] = static_cast<std::uint32_t>(start + at - 1);
   }
   const std::size_t rest = bytes.size() - written;
   if (static_cast<std::size_t>(out - first) + rest + (rest + lzf_longest_literal - 1) / lzf_longest_literal >

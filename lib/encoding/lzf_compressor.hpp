@@ -17,7 +17,7 @@ class LzfCompressor {
   std::optional<std::string_view> compress(std::string_view bytes, std::size_t limit);
 
  private:
-  // Where each hash of four bytes was last seen, counted through all inputs so far. What lies before the current
+  // Where each hash of three or four bytes was last seen, counted through all inputs so far. What lies before the current
   // input is ignored, which spares clearing the table for each of millions of short strings.
   std::vector<std::uint32_t> last_seen_;
   std::uint32_t input_start_ = 1;
