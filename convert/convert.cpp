@@ -84,7 +84,7 @@ Written convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertPara
     case OutputFormat::csv: convert_to_csv(selection, sink, options, on_loss); break;
     case OutputFormat::sqlite: convert_to_sqlite(selection, sink, options, on_loss); break;
   }
-  return {selection.written_keys(), release};
+  return {selection.written_keys(), release, selection.lost_keys()};
 }
 
 }  // namespace rdbkit

@@ -39,6 +39,7 @@ struct ConvertParams {
 struct Written {
   std::uint64_t keys = 0;
   const Release* release = nullptr;  // That it is for, if there is one.
+  std::uint64_t lost_keys = 0;       // Those that it could not hold at all.
 };
 
 // Throws data_loss once `on_loss` has heard of all that the output cannot hold, unless that is allowed.

@@ -29,6 +29,7 @@ class Selection {
   void note_lost_key() const { ++lost_keys_; }
   // Of the latest render_to().
   std::uint64_t written_keys() const { return given_keys_ - lost_keys_; }
+  std::uint64_t lost_keys() const { return lost_keys_; }
 
  private:
   void render_moved(SharedOutput& output, std::vector<std::uint64_t> MergeNotes::*moved,

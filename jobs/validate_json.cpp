@@ -37,7 +37,8 @@ ValidationReport validate_json(DataFile& json, const ValidateParams& params, Jso
   };
   try {
     File snapshot = File::temporary();
-    report.keys = convert(std::array{&json}, snapshot, to_snapshot, add_loss).keys;
+    const Written written = convert(std::array{&json}, snapshot, to_snapshot, add_loss);
+    report.keys = written.keys + written.lost_keys;
     report.read_to_end = true;
     add_findings_of_snapshot(std::move(snapshot), params, report);
   } catch (const InputError& error) {

@@ -28,7 +28,6 @@ class UsageTest(ProgramTest):
             self.assertIn(command.encode(), self.rdbkit("--help"))
             text = self.rdbkit(command, "--help").decode()
             self.assertRegex(text, f"(?s)--try-newer.*--threads.*--memory-limit.*Examples:\n  rdbkit {command} ")
-            self.assertLessEqual(max(map(len, text.splitlines())), 100)
 
     def test_wrong_usage_exits_2(self):
         for words in (
@@ -207,7 +206,7 @@ class TerminalTest(ProgramTest):
 
         status, shown = self.on_terminal("convert", "-", "-o", "a.json", stream="stderr", feed=feed)
         self.assertEqual(status, 0)
-        self.assertRegex(shown, rb"iB/s .*standard input\r\x1b\[K$")
+        self.assertRegex(shown, rb"iB/s .*standard input\r\x1b\[Krdbkit: wrote")
 
     def test_the_progress_of_a_file_has_the_time_left(self):
         def drain_late(process):

@@ -184,9 +184,8 @@ class ListsTest(StatsTest):
 
         self.assertEqual(advice(512), [])
         self.assertEqual(advice(1024), [{"hash-max-listpack-entries": 1024}])
-        self.assertIn(
-            b"Raise hash-max-listpack-entries to 1024 and reload, to pack 1 hash.", self.rdbkit("stats", "a.rdb")
-        )
+        unbroken = b" ".join(self.rdbkit("stats", "a.rdb").split())
+        self.assertIn(b"Raise hash-max-listpack-entries to 1024 and reload, to pack 1 hash.", unbroken)
         self.assertEqual(advice(1025), [])
         self.assertEqual(advice(513, target="redis-6.2"), [{"hash-max-ziplist-entries": 513}])
         self.assertEqual(advice(20, "--set", "hash-max-listpack-entries=16"), [{"hash-max-listpack-entries": 20}])

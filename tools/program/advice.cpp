@@ -7,7 +7,6 @@
 #include "base/display.hpp"
 #include "io/compression.hpp"
 #include "snapshot/open/manifest.hpp"
-#include "text/long_lines.hpp"
 
 namespace rdbkit {
 namespace {
@@ -61,7 +60,7 @@ std::string sample_records(const std::string& complaint) {
   const auto mentions = [&](std::string_view word) { return complaint.find(word) != std::string::npos; };
   const std::string_view samples =
       mentions("a stream") || mentions("entry") || mentions("entries")
-          ? R"(    {"key":"s","type":"stream","value":{"entries":[{"id":"1-0","fields":[["a","b"]]}]}}
+          ? R"(    {"key":"log","type":"stream","value":{"entries":[{"id":"1-0","fields":[["a","b"]]}]}}
 )"
           : R"(    {"key":"name","type":"string","value":"Ada","expires_at_ms":4102444800000}
     {"key":"user:1","type":"hash","value":{"name":"Ada","born":"1815"},"db":1}
@@ -84,10 +83,8 @@ const Finding* first_damage(const ValidateResult::File& report) {
   return nullptr;
 }
 
-// The command is never broken, so that it can be pasted.
 std::string step(std::string_view purpose, const std::string& command) {
-  std::string line = fmt::format("  {:<24} {}\n", std::string(purpose) + ':', command);
-  return line.size() <= usual_columns + 1 ? line : fmt::format("  {}:\n    {}\n", purpose, command);
+  return fmt::format("  {:<24} {}\n", std::string(purpose) + ':', command);
 }
 
 // For a report that no command helps with.
@@ -117,6 +114,20 @@ std::string advice_for(const Error& error, std::string_view command) {
   if (command == "repair") return advice;
   return advice + step("To save what is whole",
                        fmt::format("rdbkit repair {} -o repaired.{}", file, is_of_manifest ? "aof" : "rdb"));
+}
+
+std::string fitted_advice(std::string_view advice, Stream stream) {
+  const std::size_t columns = columns_of(stream).value_or(SIZE_MAX);
+  std::string text;
+  for (const std::string_view line : split(advice, '\n')) {
+    const std::size_t command = line.starts_with("  To ") ? line.find(" rdbkit ") : std::string_view::npos;
+    if (line.size() > columns && command != std::string_view::npos) {
+      text += fmt::format("{}\n   {}\n", line.substr(0, line.find(':') + 1), line.substr(command));
+    } else if (!line.empty()) {
+      text.append(line).append("\n");
+    }
+  }
+  return text;
 }
 
 std::string steps_to_put_aof_in_place(const std::string& output, bool is_folder, const std::string& aof_name) {

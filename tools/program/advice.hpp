@@ -5,6 +5,8 @@
 
 #include <rdbkit/validate.hpp>
 
+#include "terminal.hpp"
+
 namespace rdbkit {
 
 // Lines to print after an error of this command, or none.
@@ -14,6 +16,9 @@ std::string advice_for(const Error& error, std::string_view command);
 std::string command_that_helps(const ValidateResult::File& report);
 // Lines to print after a report, or none.
 std::string advice_for(const ValidateResult::File& report);
+
+// On a terminal, a long command gets a line of its own. It is never broken, so that it can be pasted.
+std::string fitted_advice(std::string_view advice, Stream stream);
 
 // How to make a server load a repaired file, and not overwrite it.
 std::string steps_to_put_in_place(const std::string& output);

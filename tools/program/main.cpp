@@ -47,7 +47,8 @@ ExitStatus run(std::span<char*> given) {
     user_warnings().report();
     return status;
   } catch (const Error& error) {
-    const std::string advice = advice_for(error, words.empty() ? "" : words.front());
+    const std::string advice =
+        fitted_advice(advice_for(error, words.empty() ? "" : words.front()), Stream::messages);
     tell_user(without_credentials(error.what(), words), without_credentials(advice, words));
   } catch (const std::bad_alloc&) {
     tell_user("out of memory; a lower --memory-limit or fewer --threads may help");

@@ -19,11 +19,12 @@ void add_option(CLI::App& app, const Arguments::Option& option) {
     return;
   }
   const auto parse_each = [&option](const CLI::results_t& values) {
+    if (values.size() > 1 && !option.is_repeatable)
+      fail(ErrorCode::bad_argument, "{} can be given only once", option.long_name());
     for (const std::string& value : values) for_option(option.long_name(), [&] { option.parse(value); });
     return true;
   };
-  CLI::Option* added = app.add_option(option.names, parse_each, "");
-  if (option.is_repeatable) added->take_all();
+  app.add_option(option.names, parse_each, "")->take_all();
 }
 
 // CLI11 would take the word after --option= for its value.
@@ -46,6 +47,7 @@ std::vector<std::string> with_empty_values_apart(const Arguments& arguments, std
     is_value = may_be_option && takes_value(word);
     have_options_ended |= may_be_option && word == "--";
   }
+  if (is_value) fail_as_wrong_usage(arguments, words.back() + " needs a value");
   return result;
 }
 

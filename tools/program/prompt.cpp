@@ -109,7 +109,7 @@ class Prompt {
         run(command);
       }
     } catch (const Error& error) {  // One damaged key should not cost the user the changes made so far.
-      tell_user(error.what(), advice_for(error, "exec"));
+      tell_user(error.what(), fitted_advice(advice_for(error, "exec"), Stream::messages));
     }
   }
 

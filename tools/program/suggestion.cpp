@@ -41,7 +41,10 @@ std::optional<std::string> likely_name(std::string_view typed, std::span<const s
   std::size_t fewest = most_slips + 1;
   std::optional<std::string> likeliest;
   for (const std::string& name : names) {
-    const std::size_t slips = slips_between(word, without_dashes(name));
+    const std::string candidate = without_dashes(name);
+    // INFO is no slip for XINFO.
+    if (candidate.substr(1) == word) continue;
+    const std::size_t slips = slips_between(word, candidate);
     if (slips >= fewest) continue;
     fewest = slips;
     likeliest = name;

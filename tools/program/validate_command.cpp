@@ -57,7 +57,7 @@ class ValidateCommand final : public Command {
       write_json_report(out, file, command_that_helps(file));
     } else if (file.was_checked) {
       out.write(fitted(report_text(file, palette_of(Stream::output)), Stream::output));
-      out.write(advice_for(file));
+      out.write(fitted_advice(advice_for(file), Stream::output));
     }
     out.flush();
   }
