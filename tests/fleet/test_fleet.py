@@ -1,6 +1,7 @@
 """tools/rdbkit-fleet, on a real Dask scheduler with worker processes, and on its own local one. All is on loopback."""
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -122,6 +123,23 @@ class FleetTest(PageTest):
         files = sorted((TESTDATA / "from-reference/dfs").glob("*.dfs"))
         self.assertEqual(self.fleet("stats", *files, "--json"), self.rdbkit("stats", *files, "--json"))
 
+    def test_what_has_grown_is_found_under_the_same_filters(self):
+        Path("keys.txt").write_text("user:1001\nshop:name\n")
+        words = "stats", SHOP, "--since", fixture("redis-7.0"), "--keys-from", "keys.txt", "--json"
+        changes = json.loads(self.fleet(*words))["changes"]
+        self.assertEqual((len(changes), changes), (2, json.loads(self.rdbkit(*words))["changes"]))
+
+    def test_a_mask_is_the_same_in_all_the_files(self):
+        copies = [shutil.copy(SHOP, name) for name in ("a.rdb", "b.rdb")]
+        self.fleet("convert", *copies, "-o", "out", "--to", "aof", "--mask", "--no-functions")
+        self.rdbkit("diff", "out/a.aof", "out/b.aof")
+        self.rdbkit("diff", "out/a.aof", SHOP, "--no-functions", status=1)
+
+    def test_it_has_the_version_and_the_formats_of_rdbkit(self):
+        self.assertEqual(self.fleet("--version").split()[1], self.rdbkit("--version").split()[1])
+        formats = set(self.rdbkit("--complete", "convert", "--to", "").split()) - {b"payload"}
+        self.assertLessEqual(formats, set(re.findall(rb"\w+", self.fleet("convert", "--help"))))
+
     def test_mistakes_are_found_before_any_task(self):
         Path("old.html").touch()
         cases = [
@@ -133,6 +151,9 @@ class FleetTest(PageTest):
             (["convert", "a.rdb", "a.json", "-o", "out"], "would both be written to out/a.jsonl"),
             (["convert", "a.rdb", "-o", ".", "--to", "rdb", "--force"], "is also an input"),
             (["validate", SHOP, "--rdbkit", "./absent"], "cannot find"),
+            (["stats", "unix://:secret@/absent"], "and no URLs"),
+            (["stats", SHOP, "--keys-from", "-"], "cannot read standard input"),
+            (["convert", SHOP, "-o", "out", "--shards=3"], "use `rdbkit convert` itself"),
         ]
         for words, message in cases:
             self.assertEqual(self.fleet(*words, status=2), b"")
