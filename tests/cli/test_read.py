@@ -6,13 +6,11 @@ import os
 from pathlib import Path
 from unittest import mock
 
-import jsonschema
-
 from support import raw
-from support.program import DAMAGED_CASES, ROOT, SERVER_FIXTURES, SHOP, TESTDATA, ProgramTest, expected, fixture
+from support.program import DAMAGED_CASES, SERVER_FIXTURES, SHOP, TESTDATA, ProgramTest, expected, fixture
 from support.records import parse
+from support.schema import validator_of
 
-SCHEMA = json.loads((ROOT / "formats/json/rdbkit.schema.json").read_text())
 # These are wrong only in ways that a reader can pass on unharmed. `validate` finds them.
 READABLE = {
     "listpack-duplicate-field",
@@ -90,14 +88,7 @@ class JsonTest(ProgramTest):
         )
 
     def test_output_fits_the_schema_and_the_schema_names_every_member(self):
-        def closed(node):
-            if isinstance(node, dict):
-                shut = {"additionalProperties": False} if node.get("type") == "object" and "properties" in node else {}
-                return {name: closed(value) for name, value in node.items()} | shut
-            return [closed(item) for item in node] if isinstance(node, list) else node
-
-        jsonschema.Draft202012Validator.check_schema(SCHEMA)
-        validator = jsonschema.Draft202012Validator(closed(SCHEMA))
+        validator = validator_of()
         paths = [fixture(name) for name in ("redis-2.4", "redis-7.4-tuned", "redis-7.4-module", "redis-8.8")]
         paths += [
             raw.write("a.rdb", *raw.RARE_REDIS_RECORDS),
