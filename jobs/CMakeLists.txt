@@ -11,9 +11,14 @@ foreach(part reshape formats convert live)
 endforeach()
 target_link_libraries(rdbkit_full PUBLIC rdbkit::core PRIVATE $<BUILD_INTERFACE:rdbkit::live>)
 
-# What those parts link, for the users of the installed library. A new dependency goes in the first list if it has a
-# .pc file, and else in the second, by the name that -l takes. Its Debian package goes in the third.
-set_target_properties(rdbkit_full PROPERTIES
-  RDBKIT_PKG_CONFIG_MODULES "re2;sqlite3;openssl"
-  RDBKIT_PLAIN_LIBRARIES ""
-  RDBKIT_DEBIAN_PACKAGES "libre2-dev;libsqlite3-dev;libssl-dev")
+# What those parts link, for the users of the installed library. A new dependency goes in `modules` if it has a .pc
+# file, and else in `plain_libraries`, by the name that -l takes. Its Debian package goes in `debian_packages`.
+set(modules re2 sqlite3 openssl)
+set(plain_libraries)
+set(debian_packages libre2-dev libsqlite3-dev libssl-dev)
+
+foreach(library PkgConfig::rdbkit_full_needs ${plain_libraries})
+  target_link_libraries(rdbkit_full INTERFACE $<INSTALL_INTERFACE:$<LINK_ONLY:${library}>>)
+endforeach()
+set_target_properties(rdbkit_full PROPERTIES RDBKIT_PKG_CONFIG_MODULES "${modules}"
+  RDBKIT_PLAIN_LIBRARIES "${plain_libraries}" RDBKIT_DEBIAN_PACKAGES "${debian_packages}")

@@ -20,23 +20,33 @@ target_include_directories(unit_tests PRIVATE .)
 target_compile_definitions(unit_tests PRIVATE
   RDBKIT_TESTDATA="${PROJECT_SOURCE_DIR}/testdata" DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_compile_options(unit_tests PRIVATE $<$<CONFIG:Release>:-O1>)  # It compiles in half the time.
-target_link_libraries(unit_tests PRIVATE fuzz_targets doctest::doctest nlohmann_json::nlohmann_json PkgConfig::lzf)
+target_link_libraries(unit_tests PRIVATE rdbkit::full fuzz_targets doctest::doctest nlohmann_json::nlohmann_json PkgConfig::lzf)
 unite_by_folder(unit_tests)
 foreach(source IN LISTS sources)
   file(RELATIVE_PATH name ${CMAKE_CURRENT_SOURCE_DIR} ${source})
   add_test(NAME ${name} COMMAND unit_tests --source-file=*/${name})
 endforeach()
 
-foreach(example list_keys rank_player structures write_list)
+foreach(example check_fixture list_keys print_hashes rank_player structures write_list)
   add_executable(${example} examples/${example}.cpp)
   unite_by_folder(${example})
   target_link_libraries(${example} PRIVATE rdbkit::core)
 endforeach()
+target_link_libraries(check_fixture PRIVATE rdbkit::full)
 add_test(NAME examples COMMAND sh -c
   "$<TARGET_FILE:write_list> example.rdb && $<TARGET_FILE:rank_player> example.rdb && $<TARGET_FILE:list_keys> example.rdb")
 set_tests_properties(examples PROPERTIES PASS_REGULAR_EXPRESSION "^listpack 1\n0 list queue\n0 zset scores\n$")
 add_test(NAME examples/structures COMMAND structures)
 set_tests_properties(examples/structures PROPERTIES PASS_REGULAR_EXPRESSION "^17 bytes, width 4, 2 nodes, rank 1\n$")
+
+if(NOT RDBKIT_SANITIZE)
+  # The programs of the first release's manual, unchanged. cli/test_first_release.py runs them.
+  foreach(example list_keys rank_player structures write_list)
+    add_executable(first_release_${example} ../testdata/release-0.1/examples/${example}.cpp)
+    unite_by_folder(first_release_${example})
+    target_link_libraries(first_release_${example} PRIVATE rdbkit::core)
+  endforeach()
+endif()
 
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 option(RDBKIT_ALL_TESTS "Add the tests that need Chromium, Dask and Debian's packaging tools" OFF)

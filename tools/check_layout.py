@@ -20,6 +20,7 @@ FOLDERS = """
     formats/resp formats/csv formats/sqlite formats/text formats/html
     convert
     live/client live/source live/restore
+    jobs
     tools/program
 """.split()
 INCLUDE_ROOTS = ["lib", "formats", "."]
@@ -33,7 +34,7 @@ def folder_of_header(header: str, including_folder: str) -> str:
 
 
 def source_problems(root: Path) -> Iterator[str]:
-    for top in "lib", "reshape", "formats", "convert", "live", "tools":
+    for top in "lib", "reshape", "formats", "convert", "live", "jobs", "tools":
         for source in sorted((root / top).rglob("*.[ch]pp")):
             name = source.relative_to(root)
             folder = name.parent.as_posix()

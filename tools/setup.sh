@@ -22,7 +22,7 @@ test_needs=(
 # shellcheck disable=SC2034  # Likewise.
 further_test_needs=(
   chromium=command:chromium python3-distributed=python:distributed python3-cryptography=python:cryptography
-  dpkg-dev=command:dpkg-shlibdeps file=command:file git=command:git
+  dpkg-dev=command:dpkg-shlibdeps file=command:file git=command:git zsh=command:zsh fish=command:fish
 )
 
 is_present() {

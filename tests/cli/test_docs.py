@@ -20,9 +20,9 @@ class DocsTest(PageTest):
             self.rdbkit("validate", "a.rdb", "--strict")
 
     def test_code_is_that_of_the_examples(self):
-        self.assertEqual(
-            [text for _, text in blocks(ROOT / "docs/library.md")],
-            [path.read_text() for path in sorted((ROOT / "tests/examples").glob("*.cpp"))],
+        self.assertCountEqual(
+            [text for language, text in blocks(ROOT / "docs/library.md") if language in ("cpp", "cmake")],
+            [path.read_text() for path in (ROOT / "tests/examples").iterdir()],
         )
 
     def test_links_lead_somewhere(self):

@@ -1,0 +1,79 @@
+"""What was made with release 0.1.0 still works. testdata/release-0.1 has its programs, its files and its names."""
+import json
+import re
+import subprocess
+import unittest
+from pathlib import Path
+
+from support.program import PROGRAM, ROOT, SANITIZED, SHOP, TESTDATA, ProgramTest, damaged
+from support.records import parse
+
+OLD = TESTDATA / "release-0.1"
+
+
+class FirstReleaseTest(ProgramTest):
+    def example(self, name, *words):
+        program = Path(PROGRAM).parent / f"tests/first_release_{name}"
+        return subprocess.run([program, *words], capture_output=True, text=True, check=True).stdout
+
+    def assert_extends(self, old, new):
+        """A later release may add members, and may improve the wording of a message."""
+        if isinstance(old, dict):
+            for name in old.keys() - {"file", "message", "advice", "cause", "reason"}:
+                self.assert_extends(old[name], new[name])
+            self.assertLessEqual(old.keys(), new.keys())
+        elif isinstance(old, list):
+            self.assertEqual(len(old), len(new))
+            for pair in zip(old, new):
+                self.assert_extends(*pair)
+        else:
+            self.assertEqual(old, new)
+
+    @unittest.skipIf(SANITIZED, "they are built only without sanitizers")
+    def test_its_example_programs_build_and_print_what_they_did(self):
+        printed = self.example("write_list", "a.rdb") + self.example("rank_player", "a.rdb")
+        printed += self.example("list_keys", "a.rdb") + self.example("structures")
+        self.assertEqual(printed, (OLD / "examples/printed.txt").read_text())
+        self.rdbkit("diff", "a.rdb", OLD / "examples/written.rdb")
+
+    def test_the_data_that_it_wrote_is_read(self):
+        stored = sorted(OLD.glob("shop*"))
+        self.assertEqual(len(stored), 7)
+        for path in stored:
+            with self.subTest(path.name):
+                self.rdbkit("validate", path)
+                self.assertEqual(self.rdbkit("diff", SHOP, path), b"same: 17 keys\n")
+        self.assertEqual(self.records(OLD / "bestsellers.payload")[0]["value"]["product:501"], 182)
+        self.rdbkit("diff", OLD / "repaired.rdb", damaged("intact"), "--key", "after:*")
+
+    def test_the_commands_that_it_wrote_still_run(self):
+        self.rdbkit("exec", "--quiet", "-o", "a.rdb", input=(OLD / "commands.resp").read_bytes())
+        self.rdbkit("diff", SHOP, "a.rdb")
+        self.rdbkit("exec", SHOP, "--quiet", "-o", "b.rdb", input=(OLD / "patch.resp").read_bytes())
+        self.rdbkit("diff", OLD / "edited.rdb", "b.rdb")
+
+    def test_its_stored_stats_are_read_and_compared(self):
+        self.assertEqual(json.loads(self.rdbkit("stats", OLD / "stats.json", "--json"))["keys"], 17)
+        changes = json.loads(self.rdbkit("stats", OLD / "edited.rdb", "--since", OLD / "stats.json", "--json"))["changes"]
+        self.assertEqual([(row["pattern"], row["keys"]) for row in changes if row["keys"]], [("cart:*", -1)])
+
+    def test_records_and_reports_keep_their_members(self):
+        for name, words in [
+            ("shop.jsonl", ["convert", SHOP]),
+            ("validate.jsonl", ["validate", SHOP, damaged("set-duplicate"), "--json"]),
+            ("diff.jsonl", ["diff", SHOP, OLD / "edited.rdb", "--json"]),
+            ("repair.jsonl", ["repair", damaged("zeroed-block"), "-o", "a.rdb", "--json"]),
+        ]:
+            with self.subTest(name):
+                self.assert_extends(parse((OLD / name).read_bytes()), parse(self.rdbkit(*words, status=None)))
+        old_heading = (OLD / "keys.csv").read_bytes().splitlines()[0]
+        self.assertTrue(self.rdbkit("convert", SHOP, "--to", "csv").startswith(old_heading))
+
+    def test_its_options_and_error_codes_remain(self):
+        for line in (OLD / "options.txt").read_text().splitlines():
+            command, *options = line.split()
+            listed = re.findall(r"(?m)^  (-\S+)", self.rdbkit(command, "--help").decode())
+            self.assertLessEqual(set(options), set(",".join(listed).split(",")), command)
+        old_codes = (OLD / "error-codes.txt").read_text().split()
+        codes = re.findall(r"(?m)^  (\w+),$", (ROOT / "lib/include/rdbkit/error.hpp").read_text())
+        self.assertEqual(codes[: len(old_codes)], old_codes)
