@@ -54,8 +54,8 @@ class FirstReleaseTest(ProgramTest):
 
     def test_its_stored_stats_are_read_and_compared(self):
         self.assertEqual(json.loads(self.rdbkit("stats", OLD / "stats.json", "--json"))["keys"], 17)
-        changes = json.loads(self.rdbkit("stats", OLD / "edited.rdb", "--since", OLD / "stats.json", "--json"))["changes"]
-        self.assertEqual([(row["pattern"], row["keys"]) for row in changes if row["keys"]], [("cart:*", -1)])
+        report = json.loads(self.rdbkit("stats", OLD / "edited.rdb", "--since", OLD / "stats.json", "--json"))
+        self.assertEqual([(row["pattern"], row["keys"]) for row in report["changes"] if row["keys"]], [("cart:*", -1)])
 
     def test_records_and_reports_keep_their_members(self):
         for name, words in [

@@ -109,7 +109,8 @@ class ScreenTest(ProgramTest):
             (["-o", "a.rdb", "--target", "4.0.14", "--allow-loss"], "16 keys to a.rdb, as a snapshot for redis-4.0"),
             (["-o", "{}.rdb", "--shards", "2"], "17 keys to 2 files, each as a snapshot for redis-7.0"),
         ]:
-            self.assertEqual(ESCAPES.sub("", shown_by("convert", SHOP, *words)).splitlines()[-1], f"rdbkit: wrote {line}")
+            shown = ESCAPES.sub("", shown_by("convert", SHOP, *words))
+            self.assertEqual(shown.splitlines()[-1], f"rdbkit: wrote {line}")
         self.assertNotIn("wrote", shown_by("convert", SHOP))
         self.rdbkit("convert", SHOP, "-o", "b.jsonl")
         self.assertEqual(self.errors, "")
@@ -149,7 +150,8 @@ class AdviceTest(ProgramTest):
 
 class FixtureTest(ProgramTest):
     def report(self, *lines, options=(), status):
-        return json.loads(self.rdbkit("validate", "-", "--json", *options, input="\n".join(lines).encode(), status=status))
+        text = "\n".join(lines).encode()
+        return json.loads(self.rdbkit("validate", "-", "--json", *options, input=text, status=status))
 
     def test_a_sound_fixture_is_valid(self):
         self.assertIn(b"shop.jsonl: valid (JSON, 17 keys)", self.rdbkit("validate", TESTDATA / "shop.jsonl"))
@@ -173,7 +175,7 @@ class FixtureTest(ProgramTest):
         self.assertEqual(self.report(misspelt, status=0)["warnings"], 1)
         self.assertEqual(self.report(misspelt, options=["--strict"], status=1)["errors"], 1)
         report = self.report('{"db":1,"key":"a","type":"string","value":"1"}', options=["--cluster"], status=1)
-        self.assertEqual([(finding["code"], finding["key"]) for finding in report["findings"]], [("db_out_of_range", "a")])
+        self.assertEqual([(found["code"], found["key"]) for found in report["findings"]], [("db_out_of_range", "a")])
 
     def test_what_the_target_cannot_hold_is_an_error_with_a_way_out(self):
         words = "validate", TESTDATA / "shop.jsonl", "--target", "redis-4.0", "--json"

@@ -117,7 +117,8 @@ class PackageTest(ProgramTest):
             ("dump sho", ""),
         ]:
             in_bash = self.call("bash", "-c", BASH_OFFERS.format(prefix), "bash", typed, PATH=path)
-            in_fish = self.call("fish", "--no-config", "-c", FISH_OFFERS.format(prefix), typed, PATH=path, HOME=os.getcwd())
+            fish = "fish", "--no-config", "-c", FISH_OFFERS.format(prefix)
+            in_fish = self.call(*fish, typed, PATH=path, HOME=os.getcwd())
             self.assertEqual([sorted(in_bash.split()), sorted(in_fish.split())], [offered.split()] * 2, typed)
 
         shutil.copy(SHOP, "shop.rdb")
@@ -150,7 +151,8 @@ class PackageTest(ProgramTest):
         self.assertIn(": valid (RDB 10, 17 keys)", self.call(usr / "bin/rdbkit", "validate", shutil.copy(SHOP, ".")))
         for part in "rdbkit-fleet", "diff.hpp", "librdbkit-full.a", "rdbkit.schema.json", "_rdbkit", "rdbkit.fish":
             self.assertTrue(list(usr.rglob(part)), part)
-        self.assertEqual(self.call("dpkg-deb", "--field", package, "Version").split(), self.call(PROGRAM, "--version").split()[1:])
+        version = self.call("dpkg-deb", "--field", package, "Version")
+        self.assertEqual(f"rdbkit {version}", self.call(PROGRAM, "--version"))
         self.assertIn("libre2-dev", self.call("dpkg-deb", "--field", package, "Recommends"))
 
         page = (usr / "share/man/man1/rdbkit.1").read_text()
