@@ -43,7 +43,7 @@ if(NOT RDBKIT_SANITIZE)
   # The programs of the first release's manual, unchanged. cli/test_first_release.py runs them.
   foreach(example list_keys rank_player structures write_list)
     add_executable(first_release_${example} ../testdata/release-0.1/examples/${example}.cpp)
-    unite_by_folder(first_release_${example})
+    set_target_properties(first_release_${example} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)  # Never linted.
     target_link_libraries(first_release_${example} PRIVATE rdbkit::core)
   endforeach()
 endif()

@@ -13,6 +13,7 @@ namespace rdbkit {
 namespace {
 
 constexpr const char* shop_snapshot = RDBKIT_TESTDATA "/shop.rdb";
+constexpr const char* compressed_shop = RDBKIT_TESTDATA "/wrapped/shop.rdb.zst";
 constexpr const char* flushed_aof = RDBKIT_TESTDATA "/aof/redis-7.0-flushall/appendonlydir";
 
 std::filesystem::path file_with(const std::filesystem::path& path, std::string_view text) {
@@ -35,8 +36,8 @@ TEST_CASE("all three take snapshots, compressed ones, JSON, AOFs and folders") {
   convert(shop_snapshot, folder / "shop.jsonl.gz");
   convert(shop_snapshot, folder / "appendonlydir", {.to = OutputFormat::aof});
 
-  const std::filesystem::path inputs[] = {shop_snapshot, RDBKIT_TESTDATA "/wrapped/shop.rdb.zst",
-                                          folder / "shop.jsonl.gz", folder / "appendonlydir", folder / "shards"};
+  const std::filesystem::path inputs[] = {shop_snapshot, compressed_shop, folder / "shop.jsonl.gz",
+                                          folder / "appendonlydir", folder / "shards"};
   for (const std::filesystem::path& input : inputs) {
     CAPTURE(input.string());
     CHECK(validate(input).valid());

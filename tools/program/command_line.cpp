@@ -7,6 +7,7 @@
 #include "base/fail.hpp"
 #include "completion.hpp"
 #include "help.hpp"
+#include "io/file.hpp"
 #include "options.hpp"
 #include "parser.hpp"
 #include "suggestion.hpp"
@@ -30,7 +31,7 @@ std::optional<std::string> likely_command(const std::string& word, std::span<con
   std::vector<std::string> names = {"help", "--version"};
   for (const Arguments& command : commands) names.push_back(command.description().name);
   std::error_code ignored;
-  if (const std::optional<std::string> likely = likely_name(word, names)) return likely;
+  if (std::optional<std::string> likely = likely_name(word, names)) return likely;
   return std::filesystem::exists(word, ignored) ? std::optional("dump " + shell_word(word)) : std::nullopt;
 }
 
