@@ -28,6 +28,8 @@ endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # It would copy two words that were just stored apart, such as a digest, as one. That stalls the CPU.
   add_compile_options(-fno-tree-slp-vectorize)
+  # It limits inlining by the size of the whole unit, and a folder reaches the default limit.
+  add_compile_options($<$<CONFIG:Release>:--param=inline-unit-growth=120>)
 endif()
 # So that the libraries can go into a plug-in. The program has the same flags, since it shares a precompiled header.
 # Without the second, a function could not be inlined, in case another library replaced it.

@@ -38,10 +38,10 @@ AofOptions aof_options_from(const InputOptions& options) {
 Resources resources_from(const RunOptions& run) {
   constexpr unsigned most_threads = 256;
   Resources resources;
-  if (run.threads) resources.threads = *run.threads;
+  if (run.memory_limit) resources.memory = MemoryBudget(*run.memory_limit);
+  resources.threads = run.threads.value_or(default_thread_count(resources.memory));
   if (resources.threads < 1 || resources.threads > most_threads)
     fail(ErrorCode::bad_argument, "--threads: {} is not from 1 to {}", resources.threads, most_threads);
-  if (run.memory_limit) resources.memory = MemoryBudget(*run.memory_limit);
   return resources;
 }
 

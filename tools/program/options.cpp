@@ -141,7 +141,7 @@ void declare_settings(Arguments& arguments, std::map<std::string, std::string>& 
 void declare_resources(Arguments& arguments, RunOptions& run) {
   arguments.section("Resources");
   arguments.option(
-      "--threads", "N", "The most worker threads to use (default: one for each core, up to 8)",
+      "--threads", "N", "The most worker threads to use (default: one for each core)",
       [&](const std::string& count) { run.threads = static_cast<unsigned>(parse_count(count, 1, 256)); });
   arguments.option(
       "--memory-limit", "SIZE",

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "analysis/repair/key_outline.hpp"
+
 namespace rdbkit {
 namespace {
 
@@ -52,29 +54,6 @@ void fill_bits(std::array<double, Symbols>& bits, const std::array<std::uint64_t
 
 // From 2001 to 2286.
 bool is_likely_time(UnixMs time) { return time >= 1'000'000'000'000 && time < 10'000'000'000'000; }
-
-// The size of the name that follows a tag, and where its bytes start. Only for the two short forms of length.
-std::optional<std::pair<std::size_t, std::size_t>> plain_name_after_tag(std::string_view bytes) {
-  if (bytes.size() < 3 || byte_at(&bytes[1]) >= 0x80) return std::nullopt;
-  if (byte_at(&bytes[1]) < 0x40) return std::pair<std::size_t, std::size_t>(byte_at(&bytes[1]), 2);
-  return std::pair<std::size_t, std::size_t>(load_big<std::uint16_t>(&bytes[1]) & 0x3FFFU, 3);
-}
-
-// After at most a count and a kind, a blob is compressed, or has a 32-bit size or width whose top byte is zero.
-bool may_start_packed_value(Type type, std::string_view bytes) {
-  constexpr std::size_t longest_opening = 16;
-  if (bytes.size() < longest_opening) return true;
-  if (type == Type::stream)
-    return bytes[0] == 0 || bytes.substr(1, 5).find(static_cast<char>(raw_id_size)) != std::string_view::npos;
-  const std::string_view opening = bytes.substr(0, longest_opening);
-  return opening.substr(0, type == Type::list ? 7 : 1).find(static_cast<char>(string_form::lzf)) !=
-             std::string_view::npos ||
-         opening.find('\0') != std::string_view::npos;
-}
-
-bool has_encoded_name(std::string_view bytes) {
-  return bytes.size() >= 3 && byte_at(&bytes[1]) >= string_form::int8 && byte_at(&bytes[1]) <= string_form::lzf;
-}
 
 }  // namespace
 
@@ -183,18 +162,23 @@ double Evidence::weigh(const Piece& piece) const {
   }
 }
 
+bool Evidence::may_be_first_byte(std::uint8_t byte, Format format) {
+  return find_value_type(byte, format) != nullptr || byte >= opcode::no_evict;
+}
+
 bool Evidence::may_start_record(std::string_view bytes, const Decoder::Context& context) const {
   const Format format = context.format;
   if (bytes.size() < 3) return false;
   const std::uint8_t tag = byte_at(bytes.data());
   if (const ValueType* type = find_value_type(tag, format)) {
-    const auto name = plain_name_after_tag(bytes);
-    if (!name) return context.expects(type->since) && has_encoded_name(bytes);
-    const std::string_view value = bytes.substr(std::min(name->second + name->first, bytes.size()));
-    if (checks_itself(type->layout) && !may_start_packed_value(type->type, value)) return false;
-    const double for_value = checks_itself(type->layout) && !value.empty() ? for_structure : 0;
+    const std::optional<KeyOutline> key = outline_key(*type, bytes);
+    if (!key) return false;
+    if (key->has_packed_name) return context.expects(type->since);
+    Element::Digits digits;
+    const double for_value = checks_itself(type->layout) ? for_structure : 0;
     const double for_version = context.expects(type->since) ? 0 : against_oddity;
-    return weigh_name(tag, name->first, bytes.substr(name->second, name->first)) + for_value + for_version >=
+    const std::string_view name = key->name.text(digits);
+    return weigh_name(tag, key->name.is_integer() ? name.size() : key->name_size, name) + for_value + for_version >=
            plausible;
   }
   switch (tag) {
@@ -222,8 +206,8 @@ bool Evidence::may_start_record(std::string_view bytes, const Decoder::Context& 
 bool Evidence::may_start_any_key(std::string_view bytes, const Decoder::Context& context) {
   const ValueType* type = bytes.size() < 3 ? nullptr : find_value_type(byte_at(bytes.data()), context.format);
   if (type == nullptr || (type->since == dialect_only && !context.expects(dialect_only))) return false;
-  const auto name = plain_name_after_tag(bytes);
-  return name ? name->first > 0 : has_encoded_name(bytes);
+  const std::optional<KeyOutline> key = outline_key(*type, bytes);
+  return key && key->name_size > 0 && key->is_followed_by_tag(context.format);
 }
 
 }  // namespace rdbkit

@@ -50,6 +50,7 @@ class Evidence {
   double weigh(const Piece& piece) const;
   // Of a key's type, name and prefix alone, which an unreadable piece may still have.
   double weigh_head(const Piece& piece) const;
+  static bool may_be_first_byte(std::uint8_t byte, Format format);
   // A quick look at the bytes, that spares decoding at nearly all offsets.
   // False only if no plausible record starts here.
   bool may_start_record(std::string_view bytes, const Decoder::Context& context) const;
