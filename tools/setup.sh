@@ -23,6 +23,7 @@ test_needs=(
 further_test_needs=(
   chromium=command:chromium python3-distributed=python:distributed python3-cryptography=python:cryptography
   dpkg-dev=command:dpkg-shlibdeps file=command:file git=command:git python3-pandas=python:pandas
+  zsh=command:zsh fish=command:fish
 )
 
 is_present() {
