@@ -2,6 +2,7 @@
 import json
 import random
 import struct
+from pathlib import Path
 
 from support import raw
 from support.program import ProgramTest
@@ -42,7 +43,7 @@ class ManyDifferencesTest(ProgramTest):
         self.assertTrue(all(detail["new"]["value"] == detail["old"]["value"] + "!" for detail in changed))
 
         (text,) = {self.rdbkit("diff", "old.rdb", "new.rdb", *way, status=1) for way in WAYS}
-        self.assertEqual((text.count("--- old.rdb"), text.count("@@ db 0")), (1, 6000))
+        self.assertEqual((text.count(b"--- old.rdb"), text.count(b"@@ db 0")), (1, 6000))
         summary = json.loads(self.rdbkit("diff", "old.rdb", "new.rdb", "--summary", "--json", status=1))
         counts = [summary[name] for name in ("added", "removed", "changed", "same", "removed_by_expiry")]
         self.assertEqual(counts, [2000, 2000, 2000, 6000, 1000])
@@ -55,13 +56,15 @@ class ManyDifferencesTest(ProgramTest):
             raw.write(name, collection(1, items), collection(2, items), collection(5, scored))
         self.rdbkit("convert", "old.rdb", "-o", "old.jsonl")
         for way in WAYS[:2]:
-            self.assertEqual(self.rdbkit("diff", "old.rdb", "old.jsonl", "--summary", *way), "same: 3 keys\n")
+            self.assertEqual(self.rdbkit("diff", "old.rdb", "old.jsonl", "--summary", *way), b"same: 3 keys\n")
             summary = self.rdbkit("diff", "old.rdb", "new.rdb", "--summary", *way, status=1)
-            self.assertEqual(summary, "keys: 0 added, 0 removed, 1 changed, 2 same\n")
+            self.assertEqual(summary, b"keys: 0 added, 0 removed, 1 changed, 2 same\n")
 
     def test_values_that_look_like_keys_mislead_no_worker(self):
         decoys = key(0, b"decoy", string(b"x")) * 300
-        path = write("a.rdb", [(b"real:%d" % number, decoys, None) for number in range(1000)])
+        write("unchecked.rdb", [(b"real:%d" % number, decoys, None) for number in range(1000)])
+        self.rdbkit("convert", "unchecked.rdb", "-o", "a.rdb")
+        path = Path("a.rdb")
         for way in WAYS[:2]:
             (report,) = parse(self.rdbkit("validate", "a.rdb", "--json", *way))
             self.assertEqual((report["keys"], report["findings"]), (1000, []))

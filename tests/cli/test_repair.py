@@ -34,7 +34,8 @@ class RepairTest(ProgramTest):
 
     def test_the_integers_of_a_listpack_are_not_taken_for_a_key(self):
         data = bytearray(SHOP.read_bytes())
-        data[data.index(b"cart:1001") + len(b"cart:1001")] = 0x85
+        head = b"\x10\x09cart:1001"
+        data[data.index(head) + len(head)] = 0x85
         self.repair(bytes(data))
         expected = [record["key"] for record in self.records(SHOP) if record.get("key", "cart:1001") != "cart:1001"]
         self.assertEqual(self.keys(), expected)

@@ -93,6 +93,11 @@ std::string advice_without_command(const ValidateResult::File& report) {
     if (finding.code == ErrorCode::bad_json && finding.place.line) return sample_records(finding.message);
     if (!report.aof && has_nothing_to_save(finding.code, finding.message, finding.place))
       return std::string(advice_to_find_a_copy);
+    if (finding.code == ErrorCode::db_out_of_range && finding.place.db &&
+        finding.message.starts_with("a cluster node")) {
+      return step("To move those keys", fmt::format("rdbkit convert {} --map-db {}=0 -o moved.rdb",
+                                                    file_word(report.name), *finding.place.db));
+    }
   }
   return "";
 }
@@ -152,7 +157,8 @@ std::string steps_to_put_in_place(const std::string& output) {
       "  3. Start it with --appendonly no. Under `appendonly yes` a server ignores\n"
       "     dump.rdb, and its next save overwrites it.\n"
       "  4. If it had an AOF: check the keys, run CONFIG SET appendonly yes, and do not\n"
-      "     restart until INFO persistence shows aof_rewrite_in_progress:0.\n",
+      "     restart until INFO persistence shows both aof_rewrite_in_progress:0\n"
+      "     and aof_rewrite_scheduled:0.\n",
       command_to_print(output));
 }
 
