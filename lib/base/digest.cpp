@@ -82,6 +82,12 @@ class ShortText {
   return salted(digest_of_words(static_cast<std::uint64_t>(*integer), 0), integer_salt);
 }
 
+[[gnu::flatten]] Digest digest_of_pair(Element first, Element second) {
+  const Digest left = digest_of_element(first);
+  const Digest right = digest_of_element(second);
+  return digest_of_words(scatter(left.high) + right.high, scatter(left.low) + right.low);
+}
+
 std::uint64_t lasting_hash(std::string_view bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
 
 Digest lasting_digest(std::string_view bytes) {

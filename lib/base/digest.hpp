@@ -22,6 +22,8 @@ Digest digest_of(std::string_view bytes, std::uint64_t salt = 0);
 // An integer and its decimal text give the same digest.
 Digest digest_of_element(Element element);
 
+Digest digest_of_pair(Element first, Element second);
+
 // The digest of a sequence, from that of its start and its next element.
 Digest chain_digest(Digest start, Element element);
 Digest chain_digest(Digest start, std::uint64_t number);

@@ -14,8 +14,10 @@ void DestinationNode::select(std::uint64_t wanted) {
   if (wanted == db) return;
   const Reply reply = connection.call({"SELECT"sv, std::string_view(std::to_string(wanted))});
   if (is_refusal(reply)) {
-    connection.fail_for(reply, fmt::format("cannot use database {}", wanted),
-                        "choose the keys of one database with --db N, and name the one that they go to in the URL");
+    connection.fail_for(
+        reply, fmt::format("cannot use database {}", wanted),
+        fmt::format("send its keys to another with --map-db {}=0, or choose the keys of one database with --db N",
+                    wanted));
   }
   db = wanted;
 }

@@ -93,9 +93,8 @@ void fail_at_first_clash(const Inventory& inventory, std::span<DataSet* const> i
   const std::string subject =
       is_edited ? fmt::format("the key becomes {} in db {}, which", in_quotes(key->name), key->db) : "the key";
   const std::size_t other = input_at(starts, clash.first_place);
-  const std::string where = other == input
-                                ? "is what another key of this file is called too, once the edits are made"
-                                : "is also in " + inputs[other]->name();
+  const std::string where = other == input ? "is what another key of this file is called too, after any edits"
+                                           : "is also in " + inputs[other]->name();
   throw_error(ErrorCode::duplicate_key,
               fmt::format("{} {} ({} in all); {}", subject, where, counted(repeats.count, "clash"), way_out),
               place);

@@ -193,6 +193,10 @@ char* fold_parts(std::string_view key, const Splitter& splitter, char* const sta
 }  // namespace
 
 Splitter::Segment Splitter::first_part(std::string_view text) const {
+  if (separators_.size() == 1 && separators_.front().size() == 1) {
+    const std::size_t at = std::min(text.find(separators_.front().front()), text.size());
+    return {text.substr(0, at), text.substr(0, at + 1)};
+  }
   for (std::size_t at = 0; at < text.size(); ++at) {
     for (const std::string& separator : separators_) {
       if (text[at] == separator.front() && text.substr(at).starts_with(separator)) {

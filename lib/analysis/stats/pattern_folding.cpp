@@ -60,12 +60,11 @@ std::vector<Branch> branches_of(std::span<Item> items, const Splitter& splitter,
       if (branches[place - 1].hash == hash && branches[place - 1].whole == part.whole) return place - 1;
     }
   };
-  std::size_t latest = 0;
   for (Item& item : items) {
     const Splitter::Segment part = splitter.first_part(std::string_view(item.pattern->text).substr(depth));
-    if (branches.empty() || branches[latest].whole != part.whole) latest = find_or_add(part);
-    item.branch = latest;
-    Branch& branch = branches[latest];
+    const bool is_like_all = branches.size() == 1 && branches.front().whole == part.whole;
+    item.branch = is_like_all ? 0 : find_or_add(part);
+    Branch& branch = branches[item.branch];
     ++branch.items;
     branch.keys += item.pattern->count.tally.keys;
     branch.memory_bytes += item.pattern->count.tally.memory_bytes;

@@ -28,7 +28,12 @@ std::size_t PatternTable::add_worker() {
 
 void PatternTable::add(std::size_t worker, const Hashed& pattern, const Tally& tally) {
   if (patterns_.size() == capacity) make_room();
+  const std::size_t known = patterns_.size();
   const std::size_t index = index_of(pattern);
+  if (index == known) {
+    patterns_.back().count.tally = tally;  // Many patterns never have a second key, and so need no more room.
+    return;
+  }
   std::vector<Tally>& sums = sums_by_worker_[worker];
   if (index >= sums.size()) sums.resize(index + 1);
   sums[index] += tally;

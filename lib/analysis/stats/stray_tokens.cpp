@@ -1,6 +1,7 @@
 #include "analysis/stats/stray_tokens.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace rdbkit {
 namespace {
@@ -13,10 +14,19 @@ constexpr std::size_t fewest_strays = 3;
 bool is_capital(char byte) { return byte >= 'A' && byte <= 'Z'; }
 
 bool may_be_stray(const Pattern& pattern) {
+  constexpr std::uint8_t sure_sign = 1;
+  constexpr std::uint8_t sign_if_rare = 2;
   const std::string& text = pattern.text;
   const bool is_rare = pattern.count.tally.keys <= 2;
-  const auto is_sign = [&](char byte) { return byte == '-' || byte == '_' || (is_rare && is_capital(byte)); };
-  return std::any_of(text.begin(), text.end(), is_sign);
+  static constexpr auto signs = [] {
+    std::array<std::uint8_t, 256> table{};
+    for (std::size_t capital = 'A'; capital <= 'Z'; ++capital) table[capital] = sign_if_rare;
+    table['-'] = table['_'] = sure_sign;
+    return table;
+  }();
+  unsigned found = 0;
+  for (const char byte : text) found |= signs[static_cast<std::uint8_t>(byte)];
+  return (found & sure_sign) != 0 || (is_rare && found != 0);
 }
 
 bool is_like_token(std::string_view middle, std::uint64_t keys) {

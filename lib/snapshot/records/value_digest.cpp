@@ -33,6 +33,7 @@ class Term {
   explicit Term(std::uint64_t kind) : digest_{kind, kind} {}
   // An element that more will be added to.
   explicit Term(Element first) : digest_(digest_of_element(first)) {}
+  Term(Element first, Element second) : digest_(digest_of_pair(first, second)) {}
 
   Term& add(Element next) {
     digest_ = chain_digest(digest_, next);
@@ -94,7 +95,7 @@ class Digester final : public CompleteVisitor {
     take_member(Term(member).add(std::bit_cast<std::uint64_t>(score + 0.0)));
   }
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expiry) override {
-    Term term = Term(element).add(field).add(value);
+    Term term(field, value);
     take(expiry && with_field_expiries_ ? term.add(*expiry) : term);
   }
   void on_array_insert_position(std::uint64_t index) override { take(Term(info).add(index)); }
