@@ -195,7 +195,7 @@ std::string answers_in_batches_of(std::size_t batch_size, const MemoryFile& stor
 void fuzz_batches(std::string_view bytes) {
   const MemoryFile stored(bytes);
   const std::string usual = answers_in_batches_of(usual_batch_size, stored);
-  const std::string tiny = answers_in_batches_of(std::size_t{1} << bytes.size() % 8, stored);
+  const std::string tiny = answers_in_batches_of(std::size_t{1} << bytes.size() % 11, stored);
   must(usual == tiny,
        fmt::format("the answers depend on the size of the batches:\n{:.2000}\n{:.2000}", usual, tiny));
 }
