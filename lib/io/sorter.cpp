@@ -5,8 +5,6 @@
 namespace rdbkit {
 namespace {
 
-// Each open run holds a read window of a quarter MiB.
-constexpr std::size_t most_runs_at_once = 32;
 constexpr std::size_t spool_buffer = 256 * kib;
 
 }  // namespace
@@ -155,6 +153,8 @@ bool Sorter::Run::advance() {
 }
 
 void Sorter::merge_until_few_runs() {
+  // Each open run holds a read window of a quarter MiB.
+  const std::size_t most_runs_at_once = std::clamp<std::size_t>(memory_limit_ / (512 * kib), 8, 64);
   while (run_ends_.size() > most_runs_at_once) {
     auto merged = std::make_unique<Spool>(spool_buffer);
     std::vector<std::uint64_t> merged_ends;

@@ -40,6 +40,14 @@ class RepairTest(ProgramTest):
         expected = [record["key"] for record in self.records(SHOP) if record.get("key", "cart:1001") != "cart:1001"]
         self.assertEqual(self.keys(), expected)
 
+    def test_a_size_hint_that_noise_spells_starts_no_database(self):
+        first, second, third = (strings(prefix, 50) for prefix in (b"first", b"second", b"third"))
+        noise = b"\xe9" * 40
+        parts = [raw.database(0, *first, *second, *third)[:6], *first, noise, *second, b"\xfb\x30\x01", noise, *third]
+        report = self.repair(raw.write("a.rdb", *parts))
+        self.assertEqual([gap["keys_after"]["starts_database"] for gap in report["lost_ranges"]], [False, False])
+        self.assertEqual([record["db"] for record in self.records("out.rdb")], [0] * 150)
+
     def test_a_lost_key_is_named(self):
         for name in ("lzf-size", "string-claims-a-terabyte", "cut-in-a-value", "hash-duplicate", "intset-duplicate"):
             self.assertEqual([note["key"] for note in self.repair(damaged(name))["lost_keys"]], ["victim"], name)

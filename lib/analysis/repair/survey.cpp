@@ -240,7 +240,10 @@ class Surveyor {
     RepairReport& report = survey_.report;
     if (piece.kind == RecordKind::select_db)
       survey_.sections.push_back({.start = piece.start, .db = piece.db, .is_selected = true});
-    if (piece.kind == RecordKind::size_hint) survey_.sections.back().announced_keys = piece.announced_keys;
+    // Noise spells a size hint easily. A real one stands before the first key of its database.
+    Survey::Section& section = survey_.sections.back();
+    if (piece.kind == RecordKind::size_hint && section.keys == 0 && !section.announced_keys)
+      section.announced_keys = piece.announced_keys;
     if (piece.verdict == Verdict::empty) return report.empty_keys.push_back(note_of(piece, piece.problem));
     if (piece.verdict == Verdict::bad) return lose(piece, piece.problem);
     if (piece.kind == RecordKind::command)

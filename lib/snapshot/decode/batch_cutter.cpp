@@ -156,7 +156,11 @@ std::size_t BatchCutter::skim(Input bytes, std::size_t goal, Skim what) {
       if (skimmer.state_ == Decoder::State::at_value) skimmer.walk_value(nobody);
       const bool may_go_on =
           skimmer.may_have_trailing_expiries() && skimmer.input().buffered().size() < KeydbExpiries::opening.size();
-      if (may_go_on) break;
+      // Only the bytes after it tell the key 00 00 00 from the start of a block of zeros.
+      constexpr std::size_t empty_key_size = 3;
+      const bool may_be_zeros =
+          skimmer.offset() - start - whole == empty_key_size && skimmer.input().buffered().size() < empty_key_size;
+      if (may_go_on || may_be_zeros) break;
       if (skimmer.record_.kind == RecordKind::key) {
         if (what == Skim::keys && skimmer.context_.dialect != context.dialect) break;
         context.prefix.reset();
