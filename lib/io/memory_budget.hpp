@@ -34,7 +34,9 @@ class MemoryBudget {
 
   // For each input, diff sorts where the keys that differ are, then those keys, and then the value that it compares.
   std::uint64_t diff_offset_sorter() const { return std::max<std::uint64_t>(limit_ / 12, mib); }
-  std::uint64_t diff_key_sorter() const { return std::max<std::uint64_t>(limit_ / 4, mib); }
+  std::uint64_t diff_key_sorter() const {
+    return (std::max(limit_, program_memory + 4 * mib) - program_memory) / 4;
+  }
   std::uint64_t diff_value_sorter() const { return std::clamp<std::uint64_t>(limit_ / 16, mib, 16 * mib); }
 
   // Sorted JSON sorts the records, and the members of each.
@@ -46,9 +48,10 @@ class MemoryBudget {
   std::uint64_t partition_buffers() const { return limit_ / 16; }
 
  private:
+  static constexpr std::uint64_t program_memory = 14 * mib;
+
   // Half is for the tables. The other half is for the rest of the program, and for the rows.
   static JoinMemory join_within(std::uint64_t limit) {
-    constexpr std::uint64_t program_memory = 14 * mib;
     return {limit / 2, std::max(limit / 2, program_memory) - program_memory};
   }
 
