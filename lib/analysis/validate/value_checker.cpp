@@ -354,9 +354,18 @@ void ValueChecker::check_middle_part(const Record& record, LongValue& so_far, co
 void ValueChecker::check_last_part(const Record& record, LongValue& so_far) {
   start(record);
   take_over(so_far);
-  if (so_far.is_damaged) return report_late_repeat(record);
-  read_part(record);
-  finish(record);
+  if (!so_far.is_damaged) {
+    read_part(record);
+    return finish(record);
+  }
+  report_late_repeat(record);
+  try {
+    decoder_->skip_value();
+  } catch (const DamageError&) {
+    if (decoder_->can_continue()) return;
+    so_far.has_no_end = true;
+    throw;
+  }
 }
 
 }  // namespace rdbkit

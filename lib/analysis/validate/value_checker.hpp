@@ -147,6 +147,7 @@ struct ValueChecker::LongValue {
   StreamState stream;
   std::bitset<256> reported;
   bool is_damaged = false;
+  bool has_no_end = false;  // The error that ended the reading came after its first damage, and so is no finding.
 };
 
 }  // namespace rdbkit
