@@ -68,9 +68,6 @@ set_tests_properties(cli/test_long_values.py cli/test_many_differences.py cli/te
 set_tests_properties(cli/test_scale.py cli/test_write.py server/test_repair.py server/test_write.py PROPERTIES COST 50)
 
 if(NOT RDBKIT_SANITIZE)
-  add_executable(bare_sax bench/bare_sax.cpp)
-  unite_by_folder(bare_sax)
-  target_link_libraries(bare_sax PRIVATE nlohmann_json::nlohmann_json)
   add_executable(serial_share bench/serial_share.cpp)
   unite_by_folder(serial_share)
   

@@ -33,7 +33,8 @@ def measure(command: Command, runs: int, status: int = 0) -> Timing:
     best = Timing(math.inf, 0)
     for _ in range(runs):
         start = time.perf_counter()
-        done = subprocess.run(["/usr/bin/time", "-f", "%M", *command], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+        timed: Command = ["/usr/bin/time", "-f", "%M", *command]
+        done = subprocess.run(timed, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
         require(done.returncode == status, f"{command} exits {done.returncode}")
         best = Timing(
             min(best.seconds, time.perf_counter() - start), max(best.peak_mb, int(done.stderr.split()[-1]) * 1024 / 1e6)

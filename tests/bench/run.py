@@ -16,7 +16,6 @@ from support.program import PROGRAM  # noqa: E402
 from support.redis_server import Server  # noqa: E402
 from support.stats import growth_on_loading  # noqa: E402
 
-BARE_SAX = Path(PROGRAM).parent / "tests/bare_sax"
 ALSO_ON_ONE_THREAD = ["validate", "stats", "convert --to jsonl", "diff, equal files"]
 
 
@@ -59,16 +58,13 @@ def time_commands(snapshot: Path, lines: Path, runs: int) -> Results:
             "convert --value": [PROGRAM, "convert", snapshot, "--value", "ann@example.com"],
             "convert --mask --to rdb": [PROGRAM, "convert", snapshot, "--mask", "--to", "rdb"],
             "convert --to sqlite": [PROGRAM, "convert", snapshot, "--to", "sqlite"],
+            "JSON lines to RDB": [PROGRAM, "convert", lines, "--to", "rdb"],
             **{f"{name}, one thread": [*ours[name], "--threads", "1"] for name in ALSO_ON_ONE_THREAD},
         },
         {
             "**zstd -d**": ["zstd", "-d", "--stdout", packed],
             "validate, .zst": [PROGRAM, "validate", packed],
             "convert --to jsonl, .zst": [PROGRAM, "convert", packed, "--to", "jsonl"],
-        },
-        {
-            "**Bare SAX parse of the JSON lines**": [BARE_SAX, lines],
-            "JSON lines to RDB": [PROGRAM, "convert", lines, "--to", "rdb"],
         },
     ]
     results: Results = {}
