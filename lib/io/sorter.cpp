@@ -1,6 +1,7 @@
 #include "io/sorter.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace rdbkit {
 namespace {

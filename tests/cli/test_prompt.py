@@ -67,6 +67,7 @@ class PromptTest(ProgramTest):
     def test_leaving_with_changes_needs_a_second_word(self):
         terminal = self.prompt()
         terminal.type("SET a 1\n", until=PROMPT)
+        terminal.wait_until_reading()
         self.assertIn("unsaved changes", terminal.type(CTRL_D, until=PROMPT))
         self.assertIn("Saved a.rdb.", terminal.type("save a.rdb\n", until=PROMPT))
         terminal.type("SET a 2\n", until=PROMPT)
@@ -82,6 +83,7 @@ class PromptTest(ProgramTest):
         self.assertNotIn("unsaved", terminal.type("exit\n"))
         self.assertEqual(len(self.records("a.rdb", "--no-functions")), 16)
         terminal = self.prompt(SHOP)
+        terminal.wait_until_reading()
         terminal.type(CTRL_C)
         self.assertEqual(terminal.process.returncode, -signal.SIGINT)
 

@@ -119,11 +119,15 @@ void check_writing(const Open& open, std::string_view target) {
   Output out(frame);
   Encoder encoder(plan);
   std::vector<std::string> expected;
+  std::size_t empty_names = 0;
   const std::unique_ptr<RecordReader> reader = open();
   const std::unique_ptr<RecordReader> second_reader = open();
   while (const Record* record = reader->next()) {
     const Record& same = *second_reader->next();
     if (is_bitmap(*record)) continue;
+    // Repeats are not looked for here, and that of the empty name can read as a block of zeros.
+    const bool has_empty_name = record->kind == RecordKind::key && record->name.empty();
+    if (has_empty_name && ++empty_names > 1) continue;
     const std::uint64_t start = out.position();
     const bool is_whole = encoder.write(out, *record, ValueSource::of(*reader)).empty();
     if (record->kind != RecordKind::key || out.position() == start) continue;

@@ -52,7 +52,9 @@ class Terminal:
         return self.read(until)
 
     def wait_until_reading(self) -> None:
-        """A signal that came just before the program began to wait would not end that wait."""
+        """The prompt shows a moment before the program is ready for a signal, or for Ctrl-D."""
+        while termios.tcgetattr(self.ours)[3] & termios.ICANON:
+            os.sched_yield()
         while Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(") ")[2][0] != "S":
             os.sched_yield()
 
