@@ -34,6 +34,7 @@ bool BatchCutter::claim(Decoder& batch) {
   batch.restart(Input(), decoder_.context_.for_another_place(0));
   batch.cutter_.file_ = file_;
   batch.cutter_.chunk_ = Chunk{.series = series_, .start = start, .end = start + batch_size_};
+  if (decoder_.state_ == Decoder::State::between_parts) batch.cutter_.chunk_->value = decoder_.layout_;
   return true;
 }
 
@@ -45,14 +46,32 @@ void BatchCutter::prepare() {
   file_->read_at(chunk.start, {place, size});
   const std::string_view bytes(place, size);
 
-  std::size_t likely_size = size - size / 8;
-  if (const std::optional<std::size_t> guess = UsualKeys(decoder_.context_.format).guess_record_start(bytes)) {
-    chunk.guess = chunk.start + *guess;
-    const std::size_t keys = skim(Input(bytes.substr(*guess), chunk.guess), size - *guess, Skim::keys);
-    chunk.end_of_keys = chunk.guess + keys;
-    if (*guess + keys > size / 2) likely_size = *guess + keys;
+  if (chunk.value) {
+    guess_items(chunk, bytes, UsualItems(*chunk.value));
+  } else {
+    guess_keys(chunk, bytes);
   }
+  const bool has_long_run = chunk.end_of_run > chunk.start + size / 2;
+  // A batch of items may give back the last cell.
+  const std::size_t likely_size =
+      has_long_run ? chunk.end_of_run - chunk.start - chunk.cells.size_of_last_cell : size - size / 8;
   chunk.checksum = Crc64Piece(bytes.substr(0, likely_size));
+}
+
+void BatchCutter::guess_keys(Chunk& chunk, std::string_view bytes) {
+  const std::optional<std::size_t> guess = UsualKeys(decoder_.context_.format).guess_record_start(bytes);
+  if (!guess) return;
+  chunk.guess = chunk.start + *guess;
+  chunk.end_of_run =
+      chunk.guess + skim(Input(bytes.substr(*guess), chunk.guess), bytes.size() - *guess, Skim::keys);
+}
+
+void BatchCutter::guess_items(Chunk& chunk, std::string_view bytes, const UsualItems& usual) {
+  const std::optional<std::size_t> guess = usual.guess_cell_start(bytes);
+  if (!guess) return;
+  chunk.guess = chunk.start + *guess;
+  chunk.cells = usual.run(bytes.substr(*guess), bytes.size());
+  chunk.end_of_run = chunk.guess + chunk.cells.size;
 }
 
 bool BatchCutter::cut(Decoder& batch) {
@@ -74,20 +93,46 @@ bool BatchCutter::cut_chunk(Decoder& batch, const Chunk& chunk) {
   char* const place = place_of_chunk(batch.batch_bytes_, batch_size_) - lead;
   file_->read_at(offset, {place, lead});
   const std::string_view bytes(place, chunk.end - offset);
+  return chunk.value ? cut_chunk_of_items(batch, chunk, bytes) : cut_chunk_of_records(batch, chunk, bytes);
+}
 
+bool BatchCutter::cut_chunk_of_records(Decoder& batch, const Chunk& chunk, std::string_view bytes) {
+  const std::uint64_t offset = decoder_.offset();
   const Decoder::Context start = decoder_.context_;
-  const bool has_guess = chunk.end_of_keys > chunk.start + batch_size_ / 2;
+  const bool has_guess = chunk.end_of_run > chunk.start + batch_size_ / 2;
   std::size_t whole = has_guess ? skim(Input(bytes, offset), chunk.guess - offset, Skim::records) : 0;
   const Decoder::Context& now = decoder_.context_;
   if (has_guess && offset + whole == chunk.guess && !now.prefix && !now.templates &&
       now.dialect == batch.context_.dialect) {
-    whole = chunk.end_of_keys - offset;
+    whole = chunk.end_of_run - offset;
   } else {
     whole += skim(Input(bytes.substr(whole), offset + whole), bytes.size() - whole, Skim::records);
   }
   if (whole == 0) return false;
   pass_over(bytes.substr(0, whole), chunk);
   batch.restart(Input(bytes.substr(0, whole), offset), start);
+  return true;
+}
+
+bool BatchCutter::cut_chunk_of_items(Decoder& batch, const Chunk& chunk, std::string_view bytes) {
+  const std::uint64_t offset = decoder_.offset();
+  const UsualItems usual(decoder_.layout_);
+  // The count is the file's word, and may be any number.
+  const std::uint64_t most_cells =
+      std::min<std::uint64_t>(decoder_.values_.items_left, bytes.size()) * usual.cells_in_item();
+  UsualItems::Run run;
+  if (chunk.cells.cells > 0) {
+    run = usual.run(bytes, chunk.guess - offset, most_cells);
+    if (offset + run.size == chunk.guess && run.cells + chunk.cells.cells <= most_cells)
+      run = run.then(chunk.cells);
+  }
+  run = run.then(usual.run(bytes.substr(run.size), bytes.size(), most_cells - run.cells));
+  const std::uint64_t count = run.cells / usual.cells_in_item();
+  if (count == 0) return false;
+  const bool ends_within_item = run.cells % usual.cells_in_item() != 0;
+  bytes = bytes.substr(0, run.size - (ends_within_item ? run.size_of_last_cell : 0));
+  pass_over(bytes, chunk);
+  give_items(batch, Input(bytes, offset), count);
   return true;
 }
 
@@ -181,9 +226,10 @@ std::size_t BatchCutter::skim(Input bytes, std::size_t goal, Skim what) {
 // False if the rest of the value must be read by the source: no item is left, or the next is very long or damaged.
 bool BatchCutter::cut_items(Decoder& batch) {
   const std::uint64_t start = decoder_.offset();
-  std::uint64_t& items_left = decoder_.values_.items_left;
+  const std::uint64_t items_left = decoder_.values_.items_left;
   for (std::size_t size = batch_size_; size <= largest_batch_factor * batch_size_ && items_left > 0; size *= 2) {
-    Decoder& skimmer = skimmer_for(Input(decoder_.input().peek(size).substr(0, size), start));
+    const std::string_view bytes = decoder_.input().peek(size).substr(0, size);
+    Decoder& skimmer = skimmer_for(Input(bytes, start));
     ValueDecoder& skimmed = skimmer.values_;
     skimmed.extent = ValueDecoder::Extent::items;
     skimmed.items_left = items_left;
@@ -197,14 +243,22 @@ bool BatchCutter::cut_items(Decoder& batch) {
     }
     if (end == start) continue;
 
-    batch.take_key_of(decoder_, Input(decoder_.input().detach(end - start, batch.batch_bytes_), start));
-    batch.state_ = Decoder::State::between_parts;
-    batch.values_.extent = ValueDecoder::Extent::items;
-    batch.values_.items_left = items_left - skimmed.items_left;
-    items_left = skimmed.items_left;
+    const std::size_t whole = end - start;
+    may_start_series_ = size == batch_size_ && skimmed.items_left > 0 &&
+                        UsualItems(decoder_.layout_).run(bytes, whole).size > size / 2;
+    give_items(batch, Input(decoder_.input().detach(whole, batch.batch_bytes_), start),
+               items_left - skimmed.items_left);
     return true;
   }
   return false;
+}
+
+void BatchCutter::give_items(Decoder& batch, Input bytes, std::uint64_t count) {
+  batch.take_key_of(decoder_, std::move(bytes));
+  batch.state_ = Decoder::State::between_parts;
+  batch.values_.extent = ValueDecoder::Extent::items;
+  batch.values_.items_left = count;
+  decoder_.values_.items_left -= count;
 }
 
 }  // namespace rdbkit

@@ -5,6 +5,7 @@
 
 #include "encoding/crc64.hpp"
 #include "io/input_file.hpp"
+#include "snapshot/decode/usual_items.hpp"
 #include "snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
@@ -14,8 +15,9 @@ class Decoder;
 // Cuts a decoder's input into batches for other decoders: of whole records, or of the items of one long value.
 //
 // Only one worker at a time can cut, since a batch starts where the one before ends. So from a regular file each first
-// claims a chunk, and by itself reads it, takes its checksum, guesses where some key in it starts, and skims from
-// there. In its turn it only has to skim up to that guess. If it does not land there, it skims the rest anew.
+// claims a chunk, and by itself reads it, takes its checksum, guesses where some key or item in it starts, and
+// skims from there. In its turn it only has to skim up to that guess. If it does not land there, it skims the rest
+// anew.
 //
 //    end of the batch before        guess                            end of this batch
 //              |                      |                                     |
@@ -44,15 +46,22 @@ class BatchCutter {
     std::uint64_t series = 0;
     std::uint64_t start = 0;
     std::uint64_t end = 0;
+    std::optional<Layout> value;  // If it was claimed within a long one.
     std::uint64_t guess = 0;
-    std::uint64_t end_of_keys = 0;
-    Crc64Piece checksum;  // Of its first bytes, which the batch is likely to have.
+    std::uint64_t end_of_run = 0;
+    UsualItems::Run cells;  // From the guess on.
+    Crc64Piece checksum;    // Of its first bytes, which the batch is likely to have.
   };
 
+  void guess_keys(Chunk& chunk, std::string_view bytes);
+  static void guess_items(Chunk& chunk, std::string_view bytes, const UsualItems& usual);
   bool cut_chunk(Decoder& batch, const Chunk& chunk);
+  bool cut_chunk_of_records(Decoder& batch, const Chunk& chunk, std::string_view bytes);
+  bool cut_chunk_of_items(Decoder& batch, const Chunk& chunk, std::string_view bytes);
   void pass_over(std::string_view batch, const Chunk& chunk);
   bool cut_records(Decoder& batch);
   bool cut_items(Decoder& batch);
+  void give_items(Decoder& batch, Input bytes, std::uint64_t count);
   std::size_t skim(Input bytes, std::size_t goal, Skim what);
   Decoder& skimmer_for(Input bytes);
 
