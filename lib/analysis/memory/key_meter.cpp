@@ -1,7 +1,5 @@
 #include "analysis/memory/key_meter.hpp"
 
-#include <cmath>
-
 #include "encoding/entry_size.hpp"
 #include "encoding/listpack.hpp"
 #include "snapshot/encode/layout_choice.hpp"
@@ -10,6 +8,8 @@ namespace rdbkit {
 namespace {
 
 constexpr std::uint64_t word_size = 8;
+// The mean size of a skiplist's node has a fraction. Whole units add up to the same in any order.
+constexpr std::uint64_t units_in_a_byte = 1 << 20;
 
 }  // namespace
 
@@ -23,16 +23,62 @@ KeyMeter::KeyMeter(const Release* writer, const ServerModel& server)
                   [this](QuicklistEncoder::NodeKind, std::string_view node) { add_block(node.size()); }),
       stream_node_(model_.release().backlen) {}
 
+template <typename Read>
+void KeyMeter::observe(RecordReader& reader, Read read) {
+  const auto stop_observing = [](StoredValue* observed) { observed->set_observer(nullptr); };
+  const std::unique_ptr<StoredValue, decltype(stop_observing)> observed(reader.stored_value(), stop_observing);
+  if (observed) observed->set_observer(this);
+  read();
+}
+
 const KeySize& KeyMeter::measure(const Record& key, RecordReader& reader, Look look) {
+  start(key, reader);
+  observe(reader, [&] { (reader.*look)(*this); });
+  return is_plain_string() ? size_ : finish();
+}
+
+const KeySize* KeyMeter::measure_part(const Record& key, RecordReader& reader) {
+  if (reader.part() == ValuePart::first) start(key, reader);
+  bool is_last = false;
+  observe(reader, [&] { is_last = reader.read_part(*this); });
+  if (!is_last) return nullptr;
+  return is_plain_string() ? &size_ : &finish();
+}
+
+// To work out blocks takes all the elements in order.
+bool KeyMeter::can_add_parts() const {
+  const bool has_nodes = key_->type == Type::stream || (key_->type == Type::list && has_quicklists_);
+  return has_nodes ? blocks_are_shown_ : !packed_.is_following();
+}
+
+void KeyMeter::measure_apart(const Record& key, RecordReader& reader) {
+  start(key, reader);
+  packed_.give_up();
+  is_apart_ = true;
+  node_bases_.clear();
+  observe(reader, [&] { reader.read_part(*this); });
+  is_apart_ = false;
+}
+
+void KeyMeter::add(const KeyMeter& part) {
+  if (key_->type == Type::hash && !hash_.before_long && part.hash_.before_long)
+    hash_.before_long = size_.elements + *part.hash_.before_long;
+  size_.elements += part.size_.elements;
+  value_bytes_ += part.value_bytes_;
+  blocks_ += part.blocks_;
+  skiplist_units_ += part.skiplist_units_;
+  for (const StreamId base : part.node_bases_) stream_.add_node(base);
+}
+
+inline void KeyMeter::start(const Record& key, RecordReader& reader) {
   key_ = &key;
+  if (!is_plain_string()) return start_collection(key, reader);
   size_ = {.encoding = Encoding::string, .elements = 1};
-  if (key.type == Type::string && key.encoding != Encoding::bitmap) {
-    use_of_blocks_ = Blocks::kept;
-    observe_value(reader, look);
-    return size_;
-  }
-  start_collection(key, reader);
-  observe_value(reader, look);
+  use_of_blocks_ = Blocks::kept;
+}
+
+const KeySize& KeyMeter::finish() {
+  const Record& key = *key_;
   const std::uint64_t count = size_.elements;
   switch (key.type) {
     case Type::string: size_.elements = 1; break;
@@ -44,7 +90,7 @@ const KeySize& KeyMeter::measure(const Record& key, RecordReader& reader, Look l
       finish_collection(Encoding::skiplist,
                         blocks_are_shown_
                             ? 0
-                            : model_.skiplist(count) + static_cast<std::uint64_t>(std::llround(skiplist_bytes_)));
+                            : model_.skiplist(count) + (skiplist_units_ + units_in_a_byte / 2) / units_in_a_byte);
       break;
     case Type::hash: finish_hash(); break;
     case Type::stream:
@@ -64,8 +110,7 @@ const KeySize& KeyMeter::measure(const Record& key, RecordReader& reader, Look l
 
 void KeyMeter::start_collection(const Record& key, RecordReader& reader) {
   size_ = {.memory_bytes = model_.key(key)};
-  value_bytes_ = blocks_ = open_block_ = 0;
-  skiplist_bytes_ = 0;
+  value_bytes_ = blocks_ = open_block_ = skiplist_units_ = 0;
   if (key.type == Type::hash) hash_ = {};
   blocks_are_shown_ = false;
   packed_.start(key.type, is_one_blob(key.encoding));
@@ -90,13 +135,6 @@ KeyMeter::Blocks KeyMeter::blocks_for_target(const StoredValue* stored) const {
     case Encoding::hash_template: return Blocks::kept;
     default: return Blocks::unused;
   }
-}
-
-void KeyMeter::observe_value(RecordReader& reader, Look look) {
-  const auto stop_observing = [](StoredValue* observed) { observed->set_observer(nullptr); };
-  const std::unique_ptr<StoredValue, decltype(stop_observing)> observed(reader.stored_value(), stop_observing);
-  if (observed) observed->set_observer(this);
-  (reader.*look)(*this);
 }
 
 void KeyMeter::add_block(std::size_t size) {
@@ -156,7 +194,7 @@ void KeyMeter::on_set_member(Element member) {
 
 void KeyMeter::on_zset_member(Element member, double score) {
   if (!count_unless_in_block()) return;
-  skiplist_bytes_ += model_.skiplist_member(member);
+  skiplist_units_ += static_cast<std::uint64_t>(model_.skiplist_member(member) * units_in_a_byte);
   if (packed_.is_following()) packed_.add_scored_member(member, score);
 }
 
@@ -231,7 +269,10 @@ void KeyMeter::finish_collection(Encoding unpacked, std::uint64_t structure_byte
   }
 }
 
-void KeyMeter::on_stream_node(StreamId base, std::uint64_t /*live_entries*/) { stream_.add_node(base); }
+void KeyMeter::on_stream_node(StreamId base, std::uint64_t /*live_entries*/) {
+  if (is_apart_) return node_bases_.push_back(base);
+  stream_.add_node(base);
+}
 
 void KeyMeter::on_stream_entry(StreamId id, std::span<const Element> fields) {
   if (!count_unless_in_block()) return;

@@ -32,6 +32,13 @@ class KeyMeter final : private ValueVisitor, private Observer {
   // Reads or previews the key's value. The result lasts until the next call.
   using Look = void (RecordReader::*)(ValueVisitor&);
   const KeySize& measure(const Record& key, RecordReader& reader, Look look = &RecordReader::read_value);
+  // The same by RecordReader::read_part(), for each part in order. Null until the last.
+  const KeySize* measure_part(const Record& key, RecordReader& reader);
+
+  // Whether the further middle parts of the key may be measured apart, by other meters, and then added in order.
+  bool can_add_parts() const;
+  void measure_apart(const Record& key, RecordReader& reader);
+  void add(const KeyMeter& part);
 
  private:
   // What is made of the blocks that a snapshot shows.
@@ -67,8 +74,12 @@ class KeyMeter final : private ValueVisitor, private Observer {
   }
 
   Blocks blocks_for_target(const StoredValue* stored) const;
+  bool is_plain_string() const { return key_->type == Type::string && key_->encoding != Encoding::bitmap; }
+  void start(const Record& key, RecordReader& reader);
   void start_collection(const Record& key, RecordReader& reader);
-  void observe_value(RecordReader& reader, Look look);
+  template <typename Read>
+  void observe(RecordReader& reader, Read read);
+  const KeySize& finish();
   bool has_template() const { return key_->encoding == Encoding::hash_template && use_of_blocks_ == Blocks::kept; }
   bool has_field_expiries() const {
     return model_.release().has(Layout::hash_expiring) || model_.release().has(Layout::hash_expiring_valkey);
@@ -94,8 +105,10 @@ class KeyMeter final : private ValueVisitor, private Observer {
   std::uint64_t blocks_ = 0;
   bool blocks_are_shown_ = false;
   std::uint64_t open_block_ = 0;  // The size of one that is `rewritten` or `packed`.
-  double skiplist_bytes_ = 0;
+  std::uint64_t skiplist_units_ = 0;
   HashShape hash_;
+  bool is_apart_ = false;
+  std::vector<StreamId> node_bases_;  // Of a part that is measured apart.
 
   PackedSizer packed_;
   QuicklistEncoder list_nodes_;

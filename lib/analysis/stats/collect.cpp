@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "analysis/memory/key_meter.hpp"
+#include "analysis/memory/part_meter.hpp"
 #include "snapshot/records/filtered_data.hpp"
 #include "snapshot/spec/hints.hpp"
 
@@ -34,16 +34,16 @@ struct Job {
   FileSummary& file;
   PatternTable patterns;
   std::deque<Share> shares;
+  PartMeter::Shared long_key;
 };
 
 class Collector final : public Consumer {
  public:
-  explicit Collector(Job& job)
+  Collector(Job& job, const Turn& turn)
       : job_(job),
         share_(job.shares.emplace_back(Share{Stats(job.method)})),
         stats_(share_.stats),
-        meter_(job.writer, job.server),
-
+        meter_(job.writer, job.server, job.long_key, turn),
         patterns_(job.patterns) {}
 
   void consume(const Record& record, RecordReader& reader) override {
@@ -56,7 +56,9 @@ class Collector final : public Consumer {
     // Slots come in no order, so this one is fetched into the cache while the value is read.
     Stats::Slot& slot = stats_.slots[slot_of(record.name)];
     __builtin_prefetch(&slot);
-    const KeySize& size = meter_.measure(record, reader);
+    const KeySize* measured = meter_.measure(record, reader);
+    if (measured == nullptr) return;
+    const KeySize& size = *measured;
     const std::uint64_t expires = record.expires_at_ms ? 1 : 0;
     const Tally tally{1,
                       size.elements,
@@ -75,7 +77,10 @@ class Collector final : public Consumer {
     patterns_.add(job_.method.syntax, record.name, tally);
   }
 
-  void commit() override { patterns_.commit(); }
+  void commit() override {
+    meter_.commit();
+    patterns_.commit();
+  }
 
  private:
   void leave_out(const Tally& tally) {
@@ -119,8 +124,7 @@ class Collector final : public Consumer {
   Job& job_;
   Share& share_;
   Stats& stats_;
-  KeyMeter meter_;
-
+  PartMeter meter_;
   PatternBatch patterns_;
 };
 
@@ -137,11 +141,14 @@ const Record* read_opening(RecordReader& reader, FileSummary& file) {
 
 void scan_all(RecordReader& reader, Job& job) {
   if (const Record* first = read_opening(reader, job.file)) {
-    Collector collector(job);
+    Sequencer alone;
+    const Turn first_turn(alone);
+    Collector collector(job, first_turn);
     collector.consume(*first, reader);
     collector.commit();
     reader.skip_value();
-    scan(reader, job.options.resources.threads, [&](const Turn&) { return std::make_unique<Collector>(job); });
+    scan(reader, job.options.resources.threads,
+         [&](const Turn& turn) { return std::make_unique<Collector>(job, turn); });
   }
 }
 
