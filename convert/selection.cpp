@@ -42,11 +42,15 @@ class Selector final : public RecordWriter {
 
   void write(const Record& record, RecordReader& reader) override {
     if (std::binary_search(losers_.begin(), losers_.end(), record.offset)) return;
-    if (record.kind == RecordKind::key && reader.part() == ValuePart::first) ++batch_keys_;
-    if (keys_ && record.kind == RecordKind::key) keys_->add(record, &reader);
+    if (record.kind == RecordKind::key && reader.part() == ValuePart::first) {
+      ++batch_keys_;
+      if (keys_) keys_->add(record, &reader);
+    }
     if (keys_ && record.kind == RecordKind::function) libraries_.emplace_back(record.text, reader.place());
     writer_->write(record, reader);
   }
+
+  void end_batch() override { writer_->end_batch(); }
 
   void commit() override {
     total_keys_ += std::exchange(batch_keys_, 0);

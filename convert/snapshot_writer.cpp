@@ -22,6 +22,7 @@ SnapshotRecordWriter::SnapshotRecordWriter(SnapshotJob& job, std::size_t input)
 
 void SnapshotRecordWriter::write(Output& out, const Record& record, RecordReader& reader) {
   ValueSource value = ValueSource::of(reader);
+  value.may_stop_after_part = allows_parts_;
   if (checks_) value.watcher = checks_->start(record, reader);
   // A value that has been edited stays in the dialect of its file.
   if (value.stored == nullptr && job_.plan.keeps_dialect && record.format == dialect_format &&

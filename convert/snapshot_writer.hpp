@@ -29,12 +29,15 @@ class SnapshotRecordWriter final {
   bool keeps(const Record& record) const {
     return record.kind == RecordKind::key || job_.plan.keeps(record, is_first_input_);
   }
+  // From now on write() may stop after the first part of a long value that it checks and copies.
+  void allow_parts() { allows_parts_ = job_.plan.copying == OutputPlan::Copying::all; }
   void write(Output& out, const Record& record, RecordReader& reader);
   void commit();
 
  private:
   SnapshotJob& job_;
   bool is_first_input_;
+  bool allows_parts_ = false;
   Encoder encoder_;
   LossGate::Batch losses_;
   Holders holders_;

@@ -9,20 +9,32 @@ namespace {
 
 class SnapshotWriter final : public RecordWriter {
  public:
-  SnapshotWriter(OrderedOutput& output, SnapshotJob& job, std::size_t input)
-      : out_(output.out()), db_(output, select_bytes), records_(job, input) {}
+  SnapshotWriter(OrderedOutput& output, SnapshotFrame& frame, SnapshotJob& job, std::size_t input)
+      : out_(output.out()), frame_(frame), db_(output, select_bytes), records_(job, input) {
+    records_.allow_parts();
+  }
 
   void write(const Record& record, RecordReader& reader) override {
+    if (reader.part() != ValuePart::first) return reader.stored_value()->copy_part(out_);
     if (!records_.keeps(record)) return;
     if (record.kind == RecordKind::key || record.kind == RecordKind::size_hint) db_.select(record.db);
     records_.write(out_, record, reader);
   }
-  void commit() override { records_.commit(); }
+  void end_batch() override {
+    if (!out_.buffered().empty()) checksum_.emplace(out_.buffered());
+  }
+  void commit() override {
+    records_.commit();
+    if (checksum_) frame_.expect(out_.buffered(), *checksum_);
+    checksum_.reset();
+  }
 
  private:
   Output& out_;
+  SnapshotFrame& frame_;
   DbHeading db_;
   SnapshotRecordWriter records_;
+  std::optional<Crc64Piece> checksum_;  // Of the batch's output, taken while it holds up no other worker.
 };
 
 void write_selection(const Selection& selection, Sink& sink, const ConvertParams& options, const Release& release,
@@ -32,7 +44,7 @@ void write_selection(const Selection& selection, Sink& sink, const ConvertParams
   if (holders != nullptr) job.first_holders = *holders;
   SnapshotFrame frame(job.gate, job.plan);
   const auto make_writer = [&](OrderedOutput& output, std::size_t input) {
-    return std::make_unique<SnapshotWriter>(output, job, input);
+    return std::make_unique<SnapshotWriter>(output, frame, job, input);
   };
   selection.render_to(frame, options.resources.threads, make_writer, job.repeats());
   job.gate.finish();

@@ -1,4 +1,5 @@
 """Collections that are too long for one batch, which the workers share. The faults lie all along them."""
+import csv
 import struct
 from pathlib import Path
 
@@ -28,6 +29,23 @@ def stream_node(ms, live=1):
 
 def stream(nodes, entries):
     return collection(15, nodes, length(entries) + length(10**6) + b"\x00" + b"\x00")
+
+
+def long_values():
+    """Of each layout that has parts, with long items and with short ones, and with odd ones among them."""
+    for count, width in (COUNT, 300), (250_000, 11):
+        names = [string(b"m%0*d" % (width, number)) for number in range(count)]
+        # These look like cells to a worker that starts among them.
+        names[count // 2:count // 2 + 20] = [string(b"\x01%c" % (65 + n) * 7000) for n in range(20)]
+        names[count // 3] = b"\xc1\x39\x30"
+        yield collection(1, names)
+        yield collection(2, names)
+        yield collection(3, [name + b"\x031.5" for name in names])
+        yield collection(4, [name + b"\x01v" for name in names])
+        yield collection(5, [name + struct.pack("<d", 2) for name in names])
+    yield collection(2, [string(b"%015d" % number).replace(b"0", b"1", 1) for number in range(200_000)])
+    yield collection(18, [list_node(*[b"%060d" % number] * 5) for number in range(COUNT)])
+    yield stream([stream_node(ms) for ms in range(1, COUNT + 1)], COUNT)
 
 
 class LongValueTest(ProgramTest):
@@ -64,6 +82,28 @@ class LongValueTest(ProgramTest):
             long, after = self.run_both_ways("convert")
             self.assertTrue(long["value"] == value, long["encoding"])
             self.assertEqual((long["expiry_is_ms"], after["value"]), (True, "v"))
+
+    def test_stats_add_the_parts_up_to_what_csv_measures_whole(self):
+        for record in long_values():
+            raw.write("a.rdb", record, AFTER, header=b"REDIS0011")
+            for target in [], ["--target", "valkey-9.1"]:
+                rows = list(csv.DictReader(self.rdbkit("convert", "a.rdb", "--to", "csv", *target).decode().split()))
+                (stats,) = parse(self.rdbkit("stats", "a.rdb", "--json", "--threads", 4, *target))
+                self.assertEqual(stats["keys"], 2)
+                for name in "elements", "file_bytes", "memory_bytes":
+                    self.assertEqual(sum(row[name] for row in stats["types"]), sum(int(row[name]) for row in rows))
+
+    def test_a_copy_has_the_same_bytes(self):
+        for record in long_values():
+            other = record.replace(b"\x04long", b"\x04more", 1)
+            raw.write("a.rdb", record, raw.database(3, other, AFTER), header=b"REDIS0011")
+            for options, name in ([], b"long"), (["--rename-prefix", "lo=ki"], b"king"):
+                self.rdbkit("convert", "a.rdb", "-o", "b.rdb", "--force", "--threads", 4, *options)
+                copy = Path("b.rdb").read_bytes()
+                self.assertTrue(record.replace(b"long", name, 1) in copy and other + AFTER in copy)
+                (report,) = parse(self.rdbkit("validate", "b.rdb", "--json"))
+                self.assertEqual(report["keys"], 3)
+                self.assertNotEqual(copy[-8:], bytes(8))  # It has a checksum, which validation has confirmed.
 
     def test_a_stream_that_opens_with_deleted_entries(self):
         record = stream([stream_node(ms, live=int(ms > 2000)) for ms in range(1, COUNT + 1)], COUNT - 2000)
@@ -105,8 +145,10 @@ class LongValueTest(ProgramTest):
                 members[index] = string(NAMES[index]) + struct.pack("<d", float("nan"))
             found = self.findings(collection(5, members))
             self.assertEqual(found, [("bad_score", self.bytes.index(members[first]))])
-            self.rdbkit("convert", "a.rdb", status=2)
-            self.assertIn(f'offset {found[0][1]}, key "long"', self.errors)
+            for words in ["convert"], ["convert", "-o", "b.rdb"], ["stats"]:
+                self.rdbkit(*words, "a.rdb", "--threads", 4, status=2)
+                self.assertIn(f'offset {found[0][1]}, key "long"', self.errors)
+            self.assertFalse(Path("b.rdb").exists())
 
     def test_a_repeat_before_the_damage_is_found_too(self):
         for damaged in 4000, COUNT - 1:

@@ -13,14 +13,17 @@ extern "C" {
 #include <rdbkit/packed.hpp>
 
 #include "analysis/repair/repair.hpp"
+#include "analysis/stats/collect.hpp"
 #include "analysis/validate/validate.hpp"
 #include "base/display.hpp"
 #include "base/utf8.hpp"
+#include "convert/convert.hpp"
 #include "encoding/lzf.hpp"
 #include "encoding/roaring.hpp"
 #include "encoding/zipmap.hpp"
 #include "json/records/record_reader.hpp"
 #include "json/records/record_writer.hpp"
+#include "json/reports/stats_json.hpp"
 #include "json/syntax/document.hpp"
 #include "keyspace/aof/history.hpp"
 #include "keyspace/commands/session.hpp"
@@ -171,9 +174,10 @@ class JsonWithoutBitmaps final : public RecordWriter {
   JsonRecordWriter json_;
 };
 
-// The findings in a file, and its JSON if it is valid.
+// The findings in a file. If it is valid, also its JSON, its stats and a copy of it.
 std::string answers_in_batches_of(std::size_t batch_size, const MemoryFile& stored) {
-  SnapshotFile file(stored.path(), {.batch_size = batch_size});
+  DataFile file(stored.path(), {}, {.batch_size = batch_size});
+  if (file.is_json()) return {};
   const ValidationReport report = validate(file, {.resources = {.threads = 1}});
   StringSink answers;
   answers.write(
@@ -191,6 +195,16 @@ std::string answers_in_batches_of(std::size_t batch_size, const MemoryFile& stor
   must_succeed("converting a valid file", [&] {
     render(*file.decode(), output, 1,
            [](OrderedOutput& ordered) { return std::make_unique<JsonWithoutBitmaps>(ordered.out()); });
+  });
+  if (file.is_aof()) return answers.bytes;
+  must_succeed("measuring a valid file", [&] {
+    Output out(answers);
+    write_json_report(out, collect_stats(file, {}, {.resources = {.threads = 1}}));
+    out.flush();
+  });
+  must_succeed("copying a valid file", [&] {
+    const ConvertParams plain_copy{.format = OutputFormat::rdb, .allow_loss = true, .resources = {.threads = 1}};
+    convert(std::array{&file}, answers, plain_copy, [](const Loss&) {});
   });
   return answers.bytes;
 }

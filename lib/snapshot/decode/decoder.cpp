@@ -169,7 +169,8 @@ ValuePart Decoder::part() const {
 bool Decoder::read_part(ValueVisitor& visitor) {
   using Extent = ValueDecoder::Extent;
   if (cutter_.met_long_record() && state_ == State::at_value && part() == ValuePart::first &&
-      ValueDecoder::has_parts(layout_) && holds_ == Holds::ordinary_key && !has_trailing_expiries()) [[unlikely]] {
+      ValueDecoder::has_parts(layout_) && holds_ == Holds::ordinary_key &&
+      (values_.copying || !has_trailing_expiries())) [[unlikely]] {
     values_.extent = Extent::opening;
   }
   read_value(visitor);
@@ -186,7 +187,8 @@ void Decoder::skip_value() {
   read_value(nobody);
 }
 
-void Decoder::copy_value(Sink& sink, BlobRewriter* rewriter, ValueVisitor& visitor) {
+template <typename Read>
+void Decoder::copy_during(Sink& sink, BlobRewriter* rewriter, Read read) {
   const auto connect = [&](Sink* to, BlobRewriter* through) {
     fields_.input.set_tap(Input::copy_tap, to);
     values_.copying = to != nullptr;
@@ -194,13 +196,22 @@ void Decoder::copy_value(Sink& sink, BlobRewriter* rewriter, ValueVisitor& visit
   };
   connect(&sink, rewriter);
   try {
-    read_value(visitor);
+    read();
     fields_.input.flush_taps();
   } catch (...) {
     connect(nullptr, nullptr);
     throw;
   }
   connect(nullptr, nullptr);
+}
+
+void Decoder::copy_value(Sink& sink, BlobRewriter* rewriter, ValueVisitor& visitor) {
+  copy_during(sink, rewriter, [&] { read_value(visitor); });
+}
+
+void Decoder::copy_part(Sink& sink) {
+  ValueVisitor nobody;
+  copy_during(sink, nullptr, [&] { read_part(nobody); });
 }
 
 void Decoder::finish() {

@@ -78,6 +78,7 @@ class Decoder final : public RecordReader, public StoredValue {
   bool has_trailing_expiries() override;
   bool may_be_empty() override;
   void copy_value(Sink& sink, BlobRewriter* rewriter, ValueVisitor& visitor) override;
+  void copy_part(Sink& sink) override;
   void skim_next_value() override { fields_.set_skimming(true); }
   void set_observer(Observer* observer) override { fields_.observer = observer; }
 
@@ -125,6 +126,8 @@ class Decoder final : public RecordReader, public StoredValue {
 
   template <typename Step>
   void guarded(Step step);
+  template <typename Read>
+  void copy_during(Sink& sink, BlobRewriter* rewriter, Read read);
   void walk_value(ValueVisitor& visitor);
   bool may_have_trailing_expiries() const;
 

@@ -1,5 +1,7 @@
 #include "snapshot/encode/encoder.hpp"
 
+#include <utility>
+
 #include "base/display.hpp"
 #include "snapshot/contents/path_hash.hpp"
 #include "snapshot/encode/dialect_encoder.hpp"
@@ -62,6 +64,7 @@ void ValueSource::walk(ValueVisitor& visitor) const {
 }
 
 void ValueSource::copy_to(Sink& sink, BlobRewriter* rewriter) const {
+  if (may_stop_after_part && rewriter == nullptr && watcher == nullptr) return stored->copy_part(sink);
   ValueVisitor nobody;
   if (watcher != nullptr) watcher->forward_to(nobody);
   stored->copy_value(sink, rewriter, watcher != nullptr ? *watcher : nobody);
@@ -245,7 +248,8 @@ std::string select_bytes(std::uint64_t db) {
 }
 
 SnapshotFrame::SnapshotFrame(Sink& sink, const OutputPlan& plan)
-    : checksum_(&sink),
+    : sink_(sink),
+      checksum_(&sink),
       has_checksum_field_(plan.release->format.version >= first_version_with_checksum),
       computes_checksum_(plan.settings.checksum) {
   const Release& release = *plan.release;
@@ -256,6 +260,13 @@ SnapshotFrame::SnapshotFrame(Sink& sink, const OutputPlan& plan)
     Encoder(plan).write(out, {.kind = RecordKind::aux, .name = release.version_field(), .text = version}, {});
   }
   out.flush();
+}
+
+void SnapshotFrame::write(std::string_view bytes) {
+  const char* const expected_start = std::exchange(expected_.start, nullptr);
+  if (bytes.data() != expected_start || bytes.size() != expected_.checksum.size()) return checksum_.write(bytes);
+  checksum_.add(expected_.checksum);
+  sink_.write(bytes);
 }
 
 void SnapshotFrame::finish() {

@@ -32,6 +32,8 @@ struct ValueSource {
   StoredValue* stored = nullptr;  // If set, the stored bytes are copied where the plan says so.
   std::optional<ReadyValue> ready;
   ForwardingVisitor* watcher = nullptr;  // If set, it sees the elements either way.
+  // If set, a plain copy may end after the first part of a long value. The caller copies the others.
+  bool may_stop_after_part = false;
 };
 
 class Encoder {
@@ -79,11 +81,20 @@ class SnapshotFrame final : public Sink {
   // Writes the header, and the name of the release if the plan has one.
   SnapshotFrame(Sink& sink, const OutputPlan& plan);
 
-  void write(std::string_view bytes) override { checksum_.write(bytes); }
+  void write(std::string_view bytes) override;
+  // If the next write is of these very bytes, unchanged and where they lie, it takes this for their checksum.
+  void expect(std::string_view bytes, const Crc64Piece& checksum) { expected_ = {bytes.data(), checksum}; }
   void finish();
 
  private:
+  struct Expected {
+    const char* start = nullptr;
+    Crc64Piece checksum;
+  };
+
+  Sink& sink_;
   ChecksumSink checksum_;
+  Expected expected_;
   bool has_checksum_field_;
   bool computes_checksum_;
 };

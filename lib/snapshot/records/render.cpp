@@ -12,6 +12,7 @@ class Renderer final : public Consumer {
     writer_->write(record, reader);
     output_.end_record();
   }
+  void end_batch() override { writer_->end_batch(); }
   void commit() override {
     writer_->commit();
     output_.deliver();

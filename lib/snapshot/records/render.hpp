@@ -12,6 +12,8 @@ class RecordWriter {
   virtual ~RecordWriter() = default;
   // The record's value can be read from `reader`.
   virtual void write(const Record& record, RecordReader& reader) = 0;
+  // As for a Consumer.
+  virtual void end_batch() {}
   // After each batch, in file order and one worker at a time, before the batch's last output is delivered.
   virtual void commit() {}
 };

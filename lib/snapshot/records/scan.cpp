@@ -106,6 +106,7 @@ class Scan {
       batch.consumer->begin_batch(*batch.reader);
       while (consume_next(*batch.reader, *batch.consumer)) {
       }
+      batch.consumer->end_batch();
     } catch (...) {
       batch.failure = std::current_exception();
     }

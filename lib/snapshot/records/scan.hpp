@@ -31,6 +31,8 @@ class Consumer {
   virtual void consume(const Record& record, RecordReader& reader) = 0;
   // For a damaged record whose end is known. True goes on with the next record.
   virtual bool survive(const Error& /*error*/) { return false; }
+  // After the last record of a batch that was handed over, while the other workers go on.
+  virtual void end_batch() {}
   // Adds the batch's results to what the workers share. Batches are committed one at a time in file order, and so
   // is the part of a batch that came before an error. Any thread may call it.
   virtual void commit() = 0;

@@ -10,7 +10,7 @@ const Record* WrappingReader::next() {
     on_end();
     return nullptr;
   }
-  // Only a record that was chosen unchanged is ever read in parts.
+  // Only a value that has no editor is ever read in parts.
   choice_ = inner_->part() == ValuePart::first ? choose(*record, *inner_) : Choice{record};
   is_unchanged_ = choice_.record == record && choice_.editor == nullptr;
   if (choice_.record != nullptr) return choice_.record;

@@ -14,7 +14,7 @@ class ChecksumSink final : public Sink {
     value_ = crc64(value_, bytes);
     if (next_ != nullptr) next_->write(bytes);
   }
-  // For bytes that go nowhere.
+  // For bytes that it need not pass on.
   void add(const Crc64Piece& piece) { value_ = piece.continue_from(value_); }
   std::uint64_t value() const { return value_; }
 
