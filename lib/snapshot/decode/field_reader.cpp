@@ -25,7 +25,8 @@ void FieldReader::note_fault(const DamageError& error) {
 }
 
 void FieldReader::note_oddity(ErrorCode code, std::uint64_t offset, const std::string& message) const {
-  if (observer != nullptr) observer->on_oddity(code, offset, message);
+  // What follows damage may be anything, and is skimmed only to find the end of the record.
+  if (observer != nullptr && !skimming_) observer->on_oddity(code, offset, message);
 }
 
 // Looks at the length that starts `ahead` bytes on.
