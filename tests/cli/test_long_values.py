@@ -4,7 +4,7 @@ import struct
 from pathlib import Path
 
 from support import raw
-from support.program import ProgramTest
+from support.program import SANITIZED, ProgramTest
 from support.raw import key, length, listpack, raw_id, string
 from support.records import parse
 
@@ -33,7 +33,7 @@ def stream(nodes, entries):
 
 def long_values():
     """Of each layout that has parts, with long items and with short ones, and with odd ones among them."""
-    for count, width in (COUNT, 300), (250_000, 11):
+    for count, width in [(20_000, 130)] if SANITIZED else [(COUNT, 300), (250_000, 11)]:
         names = [string(b"m%0*d" % (width, number)) for number in range(count)]
         # These look like cells to a worker that starts among them.
         names[count // 2:count // 2 + 20] = [string(b"\x01%c" % (65 + n) * 7000) for n in range(20)]
@@ -43,7 +43,8 @@ def long_values():
         yield collection(3, [name + b"\x031.5" for name in names])
         yield collection(4, [name + b"\x01v" for name in names])
         yield collection(5, [name + struct.pack("<d", 2) for name in names])
-    yield collection(2, [string(b"%015d" % number).replace(b"0", b"1", 1) for number in range(200_000)])
+    if not SANITIZED:  # A set that is stored as a table, though its members are integers.
+        yield collection(2, [string(b"%d" % (10**14 + number)) for number in range(200_000)])
     yield collection(18, [list_node(*[b"%060d" % number] * 5) for number in range(COUNT)])
     yield stream([stream_node(ms) for ms in range(1, COUNT + 1)], COUNT)
 
