@@ -8,14 +8,14 @@
 namespace rdbkit {
 namespace {
 
-constexpr unsigned hash_bits = 14;
 constexpr std::size_t shortest_repeat = 3;
 // From this size on only repeats of four bytes are looked for. That takes a third less time, for 1% more output.
 constexpr std::size_t shortest_hurried_input = kib;
+// In a table that is mostly stale, the CPU can predict that an entry is of no use.
+constexpr unsigned usual_hash_bits = 14;
+constexpr unsigned hurried_hash_bits = 16;
 constexpr std::size_t longest_repeat = 264;
 constexpr std::size_t longest_distance = 8192;
-
-std::size_t hash_of(std::uint32_t opening) { return opening * 0x9E3779B1U >> (32 - hash_bits); }
 
 std::size_t common_length(const char* earlier, const char* later, std::size_t most) {
   std::size_t length = shortest_repeat;
@@ -56,10 +56,13 @@ char* put_repeat(char* out, std::size_t distance, std::size_t length) {
 
 std::optional<std::string_view> LzfCompressor::compress(std::string_view bytes, std::size_t limit) {
   if (bytes.size() >= UINT32_MAX) return std::nullopt;  // Servers unpack with 32-bit sizes.
-  if (last_seen_.empty() || bytes.size() > UINT32_MAX - input_start_) {
-    last_seen_.assign(std::size_t{1} << hash_bits, 0);
+  if (bytes.size() > UINT32_MAX - input_start_) {
+    last_seen_.clear();
     input_start_ = 1;
   }
+  const bool hurries = bytes.size() >= shortest_hurried_input;
+  const unsigned hash_bits = hurries ? hurried_hash_bits : usual_hash_bits;
+  if (last_seen_.size() < std::size_t{1} << hash_bits) last_seen_.resize(std::size_t{1} << hash_bits);
   const std::uint32_t start = input_start_;
   input_start_ += static_cast<std::uint32_t>(bytes.size());
   out_.release_if_above(std::max(2 * bytes.size(), 16 * mib));
@@ -68,7 +71,8 @@ std::optional<std::string_view> LzfCompressor::compress(std::string_view bytes, 
 
   std::uint32_t* const table = last_seen_.data();
   const char* const in = bytes.data();
-  const std::uint32_t matched_bits = bytes.size() < shortest_hurried_input ? 0xFFFFFF : UINT32_MAX;
+  const std::uint32_t matched_bits = hurries ? UINT32_MAX : 0xFFFFFF;
+  const auto hash_of = [&](std::uint32_t opening) { return opening * 0x9E3779B1U >> (32 - hash_bits); };
   const auto opening_at = [&](std::size_t at) { return load<std::uint32_t>(in + at) & matched_bits; };
   std::size_t written = 0;
   for (std::size_t at = 0; at + 4 <= bytes.size();) {
