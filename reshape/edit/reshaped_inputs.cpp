@@ -53,7 +53,7 @@ ReshapedInputs::ReshapedInputs(std::span<DataSet* const> inputs, const Options& 
     NullSink nowhere;
     LossGate gate(nowhere, "masked output", options.allow_loss, on_loss);
     scan_each(results_, options.threads, [&](const Turn&) { return std::make_unique<UnmaskableFinder>(gate); });
-    gate.finish();
+    gate.finish("--no-functions for functions, --drop-module all for module data, or --allow-loss for everything");
   }
   for (std::size_t input = 0; input < inputs.size(); ++input)
     add_edit(input, mask_records(edits, options.warnings));

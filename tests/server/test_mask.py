@@ -79,6 +79,11 @@ class MaskTest(ProgramTest):
                     with Server(Path("masked.rdb"), release="redis-8.8") as server:
                         self.assertEqual(server("DBSIZE"), sum(record["db"] == 0 for record in before))
 
+    def test_the_advice_for_functions_works(self):
+        self.rdbkit("convert", TESTDATA / "shop.rdb", *MASK, status=2)
+        self.assertIn("add --no-functions for functions", " ".join(self.errors.split()))
+        self.assertEqual(len(self.records(TESTDATA / "shop.rdb", *MASK, "--no-functions")), 17)
+
     def test_no_dialect_lets_a_name_through(self):
         for source in sorted((TESTDATA / "from-reference").glob("*.rdb")):
             with self.subTest(source.name):

@@ -18,10 +18,10 @@ void LossGate::Batch::commit() {
   losses_.clear();
 }
 
-void LossGate::finish() const {
+void LossGate::finish(std::string_view options_to_go_on) const {
   if (!closed_) return;
-  fail(ErrorCode::data_loss, "{} cannot hold {} of data; to go on without, add --allow-loss", holder_,
-       counted(count_, "piece"));
+  fail(ErrorCode::data_loss, "{} cannot hold {} of data; to go on without, add {}", holder_,
+       counted(count_, "piece"), options_to_go_on);
 }
 
 }  // namespace rdbkit

@@ -45,7 +45,7 @@ class LossGate final : public Sink {
     if (!closed_) sink_.write(bytes);
   }
   // Throws data_loss if there was any that is not allowed.
-  void finish() const;
+  void finish(std::string_view options_to_go_on = "--allow-loss") const;
 
  private:
   Sink& sink_;
