@@ -11,14 +11,16 @@ namespace rdbkit {
 
 class Shuffler {
  public:
+  static constexpr unsigned usual_rounds = 4;
+  static constexpr unsigned rounds_for_few = 8;  // Short halves mix slowly.
+
   explicit Shuffler(std::string_view seed);
 
   // Of the numbers below `count`. Each context has another. `memory` may start empty, and spares later calls with
   // the same count and context most of their work.
   std::uint64_t shuffle(std::uint64_t number, std::uint64_t count, std::uint64_t context = 0,
                         std::vector<std::uint16_t>* memory = nullptr) const;
-  // Of the rows of digits that are each below their radix.
-  void shuffle(std::span<std::uint16_t> digits, std::span<const std::uint16_t> radices) const;
+  const KeyedHash& hash() const { return hash_; }
 
  private:
   KeyedHash hash_;

@@ -48,10 +48,11 @@ std::size_t size_of_ascii_word(const char* text) {
   return size;
 }
 
-constexpr auto masks_of_first_bytes = [] {
-  std::array<std::uint64_t, 9> masks{};
-  for (std::size_t count = 1; count <= 8; ++count) masks[count] = masks[count - 1] << 8 | 0xFF;
-  return masks;
+// From `size` places before the middle, it is a mask for so many bytes.
+constexpr auto ones_then_zeros = [] {
+  std::array<char, 32> bytes{};
+  std::fill_n(bytes.begin(), bytes.size() / 2, '\xFF');
+  return bytes;
 }();
 
 // All bytes in a row: the digits, the capitals, the small letters and then the others. And the place of each.
@@ -72,7 +73,7 @@ constexpr ByteOrder byte_order = [] {
   return order;
 }();
 
-Alphabet class_at(std::uint8_t place) {
+Alphabet class_at(char32_t place) {
   constexpr std::array<Alphabet, 4> classes = {{{0, 10}, {10, 26}, {36, 26}, {62, 194}}};
   return *std::find_if(classes.rbegin(), classes.rend(), [&](Alphabet range) { return range.first <= place; });
 }
@@ -167,18 +168,19 @@ std::int64_t StringMasker::mask_integer(std::int64_t number) {
 void StringMasker::mask_ascii_word(const char* word, std::size_t size, char* out) {
   if (size > longest_remembered) return compute_ascii_word(word, size, out);
   const ShortWord ahead{load<std::uint64_t>(word), load<std::uint64_t>(word + 8)};
-  const ShortWord inside{masks_of_first_bytes[std::min<std::size_t>(size, 8)],
-                         masks_of_first_bytes[std::max<std::size_t>(size, 8) - 8]};
+  const char* const mask = &ones_then_zeros[longest_remembered - size];
+  const ShortWord inside{load<std::uint64_t>(mask), load<std::uint64_t>(mask + 8)};
   const ShortWord bytes{ahead.first & inside.first, ahead.second & inside.second};
   // Numbers and IDs hardly come again, and would only push the words out. Digits lack this bit, and letters have it.
   constexpr std::uint64_t letter_bits = 0x4040404040404040;
   if ((((bytes.first ^ inside.first) | (bytes.second ^ inside.second)) & letter_bits) != 0)
     return compute_ascii_word(word, size, out);
-  Remembered& known = remembered_[(bytes.first + 31 * bytes.second) * 0x9E3779B97F4A7C15 >> (64 - remembered_bits)];
-  if (known.word.first != bytes.first || known.word.second != bytes.second) {
+  auto& pair = remembered_[(bytes.first + 31 * bytes.second) * 0x9E3779B97F4A7C15 >> (64 - remembered_bits)].words;
+  const Remembered& known = pair[static_cast<std::size_t>(pair[0].word.first != bytes.first)];
+  if (known.word.first != bytes.first || known.word.second != bytes.second) [[unlikely]] {
     compute_ascii_word(word, size, out);
-
-    known = {bytes, {load<std::uint64_t>(out) & inside.first, load<std::uint64_t>(out + 8) & inside.second}};
+    pair[1] = pair[0];
+    pair[0] = {bytes, {load<std::uint64_t>(out) & inside.first, load<std::uint64_t>(out + 8) & inside.second}};
     return;
   }
   store(out, known.stand_in.first | (ahead.first & ~inside.first));
@@ -249,21 +251,15 @@ void StringMasker::mask_binary(std::string_view bytes, char* out) {
 }
 
 void StringMasker::shuffle_rest(std::span<char> bytes, std::size_t offset) {
-  digits_.clear();
-  radices_.clear();
+  places_.clear();
   for (std::size_t at = 0; at < bytes.size(); ++at) {
-    if (is_in_word_[offset + at]) continue;
-    const std::uint8_t place = byte_order.places[byte_at(&bytes[at])];
-    digits_.push_back(static_cast<std::uint16_t>(place - class_at(place).first));
-    radices_.push_back(class_at(place).size);
+    if (!is_in_word_[offset + at]) places_ += byte_order.places[byte_at(&bytes[at])];
   }
-  if (digits_.empty()) return;
-  shuffler_.shuffle(digits_, radices_);
-  auto digit = digits_.begin();
+  if (places_.empty()) return;
+  rows_.shuffle(places_, class_at);
+  auto place = places_.begin();
   for (std::size_t at = 0; at < bytes.size(); ++at) {
-    if (!is_in_word_[offset + at])
-      bytes[at] =
-          static_cast<char>(byte_order.bytes[class_at(byte_order.places[byte_at(&bytes[at])]).first + *digit++]);
+    if (!is_in_word_[offset + at]) bytes[at] = static_cast<char>(byte_order.bytes[*place++]);
   }
 }
 

@@ -17,7 +17,7 @@ namespace rdbkit {
 // For one thread.
 class StringMasker {
  public:
-  static constexpr std::size_t longest_word = 4096;  // A longer one is taken as several.
+  static constexpr std::size_t longest_word = RowShuffler::longest_row;  // A longer one is taken as several.
   enum class Escapes {
     none,
     json,
@@ -25,7 +25,7 @@ class StringMasker {
   };
 
   StringMasker(const Shuffler& shuffler, ClearWords& clear_words)
-      : shuffler_(shuffler), words_(shuffler, clear_words) {}
+      : rows_(shuffler), words_(shuffler, clear_words) {}
 
   // The result lies in `room`.
   std::string_view mask(std::string_view bytes, Buffer& room);
@@ -34,7 +34,7 @@ class StringMasker {
 
  private:
   static constexpr std::size_t longest_remembered = 16;
-  static constexpr unsigned remembered_bits = 14;
+  static constexpr unsigned remembered_bits = 13;
   // The bytes of a word, and then zeros.
   struct ShortWord {
     std::uint64_t first = 0;
@@ -43,6 +43,10 @@ class StringMasker {
   struct Remembered {
     ShortWord word;
     ShortWord stand_in;
+  };
+  // Two words of one hash, in one line of the cache.
+  struct alignas(64) RememberedPair {
+    std::array<Remembered, 2> words;  // The newer first.
   };
 
   // All these read and write up to `longest_remembered` bytes past the end.
@@ -53,16 +57,15 @@ class StringMasker {
   void mask_binary(std::string_view bytes, char* out);
   void shuffle_rest(std::span<char> bytes, std::size_t offset);
 
-  const Shuffler& shuffler_;
+  RowShuffler rows_;
   WordMasker words_;
 
   Buffer padded_;
   std::u32string word_;
   std::vector<char32_t> ascii_word_ = std::vector<char32_t>(longest_word);
-  std::vector<std::uint16_t> digits_;
-  std::vector<std::uint16_t> radices_;
+  std::u32string places_;         // In the order of bytes.
   std::vector<bool> is_in_word_;  // For each byte of a binary string.
-  std::vector<Remembered> remembered_ = std::vector<Remembered>(std::size_t{1} << remembered_bits);
+  std::vector<RememberedPair> remembered_ = std::vector<RememberedPair>(std::size_t{1} << remembered_bits);
 };
 
 }  // namespace rdbkit

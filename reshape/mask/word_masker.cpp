@@ -125,16 +125,7 @@ void WordMasker::shuffle(std::span<char32_t> word, const Traits& traits) {
   }
   if (traits.has_leading_zero) word = word.subspan(1);
   if (word.empty()) return;
-  digits_.resize(word.size());
-  radices_.resize(word.size());
-  for (std::size_t index = 0; index < word.size(); ++index) {
-    const Alphabet alphabet = alphabet_of(word[index], traits.is_hex_number);
-    digits_[index] = static_cast<std::uint16_t>(word[index] - alphabet.first);
-    radices_[index] = alphabet.size;
-    word[index] = alphabet.first;
-  }
-  shuffler_.shuffle(digits_, radices_);
-  for (std::size_t index = 0; index < word.size(); ++index) word[index] += digits_[index];
+  rows_.shuffle(word, [&](char32_t character) { return alphabet_of(character, traits.is_hex_number); });
 }
 
 }  // namespace rdbkit

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "reshape/mask/clear_words.hpp"
-#include "reshape/mask/shuffler.hpp"
+#include "reshape/mask/row_shuffler.hpp"
 
 namespace rdbkit {
 
@@ -39,8 +39,7 @@ class WordMasker {
 
   const Shuffler& shuffler_;
   ClearWords& clear_words_;
-  std::vector<std::uint16_t> digits_;
-  std::vector<std::uint16_t> radices_;
+  RowShuffler rows_{shuffler_};
   std::array<std::vector<std::uint16_t>, 64> memories_;  // For each range of magnitudes.
 };
 
