@@ -1,6 +1,5 @@
 #include "snapshot/records/scan.hpp"
 
-#include <chrono>
 #include <deque>
 #include <map>
 #include <thread>
@@ -9,19 +8,6 @@
 
 namespace rdbkit {
 namespace {
-
-// Adds its lifetime to a sum.
-class Stopwatch {
- public:
-  explicit Stopwatch(std::atomic<std::int64_t>& sum_ns) : sum_ns_(sum_ns) {}
-  Stopwatch(const Stopwatch&) = delete;
-  Stopwatch& operator=(const Stopwatch&) = delete;
-  ~Stopwatch() { sum_ns_ += std::chrono::nanoseconds(std::chrono::steady_clock::now() - start_).count(); }
-
- private:
-  std::atomic<std::int64_t>& sum_ns_;
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-};
 
 // False at the end of the input.
 bool consume_next(RecordReader& reader, Consumer& consumer) {

@@ -1,6 +1,7 @@
 // Running a job over all the records of an input, on several threads.
 #pragma once
 
+#include <chrono>
 #include <functional>
 #include <memory>
 
@@ -51,5 +52,18 @@ struct SerialTimes {
   std::atomic<std::int64_t> committing_ns = 0;
 };
 SerialTimes& serial_times();
+
+// Adds its lifetime to a sum.
+class Stopwatch {
+ public:
+  explicit Stopwatch(std::atomic<std::int64_t>& sum_ns) : sum_ns_(sum_ns) {}
+  Stopwatch(const Stopwatch&) = delete;
+  Stopwatch& operator=(const Stopwatch&) = delete;
+  ~Stopwatch() { sum_ns_ += std::chrono::nanoseconds(std::chrono::steady_clock::now() - start_).count(); }
+
+ private:
+  std::atomic<std::int64_t>& sum_ns_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
 
 }  // namespace rdbkit
