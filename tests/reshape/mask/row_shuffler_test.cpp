@@ -45,7 +45,8 @@ TEST_CASE("Rows that differ in their last three characters get different stand-i
       std::set<std::u32string> results;
       for (unsigned ending = 0; ending < 1000; ++ending) {
         std::u32string row(size, filler);
-        for (const unsigned digit : {ending / 100, ending / 10 % 10, ending % 10}) row += U'0' + digit;
+        for (const unsigned digit : {ending / 100, ending / 10 % 10, ending % 10})
+          row += static_cast<char32_t>(U'0' + digit);
         const std::u32string alphabets = first_of_each_alphabet(row);
         rows.shuffle(row, alphabet_in_row);
         CHECK((first_of_each_alphabet(row) == alphabets));
