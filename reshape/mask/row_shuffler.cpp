@@ -11,6 +11,7 @@ void RowShuffler::mix(std::size_t middle, std::size_t row_size) {
     return std::min(sum, sum - limbs_[index].range);
   };
   const unsigned rounds = row_size <= 3 ? Shuffler::rounds_for_few : Shuffler::usual_rounds;
+  // Most words are this short, and their two limbs can stay in registers.
   if (limb_count_ == 2) {
     std::uint64_t first = values_[0];
     std::uint64_t second = values_[1];

@@ -34,15 +34,14 @@ void KeyMeter::observe(RecordReader& reader, Read read) {
 const KeySize& KeyMeter::measure(const Record& key, RecordReader& reader, Look look) {
   start(key, reader);
   observe(reader, [&] { (reader.*look)(*this); });
-  return is_plain_string() ? size_ : finish();
+  return finish();
 }
 
 const KeySize* KeyMeter::measure_part(const Record& key, RecordReader& reader) {
   if (reader.part() == ValuePart::first) start(key, reader);
   bool is_last = false;
   observe(reader, [&] { is_last = reader.read_part(*this); });
-  if (!is_last) return nullptr;
-  return is_plain_string() ? &size_ : &finish();
+  return is_last ? &finish() : nullptr;
 }
 
 // To work out blocks takes all the elements in order.
@@ -78,6 +77,7 @@ inline void KeyMeter::start(const Record& key, RecordReader& reader) {
 }
 
 const KeySize& KeyMeter::finish() {
+  if (is_plain_string()) return size_;
   const Record& key = *key_;
   const std::uint64_t count = size_.elements;
   switch (key.type) {

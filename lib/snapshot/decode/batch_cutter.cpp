@@ -51,10 +51,9 @@ void BatchCutter::prepare() {
   } else {
     guess_keys(chunk, bytes);
   }
-  const bool has_long_run = chunk.end_of_run > chunk.start + size / 2;
   // A batch of items may give back the last cell.
   const std::size_t likely_size =
-      has_long_run ? chunk.end_of_run - chunk.start - chunk.cells.size_of_last_cell : size - size / 8;
+      chunk.has_long_run() ? chunk.end_of_run - chunk.start - chunk.cells.size_of_last_cell : size - size / 8;
   chunk.checksum = Crc64Piece(bytes.substr(0, likely_size));
 }
 
@@ -99,7 +98,7 @@ bool BatchCutter::cut_chunk(Decoder& batch, const Chunk& chunk) {
 bool BatchCutter::cut_chunk_of_records(Decoder& batch, const Chunk& chunk, std::string_view bytes) {
   const std::uint64_t offset = decoder_.offset();
   const Decoder::Context start = decoder_.context_;
-  const bool has_guess = chunk.end_of_run > chunk.start + batch_size_ / 2;
+  const bool has_guess = chunk.has_long_run();
   std::size_t whole = has_guess ? skim(Input(bytes, offset), chunk.guess - offset, Skim::records) : 0;
   const Decoder::Context& now = decoder_.context_;
   if (has_guess && offset + whole == chunk.guess && !now.prefix && !now.templates &&

@@ -51,6 +51,8 @@ class BatchCutter {
     std::uint64_t end_of_run = 0;
     UsualItems::Run cells;  // From the guess on.
     Crc64Piece checksum;    // Of its first bytes, which the batch is likely to have.
+
+    bool has_long_run() const { return end_of_run > start + (end - start) / 2; }
   };
 
   void guess_keys(Chunk& chunk, std::string_view bytes);

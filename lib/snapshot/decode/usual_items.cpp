@@ -19,6 +19,7 @@ UsualItems::UsualItems(Layout layout)
   constexpr std::size_t looked_at = 1 + 8;
   if (bytes.size() - at < looked_at) return 0;
   if (has_kind_ && byte_at(&bytes[at++]) != quicklist_packed_node) return 0;
+  // Cells of one value are alike, so a branch for the short ones is quicker than the helper, which has none.
   const std::size_t first = byte_at(&bytes[at]);
   const std::size_t size = first < 0x40 ? 1 + first : FieldReader::size_of_usual_string(&bytes[at]);
   at += size + score_size_;

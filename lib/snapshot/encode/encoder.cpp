@@ -248,8 +248,7 @@ std::string select_bytes(std::uint64_t db) {
 }
 
 SnapshotFrame::SnapshotFrame(Sink& sink, const OutputPlan& plan)
-    : sink_(sink),
-      checksum_(&sink),
+    : checksum_(&sink),
       has_checksum_field_(plan.release->format.version >= first_version_with_checksum),
       computes_checksum_(plan.settings.checksum) {
   const Release& release = *plan.release;
@@ -265,8 +264,7 @@ SnapshotFrame::SnapshotFrame(Sink& sink, const OutputPlan& plan)
 void SnapshotFrame::write(std::string_view bytes) {
   const char* const expected_start = std::exchange(expected_.start, nullptr);
   if (bytes.data() != expected_start || bytes.size() != expected_.checksum.size()) return checksum_.write(bytes);
-  checksum_.add(expected_.checksum);
-  sink_.write(bytes);
+  checksum_.write(bytes, expected_.checksum);
 }
 
 void SnapshotFrame::finish() {

@@ -92,7 +92,6 @@ class SnapshotFrame final : public Sink {
     Crc64Piece checksum;
   };
 
-  Sink& sink_;
   ChecksumSink checksum_;
   Expected expected_;
   bool has_checksum_field_;

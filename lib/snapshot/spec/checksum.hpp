@@ -14,7 +14,12 @@ class ChecksumSink final : public Sink {
     value_ = crc64(value_, bytes);
     if (next_ != nullptr) next_->write(bytes);
   }
-  // For bytes that it need not pass on.
+  // For bytes whose checksum has been taken already.
+  void write(std::string_view bytes, const Crc64Piece& piece) {
+    add(piece);
+    if (next_ != nullptr) next_->write(bytes);
+  }
+  // For bytes that go nowhere.
   void add(const Crc64Piece& piece) { value_ = piece.continue_from(value_); }
   std::uint64_t value() const { return value_; }
 
