@@ -244,7 +244,7 @@ ValidationReport validate(SnapshotFile& file, const ValidateParams& options) {
     report.read_to_end = true;
     check_trailers(file, *decoder, report.findings);
   } catch (const InputError& error) {
-    if (!shared.long_value.has_no_end || error.code() == ErrorCode::bad_compression) report.findings.add(error);
+    report.findings.add(error);
   }
   report.dialect = decoder->context().dialect;
   add_duplicate_keys(shared.census, report.findings);

@@ -38,7 +38,7 @@ void ValueChecker::check_part(const Record& record, LongValue& so_far, const Tur
   start(record);
   if (!read_part(record)) {
     turn.wait();
-    so_far.is_damaged = false;
+    so_far.damage.reset();
     hand_on(so_far);
   } else if (has_elements(record)) {
     finish(record);
@@ -325,17 +325,17 @@ void ValueChecker::check_middle_part(const Record& record, LongValue& so_far, co
   postponed_.first_node.reset();
   postponed_.findings.clear();
   postpones_ = true;
-  std::exception_ptr damage;
+  std::optional<DamageError> damage;
   try {
     decoder_->read_part(*this);
-  } catch (const InputError&) {
-    damage = std::current_exception();
+  } catch (const DamageError& error) {
+    damage = error;
   }
   postpones_ = false;
 
   turn.wait();
   const Stopwatch stopwatch(serial_times().committing_ns);
-  if (so_far.is_damaged) return;  // What follows the first damage in a value is not looked at.
+  if (so_far.damage) return;  // What follows the first damage in a value is not looked at.
   const std::uint64_t own_elements = elements_;
   const StreamState own_stream = stream_;
   take_over(so_far);
@@ -348,25 +348,15 @@ void ValueChecker::check_middle_part(const Record& record, LongValue& so_far, co
   if (own_stream.base) stream_.base = own_stream.base;
   if (own_stream.last) stream_.last = own_stream.last;
   hand_on(so_far);
-  so_far.is_damaged = damage != nullptr;
-  if (damage) std::rethrow_exception(damage);
+  so_far.damage = std::move(damage);
 }
 
 void ValueChecker::check_last_part(const Record& record, LongValue& so_far) {
   start(record);
   take_over(so_far);
-  if (!so_far.is_damaged) {
-    read_part(record);
-    return finish(record);
-  }
-  report_late_repeat(record);
-  try {
-    decoder_->skip_value();
-  } catch (const DamageError&) {
-    if (decoder_->can_continue()) return;
-    so_far.has_no_end = true;
-    throw;
-  }
+  if (so_far.damage) decoder_->note_fault(*so_far.damage);
+  read_part(record);
+  finish(record);
 }
 
 }  // namespace rdbkit

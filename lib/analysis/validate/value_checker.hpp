@@ -146,8 +146,8 @@ struct ValueChecker::LongValue {
   std::uint64_t elements = 0;
   StreamState stream;
   std::bitset<256> reported;
-  bool is_damaged = false;
-  bool has_no_end = false;  // The error that ended the reading came after its first damage, and so is no finding.
+  std::optional<DamageError>
+      damage;  // The first. It is thrown with the last part, as if the value were read whole.
 };
 
 }  // namespace rdbkit

@@ -81,6 +81,8 @@ class Decoder final : public RecordReader, public StoredValue {
   void copy_part(Sink& sink) override;
   void skim_next_value() override { fields_.set_skimming(true); }
   void set_observer(Observer* observer) override { fields_.observer = observer; }
+  // For one that another decoder met in an earlier part of this value. The rest is skimmed, and then it is thrown.
+  void note_fault(const DamageError& fault) { fields_.note_fault(fault); }
 
   void find_damage() override { fields_.input.find_damage(); }
   Place place() const override;
