@@ -5,7 +5,7 @@ option(RDBKIT_BUILD_PROGRAM "Build the rdbkit program" ${PROJECT_IS_TOP_LEVEL})
 option(RDBKIT_BUILD_FULL "Build rdbkit::full, which the program needs too" ${PROJECT_IS_TOP_LEVEL})
 option(RDBKIT_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(RDBKIT_INSTALL "Add the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
-option(RDBKIT_BY_FOLDER "Compile each folder as one file" ON)
+option(RDBKIT_BY_FOLDER "Compile the sources in a few large pieces" ON)
 option(RDBKIT_WERROR "Treat warnings as errors" OFF)
 set(RDBKIT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -28,11 +28,9 @@ endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # It would copy two words that were just stored apart, such as a digest, as one. That stalls the CPU.
   add_compile_options(-fno-tree-slp-vectorize)
-  # It limits inlining by the size of the whole unit, and a folder reaches the default limit.
-  add_compile_options($<$<CONFIG:Release>:--param=inline-unit-growth=120>)
 endif()
-# So that the libraries can go into a plug-in. The program has the same flags, since it shares a precompiled header.
-# Without the second, a function could not be inlined, in case another library replaced it.
+# So that the libraries can go into a plug-in. Without the second, a function could not be inlined, in case another
+# library replaced it.
 add_compile_options(-fPIC -fno-semantic-interposition)
 if(RDBKIT_WERROR)
   add_compile_options(-Werror)
@@ -46,34 +44,7 @@ if(RDBKIT_SANITIZE)
   endif()
 endif()
 
-# Most of the time for a small file goes into its headers, so a folder compiles several times as fast in one piece.
-function(unite_by_folder target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ${RDBKIT_BY_FOLDER} UNITY_BUILD_MODE GROUP
-    UNITY_BUILD_CODE_BEFORE_INCLUDE "// NOLINTNEXTLINE(bugprone-suspicious-include)")
-  get_target_property(sources ${target} SOURCES)
-  foreach(source IN LISTS sources)
-    cmake_path(ABSOLUTE_PATH source)
-    cmake_path(GET source PARENT_PATH folder)
-    cmake_path(RELATIVE_PATH folder BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
-    if(NOT CMAKE_BUILD_TYPE MATCHES Rel)
-      # Nothing is lost for lack of inlining here, so the checks go further: lib/snapshot is one piece, and so is tests.
-      string(REGEX MATCH "^(lib/(snapshot|analysis|keyspace)|[^/]+)" folder ${folder})
-    endif()
-    string(MAKE_C_IDENTIFIER ${folder} group)
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
-  endforeach()
-endfunction()
-
-# Only in an optimised build: without optimisation, GCC 12 miscompiles intrinsics that follow a precompiled header.
-function(use_precompiled_headers target)
-  if(NOT RDBKIT_BY_FOLDER OR NOT PROJECT_IS_TOP_LEVEL OR NOT CMAKE_BUILD_TYPE STREQUAL Release)
-    return()
-  elseif(target STREQUAL rdbkit_core)
-    target_precompile_headers(rdbkit_core PRIVATE ${PROJECT_SOURCE_DIR}/lib/base/precompiled.hpp)
-  else()
-    target_precompile_headers(${target} REUSE_FROM rdbkit_core)
-  endif()
-endfunction()
+include(cmake/pieces.cmake)
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
@@ -81,10 +52,6 @@ find_package(fmt REQUIRED)
 
 add_subdirectory(lib)
 if(RDBKIT_BUILD_FULL OR RDBKIT_BUILD_PROGRAM)
-  add_subdirectory(reshape)
-  add_subdirectory(formats)
-  add_subdirectory(convert)
-  add_subdirectory(live)
   add_subdirectory(jobs)
 endif()
 if(RDBKIT_BUILD_PROGRAM)

@@ -1,17 +1,38 @@
-# rdbkit::full is one archive with all that stands above rdbkit::core.
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_library(rdbkit_full STATIC ${sources})
+# rdbkit::full is one archive with all that stands above rdbkit::core: this folder, and those that it builds on.
+find_package(nlohmann_json 3.11 REQUIRED)
+find_package(OpenSSL 3 REQUIRED)
+find_package(simdjson 3 REQUIRED)
+find_package(SQLite3 REQUIRED)
+pkg_check_modules(re2 REQUIRED IMPORTED_TARGET re2)
+set_property(TARGET PkgConfig::re2 PROPERTY INTERFACE_COMPILE_OPTIONS "")  # They name an older C++.
+
+# The page's style and script are kept as files, and built in as strings.
+set(html ${PROJECT_SOURCE_DIR}/formats/html)
+file(READ ${html}/page.css page_style)
+file(READ ${html}/page.js page_script)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${html}/page.css ${html}/page.js)
+configure_file(${html}/page_assets.hpp.in generated/html/page_assets.hpp @ONLY)
+
+# The private headers, for the rest of this project.
+add_library(rdbkit_internal INTERFACE)
+target_include_directories(rdbkit_internal INTERFACE
+  ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/lib ${PROJECT_SOURCE_DIR}/formats ${PROJECT_SOURCE_DIR}/lib/include)
+target_link_libraries(rdbkit_internal INTERFACE fmt::fmt)
+
+add_library(rdbkit_full STATIC)
 add_library(rdbkit::full ALIAS rdbkit_full)
 set_target_properties(rdbkit_full PROPERTIES OUTPUT_NAME rdbkit-full EXPORT_NAME full)
-unite_by_folder(rdbkit_full)
-use_precompiled_headers(rdbkit_full)
-target_compile_options(rdbkit_full PRIVATE $<$<CONFIG:Release>:-O1>)  # No loop over the data is in this folder.
-foreach(part reshape formats convert live)
-  target_sources(rdbkit_full PRIVATE $<TARGET_OBJECTS:rdbkit_${part}>)
+set(patterns reshape formats convert live jobs)
+list(TRANSFORM patterns REPLACE ".+" "${PROJECT_SOURCE_DIR}/\\0/*.cpp")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+add_in_pieces(rdbkit_full ${sources})
+target_include_directories(rdbkit_full PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+target_link_libraries(rdbkit_full PUBLIC rdbkit::core)
+foreach(library rdbkit_internal nlohmann_json::nlohmann_json OpenSSL::SSL PkgConfig::re2 simdjson::simdjson SQLite::SQLite3)
+  target_link_libraries(rdbkit_full PRIVATE $<BUILD_INTERFACE:${library}>)
 endforeach()
-target_link_libraries(rdbkit_full PUBLIC rdbkit::core PRIVATE $<BUILD_INTERFACE:rdbkit::live>)
 
-# What those parts link, for the users of the installed library. A new dependency goes in `modules` if it has a .pc
+# What it links, for the users of the installed library. A new dependency goes in `modules` if it has a .pc
 # file, and else in `plain_libraries`, by the name that -l takes. Its Debian package goes in `debian_packages`.
 set(modules re2 simdjson sqlite3 openssl)
 set(plain_libraries)

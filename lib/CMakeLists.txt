@@ -7,20 +7,13 @@ endif()
 pkg_check_modules(rdbkit_needs REQUIRED IMPORTED_TARGET ${modules})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-add_library(rdbkit_core STATIC ${sources})
+add_library(rdbkit_core STATIC)
+add_in_pieces(rdbkit_core ${sources})
 add_library(rdbkit::core ALIAS rdbkit_core)
 set_target_properties(rdbkit_core PROPERTIES OUTPUT_NAME rdbkit EXPORT_NAME core RDBKIT_PKG_CONFIG_MODULES "${modules}")
 target_compile_features(rdbkit_core PUBLIC cxx_std_20)
 target_include_directories(rdbkit_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> PRIVATE .)
-unite_by_folder(rdbkit_core)
-
-use_precompiled_headers(rdbkit_core)
 target_link_libraries(rdbkit_core PRIVATE fmt::fmt Threads::Threads PkgConfig::rdbkit_needs)
 if(isal_FOUND)
-  set_source_files_properties(encoding/crc64.cpp PROPERTIES COMPILE_DEFINITIONS RDBKIT_HAVE_ISAL)
+  target_compile_definitions(rdbkit_core PRIVATE RDBKIT_HAVE_ISAL)
 endif()
-
-# The private headers too, for the rest of this project.
-add_library(rdbkit_internal INTERFACE)
-target_include_directories(rdbkit_internal INTERFACE .)
-target_link_libraries(rdbkit_internal INTERFACE rdbkit::core fmt::fmt)

@@ -83,6 +83,8 @@ RespWriter::RespWriter(Output& out, CommandOptions options)
       limit_{static_cast<std::uint64_t>(options_.settings.longest_argument)},
       batch_(out) {}
 
+RespWriter::~RespWriter() = default;
+
 Encoder::Losses RespWriter::write(const Record& record, RecordReader& reader, ForwardingVisitor* watcher) {
   gone_at_.reset();
   has_written_key_ = false;

@@ -14,7 +14,6 @@
 namespace rdbkit {
 namespace {
 
-constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
 // Each byte of the longest value that a server takes may be spelled \xNN.
 constexpr std::size_t longest_line = 4 * (512 * mib);
 

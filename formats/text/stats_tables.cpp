@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/display.hpp"
+#include "base/stable_order.hpp"
 #include "text/stats_words.hpp"
 
 namespace rdbkit {
@@ -21,7 +22,7 @@ struct Group {
 
 // The groups are left in order of memory. Those past `most_rows` become one.
 void keep_largest(std::vector<Group>& groups, std::size_t most_rows) {
-  std::stable_sort(groups.begin(), groups.end(), [](const Group& left, const Group& right) {
+  sort_stably(groups, [](const Group& left, const Group& right) {
     return left.tally.memory_bytes > right.tally.memory_bytes;
   });
   if (groups.size() <= most_rows + 1) return;
@@ -132,7 +133,7 @@ Table slot_table(const Stats& stats) {
     if (stats.slots[slot].keys > 0) used.push_back(slot);
   }
   if (!seems_to_be_cluster(stats, used)) return {};
-  std::stable_sort(used.begin(), used.end(), [&](std::size_t left, std::size_t right) {
+  sort_stably(used, [&](std::size_t left, std::size_t right) {
     return stats.slots[left].memory_bytes > stats.slots[right].memory_bytes;
   });
   Table table{"Largest hash slots", "slot", {"keys"}};

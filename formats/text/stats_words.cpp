@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/display.hpp"
+#include "base/stable_order.hpp"
 
 namespace rdbkit {
 namespace {
@@ -156,9 +157,8 @@ std::vector<Suggestion> suggestions_for(const Stats& stats) {
     if (std::optional<Suggestion> suggestion = expiry_suggestion(pattern, all_memory))
       suggestions.push_back(std::move(*suggestion));
   }
-  std::stable_sort(suggestions.begin(), suggestions.end(), [](const Suggestion& left, const Suggestion& right) {
-    return left.saved_bytes > right.saved_bytes;
-  });
+  sort_stably(suggestions,
+              [](const Suggestion& left, const Suggestion& right) { return left.saved_bytes > right.saved_bytes; });
   return suggestions;
 }
 

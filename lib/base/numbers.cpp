@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <string>
 
+#include "base/bytes.hpp"
 #include "base/grisu.hpp"
 
 namespace rdbkit {
@@ -15,6 +16,17 @@ constexpr std::array<double, 16> powers_of_ten = {1e0, 1e1, 1e2,  1e3,  1e4,  1e
 
 std::string_view up_to(const DoubleText& text, const char* end) {
   return {text.data(), static_cast<std::size_t>(end - text.data())};
+}
+
+constexpr std::uint64_t past_eight_digits = 100'000'000;
+
+// The digits of a number below that, one to a byte, the first lowest. Each step halves all the groups at once.
+[[gnu::always_inline]] inline std::uint64_t eight_digits(std::uint64_t number) {
+  const std::uint64_t fours = number / 10'000 | number % 10'000 << 32;
+  const std::uint64_t hundreds = fours * 10'486 >> 20 & 0x0000007F0000007F;
+  const std::uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
+  const std::uint64_t tens = twos * 103 >> 10 & 0x000F000F000F000F;
+  return tens | (twos - 10 * tens) << 8;
 }
 
 // Most scores are prices or counts. If a number of thousandths divides back to the very same double, that decimal
@@ -85,6 +97,18 @@ std::optional<double> parse_any_double(std::string_view text) {
   value = strtod_l(terminated.c_str(), &end, c_locale());
   if (text.empty() || end != terminated.c_str() + terminated.size()) return std::nullopt;
   return value;
+}
+
+char* print_magnitude(char* out, std::uint64_t number) {
+  constexpr std::uint64_t zeros = '0' * each_byte;
+  if (number >= past_eight_digits) {
+    out = print_magnitude(out, number / past_eight_digits);
+    store(out, eight_digits(number % past_eight_digits) + zeros);
+    return out + 8;
+  }
+  const std::size_t size = decimal_size(number);
+  store(out, (eight_digits(number) + zeros) >> 8 * (8 - size));
+  return out + size;
 }
 
 locale_t c_locale() {

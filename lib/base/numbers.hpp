@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <charconv>
 #include <clocale>
 #include <cstdint>
@@ -21,10 +22,32 @@ std::optional<Integer> parse_integer(std::string_view text) {
   return value;
 }
 
-// Needs room for 20 characters. Returns the end of the text.
+constexpr std::uint64_t magnitude_of(std::int64_t number) {
+  const auto bits = static_cast<std::uint64_t>(number);
+  return number < 0 ? 0 - bits : bits;
+}
+
+// How many digits it has. A number of so many bits has one of two lengths, and 1233 / 4096 is the logarithm of 2.
+inline std::size_t decimal_size(std::uint64_t number) {
+  static constexpr auto powers = [] {
+    std::array<std::uint64_t, 20> of_ten = {1};
+    for (std::size_t index = 1; index < of_ten.size(); ++index) of_ten[index] = 10 * of_ten[index - 1];
+    return of_ten;
+  }();
+  const std::size_t shorter = std::bit_width(number | 1) * 1233 / 4096;
+  return shorter + ((number | 1) >= powers[shorter] ? 1 : 0);
+}
+
+// Both need room for 20 characters, and may write to all of it. They return the end of the text.
+char* print_magnitude(char* out, std::uint64_t number);
 template <typename Integer>
 char* print_decimal(char* out, Integer number) {
-  return std::to_chars(out, out + sizeof(Element::Digits), number).ptr;
+  if constexpr (std::is_signed_v<Integer>) {
+    *out = '-';
+    return print_magnitude(out + (number < 0 ? 1 : 0), magnitude_of(number));
+  } else {
+    return print_magnitude(out, number);
+  }
 }
 
 // The integer that prints as exactly this element. "007", "+7" and "-0" have none.
@@ -45,9 +68,7 @@ inline std::optional<std::int64_t> canonical_integer(Element element) {
 
 inline std::size_t text_size(Element element) {
   if (!element.is_integer()) return element.bytes().size();
-  std::size_t size = element.integer() < 0 ? 2 : 1;
-  for (std::int64_t rest = element.integer() / 10; rest != 0; rest /= 10) ++size;
-  return size;
+  return (element.integer() < 0 ? 1 : 0) + decimal_size(magnitude_of(element.integer()));
 }
 
 // Compares the texts, as memcmp() would.

@@ -34,8 +34,8 @@ constexpr auto shifts = [] {
   return result;
 }();
 
-// tables[n][b] is the CRC of the byte b followed by n zero bytes, which lets one step take eight bytes.
-constexpr auto tables = [] {
+// crc64_tables[n][b] is the CRC of the byte b followed by n zero bytes, which lets one step take eight bytes.
+constexpr auto crc64_tables = [] {
   std::array<std::array<std::uint64_t, 256>, 8> result{};
   for (unsigned byte = 0; byte < 256; ++byte) {
     std::uint64_t crc = byte;
@@ -53,9 +53,9 @@ std::uint64_t crc64_portable(std::uint64_t crc, std::string_view bytes) {
   for (; bytes.size() >= 8; bytes.remove_prefix(8)) {
     const std::uint64_t word = crc ^ load<std::uint64_t>(bytes.data());
     crc = 0;
-    for (unsigned i = 0; i < 8; ++i) crc ^= tables[7 - i][(word >> (8 * i)) & 0xFF];
+    for (unsigned i = 0; i < 8; ++i) crc ^= crc64_tables[7 - i][(word >> (8 * i)) & 0xFF];
   }
-  for (const char byte : bytes) crc = (crc >> 8) ^ tables[0][(crc ^ static_cast<std::uint8_t>(byte)) & 0xFF];
+  for (const char byte : bytes) crc = (crc >> 8) ^ crc64_tables[0][(crc ^ static_cast<std::uint8_t>(byte)) & 0xFF];
   return crc;
 }
 

@@ -25,7 +25,7 @@ void insert_entry(std::string& blob, std::string_view head, std::string_view tex
 
 }  // namespace
 
-void ZiplistEncoder::append(Element element) {
+[[gnu::flatten]] void ZiplistEncoder::append(Element element) {
   Fragment head;
   head.put_size(last_entry_size_);
   const std::string_view text = put_ziplist_value(head, element);
@@ -44,7 +44,7 @@ void ZiplistEncoder::clear() {
   count_ = last_entry_size_ = 0;
 }
 
-void ListpackEncoder::append(Element element) {
+[[gnu::flatten]] void ListpackEncoder::append(Element element) {
   Fragment head;
   const std::string_view text = put_listpack_value(head, element);
   Fragment tail;

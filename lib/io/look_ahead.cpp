@@ -5,9 +5,9 @@ namespace rdbkit {
 namespace {
 
 // Gives a pipe the fork() that a file has. What a fork reads is spooled until the pipe's own reader has caught up.
-class Replay final : public Source {
+class ForkableSource final : public Source {
  public:
-  explicit Replay(std::unique_ptr<Source> source) : source_(std::move(source)) {}
+  explicit ForkableSource(std::unique_ptr<Source> source) : source_(std::move(source)) {}
 
   std::size_t read(char* into, std::size_t size) override {
     if (position_ < ahead_.size()) return read_ahead(position_, into, size);
@@ -21,11 +21,11 @@ class Replay final : public Source {
  private:
   class Fork final : public Source {
    public:
-    explicit Fork(Replay& replay) : replay_(replay), position_(replay.position_) {}
-    std::size_t read(char* into, std::size_t size) override { return replay_.read_ahead(position_, into, size); }
+    explicit Fork(ForkableSource& origin) : origin_(origin), position_(origin.position_) {}
+    std::size_t read(char* into, std::size_t size) override { return origin_.read_ahead(position_, into, size); }
 
    private:
-    Replay& replay_;
+    ForkableSource& origin_;
     std::uint64_t position_;
   };
 
@@ -57,7 +57,7 @@ class BufferedFork final : public Source {
     if (got > 0) return got;
     if (!rest_) rest_ = owner_->fork();
     if (!rest_) {
-      owner_ = std::make_unique<Replay>(std::move(owner_));
+      owner_ = std::make_unique<ForkableSource>(std::move(owner_));
       rest_ = owner_->fork();
     }
     return rest_->read(into, size);

@@ -1,6 +1,7 @@
 #include "reshape/find/key_list.hpp"
 
 #include "base/display.hpp"
+#include "base/utf8.hpp"
 #include "io/base64.hpp"
 #include "io/input_file.hpp"
 #include "io/utf16.hpp"
@@ -21,7 +22,6 @@ std::string take_listed_line(Input& text) {
     text.advance(text.peek(2).starts_with("\r\n") ? 2 : 1);
     break;
   }
-  constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
   return line.starts_with(byte_order_mark) ? line.substr(byte_order_mark.size()) : line;
 }
 

@@ -16,6 +16,8 @@ ValueSearch::ValueSearch(ValueQuery query, OnMatch on_match)
   may_match_integers_ = !regexes_.empty() || std::any_of(query_.texts.begin(), query_.texts.end(), fits_in_integer);
 }
 
+ValueSearch::~ValueSearch() = default;
+
 bool ValueSearch::matches(const Record& key, RecordReader& reader) {
   key_ = &key;
   has_match_ = false;

@@ -1,6 +1,7 @@
 // Finding the records in the text. What their members mean is in record_members.cpp.
 #include "json/records/record_reader.hpp"
 
+#include <cstring>
 #include <utility>
 
 #include "base/display.hpp"
@@ -8,9 +9,20 @@
 namespace rdbkit {
 namespace {
 
+// As text.rfind("\n{"), which would take long over a long record.
+std::size_t last_line_break_before_brace(std::string_view text) {
+  for (std::size_t end = text.size(); end > 0;) {
+    const auto* line_break = static_cast<const char*>(memrchr(text.data(), '\n', end));
+    if (line_break == nullptr) break;
+    end = static_cast<std::size_t>(line_break - text.data());
+    if (text.substr(end + 1).starts_with('{')) return end;
+  }
+  return std::string_view::npos;
+}
+
 // In valid JSON lines, a line that ends with } and is followed by one that starts with { ends a record.
 std::size_t end_of_last_line_record(std::string_view text) {
-  const std::size_t next = text.rfind("\n{");
+  const std::size_t next = last_line_break_before_brace(text);
   const std::size_t last = next == std::string_view::npos ? next : text.find_last_not_of("\r\n\t ", next);
   return last != std::string_view::npos && text[last] == '}' ? last + 1 : 0;
 }

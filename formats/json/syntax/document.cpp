@@ -12,7 +12,7 @@
 namespace rdbkit {
 namespace {
 
-using nlohmann::json;
+using Json = nlohmann::json;
 
 // Only from a stream does the library read one value and leave the rest.
 class InputBuffer final : public std::streambuf {
@@ -37,11 +37,11 @@ class InputBuffer final : public std::streambuf {
   Input& input_;
 };
 
-json parse_next(std::istream& stream, const Input& text) {
-  json document;
+Json parse_next(std::istream& stream, const Input& text) {
+  Json document;
   try {
     stream >> document;
-  } catch (const json::exception& error) {
+  } catch (const Json::exception& error) {
     fail_at(text.offset(), ErrorCode::bad_json, "{}", explain_parser_error(error.what()));
   }
   return document;
@@ -61,6 +61,8 @@ std::string explain_parser_error(std::string_view message) {
   if (quote != std::string_view::npos && cause.size() > quote + 80) cause = cause.substr(0, quote);
   return fmt::format("this is not JSON: {}", cause.substr(0, 200));
 }
+
+std::string quoted_json(std::string_view text) { return Json(text).dump(); }
 
 void JsonNode::fail_as(std::string_view problem) const {
   fail(ErrorCode::bad_json, "{} {}", path_.empty() ? "the document" : path_, problem);
@@ -85,7 +87,7 @@ std::vector<JsonNode> JsonNode::items() const {
   if (!is_array()) fail_as("must be an array");
   std::vector<JsonNode> nodes;
   nodes.reserve(value_->size());
-  for (const json& item : *value_) nodes.emplace_back(item, fmt::format("{}[{}]", path_, nodes.size()));
+  for (const Json& item : *value_) nodes.emplace_back(item, fmt::format("{}[{}]", path_, nodes.size()));
   return nodes;
 }
 
@@ -127,7 +129,7 @@ void read_json_documents(Input text, const std::function<void(const JsonNode&)>&
   std::istream stream(&buffer);
   while (buffer.has_more_than_space()) {
     const std::uint64_t start = text.offset();
-    const json document = parse_next(stream, text);
+    const Json document = parse_next(stream, text);
     try {
       on_document(JsonNode(document));
     } catch (Error& error) {
@@ -141,10 +143,10 @@ std::vector<std::string> first_member_names(std::string_view opening) {
   std::vector<std::string> names;
   std::optional<int> member_depth;
   bool has_ended = false;
-  const auto note = [&](int depth, json::parse_event_t event, json& value) {
-    if (event == json::parse_event_t::object_start && !member_depth) member_depth = depth + 1;
-    has_ended |= event == json::parse_event_t::object_end && member_depth == depth + 1;
-    if (event == json::parse_event_t::key && member_depth == depth && !has_ended) {
+  const auto note = [&](int depth, Json::parse_event_t event, Json& value) {
+    if (event == Json::parse_event_t::object_start && !member_depth) member_depth = depth + 1;
+    has_ended |= event == Json::parse_event_t::object_end && member_depth == depth + 1;
+    if (event == Json::parse_event_t::key && member_depth == depth && !has_ended) {
       names.push_back(value.get_ref<const std::string&>());
     }
     return true;
@@ -153,18 +155,17 @@ std::vector<std::string> first_member_names(std::string_view opening) {
   InputBuffer buffer(text);
   std::istream stream(&buffer);
   constexpr bool throw_at_the_cut = false;
-  const json partial = json::parse(stream, note, throw_at_the_cut);
+  const Json partial = Json::parse(stream, note, throw_at_the_cut);
   return names;
 }
 
 // The parser would pass over a byte-order mark, and stop at a zero byte.
 bool is_same_json(std::string_view left, std::string_view right) {
-  return left == right ||
-         nlohmann::json::parse(left, nullptr, false) == nlohmann::json::parse(right, nullptr, false);
+  return left == right || Json::parse(left, nullptr, false) == Json::parse(right, nullptr, false);
 }
 
 bool is_one_json_value(std::string_view text) {
-  return !text.starts_with('\xEF') && text.find('\0') == std::string_view::npos && nlohmann::json::accept(text);
+  return !text.starts_with('\xEF') && text.find('\0') == std::string_view::npos && Json::accept(text);
 }
 
 }  // namespace rdbkit

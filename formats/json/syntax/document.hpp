@@ -47,6 +47,9 @@ bool is_one_json_value(std::string_view text);
 // Whatever their spacing, escapes and order of members. Both must be JSON of a bounded depth.
 bool is_same_json(std::string_view left, std::string_view right);
 
+// With its quotes and escapes. The text must be UTF-8.
+std::string quoted_json(std::string_view text);
+
 // The message for an error of nlohmann/json.
 std::string explain_parser_error(std::string_view message);
 

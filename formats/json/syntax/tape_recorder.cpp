@@ -1,8 +1,7 @@
 #include "json/syntax/tape_recorder.hpp"
 
-#include <nlohmann/json.hpp>
-
 #include "base/display.hpp"
+#include "json/syntax/document.hpp"
 
 namespace rdbkit {
 namespace {
@@ -70,7 +69,7 @@ void TapeRecorder::add_to_document(Token token, std::string_view text) {
   std::string& document = *tape_.document_;
   if (!document.empty() && std::string_view("{[:").find(document.back()) == std::string_view::npos) document += ',';
   document += texts[static_cast<std::size_t>(token)];
-  document += token == Token::string ? nlohmann::json(text).dump() : std::string(text);
+  document += token == Token::string ? quoted_json(text) : std::string(text);
 }
 
 }  // namespace rdbkit

@@ -8,7 +8,7 @@ namespace {
 constexpr std::uint64_t block_items = 4096;
 // The search holds both middles in memory, and a trace that grows with the square of the distance.
 constexpr std::uint64_t most_items_searched = 2'000'000;
-constexpr std::int64_t longest_distance = 2000;
+constexpr std::int64_t most_edits = 2000;
 constexpr std::int64_t most_comparisons = 200'000'000;
 
 // How many items, up to `most`, the two have in common at their starts or at their ends.
@@ -41,7 +41,7 @@ class ShortestEdit {
     const std::int64_t width = std::ssize(before_);
     const std::int64_t height = std::ssize(after_);
     std::int64_t comparisons = 0;
-    for (std::int64_t d = 0; d <= longest_distance && comparisons < most_comparisons; ++d) {
+    for (std::int64_t d = 0; d <= most_edits && comparisons < most_comparisons; ++d) {
       for (std::int64_t k = -d; k <= d; k += 2) {
         std::int64_t x = d == 0                     ? 0
                          : comes_by_insertion(d, k) ? furthest(d - 1, k + 1)

@@ -27,7 +27,7 @@ class KeyMeter final : private ValueVisitor, private Observer {
   KeyMeter(const Release* writer, const ServerModel& server);
   KeyMeter(const KeyMeter&) = delete;
   KeyMeter& operator=(const KeyMeter&) = delete;
-  ~KeyMeter() override = default;
+  ~KeyMeter() override;
 
   // Reads or previews the key's value. The result lasts until the next call.
   using Look = void (RecordReader::*)(ValueVisitor&);

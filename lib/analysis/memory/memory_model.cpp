@@ -6,7 +6,7 @@ namespace rdbkit {
 namespace {
 
 constexpr std::uint64_t pointer = 8;
-constexpr std::uint64_t object = 16;          // Type, encoding, access time, reference count, pointer.
+constexpr std::uint64_t object_size = 16;     // Type, encoding, access time, reference count, pointer.
 constexpr std::uint64_t dict_entry = 24;      // Key, value, next.
 constexpr std::uint64_t skiplist_node = 24;   // Member, score, previous.
 constexpr std::uint64_t skiplist_level = 16;  // Next, span.
@@ -53,19 +53,19 @@ std::uint64_t MemoryModel::embedded_string_size(std::uint64_t length) const {
 }
 
 std::uint64_t MemoryModel::string_object(Element value, bool may_be_shared) const {
-  if (canonical_integer(value)) return may_be_shared && is_shared_integer(value) ? 0 : allocation(object);
+  if (canonical_integer(value)) return may_be_shared && is_shared_integer(value) ? 0 : allocation(object_size);
   return text_object(value.bytes().size());
 }
 
 std::uint64_t MemoryModel::text_object(std::uint64_t length) const {
-  return release_.embstr.holds(length, 0, false) ? allocation(object + embedded_string_size(length))
-                                                 : allocation(object) + string(length);
+  return release_.embstr.holds(length, 0, false) ? allocation(object_size + embedded_string_size(length))
+                                                 : allocation(object_size) + string(length);
 }
 
 // object, [expiry], size of the name's header:u8, name
 std::uint64_t MemoryModel::object_with_key(const Record& record) const {
   const bool has_room_for_expiry = record.expires_at_ms || record.name.size() >= 128;
-  return object + (has_room_for_expiry ? sizeof(UnixMs) : 0) + 1 + string_size(record.name.size());
+  return object_size + (has_room_for_expiry ? sizeof(UnixMs) : 0) + 1 + string_size(record.name.size());
 }
 
 std::uint64_t MemoryModel::keyspace_entries(const Record& record) const {
@@ -76,7 +76,7 @@ std::uint64_t MemoryModel::keyspace_entries(const Record& record) const {
 
 std::uint64_t MemoryModel::key(const Record& record) const {
   return has(Feature::key_in_object) ? allocation(object_with_key(record))
-                                     : keyspace_entries(record) + allocation(object);
+                                     : keyspace_entries(record) + allocation(object_size);
 }
 
 std::uint64_t MemoryModel::string_key(const Record& record, Element value) const {

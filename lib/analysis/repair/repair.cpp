@@ -122,7 +122,7 @@ std::uint64_t start_of_garbling(const Survey& survey, const SnapshotFile& snapsh
 }
 
 // The file's own release, unless that is unknown or lacks some of what the file holds.
-const Release& release_for(const Survey& survey, const Release* writer) {
+const Release& release_to_write(const Survey& survey, const Release* writer) {
   if (writer != nullptr && (survey.has_dialect || writer->has_version(survey.least_version))) return *writer;
   for (const Release& release : writable_releases()) {
     if (release.has_version(survey.least_version) && (writer == nullptr || release.loads(writer->format)))
@@ -167,7 +167,7 @@ RepairReport repair(SnapshotFile& snapshot, Sink& sink, const RepairOptions& opt
                                     : survey_either_magic(file, options.resources);
   if (!header_offset && survey.stretches.empty()) fail_at_header(file);
 
-  const Release& release = options.target != nullptr ? *options.target : release_for(survey, writer);
+  const Release& release = options.target != nullptr ? *options.target : release_to_write(survey, writer);
   LossGate gate(sink, std::string(release.name), options.allow_loss, on_loss);
   const OutputRequest request{.release = &release,
                               .is_target = options.target != nullptr,

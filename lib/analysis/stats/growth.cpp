@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "base/stable_order.hpp"
+
 namespace rdbkit {
 namespace {
 
@@ -12,7 +14,7 @@ std::vector<Growth::Row> ranked_changes(const GrowthRows& rows) {
   for (const auto& [name, row] : rows) {
     if (row.keys() != 0 || row.memory_bytes() != 0) changed.push_back({name, row.before, row.now});
   }
-  std::stable_sort(changed.begin(), changed.end(), [](const Growth::Row& left, const Growth::Row& right) {
+  sort_stably(changed, [](const Growth::Row& left, const Growth::Row& right) {
     return std::abs(left.memory_bytes()) > std::abs(right.memory_bytes());
   });
   return changed;
@@ -70,9 +72,8 @@ std::vector<Growth::Key> keys_that_grew(const Stats& older, const Stats& newer, 
     if (key.tally.memory_bytes > before)
       keys.push_back({key, key.tally.memory_bytes - before, !is_known && knows_all, !is_known && !knows_all});
   }
-  std::stable_sort(keys.begin(), keys.end(), [](const Growth::Key& left, const Growth::Key& right) {
-    return left.grown_by > right.grown_by;
-  });
+  sort_stably(keys,
+              [](const Growth::Key& left, const Growth::Key& right) { return left.grown_by > right.grown_by; });
   return keys;
 }
 

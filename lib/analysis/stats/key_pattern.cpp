@@ -9,10 +9,10 @@
 namespace rdbkit {
 namespace {
 
-constexpr std::size_t longest_name = 64;  // A word or part that is longer is data.
+constexpr std::size_t longest_word = 64;  // A word or part that is longer is data.
 constexpr std::size_t longest_separator = 8;
 // Leaves room for one more name with its separator, and for the mark of a cut.
-constexpr std::size_t cut_after = KeySyntax::longest_pattern - longest_name - longest_separator - any_rest.size();
+constexpr std::size_t cut_after = KeySyntax::longest_pattern - longest_word - longest_separator - any_rest.size();
 
 // The kinds of byte that words are made of.
 constexpr std::uint8_t digit = 1;
@@ -99,7 +99,7 @@ bool is_random(std::string_view run) {
 bool is_identifier(const Word& word) {
   const std::size_t size = word.text.size();
   const bool has_digit = (word.kinds & digit) != 0;
-  if (word.kinds == digit || size > longest_name) return true;
+  if (word.kinds == digit || size > longest_word) return true;
   if ((word.kinds & other_letter) == 0) return size >= (has_digit ? 4 : 8);
   if (!has_digit) return false;
   if (word.text.starts_with("0x") && std::all_of(word.text.begin() + 2, word.text.end(), is_hex)) return true;
@@ -113,7 +113,7 @@ struct Token {
   std::size_t end = 0;     // With any padding. 0 if there is no token.
 };
 
-Token token_at_start(std::string_view text) {
+[[gnu::noinline]] Token token_at_start(std::string_view text) {
   Token token;
   while (token.run < text.size() && token_class_of(text[token.run]) != TokenClass::none) ++token.run;
   // A slash is a separator, unless padding or a plus shows plain Base64.
@@ -141,7 +141,7 @@ bool is_version(std::string_view word) { return word.size() <= 3 && (word[0] == 
 
 char* append(char* out, std::string_view text) { return std::copy(text.begin(), text.end(), out); }
 
-char* fold_words(std::string_view key, char* const start) {
+[[gnu::flatten]] char* fold_words(std::string_view key, char* const start) {
   char* out = start;
   const char* next_run = has_capital(key) ? key.data() : key.data() + key.size();
   while (!key.empty()) {
@@ -182,7 +182,7 @@ char* fold_parts(std::string_view key, const Splitter& splitter, char* const sta
     if (out > start + cut_after) return append(out, any_rest);
     const auto [name, whole] = splitter.first_part(key);
     const Word word = first_word(name);
-    const bool is_folded = name.size() > longest_name || is_one_token(name) ||
+    const bool is_folded = name.size() > longest_word || is_one_token(name) ||
                            (word.text.size() == name.size() && is_identifier(word));
     out = is_folded ? append(append(out, any_part), whole.substr(name.size())) : append(out, whole);
     key.remove_prefix(whole.size());

@@ -19,7 +19,7 @@ constexpr std::uint64_t notable_share = 200;
 constexpr std::size_t most_outliers = 50;
 constexpr std::uint64_t outlier_factor = 8;
 
-struct Item {
+struct PlacedPattern {
   Pattern* pattern;
   std::size_t branch = 0;
 };
@@ -44,7 +44,7 @@ void widen(Pattern& pattern, std::size_t start, std::size_t size, std::string_vi
 }
 
 // The items share their first `depth` bytes. Each is told its branch.
-std::vector<Branch> branches_of(std::span<Item> items, const Splitter& splitter, std::size_t depth) {
+std::vector<Branch> branches_of(std::span<PlacedPattern> items, const Splitter& splitter, std::size_t depth) {
   std::vector<Branch> branches;
   branches.reserve(items.size());
   std::vector<std::uint32_t> places(std::bit_ceil(3 * items.size()));  // Of the branches by hash, plus 1.
@@ -60,7 +60,7 @@ std::vector<Branch> branches_of(std::span<Item> items, const Splitter& splitter,
       if (branches[place - 1].hash == hash && branches[place - 1].whole == part.whole) return place - 1;
     }
   };
-  for (Item& item : items) {
+  for (PlacedPattern& item : items) {
     const Splitter::Segment part = splitter.first_part(std::string_view(item.pattern->text).substr(depth));
     const bool is_like_all = branches.size() == 1 && branches.front().whole == part.whole;
     item.branch = is_like_all ? 0 : find_or_add(part);
@@ -74,12 +74,12 @@ std::vector<Branch> branches_of(std::span<Item> items, const Splitter& splitter,
 }
 
 // Leaves the items of the first branch at the front, then those of the second, and so on.
-void order_by_branch(std::span<Item> items, const std::vector<Branch>& branches) {
+void order_by_branch(std::span<PlacedPattern> items, const std::vector<Branch>& branches) {
   if (branches.size() == 1) return;
   std::vector<std::size_t> places(branches.size());
   for (std::size_t index = 1; index < places.size(); ++index)
     places[index] = places[index - 1] + branches[index - 1].items;
-  for (const Item& item : std::vector(items.begin(), items.end())) items[places[item.branch]++] = item;
+  for (const PlacedPattern& item : std::vector(items.begin(), items.end())) items[places[item.branch]++] = item;
 }
 
 // The fewest keys that make a name stand out among the others.
@@ -94,7 +94,7 @@ std::uint64_t outlier_keys(std::vector<std::uint64_t> keys_by_name) {
 }
 
 // True if a name was replaced.
-bool replace_rare_names(std::span<Item> items, std::vector<Branch>& branches, std::size_t depth) {
+bool replace_rare_names(std::span<PlacedPattern> items, std::vector<Branch>& branches, std::size_t depth) {
   Tally all;
   std::vector<std::uint64_t> keys_by_name;
   keys_by_name.reserve(branches.size());
@@ -114,20 +114,20 @@ bool replace_rare_names(std::span<Item> items, std::vector<Branch>& branches, st
     branch.is_replaced = !branch.is_wildcard && branch.name_size > 0 && !is_notable;
     has_replaced |= branch.is_replaced;
   }
-  for (const Item& item : items) {
+  for (const PlacedPattern& item : items) {
     if (const Branch& branch = branches[item.branch]; branch.is_replaced)
       widen(*item.pattern, depth, branch.name_size, any_part);
   }
   return has_replaced;
 }
 
-bool have_one_text(std::span<const Item> items) {
+bool have_one_text(std::span<const PlacedPattern> items) {
   return std::all_of(items.begin(), items.end(),
-                     [&](const Item& item) { return item.pattern->text == items.front().pattern->text; });
+                     [&](const PlacedPattern& item) { return item.pattern->text == items.front().pattern->text; });
 }
 
 // The items share their first `depth` bytes.
-void fold_names(std::span<Item> items, const Splitter& splitter, std::size_t depth) {
+void fold_names(std::span<PlacedPattern> items, const Splitter& splitter, std::size_t depth) {
   if (have_one_text(items)) return;
   std::vector<Branch> branches = branches_of(items, splitter, depth);
   if (replace_rare_names(items, branches, depth)) {
@@ -145,7 +145,7 @@ void fold_names(std::span<Item> items, const Splitter& splitter, std::size_t dep
 void fold_names(std::vector<Pattern>& patterns, const KeySyntax& syntax) {
   struct Family {
     Splitter splitter;
-    std::vector<Item> items;
+    std::vector<PlacedPattern> items;
   };
   std::vector<Family> families;
   for (Pattern& pattern : patterns) {

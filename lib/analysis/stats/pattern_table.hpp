@@ -24,7 +24,8 @@ class PatternTable {
     Digest digest;
   };
 
-  explicit PatternTable(KeySyntax syntax) : syntax_(std::move(syntax)) {}
+  explicit PatternTable(KeySyntax syntax);
+  ~PatternTable();
 
   // Each worker has sums of its own, so that they do not move between the cores' caches at every turn.
   std::size_t add_worker();

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/stable_order.hpp"
+
 namespace rdbkit {
 
 void Findings::take_from(Findings& other) {
@@ -15,9 +17,8 @@ void Findings::take_from(Findings& other) {
 }
 
 void Findings::sort_by_offset() {
-  std::stable_sort(listed_.begin(), listed_.end(), [](const Finding& left, const Finding& right) {
-    return left.place.offset < right.place.offset;
-  });
+  sort_stably(listed_,
+              [](const Finding& left, const Finding& right) { return left.place.offset < right.place.offset; });
 }
 
 void Findings::set_file(const std::string& file) {

@@ -15,7 +15,7 @@ using Frame = FrameReader::Frame;
 
 // So many commands in a row are evidence by themselves, unless their end shows that they are a value.
 constexpr std::uint64_t long_chain = 64;
-constexpr std::size_t longest_count_line = 16;
+constexpr std::size_t longest_likely_count_line = 16;
 
 // Commands that follow one another without a break.
 struct Chain {
@@ -45,7 +45,7 @@ class CommandSearch {
       input_.advance(plain);
       if (plain == ahead.size()) continue;
 
-      const std::string_view line = input_.peek(longest_count_line + 1);
+      const std::string_view line = input_.peek(longest_likely_count_line + 1);
       if (line[0] == '$') {
         pass_word(line);
       } else if (line.starts_with("#TS:") ||
@@ -88,7 +88,7 @@ class CommandSearch {
 
   // Of a line such as $5 or *3, with its end. 0 if it is none.
   std::size_t count_line_size(std::string_view line) const {
-    const std::size_t digits_end = line.substr(0, longest_count_line - 3).find_first_not_of("0123456789", 1);
+    const std::size_t digits_end = line.substr(0, longest_likely_count_line - 3).find_first_not_of("0123456789", 1);
     if (digits_end == 1 || digits_end == std::string_view::npos) return 0;
     const std::size_t line_end = file_.line_end_in(line.substr(digits_end));
     return line_end == 0 ? 0 : digits_end + line_end;

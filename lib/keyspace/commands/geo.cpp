@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/numbers.hpp"
+#include "base/stable_order.hpp"
 #include "keyspace/commands/call.hpp"
 #include "keyspace/commands/geo_cells.hpp"
 
@@ -250,7 +251,7 @@ std::vector<GeoMatch> find_matches(const Call& call, const GeoQuery& query) {
   }
 
   if (query.is_descending.has_value()) {
-    std::stable_sort(matches.begin(), matches.end(), [&](const GeoMatch& left, const GeoMatch& right) {
+    sort_stably(matches, [&](const GeoMatch& left, const GeoMatch& right) {
       return *query.is_descending ? right.metres < left.metres : left.metres < right.metres;
     });
   }

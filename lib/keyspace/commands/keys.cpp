@@ -79,7 +79,7 @@ Reply keys(Call& call) {
   return array(std::move(names));
 }
 
-Reply scan(Call& call) {
+Reply scan_keys(Call& call) {
   Scan scan(call, 1);
   scan.read_options(true);
   std::vector<Reply> names;
@@ -176,7 +176,7 @@ CommandTable key_commands() {
       {"flushdb", -1, Keys::none, Effect::all_keys, flush},
       {"flushall", -1, Keys::none, Effect::all_keys, flush},
       {"keys", 2, Keys::none, Effect::nothing, keys},
-      {"scan", -2, Keys::none, Effect::nothing, scan},
+      {"scan", -2, Keys::none, Effect::nothing, scan_keys},
       {"exists", -2, Keys::all, Effect::nothing, exists},
       {"del", -2, Keys::all, Effect::each_key, del},
       {"unlink", -2, Keys::all, Effect::each_key, del},

@@ -7,26 +7,26 @@ namespace rdbkit {
 namespace {
 
 enum class By { rank, score, lex };
-enum class Side { low, high };
+enum class RangeEnd { low, high };
 
 // True of the members that lie before a bound.
 using IsBefore = std::function<bool(Element, double)>;
 
 // 5, or (5 to leave 5 itself out.
-IsBefore score_bound(std::string_view text, Side side) {
+IsBefore score_bound(std::string_view text, RangeEnd side) {
   const bool is_open = text.starts_with('(');
   text.remove_prefix(is_open ? 1 : 0);
   const double bound = text.empty() ? 0 : parse_double(text).value_or(NAN);
   if (std::isnan(bound)) refuse("min or max is not a float");
-  const bool ties_are_before = is_open == (side == Side::low);
+  const bool ties_are_before = is_open == (side == RangeEnd::low);
   return [=](Element /*member*/, double score) { return score < bound || (score == bound && ties_are_before); };
 }
 
 // [a, or (a to leave it out, or - and + for the ends.
-IsBefore lex_bound(std::string_view text, Side side) {
+IsBefore lex_bound(std::string_view text, RangeEnd side) {
   if (text == "-" || text == "+") return [=](Element /*member*/, double /*score*/) { return text == "+"; };
   if (!text.starts_with('[') && !text.starts_with('(')) refuse("min or max not valid string range item");
-  const bool ties_are_before = text.starts_with('(') == (side == Side::low);
+  const bool ties_are_before = text.starts_with('(') == (side == RangeEnd::low);
   return [=](Element member, double /*score*/) {
     return compare_text(member, text.substr(1)) < (ties_are_before ? 1 : 0);
   };
@@ -42,8 +42,8 @@ Range ranks_of(Call& call, std::size_t key, By by, bool reversed = false) {
     return reversed ? Range{size - range.first - range.count, range.count} : range;
   }
   const auto bound = by == By::score ? score_bound : lex_bound;
-  const IsBefore is_below = bound(call[key + (reversed ? 2 : 1)], Side::low);
-  const IsBefore is_not_above = bound(call[key + (reversed ? 1 : 2)], Side::high);
+  const IsBefore is_below = bound(call[key + (reversed ? 2 : 1)], RangeEnd::low);
+  const IsBefore is_not_above = bound(call[key + (reversed ? 1 : 2)], RangeEnd::high);
   const auto* zset = call.find<ZsetObject>(key);
   if (zset == nullptr) return {};
   const std::size_t first = zset->count_while(is_below);

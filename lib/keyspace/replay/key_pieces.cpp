@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/stable_order.hpp"
 #include "io/range_copier.hpp"
 
 namespace rdbkit {
@@ -41,13 +42,12 @@ KeyPieces::Writer& KeyPieces::new_writer() {
 }
 
 std::uint64_t KeyPieces::write_to(Output& out, Encoder& encoder, const InputFile* snapshot) {
-  using Piece = Writer::Piece;
-  std::vector<Piece> pieces;
+  std::vector<Writer::Piece> pieces;
   for (Writer& writer : writers_) {
     writer.close_piece();
     pieces.insert(pieces.end(), writer.pieces_.begin(), writer.pieces_.end());
   }
-  std::stable_sort(pieces.begin(), pieces.end(), [](const Piece& left, const Piece& right) {
+  sort_stably(pieces, [](const Writer::Piece& left, const Writer::Piece& right) {
     return std::pair(left.db, left.order) < std::pair(right.db, right.order);
   });
 

@@ -7,6 +7,7 @@
 
 #include "base/clock.hpp"
 #include "base/display.hpp"
+#include "base/stable_order.hpp"
 #include "io/pipeline.hpp"
 #include "keyspace/commands/session.hpp"
 #include "keyspace/replay/key_pieces.hpp"
@@ -74,7 +75,7 @@ class PartitionQueue {
       const std::uint64_t bytes = partitions.bytes_of(partition);
       if (bytes > 0) jobs_.push_back({partition, std::clamp(growth * bytes, free_ / resources.threads, free_)});
     }
-    std::stable_sort(jobs_.begin(), jobs_.end(), [&](const Job& left, const Job& right) {
+    sort_stably(jobs_, [&](const Job& left, const Job& right) {
       return partitions.bytes_of(left.partition) < partitions.bytes_of(right.partition);
     });
   }
@@ -131,10 +132,9 @@ class Replay {
     queue.throw_any_failure();
 
     write_result(sink);
-    std::stable_sort(keyless_.outcome.losses.begin(), keyless_.outcome.losses.end(),
-                     [](const Loss& left, const Loss& right) {
-                       return std::tie(left.place.db, left.place.key) < std::tie(right.place.db, right.place.key);
-                     });
+    sort_stably(keyless_.outcome.losses, [](const Loss& left, const Loss& right) {
+      return std::tie(left.place.db, left.place.key) < std::tie(right.place.db, right.place.key);
+    });
     return std::move(keyless_.outcome);
   }
 

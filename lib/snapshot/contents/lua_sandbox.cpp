@@ -131,13 +131,13 @@ void count_steps(lua_State* lua, lua_Debug* /*where*/) {
   }
 }
 
-struct Job {
+struct LibraryToLoad {
   std::string_view body;
   const Release& release;
 };
 
 int run_job(lua_State* lua) {
-  const Job& job = *static_cast<const Job*>(lua_touserdata(lua, 1));
+  const LibraryToLoad& job = *static_cast<const LibraryToLoad*>(lua_touserdata(lua, 1));
   for (const lua_CFunction open : {luaopen_base, luaopen_string}) {
     lua_pushcfunction(lua, open);
     lua_call(lua, 0, 0);
@@ -179,7 +179,7 @@ LibraryRun run_library(std::string_view body, const Release& release) {
   Limits limits;
   const LuaState state = own(lua_newstate(allocate_within, &limits));
   lua_State* const lua = state.get();
-  Job job{body, release};
+  LibraryToLoad job{body, release};
   const int outcome = lua_cpcall(lua, run_job, &job);
   if (outcome == LUA_ERRMEM) return {fmt::format("it takes over {} MiB as it loads", most_memory / mib)};
   if (outcome != 0 && lua_type(lua, -1) != LUA_TSTRING) return {.is_complete = false};

@@ -25,6 +25,8 @@ Decoder::Decoder(Input input, std::string name, const Context& context)
   restart(std::move(input), context);
 }
 
+Decoder::~Decoder() = default;
+
 void Decoder::restart(Input input, const Context& context) {
   fields_.input = std::move(input);
   fields_.take_fault();

@@ -56,7 +56,7 @@ class Decoder final : public RecordReader, public StoredValue {
   Decoder(Input input, std::string name, const Context& context);
   Decoder(const Decoder&) = delete;
   Decoder& operator=(const Decoder&) = delete;
-  ~Decoder() override = default;
+  ~Decoder() override;
 
   void restart(Input input, const Context& context);
   void restart_at_record(Input input) override { restart(std::move(input), first_context_); }
@@ -140,6 +140,7 @@ class Decoder final : public RecordReader, public StoredValue {
   void read_header();
   void read_record();
   std::uint8_t read_tag();
+  void report_tag(std::uint8_t tag);
   const ValueType* type_of_tag(std::uint8_t tag) const;
   KeyPrefix& prefix();
   bool read_prefix(std::uint8_t tag);

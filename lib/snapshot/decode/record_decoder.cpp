@@ -101,7 +101,11 @@ inline const ValueType* Decoder::type_of_tag(std::uint8_t tag) const {
 
 inline std::uint8_t Decoder::read_tag() {
   const auto tag = fields_.input.take_number<std::uint8_t>("next record or the end mark");
-  if (fields_.tracer == nullptr && (fields_.observer == nullptr || tag == 0)) return tag;
+  if (fields_.tracer != nullptr || (fields_.observer != nullptr && tag != 0)) report_tag(tag);
+  return tag;
+}
+
+void Decoder::report_tag(std::uint8_t tag) {
   const Format::Magic magic = context_.format.magic;
   const ValueType* type = type_of_tag(tag);
   if (fields_.observer != nullptr && (type != nullptr || !opcode_meaning(tag, magic).empty())) {
@@ -112,7 +116,6 @@ inline std::uint8_t Decoder::read_tag() {
   } else if (fields_.tracer != nullptr && !opcode_meaning(tag, magic).empty()) {
     fields_.trace(1, "opcode", std::string(opcode_meaning(tag, magic)));
   }
-  return tag;
 }
 
 Decoder::KeyPrefix& Decoder::prefix() {

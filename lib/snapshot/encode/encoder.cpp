@@ -78,6 +78,8 @@ Encoder::Encoder(const OutputPlan& plan)
       collections_(release_, plan_.settings, strings_),
       streams_(release_, plan_.settings, strings_) {}
 
+Encoder::~Encoder() = default;
+
 Encoder::Losses Encoder::write(Output& out, const Record& record, const ValueSource& value) {
   if (record.kind == RecordKind::key) return write_key(out, record, value, OutputPlan::Form::key_in_file);
   traits_ = {};

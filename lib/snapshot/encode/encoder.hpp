@@ -44,6 +44,7 @@ class Encoder {
   explicit Encoder(const OutputPlan& plan);
   Encoder(const Encoder&) = delete;
   Encoder& operator=(const Encoder&) = delete;
+  ~Encoder();
 
   // Writes nothing for a header, an end, a database selection, or a hint that the release lacks.
   Losses write(Output& out, const Record& record, const ValueSource& value);

@@ -58,6 +58,8 @@ SnapshotFile::SnapshotFile(File snapshot, const std::string& name) : file_(Progr
   SnapshotFile::replace_by(std::move(snapshot));
 }
 
+SnapshotFile::~SnapshotFile() = default;
+
 void SnapshotFile::open_first_file(const std::string& path) {
   if (std::optional<File> fetched = options_.fetch ? options_.fetch(path) : std::nullopt) {
     is_fetched_ = true;

@@ -31,6 +31,7 @@ class SnapshotFile : public DataSet {
   explicit SnapshotFile(const std::string& path, ReadingOptions options = {});
   // A bare snapshot that we have made ourselves.
   SnapshotFile(File snapshot, const std::string& name);
+  ~SnapshotFile() override;
 
   InputFile& file() { return file_; }
   // All the files that it is made of, which an output must not replace.

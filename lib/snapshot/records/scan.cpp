@@ -32,9 +32,9 @@ std::unique_lock<std::mutex> lock_eagerly(std::mutex& mutex) {
   return std::unique_lock(mutex);
 }
 
-class Scan {
+class BatchScan {
  public:
-  Scan(RecordReader& reader, const ConsumerFactory& make_consumer)
+  BatchScan(RecordReader& reader, const ConsumerFactory& make_consumer)
       : reader_(reader), make_consumer_(make_consumer) {}
 
   // A worker whose batch is done before its turn leaves it to be committed by another, and goes on with a second one.
@@ -155,7 +155,7 @@ SerialTimes& serial_times() {
 
 void scan(RecordReader& reader, unsigned threads, const ConsumerFactory& make_consumer) {
   try {
-    Scan scan(reader, make_consumer);
+    BatchScan scan(reader, make_consumer);
     run_on_threads(threads, [&] { scan.work(); });
   } catch (const InputError&) {
     reader.find_damage();

@@ -10,9 +10,9 @@ constexpr UnixMs no_expiry = -1;
 
 // An item's key is its name or index. Its payload is a number (a score's bits or an expiry) and its value, which
 // for a member is its expiry or nothing.
-class Collector final : public ValueVisitor {
+class ItemCollector final : public ValueVisitor {
  public:
-  Collector(Sorter& sorter, ValueVisitor& visitor) : sorter_(sorter), visitor_(visitor) {}
+  ItemCollector(Sorter& sorter, ValueVisitor& visitor) : sorter_(sorter), visitor_(visitor) {}
 
   void on_member_expiry(UnixMs expiry) override {
     append_sortable(member_expiry_, static_cast<std::uint64_t>(expiry));
@@ -96,7 +96,7 @@ void read_sorted(const Record& record, RecordReader& reader, Sorter& sorter, Val
   if (type != Type::set && type != Type::zset && type != Type::hash && type != Type::array)
     return reader.read_value(visitor);
   sorter.clear();
-  Collector collector(sorter, visitor);
+  ItemCollector collector(sorter, visitor);
   reader.read_value(collector);
   while (const Sorter::Item* item = sorter.next()) {
     const auto number = load_big<std::int64_t>(item->payload.data());

@@ -9,7 +9,7 @@ namespace rdbkit {
 namespace {
 
 constexpr std::size_t longest_count_line = 23;
-constexpr std::size_t longest_name = 64;
+constexpr std::size_t longest_command_name = 64;
 
 // It asks for one byte at a time, so as not to wait for more than a client has sent.
 std::uint64_t read_count(Input& input, char kind, const char* field) {
@@ -50,7 +50,7 @@ std::vector<std::string> read_resp_command(Input& input) {
 std::string skip_resp_command(Input& input) {
   std::optional<std::string> name;
   for_each_word(input, [&](std::uint64_t size) {
-    if (!name) name = size <= longest_name ? input.peek(size).substr(0, size) : "";
+    if (!name) name = size <= longest_command_name ? input.peek(size).substr(0, size) : "";
     input.skip(size, "word of a command");
   });
   return name.value_or("");

@@ -16,7 +16,11 @@ using Words = std::span<const std::string_view>;
 inline void write_resp_count(Output& out, char kind, std::uint64_t count) {
   char* at = out.reserve(24);
   *at++ = kind;
-  at = print_decimal(at, count);
+  if (count < 10) {
+    *at++ = static_cast<char>('0' + count);
+  } else {
+    at = print_decimal(at, count);
+  }
   *at++ = '\r';
   *at++ = '\n';
   out.advance_to(at);
@@ -24,7 +28,9 @@ inline void write_resp_count(Output& out, char kind, std::uint64_t count) {
 
 inline void write_resp_argument(Output& out, Element argument) {
   Element::Digits digits;
-  const std::string_view bytes = argument.text(digits);
+  const std::string_view bytes =
+      argument.is_integer() ? std::string_view(digits.data(), print_decimal(digits.data(), argument.integer()))
+                            : argument.bytes();
   write_resp_count(out, '$', bytes.size());
   out.write(bytes);
   out.write("\r\n");

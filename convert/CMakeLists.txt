@@ -1,7 +1,0 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_library(rdbkit_convert STATIC ${sources})
-add_library(rdbkit::convert ALIAS rdbkit_convert)
-target_include_directories(rdbkit_convert PUBLIC ${PROJECT_SOURCE_DIR})
-unite_by_folder(rdbkit_convert)
-use_precompiled_headers(rdbkit_convert)
-target_link_libraries(rdbkit_convert PUBLIC rdbkit::formats)
