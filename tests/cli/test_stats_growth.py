@@ -105,6 +105,11 @@ class ReportTest(StatsTest):
         rows = self.stats(strings_named("b.rdb", words))["patterns"]
         self.assertEqual({row["pattern"] for row in rows}, {word[:-1] + "*" for word in words})
 
+    def test_a_word_with_letters_beyond_ascii_is_no_token(self):
+        words = ["Größe2024xQ7bZ9kLm3Vt:1", "x7Qb9ZkéL3mVt8Rw2N:1", "中x7Qb9ZkL3mVt8Rw2N:1"]
+        rows = self.stats(strings_named("a.rdb", words))["patterns"]
+        self.assertEqual({row["pattern"] for row in rows}, {word[:-1] + "*" for word in words})
+
     def test_a_name_beside_many_identifiers_is_no_token(self):
         names = ["cache:config", "cache:GlobalLeaderboard", "cache:dead_letter_2024"]
         rows = self.stats(strings_named("a.rdb", names + [f"cache:{n}" for n in range(2000)]))["patterns"]

@@ -87,8 +87,10 @@ bool is_random(std::string_view run) {
   std::size_t small_letters = 0;
   std::size_t digits = 0;
   for (std::size_t at = 1; at < run.size(); ++at) {
+    const TokenClass previous = token_class_of(run[at - 1]);
     const TokenClass current = token_class_of(run[at]);
-    sum += evidence[static_cast<std::size_t>(token_class_of(run[at - 1]))][static_cast<std::size_t>(current)];
+    if (previous == TokenClass::none || current == TokenClass::none) return false;  // A letter beyond ASCII.
+    sum += evidence[static_cast<std::size_t>(previous)][static_cast<std::size_t>(current)];
     small_letters += current == TokenClass::small ? 1U : 0U;
     digits += current == TokenClass::numeral ? 1U : 0U;
   }
