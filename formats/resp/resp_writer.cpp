@@ -197,7 +197,7 @@ bool RespWriter::write_without_restore(const Record& key, RecordReader& reader, 
   return true;
 }
 
-void RespWriter::add(std::initializer_list<Element> arguments) {
+[[gnu::always_inline]] inline void RespWriter::add(std::initializer_list<Element> arguments) {
   for (const Element argument : arguments) {
     if (!limit_.takes(argument)) return;
   }

@@ -18,9 +18,11 @@ inline bool portable_only() {
   return forced;
 }
 
+// With the bit instructions that came in the same CPUs.
 inline bool use_avx2() {
 #ifdef RDBKIT_X86_64
-  static const bool usable = !portable_only() && __builtin_cpu_supports("avx2") != 0;
+  static const bool usable =
+      !portable_only() && __builtin_cpu_supports("avx2") != 0 && __builtin_cpu_supports("bmi2") != 0;
   return usable;
 #else
   return false;

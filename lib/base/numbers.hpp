@@ -38,8 +38,10 @@ inline std::size_t decimal_size(std::uint64_t number) {
   return shorter + ((number | 1) >= powers[shorter] ? 1 : 0);
 }
 
-// Both need room for 20 characters, and may write to all of it. They return the end of the text.
+// It writes eight bytes even for a shorter text, and returns the end of that.
 char* print_magnitude(char* out, std::uint64_t number);
+
+// Needs room for 20 characters. Returns the end of the text.
 template <typename Integer>
 char* print_decimal(char* out, Integer number) {
   if constexpr (std::is_signed_v<Integer>) {
@@ -55,6 +57,10 @@ inline std::optional<std::int64_t> canonical_integer(Element element) {
   if (element.is_integer()) return element.integer();
   const std::string_view text = element.bytes();
   if (text.empty() || text.size() > 20) return std::nullopt;
+  // Letters have this bit, and digits lack it. One test of several places is predictable even for hex IDs.
+  const std::size_t last = text.size() - 1;
+  if (((text[0] | text[last / 4] | text[last / 2] | text[last - last / 4] | text[last]) & 0x40) != 0)
+    return std::nullopt;
   const char first_digit = text[text[0] == '-' && text.size() > 1 ? 1 : 0];
   if (first_digit < '1' || first_digit > '9') return text == "0" ? std::optional<std::int64_t>(0) : std::nullopt;
   if (text.size() > 18) return parse_integer<std::int64_t>(text);  // Only these can overflow.

@@ -1,5 +1,6 @@
 // The byte layouts are at the top of ziplist.hpp, listpack.hpp, intset.hpp and zipmap.hpp.
 #include <algorithm>
+#include <utility>
 
 #include <rdbkit/encoders.hpp>
 
@@ -10,64 +11,109 @@
 namespace rdbkit {
 namespace {
 
-// Puts an entry in front of the end mark, which a blob under construction always has.
-void insert_entry(std::string& blob, std::string_view head, std::string_view text, std::string_view tail = "") {
-  const std::size_t start = blob.size() - 1;
-  const std::size_t size = blob.size() + head.size() + text.size() + tail.size();
-  check_blob_size(size);
-  blob.resize(size);
-  char* at = &blob[start];
-  for (const char byte : head) *at++ = byte;
-  at = std::copy(text.begin(), text.end(), at);
-  for (const char byte : tail) *at++ = byte;
-  *at = static_cast<char>(blob_end_mark);
+// A blob under construction has a size that counts its end mark, which only finish() writes. Returns the place of that
+// mark, with room for a text and two fragments.
+char* room_for_entry(std::string& blob, std::size_t size, std::size_t text_size) {
+  constexpr std::size_t room_to_spare = 256;
+  const std::size_t needed = size + text_size + 2 * fragment_room;
+  if (needed > blob.size()) [[unlikely]] {
+    check_blob_size(size + text_size);
+    blob.resize(needed + room_to_spare);
+  }
+  return &blob[size - 1];
+}
+
+std::size_t size_of_bytes(Element element) { return element.is_integer() ? 0 : element.bytes().size(); }
+
+std::size_t grown_size(std::size_t size, std::size_t more) {
+  check_blob_size(size + more);
+  return size + more;
+}
+
+std::span<char> with_end_mark(std::string& blob, std::size_t size) {
+  *room_for_entry(blob, size, 0) = static_cast<char>(blob_end_mark);
+  return {blob.data(), size};
+}
+
+// A short list in no order is sorted by counting, for each number, those that are less. That takes more steps than
+// std::sort(), but four at a time, and with no branch to mispredict.
+void sort_integers(std::vector<std::int64_t>& numbers) {
+  using Four [[gnu::vector_size(16)]] = std::int32_t;
+  constexpr std::size_t most_counted = 128;
+  if (std::is_sorted(numbers.begin(), numbers.end())) return;
+  const auto is_narrow = [](std::int64_t number) { return fits_signed(number, 32); };
+  if (numbers.size() > most_counted || !std::all_of(numbers.begin(), numbers.end(), is_narrow))
+    return std::sort(numbers.begin(), numbers.end());
+
+  const std::size_t count = numbers.size();
+  std::array<std::int32_t, most_counted> narrow;
+  std::fill_n(&narrow[(count - 1) / 4 * 4], 4, INT32_MAX);
+  for (std::size_t index = 0; index < count; ++index)
+    narrow[index] = static_cast<std::int32_t>(std::exchange(numbers[index], INT64_MIN));
+  for (std::size_t first = 0; first < count; first += 4) {
+    Four these;
+    std::memcpy(&these, &narrow[first], sizeof these);
+    Four places{};
+    for (std::size_t other = 0; other < count; ++other) places -= these > narrow[other];  // True is -1.
+    for (std::size_t index = 0; index < std::min<std::size_t>(4, count - first); ++index)
+      numbers[static_cast<std::size_t>(places[index])] = these[index];
+  }
+  // Equal numbers went to one place, and have left those after it empty.
+  for (std::size_t index = 1; index < count; ++index) numbers[index] = std::max(numbers[index], numbers[index - 1]);
 }
 
 }  // namespace
 
 [[gnu::flatten]] void ZiplistEncoder::append(Element element) {
-  Fragment head;
+  FragmentInPlace head(room_for_entry(bytes_, size_, size_of_bytes(element)));
   head.put_size(last_entry_size_);
   const std::string_view text = put_ziplist_value(head, element);
-  insert_entry(bytes_, head, text);
+  std::copy(text.begin(), text.end(), head.end());
+  size_ = grown_size(size_, head.size() + text.size());
   last_entry_size_ = head.size() + text.size();
   ++count_;
 }
 
 std::string_view ZiplistEncoder::finish() {
-  store(&bytes_[4], static_cast<std::uint32_t>(bytes_.size() - 1 - last_entry_size_));
-  return finish_frame(bytes_, ziplist_header_size, count_);
+  const std::span<char> blob = with_end_mark(bytes_, size_);
+  store(&blob[4], static_cast<std::uint32_t>(size_ - 1 - last_entry_size_));
+  return finish_frame(blob, ziplist_header_size, count_);
 }
 
 void ZiplistEncoder::clear() {
-  start_blob(bytes_, ziplist_header_size);
+  size_ = ziplist_header_size + 1;
   count_ = last_entry_size_ = 0;
 }
 
 [[gnu::flatten]] void ListpackEncoder::append(Element element) {
-  Fragment head;
+  FragmentInPlace head(room_for_entry(bytes_, size_, size_of_bytes(element)));
   const std::string_view text = put_listpack_value(head, element);
-  Fragment tail;
+  FragmentInPlace tail(std::copy(text.begin(), text.end(), head.end()));
   tail.put_backlen(head.size() + text.size(), form_);
-  insert_entry(bytes_, head, text, tail);
+  size_ = grown_size(size_, head.size() + text.size() + tail.size());
   ++count_;
 }
 
 void ListpackEncoder::append_all(const ListpackEncoder& other) {
-  if (&other == this) return append_all(ListpackEncoder(other));
-  insert_entry(bytes_, "", std::string_view(other.bytes_.data() + listpack_header_size, &other.bytes_.back()));
+  const std::size_t more = other.size_ - listpack_header_size - 1;
+  if (more == 0) return;
+  char* const start = room_for_entry(bytes_, size_, more);  // First, as the other may be this one.
+  other.bytes_.copy(start, more, listpack_header_size);
+  size_ = grown_size(size_, more);
   count_ += other.count_;
 }
 
-std::string_view ListpackEncoder::finish() { return finish_frame(bytes_, listpack_header_size, count_); }
+std::string_view ListpackEncoder::finish() {
+  return finish_frame(with_end_mark(bytes_, size_), listpack_header_size, count_);
+}
 
 void ListpackEncoder::clear() {
-  start_blob(bytes_, listpack_header_size);
+  size_ = listpack_header_size + 1;
   count_ = 0;
 }
 
 std::string_view IntsetEncoder::finish() {
-  std::sort(members_.begin(), members_.end());
+  sort_integers(members_);
   members_.erase(std::unique(members_.begin(), members_.end()), members_.end());
   const std::uint32_t width =
       members_.empty() ? 2 : std::max(intset_width(members_.front()), intset_width(members_.back()));
@@ -87,24 +133,24 @@ void ZipmapEncoder::append(Element field, Element value) {
   Element::Digits value_digits;
   const std::string_view field_text = field.text(field_digits);
   const std::string_view value_text = value.text(value_digits);
-  Fragment field_head;
+  FragmentInPlace field_head(room_for_entry(bytes_, size_, field_text.size() + value_text.size()));
   field_head.put_size(field_text.size());
-  Fragment value_head;
+  FragmentInPlace value_head(std::copy(field_text.begin(), field_text.end(), field_head.end()));
   value_head.put_size(value_text.size());
   value_head.put(0);  // No unused bytes follow.
-  check_blob_size(bytes_.size() + field_head.size() + field_text.size() + value_head.size() + value_text.size());
-  insert_entry(bytes_, field_head, field_text);
-  insert_entry(bytes_, value_head, value_text);
+  std::copy(value_text.begin(), value_text.end(), value_head.end());
+  size_ = grown_size(size_, field_head.size() + field_text.size() + value_head.size() + value_text.size());
   ++count_;
 }
 
 std::string_view ZipmapEncoder::finish() {
-  bytes_[0] = static_cast<char>(std::min<std::size_t>(count_, zipmap_big));
-  return bytes_;
+  const std::span<char> blob = with_end_mark(bytes_, size_);
+  blob[0] = static_cast<char>(std::min<std::size_t>(count_, zipmap_big));
+  return {blob.data(), blob.size()};
 }
 
 void ZipmapEncoder::clear() {
-  start_blob(bytes_, 1);
+  size_ = 2;  // The count and the end mark.
   count_ = 0;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <span>
 
 #include "base/numbers.hpp"
 #include "encoding/listpack.hpp"
@@ -9,9 +10,15 @@
 
 namespace rdbkit {
 
-// The few bytes of an entry that are not its text.
-class Fragment {
+constexpr std::size_t fragment_room = 24;
+
+// The few bytes of an entry that are not its text. It may write to all of its room.
+template <typename Room>
+class BasicFragment {
  public:
+  BasicFragment() = default;
+  explicit BasicFragment(Room room) : bytes_(room) {}
+
   void put(std::uint64_t byte) { bytes_[size_++] = static_cast<char>(byte); }
   void put_little(std::uint64_t value, std::size_t width) {
     store(&bytes_[size_], value);
@@ -31,33 +38,34 @@ class Fragment {
     put_little(size, size < ziplist_long_prevlen ? 1 : 4);
   }
   void put_backlen(std::size_t entry_size, BacklenForm form) {
+    if (entry_size < 128) return put(entry_size);
     size_ += encode_backlen(entry_size, form, &bytes_[size_]);
   }
 
-  operator std::string_view() const { return {bytes_.data(), size_}; }  // NOLINT(google-explicit-constructor)
+  operator std::string_view() const { return {&bytes_[0], size_}; }  // NOLINT(google-explicit-constructor)
   std::size_t size() const { return size_; }
+  char* end() { return &bytes_[size_]; }
 
  private:
-  std::array<char, 24> bytes_;
+  Room bytes_;
   std::size_t size_ = 0;
 };
+
+using Fragment = BasicFragment<std::array<char, fragment_room>>;
+using FragmentInPlace = BasicFragment<char*>;
 
 inline void check_blob_size(std::uint64_t size) {
   if (size > UINT32_MAX) fail(ErrorCode::string_too_long, "a packed value cannot have {} bytes", size);
 }
 
-inline void start_blob(std::string& blob, std::size_t size_of_header) {
-  blob.assign(size_of_header + 1, '\0');
-  blob.back() = static_cast<char>(blob_end_mark);
-}
-
-inline std::string_view finish_frame(std::string& blob, std::size_t size_of_header, std::size_t count) {
+inline std::string_view finish_frame(std::span<char> blob, std::size_t size_of_header, std::size_t count) {
   store(blob.data(), static_cast<std::uint32_t>(blob.size()));
   store(&blob[size_of_header - 2], static_cast<std::uint16_t>(std::min<std::size_t>(count, blob_count_unknown)));
-  return blob;
+  return {blob.data(), blob.size()};
 }
 
-inline void put_ziplist_integer(Fragment& head, std::int64_t value) {
+template <typename Room>
+void put_ziplist_integer(BasicFragment<Room>& head, std::int64_t value) {
   if (value >= 0 && value <= 12) return head.put(0xF1 + static_cast<std::uint64_t>(value));
   if (fits_signed(value, 8)) return head.put_integer(0xFE, value, 1);
   if (fits_signed(value, 16)) return head.put_integer(0xC0, value, 2);
@@ -66,13 +74,15 @@ inline void put_ziplist_integer(Fragment& head, std::int64_t value) {
   head.put_integer(0xE0, value, 8);
 }
 
-inline void put_ziplist_string_tag(Fragment& head, std::uint64_t size) {
+template <typename Room>
+void put_ziplist_string_tag(BasicFragment<Room>& head, std::uint64_t size) {
   if (size < 64) return head.put(size);
   if (size < 16384) return head.put_big(0x4000 | size, 2);
   head.put_big(std::uint64_t{0x80} << 32 | size, 5);
 }
 
-inline void put_listpack_integer(Fragment& head, std::int64_t value) {
+template <typename Room>
+void put_listpack_integer(BasicFragment<Room>& head, std::int64_t value) {
   const auto bits = static_cast<std::uint64_t>(value);
   if (bits < 128) return head.put(bits);
   if (fits_signed(value, 13)) return head.put_big(0xC000 | (bits & 0x1FFF), 2);
@@ -82,14 +92,16 @@ inline void put_listpack_integer(Fragment& head, std::int64_t value) {
   head.put_integer(0xF4, value, 8);
 }
 
-inline void put_listpack_string_tag(Fragment& head, std::uint64_t size) {
+template <typename Room>
+void put_listpack_string_tag(BasicFragment<Room>& head, std::uint64_t size) {
   if (size < 64) return head.put(0x80 | size);
   if (size < 4096) return head.put_big(0xE000 | size, 2);
   head.put_little(size << 8 | 0xF0, 5);
 }
 
 // Each puts the tag, and an integer's data, into `head`. It returns the text that must follow.
-inline std::string_view put_ziplist_value(Fragment& head, Element element) {
+template <typename Room>
+std::string_view put_ziplist_value(BasicFragment<Room>& head, Element element) {
   const std::optional<std::int64_t> integer = canonical_integer(element);
   if (integer) {
     put_ziplist_integer(head, *integer);
@@ -99,7 +111,8 @@ inline std::string_view put_ziplist_value(Fragment& head, Element element) {
   return integer ? "" : element.bytes();
 }
 
-inline std::string_view put_listpack_value(Fragment& head, Element element) {
+template <typename Room>
+std::string_view put_listpack_value(BasicFragment<Room>& head, Element element) {
   const std::optional<std::int64_t> integer = canonical_integer(element);
   if (integer) {
     put_listpack_integer(head, *integer);

@@ -52,9 +52,60 @@ char* put_repeat(char* out, std::size_t distance, std::size_t length) {
   return out + 2 + extended;
 }
 
+struct Progress {
+  char* out;
+  std::size_t written;  // Of the input.
+};
+
+// Writes all up to the end of the last repeat. The table has where each opening was last seen, counted so that the
+// input starts at `start`. What is lower is of an earlier input.
+template <bool Hurries>
+Progress put_steps(std::string_view bytes, std::uint32_t* table, std::size_t start, char* out) {
+  constexpr std::uint32_t matched_bits = Hurries ? UINT32_MAX : 0xFFFFFF;
+  constexpr unsigned hash_bits = Hurries ? hurried_hash_bits : usual_hash_bits;
+  constexpr std::size_t bytes_per_speed = 128;
+  const char* const in = bytes.data();
+  const auto opening_at = [&](std::size_t at) { return load<std::uint32_t>(in + at) & matched_bits; };
+  const auto entry_for = [&](std::uint32_t opening) -> std::uint32_t& {
+    return table[opening * 0x9E3779B1U >> (32 - hash_bits)];
+  };
+  const std::size_t end = std::max<std::size_t>(bytes.size(), 3) - 3;
+  std::size_t written = 0;
+  for (std::size_t at = 0; at < end;) {
+    // Steps grow longer in data that does not compress.
+    const std::size_t step = 1 + (at - written) / bytes_per_speed;
+    const std::size_t stop = std::min(end, written + step * bytes_per_speed);
+    const std::size_t oldest = start + at - std::min(at, longest_distance);
+    std::size_t last_seen = 0;
+    for (; at < stop; at += step) {
+      const std::uint32_t opening = opening_at(at);
+      last_seen = std::exchange(entry_for(opening), static_cast<std::uint32_t>(start + at));
+      // A short input has few entries, so a recent one nearly always matches. For a long one the CPU could not predict
+      // a second test, so an entry that is too old is raised to a place whose bytes hardly ever match.
+      if (Hurries ? opening_at(std::max(last_seen, oldest) - start) == opening : last_seen >= start) break;
+    }
+    if (at >= stop) continue;
+    const std::size_t distance = start + at - last_seen;
+    if (distance > std::min(at, longest_distance) || (!Hurries && opening_at(at - distance) != opening_at(at))) {
+      at += step;
+      continue;
+    }
+    const std::size_t length =
+        common_length(in + at - distance, in + at, std::min(longest_repeat, bytes.size() - at));
+    const bool is_one_run = at - written <= lzf_longest_literal && written + lzf_longest_literal <= bytes.size();
+    out = is_one_run ? put_one_literal_run(out, in + written, at - written)
+                     : put_literals(out, {in + written, at - written});
+    out = put_repeat(out, distance, length);
+    written = at += length;
+    if (at + 3 <= bytes.size()) entry_for(opening_at(at - 1)) = static_cast<std::uint32_t>(start + at - 1);
+  }
+  return {out, written};
+}
+
 }  // namespace
 
-std::optional<std::string_view> LzfCompressor::compress(std::string_view bytes, std::size_t limit) {
+[[gnu::flatten]] std::optional<std::string_view> LzfCompressor::compress(std::string_view bytes,
+                                                                         std::size_t limit) {
   if (bytes.size() >= UINT32_MAX) return std::nullopt;  // Servers unpack with 32-bit sizes.
   if (bytes.size() > UINT32_MAX - input_start_) {
     last_seen_.clear();
@@ -67,33 +118,8 @@ std::optional<std::string_view> LzfCompressor::compress(std::string_view bytes, 
   input_start_ += static_cast<std::uint32_t>(bytes.size());
   out_.release_if_above(std::max(2 * bytes.size(), 16 * mib));
   char* const first = out_.reserve(bytes.size() + bytes.size() / lzf_longest_literal + 2 * lzf_longest_literal);
-  char* out = first;
-
-  std::uint32_t* const table = last_seen_.data();
-  const char* const in = bytes.data();
-  const std::uint32_t matched_bits = hurries ? UINT32_MAX : 0xFFFFFF;
-  const auto hash_of = [&](std::uint32_t opening) { return opening * 0x9E3779B1U >> (32 - hash_bits); };
-  const auto opening_at = [&](std::size_t at) { return load<std::uint32_t>(in + at) & matched_bits; };
-  std::size_t written = 0;
-  for (std::size_t at = 0; at + 4 <= bytes.size();) {
-    const std::uint32_t opening = opening_at(at);
-    const auto here = static_cast<std::uint32_t>(start + at);
-    const std::size_t last_seen = here - std::exchange(table[hash_of(opening)], here);
-    // One test for both, as the CPU cannot predict either.
-    const std::size_t distance = last_seen <= std::min(at, longest_distance) ? last_seen : 0;
-    if (((opening_at(at - distance) ^ opening) | (distance == 0 ? 1U : 0U)) != 0) {
-      at += 1 + (at - written) / 128;  // Steps grow longer in data that does not compress.
-      continue;
-    }
-    const std::size_t length =
-        common_length(in + at - distance, in + at, std::min(longest_repeat, bytes.size() - at));
-    const bool is_one_run = at - written <= lzf_longest_literal && written + lzf_longest_literal <= bytes.size();
-    out = is_one_run ? put_one_literal_run(out, in + written, at - written)
-                     : put_literals(out, {in + written, at - written});
-    out = put_repeat(out, distance, length);
-    written = at += length;
-    if (at + 3 <= bytes.size()) table[hash_of(opening_at(at - 1))] = static_cast<std::uint32_t>(start + at - 1);
-  }
+  const auto [out, written] = hurries ? put_steps<true>(bytes, last_seen_.data(), start, first)
+                                      : put_steps<false>(bytes, last_seen_.data(), start, first);
   const std::size_t rest = bytes.size() - written;
   if (static_cast<std::size_t>(out - first) + rest + (rest + lzf_longest_literal - 1) / lzf_longest_literal >
       limit) {

@@ -43,7 +43,8 @@ PackedList::Iterator& PackedList::Iterator::operator--() {
 }
 
 PackedList::PackedList(bool is_listpack, BacklenForm form) : is_listpack_(is_listpack), form_(form) {
-  start_blob(bytes_, header_size_of(*this));
+  bytes_.assign(header_size_of(*this) + 1, '\0');
+  bytes_.back() = static_cast<char>(blob_end_mark);
   if (!is_listpack) splice_ziplist(bytes_, ziplist_header_size, ziplist_header_size, "");  // Sets the tail.
   finish_frame(bytes_, header_size_of(*this), 0);
 }

@@ -58,6 +58,7 @@ TEST_CASE("integers are printed as the standard library would") {
     REQUIRE(std::string(text.data(), print_decimal(text.data(), number)) == std::to_string(number));
   };
   for (int number = -9; number < 20000; ++number) check(number);
+  for (int number = 20000; number < 200'000'000; number += 9973) check(number);
   for (std::uint64_t power = 1; power < UINT64_MAX / 10; power *= 10) {
     for (const std::uint64_t number : {power - 1, power, power + 1, power * 10 - 1}) check(number);
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "base/byte_block.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
 
@@ -38,11 +39,16 @@ struct Word {
   unsigned kinds = 0;
 };
 
-bool starts_with_uuid(std::string_view text) {
+[[gnu::noinline]] bool starts_with_uuid(std::string_view text) {
   constexpr std::string_view shape = "00000000-0000-0000-0000-000000000000";
   return text.size() >= shape.size() && (text.size() == shape.size() || kind_of(text[shape.size()]) == 0) &&
          std::equal(shape.begin(), shape.end(), text.begin(),
                     [](char wanted, char byte) { return wanted == '-' ? byte == '-' : is_hex(byte); });
+}
+
+Word with_rest_of_uuid(Word word, std::string_view text) {
+  const bool is_uuid = word.text.size() == 8 && (word.kinds & other_letter) == 0 && starts_with_uuid(text);
+  return is_uuid ? Word{text.substr(0, 36), word.kinds} : word;
 }
 
 // The letters and digits that the text starts with. A UUID is one word.
@@ -50,8 +56,7 @@ Word first_word(std::string_view text) {
   unsigned kinds = 0;
   std::size_t size = 0;
   for (; size < text.size() && kind_of(text[size]) != 0; ++size) kinds |= kind_of(text[size]);
-  if (size == 8 && (kinds & other_letter) == 0 && starts_with_uuid(text)) size = 36;
-  return {{text.data(), size}, kinds};
+  return with_rest_of_uuid({{text.data(), size}, kinds}, text);
 }
 
 // What comes before the first digit, if only digits follow: "shard" in shard12.
@@ -71,13 +76,11 @@ TokenClass token_class_of(char byte) {
 }
 
 bool has_capital(std::string_view text) {
-  unsigned found = 0;
-  for (const char byte : text) found |= static_cast<std::uint8_t>(byte - 'A') < 26 ? 1U : 0U;
-  return found != 0;
+  return std::any_of(text.begin(), text.end(), [](char byte) { return byte >= 'A' && byte <= 'Z'; });
 }
 
 // Each pair of neighbours counts by how much likelier it is in random text than in a name, in tenths of a bit.
-bool is_random(std::string_view run) {
+[[gnu::noinline]] bool is_random(std::string_view run) {
   constexpr std::array<std::array<int, 4>, 4> evidence = {
       {{-10, 22, 24, -14}, {-6, 4, 30, -10}, {30, 30, -22, -27}, {-3, 7, -6, 6}}};
   constexpr std::size_t shortest_token = 16;
@@ -143,9 +146,54 @@ bool is_version(std::string_view word) { return word.size() <= 3 && (word[0] == 
 
 char* append(char* out, std::string_view text) { return std::copy(text.begin(), text.end(), out); }
 
+// Most keys are short, and the kinds of all their bytes are found at once. A bit stands for each, the first lowest.
+class KeyWords {
+ public:
+  explicit KeyWords(std::string_view key) : key_(key), is_short_(key.size() < 64) {
+    if (!is_short_) return;
+    // The last block ends with the key, and overlaps the one before.
+    std::array<char, byte_block_size> padded{};
+    if (key.size() < byte_block_size) key.copy(padded.data(), key.size());
+    const std::size_t last = std::max(key.size(), byte_block_size) - byte_block_size;
+    for (std::size_t at = 0; at < last; at += byte_block_size) add_block(&key[at], at);
+    add_block(key.size() < byte_block_size ? padded.data() : &key[last], last);
+  }
+
+  bool has_capitals() const { return is_short_ ? capitals_ != 0 : has_capital(key_); }
+
+  // As first_word(), for an end of the key.
+  Word first_word_of(std::string_view rest) const {
+    if (!is_short_) return first_word(rest);
+    const std::size_t start = key_.size() - rest.size();
+    const std::uint64_t in_words = (digits_ | hex_letters_ | other_letters_) >> start;
+    const std::uint64_t in_first = (in_words & ~(in_words + 1)) << start;
+    const unsigned kinds = ((digits_ & in_first) != 0 ? digit : 0U) |
+                           ((hex_letters_ & in_first) != 0 ? hex_letter : 0U) |
+                           ((other_letters_ & in_first) != 0 ? other_letter : 0U);
+    return with_rest_of_uuid({{rest.data(), static_cast<unsigned>(std::countr_one(in_words))}, kinds}, rest);
+  }
+
+ private:
+  void add_block(const char* bytes, std::size_t at) {
+    const ByteBlock block = load_block(bytes);
+    digits_ |= bits_of(are_within(block, '0', '9')) << at;
+    hex_letters_ |= bits_of(are_within(block | 0x20, 'a', 'f')) << at;
+    other_letters_ |= bits_of(are_within(block | 0x20, 'g', 'z') | block) << at;
+    capitals_ |= bits_of(are_within(block, 'A', 'Z'));
+  }
+
+  std::string_view key_;
+  bool is_short_;
+  std::uint64_t digits_ = 0;
+  std::uint64_t hex_letters_ = 0;
+  std::uint64_t other_letters_ = 0;
+  std::uint64_t capitals_ = 0;
+};
+
 [[gnu::flatten]] char* fold_words(std::string_view key, char* const start) {
   char* out = start;
-  const char* next_run = has_capital(key) ? key.data() : key.data() + key.size();
+  const KeyWords words(key);
+  const char* next_run = words.has_capitals() ? key.data() : key.data() + key.size();
   while (!key.empty()) {
     if (out > start + cut_after) return append(out, any_rest);
     if (key.data() >= next_run) [[unlikely]] {
@@ -162,7 +210,7 @@ char* append(char* out, std::string_view text) { return std::copy(text.begin(), 
       key.remove_prefix(1);
       continue;
     }
-    const Word word = first_word(key);
+    const Word word = words.first_word_of(key);
     key.remove_prefix(word.text.size());
     if (is_identifier(word)) {
       // A date, an address or a decimal number is one identifier.

@@ -24,12 +24,13 @@ class ZiplistEncoder {
 
   void append(Element element);
   std::size_t count() const { return count_; }
-  std::size_t byte_size() const { return bytes_.size(); }
+  std::size_t byte_size() const { return size_; }
   std::string_view finish();
   void clear();
 
  private:
-  std::string bytes_;
+  std::string bytes_;  // With room to spare.
+  std::size_t size_ = 0;
   std::size_t count_ = 0;
   std::size_t last_entry_size_ = 0;
 };
@@ -42,13 +43,14 @@ class ListpackEncoder {
   // Appends all the entries of another listpack, which must have the same form.
   void append_all(const ListpackEncoder& other);
   std::size_t count() const { return count_; }
-  std::size_t byte_size() const { return bytes_.size(); }
+  std::size_t byte_size() const { return size_; }
   std::string_view finish();
   void clear();
 
  private:
   BacklenForm form_;
-  std::string bytes_;
+  std::string bytes_;  // With room to spare.
+  std::size_t size_ = 0;
   std::size_t count_ = 0;
 };
 
@@ -74,7 +76,8 @@ class ZipmapEncoder {
   void clear();
 
  private:
-  std::string bytes_;
+  std::string bytes_;  // With room to spare.
+  std::size_t size_ = 0;
   std::size_t count_ = 0;
 };
 

@@ -37,17 +37,29 @@ void CollectionBuffer::add(Element name, Element value, std::optional<std::uint6
     return element.is_integer() ? static_cast<std::uint64_t>(element.integer()) : element.bytes().size();
   };
   Output& out = spool_.out();
-  char* head = out.reserve(head_size);
-  *head = static_cast<char>((name.is_integer() ? name_is_integer : 0) |
-                            (value.is_integer() ? value_is_integer : 0) | (number ? has_number : 0));
-  store(head + 1, word(name));
-  store(head + 9, word(value));
-  store(head + 17, number.value_or(0));
-  out.advance_to(head + head_size);
-  for (const Element element : {name, value}) {
-    if (!element.is_integer() && !element.bytes().empty()) out.write(element.bytes());
+  const bool stores_value = value.is_integer() || !value.bytes().empty();
+  char* head = out.reserve(longest_head);
+  *head++ =
+      static_cast<char>((name.is_integer() ? name_is_integer : 0) | (value.is_integer() ? value_is_integer : 0) |
+                        (number ? has_number : 0) | (stores_value ? has_value : 0));
+  const auto put_word = [&](std::uint64_t bits) {
+    store(head, bits);
+    head += sizeof bits;
+  };
+  put_word(word(name));
+  if (stores_value) put_word(word(value));
+  if (number) put_word(*number);
+  out.advance_to(head);
+
+  const auto put_text = [&](Element element) {
+    if (!element.is_integer()) {
+      out.write(element.bytes());
+      measures_.text_bytes += element.bytes().size();
+    }
     measures_.longest_text = std::max<std::uint64_t>(measures_.longest_text, text_size(element));
-  }
+  };
+  put_text(name);
+  if (stores_value) put_text(value);
   ++measures_.count;
 }
 

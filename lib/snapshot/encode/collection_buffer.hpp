@@ -21,7 +21,8 @@ class CollectionBuffer final : public ValueVisitor {
   struct Measures {
     std::uint64_t count = 0;
     std::uint64_t longest_text = 0;
-    bool all_integers = true;  // Kept for sets only.
+    std::uint64_t text_bytes = 0;  // Of the elements that came as text.
+    bool all_integers = true;      // Kept for sets only.
     UnixMs earliest_expiry = INT64_MAX;
     std::optional<std::uint64_t> insert_position;
     ValueTraits traits;
@@ -34,7 +35,7 @@ class CollectionBuffer final : public ValueVisitor {
   }
   const Measures& measures() const { return measures_; }
   // More than any packed encoding would take.
-  std::uint64_t byte_size() const { return spool_.size(); }
+  std::uint64_t byte_size() const { return measures_.count * longest_head + measures_.text_bytes; }
 
   template <typename Visit>
   void for_each(Visit visit) {
@@ -54,12 +55,13 @@ class CollectionBuffer final : public ValueVisitor {
   void on_array_slot(std::uint64_t index, Element value) override { add({}, value, index); }
 
  private:
-  // flags:u8  name:u64  value:u64  number:u64  name's bytes  value's bytes
-  // A word is an integer, or the size of a text.
-  static constexpr std::size_t head_size = 25;
+  // flags:u8  name:u64  [value:u64]  [number:u64]  name's bytes  value's bytes
+  // A word is an integer, or the size of a text. An empty value is left out.
+  static constexpr std::size_t longest_head = 25;
   static constexpr unsigned name_is_integer = 1;
   static constexpr unsigned value_is_integer = 2;
   static constexpr unsigned has_number = 4;
+  static constexpr unsigned has_value = 8;
 
   void add(Element name, Element value, std::optional<std::uint64_t> number);
   static Item take_item(Input& input);
@@ -71,12 +73,12 @@ class CollectionBuffer final : public ValueVisitor {
   std::vector<Item> loaded_;
 };
 
-inline CollectionBuffer::Item CollectionBuffer::take_item(Input& input) {
-  const char* head = input.take(head_size, "buffered item").data();
+[[gnu::always_inline]] inline CollectionBuffer::Item CollectionBuffer::take_item(Input& input) {
+  const char* head = input.take(9, "buffered item").data();
   const unsigned flags = byte_at(head);
   const auto name = load<std::int64_t>(head + 1);
-  const auto value = load<std::int64_t>(head + 9);
-  const auto number = load<std::uint64_t>(head + 17);
+  const auto value = (flags & has_value) != 0 ? input.take_number<std::int64_t>("buffered item") : 0;
+  const auto number = (flags & has_number) != 0 ? input.take_number<std::uint64_t>("buffered item") : 0;
   const auto name_size = static_cast<std::size_t>((flags & name_is_integer) != 0 ? 0 : name);
   const auto value_size = static_cast<std::size_t>((flags & value_is_integer) != 0 ? 0 : value);
   const char* text = input.take(name_size + value_size, "buffered item").data();

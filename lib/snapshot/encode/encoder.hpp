@@ -22,7 +22,10 @@ struct ReadyValue {
 // Where the value of a record comes from.
 struct ValueSource {
   static ValueSource of(RecordReader& reader) {
-    return {[&reader](ValueVisitor& visitor) { reader.read_value(visitor); }, reader.stored_value()};
+    ValueSource source;  // With braces it would be zeroed whole, which takes long for each key.
+    source.read = [&reader](ValueVisitor& visitor) { reader.read_value(visitor); };
+    source.stored = reader.stored_value();
+    return source;
   }
 
   void walk(ValueVisitor& visitor) const;
