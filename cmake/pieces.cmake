@@ -19,7 +19,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # It limits inlining by the size of the whole unit, and a piece reaches the default limit.
   list(APPEND hot_options --param=inline-unit-growth=200)
   # Without these passes, -O1 takes hardly longer than no optimisation. It then cannot tell that an optional is set.
-  list(APPEND plain_options --param=max-inline-insns-single=30 -fno-inline-functions-called-once -fno-ipa-modref
+  list(APPEND plain_options --param=max-inline-insns-single=50 -fno-inline-functions-called-once -fno-ipa-modref
     -fno-tree-pta -fno-tree-dominator-opts -fno-thread-jumps -fno-tree-loop-optimize -fno-dse -Wno-maybe-uninitialized)
 endif()
 

@@ -10,8 +10,7 @@ namespace {
 
 class RecordMasker final : public RecordEdit {
  public:
-  RecordMasker(const Edits& edits, Warnings& warnings)
-      : shuffler_(edits.mask_seed), values_(shuffler_, *edits.clear_words, warnings) {}
+  RecordMasker(MaskKey& key, unsigned threads, Warnings& warnings) : values_(key, threads, warnings) {}
 
   // It names what may pass, so that a new kind of record does not.
   Result apply(Record& record, RecordReader& /*reader*/) override {
@@ -23,7 +22,6 @@ class RecordMasker final : public RecordEdit {
   }
 
  private:
-  Shuffler shuffler_;
   ValueMasker values_;
 };
 
@@ -49,8 +47,9 @@ bool survey_for_masking(const Edits& edits, std::span<DataSet* const> inputs, un
   return has_unmaskable;
 }
 
-MakeEdit mask_records(const Edits& edits, Warnings& warnings) {
-  return [&] { return std::make_unique<RecordMasker>(edits, warnings); };
+MakeEdit mask_records(const Edits& edits, unsigned threads, Warnings& warnings) {
+  const auto key = std::make_shared<MaskKey>(edits.mask_seed, *edits.clear_words);
+  return [key, threads, &warnings] { return std::make_unique<RecordMasker>(*key, threads, warnings); };
 }
 
 }  // namespace rdbkit

@@ -55,8 +55,8 @@ ReshapedInputs::ReshapedInputs(std::span<DataSet* const> inputs, const Options& 
     scan_each(results_, options.threads, [&](const Turn&) { return std::make_unique<UnmaskableFinder>(gate); });
     gate.finish("--no-functions for functions, --drop-module all for module data, or --allow-loss for everything");
   }
-  for (std::size_t input = 0; input < inputs.size(); ++input)
-    add_edit(input, mask_records(edits, options.warnings));
+  const MakeEdit mask = mask_records(edits, options.threads, options.warnings);
+  for (std::size_t input = 0; input < inputs.size(); ++input) add_edit(input, mask);
 }
 
 FilteredData::Counts ReshapedInputs::counts() const {

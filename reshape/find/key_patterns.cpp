@@ -42,11 +42,19 @@ KeyPatterns::KeyPatterns(std::span<DataSet* const> inputs, unsigned threads,
   }
 }
 
-std::size_t KeyPatterns::index_of(std::string_view key) const {
+// To find the wider pattern that a key's own has been folded into takes long, and many keys have the same.
+std::size_t KeyPatterns::Matcher::index_of(std::string_view key) {
   std::array<char, KeySyntax::longest_pattern> room;
-  const std::string_view own(room.data(), syntax_.write_pattern(key, room.data()));
-  if (const auto found = indexes_.find(own); found != indexes_.end()) return found->second;
-  return find("", syntax_.splitter_for(own).parts(own));
+  const std::string_view own(room.data(), patterns_.syntax_.write_pattern(key, room.data()));
+  const Digest digest = digest_of(own);
+  Match& match = matches_[digest.high % places];
+  if (match.index == SIZE_MAX || match.own_pattern != digest) match = {digest, patterns_.index_for(own)};
+  return match.index;
+}
+
+std::size_t KeyPatterns::index_for(std::string_view own_pattern) const {
+  if (const auto found = indexes_.find(own_pattern); found != indexes_.end()) return found->second;
+  return find("", syntax_.splitter_for(own_pattern).parts(own_pattern));
 }
 
 std::size_t KeyPatterns::find(const std::string& start, std::span<const Splitter::Segment> rest) const {

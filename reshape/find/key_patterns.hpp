@@ -5,6 +5,7 @@
 #include <unordered_set>
 
 #include "analysis/stats/pattern_folding.hpp"
+#include "base/digest.hpp"
 #include "snapshot/records/data_set.hpp"
 #include "snapshot/records/scan.hpp"
 
@@ -20,10 +21,28 @@ class KeyPatterns {
               const std::function<void(const Record&)>& on_record = {});
 
   const std::vector<Pattern>& all() const { return patterns_; }
-  // Of the narrowest that matches. all().size() if none does.
-  std::size_t index_of(std::string_view key) const;
+
+  // For one thread.
+  class Matcher {
+   public:
+    explicit Matcher(const KeyPatterns& patterns) : patterns_(patterns) {}
+
+    // Of the narrowest that matches. all().size() if none does.
+    std::size_t index_of(std::string_view key);
+
+   private:
+    static constexpr std::size_t places = 16384;
+    struct Match {
+      Digest own_pattern;
+      std::size_t index = SIZE_MAX;
+    };
+
+    const KeyPatterns& patterns_;
+    std::vector<Match> matches_ = std::vector<Match>(places);  // The latest of each hash.
+  };
 
  private:
+  std::size_t index_for(std::string_view own_pattern) const;
   std::size_t find(const std::string& start, std::span<const Splitter::Segment> rest) const;
 
   KeySyntax syntax_;

@@ -37,7 +37,7 @@ class LotDrawer final : public Consumer {
   }
 
  private:
-  const KeyPatterns& patterns_;
+  KeyPatterns::Matcher patterns_;
   const KeyedHash& hash_;
   std::uint64_t count_;
   Lots& lots_;

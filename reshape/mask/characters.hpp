@@ -16,6 +16,10 @@ constexpr bool is_hex_character(char32_t character) {
   return is_ascii_digit(character) || (character | 0x20) - U'a' < 6;
 }
 
+// A word is a row of char32_t, or of char if it is ASCII.
+constexpr char32_t code_of(char ascii) { return static_cast<unsigned char>(ascii); }
+constexpr char32_t code_of(char32_t character) { return character; }
+
 // All but spaces and punctuation.
 bool is_word_character(char32_t character);
 
@@ -29,5 +33,6 @@ Alphabet alphabet_beyond_ascii(char32_t character);
 // Returns the end. A surrogate takes three bytes.
 char* put_utf8(char* out, char32_t character);
 std::string utf8_of(std::u32string_view word);
+inline std::string_view utf8_of(std::string_view ascii) { return ascii; }
 
 }  // namespace rdbkit

@@ -3,15 +3,12 @@
 #include <algorithm>
 
 #include "base/utf8.hpp"
-#include "reshape/mask/characters.hpp"
 #include "snapshot/records/filter.hpp"
 
 namespace rdbkit {
 namespace {
 
-bool matches_a_glob(const std::vector<std::string>& globs, std::u32string_view word) {
-  if (globs.empty()) return false;
-  const std::string text = utf8_of(word);
+bool matches_a_glob(const std::vector<std::string>& globs, std::string_view text) {
   return std::any_of(globs.begin(), globs.end(), [&](const std::string& glob) { return matches_glob(glob, text); });
 }
 
@@ -35,26 +32,27 @@ ClearWords::ClearWords() {
 }
 
 void ClearWords::add(std::u32string_view word) {
-  words_.emplace(word);
+  words_.insert(utf8_of(word));
   clues_.set(clue_of(word));
 }
 
 void ClearWords::add_words_of(std::string_view text) {
   for_each_word(text, [&](std::u32string_view word) {
-    if (!std::all_of(word.begin(), word.end(), is_ascii_digit) && !matches_a_glob(masked_globs, word)) add(word);
+    if (!std::all_of(word.begin(), word.end(), is_ascii_digit) && !matches_a_glob(masked_globs, utf8_of(word)))
+      add(word);
   });
 }
 
-bool ClearWords::has(std::u32string_view word) const {
-  if (clues_[clue_of(word)] && words_.contains(word)) return true;
+bool ClearWords::has_text(std::string_view word) const {
+  if (words_.contains(word)) return true;
   return matches_a_glob(kept_globs, word) && !matches_a_glob(masked_globs, word);
 }
 
-void ClearWords::note_use(std::u32string_view word) {
+void ClearWords::note_use(std::string_view word) {
   constexpr std::size_t most_listed = 100'000;
   const std::lock_guard lock(mutex_);
   if (used_.size() < most_listed || words_.contains(word)) {
-    used_.insert(utf8_of(word));
+    used_.emplace(word);
   } else {
     has_too_many_ = true;
   }

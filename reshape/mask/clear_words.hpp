@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "reshape/mask/characters.hpp"
+
 namespace rdbkit {
 
 // Calls `visit` with each run of letters and digits in UTF-8 text.
@@ -23,18 +25,23 @@ class ClearWords {
   void add_words_of(std::string_view text);
 
   // These two from any thread.
-  bool has(std::u32string_view word) const;
-  void note_use(std::u32string_view word);
+  template <typename Char>
+  bool has(std::basic_string_view<Char> word) const {
+    return (clues_[clue_of(word)] || !kept_globs.empty()) && has_text(utf8_of(word));
+  }
+  void note_use(std::string_view word);
   // Those that were noted, in order. If --mask-keep lets very many through, the last is "...".
   std::vector<std::string> used() const;
 
  private:
-  static std::size_t clue_of(std::u32string_view word) {
-    return (word.front() * 961 + word.back() * 31 + word.size()) % 4096;
+  template <typename Char>
+  static std::size_t clue_of(std::basic_string_view<Char> word) {
+    return (code_of(word.front()) * 961 + code_of(word.back()) * 31 + word.size()) % 4096;
   }
   void add(std::u32string_view word);
+  bool has_text(std::string_view word) const;
 
-  std::set<std::u32string, std::less<>> words_;
+  std::set<std::string, std::less<>> words_;
   std::bitset<4096> clues_;  // Most words can be ruled out by these.
   std::mutex mutex_;
   std::set<std::string> used_;

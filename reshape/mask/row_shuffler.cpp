@@ -3,35 +3,41 @@
 #include <algorithm>
 
 namespace rdbkit {
+namespace {
 
-void RowShuffler::mix(std::size_t middle, std::size_t row_size) {
-  const KeyedHash& hash = shuffler_.hash();
-  const auto add_noise = [&](std::size_t index, std::uint64_t value, std::uint64_t noise) {
-    const std::uint64_t sum = value + high_half_of_product(noise, limbs_[index].range);
-    return std::min(sum, sum - limbs_[index].range);
-  };
-  const unsigned rounds = row_size <= 3 ? Shuffler::rounds_for_few : Shuffler::usual_rounds;
-  // Most words are this short, and their two limbs can stay in registers.
+unsigned rounds_for_row(std::size_t size) { return size <= 3 ? Shuffler::rounds_for_few : Shuffler::usual_rounds; }
+
+}  // namespace
+
+[[gnu::flatten]] void RowShuffler::mix_two(Number& first, Number& second, std::uint64_t context,
+                                           std::size_t row_size) const {
+  const KeyedHash hash = shuffler_.hash();
+  for (unsigned round = 0; round < rounds_for_row(row_size); round += 2) {
+    second.value = with_noise(second.value, second.range, hash(context + round, first.value));
+    first.value = with_noise(first.value, first.range, hash(context + round + 1, second.value));
+  }
+}
+
+[[gnu::flatten, gnu::noinline]] void RowShuffler::mix(std::size_t middle, std::size_t row_size) {
   if (limb_count_ == 2) {
-    std::uint64_t first = values_[0];
-    std::uint64_t second = values_[1];
-    for (unsigned round = 0; round < rounds; round += 2) {
-      second = add_noise(1, second, hash(context_ + round, first));
-      first = add_noise(0, first, hash(context_ + round + 1, second));
-    }
-    values_[0] = first;
-    values_[1] = second;
+    Number first{values_[0], limbs_[0].range};
+    Number second{values_[1], limbs_[1].range};
+    mix_two(first, second, context_, row_size);
+    values_[0] = first.value;
+    values_[1] = second.value;
     return;
   }
+  const KeyedHash hash = shuffler_.hash();
   std::span<std::uint64_t> source = std::span(values_).first(middle);
   std::span<std::uint64_t> changed = std::span(values_).subspan(middle, limb_count_ - middle);
-  for (unsigned round = 0; round < rounds; ++round, std::swap(source, changed)) {
+  for (unsigned round = 0; round < rounds_for_row(row_size); ++round, std::swap(source, changed)) {
     const std::uint64_t origin =
         hash(context_ + round, {reinterpret_cast<const char*>(source.data()), source.size_bytes()});
     const std::size_t start = round % 2 == 0 ? middle : 0;
-    for (std::size_t index = 0; index < changed.size(); ++index)
-      changed[index] =
-          add_noise(start + index, changed[index], index == 0 ? origin : hash(origin, std::uint64_t{index}));
+    for (std::size_t index = 0; index < changed.size(); ++index) {
+      const std::uint64_t noise = index == 0 ? origin : hash(origin, std::uint64_t{index});
+      changed[index] = with_noise(changed[index], limbs_[start + index].range, noise);
+    }
   }
 }
 

@@ -4,6 +4,7 @@
 #include <charconv>
 #include <cstring>
 
+#include "base/cpu.hpp"
 #include "base/numbers.hpp"
 #include "base/utf8.hpp"
 #include "reshape/mask/characters.hpp"
@@ -13,46 +14,22 @@ namespace {
 
 constexpr std::size_t escape_size = 6;  // \u00e9
 
-enum class ByteKind : std::uint8_t { separator, word, other };
-
 constexpr bool is_control_byte(unsigned byte) { return byte < ' ' && byte != '\t' && byte != '\n' && byte != '\r'; }
 
-constexpr auto kinds_of_bytes = [] {
-  std::array<ByteKind, 256> kinds{};
-  for (unsigned byte = 0; byte < 256; ++byte) {
-    if (is_ascii_word_character(byte)) kinds[byte] = ByteKind::word;
-    if (byte >= 0x80 || byte == '\\' || is_control_byte(byte)) kinds[byte] = ByteKind::other;
-  }
-  return kinds;
-}();
-
-ByteKind kind_at(const char* byte) { return kinds_of_bytes[byte_at(byte)]; }
-
-// Of eight bytes at once: how many ASCII letters and digits they start with.
-std::size_t leading_word_bytes(std::uint64_t bytes) {
-  constexpr std::uint64_t ones = 0x0101010101010101;
-  const auto within = [](std::uint64_t ascii, std::uint64_t first, std::uint64_t last) {
-    return (ascii + (0x80 - first) * ones) & ~(ascii + (0x7F - last) * ones);  // In the top bit of each.
-  };
-  const std::uint64_t ascii = bytes & 0x7F * ones;
-  const std::uint64_t are_in_word = (within(ascii, '0', '9') | within(ascii | 0x20 * ones, 'a', 'z')) & ~bytes;
-  return static_cast<std::size_t>(std::countr_zero(~are_in_word & 0x80 * ones)) / 8;
-}
-
-// The text is padded with spaces.
+// A separator follows the text.
 std::size_t size_of_ascii_word(const char* text) {
-  constexpr std::size_t longest_word = StringMasker::longest_word;
   std::size_t size = 0;
-  for (std::size_t more = 8; more == 8 && size < longest_word; size += more)
-    more = leading_word_bytes(load<std::uint64_t>(text + size));
+  for (std::size_t more = byte_block_size; more == byte_block_size && size < StringMasker::longest_word;
+       size += more)
+    more = static_cast<std::size_t>(std::countr_one(letters_and_digits_at(text + size)));
   return size;
 }
 
-// From `size` places before the middle, it is a mask for so many bytes.
-constexpr auto ones_then_zeros = [] {
-  std::array<char, 32> bytes{};
-  std::fill_n(bytes.begin(), bytes.size() / 2, '\xFF');
-  return bytes;
+// For each size, a block that starts with so many bytes of ff.
+alignas(byte_block_size) constexpr auto masks_by_size = [] {
+  std::array<std::array<char, byte_block_size>, byte_block_size + 1> masks{};
+  for (std::size_t size = 0; size < masks.size(); ++size) std::fill_n(masks[size].begin(), size, '\xFF');
+  return masks;
 }();
 
 // All bytes in a row: the digits, the capitals, the small letters and then the others. And the place of each.
@@ -78,7 +55,7 @@ Alphabet class_at(char32_t place) {
   return *std::find_if(classes.rbegin(), classes.rend(), [&](Alphabet range) { return range.first <= place; });
 }
 
-bool is_binary(std::string_view bytes) {
+[[gnu::noinline]] bool is_binary(std::string_view bytes) {
   return !is_utf8(bytes) ||
          std::any_of(bytes.begin(), bytes.end(), [](char byte) { return is_control_byte(byte_at(&byte)); });
 }
@@ -87,7 +64,7 @@ bool is_binary(std::string_view bytes) {
 std::size_t size_of_text_start(std::string_view bytes) {
   std::size_t size = 0;
   for (std::size_t at = 0; at < bytes.size(); ++at) {
-    if (kind_at(&bytes[at]) == ByteKind::word) continue;
+    if (is_ascii_word_character(code_of(bytes[at]))) continue;
     if (bytes[at] != ':' || at < size + 2) break;
     size = at + 1;
   }
@@ -97,7 +74,7 @@ std::size_t size_of_text_start(std::string_view bytes) {
 using Escapes = StringMasker::Escapes;
 
 // By punctuation alone, so that it is the same for the stand-in.
-Escapes escapes_in(std::string_view text) {
+[[gnu::noinline]] Escapes escapes_in(std::string_view text) {
   if (text.find_first_of("{[\"") != text.find_first_not_of(" \t\r\n")) return Escapes::none;
   return text.find("\\\"") == std::string_view::npos ? Escapes::json : Escapes::nested;
 }
@@ -124,9 +101,9 @@ void put_escape(char* escape, char32_t character) {
 }  // namespace
 
 std::string_view StringMasker::mask(std::string_view bytes, Buffer& room) {
-  char* const copy = padded_.reserve(bytes.size() + 2 * longest_remembered);
-  std::fill_n(std::copy(bytes.begin(), bytes.end(), copy), 2 * longest_remembered, ' ');
-  char* const out = room.reserve(bytes.size() + longest_remembered);
+  char* const copy = padded_.reserve(bytes.size() + byte_block_size);
+  std::fill_n(std::copy(bytes.begin(), bytes.end(), copy), byte_block_size, ' ');
+  char* const out = room.reserve(bytes.size() + byte_block_size);
   std::copy(bytes.begin(), bytes.end(), out);
   if (!mask_text({copy, bytes.size()}, out)) {
     std::copy(bytes.begin(), bytes.end(), out);
@@ -135,69 +112,123 @@ std::string_view StringMasker::mask(std::string_view bytes, Buffer& room) {
   return {out, bytes.size()};
 }
 
-std::int64_t StringMasker::mask_integer(std::int64_t number) {
-  if (words_.may_keep_numbers()) {
-    Buffer room;
-    return parse_integer<std::int64_t>(mask(std::to_string(number), room)).value_or(0);
+void StringMasker::mask_integers(std::span<Element> elements) {
+  if (magnitudes_.size() < elements.size()) magnitudes_.resize(elements.size());
+  std::uint64_t* next = magnitudes_.data();
+  for (Element& element : elements) {
+    if (!element.is_integer()) continue;
+    if (may_keep_numbers_) {
+      element = Element(mask_as_text(element.integer()));
+    } else {
+      *next++ = magnitude_of(element.integer());
+    }
   }
-  const auto bits = static_cast<std::uint64_t>(number);
-  return static_cast<std::int64_t>(number < 0 ? 0 - words_.mask_magnitude(0 - bits) : words_.mask_magnitude(bits));
+  if (next == magnitudes_.data()) return;
+  key_.numbers.mask_all({magnitudes_.data(), next});
+  next = magnitudes_.data();
+  for (Element& element : elements) {
+    if (element.is_integer()) element = Element(with_sign_of(element.integer(), *next++));
+  }
+}
+
+std::int64_t StringMasker::mask_as_text(std::int64_t number) {
+  Buffer room;
+  return parse_integer<std::int64_t>(mask(std::to_string(number), room)).value_or(0);
 }
 
 // False if it turns out to be binary.
-[[gnu::flatten]] bool StringMasker::mask_text(std::string_view text, char* out) {
+inline bool StringMasker::mask_text(std::string_view text, char* out) {
   std::optional<Escapes> escapes;  // Once it is known to be text.
   for (std::size_t at = 0; at < text.size();) {
-    if (kind_at(&text[at]) == ByteKind::separator) {
-      ++at;
-      continue;
+    const std::size_t special = at + size_of_plain_start(text.substr(at));
+    if (special == text.size()) {
+      mask_plain(text.substr(at), out + at);
+      break;
     }
-    const std::size_t end = at + size_of_ascii_word(&text[at]);
-    if (end == at + longest_word || end == text.size() || kind_at(&text[end]) == ByteKind::separator) {
-      mask_ascii_word(&text[at], end - at, out + at);
-      at = end;
-      continue;
-    }
+    std::size_t its_word = special;
+    while (its_word > at && is_ascii_word_character(code_of(text[its_word - 1]))) --its_word;
+    mask_plain(text.substr(at, its_word - at), out + at);
     if (!escapes && is_binary(text)) return false;
     if (!escapes) escapes = escapes_in(text);
-    at = mask_any_word(text, at, *escapes, out);
+    for (at = its_word; at <= special;) at = mask_any_word(text, at, *escapes, out);
   }
   return true;
 }
 
-void StringMasker::mask_ascii_word(const char* word, std::size_t size, char* out) {
-  if (size > longest_remembered) return compute_ascii_word(word, size, out);
-  const ShortWord ahead{load<std::uint64_t>(word), load<std::uint64_t>(word + 8)};
-  const char* const mask = &ones_then_zeros[longest_remembered - size];
-  const ShortWord inside{load<std::uint64_t>(mask), load<std::uint64_t>(mask + 8)};
-  const ShortWord bytes{ahead.first & inside.first, ahead.second & inside.second};
-  // Numbers and IDs hardly come again, and would only push the words out. Digits lack this bit, and letters have it.
-  constexpr std::uint64_t letter_bits = 0x4040404040404040;
-  if ((((bytes.first ^ inside.first) | (bytes.second ^ inside.second)) & letter_bits) != 0)
+[[gnu::always_inline]] inline void StringMasker::mask_ascii_word(const char* word, std::size_t size, char* out) {
+  if (size > longest_remembered) [[unlikely]] {
     return compute_ascii_word(word, size, out);
-  auto& pair = remembered_[(bytes.first + 31 * bytes.second) * 0x9E3779B97F4A7C15 >> (64 - remembered_bits)].words;
-  const Remembered& known = pair[static_cast<std::size_t>(pair[0].word.first != bytes.first)];
-  if (known.word.first != bytes.first || known.word.second != bytes.second) [[unlikely]] {
-    compute_ascii_word(word, size, out);
-    pair[1] = pair[0];
-    pair[0] = {bytes, {load<std::uint64_t>(out) & inside.first, load<std::uint64_t>(out + 8) & inside.second}};
-    return;
   }
-  store(out, known.stand_in.first | (ahead.first & ~inside.first));
-  store(out + 8, known.stand_in.second | (ahead.second & ~inside.second));
+  const char* const inside = masks_by_size[size].data();
+  const auto opening = load<std::uint64_t>(word) & load<std::uint64_t>(inside);
+  // Numbers and IDs hardly come again, and would only push the words out. Digits lack this bit, and letters have it.
+  constexpr std::uint64_t letter_bits = 0x40 * each_byte;
+  if (((opening ^ load<std::uint64_t>(inside)) & letter_bits) != 0) [[unlikely]] {
+    return compute_ascii_word(word, size, out);
+  }
+  const ByteBlock ahead = load_block(word);
+  const ByteBlock bytes = ahead & load_block(inside);
+  RememberedPair& place = remembered_[(opening + size) * 0x9E3779B97F4A7C15 >> (64 - remembered_bits)];
+#pragma GCC unroll 2
+  for (const Remembered& known : place.words) {
+    if (bits_of(are_equal(known.word, bytes)) == 0xFFFF) [[likely]] {
+      return store_block(out, ahead ^ known.change);
+    }
+  }
+  compute_and_remember(word, size, out, place);
 }
 
-[[gnu::noinline]] void StringMasker::compute_ascii_word(const char* word, std::size_t size, char* out) {
-  const std::optional<std::int64_t> number =
-      words_.may_keep_numbers() ? std::nullopt : canonical_integer(std::string_view(word, size));
-  if (number) {
-    std::to_chars(out, out + size, words_.mask_magnitude(static_cast<std::uint64_t>(*number)));
-    return;
+// It takes the words that end within the next 64 bytes, and goes on after the last separator there.
+[[gnu::always_inline]] inline void StringMasker::mask_plain_words(std::string_view text, char* out) {
+  const char* const end = text.data() + text.size();
+  for (const char* in = text.data(); in < end;) {
+    const std::uint64_t in_word = letters_and_digits_of_start({in, end});
+    std::uint64_t starts = in_word & ~(in_word << 1);
+    for (std::uint64_t ends = ~in_word & in_word << 1; ends != 0; ends &= ends - 1, starts &= starts - 1) {
+      const std::size_t start = static_cast<unsigned>(__builtin_ctzll(starts));
+      mask_ascii_word(in + start, static_cast<unsigned>(__builtin_ctzll(ends)) - start, out + start);
+    }
+    std::size_t done = std::bit_width(~in_word);
+    if (done == 0) {
+      done = size_of_ascii_word(in);
+      compute_ascii_word(in, done, out);
+    }
+    if (done >= static_cast<std::size_t>(end - in)) return;
+    in += done;
+    out += done;
   }
-  const std::span<char32_t> wide = std::span(ascii_word_).first(size);
-  std::copy_n(word, size, wide.begin());
-  words_.mask(wide);
-  std::transform(wide.begin(), wide.end(), out, [](char32_t character) { return static_cast<char>(character); });
+}
+
+#ifdef RDBKIT_X86_64
+// The same code takes a third fewer instructions.
+[[gnu::target("avx2,bmi,bmi2"), gnu::flatten]] void StringMasker::mask_plain_words_avx2(std::string_view text,
+                                                                                        char* out) {
+  mask_plain_words(text, out);
+}
+#endif
+
+[[gnu::flatten]] void StringMasker::mask_plain(std::string_view text, char* out) {
+#ifdef RDBKIT_X86_64
+  if (use_avx2()) return mask_plain_words_avx2(text, out);
+#endif
+  mask_plain_words(text, out);
+}
+
+[[gnu::noinline]] void StringMasker::compute_and_remember(const char* word, std::size_t size, char* out,
+                                                          RememberedPair& place) {
+  compute_ascii_word(word, size, out);
+  const ByteBlock inside = load_block(masks_by_size[size].data());
+  place.words[1] = place.words[0];
+  place.words[0] = {load_block(word) & inside, (load_block(word) ^ load_block(out)) & inside};
+}
+
+[[gnu::noinline, gnu::flatten]] void StringMasker::compute_ascii_word(const char* word, std::size_t size,
+                                                                      char* out) {
+  const std::optional<std::int64_t> number =
+      may_keep_numbers_ ? std::nullopt : canonical_integer(std::string_view(word, size));
+  if (!number) return words_.mask_ascii({out, size});
+  print_magnitude(out, key_.numbers.mask(static_cast<std::uint64_t>(*number)));
+  store(out + size, load<std::uint64_t>(word + size));  // The printing may have gone over these.
 }
 
 // Returns the end of the word, or of the one character that is in none.
@@ -230,7 +261,7 @@ void StringMasker::mask_ascii_word(const char* word, std::size_t size, char* out
   return end;
 }
 
-void StringMasker::mask_binary(std::string_view bytes, char* out) {
+[[gnu::noinline]] void StringMasker::mask_binary(std::string_view bytes, char* out) {
   constexpr std::size_t shortest_word = 4;
   const std::size_t start = size_of_text_start(bytes);
   is_in_word_.assign(bytes.size(), false);
@@ -256,7 +287,7 @@ void StringMasker::shuffle_rest(std::span<char> bytes, std::size_t offset) {
     if (!is_in_word_[offset + at]) places_ += byte_order.places[byte_at(&bytes[at])];
   }
   if (places_.empty()) return;
-  rows_.shuffle(places_, class_at);
+  rows_.shuffle<char32_t>(places_, class_at);
   auto place = places_.begin();
   for (std::size_t at = 0; at < bytes.size(); ++at) {
     if (!is_in_word_[offset + at]) bytes[at] = static_cast<char>(byte_order.bytes[*place++]);

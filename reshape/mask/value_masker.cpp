@@ -1,30 +1,72 @@
 #include "reshape/mask/value_masker.hpp"
 
-#include <cfloat>
-#include <cmath>
-
 #include "base/digest.hpp"
 #include "base/display.hpp"
-#include "base/numbers.hpp"
+#include "reshape/mask/score_masker.hpp"
 #include "snapshot/contents/hyperloglog.hpp"
 
 namespace rdbkit {
 
-std::string_view ValueMasker::mask_key_name(std::string_view name) { return strings_.mask(name, key_name_); }
+ValueMasker::ValueMasker(MaskKey& key, unsigned threads, Warnings& warnings)
+    : strings_(key), warnings_(warnings), batches_(strings_, threads, [this](ElementBatch& batch) {
+        const auto mask_other = [this](Element other, bool is_name) {
+          return is_name ? mask_name(other) : mask(other, 0);
+        };
+        batch.give_masked(kind_, mask_other, *out_);
+      }) {}
+
+ValueMasker::~ValueMasker() = default;
 
 CompleteVisitor& ValueMasker::start(ValueVisitor& out) {
   out_ = &out;
-  packed_names_.clear();
+  batches_.start_value();
+  if (!packed_names_.empty()) packed_names_.clear();
   return *this;
 }
 
+[[gnu::always_inline]] inline ElementBatch* ValueMasker::add_to_batch(Kind kind,
+                                                                      std::span<const Element> elements) {
+  std::size_t text = 0;
+  for (const Element element : elements) text += ElementBatch::text_needed_by(element);
+  if (!batches_.open_batch().has_room(elements.size(), text)) [[unlikely]] {
+    if (elements.size() > ElementBatch::most_elements || text > ElementBatch::most_text) return nullptr;
+    batches_.push();
+  }
+  kind_ = kind;
+  ElementBatch& batch = batches_.open_batch();
+  for (const Element element : elements) batch.add(element);
+  return &batch;
+}
+
+void ValueMasker::on_list_item(Element item) {
+  if (add_to_batch(Kind::list_items, {&item, 1}) == nullptr) out().on_list_item(mask(item, 0));
+}
+
+void ValueMasker::on_set_member(Element member) {
+  if (add_to_batch(Kind::set_members, {&member, 1}) == nullptr) out().on_set_member(mask_name(member));
+}
+
+void ValueMasker::on_zset_member(Element member, double score) {
+  if (ElementBatch* batch = add_to_batch(Kind::zset_members, {&member, 1})) return batch->add_score(score);
+  out().on_zset_member(mask_name(member), mask_score(score, strings_));
+}
+
+void ValueMasker::on_hash_field(Element field, Element value, std::optional<UnixMs> expiry) {
+  if (!expiry && add_to_batch(Kind::hash_fields, std::array{field, value}) != nullptr) return;
+  out().on_hash_field(mask_name(field), mask(value, 1), expiry);
+}
+
 void ValueMasker::on_string(Element value) {
-  std::string counter;
-  const bool is_counter = !value.is_integer() && mask_hyperloglog(value.bytes(), counter);
-  out_->on_string(is_counter ? Element(counter) : mask(value, 0));
+  if (!value.is_integer() && hyperloglog::has_header(value.bytes())) {
+    if (const std::optional<std::string> counter = mask_hyperloglog(value.bytes()))
+      return out_->on_string(*counter);
+  }
+  out_->on_string(mask(value, 0));
 }
 
 void ValueMasker::on_stream_entry(StreamId id, std::span<const Element> fields) {
+  if (ElementBatch* batch = add_to_batch(Kind::stream_entries, fields)) return batch->add_entry(id);
+  batches_.flush();
   if (buffers_.size() < fields.size()) buffers_.resize(fields.size());
   fields_.clear();
   for (const Element field : fields) fields_.push_back(mask(field, fields_.size()));
@@ -32,6 +74,7 @@ void ValueMasker::on_stream_entry(StreamId id, std::span<const Element> fields) 
 }
 
 void ValueMasker::on_stream_group(const StreamGroup& group) {
+  batches_.flush();
   group_ = group;
   group_.name = mask_bytes(group.name);
   for (StreamConsumer& consumer : group_.consumers) consumer.name = mask_bytes(consumer.name);
@@ -45,19 +88,23 @@ Element ValueMasker::mask(Element element, std::size_t buffer) {
 
 // The same contents may have been compressed in two ways.
 Element ValueMasker::mask_name(Element name) {
-  const Element masked = mask(name, 0);
-  const bool is_packed = !name.is_integer() && codec_of_value(name.bytes());
-  return is_packed && !packed_names_.insert(lasting_hash(masked.bytes())).second ? mask_bytes(name.bytes())
-                                                                                 : masked;
+  if (name.is_integer()) return Element(strings_.mask_integer(name.integer()));
+  if (const std::optional<Codec> codec = codec_of_value(name.bytes())) {
+    const std::string_view masked = mask_packed(*codec, name.bytes(), buffers_[0], 0);
+    if (packed_names_.insert(lasting_hash(masked)).second) return masked;
+  }
+  return mask_bytes(name.bytes());
 }
-
-std::string_view ValueMasker::mask_bytes(std::string_view bytes) { return strings_.mask(bytes, buffers_[0]); }
 
 std::string_view ValueMasker::mask_contents(std::string_view bytes, Buffer& room, unsigned depth) {
   const std::optional<Codec> codec = codec_of_value(bytes);
-  if (!codec) return strings_.mask(bytes, room);
+  return codec ? mask_packed(*codec, bytes, room, depth) : strings_.mask(bytes, room);
+}
+
+[[gnu::noinline]] std::string_view ValueMasker::mask_packed(Codec codec, std::string_view bytes, Buffer& room,
+                                                            unsigned depth) {
   std::string contents;
-  if (depth == deepest_packing || unpacker_.unpack(*codec, bytes, contents) != ValueUnpacker::Outcome::whole) {
+  if (depth == deepest_packing || unpacker_.unpack(codec, bytes, contents) != ValueUnpacker::Outcome::whole) {
     warnings_.add(
         {fmt::format(
              "compressed values that are damaged, or hold over {}, were masked as bytes, and no longer unpack",
@@ -66,50 +113,25 @@ std::string_view ValueMasker::mask_contents(std::string_view bytes, Buffer& room
     return strings_.mask(bytes, room);
   }
   std::string packed;
-  pack_value(*codec, mask_contents(contents, room, depth + 1), packed);
+  pack_value(codec, mask_contents(contents, room, depth + 1), packed);
   char* const start = room.reserve(packed.size());
   return {start, packed.copy(start, packed.size())};
 }
 
 // Its registers change places. So it counts as many, also when merged with others, but shows no member.
-bool ValueMasker::mask_hyperloglog(std::string_view bytes, std::string& masked) const {
-  if (!hyperloglog::has_header(bytes)) return false;
+std::optional<std::string> ValueMasker::mask_hyperloglog(std::string_view bytes) const {
   hyperloglog::Registers registers{};
-  if (hyperloglog::problem(bytes) || !hyperloglog::merge_into(registers, bytes)) return false;
+  if (hyperloglog::problem(bytes) || !hyperloglog::merge_into(registers, bytes)) return std::nullopt;
   constexpr std::uint64_t of_registers = 2;
-  masked = hyperloglog::make_empty();
+  std::string masked = hyperloglog::make_empty();
   if (hyperloglog::is_dense(bytes)) hyperloglog::make_dense(masked);
   for (std::size_t index = 0; index < registers.size(); ++index) {
     if (registers[index] > 0)
-      hyperloglog::raise(masked, shuffler_.shuffle(index, registers.size(), of_registers), registers[index]);
+      hyperloglog::raise(masked, strings_.key().shuffler.shuffle(index, registers.size(), of_registers),
+                         registers[index]);
   }
   hyperloglog::mark_as_stale(masked);
-  return true;
-}
-
-// Packed scores are stored as text or as integers, so a stand-in should have as many digits.
-double ValueMasker::mask_score(double score) {
-  if (!std::isfinite(score) || score == 0) return score;
-  constexpr double finest_short_fraction = 256;
-  double whole = 0;
-  const double steps = std::modf(std::fabs(score), &whole) * finest_short_fraction;
-  if (whole < 0x1p63 && steps == std::trunc(steps)) {
-    const auto integer = static_cast<std::uint64_t>(whole);
-    auto masked = static_cast<double>(strings_.mask_integer(static_cast<std::int64_t>(integer)));
-    if (const auto fraction = static_cast<unsigned>(steps); fraction != 0) {
-      // The last bit stays, and with it the number of decimals.
-      const unsigned last_bit = 1U << std::countr_zero(fraction);
-      const std::uint64_t others = shuffler_.shuffle(fraction / last_bit / 2, 128 / last_bit, integer);
-      masked += static_cast<double>((2 * others + 1) * last_bit) / finest_short_fraction;
-    }
-    return std::copysign(masked, score);
-  }
-  DoubleText digits;
-  const std::string_view text = shortest_text(score, digits);
-  const std::size_t exponent = std::min(text.find('e'), text.size());
-  DoubleText masked = digits;
-  strings_.mask(text.substr(0, exponent), score_).copy(masked.data(), exponent);
-  return std::clamp(parse_double({masked.data(), text.size()}).value_or(0), -DBL_MAX, DBL_MAX);
+  return masked;
 }
 
 }  // namespace rdbkit

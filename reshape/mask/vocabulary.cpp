@@ -107,17 +107,51 @@ std::string family_name_of(std::string_view pattern, const ClearWords& words) {
   return name;
 }
 
+// About 300 keys of each family. Most keys can be ruled out without finding their pattern, which takes longer.
+class FamilySample {
+ public:
+  void add_pattern(std::string_view pattern, std::uint64_t keys_of_family) {
+    if (keys_of_family < many_keys) return;
+    is_empty_ = false;
+    for (std::size_t first = 0; first < family_sizes_.size(); ++first) {
+      std::vector<std::uint64_t>& sizes = family_sizes_[first];
+      const bool may_match = first == first_byte_of(pattern) || pattern.starts_with(any_part);
+      if (may_match && sizes.size() <= most_tried && std::ranges::count(sizes, keys_of_family) == 0)
+        sizes.push_back(keys_of_family);
+    }
+  }
+  bool is_empty() const { return is_empty_; }
+
+  static bool has(std::uint64_t hash_of_name, std::uint64_t keys_of_family) {
+    constexpr std::uint64_t sample_size = 300;
+    return keys_of_family >= many_keys && hash_of_name % keys_of_family < sample_size;
+  }
+  bool may_have(std::string_view name, std::uint64_t hash_of_name) const {
+    const std::vector<std::uint64_t>& sizes = family_sizes_[first_byte_of(name)];
+    return sizes.size() > most_tried ||
+           std::ranges::any_of(sizes, [&](std::uint64_t keys) { return has(hash_of_name, keys); });
+  }
+
+ private:
+  static constexpr std::size_t most_tried = 8;
+
+  static std::size_t first_byte_of(std::string_view text) { return text.empty() ? 0 : byte_at(text.data()); }
+
+  std::array<std::vector<std::uint64_t>, 256> family_sizes_;  // That a name can belong to, by its first byte.
+  bool is_empty_ = true;
+};
+
 class NameCounter final : public Consumer {
  public:
-  NameCounter(const KeyPatterns& patterns, std::span<Family* const> families)
-      : patterns_(patterns), families_(families) {}
+  NameCounter(const KeyPatterns& patterns, std::span<Family* const> families, const FamilySample& sample)
+      : patterns_(patterns), families_(families), sample_(sample) {}
 
   void consume(const Record& record, RecordReader& reader) override {
-    constexpr std::uint64_t sample_size = 300;
     if (record.kind != RecordKind::key || record.type == Type::module) return;
+    const std::uint64_t hash = lasting_hash(record.name);
+    if (!sample_.may_have(record.name, hash)) return;
     const std::size_t pattern = patterns_.index_of(record.name);
-    const std::uint64_t keys = pattern < families_.size() ? families_[pattern]->all_keys : 0;
-    if (keys >= many_keys && lasting_hash(record.name) % keys < sample_size)
+    if (pattern < families_.size() && FamilySample::has(hash, families_[pattern]->all_keys))
       batch_.emplace_back(pattern, gatherer_.gather(reader));
   }
 
@@ -135,8 +169,9 @@ class NameCounter final : public Consumer {
   }
 
  private:
-  const KeyPatterns& patterns_;
+  KeyPatterns::Matcher patterns_;
   std::span<Family* const> families_;  // By pattern.
+  const FamilySample& sample_;
   NameGatherer gatherer_;
   std::vector<std::pair<std::size_t, std::set<std::string>>> batch_;
 };
@@ -170,7 +205,12 @@ void keep_shared_names(const KeyPatterns& patterns, std::span<DataSet* const> in
   std::vector<Family*> by_pattern;
   for (const Pattern& pattern : patterns.all())
     by_pattern.emplace_back(&families[family_name_of(pattern.text, words)])->all_keys += pattern.count.tally.keys;
-  scan_each(inputs, threads, [&](const Turn&) { return std::make_unique<NameCounter>(patterns, by_pattern); });
+  FamilySample sample;
+  for (std::size_t index = 0; index < by_pattern.size(); ++index)
+    sample.add_pattern(patterns.all()[index].text, by_pattern[index]->all_keys);
+  if (sample.is_empty()) return;
+  scan_each(inputs, threads,
+            [&](const Turn&) { return std::make_unique<NameCounter>(patterns, by_pattern, sample); });
   for (const auto& entry : families) {
     const Family& family = entry.second;
     // Where most names are rare, the keys are maps whose names are data, and a common one is only popular.

@@ -1,9 +1,7 @@
-// The stand-in of one word, or of one number. Different words have different ones.
+// The stand-in of one word. Different words have different ones.
 #pragma once
 
-#include <array>
-
-#include "reshape/mask/clear_words.hpp"
+#include "reshape/mask/mask_key.hpp"
 #include "reshape/mask/row_shuffler.hpp"
 
 namespace rdbkit {
@@ -11,15 +9,19 @@ namespace rdbkit {
 // For one thread.
 class WordMasker {
  public:
-  WordMasker(const Shuffler& shuffler, ClearWords& clear_words) : shuffler_(shuffler), clear_words_(clear_words) {}
+  explicit WordMasker(MaskKey& key) : clear_words_(key.clear_words), numbers_(key.numbers), rows_(key.shuffler) {}
 
   // After a backslash, the stand-in must not make that an escape.
-  void mask(std::span<char32_t> word, bool follows_backslash = false);
-  // As for its digits. It keeps their number, and its width in every encoding.
-  std::uint64_t mask_magnitude(std::uint64_t number);
-  bool may_keep_numbers() const { return !clear_words_.kept_globs.empty(); }
+  void mask(std::span<char32_t> word, bool follows_backslash);
+  // The same, and quicker.
+  void mask_ascii(std::span<char> word);
 
  private:
+  struct Counts {
+    std::size_t digits = 0;
+    std::size_t hex_characters = 0;
+  };
+
   // What a stand-in has in common with its word, beyond the alphabet of each character.
   struct Traits {
     bool is_clear = false;
@@ -34,13 +36,20 @@ class WordMasker {
     friend bool operator==(const Traits&, const Traits&) = default;
   };
 
-  Traits traits_of(std::u32string_view word, bool follows_backslash) const;
-  void shuffle(std::span<char32_t> word, const Traits& traits);
+  template <typename Char>
+  static Counts counts_of(std::basic_string_view<Char> word);
+  template <typename Char>
+  Traits traits_of(std::basic_string_view<Char> word, Counts counts, bool follows_backslash) const;
+  template <typename Char>
+  void mask_word(std::span<Char> word, bool follows_backslash);
+  template <typename Char>
+  void shuffle(std::span<Char> word, const Traits& traits);
+  void note_kept(std::string_view word);
 
-  const Shuffler& shuffler_;
   ClearWords& clear_words_;
-  RowShuffler rows_{shuffler_};
-  std::array<std::vector<std::uint16_t>, 64> memories_;  // For each range of magnitudes.
+  NumberMasker& numbers_;
+  RowShuffler rows_;
+  std::string latest_kept_;
 };
 
 }  // namespace rdbkit

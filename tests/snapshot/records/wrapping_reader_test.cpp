@@ -10,7 +10,7 @@
 namespace rdbkit {
 namespace {
 
-class StringMasker final : public ValueEditor, private ForwardingVisitor {
+class StringReplacer final : public ValueEditor, private ForwardingVisitor {
  public:
   CompleteVisitor& start(ValueVisitor& out) override {
     forward_to(out);
@@ -39,7 +39,7 @@ class MaskingReader final : public WrappingReader {
   }
 
   Record renamed_;
-  StringMasker masker_;
+  StringReplacer masker_;
 };
 
 class ElementCounter final : public ValueVisitor {
