@@ -34,8 +34,8 @@ class StringMasker {
   std::string_view mask(std::string_view bytes, Buffer& room);
   // The result lasts until the next call of this.
   std::string_view mask(std::string_view bytes) { return mask(bytes, room_); }
-  // For plain text that a separator follows, with a copy of it in `out`. Both must have a block to spare at the end,
-  // which is copied too.
+  // For plain text that ends with a whole word, with a copy of it in `out`. It reads up to a block past the end, and
+  // copies that to `out` too.
   void mask_plain(std::string_view text, char* out);
   // As for its text.
   std::int64_t mask_integer(std::int64_t number) {

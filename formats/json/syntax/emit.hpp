@@ -70,10 +70,14 @@ class JsonObject {
 
   // Writes the name, for the caller to write the value.
   Output& member(std::string_view name) {
-    out_.write(first_ ? "\"" : ",\"");
+    char* at = out_.reserve(name.size() + 4);
+    if (!first_) *at++ = ',';
     first_ = false;
-    out_.write(name);
-    out_.write("\":");
+    *at++ = '"';
+    at = std::copy_n(name.data(), name.size(), at);
+    *at++ = '"';
+    *at++ = ':';
+    out_.advance_to(at);
     return out_;
   }
   JsonObject& text(std::string_view name, std::string_view value) {
