@@ -18,10 +18,13 @@ set(plain_options -O1)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # It limits inlining by the size of the whole unit, and a piece reaches the default limit.
   list(APPEND hot_options --param=inline-unit-growth=200)
+  # These passes take a tenth of the time, and earn nothing in the benchmark.
+  list(APPEND hot_options -fno-crossjumping -fno-tree-tail-merge -fno-ipa-icf -fno-ipa-modref -fno-gcse
+    -fno-rerun-cse-after-loop -fno-schedule-insns2)
   # Without these passes, -O1 takes hardly longer than no optimisation. It then cannot tell that an optional is set.
   list(APPEND plain_options --param=max-inline-insns-single=50 -fno-inline-functions-called-once -fno-ipa-modref
     -fno-tree-pta -fno-tree-dominator-opts -fno-thread-jumps -fno-tree-loop-optimize -fno-dse -Wno-maybe-uninitialized)
-  # Not to collect its garbage saves it a tenth of the time. A piece then takes up to 2.2 GB, and else 1.4.
+  # Not to collect its garbage saves it a tenth of the time. A piece then takes up to 2 GB, and else 1.4.
   cmake_host_system_information(RESULT megabytes QUERY TOTAL_PHYSICAL_MEMORY)
   if(megabytes GREATER 15000)
     add_compile_options($<$<CONFIG:Release>:--param=ggc-min-heapsize=2000000>)
