@@ -10,7 +10,8 @@ namespace {
 
 class RecordMasker final : public RecordEdit {
  public:
-  RecordMasker(MaskKey& key, unsigned threads, Warnings& warnings) : values_(key, threads, warnings) {}
+  RecordMasker(std::shared_ptr<MaskKey> key, unsigned threads, Warnings& warnings)
+      : key_(std::move(key)), values_(*key_, threads, warnings) {}
 
   // It names what may pass, so that a new kind of record does not.
   Result apply(Record& record, RecordReader& /*reader*/) override {
@@ -22,6 +23,7 @@ class RecordMasker final : public RecordEdit {
   }
 
  private:
+  std::shared_ptr<MaskKey> key_;  // After an error, helper threads use it until `values_` is gone.
   ValueMasker values_;
 };
 
@@ -49,7 +51,7 @@ bool survey_for_masking(const Edits& edits, std::span<DataSet* const> inputs, un
 
 MakeEdit mask_records(const Edits& edits, unsigned threads, Warnings& warnings) {
   const auto key = std::make_shared<MaskKey>(edits.mask_seed, *edits.clear_words);
-  return [key, threads, &warnings] { return std::make_unique<RecordMasker>(*key, threads, warnings); };
+  return [key, threads, &warnings] { return std::make_unique<RecordMasker>(key, threads, warnings); };
 }
 
 }  // namespace rdbkit

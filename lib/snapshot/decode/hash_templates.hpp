@@ -14,7 +14,7 @@ class HashTemplates {
   using Names = std::vector<std::string>;
 
   // False if another record has defined this ID.
-  bool define(std::uint64_t id, std::uint64_t offset, Names names) {
+  bool define(std::uint64_t id, std::uint64_t offset, Names&& names) {
     const std::lock_guard lock(mutex_);
     return templates_.try_emplace(id, offset, std::move(names)).first->second.first == offset;
   }
