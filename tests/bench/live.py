@@ -7,7 +7,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from bench.datasets import WORKLOADS, make  # noqa: E402
-from bench.measuring import Command, Results, Timing, measure, ratio_table, rdbkit, require  # noqa: E402
+from bench.measuring import Command, Results, Timing, measure, measure_by_turns  # noqa: E402
+from bench.measuring import ratio_table, rdbkit, require  # noqa: E402
 from support.live import live  # noqa: E402
 from support.program import PROGRAM  # noqa: E402
 
@@ -25,7 +26,7 @@ def time_reading(snapshot: Path, runs: int) -> Results:
             ["redis-cli", "-s", server.socket_path, "--rdb", copy],
             [PROGRAM, "convert", server.url, "-o", copy, "--force"],
         ]
-        theirs, ours = best_in_turns([[measure(command, 1) for command in commands] for _ in range(runs)])
+        theirs, ours = measure_by_turns(commands, runs)
     require(rdbkit("diff", snapshot, copy).startswith(b"same"), "reading")
     copy.unlink()
     return {"**redis-cli --rdb**": (theirs, theirs.seconds), "convert URL -o FILE": (ours, theirs.seconds)}

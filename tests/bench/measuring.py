@@ -42,6 +42,12 @@ def measure(command: Command, runs: int, status: int = 0) -> Timing:
     return best
 
 
+def measure_by_turns(commands: list[Command], runs: int) -> list[Timing]:
+    """As measure() for each. They take turns, so that a slow spell of the machine cannot cover all the runs of one."""
+    rounds = [[measure(command, 1) for command in commands] for _ in range(runs)]
+    return [Timing(min(run.seconds for run in own), max(run.peak_mb for run in own)) for own in zip(*rounds)]
+
+
 def require(condition: bool, what: str) -> None:
     if not condition:
         sys.exit(f"wrong answer: {what}")

@@ -10,8 +10,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from bench.datasets import WORKLOADS, make  # noqa: E402
-from bench.measuring import DIGESTS, Command, Results, measure, ratio_table, rdbkit  # noqa: E402
-from bench.measuring import reading_commands, require, table  # noqa: E402
+from bench.measuring import DIGESTS, Command, Results, measure, measure_by_turns, ratio_table  # noqa: E402
+from bench.measuring import rdbkit, reading_commands, require, table  # noqa: E402
 from support.program import PROGRAM  # noqa: E402
 from support.redis_server import Server  # noqa: E402
 from support.stats import growth_on_loading  # noqa: E402
@@ -45,7 +45,7 @@ def check_answers(snapshot: Path, lines: Path) -> None:
         require(server("DEBUG", "DIGEST") == digest, "convert --to resp")
 
 
-def time_commands(snapshot: Path, lines: Path, runs: int) -> Results:
+def time_commands(snapshot: Path, lines: Path, runs: int, only: str) -> Results:
     """Each row's timing, and that of its baseline, which is the first row of its group."""
     packed = snapshot.with_suffix(".rdb.zst")
     subprocess.run(["zstd", "--quiet", "--force", snapshot, "-o", packed], check=True)
@@ -69,8 +69,11 @@ def time_commands(snapshot: Path, lines: Path, runs: int) -> Results:
     ]
     results: Results = {}
     for group in groups:
-        timings = {name: measure(command, runs) for name, command in group.items()}
-        results |= {name: (timing, next(iter(timings.values())).seconds) for name, timing in timings.items()}
+        baseline, *others = group
+        names = [baseline, *(name for name in others if only in name)]
+        if len(names) > 1:
+            timings = measure_by_turns([group[name] for name in names], runs)
+            results |= {name: (timing, timings[0].seconds) for name, timing in zip(names, timings)}
     packed.unlink()
     return results
 
@@ -109,6 +112,7 @@ def main() -> None:
     arguments.add_argument("--scale", type=float, default=1.0, help="for data sets that are not there yet")
     arguments.add_argument("--runs", type=int, default=3)
     arguments.add_argument("--times-only", action="store_true", help="skip the server's checks, which take longest")
+    arguments.add_argument("--only", default="", metavar="TEXT", help="time only the rows that have it in their names")
     chosen = arguments.parse_args()
     chosen.folder.mkdir(parents=True, exist_ok=True)
 
@@ -119,11 +123,12 @@ def main() -> None:
         rdbkit("convert", snapshot, "-o", lines, "--force")
         if not chosen.times_only:
             check_answers(snapshot, lines)
-        columns.append(time_commands(snapshot, lines, chosen.runs))
+        columns.append(time_commands(snapshot, lines, chosen.runs, chosen.only))
         lines.unlink()
 
     print(ratio_table(list(WORKLOADS), columns))
-    print(time_exec(make(chosen.folder, "strings", chosen.scale), chosen.runs))
+    if not chosen.only:
+        print(time_exec(make(chosen.folder, "strings", chosen.scale), chosen.runs))
 
 
 if __name__ == "__main__":
