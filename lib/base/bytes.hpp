@@ -1,11 +1,13 @@
 // Fixed-width numbers in byte strings, the same on any host.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
 #include <string>
+#include <string_view>
 #include <type_traits>
 
 namespace rdbkit {
@@ -50,6 +52,20 @@ Integer load_big(const char* bytes) {
 template <typename Integer>
 void store_big(char* bytes, Integer value) {
   store<Integer, std::endian::big>(bytes, value);
+}
+
+// As std::copy(), for text that is mostly short. That has a branch for each power of two, which the sizes of words keep
+// the CPU from predicting. Here four moves, which may overlap, cover all sizes from 4 to 16.
+inline char* copy_short(std::string_view text, char* out) {
+  const char* const in = text.data();
+  const std::size_t size = text.size();
+  if (size < 4 || size > 16) return std::copy_n(in, size, out);
+  const std::size_t second = size / 8 * 4;
+  std::memcpy(out, in, 4);
+  std::memcpy(out + second, in + second, 4);
+  std::memcpy(out + size - 4 - second, in + size - 4 - second, 4);
+  std::memcpy(out + size - 4, in + size - 4, 4);
+  return out + size;
 }
 
 // Big-endian numbers sort as bytes the way they sort as numbers.

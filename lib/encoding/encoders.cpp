@@ -36,7 +36,7 @@ std::span<char> with_end_mark(std::string& blob, std::size_t size) {
 }
 
 // A short list in no order is sorted by counting, for each number, those that are less. That takes more steps than
-// std::sort(), but four at a time, and with no branch to mispredict.
+// std::sort(), but eight at a time, and with no branch to mispredict.
 void sort_integers(std::vector<std::int64_t>& numbers) {
   using Four [[gnu::vector_size(16)]] = std::int32_t;
   constexpr std::size_t most_counted = 128;
@@ -47,17 +47,25 @@ void sort_integers(std::vector<std::int64_t>& numbers) {
 
   const std::size_t count = numbers.size();
   std::array<std::int32_t, most_counted> narrow;
-  std::fill_n(&narrow[(count - 1) / 4 * 4], 4, INT32_MAX);
+  std::fill_n(&narrow[(count - 1) / 8 * 8], 8, INT32_MAX);
   for (std::size_t index = 0; index < count; ++index)
     narrow[index] = static_cast<std::int32_t>(std::exchange(numbers[index], INT64_MIN));
-  for (std::size_t first = 0; first < count; first += 4) {
-    Four these;
-    std::memcpy(&these, &narrow[first], sizeof these);
-    Four places{};
-    for (std::size_t other = 0; other < count; ++other) places -= these > narrow[other];  // True is -1.
-    for (std::size_t index = 0; index < std::min<std::size_t>(4, count - first); ++index)
-      numbers[static_cast<std::size_t>(places[index])] = these[index];
+  const auto four_at = [&](std::size_t at) { return Four{narrow[at], narrow[at + 1], narrow[at + 2], narrow[at + 3]}; };
+  std::array<std::int32_t, most_counted> places;
+  for (std::size_t first = 0; first < count; first += 8) {
+    const Four front = four_at(first);
+    const Four back = four_at(first + 4);
+    Four front_places{};
+    Four back_places{};
+    for (std::size_t other = 0; other < count; ++other) {
+      front_places -= front > narrow[other];  // True is -1.
+      back_places -= back > narrow[other];
+    }
+    std::memcpy(&places[first], &front_places, sizeof(Four));
+    std::memcpy(&places[first + 4], &back_places, sizeof(Four));
   }
+  for (std::size_t index = 0; index < count; ++index)
+    numbers[static_cast<std::size_t>(places[index])] = narrow[index];
   // Equal numbers went to one place, and have left those after it empty.
   for (std::size_t index = 1; index < count; ++index) numbers[index] = std::max(numbers[index], numbers[index - 1]);
 }
@@ -68,7 +76,7 @@ void sort_integers(std::vector<std::int64_t>& numbers) {
   FragmentInPlace head(room_for_entry(bytes_, size_, size_of_bytes(element)));
   head.put_size(last_entry_size_);
   const std::string_view text = put_ziplist_value(head, element);
-  std::copy(text.begin(), text.end(), head.end());
+  copy_short(text, head.end());
   size_ = grown_size(size_, head.size() + text.size());
   last_entry_size_ = head.size() + text.size();
   ++count_;
@@ -88,7 +96,7 @@ void ZiplistEncoder::clear() {
 [[gnu::flatten]] void ListpackEncoder::append(Element element) {
   FragmentInPlace head(room_for_entry(bytes_, size_, size_of_bytes(element)));
   const std::string_view text = put_listpack_value(head, element);
-  FragmentInPlace tail(std::copy(text.begin(), text.end(), head.end()));
+  FragmentInPlace tail(copy_short(text, head.end()));
   tail.put_backlen(head.size() + text.size(), form_);
   size_ = grown_size(size_, head.size() + text.size() + tail.size());
   ++count_;

@@ -144,7 +144,7 @@ bool is_one_token(std::string_view name) {
 
 bool is_version(std::string_view word) { return word.size() <= 3 && (word[0] == 'v' || word[0] == 'V'); }
 
-char* append(char* out, std::string_view text) { return std::copy(text.begin(), text.end(), out); }
+char* append(char* out, std::string_view text) { return copy_short(text, out); }
 
 // Most keys are short, and the kinds of all their bytes are found at once. A bit stands for each, the first lowest.
 class KeyWords {
