@@ -1,8 +1,9 @@
 #include "encoding/lzf_compressor.hpp"
 
+#include <limits>
 #include <utility>
 
-#include "base/bytes.hpp"
+#include "base/byte_block.hpp"
 #include "encoding/lzf.hpp"
 
 namespace rdbkit {
@@ -16,9 +17,19 @@ constexpr unsigned usual_hash_bits = 14;
 constexpr unsigned hurried_hash_bits = 16;
 constexpr std::size_t longest_repeat = 264;
 constexpr std::size_t longest_distance = 8192;
+static_assert(shortest_hurried_input <= longest_distance);
 
+// Most repeats end within the first look, which has no branch that could be mispredicted.
 std::size_t common_length(const char* earlier, const char* later, std::size_t most) {
+  constexpr std::size_t first_look = 2 * byte_block_size;
+  const auto equal_at = [&](std::size_t at) {
+    return bits_of(are_equal(load_block(earlier + at), load_block(later + at))) << at;
+  };
   std::size_t length = shortest_repeat;
+  if (most >= first_look) [[likely]] {
+    length = static_cast<unsigned>(__builtin_ctzll(~(equal_at(0) | equal_at(byte_block_size))));
+    if (length < first_look) return length;
+  }
   for (; length + 8 <= most; length += 8) {
     const std::uint64_t differing = load<std::uint64_t>(earlier + length) ^ load<std::uint64_t>(later + length);
     if (differing != 0) return length + static_cast<std::size_t>(std::countr_zero(differing)) / 8;
@@ -53,20 +64,21 @@ char* put_repeat(char* out, std::size_t distance, std::size_t length) {
 }
 
 struct Progress {
-  char* out;
-  std::size_t written;  // Of the input.
+  char* out = nullptr;
+  std::size_t written = 0;  // Of the input.
 };
 
 // Writes all up to the end of the last repeat. The table has where each opening was last seen, counted so that the
 // input starts at `start`. What is lower is of an earlier input.
-template <bool Hurries>
-Progress put_steps(std::string_view bytes, std::uint32_t* table, std::size_t start, char* out) {
+template <bool Hurries, typename Place>
+[[gnu::flatten, gnu::noinline]] Progress put_steps(std::string_view bytes, Place* table, std::size_t start,
+                                                   char* out) {
   constexpr std::uint32_t matched_bits = Hurries ? UINT32_MAX : 0xFFFFFF;
   constexpr unsigned hash_bits = Hurries ? hurried_hash_bits : usual_hash_bits;
   constexpr std::size_t bytes_per_speed = 128;
   const char* const in = bytes.data();
   const auto opening_at = [&](std::size_t at) { return load<std::uint32_t>(in + at) & matched_bits; };
-  const auto entry_for = [&](std::uint32_t opening) -> std::uint32_t& {
+  const auto entry_for = [&](std::uint32_t opening) -> Place& {
     return table[opening * 0x9E3779B1U >> (32 - hash_bits)];
   };
   const std::size_t end = std::max<std::size_t>(bytes.size(), 3) - 3;
@@ -79,14 +91,14 @@ Progress put_steps(std::string_view bytes, std::uint32_t* table, std::size_t sta
     std::size_t last_seen = 0;
     for (; at < stop; at += step) {
       const std::uint32_t opening = opening_at(at);
-      last_seen = std::exchange(entry_for(opening), static_cast<std::uint32_t>(start + at));
+      last_seen = std::exchange(entry_for(opening), static_cast<Place>(start + at));
       // A short input has few entries, so a recent one nearly always matches. For a long one the CPU could not predict
       // a second test, so an entry that is too old is raised to a place whose bytes hardly ever match.
       if (Hurries ? opening_at(std::max(last_seen, oldest) - start) == opening : last_seen >= start) break;
     }
     if (at >= stop) continue;
     const std::size_t distance = start + at - last_seen;
-    if (distance > std::min(at, longest_distance) || (!Hurries && opening_at(at - distance) != opening_at(at))) {
+    if (Hurries ? distance > std::min(at, longest_distance) : opening_at(at - distance) != opening_at(at)) {
       at += step;
       continue;
     }
@@ -97,29 +109,35 @@ Progress put_steps(std::string_view bytes, std::uint32_t* table, std::size_t sta
                      : put_literals(out, {in + written, at - written});
     out = put_repeat(out, distance, length);
     written = at += length;
-    if (at + 3 <= bytes.size()) entry_for(opening_at(at - 1)) = static_cast<std::uint32_t>(start + at - 1);
+    if (at + 3 <= bytes.size()) entry_for(opening_at(at - 1)) = static_cast<Place>(start + at - 1);
   }
   return {out, written};
 }
 
 }  // namespace
 
-[[gnu::flatten]] std::optional<std::string_view> LzfCompressor::compress(std::string_view bytes,
-                                                                         std::size_t limit) {
-  if (bytes.size() >= UINT32_MAX) return std::nullopt;  // Servers unpack with 32-bit sizes.
-  if (bytes.size() > UINT32_MAX - input_start_) {
-    last_seen_.clear();
-    input_start_ = 1;
+template <typename Place>
+std::size_t LzfCompressor::Table<Place>::start_input(std::size_t size, unsigned hash_bits) {
+  if (last_seen.empty() || size > std::numeric_limits<Place>::max() - input_end) [[unlikely]] {
+    last_seen.assign(std::size_t{1} << hash_bits, 0);
+    input_end = 1;
   }
-  const bool hurries = bytes.size() >= shortest_hurried_input;
-  const unsigned hash_bits = hurries ? hurried_hash_bits : usual_hash_bits;
-  if (last_seen_.size() < std::size_t{1} << hash_bits) last_seen_.resize(std::size_t{1} << hash_bits);
-  const std::uint32_t start = input_start_;
-  input_start_ += static_cast<std::uint32_t>(bytes.size());
+  return std::exchange(input_end, input_end + size);
+}
+
+std::optional<std::string_view> LzfCompressor::compress(std::string_view bytes, std::size_t limit) {
+  if (bytes.size() >= UINT32_MAX) return std::nullopt;  // Servers unpack with 32-bit sizes.
   out_.release_if_above(std::max(2 * bytes.size(), 16 * mib));
   char* const first = out_.reserve(bytes.size() + bytes.size() / lzf_longest_literal + 2 * lzf_longest_literal);
-  const auto [out, written] = hurries ? put_steps<true>(bytes, last_seen_.data(), start, first)
-                                      : put_steps<false>(bytes, last_seen_.data(), start, first);
+  Progress progress;
+  if (bytes.size() >= shortest_hurried_input) {
+    const std::size_t start = long_inputs_.start_input(bytes.size(), hurried_hash_bits);
+    progress = put_steps<true>(bytes, long_inputs_.last_seen.data(), start, first);
+  } else {
+    const std::size_t start = short_inputs_.start_input(bytes.size(), usual_hash_bits);
+    progress = put_steps<false>(bytes, short_inputs_.last_seen.data(), start, first);
+  }
+  const auto [out, written] = progress;
   const std::size_t rest = bytes.size() - written;
   if (static_cast<std::size_t>(out - first) + rest + (rest + lzf_longest_literal - 1) / lzf_longest_literal >
       limit) {

@@ -19,8 +19,17 @@ class LzfCompressor {
  private:
   // Where each hash of three or four bytes was last seen, counted through all inputs so far. What lies before the current
   // input is ignored, which spares clearing the table for each of millions of short strings.
-  std::vector<std::uint32_t> last_seen_;
-  std::uint32_t input_start_ = 1;
+  template <typename Place>
+  struct Table {
+    // Returns the place of its first byte.
+    std::size_t start_input(std::size_t size, unsigned hash_bits);
+
+    std::vector<Place> last_seen;
+    std::size_t input_end = 1;
+  };
+
+  Table<std::uint16_t> short_inputs_;  // Small enough for the first level of the cache.
+  Table<std::uint32_t> long_inputs_;
   Buffer out_;
 };
 
