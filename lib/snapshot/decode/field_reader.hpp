@@ -101,6 +101,14 @@ class FieldReader {
   Element unpack(const Stored& string, Buffer& scratch);
   void check_without_unpacking(const Stored& string);
   void skip_string(const char* field);
+  // The same and quicker, for a string of the usual form that is buffered whole. False if it has done nothing.
+  bool skip_usual_string() {
+    const std::string_view ahead = input.buffered();
+    const std::size_t size = ahead.size() >= 8 ? size_of_usual_string(ahead.data()) : 0;
+    if (size == 0 || size > ahead.size() || has_fault()) return false;
+    input.advance(size);
+    return true;
+  }
 
   // The stored size of the string at `bytes`, if its lengths have 14 bits at most; else 0. Reads 8 bytes. It does
   // not branch, since the forms of strings come in no order.

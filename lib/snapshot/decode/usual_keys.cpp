@@ -4,9 +4,8 @@
 
 namespace rdbkit {
 
-// Later blobs have more in front of them, and in a dialect a tag that is too new may have another meaning.
-UsualKeys::UsualKeys(Format format)
-    : types_(value_types_by_tag(format)), newest_version_(std::min(format.version, last_common_version)) {}
+// In a dialect, a tag that is too new may have another meaning.
+UsualKeys::UsualKeys(Format format) : types_(value_types_by_tag(format)), newest_version_(format.version) {}
 
 // 0 if no usual key starts there.
 [[gnu::always_inline]] inline std::size_t UsualKeys::end_of_key(std::string_view bytes, std::size_t at) const {
@@ -22,8 +21,7 @@ UsualKeys::UsualKeys(Format format)
     at += length < 0x40 ? 2 : length < 0x80 ? 3 : 6;
   }
   const ValueType* type = types_[byte_at(&bytes[at])];
-  if (type == nullptr || type->since > newest_version_) return 0;
-  if (type->encoding != Encoding::string && !is_one_blob(type->encoding)) return 0;
+  if (type == nullptr || type->since > newest_version_ || !is_one_string(*type)) return 0;
   const std::size_t name_size = byte_at(&bytes[at + 1]);
   if (name_size == 0 || name_size > longest_name) return 0;
   at += 2 + name_size;

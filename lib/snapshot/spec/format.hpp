@@ -152,6 +152,10 @@ struct ValueType {
 };
 
 const ValueType& value_type(Layout layout);
+// Whether the value is one string and no more. The blobs that came later have something in front of them.
+constexpr bool is_one_string(const ValueType& type) {
+  return type.since <= last_common_version && (type.encoding == Encoding::string || is_one_blob(type.encoding));
+}
 // Null where the tag is no value type under this header. Like the servers, this takes the types up to RDB 14 and
 // Valkey 80 under any version.
 // Later numbers, and those of the dialects, mean different things in different versions.
