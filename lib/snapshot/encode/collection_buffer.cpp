@@ -5,13 +5,43 @@
 namespace rdbkit {
 
 std::vector<CollectionBuffer::Item>& CollectionBuffer::load_all() {
+  if (!is_spooled_) return held_;
   loaded_bytes_ = spool_.read();
-  loaded_.clear();
+  held_.clear();
   for (Input input(loaded_bytes_.take(spool_.size(), "buffered items")); !input.at_end();) {
-    loaded_.push_back(take_item(input));
+    held_.push_back(take_item(input));
   }
-  return loaded_;
+  return held_;
 }
+
+[[gnu::always_inline]] inline Element CollectionBuffer::held_copy_of(Element element) {
+  if (element.is_integer()) return element;
+  char* const start = held_text_.data() + held_text_size_;
+  held_text_size_ += element.bytes().size();
+  return std::string_view(start, copy_short(element.bytes(), start));
+}
+
+// An item that has no value has an empty one.
+[[gnu::always_inline]] inline void CollectionBuffer::add(Element name, Element value,
+                                                         std::optional<std::uint64_t> number) {
+  const auto bytes_of = [](Element element) { return element.is_integer() ? 0 : element.bytes().size(); };
+  ++measures_.count;
+  measures_.text_bytes += bytes_of(name) + bytes_of(value);
+  measures_.longest_text = std::max<std::uint64_t>({measures_.longest_text, text_size(name), text_size(value)});
+  if (measures_.count > most_held || measures_.text_bytes > most_held_text) return spool(name, value, number);
+  Item& item = held_.emplace_back();
+  item.name = held_copy_of(name);
+  item.value = held_copy_of(value);
+  if (number) item.number = *number;
+}
+
+void CollectionBuffer::on_list_item(Element item) { add(item, {}, std::nullopt); }
+
+[[gnu::flatten]] void CollectionBuffer::on_zset_member(Element member, double score) {
+  add(member, {}, std::bit_cast<std::uint64_t>(score));
+}
+
+void CollectionBuffer::on_array_slot(std::uint64_t index, Element value) { add({}, value, index); }
 
 [[gnu::flatten]] void CollectionBuffer::on_set_member(Element member) {
   measures_.all_integers = measures_.all_integers && canonical_integer(member);
@@ -26,13 +56,20 @@ void CollectionBuffer::on_member_expiry(UnixMs expires_at_ms) {
 
 [[gnu::flatten]] void CollectionBuffer::on_hash_field(Element field, Element value,
                                                       std::optional<UnixMs> expires_at_ms) {
-  if (!expires_at_ms) return add(field, value, std::nullopt);
-  measures_.traits.note_field(expires_at_ms);
-  measures_.earliest_expiry = std::min(measures_.earliest_expiry, *expires_at_ms);
-  add(field, value, static_cast<std::uint64_t>(*expires_at_ms));
+  if (expires_at_ms) {
+    measures_.traits.note_field(expires_at_ms);
+    measures_.earliest_expiry = std::min(measures_.earliest_expiry, *expires_at_ms);
+  }
+  add(field, value, expires_at_ms);
 }
 
-void CollectionBuffer::add(Element name, Element value, std::optional<std::uint64_t> number) {
+[[gnu::noinline]] void CollectionBuffer::start_spooling() {
+  is_spooled_ = true;
+  for (const Item& item : held_) spool(item.name, item.value, item.number);
+}
+
+[[gnu::noinline]] void CollectionBuffer::spool(Element name, Element value, std::optional<std::uint64_t> number) {
+  if (!is_spooled_) start_spooling();
   const auto word = [](Element element) {
     return element.is_integer() ? static_cast<std::uint64_t>(element.integer()) : element.bytes().size();
   };
@@ -50,17 +87,8 @@ void CollectionBuffer::add(Element name, Element value, std::optional<std::uint6
   if (stores_value) put_word(word(value));
   if (number) put_word(*number);
   out.advance_to(head);
-
-  const auto put_text = [&](Element element) {
-    if (!element.is_integer()) {
-      out.write(element.bytes());
-      measures_.text_bytes += element.bytes().size();
-    }
-    measures_.longest_text = std::max<std::uint64_t>(measures_.longest_text, text_size(element));
-  };
-  put_text(name);
-  if (stores_value) put_text(value);
-  ++measures_.count;
+  if (!name.is_integer()) out.write(name.bytes());
+  if (stores_value && !value.is_integer()) out.write(value.bytes());
 }
 
 }  // namespace rdbkit

@@ -28,8 +28,13 @@ class CollectionBuffer final : public ValueVisitor {
     ValueTraits traits;
   };
 
+  CollectionBuffer() { held_text_.resize(most_held_text); }
+
   void clear() {
+    held_.clear();
+    held_text_size_ = 0;
     spool_.clear();
+    is_spooled_ = false;
     measures_ = {};
     member_expiry_.reset();
   }
@@ -39,23 +44,29 @@ class CollectionBuffer final : public ValueVisitor {
 
   template <typename Visit>
   void for_each(Visit visit) {
-    for (Input input = spool_.read(); !input.at_end();) visit(take_item(input));
+    if (is_spooled_) {
+      for (Input input = spool_.read(); !input.at_end();) visit(take_item(input));
+    } else {
+      for (const Item& item : held_) visit(item);
+    }
   }
   // All the items at once, to be sorted. They are valid until the buffer changes.
   std::vector<Item>& load_all();
 
-  void on_list_item(Element item) override { add(item, {}, std::nullopt); }
+  void on_list_item(Element item) override;
   void on_member_expiry(UnixMs expires_at_ms) override;
   void on_set_member(Element member) override;
-  void on_zset_member(Element member, double score) override {
-    add(member, {}, std::bit_cast<std::uint64_t>(score));
-  }
+  void on_zset_member(Element member, double score) override;
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) override;
   void on_array_insert_position(std::uint64_t index) override { measures_.insert_position = index; }
-  void on_array_slot(std::uint64_t index, Element value) override { add({}, value, index); }
+  void on_array_slot(std::uint64_t index, Element value) override;
 
  private:
-  // flags:u8  name:u64  [value:u64]  [number:u64]  name's bytes  value's bytes
+  // Most collections are this small, and are held as items. A larger one is spooled.
+  static constexpr std::size_t most_held = 1024;
+  static constexpr std::size_t most_held_text = 64 * kib;
+
+  // In the spool:  flags:u8  name:u64  [value:u64]  [number:u64]  name's bytes  value's bytes
   // A word is an integer, or the size of a text. An empty value is left out.
   static constexpr std::size_t longest_head = 25;
   static constexpr unsigned name_is_integer = 1;
@@ -64,13 +75,19 @@ class CollectionBuffer final : public ValueVisitor {
   static constexpr unsigned has_value = 8;
 
   void add(Element name, Element value, std::optional<std::uint64_t> number);
+  Element held_copy_of(Element element);
+  void start_spooling();
+  void spool(Element name, Element value, std::optional<std::uint64_t> number);
   static Item take_item(Input& input);
 
+  std::vector<Item> held_;
+  Buffer held_text_;  // It never grows, since the items point into it.
+  std::size_t held_text_size_ = 0;
+  bool is_spooled_ = false;
   Spool spool_;
   Measures measures_;
   std::optional<std::uint64_t> member_expiry_;
   Input loaded_bytes_;
-  std::vector<Item> loaded_;
 };
 
 [[gnu::always_inline]] inline CollectionBuffer::Item CollectionBuffer::take_item(Input& input) {

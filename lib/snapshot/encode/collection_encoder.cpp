@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "encoding/node_limits.hpp"
 #include "snapshot/encode/layout_choice.hpp"
 
 namespace rdbkit {
@@ -34,27 +33,8 @@ Element packed_score(double score, const Release& release, DoubleText& digits) {
   return server_score_text(score, release.score_style(), digits);
 }
 
-// A node that a server keeps compressed in memory is saved so, even under `rdbcompression no`.
-void write_quicklist_node(Output& out, StringWriter& strings, QuicklistEncoder::NodeKind kind,
-                          std::string_view node, bool is_inner) {
-  using enum QuicklistEncoder::NodeKind;
-  if (kind != ziplist) write_length(out, kind == plain ? quicklist_plain_node : quicklist_packed_node);
-  if (is_inner && node.size() >= smallest_compressed_node && strings.write_compressed(out, node, least_node_saving))
-    return;
-  strings.write(out, node);
-}
-
 CollectionEncoder::CollectionEncoder(const Release& release, const Settings& settings, StringWriter& strings)
-    : release_(release),
-      settings_(settings),
-      strings_(strings),
-      listpack_(release.backlen),
-      quicklist_(quicklist_options(release, settings),
-                 [this](QuicklistEncoder::NodeKind kind, std::string_view node) {
-                   nodes_.out().put(static_cast<char>(kind));
-                   nodes_.write_sized(node);
-                   ++node_count_;
-                 }) {}
+    : release_(release), strings_(strings), listpack_(release.backlen), lists_(release, settings, strings) {}
 
 void CollectionEncoder::write(Output& out, Layout layout, CollectionBuffer& collection) {
   if (layout == Layout::hash_expiring || layout == Layout::hash_listpack_expiring ||
@@ -127,19 +107,9 @@ std::string_view CollectionEncoder::pack(Encoder& encoder, Layout layout, Collec
 }
 
 void CollectionEncoder::write_quicklist(Output& out, CollectionBuffer& collection) {
-  nodes_.clear();
-  node_count_ = 0;
-  collection.for_each([&](const Item& item) { quicklist_.append(item.name); });
-  quicklist_.finish();
-
-  write_length(out, node_count_);
-  const auto depth = static_cast<std::uint64_t>(settings_.list_compress_depth);
-  Input nodes = nodes_.read();
-  for (std::uint64_t index = 0; index < node_count_; ++index) {
-    const auto kind = static_cast<QuicklistEncoder::NodeKind>(nodes.take_number<std::uint8_t>("spooled node kind"));
-    const bool is_inner = depth > 0 && index >= depth && node_count_ - index > depth;
-    write_quicklist_node(out, strings_, kind, Spool::take_sized(nodes), is_inner);
-  }
+  lists_.clear();
+  collection.for_each([&](const Item& item) { lists_.on_list_item(item.name); });
+  lists_.write(out);
 }
 
 // Tag 0, a string, does for every value: the loader sorts them into its own kinds.

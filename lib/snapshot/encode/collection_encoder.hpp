@@ -4,16 +4,12 @@
 
 #include "io/sorter.hpp"
 #include "snapshot/encode/collection_buffer.hpp"
-#include "snapshot/spec/field_writer.hpp"
-#include "snapshot/spec/settings.hpp"
+#include "snapshot/encode/list_encoder.hpp"
 
 namespace rdbkit {
 
 // A score as the entry of a ziplist or listpack.
 Element packed_score(double score, const Release& release, DoubleText& digits);
-
-void write_quicklist_node(Output& out, StringWriter& strings, QuicklistEncoder::NodeKind kind,
-                          std::string_view node, bool is_inner);
 
 // Writes a buffered collection in a layout that choose_layout() gave. The layouts are described at their decoders.
 class CollectionEncoder {
@@ -24,6 +20,8 @@ class CollectionEncoder {
   CollectionEncoder& operator=(const CollectionEncoder&) = delete;
 
   void write(Output& out, Layout layout, CollectionBuffer& collection);
+  // For a list that is sure to become a quicklist, and so needs no buffer.
+  ListEncoder& lists() { return lists_; }
 
  private:
   using Item = CollectionBuffer::Item;
@@ -35,15 +33,12 @@ class CollectionEncoder {
   void write_array(Output& out, CollectionBuffer& collection);
 
   const Release& release_;
-  const Settings& settings_;
   StringWriter& strings_;
   ZiplistEncoder ziplist_;
   ListpackEncoder listpack_;
   IntsetEncoder intset_;
   ZipmapEncoder zipmap_;
-  QuicklistEncoder quicklist_;
-  Spool nodes_;
-  std::uint64_t node_count_ = 0;
+  ListEncoder lists_;
   Sorter sorter_;
 };
 

@@ -131,6 +131,12 @@ Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSo
     traits_ = streams_.traits();
     write_head(stream_layout(release_));
     streams_.write(out);
+  } else if (const auto quicklist = quicklist_layout(key.type, wanted_encoding(key, value), release_)) {
+    ListEncoder& list = collections_.lists();
+    list.clear();
+    value.walk(list);
+    write_head(*quicklist);
+    list.write(out);
   } else {
     collection_.clear();
     value.walk(collection_);

@@ -21,9 +21,12 @@ struct ReadyValue {
 
 // Where the value of a record comes from.
 struct ValueSource {
+  ValueSource() = default;
+  // As an aggregate it would be zeroed whole, which takes long for each key.
+  template <std::invocable<ValueVisitor&> Read>
+  ValueSource(Read reads) : read(std::move(reads)) {}  // NOLINT(google-explicit-constructor)
   static ValueSource of(RecordReader& reader) {
-    ValueSource source;  // With braces it would be zeroed whole, which takes long for each key.
-    source.read = [&reader](ValueVisitor& visitor) { reader.read_value(visitor); };
+    ValueSource source([&reader](ValueVisitor& visitor) { reader.read_value(visitor); });
     source.stored = reader.stored_value();
     return source;
   }

@@ -67,6 +67,14 @@ Layout choose_layout(Type type, Encoding wanted, const CollectionBuffer& collect
   return layouts.back();
 }
 
+std::optional<Layout> quicklist_layout(Type type, Encoding wanted, const Release& release) {
+  if (type != Type::list || wanted == Encoding::ziplist || wanted == Encoding::linkedlist) return std::nullopt;
+  for (const Layout layout : {Layout::quicklist_listpacks, Layout::quicklist_ziplists}) {
+    if (release.has(layout)) return layout;
+  }
+  return std::nullopt;
+}
+
 Layout stream_layout(const Release& release) {
   for (const Layout layout : {Layout::stream_5, Layout::stream_4, Layout::stream_3, Layout::stream_2}) {
     if (release.has(layout)) return layout;

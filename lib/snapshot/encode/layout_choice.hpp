@@ -12,6 +12,9 @@ namespace rdbkit {
 Layout choose_layout(Type type, Encoding wanted, const CollectionBuffer& collection, const Release& release,
                      const Settings& settings);
 
+// The same, where it is a quicklist whatever the items are.
+std::optional<Layout> quicklist_layout(Type type, Encoding wanted, const Release& release);
+
 Layout stream_layout(const Release& release);
 
 QuicklistEncoder::Options quicklist_options(const Release& release, const Settings& settings);
