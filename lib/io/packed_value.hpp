@@ -11,9 +11,12 @@ constexpr std::size_t longest_unpacked_value = 64 * mib;
 constexpr unsigned deepest_packing = 3;
 
 // It is asked of every element, so the usual answer is quick.
+inline bool may_be_packed(std::string_view bytes) {
+  return bytes.size() > 8 && (bytes[0] == '\x1f' || bytes[0] == '\x28' || bytes[0] == '\x04');
+}
+
 inline std::optional<Codec> codec_of_value(std::string_view bytes) {
-  const bool may_be_frame = bytes.size() > 8 && (bytes[0] == '\x1f' || bytes[0] == '\x28' || bytes[0] == '\x04');
-  return may_be_frame ? codec_of(bytes) : std::nullopt;
+  return may_be_packed(bytes) ? codec_of(bytes) : std::nullopt;
 }
 
 class ValueUnpacker {

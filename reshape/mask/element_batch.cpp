@@ -6,7 +6,7 @@ namespace rdbkit {
 
 Buffer ElementBatch::room_for_text() {
   Buffer room;
-  room.resize(most_text + byte_block_size);
+  room.resize(most_text + PlainMasker::padding);
   return room;
 }
 
@@ -19,24 +19,22 @@ void ElementBatch::clear() {
 }
 
 void ElementBatch::mask_plain(StringMasker& masker) {
-  if (text_size_ > 0) mask_plain_text(masker);
+  if (text_size_ > 0) mask_plain_text(masker.plain());
   masker.mask_integers(elements_);
   for (double& score : scores_) score = mask_score(score, masker);
 }
 
 // A plain string has the same stand-in among its neighbours as by itself, so whole runs of them are masked as one.
-void ElementBatch::mask_plain_text(StringMasker& masker) {
-  std::fill_n(text_.data() + text_size_, byte_block_size, ' ');
+void ElementBatch::mask_plain_text(PlainMasker& masker) {
+  std::fill_n(text_.data() + text_size_, PlainMasker::padding, ' ');
   const std::string_view text(text_.data(), text_size_);
-  std::copy_n(text.data(), text.size(), masked_.data());
+  const auto end_of = [&](Element element) { return offset_of(element) + element.bytes().size(); };
   std::size_t index = 0;
   for (std::size_t start = 0; start < text.size(); ++index) {
-    const std::size_t special = start + size_of_plain_start(text.substr(start));
-    if (special == text.size()) return masker.mask_plain(text.substr(start), masked_.data() + start);
-    const auto end_of = [&](Element element) { return offset_of(element) + element.bytes().size(); };
-    while (elements_[index].is_integer() || end_of(elements_[index]) <= special) ++index;
+    const std::size_t done = start + masker.mask_start(text.substr(start), masked_.data() + start);
+    if (done == text.size()) return;
+    while (elements_[index].is_integer() || end_of(elements_[index]) <= done) ++index;
     others_.push_back(index);
-    masker.mask_plain(text.substr(start, offset_of(elements_[index]) - start), masked_.data() + start);
     start = end_of(elements_[index]) + 1;
   }
 }

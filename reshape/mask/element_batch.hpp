@@ -34,7 +34,7 @@ class ElementBatch {
   [[gnu::always_inline]] void add(Element element) {
     if (!element.is_integer()) {
       const std::string_view bytes = element.bytes();
-      *std::copy(bytes.begin(), bytes.end(), text_.data() + text_size_) = ' ';
+      *copy_short(bytes, text_.data() + text_size_) = ' ';
       element = std::string_view(masked_.data() + text_size_, bytes.size());
       text_size_ += bytes.size() + 1;
     }
@@ -61,7 +61,7 @@ class ElementBatch {
   std::size_t offset_of(Element text) const {
     return static_cast<std::size_t>(text.bytes().data() - masked_.data());
   }
-  void mask_plain_text(StringMasker& masker);
+  void mask_plain_text(PlainMasker& masker);
   void give(Kind kind, ValueVisitor& out) const;
 
   Buffer text_ = room_for_text();    // The strings, each followed by a space.

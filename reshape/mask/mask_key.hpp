@@ -9,6 +9,9 @@ namespace rdbkit {
 struct MaskKey {
   MaskKey(std::string_view seed, ClearWords& kept) : shuffler(seed), clear_words(kept) {}
 
+  // Only --mask-keep can name a number. Without it, numbers need not be looked up as words.
+  bool may_keep_numbers() const { return !clear_words.kept_globs.empty(); }
+
   const Shuffler shuffler;
   NumberMasker numbers{shuffler};
   ClearWords& clear_words;
