@@ -76,6 +76,7 @@ Encoder::Encoder(const OutputPlan& plan)
       strings_(plan.settings.compression),
       adapter_(release_, strings_),
       collections_(release_, plan_.settings, strings_),
+      tables_(strings_),
       streams_(release_, plan_.settings, strings_) {}
 
 Encoder::~Encoder() = default;
@@ -137,6 +138,12 @@ Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSo
     value.walk(list);
     write_head(*quicklist);
     list.write(out);
+  } else if (const auto table = table_layout(key.type, wanted_encoding(key, value), release_);
+             table && !value.may_have_element_expiries()) {
+    tables_.start(*table);
+    value.walk(tables_);
+    write_head(*table);
+    tables_.write(out);
   } else {
     collection_.clear();
     value.walk(collection_);

@@ -8,6 +8,7 @@
 #include "snapshot/encode/collection_encoder.hpp"
 #include "snapshot/encode/output_plan.hpp"
 #include "snapshot/encode/stream_encoder.hpp"
+#include "snapshot/encode/table_encoder.hpp"
 #include "snapshot/records/complete_visitor.hpp"
 #include "snapshot/spec/checksum.hpp"
 
@@ -28,13 +29,16 @@ struct ValueSource {
   static ValueSource of(RecordReader& reader) {
     ValueSource source([&reader](ValueVisitor& visitor) { reader.read_value(visitor); });
     source.stored = reader.stored_value();
+    source.reader = &reader;
     return source;
   }
 
   void walk(ValueVisitor& visitor) const;
   void copy_to(Sink& sink, BlobRewriter* rewriter) const;
+  bool may_have_element_expiries() const { return reader == nullptr || reader->may_have_element_expiries(); }
 
   std::function<void(ValueVisitor&)> read;
+  RecordReader* reader = nullptr;  // If that is what it reads.
   StoredValue* stored = nullptr;  // If set, the stored bytes are copied where the plan says so.
   std::optional<ReadyValue> ready;
   ForwardingVisitor* watcher = nullptr;  // If set, it sees the elements either way.
@@ -75,6 +79,7 @@ class Encoder {
   BlobAdapter adapter_;
   CollectionBuffer collection_;
   CollectionEncoder collections_;
+  TableEncoder tables_;
   StreamEncoder streams_;
   ValueTraits traits_;
 };

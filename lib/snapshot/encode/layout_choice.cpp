@@ -75,6 +75,14 @@ std::optional<Layout> quicklist_layout(Type type, Encoding wanted, const Release
   return std::nullopt;
 }
 
+std::optional<Layout> table_layout(Type type, Encoding wanted, const Release& release) {
+  if (wanted != Encoding::hashtable && wanted != Encoding::skiplist) return std::nullopt;
+  for (const Layout layout : candidates(type, false)) {
+    if (value_type(layout).encoding == wanted && release.has(layout)) return layout;
+  }
+  return std::nullopt;
+}
+
 Layout stream_layout(const Release& release) {
   for (const Layout layout : {Layout::stream_5, Layout::stream_4, Layout::stream_3, Layout::stream_2}) {
     if (release.has(layout)) return layout;

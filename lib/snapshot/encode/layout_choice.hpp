@@ -14,6 +14,8 @@ Layout choose_layout(Type type, Encoding wanted, const CollectionBuffer& collect
 
 // The same, where it is a quicklist whatever the items are.
 std::optional<Layout> quicklist_layout(Type type, Encoding wanted, const Release& release);
+// The same, where it is a hash table or a skiplist whatever the elements are, as long as none has an expiry.
+std::optional<Layout> table_layout(Type type, Encoding wanted, const Release& release);
 
 Layout stream_layout(const Release& release);
 

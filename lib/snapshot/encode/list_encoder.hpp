@@ -2,8 +2,7 @@
 
 #include <rdbkit/encoders.hpp>
 
-#include "io/spool.hpp"
-#include "snapshot/spec/field_writer.hpp"
+#include "snapshot/encode/counted_list.hpp"
 #include "snapshot/spec/settings.hpp"
 
 namespace rdbkit {
@@ -24,11 +23,14 @@ class ListEncoder final : public ValueVisitor {
   void write(Output& out);
 
  private:
+  // Which nodes stay compressed is known only at the end.
+  bool has_inner_nodes() const { return settings_.list_compress_depth > 0; }
+  void add_node(QuicklistEncoder::NodeKind kind, std::string_view node);
+
   const Settings& settings_;
   StringWriter& strings_;
   QuicklistEncoder quicklist_;
-  Spool nodes_;  // kind:u8  sized node
-  std::uint64_t node_count_ = 0;
+  CountedList nodes_;  // As they are written. With inner nodes:  kind:u8  sized node
 };
 
 }  // namespace rdbkit

@@ -2,8 +2,8 @@
 
 #include "encoding/stream_node_encoder.hpp"
 #include "io/sorter.hpp"
+#include "snapshot/encode/counted_list.hpp"
 #include "snapshot/encode/loss.hpp"
-#include "snapshot/spec/field_writer.hpp"
 #include "snapshot/spec/settings.hpp"
 
 namespace rdbkit {
@@ -33,26 +33,6 @@ class StreamEncoder final : public ValueVisitor {
   void on_stream_idempotency(const StreamIdempotency& idempotency) override;
 
  private:
-  // Items whose number must be written before them.
-  struct CountedList {
-    Output& add() {
-      ++count;
-      return bytes.out();
-    }
-    void clear() {
-      bytes.clear();
-      count = 0;
-    }
-    void move_to(Output& out) {
-      write_length(out, count);
-      bytes.copy_to(out);
-      clear();
-    }
-
-    Spool bytes{mib};
-    std::uint64_t count = 0;
-  };
-
   void close_node();
   std::int64_t entries_read_of(const StreamGroup& group) const;
   void write_claims(Output& out, std::uint64_t count);

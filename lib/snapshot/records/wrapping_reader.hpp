@@ -7,7 +7,7 @@
 
 namespace rdbkit {
 
-// Changes a value on its way from a reader to a visitor.
+// Changes a value on its way from a reader to a visitor. It may not give an expiry to an element that has none.
 class ValueEditor {
  public:
   virtual ~ValueEditor() = default;
@@ -31,9 +31,7 @@ class WrappingReader : public RecordReader {
   ValuePart part() const final { return inner_->part(); }
   StoredValue* stored_value() final;
 
-  bool may_have_element_expiries() final {
-    return choice_.editor != nullptr || inner_->may_have_element_expiries();
-  }
+  bool may_have_element_expiries() final { return inner_->may_have_element_expiries(); }
   Dialect dialect() const final { return inner_->dialect(); }
   Place place() const final { return inner_->place(); }
   std::optional<std::uint64_t> line() const final { return inner_->line(); }
