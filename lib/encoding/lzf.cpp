@@ -14,7 +14,8 @@ void copy_16(char* to, const char* from) { std::memcpy(to, from, 16); }
 void repeat(char* to, std::size_t distance, std::size_t length) {
   const char* from = to - distance;
   if (distance >= 16) [[likely]] {
-    for (std::size_t done = 0; done < length; done += 32) {
+    copy_16(to, from);  // Most end here. To load more of what has just been stored would stall the CPU.
+    for (std::size_t done = 16; done < length; done += 32) {
       copy_16(to + done, from + done);
       copy_16(to + done + 16, from + done + 16);
     }

@@ -27,13 +27,16 @@ class RecordMasker final : public RecordEdit {
   ValueMasker values_;
 };
 
+bool is_maskable_key(const Record& record) {
+  return record.kind == RecordKind::key && record.type != Type::module && record.metadata.empty();
+}
+
 }  // namespace
 
 std::string unmaskable_part_of(const Record& record) {
-  if (record.kind == RecordKind::key) {
-    if (record.type == Type::module) return fmt::format("the {} value", record.module);
-    return record.metadata.empty() ? "" : "the key's module metadata";
-  }
+  if (is_maskable_key(record)) return {};
+  if (record.kind == RecordKind::key)
+    return record.type == Type::module ? fmt::format("the {} value", record.module) : "the key's module metadata";
   const std::string identity = identity_of(record);
   return is_cached_script(record) ? "a cached script" : identity.empty() ? "" : "the " + identity;
 }
@@ -41,7 +44,7 @@ std::string unmaskable_part_of(const Record& record) {
 bool survey_for_masking(const Edits& edits, std::span<DataSet* const> inputs, unsigned threads) {
   std::atomic<bool> has_unmaskable = false;
   const KeyPatterns patterns(inputs, threads, [&](const Record& record) {
-    if (!has_unmaskable && !unmaskable_part_of(record).empty()) has_unmaskable = true;
+    if (!is_maskable_key(record) && !unmaskable_part_of(record).empty()) has_unmaskable = true;
   });
   keep_words_of_patterns(patterns, *edits.clear_words);
   keep_shared_names(patterns, inputs, threads, *edits.clear_words);

@@ -1,6 +1,7 @@
 #include "reshape/mask/element_batch.hpp"
 
 #include "reshape/mask/score_masker.hpp"
+#include "snapshot/records/no_field_expiry.hpp"
 
 namespace rdbkit {
 
@@ -21,7 +22,7 @@ void ElementBatch::clear() {
 void ElementBatch::mask_plain(StringMasker& masker) {
   if (text_size_ > 0) mask_plain_text(masker.plain());
   masker.mask_integers(elements_);
-  for (double& score : scores_) score = mask_score(score, masker);
+  if (!scores_.empty()) mask_scores(scores_, masker);
 }
 
 // A plain string has the same stand-in among its neighbours as by itself, so whole runs of them are masked as one.
@@ -66,7 +67,7 @@ void ElementBatch::give(Kind kind, ValueVisitor& out) const {
       return;
     case Kind::hash_fields:
       for (std::size_t index = 0; index < elements_.size(); index += 2)
-        out.on_hash_field(elements_[index], elements_[index + 1], std::nullopt);
+        out.on_hash_field(elements_[index], elements_[index + 1], no_field_expiry);
       return;
     case Kind::stream_entries: {
       std::size_t start = 0;

@@ -8,7 +8,37 @@
 namespace rdbkit {
 namespace {
 
+// A magnitude whose fraction has eight bits at most.
+struct ShortScore {
+  static constexpr double steps_in_one = 256;
+
+  // It is empty for any other score, and for zero.
+  explicit ShortScore(double score) {
+    const double magnitude = std::fabs(score);
+    if (!(magnitude < 0x1p63)) return;
+    const auto truncated = static_cast<std::int64_t>(magnitude);
+    const double exact_steps = (magnitude - static_cast<double>(truncated)) * steps_in_one;
+    if (static_cast<unsigned>(exact_steps) != exact_steps) return;
+    whole = truncated;
+    steps = static_cast<unsigned>(exact_steps);
+  }
+  bool is_empty() const { return whole == 0 && steps == 0; }
+
+  std::int64_t whole = 0;
+  unsigned steps = 0;
+};
+
+// The last bit stays, and with it the number of decimals.
+double masked_fraction_of(ShortScore score, const Shuffler& shuffler) {
+  if (score.steps == 0) return 0;
+  const int last_bit = std::countr_zero(score.steps);
+  const std::uint64_t others =
+      shuffler.shuffle(score.steps >> last_bit >> 1, 128U >> last_bit, static_cast<std::uint64_t>(score.whole));
+  return static_cast<double>((2 * others + 1) << last_bit) / ShortScore::steps_in_one;
+}
+
 [[gnu::noinline]] double mask_score_as_text(double score, StringMasker& masker) {
+  if (!std::isfinite(score) || score == 0) return score;
   DoubleText digits;
   const std::string_view text = shortest_text(score, digits);
   const std::size_t exponent = std::min(text.find('e'), text.size());
@@ -18,25 +48,23 @@ namespace {
 
 }  // namespace
 
-double mask_score(double score, StringMasker& masker) {
-  if (!std::isfinite(score) || score == 0) return score;
-  constexpr double finest_short_fraction = 256;
-  const double magnitude = std::fabs(score);
-  if (magnitude >= 0x1p63) return mask_score_as_text(score, masker);
-  const auto whole = static_cast<std::int64_t>(magnitude);
-  const double steps = (magnitude - static_cast<double>(whole)) * finest_short_fraction;
-  const auto fraction = static_cast<unsigned>(steps);
-  if (fraction != steps) return mask_score_as_text(score, masker);
-
-  auto masked = static_cast<double>(masker.mask_integer(whole));
-  if (fraction != 0) {
-    // The last bit stays, and with it the number of decimals.
-    const int last_bit = std::countr_zero(fraction);
-    const std::uint64_t others = masker.key().shuffler.shuffle(fraction >> last_bit >> 1, 128U >> last_bit,
-                                                               static_cast<std::uint64_t>(whole));
-    masked += static_cast<double>((2 * others + 1) << last_bit) / finest_short_fraction;
+void mask_scores(std::span<double> scores, StringMasker& masker) {
+  std::vector<Element> wholes;
+  wholes.reserve(scores.size());
+  for (const double score : scores) {
+    if (const ShortScore parts(score); !parts.is_empty()) wholes.emplace_back(parts.whole);
   }
-  return std::copysign(masked, score);
+  masker.mask_integers(wholes);
+
+  auto masked_whole = wholes.begin();
+  for (double& score : scores) {
+    if (const ShortScore parts(score); parts.is_empty()) {
+      score = mask_score_as_text(score, masker);
+    } else {
+      const auto whole = static_cast<double>((masked_whole++)->integer());
+      score = std::copysign(whole + masked_fraction_of(parts, masker.key().shuffler), score);
+    }
+  }
 }
 
 }  // namespace rdbkit

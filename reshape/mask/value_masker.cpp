@@ -48,7 +48,8 @@ void ValueMasker::on_set_member(Element member) {
 
 void ValueMasker::on_zset_member(Element member, double score) {
   if (ElementBatch* batch = add_to_batch(Kind::zset_members, {&member, 1})) return batch->add_score(score);
-  out().on_zset_member(mask_name(member), mask_score(score, strings_));
+  mask_scores({&score, 1}, strings_);
+  out().on_zset_member(mask_name(member), score);
 }
 
 void ValueMasker::on_hash_field(Element field, Element value, std::optional<UnixMs> expiry) {

@@ -9,6 +9,7 @@
 #include "encoding/lzf.hpp"
 #include "encoding/ziplist.hpp"
 #include "encoding/zipmap.hpp"
+#include "snapshot/records/no_field_expiry.hpp"
 
 namespace rdbkit {
 
@@ -30,10 +31,10 @@ void ValueDecoder::read(Layout layout, ValueVisitor& visitor) {
     case Layout::set: return read_plain_items(type.type);
     case Layout::zset_text_scores:
     case Layout::zset: return read_plain_zset(layout);
-    case Layout::hash:
+    case Layout::hash: return read_plain_hash();
     case Layout::hash_expiring_rc:
     case Layout::hash_expiring:
-    case Layout::hash_expiring_valkey: return read_plain_hash(layout);
+    case Layout::hash_expiring_valkey: return read_expiring_hash(layout);
     case Layout::module_untagged:
       fail_at(element_offset_, ErrorCode::opaque_module,
               "this module value has the untagged form of Redis 4.0 release candidates, which only its module can "
@@ -115,11 +116,20 @@ void ValueDecoder::read_plain_zset(Layout layout) {
   });
 }
 
-// plain       count, count x { field, value }
+// count, count x { field, value }
+void ValueDecoder::read_plain_hash() {
+  repeat_within_extent("field count", [&] {
+    const Element field = fields_.lasting_element(first_, "hash field");
+    const Element value = fields_.element(second_, "hash value");
+    if (auto* to = visitor()) to->on_hash_field(field, value, no_field_expiry);
+    return true;
+  });
+}
+
 // Redis       earliest:i64, count, count x { t, field, value }   t is 0 for none, else expiry - earliest + 1
 // Redis rc    count, count x { t, field, value }                 t is 0 for none, else the expiry
 // Valkey      count, count x { field, value, expiry:i64 }        -1 for none
-void ValueDecoder::read_plain_hash(Layout layout) {
+void ValueDecoder::read_expiring_hash(Layout layout) {
   const UnixMs earliest = layout == Layout::hash_expiring ? read_earliest_expiry() : 1;
   const bool relative = layout == Layout::hash_expiring || layout == Layout::hash_expiring_rc;
   repeat_within_extent("field count", [&] {
@@ -244,7 +254,8 @@ template <typename View>
 
 double score_of(Element score, Element member, std::size_t position) {
   if (score.is_integer()) return static_cast<double>(score.integer());
-  const std::optional<double> value = parse_double(score.bytes());
+  if (const double usual = parse_short_decimal(score.bytes()); usual >= 0) return usual;
+  const std::optional<double> value = parse_any_double(score.bytes());
   if (!value || std::isnan(*value)) [[unlikely]] {
     fail_at(position, ErrorCode::bad_score, "the score of {} is {}, which is not a number", quoted_element(member),
             quoted_element(score));
@@ -320,8 +331,11 @@ void ValueDecoder::read_packed_hash(Encoding encoding, bool with_expiry) {
     for (Element field; view.next(field);) {
       const Element value = partner(view, field, "value");
       const std::size_t position = view.position();
-      visitor_->on_hash_field(
-          field, value, with_expiry ? expiry_of(partner(view, field, "expiry"), field, position) : std::nullopt);
+      if (with_expiry) {
+        visitor_->on_hash_field(field, value, expiry_of(partner(view, field, "expiry"), field, position));
+      } else {
+        visitor_->on_hash_field(field, value, no_field_expiry);
+      }
     }
   });
 }

@@ -88,7 +88,8 @@ class ValueDecoder {
   void read_string();
   void read_plain_items(Type type);
   void read_plain_zset(Layout layout);
-  void read_plain_hash(Layout layout);
+  void read_plain_hash();
+  void read_expiring_hash(Layout layout);
   void visit_set_member(Element member, std::optional<UnixMs> expiry);
   UnixMs read_earliest_expiry();
   std::optional<UnixMs> read_relative_expiry(UnixMs first);

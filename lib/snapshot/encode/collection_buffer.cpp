@@ -45,6 +45,7 @@ void CollectionBuffer::on_array_slot(std::uint64_t index, Element value) { add({
 
 [[gnu::flatten]] void CollectionBuffer::on_set_member(Element member) {
   measures_.all_integers = measures_.all_integers && canonical_integer(member);
+  if (!member_expiry_) return add(member, {}, std::nullopt);
   add(member, {}, std::exchange(member_expiry_, std::nullopt));
 }
 

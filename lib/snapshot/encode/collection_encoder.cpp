@@ -16,10 +16,37 @@ std::uint64_t redis_expiry(const Item& field) {
 }
 
 template <typename Less>
-const std::vector<Item>& sorted_items(CollectionBuffer& collection, Less less) {
-  std::vector<Item>& items = collection.load_all();
+const std::vector<Item>& sorted_items(std::vector<Item>& items, Less less) {
   if (!std::is_sorted(items.begin(), items.end(), less)) std::stable_sort(items.begin(), items.end(), less);
   return items;
+}
+
+constexpr auto by_score = [](const Item& left, const Item& right) {
+  return left.score() != right.score() ? left.score() < right.score() : compare_text(left.name, right.name) < 0;
+};
+
+// A few members in no order are put in their places by counting the lower scores, which has no branch to mispredict.
+// False, with nothing visited, if that does not serve.
+template <typename Visit>
+bool visit_by_counting(const std::vector<Item>& members, Visit visit) {
+  constexpr std::size_t most_counted = 64;
+  const std::size_t count = members.size();
+  if (count > most_counted || std::is_sorted(members.begin(), members.end(), by_score)) return false;
+  std::array<double, most_counted> scores;
+  for (std::size_t index = 0; index < count; ++index) scores[index] = members[index].score();
+  std::array<const Item*, most_counted> in_order;
+  std::uint64_t taken_places = 0;
+  for (const Item& member : members) {
+    const double score = member.score();
+    std::size_t place = 0;
+    for (std::size_t other = 0; other < count; ++other) place += scores[other] < score ? 1U : 0U;
+    in_order[place] = &member;
+    taken_places |= std::uint64_t{1} << place;
+  }
+  const bool has_equal_scores = static_cast<std::size_t>(std::countr_one(taken_places)) < count;
+  if (has_equal_scores) return false;
+  for (std::size_t place = 0; place < count; ++place) visit(*in_order[place]);
+  return true;
 }
 
 }  // namespace
@@ -44,10 +71,7 @@ void CollectionEncoder::write(Output& out, Layout layout, CollectionBuffer& coll
   switch (value_type(layout).encoding) {
     case Encoding::ziplist: return strings_.write(out, pack(ziplist_, layout, collection));
     case Encoding::listpack: return strings_.write(out, pack(listpack_, layout, collection));
-    case Encoding::intset:
-      intset_.clear();
-      collection.for_each([&](const Item& member) { intset_.add(canonical_integer(member.name).value_or(0)); });
-      return strings_.write(out, intset_.finish());
+    case Encoding::intset: return strings_.write(out, pack_integers(collection));
     case Encoding::zipmap:
       zipmap_.clear();
       collection.for_each([&](const Item& field) { zipmap_.append(field.name, field.value); });
@@ -74,25 +98,33 @@ void CollectionEncoder::write_plain(Output& out, Layout layout, CollectionBuffer
   });
 }
 
+std::string_view CollectionEncoder::pack_integers(CollectionBuffer& collection) {
+  intset_.clear();
+  collection.for_each([&](const Item& item) {
+    const Element member = item.name;
+    intset_.add(member.is_integer() ? member.integer() : canonical_integer(member).value_or(0));
+  });
+  return intset_.finish();
+}
+
 template <typename Encoder>
 std::string_view CollectionEncoder::pack(Encoder& encoder, Layout layout, CollectionBuffer& collection) {
   const Type type = value_type(layout).type;
   encoder.clear();
   if (type == Type::zset) {
-    const auto by_score = [](const Item& left, const Item& right) {
-      return left.score() != right.score() ? left.score() < right.score() : compare_text(left.name, right.name) < 0;
-    };
     DoubleText digits;
-    for (const Item& member : sorted_items(collection, by_score)) {
+    const auto append = [&](const Item& member) {
       encoder.append(member.name);
       encoder.append(packed_score(member.score(), release_, digits));
-    }
+    };
+    std::vector<Item>& members = collection.load_all();
+    if (!visit_by_counting(members, append)) std::ranges::for_each(sorted_items(members, by_score), append);
   } else if (layout == Layout::hash_listpack_expiring) {
     // Subtracting 1 wraps "none" round to the end, where it belongs.
     const auto by_expiry = [](const Item& left, const Item& right) {
       return redis_expiry(left) - 1 < redis_expiry(right) - 1;
     };
-    for (const Item& field : sorted_items(collection, by_expiry)) {
+    for (const Item& field : sorted_items(collection.load_all(), by_expiry)) {
       encoder.append(field.name);
       encoder.append(field.value);
       encoder.append(Element(static_cast<std::int64_t>(redis_expiry(field))));

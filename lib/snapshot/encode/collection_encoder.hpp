@@ -27,6 +27,7 @@ class CollectionEncoder {
   using Item = CollectionBuffer::Item;
 
   void write_plain(Output& out, Layout layout, CollectionBuffer& collection);
+  std::string_view pack_integers(CollectionBuffer& collection);
   template <typename Encoder>
   std::string_view pack(Encoder& encoder, Layout layout, CollectionBuffer& collection);
   void write_quicklist(Output& out, CollectionBuffer& collection);
