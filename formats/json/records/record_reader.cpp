@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/display.hpp"
+#include "base/utf8.hpp"
 
 namespace rdbkit {
 namespace {
@@ -59,8 +60,8 @@ std::optional<char> JsonReader::peek_past_space() {
     const char byte = input_.buffered().front();
     if (byte == ' ' || byte == '\n' || byte == '\r' || byte == '\t') {
       input_.advance(1);
-    } else if (byte == '\xEF' && input_.peek(3).starts_with("\xEF\xBB\xBF")) {
-      input_.advance(3);
+    } else if (byte == byte_order_mark[0] && input_.peek(byte_order_mark.size()).starts_with(byte_order_mark)) {
+      input_.advance(byte_order_mark.size());
     } else {
       return byte;
     }
