@@ -50,7 +50,9 @@ void sort_integers(std::vector<std::int64_t>& numbers) {
   std::fill_n(&narrow[(count - 1) / 8 * 8], 8, INT32_MAX);
   for (std::size_t index = 0; index < count; ++index)
     narrow[index] = static_cast<std::int32_t>(std::exchange(numbers[index], INT64_MIN));
-  const auto four_at = [&](std::size_t at) { return Four{narrow[at], narrow[at + 1], narrow[at + 2], narrow[at + 3]}; };
+  const auto four_at = [&](std::size_t at) {
+    return Four{narrow[at], narrow[at + 1], narrow[at + 2], narrow[at + 3]};
+  };
   std::array<std::int32_t, most_counted> places;
   for (std::size_t first = 0; first < count; first += 8) {
     const Four front = four_at(first);

@@ -16,7 +16,8 @@ struct TextWindow {
 
   std::uint64_t letters = 0;  // Of ASCII.
   std::uint64_t digits = 0;
-  std::uint64_t plain = 0;  // ASCII but for the backslash, and for control characters other than tabs and line breaks.
+  std::uint64_t plain =
+      0;  // ASCII but for the backslash, and for control characters other than tabs and line breaks.
 
   std::uint64_t in_words() const { return letters | digits; }
   friend bool operator==(const TextWindow&, const TextWindow&) = default;
@@ -47,7 +48,8 @@ inline TextWindow text_window_portable(const char* bytes) {
 
 [[gnu::target("avx2")]] inline TextWindow text_window_avx2(const char* bytes) {
   // By the low half of a byte: the tab or line break that has it, or else a byte that has another.
-  const __m256i spaces = _mm256_broadcastsi128_si256(_mm_setr_epi8(1, 0, 0, 0, 0, 0, 0, 0, 0, 9, 10, 0, 0, 13, 0, 0));
+  const __m256i spaces =
+      _mm256_broadcastsi128_si256(_mm_setr_epi8(1, 0, 0, 0, 0, 0, 0, 0, 0, 9, 10, 0, 0, 13, 0, 0));
   TextWindow window;
 #pragma GCC unroll 2
   for (std::size_t at = 0; at < TextWindow::size; at += sizeof(__m256i)) {

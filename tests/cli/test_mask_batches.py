@@ -69,6 +69,14 @@ class MaskBatchTest(ProgramTest):
             self.assertTrue({name: got[name] for name in want} == want, want["type"])
             self.assertTrue(list(got["value"]) == list(want["value"]), f"the order of the {want['type']}")
 
+    def test_scores_get_the_stand_ins_that_they_get_alone(self):
+        scores = [0, 1, -7, 0.5, -0.25, 1 / 256, 1 / 512, 0.1, 14569.75, 14570, 2.0**62, 2.0**63, 1e300, "inf", "-inf"]
+        sets = [dict(zip("abcdefghijklmno", scores, strict=True)), *({"a": score} for score in scores)]
+        records = [{"key": f"k{n}", "type": "zset", "encoding": "skiplist", "value": v} for n, v in enumerate(sets)]
+        together, *alone = (list(record["value"].values()) for record in self.masked(records))
+        self.assertCountEqual(together, [score for (score,) in alone])
+        self.assertNotIn(14569.75, together)
+
     def test_helper_threads_keep_the_order_of_a_long_value(self):
         strings = some_strings()
         stand_ins = self.stand_ins_of(strings)

@@ -71,6 +71,18 @@ class SnapshotTest(ProgramTest):
                 ).read_bytes()
                 self.assertTrue(ours[:-9].endswith(server("DUMP", record["key"])[1:-10]), record["type"])
 
+    def test_members_in_any_order_are_packed_as_a_server_packs_them(self):
+        rng = random.Random(1)
+        with Server(None, "rdbcompression no") as server:
+            for size in 2, 7, 63, 64, 65, 128:
+                for most_scores in size, size - 1:  # With one too few, two members have the same.
+                    scores = {f"m{n}": n % most_scores / 4 - 3 for n in rng.sample(range(size), size)}
+                    server("DEL", "k")
+                    server("ZADD", "k", *(word for member, score in scores.items() for word in (score, member)))
+                    record = {"key": "k", "type": "zset", "value": scores}
+                    ours = self.snapshot("a.rdb", [record], "--target", "redis-7.0", "--set", "rdbcompression=no")
+                    self.assertTrue(ours.read_bytes()[:-9].endswith(server("DUMP", "k")[1:-10]), size)
+
     def test_globs_agree_with_the_server(self):
         names = [
             "a",

@@ -39,7 +39,7 @@ struct ValueSource {
 
   std::function<void(ValueVisitor&)> read;
   RecordReader* reader = nullptr;  // If that is what it reads.
-  StoredValue* stored = nullptr;  // If set, the stored bytes are copied where the plan says so.
+  StoredValue* stored = nullptr;   // If set, the stored bytes are copied where the plan says so.
   std::optional<ReadyValue> ready;
   ForwardingVisitor* watcher = nullptr;  // If set, it sees the elements either way.
   // If set, a plain copy may end after the first part of a long value. The caller copies the others.

@@ -67,7 +67,8 @@ void write_text_double(Output& out, double value) {
   out.write(bytes);
 }
 
-[[gnu::noinline]] bool StringWriter::write_compressed(Output& out, std::string_view bytes, std::size_t least_saving) {
+[[gnu::noinline]] bool StringWriter::write_compressed(Output& out, std::string_view bytes,
+                                                      std::size_t least_saving) {
   const std::optional<std::string_view> packed = lzf_.compress(bytes, bytes.size() - least_saving);
   if (!packed) return false;
   write_tag(out, string_form::lzf);
