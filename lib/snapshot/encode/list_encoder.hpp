@@ -3,6 +3,7 @@
 #include <rdbkit/encoders.hpp>
 
 #include "snapshot/encode/counted_list.hpp"
+#include "snapshot/spec/release.hpp"
 #include "snapshot/spec/settings.hpp"
 
 namespace rdbkit {
