@@ -4,6 +4,7 @@
 
 #include <rdbkit/encoders.hpp>
 
+#include "base/counted_order.hpp"
 #include "encoding/entry_writer.hpp"
 #include "encoding/intset.hpp"
 #include "encoding/zipmap.hpp"
@@ -35,39 +36,18 @@ std::span<char> with_end_mark(std::string& blob, std::size_t size) {
   return {blob.data(), size};
 }
 
-// A short list in no order is sorted by counting, for each number, those that are less. That takes more steps than
-// std::sort(), but eight at a time, and with no branch to mispredict.
 void sort_integers(std::vector<std::int64_t>& numbers) {
-  using Four [[gnu::vector_size(16)]] = std::int32_t;
-  constexpr std::size_t most_counted = 128;
-  if (std::is_sorted(numbers.begin(), numbers.end())) return;
+  if (std::ranges::is_sorted(numbers)) return;
+  CountedOrder<std::int32_t> order;
   const auto is_narrow = [](std::int64_t number) { return fits_signed(number, 32); };
-  if (numbers.size() > most_counted || !std::all_of(numbers.begin(), numbers.end(), is_narrow))
+  if (numbers.size() > CountedOrder<std::int32_t>::most_numbers || !std::ranges::all_of(numbers, is_narrow))
     return std::sort(numbers.begin(), numbers.end());
 
+  for (std::int64_t& number : numbers) order.add(static_cast<std::int32_t>(std::exchange(number, INT64_MIN)));
+  const auto places = order.places();
   const std::size_t count = numbers.size();
-  std::array<std::int32_t, most_counted> narrow;
-  std::fill_n(&narrow[(count - 1) / 8 * 8], 8, INT32_MAX);
   for (std::size_t index = 0; index < count; ++index)
-    narrow[index] = static_cast<std::int32_t>(std::exchange(numbers[index], INT64_MIN));
-  const auto four_at = [&](std::size_t at) {
-    return Four{narrow[at], narrow[at + 1], narrow[at + 2], narrow[at + 3]};
-  };
-  std::array<std::int32_t, most_counted> places;
-  for (std::size_t first = 0; first < count; first += 8) {
-    const Four front = four_at(first);
-    const Four back = four_at(first + 4);
-    Four front_places{};
-    Four back_places{};
-    for (std::size_t other = 0; other < count; ++other) {
-      front_places -= front > narrow[other];  // True is -1.
-      back_places -= back > narrow[other];
-    }
-    std::memcpy(&places[first], &front_places, sizeof(Four));
-    std::memcpy(&places[first + 4], &back_places, sizeof(Four));
-  }
-  for (std::size_t index = 0; index < count; ++index)
-    numbers[static_cast<std::size_t>(places[index])] = narrow[index];
+    numbers[static_cast<std::size_t>(places[index])] = order[index];
   // Equal numbers went to one place, and have left those after it empty.
   for (std::size_t index = 1; index < count; ++index) numbers[index] = std::max(numbers[index], numbers[index - 1]);
 }

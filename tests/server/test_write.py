@@ -74,7 +74,7 @@ class SnapshotTest(ProgramTest):
     def test_members_in_any_order_are_packed_as_a_server_packs_them(self):
         rng = random.Random(1)
         with Server(None, "rdbcompression no") as server:
-            for size in 2, 7, 63, 64, 65, 128:
+            for size in 2, 3, 4, 5, 64, 127, 128:
                 for most_scores in size, size - 1:  # With one too few, two members have the same.
                     scores = {f"m{n}": n % most_scores / 4 - 3 for n in rng.sample(range(size), size)}
                     server("DEL", "k")

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/counted_order.hpp"
 #include "snapshot/encode/layout_choice.hpp"
 
 namespace rdbkit {
@@ -25,27 +26,21 @@ constexpr auto by_score = [](const Item& left, const Item& right) {
   return left.score() != right.score() ? left.score() < right.score() : compare_text(left.name, right.name) < 0;
 };
 
-// A few members in no order are put in their places by counting the lower scores, which has no branch to mispredict.
-// False, with nothing visited, if that does not serve.
+// For a few members that are out of order, and whose scores all differ. False, with nothing visited, for any others.
 template <typename Visit>
-bool visit_by_counting(const std::vector<Item>& members, Visit visit) {
-  constexpr std::size_t most_counted = 64;
+bool visit_in_counted_order(const std::vector<Item>& members, Visit visit) {
+  using Order = CountedOrder<double>;
   const std::size_t count = members.size();
-  if (count > most_counted || std::is_sorted(members.begin(), members.end(), by_score)) return false;
-  std::array<double, most_counted> scores;
-  for (std::size_t index = 0; index < count; ++index) scores[index] = members[index].score();
-  std::array<const Item*, most_counted> in_order;
-  std::uint64_t taken_places = 0;
-  for (const Item& member : members) {
-    const double score = member.score();
-    std::size_t place = 0;
-    for (std::size_t other = 0; other < count; ++other) place += scores[other] < score ? 1U : 0U;
-    in_order[place] = &member;
-    taken_places |= std::uint64_t{1} << place;
+  if (count > Order::most_numbers || std::is_sorted(members.begin(), members.end(), by_score)) return false;
+  Order order;
+  for (const Item& member : members) order.add(member.score());
+  std::array<const Item*, Order::most_numbers> by_place;
+  std::fill_n(by_place.begin(), count, nullptr);
+  const Item* member = members.data();
+  for (const Order::Place place : order.places()) {
+    if (std::exchange(by_place[static_cast<std::size_t>(place)], member++) != nullptr) return false;
   }
-  const bool has_equal_scores = static_cast<std::size_t>(std::countr_one(taken_places)) < count;
-  if (has_equal_scores) return false;
-  for (std::size_t place = 0; place < count; ++place) visit(*in_order[place]);
+  for (std::size_t place = 0; place < count; ++place) visit(*by_place[place]);
   return true;
 }
 
@@ -118,7 +113,7 @@ std::string_view CollectionEncoder::pack(Encoder& encoder, Layout layout, Collec
       encoder.append(packed_score(member.score(), release_, digits));
     };
     std::vector<Item>& members = collection.load_all();
-    if (!visit_by_counting(members, append)) std::ranges::for_each(sorted_items(members, by_score), append);
+    if (!visit_in_counted_order(members, append)) std::ranges::for_each(sorted_items(members, by_score), append);
   } else if (layout == Layout::hash_listpack_expiring) {
     // Subtracting 1 wraps "none" round to the end, where it belongs.
     const auto by_expiry = [](const Item& left, const Item& right) {
