@@ -19,6 +19,13 @@ alignas(byte_block_size) constexpr auto masks_by_size = [] {
 
 std::size_t lowest_bit_of(std::uint64_t bits) { return static_cast<unsigned>(__builtin_ctzll(bits)); }
 
+// As WordMasker::mask_id() wants it, by the bits of the word's letters.
+bool is_id(std::uint64_t letters) {
+  const bool has_two = (letters & (letters - 1)) != 0;
+  const bool has_gap = (letters & (letters + 1)) != 0;
+  return has_two && has_gap;
+}
+
 }  // namespace
 
 std::size_t size_of_ascii_word(const char* text) {
@@ -91,6 +98,8 @@ template <auto WindowAt>
         mask_letters(in + start, size, out + start, table);
       } else if ((ends_of_digits >> end & 1) != 0) {
         mask_digits(in + start, size, out + start);
+      } else if (is_id(window.letters >> start & ((std::uint64_t{1} << size) - 1))) {
+        words_.mask_id({in + start, size}, out + start);
       } else {
         words_.mask_ascii({out + start, size});
       }

@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <array>
 
+#include "base/byte_block.hpp"
 #include "base/fail.hpp"
 #include "reshape/mask/characters.hpp"
 
 namespace rdbkit {
 namespace {
+
+constexpr std::size_t shortest_hex_id = 4;
 
 // With these tables there is no branch on a character, which would be unpredictable.
 using AsciiAlphabets = std::array<Alphabet, 128>;
@@ -42,6 +45,16 @@ Alphabet alphabet_in(const AsciiAlphabets& alphabets, char32_t character) {
   return character < alphabets.size() ? alphabets[character] : alphabet_beyond_ascii(character);
 }
 
+// It reads whole blocks.
+bool is_hex_id(std::string_view word) {
+  if (word.size() < shortest_hex_id) return false;
+  for (std::size_t at = 0; at < word.size(); at += byte_block_size) {
+    const std::uint64_t other_letters = bits_of(are_within(load_block(word.data() + at) | 0x20, 'g', 'z'));
+    if (other_letters != 0) return at + static_cast<std::size_t>(std::countr_zero(other_letters)) >= word.size();
+  }
+  return true;
+}
+
 template <typename Char>
 bool starts_json_escape(std::basic_string_view<Char> word) {
   if (word[0] != 'u') return std::u32string_view(U"bfnrt").find(code_of(word[0])) != std::u32string_view::npos;
@@ -62,7 +75,8 @@ WordMasker::Traits WordMasker::traits_of(std::basic_string_view<Char> word, Coun
                                          bool follows_backslash) const {
   Traits traits{.is_clear = clear_words_.has(word), .starts_escape = follows_backslash && starts_json_escape(word)};
   // As a pattern of keys takes it.
-  traits.is_hex_number = counts.hex_characters == word.size() && word.size() >= (counts.digits > 0 ? 4 : 8);
+  traits.is_hex_number =
+      counts.hex_characters == word.size() && word.size() >= (counts.digits > 0 ? shortest_hex_id : 8);
   if (counts.digits == 0) return traits;
   const std::size_t stem = word.size() - counts.digits;
   if (stem > 0 && clear_words_.has(word.substr(0, stem)) &&
@@ -114,6 +128,19 @@ void WordMasker::shuffle(std::span<Char> word, const Traits& traits) {
 void WordMasker::mask(std::span<char32_t> word, bool follows_backslash) { mask_word(word, follows_backslash); }
 
 [[gnu::flatten, gnu::noinline]] void WordMasker::mask_ascii(std::span<char> word) { mask_word(word, false); }
+
+// Of all the traits it can have only two, and so needs no counting.
+[[gnu::flatten, gnu::noinline]] void WordMasker::mask_id(std::string_view word, char* out) {
+  if (!clear_words_.kept_globs.empty() || clear_words_.has(word)) [[unlikely]] {
+    return mask_ascii({out, word.size()});
+  }
+  const std::string_view masked(out, word.size());
+  const bool is_hex = is_hex_id(word);
+  const AsciiAlphabets& alphabets = is_hex ? hex_alphabets : usual_alphabets;
+  do {
+    rows_.shuffle(std::span(out, word.size()), [&alphabets](char byte) { return alphabet_in(alphabets, byte); });
+  } while (clear_words_.has(masked) || (!is_hex && is_hex_id(masked)));
+}
 
 // The workers share the list, and would wait for each other at every key such as user12.
 [[gnu::noinline]] void WordMasker::note_kept(std::string_view word) {

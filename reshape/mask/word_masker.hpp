@@ -15,6 +15,9 @@ class WordMasker {
   void mask(std::span<char32_t> word, bool follows_backslash);
   // The same, and quicker.
   void mask_ascii(std::span<char> word);
+  // Quicker still, for a word of two letters or more, with a digit before one of them. It finds a copy of the word in
+  // `out`. Both must be followed by a block of any bytes.
+  void mask_id(std::string_view word, char* out);
 
  private:
   struct Counts {
