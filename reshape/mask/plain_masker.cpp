@@ -119,8 +119,9 @@ template <auto WindowAt>
 }
 
 #ifdef RDBKIT_X86_64
-[[gnu::target("avx2,bmi,bmi2"), gnu::flatten]] std::size_t PlainMasker::mask_windows_avx2(std::string_view text,
-                                                                                          char* out) {
+// Clang would flatten it into its caller, which must run on any CPU.
+[[gnu::target("avx2,bmi,bmi2"), gnu::flatten, gnu::noinline]] std::size_t PlainMasker::mask_windows_avx2(
+    std::string_view text, char* out) {
   return mask_windows<text_window_avx2>(text, out);
 }
 #endif
