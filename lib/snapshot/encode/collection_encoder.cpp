@@ -1,7 +1,9 @@
 #include "snapshot/encode/collection_encoder.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <utility>
 
 #include "base/counted_order.hpp"
 #include "snapshot/encode/layout_choice.hpp"
