@@ -41,7 +41,7 @@ class PlainMasker {
   std::size_t mask_windows(std::string_view text, char* out);
   std::size_t mask_windows_avx2(std::string_view text, char* out);
 
-  // The cases of mask_word().
+  // For one word, with the copies in `out` that mask_word() describes.
   void mask_letters(const char* word, std::size_t size, char* out, RememberedPair* table);
   void compute_and_remember(const char* word, std::size_t size, char* out, RememberedPair& place);
   void mask_digits(const char* word, std::size_t size, char* out);

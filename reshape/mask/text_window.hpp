@@ -16,8 +16,8 @@ struct TextWindow {
 
   std::uint64_t letters = 0;  // Of ASCII.
   std::uint64_t digits = 0;
-  std::uint64_t plain =
-      0;  // ASCII but for the backslash, and for control characters other than tabs and line breaks.
+  // ASCII but for the backslash, and for control characters other than tabs and line breaks.
+  std::uint64_t plain = 0;
 
   std::uint64_t in_words() const { return letters | digits; }
   friend bool operator==(const TextWindow&, const TextWindow&) = default;

@@ -98,6 +98,7 @@ Element ValueMasker::mask_name(Element name) {
 }
 
 std::string_view ValueMasker::mask_contents(std::string_view bytes, Buffer& room, unsigned depth) {
+  // codec_of_value() tests this too, but to go through its optional is slower for short strings.
   if (!may_be_packed(bytes)) return strings_.mask(bytes, room);
   const std::optional<Codec> codec = codec_of_value(bytes);
   return codec ? mask_packed(*codec, bytes, room, depth) : strings_.mask(bytes, room);

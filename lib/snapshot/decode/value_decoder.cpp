@@ -254,6 +254,7 @@ template <typename View>
 
 double score_of(Element score, Element member, std::size_t position) {
   if (score.is_integer()) return static_cast<double>(score.integer());
+  // As parse_double(), whose optional would stall the CPU for each member.
   if (const double usual = parse_short_decimal(score.bytes()); usual >= 0) return usual;
   const std::optional<double> value = parse_any_double(score.bytes());
   if (!value || std::isnan(*value)) [[unlikely]] {

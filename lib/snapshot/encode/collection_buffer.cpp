@@ -5,7 +5,7 @@
 namespace rdbkit {
 
 std::vector<CollectionBuffer::Item>& CollectionBuffer::load_all() {
-  if (!is_spooled_) return held_;
+  if (!is_spooled()) return held_;
   loaded_bytes_ = spool_.read();
   held_.clear();
   for (Input input(loaded_bytes_.take(spool_.size(), "buffered items")); !input.at_end();) {
@@ -14,10 +14,9 @@ std::vector<CollectionBuffer::Item>& CollectionBuffer::load_all() {
   return held_;
 }
 
-[[gnu::always_inline]] inline Element CollectionBuffer::held_copy_of(Element element) {
+[[gnu::always_inline]] inline Element CollectionBuffer::held_copy_of(Element element, std::size_t offset) {
   if (element.is_integer()) return element;
-  char* const start = held_text_.data() + held_text_size_;
-  held_text_size_ += element.bytes().size();
+  char* const start = held_text_.data() + offset;
   return std::string_view(start, copy_short(element.bytes(), start));
 }
 
@@ -25,13 +24,17 @@ std::vector<CollectionBuffer::Item>& CollectionBuffer::load_all() {
 [[gnu::always_inline]] inline void CollectionBuffer::add(Element name, Element value,
                                                          std::optional<std::uint64_t> number) {
   const auto bytes_of = [](Element element) { return element.is_integer() ? 0 : element.bytes().size(); };
+  const std::size_t offset = measures_.text_bytes;
   ++measures_.count;
   measures_.text_bytes += bytes_of(name) + bytes_of(value);
   measures_.longest_text = std::max<std::uint64_t>({measures_.longest_text, text_size(name), text_size(value)});
-  if (measures_.count > most_held || measures_.text_bytes > most_held_text) return spool(name, value, number);
+  if (measures_.count > most_held || measures_.text_bytes > most_held_text) {
+    if (!is_spooled()) spool_held_items();
+    return spool(name, value, number);
+  }
   Item& item = held_.emplace_back();
-  item.name = held_copy_of(name);
-  item.value = held_copy_of(value);
+  item.name = held_copy_of(name, offset);
+  item.value = held_copy_of(value, offset + bytes_of(name));
   if (number) item.number = *number;
 }
 
@@ -45,7 +48,7 @@ void CollectionBuffer::on_array_slot(std::uint64_t index, Element value) { add({
 
 [[gnu::flatten]] void CollectionBuffer::on_set_member(Element member) {
   measures_.all_integers = measures_.all_integers && canonical_integer(member);
-  if (!member_expiry_) return add(member, {}, std::nullopt);
+  if (!member_expiry_) return add(member, {}, std::nullopt);  // To copy the optional would stall the CPU.
   add(member, {}, std::exchange(member_expiry_, std::nullopt));
 }
 
@@ -64,13 +67,11 @@ void CollectionBuffer::on_member_expiry(UnixMs expires_at_ms) {
   add(field, value, expires_at_ms);
 }
 
-[[gnu::noinline]] void CollectionBuffer::start_spooling() {
-  is_spooled_ = true;
+[[gnu::noinline]] void CollectionBuffer::spool_held_items() {
   for (const Item& item : held_) spool(item.name, item.value, item.number);
 }
 
 [[gnu::noinline]] void CollectionBuffer::spool(Element name, Element value, std::optional<std::uint64_t> number) {
-  if (!is_spooled_) start_spooling();
   const auto word = [](Element element) {
     return element.is_integer() ? static_cast<std::uint64_t>(element.integer()) : element.bytes().size();
   };

@@ -32,9 +32,7 @@ class CollectionBuffer final : public ValueVisitor {
 
   void clear() {
     held_.clear();
-    held_text_size_ = 0;
     spool_.clear();
-    is_spooled_ = false;
     measures_ = {};
     member_expiry_.reset();
   }
@@ -44,7 +42,7 @@ class CollectionBuffer final : public ValueVisitor {
 
   template <typename Visit>
   void for_each(Visit visit) {
-    if (is_spooled_) {
+    if (is_spooled()) {
       for (Input input = spool_.read(); !input.at_end();) visit(take_item(input));
     } else {
       for (const Item& item : held_) visit(item);
@@ -75,15 +73,14 @@ class CollectionBuffer final : public ValueVisitor {
   static constexpr unsigned has_value = 8;
 
   void add(Element name, Element value, std::optional<std::uint64_t> number);
-  Element held_copy_of(Element element);
-  void start_spooling();
+  bool is_spooled() const { return spool_.size() > 0; }
+  Element held_copy_of(Element element, std::size_t offset);
+  void spool_held_items();
   void spool(Element name, Element value, std::optional<std::uint64_t> number);
   static Item take_item(Input& input);
 
   std::vector<Item> held_;
   Buffer held_text_;  // It never grows, since the items point into it.
-  std::size_t held_text_size_ = 0;
-  bool is_spooled_ = false;
   Spool spool_;
   Measures measures_;
   std::optional<std::uint64_t> member_expiry_;
