@@ -43,7 +43,7 @@ void convert_to_json(const Selection& selection, Sink& sink, const ConvertParams
   const JsonStyle style{.as_array = options.format == OutputFormat::json, .with_metadata = options.with_metadata};
   JsonArraySink array(sink);
   Sink& records = style.as_array ? array : sink;
-  JsonRepeatWatch::Shared repeats(options.resources, *options.warnings);
+  RepeatCheck::Shared repeats(options.resources);
   if (options.sort) {
     SortedJsonWriter sorted(style, options.resources.memory, repeats);
     selection.render_to(records, 1, [&](OrderedOutput&, std::size_t) {

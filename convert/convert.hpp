@@ -24,14 +24,16 @@ struct ConvertParams {
   bool with_metadata = false;
   bool sort = false;
   bool with_values = false;  // In CSV.
-  bool allow_loss = false;
-  bool avoids_restore = false;  // In commands.
+  LossKinds allow_loss;
+  bool avoids_restore = false;               // In commands.
+  bool mentions_left_out_libraries = false;  // Likewise.
   // What is written cannot be taken back, and may be going straight into a server.
   bool output_is_live = false;
   // False for a snapshot that only we will read, and that no server has to start with.
   bool must_load = true;
   bool is_for_folder = false;  // An AOF is then its base.
   bool is_for_shards = false;
+  bool is_for_cluster = false;  // A node is to take the output.
   Resources resources;
   Warnings* warnings = &Warnings::unheard();
 };

@@ -37,7 +37,8 @@ void DataFile::replace_by(File snapshot) {
 }
 
 std::unique_ptr<RecordReader> DataFile::read() {
-  return is_json_ ? std::make_unique<JsonReader>(text(), name(), memory_, warnings()) : SnapshotFile::read();
+  return is_json_ ? std::make_unique<JsonReader>(text(), name(), memory_, *options().warnings, options().now)
+                  : SnapshotFile::read();
 }
 
 void DataFile::make_rereadable() {
@@ -48,7 +49,7 @@ void DataFile::make_rereadable() {
 
 std::unique_ptr<RecordReader> DataFile::make_record_reader() {
   if (!is_json_) return SnapshotFile::make_record_reader();
-  return std::make_unique<JsonReader>(Input(), name(), memory_, warnings());
+  return std::make_unique<JsonReader>(Input(), name(), memory_, *options().warnings, options().now);
 }
 
 }  // namespace rdbkit

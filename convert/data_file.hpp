@@ -16,6 +16,10 @@ class DataFile final : public SnapshotFile {
   std::unique_ptr<RecordReader> read() override;
   bool is_rereadable() const override { return SnapshotFile::is_rereadable() && !utf16_; }
   void make_rereadable() override;
+  // So that read() can be called again. Only a pipe has to be copied for that.
+  void make_restartable() {
+    if (!file().can_restart()) make_rereadable();
+  }
   std::unique_ptr<RecordReader> make_record_reader() override;
 
  private:

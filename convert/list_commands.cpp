@@ -92,20 +92,21 @@ class CommandLister {
 
 }  // namespace
 
-void list_commands(SnapshotFile& input, Sink& sink, const ListingOptions& options, Warnings& warnings) {
+void list_commands(SnapshotFile& input, Sink& sink, const ListingOptions& options, InputLosses& losses,
+                   Warnings& warnings) {
   const AofFiles aof(input, AofFiles::Purpose::check);
-  const History history = read_history(
-      aof, options.aof, UnknownCommands::kept, [](const LoggedCommand&) {}, warnings);
+  const History history = read_history(aof, options.aof, UnknownCommands::kept, [](const LoggedCommand&) {});
   CommandLister lister(aof, sink, options);
   for_each_command(aof, history, options.aof, [&](const LoggedCommand& command) { lister.add(command); });
   if (lister.finish() == 0)
     warnings.add({history.stretches.empty() ? "the AOF has no commands" : "no command matches", ""});
 
   constexpr std::size_t most_gaps_shown = 5;
-  for (const History::Gap& gap : history.gaps) {
-    const std::string& file = aof.command_files()[gap.file].file->name();
-    warnings.add({"the list lacks what is torn or damaged", "`rdbkit validate` tells more", most_gaps_shown},
-                 fmt::format("bytes {}-{} of {}", gap.from, gap.to - 1, file), gap.from);
+  for (const History::Gap& gap : std::span(history.gaps).first(std::min(history.gaps.size(), most_gaps_shown))) {
+    losses.add({gap.looks_torn && gap.reaches_end ? LossKind::torn_tail : LossKind::unreplayed_commands,
+                {.file = aof.command_files()[gap.file].file->name(), .offset = gap.from},
+                counted(gap.to - gap.from, "byte") + " are torn or damaged",
+                "`rdbkit validate` tells more"});
   }
 }
 

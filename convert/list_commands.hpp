@@ -1,6 +1,7 @@
 // The commands of an AOF, one to a line, for finding the moment to go back to.
 #pragma once
 
+#include "base/input_losses.hpp"
 #include "keyspace/aof/history.hpp"
 #include "snapshot/records/filter.hpp"
 #include "text/palette.hpp"
@@ -16,7 +17,8 @@ struct ListingOptions {
   Palette palette;
 };
 
-// Damage is a warning, and the commands after it are listed too.
-void list_commands(SnapshotFile& input, Sink& sink, const ListingOptions& options, Warnings& warnings);
+// Damage is a loss, and the commands after it are listed too.
+void list_commands(SnapshotFile& input, Sink& sink, const ListingOptions& options, InputLosses& losses,
+                   Warnings& warnings);
 
 }  // namespace rdbkit

@@ -96,10 +96,6 @@ Selection::Selection(std::span<DataFile* const> inputs, const ConvertParams& opt
   notes_ = resolve_clashes(reshaped_.all(), options.on_conflict.value_or(OnConflict::fail), options.resources);
 }
 
-bool Selection::can_be_read_twice() const {
-  return std::all_of(inputs_.begin(), inputs_.end(), [](DataFile* input) { return input->file().can_restart(); });
-}
-
 void Selection::render_moved(SharedOutput& output, std::vector<std::uint64_t> MergeNotes::*moved,
                              const Factory& make_writer) const {
   for (std::size_t index = 0; index < inputs_.size(); ++index) {
@@ -119,8 +115,7 @@ void Selection::render_to(Sink& sink, unsigned threads, const Factory& make_writ
     DataFile& input = *inputs_[index];
     const std::unique_ptr<RecordReader> records = reshaped_.all()[index]->read();
     std::unique_ptr<RepeatWatch> watch;
-    const bool refuses_repeats = repeats == Repeats::refuse || (repeats == Repeats::pass_on && input.is_json());
-    if (refuses_repeats && !clashes_are_resolved_) {
+    if (repeats == Repeats::refuse && !clashes_are_resolved_) {
       KeyCensus::Reopen reopen;
       if (input.file().can_restart()) reopen = [&] { return input.read(); };
       watch = std::make_unique<RepeatWatch>(options_.resources, reopen);

@@ -15,15 +15,13 @@ class Selection {
   Selection(std::span<DataFile* const> inputs, const ConvertParams& options, const LossCallback& on_loss);
 
   std::span<DataFile* const> inputs() const { return inputs_; }
-  bool can_be_read_twice() const;
   FilteredData::Counts counts() const { return reshaped_.counts(); }
 
-  // What is done about a key that one input has twice. JSON may be written by hand, so there it is never passed on.
-  enum class Repeats { pass_on, refuse, are_ruled_out };
+  // What is done about a key that one input has twice.
+  enum class Repeats { refuse, are_ruled_out };
   // Gives the records of each input in turn to the writers that make_writer(output, index of the input) makes.
   using Factory = std::function<std::unique_ptr<RecordWriter>(OrderedOutput&, std::size_t)>;
-  void render_to(Sink& sink, unsigned threads, const Factory& make_writer,
-                 Repeats repeats = Repeats::pass_on) const;
+  void render_to(Sink& sink, unsigned threads, const Factory& make_writer, Repeats repeats = Repeats::refuse) const;
 
   // For a writer that could not write a key at all. From any thread.
   void note_lost_key() const { ++lost_keys_; }

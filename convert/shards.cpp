@@ -27,16 +27,11 @@ struct ShardFiles {
 // A batch is encoded in one piece, and dealt out in its turn.
 class ShardWriter final : public RecordWriter {
  public:
-  ShardWriter(SnapshotJob& job, std::size_t input, ShardFiles& files, Warnings& warnings)
-      : records_(job, input), files_(files), warnings_(warnings) {}
+  ShardWriter(SnapshotJob& job, std::size_t input, ShardFiles& files) : records_(job, input), files_(files) {}
 
   void write(const Record& record, RecordReader& reader) override {
     if (!records_.keeps(record)) return;
     const bool is_key = record.kind == RecordKind::key;
-    if (is_key && record.db != 0 && !std::exchange(has_warned_, true))
-      warnings_.add(
-          {"some keys are not in database 0, and before Valkey 9 a cluster node will not start with those",
-           "choose with --db, or move them with --map-db N=0"});
     const std::uint64_t start = batch_.size();
     records_.write(batch_.out(), record, reader);
     if (batch_.size() > start)
@@ -72,8 +67,6 @@ class ShardWriter final : public RecordWriter {
 
   SnapshotRecordWriter records_;
   ShardFiles& files_;
-  Warnings& warnings_;
-  bool has_warned_ = false;
   Spool batch_{4 * mib};
   std::vector<Piece> pieces_;
 };
@@ -91,9 +84,9 @@ const Release& split_into_snapshots(const Selection& selection, std::span<ShardO
       std::fill_n(&files.owners[range.first], range.last - range.first + 1, &file);
   }
   const auto make_writer = [&](OrderedOutput&, std::size_t input) {
-    return std::make_unique<ShardWriter>(job, input, files, *options.warnings);
+    return std::make_unique<ShardWriter>(job, input, files);
   };
-  selection.render_to(nowhere, options.resources.threads, make_writer, job.repeats());
+  selection.render_to(nowhere, options.resources.threads, make_writer);
   job.gate.finish();
   for (ShardFile& file : files.all) {
     file.out.flush();

@@ -11,14 +11,14 @@ struct SnapshotJob {
   SnapshotJob(const Selection& selection, Sink& sink, const ConvertParams& options, const Release& release,
               const LossCallback& on_loss);
 
-  Selection::Repeats repeats() const { return check ? Selection::Repeats::refuse : Selection::Repeats::pass_on; }
-
   const Selection& source;
+  Warnings& warnings;
   OutputPlan plan;
   LossGate gate;
-  std::optional<LoadCheck> check;  // None for a plain copy, which passes on what its input has.
+  std::optional<LoadCheck> check;  // None for a snapshot that only we will read.
   Holders* holders = nullptr;      // If set, it is narrowed to the releases that hold all that was read.
   Holders first_holders;           // What that was at the start.
+  std::atomic<bool> has_other_encodings = false;  // Than the records of JSON ask for.
 };
 
 // It leaves selecting a database to its user.
@@ -32,11 +32,15 @@ class SnapshotRecordWriter final {
   // From now on write() may stop after the first part of a long value that it checks and copies.
   void allow_parts() { allows_parts_ = job_.plan.copying == OutputPlan::Copying::all; }
   void write(Output& out, const Record& record, RecordReader& reader);
+  void write_later_part(Output& out, const Record& key, RecordReader& reader);
   void commit();
 
  private:
+  void note_encoding(const Record& key);
+
   SnapshotJob& job_;
   bool is_first_input_;
+  bool is_json_;
   bool allows_parts_ = false;
   Encoder encoder_;
   LossGate::Batch losses_;

@@ -1,9 +1,8 @@
 #include "convert/to_commands.hpp"
 
+#include "base/display.hpp"
 #include "convert/to_snapshot.hpp"
-#include "resp/command_warner.hpp"
 #include "resp/resp_writer.hpp"
-#include "snapshot/contents/function_header.hpp"
 #include "snapshot/encode/load_check.hpp"
 
 namespace rdbkit {
@@ -12,27 +11,17 @@ namespace {
 class CommandWriter final : public RecordWriter {
  public:
   // The check is null if a dry run has made it.
-  CommandWriter(const Selection& selection, OrderedOutput& output, const CommandOptions& commands,
-                const ConvertParams& options, LossGate& gate, LoadCheck* check)
-      : selection_(selection),
-        db_(output, resp_select),
-        resp_(output.out(), commands),
-        losses_(gate),
-        warner_(options.filter, *options.warnings) {
+  CommandWriter(const Selection& selection, OrderedOutput& output, const CommandOptions& commands, LossGate& gate,
+                LoadCheck* check)
+      : selection_(selection), db_(output, resp_select), resp_(output.out(), commands), losses_(gate) {
     if (check != nullptr) checks_.emplace(*check);
   }
 
   void write(const Record& record, RecordReader& reader) override {
     if (record.kind == RecordKind::key) db_.select(record.db);
-    Encoder::Losses losses = resp_.write(record, reader, checks_ ? checks_->start(record, reader) : nullptr);
+    LostParts losses = resp_.write(record, reader, checks_ ? checks_->start(record, reader) : nullptr);
     if (checks_) checks_->finish(reader);
-    if (record.kind == RecordKind::key) {
-      if (!resp_.has_written_key()) selection_.note_lost_key();
-      warner_.note_database(record.db);
-      warner_.note_key(record.name, record.offset, resp_.gone_at());
-    } else if (record.kind == RecordKind::function && losses.empty()) {
-      warner_.note_library(parse_function_header(record.text).name);
-    }
+    if (record.kind == RecordKind::key && !resp_.has_written_key()) selection_.note_lost_key();
     losses_.add(std::move(losses), reader);
   }
 
@@ -46,9 +35,16 @@ class CommandWriter final : public RecordWriter {
   DbHeading db_;
   RespWriter resp_;
   LossGate::Batch losses_;
-  CommandWarner warner_;
   std::optional<LoadCheck::Batch> checks_;
 };
+
+void warn_of_left_out_libraries(const Selection& selection, const ConvertParams& options) {
+  const std::uint64_t libraries = selection.counts().left_out_libraries;
+  if (libraries == 0 || !options.mentions_left_out_libraries) return;
+  options.warnings->add(
+      {fmt::format("since keys were chosen, the commands lack {}", counted(libraries, "function library")),
+       "to send those too, convert to a snapshot first, and that to RESP"});
+}
 
 }  // namespace
 
@@ -57,29 +53,33 @@ const Release* convert_to_commands(const Selection& selection, Sink& sink, const
   CommandOptions commands{.release = release_for(selection.inputs(), options.target),
                           .settings = options.settings,
                           .uses_restore = !options.avoids_restore};
-  if (commands.release == nullptr) commands.newest_writer = newest_writer_of(selection.inputs());
+  commands.newest_writer =
+      commands.release == nullptr ? newest_writer_of(selection.inputs()) : selection.inputs().front()->writer();
   const Release release = command_release(commands.release);
-  LoadCheck check({release, options.target != nullptr, true, options.resources.memory}, *options.warnings);
+  LoadCheck check(load_check_options(options, release, LoadCheck::Output::commands), *options.warnings);
 
   const auto write_to = [&](Sink& destination, Selection::Repeats repeats, const LossCallback& report_loss) {
     LossGate gate(destination, commands_for(commands.release) + (options.avoids_restore ? " without RESTORE" : ""),
                   options.allow_loss, report_loss);
     LoadCheck* const to_make = repeats == Selection::Repeats::refuse ? &check : nullptr;
     const auto make_writer = [&](OrderedOutput& output, std::size_t) {
-      return std::make_unique<CommandWriter>(selection, output, commands, options, gate, to_make);
+      return std::make_unique<CommandWriter>(selection, output, commands, gate, to_make);
     };
     selection.render_to(gate, options.resources.threads, make_writer, repeats);
     gate.finish();
   };
-  if (!options.output_is_live || !selection.can_be_read_twice()) {
+  if (!options.output_is_live) {
     write_to(sink, Selection::Repeats::refuse, on_loss);
+    warn_of_left_out_libraries(selection, options);
     return commands.release;
   }
 
   // A server must not get half of a data set that is then refused, nor any of one whose checksum is wrong.
+  for (DataFile* input : selection.inputs()) input->make_restartable();
   NullSink nowhere;
   commands.is_dry_run = true;
   write_to(nowhere, Selection::Repeats::refuse, on_loss);
+  warn_of_left_out_libraries(selection, options);
   options.warnings->report();
   commands.is_dry_run = false;
   write_to(sink, Selection::Repeats::are_ruled_out, [](const Loss&) {});

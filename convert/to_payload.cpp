@@ -38,10 +38,10 @@ class PayloadWriter final : public RecordWriter {
     Record bare = record;
     bare.no_evict = false;
     bare.memcached_flags.reset();
-    Encoder::Losses losses;
-    if (record.expires_at_ms) losses.emplace_back("the key's expiry");
-    if (record.no_evict) losses.emplace_back("the key's no-evict flag");
-    if (record.memcached_flags) losses.emplace_back("the key's memcached flags");
+    LostParts losses;
+    if (record.expires_at_ms) losses.push_back({LossKind::key_expiries, "the key's expiry"});
+    if (record.no_evict) losses.push_back(lost_no_evict_flag());
+    if (record.memcached_flags) losses.push_back(lost_memcached_flags());
     losses_.add(std::move(losses), reader);
     ValueSource value = ValueSource::of(reader);
     if (checks_) value.watcher = checks_->start(bare, reader);
@@ -92,10 +92,10 @@ const Release& convert_to_payload(const Selection& selection, Sink& sink, const 
   const Release& release = known != nullptr ? *known : oldest_holder(selection);
 
   LossGate gate(sink, fmt::format("a payload for {}", release.name), options.allow_loss, on_loss);
-  LoadCheck check({release, options.target != nullptr, true, options.resources.memory}, *options.warnings);
+  LoadCheck check(load_check_options(options, release, LoadCheck::Output::values), *options.warnings);
   Payload payload;
   payload.warnings = options.warnings;
-  if (options.target != nullptr) payload.check = &check;
+  payload.check = &check;
   encode(selection, plan_conversion(selection.inputs(), options, release), gate, payload);
   gate.finish();
   if (payload.body.size() == 0)

@@ -15,7 +15,7 @@ class SnapshotWriter final : public RecordWriter {
   }
 
   void write(const Record& record, RecordReader& reader) override {
-    if (reader.part() != ValuePart::first) return reader.stored_value()->copy_part(out_);
+    if (reader.part() != ValuePart::first) return records_.write_later_part(out_, record, reader);
     if (!records_.keeps(record)) return;
     if (record.kind == RecordKind::key || record.kind == RecordKind::size_hint) db_.select(record.db);
     records_.write(out_, record, reader);
@@ -37,7 +37,8 @@ class SnapshotWriter final : public RecordWriter {
   std::optional<Crc64Piece> checksum_;  // Of the batch's output, taken while it holds up no other worker.
 };
 
-void write_selection(const Selection& selection, Sink& sink, const ConvertParams& options, const Release& release,
+// Returns whether each key has the encoding that it asks for.
+bool write_selection(const Selection& selection, Sink& sink, const ConvertParams& options, const Release& release,
                      const LossCallback& on_loss, Holders* holders = nullptr) {
   SnapshotJob job(selection, sink, options, release, on_loss);
   job.holders = holders;
@@ -46,19 +47,21 @@ void write_selection(const Selection& selection, Sink& sink, const ConvertParams
   const auto make_writer = [&](OrderedOutput& output, std::size_t input) {
     return std::make_unique<SnapshotWriter>(output, frame, job, input);
   };
-  selection.render_to(frame, options.resources.threads, make_writer, job.repeats());
+  selection.render_to(frame, options.resources.threads, make_writer);
   job.gate.finish();
   frame.finish();
+  return !job.has_other_encodings;
 }
 
 // Narrows the holders. False if the draft, which is for the oldest of them as they were, lacks something.
 bool write_draft(const Selection& selection, Sink& draft, ConvertParams options, Holders& holders) {
   for (DataFile* input : selection.inputs()) input->make_rereadable();
   options.allow_loss = true;
+  options.warnings = &Warnings::unheard();
   bool is_lossless = true;
-  write_selection(
+  const bool has_all_encodings = write_selection(
       selection, draft, options, holders.oldest(), [&](const Loss&) { is_lossless = false; }, &holders);
-  return is_lossless;
+  return is_lossless && has_all_encodings;
 }
 
 // The header comes first, but only the last record settles which release is the oldest that will do. So a draft is
@@ -125,7 +128,17 @@ OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertParam
                       .settings = options.settings,
                       .origin = is_made_anew ? Origin::merge : only_origin,
                       .writer = inputs[0]->writer(),
-                      .changes_data = changes_keys || options.allow_loss || options.on_conflict});
+                      .changes_data = changes_keys || options.allow_loss.any() || options.on_conflict});
+}
+
+LoadCheck::Options load_check_options(const ConvertParams& options, const Release& release,
+                                      LoadCheck::Output output) {
+  return {.release = release,
+          .output = output,
+          .is_target = options.target != nullptr,
+          .is_for_cluster = options.is_for_cluster,
+          .settings = options.settings,
+          .resources = options.resources};
 }
 
 const Release& convert_to_snapshot(const Selection& selection, Sink& sink, const ConvertParams& options,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "convert/selection.hpp"
+#include "snapshot/encode/load_check.hpp"
 #include "snapshot/encode/output_plan.hpp"
 
 namespace rdbkit {
@@ -12,6 +13,9 @@ const Release* newest_writer_of(std::span<DataFile* const> inputs);
 const Release* release_for(std::span<DataFile* const> inputs, const Release* target);
 
 OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertParams& options, const Release& release);
+
+LoadCheck::Options load_check_options(const ConvertParams& options, const Release& release,
+                                      LoadCheck::Output output);
 
 // That of release_for(), or else the oldest that holds it all, for which it reads the inputs.
 const Release& release_that_holds(const Selection& selection, const ConvertParams& options);

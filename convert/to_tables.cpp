@@ -10,8 +10,8 @@ namespace {
 // A key with no element has no row.
 class RowlessKeyNoticer final : public RecordWriter {
  public:
-  RowlessKeyNoticer(const Selection& selection, Output& out, LossGate& gate)
-      : selection_(selection), out_(out), writer_(out, gate) {}
+  RowlessKeyNoticer(const Selection& selection, Output& out, LossGate& gate, const Resources& resources)
+      : selection_(selection), out_(out), writer_(out, gate, resources) {}
 
   void write(const Record& record, RecordReader& reader) override {
     const std::uint64_t start = out_.position();
@@ -35,7 +35,8 @@ void convert_to_csv(const Selection& selection, Sink& sink, const ConvertParams&
   selection.render_to(gate, options.resources.threads,
                       [&](OrderedOutput& output, std::size_t input) -> std::unique_ptr<RecordWriter> {
                         if (options.with_values)
-                          return std::make_unique<RowlessKeyNoticer>(selection, output.out(), gate);
+                          return std::make_unique<RowlessKeyNoticer>(selection, output.out(), gate,
+                                                                     options.resources);
                         return std::make_unique<CsvWriter>(output.out(), selection.inputs()[input]->writer(),
                                                            options.filter.server);
                       });
@@ -47,7 +48,8 @@ void convert_to_sqlite(const Selection& selection, Sink& sink, const ConvertPara
   LossGate gate(sink, "a table", options.allow_loss, on_loss);
   SqliteWriter::Tables tables;
   selection.render_to(gate, 1, [&](OrderedOutput&, std::size_t input) {
-    return std::make_unique<SqliteWriter>(tables, selection.inputs()[input]->writer(), options.filter.server, gate);
+    return std::make_unique<SqliteWriter>(tables, selection.inputs()[input]->writer(), options.filter.server, gate,
+                                          options.resources);
   });
   gate.finish();
   tables.finish(sink);

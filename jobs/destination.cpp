@@ -15,9 +15,14 @@ void refuse_terminal(const OutputFile& out) {
   }
 }
 
+bool OutputChoice::is_folder(OutputFormat format) const {
+  const bool ends_in_aof = lower_case(without_compression_suffix(path)).ends_with(".aof");
+  return format == OutputFormat::aof && has_given_format && !ends_in_aof && !is_stream(path);
+}
+
 Destination::Destination(const OutputChoice& choice, OutputFormat format, const Release* target,
                          std::span<const struct stat> inputs, const SnapshotFile* first_input)
-    : warnings_(*choice.warnings) {
+    : path_(choice.path), is_from_folder_(first_input != nullptr && first_input->manifest()) {
   if (choice.aof_name && (choice.aof_name->empty() || choice.aof_name->find_first_of("/\\") != std::string::npos))
     fail(ErrorCode::bad_argument, "--aof-name: {} is not the name of a file", in_quotes(*choice.aof_name));
   if (choice.aof_name && format != OutputFormat::aof) fail(ErrorCode::bad_argument, "--aof-name is for aof output");
@@ -25,10 +30,7 @@ Destination::Destination(const OutputChoice& choice, OutputFormat format, const 
       first_input != nullptr && first_input->manifest() ? first_input->manifest()->stem : "";
   if (!input_stem.empty()) aof_name_ = input_stem;
   if (choice.aof_name) aof_name_ = *choice.aof_name;
-  std::error_code ignored;
-  const bool is_stream =
-      choice.path == "-" || choice.path.starts_with("/dev/") || std::filesystem::is_other(choice.path, ignored);
-  if (format != OutputFormat::aof || is_stream || format_of_name(choice.path) == OutputFormat::aof) {
+  if (!choice.is_folder(format)) {
     file_.emplace(choice.path, choice.for_inputs(inputs));
     return;
   }
@@ -39,16 +41,21 @@ Destination::Destination(const OutputChoice& choice, OutputFormat format, const 
   folder_.emplace(choice.path, aof_name_, choice.for_inputs(inputs));
 }
 
-void Destination::check_early(const OutputChoice& choice, OutputFormat format, const Release* target) {
+void Destination::check_early(const OutputChoice& choice, OutputFormat format, const Release* target,
+                              std::span<const struct stat> inputs) {
   std::error_code ignored;
   // To close a named pipe would tell its reader that all has come.
-  if (!std::filesystem::is_other(choice.path, ignored)) const Destination trial(choice, format, target, {});
+  if (!std::filesystem::is_other(choice.path, ignored)) const Destination trial(choice, format, target, inputs);
 }
 
-void Destination::warn_if_unusable_by(const Release* release) const {
-  if (!folder_ || release == nullptr || release->has(Feature::aof_folders)) return;
-  warnings_.add({fmt::format("the data is of {}, which ignores an AOF folder and starts empty", release->name),
-                 "for a server before Redis 7.0, end the name of the output in .aof"});
+void Destination::check_is_read_by(const Release* release) const {
+  // A server that has taken over an older base reads folders all the same.
+  if (!folder_ || is_from_folder_ || release == nullptr || release->has(Feature::aof_folders)) return;
+  fail_in(
+      {.file = path_}, ErrorCode::bad_argument,
+      "the data is of {}, which ignores an AOF folder and starts empty; for that release end the name in .aof, and "
+      "for a newer one add --target redis-7.0 or the like",
+      release->name);
 }
 
 void Destination::commit() {

@@ -11,6 +11,8 @@
 namespace rdbkit {
 
 struct OutputChoice {
+  // An AOF is one file if its name says so or stands for a stream, and otherwise a folder.
+  bool is_folder(OutputFormat format) const;
   OutputFile::Options for_inputs(std::span<const struct stat> inputs) const {
     return {.replace = replace, .inputs = inputs, .warnings = warnings};
   }
@@ -18,6 +20,7 @@ struct OutputChoice {
   std::string path = "-";
   bool replace = false;
   std::optional<std::string> aof_name;
+  bool has_given_format = false;  // By --to, and not by its name.
   Warnings* warnings = &Warnings::unheard();
 };
 
@@ -26,17 +29,17 @@ void refuse_terminal(const OutputFile& out);
 
 class Destination {
  public:
-  // An AOF is one file if its name ends in .aof or stands for a pipe or a device, and otherwise a folder.
   Destination(const OutputChoice& choice, OutputFormat format, const Release* target,
               std::span<const struct stat> inputs, const SnapshotFile* first_input = nullptr);
 
-  // Throws as the constructor would, before a server is put to work in vain.
-  static void check_early(const OutputChoice& choice, OutputFormat format, const Release* target);
+  // Throws as the constructor would, before a server or a replay is put to work in vain.
+  static void check_early(const OutputChoice& choice, OutputFormat format, const Release* target,
+                          std::span<const struct stat> inputs);
 
   // The `appendfilename` of the server that an AOF is for.
   const std::string& aof_name() const { return aof_name_; }
-  // For the release that was written for in the end.
-  void warn_if_unusable_by(const Release* release) const;
+  // Throws if that release would ignore it, and start empty. It may be null.
+  void check_is_read_by(const Release* release) const;
   bool is_folder() const { return folder_.has_value(); }
   // Null for a folder.
   OutputFile* file() { return file_ ? &*file_ : nullptr; }
@@ -46,7 +49,8 @@ class Destination {
   void commit();
 
  private:
-  Warnings& warnings_;
+  std::string path_;
+  bool is_from_folder_;
   std::string aof_name_ = "appendonly.aof";
   std::optional<OutputFile> file_;
   std::optional<AofFolder> folder_;

@@ -2,7 +2,6 @@
 
 #include "jobs/destination.hpp"
 #include "jobs/difference_list.hpp"
-#include "jobs/filters.hpp"
 #include "jobs/inputs.hpp"
 #include "jobs/option_errors.hpp"
 #include "jobs/output_names.hpp"
@@ -48,25 +47,31 @@ class DiffJob {
   DiffJob(std::vector<std::string> inputs, const DiffOptions& options, Messages& messages)
       : options_(options),
         messages_(messages),
-        commands_{.release = for_option("--target", [&] { return release_if_named(options.target); }),
-                  .settings = for_option("--set", [&] { return Settings::of(options.settings); })},
-        inputs_(std::move(inputs), options.input, options.run, messages),
-        params_{.expiry = {options.ignore_expiry, options.expiry_tolerance_ms}, .resources = inputs_.resources()},
-        filters_(options.filter, params_.filter, inputs_.names(), messages.warnings()),
-        before_(inputs_.names()[0], params_.resources.memory, inputs_.reading(options.allow_loss)),
-        after_(inputs_.names()[1], params_.resources.memory, inputs_.reading(options.allow_loss)) {}
+        inputs_({.purpose = options.patch ? Purpose::send : Purpose::compare,
+                 .paths = std::move(inputs),
+                 .input = options.input,
+                 .filter = options.filter,
+                 .run = options.run,
+                 .target = options.target,
+                 .settings = options.settings,
+                 .allow_loss = options.allow_loss},
+                messages),
+        files_(inputs_.open(Inputs::Folders::joined)),
+        before_(*files_.all[0]),
+        after_(*files_.all[1]),
+        params_{
+            inputs_.params().filter, {options.ignore_expiry, options.expiry_tolerance_ms}, inputs_.resources()} {
+    // A key that has expired is one that its side no longer has, and its name may be in use again.
+    params_.filter.drop_expired |= options.patch;
+  }
 
   DiffResult run() {
     std::optional<OutputFile> file;
     if (options_.output) open(file, *options_.output);
-    inputs_.load(std::array{&before_, &after_}, options_.allow_loss);
-    filters_.look_at(std::array{&before_, &after_}, params_.resources);
-
     StringSink text;
     AnnouncingSink sink(file ? static_cast<Sink&>(*file) : text, options_.run.on_progress);
     const DiffSummary summary = options_.patch ? write_patch(sink) : write_report(sink);
     if (file) file->commit();
-    filters_.warn_of_what_matched_nothing();
     return {.added = summary.keys.added,
             .removed = summary.keys.removed,
             .changed = summary.keys.changed,
@@ -83,18 +88,19 @@ class DiffJob {
 
  private:
   void open(std::optional<OutputFile>& file, const std::string& path) {
-    std::vector<struct stat> sources = before_.sources();
-    sources.insert(sources.end(), after_.sources().begin(), after_.sources().end());
+    const std::vector<struct stat> sources = files_.sources();
     file.emplace(path, OutputFile::Options{
                            .replace = options_.replace, .inputs = sources, .warnings = &messages_.warnings()});
     if (options_.patch) refuse_terminal(*file);
   }
 
   DiffSummary compare(DiffListener& writer) {
-    if (options_.most_listed == 0 && options_.output) return diff(before_, after_, params_, writer);
     DifferenceList list(differences_, options_.most_listed, writer,
                         options_.output ? DifferenceList::PassesOn::all : DifferenceList::PassesOn::listed);
-    return diff(before_, after_, params_, list);
+    const bool needs_list = options_.most_listed > 0 || !options_.output;
+    const DiffSummary summary = diff(before_, after_, params_, needs_list ? list : writer);
+    inputs_.check_matches();
+    return summary;
   }
 
   DiffSummary write_report(Sink& sink) {
@@ -119,13 +125,23 @@ class DiffJob {
 
   // The patch is held back until it is complete, since half of one leaves a server with neither data set.
   DiffSummary write_patch(Sink& sink) {
-    if (commands_.release == nullptr) commands_.release = before_.writer();
-    if (commands_.release == nullptr) commands_.release = after_.writer();
+    const ConvertParams& given = inputs_.params();
+    CommandOptions commands{.release = given.target, .newest_writer = after_.writer(), .settings = given.settings};
+    if (commands.release == nullptr) commands.release = before_.writer();
+    if (commands.release == nullptr) commands.release = after_.writer();
+    const Release release = command_release(commands.release);
+    LoadCheck check({.release = release,
+                     .output = LoadCheck::Output::commands,
+                     .is_target = commands.release != after_.writer(),
+                     .is_for_cluster = !options_.filter.slots.empty(),
+                     .settings = given.settings,
+                     .resources = given.resources},
+                    messages_.warnings());
     Spool patch(8 * mib);
-    LossGate gate(patch.out(), commands_for(commands_.release), options_.allow_loss,
+    LossGate gate(patch.out(), commands_for(commands.release), options_.allow_loss,
                   messages_.loss_callback(options_.allow_loss));
     FilteredData filtered(after_, params_.filter);
-    PatchWriter writer(patch.out(), filtered, commands_, gate, messages_.warnings());
+    PatchWriter writer(patch.out(), filtered, commands, gate, check);
     const DiffSummary summary = compare(writer);
     writer.finish();
     gate.finish();
@@ -136,12 +152,11 @@ class DiffJob {
 
   const DiffOptions& options_;
   Messages& messages_;
-  CommandOptions commands_;
   Inputs inputs_;
+  OpenFiles files_;
+  DataFile& before_;
+  DataFile& after_;
   DiffParams params_;
-  Filters filters_;
-  DataFile before_;
-  DataFile after_;
   std::vector<DiffResult::Difference> differences_;
 };
 

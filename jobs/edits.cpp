@@ -34,6 +34,18 @@ std::string random_seed() {
   return fmt::format("{:x} {:x} {:x} {:x}", device(), device(), device(), device());
 }
 
+// Whoever can try all seeds can mask any guess, and look it up.
+void check_seed_of_mask(std::string_view seed) {
+  constexpr std::ptrdiff_t shortest_seed = 16;
+  const auto starts_character = [](char byte) { return (byte_at(&byte) & 0xC0) != 0x80; };
+  if (std::ranges::count_if(seed, starts_character) >= shortest_seed) return;
+  fail(ErrorCode::bad_argument,
+       "--seed is the secret key of --mask, and needs {} characters or more; `export RDBKIT_SEED=$(openssl rand "
+       "-hex "
+       "16)` makes one, in place of --seed",
+       shortest_seed);
+}
+
 void check_edit_options(const EditOptions& options, const FilterOptions& filters) {
   if (options.strip_expiry && (options.shift_expiry_by_age || options.shift_expiry_ms))
     fail(ErrorCode::bad_argument, "--strip-expiry cannot go with --shift-expiry");
@@ -43,6 +55,7 @@ void check_edit_options(const EditOptions& options, const FilterOptions& filters
     fail(ErrorCode::bad_argument, "--mask-keep and --mask-also need --mask");
   if (filters.seed && !options.mask && !filters.sample && !filters.per_pattern)
     fail(ErrorCode::bad_argument, "--seed is for --sample, --per-pattern and --mask");
+  if (filters.seed && options.mask) check_seed_of_mask(*filters.seed);
   if (options.max_elements == 0) fail(ErrorCode::bad_argument, "--max-elements: 0 would leave collections empty");
   for (const auto& [from, to] : options.map_db) {
     if (to > largest_db) fail(ErrorCode::bad_argument, "--map-db: no server has a database {}", to);

@@ -1,8 +1,10 @@
 #include "jobs/filters.hpp"
 
+#include <fmt/format.h>
+
 #include "base/clock.hpp"
 #include "base/display.hpp"
-#include "jobs/inputs.hpp"
+#include "jobs/input_paths.hpp"
 #include "jobs/option_errors.hpp"
 #include "reshape/find/sampling.hpp"
 #include "snapshot/spec/cluster.hpp"
@@ -31,6 +33,11 @@ void check_ranges(const FilterOptions& options) {
   if (options.seed == "") fail(ErrorCode::bad_argument, "--seed: the seed is empty");
 }
 
+// ": --db 9, --key "a"", or nothing.
+std::string listed_options(const std::vector<std::string>& options) {
+  return options.empty() ? "" : fmt::format(": {}", fmt::join(options, ", "));
+}
+
 Allocator allocator_named(const std::string& name) {
   if (const std::optional<Allocator> allocator = parse_allocator(name)) return *allocator;
   fail(ErrorCode::bad_argument, "--allocator: {} is not bundled-jemalloc, jemalloc (Debian's) or libc",
@@ -40,8 +47,8 @@ Allocator allocator_named(const std::string& name) {
 }  // namespace
 
 Filters::Filters(const FilterOptions& options, Filter& filter, const std::vector<std::string>& inputs,
-                 Warnings& warnings)
-    : options_(options), filter_(filter), warnings_(warnings) {
+                 InputLosses& losses)
+    : options_(options), filter_(filter), query_{options.value, options.value_regex, &losses} {
   check_ranges(options);
   if (options.allocator) filter.server.allocator = allocator_named(*options.allocator);
   choose_by_names();
@@ -49,7 +56,7 @@ Filters::Filters(const FilterOptions& options, Filter& filter, const std::vector
   choose_what_is_dropped();
   choose_by_lists(inputs);
   if (options.sample) keep_sample(filter, *options.sample, options.seed.value_or(""));
-  matches_.emplace(filter);
+  matches_ = std::make_unique<FilterMatches>(filter);
 }
 
 void Filters::choose_by_names() {
@@ -89,7 +96,6 @@ void Filters::choose_by_contents() {
     fail(ErrorCode::bad_argument, "--value: the text is empty, and so would match every key");
   for (const std::string& pattern : options_.value_regex)
     for_option("--value-regex", [&] { return Regex(pattern); });
-  query_ = {options_.value, options_.value_regex, &warnings_};
   if (!query_.is_empty()) filter_.content_tests.push_back(value_test(query_));
 }
 
@@ -103,6 +109,7 @@ void Filters::choose_what_is_dropped() {
   }
   filter_.dropped_modules = options_.drop_module;
   filter_.drop_functions = options_.no_functions;
+  filter_.drop_scripts = options_.no_functions;
   filter_.drop_expired = options_.drop_expired;
   filter_.now = present_time();
 }
@@ -113,9 +120,40 @@ void Filters::look_at(std::span<DataFile* const> inputs, const Resources& resour
                    std::vector<DataSet*>(inputs.begin(), inputs.end()), resources.threads);
 }
 
-void Filters::warn_of_what_matched_nothing() const {
-  if (matches_) matches_->warn(warnings_);
-  for (const KeyList& list : lists_) list.warn_of_missing(warnings_);
+bool Filters::picks_keys() const {
+  Filter without_exclusions = filter_;
+  without_exclusions.excluded_key_globs.clear();
+  return without_exclusions.chooses_keys() || options_.per_pattern;
+}
+
+// An input may have no key for them to leave. That is a mistake too if some were asked for.
+bool Filters::have_left_no_key() const {
+  return !matches_->has_kept_key() && (matches_->has_seen_key() || picks_keys());
+}
+
+bool Filters::meet(Demands demands) const {
+  return (!demands.a_key || matches_->has_kept_key()) &&
+         (!demands.all_exclusions || matches_->has_met_all_exclusions());
+}
+
+void Filters::check(Demands demands) const {
+  constexpr std::string_view way_on = "correct that, or add --allow-empty";
+  if (demands.a_key && have_left_no_key())
+    fail(ErrorCode::bad_argument, "no key matches the filters{}; {}", listed_options(matches_->unmatched_options()),
+         way_on);
+  if (demands.all_exclusions && !matches_->has_met_all_exclusions())
+    fail(ErrorCode::bad_argument, "a filter leaves nothing out{}; {}",
+         listed_options(matches_->unmatched_exclusions()), way_on);
+}
+
+void Filters::warn_of_what_matched_nothing(Warnings& warnings) const {
+  const std::string unmatched = listed_options(matches_->unmatched_options());
+  if (matches_->has_seen_key() && !matches_->has_kept_key()) {
+    warnings.add({"no key matches the filters" + unmatched, ""});
+  } else if (matches_->has_seen_key() && !unmatched.empty()) {
+    warnings.add({"a filter matches nothing" + unmatched, ""});
+  }
+  for (const KeyList& list : lists_) list.warn_of_missing(warnings);
 }
 
 }  // namespace rdbkit

@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <filesystem>
 
-#include <unistd.h>
-
 #include "base/display.hpp"
 #include "convert/shards.hpp"
+#include "jobs/edits.hpp"
 #include "jobs/option_errors.hpp"
+#include "jobs/rehearsal.hpp"
 #include "keyspace/replay/load.hpp"
+#include "live/client/secrets.hpp"
 #include "snapshot/open/dragonfly_shards.hpp"
 #include "snapshot/open/folder.hpp"
 
@@ -32,6 +33,8 @@ AofOptions aof_options_from(const InputOptions& options) {
     }
     aof.skipped_commands.push_back(name);
   }
+  if (aof.snapshot_only && aof.leaves_out_commands())
+    fail(ErrorCode::bad_argument, "--snapshot-only cannot go with --until, --until-offset or --skip-command");
   return aof;
 }
 
@@ -45,156 +48,200 @@ Resources resources_from(const RunOptions& run) {
   return resources;
 }
 
+ConvertParams params_from(const InputRequest& request, Warnings& warnings) {
+  ConvertParams params{.target = for_option("--target", [&] { return release_if_named(request.target); }),
+                       .settings = for_option("--set", [&] { return Settings::of(request.settings); }),
+                       .edits = edits_from(request.edit, request.filter),
+                       .allow_loss = request.allow_loss,
+                       .resources = resources_from(request.run),
+                       .warnings = &warnings};
+  params.filter.server.target = params.target;
+  params.filter.server.settings = params.settings;
+  return params;
+}
+
+LossKinds losses_tolerated_for(Purpose purpose) {
+  LossKinds kinds = purpose <= Purpose::look;
+  if (purpose == Purpose::look) kinds.remove(LossKind::aof_files);
+  return kinds;
+}
+
 }  // namespace
 
-std::vector<std::string> with_folders_opened(const std::vector<std::string>& paths) {
-  std::vector<std::string> files;
-  for (const std::string& path : paths) {
-    const std::vector<std::string> snapshots = snapshots_of_folder(path);
-    if (snapshots.empty()) files.push_back(path);
-    files.insert(files.end(), snapshots.begin(), snapshots.end());
-  }
-  return files;
-}
-
-void check_standard_input_used_once(const std::vector<std::string>& paths) {
-  if (std::count(paths.begin(), paths.end(), "-") > 1) fail(ErrorCode::bad_argument, "only one input can be -");
-}
-
-std::vector<struct stat> statuses_of(const std::vector<std::string>& paths) {
+std::vector<struct stat> OpenFiles::sources() const {
   std::vector<struct stat> statuses;
-  for (const std::string& path : paths) {
-    struct stat status {};
-    if ((path == "-" ? ::fstat(STDIN_FILENO, &status) : ::stat(path.c_str(), &status)) == 0)
-      statuses.push_back(status);
-  }
+  for (const DataFile* file : all) statuses.insert(statuses.end(), file->sources().begin(), file->sources().end());
   return statuses;
 }
 
-Inputs::Inputs(std::vector<std::string> paths, const InputOptions& options, const RunOptions& run,
-               Messages& messages, Cluster cluster)
-    : names_(std::move(paths)),
+Inputs::Inputs(InputRequest request, Messages& messages)
+    : request_(std::move(request)),
       messages_(messages),
-      aof_(aof_options_from(options)),
-      fetching_{.client = {options.timeout, options.tls_ca, options.tls_cert, options.tls_key, options.cluster},
-                .tries_newer = options.try_newer,
-                .resources = resources_from(run),
-                .progress = run.on_progress,
-                .warnings = &messages.warnings()} {
-  take_urls(options, cluster);
-  if (!has_urls()) return;
-  const std::vector<std::string> files = with_folders_opened(names_);
-  const auto is_dump = [](const std::string& path) { return std::filesystem::path(path).filename() == "dump.rdb"; };
-  fetching_.other_inputs = statuses_of(files);
-  fetching_.has_input_named_dump = std::ranges::any_of(files, is_dump);
+      losses_(request_.allow_loss, request_.purpose == Purpose::check ? Warnings::unheard() : messages.warnings(),
+              losses_tolerated_for(request_.purpose)),
+      params_(params_from(request_, messages.warnings())),
+      filters_(request_.filter, params_.filter, request_.paths, losses_),
+      aof_(aof_options_from(request_.input)),
+      fetching_{.client = {request_.input.timeout, request_.input.tls_ca, request_.input.tls_cert,
+                           request_.input.tls_key, request_.input.cluster},
+                .allows_save = request_.input.allow_save,
+                .takes_node_alone = request_.input.node_only,
+                .tries_newer = request_.input.try_newer,
+                .resources = params_.resources,
+                .progress = request_.run.on_progress,
+                .warnings = messages.warnings(),
+                .losses = losses_} {
+  if (!request_.input.allow_empty) aof_.matches = &aof_matches_;
+  if (request_.purpose == Purpose::send && !request_.with_functions) leave_functions_alone();
+  check_urls();
 }
 
-void Inputs::take_urls(const InputOptions& options, Cluster cluster) {
-  bool has_tls = false;
-  for (std::string& name : names_) {
-    if (!is_url(name)) continue;
-    const ServerUrl url = parse_url(name, options.password ? options.password->c_str() : nullptr);
-    has_tls |= url.uses_tls;
-    name = url.name();
-    urls_[name] = url;
+// To put back some keys must not roll back the code that was deployed since.
+void Inputs::leave_functions_alone() {
+  const bool is_restore = request_.destination.has_value();
+  // A restore replaces no library unasked, so there it is harmless to add those that are missing.
+  const bool has_chosen_keys = filters_.picks_keys() || (!is_restore && !request_.filter.exclude_key.empty());
+  params_.filter.drop_functions |= has_chosen_keys;
+  params_.filter.drop_scripts |= has_chosen_keys || is_restore;
+}
+
+void Inputs::check_urls() {
+  const InputOptions& options = request_.input;
+  const bool reads_server = std::ranges::any_of(request_.paths, is_url);
+  bool has_tls = request_.destination && url_of(*request_.destination).uses_tls;
+  for (const std::string& path : request_.paths) {
+    if (is_url(path)) {
+      has_tls |= url_of(path).uses_tls;
+    } else {
+      refuse_connection_string(path);
+    }
   }
   if (!has_tls && !(options.tls_ca.empty() && options.tls_cert.empty() && options.tls_key.empty()))
     fail(ErrorCode::bad_argument, "--tls-ca, --tls-cert and --tls-key are for a URL that starts with rediss://");
   if (!options.tls_key.empty() && options.tls_cert.empty())
     fail(ErrorCode::bad_argument, "--tls-key needs --tls-cert");
-  if (options.cluster && cluster == Cluster::needs_url && urls_.empty())
-    fail(ErrorCode::bad_argument, "--cluster is for a URL");
   if (options.timeout.count() <= 0) fail(ErrorCode::bad_argument, "--timeout: the time must be above 0");
+  // A check takes --cluster to say what is to load the file.
+  if (options.cluster && !reads_server && !request_.destination && request_.purpose != Purpose::check)
+    fail(ErrorCode::bad_argument, "--cluster is for a URL");
+  if (!reads_server) return;
+
+  const std::vector<std::string> files = with_folders_opened(request_.paths);
+  const auto is_dump = [](const std::string& path) { return std::filesystem::path(path).filename() == "dump.rdb"; };
+  fetching_.other_inputs = statuses_of(files);
+  fetching_.has_input_named_dump = std::ranges::any_of(files, is_dump);
 }
 
-const ServerUrl* Inputs::url_named(const std::string& name) const {
-  const auto found = urls_.find(name);
-  return found == urls_.end() ? nullptr : &found->second;
+ServerUrl Inputs::url_of(const std::string& path) const {
+  const std::optional<std::string>& password = request_.input.password;
+  return parse_url(path, password ? password->c_str() : nullptr);
 }
 
-ReadingOptions Inputs::reading(bool allow_loss) const {
-  const auto on_trailer = [this, allow_loss](const Trailer& trailer) {
-    // The mark ends a transfer, as from `redis-cli --rdb -`.
-    if (trailer.kind == Trailer::Kind::padding || trailer.kind == Trailer::Kind::mark) return;
-    if (!allow_loss) refuse_if_data(trailer, "add --allow-loss");
-    const std::string position = describe_position(trailer.place);
-    const std::string message =
-        fmt::format("{}{}: left out what comes with the snapshot: {}", printable(trailer.place.file),
-                    position.empty() ? "" : ": " + position, trailer.description);
-    messages_.note(message);
-    if (trailer.kind == Trailer::Kind::data) messages_.warnings().note_omission(message);
-  };
-  const auto fetch = [this, allow_loss](const std::string& path) -> std::optional<File> {
-    const ServerUrl* url = url_named(path);
-    return url != nullptr ? fetch_snapshot(*url, fetching_) : join_folder(path, allow_loss);
+std::string Inputs::name_of(const std::string& path) const { return is_url(path) ? url_of(path).name() : path; }
+
+ReadingOptions Inputs::reading() {
+  const auto on_trailer = [this](const Trailer& trailer) {
+    leave_out(trailer, losses_);
+    if (trailer.kind != Trailer::Kind::unknown) return;
+    messages_.note(fmt::format("{}: {}: left out what comes with the snapshot: {}", printable(trailer.place.file),
+                               describe_position(trailer.place), trailer.description));
   };
   return {.progress = fetching_.progress,
           .on_trailer = on_trailer,
           .tries_newer = fetching_.tries_newer,
           .warnings = &messages_.warnings(),
           .mends_manifest = aof_.snapshot_only,
-          .fetch = fetch};
+          .now = aof_.now};
 }
 
-std::vector<DataFile*> Inputs::open_all(const std::vector<std::string>& names, bool allow_loss,
-                                        std::deque<DataFile>& files) const {
-  std::vector<DataFile*> opened;
-  for (const std::string& path : files_of_one_data_set(with_folders_opened(names)))
-    opened.push_back(&files.emplace_back(path, resources().memory, reading(allow_loss)));
-  return opened;
+std::unique_ptr<DataFile> Inputs::open_file(const std::string& path, ReadingOptions options) {
+  options.fetch = [this, path](const std::string& /*name*/) -> std::optional<File> {
+    return is_url(path) ? fetch_snapshot(url_of(path), fetching_) : join_folder(path);
+  };
+  auto file = std::make_unique<DataFile>(name_of(path), resources().memory, std::move(options));
+  has_aof_ |= file->is_aof();
+  for (const std::string& mend : file->manifest().value_or(Manifest()).mends)
+    messages_.warnings().add_omission({mend, ""});
+  return file;
 }
 
-// For the jobs that take one input at a time.
-std::optional<File> Inputs::join_folder(const std::string& path, bool allow_loss) const {
+std::optional<File> Inputs::join_folder(const std::string& path) {
   std::deque<DataFile> files;
   std::vector<DataFile*> inputs;
   for (const std::string& snapshot : snapshots_of_folder(path))
-    inputs.push_back(&files.emplace_back(snapshot, resources().memory, reading(allow_loss)));
+    inputs.push_back(&files.emplace_back(snapshot, resources().memory, reading()));
   if (inputs.empty()) return std::nullopt;
   return join_snapshots(inputs, {}, resources(), "first merge the folder with `rdbkit convert`");
 }
 
-void Inputs::check_options_apply(std::span<SnapshotFile* const> inputs) const {
-  if (aof_.snapshot_only && aof_.leaves_out_commands())
-    fail(ErrorCode::bad_argument, "--snapshot-only cannot go with --until, --until-offset or --skip-command");
-  if (!aof_.leaves_out_commands() && aof_.written_by == nullptr) return;
-  if (std::any_of(inputs.begin(), inputs.end(), std::mem_fn(&SnapshotFile::is_aof))) return;
-  fail_in({.file = inputs.size() == 1 ? inputs[0]->name() : ""}, ErrorCode::bad_argument,
+void Inputs::load(DataFile& file) {
+  load_if_aof(file, {.aof = aof_,
+                     .resources = resources(),
+                     .losses = losses_,
+                     .needs_save_time = params_.edits.shifts_by_age,
+                     .is_for_server = request_.is_for_own_release,
+                     .warnings = &messages_.warnings()});
+}
+
+OpenFiles Inputs::open(Folders folders) {
+  const std::vector<std::string> paths =
+      folders == Folders::joined ? request_.paths : files_of_one_data_set(with_folders_opened(request_.paths));
+  OpenFiles files;
+  for (const std::string& path : paths)
+    files.all.push_back(files.owners.emplace_back(open_file(path, reading())).get());
+  check_aof_options_apply(files.all.size() == 1 ? files.all.front()->name() : "");
+  for (DataFile* file : files.all) load(*file);
+  check_aof_matches();
+  messages_.warnings().report();
+  draw_sample(files.all);
+  // Only a reading shows which names and databases the keys have.
+  if (params_.edits.moves_keys()) check_matches_ahead(files.all);
+  return files;
+}
+
+std::unique_ptr<DataFile> Inputs::open_one(const std::string& path) {
+  std::unique_ptr<DataFile> file = open_file(path, reading());
+  load(*file);
+  messages_.warnings().report();
+  return file;
+}
+
+void Inputs::draw_sample(std::span<DataFile* const> files) { filters_.look_at(files, resources()); }
+
+std::unique_ptr<DataFile> Inputs::open_as_stored(const std::string& path, ReadingOptions options) {
+  has_aof_ = false;
+  std::unique_ptr<DataFile> file = open_file(path, std::move(options));
+  check_aof_options_apply(file->name());
+  check_is_whole_aof(*file, aof_, losses_);
+  return file;
+}
+
+void Inputs::check_aof_options_apply(const std::string& name) const {
+  if (has_aof_ || (!aof_.leaves_out_commands() && aof_.written_by == nullptr)) return;
+  fail_in({.file = name}, ErrorCode::bad_argument,
           "--until, --until-offset, --skip-command and --written-by are for an AOF, and the input is none");
 }
 
-void Inputs::warn_if_part(const SnapshotFile& input) const {
-  if (input.manifest()) return;
-  if (const std::optional<std::string> folder = aof_folder_of(input.name())) {
-    messages_.warnings().add_omission(
-        {fmt::format("{} is only one part of an AOF, as the manifest beside it says", input.name()),
-         "for all of the data, give the folder " + shell_word(*folder)});
-  } else if (is_increment_name(input.name())) {
-    messages_.warnings().add_omission(
-        {fmt::format("{} is named as an increment, which has only the writes since its base", input.name()),
-         "for all of the data, give the folder that has both"});
-  }
+void Inputs::check_aof_matches() const {
+  if (aof_.matches != nullptr) aof_.matches->check(aof_);
 }
 
-void Inputs::warn_of_mends(const SnapshotFile& input) const {
-  for (const std::string& mend : input.manifest().value_or(Manifest()).mends)
-    messages_.warnings().add_omission({mend, ""});
+Filters::Demands Inputs::demands() const {
+  if (request_.input.allow_empty) return {};
+  return {.a_key = request_.purpose >= Purpose::compare && filters_.may_leave_no_key(),
+          .all_exclusions = request_.purpose >= Purpose::save};
 }
 
-void Inputs::load(std::span<DataFile* const> inputs, bool allow_loss) const {
-  check_options_apply(std::vector<SnapshotFile*>(inputs.begin(), inputs.end()));
-  for (SnapshotFile* input : inputs) {
-    // Loading takes a part that is listed for a loss.
-    if (!input->is_aof() || !aof_folder_of(input->name())) warn_if_part(*input);
-    warn_of_mends(*input);
-    load_if_aof(*input, {.aof = aof_,
-                         .resources = resources(),
-                         .allow_loss = allow_loss,
-                         .needs_save_time = needs_save_time,
-                         .is_for_server = writes_for_own_release,
-                         .warnings = &messages_.warnings()});
-  }
-  messages_.warnings().report();
+void Inputs::check_matches_ahead(std::span<DataFile* const> files) {
+  if (request_.input.allow_empty || std::exchange(has_checked_ahead_, true)) return;
+  rehearse(files, params_, filters_, demands());
+}
+
+void Inputs::check_matches() {
+  check_aof_options_apply();
+  check_aof_matches();
+  filters_.check(demands());
+  filters_.warn_of_what_matched_nothing(messages_.warnings());
 }
 
 }  // namespace rdbkit

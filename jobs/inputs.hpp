@@ -1,4 +1,5 @@
-// How every job opens its inputs.
+// How every job opens its inputs, with their filters and edits. The rules that keep a job from harm are here, so that
+// no command can be without one.
 #pragma once
 
 #include <deque>
@@ -7,68 +8,111 @@
 
 #include <rdbkit/options.hpp>
 
-#include "convert/data_file.hpp"
+#include "convert/convert.hpp"
+#include "jobs/filters.hpp"
+#include "jobs/input_paths.hpp"
 #include "jobs/messages.hpp"
-#include "keyspace/aof/history.hpp"
+#include "keyspace/aof/matches.hpp"
 #include "live/source/server_snapshot.hpp"
-#include "snapshot/records/scan.hpp"
 
 namespace rdbkit {
 
-// Each folder of snapshots gives way to its files.
-std::vector<std::string> with_folders_opened(const std::vector<std::string>& paths);
-void check_standard_input_used_once(const std::vector<std::string>& paths);
-// Of those that exist. There may be thousands, so none is opened.
-std::vector<struct stat> statuses_of(const std::vector<std::string>& paths);
+// What a job does with the data. Each row has the rules of those above it.
+enum class Purpose {
+  check,    // It goes on without what cannot be read, and reports that itself.
+  look,     // That is a warning, and the job fails at its end. But one file of an AOF is refused.
+  rewrite,  // Each loss needs consent beforehand.
+  compare,  // The filters must leave a key.
+  save,     // A server is to start on the result, so each exclusion must match too.
+  send,     // To a running server, whose functions are left alone if keys are chosen.
+};
+
+struct InputRequest {
+  Purpose purpose = Purpose::rewrite;
+  std::vector<std::string> paths;
+  InputOptions input;
+  FilterOptions filter;
+  EditOptions edit;
+  RunOptions run;
+  std::optional<std::string> target;
+  std::map<std::string, std::string> settings;
+  LossKinds allow_loss;
+
+  bool is_for_own_release = false;  // The output is for the release that wrote the input.
+  // Of a restore.
+  std::optional<std::string> destination;
+  bool with_functions = false;
+};
+
+struct OpenFiles {
+  // All that they are made of, which an output must not replace.
+  std::vector<struct stat> sources() const;
+
+  std::vector<std::unique_ptr<DataFile>> owners;
+  std::vector<DataFile*> all;
+};
 
 // It must outlive the files that it opens.
 class Inputs {
  public:
-  // Whether --cluster means anything without a URL.
-  enum class Cluster { needs_url, may_be_target };
+  enum class Folders { joined, file_by_file };
 
-  // For all the inputs of a job at once. Throws for options that are wrong, or that need a URL which is not there.
-  Inputs(std::vector<std::string> paths, const InputOptions& options, const RunOptions& run, Messages& messages,
-         Cluster cluster = Cluster::needs_url);
+  // Throws for options that are wrong, or that need a URL which is not there. It opens no input yet.
+  Inputs(InputRequest request, Messages& messages);
   Inputs(const Inputs&) = delete;
   Inputs& operator=(const Inputs&) = delete;
 
-  // The paths. That of a URL has no password, so that no message or report can show it.
-  const std::vector<std::string>& names() const { return names_; }
-  bool has_urls() const { return !urls_.empty(); }
-  // Null if it is none.
-  const ServerUrl* url_named(const std::string& name) const;
+  // Opens all the paths, replays the AOFs among them, and draws any sample.
+  OpenFiles open(Folders folders);
+
+  // For a job that takes its files one at a time. These two are the steps of open().
+  std::unique_ptr<DataFile> open_one(const std::string& path);
+  void draw_sample(std::span<DataFile* const> files);
+  // For a job that is about the bytes of a file. An AOF is not replayed.
+  std::unique_ptr<DataFile> open_as_stored(const std::string& path, ReadingOptions options);
+  ReadingOptions reading();
+
+  // These two throw if an option matches nothing.
+  // For an output that cannot be taken back, before its first byte. It reads only as far as it has to.
+  void check_matches_ahead(std::span<DataFile* const> files);
+  // Once all has been read, and before an output is given its name. It warns of what is harmless.
+  void check_matches();
+
+  // A URL has no password here, so that no message or report can show it.
+  std::string name_of(const std::string& path) const;
+  ServerUrl url_of(const std::string& path) const;
+  const std::vector<std::string>& paths() const { return request_.paths; }
+  std::vector<struct stat> statuses() const { return statuses_of(with_folders_opened(request_.paths)); }
+
+  // With the target, the settings, the filter, the edits, the consent and the resources. The filter is complete once
+  // the files are open.
+  const ConvertParams& params() const { return params_; }
+  const Resources& resources() const { return params_.resources; }
+  const Filters& filters() const { return filters_; }
   const ClientOptions& client() const { return fetching_.client; }
   const AofOptions& aof() const { return aof_; }
-  const Resources& resources() const { return fetching_.resources; }
-
-  // It speaks up about bytes that follow a snapshot. If those are data, leaving them out is a loss.
-  ReadingOptions reading(bool allow_loss) const;
-  // Opens all the files that these names stand for, as one data set. They are kept in `files`.
-  std::vector<DataFile*> open_all(const std::vector<std::string>& names, bool allow_loss,
-                                  std::deque<DataFile>& files) const;
-
-  // For the inputs of one job, before any is read. Throws if the options are for an AOF, and there is none.
-  void check_options_apply(std::span<SnapshotFile* const> inputs) const;
-  // Says so if it is one file of an AOF's folder.
-  void warn_if_part(const SnapshotFile& input) const;
-  void warn_of_mends(const SnapshotFile& input) const;
-  // All three of those, and then it replays each AOF.
-  void load(std::span<DataFile* const> inputs, bool allow_loss) const;
-  void load(DataFile& input, bool allow_loss) const { load(std::array{&input}, allow_loss); }
-
-  bool writes_for_own_release = false;  // The output is for a server, and has no --target.
-  bool needs_save_time = false;
+  InputLosses& losses() { return losses_; }
 
  private:
-  void take_urls(const InputOptions& options, Cluster cluster);
-  std::optional<File> join_folder(const std::string& path, bool allow_loss) const;
+  void check_urls();
+  void leave_functions_alone();
+  std::unique_ptr<DataFile> open_file(const std::string& path, ReadingOptions options);
+  std::optional<File> join_folder(const std::string& path);
+  void load(DataFile& file);
+  void check_aof_options_apply(const std::string& name = "") const;
+  void check_aof_matches() const;
+  Filters::Demands demands() const;
 
-  std::vector<std::string> names_;
+  InputRequest request_;
   Messages& messages_;
+  InputLosses losses_;
+  ConvertParams params_;
+  Filters filters_;
+  AofMatches aof_matches_;
   AofOptions aof_;
   FetchOptions fetching_;
-  std::map<std::string, ServerUrl> urls_;
+  bool has_aof_ = false;
+  bool has_checked_ahead_ = false;
 };
 
 }  // namespace rdbkit

@@ -21,7 +21,7 @@ class Messages {
   // A warning that does not wait for Warnings::report().
   void note(const std::string& line);
   // It tells of each loss that is allowed, and of the first few that are not.
-  LossCallback loss_callback(bool allow_loss);
+  LossCallback loss_callback(LossKinds allow_loss);
   // A caller who does not listen would not learn what was refused. This throws the error anew with the first loss.
   void throw_with_first_loss(const Error& error) const;
 
@@ -39,6 +39,8 @@ class Messages {
   std::vector<std::string> lines_;
   std::vector<Finding> losses_;
   std::uint64_t loss_count_ = 0;
+  std::uint64_t refusal_count_ = 0;
+  Finding first_refusal_;
 };
 
 }  // namespace rdbkit

@@ -6,9 +6,11 @@
 namespace rdbkit {
 
 std::optional<OutputFormat> parse_format(const std::string& name);
-// By the extension before any .zst or .gz.
+// By the extension before any .zst or .gz, and before what marks a copy, as in dump.rdb.2026-12-31 or dump.rdb.bak.
 std::optional<OutputFormat> format_of_name(const std::string& path);
-// Throws if it is empty, or a URL.
+// Standard output, a pipe or a device.
+bool is_stream(const std::string& path);
+// Throws if it is empty, is a URL, or promises a packaging that it would not get.
 void check_output_name(const std::string& path);
 
 }  // namespace rdbkit

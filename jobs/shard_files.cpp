@@ -1,12 +1,13 @@
 #include "jobs/shard_files.hpp"
 
-#include <cctype>
 #include <filesystem>
 
+#include <fmt/format.h>
+
 #include "base/display.hpp"
+#include "io/compression.hpp"
 #include "io/utf16.hpp"
 #include "live/client/cluster_map.hpp"
-#include "snapshot/open/folder.hpp"
 
 namespace rdbkit {
 namespace {
@@ -49,16 +50,61 @@ std::vector<NamedSlots> parse_layout(const std::string& layout) {
   return shards;
 }
 
+// A number, or an address and a port.
+bool is_like_shard_name(std::string_view name) {
+  const std::size_t dash = name.rfind('-');
+  const bool has_address = dash != std::string_view::npos;
+  if (has_address && name.substr(0, dash).find_first_of(".:") == std::string_view::npos) return false;
+  return parse_integer<std::uint16_t>(has_address ? name.substr(dash + 1) : name).has_value();
+}
+
+// The files that some split has written under this pattern, compressed or not.
+std::vector<std::string> shards_named_by(const std::string& pattern) {
+  const std::size_t mark = pattern.find(name_mark);
+  const std::size_t name_start = pattern.rfind('/', mark) + 1;
+  const std::string folder = pattern.substr(0, name_start);
+  const std::string before = pattern.substr(name_start, mark - name_start);
+  const std::string rest(without_compression_suffix(std::string_view(pattern).substr(mark + name_mark.size())));
+  const std::string after = rest.substr(0, rest.find('/'));
+
+  std::vector<std::string> found;
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator(folder.empty() ? "." : folder, ignored)) {
+    const std::string file_name = entry.path().filename();
+    const std::string_view name = without_compression_suffix(file_name);
+    if (name.size() < before.size() + after.size() || !name.starts_with(before) || !name.ends_with(after)) continue;
+    if (!is_like_shard_name(name.substr(before.size(), name.size() - before.size() - after.size()))) continue;
+    if (after == rest) found.push_back(folder + file_name);
+    for (const char* suffix : {"", ".zst", ".gz"}) {
+      const std::string path = fmt::format("{}{}{}{}", folder, file_name, rest.substr(after.size()), suffix);
+      if (after != rest && std::filesystem::exists(path, ignored)) found.push_back(path);
+    }
+  }
+  std::ranges::sort(found);
+  return found;
+}
+
+// A folder is read as one data set, so they would bring back keys that have been deleted since.
+void refuse_older_shards(const std::string& pattern, const std::vector<std::string>& new_paths) {
+  constexpr std::size_t most_shown = 5;
+  std::vector<std::string> older = shards_named_by(pattern);
+  std::erase_if(older, [&](const std::string& path) { return std::ranges::count(new_paths, path) > 0; });
+  if (older.empty()) return;
+  const std::size_t count = older.size();
+  older.resize(std::min(count, most_shown));
+  fail(ErrorCode::bad_argument,
+       "{} of another split would be mixed with the new ones, such as {}; remove them, or write elsewhere",
+       counted(count, "shard"), fmt::to_string(fmt::join(older, ", ")));
+}
+
 }  // namespace
 
 ShardDestination::ShardDestination(const std::string& layout, const OutputChoice& choice,
-                                   std::span<const struct stat> inputs)
-    : warnings_(*choice.warnings) {
+                                   std::span<const struct stat> inputs) {
   const std::size_t mark = choice.path.find(name_mark);
   if (mark == std::string::npos)
     fail(ErrorCode::bad_argument, "--shards needs an output with {} in its name, as in -o 'node-{}.rdb'", name_mark,
          name_mark);
-  name_start_ = std::filesystem::path(choice.path.substr(0, mark)).filename();
   for (NamedSlots& shard : parse_layout(layout)) {
     const std::string path = std::string(choice.path).replace(mark, name_mark.size(), shard.name);
     if (std::count(paths_.begin(), paths_.end(), path) > 0)
@@ -66,20 +112,11 @@ ShardDestination::ShardDestination(const std::string& layout, const OutputChoice
     paths_.push_back(path);
     shards_.push_back({std::move(shard.slots), &files_.emplace_back(path, choice.for_inputs(inputs))});
   }
+  refuse_older_shards(choice.path, paths_);
 }
 
 std::vector<ConvertResult::Shard> ShardDestination::commit() {
   OutputFile::commit_together(files_);
-  const std::filesystem::path first(paths_.front());
-  for (const std::string& other : snapshots_of_folder(first.has_parent_path() ? first.parent_path() : ".")) {
-    const std::string name = std::filesystem::path(other).filename();
-    const auto is_it = [&](const std::string& path) { return std::filesystem::path(path).filename() == name; };
-    if (name.starts_with(name_start_) && std::isdigit(byte_at(&name[name_start_.size()])) != 0 &&
-        std::none_of(paths_.begin(), paths_.end(), is_it))
-      warnings_.add({"these are not of this split, though they are named like it",
-                     "remove them before you use the folder", 5},
-                    name);
-  }
   std::vector<ConvertResult::Shard> written;
   for (std::size_t index = 0; index < shards_.size(); ++index)
     written.push_back({paths_[index], shards_[index].slots, shards_[index].keys});

@@ -10,7 +10,7 @@ namespace rdbkit {
 
 class ShardDestination {
  public:
-  // `layout` is a number of shards, or the path of a nodes.conf.
+  // `layout` is a number of shards, or the path of a nodes.conf. Throws if shards of another split are in the way.
   ShardDestination(const std::string& layout, const OutputChoice& choice, std::span<const struct stat> inputs);
 
   std::span<ShardOutput> shards() { return shards_; }
@@ -18,8 +18,6 @@ class ShardDestination {
   std::vector<ConvertResult::Shard> commit();
 
  private:
-  Warnings& warnings_;
-  std::string name_start_;
   std::vector<std::string> paths_;
   std::deque<OutputFile> files_;
   std::vector<ShardOutput> shards_;

@@ -1,7 +1,6 @@
 #include <rdbkit/validate.hpp>
 
 #include "jobs/inputs.hpp"
-#include "jobs/option_errors.hpp"
 #include "jobs/validate_json.hpp"
 #include "keyspace/rescue/validate_aof.hpp"
 #include "snapshot/open/dragonfly_shards.hpp"
@@ -16,7 +15,8 @@ ValidateResult::File as_result(const ValidationReport& report) {
                             .warning_count = report.findings.warnings(),
                             .findings = report.findings.listed(),
                             .conversion_helps = report.conversion_helps(),
-                            .conversion_loses_data = report.target_would_lose_data,
+                            .conversion_loses_data = report.conversion_losses.any(),
+                            .conversion_losses = report.conversion_losses,
                             .keys = report.keys,
                             .read_to_end = report.read_to_end,
                             .has_checksum = report.has_checksum,
@@ -44,23 +44,22 @@ ValidateResult::File result_of_error(const std::string& name, const Error& error
   return as_result(report);
 }
 
-ValidateResult::File validate_file(const std::string& name, const Inputs& inputs, const ValidateParams& params,
+ValidateResult::File validate_file(const std::string& path, Inputs& inputs, const ValidateParams& params,
                                    Warnings& warnings) {
   JsonRemarks remarks;
-  ReadingOptions reading = inputs.reading(true);
+  ReadingOptions reading = inputs.reading();
   reading.warnings = &remarks.warnings;
-  DataFile file(name, params.resources.memory, reading);
-  inputs.check_options_apply(std::array<SnapshotFile*, 1>{&file});
-  inputs.warn_if_part(file);
-  inputs.warn_of_mends(file);
+  const std::unique_ptr<DataFile> opened = inputs.open_as_stored(path, reading);
+  DataFile& file = *opened;
 
   const bool is_json = file.is_json();
-  const ValidationReport report = is_json         ? validate_json(file, params, remarks)
-                                  : file.is_aof() ? validate_aof(file, params, inputs.aof(), warnings)
-                                                  : validate(file, params);
+  ValidationReport report = is_json         ? validate_json(file, params, remarks)
+                            : file.is_aof() ? validate_aof(file, params, inputs.aof(), warnings)
+                                            : validate(file, params);
+  for (Finding& loss : inputs.losses().take_tolerated()) report.findings.add(std::move(loss));
   ValidateResult::File result = as_result(report);
   result.is_json = is_json;
-  if (name != "-") result.name = name;  // It may be a manifest or a folder.
+  if (path != "-") result.name = inputs.name_of(path);  // It may be a manifest or a folder.
   return result;
 }
 
@@ -70,21 +69,24 @@ ValidateResult validate(const std::vector<std::filesystem::path>& inputs, const 
   if (inputs.empty()) fail(ErrorCode::bad_argument, "there is no input to validate");
   if (options.databases == 0) fail(ErrorCode::bad_argument, "--databases: a server has one at least");
   Messages messages(options.run.on_message);
-  const Inputs sources({inputs.begin(), inputs.end()}, options.input, options.run, messages,
-                       Inputs::Cluster::may_be_target);
-  const ValidateParams params{.target = for_option("--target", [&] { return release_if_named(options.target); }),
+  Inputs sources({.purpose = Purpose::check,
+                  .paths = {inputs.begin(), inputs.end()},
+                  .input = options.input,
+                  .run = options.run,
+                  .target = options.target},
+                 messages);
+  const ValidateParams params{.target = sources.params().target,
                               .strict = options.strict,
                               .databases = options.databases,
                               .is_for_cluster = options.input.cluster,
                               .resources = sources.resources()};
-  const std::vector<std::string> names = with_folders_opened(sources.names());
-  check_standard_input_used_once(names);
 
   ValidateResult result;
-  for (const std::string& name : without_summarised_shards(names)) {
+  for (const std::string& path : without_summarised_shards(with_folders_opened(sources.paths()))) {
+    const std::string name = sources.name_of(path);
     ValidateResult::File& file = result.files.emplace_back();
     try {
-      file = validate_file(name, sources, params, messages.warnings());
+      file = validate_file(path, sources, params, messages.warnings());
     } catch (const InputError& error) {  // A wrapper that is damaged from its start is an answer too.
       file = result_of_error(name, error);
     } catch (const Error& error) {
@@ -95,6 +97,7 @@ ValidateResult validate(const std::vector<std::filesystem::path>& inputs, const 
     result.text += report_text(file, Palette());
     if (options.on_file) options.on_file(file);
   }
+  if (result.valid()) sources.check_matches();
   result.warnings = messages.take_warnings();
   return result;
 }

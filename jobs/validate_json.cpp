@@ -31,7 +31,7 @@ ValidationReport validate_json(DataFile& json, const ValidateParams& params, Jso
                                   .resources = params.resources,
                                   .warnings = &remarks.warnings};
   const auto add_loss = [&](const Loss& loss) {
-    report.target_would_lose_data = true;
+    report.conversion_losses.add(loss.kind);
     report.findings.add({Severity::error, ErrorCode::target_tag, loss.place,
                          fmt::format("{} cannot hold {}", loss.holder, loss.what)});
   };

@@ -1,5 +1,7 @@
 #include "csv/cell.hpp"
 
+#include <charconv>
+
 #include "base/display.hpp"
 #include "base/utf8.hpp"
 #include "io/base64.hpp"
@@ -18,12 +20,42 @@ bool is_text(std::string_view text) {
   return true;
 }
 
-// A leading apostrophe keeps a spreadsheet from running the cell. Text that starts with one gets a second, so that
+// Such as -1.5e3 or +33612345678. No spreadsheet can run one.
+bool is_signed_number(std::string_view text) {
+  if (!text.starts_with('+') && !text.starts_with('-')) return false;
+  const std::string_view rest = text.substr(1);
+  const bool starts_as_number = rest.find_first_of("0123456789.") == 0;
+  double ignored = 0;
+  const char* const end = rest.data() + rest.size();
+  return starts_as_number && std::from_chars(rest.data(), end, ignored).ptr == end;
+}
+
+// An apostrophe in front keeps a spreadsheet from running the text. Text that starts with one gets a second, so that
 // taking one off always gives the text back.
-bool needs_apostrophe(std::string_view text) {
-  const std::size_t first = text.find_first_not_of(' ');
-  return first != std::string_view::npos &&
-         std::string_view("=+-@'\t\r\n").find(text[first]) != std::string_view::npos;
+bool starts_with_one_of(std::string_view text, std::string_view marks, std::string_view passed_over) {
+  const std::size_t first = text.find_first_not_of(passed_over);
+  return first != std::string_view::npos && marks.find(text[first]) != std::string_view::npos;
+}
+
+bool cell_needs_apostrophe(std::string_view text) {
+  return starts_with_one_of(text, "=+-@'\t\r\n", " ") && !is_signed_number(text);
+}
+
+// A spreadsheet that splits at semicolons or tabs takes our quotes for text. So it starts a cell after each of those,
+// and a row after each line break.
+void write_quoted_text(Output& out, std::string_view text) {
+  constexpr std::string_view specials = "\";\t\r\n";
+  for (std::size_t at = 0; (at = text.find_first_of(specials)) != std::string_view::npos;) {
+    const char special = text[at];
+    out.write(text.substr(0, at + 1));
+    text.remove_prefix(at + 1);
+    if (special == '"') {
+      out.put('"');
+    } else if (starts_with_one_of(text, "=+-@'", " \"")) {
+      out.put('\'');
+    }
+  }
+  out.write(text);
 }
 
 }  // namespace
@@ -35,23 +67,15 @@ void write_csv_cell(Output& out, std::string_view text) {
   const bool quote = text.empty() ||
                      std::any_of(text.begin(), text.end(), [&](char byte) { return byte > 0 && is_special(byte); });
   if (quote) out.put('"');
-  if (needs_apostrophe(text)) out.put('\'');
-  for (std::size_t at = text.find('"'); at != std::string_view::npos; at = text.find('"')) {
-    out.write(text.substr(0, at + 1));
-    out.put('"');
-    text.remove_prefix(at + 1);
-  }
-  out.write(text);
-  if (quote) out.put('"');
+  if (cell_needs_apostrophe(text)) out.put('\'');
+  if (!quote) return out.write(text);
+  write_quoted_text(out, text);
+  out.put('"');
 }
 
 void write_csv_element(Output& out, Element element) {
   if (element.is_integer()) return out.write_decimal(element.integer());
-  const std::string_view text = element.bytes();
-  const bool is_negative_number =
-      text.size() > 1 && text[0] == '-' && text.find_first_not_of("0123456789.", 1) == std::string_view::npos;
-  if (is_negative_number) return out.write(text);
-  write_csv_cell(out, text);
+  write_csv_cell(out, element.bytes());
 }
 
 }  // namespace rdbkit

@@ -8,7 +8,6 @@
 namespace rdbkit {
 
 void write_csv_cell(Output& out, std::string_view text);
-// The same, but a negative number stays one.
 void write_csv_element(Output& out, Element element);
 
 }  // namespace rdbkit

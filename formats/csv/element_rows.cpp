@@ -6,22 +6,28 @@
 
 namespace rdbkit {
 
-std::vector<std::string> ElementRows::read_rows(const Record& record, RecordReader& reader) {
-  if (is_cached_script(record)) return {"a cached script"};
+LostParts ElementRows::read_rows(const Record& record, RecordReader& reader) {
+  if (is_cached_script(record)) return {{LossKind::cached_scripts, "a cached script"}};
   if (record.kind != RecordKind::key) {
     const std::string identity = identity_of(record);
-    return identity.empty() ? std::vector<std::string>() : std::vector{"the " + identity};
+    if (identity.empty()) return {};
+    return {{loss_kind_of(record), "the " + identity}};
   }
   documents_.start(record);
   has_document_ = false;
   items_ = groups_ = producers_ = 0;
-  reader.read_value(*this);
+  repeats_.pass(record, reader, *this, [&](ValueVisitor& visitor) {
+    reader.read_value(visitor);
+    return true;
+  });
 
-  std::vector<std::string> losses;
-  if (record.type == Type::module && !has_document_) losses.push_back(fmt::format("the {} value", record.module));
-  if (!record.metadata.empty()) losses.emplace_back("the key's module metadata");
-  if (groups_ > 0) losses.push_back(counted(groups_, "consumer group"));
-  if (producers_ > 0) losses.push_back("the requests of " + counted(producers_, "producer"));
+  LostParts losses;
+  if (record.type == Type::module && !has_document_)
+    losses.push_back({LossKind::module_data, fmt::format("the {} value", record.module)});
+  if (!record.metadata.empty()) losses.push_back(lost_key_metadata());
+  if (groups_ > 0) losses.push_back({LossKind::stream_state, counted(groups_, "consumer group")});
+  if (producers_ > 0)
+    losses.push_back({LossKind::stream_state, "the requests of " + counted(producers_, "producer")});
   return losses;
 }
 

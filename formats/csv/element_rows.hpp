@@ -4,8 +4,9 @@
 #include <variant>
 
 #include "snapshot/contents/document_finder.hpp"
+#include "snapshot/encode/loss.hpp"
 #include "snapshot/records/complete_visitor.hpp"
-#include "snapshot/records/record_reader.hpp"
+#include "snapshot/records/repeat_check.hpp"
 
 namespace rdbkit {
 
@@ -19,8 +20,10 @@ struct ElementRow {
 
 class ElementRows : private CompleteVisitor {
  public:
+  explicit ElementRows(const Resources& resources) : shared_repeats_(resources) {}
+
   // Gives the rows of any record to on_row(). Returns what they cannot hold.
-  std::vector<std::string> read_rows(const Record& record, RecordReader& reader);
+  LostParts read_rows(const Record& record, RecordReader& reader);
 
  protected:
   virtual void on_row(const ElementRow& row) = 0;
@@ -48,6 +51,8 @@ class ElementRows : private CompleteVisitor {
   void on_stream_request(std::string_view /*request_id*/, StreamId /*entry*/) override {}
   void on_stream_idempotency(const StreamIdempotency& /*idempotency*/) override {}
 
+  RepeatCheck::Shared shared_repeats_;
+  RepeatCheck repeats_{shared_repeats_};
   DocumentFinder documents_;
   bool has_document_ = false;
   std::optional<UnixMs> member_expiry_;

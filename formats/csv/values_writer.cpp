@@ -14,9 +14,9 @@ void CsvValuesWriter::write(const Record& record, RecordReader& reader) {
   key_cells_.write(name_of(record.type));
   key_cells_.put(',');
   const std::uint64_t start = out_.position();
-  std::vector<std::string> losses = read_rows(record, reader);
+  LostParts losses = read_rows(record, reader);
   if (record.kind == RecordKind::key && record.type == Type::stream && out_.position() == start)
-    losses.emplace_back("a stream with no entries");
+    losses.push_back({LossKind::stream_state, "a stream with no entries"});
   losses_.add(std::move(losses), reader);
 }
 

@@ -11,7 +11,8 @@ class CsvValuesWriter final : public RecordWriter, private ElementRows {
  public:
   static constexpr std::string_view header = "db,key,type,position,name,value,score,expires_at_ms\n";
 
-  CsvValuesWriter(Output& out, LossGate& gate) : out_(out), losses_(gate) {}
+  CsvValuesWriter(Output& out, LossGate& gate, const Resources& resources)
+      : ElementRows(resources), out_(out), losses_(gate) {}
 
   void write(const Record& record, RecordReader& reader) override;
   void commit() override { losses_.commit(); }

@@ -4,6 +4,7 @@
 
 #include "analysis/diff/first_look.hpp"
 #include "base/display.hpp"
+#include "snapshot/open/aof.hpp"
 
 namespace rdbkit {
 
@@ -19,7 +20,7 @@ std::optional<UnixMs> expiry_to_set(const Difference& difference) {
 }  // namespace
 
 PatchWriter::PatchWriter(Output& out, FilteredData& after, const CommandOptions& options, LossGate& gate,
-                         Warnings& warnings)
+                         LoadCheck& check)
     : out_(out),
       after_(after),
       release_(command_release(options.release)),
@@ -27,18 +28,16 @@ PatchWriter::PatchWriter(Output& out, FilteredData& after, const CommandOptions&
       whole_(out, options),
       batch_(out),
       losses_(gate),
-      warner_(after.filter(), warnings),
-      check_({.release = release_, .is_target = options.release != after.writer(), .is_for_commands = true},
-             warnings) {}
+      check_(check) {}
 
 void PatchWriter::on_difference(const Difference& difference, Details& details) {
+  if (!std::exchange(has_mark_, true)) out_.write(patch_mark);
   if (difference.kind == RecordKind::key && db_ != difference.db) {
     db_ = difference.db;
+    check_.check_database(difference.db, {.db = difference.db, .key = difference.name});
     out_.write(resp_select(difference.db));
-    warner_.note_database(difference.db);
   }
   if (difference.kind == RecordKind::function) {
-    warner_.note_library(difference.name);
     if (difference.before) remove(difference);
     if (difference.after) libraries_to_load_.push_back(difference);
   } else if (!difference.after) {
@@ -46,8 +45,6 @@ void PatchWriter::on_difference(const Difference& difference, Details& details) 
   } else if (!change_in_place(difference, details)) {
     write_whole(difference);
   }
-  if (difference.kind == RecordKind::key && difference.after)
-    warner_.note_key(difference.name, 0, expiry_to_set(difference));
   losses_.commit();
 }
 
@@ -61,7 +58,8 @@ void PatchWriter::remove(const Difference& difference) {
   const std::string_view name = difference.name;
   if (difference.kind == RecordKind::key) return write_resp_command(out_, {"DEL"sv, name});
   if (difference.kind != RecordKind::function)
-    return losses_.add({"the removal of " + in_quotes(name)}, Place{.file = after_.name()});
+    return losses_.add({{loss_kind_of({.kind = difference.kind}), "the removal of " + in_quotes(name)}},
+                       Place{.file = after_.name()});
   if (release_.has_opcode(opcode::function)) write_resp_command(out_, {"FUNCTION"sv, "DELETE"sv, name});
 }
 
@@ -69,7 +67,7 @@ void PatchWriter::write_whole(const Difference& difference) {
   RecordReader& reader = after_.read_record_at(difference.after->offset);
   Record record = go_to_record(reader);
   record.expires_at_ms = expiry_to_set(difference);
-  Encoder::Losses losses = whole_.write(record, reader, checks_.start(record, reader));
+  LostParts losses = whole_.write(record, reader, checks_.start(record, reader));
   checks_.finish(reader);
   checks_.commit();
   if (!losses.empty())

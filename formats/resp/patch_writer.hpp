@@ -1,7 +1,6 @@
 #pragma once
 
 #include "analysis/diff/diff.hpp"
-#include "resp/command_warner.hpp"
 #include "resp/resp_writer.hpp"
 #include "snapshot/encode/load_check.hpp"
 #include "snapshot/encode/loss_gate.hpp"
@@ -14,7 +13,7 @@ namespace rdbkit {
 class PatchWriter final : public DiffListener {
  public:
   // `after` is the new side as the diff sees it, with its filter.
-  PatchWriter(Output& out, FilteredData& after, const CommandOptions& options, LossGate& gate, Warnings& warnings);
+  PatchWriter(Output& out, FilteredData& after, const CommandOptions& options, LossGate& gate, LoadCheck& check);
 
   bool wants_whole_values() const override { return false; }
   void on_difference(const Difference& difference, Details& details) override;
@@ -34,9 +33,9 @@ class PatchWriter final : public DiffListener {
   RespWriter whole_;
   CommandBatch batch_;
   LossGate::Batch losses_;
-  CommandWarner warner_;
-  LoadCheck check_;
+  LoadCheck& check_;
   LoadCheck::Batch checks_{check_};
+  bool has_mark_ = false;
   std::optional<std::uint64_t> db_;
   std::vector<Difference> libraries_to_load_;
 };

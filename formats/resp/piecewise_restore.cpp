@@ -29,6 +29,11 @@ void ValueShell::on_stream_group(const StreamGroup& group) {
   next().on_stream_group(counted);
 }
 
+void ElementCommands::add_losses_to(LostParts& losses) const {
+  if (unordered_entries_ == 0) return;
+  losses.push_back({LossKind::stream_entries, counted(unordered_entries_, "entry") + " whose ID does not ascend"});
+}
+
 void ElementCommands::on_array_slot(std::uint64_t index, Element value) {
   if (limit_.takes(value))
     write_resp_command(out_, {"ARSET"sv, key_, std::string_view(std::to_string(index)), value});

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "resp/protocol.hpp"
+#include "snapshot/encode/loss.hpp"
 #include "snapshot/records/complete_visitor.hpp"
 #include "snapshot/spec/release.hpp"
 
@@ -31,9 +32,9 @@ class ElementCommands final : public ValueVisitor {
   ElementCommands(Output& out, std::string_view key, const Release& release, ArgumentLimit& limit)
       : out_(out), key_(key), has_counters_(release.has(Layout::stream_2)), limit_(limit) {}
 
-  // Those that XADD would refuse, since their IDs do not ascend from above 0-0.
-  std::uint64_t unordered_entries() const { return unordered_entries_; }
-  // Those that were added.
+  // The entries that XADD would refuse, since their IDs do not ascend from above 0-0.
+  void add_losses_to(LostParts& losses) const;
+  // The entries that were added.
   std::int64_t length() const { return static_cast<std::int64_t>(length_); }
 
   void on_array_slot(std::uint64_t index, Element value) override;

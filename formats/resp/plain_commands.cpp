@@ -73,7 +73,7 @@ class StreamCommands final : public ValueVisitor {
     traits_.note_idempotency(idempotency);
   }
 
-  Encoder::Losses finish(const Record& key) {
+  LostParts finish(const Record& key) {
     for (const StreamId id : later_stand_ins_)
       write_resp_command(out_, {"XDEL"sv, key_, std::string_view(id_text(id))});
     // Unlike XDEL, this leaves the greatest deleted ID as it is.
@@ -81,15 +81,15 @@ class StreamCommands final : public ValueVisitor {
       write_resp_command(out_, {"XTRIM"sv, key_, "MAXLEN"sv, Element(entries_.length() - stand_ins_)});
 
     // These commands set what Redis 7.0 holds, and no more.
-    Encoder::Losses losses = partial_losses(key, traits_, reference_release());
+    LostParts losses = partial_losses(key, traits_, reference_release());
     if (consumers_ > 0) {
       losses.push_back(
-          fmt::format("the time at which {} last seen{}",
-                      counted(consumers_, "consumer") + (consumers_ == 1 ? " was" : " were"),
-                      release_.has(Feature::creates_consumers) ? "" : ", and any that has nothing pending"));
+          {LossKind::stream_state,
+           fmt::format("the time at which {} last seen{}",
+                       counted(consumers_, "consumer") + (consumers_ == 1 ? " was" : " were"),
+                       release_.has(Feature::creates_consumers) ? "" : ", and any that has nothing pending")});
     }
-    if (entries_.unordered_entries() > 0)
-      losses.push_back(counted(entries_.unordered_entries(), "entry") + " whose ID does not ascend");
+    entries_.add_losses_to(losses);
     return losses;
   }
 
@@ -125,8 +125,8 @@ class ArrayCommands final : public ForwardingVisitor {
 
 }  // namespace
 
-Encoder::Losses write_stream_commands(Output& out, const Record& key, RecordReader& reader,
-                                      const ValueSource& value, const Release& release, ArgumentLimit& limit) {
+LostParts write_stream_commands(Output& out, const Record& key, RecordReader& reader, const ValueSource& value,
+                                const Release& release, ArgumentLimit& limit) {
   PendingIds pending;
   reader.preview_value(pending);
   StreamCommands commands(out, key.name, release, limit, std::move(pending.ids));
@@ -134,8 +134,8 @@ Encoder::Losses write_stream_commands(Output& out, const Record& key, RecordRead
   return commands.finish(key);
 }
 
-Encoder::Losses write_array_commands(Output& out, const Record& key, const ValueSource& value,
-                                     const Release& release, ArgumentLimit& limit) {
+LostParts write_array_commands(Output& out, const Record& key, const ValueSource& value, const Release& release,
+                               ArgumentLimit& limit) {
   ElementCommands slots(out, key.name, release, limit);
   ArrayCommands commands;
   commands.forward_to(slots);

@@ -7,9 +7,9 @@
 namespace rdbkit {
 
 // Each writes the commands for a key that is not there, and returns what those cannot set.
-Encoder::Losses write_stream_commands(Output& out, const Record& key, RecordReader& reader,
-                                      const ValueSource& value, const Release& release, ArgumentLimit& limit);
-Encoder::Losses write_array_commands(Output& out, const Record& key, const ValueSource& value,
-                                     const Release& release, ArgumentLimit& limit);
+LostParts write_stream_commands(Output& out, const Record& key, RecordReader& reader, const ValueSource& value,
+                                const Release& release, ArgumentLimit& limit);
+LostParts write_array_commands(Output& out, const Record& key, const ValueSource& value, const Release& release,
+                               ArgumentLimit& limit);
 
 }  // namespace rdbkit

@@ -85,8 +85,7 @@ RespWriter::RespWriter(Output& out, CommandOptions options)
 
 RespWriter::~RespWriter() = default;
 
-Encoder::Losses RespWriter::write(const Record& record, RecordReader& reader, ForwardingVisitor* watcher) {
-  gone_at_.reset();
+LostParts RespWriter::write(const Record& record, RecordReader& reader, ForwardingVisitor* watcher) {
   has_written_key_ = false;
   if (record.kind != RecordKind::key) return write_other(record);
   if (auto loss = whole_loss(record, release_)) return {std::move(*loss)};
@@ -95,10 +94,10 @@ Encoder::Losses RespWriter::write(const Record& record, RecordReader& reader, Fo
   ValueSource value = ValueSource::of(reader);
   value.watcher = watcher;
   limit_.refused = 0;
-  Encoder::Losses losses;
+  LostParts losses;
   bool is_written = false;
   if (!options_.uses_restore && record.type == Type::module)
-    return {"the module's value, which only RESTORE can set"};
+    return {{LossKind::module_data, "the module's value, which only RESTORE can set"}};
   // SET and RESTORE would leave the flag of a key that is there.
   const bool has_flags = release_.has_opcode(opcode::no_evict);
   if (has_flags && (record.type == Type::string || (options_.uses_restore && needs_restore(record, reader))))
@@ -115,23 +114,22 @@ Encoder::Losses RespWriter::write(const Record& record, RecordReader& reader, Fo
   if (limit_.refused > 0) losses.push_back(too_long(counted(limit_.refused, "element")));
   if (has_flags && record.no_evict) write_resp_command(out_, {"BLESS"sv, "SET"sv, record.name, "NO-EVICT"sv});
   if (!record.expires_at_ms) return losses;
-  gone_at_ = std::min(gone_at_.value_or(INT64_MAX), *record.expires_at_ms);
   // Last, because an expiry that is past deletes the key, and later pieces would bring it back.
   if (!options_.is_dry_run) write_resp_command(out_, {"PEXPIREAT"sv, record.name, Element(*record.expires_at_ms)});
   return losses;
 }
 
-Encoder::Losses RespWriter::write_other(const Record& record) {
+LostParts RespWriter::write_other(const Record& record) {
   if (record.kind == RecordKind::module_aux || record.kind == RecordKind::slot_import) {
-    return {"the " + identity_of(record)};  // No command sets these.
+    return {{loss_kind_of(record), "the " + identity_of(record)}};  // No command sets these.
   }
-  if (auto loss = whole_loss(record, release_)) return {std::move(*loss)};
+  if (auto loss = whole_loss(record, release_, options_.newest_writer)) return {std::move(*loss)};
   if (record.kind != RecordKind::function && !is_cached_script(record)) return {};
   if (!limit_.fits(record.text)) return {too_long("a script")};
   if (record.kind == RecordKind::function) {
     write_resp_command(out_, {"FUNCTION"sv, "LOAD"sv, "REPLACE"sv, record.text});
   } else if (const std::optional<std::string> problem = script_problem(record.text)) {
-    return {fmt::format("a cached script that does not compile ({})", *problem)};
+    return {{LossKind::cached_scripts, fmt::format("a cached script that does not compile ({})", *problem)}};
   } else {
     write_resp_command(out_, {"SCRIPT"sv, "LOAD"sv, record.text});
   }
@@ -147,14 +145,21 @@ bool RespWriter::needs_restore(const Record& key, RecordReader& reader) const {
   return finder.has_found;
 }
 
-std::string RespWriter::too_long(std::string_view what) const {
-  return fmt::format(
-      "{} of over {} (raise the server's proto-max-bulk-len and client-query-buffer-limit; where it cannot be "
-      "asked for those, add --set proto-max-bulk-len=SIZE)",
-      what, size_text(limit_.bytes));
+// Its time is past, and the release would keep it for good.
+bool RespWriter::would_come_back(Type type, std::optional<UnixMs> element_expiry) const {
+  return element_expiry && *element_expiry < now_ && !has_element_expiries(type, release_);
 }
 
-bool RespWriter::write_by_commands(const Record& key, const ValueSource& value, Encoder::Losses& losses) {
+LostPart RespWriter::too_long(std::string_view what) const {
+  return {
+      LossKind::long_values,
+      fmt::format(
+          "{} of over {} (raise the server's proto-max-bulk-len and client-query-buffer-limit; where it cannot be "
+          "asked for those, add --set proto-max-bulk-len=SIZE)",
+          what, size_text(limit_.bytes))};
+}
+
+bool RespWriter::write_by_commands(const Record& key, const ValueSource& value, LostParts& losses) {
   key_ = key.name;
   traits_ = {};
   if (key.type == Type::string) {
@@ -168,20 +173,18 @@ bool RespWriter::write_by_commands(const Record& key, const ValueSource& value, 
                                           : hash_set_command(release_),
                  key_);
     field_expiries_.clear();
-    latest_field_expiry_ = 0;
     member_expiry_.reset();
     value.walk(*this);
     batch_.flush();
     if (traits_.members_expire_past_48_bits) field_expiries_.clear();
     field_expiries_.copy_to(out_);
-    if (field_expiries_.size() > 0) gone_at_ = latest_field_expiry_;
   }
   losses = partial_losses(key, traits_, release_);
   return true;
 }
 
 bool RespWriter::write_without_restore(const Record& key, RecordReader& reader, const ValueSource& value,
-                                       Encoder::Losses& losses) {
+                                       LostParts& losses) {
   if (key.type > Type::hash) {
     write_resp_command(out_, {"DEL"sv, key.name});
     losses = key.type == Type::stream ? write_stream_commands(out_, key, reader, value, release_, limit_)
@@ -190,10 +193,8 @@ bool RespWriter::write_without_restore(const Record& key, RecordReader& reader, 
   }
   expiries_only_for_restore_ = 0;
   if (!write_by_commands(key, value, losses)) return false;
-  if (!key.metadata.empty() && release_.has_opcode(opcode::key_metadata))
-    losses.emplace_back("the key's module metadata");
-  if (expiries_only_for_restore_ > 0)
-    losses.push_back(std::string(element_expiry_loss) + counted(expiries_only_for_restore_, "field"));
+  if (!key.metadata.empty() && release_.has_opcode(opcode::key_metadata)) losses.push_back(lost_key_metadata());
+  if (expiries_only_for_restore_ > 0) losses.push_back(lost_expiries(expiries_only_for_restore_, "field"));
   return true;
 }
 
@@ -220,21 +221,20 @@ void RespWriter::on_member_expiry(UnixMs expires_at_ms) {
 }
 
 void RespWriter::on_set_member(Element member) {
-  add({member});
   const std::optional<UnixMs> expiry = std::exchange(member_expiry_, std::nullopt);
-  latest_field_expiry_ = std::max(latest_field_expiry_, expiry.value_or(INT64_MAX));
+  if (!would_come_back(Type::set, expiry)) add({member});
   if (!expiry || !release_.has(Layout::set_expiring) || !limit_.fits(member)) return;
   write_resp_command(field_expiries_.out(), {"SPEXPIREAT"sv, key_, Element(*expiry), "MEMBERS"sv, "1"sv, member});
 }
 
 void RespWriter::on_zset_member(Element member, double score) {
+  if (would_come_back(Type::zset, std::exchange(member_expiry_, std::nullopt))) return;
   DoubleText digits;
   add({options_.is_dry_run ? "" : shortest_text(score, digits), member});
 }
 
 void RespWriter::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {
-  add({field, value});
-  latest_field_expiry_ = std::max(latest_field_expiry_, expires_at_ms.value_or(INT64_MAX));
+  if (!would_come_back(Type::hash, expires_at_ms)) add({field, value});
   if (!expires_at_ms) return;
   traits_.note_field(expires_at_ms);
   if (release_.has(Layout::hash_expiring) && needs_payload(*expires_at_ms, release_)) ++expiries_only_for_restore_;
@@ -251,7 +251,7 @@ Encoder& RespWriter::encoder_for(const Release& release) {
   return *encoders_.emplace_back(&release, std::make_unique<Encoder>(plan)).second;
 }
 
-bool RespWriter::write_by_restore(const Record& key, const ValueSource& value, Encoder::Losses& losses) {
+bool RespWriter::write_by_restore(const Record& key, const ValueSource& value, LostParts& losses) {
   payload_.clear();
   Encoder& encoder = encoder_for(release_);
   losses = encoder.write_payload(payload_.out(), key, value);
@@ -274,7 +274,7 @@ bool RespWriter::write_by_restore(const Record& key, const ValueSource& value, E
 }
 
 // From payload_, which is for release_.
-bool RespWriter::write_anew(const Record& key, const Release& release, bool in_pieces, Encoder::Losses& losses) {
+bool RespWriter::write_anew(const Record& key, const Release& release, bool in_pieces, LostParts& losses) {
   Spool first_piece;
   encoder_for(release).write_payload(first_piece.out(), key, {[&](ValueVisitor& visitor) {
                                        ValueShell shell(visitor);
@@ -284,8 +284,7 @@ bool RespWriter::write_anew(const Record& key, const Release& release, bool in_p
   if (!in_pieces) return true;
   ElementCommands elements(out_, key.name, release, limit_);
   read_payload(payload_, release_.format, elements);
-  if (elements.unordered_entries() > 0)
-    losses.push_back(counted(elements.unordered_entries(), "entry") + " whose ID does not ascend");
+  elements.add_losses_to(losses);
   return true;
 }
 

@@ -11,7 +11,7 @@ namespace rdbkit {
 struct CommandOptions {
   // With none, each record gets the commands of the oldest release that holds it, from `newest_writer` on.
   const Release* release = nullptr;
-  const Release* newest_writer = nullptr;
+  const Release* newest_writer = nullptr;  // Of the inputs.
   Settings settings;
   bool uses_restore = true;
   // Only the errors and the losses are wanted, so most commands are not spelled out.
@@ -35,23 +35,21 @@ class RespWriter final : private ValueVisitor {
   ~RespWriter() override;
 
   // The watcher, if there is one, sees the value.
-  Encoder::Losses write(const Record& record, RecordReader& reader, ForwardingVisitor* watcher = nullptr);
-  // When nothing is left of the last key, if ever.
-  std::optional<UnixMs> gone_at() const { return gone_at_; }
+  LostParts write(const Record& record, RecordReader& reader, ForwardingVisitor* watcher = nullptr);
   // False if the last key was lost as a whole.
   bool has_written_key() const { return has_written_key_; }
 
  private:
-  Encoder::Losses write_other(const Record& record);
+  LostParts write_other(const Record& record);
   bool needs_restore(const Record& key, RecordReader& reader) const;
-  std::string too_long(std::string_view what) const;
+  bool would_come_back(Type type, std::optional<UnixMs> element_expiry) const;
+  LostPart too_long(std::string_view what) const;
 
   // Each is false if it has written nothing.
-  bool write_by_commands(const Record& key, const ValueSource& value, Encoder::Losses& losses);
-  bool write_without_restore(const Record& key, RecordReader& reader, const ValueSource& value,
-                             Encoder::Losses& losses);
-  bool write_by_restore(const Record& key, const ValueSource& value, Encoder::Losses& losses);
-  bool write_anew(const Record& key, const Release& release, bool in_pieces, Encoder::Losses& losses);
+  bool write_by_commands(const Record& key, const ValueSource& value, LostParts& losses);
+  bool write_without_restore(const Record& key, RecordReader& reader, const ValueSource& value, LostParts& losses);
+  bool write_by_restore(const Record& key, const ValueSource& value, LostParts& losses);
+  bool write_anew(const Record& key, const Release& release, bool in_pieces, LostParts& losses);
   bool write_restore(std::string_view key, Spool& payload, const Release& release);
   Encoder& encoder_for(const Release& release);
 
@@ -70,10 +68,9 @@ class RespWriter final : private ValueVisitor {
   CommandBatch batch_;
   std::string_view key_;
   ValueTraits traits_;
-  UnixMs latest_field_expiry_ = 0;  // Or of a member.
+  UnixMs now_ = present_time();
   std::optional<UnixMs> member_expiry_;
   std::uint64_t expiries_only_for_restore_ = 0;
-  std::optional<UnixMs> gone_at_;
   bool has_written_key_ = false;
   Spool field_expiries_;
   Spool payload_;

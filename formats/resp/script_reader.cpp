@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/fail.hpp"
+#include "base/numbers.hpp"
 #include "base/utf8.hpp"
 #include "io/compression.hpp"
 #include "io/utf16.hpp"
@@ -88,6 +89,11 @@ ScriptCommand ScriptReader::read_line() {
   const std::string_view with_end = input_.take(std::min(size + 1, input_.buffered().size()), "line");
   after_carriage_return_ = with_end.ends_with('\r');
   const std::string_view line = with_end.substr(0, size);
+  if (line.starts_with("#TS:") && parse_integer<std::uint32_t>(line.substr(4))) {
+    throw_error(ErrorCode::bad_argument,
+                "this is the timestamp of an AOF, whose keys would expire here; give it as FILE",
+                Place{.file = name_, .line = line_});
+  }
   ScriptCommand command = parse_command_line(line);
   if (!command.words.empty() && !is_utf8(line)) {
     command = {

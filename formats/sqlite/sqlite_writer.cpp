@@ -19,8 +19,10 @@ void SqliteWriter::Tables::finish(Sink& sink) {
   database_.copy_to(sink);
 }
 
-SqliteWriter::SqliteWriter(Tables& tables, const Release* writer, const ServerModel& server, LossGate& gate)
-    : tables_(tables),
+SqliteWriter::SqliteWriter(Tables& tables, const Release* writer, const ServerModel& server, LossGate& gate,
+                           const Resources& resources)
+    : ElementRows(resources),
+      tables_(tables),
       meter_(writer, server),
       losses_(gate),
       add_key_(tables.database_, "INSERT INTO keys VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"),

@@ -25,7 +25,8 @@ class SqliteWriter final : public RecordWriter, private ElementRows {
   };
 
   // `writer` is the release that wrote the input, if that is known.
-  SqliteWriter(Tables& tables, const Release* writer, const ServerModel& server, LossGate& gate);
+  SqliteWriter(Tables& tables, const Release* writer, const ServerModel& server, LossGate& gate,
+               const Resources& resources);
 
   void write(const Record& record, RecordReader& reader) override;
   void commit() override { losses_.commit(); }

@@ -11,7 +11,7 @@ namespace rdbkit {
 namespace {
 
 Store::Options store_options(const KeyspaceOptions& options) {
-  Store::Options result{.target = release_if_named(options.target), .now = options.now_ms};
+  Store::Options result{.target = release_if_named(options.target), .now = options.now_ms, .may_be_saved = true};
   result.settings = Settings::of(options.settings);
   return result;
 }
@@ -19,8 +19,20 @@ Store::Options store_options(const KeyspaceOptions& options) {
 }  // namespace
 
 struct Keyspace::State {
-  State(std::unique_ptr<SnapshotFile> snapshot, const KeyspaceOptions& options)
-      : file(std::move(snapshot)), store(file.get(), store_options(options)) {}
+  State(const std::optional<std::string>& path, const KeyspaceOptions& options)
+      : allow_loss(options.allow_loss),
+        losses(options.allow_loss),
+        file(path ? open(*path, options) : nullptr),
+        store(file.get(), store_options(options)) {}
+
+  std::unique_ptr<SnapshotFile> open(const std::string& path, const KeyspaceOptions& options) {
+    ReadingOptions reading;
+    if (!options.snapshot_alone)
+      reading.on_trailer = [this](const Trailer& trailer) { leave_out(trailer, losses); };
+    auto opened = std::make_unique<SnapshotFile>(path, reading);
+    load_if_aof(*opened, {.aof = {.snapshot_only = options.snapshot_alone}, .losses = losses});
+    return opened;
+  }
 
   Object* object(KeyEntry* entry, std::string_view key) {
     if (entry == nullptr) return nullptr;
@@ -31,20 +43,17 @@ struct Keyspace::State {
     return &store.object_of(*entry);
   }
 
+  LossKinds allow_loss;
+  InputLosses losses;
   std::unique_ptr<SnapshotFile> file;
   SnapshotStore store;
   Session session{store};
 };
 
-Keyspace::Keyspace(const KeyspaceOptions& options) : state_(std::make_unique<State>(nullptr, options)) {}
+Keyspace::Keyspace(const KeyspaceOptions& options) : state_(std::make_unique<State>(std::nullopt, options)) {}
 
-Keyspace::Keyspace(const std::filesystem::path& snapshot, const KeyspaceOptions& options) {
-  ReadingOptions reading;
-  if (!options.snapshot_alone) reading.on_trailer = [](const Trailer& trailer) { refuse_if_data(trailer); };
-  auto file = std::make_unique<SnapshotFile>(snapshot.string(), reading);
-  load_if_aof(*file, {.aof = {.snapshot_only = options.snapshot_alone}, .way_to_allow_loss = ""});
-  state_ = std::make_unique<State>(std::move(file), options);
-}
+Keyspace::Keyspace(const std::filesystem::path& snapshot, const KeyspaceOptions& options)
+    : state_(std::make_unique<State>(snapshot.string(), options)) {}
 
 Keyspace::Keyspace(Keyspace&&) noexcept = default;
 Keyspace& Keyspace::operator=(Keyspace&&) noexcept = default;
@@ -90,7 +99,8 @@ void Keyspace::save(const std::filesystem::path& path, bool replace) {
   std::span<const struct stat> source;
   if (state_->file) source = state_->file->sources();
   OutputFile out(path.string(), {.replace = replace, .inputs = source, .may_replace_input = true});
-  rdbkit::save(state_->store, out, false, [](const Loss& loss) {
+  rdbkit::save(state_->store, out, state_->allow_loss, [this](const Loss& loss) {
+    if (state_->allow_loss.has(loss.kind)) return;
     throw_error(ErrorCode::data_loss, fmt::format("{} cannot hold {}", loss.holder, loss.what), loss.place);
   });
   out.commit();

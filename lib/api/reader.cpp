@@ -7,7 +7,7 @@ namespace rdbkit {
 
 struct Reader::State {
   State(const std::string& path, const ReaderOptions& chosen) : options(chosen), file(std::in_place, path) {
-    load_if_aof(*file, {.aof = {.snapshot_only = options.snapshot_alone}, .way_to_allow_loss = ""});
+    load_if_aof(*file, {.aof = {.snapshot_only = options.snapshot_alone}, .losses = losses});
     decoder = file->decode();
   }
   State(Input bytes, const ReaderOptions& chosen)
@@ -16,7 +16,7 @@ struct Reader::State {
   void finish() {
     if (options.snapshot_alone) return decoder->find_damage();
     for (const Trailer& trailer : file ? file->trailers(*decoder) : trailers_of(*decoder, ""))
-      refuse_if_data(trailer);
+      leave_out(trailer, losses);
   }
 
   // An exception may have left the decoder in the middle of a record, where it would read nonsense.
@@ -30,6 +30,7 @@ struct Reader::State {
   }
 
   ReaderOptions options;
+  InputLosses losses{options.allow_loss};
   std::optional<SnapshotFile> file;
   std::unique_ptr<Decoder> decoder;
   bool spent = false;

@@ -32,12 +32,12 @@ struct Writer::State {
     if (record.kind == RecordKind::key) note_key(record);
     const Type type = record.kind == RecordKind::key ? record.type : Type::module;
     const Value nothing = [](ValueVisitor&) {};
-    const Encoder::Losses losses = encoder.write(
+    const LostParts losses = encoder.write(
         out, record, {[&](ValueVisitor& visitor) { guard.pass(type, value ? value : nothing, visitor, false); }});
     const bool is_empty = record.kind == RecordKind::key && is_collection(record.type) && guard.elements() == 0;
     if (is_empty && !plan.release->has(Feature::skips_empty_collections))
       throw_violation(load_rule::empty_collection(record.type, *plan.release));
-    if (!losses.empty()) fail(ErrorCode::data_loss, "{} cannot hold {}", plan.release->name, losses.front());
+    if (!losses.empty()) fail(ErrorCode::data_loss, "{} cannot hold {}", plan.release->name, losses.front().what);
   }
 
   void note_key(Record key) {

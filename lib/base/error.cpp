@@ -65,6 +65,7 @@ std::string_view name_of(ErrorCode code) {
     case ErrorCode::bad_template: return "bad_template";
     case ErrorCode::bad_bitmap: return "bad_bitmap";
     case ErrorCode::text_mode_copy: return "text_mode_copy";
+    case ErrorCode::unchecked: return "unchecked";
   }
   return "unknown";
 }

@@ -36,7 +36,7 @@ void Warnings::add_omission(const Kind& kind) {
 
 void Warnings::note_omission(std::string what) {
   const std::lock_guard lock(mutex_);
-  if (this != &unheard()) omissions_.push_back(std::move(what));
+  if (tell_ && std::ranges::count(omissions_, what) == 0) omissions_.push_back(std::move(what));
 }
 
 std::vector<std::string> Warnings::take_omissions() {

@@ -9,7 +9,7 @@
 
 namespace rdbkit {
 
-// What a job did as it was told, though its user hardly meant it. Each kind gives one line, however often it comes up:
+// What a user may like to know of a job, and can miss without harm. Each kind gives one line, however often it comes up:
 //
 //   what: example, example; advice
 class Warnings {

@@ -94,6 +94,15 @@ std::vector<Primary> ask_primaries(Connection& server, const ServerFacts& facts,
   }
 }
 
+std::optional<std::vector<SlotRange>> ask_own_slots(Connection& node) {
+  const Reply nodes = node.call({"CLUSTER"sv, "NODES"sv});
+  for (const std::string_view line : split(nodes.text, '\n')) {
+    if (line.find(" myself,") == std::string_view::npos) continue;
+    if (const std::optional<Primary> primary = parse_primary(line)) return primary->slots;
+  }
+  return std::nullopt;
+}
+
 ServerUrl url_at(const ServerAddress& address, const ServerUrl& teller) {
   ServerUrl url = teller;
   url.address = address;

@@ -29,6 +29,9 @@ std::vector<Primary> parse_primaries(std::string_view nodes, bool with_empty = f
 // None if the server is no cluster node.
 std::vector<Primary> ask_primaries(Connection& server, const ServerFacts& facts, bool with_empty = false);
 
+// Nothing if the node does not say, or is a replica. The rest of its cluster may be in any state.
+std::optional<std::vector<SlotRange>> ask_own_slots(Connection& node);
+
 // With the password and the TLS of the node that told us of it.
 ServerUrl url_at(const ServerAddress& address, const ServerUrl& teller);
 ServerUrl url_of(const Primary& primary, const ServerUrl& teller);

@@ -1,5 +1,7 @@
 #include "live/client/connection.hpp"
 
+#include <thread>
+
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "resp/protocol.hpp"
@@ -15,10 +17,15 @@ Channel* open_channel(const ServerUrl& url, const ClientOptions& options) {
   return (url.uses_tls ? start_tls(std::move(socket), url, options) : std::move(socket)).release();
 }
 
+bool asks_for_password(const Reply& reply) {
+  return is_refusal(reply, "NOAUTH") || is_refusal(reply, "ERR operation not permitted");
+}
+
 }  // namespace
 
 Connection::Connection(const ServerUrl& url, const ClientOptions& options)
     : url_(url),
+      timeout_(options.timeout),
       channel_(open_channel(url, options)),
       input_(std::unique_ptr<Source>(channel_)),
       out_(*channel_, 64 * kib) {
@@ -32,28 +39,52 @@ Connection::Connection(const ServerUrl& url, const ClientOptions& options)
     if (url.uses_tls || !url.address.socket_path.empty()) throw;
     fail_with(error.message() + "; if this port uses TLS, write rediss://");
   }
+  // The password of the environment may be meant for another server, so it waits until this one asks.
+  if (!url_.password || (!url_.has_own_password && url_.user.empty())) return;
+  if (!url_.has_own_password) check_user_is_wanted();
   authenticate();
 }
 
+// A server whose default user is open never asks, though it may have other users.
+void Connection::check_user_is_wanted() {
+  const Reply user = ask_once({"ACL"sv, "GETUSER"sv, std::string_view(url_.user)});
+  if (user.kind != Reply::Kind::null && !is_refusal(user, "ERR unknown command")) return;
+  if (asks_for_password(ask_once({"PING"sv}))) return;
+  fail_with("the server asks for no password and has no such user, so it was not given the one in REDISCLI_AUTH");
+}
+
 void Connection::authenticate() {
-  if (!url_.password) return;
-  const std::string_view password = *url_.password;
-  const Reply reply =
-      url_.user.empty() ? call({"AUTH"sv, password}) : call({"AUTH"sv, std::string_view(url_.user), password});
+  has_sent_password_ = true;
+  const std::string password = url_.password.value_or("");
+  const Reply reply = url_.user.empty()
+                          ? ask_once({"AUTH"sv, std::string_view(password)})
+                          : ask_once({"AUTH"sv, std::string_view(url_.user), std::string_view(password)});
   if (!is_refusal(reply)) return;
-  const bool needs_none =
-      is_refusal_with(reply, "without any password") || is_refusal_with(reply, "no password is set");
-  if (needs_none && !url_.has_own_password) return;
   fail_for(reply, url_.has_own_password ? "the password is refused" : "the password in REDISCLI_AUTH is refused");
 }
 
-Reply Connection::call(std::initializer_list<Element> words) {
+Reply Connection::ask_once(std::initializer_list<Element> words) {
   write_resp_command(out_, words);
-  Reply reply = next_reply();
-  if (is_refusal(reply, "NOAUTH") || is_refusal(reply, "ERR operation not permitted"))
-    fail_with(
-        "the server wants a password; put it in REDISCLI_AUTH, and any user in the URL, as redis://user@host");
-  return reply;
+  return next_reply();
+}
+
+Reply Connection::call(std::initializer_list<Element> words) {
+  constexpr std::chrono::milliseconds pause(50);
+  const auto deadline = std::chrono::steady_clock::now() + timeout_;
+  while (true) {
+    Reply reply = ask_once(words);
+    if (asks_for_password(reply)) {
+      if (!url_.password || has_sent_password_)
+        fail_with(
+            "the server wants a password; put it in REDISCLI_AUTH, and any user in the URL, as redis://user@host");
+      authenticate();
+    } else if (is_busy(reply)) {
+      if (std::chrono::steady_clock::now() > deadline) fail_for(reply, "the server stays busy", "try again later");
+      std::this_thread::sleep_for(pause);
+    } else {
+      return reply;
+    }
+  }
 }
 
 Reply Connection::next_reply() {

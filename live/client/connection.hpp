@@ -17,7 +17,8 @@ class Connection {
 
   const ServerUrl& url() const { return url_; }
 
-  // An error that the server answers is returned, unless it means that no command will work.
+  // An error that the server answers is returned, unless it means that no command will work. While the server is
+  // busy with a script or is loading, it asks again, for up to the timeout.
   Reply call(std::initializer_list<Element> words);
 
   // To send many commands at once: write them here, and then take each reply.
@@ -34,10 +35,14 @@ class Connection {
   [[noreturn]] void fail_with(const std::string& message) const;
 
  private:
+  Reply ask_once(std::initializer_list<Element> words);
+  void check_user_is_wanted();
   void authenticate();
   std::string without_password(std::string text) const;
 
   ServerUrl url_;
+  std::chrono::milliseconds timeout_;
+  bool has_sent_password_ = false;
   Channel* channel_;
   Input input_;  // It owns the channel.
   Output out_;

@@ -22,6 +22,9 @@ inline bool is_refusal_with(const Reply& reply, std::string_view words) {
   return is_refusal(reply) && reply.text.find(words) != std::string::npos;
 }
 
+// With a script, or with loading its data. That says nothing about the command.
+inline bool is_busy(const Reply& reply) { return is_refusal(reply, "BUSY ") || is_refusal(reply, "LOADING"); }
+
 // Whether the command itself is unknown, renamed or not permitted, whatever its arguments.
 bool is_unavailable(const Reply& reply);
 

@@ -48,14 +48,17 @@ ServerFacts ask_facts(Connection& server) {
   ServerFacts facts{.release = release_of_server(is_valkey, fields[is_valkey ? "valkey_version" : "redis_version"]),
                     .is_cluster_node = mode == "cluster",
                     .is_replica = fields["role"] == "slave" || fields["role"] == "replica"};
-  if (number("maxmemory") > 0 && fields["maxmemory_policy"] != "noeviction")
-    facts.room_before_eviction = number("maxmemory") - std::min(number("maxmemory"), number("used_memory"));
+  facts.has_info = number("used_memory") > 0;
+  facts.is_saving = number("rdb_bgsave_in_progress") > 0;
+  if (number("maxmemory") > 0) {
+    const std::uint64_t limit = number("maxmemory") + number("mem_not_counted_for_evict");
+    facts.memory_left = limit - std::min(limit, number("used_memory"));
+  }
+  facts.evicts_when_full = fields["maxmemory_policy"] != "noeviction";
   facts.evicted_keys = number("evicted_keys");
-  if (number("used_memory") == 0) return facts;
-  facts.databases_in_use.emplace();
   for (const auto& [name, value] : fields) {
     const auto db = name.starts_with("db") ? parse_integer<std::uint64_t>(name.substr(2)) : std::nullopt;
-    if (db) facts.databases_in_use->insert(*db);
+    if (db) facts.databases_in_use.insert(*db);
   }
   return facts;
 }

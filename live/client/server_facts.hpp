@@ -12,9 +12,13 @@ struct ServerFacts {
   const Release* release = nullptr;
   bool is_cluster_node = false;
   bool is_replica = false;
-  std::optional<std::set<std::uint64_t>> databases_in_use;
-  // How much more it can hold before it evicts keys, if it would ever do that.
-  std::optional<std::uint64_t> room_before_eviction;
+
+  // If it does not answer INFO, what follows is not known.
+  bool has_info = false;
+  std::set<std::uint64_t> databases_in_use;
+  bool is_saving = false;
+  std::optional<std::uint64_t> memory_left;  // If it has a maxmemory.
+  bool evicts_when_full = false;             // Or else it refuses writes.
   std::uint64_t evicted_keys = 0;
 };
 

@@ -67,11 +67,16 @@ std::uint32_t KeyCommands::send(Output& out, const RestoreItem& item, Input& pla
 void KeyCommands::write_restore(Output& out, const RestoreItem& item, Input& plan, UnixMs now) const {
   const bool is_absolute = item.head.expires && server_.release.has(Feature::restore_with_time);
   const UnixMs expiry = item.head.expires ? item.head.expires_at_ms - (is_absolute ? 0 : now) : 0;
+  const RestoreItem::Usage usage = item.head.usage_kind;
+  const bool has_usage = usage != RestoreItem::Usage::unknown && server_.release.has(Feature::restore_with_time);
   write_resp_command(out, {"RESTORE"sv, std::string_view(item.name), Element(expiry)},
-                     1U + (is_absolute ? 1 : 0) + (replaces_ ? 1 : 0));
+                     1U + (is_absolute ? 1 : 0) + (replaces_ ? 1 : 0) + (has_usage ? 2 : 0));
   copy_as_argument(out, plan, item.head.body_size);
   if (is_absolute) write_resp_argument(out, "ABSTTL"sv);
   if (replaces_) write_resp_argument(out, "REPLACE"sv);
+  if (!has_usage) return;
+  write_resp_argument(out, usage == RestoreItem::Usage::frequency ? "FREQ"sv : "IDLETIME"sv);
+  write_resp_argument(out, Element(item.head.usage));
 }
 
 void KeyCommands::write_set(Output& out, const RestoreItem& item, Input& plan) const {

@@ -14,14 +14,15 @@ std::string existing_keys_line(const RestoreReport& report) {
   return fmt::format("kept as on the server: {}{}; --replace overwrites\n", names, has_more ? " and others" : "");
 }
 
-std::string libraries_line(const RestoreReport& report, const RestoreOptions& options) {
+std::string libraries_line(const RestoreReport& report) {
   const RestoreCounts& counts = report.libraries;
-  if (report.left_out_libraries > 0 && !options.data.filter.drop_functions)
+  if (report.left_out_libraries > 0)
     return fmt::format("{} left out; --functions restores functions too\n",
                        counted(report.left_out_libraries, "function library"));
   if (counts.restored + counts.existing + counts.failed == 0) return "";
   return fmt::format("function libraries: {} restored, {} existing, {} failed{}\n", counts.restored,
-                     counts.existing, counts.failed, counts.existing > 0 ? "; --replace overwrites" : "");
+                     counts.existing, counts.failed,
+                     counts.existing > 0 ? "; --functions --replace overwrites" : "");
 }
 
 }  // namespace
@@ -29,7 +30,7 @@ std::string libraries_line(const RestoreReport& report, const RestoreOptions& op
 std::string restore_text(const RestoreReport& report, const RestoreOptions& options, const ServerUrl& url,
                          bool is_finished) {
   std::string text = report.keys.existing > 0 ? existing_keys_line(report) : "";
-  text += libraries_line(report, options);
+  text += libraries_line(report);
   text += fmt::format("{}: {} {}", printable(url.name()), counted(report.keys.restored, "key"),
                       options.is_dry_run ? "would be restored" : "restored");
   if (report.keys_to_replace > 0) text += fmt::format(" ({} over live ones)", report.keys_to_replace);

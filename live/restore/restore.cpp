@@ -3,7 +3,7 @@
 #include "base/clock.hpp"
 #include "base/display.hpp"
 #include "base/numbers.hpp"
-#include "live/restore/eviction.hpp"
+#include "live/restore/room.hpp"
 #include "live/restore/sender.hpp"
 #include "resp/resp_writer.hpp"
 
@@ -75,27 +75,26 @@ void restore(const OpenInputs& open_inputs, const ServerUrl& url, const RestoreO
              RestoreReport& report) {
   std::optional<DestinationNodes> nodes(std::in_place, url, options.client);
   Connection& first = nodes->all().front().connection;
-  report.release = options.data.target != nullptr ? options.data.target : &release_of_all(*nodes);
+  report.release = options.target != nullptr ? options.target : &release_of_all(*nodes);
   report.uses_restore =
       !options.avoids_restore && report.release->has(Feature::restore_replaces) && takes_restore(first);
-  const auto may_evict = [](const DestinationNode& node) { return node.facts.room_before_eviction.has_value(); };
-  const ServerAbilities server{command_release(report.release), settings_of(first, options.data.settings),
+  const ServerAbilities server{command_release(report.release), settings_of(first, options.settings),
                                report.uses_restore, nodes->is_cluster(),
-                               !options.allows_eviction && std::ranges::any_of(nodes->all(), may_evict)};
+                               !options.allows_eviction && has_memory_limit(*nodes)};
   report.knows_size_limits = ask_setting(first, "client-query-buffer-limit").has_value();
   const UnixMs clock_lead = ask_clock_lead(first);
 
-  const std::vector<DataFile*> inputs = open_inputs();
-  ConvertParams data = options.data;
-  data.filter.drop_functions = !options.with_functions;
+  auto [inputs, data, check_when_read] = open_inputs();
   data.edits.drops_expired_at = present_time() + clock_lead;
   RestorePlan plan(inputs, data, server, options.on_loss);
 
+  check_when_read();
+
   // A server may have dropped a connection that was idle for so long.
-  nodes.emplace(url, options.client, options.with_functions);
+  nodes.emplace(url, options.client, plan.has_code);
   check_databases(plan, url, nodes->all().front());
   if (plan.has_transactions) check_transactions_work(nodes->all().front().connection);
-  if (server.may_evict) check_keys_fit(plan, *nodes, url.db, options.replaces);
+  if (server.may_fill) check_keys_fit(plan, *nodes, url.db, options.replaces);
   data.warnings->report();
 
   report.has_begun = true;

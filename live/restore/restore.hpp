@@ -8,10 +8,11 @@ namespace rdbkit {
 
 struct RestoreOptions {
   ClientOptions client;
-  // Of these, the filter, the edits, the resources and the rule for losses count. A target or a setting overrides the server's.
-  ConvertParams data;
+  // These two override the server's.
+  const Release* target = nullptr;
+  Settings settings;
   bool replaces = false;
-  bool with_functions = false;
+  bool with_functions = false;  // Without it, a library that the server has is neither replaced nor missed.
   bool is_dry_run = false;
   bool avoids_restore = false;
   bool allows_eviction = false;
@@ -29,7 +30,10 @@ struct RestoreCounts {
 };
 
 struct RestoreReport {
-  bool is_complete() const { return keys.existing + keys.failed + libraries.existing + libraries.failed == 0; }
+  bool is_complete(const RestoreOptions& options) const {
+    return keys.existing + keys.failed + libraries.failed == 0 &&
+           (libraries.existing == 0 || !options.with_functions);
+  }
 
   const Release* release = nullptr;
   bool uses_restore = false;
@@ -44,9 +48,14 @@ struct RestoreReport {
   std::uint64_t left_out_libraries = 0;
 };
 
-// Gives the inputs. It is called once the server has been found fit, since that may take long. It may
-// complete the filter.
-using OpenInputs = std::function<std::vector<DataFile*>()>;
+struct RestoreSource {
+  std::vector<DataFile*> inputs;
+  ConvertParams data;                     // The filter, the edits, the resources and the consent to losses count.
+  std::function<void()> check_when_read;  // Before anything is sent.
+};
+
+// It is called once the server has been found fit, since it may take long.
+using OpenInputs = std::function<RestoreSource()>;
 
 // If it throws, the report says how far it came.
 void restore(const OpenInputs& open_inputs, const ServerUrl& url, const RestoreOptions& options,

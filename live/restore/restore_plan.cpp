@@ -31,17 +31,20 @@ struct LastFieldExpiry final : ValueVisitor {
 
 class ItemWriter final : public RecordWriter {
  public:
-  ItemWriter(Output& out, RestorePlan& plan, const ServerAbilities& server, LossGate& gate, LoadCheck& check)
-      : out_(out), plan_(plan), server_(server), losses_(gate), checks_(check) {}
+  // `writer` is the release that wrote the input, if that is known.
+  ItemWriter(Output& out, RestorePlan& plan, const ServerAbilities& server, const Release* writer, LossGate& gate,
+             LoadCheck& check)
+      : out_(out), plan_(plan), server_(server), writer_(writer), losses_(gate), checks_(check) {}
 
   void write(const Record& record, RecordReader& reader) override {
     head_ = {.db = record.db,
              .expires_at_ms = record.expires_at_ms.value_or(0),
              .expires = record.expires_at_ms.has_value()};
+    note_usage(record);
     if (record.kind == RecordKind::key) look_ahead(record, reader);
     ForwardingVisitor* const watcher = checks_.start(record, reader);
     body_.clear();
-    Encoder::Losses losses;
+    LostParts losses;
     if (record.kind != RecordKind::key) {
       losses = write_code(record, reader);
     } else if (server_.has_restore) {
@@ -51,8 +54,8 @@ class ItemWriter final : public RecordWriter {
     }
     checks_.finish(reader);
     // No payload carries it.
-    const std::string flag_loss = "the key's no-evict flag";
-    if (record.no_evict && std::count(losses.begin(), losses.end(), flag_loss) == 0) losses.push_back(flag_loss);
+    const bool is_lost_already = server_.has_restore && !server_.release.has_opcode(opcode::no_evict);
+    if (record.no_evict && !is_lost_already) losses.push_back(lost_no_evict_flag());
     losses_.add(std::move(losses), reader);
   }
 
@@ -61,13 +64,25 @@ class ItemWriter final : public RecordWriter {
     checks_.commit();
     plan_.databases.merge(databases_);
     plan_.has_transactions |= has_transactions_;
+    plan_.has_code |= has_code_;
   }
 
  private:
   using Form = RestoreItem::Form;
 
+  // RESTORE takes only one of the two, and a server saves only one.
+  void note_usage(const Record& key) {
+    if (key.frequency) {
+      head_.usage_kind = RestoreItem::Usage::frequency;
+      head_.usage = *key.frequency;
+    } else if (key.idle_s) {
+      head_.usage_kind = RestoreItem::Usage::idle_seconds;
+      head_.usage = static_cast<std::int64_t>(std::min<std::uint64_t>(*key.idle_s, INT32_MAX));
+    }
+  }
+
   void look_ahead(const Record& key, RecordReader& reader) {
-    if (server_.may_evict)
+    if (server_.may_fill)
       head_.memory_bytes = meter_.measure(key, reader, &RecordReader::preview_value).memory_bytes;
     head_.gone_at_ms = key.expires_at_ms.value_or(INT64_MAX);
     if ((key.type != Type::hash && key.type != Type::set) || !reader.may_have_element_expiries()) return;
@@ -86,9 +101,10 @@ class ItemWriter final : public RecordWriter {
     has_transactions_ |= form == Form::transaction || form == Form::steps;
   }
 
-  Encoder::Losses write_code(const Record& record, RecordReader& reader) {
-    Encoder::Losses losses = commands_.write(record, reader);
+  LostParts write_code(const Record& record, RecordReader& reader) {
+    LostParts losses = commands_.write(record, reader);
     if (body_.size() == 0) return losses;
+    has_code_ = true;
     const bool is_library = record.kind == RecordKind::function;
     const std::string name = is_library ? parse_function_header(record.text).name : "";
     start_item(is_library ? Form::library : Form::script, record, name, record.text.size());
@@ -96,11 +112,11 @@ class ItemWriter final : public RecordWriter {
     return losses;
   }
 
-  Encoder::Losses write_payload(const Record& key, RecordReader& reader, ForwardingVisitor* watcher) {
+  LostParts write_payload(const Record& key, RecordReader& reader, ForwardingVisitor* watcher) {
     payload_.clear();
     ValueSource value = ValueSource::of(reader);
     value.watcher = watcher;
-    Encoder::Losses losses = encoder_.write_payload(payload_.out(), key, value);
+    LostParts losses = encoder_.write_payload(payload_.out(), key, value);
     if (payload_.size() == 0) return losses;
 
     const std::uint64_t size = payload_.size() + payload_footer_size;
@@ -116,17 +132,17 @@ class ItemWriter final : public RecordWriter {
     encoded.db = key.db;
     encoded.name = key.name;
     encoded.expires_at_ms = key.expires_at_ms;
-    for (std::string& loss : write_commands(encoded, decoder, nullptr)) losses.push_back(std::move(loss));
+    for (LostPart& loss : write_commands(encoded, decoder, nullptr)) losses.push_back(std::move(loss));
     return losses;
   }
 
-  Encoder::Losses write_commands(const Record& key, RecordReader& reader, ForwardingVisitor* watcher) {
+  LostParts write_commands(const Record& key, RecordReader& reader, ForwardingVisitor* watcher) {
     const std::string name = staging_name(key.name, server_.is_cluster);
     Record staged = key;
     staged.name = name;
     staged.expires_at_ms.reset();
     staged.no_evict = false;
-    Encoder::Losses losses = commands_.write(staged, reader, watcher);
+    LostParts losses = commands_.write(staged, reader, watcher);
     if (body_.size() == 0) return losses;
 
     const bool is_simple = key.type <= Type::hash && key.metadata.empty() && body_.size() <= largest_transaction;
@@ -147,6 +163,7 @@ class ItemWriter final : public RecordWriter {
   Output& out_;
   RestorePlan& plan_;
   const ServerAbilities& server_;
+  const Release* writer_;
   LossGate::Batch losses_;
   LoadCheck::Batch checks_;
   RestoreItem::Head head_;
@@ -155,11 +172,14 @@ class ItemWriter final : public RecordWriter {
   Spool payload_;
   Spool body_;
   Encoder encoder_{plan_output({.release = &server_.release, .is_target = true, .settings = server_.settings})};
-  RespWriter commands_{
-      body_.out(),
-      {.release = &server_.release, .settings = server_.settings, .uses_restore = server_.has_restore}};
+  RespWriter commands_{body_.out(),
+                       {.release = &server_.release,
+                        .newest_writer = writer_,
+                        .settings = server_.settings,
+                        .uses_restore = server_.has_restore}};
   std::set<std::uint64_t> databases_;
   bool has_transactions_ = false;
+  bool has_code_ = false;
 };
 
 }  // namespace
@@ -174,11 +194,15 @@ RestorePlan::RestorePlan(std::span<DataFile* const> inputs, const ConvertParams&
   const Selection selection(inputs, options, on_loss);
   const std::string holder = fmt::format("{}{}", server.release.name, server.has_restore ? "" : " without RESTORE");
   LossGate gate(items.out(), holder, options.allow_loss, on_loss);
-  LoadCheck check({server.release, true, true, options.resources.memory}, *options.warnings);
-  const auto make_writer = [&](OrderedOutput& output, std::size_t /*input*/) {
-    return std::make_unique<ItemWriter>(output.out(), *this, server, gate, check);
+  LoadCheck check({.release = server.release,
+                   .output = LoadCheck::Output::values,
+                   .is_target = true,
+                   .resources = options.resources},
+                  *options.warnings);
+  const auto make_writer = [&](OrderedOutput& output, std::size_t input) {
+    return std::make_unique<ItemWriter>(output.out(), *this, server, inputs[input]->writer(), gate, check);
   };
-  selection.render_to(gate, options.resources.threads, make_writer, Selection::Repeats::refuse);
+  selection.render_to(gate, options.resources.threads, make_writer);
   gate.finish();
   const FilteredData::Counts counts = selection.counts();
   expired_keys = counts.expired_keys;

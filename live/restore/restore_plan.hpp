@@ -16,7 +16,7 @@ struct ServerAbilities {
   Settings settings;
   bool has_restore = true;
   bool is_cluster = false;
-  bool may_evict = false;
+  bool may_fill = false;  // It has a maxmemory, which we are to stay within.
 };
 
 struct RestoreItem {
@@ -29,16 +29,19 @@ struct RestoreItem {
     library,
     script,
   };
+  enum class Usage : std::uint8_t { unknown, idle_seconds, frequency };
   struct Head {
     std::uint64_t db = 0;
     UnixMs expires_at_ms = 0;
     UnixMs gone_at_ms = INT64_MAX;   // By that expiry, or by those of all its fields.
-    std::uint64_t memory_bytes = 0;  // An estimate, made only for a server that may evict.
+    std::uint64_t memory_bytes = 0;  // An estimate, made only for a server that may fill.
     std::uint64_t body_size = 0;
+    std::int64_t usage = 0;  // The idle time or the counter by which the server chooses what to evict.
     std::uint32_t name_size = 0;
     Form form = Form::payload;
     bool expires = false;
-    std::uint16_t unused = 0;
+    Usage usage_kind = Usage::unknown;
+    std::uint8_t unused = 0;
   };
 
   // Leaves the input at the body.
@@ -60,6 +63,7 @@ struct RestorePlan {
   Spool items{8 * mib};
   std::set<std::uint64_t> databases;
   bool has_transactions = false;
+  bool has_code = false;
   std::uint64_t expired_keys = 0;
   std::uint64_t left_out_libraries = 0;
 };

@@ -5,8 +5,8 @@
 
 #include "base/clock.hpp"
 #include "base/display.hpp"
-#include "live/restore/eviction.hpp"
 #include "live/restore/key_commands.hpp"
+#include "live/restore/room.hpp"
 #include "resp/protocol.hpp"
 
 namespace rdbkit {
@@ -19,12 +19,10 @@ namespace {
 constexpr std::size_t most_unanswered = 4096;
 constexpr std::size_t most_retries_waiting = 4096;
 constexpr std::size_t most_existing_named = 5;
-constexpr std::uint64_t most_unwatched_memory = 256 * kib;
 
 // Whether the same command may work in a moment.
 bool is_passing_refusal(const Reply& reply) {
-  const auto starts_so = [&](std::string_view start) { return is_refusal(reply, start); };
-  return std::ranges::any_of(std::array{"TRYAGAIN"sv, "CLUSTERDOWN"sv, "LOADING"sv, "BUSY "sv}, starts_so);
+  return is_busy(reply) || is_refusal(reply, "TRYAGAIN") || is_refusal(reply, "CLUSTERDOWN");
 }
 
 // An item is known by its offset in the plan.
@@ -50,10 +48,10 @@ class Sender {
       offset = end;
       if (retries_.size() >= most_retries_waiting) finish_retries();
       unwatched_memory_ += item_.head.memory_bytes;
-      if (unwatched_memory_ >= most_unwatched_memory) watch_evictions();
+      if (unwatched_memory_ >= most_unwatched_memory) watch_memory(offset < plan_.items.size());
     }
     finish_retries();
-    watch_evictions();
+    watch_memory(false);
   }
 
  private:
@@ -97,6 +95,7 @@ class Sender {
     node.select(db);
 
     ++report_.unanswered_keys;
+    if (to_.server.may_fill) fed_nodes_.insert(&node);
     if (goes_in_steps) {
       const std::uint64_t body = offset + sizeof head + item_.name.size();
       items.skip(head.body_size, "body");
@@ -132,11 +131,13 @@ class Sender {
     for (std::size_t done = 0; done < to_.nodes.all().size();) read_replies(to_.nodes.all()[done++], 0);
   }
 
-  void watch_evictions() {
+  void watch_memory(bool has_more_to_send) {
     unwatched_memory_ = 0;
-    if (!to_.server.may_evict || options_.is_dry_run) return;
+    if (!to_.server.may_fill || options_.is_dry_run) return;
     read_all_replies();
-    for (DestinationNode& node : to_.nodes.all()) check_nothing_was_evicted(node);
+    for (DestinationNode& node : to_.nodes.all())
+      check_is_not_full(node, has_more_to_send && fed_nodes_.contains(&node));
+    fed_nodes_.clear();
   }
 
   Reply foreseen_outcome(DestinationNode& node) {
@@ -200,15 +201,16 @@ class Sender {
   Reply load_code(Connection& server, std::string_view code) const {
     if (item_.head.form == Form::script)
       return options_.is_dry_run ? Reply() : server.call({"SCRIPT"sv, "LOAD"sv, code});
+    const bool replaces = options_.replaces && options_.with_functions;
     if (!options_.is_dry_run)
-      return options_.replaces ? server.call({"FUNCTION"sv, "LOAD"sv, "REPLACE"sv, code})
-                               : server.call({"FUNCTION"sv, "LOAD"sv, code});
+      return replaces ? server.call({"FUNCTION"sv, "LOAD"sv, "REPLACE"sv, code})
+                      : server.call({"FUNCTION"sv, "LOAD"sv, code});
     const Reply found = server.call({"FUNCTION"sv, "LIST"sv, "LIBRARYNAME"sv, std::string_view(item_.name)});
     // That matches in any case.
     const auto is_ours = [&](const Reply& library) {
       return library.items.size() > 1 && library.items[1].text == item_.name;
     };
-    const bool is_in_the_way = !options_.replaces && std::ranges::any_of(found.items, is_ours);
+    const bool is_in_the_way = !replaces && std::ranges::any_of(found.items, is_ours);
     return is_in_the_way ? Reply{Reply::Kind::error, 0, "ERR Library already exists"} : found;
   }
 
@@ -244,7 +246,9 @@ class Sender {
   RestoreItem item_;  // The one that is being sent.
   std::unordered_map<DestinationNode*, std::deque<Sent>> sent_;
   std::vector<Retry> retries_;
-  std::uint64_t unwatched_memory_ = 0;  // Of the keys since we last asked about evictions.
+  // Since we last asked about memory.
+  std::uint64_t unwatched_memory_ = 0;
+  std::set<const DestinationNode*> fed_nodes_;
   bool has_given_up_ = false;
 };
 

@@ -7,7 +7,7 @@
 #include "convert/shards.hpp"
 #include "io/pipeline.hpp"
 #include "live/client/cluster_map.hpp"
-#include "live/source/transfer.hpp"
+#include "snapshot/spec/cluster.hpp"
 
 namespace rdbkit {
 namespace {
@@ -17,60 +17,16 @@ constexpr std::size_t most_transfers_at_once = 8;
 
 struct FetchedShard {
   ServerUrl url;
+  std::optional<std::vector<SlotRange>> slots;  // That it owns, if it is a primary of a cluster.
   std::optional<File> snapshot;
 };
-
-bool is_on_this_machine(const ServerAddress& address) {
-  return !address.socket_path.empty() || address.host == "localhost" || address.host == "::1" ||
-         address.host.starts_with("127.");
-}
-
-void check_inputs_are_safe(Connection& server, bool can_be_diskless, const FetchOptions& options) {
-  if (options.other_inputs.empty()) return;
-  const std::optional<std::string> folder = ask_setting(server, "dir");
-  if (!folder && options.has_input_named_dump && is_on_this_machine(server.url().address)) {
-    server.fail_with(
-        "to send its data, the server may save over the dump.rdb that is an input too; give a copy of that under "
-        "another name, or give the user +config|get");
-  }
-  const std::string path = folder.value_or("") + "/" + ask_setting(server, "dbfilename").value_or("");
-  struct stat dump {};
-  const auto is_dump = [&](const struct stat& input) { return is_same_file(input, dump); };
-  if (::stat(path.c_str(), &dump) != 0 ||
-      std::none_of(options.other_inputs.begin(), options.other_inputs.end(), is_dump))
-    return;
-  if (can_be_diskless && ask_setting(server, "repl-diskless-sync") == "yes") return;
-  server.fail_with(fmt::format(
-      "to send its data, the server would save over {}, which is an input too; copy that file, and give the copy",
-      path));
-}
-
-void warn_of_other_databases(const ServerUrl& url, const ServerFacts& facts, Warnings& warnings) {
-  const auto& in_use = facts.databases_in_use;
-  if (!url.db || (in_use && in_use->size() == in_use->count(*url.db))) return;
-  warnings.add_omission({fmt::format("the URL names database {}, so the keys of the others are left out", *url.db),
-                         "take the number off the URL to read them all"});
-}
-
-File fetch_from(Connection& server, const ServerFacts& facts, const FetchOptions& options,
-                const ProgressCallback& progress) {
-  warn_of_other_databases(server.url(), facts, *options.warnings);
-  check_inputs_are_safe(server, announce_replica(server), options);
-  Transfer transfer = receive_snapshot(server, progress);
-  if (transfer.was_saved_first) {
-    options.warnings->add({"to send its data, a server has saved over its own dump.rdb",
-                           "it does not under `repl-diskless-sync yes`, if the user has +replconf"},
-                          server.url().name());
-  }
-  return std::move(transfer.snapshot);
-}
 
 // While a slot moves, a key can be in the snapshots of two nodes, or in neither.
 void check_shard_is_at_rest(Connection& node, const Primary& expected) {
   const auto is_same_range = [](SlotRange left, SlotRange right) {
     return left.first == right.first && left.last == right.last;
   };
-  for (const Primary& primary : ask_primaries(node, {})) {
+  for (const Primary& primary : ask_primaries(node, {}, true)) {
     if (!primary.is_the_one_asked) continue;
     if (primary.moving_slot)
       node.fail_with(fmt::format("slot {} is being moved, so keys could be missed; try again when that is over",
@@ -78,6 +34,36 @@ void check_shard_is_at_rest(Connection& node, const Primary& expected) {
     if (primary.id == expected.id && std::ranges::equal(primary.slots, expected.slots, is_same_range)) return;
   }
   node.fail_with("this node no longer has the slots that it had, so keys could be missed; try again");
+}
+
+// A move that was given up leaves such keys. No client can see them, though they may be the only copy.
+std::optional<InputLoss> find_stray_keys(DataFile& shard, std::span<const SlotRange> slots) {
+  std::uint64_t count = 0;
+  Place first{.file = shard.name()};
+  const std::unique_ptr<RecordReader> reader = shard.read();
+  while (const Record* record = reader->next()) {
+    if (record->kind != RecordKind::key || is_in_slots(record->name, slots)) continue;
+    if (++count == 1) first.key = record->name;
+  }
+  if (count == 0) return std::nullopt;
+  return InputLoss{LossKind::stray_keys, first,
+                   fmt::format("this node has {} of a slot that it does not own, which no client can see",
+                               counted(count, "key")),
+                   "`redis-cli --cluster fix --cluster-search-multiple-owners` gives them to the owner"};
+}
+
+// False if nothing of the shard is left.
+bool leave_out_stray_keys(DataFile& shard, const std::vector<SlotRange>& slots, const FetchOptions& options) {
+  const std::optional<InputLoss> strays = find_stray_keys(shard, slots);
+  if (options.takes_node_alone) {
+    if (strays) options.warnings.add({strays->what, strays->advice}, in_quotes(strays->place.key.value_or("")));
+    return true;
+  }
+  if (strays) options.losses.add(*strays);
+  if (slots.empty()) return false;
+  if (strays)
+    shard.replace_by(join_snapshots(std::array{&shard}, {.slots = slots}, options.resources, "add --node-only"));
+  return true;
 }
 
 // All are connected to before any has to fork.
@@ -90,6 +76,10 @@ void fetch_shards(std::deque<FetchedShard>& shards, const std::vector<Primary>& 
     }
   };
   check_all();
+  for (const FetchedShard& shard : shards) {
+    Connection node(shard.url, options.client);
+    prepare_transfer(node, ask_facts(node), options);
+  }
   std::atomic<std::size_t> next = 0;
   std::atomic<std::uint64_t> received = 0;
   run_on_threads(static_cast<unsigned>(std::min(shards.size(), most_transfers_at_once)), [&] {
@@ -119,12 +109,21 @@ File join_shards(std::deque<FetchedShard>& shards, const ServerUrl& url, const F
     const ReadingOptions reading{.progress = options.progress,
                                  .tries_newer = options.tries_newer,
                                  .fetch = [&](const std::string& /*name*/) { return std::move(shard.snapshot); }};
-    inputs.push_back(&files.emplace_back(shard.url.name(), options.resources.memory, reading));
+    DataFile& file = files.emplace_back(shard.url.name(), options.resources.memory, reading);
+    if (!shard.slots || leave_out_stray_keys(file, *shard.slots, options)) inputs.push_back(&file);
   }
   Filter filter;
   if (url.db) filter.dbs = {*url.db};
   return join_snapshots(inputs, filter, options.resources,
-                        "give `rdbkit convert` the URL of each primary, without --cluster");
+                        "give `rdbkit convert` the URL of each primary, with --node-only");
+}
+
+void note_lone_node(const ServerUrl& url, const FetchOptions& options) {
+  if (!options.takes_node_alone) {
+    fail_in({.file = url.name()}, ErrorCode::bad_argument,
+            "this is one node of a cluster; add --cluster for the keys of all shards, or --node-only for its own");
+  }
+  options.warnings.note_omission(url.name() + " is one node of a cluster, and gives only its own shard");
 }
 
 }  // namespace
@@ -133,18 +132,19 @@ File fetch_snapshot(const ServerUrl& url, const FetchOptions& options) {
   std::deque<FetchedShard> shards;
   std::optional<Connection> server(std::in_place, url, options.client);
   const ServerFacts facts = ask_facts(*server);
+  const bool wants_cluster = options.client.follows_cluster && !options.takes_node_alone;
+  // A primary that owns no slot may still have stray keys.
   const std::vector<Primary> primaries =
-      options.client.follows_cluster ? ask_primaries(*server, facts) : std::vector<Primary>();
+      wants_cluster ? ask_primaries(*server, facts, true) : std::vector<Primary>();
   if (primaries.empty()) {
-    if (facts.is_cluster_node)
-      options.warnings->add_omission(
-          {url.name() + " is one node of a cluster, and gives only its own shard", "--cluster reads them all"});
-    File snapshot = fetch_from(*server, facts, options, options.progress);
-    if (!url.db) return snapshot;
-    shards.push_back({url, std::move(snapshot)});
+    if (facts.is_cluster_node) note_lone_node(url, options);
+    FetchedShard node{url, facts.is_cluster_node ? ask_own_slots(*server) : std::nullopt};
+    node.snapshot = fetch_from(*server, facts, options, options.progress);
+    if (!url.db && !node.slots) return std::move(*node.snapshot);
+    shards.push_back(std::move(node));
   }
   server.reset();
-  for (const Primary& primary : primaries) shards.push_back({url_of(primary, url)});
+  for (const Primary& primary : primaries) shards.push_back({url_of(primary, url), primary.slots});
   if (!primaries.empty()) fetch_shards(shards, primaries, options);
   return join_shards(shards, url, options);
 }

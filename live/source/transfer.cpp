@@ -19,12 +19,13 @@ class Receiver {
   Receiver(Connection& server, const ProgressCallback& progress)
       : server_(server), input_(server.input()), progress_(progress) {}
 
-  Transfer run() {
+  Transfer run(bool may_join_older_save) {
     const std::string header = request();
     const auto size = parse_integer<std::uint64_t>(header.substr(1));
     constexpr std::string_view mark_start = "$EOF:";
     if (!size && !(header.starts_with(mark_start) && header.size() == mark_start.size() + replication_mark_size))
       server_.fail_with("the transfer starts with " + in_quotes(header, 60) + ", which is no size and no mark");
+    if (size && may_join_older_save) return {std::nullopt, true};
     if (size) {
       copy_sized(*size);
     } else {
@@ -131,8 +132,8 @@ bool announce_replica(Connection& server) {
   return can_be_diskless;
 }
 
-Transfer receive_snapshot(Connection& server, const ProgressCallback& progress) {
-  return Receiver(server, progress).run();
+Transfer receive_snapshot(Connection& server, bool may_join_older_save, const ProgressCallback& progress) {
+  return Receiver(server, progress).run(may_join_older_save);
 }
 
 }  // namespace rdbkit

@@ -11,7 +11,7 @@
 namespace rdbkit {
 
 struct Transfer {
-  File snapshot;
+  std::optional<File> snapshot;
   bool was_saved_first = false;  // The server has then replaced its own dump.rdb.
 };
 
@@ -19,7 +19,10 @@ struct Transfer {
 // Its setting may still say so.
 bool announce_replica(Connection& server);
 
+// A server lets a request join a save that is running for another, and the writes since that began would be missing.
+// If that may have happened, a snapshot that was saved first is not taken, and there is none in the result.
+//
 // Throws unless it has all arrived. The connection is of no use afterwards.
-Transfer receive_snapshot(Connection& server, const ProgressCallback& progress);
+Transfer receive_snapshot(Connection& server, bool may_join_older_save, const ProgressCallback& progress);
 
 }  // namespace rdbkit

@@ -33,22 +33,25 @@ bool is_maskable_key(const Record& record) {
 
 }  // namespace
 
-std::string unmaskable_part_of(const Record& record) {
-  if (is_maskable_key(record)) return {};
+std::optional<LostPart> unmaskable_part_of(const Record& record) {
+  if (is_maskable_key(record)) return std::nullopt;
+  if (record.kind == RecordKind::key && record.type != Type::module) return lost_key_metadata();
   if (record.kind == RecordKind::key)
-    return record.type == Type::module ? fmt::format("the {} value", record.module) : "the key's module metadata";
+    return LostPart{LossKind::module_data, fmt::format("the {} value", record.module)};
+  if (is_cached_script(record)) return LostPart{LossKind::cached_scripts, "a cached script"};
   const std::string identity = identity_of(record);
-  return is_cached_script(record) ? "a cached script" : identity.empty() ? "" : "the " + identity;
+  if (identity.empty()) return std::nullopt;
+  return LostPart{loss_kind_of(record), "the " + identity};
 }
 
 bool survey_for_masking(const Edits& edits, std::span<DataSet* const> inputs, unsigned threads) {
   std::atomic<bool> has_unmaskable = false;
   const KeyPatterns patterns(inputs, threads, [&](const Record& record) {
-    if (!is_maskable_key(record) && !unmaskable_part_of(record).empty()) has_unmaskable = true;
+    if (unmaskable_part_of(record)) has_unmaskable = true;
   });
-  keep_words_of_patterns(patterns, *edits.clear_words);
-  keep_shared_names(patterns, inputs, threads, *edits.clear_words);
-  for (const auto& [old_prefix, new_prefix] : edits.new_prefixes) edits.clear_words->add_words_of(new_prefix);
+  ClearWords& words = *edits.clear_words;
+  for (const auto& [old_prefix, new_prefix] : edits.new_prefixes) words.add_words_of(new_prefix);
+  words.frequent_masked = survey_names(patterns, inputs, threads, words);
   return has_unmaskable;
 }
 

@@ -3,11 +3,12 @@
 #include "base/warnings.hpp"
 #include "reshape/edit/edited_data.hpp"
 #include "reshape/edit/edits.hpp"
+#include "snapshot/encode/loss.hpp"
 
 namespace rdbkit {
 
-// What of the record cannot be masked, and so is left out. Empty if there is nothing.
-std::string unmaskable_part_of(const Record& record);
+// What of the record cannot be masked, and so is left out.
+std::optional<LostPart> unmaskable_part_of(const Record& record);
 
 // Finds the words to keep in all of the inputs, so that these do not depend on a filter. False if all can be masked.
 bool survey_for_masking(const Edits& edits, std::span<DataSet* const> inputs, unsigned threads);

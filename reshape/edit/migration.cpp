@@ -3,10 +3,18 @@
 #include <algorithm>
 
 #include "base/clock.hpp"
+#include "base/display.hpp"
 #include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {
+
+// The old prefix and the new, or null. Of those that a name has, the longest is last in order.
+const std::pair<const std::string, std::string>* renaming_of(std::string_view name, const Edits& edits) {
+  const auto found = std::find_if(edits.new_prefixes.rbegin(), edits.new_prefixes.rend(),
+                                  [&](const auto& pair) { return name.starts_with(pair.first); });
+  return found == edits.new_prefixes.rend() ? nullptr : &*found;
+}
 
 class KeyMover final : public RecordEdit {
  public:
@@ -15,10 +23,7 @@ class KeyMover final : public RecordEdit {
   Result apply(Record& key, RecordReader& /*reader*/) override {
     if (key.kind != RecordKind::key) return {};
     if (const auto db = edits_.new_dbs.find(key.db); db != edits_.new_dbs.end()) key.db = db->second;
-    // Of the prefixes that a name has, the longest is last in order.
-    const auto prefix = std::find_if(edits_.new_prefixes.rbegin(), edits_.new_prefixes.rend(),
-                                     [&](const auto& pair) { return key.name.starts_with(pair.first); });
-    if (prefix != edits_.new_prefixes.rend())
+    if (const auto* prefix = renaming_of(key.name, edits_))
       key.name = name_.assign(prefix->second).append(key.name.substr(prefix->first.size()));
     return {};
   }
@@ -91,6 +96,35 @@ MakeEdit change_expiries(const Edits& edits, DataSet& input) {
   std::optional<UnixMs> shift = edits.shifts_by_age ? age_of(input) : edits.expiry_shift;
   if (shift && input.writer() != nullptr && !input.writer()->has_opcode(opcode::expiry_ms)) *shift -= *shift % 1000;
   return [shift, &edits] { return std::make_unique<ExpiryChanger>(shift, edits.shifts_by_age); };
+}
+
+MoveMatches::MoveMatches(const Edits& edits)
+    : edits_(edits), unmet_(edits.new_prefixes.size() + edits.new_dbs.size()) {
+  for (const auto& [from, to] : edits.new_prefixes) prefixes_[from] = false;
+  for (const auto& [from, to] : edits.new_dbs) dbs_[from] = false;
+}
+
+void MoveMatches::meet(std::atomic<bool>& is_met) {
+  if (!is_met && !is_met.exchange(true)) --unmet_;
+}
+
+void MoveMatches::note(const Record& key) {
+  if (const auto db = dbs_.find(key.db); db != dbs_.end()) meet(db->second);
+  if (const auto* prefix = renaming_of(key.name, edits_)) meet(prefixes_.at(prefix->first));
+}
+
+// A prefix that stays as it is can shield some keys from a shorter one, so it is in vain only by itself.
+std::vector<std::string> MoveMatches::unmatched_options() const {
+  std::vector<std::string> options;
+  for (const auto& [from, to] : edits_.new_prefixes) {
+    const bool is_in_vain = from == to && prefixes_.size() == 1;
+    if (is_in_vain || !prefixes_.at(from)) options.push_back("--rename-prefix " + shell_word(from + "=" + to));
+  }
+  for (const auto& [from, to] : edits_.new_dbs) {
+    const bool is_in_vain = from == to && dbs_.size() == 1;
+    if (is_in_vain || !dbs_.at(from)) options.push_back(fmt::format("--map-db {}={}", from, to));
+  }
+  return options;
 }
 
 }  // namespace rdbkit

@@ -14,7 +14,7 @@ class UnmaskableFinder final : public Consumer {
   explicit UnmaskableFinder(LossGate& gate) : losses_(gate) {}
 
   void consume(const Record& record, RecordReader& reader) override {
-    if (std::string part = unmaskable_part_of(record); !part.empty()) losses_.add({std::move(part)}, reader);
+    if (std::optional<LostPart> part = unmaskable_part_of(record)) losses_.add({std::move(*part)}, reader);
   }
   void commit() override { losses_.commit(); }
 
@@ -53,7 +53,7 @@ ReshapedInputs::ReshapedInputs(std::span<DataSet* const> inputs, const Options& 
     NullSink nowhere;
     LossGate gate(nowhere, "masked output", options.allow_loss, on_loss);
     scan_each(results_, options.threads, [&](const Turn&) { return std::make_unique<UnmaskableFinder>(gate); });
-    gate.finish("--no-functions for functions, --drop-module all for module data, or --allow-loss for everything");
+    gate.finish();
   }
   const MakeEdit mask = mask_records(edits, options.allows_helper_threads ? options.threads : 1, options.warnings);
   for (std::size_t input = 0; input < inputs.size(); ++input) add_edit(input, mask);

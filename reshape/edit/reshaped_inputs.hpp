@@ -14,7 +14,7 @@ class ReshapedInputs {
     const Filter& filter;
     const Edits& edits;
     unsigned threads;
-    bool allow_loss;
+    LossKinds allow_loss;
     Warnings& warnings;
     bool allows_helper_threads = false;
   };

@@ -19,10 +19,19 @@ ValueSearch::ValueSearch(ValueQuery query, OnMatch on_match)
 ValueSearch::~ValueSearch() = default;
 
 bool ValueSearch::matches(const Record& key, RecordReader& reader) {
-  key_ = &key;
   has_match_ = false;
+  has_blind_spot_ = false;
   start_key(key);
   reader.preview_value(*this);
+  if (!has_match_ && has_blind_spot_ && query_.losses != nullptr) {
+    query_.losses->add_for_key(
+        {LossKind::unsearched_values, reader.place(),
+         fmt::format(
+             "a compressed value cannot be searched to its end if it is damaged, holds over {}, or has over "
+             "{} layers",
+             size_text(longest_unpacked_value), deepest_packing),
+         "`rdbkit exec --raw` gives its bytes"});
+  }
   return has_match_;
 }
 
@@ -34,18 +43,12 @@ void ValueSearch::on_text(Element text, const StringPlace& place) {
 
 bool ValueSearch::search(std::string_view text, const StringPlace& place, std::optional<Codec> codec,
                          unsigned depth) {
-  if (const std::optional<Codec> inner = depth < deepest_packing ? codec_of_value(text) : std::nullopt)
-      [[unlikely]] {
-    const ValueUnpacker::Outcome outcome = unpacker_.unpack(*inner, text, unpacked_[depth]);
+  const std::optional<Codec> inner = codec_of_value(text);
+  if (inner && depth == deepest_packing) {
+    has_blind_spot_ = true;
+  } else if (inner) {
+    has_blind_spot_ |= unpacker_.unpack(*inner, text, unpacked_[depth]) != ValueUnpacker::Outcome::whole;
     if (search(unpacked_[depth], place, inner, depth + 1)) return true;
-    if (outcome != ValueUnpacker::Outcome::whole) {
-      constexpr std::size_t most_shown = 5;
-      query_.warnings->add(
-          {fmt::format("compressed values that are damaged, or hold over {}, were searched only in part",
-                       size_text(longest_unpacked_value)),
-           "", most_shown},
-          in_quotes(key_->name), key_->offset);
-    }
   }
   const std::size_t offset = find_in(text);
   if (offset != std::string_view::npos && on_match_) on_match_({place, codec, text, offset});

@@ -1,6 +1,7 @@
 // Looking for text in the strings of a value: in their bytes, in integers as text, and in what is compressed.
 #pragma once
 
+#include "base/input_losses.hpp"
 #include "io/packed_value.hpp"
 #include "reshape/find/regex.hpp"
 #include "reshape/find/string_walker.hpp"
@@ -15,7 +16,7 @@ struct ValueQuery {
 
   std::vector<std::string> texts;
   std::vector<std::string> regexes;
-  Warnings* warnings = &Warnings::unheard();
+  InputLosses* losses = nullptr;  // If set, it hears of each key that has no match, but may hide one.
 };
 
 // For one thread.
@@ -50,8 +51,8 @@ class ValueSearch final : private StringWalker<ValueSearch> {
   bool may_match_integers_;
   ValueUnpacker unpacker_;
   std::array<std::string, deepest_packing> unpacked_;
-  const Record* key_ = nullptr;
   bool has_match_ = false;
+  bool has_blind_spot_ = false;
 };
 
 MakeKeyTest value_test(const ValueQuery& query);

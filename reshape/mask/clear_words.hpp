@@ -20,11 +20,14 @@ class ClearWords {
   std::vector<std::string> kept_globs;
   std::vector<std::string> masked_globs;  // These go before all else, but for the three words of JSON.
 
+  std::vector<std::string> frequent_masked;  // What the survey has found, and has not kept.
+
   ClearWords();
   // Each word of it. Not once masking has begun.
   void add_words_of(std::string_view text);
 
-  // These two from any thread.
+  // These three from any thread.
+  bool has_text(std::string_view word) const;
   template <typename Char>
   bool has(std::basic_string_view<Char> word) const {
     return (clues_[clue_of(word)] || !kept_globs.empty()) && has_text(utf8_of(word));
@@ -39,7 +42,6 @@ class ClearWords {
     return (code_of(word.front()) * 961 + code_of(word.back()) * 31 + word.size()) % 4096;
   }
   void add(std::u32string_view word);
-  bool has_text(std::string_view word) const;
 
   std::set<std::string, std::less<>> words_;
   std::bitset<4096> clues_;  // Most words can be ruled out by these.

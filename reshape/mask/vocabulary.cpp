@@ -6,11 +6,48 @@
 #include "io/packed_value.hpp"
 #include "reshape/find/string_walker.hpp"
 #include "reshape/mask/characters.hpp"
+#include "reshape/mask/program_words.hpp"
 
 namespace rdbkit {
 namespace {
 
 constexpr std::uint64_t many_keys = 10;
+
+class Vocabulary {
+ public:
+  explicit Vocabulary(ClearWords& kept) : kept_(kept) {}
+
+  void add_name(std::string_view name) {
+    for_each_word(name, [&](std::u32string_view word) {
+      if (const std::string text = utf8_of(word); is_program_word(text)) kept_.add_words_of(text);
+    });
+  }
+  void add_frequent_name(std::string_view name, std::uint64_t keys) {
+    for_each_word(name, [&](std::u32string_view word) {
+      if (!std::ranges::all_of(word, is_ascii_digit)) keys_by_frequent_word_[utf8_of(word)] += keys;
+    });
+  }
+  bool has(std::u32string_view word) const {
+    return kept_.has(word) || keys_by_frequent_word_.contains(utf8_of(word));
+  }
+
+  std::vector<std::string> most_frequent_masked() const {
+    constexpr std::size_t most_words = 50;
+    std::multimap<std::uint64_t, std::string_view, std::greater<>> ranked;
+    for (const auto& [word, keys] : keys_by_frequent_word_) {
+      if (!kept_.has_text(word)) ranked.emplace(keys, word);
+    }
+    std::set<std::string> chosen;
+    for (const auto& [keys, word] : ranked) {
+      if (chosen.size() < most_words) chosen.emplace(word);
+    }
+    return {chosen.begin(), chosen.end()};
+  }
+
+ private:
+  ClearWords& kept_;
+  std::map<std::string, std::uint64_t> keys_by_frequent_word_;
+};
 
 // The names that stand in one place of the patterns, with their keys.
 struct Alternatives {
@@ -19,21 +56,21 @@ struct Alternatives {
   bool was_crowded = false;  // So that names were folded into a *.
 };
 
-void keep_first_parts(const Alternatives& place, ClearWords& words) {
+void add_frequent_first_parts(const Alternatives& place, Vocabulary& words) {
   constexpr std::ptrdiff_t most_prefixes = 100;
   const bool is_crowded = place.was_crowded || std::ranges::count_if(place.keys_by_name, [](const auto& name) {
                                                  return name.second >= many_keys;
                                                }) > most_prefixes;
   for (const auto& [name, keys] : place.keys_by_name) {
-    if (keys >= many_keys && (!is_crowded || keys >= place.keys / 50)) words.add_words_of(name);
+    if (keys >= many_keys && (!is_crowded || keys >= place.keys / 50)) words.add_frequent_name(name, keys);
   }
 }
 
-void keep_later_parts(const Alternatives& place, ClearWords& words) {
+void add_frequent_later_parts(const Alternatives& place, Vocabulary& words) {
   constexpr std::size_t most_alternatives = 20;
   if (place.was_crowded || place.keys_by_name.size() > most_alternatives) return;
   for (const auto& [name, keys] : place.keys_by_name) {
-    if (keys >= many_keys) words.add_words_of(name);
+    if (keys >= many_keys) words.add_frequent_name(name, keys);
   }
 }
 
@@ -96,7 +133,7 @@ struct Family {
   std::map<std::string, std::uint64_t> keys_by_name;
 };
 
-std::string family_name_of(std::string_view pattern, const ClearWords& words) {
+std::string family_name_of(std::string_view pattern, const Vocabulary& words) {
   const KeySyntax syntax;
   std::string name;
   for (const Splitter::Segment& part : syntax.splitter_for(pattern).parts(pattern)) {
@@ -111,8 +148,6 @@ std::string family_name_of(std::string_view pattern, const ClearWords& words) {
 class FamilySample {
  public:
   void add_pattern(std::string_view pattern, std::uint64_t keys_of_family) {
-    if (keys_of_family < many_keys) return;
-    is_empty_ = false;
     for (std::size_t first = 0; first < family_sizes_.size(); ++first) {
       std::vector<std::uint64_t>& sizes = family_sizes_[first];
       const bool may_match = first == first_byte_of(pattern) || pattern.starts_with(any_part);
@@ -120,11 +155,10 @@ class FamilySample {
         sizes.push_back(keys_of_family);
     }
   }
-  bool is_empty() const { return is_empty_; }
 
   static bool has(std::uint64_t hash_of_name, std::uint64_t keys_of_family) {
     constexpr std::uint64_t sample_size = 300;
-    return keys_of_family >= many_keys && hash_of_name % keys_of_family < sample_size;
+    return keys_of_family <= sample_size || hash_of_name % keys_of_family < sample_size;
   }
   bool may_have(std::string_view name, std::uint64_t hash_of_name) const {
     const std::vector<std::uint64_t>& sizes = family_sizes_[first_byte_of(name)];
@@ -138,7 +172,6 @@ class FamilySample {
   static std::size_t first_byte_of(std::string_view text) { return text.empty() ? 0 : byte_at(text.data()); }
 
   std::array<std::vector<std::uint64_t>, 256> family_sizes_;  // That a name can belong to, by its first byte.
-  bool is_empty_ = true;
 };
 
 class NameCounter final : public Consumer {
@@ -176,13 +209,12 @@ class NameCounter final : public Consumer {
   std::vector<std::pair<std::size_t, std::set<std::string>>> batch_;
 };
 
-}  // namespace
-
-void keep_words_of_patterns(const KeyPatterns& patterns, ClearWords& words) {
+void add_key_names(const KeyPatterns& patterns, Vocabulary& words) {
   const KeySyntax syntax;
   std::map<std::string_view, Alternatives> places;  // By all that comes before.
   for (const Pattern& pattern : patterns.all()) {
     const std::string_view text = pattern.text;
+    words.add_name(text);
     for (const Splitter::Segment& part : syntax.splitter_for(text).parts(text)) {
       Alternatives& place = places[{text.begin(), part.whole.begin()}];
       place.keys += pattern.count.tally.keys;
@@ -192,15 +224,15 @@ void keep_words_of_patterns(const KeyPatterns& patterns, ClearWords& words) {
   }
   for (const auto& [before, place] : places) {
     if (before.empty()) {
-      keep_first_parts(place, words);
+      add_frequent_first_parts(place, words);
     } else {
-      keep_later_parts(place, words);
+      add_frequent_later_parts(place, words);
     }
   }
 }
 
-void keep_shared_names(const KeyPatterns& patterns, std::span<DataSet* const> inputs, unsigned threads,
-                       ClearWords& words) {
+void add_field_names(const KeyPatterns& patterns, std::span<DataSet* const> inputs, unsigned threads,
+                     Vocabulary& words) {
   std::map<std::string, Family> families;
   std::vector<Family*> by_pattern;
   for (const Pattern& pattern : patterns.all())
@@ -208,7 +240,6 @@ void keep_shared_names(const KeyPatterns& patterns, std::span<DataSet* const> in
   FamilySample sample;
   for (std::size_t index = 0; index < by_pattern.size(); ++index)
     sample.add_pattern(patterns.all()[index].text, by_pattern[index]->all_keys);
-  if (sample.is_empty()) return;
   scan_each(inputs, threads,
             [&](const Turn&) { return std::make_unique<NameCounter>(patterns, by_pattern, sample); });
   for (const auto& entry : families) {
@@ -218,9 +249,21 @@ void keep_shared_names(const KeyPatterns& patterns, std::span<DataSet* const> in
     const bool are_maps = 2 * static_cast<std::size_t>(std::ranges::count_if(family.keys_by_name, is_common)) <
                           family.keys_by_name.size();
     for (const auto& name : family.keys_by_name) {
-      if (is_common(name) && (!are_maps || name.second >= family.keys * 9 / 10)) words.add_words_of(name.first);
+      words.add_name(name.first);
+      if (is_common(name) && (!are_maps || name.second >= family.keys * 9 / 10))
+        words.add_frequent_name(name.first, family.all_keys * name.second / family.keys);
     }
   }
+}
+
+}  // namespace
+
+std::vector<std::string> survey_names(const KeyPatterns& patterns, std::span<DataSet* const> inputs,
+                                      unsigned threads, ClearWords& kept) {
+  Vocabulary words(kept);
+  add_key_names(patterns, words);
+  add_field_names(patterns, inputs, threads, words);
+  return words.most_frequent_masked();
 }
 
 }  // namespace rdbkit

@@ -1,4 +1,4 @@
-// Tells the words that a programmer has written from those that are data. In doubt, a word is data.
+// Finds the words of a data set's names: of its keys, its fields, and the members of its JSON.
 #pragma once
 
 #include "reshape/find/key_patterns.hpp"
@@ -6,11 +6,11 @@
 
 namespace rdbkit {
 
-// The fixed parts of the patterns that many keys have.
-void keep_words_of_patterns(const KeyPatterns& patterns, ClearWords& words);
-
-// After those: the field names and JSON member names that many keys of a pattern share. It reads the inputs for a sample.
-void keep_shared_names(const KeyPatterns& patterns, std::span<DataSet* const> inputs, unsigned threads,
-                       ClearWords& words);
+// Adds those that are everyday words of programs to `kept`. It reads the inputs for a sample of each pattern.
+//
+// Returns the most frequent of the others, in alphabetical order. They may be the application's own, but how often a
+// word occurs cannot tell a prefix from a customer, so only a person can say.
+std::vector<std::string> survey_names(const KeyPatterns& patterns, std::span<DataSet* const> inputs,
+                                      unsigned threads, ClearWords& kept);
 
 }  // namespace rdbkit

@@ -238,7 +238,7 @@ void fuzz_json(std::string_view bytes) {
 std::string contents_of(Tape& tape) {
   std::string contents =
       fmt::format("{} {}", tape.key().value_or("no key"), tape.document().value_or("no document"));
-  for (const std::string& name : tape.unknown_names()) contents += " unknown " + name;
+  if (tape.unknown_name()) contents += " unknown " + *tape.unknown_name();
   for (std::size_t index = 0; index < member_names.size(); ++index) {
     if (tape.has(static_cast<Member>(index)))
       contents += fmt::format(" {} at {}", index, tape.read(static_cast<Member>(index)).position());
@@ -302,7 +302,8 @@ bool log_asks_for_much(const MemoryFile& stored) {
 
 std::string replayed_json(const MemoryFile& stored, MemoryBudget memory) {
   SnapshotFile file(stored.path());
-  load_if_aof(file, {.resources = {.threads = 1, .memory = memory}, .allow_loss = true});
+  InputLosses losses(true);
+  load_if_aof(file, {.resources = {.threads = 1, .memory = memory}, .losses = losses});
   StringSink snapshot;
   file.file().read().drain(snapshot);
   must_be_valid(snapshot.bytes);

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "base/display.hpp"
+#include "base/loss_kinds.hpp"
 #include "io/compression.hpp"
 #include "snapshot/open/manifest.hpp"
 
@@ -39,6 +40,7 @@ bool is_damage(ErrorCode code) {
     case ErrorCode::bad_json:
     case ErrorCode::bad_command:
     case ErrorCode::bad_manifest:
+    case ErrorCode::unchecked:
     case ErrorCode::data_loss: return false;
     default: return true;
   }
@@ -165,7 +167,8 @@ std::string steps_to_put_in_place(const std::string& output) {
 std::string command_that_helps(const ValidateResult::File& report) {
   const std::string file = file_word(report.name);
   const std::string target = report.target ? " --target " + *report.target : "";
-  const std::string_view allow_loss = report.conversion_loses_data ? " --allow-loss" : "";
+  const std::string allow_loss =
+      report.conversion_loses_data ? " " + allow_loss_option(report.conversion_losses) : "";
   const Finding* damage = first_damage(report);
   const std::string_view suffix =
       report.aof || (damage != nullptr && damage->code == ErrorCode::bad_manifest) ? "aof" : "rdb";

@@ -32,6 +32,8 @@ class Arguments {
   struct Option {
     std::string long_name() const { return names.substr(names.rfind("--")); }
 
+    bool takes_next_word() const { return flag == nullptr && implied_value.empty(); }
+
     std::string names;       // "-o,--output"
     std::string value_name;  // Empty for a flag.
     std::string help;
@@ -40,6 +42,7 @@ class Arguments {
     Parse parse;
     bool is_repeatable = false;
     std::vector<std::string> choices;  // For completion.
+    std::string implied_value;         // If it has one, any other must be attached with =.
   };
 
   struct Description {
@@ -58,6 +61,8 @@ class Arguments {
                   const Parse& parse);
   // The values that completion offers for the last option.
   void offer(std::vector<std::string> choices) { options_.back().choices = std::move(choices); }
+  // What the last option stands for when it is given bare.
+  void imply(std::string value) { options_.back().implied_value = std::move(value); }
   // Lists the options that follow under this title.
   void section(const std::string& title) { section_ = title; }
 

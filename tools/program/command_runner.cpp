@@ -54,21 +54,6 @@ bool is_goodbye(const ScriptCommand& command) {
   return command.words.size() == 1 && (is_word(command.words[0], "quit") || is_word(command.words[0], "exit"));
 }
 
-// An AOF has expiries that were renewed before they fell due. Here the first one deletes the key.
-void CommandRunner::watch_for_aof(const ScriptCommand& command) {
-  if (!command.is_resp || command.words.size() < 2 || has_warned_of_aof_) return;
-  const std::string& key = command.words[1];
-  if (expired_keys_.contains(key)) {
-    has_warned_of_aof_ = true;
-    session_.warnings.push_back(
-        fmt::format("the key {} is used after an expiry that is past; if these commands are an AOF, that loses "
-                    "data, so give it as FILE and not on standard input",
-                    in_quotes(key)));
-  } else if (session_.has_met_past_expiry) {
-    expired_keys_.insert(key);
-  }
-}
-
 Reply CommandRunner::execute(const ScriptCommand& command) {
   if (!command.problem.empty()) return {Reply::Kind::error, 0, "ERR " + command.problem};
   return session_.execute(command.words);
@@ -134,12 +119,13 @@ void CommandRunner::run(std::span<const ScriptCommand> commands, Origin origin) 
       const ScriptCommand& command = commands[index];
       if (command.words.empty() && command.problem.empty()) continue;
       if (origin == Origin::prompt && may_write(command)) ++writes_;
+      aof_watch_.check(command);
       const Reply reply = execute(command);
-      watch_for_aof(command);
       print(reply);
       const std::uint64_t number = origin == Origin::script ? command.line : index + 1;
       check_reply(reply, {number, command.words.empty() ? "" : command.words.front()}, origin);
-      for (const std::string& warning : std::exchange(session_.warnings, {})) {
+      for (const std::string& warning : std::exchange(session_.slips, {})) {
+        has_slip_ = true;
         out_.flush();
         tell_user("warning: " + warning);
       }

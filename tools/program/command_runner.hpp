@@ -1,7 +1,6 @@
 #pragma once
 
-#include <unordered_set>
-
+#include "aof_watch.hpp"
 #include "keyspace/commands/session.hpp"
 #include "keyspace/store/snapshot_store.hpp"
 #include "resp/script_reader.hpp"
@@ -19,7 +18,7 @@ class CommandRunner {
 
   // The sink and the store must outlive the runner.
   CommandRunner(SnapshotStore& store, Sink& sink, Replies replies)
-      : store_(store), session_{store}, out_(sink), replies_(replies) {}
+      : store_(store), session_{store}, out_(sink), replies_(replies), aof_watch_(store.now()) {}
 
   // The keys of all these commands are looked for in one pass.
   void run(std::span<const ScriptCommand> commands, Origin origin);
@@ -33,6 +32,8 @@ class CommandRunner {
   std::uint64_t writes() const { return writes_; }
   void note_failure() { ++failures_; }
   bool has_failure() const { return failures_ > 0; }
+  // Whether a command has done what its user hardly meant.
+  bool has_slip() const { return has_slip_; }
 
  private:
   // A command as a message names it.
@@ -45,18 +46,17 @@ class CommandRunner {
   void print(const Reply& reply);
   void check_reply(const Reply& reply, const Given& given, Origin origin);
   void tell_of_failure(const Reply& error, const Given& given, Origin origin);
-  void watch_for_aof(const ScriptCommand& command);
 
   SnapshotStore& store_;
   Session session_;
   Output out_;
   Replies replies_;
+  AofWatch aof_watch_;
   std::uint64_t writes_ = 0;
   std::uint64_t failures_ = 0;
   std::uint64_t untold_failures_ = 0;
   std::vector<Given> queued_;  // Since MULTI.
-  std::unordered_set<std::string> expired_keys_;
-  bool has_warned_of_aof_ = false;
+  bool has_slip_ = false;
 };
 
 }  // namespace rdbkit

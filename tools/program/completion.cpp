@@ -22,7 +22,7 @@ class Offers {
 void offer_arguments(const Arguments& command, const std::string& previous, const std::string& typed,
                      Offers& offers) {
   if (const Arguments::Option* option = command.find_option(previous);
-      option != nullptr && option->flag == nullptr) {
+      option != nullptr && option->takes_next_word()) {
     for (const std::string& choice : option->choices) offers.add(choice);
   } else if (typed.starts_with('-')) {
     for (const Arguments::Option& each : command.all_options()) {

@@ -52,7 +52,7 @@ class ConvertCommand final : public Command {
                    "The destination, compressed if it ends in .zst or .gz (default: standard output)");
     arguments.option(
         "--to", "FORMAT",
-        "json, jsonl, csv, sqlite, resp, rdb, aof or payload (default: by the name of OUT, else jsonl)",
+        "json, jsonl, csv, sqlite, resp, rdb, aof or payload (default: by the name of OUT, or jsonl with no OUT)",
         [&](const std::string& name) {
           options_.to = parse_format(name);
           if (!options_.to)
@@ -81,11 +81,12 @@ class ConvertCommand final : public Command {
   }
 
   ExitStatus run() override {
+    take_seed_from_environment(options_.filter, options_.edit);
     const ProgressBar progress(options_.run, output_ == "-");
     const ConvertResult result =
         convert(std::vector<std::filesystem::path>(paths_.begin(), paths_.end()), output_, options_);
     for (const ConvertResult::Shard& shard : result.shards) tell_of_shard(shard);
-    if (options_.edit.mask) tell_of_unmasked_words(result.unmasked_words);
+    if (options_.edit.mask) tell_of_masked_words(result.unmasked_words, result.frequent_masked_words);
     if (output_ != "-" && is_terminal(Stream::messages)) tell_what_was_written(result);
     return ExitStatus::done;
   }

@@ -1,5 +1,6 @@
 #include <rdbkit/diff.hpp>
 
+#include "edit_options.hpp"
 #include "filter_options.hpp"
 #include "input_options.hpp"
 #include "options.hpp"
@@ -33,6 +34,7 @@ class DiffCommand final : public Command {
   }
 
   ExitStatus run() override {
+    take_seed_from_environment(options_.filter);
     const ProgressBar progress(options_.run);
     options_.output = "-";
     options_.color = has_colour(Stream::output);

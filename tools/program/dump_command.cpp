@@ -5,8 +5,6 @@
 #include "filter_options.hpp"
 #include "input_options.hpp"
 #include "io/output_file.hpp"
-#include "jobs/edits.hpp"
-#include "jobs/filters.hpp"
 #include "jobs/inputs.hpp"
 #include "options.hpp"
 #include "terminal.hpp"
@@ -19,7 +17,7 @@ namespace {
 class DumpCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.describe("dump", "Show the keys and values, for people to read",
+    arguments.describe("dump", "Show the keys and values; exit 1 if some could not be read",
                        "  rdbkit dump dump.rdb\n"
                        "  rdbkit dump dump.rdb --key 'user:*' --type hash --full\n"
                        "  rdbkit dump dump.rdb --layout --at 4107\n"
@@ -35,49 +33,39 @@ class DumpCommand final : public Command {
     arguments.repeatable("--command", "NAME", "List only these commands (repeatable)",
                          [&](const std::string& name) { commands_.push_back(lower_case(name)); });
     arguments.flag("--json", json_, "List the commands as JSON, one line for each");
-    declare_inputs(arguments, input_);
-    declare_filters(arguments, filter_);
-    declare_edits(arguments, edit_);
-    declare_resources(arguments, run_);
+    declare_allow_loss(arguments, request_.allow_loss);
+    declare_inputs(arguments, request_.input);
+    declare_filters(arguments, request_.filter);
+    declare_edits(arguments, request_.edit);
+    declare_resources(arguments, request_.run);
   }
 
   ExitStatus run() override {
-    const ProgressBar progress(run_, true);
-    Inputs inputs({path_}, input_, run_, user_messages());
-    Filters filters(filter_, options_.filter, inputs.names(), user_warnings());
-    options_.edits = edits_from(edit_, filter_);
-    inputs.needs_save_time = edit_.shift_expiry_by_age;
-    check_options_apply(inputs, filters);
+    take_seed_from_environment(request_.filter, request_.edit);
+    const ProgressBar progress(request_.run, true);
+    request_.paths = {path_};
+    if (wants_layout()) request_.allow_loss = true;  // It is about the bytes of one file.
+    Inputs inputs(request_, user_messages());
+    check_options_apply(inputs);
+    check_standard_output_is_no_input(inputs.statuses());
     options_.palette = palette_of(Stream::output);
-    options_.threads = inputs.resources().threads;
-    ReadingOptions reading = inputs.reading(true);
-    reading.mends_manifest |= wants_list();
-    DataFile input(inputs.names().front(), inputs.resources().memory, reading);
-    OutputFile out("-", {.inputs = input.sources()});
-    if (wants_list()) return list(inputs, input, out);
-    if (!wants_layout()) inputs.load(input, true);
-    ProgressBar::erase();
-    options_.wrapping = input.wrapping();
-    options_.query = filters.query();
-    options_.warnings = &user_warnings();
-    if (wants_layout()) {
-      dump_layout(input, out, options_, at_);
+    if (wants_list()) {
+      list(inputs);
+    } else if (wants_layout()) {
+      show_layout(inputs);
     } else {
-      filters.look_at(std::array{&input}, inputs.resources());
-      show_keys(input, out);
+      show_keys(inputs);
     }
-    if (!options_.most_keys) filters.warn_of_what_matched_nothing();
-    if (edit_.mask) tell_of_unmasked_words(options_.edits.clear_words->used());
-    return ExitStatus::done;
+    return inputs.losses().take_tolerated().empty() ? ExitStatus::done : ExitStatus::answer_is_no;
   }
 
  private:
   bool wants_list() const { return lists_commands_ || !commands_.empty(); }
   bool wants_layout() const { return layout_ || at_; }
 
-  void check_options_apply(const Inputs& inputs, const Filters& filters) const {
-    if ((wants_layout() || wants_list()) &&
-        (filters.needs_more_than_names() || options_.most_keys || !options_.edits.changes_nothing())) {
+  void check_options_apply(const Inputs& inputs) const {
+    if ((wants_layout() || wants_list()) && (inputs.filters().needs_more_than_names() || options_.most_keys ||
+                                             !inputs.params().edits.changes_nothing())) {
       fail(ErrorCode::bad_argument,
            "--min-size, --value, --expiry, --per-pattern, --limit and the edits cannot go with --layout, --at or "
            "--commands; find the keys first, and give them as --key");
@@ -89,24 +77,50 @@ class DumpCommand final : public Command {
            "--layout and --at show the bytes of a snapshot, and none of an AOF's commands");
   }
 
-  void show_keys(DataFile& input, Sink& out) {
-    if (!options_.full) options_.columns = columns_of(Stream::output);
-    LineWrapper wrapped(out, options_.columns.value_or(usual_columns));
-    dump(input, options_.columns ? wrapped : out, options_, user_messages().loss_callback(true));
+  void complete_options(const Inputs& inputs, const DataFile& input) {
+    ProgressBar::erase();
+    options_.filter = inputs.params().filter;
+    options_.edits = inputs.params().edits;
+    options_.threads = inputs.resources().threads;
+    options_.wrapping = input.wrapping();
+    options_.query = inputs.filters().query();
+    options_.warnings = &user_warnings();
   }
 
-  ExitStatus list(const Inputs& inputs, DataFile& input, Sink& out) const {
-    const Filter& filter = options_.filter;
+  void show_layout(Inputs& inputs) {
+    const std::unique_ptr<DataFile> input = inputs.open_as_stored(path_, inputs.reading());
+    OutputFile out("-", {.inputs = input->sources()});
+    complete_options(inputs, *input);
+    dump_layout(*input, out, options_, at_);
+    inputs.check_matches();
+  }
+
+  void show_keys(Inputs& inputs) {
+    const OpenFiles files = inputs.open(Inputs::Folders::joined);
+    DataFile& input = *files.all.front();
+    OutputFile out("-", {.inputs = input.sources()});
+    complete_options(inputs, input);
+    if (!options_.full) options_.columns = columns_of(Stream::output);
+    LineWrapper wrapped(out, options_.columns.value_or(usual_columns));
+    dump(input, options_.columns ? static_cast<Sink&>(wrapped) : out, options_,
+         user_messages().loss_callback(true));
+    if (!options_.most_keys) inputs.check_matches();
+    const ClearWords& words = *options_.edits.clear_words;
+    if (request_.edit.mask) tell_of_masked_words(words.used(), words.frequent_masked);
+  }
+
+  void list(Inputs& inputs) const {
+    const Filter& filter = inputs.params().filter;
     if (!filter.types.empty() || filter.drop_expired || filter.drop_functions || !filter.dropped_modules.empty())
       fail(ErrorCode::bad_argument, "commands can be chosen only by --command, --db and the names of keys");
-    if (!input.is_aof())
-      fail_in({.file = input.name()}, ErrorCode::bad_argument, "--commands is for an AOF, and this is none");
-    inputs.check_options_apply(std::array<SnapshotFile*, 1>{&input});
-    inputs.warn_if_part(input);
-    inputs.warn_of_mends(input);
-    list_commands(input, out, {inputs.aof(), commands_, filter, json_, options_.full, options_.palette},
-                  user_warnings());
-    return ExitStatus::done;
+    ReadingOptions reading = inputs.reading();
+    reading.mends_manifest = true;
+    const std::unique_ptr<DataFile> input = inputs.open_as_stored(path_, reading);
+    if (!input->is_aof())
+      fail_in({.file = input->name()}, ErrorCode::bad_argument, "--commands is for an AOF, and this is none");
+    OutputFile out("-", {.inputs = input->sources()});
+    list_commands(*input, out, {inputs.aof(), commands_, filter, json_, options_.full, options_.palette},
+                  inputs.losses(), user_warnings());
   }
 
   std::string path_;
@@ -116,10 +130,7 @@ class DumpCommand final : public Command {
   bool layout_ = false;
   std::optional<std::uint64_t> at_;
   DumpOptions options_;
-  InputOptions input_;
-  FilterOptions filter_;
-  EditOptions edit_;
-  RunOptions run_;
+  InputRequest request_{.purpose = Purpose::look};
 };
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "edit_options.hpp"
 
+#include <cstdlib>
+
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "help.hpp"
@@ -41,6 +43,12 @@ UnixMs parse_duration(const std::string& text) {
        in_quotes(text));
 }
 
+std::string printable_word_list(std::span<const std::string> words) {
+  std::vector<std::string> shown;
+  for (const std::string& word : words) shown.push_back(printable(word));
+  return word_list(shown) + '\n';
+}
+
 }  // namespace
 
 void declare_edits(Arguments& arguments, EditOptions& options) {
@@ -64,19 +72,26 @@ void declare_edits(Arguments& arguments, EditOptions& options) {
   arguments.option("--max-elements", "N", "Keep only the first elements of each collection",
                    [&](const std::string& count) { options.max_elements = parse_count(count, 1); });
   arguments.flag("--mask", options.mask,
-                 "Replace each word by a stand-in of the same shape, and list those that are kept");
+                 "Replace each word by a stand-in of the same shape; the secret key is in RDBKIT_SEED");
   arguments.repeatable("--mask-keep", "GLOB", "Keep the words that match too (repeatable)",
                        append_to(options.mask_keep));
   arguments.repeatable("--mask-also", "GLOB", "Mask the words that match, though they would be kept (repeatable)",
                        append_to(options.mask_also));
 }
 
-void tell_of_unmasked_words(std::span<const std::string> words) {
-  if (words.empty()) return tell_user("--mask kept no word in the clear");
-  std::vector<std::string> shown;
-  for (const std::string& word : words) shown.push_back(printable(word));
+void take_seed_from_environment(FilterOptions& filter, const EditOptions& edit) {
+  const char* seed = std::getenv("RDBKIT_SEED");
+  if (seed != nullptr && !filter.seed && (edit.mask || filter.sample || filter.per_pattern)) filter.seed = seed;
+}
+
+void tell_of_masked_words(std::span<const std::string> kept, std::span<const std::string> frequent_masked) {
+  if (!frequent_masked.empty()) {
+    tell_user("--mask replaced these frequent words of names; if your code needs one, add --mask-keep WORD:",
+              printable_word_list(frequent_masked));
+  }
+  if (kept.empty()) return tell_user("--mask kept no word in the clear");
   tell_user("--mask kept these words in the clear; if one is private, add --mask-also WORD:",
-            word_list(shown) + '\n');
+            printable_word_list(kept));
 }
 
 }  // namespace rdbkit

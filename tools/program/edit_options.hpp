@@ -11,7 +11,9 @@ namespace rdbkit {
 
 // It starts a section of the help.
 void declare_edits(Arguments& arguments, EditOptions& options);
+// Unless --seed is given, or nothing has a use for one.
+void take_seed_from_environment(FilterOptions& filter, const EditOptions& edit = {});
 // For --mask, once all is written.
-void tell_of_unmasked_words(std::span<const std::string> words);
+void tell_of_masked_words(std::span<const std::string> kept, std::span<const std::string> frequent_masked);
 
 }  // namespace rdbkit

@@ -32,9 +32,10 @@ class ExecCommand final : public Command {
                          [&](const std::string& line) { commands_.push_back(parse_command_line(line)); });
     declare_output(arguments, output_.path, output_.replace,
                    "Save the result here; with -, replies go to standard error");
-    declare_target(arguments, target_, "The release to act as and write for", "the file's own");
-    declare_allow_loss(arguments, allow_loss_);
-    declare_settings(arguments, settings_);
+    arguments.flag("--keep-going", keeps_going_, "Save the result even if a command fails");
+    declare_target(arguments, request_.target, "The release to act as and write for", "the file's own");
+    declare_allow_loss(arguments, request_.allow_loss);
+    declare_settings(arguments, request_.settings);
     arguments.option("--now", "TIME",
                      "Stop the clock at Unix milliseconds, 2026-12-21T08:00:00Z or now (default: the save time)",
                      [&](const std::string& time) { options_.now = parse_time(time); });
@@ -42,43 +43,40 @@ class ExecCommand final : public Command {
     arguments.flag("--json", json_, "Reply as JSON, one line for each command");
     arguments.flag("--raw", raw_, "Reply as `redis-cli --raw` does: a line for each string, with no quotes");
     arguments.flag("-q,--quiet", quiet_, "Print no replies, and tell only of the commands that fail");
-    declare_inputs(arguments, input_);
-    declare_resources(arguments, run_);
+    declare_inputs(arguments, request_.input);
+    declare_resources(arguments, request_.run);
   }
 
   ExitStatus run() override {
     check_usage();
-    const ProgressBar progress(run_);
-    const Inputs inputs(path_ ? std::vector{*path_} : std::vector<std::string>(), input_, run_, user_messages());
-    options_.target = release_if_named(target_);
-    options_.settings = Settings::of(settings_);
+    const ProgressBar progress(request_.run);
+    if (path_) request_.paths = {*path_};
+    Inputs inputs(request_, user_messages());
+    options_.target = inputs.params().target;
+    options_.settings = inputs.params().settings;
     options_.memory = inputs.resources().memory;
-    if (inputs.has_urls() && !output_.path.empty()) Destination::check_early(output_, OutputFormat::rdb, nullptr);
+    options_.may_be_saved = !output_.path.empty() || has_prompt();
+    if (!output_.path.empty()) Destination::check_early(output_, OutputFormat::rdb, nullptr, inputs.statuses());
 
-    std::optional<DataFile> input;
-    if (path_)
-      sources_ = input.emplace(inputs.names().front(), options_.memory, inputs.reading(allow_loss_)).sources();
+    const OpenFiles files = inputs.open(Inputs::Folders::joined);
+    DataFile* const input = path_ ? files.all.front() : nullptr;
+    sources_ = files.sources();
     for (const struct stat& script : statuses_of({"-"})) {
       if (commands_.empty() && !S_ISCHR(script.st_mode)) sources_.push_back(script);  // Commands hold data too.
     }
     check_standard_output_is_no_input(sources_);
     std::optional<OutputFile> out;
     if (!output_.path.empty()) refuse_terminal(out.emplace(output_.path, output_.for_inputs(sources_)));
-    if (input) {
-      inputs.load(*input, allow_loss_);
-    } else {
-      inputs.check_options_apply({});
-    }
-    if (input && input->is_json()) turn_into_snapshot(*input, inputs.resources());
+    if (input != nullptr && input->is_json()) turn_into_snapshot(*input, inputs.params());
 
-    SnapshotStore store(input ? &*input : nullptr, options_);
+    SnapshotStore store(input, options_);
     const bool is_piped = out && out->is_standard_output();
-    const bool is_done = run_commands(store, is_piped, path_ ? inputs.names().front() : "");
+    const bool is_done = run_commands(store, is_piped, path_ ? inputs.name_of(*path_) : "");
     if (out) {
       save_to(*out, output_.path, store);
     } else if (store.has_changed() && !has_prompt()) {
       tell_user(fmt::format("warning: nothing was saved{}; to keep the changes, add -o OUT",
-                            inputs.has_urls() ? ", and the server is unchanged" : ""));
+                            path_ && is_url(*path_) ? ", and the server is unchanged" : ""));
     }
     return is_done ? ExitStatus::done : ExitStatus::answer_is_no;
   }
@@ -116,7 +114,13 @@ class ExecCommand final : public Command {
     runner.tell_total_of_failures();
     const bool is_in_transaction = runner.session().transaction.has_value();
     if (is_in_transaction) tell_user("warning: MULTI has no EXEC, so the commands after it were not run");
-    return !runner.has_failure() && !is_in_transaction;
+    const bool is_done = !runner.has_failure() && !is_in_transaction;
+    // At the prompt, the user has seen each reply.
+    if ((!is_done || runner.has_slip()) && !output_.path.empty() && !keeps_going_ && !has_prompt()) {
+      fail_in({.file = output_.path}, ErrorCode::bad_argument,
+              "nothing was saved, since a command went wrong; to save the result all the same, add --keep-going");
+    }
+    return is_done;
   }
 
   void save_as(const std::string& path, SnapshotStore& store) const {
@@ -133,36 +137,28 @@ class ExecCommand final : public Command {
       fail(ErrorCode::bad_argument,
            "{} cannot start on a snapshot as its AOF; save it as .rdb, and then use `rdbkit convert`",
            release.name);
-    save(store, out, allow_loss_, user_messages().loss_callback(allow_loss_), user_warnings());
+    save(store, out, request_.allow_loss, user_messages().loss_callback(request_.allow_loss), user_warnings());
     out.commit();
     ProgressBar::erase();
   }
 
-  void turn_into_snapshot(DataFile& json, const Resources& resources) const {
+  void turn_into_snapshot(DataFile& json, ConvertParams params) const {
     File snapshot = File::temporary();
-    const ConvertParams options{.format = OutputFormat::rdb,
-                                .target = options_.target,
-                                .settings = options_.settings,
-                                .allow_loss = allow_loss_,
-                                .must_load = !output_.path.empty() || has_prompt(),
-                                .resources = resources,
-                                .warnings = &user_warnings()};
-    convert(std::array{&json}, snapshot, options, user_messages().loss_callback(allow_loss_));
+    params.format = OutputFormat::rdb;
+    params.must_load = options_.may_be_saved;
+    convert(std::array{&json}, snapshot, params, user_messages().loss_callback(params.allow_loss));
     json.replace_by(std::move(snapshot));
   }
 
   std::optional<std::string> path_;
   std::vector<ScriptCommand> commands_;
   OutputChoice output_{.path = "", .warnings = &user_warnings()};
-  std::optional<std::string> target_;
-  std::map<std::string, std::string> settings_;
-  bool allow_loss_ = false;
+  bool keeps_going_ = false;
   bool json_ = false;
   bool raw_ = false;
   bool quiet_ = false;
   Store::Options options_;
-  InputOptions input_;
-  RunOptions run_;
+  InputRequest request_;
   std::vector<struct stat> sources_;
 };
 

@@ -83,7 +83,7 @@ void declare_for_samples(Arguments& arguments, FilterOptions& options) {
                    [&](const std::string& text) { options.sample = parse_percent(text); });
   arguments.option("--per-pattern", "N", "Only so many keys of each pattern, type and encoding",
                    [&](const std::string& count) { options.per_pattern = parse_count(count, 1); });
-  arguments.option("--seed", "TEXT", "Chooses another sample, and is the secret key of --mask",
+  arguments.option("--seed", "TEXT", "Chooses another sample (default: RDBKIT_SEED in the environment)",
                    [&](const std::string& text) { options.seed = text; });
 }
 

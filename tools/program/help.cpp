@@ -53,6 +53,11 @@ std::string usage_name(const Arguments::Operand& operand) {
   return operand.count == Arguments::Operand::Count::one ? operand.name : operand.name + "...";
 }
 
+std::string usage_name(const Arguments::Option& option) {
+  if (option.value_name.empty()) return option.names;
+  return option.names + (option.takes_next_word() ? " " + option.value_name : "[=" + option.value_name + "]");
+}
+
 }  // namespace
 
 std::string_view name_and_version() { return "rdbkit " RDBKIT_VERSION; }
@@ -79,8 +84,7 @@ std::string command_help(const Arguments& command) {
   for (const Arguments::Option& option : command.all_options()) {
     if (option.section != section) text += fmt::format("\n{}:\n", option.section);
     section = option.section;
-    text += entry(option.names + (option.value_name.empty() ? "" : " " + option.value_name), option.help,
-                  option_column);
+    text += entry(usage_name(option), option.help, option_column);
   }
   return text + help_and_version_entries(option_column) + "\nExamples:\n" + description.examples + '\n';
 }

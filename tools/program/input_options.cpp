@@ -45,6 +45,8 @@ void declare_for_servers(Arguments& arguments, InputOptions& options, const std:
     options.password = password;
   arguments.section("For a URL: redis[s]://[[user]:password@]host[:port][/db] or unix:///path");
   arguments.flag("--cluster", options.cluster, help_for_cluster);
+  arguments.flag("--node-only", options.node_only, "Read a cluster node for its own keys alone");
+  arguments.flag("--allow-save", options.allow_save, "Read it even if it saves over its own dump.rdb for that");
   arguments.option("--tls-ca", "FILE", "The authority to trust (default: those of the system)",
                    [&](const std::string& path) { options.tls_ca = path; });
   arguments.option("--tls-cert", "FILE", "The certificate to show to the server",
@@ -58,6 +60,7 @@ void declare_for_servers(Arguments& arguments, InputOptions& options, const std:
 }  // namespace
 
 void declare_inputs(Arguments& arguments, InputOptions& options, const std::string& help_for_cluster) {
+  arguments.flag("--allow-empty", options.allow_empty, "Go on even if an option matches nothing");
   arguments.flag("--try-newer", options.try_newer,
                  "Read an RDB version newer than rdbkit knows, up to the first unknown tag");
   declare_for_aofs(arguments, options);

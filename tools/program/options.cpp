@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <charconv>
-#include <ctime>
 
 #include "base/clock.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "base/loss_kinds.hpp"
+#include "base/times.hpp"
 #include "io/output_file.hpp"
 #include "jobs/output_names.hpp"
 #include "snapshot/spec/settings.hpp"
@@ -51,16 +52,7 @@ UnixMs parse_time(const std::string& text) {
       fail(ErrorCode::bad_argument, "{0} looks like seconds; in milliseconds it is {0}000", text);
     return *ms;
   }
-  for (const char* form : {"%Y-%m-%d", "%Y-%m-%dT%H:%M:%S%z", "%Y-%m-%d %H:%M:%S%z", "%Y-%m-%d %H:%M:%S UTC",
-                           "%Y-%m-%d %H:%M:%S.000 UTC"}) {
-    std::tm date{};
-    const char* end = ::strptime(text.c_str(), form, &date);
-    if (end == nullptr || *end != '\0') continue;
-    const int day = date.tm_mday;  // timegm() would move 30 February on into March.
-    const long east_of_utc = date.tm_gmtoff;
-    if (const UnixMs seconds = ::timegm(&date) - east_of_utc; seconds >= 0 && date.tm_mday == day)
-      return seconds * 1000;
-  }
+  if (const std::optional<UnixMs> time = parse_date(text)) return *time;
   fail(ErrorCode::bad_argument, "{} is not Unix milliseconds, a time such as 2026-12-21T08:00:00Z, or now",
        in_quotes(text));
 }
@@ -98,8 +90,12 @@ void declare_aof_name(Arguments& arguments, std::optional<std::string>& name) {
                    [&](const std::string& given) { name = given; });
 }
 
-void declare_allow_loss(Arguments& arguments, bool& allow_loss) {
-  arguments.flag("--allow-loss", allow_loss, "Drop and list what the output cannot hold, instead of failing");
+void declare_allow_loss(Arguments& arguments, LossKinds& allow_loss) {
+  arguments.repeatable("--allow-loss", "KIND,...",
+                       "Go on without these kinds of data, which a refusal names; by itself it means all kinds",
+                       [&](const std::string& list) { allow_loss.add(parse_loss_kinds(list)); });
+  arguments.imply("all");
+  arguments.offer(loss_kind_names());
 }
 
 void declare_target(Arguments& arguments, std::optional<std::string>& target, std::string_view help,

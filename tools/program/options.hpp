@@ -35,7 +35,7 @@ void refuse_name_of_other_format(const std::string& path);
 
 void declare_output(Arguments& arguments, std::string& path, bool& force, const std::string& help);
 void declare_aof_name(Arguments& arguments, std::optional<std::string>& name);
-void declare_allow_loss(Arguments& arguments, bool& allow_loss);
+void declare_allow_loss(Arguments& arguments, LossKinds& allow_loss);
 void declare_target(Arguments& arguments, std::optional<std::string>& target, std::string_view help,
                     std::string_view by_default);
 void declare_on_conflict(Arguments& arguments, OnConflict& choice);

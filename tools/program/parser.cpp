@@ -27,24 +27,35 @@ void add_option(CLI::App& app, const Arguments::Option& option) {
   app.add_option(option.names, parse_each, "")->take_all();
 }
 
-// CLI11 would take the word after --option= for its value.
-std::vector<std::string> with_empty_values_apart(const Arguments& arguments, std::span<const std::string> words) {
-  const auto takes_value = [&](std::string_view name) {
-    const Arguments::Option* option = arguments.find_option(name);
-    return option != nullptr && option->flag == nullptr;
-  };
+// CLI11 would take the word after --option= for its value, and "no" for the value of a switch.
+void add_word_of_option(const Arguments& arguments, const std::string& word, std::vector<std::string>& words) {
+  const std::size_t equals = word.find('=');
+  const std::string name = word.substr(0, equals);
+  const Arguments::Option* option = arguments.find_option(name);
+  if (option != nullptr && option->flag != nullptr && equals != std::string::npos)
+    fail_as_wrong_usage(arguments, name + " is a switch, and takes no value");
+  if (option != nullptr && word.starts_with("--") && equals == word.size() - 1) {
+    words.insert(words.end(), {name, ""});
+  } else if (option != nullptr && !option->implied_value.empty() && equals == std::string::npos) {
+    words.insert(words.end(), {name, option->implied_value});
+  } else {
+    words.push_back(word);
+  }
+}
+
+std::vector<std::string> words_for_cli11(const Arguments& arguments, std::span<const std::string> words) {
   std::vector<std::string> result;
   bool is_value = false;
   bool have_options_ended = false;
   for (const std::string& word : words) {
     const bool may_be_option = !is_value && !have_options_ended;
-    const std::string name = word.substr(0, word.size() - 1);
-    if (may_be_option && word.starts_with("--") && word.ends_with('=') && takes_value(name)) {
-      result.insert(result.end(), {name, ""});
+    const Arguments::Option* option = may_be_option ? arguments.find_option(word) : nullptr;
+    if (may_be_option) {
+      add_word_of_option(arguments, word, result);
     } else {
       result.push_back(word);
     }
-    is_value = may_be_option && takes_value(word);
+    is_value = option != nullptr && option->takes_next_word();
     have_options_ended |= may_be_option && word == "--";
   }
   if (is_value) fail_as_wrong_usage(arguments, words.back() + " needs a value");
@@ -93,7 +104,7 @@ Request parse_arguments(const Arguments& arguments, std::span<const std::string>
   app.allow_extras();
   app.set_version_flag("--version", "");
   for (const Arguments::Option& option : arguments.all_options()) add_option(app, option);
-  std::vector<std::string> last_first = with_empty_values_apart(arguments, words);
+  std::vector<std::string> last_first = words_for_cli11(arguments, words);
   std::reverse(last_first.begin(), last_first.end());
   try {
     app.parse(last_first);

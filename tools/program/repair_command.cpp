@@ -45,25 +45,28 @@ class RepairCommand final : public Command {
 
   ExitStatus run() override {
     const ProgressBar progress(run_);
-    const Inputs inputs({path_}, input_, run_, user_messages());
-    options_.target = release_if_named(target_);
+    LossKinds input_losses = options_.allow_loss;
+    input_losses.add(LossKind::trailing_data);  // The report has that.
+    Inputs inputs({.paths = {path_}, .input = input_, .run = run_, .target = target_, .allow_loss = input_losses},
+                  user_messages());
+    options_.target = inputs.params().target;
     options_.resources = inputs.resources();
     if (output_.path.empty())
       fail(ErrorCode::bad_argument, "repair needs -o OUT, since it never changes its input");
     refuse_name_of_other_format(output_.path);
     const OutputFormat format = format_.value_or(format_of_name(output_.path).value_or(OutputFormat::rdb));
-    if (inputs.has_urls()) Destination::check_early(output_, format, options_.target);
-    ReadingOptions reading = inputs.reading(true);
+    output_.has_given_format = format_.has_value();
+    Destination::check_early(output_, format, options_.target, inputs.statuses());
+    ReadingOptions reading = inputs.reading();
     reading.mends_manifest = true;
-    SnapshotFile file(inputs.names().front(), reading);
-    inputs.check_options_apply(std::array{&file});
-    inputs.warn_if_part(file);
+    const std::unique_ptr<DataFile> opened = inputs.open_as_stored(path_, reading);
+    SnapshotFile& file = *opened;
     check_standard_output_is_no_input(file.sources());
     Destination out(output_, format, options_.target, file.sources(), &file);
     if (!out.is_folder()) refuse_terminal(*out.file());
     const RepairReport report = repair_to(out, format, file, inputs.aof());
+    out.check_is_read_by(report.written_for);
     out.commit();
-    out.warn_if_unusable_by(report.written_for);
     ProgressBar::erase();
 
     const bool is_piped = !out.is_folder() && out.file()->is_standard_output();

@@ -1,12 +1,9 @@
-#include <deque>
 
 #include "base/display.hpp"
 #include "command.hpp"
 #include "edit_options.hpp"
 #include "filter_options.hpp"
 #include "input_options.hpp"
-#include "jobs/edits.hpp"
-#include "jobs/filters.hpp"
 #include "jobs/inputs.hpp"
 #include "live/restore/report.hpp"
 #include "live/restore/restore.hpp"
@@ -25,40 +22,43 @@ class RestoreCommand final : public Command {
                        "  rdbkit restore redis://old-host redis://new-host --cluster");
     arguments.operands("FILE", paths_,
                        "Snapshots, folders, AOFs, JSON or URLs, and last the URL of the server to restore into");
-    arguments.flag("--replace", options_.replaces, "Overwrite the keys and libraries that the server has already");
-    arguments.flag("--functions", options_.with_functions, "Restore function libraries and cached scripts too");
+    arguments.flag("--replace", options_.replaces, "Overwrite the keys that the server has already");
+    arguments.flag("--functions", options_.with_functions,
+                   "Send functions and cached scripts even with chosen keys; with --replace, overwrite libraries");
     arguments.flag("--dry-run", options_.is_dry_run, "Change nothing, and say what would happen");
     arguments.flag("--json", json_, "Report as one line of JSON");
-    declare_allow_loss(arguments, options_.data.allow_loss);
+    declare_allow_loss(arguments, request_.allow_loss);
     arguments.flag("--allow-eviction", options_.allows_eviction,
-                   "Go on even if the server would evict other keys to make room");
+                   "Go on even if the server would be full, and evict other keys or refuse writes");
     arguments.flag("--no-restore", options_.avoids_restore,
                    "Use only plain commands, as where RESTORE is not allowed");
-    declare_target(arguments, target_, "The server's release", "what it says");
-    declare_settings(arguments, settings_);
+    declare_target(arguments, request_.target, "The server's release", "what it says");
+    declare_settings(arguments, request_.settings);
     declare_on_conflict(arguments, on_conflict_);
-    declare_inputs(arguments, input_, "Take a cluster node for its whole cluster");
-    declare_filters(arguments, filter_);
-    declare_edits(arguments, edit_);
-    declare_resources(arguments, run_);
+    declare_inputs(arguments, request_.input, "Take a cluster node for its whole cluster");
+    declare_filters(arguments, request_.filter);
+    declare_edits(arguments, request_.edit);
+    declare_resources(arguments, request_.run);
   }
 
   ExitStatus run() override {
+    take_seed_from_environment(request_.filter, request_.edit);
     check_usage();
-    const ProgressBar progress(run_);
-    Inputs inputs(paths_, input_, run_, user_messages());
-    const ServerUrl url = *inputs.url_named(inputs.names().back());
-    const std::vector<std::string> sources(inputs.names().begin(), inputs.names().end() - 1);
-    check_standard_output_is_no_input(statuses_of(with_folders_opened(sources)));
-    Filters filters(filter_, options_.data.filter, sources, user_warnings());
+    const ProgressBar progress(request_.run);
+    request_.paths.assign(paths_.begin(), paths_.end() - 1);
+    request_.destination = paths_.back();
+    request_.with_functions = options_.with_functions;
+    Inputs inputs(request_, user_messages());
+    const ServerUrl url = inputs.url_of(paths_.back());
+    check_standard_output_is_no_input(inputs.statuses());
     complete_options(inputs);
 
-    std::deque<DataFile> files;
+    OpenFiles files;
     const auto open_inputs = [&] {
-      std::vector<DataFile*> opened = inputs.open_all(sources, options_.data.allow_loss, files);
-      inputs.load(opened, options_.data.allow_loss);
-      filters.look_at(opened, inputs.resources());
-      return opened;
+      files = inputs.open(Inputs::Folders::file_by_file);
+      RestoreSource source{files.all, inputs.params(), [&] { inputs.check_matches(); }};
+      if (on_conflict_ != OnConflict::fail) source.data.on_conflict = on_conflict_;
+      return source;
     };
     RestoreReport report;
     try {
@@ -72,10 +72,10 @@ class RestoreCommand final : public Command {
                                        : " (a server hangs up on a command that is too long for it; --set "
                                          "proto-max-bulk-len=1mb keeps them short)");
     }
-    filters.warn_of_what_matched_nothing();
-    if (edit_.mask) tell_of_unmasked_words(options_.data.edits.clear_words->used());
+    const ClearWords& words = *inputs.params().edits.clear_words;
+    if (request_.edit.mask) tell_of_masked_words(words.used(), words.frequent_masked);
     print(report, url, true);
-    return report.is_complete() ? ExitStatus::done : ExitStatus::answer_is_no;
+    return report.is_complete(options_) ? ExitStatus::done : ExitStatus::answer_is_no;
   }
 
  private:
@@ -83,22 +83,22 @@ class RestoreCommand final : public Command {
     if (paths_.size() < 2 || !is_url(paths_.back()))
       fail(ErrorCode::bad_argument,
            "restore needs what to restore, and then the URL of a server, such as redis://localhost");
-    if (options_.with_functions && filter_.no_functions)
+    if (options_.with_functions && request_.filter.no_functions)
       fail(ErrorCode::bad_argument, "--functions cannot go with --no-functions");
+    if (request_.edit.mask && !request_.filter.seed && !options_.is_dry_run) {
+      fail(ErrorCode::bad_argument,
+           "restore --mask needs a seed, so that a second run after a break gives the same keys and not a second "
+           "set; "
+           "`export RDBKIT_SEED=$(openssl rand -hex 16)` makes one, as does --seed");
+    }
   }
 
-  void complete_options(Inputs& inputs) {
-    inputs.needs_save_time = edit_.shift_expiry_by_age;
-    ConvertParams& data = options_.data;
-    data.target = release_if_named(target_);
-    data.settings = Settings::of(settings_);
-    data.edits = edits_from(edit_, filter_);
-    if (on_conflict_ != OnConflict::fail) data.on_conflict = on_conflict_;
-    data.resources = inputs.resources();
-    data.warnings = &user_warnings();
+  void complete_options(const Inputs& inputs) {
+    options_.target = inputs.params().target;
+    options_.settings = inputs.params().settings;
     options_.client = inputs.client();
-    options_.progress = run_.on_progress;
-    options_.on_loss = user_messages().loss_callback(data.allow_loss);
+    options_.progress = request_.run.on_progress;
+    options_.on_loss = user_messages().loss_callback(request_.allow_loss);
     options_.on_refusal = [](const std::string& what, const std::string& why) {
       tell_user(fmt::format("refused {}: {}", what, why));
     };
@@ -119,13 +119,8 @@ class RestoreCommand final : public Command {
   std::vector<std::string> paths_;
   bool json_ = false;
   RestoreOptions options_;
-  std::optional<std::string> target_;
-  std::map<std::string, std::string> settings_;
   OnConflict on_conflict_ = OnConflict::fail;
-  InputOptions input_;
-  FilterOptions filter_;
-  EditOptions edit_;
-  RunOptions run_;
+  InputRequest request_{.purpose = Purpose::send};
 };
 
 }  // namespace

@@ -1,11 +1,11 @@
 #include "analysis/stats/collect.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "edit_options.hpp"
 #include "filter_options.hpp"
 #include "html/stats_page.hpp"
 #include "input_options.hpp"
 #include "io/output_file.hpp"
-#include "jobs/filters.hpp"
 #include "jobs/inputs.hpp"
 #include "json/reports/stats_json.hpp"
 #include "options.hpp"
@@ -49,59 +49,52 @@ class StatsCommand final : public Command {
                          });
     arguments.option("--since", "OLD", "Show what has grown since this snapshot, folder or output of --json",
                      [&](const std::string& path) { since_ = path; });
-    declare_target(arguments, target_, "Estimate for after this release has loaded it",
+    declare_target(arguments, request_.target, "Estimate for after this release has loaded it",
                    "as in the server that wrote it");
-    declare_settings(arguments, settings_);
-    declare_inputs(arguments, input_);
-    declare_filters(arguments, filter_);
-    declare_resources(arguments, run_);
+    declare_settings(arguments, request_.settings);
+    declare_allow_loss(arguments, request_.allow_loss);
+    declare_inputs(arguments, request_.input);
+    declare_filters(arguments, request_.filter);
+    declare_resources(arguments, request_.run);
   }
 
   ExitStatus run() override {
-    std::vector<std::string> operands = paths_;
-    if (since_) operands.push_back(*since_);
-    const ProgressBar progress(run_);
-    inputs_ = std::make_unique<Inputs>(operands, input_, run_, user_messages());
-    operands = inputs_->names();
+    take_seed_from_environment(request_.filter);
+    const ProgressBar progress(request_.run);
+    const std::vector<std::string> older_paths = since_ ? std::vector{*since_} : std::vector<std::string>();
+    request_.paths = paths_;
+    request_.paths.insert(request_.paths.end(), older_paths.begin(), older_paths.end());
+    inputs_ = std::make_unique<Inputs>(request_, user_messages());
     if (json_ && page_path_) fail(ErrorCode::bad_argument, "--json cannot go with --html");
     options_.resources = inputs_->resources();
-    options_.filter.server.target = release_if_named(target_);
-    options_.filter.server.settings = Settings::of(settings_);
-    filters_ = std::make_unique<Filters>(filter_, options_.filter, operands, user_warnings());
-    const std::vector<struct stat> sources = statuses_of(with_folders_opened(operands));
-    OutputFile file(page_path_.value_or("-"), {.replace = force_, .inputs = sources, .warnings = &user_warnings()});
-    const std::vector<std::string> older_paths(operands.end() - (since_ ? 1 : 0), operands.end());
-    operands.resize(paths_.size());
+    OutputFile file(page_path_.value_or("-"),
+                    {.replace = force_, .inputs = inputs_->statuses(), .warnings = &user_warnings()});
 
     // An older report settles the method. An older snapshot waits until we know which keys to look for.
-    std::deque<DataFile> waiting;
+    std::vector<std::unique_ptr<DataFile>> waiting;
     std::optional<StatsSum> older;
     std::optional<StatsSum> newer;
     for (const std::string& path : files_of(older_paths)) {
-      DataFile& input = open(waiting, path, file);
+      DataFile& input = *waiting.emplace_back(open(path, file));
       if (!is_stats(input)) continue;
       add(input, older);
       waiting.pop_back();
     }
     const std::vector<std::string> older_omissions = user_warnings().take_omissions();
-    for (const std::string& path : files_of(operands)) {
-      std::deque<DataFile> opened;
-      add(open(opened, path, file), newer);
-    }
+    for (const std::string& path : files_of(paths_)) add(*open(path, file), newer);
     Stats stats = sum_in(newer, {}).result();
     std::optional<Growth> growth;
     if (since_) {
       for (const KeyFacts& key : stats.top(Ranking::memory)) options_.watched_names.insert(key.name);
       for (const std::string& omission : older_omissions) user_warnings().note_omission(omission);
-      for (DataFile& input : waiting) add(input, older);
+      for (const std::unique_ptr<DataFile>& input : waiting) add(*input, older);
       growth = growth_between(sum_in(older, {}).result(), stats, !waiting.empty(), shown_keys());
       stats.add_counts(Stats({.top = shown_keys()}));  // That cuts its lists.
     }
-    if (since_ && !has_aof_) inputs_->check_options_apply({});
     ProgressBar::erase();
-    filters_->warn_of_what_matched_nothing();
+    inputs_->check_matches();
     print(stats, growth ? &*growth : nullptr, file);
-    return ExitStatus::done;
+    return inputs_->losses().take_tolerated().empty() ? ExitStatus::done : ExitStatus::answer_is_no;
   }
 
  private:
@@ -114,28 +107,22 @@ class StatsCommand final : public Command {
   // What the command line leaves open is settled by the first input.
   StatsSum& sum_in(std::optional<StatsSum>& sum, const StatsMethod& first) {
     if (!method_) {
-      method_ = {filter_.allocator ? options_.filter.server.allocator : first.allocator,
+      method_ = {request_.filter.allocator ? inputs_->params().filter.server.allocator : first.allocator,
                  syntax_.value_or(first.syntax), since_ ? std::max(shown_keys(), keys_compared) : shown_keys()};
     }
     return sum ? *sum : sum.emplace(*method_);
   }
 
-  DataFile& open(std::deque<DataFile>& files, const std::string& path, OutputFile& out) {
-    DataFile& input = files.emplace_back(path, options_.resources.memory, inputs_->reading(true));
-    out.add_inputs(input.sources());  // A manifest or a summary stands for further files.
-    has_aof_ |= input.is_aof();
-    // With --since, the options for an AOF may be for only one side.
-    if (since_ && !input.is_aof()) {
-      inputs_->warn_if_part(input);
-    } else {
-      inputs_->load(input, true);
-    }
+  std::unique_ptr<DataFile> open(const std::string& path, OutputFile& out) {
+    std::unique_ptr<DataFile> input = inputs_->open_one(path);
+    out.add_inputs(input->sources());  // A manifest or a summary stands for further files.
     return input;
   }
 
   void add(DataFile& input, std::optional<StatsSum>& sum) {
     if (is_stats(input)) return read_stats(input.file(), [&](const Stats& stored) { add_stored(stored, sum); });
-    filters_->look_at(std::array{&input}, options_.resources);
+    inputs_->draw_sample(std::array{&input});
+    options_.filter = inputs_->params().filter;
     Stats stats = collect_stats(input, sum_in(sum, {}).method(), options_);
     stats.omissions = user_warnings().take_omissions();
     ProgressBar::erase();
@@ -147,9 +134,9 @@ class StatsCommand final : public Command {
   }
 
   void add_stored(const Stats& stored, std::optional<StatsSum>& sum) {
-    const Filter& filter = options_.filter;
-    if (!filter.keeps_everything() || filters_->needs_more_than_names() || !filter.server.settings.given.empty() ||
-        filter.server.target != nullptr) {
+    const Filter& filter = inputs_->params().filter;
+    if (!filter.keeps_everything() || inputs_->filters().needs_more_than_names() ||
+        !filter.server.settings.given.empty() || filter.server.target != nullptr) {
       fail(ErrorCode::bad_argument,
            "filters, --target and --set cannot change stats that are already made; give them to the runs over the "
            "snapshots");
@@ -157,7 +144,7 @@ class StatsCommand final : public Command {
     StatsSum& total = sum_in(sum, stored.method);
     total.add(stored);
     if (stored.method.allocator == total.method().allocator) return;
-    if (filter_.allocator)
+    if (request_.filter.allocator)
       fail(ErrorCode::bad_argument, "these stats were made with --allocator {}; use the same options for all",
            name_of(stored.method.allocator));
     user_warnings().add({fmt::format("the sum is of estimates with {} and with {}",
@@ -187,18 +174,12 @@ class StatsCommand final : public Command {
   bool json_ = false;
   std::optional<std::string> page_path_;
   bool force_ = false;
-  std::optional<std::string> target_;
-  std::map<std::string, std::string> settings_;
-  InputOptions input_;
-  FilterOptions filter_;
-  RunOptions run_;
+  InputRequest request_{.purpose = Purpose::look};
   std::optional<std::size_t> top_;
   std::optional<KeySyntax> syntax_;
   CollectOptions options_;
   std::unique_ptr<Inputs> inputs_;
-  std::unique_ptr<Filters> filters_;
   std::optional<StatsMethod> method_;
-  bool has_aof_ = false;
 };
 
 }  // namespace

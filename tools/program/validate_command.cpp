@@ -3,7 +3,7 @@
 #include "advice.hpp"
 #include "credentials.hpp"
 #include "input_options.hpp"
-#include "jobs/inputs.hpp"
+#include "jobs/input_paths.hpp"
 #include "json/reports/reports.hpp"
 #include "options.hpp"
 #include "terminal.hpp"

@@ -1,5 +1,6 @@
 // From the members of a taped record to a Record.
 #include "base/display.hpp"
+#include "base/times.hpp"
 #include "json/records/record_reader.hpp"
 #include "json/syntax/document.hpp"
 #include "snapshot/contents/document_finder.hpp"
@@ -40,13 +41,16 @@ std::string read_packable_name(TokenReader& tokens, std::string_view what, std::
 }  // namespace
 
 void JsonReader::describe_record() {
+  if (tape_.unknown_name()) fail_as_unknown_member("the record", *tape_.unknown_name());
   TokenReader tokens = tape_.read(Member::type);
   const std::string_view given = tokens.text("type");
   if (const std::optional<Type> type = parse_type(given)) return describe_key(*type);
   const std::string name = lower_case(given);
   const std::optional<Type> type = parse_type(name);
   if (type) return describe_key(*type);
+  if (name == "sortedset") return describe_key(Type::zset);  // As redis-rdb-cli has it.
   describe_other(name);
+  refuse_members({Member::expires_at_ms, Member::ttl, Member::expiry}, name);
   enforce(load_rule::record(record_));
 }
 
@@ -55,9 +59,7 @@ void JsonReader::describe_key(Type type) {
   if (tape_.has(Member::db)) record_.db = tape_.read(Member::db).count("db", largest_db);
   record_.name = record_name_ = tape_.read(Member::key).text("key");
   if (tape_.has(Member::encoding)) record_.encoding = read_encoding(tape_.read(Member::encoding));
-  if (tape_.has(Member::expires_at_ms))
-    record_.expires_at_ms = tape_.checked_expiry(tape_.read(Member::expires_at_ms).integer("expires_at_ms"));
-  if (record_.expires_at_ms == -1) record_.expires_at_ms.reset();  // As PEXPIRETIME says "none".
+  record_.expires_at_ms = read_expiry();
   if (tape_.has(Member::idle_s)) record_.idle_s = tape_.read(Member::idle_s).count("idle_s");
   if (tape_.has(Member::frequency)) {
     record_.frequency = static_cast<std::uint8_t>(tape_.read(Member::frequency).count("frequency", 255));
@@ -75,15 +77,53 @@ void JsonReader::describe_key(Type type) {
   if (type != Type::hash && type != Type::set && type != Type::zset && tape_.has(Member::element_expires_at_ms)) {
     fail(ErrorCode::bad_json, "only a hash, a set or a zset can have element_expires_at_ms");
   }
+  refuse_members({Member::when, Member::name, Member::magic, Member::version}, "key");
+  if (type != Type::module) refuse_members({Member::module, Member::module_version}, name_of(type));
+  if (type != Type::array) refuse_members({Member::insert_position}, name_of(type));
   value_is_next_ = true;
+}
+
+void JsonReader::refuse_members(std::initializer_list<Member> members, std::string_view owner) {
+  for (const Member member : members) {
+    if (tape_.has(member))
+      fail(ErrorCode::bad_json, "a {} has no \"{}\"", owner, member_names[static_cast<std::size_t>(member)]);
+  }
+}
+
+std::optional<UnixMs> JsonReader::read_expiry() {
+  const std::array given = {tape_.has(Member::expires_at_ms), tape_.has(Member::expiry), tape_.has(Member::ttl)};
+  const auto count = std::ranges::count(given, true);
+  if (count == 0) return std::nullopt;
+  if (count > 1)
+    fail(ErrorCode::bad_json, "the record can have only one of \"expires_at_ms\", \"expiry\" and \"ttl\"");
+  if (tape_.has(Member::ttl)) return read_ttl();
+  const UnixMs time = tape_.has(Member::expiry) ? tape_.read(Member::expiry).integer("expiry")
+                                                : tape_.read(Member::expires_at_ms).integer("expires_at_ms");
+  if (time == -1) return std::nullopt;  // As PEXPIRETIME says "none".
+  return tape_.checked_expiry(time);
+}
+
+// Seconds from now, as TTL gives them. RIOT puts the time itself here.
+std::optional<UnixMs> JsonReader::read_ttl() {
+  constexpr std::int64_t has_no_expiry = -1;
+  constexpr std::int64_t is_gone = -2;
+  constexpr std::int64_t thirty_one_years = 1'000'000'000;
+  if (tape_.read(Member::ttl).peek() == Token::string) {
+    if (const std::optional<UnixMs> time = parse_date(std::string(tape_.read(Member::ttl).text("ttl"))))
+      return time;
+  }
+  const std::int64_t ttl = tape_.read(Member::ttl).integer("ttl");
+  if (ttl == has_no_expiry) return std::nullopt;
+  if (ttl >= is_gone && ttl < thirty_one_years) return now_ + 1000 * ttl;
+  if (!looks_like_duration(ttl)) return ttl;
+  fail(ErrorCode::bad_expiry,
+       "the ttl {} is no likely number of seconds from now; give a time as \"expires_at_ms\", in milliseconds",
+       ttl);
 }
 
 // The stored bytes are in "value", and "document" only shows them. If they disagree, we cannot tell which was edited.
 void JsonReader::check_document() {
-  if (record_.module != redis_json) {
-    return warnings_.add({"only a RedisJSON value has a \"document\", so it is ignored in", ""}, position(),
-                         record_.offset);
-  }
+  if (record_.module != redis_json) fail(ErrorCode::bad_json, "only a RedisJSON value has a \"document\"");
   if (!tape_.has(Member::value)) {
     record_.module_version = redis_json_text_version;
     return;
@@ -97,19 +137,10 @@ void JsonReader::check_document() {
     if (auto document = finder.document_in(read_json_module_item(items, text))) stored = std::move(document);
   });
   if (stored && is_same_json(*stored, *tape_.document())) return;
-  warnings_.add({"a \"document\" differs from its \"value\", and the value is used, first in",
-                 "to use the document, remove \"value\" from the record"},
-                position(), record_.offset);
+  fail(ErrorCode::bad_json, "the \"document\" differs from the \"value\"; remove the one that you have not edited");
 }
 
-void JsonReader::warn_of_slips() {
-  constexpr std::size_t most_names_shown = 8;
-  for (const std::string& name : tape_.unknown_names()) {
-    warnings_.add(
-        {fmt::format("{} has unknown members, which are ignored", name_),
-         "an expiry is \"expires_at_ms\", a database is \"db\", and docs/json.md has the rest", most_names_shown},
-        in_quotes(name, 40), record_.offset);
-  }
+void JsonReader::warn_of_early_expiry() {
   if (const std::optional<UnixMs> expiry = tape_.early_expiry()) {
     warnings_.add({"an expiry looks like a duration, and a server would drop the data at once, first in",
                    "an expiry is a time, in milliseconds since 1970"},

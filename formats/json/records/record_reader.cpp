@@ -30,8 +30,13 @@ std::size_t end_of_last_line_record(std::string_view text) {
 
 }  // namespace
 
-JsonReader::JsonReader(Input input, std::string name, MemoryBudget memory, Warnings& warnings)
-    : input_(std::move(input)), name_(std::move(name)), memory_(memory), warnings_(warnings), guard_(memory) {
+JsonReader::JsonReader(Input input, std::string name, MemoryBudget memory, Warnings& warnings, UnixMs now)
+    : input_(std::move(input)),
+      name_(std::move(name)),
+      memory_(memory),
+      warnings_(warnings),
+      now_(now),
+      guard_(memory) {
   input_.set_tap(Input::watch_tap, &lines_);
 }
 
@@ -124,7 +129,7 @@ const Record* JsonReader::next() {
     error.add_place(place());
     throw;
   }
-  warn_of_slips();
+  warn_of_early_expiry();
   return &record_;
 }
 
@@ -142,7 +147,7 @@ void JsonReader::preview_value(ValueVisitor& visitor) {
     error.add_place(place());
     throw;
   }
-  warn_of_slips();
+  warn_of_early_expiry();
 }
 
 Place JsonReader::place() const {
@@ -152,7 +157,7 @@ Place JsonReader::place() const {
 }
 
 std::unique_ptr<RecordReader> JsonReader::make_batch_reader() const {
-  return std::make_unique<JsonReader>(Input(), name_, memory_, warnings_);
+  return std::make_unique<JsonReader>(Input(), name_, memory_, warnings_, now_);
 }
 
 bool JsonReader::hand_over_batch(RecordReader& batch_reader) {

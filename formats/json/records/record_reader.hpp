@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "base/clock.hpp"
 #include "base/warnings.hpp"
 #include "json/records/value_reader.hpp"
 #include "snapshot/records/record_reader.hpp"
@@ -13,7 +14,9 @@ namespace rdbkit {
 // Whatever a server would refuse within a record is an error. Keys that repeat are the caller's to find.
 class JsonReader final : public RecordReader {
  public:
-  JsonReader(Input input, std::string name, MemoryBudget memory, Warnings& warnings = Warnings::unheard());
+  // A "ttl" counts from `now`.
+  JsonReader(Input input, std::string name, MemoryBudget memory, Warnings& warnings = Warnings::unheard(),
+             UnixMs now = present_time());
   JsonReader(const JsonReader&) = delete;
   JsonReader& operator=(const JsonReader&) = delete;
   ~JsonReader() override = default;
@@ -52,7 +55,10 @@ class JsonReader final : public RecordReader {
   void describe_other(const std::string& type);
   void describe_module();
   void check_document();
-  void warn_of_slips();
+  void refuse_members(std::initializer_list<Member> members, std::string_view owner);
+  std::optional<UnixMs> read_expiry();
+  std::optional<UnixMs> read_ttl();
+  void warn_of_early_expiry();
   std::string position() const;
   void describe_metadata(TokenReader list);
 
@@ -60,6 +66,7 @@ class JsonReader final : public RecordReader {
   std::string name_;
   MemoryBudget memory_;
   Warnings& warnings_;
+  UnixMs now_;
   Position position_ = Position::start;
   bool is_partial_ = false;
   LineCounter lines_;

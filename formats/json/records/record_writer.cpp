@@ -42,16 +42,18 @@ void JsonRecordWriter::write(const Record& record, RecordReader& reader) {
   } else {
     value_.resume(record);
   }
-  const bool is_last_part = reader.read_part(visitor_for(record, reader));
-  if (repeats_) repeats_->finish(reader, is_last_part);
+  const bool is_last_part =
+      write_value(record, reader, [&](ValueVisitor& visitor) { return reader.read_part(visitor); });
   if (is_last_part) close_record(record);
 }
 
 void JsonRecordWriter::write_sorted(const Record& record, RecordReader& reader, Sorter& sorter) {
   if (!shows(record)) return;
   open_record(record);
-  read_sorted(record, reader, sorter, visitor_for(record, reader));
-  if (repeats_) repeats_->finish(reader, true);
+  write_value(record, reader, [&](ValueVisitor& visitor) {
+    read_sorted(record, reader, sorter, visitor);
+    return true;
+  });
   close_record(record);
 }
 

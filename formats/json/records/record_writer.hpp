@@ -2,9 +2,9 @@
 #pragma once
 
 #include "io/sorter.hpp"
-#include "json/records/repeat_watch.hpp"
 #include "json/records/value_writer.hpp"
 #include "snapshot/records/render.hpp"
+#include "snapshot/records/repeat_check.hpp"
 
 namespace rdbkit {
 
@@ -17,7 +17,7 @@ struct JsonStyle {
 // In an array, each record is written with a comma in front, and a JsonArraySink makes the whole well-formed.
 class JsonRecordWriter final : public RecordWriter {
  public:
-  JsonRecordWriter(Output& out, const JsonStyle& style, JsonRepeatWatch::Shared* repeats = nullptr)
+  JsonRecordWriter(Output& out, const JsonStyle& style, RepeatCheck::Shared* repeats = nullptr)
       : out_(out), style_(style), value_(out, style.canonical) {
     if (repeats != nullptr) repeats_.emplace(*repeats);
   }
@@ -35,8 +35,10 @@ class JsonRecordWriter final : public RecordWriter {
   }
   bool shows(const Record& record) const;
 
-  ValueVisitor& visitor_for(const Record& record, const RecordReader& reader) {
-    return repeats_ ? repeats_->start(record, reader, value_) : value_;
+  // `read(visitor)` returns whether it has read the last part of the value, and so does this.
+  template <typename Read>
+  bool write_value(const Record& record, const RecordReader& reader, const Read& read) {
+    return repeats_ ? repeats_->pass(record, reader, value_, read) : read(value_);
   }
   void open_record(const Record& record);
   void close_record(const Record& record);
@@ -46,7 +48,7 @@ class JsonRecordWriter final : public RecordWriter {
   Output& out_;
   JsonStyle style_;
   JsonValueWriter value_;
-  std::optional<JsonRepeatWatch> repeats_;
+  std::optional<RepeatCheck> repeats_;
 };
 
 // Turns the first comma into the opening bracket, since no worker knows whether it has the first record.

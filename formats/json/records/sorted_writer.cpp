@@ -26,7 +26,7 @@ std::string order_of(const Record& record) {
 
 }  // namespace
 
-SortedJsonWriter::SortedJsonWriter(JsonStyle style, MemoryBudget memory, JsonRepeatWatch::Shared& repeats)
+SortedJsonWriter::SortedJsonWriter(JsonStyle style, MemoryBudget memory, RepeatCheck::Shared& repeats)
     : json_(text_.out(), made_canonical(style), &repeats),
       members_(memory.member_sorter()),
       records_(memory.record_sorter()) {}

@@ -11,7 +11,7 @@ namespace rdbkit {
 // temporary files.
 class SortedJsonWriter {
  public:
-  SortedJsonWriter(JsonStyle style, MemoryBudget memory, JsonRepeatWatch::Shared& repeats);
+  SortedJsonWriter(JsonStyle style, MemoryBudget memory, RepeatCheck::Shared& repeats);
 
   void add(const Record& record, RecordReader& reader);
   void write_to(Sink& sink);

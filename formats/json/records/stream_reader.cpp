@@ -102,7 +102,7 @@ StreamId JsonValueReader::read_entry(TokenReader& entry, ValueVisitor& visitor) 
   };
   entry.each_member("a stream entry", [&](std::string_view name) {
     if (name == "fields") return entry.each_item("the fields of an entry", read_pair);
-    if (name != "id") return entry.ignore(name);
+    if (name != "id") fail_as_unknown_member("an entry", name);
     if (id) fail(ErrorCode::bad_json, "a stream entry has \"id\" twice");
     id = entry.id("an entry's id");
   });

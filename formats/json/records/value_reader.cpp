@@ -19,11 +19,34 @@ std::uint32_t float_bits(TokenReader& tokens) {
   return std::bit_cast<std::uint32_t>(value);
 }
 
-// Of a set, a sorted set or a hash. `visit` must consume the score or the value, if there is one.
+// ["ann",1.5] as redis-dump has it, or {"value":"ann","score":1.5} as RIOT has.
+template <typename Visit>
+void read_scored_member(TokenReader& item, Visit visit) {
+  constexpr std::string_view what = "a member of a zset";
+  if (item.peek() == Token::object) {
+    auto [value, member, score, is_empty] = item.members(what, {"value", "member", "score", "empty"});
+    return visit(required(member ? member : value, what, "value").text("a member"), required(score, what, "score"));
+  }
+  std::string name;
+  std::size_t count = 0;
+  item.each_item(what, [&] {
+    ++count;
+    if (count == 1) name = item.text("a member");
+    if (count == 2) visit(name, item);
+    if (count > 2) item.skip();
+  });
+  if (count != 2) fail(ErrorCode::bad_json, "{} must be a name and a score", what);
+}
+
+// Of a set, a sorted set or a hash. visit(name, rest) must consume the score or the value, if there is one.
 template <typename Visit>
 void for_each_name(Type type, TokenReader& value, Visit visit) {
-  if (type == Type::set) return value.each_item("the value of a set", [&] { visit(value.text("a member")); });
-  value.each_member(type == Type::zset ? "the value of a zset" : "the value of a hash", visit);
+  if (type == Type::set)
+    return value.each_item("the value of a set", [&] { visit(value.text("a member"), value); });
+  if (type == Type::zset && value.peek() == Token::array)
+    return value.each_item("the value of a zset", [&] { read_scored_member(value, visit); });
+  value.each_member(type == Type::zset ? "the value of a zset" : "the value of a hash",
+                    [&](std::string_view name) { visit(name, value); });
 }
 
 }  // namespace
@@ -76,19 +99,19 @@ void JsonValueReader::read_members(Type type, TokenReader& value, Tape& tape, Va
   if (has_expiries) match_expiries(type, value.fork(), tape);
   const Sorter::Item* next_expiry = has_expiries ? in_order_.next() : nullptr;
   std::uint64_t index = 0;
-  for_each_name(type, value, [&](std::string_view name) {
+  for_each_name(type, value, [&](std::string_view name, TokenReader& rest) {
     std::optional<UnixMs> expiry;
     if (next_expiry != nullptr && load_big<std::uint64_t>(next_expiry->key.data()) == index) {
       expiry = load_big<UnixMs>(next_expiry->payload.data());
       next_expiry = in_order_.next();
     }
     ++index;
-    if (type == Type::hash) return visitor.on_hash_field(name, value.text("the value of a field"), expiry);
+    if (type == Type::hash) return visitor.on_hash_field(name, rest.text("the value of a field"), expiry);
     if (expiry) visitor.on_member_expiry(*expiry);
     if (type == Type::set) {
       visitor.on_set_member(name);
     } else {
-      visitor.on_zset_member(name, value.real("a score"));
+      visitor.on_zset_member(name, rest.real("a score"));
     }
   });
 }
@@ -104,9 +127,9 @@ void JsonValueReader::match_expiries(Type type, TokenReader fields, Tape& tape) 
     by_name_.add(name, texts_);
   };
   std::uint64_t index = 0;
-  for_each_name(type, fields, [&](std::string_view field) {
+  for_each_name(type, fields, [&](std::string_view field, TokenReader& rest) {
     add(field, 'f', index++);
-    if (type != Type::set) fields.skip();
+    if (type != Type::set) rest.skip();
   });
   TokenReader expiries = tape.read(Member::element_expires_at_ms);
   expiries.each_member("element_expires_at_ms", [&](std::string_view field) {

@@ -45,7 +45,7 @@ void write_json_module_item(Output& out, const ModuleItem& item) {
 
 void JsonValueWriter::resume(const Record& record) {
   type_ = record.type;
-  has_early_expiry_ = looks_like_seconds(record.expires_at_ms.value_or(0));
+  has_early_expiry_ = record.expires_at_ms && looks_like_duration(*record.expires_at_ms);
   at_first_item_ = false;
 }
 
@@ -118,7 +118,7 @@ void JsonValueWriter::end() {
 }
 
 void JsonValueWriter::note_expiry(Element name, UnixMs expires_at_ms) {
-  has_early_expiry_ |= looks_like_seconds(expires_at_ms);
+  has_early_expiry_ |= looks_like_duration(expires_at_ms);
   Output& later = field_expiries_.out();
   later.put(field_expiries_.size() == 0 ? '{' : ',');
   write_json_element(later, name);

@@ -74,10 +74,9 @@ class SaxEvents {
 
 }  // namespace
 
-void Tokens::note_unknown(std::string_view name) {
-  constexpr std::size_t most_names = 16;
-  const bool is_new = std::find(unknown_names.begin(), unknown_names.end(), name) == unknown_names.end();
-  if (is_new && unknown_names.size() < most_names) unknown_names.emplace_back(name);
+void fail_as_unknown_member(std::string_view owner, std::string_view name) {
+  fail(ErrorCode::bad_json, "{} has the unknown member {}; correct its name, or remove it", owner,
+       in_quotes(name, 40));
 }
 
 void Tape::record(Input& input) {
@@ -91,14 +90,35 @@ void Tape::record_slowly(Input& input) {
                             expect_nothing_after);
 }
 
+bool Tape::is_laid_out_as_ours() const {
+  std::uint64_t previous = 0;
+  for (const Member member : {Member::db, Member::key, Member::type, Member::expires_at_ms, Member::value}) {
+    if (member == Member::expires_at_ms && !has(member)) continue;
+    const std::uint64_t position = positions_[static_cast<std::size_t>(member)];
+    if (!has(member) || position < previous) return false;
+    previous = position;
+  }
+  return !has(Member::expiry);
+}
+
 UnixMs Tape::checked_expiry(UnixMs time) {
   if (!looks_like_duration(time) || is_true(Member::expiry_is_ms)) return time;
+  if (looks_like_seconds(time)) {
+    fail(
+        ErrorCode::bad_expiry,
+        "the expiry {0} looks like seconds, and as milliseconds is {1}; write {0}000, or add \"expiry_is_ms\":true "
+        "to the record",
+        time, date_text(time));
+  }
+  // rdbkit 0.1 and 0.2 wrote such a time with no mark.
+  if (!is_laid_out_as_ours()) {
+    fail(ErrorCode::bad_expiry,
+         "the expiry {} looks like a duration, and as a time it is {}; give the key a \"ttl\" in seconds, or add "
+         "\"expiry_is_ms\":true to the record",
+         time, date_text(time));
+  }
   if (!early_expiry_) early_expiry_ = time;
-  if (!looks_like_seconds(time)) return time;
-  fail(ErrorCode::bad_expiry,
-       "the expiry {0} looks like seconds, and as milliseconds is {1}; write {0}000, or add \"expiry_is_ms\":true "
-       "to the record",
-       time, date_text(time));
+  return time;
 }
 
 TokenReader Tape::read(Member member) {

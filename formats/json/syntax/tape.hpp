@@ -18,7 +18,7 @@ namespace rdbkit {
 
 enum class Token : char { object, array, end, string, number, yes, no, null };
 
-// The members of a record that have a meaning. Others are ignored, with a warning.
+// The members of a record that are kept on the tape.
 enum class Member {
   db,
   key,
@@ -41,6 +41,8 @@ enum class Member {
   memcached_flags,
   mvcc_timestamp,
   expiry_is_ms,
+  ttl,
+  expiry,  // As redis-rdb-cli calls expires_at_ms.
 };
 
 constexpr auto member_names = std::to_array<std::string_view>({"db",
@@ -63,21 +65,19 @@ constexpr auto member_names = std::to_array<std::string_view>({"db",
                                                                "no_evict",
                                                                "memcached_flags",
                                                                "mvcc_timestamp",
-                                                               "expiry_is_ms"});
+                                                               "expiry_is_ms",
+                                                               "ttl",
+                                                               "expiry"});
 
-struct Tokens {
-  void note_unknown(std::string_view name);
-
-  Spool spool{4 * mib};
-  std::vector<std::string> unknown_names;  // The first few members that were ignored, at any depth.
-};
+// For a member that would otherwise be ignored, as a mistyped expiry would be.
+[[noreturn]] void fail_as_unknown_member(std::string_view owner, std::string_view name);
 
 // Reads one value off a tape. Each call names what it is after, for the bad_json that it throws at anything else.
 // A view lasts until the next call.
 class TokenReader {
  public:
-  TokenReader(Tokens& tape, std::uint64_t position)
-      : tape_(tape), input_(tape.spool.read(position, tape.spool.size() - position)) {}
+  TokenReader(Spool& tape, std::uint64_t position)
+      : tape_(tape), input_(tape.read(position, tape.size() - position)) {}
 
   Token peek() { return static_cast<Token>(*input_.require(1, "token")); }
   std::uint64_t position() const { return input_.offset(); }
@@ -85,12 +85,6 @@ class TokenReader {
   TokenReader at(std::uint64_t position) const { return {tape_, position}; }
   TokenReader fork() const { return at(position()); }
   void skip();
-  // Skips the value of a member that has no meaning.
-  void ignore(std::string_view name) {
-    tape_.note_unknown(name);
-    skip();
-  }
-
   // A number is taken as the text that it was written as.
   std::string_view text(std::string_view what) {
     if (const Token token = peek(); token != Token::string && token != Token::number)
@@ -125,7 +119,7 @@ class TokenReader {
     std::array<std::optional<TokenReader>, Count> found;
     each_member(what, [&](std::string_view name) {
       const auto index = static_cast<std::size_t>(std::find(names, names + Count, name) - names);
-      if (index == Count) return ignore(name);
+      if (index == Count) fail_as_unknown_member(what, name);
       if (found[index]) fail(ErrorCode::bad_json, "{} has \"{}\" twice", what, name);
       if (peek() != Token::null) found[index].emplace(fork());
       skip();
@@ -142,7 +136,7 @@ class TokenReader {
   }
   [[noreturn]] void fail_expecting(std::string_view expected, std::string_view what);
 
-  Tokens& tape_;
+  Spool& tape_;
   Input input_;
 };
 
@@ -163,13 +157,14 @@ class Tape {
   bool is_true(Member member) {
     return has(member) && read(member).flag(member_names[static_cast<std::size_t>(member)]);
   }
-  // Refuses a time that looks like seconds, unless the record says that it is not.
+  // Refuses a time that looks like seconds or like a duration, unless the record says that it is neither.
   UnixMs checked_expiry(UnixMs time);
   // The first that checked_expiry() has taken, of those that look like a duration.
   std::optional<UnixMs> early_expiry() const { return early_expiry_; }
   // As they are stored, unless they have spilled.
-  std::string_view tokens() { return tokens_.spool.out().buffered(); }
-  std::span<const std::string> unknown_names() const { return tokens_.unknown_names; }
+  std::string_view tokens() { return tokens_.out().buffered(); }
+  // The first member of the record itself that has no meaning.
+  const std::optional<std::string>& unknown_name() const { return unknown_name_; }
   // The member "document" as JSON text. Its strings are no Base64, whatever they start with.
   const std::optional<std::string>& document() const { return document_; }
   // The record's key, as soon as it has been parsed.
@@ -178,7 +173,10 @@ class Tape {
  private:
   friend class TapeRecorder;
 
-  Tokens tokens_;
+  bool is_laid_out_as_ours() const;
+
+  Spool tokens_{4 * mib};
+  std::optional<std::string> unknown_name_;
   std::optional<std::string> document_;
   std::optional<UnixMs> early_expiry_;
   std::array<std::uint64_t, member_names.size()> positions_{};

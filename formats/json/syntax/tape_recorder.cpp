@@ -15,11 +15,17 @@ std::size_t index_of_member(std::string_view name) {
   return member_names.size();
 }
 
+// What redis-dump and RIOT say about a key. It is no part of the data.
+bool is_remark_of_other_tool(std::string_view name) {
+  constexpr auto remarks = std::to_array<std::string_view>({"size", "memoryUsage", "event", "time", "timestamp"});
+  return std::ranges::count(remarks, name) > 0;
+}
+
 }  // namespace
 
-TapeRecorder::TapeRecorder(Tape& tape) : tape_(tape), out_(tape.tokens_.spool.out()) {
-  tape.tokens_.spool.clear();
-  tape.tokens_.unknown_names.clear();
+TapeRecorder::TapeRecorder(Tape& tape) : tape_(tape), out_(tape.tokens_.out()) {
+  tape.tokens_.clear();
+  tape.unknown_name_.reset();
   tape.named_.reset();
   tape.present_.reset();
   tape.has_key_ = false;
@@ -48,7 +54,8 @@ void TapeRecorder::name(std::string_view text) {
   if (in_document_) tape_.document_.emplace();
   member_ = index_of_member(text);
   keeping_ = member_ < member_names.size();
-  if (!keeping_ && !in_document_) tape_.tokens_.note_unknown(text);
+  const bool is_unknown = !keeping_ && !in_document_ && !is_remark_of_other_tool(text);
+  if (is_unknown && !tape_.unknown_name_) tape_.unknown_name_ = text;
   if (!keeping_) return;
   if (tape_.named_[member_]) fail(ErrorCode::bad_json, "the record has \"{}\" twice", text);
   tape_.positions_[member_] = out_.position();

@@ -46,7 +46,7 @@ class TapeRecorder {
     }
     if (!keeping_) return;
     out_.put(static_cast<char>(token));
-    tape_.tokens_.spool.write_sized(text);
+    tape_.tokens_.write_sized(text);
     if (depth_ == 1 && member_ == static_cast<std::size_t>(Member::key)) {
       tape_.key_ = text;
       tape_.has_key_ = true;

@@ -88,7 +88,7 @@ struct RepairReport {
 
 struct RepairOptions {
   const Release* target = nullptr;
-  bool allow_loss = false;  // For what the target cannot hold.
+  LossKinds allow_loss;  // For what the target cannot hold.
   bool keeps_partial_keys = false;
   Resources resources;
 };

@@ -86,12 +86,12 @@ class Rewriter {
       unsaved_.erase(record.db, record.name);
       if (options_.plan.keeps_all_forms() || !whole_loss(record, strict_release_)) note_key(record);
     }
-    Encoder::Losses losses = (rebuild ? rebuilder_ : copier_).write(out_, record, ValueSource::of(decoder_));
+    LostParts losses = (rebuild ? rebuilder_ : copier_).write(out_, record, ValueSource::of(decoder_));
     decoder_.skip_value();
     note_losses(std::move(losses), record);
   }
 
-  void note_losses(Encoder::Losses losses, const Record& record) {
+  void note_losses(LostParts losses, const Record& record) {
     if (losses.empty()) return;
     report_.dropped_for_target += losses.size();
     Place place{.file = file_.name(), .offset = record.offset};

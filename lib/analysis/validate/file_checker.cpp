@@ -4,6 +4,7 @@
 
 #include "base/display.hpp"
 #include "snapshot/contents/content_checks.hpp"
+#include "snapshot/encode/loss.hpp"
 #include "snapshot/spec/cluster.hpp"
 
 namespace rdbkit {
@@ -82,14 +83,19 @@ void FileChecker::check(const ValueChecker::NewTag& tag) {
 
 void FileChecker::check_script(const Record& record) {
   const ScriptLoader::Outcome outcome = scripts_.load(record);
+  // The library is sound then, and only not for this release.
+  const bool is_for_another_release = options_.target != nullptr && record.kind == RecordKind::function &&
+                                      global_lost_by_library(record.text, loader_, writer_);
   if (outcome.refusal) {
-    // It is sound, and only not for this release.
-    const bool is_for_valkey =
-        options_.target != nullptr && !loader_.has(Feature::server_global) && needs_server_global(record.text);
     report(Severity::error, outcome.refusal->code, record.offset, outcome.refusal->message);
-    if (is_for_valkey) ++report_.libraries_for_valkey;
+  } else if (!outcome.why_not_run.empty()) {
+    return report(Severity::error, ErrorCode::unchecked, record.offset,
+                  outcome.why_not_run + "; only a server can tell whether it loads");
+  } else if (!outcome.why_calls_fail.empty()) {
+    report(is_for_another_release ? Severity::error : Severity::warning, ErrorCode::bad_function, record.offset,
+           outcome.why_calls_fail);
   }
-  if (!outcome.doubt.empty()) report(Severity::warning, ErrorCode::bad_function, record.offset, outcome.doubt);
+  if (is_for_another_release) ++report_.libraries_for_other_releases;
 }
 
 void FileChecker::compare(std::optional<HintTally>& tally) {

@@ -17,8 +17,9 @@ class FileChecker {
     std::uint64_t expiring = 0;
   };
 
-  FileChecker(ValidationReport& report, const ValidateParams& options, const Release& loader)
-      : report_(report), options_(options), loader_(loader), scripts_(loader) {}
+  // `writer` is null if it is not known.
+  FileChecker(ValidationReport& report, const ValidateParams& options, const Release& loader, const Release* writer)
+      : report_(report), options_(options), loader_(loader), writer_(writer), scripts_(loader) {}
 
   void count_keys(KeyCount count);
   // Any record but a key. Its views may have expired, except its name and its text.
@@ -41,6 +42,7 @@ class FileChecker {
   std::optional<HintTally> db_tally_;
   std::optional<HintTally> slot_tally_;
   const Release& loader_;
+  const Release* writer_;
   ScriptLoader scripts_;
   std::bitset<256> tags_seen_;
 };

@@ -18,6 +18,7 @@ namespace {
 struct Shared {
   ValidationReport& report;
   const ValidateParams& options;
+  const Release* writer;
   LoadingRelease loader;
   FileChecker file_checker;
   KeyCensus census;
@@ -45,9 +46,7 @@ class Validator final : public Consumer {
     }
     note_needs(record);
     values_.check_part(record, shared_.long_value, turn_);
-    if (const Release* target = shared_.options.target; target != nullptr && !would_lose_) {
-      would_lose_ = whole_loss(record, *target) || !partial_losses(record, values_.traits(), *target).empty();
-    }
+    if (const Release* target = shared_.options.target) note_losses(record, *target);
     check_trailing_expiries(record);
   }
 
@@ -72,7 +71,7 @@ class Validator final : public Consumer {
     shared_.report.findings.take_from(findings_);
     shared_.report.modules.merge(modules_);
     shared_.report.metadata_classes.merge(metadata_classes_);
-    shared_.report.target_would_lose_data |= would_lose_;
+    shared_.report.conversion_losses.add(losses_);
   }
 
  private:
@@ -134,6 +133,12 @@ class Validator final : public Consumer {
     }
   }
 
+  void note_losses(const Record& record, const Release& target) {
+    if (const std::optional<LostPart> whole = whole_loss(record, target, shared_.writer))
+      return losses_.add(whole->kind);
+    for (const LostPart& part : partial_losses(record, values_.traits(), target)) losses_.add(part.kind);
+  }
+
   void note_needs(const Record& record) {
     if (!record.module.empty() && !is_foreign_type(record.module)) modules_.emplace(record.module);
     for (const KeyMetadata& metadata : record.metadata) {
@@ -151,7 +156,7 @@ class Validator final : public Consumer {
   std::vector<Deferred> deferred_;
   std::set<std::string> modules_;
   std::set<std::string> metadata_classes_;
-  bool would_lose_ = false;
+  LossKinds losses_;
 };
 
 void check_trailers(const SnapshotFile& file, Decoder& decoder, Findings& findings) {
@@ -197,9 +202,16 @@ void add_duplicate_keys(KeyCensus& census, Findings& findings) {
 // Whoever had them with the server may not know that they are modules.
 void check_modules(ValidationReport& report, const Release* writer) {
   for (const std::string& module : report.modules) {
-    if (report.target == nullptr || writer == nullptr || !comes_with(*writer, module) ||
-        comes_with(*report.target, module))
+    if (report.target == nullptr || comes_with(*report.target, module)) continue;
+    if (!can_have(*report.target, module)) {
+      report.findings.add(
+          {Severity::error,
+           ErrorCode::target_tag,
+           {},
+           fmt::format("{} lacks {}, and no module adds them", report.target->name, product_of(module))});
       continue;
+    }
+    if (writer == nullptr || !comes_with(*writer, module)) continue;
     report.findings.add({Severity::warning,
                          ErrorCode::bad_module,
                          {},
@@ -213,7 +225,7 @@ bool ValidationReport::conversion_helps() const {
     return finding.severity == Severity::error && finding.code == ErrorCode::bad_function;
   };
   const auto library_errors = std::count_if(findings.listed().begin(), findings.listed().end(), is_library_error);
-  if (static_cast<std::uint64_t>(library_errors) > libraries_for_valkey) return false;
+  if (static_cast<std::uint64_t>(library_errors) > libraries_for_other_releases) return false;
   const auto is_mended = [](const Finding& finding) {
     return finding.code == ErrorCode::bad_function || finding.severity == Severity::warning ||
            finding.code == ErrorCode::target_version || finding.code == ErrorCode::target_tag ||
@@ -232,8 +244,9 @@ ValidationReport validate(SnapshotFile& file, const ValidateParams& options) {
   const LoadingRelease loader = loading_release(file.writer(), options.target);
   Shared shared{report,
                 options,
+                file.writer(),
                 loader,
-                {report, options, loader.release},
+                {report, options, loader.release, file.writer()},
                 {options.resources.threads, half, reopen},
                 ValueChecker::LongValue(half)};
 

@@ -2,6 +2,8 @@
 
 #include <set>
 
+#include <rdbkit/loss.hpp>
+
 #include "analysis/validate/findings.hpp"
 #include "snapshot/open/snapshot_file.hpp"
 #include "snapshot/records/scan.hpp"
@@ -40,8 +42,8 @@ struct ValidationReport {
   std::set<std::string> metadata_classes;
   bool needs_cluster = false;
   const Release* target = nullptr;
-  bool target_would_lose_data = false;
-  std::uint64_t libraries_for_valkey = 0;  // Among the errors, those that a conversion can leave out.
+  LossKinds conversion_losses;                     // What the target cannot hold.
+  std::uint64_t libraries_for_other_releases = 0;  // Among the errors, those that a conversion can leave out.
   std::optional<AofSummary> aof;
   Findings findings;
 
@@ -50,7 +52,7 @@ struct ValidationReport {
   bool conversion_helps() const;
 };
 
-// Warns of the modules that came with the writer, and that the target lacks.
+// Reports the modules that came with the writer, and that the target lacks.
 void check_modules(ValidationReport& report, const Release* writer);
 
 // Damage is a result. Only a failure to read the file, or to write a temporary one, is thrown.

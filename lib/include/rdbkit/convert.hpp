@@ -15,11 +15,11 @@ enum class OutputFormat { json, jsonl, csv, resp, rdb, payload, aof, sqlite };
 enum class OnConflict { fail, first, last };
 
 struct ConvertOptions {
-  std::optional<OutputFormat> to;               // By default that of the output's name, or else jsonl.
+  std::optional<OutputFormat> to;               // By default that of the output's name, or for a stream jsonl.
   std::optional<std::string> target;            // By default the release that wrote the input.
   std::map<std::string, std::string> settings;  // --set, as in WriterOptions.
   bool replace = false;                         // --force, as in WriterOptions.
-  bool allow_loss = false;
+  LossKinds allow_loss;
   OnConflict on_conflict = OnConflict::fail;
   std::optional<std::string> shards;  // A number, or the path of a nodes.conf. The output then has {} in its name.
 
@@ -54,6 +54,7 @@ struct ConvertResult {
   // Also of what allow_loss let go of an input, such as the torn tail of an AOF.
   std::vector<std::string> warnings;
   std::vector<std::string> unmasked_words;  // Those that `mask` kept. If there are very many, the last is "...".
+  std::vector<std::string> frequent_masked_words;  // The commonest in names, which an application may need kept.
 };
 
 //   rdbkit::convert("fixture.jsonl", "fixture.rdb", {.target = "redis-6.2", .replace = true});

@@ -9,7 +9,7 @@ namespace rdbkit {
 struct DiffOptions {
   bool ignore_expiry = false;
   std::uint64_t expiry_tolerance_ms = 0;
-  bool allow_loss = false;
+  LossKinds allow_loss;
   std::size_t most_listed = 1000;  // In DiffResult::differences and DiffResult::text.
 
   // The form of the report.

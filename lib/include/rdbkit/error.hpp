@@ -68,6 +68,7 @@ enum class ErrorCode {
   bad_template,
   bad_bitmap,
   text_mode_copy,
+  unchecked,
 };
 
 // The code as it is spelled above, such as "bad_ziplist".

@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include <rdbkit/error.hpp>
+#include <rdbkit/loss.hpp>
 #include <rdbkit/object.hpp>
 
 namespace rdbkit {
@@ -22,9 +23,11 @@ struct KeyspaceOptions {
   // As in WriterOptions. By default, the release that wrote the snapshot, or redis-7.0 if there is none.
   std::optional<std::string> target;
   std::map<std::string, std::string> settings;
-  // Where the clock stands, for good. By default at the snapshot's save time, or else at the present.
+  // Where the clock stands, for good. It is saved too. By default it stands at the snapshot's save time, or else at
+  // the present, and a lifetime that a command gives counts from the present.
   std::optional<UnixMs> now_ms;
   bool snapshot_alone = false;  // As in ReaderOptions.
+  LossKinds allow_loss;         // Likewise, and for what the target cannot hold.
 };
 
 //   rdbkit::Keyspace keyspace("dump.rdb");
@@ -62,7 +65,7 @@ class Keyspace {
   bool erase(std::string_view key);
 
   // The file appears whole or not at all. With `replace` it may be the one that was loaded. Throws data_loss if the
-  // target cannot hold everything. The name is taken as by a Writer.
+  // target cannot hold everything, unless that is allowed. The name is taken as by a Writer.
   void save(const std::filesystem::path& path, bool replace = false);
 
  private:

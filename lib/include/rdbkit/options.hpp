@@ -13,6 +13,7 @@
 #include <string>
 #include <vector>
 
+#include <rdbkit/loss.hpp>
 #include <rdbkit/record.hpp>
 
 namespace rdbkit {
@@ -36,7 +37,12 @@ struct InputOptions {
   std::filesystem::path tls_cert;
   std::filesystem::path tls_key;
   std::chrono::milliseconds timeout = std::chrono::seconds(60);
-  std::optional<std::string> password;  // For a URL that has none. The program takes it from REDISCLI_AUTH.
+  // For a URL that has none, if its server asks for one. The program takes it from REDISCLI_AUTH.
+  std::optional<std::string> password;
+  bool allow_save = false;
+  bool node_only = false;
+
+  bool allow_empty = false;  // For the filters and edits too.
 };
 
 // More values of one member keep more keys. More members keep fewer.
@@ -67,7 +73,7 @@ struct FilterOptions {
 
   std::optional<double> sample;  // In percent.
   std::optional<std::uint64_t> per_pattern;
-  std::optional<std::string> seed;
+  std::optional<std::string> seed;  // The program also takes it from RDBKIT_SEED.
 };
 
 // They come after the filters.

@@ -6,15 +6,18 @@
 #include <string_view>
 
 #include <rdbkit/error.hpp>
+#include <rdbkit/loss.hpp>
 #include <rdbkit/record.hpp>
 #include <rdbkit/value.hpp>
 
 namespace rdbkit {
 
 struct ReaderOptions {
-  // Whether to take the snapshot alone where more data comes with it. If not, an AOF is replayed when it is opened,
-  // and other data after a snapshot is a data_loss error. So are a torn tail and commands that cannot be replayed.
+  // Whether to take the snapshot alone where more data comes with it. If not, an AOF is replayed when it is opened.
   bool snapshot_alone = false;
+  // Without consent, data_loss is thrown for what cannot be read: other data after a snapshot, a torn tail, commands
+  // that cannot be replayed, or the other files of an AOF.
+  LossKinds allow_loss;
 };
 
 //   rdbkit::Reader reader("dump.rdb");

@@ -34,6 +34,7 @@ struct ValidateResult {
     // Whether convert() for the target would mend all the errors, and whether it would need allow_loss.
     bool conversion_helps = false;
     bool conversion_loses_data = false;
+    LossKinds conversion_losses;  // What allow_loss would have to hold.
 
     std::uint64_t keys = 0;
     bool read_to_end = false;  // False if damage hid where the next record starts.

@@ -64,34 +64,31 @@ void Cutoff::stop_at(std::size_t file, std::uint64_t offset) {
   }
 }
 
-void Cutoff::finish(const History& history, Warnings& warnings) const {
+void Cutoff::finish(History& history) const {
   if (!until_) return;
+  constexpr std::string_view use_offset =
+      "find the moment with `rdbkit dump --commands`, and give it as --until-offset";
   const Place place{.file = aof_.name()};
   if (!history.first_time && !later_time_) {
     fail_in(place, ErrorCode::bad_argument,
-            "--until: the AOF has no timestamps, which a server writes only under `aof-timestamp-enabled yes`; "
-            "find the moment with `rdbkit dump --commands`, and give it as --until-offset");
+            "--until: the AOF has no timestamps, which a server writes only under `aof-timestamp-enabled yes`; {}",
+            use_offset);
   }
   if (!history.first_time && !has_command_ && aof_.snapshot() == nullptr) {
     fail_in(place, ErrorCode::bad_argument, "--until: {} is before the AOF starts, at {}; look for an older backup",
             date_text(*until_), date_text(*later_time_));
   }
   if (!history.first_time && has_command_) {
-    warnings.add({fmt::format("the commands before the first timestamp, {}, have no time and are all kept",
-                              date_text(*later_time_)),
-                  "--until-offset can stop among them"});
+    fail_in(place, ErrorCode::bad_argument,
+            "--until: the commands before the first timestamp, {}, have no time, so some may be too late; {}",
+            date_text(*later_time_), use_offset);
   }
-  if (const std::optional<Place>& doubt = earlier_time_ ? earlier_time_ : history.bad_timestamp) {
-    warnings.add(
-        {fmt::format("{}: {}: this timestamp is damaged or goes back, so --until may stop in the wrong place",
-                     doubt->file, describe_position(*doubt)),
-         "find the moment with `rdbkit dump --commands`, and give it as --until-offset"});
+  if (const std::optional<Place>& doubt = earlier_time_ ? earlier_time_ : history.bad_last_timestamp) {
+    fail_in(*doubt, ErrorCode::bad_argument,
+            "--until: this timestamp is damaged or goes back, so the times do not say where to stop; {}",
+            use_offset);
   }
-  if (!later_time_ && last_file_ == SIZE_MAX) {
-    warnings.add({fmt::format("--until leaves nothing out, since the last timestamp is {}",
-                              date_text(history.last_time.value_or(0))),
-                  "times are UTC unless they say otherwise"});
-  }
+  history.is_cut_by_time = later_time_ || last_file_ != SIZE_MAX;
 }
 
 }  // namespace rdbkit

@@ -9,7 +9,7 @@ class Cutoff {
  public:
   // Both throw bad_argument for a moment that the AOF cannot be taken back to.
   Cutoff(const AofFiles& aof, const AofOptions& options);
-  void finish(const History& history, Warnings& warnings) const;
+  void finish(History& history) const;
 
   // For each frame in turn: where it ends, and its time if it is a timestamp.
   bool excludes(std::size_t file, std::uint64_t end, std::optional<UnixMs> time) {

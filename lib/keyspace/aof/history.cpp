@@ -101,9 +101,12 @@ class FileScan {
   void take_annotation(const FrameReader& frames) {
     const std::optional<UnixMs> time = frames.time();
     const bool is_bad = time ? time < command_.time : frames.words()[0].starts_with("#TS");
-    if (is_bad && !history_.bad_timestamp)
-      history_.bad_timestamp = Place{.file = file_.file->name(), .offset = frames.offset()};
+    const Place place{.file = file_.file->name(), .offset = frames.offset()};
+    if (is_bad && !history_.bad_timestamp) history_.bad_timestamp = place;
+    if (is_bad) history_.bad_last_timestamp = place;
     if (!time) return;
+    if (time >= history_.latest_time) history_.bad_last_timestamp.reset();
+    history_.latest_time = std::max(history_.latest_time, time);
     history_.last_time = command_.time = time;
     if (!history_.first_time) history_.first_time = time;
     // A server's clock stands still while it logs a transaction.
@@ -263,13 +266,13 @@ std::optional<std::uint64_t> selected_db(const LoggedCommand& command) {
 }
 
 History read_history(const AofFiles& aof, const AofOptions& options, UnknownCommands unknown,
-                     const CommandVisitor& visit, Warnings& warnings) {
+                     const CommandVisitor& visit) {
   History history;
   Cutoff cutoff(aof, options);
   for (std::size_t file = 0; file < aof.command_files().size() && !cutoff.excludes(file, 0, std::nullopt); ++file) {
     if (!FileScan(aof, file, options, unknown, history).run(cutoff, visit)) break;
   }
-  cutoff.finish(history, warnings);
+  cutoff.finish(history);
   return history;
 }
 

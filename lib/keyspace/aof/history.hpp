@@ -6,11 +6,13 @@
 #include <string>
 #include <vector>
 
-#include "base/warnings.hpp"
+#include "base/clock.hpp"
 #include "keyspace/aof/aof_files.hpp"
 #include "keyspace/commands/command_table.hpp"
 
 namespace rdbkit {
+
+class AofMatches;
 
 // What a user can ask of an AOF.
 struct AofOptions {
@@ -26,6 +28,8 @@ struct AofOptions {
   std::vector<std::string> skipped_commands;  // In lower case, such as "flushall" or "function flush".
   bool snapshot_only = false;
   const Release* written_by = nullptr;
+  UnixMs now = present_time();    // What an expiry that was logged as a duration counts from.
+  AofMatches* matches = nullptr;  // If set, a replay tells it what these options have left out.
 };
 
 struct LoggedCommand {
@@ -84,6 +88,9 @@ struct History {
   std::optional<Place> bad_timestamp;  // The first that cannot be read, or that goes back.
   std::optional<UnixMs> first_time;
   std::optional<UnixMs> last_time;
+  std::optional<UnixMs> latest_time;
+  std::optional<Place> bad_last_timestamp;  // A bad one, unless the clock has caught up since.
+  bool is_cut_by_time = false;
   // Whether the visitor was shown commands that then turned out not to count.
   bool showed_too_much = false;
 };
@@ -94,7 +101,7 @@ enum class UnknownCommands { kept, left_out };
 // Goes through all the commands once, and shows them to the visitor on the way. Throws bad_argument if the moment
 // that the options ask for cannot be found.
 History read_history(const AofFiles& aof, const AofOptions& options, UnknownCommands unknown,
-                     const CommandVisitor& visit, Warnings& warnings);
+                     const CommandVisitor& visit);
 
 // Those that count.
 void for_each_command(const AofFiles& aof, const History& history, const AofOptions& options,

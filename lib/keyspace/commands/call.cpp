@@ -114,10 +114,12 @@ void Call::refuse_subcommand() const {
 UnixMs Call::time_at(std::size_t index, std::int64_t unit_ms, UnixMs base) const {
   UnixMs time = integer_at(index);
   if (__builtin_mul_overflow(time, unit_ms, &time) || __builtin_add_overflow(time, base, &time)) refuse_time();
-  if (base != 0) ++session.relative_expiries;
-  session.has_met_past_expiry |= base == 0 && has_come(time);
-  if (unit_ms == 1 && base == 0 && looks_like_seconds(time) && time < store.horizon()) {
-    session.warnings.push_back(
+  if (base != 0) {
+    ++session.relative_expiries;
+    return store.expiry_for_lifetime(time);
+  }
+  if (unit_ms == 1 && looks_like_seconds(time) && time < store.horizon()) {
+    session.slips.push_back(
         fmt::format("the expiry {} of {} looks like seconds; as milliseconds it is past, and the key is gone", time,
                     in_quotes(words_[1])));
   }

@@ -22,7 +22,7 @@ template <std::int64_t Unit, From Base>
 Reply time_to_live(Call& call) {
   const KeyEntry* entry = call.entry(1);
   if (entry == nullptr || !entry->expires_at_ms) return integer(entry == nullptr ? -2 : -1);
-  const UnixMs left = *entry->expires_at_ms - (Base == From::now ? call.store.now() : 0);
+  const UnixMs left = Base == From::now ? call.store.lifetime_left(*entry->expires_at_ms) : *entry->expires_at_ms;
   return integer(left / Unit + (2 * (left % Unit) >= Unit ? 1 : 0));
 }
 

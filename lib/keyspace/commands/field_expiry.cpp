@@ -97,7 +97,7 @@ Reply field_time_to_live(Call& call) {
     if (!call.field_value(field)) {
       append(times, integer(no_such_field));
     } else if (const std::optional<UnixMs> time = field_expiry(call, field)) {
-      const UnixMs left = *time - (Base == From::now ? call.store.now() : 0);
+      const UnixMs left = Base == From::now ? call.store.lifetime_left(*time) : *time;
       append(times, integer(left / Unit + (left % Unit >= least_rounded_up ? 1 : 0)));
     } else {
       append(times, integer(no_field_expiry));

@@ -13,9 +13,8 @@ Reply dump(Call& call) {
   if (entry == nullptr) return {};
   const Release& release = call.store.rules()->release;
   Spool body;
-  const Encoder::Losses losses =
-      EntryEncoder(call.store, EntryEncoder::Purpose::dump).write_payload(body.out(), *entry);
-  if (!losses.empty()) refuse(fmt::format("{} cannot hold {}", release.name, losses.front()));
+  const LostParts losses = EntryEncoder(call.store, EntryEncoder::Purpose::dump).write_payload(body.out(), *entry);
+  if (!losses.empty()) refuse(fmt::format("{} cannot hold {}", release.name, losses.front().what));
   StringSink payload;
   write_with_payload_footer(payload, body.read(), release.format);
   return {Reply::Kind::string, 0, std::move(payload.bytes)};

@@ -51,8 +51,7 @@ void Session::expect(std::span<const std::string> command) {
 }
 
 Reply Session::execute(std::span<const std::string> command) {
-  warnings.clear();
-  has_met_past_expiry = false;
+  slips.clear();
   const std::vector<std::string_view> words(command.begin(), command.end());
   try {
     const CommandSpec& spec = command_that_takes(words);

@@ -25,9 +25,8 @@ struct Session {
   Store& store;
   std::uint64_t db = 0;
   std::optional<Transaction> transaction;
-  std::vector<std::string> warnings;    // Of the last command, about what a server would do without a word.
+  std::vector<std::string> slips;       // Of the last command: what a server obeys, and its user hardly means.
   std::uint64_t relative_expiries = 0;  // How many were given as durations.
-  bool has_met_past_expiry = false;     // In the last command.
   std::mt19937_64 random{store.is_loading() ? 0 : std::random_device()()};
 };
 

@@ -1,6 +1,7 @@
 #include "keyspace/replay/load.hpp"
 
 #include "base/display.hpp"
+#include "keyspace/aof/patches.hpp"
 
 namespace rdbkit {
 namespace {
@@ -10,7 +11,7 @@ class AofLoader {
   AofLoader(SnapshotFile& input, const LoadOptions& options) : input_(input), options_(options) {}
 
   void run() {
-    check_for_other_files();
+    check_manifest();
     if (options_.aof.snapshot_only && input_.writer() != nullptr) return input_.set_trailers_aside();
     if (options_.aof.snapshot_only && (!input_.manifest() || input_.manifest()->base.empty()))
       fail_in({.file = input_.given_name()}, ErrorCode::not_rdb,
@@ -18,6 +19,7 @@ class AofLoader {
 
     const AofFiles aof(input_, AofFiles::Purpose::load);
     const ReplayPlan plan(aof, options_.aof, UnknownCommands::kept, *options_.warnings);
+    refuse_patch(aof, plan.history);
     check_framing(plan);
     check_commands_can_run(plan);
     if (options_.needs_save_time && plan.census.commands > 0 && !plan.history.last_time) {
@@ -31,41 +33,36 @@ class AofLoader {
       options_.warnings->add({fmt::format("{} is empty", aof.name()), ""});
 
     File snapshot = File::temporary();
-    const ReplayOutcome outcome = replay(plan, options_.resources, snapshot);
+    ReplayOutcome outcome = replay(plan, options_.resources, snapshot);
     for (const Loss& loss : outcome.losses)
-      lose(loss.place, fmt::format("{} cannot hold {}", loss.holder, loss.what),
-           "--written-by chooses another release");
+      options_.losses.add({loss.kind, loss.place, fmt::format("{} cannot hold {}", loss.holder, loss.what),
+                           "--written-by chooses another release"});
+    check_failures(plan, outcome);
     warn_of_outcome(outcome, aof, *options_.warnings);
     input_.replace_by_replay(std::move(snapshot));
   }
 
  private:
-  void lose(const Place& place, const std::string& what, const std::string& advice) const {
-    if (options_.allow_loss) {
-      const std::string position = describe_position(place);
-      return options_.warnings->add_omission(
-          {fmt::format("{}{}: {}, so that is left out", place.file, position.empty() ? "" : ": " + position, what),
-           advice});
-    }
-    const std::string way =
-        options_.way_to_allow_loss.empty() ? "" : fmt::format("; to go on without, {}", options_.way_to_allow_loss);
-    throw_error(ErrorCode::data_loss, fmt::format("{}; {}{}", what, advice, way), place);
-  }
-
   std::string repair_advice() const {
     const std::string file = input_.given_name() == "standard input" ? "FILE" : shell_word(input_.given_name());
     return fmt::format("`rdbkit repair {} -o repaired.aof` keeps every whole command", file);
   }
 
-  void check_for_other_files() const {
+  void check_manifest() const {
     for (const InputError& oversight : input_.manifest().value_or(Manifest()).oversights())
-      options_.warnings->add_omission(
-          {fmt::format("{}: {}, and they are missing here too", oversight.place().file, oversight.message()),
-           repair_advice()});
-    if (input_.manifest() || options_.aof.snapshot_only) return;
-    if (const std::optional<std::string> folder = aof_folder_of(input_.name()))
-      lose({.file = input_.name()}, "the rest of its AOF is in other files, as the manifest beside it says",
-           "give the folder " + shell_word(*folder));
+      options_.losses.add({LossKind::aof_files, oversight.place(), oversight.message(), repair_advice()});
+  }
+
+  // The server took each of these. They fail on keys that the skip has brought back.
+  void check_failures(const ReplayPlan& plan, ReplayOutcome& outcome) const {
+    if (plan.census.skipped.empty()) return;
+    for (const auto& [name, failures] : std::exchange(outcome.failures, {})) {
+      options_.losses.add(
+          {LossKind::failed_commands, failures.place(plan.aof),
+           fmt::format("after --skip-command, {} failed ({})", counted(failures.count, name + " command"),
+                       printable(failures.first_error, 200)),
+           "--until-offset gives the data as it was before"});
+    }
   }
 
   void check_framing(const ReplayPlan& plan) const {
@@ -80,9 +77,13 @@ class AofLoader {
       const bool is_in_last_file = gap.file + 1 == files.size();
       if (!gap.looks_torn || !is_in_last_file)
         fail_in(place, ErrorCode::bad_command, "{}; {}", gap.cause, repair_advice());
-      lose(place, fmt::format("{} ({})", gap.cause, counted(gap.to - gap.from, "byte")),
-           gap.reaches_end ? "a crash leaves such a torn tail, and so does a server that is still writing"
-                           : repair_advice());
+      const std::string what = fmt::format("{} ({})", gap.cause, counted(gap.to - gap.from, "byte"));
+      if (gap.reaches_end) {
+        options_.losses.add({LossKind::torn_tail, place, what,
+                             "a crash leaves such a torn tail, and so does a server that is still writing"});
+      } else {
+        options_.losses.add({LossKind::unreplayed_commands, place, what, repair_advice()});
+      }
     }
   }
 
@@ -94,10 +95,11 @@ class AofLoader {
       all.add(commands.file, commands.offset, commands.count);
       needs_server |= commands.kind != OtherCommand::unknown;
     }
-    lose(all.place(plan.aof), unrunnable_commands_text(plan.census) + " cannot be replayed",
-         needs_server
-             ? "a server that has their scripts and modules can load a copy of the AOF, and SAVE a snapshot"
-             : repair_advice());
+    const std::string advice =
+        needs_server ? "a server that has their scripts and modules can load a copy of the AOF, and SAVE a snapshot"
+                     : repair_advice();
+    options_.losses.add({LossKind::unreplayed_commands, all.place(plan.aof),
+                         unrunnable_commands_text(plan.census) + " cannot be replayed", advice});
   }
 
   void warn_of_server_needs(const ReplayPlan& plan) const {
@@ -142,7 +144,13 @@ void warn_of_outcome(const ReplayOutcome& outcome, const AofFiles& aof, Warnings
   }
 }
 
+void check_is_whole_aof(const SnapshotFile& input, const AofOptions& options, InputLosses& losses) {
+  if (input.manifest() || options.snapshot_only) return;
+  if (const std::optional<InputLoss> others = other_files_of_aof(input.name())) losses.add(*others);
+}
+
 void load_if_aof(SnapshotFile& input, const LoadOptions& options) {
+  check_is_whole_aof(input, options.aof, options.losses);
   if (input.is_aof()) {
     AofLoader(input, options).run();
   } else if (options.aof.snapshot_only) {

@@ -1,6 +1,7 @@
 // An AOF as a data set: what a server holds after loading it. The program and the library both open one so.
 #pragma once
 
+#include "base/input_losses.hpp"
 #include "keyspace/replay/replay.hpp"
 
 namespace rdbkit {
@@ -8,17 +9,17 @@ namespace rdbkit {
 struct LoadOptions {
   AofOptions aof;
   Resources resources;
-  // For a torn tail, and for commands that cannot be replayed. Each is then a warning.
-  bool allow_loss = false;
+  InputLosses& losses;
   bool needs_save_time = false;
   bool is_for_server = false;  // And no release was chosen for the output, which has its own checks for one.
-  std::string_view way_to_allow_loss = "add --allow-loss";  // Empty if there is none.
   Warnings* warnings = &Warnings::unheard();
 };
 
 // From now on the input is a snapshot of that. It does nothing to an input that is no AOF.
-// Throws for damage that would stop a server, and data_loss for a loss that is not allowed.
+// Throws for damage that would stop a server, for a patch, and for a loss that is not allowed.
 void load_if_aof(SnapshotFile& input, const LoadOptions& options);
+// That calls this. It is a loss if the input is one file of several that make up an AOF.
+void check_is_whole_aof(const SnapshotFile& input, const AofOptions& options, InputLosses& losses);
 
 // "2 EVAL commands, 1 VADD command"
 std::string unrunnable_commands_text(const CommandCensus& census);

@@ -155,7 +155,7 @@ void PartitionStore::put_aside(const Use& use) {
 }
 
 void PartitionStore::write(Output& out, std::uint64_t db, std::string_view name, const KeyEntry& entry) {
-  for (const std::string& loss : encoder_.write(out, db, name, entry))
+  for (const LostPart& loss : encoder_.write(out, db, name, entry))
     on_loss_({.db = db, .key = std::string(name)}, loss);
 }
 

@@ -15,7 +15,7 @@ namespace rdbkit {
 class PartitionStore final : public Store {
  public:
   using KeyVisitor = std::function<void(std::uint64_t db, std::string_view name, const KeyEntry&)>;
-  using LossVisitor = std::function<void(const Place&, const std::string& what)>;
+  using LossVisitor = std::function<void(const Place&, const LostPart&)>;
 
   // `on_loss` hears of what the release cannot hold. The snapshot may be null.
   PartitionStore(SnapshotFile* snapshot, const Options& options, LossVisitor on_loss);

@@ -5,10 +5,10 @@
 #include <mutex>
 #include <numeric>
 
-#include "base/clock.hpp"
 #include "base/display.hpp"
 #include "base/stable_order.hpp"
 #include "io/pipeline.hpp"
+#include "keyspace/aof/matches.hpp"
 #include "keyspace/commands/session.hpp"
 #include "keyspace/replay/key_pieces.hpp"
 #include "keyspace/replay/partition_store.hpp"
@@ -18,11 +18,9 @@ namespace rdbkit {
 namespace {
 
 Store::Options store_options_for(const ReplayPlan& plan) {
-  // The two sides of a diff must agree on it.
-  static const UnixMs time_of_loading = present_time();
   const Release& release = plan.release();
   const bool is_of_snapshot = plan.aof.snapshot() != nullptr && plan.aof.snapshot()->writer() == &release;
-  return {.target = is_of_snapshot ? nullptr : &release, .now = time_of_loading};
+  return {.target = is_of_snapshot ? nullptr : &release, .now = plan.options.now};
 }
 
 // Runs commands on a store of its own, and notes how they went.
@@ -30,12 +28,12 @@ class Runner final : public Partitions::Listener {
  public:
   explicit Runner(const ReplayPlan& plan)
       : store(plan.aof.snapshot(), store_options_for(plan),
-              [this](const Place& place, const std::string& what) { add_loss(place, what); }),
+              [this](const Place& place, const LostPart& part) { add_loss(place, part); }),
         plan_(plan) {}
 
-  void add_loss(Place place, const std::string& what) {
+  void add_loss(Place place, const LostPart& part) {
     place.file = plan_.aof.name();
-    outcome.losses.push_back({std::move(place), what, std::string(store.rules()->release.name)});
+    outcome.losses.push_back({part, std::move(place), std::string(store.rules()->release.name)});
   }
 
   void on_key(const StoredKey& key) override { store.add_stored(key); }
@@ -175,7 +173,7 @@ class Replay {
   }
 
   void copy_record(Output& out, const Record& record, Decoder& decoder) {
-    for (const std::string& loss : encoder_.write(out, record, ValueSource::of(decoder)))
+    for (const LostPart& loss : encoder_.write(out, record, ValueSource::of(decoder)))
       keyless_.add_loss(decoder.place(), loss);
   }
 
@@ -246,7 +244,7 @@ class Replay {
     if (const std::optional<UnixMs> time = std::max(plan_.aof.snapshot_time(), plan_.history.last_time))
       encoder_.write(out, {.kind = RecordKind::aux, .name = "ctime", .text = std::to_string(*time / 1000)}, {});
     for (const std::string& source : keyless_.store.libraries()) {
-      for (const std::string& loss : encoder_.write(out, {.kind = RecordKind::function, .text = source}, {}))
+      for (const LostPart& loss : encoder_.write(out, {.kind = RecordKind::function, .text = source}, {}))
         keyless_.add_loss({}, loss);
     }
     SnapshotFile* const snapshot = plan_.aof.snapshot();
@@ -269,20 +267,6 @@ class Replay {
   std::mutex mutex_;
 };
 
-void warn_of_skipping(const ReplayPlan& plan, Warnings& warnings) {
-  for (const auto& [name, count] : plan.census.skipped)
-    warnings.add({fmt::format("--skip-command left out {}", counted(count, name + " command")), ""});
-  for (const std::string& wanted : plan.options.skipped_commands) {
-    const std::string name = upper_case(wanted);
-    const auto is_met = [&](const auto& skipped) {
-      return skipped.first == name || skipped.first.starts_with(name + " ");
-    };
-    if (std::none_of(plan.census.skipped.begin(), plan.census.skipped.end(), is_met))
-      warnings.add({fmt::format("--skip-command {} matches nothing", name),
-                    "`rdbkit dump --commands` shows how commands are logged"});
-  }
-}
-
 void check_written_by(const ReplayPlan& plan, const Release& release) {
   const Release* base = plan.aof.snapshot() != nullptr ? plan.aof.snapshot()->writer() : nullptr;
   if (base != nullptr && !release.loads(base->format))
@@ -304,13 +288,15 @@ ReplayPlan::ReplayPlan(const AofFiles& files, const AofOptions& chosen, UnknownC
     census.add(command);
     router.add(command);
   };
-  history = read_history(aof, options, unknown, note, warnings);
+  history = read_history(aof, options, unknown, note);
   if (history.showed_too_much) {
     census = {};
     for_each_command(aof, history, options, [this](const LoggedCommand& command) { census.add(command); });
   }
   router.finish();
-  warn_of_skipping(*this, warnings);
+  for (const auto& [name, count] : census.skipped)
+    warnings.add({fmt::format("--skip-command left out {}", counted(count, name + " command")), ""});
+  if (options.matches != nullptr) options.matches->note(census, history);
   if (options.written_by != nullptr) check_written_by(*this, *options.written_by);
 }
 

@@ -1,6 +1,8 @@
 #include "keyspace/rescue/repair_aof.hpp"
 
 #include "base/display.hpp"
+#include "keyspace/aof/matches.hpp"
+#include "keyspace/aof/patches.hpp"
 #include "keyspace/replay/load.hpp"
 
 namespace rdbkit {
@@ -41,7 +43,7 @@ void report_files(const AofFiles& aof, RepairReport& report) {
                              ": a copy in text mode had changed the line ends, and that was undone");
   }
   if (!aof.manifest()) {
-    if (is_increment_name(aof.name()) || aof_folder_of(aof.name()))
+    if (other_files_of_aof(aof.name()))
       report.left_behind.push_back("the other files of the AOF that " + aof.name() + " is a part of");
     return;
   }
@@ -125,6 +127,8 @@ RepairReport repair_aof(SnapshotFile& input, Sink& sink, const RepairOptions& op
   const UnknownCommands unknown =
       aof_options.keeps_unknown_commands ? UnknownCommands::kept : UnknownCommands::left_out;
   const ReplayPlan plan(aof, aof_options.aof, unknown, *aof_options.warnings);
+  refuse_patch(aof, plan.history);
+  if (plan.options.matches != nullptr) plan.options.matches->check(plan.options);
   report_gaps(plan, *report.aof);
   report.file = aof.name();
   report.written_for = &plan.release();
@@ -133,8 +137,12 @@ RepairReport repair_aof(SnapshotFile& input, Sink& sink, const RepairOptions& op
   NullSink nowhere;
   File result = File::temporary();
   Sink& destination = aof_options.commands != nullptr ? nowhere : options.target != nullptr ? result : sink;
-  const ReplayOutcome outcome = replay(plan, options.resources, destination);
+  ReplayOutcome outcome = replay(plan, options.resources, destination);
   report.keys = outcome.keys;
+  if (!plan.census.skipped.empty()) {
+    for (const auto& [name, failures] : std::exchange(outcome.failures, {}))
+      report.left_behind.push_back(ReplayOutcome::describe(name, failures));
+  }
   warn_of_outcome(outcome, aof, *aof_options.warnings);
   if (aof_options.commands != nullptr) {
     copy_history(plan, sink, aof_options, report);

@@ -73,8 +73,8 @@ class AofChecker {
     }
     if (options_.target == nullptr) return;
     SnapshotFile snapshot(std::move(result), aof_.name());
-    report_.target_would_lose_data =
-        report_.aof->unreplayed_commands > 0 || validate(snapshot, options_).target_would_lose_data;
+    report_.conversion_losses = validate(snapshot, options_).conversion_losses;
+    if (report_.aof->unreplayed_commands > 0) report_.conversion_losses.add(LossKind::unreplayed_commands);
   }
 
  private:

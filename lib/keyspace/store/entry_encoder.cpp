@@ -33,7 +33,7 @@ EntryEncoder::EntryEncoder(Store& store, Purpose purpose)
 
 // The record that an entry came from is read even if the value is new, since it may have metadata.
 template <typename Write>
-Encoder::Losses EntryEncoder::encode(const KeyEntry& entry, Dialect dialect, const Write& write) {
+LostParts EntryEncoder::encode(const KeyEntry& entry, Dialect dialect, const Write& write) {
   Record key;
   ValueSource source;
   if (!std::holds_alternative<std::monostate>(entry.origin)) {
@@ -59,7 +59,7 @@ Encoder::Losses EntryEncoder::encode(const KeyEntry& entry, Dialect dialect, con
   return write(is_stored ? for_stored_ : for_new_, key, source);
 }
 
-Encoder::Losses EntryEncoder::write(Output& out, std::uint64_t db, std::string_view name, const KeyEntry& entry) {
+LostParts EntryEncoder::write(Output& out, std::uint64_t db, std::string_view name, const KeyEntry& entry) {
   const bool is_as_stored = store_.file() != nullptr && store_.options().target == nullptr;
   return encode(entry, is_as_stored ? store_.file()->dialect() : Dialect::none,
                 [&](Encoder& encoder, Record& key, const ValueSource& source) {
@@ -69,7 +69,7 @@ Encoder::Losses EntryEncoder::write(Output& out, std::uint64_t db, std::string_v
                 });
 }
 
-Encoder::Losses EntryEncoder::write_payload(Output& out, const KeyEntry& entry) {
+LostParts EntryEncoder::write_payload(Output& out, const KeyEntry& entry) {
   return encode(entry, Dialect::none, [&](Encoder& encoder, const Record& key, const ValueSource& source) {
     return encoder.write_payload(out, key, source);
   });

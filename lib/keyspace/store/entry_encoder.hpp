@@ -16,15 +16,15 @@ class EntryEncoder {
 
   EntryEncoder(Store& store, Purpose purpose);
 
-  Encoder::Losses write(Output& out, std::uint64_t db, std::string_view name, const KeyEntry& entry);
+  LostParts write(Output& out, std::uint64_t db, std::string_view name, const KeyEntry& entry);
   // Without its footer.
-  Encoder::Losses write_payload(Output& out, const KeyEntry& entry);
+  LostParts write_payload(Output& out, const KeyEntry& entry);
   Encoder& for_stored() { return for_stored_; }
   Encoder& for_new() { return for_new_; }
 
  private:
   template <typename Write>
-  Encoder::Losses encode(const KeyEntry& entry, Dialect dialect, const Write& write);
+  LostParts encode(const KeyEntry& entry, Dialect dialect, const Write& write);
 
   Store& store_;
   Encoder for_stored_;

@@ -4,6 +4,7 @@
 #include "keyspace/store/entry_encoder.hpp"
 #include "snapshot/encode/load_check.hpp"
 #include "snapshot/records/key_census.hpp"
+#include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {
@@ -18,7 +19,13 @@ class Saver {
                                             store.has_changed() || may_drop_keys)),
         may_drop_keys_(may_drop_keys),
         entries_(store, EntryEncoder::Purpose::save),
-        check_({.release = *plan_.release, .is_target = true, .memory = store.options().memory}, warnings),
+        check_({.release = *plan_.release,
+                .output = plan_.keeps_all_forms() ? LoadCheck::Output::plain_copy : LoadCheck::Output::snapshot,
+                .is_target = !plan_.keeps_all_forms(),
+                .settings = store.options().settings,
+                .resources = {.threads = 1, .memory = store.options().memory}},
+               warnings),
+        unsaved_clock_(store.options().now),
         census_(1, store.options().memory.side_join(), [&store] { return store.file()->read(); }) {
     for (const auto& [db, database] : store.databases()) {
       for (const auto* changed : database.changes_in_order()) {
@@ -38,6 +45,7 @@ class Saver {
       decoder->finish();
       refuse_repeated_keys();
     }
+    write_clock();
     write_changed_libraries();
     write_new_keys();
     out().flush();
@@ -49,6 +57,7 @@ class Saver {
   void pass_over(Decoder& decoder) {
     std::optional<std::uint64_t> db = store_.db_that_holds(0);
     for (std::uint64_t start = 0; const Record* record = decoder.next(); start = decoder.offset()) {
+      if (record->kind != RecordKind::header && record->kind != RecordKind::aux) write_clock();
       if (record->kind == RecordKind::select_db) db = store_.db_that_holds(record->db);
       if (record->kind == RecordKind::size_hint) {
         if (db) write_size_hint(*db, decoder);
@@ -68,14 +77,29 @@ class Saver {
       return;
     }
     select(db);
-    if (must_load()) {
-      keys_.add(key);
-      keys_.commit();
-    }
+    keys_.add(key);
+    keys_.commit();
     // Another record may lie between a key and its expiry. Then the key does not start where that one ended.
     if (!plan_.keeps_all_forms() || key.offset != start) return write_stored(key, decoder);
-    decoder.skip_value();
+    check_and_pass_over(key, decoder);
     raw_->copy(start, decoder.offset());
+  }
+
+  void check_and_pass_over(const Record& key, Decoder& decoder) {
+    ForwardingVisitor* const watcher = checks_.start(key, decoder);
+    if (watcher == nullptr) return decoder.skip_value();
+    ValueVisitor nobody;
+    watcher->forward_to(nobody);
+    decoder.read_value(*watcher);
+    checks_.finish(decoder);
+  }
+
+  // A clock that the user has set becomes the save time, so that the lifetimes of the keys can be had back.
+  void write_clock() {
+    const std::optional<UnixMs> clock = std::exchange(unsaved_clock_, std::nullopt);
+    if (!clock) return;
+    const std::string seconds = std::to_string(*clock / 1000);
+    entries_.for_new().write(out(), {.kind = RecordKind::aux, .name = "ctime", .text = seconds}, {});
   }
 
   void write_other(const Record& record, Decoder& decoder) {
@@ -83,6 +107,7 @@ class Saver {
     // Changed libraries stand where a server has them: ahead of the keys.
     if (record.kind == RecordKind::select_db) write_changed_libraries();
     if (record.kind == RecordKind::function && store_.have_libraries_changed()) return;
+    if (record.kind == RecordKind::aux && store_.options().now && save_time_in(record)) return;
     if (plan_.keeps(record)) write_stored(record, decoder);
   }
 
@@ -108,16 +133,12 @@ class Saver {
 
   void write_stored(const Record& record, Decoder& decoder) {
     ValueSource value = ValueSource::of(decoder);
-    if (must_load()) value.watcher = checks_.start(record, decoder);
+    value.watcher = checks_.start(record, decoder);
     losses_.add(entries_.for_stored().write(out(), record, value), decoder);
     losses_.commit();
-    if (!must_load()) return;
     checks_.finish(decoder);
     checks_.commit();
   }
-
-  // Without a target, what no command has touched is passed on as it is.
-  bool must_load() const { return !plan_.keeps_all_forms(); }
 
   void refuse_repeated_keys() {
     const KeyCensus::Duplicates duplicates = census_.find_duplicates(1);
@@ -165,6 +186,7 @@ class Saver {
   bool may_drop_keys_;
   EntryEncoder entries_;
   LoadCheck check_;
+  std::optional<UnixMs> unsaved_clock_;
   LoadCheck::Batch checks_{check_};
   KeyCensus census_;
   KeyCensus::Batch keys_{census_};
@@ -176,11 +198,11 @@ class Saver {
 
 }  // namespace
 
-void save(SnapshotStore& store, Sink& sink, bool allow_loss, const LossCallback& on_loss, Warnings& warnings) {
+void save(SnapshotStore& store, Sink& sink, LossKinds allow_loss, const LossCallback& on_loss, Warnings& warnings) {
   const OutputPlan plan = EntryEncoder::plan_for_new(store);
   LossGate gate(sink, std::string(plan.release->name), allow_loss, on_loss);
   SnapshotFrame frame(gate, plan);
-  Saver(store, frame, gate, allow_loss, warnings).run();
+  Saver(store, frame, gate, allow_loss.any(), warnings).run();
   gate.finish();
   frame.finish();
 }

@@ -9,7 +9,7 @@ namespace rdbkit {
 SnapshotStore::SnapshotStore(SnapshotFile* file, const Options& options) : Store(file, options, false) {
   if (file == nullptr) return;
   file->make_rereadable();
-  if (!options.now) set_now(file->save_time().value_or(now()));
+  if (!options.now) set_clock_back_to(file->save_time().value_or(now()));
   finder_.emplace(*file, now());
 }
 
@@ -108,7 +108,7 @@ std::uint64_t SnapshotStore::count_keys(std::uint64_t db) {
 
 // The server that wrote the snapshot had at least the databases that are in it.
 bool SnapshotStore::has_database(std::uint64_t db) {
-  return db < default_databases || db <= *db_numbers().rbegin();
+  return db < static_cast<std::uint64_t>(options().settings.databases) || db <= *db_numbers().rbegin();
 }
 
 SnapshotStore::Census SnapshotStore::census(std::uint64_t db) {

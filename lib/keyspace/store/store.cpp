@@ -26,6 +26,21 @@ Store::Store(SnapshotFile* file, const Options& options, bool is_loading)
       is_loading_(is_loading),
       snapshot_reader_(Input(), file != nullptr ? file->name() : "", {}) {}
 
+void Store::set_clock_back_to(UnixMs save_time) {
+  if (options_.may_be_saved) lifetime_delay_ = std::max<UnixMs>(now_ - save_time, 0);
+  now_ = save_time;
+}
+
+UnixMs Store::expiry_for_lifetime(UnixMs end) {
+  if (lifetime_delay_ == 0 || end <= now_ || end > INT64_MAX - lifetime_delay_) return end;
+  delayed_expiries_.insert(end + lifetime_delay_);
+  return end + lifetime_delay_;
+}
+
+UnixMs Store::lifetime_left(UnixMs expiry) const {
+  return expiry - now_ - (delayed_expiries_.contains(expiry) ? lifetime_delay_ : 0);
+}
+
 std::uint64_t Store::count_keys(std::uint64_t db) {
   std::uint64_t keys = 0;
   for_each_key(db, [&](std::string_view /*name*/, Type /*type*/) { ++keys; });

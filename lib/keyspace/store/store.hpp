@@ -21,6 +21,7 @@ class Store {
     Settings settings;
     std::optional<UnixMs> now;
     MemoryBudget memory;
+    bool may_be_saved = false;
   };
 
   // Earlier than any expiry.
@@ -42,6 +43,12 @@ class Store {
   UnixMs horizon() const { return is_loading_ ? beginning_of_time : now_; }
   // When the command that is running was given, as far as that is known.
   virtual UnixMs time_of_command() const { return now_; }
+
+  // The expiry for a lifetime that ends at this time by our clock. If that stands at the save time of an old
+  // snapshot, the key would be dead when the result is loaded. So a lifetime that may be saved starts at the present.
+  UnixMs expiry_for_lifetime(UnixMs end);
+  // The reverse of that, for any expiry.
+  UnixMs lifetime_left(UnixMs expiry) const;
 
   // Says that a key of this name may be wanted soon, so that one pass can find many.
   virtual void expect(std::string_view /*name*/) {}
@@ -85,7 +92,7 @@ class Store {
   // The file may be null. If not, it must outlive the store.
   Store(SnapshotFile* file, const Options& options, bool is_loading);
 
-  void set_now(UnixMs now) { now_ = now; }
+  void set_clock_back_to(UnixMs save_time);
 
  private:
   virtual std::vector<std::string> stored_libraries() = 0;
@@ -99,6 +106,8 @@ class Store {
   EncodingRules rules_;
   ObjectLoader loader_;
   UnixMs now_;
+  UnixMs lifetime_delay_ = 0;
+  std::set<UnixMs> delayed_expiries_;
   bool is_loading_;
   std::optional<std::vector<std::string>> libraries_;
   bool have_libraries_changed_ = false;

@@ -1,7 +1,5 @@
 #include "snapshot/contents/content_checks.hpp"
 
-#include <cctype>
-
 #include <fmt/core.h>
 
 #include "base/bytes.hpp"
@@ -35,18 +33,12 @@ bool needs_server_global(std::string_view source) {
   return !run_library(header.body, release).problem;
 }
 
-bool calls_server_global(std::string_view source) {
-  constexpr std::string_view name = "server.";
-  if (source.find("local server") != std::string_view::npos) return false;
-  for (std::size_t at = source.find(name); at != std::string_view::npos; at = source.find(name, at + 1)) {
-    const char before = at == 0 ? ' ' : source[at - 1];
-    if (std::isalnum(static_cast<unsigned char>(before)) != 0 || before == '_' || before == '.') continue;
-    for (const std::string_view member : {"call", "pcall", "error_reply", "status_reply", "log", "sha1hex",
-                                          "setresp", "set_repl", "acl_check_cmd"}) {
-      if (source.substr(at + name.size()).starts_with(member)) return true;
-    }
-  }
-  return false;
+std::optional<std::string_view> global_that_library_lacks(std::string_view source, const Release& release) {
+  const FunctionHeader header = parse_function_header(source);
+  if (header.engine != "lua" || !header.problem.empty()) return std::nullopt;
+  if (!release.has(Feature::server_global) && uses_lua_global(header.body, "server")) return "server";
+  if (!release.has(Feature::os_global) && uses_lua_global(header.body, "os")) return "os";
+  return std::nullopt;
 }
 
 }  // namespace rdbkit

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "snapshot/spec/release.hpp"
+
 namespace rdbkit {
 
 // Why every server would refuse a function library, as far as that shows without running it.
@@ -14,7 +16,7 @@ std::optional<std::string> script_problem(std::string_view script);
 
 // Whether a library loads only where Lua has Valkey's global `server`.
 bool needs_server_global(std::string_view source);
-// Whether it seems to use that global in its functions, which then fail on Redis when they are called.
-bool calls_server_global(std::string_view source);
+// A global that the library uses, and that only other releases have. It then fails as it loads, or when it is called.
+std::optional<std::string_view> global_that_library_lacks(std::string_view source, const Release& release);
 
 }  // namespace rdbkit

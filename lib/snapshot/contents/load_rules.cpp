@@ -158,14 +158,16 @@ ScriptLoader::Outcome ScriptLoader::load_library(std::string_view source) {
   const std::string subject = "the function library " + in_quotes(header.name);
   if (header.engine != "lua") {
     if (release_.has(Feature::module_engines))
-      return {.doubt = fmt::format("{} needs a module with the engine {}", subject, in_quotes(header.engine))};
+      return {.why_not_run = fmt::format("{} needs a module with the engine {}, so it was not run", subject,
+                                         in_quotes(header.engine))};
     return {load_rule::refused_library(
         source, fmt::format("{} has no engine {}", release_.name, in_quotes(header.engine)))};
   }
 
   const LibraryRun run = run_library(header.body, release_);
   if (!run.is_complete)
-    return {.doubt = subject + " matches a pattern as it loads that may take too long to try, so it was not run"};
+    return {.why_not_run =
+                subject + " matches a pattern as it loads that may take too long to try, so it was not run"};
   if (run.problem) return {load_rule::refused_library(source, *run.problem)};
   for (const std::string& function : run.functions) {
     const auto known = libraries_by_function_.find(lower_case(function));
@@ -176,10 +178,10 @@ ScriptLoader::Outcome ScriptLoader::load_library(std::string_view source) {
   }
   for (const std::string& function : run.functions)
     libraries_by_function_.emplace(lower_case(function), header.name);
-  if (release_.has(Feature::server_global) || !calls_server_global(source)) return {};
-  return {.doubt = fmt::format(
-              "{} uses Valkey's global `server`, so its functions will fail on {}, where that is `redis`", subject,
-              release_.name)};
+  const std::optional<std::string_view> global = global_that_library_lacks(source, release_);
+  if (!global) return {};
+  return {.why_calls_fail = fmt::format("{} uses the global `{}`, which {} lacks, so calls will fail", subject,
+                                        *global, release_.name)};
 }
 
 }  // namespace rdbkit

@@ -86,7 +86,8 @@ class ScriptLoader {
 
   struct Outcome {
     RuleResult refusal;
-    std::string doubt;  // What may go wrong although it loads, or why we cannot tell.
+    std::string why_not_run;     // If we cannot tell whether it loads.
+    std::string why_calls_fail;  // Although it loads.
   };
   // For any record that has passed load_rule::record().
   Outcome load(const Record& record);

@@ -8,6 +8,7 @@
 #include <lua.hpp>
 
 #include "base/bytes.hpp"
+#include "snapshot/contents/lua_brackets.hpp"
 
 namespace rdbkit {
 namespace {
@@ -153,11 +154,6 @@ int run_job(lua_State* lua) {
   return 0;
 }
 
-// The system's Lua refuses `[[` within a long string, which a server's takes. We then cannot judge the text.
-bool is_beyond_our_lua(std::string_view message) {
-  return message.find("nesting of [[...]]") != std::string_view::npos;
-}
-
 using LuaState = std::unique_ptr<lua_State, void (*)(lua_State*)>;
 
 LuaState own(lua_State* lua) {
@@ -165,25 +161,37 @@ LuaState own(lua_State* lua) {
   return {lua, lua_close};
 }
 
+// Leaves the function on the stack, or else the compiler's message.
+bool compile(lua_State* lua, std::string_view text) {
+  const std::string source = with_unnested_brackets(text);
+  return luaL_loadbuffer(lua, source.data(), source.size(), "=line") == 0;
+}
+
 }  // namespace
 
 std::optional<std::string> lua_syntax_problem(std::string_view text) {
   const LuaState lua = own(luaL_newstate());
-  if (luaL_loadbuffer(lua.get(), text.data(), text.size(), "=line") == 0) return std::nullopt;
-  std::string message = lua_tostring(lua.get(), -1);
-  if (is_beyond_our_lua(message)) return std::nullopt;
-  return message;
+  if (compile(lua.get(), text)) return std::nullopt;
+  return lua_tostring(lua.get(), -1);
+}
+
+// Below a local of that name, the text becomes a function that captures it only if it would have used the global.
+bool uses_lua_global(std::string_view text, std::string_view name) {
+  if (text.find(name) == std::string_view::npos || lua_syntax_problem(text)) return false;
+  const LuaState lua = own(luaL_newstate());
+  if (!compile(lua.get(), fmt::format("local {} return function(...) {}\nend", name, text))) return false;
+  return lua_pcall(lua.get(), 0, 1, 0) == 0 && lua_getupvalue(lua.get(), -1, 1) != nullptr;
 }
 
 LibraryRun run_library(std::string_view body, const Release& release) {
   Limits limits;
   const LuaState state = own(lua_newstate(allocate_within, &limits));
   lua_State* const lua = state.get();
-  LibraryToLoad job{body, release};
+  const std::string source = with_unnested_brackets(body);
+  LibraryToLoad job{source, release};
   const int outcome = lua_cpcall(lua, run_job, &job);
   if (outcome == LUA_ERRMEM) return {fmt::format("it takes over {} MiB as it loads", most_memory / mib)};
   if (outcome != 0 && lua_type(lua, -1) != LUA_TSTRING) return {.is_complete = false};
-  if (outcome != 0 && is_beyond_our_lua(lua_tostring(lua, -1))) return {.is_complete = false};
   if (outcome != 0) return {fmt::format("it fails as it loads ({:.300})", lua_tostring(lua, -1))};
 
   LibraryRun run;

@@ -215,9 +215,10 @@ void Decoder::copy_value(Sink& sink, BlobRewriter* rewriter, ValueVisitor& visit
   copy_during(sink, rewriter, [&] { read_value(visitor); });
 }
 
-void Decoder::copy_part(Sink& sink) {
-  ValueVisitor nobody;
-  copy_during(sink, nullptr, [&] { read_part(nobody); });
+bool Decoder::copy_part(Sink& sink, ValueVisitor& visitor) {
+  bool is_last_part = true;
+  copy_during(sink, nullptr, [&] { is_last_part = read_part(visitor); });
+  return is_last_part;
 }
 
 void Decoder::finish() {

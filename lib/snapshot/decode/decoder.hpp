@@ -78,7 +78,7 @@ class Decoder final : public RecordReader, public StoredValue {
   bool has_trailing_expiries() override;
   bool may_be_empty() override;
   void copy_value(Sink& sink, BlobRewriter* rewriter, ValueVisitor& visitor) override;
-  void copy_part(Sink& sink) override;
+  bool copy_part(Sink& sink, ValueVisitor& visitor) override;
   void skim_next_value() override { fields_.set_skimming(true); }
   void set_observer(Observer* observer) override { fields_.observer = observer; }
   // For one that another decoder met in an earlier part of this value. The rest is skimmed, and then it is thrown.

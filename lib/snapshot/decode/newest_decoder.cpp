@@ -95,8 +95,7 @@ void ValueDecoder::read_template_hash(Layout layout) {
   read_listpack("listpack", [&](ListpackView& view) {
     Element value;
     const std::optional<std::int64_t> id = view.next(value) ? canonical_integer(value) : std::nullopt;
-    if (own.empty() && !id)
-      fail_at(0, ErrorCode::bad_template, "the hash does not start with the ID of its template");
+    if (!id) fail_at(0, ErrorCode::bad_template, "the hash does not start with the ID of its template");
     const HashTemplates::Names& names =
         own.empty() ? find_template(static_cast<std::uint64_t>(id.value_or(0)), 0) : own;
     std::size_t values = 0;

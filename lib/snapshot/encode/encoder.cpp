@@ -64,10 +64,11 @@ void ValueSource::walk(ValueVisitor& visitor) const {
 }
 
 void ValueSource::copy_to(Sink& sink, BlobRewriter* rewriter) const {
-  if (may_stop_after_part && rewriter == nullptr && watcher == nullptr) return stored->copy_part(sink);
   ValueVisitor nobody;
   if (watcher != nullptr) watcher->forward_to(nobody);
-  stored->copy_value(sink, rewriter, watcher != nullptr ? *watcher : nobody);
+  ValueVisitor& visitor = watcher != nullptr ? *watcher : nobody;
+  if (is_last_part == nullptr || rewriter != nullptr) return stored->copy_value(sink, rewriter, visitor);
+  *is_last_part = stored->copy_part(sink, visitor);
 }
 
 Encoder::Encoder(const OutputPlan& plan)
@@ -81,23 +82,24 @@ Encoder::Encoder(const OutputPlan& plan)
 
 Encoder::~Encoder() = default;
 
-Encoder::Losses Encoder::write(Output& out, const Record& record, const ValueSource& value) {
+LostParts Encoder::write(Output& out, const Record& record, const ValueSource& value) {
   if (record.kind == RecordKind::key) return write_key(out, record, value, OutputPlan::Form::key_in_file);
   traits_ = {};
-  if (auto loss = whole_loss(record, release_); loss && !plan_.keeps_all_forms()) return {std::move(*loss)};
+  if (auto loss = whole_loss(record, release_, plan_.writer); loss && !plan_.keeps_all_forms())
+    return {std::move(*loss)};
   write_other(out, record, value);
   return {};
 }
 
-Encoder::Losses Encoder::write_payload(Output& out, const Record& key, const ValueSource& value) {
+LostParts Encoder::write_payload(Output& out, const Record& key, const ValueSource& value) {
   return write_key(out, key, value, OutputPlan::Form::payload);
 }
 
-Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSource& value,
-                                   OutputPlan::Form form) {
+LostParts Encoder::write_key(Output& out, const Record& key, const ValueSource& value, OutputPlan::Form form) {
   const bool named = form == OutputPlan::Form::key_in_file;
   traits_ = {};
   const auto write_head = [&](Layout layout) {
+    encoding_ = value_type(layout).encoding;
     if (named) write_prefix(out, key);
     if (!key.metadata.empty() && has_opcode(opcode::key_metadata)) write_metadata(out, key);
     write_tag(out, value_type(layout).tag);
@@ -144,10 +146,7 @@ Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSo
     value.walk(tables_);
     write_head(*table);
     tables_.write(out);
-  } else {
-    collection_.clear();
-    value.walk(collection_);
-    traits_ = collection_.measures().traits;
+  } else if (buffer_collection(key, value)) {
     const Layout layout =
         choose_layout(key.type, wanted_encoding(key, value), collection_, release_, plan_.settings);
     write_head(layout);
@@ -155,6 +154,19 @@ Encoder::Losses Encoder::write_key(Output& out, const Record& key, const ValueSo
   }
   if (!keeps_dialect_of(key)) return partial_losses(key, traits_, release_);
   return partial_losses({.type = key.type, .metadata = key.metadata}, traits_, release_);
+}
+
+// A field whose time is past would live for good in a release that has no such expiries, so it is left out.
+// False if that leaves nothing of the key.
+bool Encoder::buffer_collection(const Record& key, const ValueSource& value) {
+  const bool loses_expiries = value.may_have_element_expiries() && !has_element_expiries(key.type, release_);
+  collection_.clear();
+  value.walk(loses_expiries ? static_cast<ValueVisitor&>(remover_.start(collection_)) : collection_);
+  traits_ = collection_.measures().traits;
+  if (!loses_expiries || remover_.removed() == 0) return true;
+  std::uint64_t& expiring = key.type == Type::hash ? traits_.expiring_fields : traits_.expiring_members;
+  expiring += remover_.removed();
+  return collection_.measures().count > 0;
 }
 
 bool Encoder::keeps_dialect_of(const Record& key) const {

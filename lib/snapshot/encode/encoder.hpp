@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "base/clock.hpp"
 #include "snapshot/decode/decoder.hpp"
 #include "snapshot/encode/blob_adapter.hpp"
 #include "snapshot/encode/collection_encoder.hpp"
@@ -10,6 +11,7 @@
 #include "snapshot/encode/stream_encoder.hpp"
 #include "snapshot/encode/table_encoder.hpp"
 #include "snapshot/records/complete_visitor.hpp"
+#include "snapshot/records/element_expiries.hpp"
 #include "snapshot/spec/checksum.hpp"
 
 namespace rdbkit {
@@ -42,29 +44,30 @@ struct ValueSource {
   StoredValue* stored = nullptr;   // If set, the stored bytes are copied where the plan says so.
   std::optional<ReadyValue> ready;
   ForwardingVisitor* watcher = nullptr;  // If set, it sees the elements either way.
-  // If set, a plain copy may end after the first part of a long value. The caller copies the others.
-  bool may_stop_after_part = false;
+  // If set, a plain copy may end after the first part of a long value, and then clears this. The caller copies the rest.
+  bool* is_last_part = nullptr;
 };
 
 class Encoder {
  public:
-  // What the release could not hold, in words. It has been left out.
-  using Losses = std::vector<std::string>;
-
   explicit Encoder(const OutputPlan& plan);
   Encoder(const Encoder&) = delete;
   Encoder& operator=(const Encoder&) = delete;
   ~Encoder();
 
+  // These two return what the release could not hold, which has been left out.
   // Writes nothing for a header, an end, a database selection, or a hint that the release lacks.
-  Losses write(Output& out, const Record& record, const ValueSource& value);
+  LostParts write(Output& out, const Record& record, const ValueSource& value);
   // A key as RESTORE takes it, but for the footer: no name and no expiry.
-  Losses write_payload(Output& out, const Record& key, const ValueSource& value);
+  LostParts write_payload(Output& out, const Record& key, const ValueSource& value);
   // Of the last record.
   const ValueTraits& traits() const { return traits_; }
+  // Of the last key that was written.
+  Encoding encoding() const { return encoding_; }
 
  private:
-  Losses write_key(Output& out, const Record& key, const ValueSource& value, OutputPlan::Form form);
+  LostParts write_key(Output& out, const Record& key, const ValueSource& value, OutputPlan::Form form);
+  bool buffer_collection(const Record& key, const ValueSource& value);
   bool keeps_dialect_of(const Record& key) const;
   Encoding wanted_encoding(const Record& key, const ValueSource& value) const;
   void write_prefix(Output& out, const Record& key) const;
@@ -81,7 +84,9 @@ class Encoder {
   CollectionEncoder collections_;
   TableEncoder tables_;
   StreamEncoder streams_;
+  ExpiredElementRemover remover_{present_time()};
   ValueTraits traits_;
+  Encoding encoding_ = Encoding::automatic;
 };
 
 // The record that selects a database.

@@ -8,49 +8,69 @@
 
 namespace rdbkit {
 
+bool LoadCheck::refuses_empty_collections() const {
+  return options_.output == Output::snapshot && !options_.release.has(Feature::skips_empty_collections);
+}
+
+void LoadCheck::check_database(std::uint64_t db, const Place& place) const {
+  if (options_.output == Output::values) return;
+  const std::string other_ways = fmt::format("move its keys with --map-db {}=0, or choose others with --db", db);
+  if (options_.is_for_cluster) {
+    const bool can_have_more = options_.release.has(Feature::cluster_databases);
+    if (db < (can_have_more ? static_cast<std::uint64_t>(options_.settings.cluster_databases) : 1)) return;
+    fail_in(place, ErrorCode::bad_argument, "a cluster node has no database {}; {}{}", db, other_ways,
+            can_have_more ? fmt::format("; if yours has, add --set cluster-databases={}", db + 1) : "");
+  }
+  if (db < static_cast<std::uint64_t>(options_.settings.databases)) return;
+  if (options_.output == Output::commands) {
+    fail_in(place, ErrorCode::bad_argument,
+            "a server with {} databases refuses to select database {}, and would put its keys into another; {}; if "
+            "yours has more, add --set databases={}",
+            options_.settings.databases, db, other_ways, db + 1);
+  }
+  if (!options_.is_target) return;
+  warnings_.add(
+      {fmt::format("a server with {} databases will not start, since keys are in", options_.settings.databases),
+       "raise `databases` there"},
+      fmt::format("database {}", db), UINT64_MAX - db);
+}
+
 ForwardingVisitor* LoadCheck::Batch::start(const Record& record, const RecordReader& reader) {
   watched_type_.reset();
   const bool is_plain_key = record.kind == RecordKind::key && record.type <= Type::hash;
-  if (!is_plain_key && whole_loss(record, check_.options_.release)) return nullptr;
-  if (!is_plain_key || record.db != latest_db_) {
-    if (const RuleResult broken = load_rule::record(record)) throw_violation(*broken, reader.place());
-    note_needs(record);
-    note_script(record, reader);
-  }
+  const bool may_be_left_out = !is_plain_key && check_.options_.output != Output::plain_copy;
+  if (may_be_left_out && whole_loss(record, check_.options_.release)) return nullptr;
+  if (!is_plain_key || record.db != latest_db_) check_record(record, reader);
   // A server takes the last of an array's repeats.
   if (record.kind != RecordKind::key || record.type == Type::string || record.type == Type::array) return nullptr;
-  // A list has only to be counted, and JSON has been searched for repeats as it was read.
-  const bool may_repeat = record.type != Type::list && (reader.offset_in_snapshot() || record.type == Type::module);
-  if (!may_repeat && check_.options_.release.has(Feature::skips_empty_collections)) return nullptr;
+  if (!RepeatCheck::may_have_repeats(record, reader) && !check_.refuses_empty_collections()) return nullptr;
   watched_type_ = record.type;
-  members_.start(record);
-  return &members_;
+  return &repeats_.start(record, reader);
 }
 
-void LoadCheck::Batch::finish(const RecordReader& reader) {
+void LoadCheck::Batch::finish(const RecordReader& reader, bool is_last_part) {
   if (!watched_type_) return;
-  if (const RuleResult broken = members_.finish()) throw_violation(*broken, reader.place());
-  const Options& options = check_.options_;
-  const bool is_empty = is_collection(*watched_type_) && members_.elements() == 0;
-  if (is_empty && !options.is_for_commands && !options.release.has(Feature::skips_empty_collections)) {
-    throw_violation(load_rule::empty_collection(*watched_type_, options.release), reader.place());
+  repeats_.finish(reader, is_last_part);
+  if (check_.refuses_empty_collections() && is_collection(*watched_type_) && repeats_.elements() == 0)
+    throw_violation(load_rule::empty_collection(*watched_type_, check_.options_.release), reader.place());
+}
+
+void LoadCheck::Batch::check_record(const Record& record, const RecordReader& reader) {
+  if (const RuleResult broken = load_rule::record(record)) throw_violation(*broken, reader.place());
+  if (record.kind == RecordKind::key && record.db != latest_db_) {
+    check_.check_database(record.db, reader.place());
+    latest_db_ = record.db;
   }
+  note_needs(record);
+  note_script(record, reader);
 }
 
 void LoadCheck::Batch::note_needs(const Record& record) {
   const Options& options = check_.options_;
-  if (record.kind == RecordKind::key) latest_db_ = record.db;
   if (!options.is_target) return;
   Warnings& warnings = check_.warnings_;
-  if (record.kind == RecordKind::key && record.db >= default_databases && !options.is_for_commands) {
-    warnings.add({fmt::format("a server with the default of {} databases will not start, since keys are in",
-                              default_databases),
-                  "raise `databases` there"},
-                 fmt::format("database {}", record.db), UINT64_MAX - record.db);
-  }
-  if (record.kind == RecordKind::slot_import && !options.is_for_commands) {
+  if (record.kind == RecordKind::slot_import && check_.is_for_file() && !options.is_for_cluster)
     warnings.add({"the snapshot has a slot import, so only a cluster node will start with it", ""});
-  }
   if (record.module.empty() || record.module == latest_module_ || is_foreign_type(record.module)) return;
   latest_module_ = record.module;
   if (comes_with(options.release, record.module)) return;
@@ -62,7 +82,8 @@ void LoadCheck::Batch::note_needs(const Record& record) {
 
 void LoadCheck::Batch::note_script(const Record& record, const RecordReader& reader) {
   const Options& options = check_.options_;
-  const bool is_script_in_file = is_cached_script(record) && !options.is_for_commands;
+  // Those of a plain copy may be for Dragonfly, whose Lua is a later one than ours.
+  const bool is_script_in_file = is_cached_script(record) && options.output == Output::snapshot;
   if (is_script_in_file && !options.release.has(Feature::loads_cached_scripts)) {
     check_.warnings_.add(
         {fmt::format("{} does not load cached scripts from a snapshot, so EVALSHA will not find them",
@@ -75,11 +96,13 @@ void LoadCheck::Batch::note_script(const Record& record, const RecordReader& rea
 }
 
 void LoadCheck::Batch::commit() {
+  repeats_.commit();
   for (Script& script : std::exchange(scripts_, {})) {
     ScriptLoader::Outcome outcome =
         check_.scripts_.load({.kind = script.kind, .name = script.name, .text = script.text});
     if (outcome.refusal) throw_violation(*outcome.refusal, script.place);
-    if (!outcome.doubt.empty()) check_.warnings_.add({std::move(outcome.doubt), ""});
+    if (!outcome.why_not_run.empty()) check_.warnings_.add({std::move(outcome.why_not_run), ""});
+    if (!outcome.why_calls_fail.empty()) check_.warnings_.add({std::move(outcome.why_calls_fail), ""});
   }
 }
 

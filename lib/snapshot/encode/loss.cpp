@@ -7,16 +7,42 @@
 #include "snapshot/contents/function_header.hpp"
 #include "snapshot/contents/path_hash.hpp"
 #include "snapshot/spec/dialect.hpp"
+#include "snapshot/spec/module_types.hpp"
 
 namespace rdbkit {
 
 namespace {
 
-std::optional<std::string> function_loss(std::string_view source, const Release& release) {
+std::optional<std::string> lost_function(std::string_view source, const Release& release, const Release* writer) {
   const std::string library = "the function library " + in_quotes(parse_function_header(source).name);
   if (!release.has_opcode(opcode::function)) return library;
-  if (release.has(Feature::server_global) || !needs_server_global(source)) return std::nullopt;
-  return library + " (it uses Valkey's global `server`, for which Redis has `redis`)";
+  const std::optional<std::string_view> global = global_lost_by_library(source, release, writer);
+  if (!global) return std::nullopt;
+  return fmt::format("{} (it uses the global `{}`{})", library, *global,
+                     global == "server" ? ", for which Redis has `redis`" : "");
+}
+
+bool holds_module_value(const Record& key, const Release& release) {
+  if (is_path_hash(key)) return release.has(Layout::path_hash);
+  return release.has(Layout::module) && !is_foreign_type(key.module) && can_have(release, key.module);
+}
+
+std::optional<std::string> lost_record(const Record& record, const Release& release, const Release* writer) {
+  switch (record.kind) {
+    case RecordKind::key:
+      if (record.type == Type::stream && !release.has(Layout::stream_1)) return "the stream";
+      if (record.type == Type::array && !release.has(Layout::array)) return "the array";
+      if (record.type != Type::module || holds_module_value(record, release)) return std::nullopt;
+      return fmt::format("the {} value", record.module);
+    case RecordKind::function: return lost_function(record.text, release, writer);
+    case RecordKind::module_aux:
+      if (release.has_opcode(opcode::module_aux)) return std::nullopt;
+      return fmt::format("the aux data of module {}", record.module);
+    case RecordKind::slot_import:
+      if (release.has_opcode(opcode::slot_import, Format::Magic::valkey)) return std::nullopt;
+      return "the slot import " + in_quotes(record.name);
+    default: return std::nullopt;
+  }
 }
 
 }  // namespace
@@ -30,46 +56,51 @@ bool holds_member_expiries(Type type, const ValueTraits& traits, const Release& 
   return type == Type::set && release.has(Layout::set_expiring) && !traits.members_expire_past_48_bits;
 }
 
-std::optional<std::string> whole_loss(const Record& record, const Release& release) {
-  switch (record.kind) {
-    case RecordKind::key:
-      if (record.type == Type::stream && !release.has(Layout::stream_1)) return "the stream";
-      if (record.type == Type::array && !release.has(Layout::array)) return "the array";
-      if (is_path_hash(record) && release.has(Layout::path_hash)) return std::nullopt;
-      if (record.type == Type::module && (!release.has(Layout::module) || is_foreign_type(record.module))) {
-        return fmt::format("the {} value", record.module);
-      }
-      return std::nullopt;
-    case RecordKind::function: return function_loss(record.text, release);
-    case RecordKind::module_aux:
-      if (release.has_opcode(opcode::module_aux)) return std::nullopt;
-      return fmt::format("the aux data of module {}", record.module);
-    case RecordKind::slot_import:
-      if (release.has_opcode(opcode::slot_import, Format::Magic::valkey)) return std::nullopt;
-      return "the slot import " + in_quotes(record.name);
-    default: return std::nullopt;
-  }
+bool has_element_expiries(Type type, const Release& release) {
+  if (type == Type::hash) return release.has(Layout::hash_expiring) || release.has(Layout::hash_expiring_valkey);
+  return type == Type::set && release.has(Layout::set_expiring);
 }
 
-std::vector<std::string> partial_losses(const Record& record, const ValueTraits& traits, const Release& release) {
-  std::vector<std::string> losses;
-  if (!record.metadata.empty() && !release.has_opcode(opcode::key_metadata)) {
-    losses.emplace_back("the key's module metadata");
-  }
-  if (const std::uint64_t expiries = field_expiries_lost(traits, release); expiries > 0) {
-    losses.push_back(std::string(element_expiry_loss) + counted(expiries, "field"));
-  }
-  if (traits.expiring_members > 0 && !holds_member_expiries(record.type, traits, release)) {
-    losses.push_back(std::string(element_expiry_loss) + counted(traits.expiring_members, "member"));
-  }
-  if (record.no_evict && !release.has_opcode(opcode::no_evict)) losses.emplace_back("the key's no-evict flag");
-  if (record.memcached_flags) losses.emplace_back("the key's memcached flags");
-  if (traits.unowned_pending > 0 && !release.has(Layout::stream_5)) {
-    losses.push_back(counted(traits.unowned_pending, "unowned pending entry"));
-  }
+std::optional<std::string_view> global_lost_by_library(std::string_view source, const Release& release,
+                                                       const Release* writer) {
+  const std::optional<std::string_view> global = global_that_library_lacks(source, release);
+  if (global && writer != nullptr && global == global_that_library_lacks(source, *writer)) return std::nullopt;
+  return global;
+}
+
+LossKind loss_kind_of(const Record& record) {
+  if (record.kind == RecordKind::function) return LossKind::functions;
+  if (record.kind == RecordKind::aux) return LossKind::cached_scripts;
+  if (record.kind == RecordKind::slot_import) return LossKind::slot_imports;
+  if (record.type == Type::stream) return LossKind::streams;
+  if (record.type == Type::array) return LossKind::arrays;
+  return LossKind::module_data;
+}
+
+std::optional<LostPart> whole_loss(const Record& record, const Release& release, const Release* writer) {
+  std::optional<std::string> what = lost_record(record, release, writer);
+  if (!what) return std::nullopt;
+  return LostPart{loss_kind_of(record), std::move(*what)};
+}
+
+LostParts partial_losses(const Record& record, const ValueTraits& traits, const Release& release) {
+  LostParts losses;
+  if (!record.metadata.empty() && !release.has_opcode(opcode::key_metadata)) losses.push_back(lost_key_metadata());
+  if (const std::uint64_t expiries = field_expiries_lost(traits, release); expiries > 0)
+    losses.push_back(lost_expiries(expiries, "field"));
+  if (traits.expiring_members > 0 && !holds_member_expiries(record.type, traits, release))
+    losses.push_back(lost_expiries(traits.expiring_members, "member"));
+  if (record.no_evict && !release.has_opcode(opcode::no_evict)) losses.push_back(lost_no_evict_flag());
+  if (record.memcached_flags) losses.push_back(lost_memcached_flags());
+  if (traits.unowned_pending > 0 && !release.has(Layout::stream_5))
+    losses.push_back({LossKind::stream_state, counted(traits.unowned_pending, "unowned pending entry")});
   if (traits.has_idempotency && !release.has(Layout::stream_4))
-    losses.emplace_back("the stream's idempotency state");
+    losses.push_back({LossKind::stream_state, "the stream's idempotency state"});
   return losses;
+}
+
+LostPart lost_expiries(std::uint64_t count, std::string_view noun) {
+  return {LossKind::field_expiries, "the expiry of " + counted(count, noun)};
 }
 
 void Holders::narrow(const Record& record, const ValueTraits& traits) {

@@ -4,11 +4,19 @@
 #include <bitset>
 #include <vector>
 
+#include <rdbkit/loss.hpp>
 #include <rdbkit/record.hpp>
 
 #include "snapshot/spec/release.hpp"
 
 namespace rdbkit {
+
+// A record, or a part of one, that an output has no place for.
+struct LostPart {
+  LossKind kind;
+  std::string what;  // "the expiry of 2 fields"
+};
+using LostParts = std::vector<LostPart>;
 
 // The features of a value that not every release has.
 struct ValueTraits {
@@ -47,11 +55,24 @@ bool holds_member_expiries(Type type, const ValueTraits& traits, const Release& 
 inline bool has_attachments(const Record& key) {
   return !key.metadata.empty() || key.no_evict || key.memcached_flags;
 }
-// Names the record if `release` has no place for it at all: "the stream".
-std::optional<std::string> whole_loss(const Record& record, const Release& release);
-constexpr std::string_view element_expiry_loss = "the expiry of ";
-// Names the parts of a key that `release` has no place for: "the expiry of 3 fields".
-std::vector<std::string> partial_losses(const Record& record, const ValueTraits& traits, const Release& release);
+// Whether the release has any expiries for the fields or members of this type.
+bool has_element_expiries(Type type, const Release& release);
+// A global without which the library fails on `release`, unless it has failed for that on its `writer` too.
+std::optional<std::string_view> global_lost_by_library(std::string_view source, const Release& release,
+                                                       const Release* writer);
+
+// The kind of loss that it is to leave out a whole record. Of keys, only the types that some output lacks have one.
+LossKind loss_kind_of(const Record& record);
+// The record, if `release` has no place for it at all. `writer` is the release that it comes from, if that is known.
+std::optional<LostPart> whole_loss(const Record& record, const Release& release, const Release* writer = nullptr);
+// The parts of a key that `release` has no place for.
+LostParts partial_losses(const Record& record, const ValueTraits& traits, const Release& release);
+
+inline LostPart lost_key_metadata() { return {LossKind::key_metadata, "the key's module metadata"}; }
+inline LostPart lost_no_evict_flag() { return {LossKind::key_flags, "the key's no-evict flag"}; }
+inline LostPart lost_memcached_flags() { return {LossKind::key_flags, "the key's memcached flags"}; }
+// `noun` is "field" or "member".
+LostPart lost_expiries(std::uint64_t count, std::string_view noun);
 
 // The releases that hold all of some records, their encodings and bookkeeping included.
 class Holders {

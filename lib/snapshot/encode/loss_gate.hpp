@@ -6,13 +6,13 @@
 #include <vector>
 
 #include "io/stream.hpp"
+#include "snapshot/encode/loss.hpp"
 #include "snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
 
-struct Loss {
+struct Loss : LostPart {
   Place place;
-  std::string what;    // "the expiry of 2 fields"
   std::string holder;  // "redis-7.0"
 };
 
@@ -27,8 +27,8 @@ class LossGate final : public Sink {
   class Batch {
    public:
     explicit Batch(LossGate& gate) : gate_(gate) {}
-    void add(std::vector<std::string>&& losses, const Place& place);
-    void add(std::vector<std::string>&& losses, const RecordReader& reader) {
+    void add(LostParts&& losses, const Place& place);
+    void add(LostParts&& losses, const RecordReader& reader) {
       if (!losses.empty()) add(std::move(losses), reader.place());
     }
     void commit();
@@ -38,22 +38,23 @@ class LossGate final : public Sink {
     std::vector<Loss> losses_;
   };
 
-  LossGate(Sink& sink, std::string holder, bool allow_loss, LossCallback on_loss)
+  LossGate(Sink& sink, std::string holder, LossKinds allow_loss, LossCallback on_loss)
       : sink_(sink), holder_(std::move(holder)), allow_loss_(allow_loss), on_loss_(std::move(on_loss)) {}
 
   void write(std::string_view bytes) override {
     if (!closed_) sink_.write(bytes);
   }
-  // Throws data_loss if there was any that is not allowed.
-  void finish(std::string_view options_to_go_on = "--allow-loss") const;
+  // Throws data_loss if there was any that is not allowed, and names the consent that is missing.
+  void finish() const;
 
  private:
   Sink& sink_;
   std::string holder_;
-  bool allow_loss_;
+  LossKinds allow_loss_;
   LossCallback on_loss_;
   std::atomic<bool> closed_ = false;
-  std::uint64_t count_ = 0;
+  LossKinds needed_ = allow_loss_;
+  std::uint64_t refused_ = 0;
 };
 
 }  // namespace rdbkit

@@ -5,6 +5,7 @@
 #include "snapshot/spec/cluster.hpp"
 #include "snapshot/spec/dialect.hpp"
 #include "snapshot/spec/hints.hpp"
+#include "snapshot/spec/module_types.hpp"
 
 namespace rdbkit {
 namespace {
@@ -32,7 +33,10 @@ bool names_release(const OutputRequest& request) {
 }  // namespace
 
 OutputPlan plan_output(const OutputRequest& request) {
-  OutputPlan plan{.release = request.release, .settings = request.settings, .copying = copying_for(request)};
+  OutputPlan plan{.release = request.release,
+                  .writer = request.writer,
+                  .settings = request.settings,
+                  .copying = copying_for(request)};
   plan.keeps_dialect = plan.keeps_all_forms() || (request.origin == Origin::edits && !request.is_target);
   plan.names_release = names_release(request);
   plan.has_same_data = request.origin == Origin::snapshot && !request.changes_data;
@@ -46,6 +50,7 @@ bool OutputPlan::copies(const Record& key, StoredValue& stored, Form form) const
   if (key.type == Type::module && is_foreign_type(key.module)) {
     return stays_in_its_file || ((keeps_all_forms() || is_path_hash(key)) && release->has(layout));
   }
+  if (key.type == Type::module && !keeps_all_forms() && !can_have(*release, key.module)) return false;
   // A template's ID means something only in its own file.
   if (!stays_in_its_file && (layout == Layout::hash_template || layout == Layout::hash_template_listpack))
     return false;

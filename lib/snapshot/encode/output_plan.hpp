@@ -47,6 +47,7 @@ struct OutputPlan {
   bool keeps(const Record& record, bool is_of_first_input = true) const;
 
   const Release* release = nullptr;
+  const Release* writer = nullptr;  // Of the input, if that is known.
   Settings settings;
   Copying copying = Copying::loadable;
   // The flags of Dragonfly and KeyDB are kept, even with a new value.

@@ -9,6 +9,9 @@
 
 namespace rdbkit {
 
+// The first command of a patch. It does nothing on a server, and tells us that the commands are no AOF.
+constexpr std::string_view patch_mark = "*2\r\n$4\r\nECHO\r\n$12\r\nrdbkit patch\r\n";
+
 struct AofCommands {
   std::uint64_t count = 0;
   std::optional<Error> damage;  // Where their framing breaks, or the last of them is torn.

@@ -7,6 +7,7 @@
 
 #include "base/display.hpp"
 #include "base/numbers.hpp"
+#include "io/compression.hpp"
 #include "snapshot/spec/quoted_words.hpp"
 
 namespace rdbkit {
@@ -220,7 +221,20 @@ bool is_manifest_name(std::string_view name) { return name.ends_with(".manifest"
 
 bool is_aof_part_name(std::string_view name) { return PartName::parse(name).has_value(); }
 
-bool is_increment_name(std::string_view path) { return path.ends_with(".incr.aof") && is_aof_part_name(path); }
+std::optional<InputLoss> other_files_of_aof(const std::string& path) {
+  const auto loss = [&](const std::string& what, const std::string& advice) {
+    return InputLoss{LossKind::aof_files, {.file = path}, what, advice};
+  };
+  const std::filesystem::path folder = folder_that_holds(path);
+  const std::string name = std::filesystem::path(without_compression_suffix(path)).filename();
+  const std::optional<PartName> part = PartName::parse(name);
+  if (aof_folder_of(path) || (part && parts_in(folder, part->stem).size() > 1))
+    return loss("the rest of its AOF is in other files", "give the folder " + shell_word(folder.string()));
+  if (part && !part->is_base)
+    return loss("this is an increment, and the rest of its AOF is in other files",
+                "give the folder that has them all");
+  return std::nullopt;
+}
 
 std::optional<Manifest> read_manifest(InputFile& file) {
   if (!file.name().ends_with(".aof.manifest") && !is_manifest(file.opening())) return std::nullopt;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "base/fail.hpp"
+#include "base/input_losses.hpp"
 #include "io/input_file.hpp"
 
 namespace rdbkit {
@@ -37,7 +38,8 @@ std::optional<Manifest> guess_manifest(const std::string& folder);
 bool is_manifest_name(std::string_view name);
 // Whether it is named like a base or an increment.
 bool is_aof_part_name(std::string_view name);
-bool is_increment_name(std::string_view path);
+// What is lost if this file is read by itself, as one of several that make up an AOF.
+std::optional<InputLoss> other_files_of_aof(const std::string& path);
 // The folder, if a manifest beside this file lists it.
 std::optional<std::string> aof_folder_of(const std::string& path);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/clock.hpp"
 #include "base/warnings.hpp"
 #include "snapshot/decode/decoder.hpp"
 #include "snapshot/open/manifest.hpp"
@@ -16,6 +17,7 @@ struct ReadingOptions {
   std::size_t batch_size = usual_batch_size;  // Tests make it tiny, so that a small file has many batches.
   Warnings* warnings = &Warnings::unheard();
   bool mends_manifest = false;
+  UnixMs now = present_time();  // What a lifetime in the input counts from.
   // For a path that stands for a server, or for many files: gives one snapshot. Nothing for any other.
   std::function<std::optional<File>(const std::string& path)> fetch;
 };
@@ -77,7 +79,7 @@ class SnapshotFile : public DataSet {
   std::unique_ptr<RecordReader> make_record_reader() override;
 
  protected:
-  Warnings& warnings() const { return *options_.warnings; }
+  const ReadingOptions& options() const { return options_; }
 
  private:
   void open_first_file(const std::string& path);

@@ -20,12 +20,9 @@ std::uint64_t skip_rest(Input& input) {
 
 }  // namespace
 
-void refuse_if_data(const Trailer& trailer, std::string_view remedy) {
+void leave_out(const Trailer& trailer, InputLosses& losses) {
   if (trailer.kind != Trailer::Kind::data) return;
-  throw_error(
-      ErrorCode::data_loss,
-      fmt::format("the snapshot comes with {}; to take the snapshot alone, {}", trailer.description, remedy),
-      trailer.place);
+  losses.add({LossKind::trailing_data, trailer.place, "the snapshot comes with " + trailer.description});
 }
 
 std::vector<Trailer> read_trailers(Input& rest, const std::string& file, std::string_view mark, bool opens_an_aof) {

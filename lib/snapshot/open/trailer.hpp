@@ -4,6 +4,7 @@
 
 #include <rdbkit/error.hpp>
 
+#include "base/input_losses.hpp"
 #include "io/input.hpp"
 
 namespace rdbkit {
@@ -18,8 +19,8 @@ struct Trailer {
   std::optional<Error> damage;  // Of commands.
 };
 
-// Throws data_loss if the trailer is data. `remedy` says how to do without it.
-void refuse_if_data(const Trailer& trailer, std::string_view remedy = "set snapshot_alone");
+// That is a loss if the trailer is data.
+void leave_out(const Trailer& trailer, InputLosses& losses);
 
 // Reads all that is left of an input whose snapshot has ended. `mark` is the one that a replication transfer has
 // announced, if any.

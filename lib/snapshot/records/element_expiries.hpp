@@ -42,13 +42,17 @@ class ExpiredElementRemover final : public ValueEditor, private ForwardingVisito
   CompleteVisitor& start(ValueVisitor& out) override {
     forward_to(out);
     is_next_member_past_ = false;
+    removed_ = 0;
     return *this;
   }
+  // Since start().
+  std::uint64_t removed() const { return removed_; }
 
  private:
   void on_member_expiry(UnixMs expires_at_ms) override {
     is_next_member_past_ = expires_at_ms < now_;
-    if (!is_next_member_past_) next().on_member_expiry(expires_at_ms);
+    if (!is_next_member_past_) return next().on_member_expiry(expires_at_ms);
+    ++removed_;
   }
   void on_set_member(Element member) override {
     if (!is_next_member_past_) next().on_set_member(member);
@@ -59,11 +63,13 @@ class ExpiredElementRemover final : public ValueEditor, private ForwardingVisito
     is_next_member_past_ = false;
   }
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expiry) override {
-    if (!expiry || *expiry >= now_) next().on_hash_field(field, value, expiry);
+    if (!expiry || *expiry >= now_) return next().on_hash_field(field, value, expiry);
+    ++removed_;
   }
 
   UnixMs now_;
   bool is_next_member_past_ = false;
+  std::uint64_t removed_ = 0;
 };
 
 }  // namespace rdbkit

@@ -59,9 +59,8 @@ bool passes(const Filter& filter, const Record& record) {
   if (!record.module.empty() &&
       (contains(filter.dropped_modules, record.module) || contains(filter.dropped_modules, Filter::all_modules)))
     return false;
-  if (record.kind != RecordKind::key) {
-    return !filter.drop_functions || (record.kind != RecordKind::function && !is_cached_script(record));
-  }
+  if (record.kind == RecordKind::function) return !filter.drop_functions;
+  if (record.kind != RecordKind::key) return !filter.drop_scripts || !is_cached_script(record);
   if (!filter.slots.empty() && !is_in_slots(record.name, filter.slots)) return false;
   if (!filter.dbs.empty() && !contains(filter.dbs, record.db)) return false;
   if (!filter.types.empty() && !contains(filter.types, record.type)) return false;
@@ -142,10 +141,11 @@ FilterMatches::FilterMatches(Filter& filter) : filter_(filter) {
     term.option = std::move(option);
     term.test = [test](const Record& record) { return record.kind == RecordKind::key && test(record); };
   };
-  const auto add_globs = [&](std::string_view option, const std::vector<std::string>& globs) {
+  const auto add_globs = [&](std::string_view option, const std::vector<std::string>& globs, bool excludes) {
     for (const std::string_view glob : globs) {
       add_for_keys(fmt::format("{} {}", option, in_quotes(glob)),
                    [glob](const Record& key) { return matches_glob(glob, key.name); });
+      terms_.back().excludes = excludes;
     }
   };
   for (const std::uint64_t db : filter.dbs) {
@@ -154,8 +154,8 @@ FilterMatches::FilterMatches(Filter& filter) : filter_(filter) {
   for (const Type type : filter.types) {
     add_for_keys(fmt::format("--type {}", name_of(type)), [type](const Record& key) { return key.type == type; });
   }
-  add_globs("--key", filter.key_globs);
-  add_globs("--exclude-key", filter.excluded_key_globs);
+  add_globs("--key", filter.key_globs, false);
+  add_globs("--exclude-key", filter.excluded_key_globs, true);
   if (!filter.slots.empty()) {
     add_for_keys("--slots", [&filter](const Record& key) { return is_in_slots(key.name, filter.slots); });
   }
@@ -167,6 +167,7 @@ FilterMatches::FilterMatches(Filter& filter) : filter_(filter) {
     Term& term = terms_.emplace_back();
     term.option = fmt::format("--drop-module {}", module);
     term.test = [module](const Record& record) { return record.module == module; };
+    term.excludes = true;
   }
 }
 
@@ -179,16 +180,24 @@ void FilterMatches::note(const Record& record, bool is_kept) {
   if (is_kept) set_flag(has_kept_key_);
 }
 
-void FilterMatches::warn(Warnings& warnings) const {
-  if (!has_seen_key_) return;
-  const bool is_anything_left = has_kept_key_ && (!filter_.looks_at_contents() || has_large_key_);
-  const Warnings::Kind kind{is_anything_left ? "a filter matches nothing" : "no key matches the filters", "",
-                            SIZE_MAX};
-  if (!is_anything_left) warnings.add(kind);
-  std::uint64_t order = 0;
+bool FilterMatches::has_met_all_exclusions() const {
+  return std::ranges::all_of(terms_, [](const Term& term) { return !term.excludes || term.has_matched; });
+}
+
+std::vector<std::string> FilterMatches::unmatched_options() const {
+  std::vector<std::string> options;
   for (const Term& term : terms_) {
-    if (!term.has_matched) warnings.add(kind, term.option, order++);
+    if (!term.has_matched) options.push_back(term.option);
   }
+  return options;
+}
+
+std::vector<std::string> FilterMatches::unmatched_exclusions() const {
+  std::vector<std::string> options;
+  for (const Term& term : terms_) {
+    if (term.excludes && !term.has_matched) options.push_back(term.option);
+  }
+  return options;
 }
 
 }  // namespace rdbkit

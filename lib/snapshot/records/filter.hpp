@@ -10,7 +10,6 @@
 
 #include <rdbkit/record.hpp>
 
-#include "base/warnings.hpp"
 #include "snapshot/spec/allocator.hpp"
 
 namespace rdbkit {
@@ -41,7 +40,8 @@ struct Filter {
   std::vector<SlotRange> slots;
   std::map<std::string, std::vector<NameTest>> name_tests;  // A list for each kind.
   std::vector<std::string> dropped_modules;                 // Their values, and their aux data too.
-  bool drop_functions = false;                              // And cached scripts.
+  bool drop_functions = false;
+  bool drop_scripts = false;
   bool drop_expired = false;  // Keys here, and their fields and members in FilteredData.
   UnixMs now = 0;
   // These two are about what a key holds at the time, so keeps() leaves them to analysis/memory/size_filter.hpp.
@@ -52,7 +52,7 @@ struct Filter {
   FilterMatches* matches = nullptr;  // If set, keeps() tells it of each record.
 
   bool keeps_everything() const {
-    return !chooses_keys() && !drop_expired && !drop_functions && dropped_modules.empty();
+    return !chooses_keys() && !drop_expired && !drop_functions && !drop_scripts && dropped_modules.empty();
   }
   // Whether its user wants some keys and not others.
   bool chooses_keys() const;
@@ -74,8 +74,13 @@ class FilterMatches {
   FilterMatches& operator=(const FilterMatches&) = delete;
   ~FilterMatches() { filter_.matches = nullptr; }
 
-  // Once all the input has been read.
-  void warn(Warnings& warnings) const;
+  // All that follows is about the records that have been read so far.
+  bool has_seen_key() const { return has_seen_key_; }
+  bool has_kept_key() const { return has_kept_key_ && (!filter_.looks_at_contents() || has_large_key_); }
+  bool has_met_all_exclusions() const;
+  // As the user gave them.
+  std::vector<std::string> unmatched_options() const;
+  std::vector<std::string> unmatched_exclusions() const;
 
  private:
   friend struct Filter;
@@ -83,6 +88,7 @@ class FilterMatches {
   struct Term {
     std::string option;
     std::function<bool(const Record&)> test;
+    bool excludes = false;
     std::atomic<bool> has_matched = false;
   };
 

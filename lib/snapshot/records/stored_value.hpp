@@ -55,8 +55,8 @@ class StoredValue {
   // In place of reading the value: checks it, and gives `sink` its bytes. For a module, those after its ID.
   // The visitor sees the elements of a collection, and may not see a string.
   virtual void copy_value(Sink& sink, BlobRewriter* rewriter, ValueVisitor& visitor) = 0;
-  // The same for what RecordReader::read_part() would give, with no change to it.
-  virtual void copy_part(Sink& sink) = 0;
+  // The same for what RecordReader::read_part() would give, with no change to it. Returns as that does.
+  virtual bool copy_part(Sink& sink, ValueVisitor& visitor) = 0;
   // The value will be passed over, and not checked, even by copy_value().
   virtual void skim_next_value() = 0;
   // It hears of all that is read from now on, until it is set to null.

@@ -53,4 +53,8 @@ bool comes_with(const Release& release, std::string_view module) {
   return release.has(Feature::bundled_modules) && find_module_type(module).is_bundled;
 }
 
+bool can_have(const Release& release, std::string_view module) {
+  return module != "vectorset" || comes_with(release, module);
+}
+
 }  // namespace rdbkit

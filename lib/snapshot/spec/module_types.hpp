@@ -13,5 +13,7 @@ std::string_view product_of(std::string_view module);
 std::string describe_module(std::string_view module);
 // Whether the release is shipped with the module, so that its user may never have loaded one.
 bool comes_with(const Release& release, std::string_view module);
+// False for a type that is built into other releases, and that no module brings to this one.
+bool can_have(const Release& release, std::string_view module);
 
 }  // namespace rdbkit

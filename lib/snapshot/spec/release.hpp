@@ -44,9 +44,11 @@ enum class Feature {
   skips_empty_collections,  // Before, it kept such a key, and crashed on it later.
   loads_cached_scripts,
   server_global,   // A second name for `redis` in Lua.
+  os_global,       // With os.clock().
   module_engines,  // Modules can bring other languages for functions.
   cluster_databases,
-  bundled_modules,  // It is shipped with those that module_types.cpp marks.
+  bundled_modules,      // It is shipped with those that module_types.cpp marks.
+  diskless_by_default,  // It sends a snapshot without saving it first.
   aof_preambles,
   aof_folders,  // With a manifest, and with timestamps.
 
@@ -54,8 +56,8 @@ enum class Feature {
   variadic_hset,
   rank_with_score,
   restore_replaces,
-  restore_with_time,  // And not only with a duration.
-  set_with_time,      // Likewise.
+  restore_with_time,  // And not only with a duration. It takes an idle time or a frequency too.
+  set_with_time,
   creates_consumers,
   beta_estimate,            // Of a HyperLogLog, by LogLog-Beta.
   histogram_estimate,       // The same, by Ertl's method.

@@ -32,6 +32,8 @@ constexpr auto number_settings = std::to_array<NumberSetting>({
     {"stream-node-max-bytes", &Settings::stream_node_bytes},
     {"stream-node-max-entries", &Settings::stream_node_entries},
     {"proto-max-bulk-len", &Settings::longest_argument, 1 << 20, false},
+    {"databases", &Settings::databases, 1, false},
+    {"cluster-databases", &Settings::cluster_databases, 1, false},
 });
 
 // Each generation of servers has named the same limits after its own packed encoding.

@@ -26,6 +26,8 @@ struct Settings {
   std::int64_t stream_node_bytes = 4096;
   std::int64_t stream_node_entries = 100;
   std::int64_t longest_argument = 512 << 20;  // proto-max-bulk-len, which bounds commands and not files.
+  std::int64_t databases = 16;
+  std::int64_t cluster_databases = 1;
   bool compression = true;
   bool checksum = true;
 

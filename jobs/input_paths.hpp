@@ -1,0 +1,17 @@
+// What the operands of a job stand for, before any is opened.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <sys/stat.h>
+
+namespace rdbkit {
+
+// Each folder of snapshots gives way to its files.
+std::vector<std::string> with_folders_opened(const std::vector<std::string>& paths);
+void check_standard_input_used_once(const std::vector<std::string>& paths);
+// Of those that exist. There may be thousands, so none is opened.
+std::vector<struct stat> statuses_of(const std::vector<std::string>& paths);
+
+}  // namespace rdbkit

@@ -1,0 +1,54 @@
+#include "jobs/rehearsal.hpp"
+
+#include <fmt/format.h>
+
+#include "analysis/memory/size_filter.hpp"
+#include "reshape/edit/migration.hpp"
+
+namespace rdbkit {
+namespace {
+
+struct AllHaveMatched : std::exception {};
+
+class MatchWatcher final : public Consumer {
+ public:
+  MatchWatcher(MoveMatches& moves, const std::function<bool()>& have_all_matched)
+      : moves_(moves), have_all_matched_(have_all_matched) {}
+
+  void consume(const Record& record, RecordReader& /*reader*/) override {
+    if (record.kind == RecordKind::key) moves_.note(record);
+  }
+  void commit() override {
+    if (have_all_matched_()) throw AllHaveMatched();
+  }
+
+ private:
+  MoveMatches& moves_;
+  const std::function<bool()>& have_all_matched_;
+};
+
+}  // namespace
+
+void rehearse(std::span<DataFile* const> files, const ConvertParams& params, const Filters& filters,
+              Filters::Demands demands) {
+  MoveMatches moves(params.edits);
+  const std::function<bool()> have_all_matched = [&] { return filters.meet(demands) && moves.are_all_met(); };
+  try {
+    for (DataFile* file : files) {
+      if (have_all_matched()) break;
+      file->make_restartable();
+      const std::unique_ptr<FilteredData> filtered = with_filters(*file, params.filter);
+      scan(*filtered->read(), params.resources.threads,
+           [&](const Turn&) { return std::make_unique<MatchWatcher>(moves, have_all_matched); });
+    }
+  } catch (const AllHaveMatched&) {
+    // The rest need not be read.
+  }
+  filters.check(demands);
+  const std::vector<std::string> unmatched = moves.unmatched_options();
+  if (unmatched.empty()) return;
+  fail(ErrorCode::bad_argument, "an edit changes no key: {}; correct it, or add --allow-empty",
+       fmt::to_string(fmt::join(unmatched, ", ")));
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,36 @@
+// The snapshot of one server, taken so that the server comes to no harm.
+#pragma once
+
+#include <sys/stat.h>
+
+#include "base/input_losses.hpp"
+#include "io/file.hpp"
+#include "io/input_file.hpp"
+#include "live/client/server_facts.hpp"
+#include "snapshot/records/scan.hpp"
+
+namespace rdbkit {
+
+struct FetchOptions {
+  ClientOptions client;
+  bool allows_save = false;
+  bool takes_node_alone = false;
+  // The job's other inputs, which a server on this machine must not be made to overwrite.
+  std::vector<struct stat> other_inputs;
+  bool has_input_named_dump = false;
+  bool tries_newer = false;
+  Resources resources;
+  ProgressCallback progress;
+  Warnings& warnings;
+  InputLosses& losses;
+};
+
+// Asks the server to keep off its disk. Throws if it would save over its dump.rdb all the same, without consent.
+void prepare_transfer(Connection& server, const ServerFacts& facts, const FetchOptions& options);
+
+// It calls that first. The result has all the writes from before `facts` were asked for. The connection is of no
+// use afterwards.
+File fetch_from(Connection& server, const ServerFacts& facts, const FetchOptions& options,
+                const ProgressCallback& progress);
+
+}  // namespace rdbkit
