@@ -4,6 +4,7 @@
 
 #include "analysis/diff/first_look.hpp"
 #include "base/display.hpp"
+#include "formats/resp/list_patch.hpp"
 #include "snapshot/open/aof.hpp"
 
 namespace rdbkit {
@@ -101,7 +102,7 @@ bool PatchWriter::change_in_place(const Difference& difference, Details& details
     if (!holds_all) return false;  // Writing the key whole finds another way, or reports the loss.
     change_members(difference, details);
   } else if (difference.contents.value &&
-             (type != Type::list || old_expiry || !change_items(difference.name, details))) {
+             (type != Type::list || old_expiry || !patch_list(difference.name, details, limit_, batch_, out_))) {
     return false;
   }
   if (expiry) write_resp_command(out_, {"PEXPIREAT"sv, std::string_view(difference.name), Element(*expiry)});
@@ -132,54 +133,6 @@ void PatchWriter::change_members(const Difference& difference, Details& details)
     }
   });
   batch_.flush();
-}
-
-// Commands can trim and push at the ends of a list, and set items in the middle, but not insert or remove by index.
-bool PatchWriter::change_items(std::string_view key, Details& details) {
-  constexpr std::uint64_t most_items_at_head = 10'000;
-  const auto count_of = [](const std::optional<Attributes>& side) { return side->number(Attribute::count); };
-  const auto is_at_head = [](const Detail& range) { return range.before->number(Attribute::index) == 0; };
-  const auto is_at_tail = [&](const Detail& range) {
-    return range.before->number(Attribute::index) + count_of(range.before) == details.item_count(Side::before);
-  };
-  bool possible = true;
-  details.for_each([&](const Detail& range) {
-    const bool is_at_an_end =
-        is_at_head(range) ? !is_at_tail(range) && count_of(range.after) <= most_items_at_head : is_at_tail(range);
-    possible =
-        possible && (is_at_an_end || (count_of(range.before) == count_of(range.after) && !is_at_head(range)));
-    details.for_each_item(Side::after, *range.after, UINT64_MAX,
-                          [&](std::string_view item) { possible = possible && limit_.fits(item); });
-  });
-  if (!possible) return false;
-
-  // Ranges ascend, so all before each one has its new index already.
-  details.for_each([&](const Detail& range) {
-    auto index = static_cast<std::int64_t>(range.after->number(Attribute::index));
-    const auto removed = static_cast<std::int64_t>(count_of(range.before));
-    const auto for_each_new = [&](const auto& visit) {
-      details.for_each_item(Side::after, *range.after, UINT64_MAX, visit);
-    };
-    if (is_at_head(range)) {
-      if (removed > 0) write_resp_command(out_, {"LTRIM"sv, key, Element(removed), "-1"sv});
-      std::vector<std::string> items;
-      for_each_new([&](std::string_view item) { items.emplace_back(item); });
-      std::reverse(items.begin(), items.end());
-      batch_.start("LPUSH", key);
-      for (const std::string_view item : items) batch_.add({item});
-      batch_.flush();
-    } else if (is_at_tail(range)) {
-      if (removed > 0) write_resp_command(out_, {"LTRIM"sv, key, "0"sv, Element(index - 1)});
-      batch_.start("RPUSH", key);
-      for_each_new([&](std::string_view item) { batch_.add({item}); });
-      batch_.flush();
-    } else {
-      for_each_new([&](std::string_view item) {
-        write_resp_command(out_, {"LSET"sv, key, Element(index++), item});
-      });
-    }
-  });
-  return true;
 }
 
 }  // namespace rdbkit

@@ -24,7 +24,6 @@ class PatchWriter final : public DiffListener {
   void write_whole(const Difference& difference);
   bool change_in_place(const Difference& difference, Details& details);
   void change_members(const Difference& difference, Details& details);
-  bool change_items(std::string_view key, Details& details);
 
   Output& out_;
   FilteredData& after_;

@@ -169,7 +169,7 @@ void DiffText::write_range(const Detail& detail, Details& details, bool is_modul
     std::uint64_t index = range.number(Attribute::index);
     const std::uint64_t shown = std::min(share, range.number(Attribute::count));
     const std::size_t limit = full_ ? SIZE_MAX : text_preview;
-    details.for_each_item(side, range, shown, [&](std::string_view item) {
+    details.for_each_item_of(side, range, shown, [&](std::string_view item) {
       write_line(side,
                  fmt::format("[{}] {}", index++, is_module ? printable(item, limit) : in_quotes(item, limit)));
     });

@@ -1,5 +1,6 @@
 """What we write, judged by a real Redis 7.0 with all its checks on."""
 import copy
+import itertools
 import random
 from pathlib import Path
 
@@ -273,3 +274,20 @@ class PatchTest(ProgramTest):
                 for name, value in (("old.rdb", items), ("new.rdb", ["new"] + items[:-1]))
             ]
             self.assertLess(len(self.rdbkit("diff", *paths, "--patch", status=1)), 200)
+
+    def test_a_patch_sends_only_what_moved_in_a_queue(self):
+        chance = random.Random(1)
+        for alphabet, moved in itertools.product((2, 10**9), (5, 12000)):
+            items = [f"job {chance.randrange(alphabet)}" for _ in range(100000)]
+            old = self.snapshot("old.rdb", [{"key": "q", "type": "list", "value": items[moved:-moved]}])
+            with Server(old) as server:
+                for new_items in items[2 * moved :], items[: -2 * moved], items, items[2 * moved : -2 * moved]:
+                    new = self.snapshot("new.rdb", [{"key": "q", "type": "list", "value": new_items}])
+                    for first, second in (old, new), (new, old):
+                        patch = self.rdbkit("diff", first, second, "--patch", status=1)
+                        self.assertLess(patch.count(b"job"), 2 * moved + 100)
+                        server.pipe(patch)
+                        self.assertEqual(server("LRANGE", "q", 0, -1), self.values_of(second))
+
+    def values_of(self, snapshot):
+        return [item.encode() for item in self.records(snapshot)[0]["value"]]

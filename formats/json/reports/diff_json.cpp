@@ -66,7 +66,7 @@ void DiffJson::write_side(Side side, const Detail& detail, Details& details) {
   if (detail.part == DetailKind::range) {
     object.member("items").put('[');
     bool first = true;
-    details.for_each_item(side, attributes, UINT64_MAX, [&](std::string_view item) {
+    details.for_each_item_of(side, attributes, UINT64_MAX, [&](std::string_view item) {
       if (!first) out_.put(',');
       first = false;
       write_json_string(out_, item);

@@ -140,9 +140,9 @@ void Comparison::for_each(const std::function<void(const Detail&)>& visit) {
   }
 }
 
-void Comparison::for_each_item(Side which, const Attributes& range, std::uint64_t most,
+void Comparison::for_each_item(Side which, std::uint64_t first, std::uint64_t count,
                                const std::function<void(std::string_view)>& visit) {
-  side(which).items.for_each(range.number(Attribute::index), std::min(range.number(Attribute::count), most), visit);
+  side(which).items.for_each(first, count, visit);
 }
 
 }  // namespace rdbkit

@@ -39,7 +39,7 @@ class Comparison final : public Details {
 
   void for_each(const std::function<void(const Detail&)>& visit) override;
   std::uint64_t item_count(Side which) override { return side(which).items.size(); }
-  void for_each_item(Side which, const Attributes& range, std::uint64_t most,
+  void for_each_item(Side which, std::uint64_t first, std::uint64_t count,
                      const std::function<void(std::string_view)>& visit) override;
 
  private:

@@ -117,9 +117,14 @@ class Details {
   virtual void for_each(const std::function<void(const Detail&)>& visit) = 0;
   // Of a list or a module value.
   virtual std::uint64_t item_count(Side side) = 0;
-  // The items of one side of a range, but no more than `most`.
-  virtual void for_each_item(Side side, const Attributes& range, std::uint64_t most,
+  virtual void for_each_item(Side side, std::uint64_t first, std::uint64_t count,
                              const std::function<void(std::string_view)>& visit) = 0;
+
+  // The items of one side of a range, but no more than `most`.
+  void for_each_item_of(Side side, const Attributes& range, std::uint64_t most,
+                        const std::function<void(std::string_view)>& visit) {
+    for_each_item(side, range.number(Attribute::index), std::min(range.number(Attribute::count), most), visit);
+  }
 };
 
 }  // namespace rdbkit

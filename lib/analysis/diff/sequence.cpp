@@ -2,33 +2,15 @@
 
 #include <algorithm>
 
+#include "analysis/diff/shared_run.hpp"
+
 namespace rdbkit {
 namespace {
 
-constexpr std::uint64_t block_items = 4096;
 // The search holds both middles in memory, and a trace that grows with the square of the distance.
 constexpr std::uint64_t most_items_searched = 2'000'000;
 constexpr std::int64_t most_edits = 2000;
 constexpr std::int64_t most_comparisons = 200'000'000;
-
-// How many items, up to `most`, the two have in common at their starts or at their ends.
-std::uint64_t common_items(const Sequence& before, const Sequence& after, std::uint64_t most, bool at_end) {
-  std::uint64_t common = 0;
-  while (common < most) {
-    const std::uint64_t count = std::min(block_items, most - common);
-    const auto block = [&](const Sequence& sequence) {
-      std::vector<Digest> digests = sequence.digests(at_end ? sequence.size() - common - count : common, count);
-      if (at_end) std::reverse(digests.begin(), digests.end());
-      return digests;
-    };
-    const std::vector<Digest> left = block(before);
-    const auto same = static_cast<std::uint64_t>(
-        std::mismatch(left.begin(), left.end(), block(after).begin()).first - left.begin());
-    common += same;
-    if (same < count) break;
-  }
-  return common;
-}
 
 // Myers' O(ND) search. A diagonal k holds the points where x items of `before` and x - k of `after` are dealt with;
 // row d of the trace has, for k = -d, -d + 2 ... d, the furthest x that d removals and insertions reach.
@@ -86,15 +68,30 @@ class ShortestEdit {
   std::vector<std::int32_t> trace_;
 };
 
+std::optional<std::vector<Edit>> fewest_edits(const Sequence& before, const Sequence& after, const Edit& whole) {
+  if (whole.before_count + whole.after_count > most_items_searched) return std::nullopt;
+  auto edits = ShortestEdit(before.digests(whole.before_index, whole.before_count),
+                            after.digests(whole.after_index, whole.after_count))
+                   .find();
+  if (!edits) return std::nullopt;
+  for (Edit& edit : *edits) {
+    edit.before_index += whole.before_index;
+    edit.after_index += whole.after_index;
+  }
+  return edits;
+}
+
 }  // namespace
 
 void Sequence::clear() {
   cursor_.reset();
   items_.clear();
   digests_.clear();
+  block_offsets_.clear();
 }
 
 void Sequence::append(std::string_view item) {
+  if (size() % block_items == 0) block_offsets_.push_back(items_.size());
   items_.write_sized(item);
   const Digest digest = digest_of(item);
   digests_.out().write({reinterpret_cast<const char*>(&digest), sizeof digest});
@@ -108,9 +105,11 @@ std::vector<Digest> Sequence::digests(std::uint64_t first, std::uint64_t count) 
 
 void Sequence::for_each(std::uint64_t first, std::uint64_t count,
                         const std::function<void(std::string_view)>& visit) {
+  if (count == 0) return;
   if (!cursor_ || cursor_index_ > first) {
-    cursor_ = items_.read();
-    cursor_index_ = 0;
+    const std::uint64_t offset = block_offsets_[first / block_items];
+    cursor_ = items_.read(offset, items_.size() - offset);
+    cursor_index_ = first - first % block_items;
   }
   for (; cursor_index_ < first + count; ++cursor_index_) {
     const std::string_view item = Spool::take_sized(*cursor_);
@@ -120,22 +119,14 @@ void Sequence::for_each(std::uint64_t first, std::uint64_t count,
 
 std::vector<Edit> edits_between(const Sequence& before, const Sequence& after) {
   const std::uint64_t shorter = std::min(before.size(), after.size());
-  const std::uint64_t start = common_items(before, after, shorter, false);
-  const std::uint64_t end = common_items(before, after, shorter - start, true);
+  const std::uint64_t start = common_items_from(before, after, {}, shorter);
+  const std::uint64_t end = common_items_up_to(before, after, {before.size(), after.size()}, shorter - start);
   const Edit whole{start, before.size() - start - end, start, after.size() - start - end};
   if (whole.before_count + whole.after_count == 0) return {};
-  if (whole.before_count == 0 || whole.after_count == 0 ||
-      whole.before_count + whole.after_count > most_items_searched) {
-    return {whole};
-  }
-  auto edits =
-      ShortestEdit(before.digests(start, whole.before_count), after.digests(start, whole.after_count)).find();
-  if (!edits) return {whole};
-  for (Edit& edit : *edits) {
-    edit.before_index += start;
-    edit.after_index += start;
-  }
-  return *edits;
+  if (whole.before_count == 0 || whole.after_count == 0) return {whole};
+  if (auto edits = fewest_edits(before, after, whole)) return std::move(*edits);
+  const SharedRun run = find_long_run(before, after, whole);
+  return run.count == 0 ? std::vector{whole} : edits_around(run, whole);
 }
 
 }  // namespace rdbkit

@@ -11,17 +11,21 @@ namespace rdbkit {
 // The items of a list, spooled, with a digest of each.
 class Sequence {
  public:
+  // As many as are worth reading at once. Going back to the start of such a block is cheap.
+  static constexpr std::uint64_t block_items = 4096;
+
   void clear();
   void append(std::string_view item);
   std::uint64_t size() const { return digests_.size() / sizeof(Digest); }
 
   std::vector<Digest> digests(std::uint64_t first, std::uint64_t count) const;
-  // Cheap as long as the calls ascend.
+  // Cheapest when the calls ascend.
   void for_each(std::uint64_t first, std::uint64_t count, const std::function<void(std::string_view)>& visit);
 
  private:
   Spool items_;
   Spool digests_;
+  std::vector<std::uint64_t> block_offsets_;  // In `items_`.
   std::optional<Input> cursor_;
   std::uint64_t cursor_index_ = 0;
 };
@@ -34,8 +38,8 @@ struct Edit {
   std::uint64_t after_count = 0;
 };
 
-// The fewest items to remove and insert, in ascending runs. Where that would take too long to find, all between the
-// common start and the common end is one edit.
+// The fewest items to remove and insert, in ascending runs. Where that would take too long to find, only the common
+// start, the common end and one long run between them are kept.
 std::vector<Edit> edits_between(const Sequence& before, const Sequence& after);
 
 }  // namespace rdbkit

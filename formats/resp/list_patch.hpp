@@ -1,0 +1,12 @@
+#pragma once
+
+#include "analysis/diff/detail.hpp"
+#include "formats/resp/protocol.hpp"
+
+namespace rdbkit {
+
+// Writes the commands that change a list in place. If there are none, it writes nothing, and returns false.
+bool patch_list(std::string_view key, Details& details, const ArgumentLimit& limit, CommandBatch& batch,
+                Output& out);
+
+}  // namespace rdbkit
