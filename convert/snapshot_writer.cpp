@@ -13,8 +13,8 @@ SnapshotJob::SnapshotJob(const Selection& selection, Sink& sink, const ConvertPa
       plan(plan_conversion(selection.inputs(), options, release)),
       gate(sink, std::string(release.name), options.allow_loss, on_loss) {
   using enum LoadCheck::Output;
-  if (options.must_load)
-    check.emplace(load_check_options(options, release, plan.keeps_all_forms() ? plain_copy : snapshot), warnings);
+  const LoadCheck::Output output = plan.keeps_all_forms() ? plain_copy : snapshot;
+  if (options.must_load) check.emplace(load_check_options(options, release, output, plan.writer), warnings);
 }
 
 SnapshotRecordWriter::SnapshotRecordWriter(SnapshotJob& job, std::size_t input)

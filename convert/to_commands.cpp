@@ -56,7 +56,8 @@ const Release* convert_to_commands(const Selection& selection, Sink& sink, const
   commands.newest_writer =
       commands.release == nullptr ? newest_writer_of(selection.inputs()) : selection.inputs().front()->writer();
   const Release release = command_release(commands.release);
-  LoadCheck check(load_check_options(options, release, LoadCheck::Output::commands), *options.warnings);
+  LoadCheck check(load_check_options(options, release, LoadCheck::Output::commands, commands.newest_writer),
+                  *options.warnings);
 
   const auto write_to = [&](Sink& destination, Selection::Repeats repeats, const LossCallback& report_loss) {
     LossGate gate(destination, commands_for(commands.release) + (options.avoids_restore ? " without RESTORE" : ""),

@@ -132,8 +132,9 @@ OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertParam
 }
 
 LoadCheck::Options load_check_options(const ConvertParams& options, const Release& release,
-                                      LoadCheck::Output output) {
+                                      LoadCheck::Output output, const Release* writer) {
   return {.release = release,
+          .writer = writer,
           .output = output,
           .is_target = options.target != nullptr,
           .is_for_cluster = options.is_for_cluster,

@@ -15,7 +15,7 @@ const Release* release_for(std::span<DataFile* const> inputs, const Release* tar
 OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertParams& options, const Release& release);
 
 LoadCheck::Options load_check_options(const ConvertParams& options, const Release& release,
-                                      LoadCheck::Output output);
+                                      LoadCheck::Output output, const Release* writer = nullptr);
 
 // That of release_for(), or else the oldest that holds it all, for which it reads the inputs.
 const Release& release_that_holds(const Selection& selection, const ConvertParams& options);

@@ -131,6 +131,7 @@ class DiffJob {
     if (commands.release == nullptr) commands.release = after_.writer();
     const Release release = command_release(commands.release);
     LoadCheck check({.release = release,
+                     .writer = commands.newest_writer,
                      .output = LoadCheck::Output::commands,
                      .is_target = commands.release != after_.writer(),
                      .is_for_cluster = !options_.filter.slots.empty(),

@@ -2,7 +2,7 @@
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
-#include "io/compression.hpp"
+#include "io/output_file.hpp"
 #include "live/client/url.hpp"
 
 namespace rdbkit {
@@ -54,9 +54,8 @@ std::optional<OutputFormat> format_of_name(const std::string& path) {
 
 bool is_stream(const std::string& path) {
   std::error_code ignored;
-  const bool is_descriptor = path == "/dev/stdout" || path == "/dev/stderr" || path.starts_with("/dev/fd/") ||
-                             path.starts_with("/proc/self/fd/");
-  return path == "-" || is_descriptor || std::filesystem::is_other(path, ignored);
+
+  return path == "-" || descriptor_named(path) || std::filesystem::is_other(path, ignored);
 }
 
 void check_output_name(const std::string& path) {

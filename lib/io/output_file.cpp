@@ -38,7 +38,8 @@ std::string unused_name_beside(const std::string& path) {
 
 std::string path_of_descriptor(int descriptor) { return fmt::format("/proc/self/fd/{}", descriptor); }
 
-// /dev/stdout, /dev/fd/3 and links to them name a descriptor, and not the file that may be behind it.
+}  // namespace
+
 std::optional<int> descriptor_named(std::filesystem::path path) {
   constexpr int most_links = 40;
   std::error_code error;
@@ -53,8 +54,6 @@ std::optional<int> descriptor_named(std::filesystem::path path) {
   }
   return std::nullopt;
 }
-
-}  // namespace
 
 OutputFile::OutputFile(const std::string& path, const Options& options) : name_(path), replace_(options.replace) {
   if (const std::optional<int> descriptor = path == "-" ? STDOUT_FILENO : descriptor_named(path)) {

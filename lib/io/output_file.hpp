@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <filesystem>
 #include <optional>
 #include <span>
 
@@ -10,6 +11,9 @@
 #include "io/file_access.hpp"
 
 namespace rdbkit {
+
+// /dev/stdout, /dev/fd/3 and links to them name a descriptor, and not the file that may be behind it.
+std::optional<int> descriptor_named(std::filesystem::path path);
 
 // An output that appears whole or not at all. It is written without a name where the file system allows, so that
 // not even SIGKILL leaves anything behind, and under a temporary name otherwise. Standard output, pipes and devices

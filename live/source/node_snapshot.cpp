@@ -48,7 +48,7 @@ void prepare_transfer(Connection& server, const ServerFacts& facts, const FetchO
   if (can_be_diskless && setting == "yes") return;
   check_dump_is_no_input(server, options);
   if (options.allows_save) return;
-  if (!can_be_diskless) refuse_save(server, "give the user +replconf");
+  if (!can_be_diskless) refuse_save(server, "give the user +sync and +replconf");
   if (setting) refuse_save(server, "run CONFIG SET repl-diskless-sync yes there");
   // The setting cannot be seen, so we go by its default.
   if (facts.release != nullptr && !facts.release->has(Feature::diskless_by_default))

@@ -296,7 +296,7 @@ bool log_asks_for_much(const MemoryFile& stored) {
   const auto look = [&](const LoggedCommand& command) {
     is_much |= asks_for_much({command.words.begin(), command.words.end()});
   };
-  read_history(aof, {}, UnknownCommands::kept, look, Warnings::unheard());
+  read_history(aof, {}, UnknownCommands::kept, look);
   return is_much;
 }
 

@@ -71,17 +71,27 @@ class ExecCommand final : public Command {
 
     SnapshotStore store(input, options_);
     const bool is_piped = out && out->is_standard_output();
-    const bool is_done = run_commands(store, is_piped, path_ ? inputs.name_of(*path_) : "");
+    const Outcome outcome = run_commands(store, is_piped, path_ ? inputs.name_of(*path_) : "");
+    // At the prompt, the user has seen each reply.
+    if (out && outcome != Outcome::done && !keeps_going_ && !has_prompt()) {
+      tell_user(
+          fmt::format("{}: nothing was saved, since a command went wrong; to save all the same, add --keep-going",
+                      output_.path));
+      return ExitStatus::answer_is_no;
+    }
     if (out) {
       save_to(*out, output_.path, store);
     } else if (store.has_changed() && !has_prompt()) {
       tell_user(fmt::format("warning: nothing was saved{}; to keep the changes, add -o OUT",
                             path_ && is_url(*path_) ? ", and the server is unchanged" : ""));
     }
-    return is_done ? ExitStatus::done : ExitStatus::answer_is_no;
+    return outcome == Outcome::failed ? ExitStatus::answer_is_no : ExitStatus::done;
   }
 
  private:
+  // A command that slipped was run, but can hardly have been meant.
+  enum class Outcome : std::uint8_t { done, slipped, failed };
+
   void check_usage() const {
     if (path_ == "-" && commands_.empty())
       fail(ErrorCode::bad_argument, "with FILE on standard input, give the commands with -c");
@@ -98,8 +108,7 @@ class ExecCommand final : public Command {
     return quiet_ ? none : json_ ? json : text;
   }
 
-  // Returns whether all of them were run, and none failed.
-  bool run_commands(SnapshotStore& store, bool is_output_piped, const std::string& input_name) const {
+  Outcome run_commands(SnapshotStore& store, bool is_output_piped, const std::string& input_name) const {
     File destination = is_output_piped ? File::standard_error() : File::standard_output();
     ErasingSink replies(destination);
     CommandRunner runner(store, replies, form_of_replies(destination));
@@ -114,13 +123,8 @@ class ExecCommand final : public Command {
     runner.tell_total_of_failures();
     const bool is_in_transaction = runner.session().transaction.has_value();
     if (is_in_transaction) tell_user("warning: MULTI has no EXEC, so the commands after it were not run");
-    const bool is_done = !runner.has_failure() && !is_in_transaction;
-    // At the prompt, the user has seen each reply.
-    if ((!is_done || runner.has_slip()) && !output_.path.empty() && !keeps_going_ && !has_prompt()) {
-      fail_in({.file = output_.path}, ErrorCode::bad_argument,
-              "nothing was saved, since a command went wrong; to save the result all the same, add --keep-going");
-    }
-    return is_done;
+    if (runner.has_failure() || is_in_transaction) return Outcome::failed;
+    return runner.has_slip() ? Outcome::slipped : Outcome::done;
   }
 
   void save_as(const std::string& path, SnapshotStore& store) const {

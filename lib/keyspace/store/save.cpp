@@ -20,6 +20,7 @@ class Saver {
         may_drop_keys_(may_drop_keys),
         entries_(store, EntryEncoder::Purpose::save),
         check_({.release = *plan_.release,
+                .writer = plan_.writer,
                 .output = plan_.keeps_all_forms() ? LoadCheck::Output::plain_copy : LoadCheck::Output::snapshot,
                 .is_target = !plan_.keeps_all_forms(),
                 .settings = store.options().settings,

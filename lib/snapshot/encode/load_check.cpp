@@ -39,7 +39,7 @@ ForwardingVisitor* LoadCheck::Batch::start(const Record& record, const RecordRea
   watched_type_.reset();
   const bool is_plain_key = record.kind == RecordKind::key && record.type <= Type::hash;
   const bool may_be_left_out = !is_plain_key && check_.options_.output != Output::plain_copy;
-  if (may_be_left_out && whole_loss(record, check_.options_.release)) return nullptr;
+  if (may_be_left_out && whole_loss(record, check_.options_.release, check_.options_.writer)) return nullptr;
   if (!is_plain_key || record.db != latest_db_) check_record(record, reader);
   // A server takes the last of an array's repeats.
   if (record.kind != RecordKind::key || record.type == Type::string || record.type == Type::array) return nullptr;

@@ -19,6 +19,7 @@ class LoadCheck {
 
   struct Options {
     const Release& release;
+    const Release* writer = nullptr;  // Of the input. It decides which functions are left out as losses.
     Output output = Output::snapshot;
     bool is_target = false;  // Whether the user chose the release, and so may not know it.
     bool is_for_cluster = false;

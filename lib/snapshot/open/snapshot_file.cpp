@@ -31,7 +31,7 @@ bool opens_an_aof(std::string_view opening) {
 std::vector<Trailer> commands_among_keys(const Decoder& decoder, const std::string& file) {
   const std::uint64_t commands = decoder.context().commands;
   if (commands == 0) return {};
-  return {{{.file = file}, Trailer::Kind::data, counted(commands, "command") + " that lie among its keys"}};
+  return {{{.file = file}, Trailer::Kind::data, counted(commands, "command") + " among its keys"}};
 }
 
 void add_to(std::vector<std::string>& names, const std::vector<std::string>& more) {

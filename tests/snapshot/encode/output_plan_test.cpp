@@ -19,7 +19,7 @@ class FakeStoredValue final : public StoredValue {
   bool has_trailing_expiries() override { return trails_; }
   bool may_be_empty() override { return false; }
   void copy_value(Sink& /*sink*/, BlobRewriter* /*rewriter*/, ValueVisitor& /*visitor*/) override {}
-  void copy_part(Sink& /*sink*/) override {}
+  bool copy_part(Sink& /*sink*/, ValueVisitor& /*visitor*/) override { return false; }
   void skim_next_value() override {}
   void set_observer(Observer* /*observer*/) override {}
 
