@@ -5,6 +5,7 @@
 
 #include "base/display.hpp"
 #include "html/page_assets.hpp"
+#include "html/page_names.hpp"
 #include "text/stats_tables.hpp"
 #include "text/stats_words.hpp"
 
@@ -13,7 +14,7 @@ namespace {
 
 constexpr std::size_t usual_rows = 100;
 constexpr std::string_view search_box =
-    R"(<input id=search type=search placeholder="Find a pattern or a key" aria-label=Search>)";
+    R"(<input id=search type=search placeholder="Find a key, a pattern or a glob" aria-label=Search>)";
 
 std::string escaped(std::string_view text) {
   std::string html;
@@ -49,9 +50,21 @@ std::string bar(std::uint64_t bytes, const Table& table) {
   return fmt::format("<span class=bar><span style=\"width:{}\"></span></span>", percent_text(bytes, most));
 }
 
+std::string flag_attribute(std::string_view name, bool is_set) {
+  return is_set ? fmt::format(" data-{}", name) : "";
+}
+
 class Page {
  public:
-  Page(const Stats& stats, const Growth* growth) : stats_(stats), growth_(growth), total_(stats.total()) {}
+  Page(const Stats& stats, const Growth* growth) : stats_(stats), growth_(growth), total_(stats.total()) {
+    for (const auto& [text, count] : stats.patterns) {
+      if (count.is_folded) folded_.insert(text);
+    }
+    if (growth == nullptr) return;
+    for (const Growth::Row& row : growth->all_patterns) {
+      if (row.is_joined) folded_.insert(row.name);
+    }
+  }
 
   std::string body() const {
     const std::size_t most_rows = std::max(usual_rows, stats_.method.top);
@@ -91,38 +104,59 @@ class Page {
             : tile("Packing would save", size_text(saved), share(saved) + " of the memory"));
   }
 
-  // The script builds the tree from the parts of each pattern.
-  std::string treemap() const {
-    if (stats_.patterns.empty()) return "";
-    std::string html = "<nav id=path></nav><div id=map></div>\n<noscript>The map needs JavaScript.</noscript>\n";
-    html += fmt::format("<template id=pattern-parts data-total={}>\n", total_.memory_bytes);
-    for (const auto& [text, count] : stats_.patterns) {
-      html += fmt::format("<p data-memory={} data-keys={}{}{}>", count.tally.memory_bytes, count.tally.keys,
-                          count.is_approximate ? " data-approximate" : "", change_attribute(text, count.tally));
-      for (const Splitter::Segment& part : stats_.method.syntax.splitter_for(text).parts(text)) {
-        html += fmt::format("<i>{}</i>", escaped(printable(part.whole)));
-      }
-      html += "</p>\n";
-    }
-    return card("treemap", "Memory by key pattern", html + "</template>\n",
-                growth_ != nullptr ? "Red has grown, blue has shrunk, and grey is as it was. The stronger the "
-                                     "colour, the larger the share that changed."
-                                   : "");
+  PageName name_on_page(std::string_view name) const { return page_name(name, stats_.method.syntax); }
+  NameText labels() const {
+    return [this](std::string_view name) { return name_on_page(name).label; };
   }
 
-  // A pattern that is compared together with others gets its share of their change.
-  std::string change_attribute(const std::string& pattern, const Tally& tally) const {
-    if (growth_ == nullptr) return "";
-    const Growth::Row& row = growth_->rows_by_pattern.at(pattern);
-    const double part = static_cast<double>(tally.memory_bytes) /
-                        static_cast<double>(std::max<std::uint64_t>(row.now.memory_bytes, 1));
-    return fmt::format(" data-change={:.0f}", part * static_cast<double>(row.memory_bytes()));
+  // The script builds the tree from the parts of each pattern. Under --since they are the rows that were compared,
+  // so that the change of a group is the sum of its rows.
+  std::string treemap() const {
+    std::string rows;
+    if (growth_ == nullptr) {
+      for (const auto& [text, count] : stats_.patterns)
+        rows += map_row(text, count.tally, count.is_approximate, "");
+    } else {
+      for (const Growth::Row& row : growth_->all_patterns)
+        rows += map_row(row.name, row.now, row.is_approximate, fmt::format(" data-change={}", row.memory_bytes()));
+    }
+    if (rows.empty()) return "";
+    const std::string html = fmt::format(
+        "<nav id=path aria-label=Zoom></nav><div id=map></div><p id=detail aria-live=polite></p>\n"
+        "<noscript>The map needs JavaScript.</noscript>\n<template id=pattern-parts "
+        "data-total={}>\n{}</template>\n",
+        total_.memory_bytes, rows);
+    return card(
+        "treemap", "Memory by key pattern", html,
+        growth_ != nullptr
+            ? "Red has grown, blue has shrunk, and grey is as it was. The stronger the "
+              "colour, the larger the share that changed. What has shrunk or gone is drawn at its earlier size."
+            : "");
+  }
+
+  std::string map_row(const std::string& pattern, const Tally& tally, bool is_approximate,
+                      std::string_view change) const {
+    std::string html = fmt::format("<p data-memory={} data-keys={}{}{}{}>", tally.memory_bytes, tally.keys,
+                                   flag_attribute("approximate", is_approximate),
+                                   flag_attribute("folded", folded_.contains(pattern)), change);
+    for (const std::string& part : name_on_page(pattern).escaped_parts)
+      html += fmt::format("<i>{}</i>", escaped(part));
+    return html + "</p>\n";
+  }
+
+  // The search needs the name itself, where the cell shows it marked, in quotes or cut short.
+  std::string label_cell(const Table::Row& row) const {
+    const std::string label = row.label_text(labels());
+    const std::string cell = fmt::format(
+        "<td class=name{}>{}", flag_attribute("folded", row.name && folded_.contains(*row.name)), escaped(label));
+    if (!row.name) return cell;
+    const std::string whole = name_on_page(*row.name).escaped;
+    return whole == label ? cell : fmt::format("{}<template>{}</template>", cell, escaped(whole));
   }
 
   std::string changes() const {
     if (growth_ == nullptr) return "";
-    return sortable("changes",
-                    change_table("Change by pattern", "pattern", growth_->patterns, PatternTable::most_reported)) +
+    return sortable("changes", pattern_change_table(*growth_, growth_->patterns.size())) +
            sortable("grown", grown_key_table(*growth_)) +
            side_by_side(
                sortable("type-changes", change_table("Change by type", "type", growth_->types, usual_rows)),
@@ -132,7 +166,7 @@ class Page {
 
   std::string advice() const {
     std::string items;
-    for (const Suggestion& suggestion : suggestions_for(stats_)) {
+    for (const Suggestion& suggestion : suggestions_for(stats_, labels())) {
       items += fmt::format("<li><b>{}{}</b><span>{}</span></li>\n", suggestion.is_upper_bound ? "up to " : "",
                            size_text(suggestion.saved_bytes), escaped(suggestion.text));
     }
@@ -153,7 +187,7 @@ class Page {
   }
 
   std::string sortable(std::string_view id, const Table& table) const {
-    if (table.rows.empty()) return "";
+    if (table.rows.empty()) return table.note.empty() ? "" : card(id, table.title, "", table.note);
     const auto heading = [](std::string_view text, bool is_number) {
       return fmt::format("<th{}><button>{}</button>", is_number ? " class=number" : "", text);
     };
@@ -169,7 +203,7 @@ class Page {
     }
     html += "\n<tbody>\n";
     for (const Table::Row& row : table.rows) {
-      html += "<tr><td class=name>" + escaped(row.label) + cell({size_text(row.memory_bytes), row.memory_bytes}) +
+      html += "<tr>" + label_cell(row) + cell({size_text(row.memory_bytes), row.memory_bytes}) +
               cell({share(row.memory_bytes), row.memory_bytes});
       for (const Table::Cell& value : row.cells) html += cell(value);
       html += '\n';
@@ -180,6 +214,7 @@ class Page {
   const Stats& stats_;
   const Growth* growth_;
   Tally total_;
+  std::set<std::string_view> folded_;  // The patterns in which a * stands for any name.
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "analysis/stats/shards.hpp"
 #include "base/display.hpp"
 #include "base/stable_order.hpp"
 #include "text/stats_words.hpp"
@@ -18,6 +19,7 @@ struct Group {
   std::string label;
   Tally tally;
   bool is_approximate = false;
+  std::optional<std::string> name;
 };
 
 // The groups are left in order of memory. Those past `most_rows` become one.
@@ -34,15 +36,21 @@ void keep_largest(std::vector<Group>& groups, std::size_t most_rows) {
   groups.push_back(rest);
 }
 
-// The label of an approximate row starts with "~ ". That of a name cannot, as a space would put it in quotes.
 Table table_of(std::string title, std::string label_heading, const std::vector<Group>& groups) {
   Table table{std::move(title), std::move(label_heading), {"keys", "elements", "in file"}};
-  for (const auto& [label, tally, is_approximate] : groups) {
-    table.rows.push_back({is_approximate ? "~ " + label : label,
+  for (const auto& [label, tally, is_approximate, name] : groups) {
+    table.rows.push_back({label,
                           tally.memory_bytes,
-                          {count_cell(tally.keys), count_cell(tally.elements), size_cell(tally.file_bytes)}});
+                          {count_cell(tally.keys), count_cell(tally.elements), size_cell(tally.file_bytes)},
+                          name,
+                          is_approximate});
   }
   return table;
+}
+
+void add_note(Table& table, std::string_view sentence) {
+  if (!table.note.empty()) table.note += ' ';
+  table.note += sentence;
 }
 
 std::string times_the_mean(std::uint64_t part, std::uint64_t whole, std::size_t parts) {
@@ -54,17 +62,13 @@ Table::Cell change_cell(std::int64_t change, std::string text) {
   return {std::move(text), static_cast<std::uint64_t>(std::abs(change)), change < 0};
 }
 
-// An older node does not say that it is one. But the keys of a whole data set leave no long stretch of slots empty.
-bool seems_to_be_cluster(const Stats& stats, const std::vector<std::size_t>& used_slots) {
-  if (std::ranges::any_of(stats.files, &FileSummary::is_cluster_node)) return true;
-  if (used_slots.empty() || stats.databases.rbegin()->first != 0) return false;
-  const auto has_a_part = [&](const FileSummary& file) { return file.slots < used_slots.size(); };
-  if (stats.files.size() > 1) return std::ranges::all_of(stats.files, has_a_part);
-  std::size_t longest_gap = used_slots.front() + slot_count - used_slots.back();
-  for (std::size_t index = 1; index < used_slots.size(); ++index)
-    longest_gap = std::max(longest_gap, used_slots[index] - used_slots[index - 1]);
-  constexpr std::size_t times_the_mean_gap = 30;
-  return longest_gap * used_slots.size() > times_the_mean_gap * slot_count;
+// Whether more keys take part in the ranking than are listed. Not all files tell how hot or idle their keys are.
+bool may_have_more_keys(const Stats& stats, Ranking ranking, std::size_t listed) {
+  std::uint64_t keys = 0;
+  for (const auto& [kind, tally] : stats.types) {
+    if (ranking != Ranking::elements || kind.first != Type::string) keys += tally.keys;
+  }
+  return listed == stats.method.top && listed < keys;
 }
 
 std::string title_of(Ranking ranking) {
@@ -73,6 +77,10 @@ std::string title_of(Ranking ranking) {
 }
 
 }  // namespace
+
+std::string Table::Row::label_text(const NameText& text_of_name) const {
+  return (is_approximate ? "~ " : "") + (name ? text_of_name(*name) : label);
+}
 
 Table type_table(const Stats& stats) {
   std::vector<Group> groups;
@@ -90,6 +98,7 @@ Table expiry_table(const Stats& stats) {
     if (tally.keys > 0) groups.push_back({std::string(expiry_bands[band].description), tally});
   }
   Table table = table_of("Expiry", "expires", groups);
+  if (groups.empty()) return table;
   if (stats.files.size() > 1) {
     table.note = "From the time that each file was saved.";
   } else if (!stats.files.empty()) {
@@ -111,7 +120,7 @@ Table pattern_table(const Stats& stats, std::size_t most_rows) {
   std::vector<Group> groups;
   groups.reserve(stats.patterns.size());
   for (const auto& [text, count] : stats.patterns)
-    groups.push_back({name_text(text), count.tally, count.is_approximate});
+    groups.push_back({.tally = count.tally, .is_approximate = count.is_approximate, .name = text});
   keep_largest(groups, most_rows);
   Table table = table_of("Key patterns", "pattern", groups);
   if (!stats.is_from_first_model) table.headings.emplace_back("no expiry");
@@ -124,15 +133,17 @@ Table pattern_table(const Stats& stats, std::size_t most_rows) {
   if (std::any_of(groups.begin(), groups.end(), [](const Group& group) { return group.is_approximate; })) {
     table.note = "~ is approximate: some keys may be counted under a wider pattern than theirs.";
   }
+  const auto is_cut_short = [](const Pattern& pattern) {
+    return pattern.count.is_folded && pattern.text.ends_with(any_rest);
+  };
+  if (std::ranges::any_of(stats.patterns, is_cut_short))
+    add_note(table, "There are too many patterns to list, so the smaller ones are cut short and end in **.");
   return table;
 }
 
 Table slot_table(const Stats& stats) {
-  std::vector<std::size_t> used;
-  for (std::size_t slot = 0; slot < stats.slots.size(); ++slot) {
-    if (stats.slots[slot].keys > 0) used.push_back(slot);
-  }
-  if (!seems_to_be_cluster(stats, used)) return {};
+  if (!seems_to_be_cluster(stats)) return {};
+  std::vector<std::size_t> used = slots_with_keys(stats);
   sort_stably(used, [&](std::size_t left, std::size_t right) {
     return stats.slots[left].memory_bytes > stats.slots[right].memory_bytes;
   });
@@ -176,8 +187,10 @@ Table key_table(const Stats& stats, Ranking ranking) {
     if (ranking == Ranking::frequency) cells.push_back(count_cell(key.frequency.value_or(0)));
     if (ranking == Ranking::idle) cells.push_back({duration_text(key.idle_s.value_or(0)), key.idle_s});
     if (stats.files.size() > 1) cells.push_back({printable(key.file)});
-    table.rows.push_back({name_text(key.name), key.tally.memory_bytes, std::move(cells)});
+    table.rows.push_back({"", key.tally.memory_bytes, std::move(cells), key.name});
   }
+  if (may_have_more_keys(stats, ranking, table.rows.size()))
+    table.note = fmt::format("The list ends at {}; --top sets how many it has.", grouped(table.rows.size(), "key"));
   return table;
 }
 
@@ -188,16 +201,30 @@ Table change_table(std::string title, std::string label_heading, const std::vect
     table.rows.push_back({std::move(label),
                           row.now.memory_bytes,
                           {change_cell(row.memory_bytes(), signed_size(row.memory_bytes())),
-                           change_cell(row.keys(), signed_count(row.keys()))}});
+                           change_cell(row.keys(), signed_count(row.keys()))},
+                          std::nullopt,
+                          row.is_approximate});
   };
   const std::size_t shown = rows.size() <= most_rows + 1 ? rows.size() : most_rows;
-  for (const Growth::Row& row : std::span(rows).first(shown)) add(name_text(row.name), row);
+  for (const Growth::Row& row : std::span(rows).first(shown)) add(printable(row.name), row);
   Growth::Row rest;
-  for (const Growth::Row& row : std::span(rows).subspan(shown)) {
-    rest.before += row.before;
-    rest.now += row.now;
-  }
+  for (const Growth::Row& row : std::span(rows).subspan(shown)) rest += row;
   if (shown < rows.size()) add(fmt::format("({} more)", grouped(rows.size() - shown)), rest);
+  return table;
+}
+
+Table pattern_change_table(const Growth& growth, std::size_t most_rows) {
+  const std::vector<Growth::Row>& rows = growth.patterns;
+  Table table = change_table("Change by pattern", "pattern", rows, most_rows);
+  const std::size_t named = table.rows.size() == rows.size() ? rows.size() : most_rows;
+  for (std::size_t row = 0; row < named; ++row) {
+    table.rows[row].label.clear();
+    table.rows[row].name = rows[row].name;
+  }
+  if (std::ranges::any_of(rows, &Growth::Row::is_joined))
+    add_note(table, "A pattern that only one side lists may be counted in a wider row.");
+  if (std::ranges::any_of(rows, &Growth::Row::is_approximate))
+    add_note(table, "~ is approximate: a little of the change may belong to a wider or narrower pattern.");
   return table;
 }
 
@@ -207,11 +234,20 @@ Table grown_key_table(const Growth& growth) {
     const std::string change =
         is_new ? "new" : fmt::format("{}+{}", is_at_least ? "at least " : "", size_text(grown_by));
     table.rows.push_back(
-        {name_text(key.name),
+        {"",
          key.tally.memory_bytes,
-         {{change, grown_by}, {std::to_string(key.db), key.db}, {describe(key.type, key.encoding)}}});
+         {{change, grown_by}, {std::to_string(key.db), key.db}, {describe(key.type, key.encoding)}},
+         key.name});
     if (is_at_least) table.note = "The older report lists only its largest keys, so one that it lacks may be new.";
   }
+  if (growth.unlisted_keys > 0) {
+    add_note(table, fmt::format("The list is cut: {} more grew; --top sets how many it has.",
+                                grouped(growth.unlisted_keys)));
+  }
+  if (growth.has_unchecked_keys)
+    add_note(table,
+             "Not all large keys could be compared, so others may have grown; a larger --top on both sides "
+             "compares more.");
   return table;
 }
 

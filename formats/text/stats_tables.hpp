@@ -1,7 +1,8 @@
-// The tables of a stats report, for the terminal and the page. All their text is printable.
+// The tables of a stats report, for the terminal and the page. All their text is printable, but for the names.
 #pragma once
 
 #include "analysis/stats/growth.hpp"
+#include "text/stats_words.hpp"
 
 namespace rdbkit {
 
@@ -12,9 +13,14 @@ struct Table {
     bool is_negative = false;
   };
   struct Row {
-    std::string label;
+    // With "~ " in front if the row is approximate. A name cannot start so, as a space would put it in quotes.
+    std::string label_text(const NameText& text_of_name) const;
+
+    std::string label;  // Unless it has a name.
     std::uint64_t memory_bytes = 0;
     std::vector<Cell> cells;
+    std::optional<std::string> name;  // Of its key or pattern, in bytes of any kind.
+    bool is_approximate = false;
   };
 
   std::string title;
@@ -38,6 +44,8 @@ Table key_table(const Stats& stats, Ranking ranking);
 // The memory of a row is what it is now.
 Table change_table(std::string title, std::string label_heading, const std::vector<Growth::Row>& rows,
                    std::size_t most_rows);
+Table pattern_change_table(const Growth& growth, std::size_t most_rows);
+// It may have a note and no rows.
 Table grown_key_table(const Growth& growth);
 
 }  // namespace rdbkit

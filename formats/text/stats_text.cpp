@@ -18,7 +18,12 @@ constexpr std::size_t advice_on_last_screen = 3;
 
 // The label comes last, as with du, so that a long or wide name moves no column.
 std::string table_text(const Table& table, std::uint64_t all_memory, const Palette& colours, std::size_t columns) {
-  if (table.rows.empty()) return "";
+  if (table.rows.empty() && table.note.empty()) return "";
+  const std::string title = fmt::format("\n{}\n", colours.paint(colours.bold, table.title));
+  const std::string note =
+      table.note.empty() ? ""
+                         : wrap_lines(fmt::format("  {}\n", colours.paint(colours.faint, table.note)), columns, 0);
+  if (table.rows.empty()) return title + note;
   std::vector<std::vector<std::string>> lines = {{"memory", "share"}};
   lines[0].insert(lines[0].end(), table.headings.begin(), table.headings.end());
   for (const Table::Row& row : table.rows) {
@@ -36,13 +41,12 @@ std::string table_text(const Table& table, std::uint64_t all_memory, const Palet
     }
   }
 
-  std::string text = fmt::format("\n{}\n{}\n", colours.paint(colours.bold, table.title),
-                                 colours.paint(colours.faint, aligned[0] + "  " + table.label_heading));
+  std::string text = title + colours.paint(colours.faint, aligned[0] + "  " + table.label_heading) + '\n';
   for (std::size_t row = 0; row < table.rows.size(); ++row) {
-    text += fmt::format("{}  {}\n", aligned[row + 1], colours.paint(colours.cyan, table.rows[row].label));
+    text += fmt::format("{}  {}\n", aligned[row + 1],
+                        colours.paint(colours.cyan, table.rows[row].label_text(name_text)));
   }
-  if (table.note.empty()) return text;
-  return text + wrap_lines(fmt::format("  {}\n", colours.paint(colours.faint, table.note)), columns, 0);
+  return text + note;
 }
 
 std::string advice_text(std::string_view title, std::span<const Suggestion> suggestions, std::uint64_t all_memory,
@@ -62,6 +66,7 @@ Table first_rows_of(Table& table) {
   if (table.rows.size() <= rows_on_last_screen + 1) return std::exchange(table, {});
   Table first = table;
   first.rows.resize(rows_on_last_screen);
+  first.label_heading += " (more above)";
   table.rows.erase(table.rows.begin(), table.rows.begin() + rows_on_last_screen);
   table.title += fmt::format(", after the first {} (which are below)", rows_on_last_screen);
   return first;
@@ -94,12 +99,12 @@ std::string stats_text(const Stats& stats, const Growth* growth, const Palette& 
     show(change_table("Change by database", "db", growth->databases, most_rows));
     show(change_table("Change by type", "type", growth->types, most_rows));
     show(grown_key_table(*growth));
-    patterns = change_table("Change by pattern", "pattern", growth->patterns, most_rows);
+    patterns = pattern_change_table(*growth, most_rows);
     summary += colours.paint(colours.bold, growth_summary(*growth)) + '\n';
     for (const std::string& doubt : growth->doubts) summary += colours.paint(colours.yellow, doubt) + '\n';
   }
 
-  const std::vector<Suggestion> suggestions = suggestions_for(stats);
+  const std::vector<Suggestion> suggestions = suggestions_for(stats, name_text);
   const std::size_t first_advice = std::min(suggestions.size(), advice_on_last_screen);
   const Table first_patterns = first_rows_of(patterns);
   const auto advise = [&](std::string_view title, std::span<const Suggestion> some) {

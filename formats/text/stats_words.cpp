@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "analysis/stats/shards.hpp"
 #include "base/display.hpp"
 #include "base/stable_order.hpp"
 
@@ -38,7 +39,8 @@ std::string advice_text(const Advice& advice) {
 }
 
 // A name can suggest a cache, and so can other keys of the pattern that do expire. Anything else must be large.
-std::optional<Suggestion> expiry_suggestion(const Pattern& pattern, std::uint64_t all_memory) {
+std::optional<Suggestion> expiry_suggestion(const Pattern& pattern, std::uint64_t all_memory,
+                                            const NameText& text_of_name) {
   constexpr std::uint64_t fewest_keys = 10;
   const Tally& tally = pattern.count.tally;
   const std::uint64_t keys = tally.keys - tally.expiring_keys;
@@ -52,7 +54,8 @@ std::optional<Suggestion> expiry_suggestion(const Pattern& pattern, std::uint64_
   const std::string_view remedy = tally.expiring_keys > 0 ? "The others do; find the write that sets none."
                                                           : "If they are a cache, give them an expiry.";
   return Suggestion{
-      bytes, fmt::format("{} of {} never expire. {}", grouped(keys, "key"), name_text(pattern.text), remedy), true};
+      bytes, fmt::format("{} of {} never expire. {}", grouped(keys, "key"), text_of_name(pattern.text), remedy),
+      true};
 }
 
 bool was_measured(std::string_view release) {
@@ -120,6 +123,8 @@ std::vector<std::string> omissions_of(const Stats& stats) {
   }
   for (const std::string& omission : stats.omissions)
     omissions.push_back(fmt::format("The data is partial: {}.", printable(omission)));
+  if (const std::optional<std::string> sign = sign_of_missing_shards(stats))
+    omissions.push_back(fmt::format("The data is partial: {}.", *sign));
   if (stats.filtered_keys > 0) {
     omissions.push_back(fmt::format("Filters left out {}.", grouped(stats.filtered_keys, "key")));
   }
@@ -147,14 +152,14 @@ std::vector<std::string> notes_on(const Stats& stats) {
   return notes;
 }
 
-std::vector<Suggestion> suggestions_for(const Stats& stats) {
+std::vector<Suggestion> suggestions_for(const Stats& stats, const NameText& text_of_name) {
   std::vector<Suggestion> suggestions;
   suggestions.reserve(stats.advice.size());
   for (const Advice& advice : stats.advice) suggestions.push_back({advice.saved_bytes, advice_text(advice)});
   const std::uint64_t all_memory = stats.total().memory_bytes;
   for (const Pattern& pattern : stats.patterns) {
     if (stats.is_from_first_model) break;
-    if (std::optional<Suggestion> suggestion = expiry_suggestion(pattern, all_memory))
+    if (std::optional<Suggestion> suggestion = expiry_suggestion(pattern, all_memory, text_of_name))
       suggestions.push_back(std::move(*suggestion));
   }
   sort_stably(suggestions,

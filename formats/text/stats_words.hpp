@@ -1,6 +1,8 @@
 // The phrases of a stats report, for the terminal and the page. All are printable.
 #pragma once
 
+#include <functional>
+
 #include "analysis/stats/growth.hpp"
 
 namespace rdbkit {
@@ -15,6 +17,7 @@ std::string signed_count(std::int64_t count);  // -1,234
 
 // A key's name or a pattern. It is in quotes only where it would be unclear without.
 std::string name_text(std::string_view name);
+using NameText = std::function<std::string(std::string_view name)>;
 
 // The file's name, or the number of files.
 std::string subject_of(const Stats& stats);
@@ -32,6 +35,6 @@ struct Suggestion {
 };
 
 // The largest saving first.
-std::vector<Suggestion> suggestions_for(const Stats& stats);
+std::vector<Suggestion> suggestions_for(const Stats& stats, const NameText& text_of_name);
 
 }  // namespace rdbkit

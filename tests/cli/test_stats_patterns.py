@@ -1,20 +1,13 @@
 """Key patterns, also where there are more names than can be kept."""
+import base64
 import fnmatch
 import itertools
-import random
 import subprocess
 import unittest
 from pathlib import Path
 
 from support.program import PROGRAM, SANITIZED
-from support.stats import StatsTest, strings_named
-
-
-def words(count, seed=1):
-    """All different, and with nothing in them that looks like an identifier."""
-    letters = "ghijklmnopqrstuvwxyz"
-    numbers = random.Random(seed).sample(range(20**6), count)
-    return ["".join(letters[number // 20**place % 20] for place in range(6)) for number in numbers]
+from support.stats import StatsTest, java_string, strings_named, words
 
 
 class PatternsTest(StatsTest):
@@ -48,6 +41,35 @@ class PatternsTest(StatsTest):
             {"a|*|b": ["a|1|b", "a|22|b"], "a:1|*": ["a:1|5"], "shard1->*|*": ["shard1->7|8"], "n|1.5": ["n|1.5"]},
             *("--separator", "|", "--separator", "->"),
         )
+
+    def test_a_timestamp_is_one_identifier(self):
+        forms = ["2026-01-{0}T{1}", "2026-01-{0}T{1}:30", "2026-01-{0}T{1}:30:{0}Z", "2026-01-{0}T{1}:30:00.{0}7Z"]
+        forms += ["2026-01-{0}T{1}:30:00+01:00", "2026-01-{0}T{1}:30:00,5-05:00", "2026-01-{0}t{1}-30-00z"]
+        forms += ["202601{0}T{1}3000", "202601{0}T{1}3000Z", "2026-01-{0}T{1}%3A30%3A00", "2026-01-{0}", "17000{0}{1}Z"]
+        stamps = [form.format(day, hour) for form in forms for day in ("02", "17") for hour in ("00", "23")]
+        stamps = sorted(set(stamps))
+        cases = {"hits:*": [f"hits:{at}" for at in stamps], "*:log": [f"{at}:log" for at in stamps]}
+        cases["job:*:*"] = ["job:2026-01-02T11:30:00:7", "job:2026-01-03T12:30:00Z:7f3a9c"]
+        cases["size:10Tons"] = ["size:10Tons"]
+        self.check_folding(cases)
+        self.check_folding(cases, "--separator", ":")
+
+    def test_a_sign_belongs_to_its_number(self):
+        cases = {"chat:*:name": ["chat:-1001:name", "chat:7:name", "chat:-7f3a9c:name"], "*": ["-1", "1"]}
+        self.check_folding(cases | {"a:-b": ["a:-b"], "a:-": ["a:-"]}, "--separator", ":")
+        cases |= {"geo:*,*": ["geo:-1.5,2.5", "geo:1.5,-2.5"], "tile-*": ["tile-3--5", "tile--3-5", "tile-3-5"]}
+        self.check_folding(cases | {"{cart}-*": ["{cart}-5"]})
+
+    def test_the_length_of_a_java_string_is_an_identifier(self):
+        # Among the lengths are those that read as a separator, a digit, a letter or a star.
+        users = [java_string("user:" + "7" * digits) for digits in range(1, 300)]
+        numbers = [java_string("7" * digits) for digits in range(1, 64)]
+        path = strings_named("a.rdb", users + [b"cache::" + name for name in numbers] + [java_string("")[:-1]])
+        start = b"\xac\xed\x00\x05t"
+        for options in [], ["--separator", ":"]:
+            found = self.patterns(path, *options)
+            found = {base64.b64decode(pattern.removeprefix("base64:")): keys for pattern, keys in found.items()}
+            self.assertEqual(found, {start + b"*user:*": 299, b"cache::" + start + b"*": 63, start + b"\0": 1})
 
     def test_many_names_in_one_place_are_identifiers_too(self):
         self.check_folding(

@@ -2,7 +2,9 @@
 import csv
 import io
 import json
+import random
 import re
+import struct
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +31,24 @@ def strings_named(path: str, names: list[str] | list[bytes]) -> Path:
     """A snapshot with a short string under each name."""
     encoded = (name.encode() if isinstance(name, str) else name for name in names)
     return raw.write(path, *(raw.key(0, name, b"\x01v") for name in encoded), header=b"REDIS0010")
+
+
+def strings_sized(path: str, sizes: dict[str, int]) -> Path:
+    """A snapshot with a string of that many bytes under each name."""
+    keys = (raw.key(0, name.encode(), raw.string(b"x" * size)) for name, size in sizes.items())
+    return raw.write(path, *keys, header=b"REDIS0010")
+
+
+def words(count: int, seed: int = 1) -> list[str]:
+    """All different, and with nothing in them that looks like an identifier."""
+    letters = "ghijklmnopqrstuvwxyz"
+    numbers = random.Random(seed).sample(range(20**6), count)
+    return ["".join(letters[number // 20**place % 20] for place in range(6)) for number in numbers]
+
+
+def java_string(text: str) -> bytes:
+    """As Java serializes it."""
+    return b"\xac\xed\x00\x05t" + struct.pack(">H", len(text)) + text.encode()
 
 
 class StatsTest(ProgramTest):

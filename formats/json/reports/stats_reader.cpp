@@ -166,6 +166,7 @@ Stats stats_in(const JsonNode& report) {
   read_rows(report["types"], of_keys, [&](const JsonNode& row, const Tally& tally) {
     stats.types[{named(row["type"], parse_type), named(row["encoding"], parse_encoding)}] += tally;
   });
+  stats.spelling = optional_count(report, "pattern_spelling").value_or(1) > 1 ? Spelling::second : Spelling::first;
   read_rows(report["patterns"], of_keys, [&](const JsonNode& row, Tally tally) {
     if (const std::optional<JsonNode> expiring = row.find("expiring_keys")) {
       tally.expiring_keys = expiring->count(tally.keys);
@@ -173,9 +174,11 @@ Stats stats_in(const JsonNode& report) {
     } else {
       stats.is_from_first_model = true;
     }
-    stats.patterns.push_back(
-        {row["pattern"].text(KeySyntax::longest_pattern),
-         {.tally = tally, .is_folded = row["folded"].flag(), .is_approximate = row["approximate"].flag()}});
+    stats.patterns.push_back({row["pattern"].text(KeySyntax::longest_pattern),
+                              {.tally = tally,
+                               .is_folded = row["folded"].flag(),
+                               .is_approximate = row["approximate"].flag(),
+                               .is_respelled = optional_flag(row, "respelled")}});
   });
   if (stats.patterns.size() > PatternTable::most_reported) {
     report["patterns"].fail_as(fmt::format("must have {} at most", counted(PatternTable::most_reported, "item")));

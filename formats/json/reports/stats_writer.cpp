@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "analysis/stats/shards.hpp"
 #include "json/reports/stats_json.hpp"
 #include "json/syntax/emit.hpp"
 
@@ -29,7 +30,9 @@ void write_pattern(Output& out, const Pattern& pattern, bool tells_expiry) {
   with_tally(object.text("pattern", pattern.text), tally);
   if (tells_expiry)
     object.number("expiring_keys", tally.expiring_keys).number("expiring_memory_bytes", tally.expiring_bytes);
-  object.flag("folded", pattern.count.is_folded).flag("approximate", pattern.count.is_approximate).close();
+  object.flag("folded", pattern.count.is_folded).flag("approximate", pattern.count.is_approximate);
+  if (pattern.count.is_respelled) object.flag("respelled", true);
+  object.close();
 }
 
 void write_growth(Output& out, JsonObject& report, const Growth& growth) {
@@ -40,9 +43,15 @@ void write_growth(Output& out, JsonObject& report, const Growth& growth) {
   with_change(since, growth.total).array("files", growth.older_files, [&](const FileSummary& file) {
     write_file(out, file);
   });
-  since.texts("doubts", growth.doubts).close();
+  since.texts("doubts", growth.doubts)
+      .number("unlisted_grown_keys", growth.unlisted_keys)
+      .flag("unchecked_large_keys", growth.has_unchecked_keys)
+      .close();
   report.array("changes", growth.patterns, [&](const Growth::Row& row) {
-    with_change(JsonObject(out).text("pattern", row.name), row).close();
+    with_change(JsonObject(out).text("pattern", row.name), row)
+        .flag("joined", row.is_joined)
+        .flag("approximate", row.is_approximate)
+        .close();
   });
   report.array("type_changes", growth.types,
                [&](const Growth::Row& row) { with_change(JsonObject(out).text("type", row.name), row).close(); });
@@ -127,6 +136,7 @@ void write_json_report(Output& out, const Stats& stats, const Growth* growth) {
   with_tally(report.number("stats_version", stats_version), stats.total())
       .text("allocator", name_of(stats.method.allocator))
       .texts("separators", stats.method.syntax.separators())
+      .number("pattern_spelling", static_cast<unsigned>(stats.spelling))
       .number("top", stats.method.top)
       .number("filtered_keys", stats.filtered_keys);
   JsonObject(report.member("overhead"))
@@ -136,6 +146,7 @@ void write_json_report(Output& out, const Stats& stats, const Growth* growth) {
   report.array("files", stats.files, [&](const FileSummary& file) { write_file(out, file); });
   report.texts("unread_files", stats.unread_files);
   report.flag("partial", stats.is_partial()).texts("omissions", stats.omissions);
+  if (const std::optional<std::string> sign = sign_of_missing_shards(stats)) report.text("missing_shards", *sign);
   report.array("databases", stats.databases, [&](const auto& row) {
     const auto& [db, database] = row;
     with_tally(JsonObject(out).number("db", db), database.tally)

@@ -44,7 +44,7 @@ class Collector final : public Consumer {
         share_(job.shares.emplace_back(Share{Stats(job.method)})),
         stats_(share_.stats),
         meter_(job.writer, job.server, job.long_key, turn),
-        patterns_(job.patterns) {}
+        patterns_(job.patterns, spelling_of_stats) {}
 
   void consume(const Record& record, RecordReader& reader) override {
     if (record.kind != RecordKind::key) {

@@ -10,10 +10,16 @@ struct Growth {
   struct Row {
     std::int64_t keys() const { return static_cast<std::int64_t>(now.keys - before.keys); }
     std::int64_t memory_bytes() const { return static_cast<std::int64_t>(now.memory_bytes - before.memory_bytes); }
+    bool has_changed() const { return keys() != 0 || memory_bytes() != 0; }
+    Row& operator+=(const Row& more);
 
     std::string name;
     Tally before;
     Tally now;
+    // It has several patterns, which the two reports do not both tell apart.
+    bool is_joined = false;
+    // A small part of its change may belong to a wider or a narrower pattern.
+    bool is_approximate = false;
   };
 
   struct Key {
@@ -31,8 +37,11 @@ struct Growth {
   std::vector<Row> types;
   std::vector<Row> databases;
   std::vector<Key> keys;
-  // For each pattern of the newer report, the row that it counts in. That may be a wider one.
-  std::map<std::string, Row> rows_by_pattern;
+  // The rows of `patterns`, and those that have not changed.
+  std::vector<Row> all_patterns;
+  std::uint64_t unlisted_keys = 0;  // That have grown too, and for which `keys` has no room.
+  // There may be more still, since a side does not give the sizes of all its large keys.
+  bool has_unchecked_keys = false;
   // Why the two are not quite comparable.
   std::vector<std::string> doubts;
 };

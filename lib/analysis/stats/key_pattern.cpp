@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "analysis/stats/timestamps.hpp"
 #include "base/byte_block.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
@@ -12,6 +13,7 @@ namespace {
 
 constexpr std::size_t longest_word = 64;  // A word or part that is longer is data.
 constexpr std::size_t longest_separator = 8;
+constexpr std::size_t java_length_size = 2;
 // Leaves room for one more name with its separator, and for the mark of a cut.
 constexpr std::size_t cut_after = KeySyntax::longest_pattern - longest_word - longest_separator - any_rest.size();
 
@@ -190,7 +192,65 @@ class KeyWords {
   std::uint64_t capitals_ = 0;
 };
 
-[[gnu::flatten]] char* fold_words(std::string_view key, char* const start) {
+// Of the start of a Java string with its length, or 0. A * after it is included, as two would look like a cut.
+std::size_t java_start_size(std::string_view text) {
+  constexpr std::size_t size = java_string_start.size() + java_length_size;
+  if (!text.starts_with(java_string_start) || text.size() < size) return 0;
+  return text.substr(size).starts_with(any_part) ? size + any_part.size() : size;
+}
+
+char* append_java_start(char* out) { return append(append(out, java_string_start), any_part); }
+
+// One * stands for the length of a Java string and an identifier at its start.
+char* append_star(const char* start, char* out, Spelling spelling) {
+  const bool follows_length = spelling == Spelling::second && out > start && out[-1] == '*' &&
+                              std::string_view(start, out - 1).ends_with(java_string_start);
+  return follows_length ? out : append(out, any_part);
+}
+
+// Whether the pattern so far ends in a - that joins nothing, and so is the sign of what follows.
+bool ends_in_sign(const char* start, const char* out) {
+  if (out == start || out[-1] != '-') return false;
+  if (out == start + 1) return true;
+  const char before = out[-2];
+  return kind_of(before) == 0 && before != '*' && before != '}' && before != ')' && before != ']';
+}
+
+// Of the timestamp that starts with this word, or of one's last number with its zone, as in 00Z. Else 0.
+[[gnu::noinline]] std::size_t size_as_time(std::string_view word, std::string_view text) {
+  if (const std::size_t size = timestamp_size(text); size > 0) return size;
+  const bool is_zoned =
+      word.size() >= 3 && word.back() == 'Z' && std::all_of(word.begin(), word.end() - 1, is_digit);
+  return is_zoned ? word.size() : 0;
+}
+
+// A date, an address or a decimal number is one identifier.
+char* append_identifier(const char* start, char* out, Spelling spelling) {
+  if (spelling == Spelling::second && ends_in_sign(start, out)) --out;
+  const bool goes_on = out >= start + 2 && out[-2] == '*' && (out[-1] == '-' || out[-1] == '.');
+  return goes_on ? out - 1 : append_star(start, out, spelling);
+}
+
+// Takes one byte that is of no word off the key, or all that is left of the start of a Java string.
+char* fold_punctuation(std::string_view& key, const char* start, char* out, Spelling spelling) {
+  constexpr std::string_view java_magic = java_string_start.substr(0, 2);
+  const char byte = key.front();
+  if (byte == '\0' && spelling == Spelling::second && std::string_view(start, out).ends_with(java_magic)) {
+    const std::string_view from_magic(key.data() - java_magic.size(), key.size() + java_magic.size());
+    if (const std::size_t size = java_start_size(from_magic); size > 0) {
+      key = from_magic.substr(size);
+      return append_java_start(out - java_magic.size());
+    }
+  }
+  key.remove_prefix(1);
+  // The * of a pattern that is being respelled.
+  if (byte == '*' && spelling == Spelling::second && ends_in_sign(start, out))
+    return append_identifier(start, out, spelling);
+  *out = byte;
+  return out + 1;
+}
+
+[[gnu::flatten]] char* fold_words(std::string_view key, char* const start, Spelling spelling) {
   char* out = start;
   const KeyWords words(key);
   const char* next_run = words.has_capitals() ? key.data() : key.data() + key.size();
@@ -200,22 +260,22 @@ class KeyWords {
       const Token token = token_at_start(key);
       next_run = key.data() + (token.end > 0 ? token.prefix : std::max<std::size_t>(token.run, 1));
       if (token.end > 0 && token.prefix == 0) {
-        out = append(out, any_part);
+        out = append_star(start, out, spelling);
         key.remove_prefix(token.end);
         continue;
       }
     }
     if (kind_of(key.front()) == 0) {
-      *out++ = key.front();
-      key.remove_prefix(1);
+      out = fold_punctuation(key, start, out, spelling);
       continue;
     }
     const Word word = words.first_word_of(key);
-    key.remove_prefix(word.text.size());
-    if (is_identifier(word)) {
-      // A date, an address or a decimal number is one identifier.
-      const bool goes_on = out >= start + 2 && out[-2] == '*' && (out[-1] == '-' || out[-1] == '.');
-      out = goes_on ? out - 1 : append(out, any_part);
+    const bool may_be_time =
+        (word.kinds & other_letter) != 0 && is_digit(key.front()) && spelling == Spelling::second;
+    const std::size_t time_size = may_be_time ? size_as_time(word.text, key) : 0;
+    key.remove_prefix(std::max(word.text.size(), time_size));
+    if (time_size > 0 || is_identifier(word)) {
+      out = append_identifier(start, out, spelling);
     } else {
       const bool may_be_numbered = (word.kinds & digit) != 0 && !is_version(word.text);
       const std::string_view stem = may_be_numbered ? stem_of(word.text) : word.text;
@@ -226,16 +286,43 @@ class KeyWords {
   return out;
 }
 
-char* fold_parts(std::string_view key, const Splitter& splitter, char* const start) {
+bool is_whole_identifier(std::string_view name) {
+  const Word word = first_word(name);
+  return name.size() > longest_word || is_one_token(name) ||
+         (word.text.size() == name.size() && is_identifier(word));
+}
+
+// Of what the second spelling adds to those. A timestamp may have separators within it. 0 if the key starts with none.
+std::size_t signed_or_time_size(std::string_view key, std::string_view name, const Splitter& splitter) {
+  if (name.size() > 1 && name.front() == '-') return is_whole_identifier(name.substr(1)) ? name.size() : 0;
+  if (name.empty() || !is_digit(name.front())) return 0;
+  const std::size_t size = size_as_time(name, key);
+  return splitter.first_part(key.substr(size)).name.empty() ? size : 0;
+}
+
+char* fold_parts(std::string_view key, const Splitter& splitter, char* const start, Spelling spelling) {
   char* out = start;
   while (!key.empty()) {
     if (out > start + cut_after) return append(out, any_rest);
     const auto [name, whole] = splitter.first_part(key);
-    const Word word = first_word(name);
-    const bool is_folded = name.size() > longest_word || is_one_token(name) ||
-                           (word.text.size() == name.size() && is_identifier(word));
-    out = is_folded ? append(append(out, any_part), whole.substr(name.size())) : append(out, whole);
-    key.remove_prefix(whole.size());
+    std::size_t folded_size = is_whole_identifier(name) ? name.size() : 0;
+    if (spelling == Spelling::second) {
+      const std::size_t java_at = name.find(java_string_start);
+      const std::size_t java_size = java_at < longest_word ? java_start_size(key.substr(java_at)) : 0;
+      if (java_size > 0) {
+        out = append_java_start(append(out, key.substr(0, java_at)));
+        key.remove_prefix(java_at + java_size);
+        continue;
+      }
+      if (folded_size == 0) folded_size = signed_or_time_size(key, name, splitter);
+    }
+    if (folded_size > 0) {
+      out = append_star(start, out, spelling);
+      key.remove_prefix(folded_size);
+    }
+    const std::string_view kept = folded_size > 0 ? splitter.first_part(key).whole : whole;
+    out = append(out, kept);
+    key.remove_prefix(kept.size());
   }
   return out;
 }
@@ -285,8 +372,9 @@ Splitter KeySyntax::splitter_for(std::string_view text) const {
   return Splitter({found, found == usual.end() ? 0U : 1U});
 }
 
-char* KeySyntax::write_pattern(std::string_view key, char* out) const {
-  return separators_.empty() ? fold_words(key, out) : fold_parts(key, Splitter(separators_), out);
+char* KeySyntax::write_pattern(std::string_view key, char* out, Spelling spelling) const {
+  if (separators_.empty()) return fold_words(key, out, spelling);
+  return fold_parts(key, Splitter(separators_), out, spelling);
 }
 
 }  // namespace rdbkit

@@ -200,6 +200,7 @@ PatternCount& PatternCount::operator+=(const PatternCount& more) {
   tally += more.tally;
   is_folded |= more.is_folded;
   is_approximate |= more.is_approximate;
+  is_respelled |= more.is_respelled;
   return *this;
 }
 

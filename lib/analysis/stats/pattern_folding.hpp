@@ -15,6 +15,8 @@ struct PatternCount {
   bool has_gap = false;
   // Some of its keys may be counted under a wider pattern, or it may hold some of a narrower one that is listed.
   bool is_approximate = false;
+  // It has keys from a report of the first spelling, which may have another pattern today.
+  bool is_respelled = false;
 
   // It leaves has_gap as it is.
   PatternCount& operator+=(const PatternCount& more);

@@ -6,8 +6,6 @@ namespace rdbkit {
 
 PatternTable::PatternTable(KeySyntax syntax) : syntax_(std::move(syntax)) {}
 
-PatternTable::~PatternTable() = default;
-
 std::uint16_t& PatternTable::place_of(const Hashed& pattern) {
   for (std::size_t at = pattern.digest.high;; ++at) {
     std::uint16_t& place = places_[at % (2 * capacity)];

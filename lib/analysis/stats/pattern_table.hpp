@@ -25,7 +25,6 @@ class PatternTable {
   };
 
   explicit PatternTable(KeySyntax syntax);
-  ~PatternTable();
 
   // Each worker has sums of its own, so that they do not move between the cores' caches at every turn.
   std::size_t add_worker();
@@ -55,7 +54,8 @@ class PatternTable {
 // The patterns of one batch's keys. What is folded depends on their order, so they go to the table in file order.
 class PatternBatch {
  public:
-  explicit PatternBatch(PatternTable& table) : table_(table) {}
+  explicit PatternBatch(PatternTable& table, Spelling spelling = Spelling::first)
+      : table_(table), spelling_(spelling) {}
 
   void add(const KeySyntax& syntax, std::string_view key, const Tally& tally) {
     if (used_ + KeySyntax::longest_pattern > page_size) {
@@ -64,7 +64,7 @@ class PatternBatch {
     }
     if (page_ == pages_.size()) pages_.emplace_back();
     char* const start = pages_[page_].data() + used_;
-    const std::string_view pattern(start, syntax.write_pattern(key, start));
+    const std::string_view pattern(start, syntax.write_pattern(key, start, spelling_));
     used_ += pattern.size();
     keys_.emplace_back(pattern, tally);
   }
@@ -80,6 +80,7 @@ class PatternBatch {
   static constexpr std::size_t page_size = 64 * kib;
 
   PatternTable& table_;
+  Spelling spelling_;
   std::optional<std::size_t> worker_;
   std::deque<std::array<char, page_size>> pages_;  // The text, which never moves.
   std::size_t page_ = 0;

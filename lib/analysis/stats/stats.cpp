@@ -2,6 +2,8 @@
 
 #include <tuple>
 
+#include "analysis/stats/respelling.hpp"
+#include "analysis/stats/shards.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
 
@@ -20,6 +22,10 @@ std::string options_text(const StatsMethod& method) {
 }
 
 }  // namespace
+
+bool Stats::is_partial() const {
+  return !unread_files.empty() || !omissions.empty() || sign_of_missing_shards(*this).has_value();
+}
 
 Tally Stats::of_keys() const {
   Tally sum;
@@ -70,13 +76,26 @@ void StatsSum::add(const Stats& more) {
          "these stats were made with {}, and cannot be added to a run with {}; use the same options for all",
          options_text(more.method), options_text(method()));
   }
+  if (sum_.files.empty()) sum_.spelling = more.spelling;
   sum_.add_counts(more);
   const Tally total = sum_.total();
   if (std::max({total.keys, total.elements, total.file_bytes, total.memory_bytes, sum_.filtered_keys}) >
       largest_figure) {
     fail(ErrorCode::bad_json, "with these stats a total passes 2^60, which no real snapshots come near");
   }
-  patterns_.add(more.patterns);
+  add_patterns(more);
+}
+
+// Reports of the first spelling keep it, until they meet one of today's.
+void StatsSum::add_patterns(const Stats& more) {
+  const KeySyntax& syntax = method().syntax;
+  if (sum_.spelling < more.spelling) {
+    const std::vector<Pattern> so_far = respelled(patterns_.report(), syntax);
+    patterns_ = PatternTable(syntax);
+    patterns_.add(so_far);
+    sum_.spelling = more.spelling;
+  }
+  patterns_.add(more.spelling < sum_.spelling ? respelled(more.patterns, syntax) : more.patterns);
 }
 
 const Stats& StatsSum::result() {

@@ -92,12 +92,13 @@ struct Stats {
   std::array<Tally, expiry_bands.size()> expiry;
   std::vector<Slot> slots = std::vector<Slot>(slot_count);
   std::vector<Pattern> patterns;
+  Spelling spelling = spelling_of_stats;  // Of the patterns.
 
   std::vector<TopKeys> top_keys;  // For each ranking.
   std::vector<Advice> advice;
   std::vector<KeyFacts> watched_keys;  // Those that were asked for. No report keeps them.
 
-  bool is_partial() const { return !unread_files.empty() || !omissions.empty(); }
+  bool is_partial() const;
   Tally of_keys() const;
   Tally total() const { return of_keys() += overhead; }
   std::vector<KeyFacts> top(Ranking ranking) const {
@@ -124,6 +125,8 @@ class StatsSum {
   const Stats& result();
 
  private:
+  void add_patterns(const Stats& more);
+
   Stats sum_;
   PatternTable patterns_;
 };

@@ -82,4 +82,12 @@ void gather_stray_tokens(std::vector<Pattern>& patterns) {
   }
 }
 
+bool may_be_stray_of(const Pattern& host, const Pattern& pattern) {
+  if (host.count.tally.keys < stray_share || !may_be_stray(pattern)) return false;
+  for (std::size_t star = host.text.find('*'); star != std::string::npos; star = host.text.find('*', star + 1)) {
+    if (has_strayed_from(host, star, pattern)) return true;
+  }
+  return false;
+}
+
 }  // namespace rdbkit

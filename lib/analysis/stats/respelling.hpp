@@ -1,0 +1,15 @@
+// The patterns of a stored report that has the first spelling, beside those of today.
+#pragma once
+
+#include "analysis/stats/pattern_folding.hpp"
+
+namespace rdbkit {
+
+// In today's spelling, as far as their texts tell what their keys were. Those that become the same are added up.
+std::vector<Pattern> respelled(const std::vector<Pattern>& patterns, const KeySyntax& syntax);
+
+// Whether the keys of a respelled pattern may have the other one today. Its text does not always tell: hits:*:*:* may
+// have been folded from timestamps, which are now hits:*.
+bool may_be_spelled_as(std::string_view earlier, std::string_view current, const KeySyntax& syntax);
+
+}  // namespace rdbkit
