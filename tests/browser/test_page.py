@@ -1,10 +1,5 @@
 """The page of `stats --html`, as headless Chromium lays it out and runs it."""
-import html
-import json
-import re
-import subprocess
-from pathlib import Path
-
+from browser.chromium import in_chromium
 from support.stats import StatsTest
 
 HOSTILE = ["</script><b>", "<img/src=x/onerror=alert(1)>", "</template><!--", "&lt;", "__proto__"]
@@ -63,17 +58,6 @@ document.body.textContent = JSON.stringify(seen);
 """
 
 
-def in_chromium(page, script=READER, width=1200):
-    """The text that the script leaves. The browser can resolve no name, and so reach no host."""
-    Path("read.html").write_text(page + script)
-    options = "--headless --no-sandbox --disable-gpu --disable-dev-shm-usage --no-first-run --no-proxy-server"
-    options += f" --disable-background-networking --disable-component-update --window-size={width},900 --dump-dom"
-    command = ["chromium", *options.split(), "--host-resolver-rules=MAP * ~NOTFOUND"]
-    command += [f"--user-data-dir={Path.cwd() / 'profile'}", (Path.cwd() / "read.html").as_uri()]
-    document = subprocess.run(command, capture_output=True, check=True, text=True, timeout=300).stdout
-    return json.loads(html.unescape(re.findall(r"<body>(.*)</body>", document, re.DOTALL)[0]))
-
-
 class PageTest(StatsTest):
     def test_what_a_reader_sees(self):
         records = [{"key": f"user:{n}:feed", "type": "list", "value": ["x"] * 10**n} for n in range(4)]
@@ -82,7 +66,7 @@ class PageTest(StatsTest):
         path = self.snapshot("<u>.rdb", records)
         stats, page = self.stats(path), self.rdbkit("stats", path, "--html", "-").decode()
         memory = {row["pattern"]: row["memory_bytes"] for row in stats["patterns"]}
-        seen = in_chromium(page)
+        seen = in_chromium(page, READER)
 
         with self.subTest("totals and charts"):
             self.assertEqual(seen["totals"][:2], [f"{stats['memory_bytes'] / 1024:.1f} KiB", "12"])
