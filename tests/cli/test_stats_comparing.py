@@ -78,6 +78,8 @@ class ComparingTest(StatsTest):
             b"hits:2026-01-03T12:30:00Z": ("hits:*-03T12:*:00Z", False),
             b"zoned:2026-01-02T11:30:00-05:00": ("zoned:*-02T11:*:*:*", False),
             b"log:2026-01-02T11:30:00": ("log:*:*:*", True),
+            b"cpu_2026-01-02T11:30:00_max": ("*:*:*_max", True),
+            java_string("cart:" + "1" * 53): ("*:cart:*", True),
             b"chat:-5": ("chat:-*", False),
             b"chat:5": ("chat:*", False),
             java_string("user:1"): (java + "\x00\x06user:*", False),
@@ -102,8 +104,9 @@ class ComparingTest(StatsTest):
         for inputs in ["old.json", "old.rdb"], ["old.rdb", "old.json"]:
             added = {row["pattern"]: row["keys"] for row in self.stats(*inputs)["patterns"]}
             self.assertEqual((added["hits:*"], added["chat:*"]), (4, 4))
-        Path("sum.json").write_text(json.dumps(self.stats("old.json", "old.rdb")))
-        self.assertEqual(self.stats("old.rdb", "old.rdb", "--since", "sum.json")["changes"], [])
+        logs = strings_named("logs.rdb", [b"log:2026-01-04T11:30:00"])
+        Path("sum.json").write_text(json.dumps(self.stats("old.json", logs)))
+        self.assertEqual(self.stats("old.rdb", logs, "--since", "sum.json")["changes"], [])
 
     def test_a_list_that_is_cut_says_so(self):
         small = {f"small:{n}": 1 for n in range(2000)}

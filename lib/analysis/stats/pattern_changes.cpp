@@ -168,8 +168,13 @@ class PatternComparison {
     if (pattern.tally(side).keys <= pattern.tally(other_side).keys || pattern.is_folded(other_side)) return;
     for (std::size_t other = 0; other < patterns_.size(); ++other) {
       const ComparedPattern& current = patterns_[other];
-      const bool has_gained = current.tally(other_side).keys > current.tally(side).keys;
-      if (has_gained && may_be_spelled_as(pattern.text, current.text, syntax_)) absorb(index, other);
+      if (current.tally(other_side).keys <= current.tally(side).keys) continue;
+      const bool is_new_spelling = current.listed[side] == nullptr || current.listed[side]->count.is_respelled;
+      const bool may_be_split = is_new_spelling && pattern.is_folded(side);
+      if (may_be_spelled_as(pattern.text, current.text, syntax_) ||
+          (may_be_split && may_have_split_into(pattern.text, current.text, syntax_))) {
+        absorb(index, other);
+      }
     }
   }
 

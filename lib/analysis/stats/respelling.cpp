@@ -44,6 +44,15 @@ bool has_lost_word_to_java_length(std::string_view pattern, const KeySyntax& syn
   return false;
 }
 
+// Identifiers with separators in them, for the * that follows this text.
+std::vector<std::string> split_identifiers_after(std::string_view before) {
+  if (!before.ends_with(java_string_start))
+    return {"2000-01-01T00:00", "2000-01-01T00:00:00", "2000-01-01T00:00:00+00:00", "2000-01-01T00-00-00"};
+  std::vector<std::string> lengths;
+  for (const char separator : std::string_view(":/|#._- ")) lengths.push_back({'\0', separator});
+  return lengths;
+}
+
 }  // namespace
 
 std::vector<Pattern> respelled(const std::vector<Pattern>& patterns, const KeySyntax& syntax) {
@@ -67,6 +76,22 @@ bool may_be_spelled_as(std::string_view earlier, std::string_view current, const
   const bool has_lost_word = has_lost_word_to_java_length(earlier, syntax);
   const std::string widened = has_lost_word ? without_java_part(earlier, syntax) : std::string(earlier);
   return with_stars_joined(widened) == with_stars_joined(without_java_part(current, syntax));
+}
+
+bool may_have_split_into(std::string_view folded, std::string_view current, const KeySyntax& syntax) {
+  if (!current.starts_with(folded.substr(0, folded.find('*')))) return false;
+  const std::vector<Splitter::Segment> wide = syntax.splitter_for(folded).parts(folded);
+  const auto is_covered = [&](std::string_view text) {
+    return covers(wide, syntax.splitter_for(text).parts(text));
+  };
+  if (is_covered(current)) return false;  // Folding explains that, whatever the spelling.
+  for (std::size_t star = current.find('*'); star != std::string_view::npos; star = current.find('*', star + 1)) {
+    for (const std::string& identifier : split_identifiers_after(current.substr(0, star))) {
+      const std::string key = std::string(current).replace(star, 1, identifier);
+      if (is_covered(pattern_in(Spelling::first, key, syntax))) return true;
+    }
+  }
+  return false;
 }
 
 }  // namespace rdbkit

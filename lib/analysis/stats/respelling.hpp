@@ -12,4 +12,8 @@ std::vector<Pattern> respelled(const std::vector<Pattern>& patterns, const KeySy
 // have been folded from timestamps, which are now hits:*.
 bool may_be_spelled_as(std::string_view earlier, std::string_view current, const KeySyntax& syntax);
 
+// Whether a separator within a timestamp or a Java string's length can have put the keys of today's pattern into this
+// folded one: cpu_*_max may have been *:*:*_max.
+bool may_have_split_into(std::string_view folded, std::string_view current, const KeySyntax& syntax);
+
 }  // namespace rdbkit
