@@ -141,7 +141,9 @@ class Query {
   }
 }
 
-const searchEntry = (escaped, { dataset }) => ({ name: unescaped(escaped).toLowerCase(), isFolded: "folded" in dataset });
+function searchEntry(escaped, { dataset }) {
+  return { name: unescaped(escaped).toLowerCase(), isFolded: "folded" in dataset };
+}
 
 // `find` chooses among the entries of the rows.
 function setUpTableSearch(section, find) {
@@ -158,7 +160,8 @@ function setUpTableSearch(section, find) {
     const query = new Query(searchBox.value);
     const found = new Set(find(query, entries));
     for (const entry of entries) entry.row.hidden = !found.has(entry);
-    tally.textContent = query.text === "" ? "" : ` ${found.size.toLocaleString("en")} of ${counted(entries.length, "row")}`;
+    const share = ` ${found.size.toLocaleString("en")} of ${counted(entries.length, "row")}`;
+    tally.textContent = query.text === "" ? "" : share;
     frame.scrollTop = 0;
   });
 }
@@ -365,7 +368,8 @@ function setUpTreemap(patterns, total) {
   function draw() {
     drawnWidth = map.clientWidth;
     trail.replaceChildren(...path.map(step));
-    map.replaceChildren(...boxesToTap(path.at(-1), { x: 0, y: 0, width: drawnWidth, height: map.clientHeight }).map(tile));
+    const whole = { x: 0, y: 0, width: drawnWidth, height: map.clientHeight };
+    map.replaceChildren(...boxesToTap(path.at(-1), whole).map(tile));
     detail.textContent = map.childElementCount > 0 ? "Choose a group to zoom in, or a pattern for its figures." : "";
   }
 

@@ -13,14 +13,15 @@ class SearchTest(StatsTest):
         script = f"""
           return {json.dumps(list(queries))}.map((query) => {{
             type(query);
-            return {{ patterns: shown("patterns"), keys: shown("top-memory"), changes: shown("changes"), map: steps() }};
+            const [patterns, keys, changes] = ["patterns", "top-memory", "changes"].map(shown);
+            return {{ patterns, keys, changes, map: steps() }};
           }});
         """
         return dict(zip(queries, result_of(self.rdbkit("stats", *words, "--html", "-").decode(), script)))
 
     def test_patterns(self):
-        names = ["user:1", "user:1:cart", "user:admin", "hits:2026-01-02T11:30:00Z", "App\\Models\\User:1", 'say:"hi":1']
-        names += [f"tag:{word}" for word in words(300)] + ["order-7.json", "été:1"]
+        names = ["user:1", "user:1:cart", "user:admin", "hits:2026-01-02T11:30:00Z", "App\\Models\\User:1"]
+        names += [f"tag:{word}" for word in words(300)] + ["order-7.json", "été:1", 'say:"hi":1']
         path = strings_named("a.rdb", [name.encode() for name in names] + [java_string("member:1")])
         wanted = {
             "user:103696": ["user:*"],
@@ -49,7 +50,8 @@ class SearchTest(StatsTest):
         for query, seen in self.search(wanted, path).items():
             with self.subTest(query):
                 self.assertCountEqual(seen["patterns"], wanted[query])
-                self.assertEqual(seen["map"], [f"Patterns for “{query.strip()}”" if wanted[query] else "No pattern matches"])
+                heading = f"Patterns for “{query.strip()}”" if wanted[query] else "No pattern matches"
+                self.assertEqual(seen["map"], [heading])
 
     def test_keys(self):
         long = "x:" * 150 + "end"
@@ -63,7 +65,8 @@ class SearchTest(StatsTest):
     def test_a_key_that_is_gone_finds_its_change(self):
         old, new = strings_named("old.rdb", ["cart:1", "user:1"]), strings_named("new.rdb", ["user:1", "user:2"])
         seen = self.search(["cart:1"], new, "--since", old)["cart:1"]
-        self.assertEqual((seen["patterns"], seen["changes"], seen["map"]), ([], ["cart:*"], ["Patterns for “cart:1”"]))
+        self.assertEqual((seen["patterns"], seen["changes"]), ([], ["cart:*"]))
+        self.assertEqual(seen["map"], ["Patterns for “cart:1”"])
 
     def test_sorting_and_searching_start_a_table_from_its_top(self):
         page = self.rdbkit("stats", strings_named("a.rdb", [f"k:{n}" for n in range(200)]), "--html", "-").decode()
