@@ -66,6 +66,12 @@ function fitsGlob(name, steps) {
   return steps.slice(step).every((rest) => rest === "*");
 }
 
+// Whether the name is this key with its random tokens cut short.
+function isShortFor(name, key) {
+  const steps = [...name].map((letter) => (letter === "…" ? "*" : (character) => character === letter));
+  return name.includes("…") && fitsGlob(key, steps);
+}
+
 // With a plain number for each identifier that can have a separator in it: a timestamp, and a Java string's length.
 function withPlainIdentifiers(key) {
   return key
@@ -116,7 +122,8 @@ class Query {
   // Each entry has a `name` in lower case.
   amongKeys(entries) {
     const isFound = ({ name }) =>
-      this.readings.some((reading) => name.includes(reading)) || this.globs.some((steps) => fitsGlob(name, steps));
+      this.readings.some((reading) => name.includes(reading) || isShortFor(name, reading)) ||
+      this.globs.some((steps) => fitsGlob(name, steps));
     return entries.filter(isFound);
   }
 

@@ -6,6 +6,7 @@
 #include "base/display.hpp"
 #include "html/page_assets.hpp"
 #include "html/page_names.hpp"
+#include "html/secret_names.hpp"
 #include "text/stats_tables.hpp"
 #include "text/stats_words.hpp"
 
@@ -56,7 +57,9 @@ std::string flag_attribute(std::string_view name, bool is_set) {
 
 class Page {
  public:
-  Page(const Stats& stats, const Growth* growth) : stats_(stats), growth_(growth), total_(stats.total()) {
+  Page(const Stats& stats, const Growth* growth, bool has_full_names)
+      : stats_(stats), growth_(growth), total_(stats.total()) {
+    if (!has_full_names) secrets_.emplace(stats, growth);
     for (const auto& [text, count] : stats.patterns) {
       if (count.is_folded) folded_.insert(text);
     }
@@ -80,7 +83,11 @@ class Page {
     html += side_by_side(chart("types", type_table(stats_)), chart("expiry", expiry_table(stats_)));
     html += sortable("files", file_table(stats_, most_rows));
     html += side_by_side(chart("databases", database_table(stats_, 15)), chart("slots", slot_table(stats_)));
-    return html + fmt::format("<footer>\n{}</footer>\n", paragraphs(notes_on(stats_), "note"));
+    std::vector<std::string> notes = notes_on(stats_);
+    if (has_shortened_a_name_)
+      notes.emplace_back(
+          "Random tokens in names end in … here, since they may be secret. --full-names shows them.");
+    return html + fmt::format("<footer>\n{}</footer>\n", paragraphs(notes, "note"));
   }
 
  private:
@@ -104,7 +111,11 @@ class Page {
             : tile("Packing would save", size_text(saved), share(saved) + " of the memory"));
   }
 
-  PageName name_on_page(std::string_view name) const { return page_name(name, stats_.method.syntax); }
+  PageName name_on_page(std::string_view name) const {
+    const std::string shown = secrets_ ? secrets_->shortened(name) : std::string(name);
+    has_shortened_a_name_ |= shown != name;
+    return page_name(shown, stats_.method.syntax);
+  }
   NameText labels() const {
     return [this](std::string_view name) { return name_on_page(name).label; };
   }
@@ -213,13 +224,15 @@ class Page {
 
   const Stats& stats_;
   const Growth* growth_;
+  std::optional<SecretNames> secrets_;
+  mutable bool has_shortened_a_name_ = false;
   Tally total_;
   std::set<std::string_view> folded_;  // The patterns in which a * stands for any name.
 };
 
 }  // namespace
 
-std::string stats_page(const Stats& stats, const Growth* growth) {
+std::string stats_page(const Stats& stats, const Growth* growth, bool has_full_names) {
   return fmt::format(R"(<!doctype html>
 <html lang=en>
 <meta charset=utf-8>
@@ -234,7 +247,8 @@ std::string stats_page(const Stats& stats, const Growth* growth) {
 {}</script>
 </html>
 )",
-                     escaped(subject_of(stats)), page_style, Page(stats, growth).body(), page_script);
+                     escaped(subject_of(stats)), page_style, Page(stats, growth, has_full_names).body(),
+                     page_script);
 }
 
 }  // namespace rdbkit

@@ -37,6 +37,8 @@ class StatsCommand final : public Command {
     arguments.flag("--json", json_, "Report as one line of JSON, which stats can add to others");
     arguments.option("--html", "OUT", "Report as one page that needs no network",
                      [&](const std::string& path) { page_path_ = path; });
+    arguments.flag("--full-names", has_full_names_,
+                   "Do not shorten random tokens, such as session IDs, on the page");
     arguments.flag("-f,--force", force_, "Replace OUT if it exists");
     arguments.option("--top", "N", "How many keys each list has (default: 10, or 100 with --json or --html)",
                      [&](const std::string& count) { top_ = parse_count(count, 1, StatsMethod::longest_top); });
@@ -161,7 +163,7 @@ class StatsCommand final : public Command {
     if (json_) {
       write_json_report(out, stats, growth);
     } else {
-      out.write(page_path_ ? stats_page(stats, growth)
+      out.write(page_path_ ? stats_page(stats, growth, has_full_names_)
                            : stats_text(stats, growth, palette_of(Stream::output),
                                         columns_of(Stream::output).value_or(usual_columns)));
     }
@@ -173,6 +175,7 @@ class StatsCommand final : public Command {
   std::optional<std::string> since_;
   bool json_ = false;
   std::optional<std::string> page_path_;
+  bool has_full_names_ = false;
   bool force_ = false;
   InputRequest request_{.purpose = Purpose::look};
   std::optional<std::size_t> top_;

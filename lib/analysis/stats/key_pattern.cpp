@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "analysis/stats/random_tokens.hpp"
 #include "analysis/stats/timestamps.hpp"
 #include "base/byte_block.hpp"
 #include "base/display.hpp"
@@ -67,41 +68,6 @@ std::string_view stem_of(std::string_view word) {
   return std::all_of(number, word.end(), is_digit) ? std::string_view(word.begin(), number) : word;
 }
 
-// The alphabets of Base64 and Base64url, in four classes.
-enum class TokenClass : std::uint8_t { small, capital, numeral, joint, none };
-
-TokenClass token_class_of(char byte) {
-  if (byte >= 'a' && byte <= 'z') return TokenClass::small;
-  if (byte >= 'A' && byte <= 'Z') return TokenClass::capital;
-  if (is_digit(byte)) return TokenClass::numeral;
-  return byte == '-' || byte == '_' || byte == '+' || byte == '/' ? TokenClass::joint : TokenClass::none;
-}
-
-bool has_capital(std::string_view text) {
-  return std::any_of(text.begin(), text.end(), [](char byte) { return byte >= 'A' && byte <= 'Z'; });
-}
-
-// Each pair of neighbours counts by how much likelier it is in random text than in a name, in tenths of a bit.
-[[gnu::noinline]] bool is_random(std::string_view run) {
-  constexpr std::array<std::array<int, 4>, 4> evidence = {
-      {{-10, 22, 24, -14}, {-6, 4, 30, -10}, {30, 30, -22, -27}, {-3, 7, -6, 6}}};
-  constexpr std::size_t shortest_token = 16;
-  constexpr int enough = 50;
-  if (run.size() < shortest_token || !has_capital(run)) return false;
-  int sum = 0;
-  std::size_t small_letters = 0;
-  std::size_t digits = 0;
-  for (std::size_t at = 1; at < run.size(); ++at) {
-    const TokenClass previous = token_class_of(run[at - 1]);
-    const TokenClass current = token_class_of(run[at]);
-    if (previous == TokenClass::none || current == TokenClass::none) return false;  // A letter beyond ASCII.
-    sum += evidence[static_cast<std::size_t>(previous)][static_cast<std::size_t>(current)];
-    small_letters += current == TokenClass::small ? 1U : 0U;
-    digits += current == TokenClass::numeral ? 1U : 0U;
-  }
-  return sum >= enough && (small_letters >= 2 || digits >= 3);
-}
-
 // The least lengths spare such words as ec2, facade and i18n.
 bool is_identifier(const Word& word) {
   const std::size_t size = word.text.size();
@@ -114,33 +80,8 @@ bool is_identifier(const Word& word) {
   return !has_capital(word.text) || is_random(word.text);  // A token, and not a name such as OAuth2AccessToken.
 }
 
-struct Token {
-  std::size_t run = 0;     // The size of all that is of the alphabet.
-  std::size_t prefix = 0;  // Of words such as sess_ in front.
-  std::size_t end = 0;     // With any padding. 0 if there is no token.
-};
-
-[[gnu::noinline]] Token token_at_start(std::string_view text) {
-  Token token;
-  while (token.run < text.size() && token_class_of(text[token.run]) != TokenClass::none) ++token.run;
-  // A slash is a separator, unless padding or a plus shows plain Base64.
-  const bool is_plain_base64 = text.substr(token.run).starts_with('=') || text.find('+') < token.run;
-  if (!is_plain_base64) token.run = std::min(token.run, text.find('/'));
-  const std::string_view run = text.substr(0, token.run);
-  for (std::size_t at = 0; at < run.size(); ++at) {
-    const bool starts_name = at == token.prefix && token_class_of(run[at]) == TokenClass::capital;
-    if (starts_name || token_class_of(run[at]) == TokenClass::small) continue;
-    if (token_class_of(run[at]) != TokenClass::joint || at < token.prefix + 3 || !is_random(run.substr(at + 1)))
-      break;
-    token.prefix = at + 1;
-  }
-  if (is_random(run.substr(token.prefix)))
-    token.end = std::min(text.find_first_not_of('=', token.run), text.size());
-  return token;
-}
-
 bool is_one_token(std::string_view name) {
-  const Token token = has_capital(name) ? token_at_start(name) : Token();
+  const RandomToken token = has_capital(name) ? token_at_start(name) : RandomToken();
   return token.end > 0 && token.end == name.size() && token.prefix == 0;
 }
 
@@ -257,7 +198,7 @@ char* fold_punctuation(std::string_view& key, const char* start, char* out, Spel
   while (!key.empty()) {
     if (out > start + cut_after) return append(out, any_rest);
     if (key.data() >= next_run) [[unlikely]] {
-      const Token token = token_at_start(key);
+      const RandomToken token = token_at_start(key);
       next_run = key.data() + (token.end > 0 ? token.prefix : std::max<std::size_t>(token.run, 1));
       if (token.end > 0 && token.prefix == 0) {
         out = append_star(start, out, spelling);
