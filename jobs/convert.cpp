@@ -9,6 +9,7 @@
 #include "jobs/option_errors.hpp"
 #include "jobs/output_names.hpp"
 #include "jobs/shard_files.hpp"
+#include "snapshot/spec/settings.hpp"
 
 namespace rdbkit {
 namespace {
@@ -93,7 +94,8 @@ class ConvertJob {
   void check_options_apply() const {
     const bool estimates_memory = options_.filter.min_size > 0 || format_ == OutputFormat::sqlite ||
                                   (format_ == OutputFormat::csv && !options_.values);
-    if ((options_.target || !options_.settings.empty()) && !is_for_a_server() && !estimates_memory) {
+    const bool shapes_output = options_.target || !Settings::all_change_data(options_.settings);
+    if (shapes_output && !is_for_a_server() && !estimates_memory) {
       fail(ErrorCode::bad_argument,
            "--target and --set are for rdb, aof, resp and payload output; add --to, or name the output .rdb or "
            ".resp");

@@ -7,6 +7,7 @@
 #include "jobs/output_names.hpp"
 #include "json/reports/diff_json.hpp"
 #include "resp/patch_writer.hpp"
+#include "snapshot/spec/settings.hpp"
 #include "text/diff_text.hpp"
 
 namespace rdbkit {
@@ -38,7 +39,7 @@ void check_diff_options(const DiffOptions& options) {
   if (options.patch && (options.json || options.summary))
     fail(ErrorCode::bad_argument, "--patch cannot go with --json or --summary");
   if (options.patch && !options.output) fail(ErrorCode::bad_argument, "a patch needs an output");
-  if (!options.patch && (options.target || !options.settings.empty()))
+  if (!options.patch && (options.target || !Settings::all_change_data(options.settings)))
     fail(ErrorCode::bad_argument, "--target and --set are for --patch");
 }
 

@@ -175,6 +175,7 @@ std::optional<File> Inputs::join_folder(const std::string& path) {
 }
 
 void Inputs::load(DataFile& file) {
+  aof_.settings = params_.settings;
   load_if_aof(file, {.aof = aof_,
                      .resources = resources(),
                      .losses = losses_,

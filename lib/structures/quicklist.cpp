@@ -105,7 +105,7 @@ std::size_t Quicklist::erase_if(const std::function<bool(Element)>& is_unwanted)
     }
     size_ += node->count;
     if (depth_ > 0 && node->count > 0) close(*node);
-    node = node->count == 0 ? nodes_.erase(node) : std::next(node);
+    node = node->count == 0 ? erase_node(node) : std::next(node);
   }
   settle_around(nodes_.end());
   return size_before - size_;
@@ -129,6 +129,7 @@ void Quicklist::insert_into(Link node, std::size_t index, Element item) {
 Quicklist::Link Quicklist::insert_node(Link before, Element item) {
   const std::size_t size = text_size(item);
   if (needs_plain_node(size, options_)) {
+    node_bytes_ += size;
     return nodes_.insert(before, {.bytes = item.to_string(), .is_plain = true, .count = 1, .byte_size = size});
   }
   const auto node = nodes_.insert(before, {.packed = new_packed()});
@@ -140,6 +141,7 @@ Quicklist::Link Quicklist::insert_node(Link before, Element item) {
 Quicklist::Link Quicklist::split(Link node, std::size_t index) {
   open(*node);
   const auto second = nodes_.insert(std::next(node), *node);
+  node_bytes_ += second->byte_size;
   node->packed->erase(node->packed->seek(index), node->count);
   second->packed->erase(second->packed->begin(), index);
   remeasure(*node);
@@ -165,14 +167,19 @@ bool Quicklist::merge_with_next(Link node) {
   open(*next);
   for (const Element item : *next->packed) node->packed->push_back(item);
   remeasure(*node);
-  nodes_.erase(next);
+  erase_node(next);
   return true;
 }
 
-// Returns the node after this one.
+// These two return the node after this one.
+Quicklist::Link Quicklist::erase_node(Link node) {
+  node_bytes_ -= node->byte_size;
+  return nodes_.erase(node);
+}
+
 Quicklist::Link Quicklist::erase_from(Link node, std::size_t first, std::size_t count) {
   size_ -= count;
-  if (count == node->count) return nodes_.erase(node);
+  if (count == node->count) return erase_node(node);
   open(*node);
   node->packed->erase(node->packed->seek(first), count);
   remeasure(*node);
@@ -204,7 +211,9 @@ void Quicklist::close(Node& node) {
 
 void Quicklist::remeasure(Node& node) {
   node.count = node.packed->size();
+  node_bytes_ -= node.byte_size;
   node.byte_size = node.packed->bytes().size();
+  node_bytes_ += node.byte_size;
 }
 
 // Restores the rule of compression after an edit, which may have opened the two nodes on either side of `node` and

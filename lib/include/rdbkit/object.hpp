@@ -79,6 +79,8 @@ class MemberExpiries {
   void set_expiry(std::string_view member, std::optional<UnixMs> expires_at_ms);
 
  private:
+  friend class ValueImage;
+
   std::map<std::string, UnixMs, std::less<>> expiries_;
 };
 
@@ -95,6 +97,8 @@ class HashTable {
   ~HashTable() = default;
 
   std::size_t size() const { return items_.size(); }
+  // The sum of the sizes of the names and values.
+  std::size_t text_bytes() const { return text_bytes_; }
   const Item& operator[](std::size_t index) const { return *items_[index]; }
   // Null if there is none.
   const std::string* find(std::string_view name) const;
@@ -106,6 +110,7 @@ class HashTable {
  private:
   std::vector<std::unique_ptr<Item>> items_;
   std::unordered_map<std::string_view, std::size_t, detail::StringHash> places_;
+  std::size_t text_bytes_ = 0;
 };
 
 class StringObject : public ObjectBase {
@@ -135,6 +140,8 @@ class ListObject : public ObjectBase {
   ObjectEncoding encoding() const;
   const Storage& storage() const { return storage_; }
   std::size_t size() const;
+  // What the items take, packed or as text.
+  std::size_t item_bytes() const;
   void for_each(std::size_t first, std::size_t count, const std::function<void(Element)>& visit) const;
 
   // Each item in turn, as LPUSH and RPUSH do it.
@@ -151,11 +158,14 @@ class ListObject : public ObjectBase {
   std::size_t erase_if(const std::function<bool(Element)>& is_unwanted);
 
  private:
+  friend class ValueImage;
+
   void make_room_for(std::span<const Element> items, std::size_t new_count);
   void put(std::size_t index, Element item);
   void pack_if_small();
 
   Storage storage_;
+  std::size_t linked_bytes_ = 0;  // Of the items, while they are in a linked list.
 };
 
 class SetObject : public ObjectBase, public MemberExpiries {
@@ -176,6 +186,8 @@ class SetObject : public ObjectBase, public MemberExpiries {
   bool erase(Element member);
 
  private:
+  friend class ValueImage;
+
   void choose_storage_for(std::span<const Element> members);
   void make_room_for(Element member);
   void convert_to(Storage storage);
@@ -200,6 +212,8 @@ class HashObject : public ObjectBase, public MemberExpiries {
   bool erase(std::string_view field);
 
  private:
+  friend class ValueImage;
+
   void unpack();
 
   Storage storage_;
@@ -228,6 +242,8 @@ class ZsetObject : public ObjectBase, public MemberExpiries {
   bool erase(std::string_view member);
 
  private:
+  friend class ValueImage;
+
   void unpack();
 
   Storage storage_;

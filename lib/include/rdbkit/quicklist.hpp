@@ -36,6 +36,8 @@ class Quicklist {
   std::size_t size() const { return size_; }
   bool empty() const { return size_ == 0; }
   std::size_t node_count() const { return nodes_.size(); }
+  // The sum of the nodes' sizes, unpacked.
+  std::size_t node_bytes() const { return node_bytes_; }
 
   // These take as much of the range as there is. Views last for one call.
   void for_each(std::size_t first, std::size_t count, const std::function<void(Element)>& visit) const;
@@ -53,6 +55,8 @@ class Quicklist {
   std::size_t erase_if(const std::function<bool(Element)>& is_unwanted);
 
  private:
+  friend class ValueImage;
+
   struct Node {
     enum class State { open, compressed, incompressible };
 
@@ -72,17 +76,19 @@ class Quicklist {
   Link split(Link node, std::size_t index);
   Link merge_around(Link node);
   bool merge_with_next(Link node);
+  Link erase_node(Link node);
   Link erase_from(Link node, std::size_t first, std::size_t count);
 
   void open(Node& node) const;
   static void close(Node& node);
-  static void remeasure(Node& node);
+  void remeasure(Node& node);
   void settle_around(Link node);
 
   Options options_;
   std::size_t depth_;
   std::list<Node> nodes_;
   std::size_t size_ = 0;
+  std::size_t node_bytes_ = 0;
 };
 
 }  // namespace rdbkit

@@ -1,22 +1,20 @@
 #include "keyspace/aof/census.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 #include "base/display.hpp"
-#include "base/numbers.hpp"
+#include "io/compression.hpp"
 #include "snapshot/contents/content_checks.hpp"
 #include "snapshot/spec/payload.hpp"
 
 namespace rdbkit {
 namespace {
 
-// MOVE key db, COPY from to [DB db], SWAPDB db db.
-std::uint64_t highest_db_named(std::string_view command, Words words) {
-  const std::size_t first = command == "swapdb" ? 1 : command == "move" ? 2 : 3;
-  std::uint64_t highest = 0;
-  for (const std::string_view word : words.subspan(first))
-    highest = std::max<std::uint64_t>(highest, parse_integer<std::uint32_t>(word).value_or(0));
-  return highest <= largest_db ? highest : 0;
+// Folders, the names of their files, and timestamps all came with Redis 7.0.
+bool is_of_aof_folder(const AofFiles& aof, const History& history) {
+  const std::string name(without_compression_suffix(aof.name()));
+  return aof.manifest() || history.first_time || name.ends_with(".base.aof") || name.ends_with(".incr.aof");
 }
 
 }  // namespace
@@ -43,8 +41,7 @@ void CommandCensus::add(const LoggedCommand& command) {
     if (command_forms()[form].is_used_by(command.words)) forms_[form].add(command.file, command.offset);
   }
   const std::string_view name = command.spec->name;
-  if (name == "move" || name == "copy" || name == "swapdb")
-    add_database(command, highest_db_named(name, command.words));
+  for (const std::uint64_t db : databases_named_by(command)) add_database(command, db);
   if (name.starts_with("restore")) add_payload(command, command.words[3]);
   if (command.spec->effect != Effect::libraries) return;
   if (name == "function|restore") add_payload(command, command.words[2]);
@@ -76,8 +73,10 @@ void CommandCensus::add_other(const LoggedCommand& command) {
 }
 
 void CommandCensus::add_payload(const LoggedCommand& command, std::string_view payload) {
-  const std::optional<Format> format = payload_format(payload);
-  if (format && is_known(*format)) payload_versions_[format->version].add(command.file, command.offset);
+  const std::optional<PayloadFooter> footer = payload_footer(payload);
+  if (!footer || !is_known(footer->format)) return;
+  payload_versions_[footer->format.version].add(command.file, command.offset);
+  if (!footer->has_checksum) payloads_without_checksum_.add(command.file, command.offset);
 }
 
 std::vector<CommandCensus::Need> CommandCensus::needs() const {
@@ -91,7 +90,11 @@ std::vector<CommandCensus::Need> CommandCensus::needs() const {
   for (const auto& [version, where] : payload_versions_) {
     const Format format = format_of_payload_version(version);
     all.push_back({where, "RESTORE of " + describe(format),
-                   [format](const Release& release) { return release.loads(format); }});
+                   [format](const Release& release) { return release.loads(format); }, true});
+  }
+  if (payloads_without_checksum_.count > 0) {
+    all.push_back({payloads_without_checksum_, "RESTORE of a payload with no checksum",
+                   [](const Release& release) { return release.has(Feature::unchecked_payloads); }});
   }
   if (libraries_for_valkey_.count > 0) {
     all.push_back({libraries_for_valkey_, "a function library that uses the global `server`",
@@ -100,27 +103,27 @@ std::vector<CommandCensus::Need> CommandCensus::needs() const {
   return all;
 }
 
-const Release& CommandCensus::likeliest_writer(const AofFiles& aof) const {
-  const std::vector<Need> all = needs();
-  const auto unmet_by = [&](const Release& release) {
-    return std::count_if(all.begin(), all.end(), [&](const Need& need) { return !need.is_met_by(release); });
-  };
+const Release& CommandCensus::likeliest_writer(const AofFiles& aof, const History& history) const {
   const Release* base = aof.snapshot() != nullptr ? aof.snapshot()->writer() : nullptr;
+  const bool needs_folders = is_of_aof_folder(aof, history);
   const auto may_have_written = [&](const Release& release) {
-    if ((base == nullptr || aof.manifest()) && !release.has(Feature::aof_folders)) return false;
-    if (base == nullptr) return true;
+    if (needs_folders && !release.has(Feature::aof_folders)) return false;
+    if (base == nullptr) return release.is_since("6.2", "7.2");
     return release.loads(base->format) && (&later_of(release, *base) == &release || release.format != base->format);
   };
 
-  // A server that has taken over a base is most likely of the same family.
-  const auto is_of_other_family = [&](const Release& release) {
-    return base != nullptr && release.is_valkey() != base->is_valkey();
+  const std::vector<Need> all = needs();
+  const auto unlikeliness = [&](const Release& release) {
+    const auto impossible =
+        std::ranges::count_if(all, [&](const Need& need) { return !need.may_be_logged_by(release); });
+    const auto unmet = std::ranges::count_if(all, [&](const Need& need) { return !need.is_met_by(release); });
+    // A server that has taken over a base is most likely of the same family.
+    const bool is_of_other_family = base != nullptr && release.is_valkey() != base->is_valkey();
+    return std::tuple(impossible, is_of_other_family, unmet);
   };
   const Release* best = base != nullptr && may_have_written(*base) ? base : nullptr;
   for (const Release& release : releases()) {
-    if (!may_have_written(release)) continue;
-    if (best == nullptr || std::pair(unmet_by(release), is_of_other_family(release)) <
-                               std::pair(unmet_by(*best), is_of_other_family(*best)))
+    if (may_have_written(release) && (best == nullptr || unlikeliness(release) < unlikeliness(*best)))
       best = &release;
   }
   return best != nullptr ? *best : reference_release();

@@ -38,16 +38,23 @@ class CommandCensus {
 
   // Something that not every release has.
   struct Need : Occurrences {
+    // A release may take more under other settings than its defaults.
+    bool may_be_logged_by(const Release& release) const {
+      return is_met_by(release) || (is_of_payload_version && release.has(Feature::relaxed_versions));
+    }
+
     std::string what;
     std::function<bool(const Release&)> is_met_by;
+    bool is_of_payload_version = false;
   };
 
   CommandCensus();
   void add(const LoggedCommand& command);
 
   std::vector<Need> needs() const;
-  // Of the base if that has all the commands, and otherwise the oldest that does, from Redis 7.0 on.
-  const Release& likeliest_writer(const AofFiles& aof) const;
+  // That of the base if it has all the commands, and otherwise the oldest that does. With no base, that is from
+  // Redis 6.2 on, which was the last to write a single file.
+  const Release& likeliest_writer(const AofFiles& aof, const History& history) const;
 
   std::uint64_t commands = 0;
   std::map<std::string, Unrunnable> unrunnable;  // By name.
@@ -63,6 +70,7 @@ class CommandCensus {
   std::vector<std::vector<std::size_t>> forms_by_command_;
   std::vector<Occurrences> forms_;
   std::map<unsigned, Occurrences> payload_versions_;
+  Occurrences payloads_without_checksum_;
   Occurrences libraries_for_valkey_;
 };
 

@@ -13,10 +13,27 @@ namespace {
 
 constexpr std::uint64_t long_transaction = 64;  // In commands.
 
+std::optional<std::uint64_t> database_number(std::string_view word) {
+  const std::int64_t db = canonical_integer(word).value_or(-1);
+  return db >= 0 && static_cast<std::uint64_t>(db) <= largest_db ? std::optional(db) : std::nullopt;
+}
+
+// With the name that the command had before rename-command gave it another. The result may lie in `buffer`.
+Words under_own_name(Words words, const Settings& settings, std::vector<std::string_view>& buffer) {
+  for (const auto& [new_name, own_name] : settings.renamed_commands) {
+    if (!is_word(words[0], new_name)) continue;
+    buffer.assign(words.begin(), words.end());
+    buffer[0] = own_name;
+    return buffer;
+  }
+  return words;
+}
+
 // Moves `command` on to the one that the reader has just given.
-void take_command(LoggedCommand& command, const FrameReader& frames, const AofOptions& options) {
+void take_command(LoggedCommand& command, const FrameReader& frames, const AofOptions& options,
+                  std::vector<std::string_view>& buffer) {
   command.offset = frames.offset();
-  command.words = frames.words();
+  command.words = under_own_name(frames.words(), options.settings, buffer);
   command.spec = find_command(command.words);
   if (command.spec != nullptr && !command.spec->takes(command.words.size())) command.spec = nullptr;
   command.is_skipped = std::any_of(options.skipped_commands.begin(), options.skipped_commands.end(),
@@ -83,13 +100,14 @@ class FileScan {
   // False if it is left out.
   bool take(const FrameReader& frames) {
     const Point here = point_at(frames.offset());
-    take_command(command_, frames, options_);
+    take_command(command_, frames, options_, renamed_words_);
     previous_ = here;
     if (command_.steers_session()) return steer(here, frames.end());
     if (command_.spec == nullptr && unknown_ == UnknownCommands::left_out && !command_.is_skipped) {
       const bool has_wrong_arity = is_known_but_for_arity(command_.words);
       if (has_wrong_arity || classify_other_command(command_.words) == OtherCommand::unknown) {
-        const std::string_view fault = has_wrong_arity ? "has the wrong number of arguments" : "is no command";
+        const std::string_view fault = has_wrong_arity ? "has the wrong number of arguments"
+                                                       : "is no command, unless `rename-command` made it one";
         break_off(here, frames.end(), {.cause = fmt::format("{} {}", name_of_command(command_.words), fault)});
         return false;
       }
@@ -236,6 +254,7 @@ class FileScan {
   History& history_;
 
   LoggedCommand command_;
+  std::vector<std::string_view> renamed_words_;
   std::uint64_t commands_ = 0;
   Point start_;  // Of the stretch that is being read.
   std::optional<Point> previous_;
@@ -261,8 +280,19 @@ bool is_known_but_for_arity(Words words) {
 
 std::optional<std::uint64_t> selected_db(const LoggedCommand& command) {
   if (!command.steers_session() || command.spec->name != "select") return std::nullopt;
-  const std::int64_t db = canonical_integer(command.words[1]).value_or(-1);
-  return db >= 0 && static_cast<std::uint64_t>(db) <= largest_db ? std::optional(db) : std::nullopt;
+  return database_number(command.words[1]);
+}
+
+// MOVE key db, COPY from to [DB db], SWAPDB db db.
+std::vector<std::uint64_t> databases_named_by(const LoggedCommand& command) {
+  const std::string_view name = command.spec->name;
+  if (name != "move" && name != "copy" && name != "swapdb") return {};
+  const std::size_t first = name == "swapdb" ? 1 : name == "move" ? 2 : 3;
+  std::vector<std::uint64_t> named;
+  for (const std::string_view word : command.words.subspan(first)) {
+    if (const std::optional<std::uint64_t> db = database_number(word)) named.push_back(*db);
+  }
+  return named;
 }
 
 History read_history(const AofFiles& aof, const AofOptions& options, UnknownCommands unknown,
@@ -279,13 +309,14 @@ History read_history(const AofFiles& aof, const AofOptions& options, UnknownComm
 void for_each_command(const AofFiles& aof, const History& history, const AofOptions& options,
                       const CommandVisitor& visit) {
   using Frame = FrameReader::Frame;
+  std::vector<std::string_view> renamed_words;
   for (const History::Stretch& stretch : history.stretches) {
     const CommandFile& file = aof.command_files()[stretch.file];
     LoggedCommand command{.file = stretch.file, .time = stretch.time, .db = stretch.db};
     FrameReader frames(file, stretch.from, stretch.to);
     for (Frame frame = frames.next(); frame != Frame::end; frame = frames.next()) {
       if (frame == Frame::command) {
-        take_command(command, frames, options);
+        take_command(command, frames, options, renamed_words);
         visit(command);
       } else if (frame != Frame::annotation) {
         fail_as_changed(file.file->name());

@@ -9,6 +9,7 @@
 #include "base/clock.hpp"
 #include "keyspace/aof/aof_files.hpp"
 #include "keyspace/commands/command_table.hpp"
+#include "snapshot/spec/settings.hpp"
 
 namespace rdbkit {
 
@@ -28,6 +29,7 @@ struct AofOptions {
   std::vector<std::string> skipped_commands;  // In lower case, such as "flushall" or "function flush".
   bool snapshot_only = false;
   const Release* written_by = nullptr;
+  Settings settings;              // Of the server that wrote it.
   UnixMs now = present_time();    // What an expiry that was logged as a duration counts from.
   AofMatches* matches = nullptr;  // If set, a replay tells it what these options have left out.
 };
@@ -53,6 +55,8 @@ bool is_named(Words words, std::string_view name);
 bool is_known_but_for_arity(Words words);
 // The database that a SELECT names. Nothing for any other command.
 std::optional<std::uint64_t> selected_db(const LoggedCommand& command);
+// Those that MOVE, COPY or SWAPDB names. None for any other command.
+std::vector<std::uint64_t> databases_named_by(const LoggedCommand& command);
 
 struct History {
   // Commands that count, one after another, and what holds at the first of them.

@@ -1,7 +1,7 @@
 // The arrays of Redis 8.8.
 #include <algorithm>
 
-#include "base/numbers.hpp"
+#include "keyspace/commands/c_strings.hpp"
 #include "keyspace/commands/call.hpp"
 
 namespace rdbkit {
@@ -9,7 +9,7 @@ namespace {
 
 std::uint64_t array_index_at(const Call& call, std::size_t word,
                              std::uint64_t greatest = ArrayObject::greatest_index) {
-  const std::optional<std::uint64_t> index = parse_integer<std::uint64_t>(call[word]);
+  const std::optional<std::uint64_t> index = parse_lax_unsigned(call[word]);
   if (!index || *index > greatest) refuse("invalid array index");
   return *index;
 }
@@ -28,13 +28,8 @@ struct IndexRange {
 
 Reply slot_reply(const ArrayObject* held, std::uint64_t index) {
   if (held == nullptr) return {};
-  const auto slot = held->slots.find(index);
-  return slot == held->slots.end() ? Reply() : bulk(slot->second);
-}
-
-// True if the slot was empty.
-bool fill_slot(ArrayObject& held, std::uint64_t index, std::string_view value) {
-  return held.slots.insert_or_assign(index, std::string(value)).second;
+  const auto slot = held->slots().find(index);
+  return slot == held->slots().end() ? Reply() : bulk(slot->second);
 }
 
 Reply arset(Call& call) {
@@ -44,7 +39,7 @@ Reply arset(Call& call) {
   auto& held = call.edit_or_make<ArrayObject>(1);
   std::size_t added = 0;
   for (std::size_t index = 0; index < count; ++index)
-    added += fill_slot(held, first + index, call[3 + index]) ? 1U : 0U;
+    added += held.set(first + index, std::string(call[3 + index])) ? 1U : 0U;
   return integer(added);
 }
 
@@ -54,7 +49,7 @@ Reply armset(Call& call) {
   auto& held = call.edit_or_make<ArrayObject>(1);
   std::size_t added = 0;
   for (std::size_t word = 2; word < call.size(); word += 2)
-    added += fill_slot(held, array_index_at(call, word), call[word + 1]) ? 1U : 0U;
+    added += held.set(array_index_at(call, word), std::string(call[word + 1])) ? 1U : 0U;
   return integer(added);
 }
 
@@ -67,7 +62,7 @@ Reply ardel(Call& call) {
   const std::uint64_t size_before = held->size();
   for (std::size_t word = 2; word < call.size(); word += step) {
     const auto [low, high] = std::minmax({array_index_at(call, word), array_index_at(call, word + step - 1)});
-    held->slots.erase(held->slots.lower_bound(low), held->slots.upper_bound(high));
+    held->erase(low, high);
   }
   return integer(size_before - held->size());
 }
@@ -81,7 +76,7 @@ Reply arinsert(Call& call) {
   const std::size_t count = call.size() - 2;
   if (count > ArrayObject::greatest_index + 1 - first) refuse("insert index overflow");
   auto& held = call.edit_or_make<ArrayObject>(1);
-  for (std::size_t index = 0; index < count; ++index) fill_slot(held, first + index, call[2 + index]);
+  for (std::size_t index = 0; index < count; ++index) held.set(first + index, std::string(call[2 + index]));
   held.insert_position = first + count - 1;
   return integer(first + count - 1);
 }
@@ -107,14 +102,14 @@ void fit_to_ring(ArrayObject& ring, std::uint64_t size) {
 
   std::vector<std::string> newest_first;
   std::uint64_t index = ring.insert_position.value_or(span - 1) % span;
-  while (newest_first.size() < std::min(size, span) && ring.slots.contains(index)) {
-    newest_first.push_back(std::move(ring.slots.at(index)));
+  while (newest_first.size() < std::min(size, span) && ring.slots().contains(index)) {
+    newest_first.push_back(ring.slots().at(index));
     index = index == 0 ? span - 1 : index - 1;
   }
   ring = {};
   for (; !newest_first.empty(); newest_first.pop_back()) {
     ring.insert_position = ring.size();
-    fill_slot(ring, ring.size(), newest_first.back());
+    ring.set(ring.size(), std::move(newest_first.back()));
   }
 }
 
@@ -126,7 +121,7 @@ Reply arring(Call& call) {
   std::uint64_t index = 0;
   for (std::size_t word = 3; word < call.size(); ++word) {
     index = next_insert_index(&ring) % size;
-    fill_slot(ring, index, call[word]);
+    ring.set(index, std::string(call[word]));
     ring.insert_position = index;
   }
   return integer(index);
@@ -163,8 +158,8 @@ Reply arscan(Call& call) {
   Reply found = array();
   const auto* held = call.find<ArrayObject>(1);
   if (held == nullptr) return found;
-  auto first = held->slots.lower_bound(range.low);
-  auto end = held->slots.upper_bound(range.high);
+  auto first = held->slots().lower_bound(range.low);
+  auto end = held->slots().upper_bound(range.high);
   while (first != end && found.items.size() < limit) {
     const auto& [index, value] = range.is_reversed ? *--end : *first++;
     append(found, array({integer(index), bulk(value)}));

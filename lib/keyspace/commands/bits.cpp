@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "keyspace/commands/c_strings.hpp"
 #include "keyspace/commands/string_values.hpp"
 
 namespace rdbkit {
@@ -11,9 +12,10 @@ namespace {
 std::size_t bit_offset_in(const Call& call, std::string_view text, std::size_t unit = 1) {
   constexpr std::string_view why = "bit offset is not an integer or out of range";
   const std::uint64_t bits = 8 * (call.store.is_loading() ? longest_string : longest_value);
-  const auto offset = static_cast<std::uint64_t>(to_integer(text, why));
-  if (offset >= bits || offset * unit >= bits) refuse(why);
-  return offset * unit;
+  // The product wraps round on a server too.
+  const std::uint64_t offset = static_cast<std::uint64_t>(to_integer(text, why)) * unit;
+  if (offset >= bits) refuse(why);
+  return offset;
 }
 
 // Bit 0 is the highest of the first byte.
@@ -170,8 +172,10 @@ struct BitField {
     if (!is_past_64_bits && value >= least() && value <= greatest()) return value;
     if (overflow == Overflow::fail) return std::nullopt;
     if (overflow == Overflow::wrap) return wrapped(static_cast<std::uint64_t>(value));
-    // SET takes a negative number for a huge one if the field is unsigned.
-    const bool is_too_high = argument > 0 || (action == Action::set && !is_signed);
+    // SET takes a negative number for a huge one if the field is unsigned, or if its distance from the greatest
+    // value is past 64 bits.
+    const bool passes_for_huge = !is_signed || argument < INT64_MIN + greatest() + 1;
+    const bool is_too_high = argument > 0 || (action == Action::set && passes_for_huge);
     return is_too_high ? greatest() : least();
   }
 
@@ -192,7 +196,7 @@ BitField::Overflow overflow_at(const Call& call, std::size_t index) {
 
 // TYPE OFFSET, as in u8 16, or u8 #2 for the same.
 void read_bit_field_place(const Call& call, std::size_t index, BitField& field) {
-  const std::string_view type = call[index];
+  const std::string_view type = up_to_nul(call[index]);
   field.is_signed = type.starts_with('i');
   const bool has_kind = field.is_signed || type.starts_with('u');
   const std::int64_t width = has_kind ? canonical_integer(type.substr(1)).value_or(0) : 0;

@@ -5,6 +5,7 @@
 #include <concepts>
 
 #include "base/display.hpp"
+#include "keyspace/commands/c_strings.hpp"
 #include "keyspace/commands/session.hpp"
 
 namespace rdbkit {
@@ -62,7 +63,7 @@ class Call {
   std::vector<Element> elements_from(std::size_t first) const;
   // Whether there is such a word and it is this one, in any case, with `values` more after it.
   bool is(std::size_t index, std::string_view option, std::size_t values = 0) const {
-    return index + values < size() && is_word(words_[index], option);
+    return index + values < size() && is_option_word(words_[index], option);
   }
   std::int64_t integer_at(std::size_t index) const { return to_integer((*this)[index]); }
   std::int64_t integer_at(std::size_t index, std::int64_t least, std::int64_t most,
@@ -79,6 +80,8 @@ class Call {
   // The time that word `index` means: so many units after `base`.
   UnixMs time_at(std::size_t index, std::int64_t unit_ms, UnixMs base) const;
   [[noreturn]] void refuse_time() const;
+  // The format in which a server reads the payload that is word `index`. It refuses a wrong version or checksum.
+  Format payload_format_at(std::size_t index) const;
 
   // These take the index of the word that names a key. They give null if there is none, and refuse another type.
   KeyEntry* entry(std::size_t key) { return store.find(session.db, words_[key]); }
@@ -99,10 +102,10 @@ class Call {
   Held& edit_or_make(std::size_t key) {
     Held* held = edit<Held>(key);
     if (held != nullptr) return *held;
-    if constexpr (std::is_base_of_v<ObjectBase, Held>) {
-      return put(key, Held(store.rules()));
-    } else {
+    if constexpr (std::is_same_v<Held, ArrayObject>) {
       return put(key, Held());
+    } else {
+      return put(key, Held(store.rules()));
     }
   }
   template <typename Held>

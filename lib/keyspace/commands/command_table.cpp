@@ -5,6 +5,7 @@
 
 #include "base/display.hpp"
 #include "base/numbers.hpp"
+#include "keyspace/commands/c_strings.hpp"
 #include "keyspace/commands/call.hpp"
 
 namespace rdbkit {
@@ -62,15 +63,16 @@ void add_counted_places(std::vector<std::size_t>& places, Words words, std::size
 
 void add_stored_places(std::vector<std::size_t>& places, Words words) {
   for (std::size_t place = 2; place + 1 < words.size(); ++place) {
-    if (is_word(words[place], "store") || is_word(words[place], "storedist")) places.push_back(place + 1);
+    if (is_option_word(words[place], "store") || is_option_word(words[place], "storedist"))
+      places.push_back(place + 1);
   }
 }
 
 void add_stream_places(std::vector<std::size_t>& places, Words words) {
   for (std::size_t place = 1; place < words.size(); ++place) {
-    if (is_word(words[place], "group")) {
+    if (is_option_word(words[place], "group")) {
       place += 2;
-    } else if (is_word(words[place], "streams")) {
+    } else if (is_option_word(words[place], "streams")) {
       return add_places(places, place + 1, place + 1 + (words.size() - place - 1) / 2);
     }
   }
@@ -148,7 +150,7 @@ void find_keys(const CommandSpec& command, Words words, std::vector<std::size_t>
 
 bool reads_unnamed_keys(const CommandSpec& command, Words words) {
   for (std::size_t place = 2; command.keys == Keys::sort && place + 1 < words.size(); ++place) {
-    const bool takes_pattern = is_word(words[place], "by") || is_word(words[place], "get");
+    const bool takes_pattern = is_option_word(words[place], "by") || is_option_word(words[place], "get");
     if (takes_pattern && words[place + 1].find('*') != std::string_view::npos) return true;
   }
   return false;

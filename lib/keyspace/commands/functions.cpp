@@ -1,5 +1,5 @@
 // Function libraries are loaded, listed and deleted. Their functions cannot be called.
-#include <algorithm>
+#include <map>
 
 #include "keyspace/commands/call.hpp"
 #include "snapshot/contents/function_header.hpp"
@@ -13,30 +13,40 @@ namespace {
 
 using Libraries = std::vector<std::string>;
 
-// False if there was none.
-bool erase_library(Libraries& libraries, std::string_view name) {
-  return std::erase_if(libraries,
-                       [&](const std::string& source) { return parse_function_header(source).name == name; }) > 0;
-}
+// What becomes of the libraries that are there.
+enum class LibraryPolicy { append, replace, flush };
 
-// Adds all of them, or none.
-void add_libraries(Call& call, Libraries libraries, const Libraries& added, bool replaces) {
+void check_libraries(Call& call, const Libraries& added, LibraryPolicy policy) {
+  FunctionLibraries& libraries = call.store.loaded_libraries();
+  std::map<std::string, std::string_view> clashing;
   for (const std::string& source : added) {
     if (const RuleResult broken = load_rule::record({.kind = RecordKind::function, .text = source}))
       refuse(broken->message);
     const std::string name = parse_function_header(source).name;
-    if (erase_library(libraries, name) && !replaces) refuse(fmt::format("Library '{}' already exists", name));
+    if (policy == LibraryPolicy::append && libraries.contains(name))
+      refuse(fmt::format("Library '{}' already exists", name));
+    if (policy != LibraryPolicy::flush) clashing.merge(libraries.clashing_with(source));
   }
+  for (const std::string& source : added) clashing.erase(parse_function_header(source).name);
 
-  // The others are loaded too, since no two may register the same function.
   ScriptLoader loader(call.store.rules()->release);
-  for (const std::string& source : libraries) loader.load({.kind = RecordKind::function, .text = source});
+  for (const auto& [name, source] : clashing) loader.load({.kind = RecordKind::function, .text = source});
   for (const std::string& source : added) {
     if (const RuleResult broken = loader.load({.kind = RecordKind::function, .text = source}).refusal)
       refuse(broken->message);
-    libraries.push_back(source);
   }
-  call.store.set_libraries(std::move(libraries));
+}
+
+// Adds all of them, or none.
+void add_libraries(Call& call, const Libraries& added, LibraryPolicy policy) {
+  check_libraries(call, added, policy);
+  FunctionLibraries& libraries = call.store.loaded_libraries();
+  if (policy == LibraryPolicy::flush) libraries.clear();
+  for (const std::string& source : added) {
+    libraries.erase(parse_function_header(source).name);
+    libraries.add(source);
+  }
+  call.store.note_change_of_libraries();
 }
 
 Reply function_load(Call& call) {
@@ -44,14 +54,13 @@ Reply function_load(Call& call) {
   for (std::size_t index = 2; index < source; ++index) {
     if (!call.is(index, "replace")) refuse("Unknown option given: " + printable(call[index]));
   }
-  add_libraries(call, call.store.libraries(), {std::string(call[source])}, source > 2);
+  add_libraries(call, {std::string(call[source])}, source > 2 ? LibraryPolicy::replace : LibraryPolicy::append);
   return bulk(parse_function_header(call[source]).name);
 }
 
 Reply function_delete(Call& call) {
-  Libraries libraries = call.store.libraries();
-  if (!erase_library(libraries, call[2])) refuse("Library not found");
-  call.store.set_libraries(std::move(libraries));
+  if (!call.store.loaded_libraries().erase(std::string(call[2]))) refuse("Library not found");
+  call.store.note_change_of_libraries();
   return ok();
 }
 
@@ -59,17 +68,17 @@ Reply function_flush(Call& call) {
   if (call.size() > 3) call.refuse_subcommand();
   if (call.size() == 3 && !call.is(2, "sync") && !call.is(2, "async"))
     refuse("FUNCTION FLUSH only supports SYNC|ASYNC option");
-  call.store.set_libraries({});
+  add_libraries(call, {}, LibraryPolicy::flush);
   return ok();
 }
 
-Libraries libraries_in_payload(const Call& call, std::string_view payload) {
-  const std::optional<Format> format = payload_format(payload);
-  if (!format || !call.store.rules()->release.loads(*format)) refuse("DUMP payload version or checksum are wrong");
+Libraries libraries_in_payload(const Call& call) {
+  const Format format = call.payload_format_at(2);
+  std::string_view payload = call[2];
   payload.remove_suffix(payload_footer_size);
   Libraries libraries;
   try {
-    Decoder decoder(Input(payload), "", {.format = *format});
+    Decoder decoder(Input(payload), "", {.format = format});
     while (const Record* record = decoder.next()) {
       if (record->kind != RecordKind::function) refuse("given type is not a function");
       libraries.emplace_back(record->text);
@@ -84,8 +93,10 @@ Reply function_restore(Call& call) {
   if (call.size() > 4) call.refuse_subcommand();
   if (call.size() == 4 && !call.is(3, "append") && !call.is(3, "replace") && !call.is(3, "flush"))
     refuse("Wrong restore policy given, value should be either FLUSH, APPEND or REPLACE.");
-  add_libraries(call, call.is(3, "flush") ? Libraries() : call.store.libraries(),
-                libraries_in_payload(call, call[2]), call.is(3, "replace"));
+  LibraryPolicy policy = LibraryPolicy::append;
+  if (call.is(3, "replace")) policy = LibraryPolicy::replace;
+  if (call.is(3, "flush")) policy = LibraryPolicy::flush;
+  add_libraries(call, libraries_in_payload(call), policy);
   return ok();
 }
 

@@ -23,6 +23,10 @@ std::string& edit_or_make_counter(Call& call) {
   return bytes;
 }
 
+std::int64_t longest_sparse_counter(const Call& call) {
+  return call.store.rules()->settings.longest_sparse_hyperloglog;
+}
+
 // Of all the keys that the command names.
 struct CounterUnion {
   explicit CounterUnion(Call& call) {
@@ -42,7 +46,7 @@ Reply pfadd(Call& call) {
   bool has_changed = call.entry(1) == nullptr;
   std::string& bytes = edit_or_make_counter(call);
   for (std::size_t element = 2; element < call.size(); ++element) {
-    const std::optional<bool> is_raised = hyperloglog::add(bytes, call[element]);
+    const std::optional<bool> is_raised = hyperloglog::add(bytes, call[element], longest_sparse_counter(call));
     if (!is_raised) refuse_as_corrupt();
     has_changed |= *is_raised;
   }
@@ -65,7 +69,8 @@ Reply pfmerge(Call& call) {
   std::string& bytes = edit_or_make_counter(call);
   if (all.has_dense || !call.release_has(Feature::merges_sparsely)) hyperloglog::make_dense(bytes);
   for (std::size_t index = 0; index < all.registers.size(); ++index) {
-    if (all.registers[index] > 0) hyperloglog::raise(bytes, index, all.registers[index]);
+    if (all.registers[index] > 0)
+      hyperloglog::raise(bytes, index, all.registers[index], longest_sparse_counter(call));
   }
   hyperloglog::mark_as_stale(bytes);
   return ok();

@@ -43,7 +43,7 @@ Reply flush(Call& call) {
   if (call.name() == "flushdb") {
     call.store.flush(call.session.db);
   } else {
-    for (const std::uint64_t db : call.store.db_numbers()) call.store.flush(db);
+    call.store.flush_all();
   }
   return ok();
 }
@@ -67,7 +67,7 @@ Reply flush_slots(Call& call) {
     for (std::size_t index = first; index < end; index += 2)
       slots.push_back({slot_at(call, index), slot_at(call, index + 1)});
   }
-  for (const std::uint64_t db : call.store.db_numbers()) call.store.flush_slots(db, slots);
+  call.store.flush_slots(slots);
   return ok();
 }
 

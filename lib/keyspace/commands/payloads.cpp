@@ -59,9 +59,8 @@ Reply restore(Call& call) {
   }
   if (!replace && call.entry(1) != nullptr) throw Refusal{"BUSYKEY Target key name already exists."};
   if (call.integer_at(2) < 0) refuse("Invalid TTL value, must be >= 0");
-  const std::optional<Format> format = payload_format(call[3]);
-  if (!format || !call.store.rules()->release.loads(*format)) refuse("DUMP payload version or checksum are wrong");
-  entry.origin = KeyEntry::Payload{std::string(call[3].substr(0, call[3].size() - payload_footer_size)), *format};
+  const Format format = call.payload_format_at(3);
+  entry.origin = KeyEntry::Payload{std::string(call[3].substr(0, call[3].size() - payload_footer_size)), format};
   if (!check_payload(call.store, entry)) refuse("Bad data format");
 
   std::optional<UnixMs> expiry;
@@ -72,6 +71,17 @@ Reply restore(Call& call) {
 }
 
 }  // namespace
+
+Format Call::payload_format_at(std::size_t index) const {
+  constexpr std::string_view why = "DUMP payload version or checksum are wrong";
+  const Release& release = store.rules()->release;
+  const std::optional<PayloadFooter> footer = payload_footer(words_[index]);
+  if (!footer || (!footer->has_checksum && !release.has(Feature::unchecked_payloads))) refuse(why);
+  if (release.loads(footer->format)) return footer->format;
+  // That the command was logged shows that the server had `rdb-version-check relaxed`.
+  if (!store.is_loading() || !release.has(Feature::relaxed_versions)) refuse(why);
+  return release.format;
+}
 
 CommandTable payload_commands() {
   static constexpr auto table = std::to_array<CommandSpec>({

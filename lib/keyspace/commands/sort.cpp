@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/numbers.hpp"
+#include "keyspace/commands/c_strings.hpp"
 #include "keyspace/commands/call.hpp"
 
 namespace rdbkit {
@@ -22,7 +23,7 @@ struct SortQuery {
         destination = ++index;
       } else if (call.is(index, "by", 1)) {
         by = call[++index];
-        keeps_order |= by->find('*') == std::string_view::npos;
+        keeps_order |= up_to_nul(*by).find('*') == std::string_view::npos;
       } else if (call.is(index, "get", 1)) {
         gets.push_back(call[++index]);
       } else {
@@ -50,11 +51,12 @@ struct SortItem {
 
 // # is the element itself. In weight_* or user:*->age, it takes the place of the star.
 std::optional<std::string> look_up_pattern(Call& call, std::string_view pattern, const std::string& element) {
-  if (pattern == "#") return element;
-  const std::size_t star = pattern.find('*');
+  const std::string_view searched = up_to_nul(pattern);
+  if (searched == "#") return element;
+  const std::size_t star = searched.find('*');
   if (star == std::string_view::npos) return std::nullopt;
-  std::size_t arrow = pattern.find("->", star);
-  const bool has_field = arrow != std::string_view::npos && arrow + 2 < pattern.size();
+  std::size_t arrow = searched.find("->", star);
+  const bool has_field = arrow != std::string_view::npos && arrow + 2 < searched.size();
   if (!has_field) arrow = pattern.size();
 
   KeyEntry* entry =
@@ -80,6 +82,7 @@ std::vector<SortItem> items_to_sort(Call& call, Type type) {
 
 double sort_number(std::string_view text) {
   // Unlike in other commands, an empty text is 0, and space may come first.
+  text = up_to_nul(text);
   if (text.empty()) return 0;
   text.remove_prefix(std::min(text.find_first_not_of(" \t\n\v\f\r"), text.size()));
   return to_double(text, "One or more scores can't be converted into double");

@@ -22,7 +22,7 @@ struct GroupOptions {
   }
 
   void move_group(const Call& call, const StreamObject& stream, ConsumerGroup& group, StreamId id) const {
-    group.last_delivered_id = call[4] == "$" ? stream.last_id : id;
+    group.last_delivered_id = call.is(4, "$") ? stream.last_id : id;
     group.entries_read = entries_read;
     if (call.release_has(Feature::bounded_entries_read))
       group.entries_read = std::min(entries_read, static_cast<std::int64_t>(stream.entries_added));
@@ -43,7 +43,7 @@ Reply xgroup_create(Call& call) {
   const GroupOptions options(call);
   if (!options.makes_stream) require_stream(call);
   const bool is_there = find_group(call, 2) != nullptr;
-  const StreamId id = call[4] == "$" ? StreamId() : stream_id_at(call, 4);
+  const StreamId id = call.is(4, "$") ? StreamId() : stream_id_at(call, 4);
   if (is_there) throw Refusal{"BUSYGROUP Consumer Group name already exists"};
   auto& stream = call.edit_or_make<StreamObject>(2);
   options.move_group(call, stream, stream.groups[std::string(call[3])], id);
@@ -55,7 +55,7 @@ Reply xgroup_setid(Call& call) {
   require_stream(call);
   ConsumerGroup& group = edit_group(call, 2);
   if (call[4].starts_with('(')) refuse_stream_id();
-  const StreamId id = call[4] == "$" ? StreamId() : stream_bound_at(call, 4, false);
+  const StreamId id = call.is(4, "$") ? StreamId() : stream_bound_at(call, 4, false);
   options.move_group(call, *call.find<StreamObject>(2), group, id);
   return ok();
 }

@@ -1,24 +1,15 @@
 #include "keyspace/commands/stream_words.hpp"
 
-#include <algorithm>
-
-#include "base/numbers.hpp"
+#include "keyspace/commands/c_strings.hpp"
 
 namespace rdbkit {
-namespace {
-
-// A server reads it with strtoull().
-std::optional<std::uint64_t> id_part(std::string_view text) {
-  text.remove_prefix(std::min(text.find_first_not_of(' '), text.size()));
-  return parse_integer<std::uint64_t>(text.substr(text.starts_with('+') ? 1 : 0));
-}
-
-}  // namespace
 
 std::optional<StreamId> parse_stream_id(std::string_view text, std::uint64_t missing_sequence) {
+  text = up_to_nul(text);
   const std::size_t dash = text.find('-');
-  const auto ms = id_part(text.substr(0, dash));
-  const auto sequence = dash == std::string_view::npos ? missing_sequence : id_part(text.substr(dash + 1));
+  const auto ms = parse_lax_unsigned(text.substr(0, dash));
+  const auto sequence =
+      dash == std::string_view::npos ? missing_sequence : parse_lax_unsigned(text.substr(dash + 1));
   return ms && sequence ? std::optional(StreamId{*ms, *sequence}) : std::nullopt;
 }
 
@@ -50,7 +41,7 @@ std::optional<StreamId> id_after(StreamId id) {
 }
 
 StreamId stream_bound_at(const Call& call, std::size_t index, bool is_end) {
-  const std::string_view text = call[index];
+  const std::string_view text = up_to_nul(call[index]);
   if (text == "-" || text == "+") return text == "-" ? StreamId() : greatest_stream_id;
   const bool is_open = text.starts_with('(');
   const std::optional<StreamId> id = parse_stream_id(text.substr(is_open ? 1 : 0), is_end ? UINT64_MAX : 0);

@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "base/digest.hpp"
+#include "keyspace/commands/c_strings.hpp"
 #include "keyspace/commands/stream_words.hpp"
 
 namespace rdbkit {
@@ -104,7 +105,7 @@ struct AddQuery {
   explicit AddQuery(const Call& call) {
     std::size_t index = 2;
     while (index < call.size() && take_option(call, index)) ++index;
-    if (index < call.size()) read_id(call[index]);
+    if (index < call.size()) read_id(up_to_nul(call[index]));
     if (producer && ms && !call.store.is_loading())
       refuse("syntax error, IDMP/IDMPAUTO can be used only with auto-generated IDs");
     trimming.settle(call);
@@ -156,16 +157,31 @@ struct AddQuery {
   std::vector<Element> fields;
 };
 
+// The entry that the request has made before, if this is to be taken for a duplicate. The ID that was logged shows
+// whether the server remembered the request, whatever its window was: it is * only for a duplicate.
+std::optional<StreamId> entry_of_duplicate(const Call& call, const AddQuery& query, StreamObject& stream) {
+  if (!query.producer) return std::nullopt;
+  const std::optional<StreamId> known = entry_of_request(stream, *query.producer, query.request);
+  if (query.ms) {
+    if (known) stream.producers.find(*query.producer)->second.forget_up_to(query.request);
+    return std::nullopt;
+  }
+  if (!known && !call.store.is_loading()) return std::nullopt;
+  ++stream.idempotency.duplicates_refused;
+  if (!known) {
+    refuse(
+        fmt::format("the server took this request for a duplicate, so it remembered more than {}; give its "
+                    "setting with --set stream-idmp-maxsize=N",
+                    counted(stream.idempotency.max_requests, "request")));
+  }
+  return known;
+}
+
 Reply xadd(Call& call) {
   AddQuery query(call);
   if (!query.makes_stream && call.find<StreamObject>(1) == nullptr) return {};
   auto& stream = call.edit_or_make<StreamObject>(1);
-  if (const auto known = query.producer ? entry_of_request(stream, *query.producer, query.request) : std::nullopt) {
-    ++stream.idempotency.duplicates_refused;
-    // The server that logged a real ID had forgotten the request. One that loads it has not.
-    if (query.ms) refuse("the producer has made this request before, so the entry is dropped");
-    return id_reply(*known);
-  }
+  if (const std::optional<StreamId> known = entry_of_duplicate(call, query, stream)) return id_reply(*known);
 
   const StreamId id = query.id_above(stream.last_id, call.store.now());
   stream.entries.append(id, query.fields, call.store.rules()->settings);

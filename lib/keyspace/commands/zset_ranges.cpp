@@ -1,6 +1,7 @@
 // Ranges of a sorted set. Whether given by rank, by score or by member, each is first turned into a run of ranks.
 #include <cmath>
 
+#include "keyspace/commands/c_strings.hpp"
 #include "keyspace/commands/call.hpp"
 
 namespace rdbkit {
@@ -15,7 +16,7 @@ using IsBefore = std::function<bool(Element, double)>;
 // 5, or (5 to leave 5 itself out.
 IsBefore score_bound(std::string_view text, RangeEnd side) {
   const bool is_open = text.starts_with('(');
-  text.remove_prefix(is_open ? 1 : 0);
+  text = up_to_nul(text.substr(is_open ? 1 : 0));
   const double bound = text.empty() ? 0 : parse_double(text).value_or(NAN);
   if (std::isnan(bound)) refuse("min or max is not a float");
   const bool ties_are_before = is_open == (side == RangeEnd::low);
@@ -24,7 +25,8 @@ IsBefore score_bound(std::string_view text, RangeEnd side) {
 
 // [a, or (a to leave it out, or - and + for the ends.
 IsBefore lex_bound(std::string_view text, RangeEnd side) {
-  if (text == "-" || text == "+") return [=](Element /*member*/, double /*score*/) { return text == "+"; };
+  const std::string_view sign = up_to_nul(text);
+  if (sign == "-" || sign == "+") return [=](Element /*member*/, double /*score*/) { return sign == "+"; };
   if (!text.starts_with('[') && !text.starts_with('(')) refuse("min or max not valid string range item");
   const bool ties_are_before = text.starts_with('(') == (side == RangeEnd::low);
   return [=](Element member, double /*score*/) {

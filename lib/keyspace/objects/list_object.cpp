@@ -39,6 +39,12 @@ std::size_t ListObject::size() const {
   return std::visit([](const auto& items) { return items.size(); }, storage_);
 }
 
+std::size_t ListObject::item_bytes() const {
+  if (const auto* quick = std::get_if<Quicklist>(&storage_)) return quick->node_bytes();
+  if (const auto* packed = std::get_if<PackedList>(&storage_)) return packed->bytes().size();
+  return linked_bytes_;
+}
+
 void ListObject::for_each(std::size_t first, std::size_t count, const std::function<void(Element)>& visit) const {
   if (const auto* quick = std::get_if<Quicklist>(&storage_)) {
     quick->for_each(first, count, visit);
@@ -74,7 +80,10 @@ void ListObject::replace(std::size_t index, Element item) {
   } else if (auto* packed = std::get_if<PackedList>(&storage_)) {
     packed->replace(packed->seek(index), item);
   } else {
-    *linked_item(std::get<LinkedList>(storage_), index) = item.to_string();
+    std::string text = item.to_string();
+    linked_bytes_ += text.size();
+    linked_item(std::get<LinkedList>(storage_), index)->swap(text);
+    linked_bytes_ -= text.size();
   }
   pack_if_small();
 }
@@ -86,8 +95,10 @@ void ListObject::erase(std::size_t first, std::size_t count) {
     packed->erase(packed->seek(first), count);
   } else {
     auto& linked = std::get<LinkedList>(storage_);
-    for (auto item = linked_item(linked, first); count > 0 && item != linked.end(); --count)
+    for (auto item = linked_item(linked, first); count > 0 && item != linked.end(); --count) {
+      linked_bytes_ -= item->size();
       item = linked.erase(item);
+    }
   }
   pack_if_small();
 }
@@ -100,7 +111,11 @@ std::size_t ListObject::erase_if(const std::function<bool(Element)>& is_unwanted
     for (auto item = packed->begin(); item != packed->end();)
       item = is_unwanted(*item) ? packed->erase(item) : ++item;
   } else {
-    std::get<LinkedList>(storage_).remove_if([&](std::string_view item) { return is_unwanted(item); });
+    std::get<LinkedList>(storage_).remove_if([&](std::string_view item) {
+      const bool goes = is_unwanted(item);
+      if (goes) linked_bytes_ -= item.size();
+      return goes;
+    });
   }
   if (size() < size_before) pack_if_small();
   return size_before - size();
@@ -133,7 +148,7 @@ void ListObject::put(std::size_t index, Element item) {
     packed->insert(packed->seek(index), item);
   } else {
     auto& linked = std::get<LinkedList>(storage_);
-    linked.insert(linked_item(linked, index), item.to_string());
+    linked_bytes_ += linked.insert(linked_item(linked, index), item.to_string())->size();
   }
 }
 

@@ -45,9 +45,13 @@ const std::string* HashTable::find(std::string_view name) const {
 
 bool HashTable::set(std::string_view name, std::string_view value) {
   if (const auto place = places_.find(name); place != places_.end()) {
-    items_[place->second]->second = value;
+    std::string& held = items_[place->second]->second;
+    text_bytes_ = text_bytes_ - held.size() + value.size();
+    held = value;
+    if (held.capacity() > 2 * held.size()) held.shrink_to_fit();
     return false;
   }
+  text_bytes_ += name.size() + value.size();
   items_.push_back(std::make_unique<Item>(name, value));
   places_.emplace(items_.back()->first, items_.size() - 1);
   return true;
@@ -57,6 +61,7 @@ bool HashTable::erase(std::string_view name) {
   const auto place = places_.find(name);
   if (place == places_.end()) return false;
   const std::size_t index = place->second;
+  text_bytes_ -= name.size() + items_[index]->second.size();
   places_.at(items_.back()->first) = index;
   places_.erase(place);
   std::swap(items_[index], items_.back());

@@ -19,14 +19,6 @@ EncodingRules loading_rules(const EncodingRules& rules, bool is_packed) {
   return EncodingRules(chosen);
 }
 
-EncodingRules without_packing(const EncodingRules& rules) {
-  detail::Rules chosen{rules->release, rules->settings, true};
-  Settings& settings = chosen.settings;
-  settings.hash_entries = settings.zset_entries = settings.list_entries = 0;
-  settings.set_entries = settings.intset_entries = 0;
-  return EncodingRules(chosen);
-}
-
 Object empty_object(Type type, const EncodingRules& rules) {
   switch (type) {
     case Type::list: return ListObject(rules);
@@ -84,25 +76,11 @@ class Filler final : public ValueVisitor {
 }  // namespace
 
 ObjectLoader::ObjectLoader(const EncodingRules& rules)
-    : rules_(rules),
-      for_unpacked_(loading_rules(rules, false)),
-      for_packed_(loading_rules(rules, true)),
-      never_packing_(without_packing(rules)) {}
+    : rules_(rules), for_unpacked_(loading_rules(rules, false)), for_packed_(loading_rules(rules, true)) {}
 
 LoadedValue ObjectLoader::load(const Record& key, RecordReader& reader, UnixMs now) const {
   const bool is_packed = key.encoding == Encoding::ziplist || key.encoding == Encoding::listpack;
-  return load_by(is_packed ? for_packed_ : for_unpacked_, key, reader, now);
-}
-
-LoadedValue ObjectLoader::reload(const Record& key, RecordReader& reader, UnixMs now) const {
-  const bool is_general = key.encoding == Encoding::hashtable || key.encoding == Encoding::skiplist ||
-                          key.encoding == Encoding::linkedlist;
-  return is_general ? load_by(never_packing_, key, reader, now) : load(key, reader, now);
-}
-
-LoadedValue ObjectLoader::load_by(const EncodingRules& rules, const Record& key, RecordReader& reader,
-                                  UnixMs now) const {
-  LoadedValue value{empty_object(key.type, rules)};
+  LoadedValue value{empty_object(key.type, is_packed ? for_packed_ : for_unpacked_)};
   Filler filler(value, now);
   reader.read_value(filler);
   std::visit([&](ObjectBase& object) { object.rules_ = rules_; }, value.object);

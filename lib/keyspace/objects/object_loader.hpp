@@ -27,16 +27,11 @@ class ObjectLoader {
   static bool can_load(Type type) { return type <= Type::hash; }
   // Reads the value of the reader's current key. Throws at a repeated member or field.
   LoadedValue load(const Record& key, RecordReader& reader, UnixMs now) const;
-  // For a value that was live a moment ago, and must come back in the encoding that it had.
-  LoadedValue reload(const Record& key, RecordReader& reader, UnixMs now) const;
 
  private:
-  LoadedValue load_by(const EncodingRules& rules, const Record& key, RecordReader& reader, UnixMs now) const;
-
   EncodingRules rules_;
   EncodingRules for_unpacked_;
   EncodingRules for_packed_;
-  EncodingRules never_packing_;
 };
 
 }  // namespace rdbkit

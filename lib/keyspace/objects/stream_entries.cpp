@@ -6,6 +6,7 @@
 #include "base/numbers.hpp"
 #include "encoding/entry_size.hpp"
 #include "encoding/listpack.hpp"
+#include "encoding/stream_node.hpp"
 
 namespace rdbkit {
 namespace {
@@ -42,6 +43,19 @@ void StreamEntries::Node::read_fields(std::size_t item, std::vector<Element>& fi
 std::size_t StreamEntries::Node::place_of(StreamId id) const {
   const auto is_before = [&](const Item& item) { return item.id < id; };
   return static_cast<std::size_t>(std::partition_point(items.begin(), items.end(), is_before) - items.begin());
+}
+
+void StreamEntries::Node::append(StreamId id, std::span<const Element> fields, bool is_erased) {
+  for (const Element field : fields) append_field(bytes, field);
+  items.push_back({id, bytes.size(), is_erased});
+  if (!is_erased) ++living;
+}
+
+void StreamEntries::Node::drop_items_from(StreamId id) {
+  while (!items.empty() && items.back().id >= id) {
+    items.pop_back();
+    bytes.resize(items.empty() ? 0 : items.back().end);
+  }
 }
 
 std::size_t StreamEntries::node_for(StreamId id) const {
@@ -92,7 +106,7 @@ void StreamEntries::for_each(StreamId first, StreamId last, bool reversed, const
 }
 
 bool StreamEntries::has_room_for(std::span<const Element> fields, const Settings& settings) const {
-  if (nodes_.empty() || shared_names_.empty()) return false;
+  if (nodes_.empty()) return false;
   std::uint64_t size = nodes_.back().listpack_size;
   for (const Element field : fields) size += text_size(field);
   return !settings.fills_stream_node(size, nodes_.back().items.size());
@@ -119,40 +133,69 @@ std::size_t StreamEntries::listpack_growth(const Node& node, StreamId id, std::s
 }
 
 void StreamEntries::append(StreamId id, std::span<const Element> fields, const Settings& settings) {
-  // XSETID may have gone back behind entries that were erased.
-  while (!nodes_.empty() && nodes_.back().items.back().id >= id) {
-    Node& last = nodes_.back();
-    last.items.pop_back();
-    memory_bytes_ -= sizeof(Item) + last.bytes.size() - last.items.back().end;
-    last.bytes.resize(last.items.back().end);
-  }
-
+  drop_items_from(id);
   if (!has_room_for(fields, settings)) {
     if (!nodes_.empty()) {
       nodes_.back().items.shrink_to_fit();
       nodes_.back().bytes.shrink_to_fit();
     }
-    nodes_.emplace_back();
+    memory_bytes_ += nodes_.emplace_back().memory_bytes();
     shared_names_.clear();
     for (std::size_t name = 0; name < fields.size(); name += 2) shared_names_.push_back(fields[name].to_string());
   }
 
   Node& node = nodes_.back();
   node.listpack_size += listpack_growth(node, id, fields);
-  const std::size_t start = node.bytes.size();
-  for (const Element field : fields) append_field(node.bytes, field);
-  node.items.push_back({id, node.bytes.size()});
-  ++node.living;
+  memory_bytes_ -= node.memory_bytes();
+  node.append(id, fields, false);
+  memory_bytes_ += node.memory_bytes();
   ++size_;
-  memory_bytes_ += sizeof(Item) + node.bytes.size() - start;
+}
+
+void StreamEntries::append_stored_node(StreamId base, std::string_view listpack) {
+  ListpackView view(listpack);
+  StreamNodeWalker walker;
+  walker.start(base, view);
+  Node node{.listpack_size = listpack.size()};
+  for (StreamNodeWalker::NodeEntry entry; walker.next(entry);) {
+    if (entry.deleted) {
+      const Node& latest = node.items.empty() && !nodes_.empty() ? nodes_.back() : node;
+      if (!latest.items.empty() && latest.items.back().id >= entry.id) continue;
+    } else {
+      node.drop_items_from(entry.id);
+      drop_items_from(entry.id);
+    }
+    node.append(entry.id, entry.fields, entry.deleted);
+  }
+  if (node.living > 0) add_node(std::move(node));
+}
+
+void StreamEntries::add_node(Node node) {
+  size_ += node.living;
+  memory_bytes_ += node.memory_bytes();
+  nodes_.push_back(std::move(node));
+  find_shared_names();
 }
 
 void StreamEntries::erase_node(std::size_t index) {
-  const Node& node = nodes_[index];
-  size_ -= node.living;
-  memory_bytes_ -= node.items.size() * sizeof(Item) + node.bytes.size();
-  if (index + 1 == nodes_.size()) shared_names_.clear();
+  size_ -= nodes_[index].living;
+  memory_bytes_ -= nodes_[index].memory_bytes();
   nodes_.erase(nodes_.begin() + static_cast<std::ptrdiff_t>(index));
+  if (index == nodes_.size()) find_shared_names();
+}
+
+void StreamEntries::drop_items_from(StreamId id) {
+  if (nodes_.empty()) return;
+  memory_bytes_ -= nodes_.back().memory_bytes();
+  nodes_.back().drop_items_from(id);
+  memory_bytes_ += nodes_.back().memory_bytes();
+}
+
+void StreamEntries::find_shared_names() {
+  std::vector<Element> fields;
+  if (!nodes_.empty()) nodes_.back().read_fields(0, fields);
+  shared_names_.clear();
+  for (std::size_t name = 0; name < fields.size(); name += 2) shared_names_.push_back(fields[name].to_string());
 }
 
 bool StreamEntries::erase(StreamId id) {

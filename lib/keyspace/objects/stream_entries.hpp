@@ -44,11 +44,15 @@ class StreamEntries {
 
   // The ID must be above all that there are.
   void append(StreamId id, std::span<const Element> fields, const Settings& settings);
+  // A node that has been checked. Its live entries must be above all that there are.
+  void append_stored_node(StreamId base, std::string_view listpack);
   bool erase(StreamId id);
   // Returns the number erased.
   std::uint64_t trim(const Trim& trim);
 
  private:
+  friend class ValueImage;
+
   struct Item {
     StreamId id;
     std::size_t end = 0;  // Of its fields, in the node's `bytes`.
@@ -60,6 +64,10 @@ class StreamEntries {
     void read_fields(std::size_t item, std::vector<Element>& fields) const;
     // Of the first item with this ID or a later one.
     std::size_t place_of(StreamId id) const;
+    std::uint64_t memory_bytes() const { return sizeof(Node) + items.size() * sizeof(Item) + bytes.size(); }
+    void append(StreamId id, std::span<const Element> fields, bool is_erased);
+    // XSETID may have gone back behind entries that were erased.
+    void drop_items_from(StreamId id);
 
     std::vector<Item> items;
     std::string bytes;  // Each name and value as  size:u8 text,  or  ff size:u64 text.
@@ -71,7 +79,10 @@ class StreamEntries {
   std::size_t node_for(StreamId id) const;
   bool has_room_for(std::span<const Element> fields, const Settings& settings) const;
   std::size_t listpack_growth(const Node& node, StreamId id, std::span<const Element> fields);
+  void add_node(Node node);
   void erase_node(std::size_t index);
+  void drop_items_from(StreamId id);
+  void find_shared_names();
 
   std::deque<Node> nodes_;
   std::uint64_t size_ = 0;

@@ -2,21 +2,46 @@
 
 #include <algorithm>
 
+#include "io/stream.hpp"
+#include "keyspace/objects/rules.hpp"
 #include "snapshot/contents/load_rules.hpp"
 #include "snapshot/encode/stream_encoder.hpp"
 
 namespace rdbkit {
 namespace {
 
-// Bookkeeping that an older format lacks gets the values that a server gives it.
+// Takes the nodes as they are stored, with the deleted entries in them, as a server does.
+class StreamNodeTaker final : public Observer, public BlobRewriter {
+ public:
+  StreamNodeTaker(StoredValue& stored, StreamEntries& entries) : stored_(stored), entries_(entries) {
+    stored_.set_observer(this);
+  }
+  StreamNodeTaker(const StreamNodeTaker&) = delete;
+  StreamNodeTaker& operator=(const StreamNodeTaker&) = delete;
+  ~StreamNodeTaker() override { stored_.set_observer(nullptr); }
+
+  void on_stream_node(StreamId base, std::uint64_t /*live_entries*/) override { base_ = base; }
+  // It comes once the node has been checked.
+  std::optional<std::string> rewrite(Encoding /*encoding*/, std::string_view blob) override {
+    entries_.append_stored_node(base_, blob);
+    return std::nullopt;
+  }
+
+ private:
+  StoredValue& stored_;
+  StreamEntries& entries_;
+  StreamId base_;
+};
+
+// Checks the entries, and takes all the rest. Bookkeeping that an older format lacks gets the values that a server
+// gives it.
 class StreamFiller final : public ValueVisitor {
  public:
-  StreamFiller(StreamObject& stream, const Settings& settings) : stream_(stream), settings_(settings) {}
+  explicit StreamFiller(StreamObject& stream) : stream_(stream) {}
 
   void on_stream_entry(StreamId id, std::span<const Element> fields) override {
     enforce(load_rule::entry_order(id, latest_));
     enforce(load_rule::entry_fields(id, fields.size()));
-    stream_.entries.append(id, fields, settings_);
     latest_ = id;
   }
 
@@ -65,7 +90,6 @@ class StreamFiller final : public ValueVisitor {
   }
 
   StreamObject& stream_;
-  const Settings& settings_;
   std::optional<StreamId> latest_;
   ConsumerGroup* group_ = nullptr;
   StreamProducer* producer_ = nullptr;
@@ -137,16 +161,33 @@ std::optional<StreamId> StreamProducer::find(std::string_view request) const {
 void StreamProducer::add(std::string_view request, StreamId entry, std::uint64_t most) {
   entries_.emplace(request, entry);
   oldest_first_.emplace_back(request);
-  while (oldest_first_.size() > most) {
-    entries_.erase(oldest_first_.front());
-    oldest_first_.pop_front();
-  }
+  text_bytes_ += request.size();
+  while (oldest_first_.size() > most) forget_oldest();
 }
 
-StreamObject StreamObject::load(RecordReader& reader, const Settings& settings) {
-  StreamObject stream;
-  StreamFiller filler(stream, settings);
-  reader.read_value(filler);
+void StreamProducer::forget_up_to(std::string_view request) {
+  while (oldest_first_.front() != request) forget_oldest();
+  forget_oldest();
+}
+
+void StreamProducer::forget_oldest() {
+  text_bytes_ -= oldest_first_.front().size();
+  entries_.erase(oldest_first_.front());
+  oldest_first_.pop_front();
+}
+
+StreamObject::StreamObject(const EncodingRules& rules) {
+  if (!rules->release.has(Layout::stream_4)) return;
+  idempotency.window_s = static_cast<std::uint64_t>(rules->settings.idempotency_window_s);
+  idempotency.max_requests = static_cast<std::uint64_t>(rules->settings.idempotency_requests);
+}
+
+StreamObject StreamObject::load(RecordReader& reader, const EncodingRules& rules) {
+  StreamObject stream(rules);
+  StreamFiller filler(stream);
+  StreamNodeTaker nodes(*reader.stored_value(), stream.entries);
+  NullSink nowhere;
+  reader.stored_value()->copy_value(nowhere, &nodes, filler);
   return stream;
 }
 

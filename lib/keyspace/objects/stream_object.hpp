@@ -42,6 +42,8 @@ class ConsumerGroup {
   std::map<std::string, Member, std::less<>> consumers;
 
  private:
+  friend class ValueImage;
+
   Delivery& without_consumer(StreamId id);
 
   std::map<StreamId, Delivery> pending_;
@@ -54,16 +56,24 @@ class StreamProducer {
   std::optional<StreamId> find(std::string_view request) const;
   // Past `most`, the oldest is forgotten.
   void add(std::string_view request, StreamId entry, std::uint64_t most);
+  // This request, which must be known, and all that came before it.
+  void forget_up_to(std::string_view request);
   const std::deque<std::string>& requests() const { return oldest_first_; }
+  // The sum of the requests' sizes.
+  std::uint64_t text_bytes() const { return text_bytes_; }
 
  private:
+  void forget_oldest();
+
+  std::uint64_t text_bytes_ = 0;
   std::deque<std::string> oldest_first_;
   std::map<std::string, StreamId, std::less<>> entries_;
 };
 
 struct StreamObject {
-  // Reads the value of the reader's current key.
-  static StreamObject load(RecordReader& reader, const Settings& settings);
+  explicit StreamObject(const EncodingRules& rules);
+  // Reads the value of the reader's current key, which must be of a snapshot or a payload.
+  static StreamObject load(RecordReader& reader, const EncodingRules& rules);
 
   std::uint64_t size() const { return entries.size(); }
   void walk(ValueVisitor& visitor) const;
@@ -81,6 +91,13 @@ struct StreamObject {
   std::map<std::string, ConsumerGroup, std::less<>> groups;
   std::map<std::string, StreamProducer, std::less<>> producers;
   StreamIdempotency idempotency;
+
+  // For weight_of(), which counts the groups and producers only now and then.
+  struct BookkeepingWeight {
+    std::uint64_t bytes = 0;
+    std::uint64_t uses_left = 0;
+  };
+  BookkeepingWeight bookkeeping_weight;
 };
 
 }  // namespace rdbkit

@@ -33,7 +33,7 @@ class AofLoader {
       options_.warnings->add({fmt::format("{} is empty", aof.name()), ""});
 
     File snapshot = File::temporary();
-    ReplayOutcome outcome = replay(plan, options_.resources, snapshot);
+    const ReplayOutcome outcome = replay(plan, options_.resources, snapshot);
     for (const Loss& loss : outcome.losses)
       options_.losses.add({loss.kind, loss.place, fmt::format("{} cannot hold {}", loss.holder, loss.what),
                            "--written-by chooses another release"});
@@ -53,15 +53,11 @@ class AofLoader {
       options_.losses.add({LossKind::aof_files, oversight.place(), oversight.message(), repair_advice()});
   }
 
-  // The server took each of these. They fail on keys that the skip has brought back.
-  void check_failures(const ReplayPlan& plan, ReplayOutcome& outcome) const {
-    if (plan.census.skipped.empty()) return;
-    for (const auto& [name, failures] : std::exchange(outcome.failures, {})) {
-      options_.losses.add(
-          {LossKind::failed_commands, failures.place(plan.aof),
-           fmt::format("after --skip-command, {} failed ({})", counted(failures.count, name + " command"),
-                       printable(failures.first_error, 200)),
-           "--until-offset gives the data as it was before"});
+  void check_failures(const ReplayPlan& plan, const ReplayOutcome& outcome) const {
+    const std::string occasion = plan.census.skipped.empty() ? "" : "after --skip-command, ";
+    for (const auto& [name, failures] : outcome.failures) {
+      options_.losses.add({LossKind::failed_commands, failures.place(plan.aof),
+                           occasion + ReplayOutcome::describe(name, failures), advice_on_failures(plan)});
     }
   }
 
@@ -91,13 +87,21 @@ class AofLoader {
     if (plan.census.unrunnable.empty()) return;
     Occurrences all;
     bool needs_server = false;
+    bool may_be_renamed = false;
     for (const auto& [name, commands] : plan.census.unrunnable) {
       all.add(commands.file, commands.offset, commands.count);
       needs_server |= commands.kind != OtherCommand::unknown;
+      const bool is_unknown_name = commands.kind == OtherCommand::unknown && !commands.has_wrong_arity;
+      may_be_renamed |= is_unknown_name || commands.kind == OtherCommand::like_a_modules;
     }
-    const std::string advice =
+    std::string advice =
         needs_server ? "a server that has their scripts and modules can load a copy of the AOF, and SAVE a snapshot"
                      : repair_advice();
+    if (may_be_renamed)
+      advice =
+          "if the server had `rename-command`, give `convert` the names with --set 'rename-command=OLD NEW'; "
+          "otherwise " +
+          advice;
     options_.losses.add({LossKind::unreplayed_commands, all.place(plan.aof),
                          unrunnable_commands_text(plan.census) + " cannot be replayed", advice});
   }
@@ -130,12 +134,23 @@ std::string unrunnable_commands_text(const CommandCensus& census) {
   return text;
 }
 
+std::string advice_on_failures(const ReplayPlan& plan) {
+  if (!plan.census.skipped.empty()) return "--until-offset gives the data as it was before";
+  if (!plan.census.unrunnable.empty() || plan.history.gap_count > 0)
+    return "that may follow from the commands that were left out";
+  return fmt::format(
+      "a server logs only commands that succeed, so the AOF has been altered, or its server was not like {} with "
+      "these "
+      "settings; try --written-by or --set, or let such a server load a copy and SAVE a snapshot",
+      plan.release().name);
+}
+
 void warn_of_outcome(const ReplayOutcome& outcome, const AofFiles& aof, Warnings& warnings) {
-  for (const auto& [name, failures] : outcome.failures) {
+  for (const auto& [name, failures] : outcome.server_failures) {
     const Place place = failures.place(aof);
-    warnings.add(
-        {fmt::format("{}: {}: {}", place.file, describe_position(place), ReplayOutcome::describe(name, failures)),
-         ""});
+    warnings.add({fmt::format("{}: {}: {}{}", place.file, describe_position(place),
+                              ReplayOutcome::describe(name, failures), as_on_a_server),
+                  ""});
   }
   if (outcome.relative_expiries > 0) {
     warnings.add({fmt::format("{}: {} logged as a duration, which counts from now, as on a server that loads it",

@@ -23,7 +23,11 @@ void check_is_whole_aof(const SnapshotFile& input, const AofOptions& options, In
 
 // "2 EVAL commands, 1 VADD command"
 std::string unrunnable_commands_text(const CommandCensus& census);
-// Of failed commands, and of expiries that depend on the clock.
+// Why commands may have failed in the replay, and how to get the data all the same.
+std::string advice_on_failures(const ReplayPlan& plan);
+// What follows ReplayOutcome::describe() for the commands that a server fails on too.
+constexpr std::string_view as_on_a_server = ", as on a server that loads this AOF";
+// Of those commands, and of expiries that depend on the clock.
 void warn_of_outcome(const ReplayOutcome& outcome, const AofFiles& aof, Warnings& warnings);
 
 }  // namespace rdbkit

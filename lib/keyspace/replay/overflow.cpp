@@ -1,69 +1,64 @@
 #include "keyspace/replay/overflow.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cstring>
-
-#include <unistd.h>
 
 #include "base/digest.hpp"
 #include "base/fail.hpp"
 #include "io/input_file.hpp"
+#include "keyspace/replay/value_image.hpp"
 
 namespace rdbkit {
-namespace {
 
-constexpr unsigned place_bits = 44;
-constexpr std::uint64_t place_mask = (std::uint64_t{1} << place_bits) - 1;
-
-std::uint64_t filter_bit(Digest digest) {
-  return std::uint64_t{1} << (place_bits + digest.high % (64 - place_bits));
-}
-
-}  // namespace
-
-// The name and the body follow it.
+// A record is:  image of the value | header | name | bytes of the origin.  Its place is that of the header, which can
+// so give the size of an image that was never in memory as a whole.
 struct Overflow::Header {
-  enum class Origin : std::uint8_t { offset, payload, record_of_snapshot, record_of_ours };
+  enum class Origin : std::uint8_t { none, offset, payload, held_record };
 
-  bool is_there = true;  // It comes first, to be cleared in place.
-  Origin origin = Origin::offset;
+  Origin origin = Origin::none;
   Format format;
-  std::uint64_t next = 0;
-  std::uint64_t space = 0;
+  DatabaseId database;
   std::uint64_t birth = 0;
+  std::uint64_t returns = 0;
+  std::uint64_t image_size = 0;
   std::uint64_t name_size = 0;
-  std::uint64_t body_size = 0;
+  std::uint64_t origin_size = 0;
   std::uint64_t offset = 0;
   KeyHead head;
 };
 
-Overflow::Overflow(std::uint64_t table_bytes)
-    : chains_(std::bit_floor(std::clamp<std::uint64_t>(table_bytes, mib, 256 * mib) / 8)) {}
+Overflow::Overflow(std::uint64_t index_bytes, EncodingRules rules)
+    : rules_(std::move(rules)), index_(std::max(index_bytes, mib)) {}
 
 void Overflow::add(const Key& key) {
-  Header header{.space = key.space, .birth = key.birth, .name_size = key.name.size(), .head = key.entry};
-  std::string_view body;
+  Header header{.database = key.database,
+                .birth = key.birth,
+                .returns = key.returns,
+                .name_size = key.name.size(),
+                .head = key.entry};
+  header.head.type = key.entry.current_type();
+  std::string_view origin;
   if (const auto* payload = std::get_if<KeyEntry::Payload>(&key.entry.origin)) {
     header.origin = Header::Origin::payload;
     header.format = payload->format;
-    body = payload->body;
+    origin = payload->body;
   } else if (const auto* record = std::get_if<KeyEntry::HeldRecord>(&key.entry.origin)) {
-    header.origin = record->offset ? Header::Origin::record_of_snapshot : Header::Origin::record_of_ours;
-    header.offset = record->offset.value_or(0);
-    body = record->bytes;
-  } else {
-    header.offset = std::get<std::uint64_t>(key.entry.origin);
+    header.origin = Header::Origin::held_record;
+    header.offset = record->offset;
+    origin = record->bytes;
+  } else if (const auto* offset = std::get_if<std::uint64_t>(&key.entry.origin)) {
+    header.origin = Header::Origin::offset;
+    header.offset = *offset;
   }
-  header.body_size = body.size();
+  header.origin_size = origin.size();
 
-  const Digest digest = digest_of(key.name, key.space);
-  std::uint64_t& chain = chains_[digest.low % chains_.size()];
-  header.next = chain & place_mask;
-  chain = (chain & ~place_mask) | filter_bit(digest) | (out_.position() + 1);
+  const std::uint64_t start = out_.position();
+  if (key.entry.value_changed) ValueImage::write(out_, key.entry);
+  header.image_size = out_.position() - start;
+  index_.set(digest_of(key.name, key.database.first_number), out_.position());
   out_.write({reinterpret_cast<const char*>(&header), sizeof header});
   out_.write(key.name);
-  out_.write(body);
+  out_.write(origin);
 }
 
 std::string Overflow::bytes_at(std::uint64_t place, std::size_t size) {
@@ -79,53 +74,41 @@ Overflow::Header Overflow::header_at(std::uint64_t place) {
   return header;
 }
 
-Overflow::Key Overflow::read(std::uint64_t place) {
-  const Header header = header_at(place);
-  std::string body = bytes_at(place + sizeof header, header.body_size + header.name_size);
-  Key key{header.space, header.birth, body.substr(0, header.name_size), {header.head}};
-  body.erase(0, header.name_size);
+Overflow::Key Overflow::read(std::uint64_t place) { return read(place, header_at(place)); }
+
+Overflow::Key Overflow::read(std::uint64_t place, const Header& header) {
+  std::string origin = bytes_at(place + sizeof header, header.name_size + header.origin_size);
+  Key key{header.database, header.birth, header.returns, origin.substr(0, header.name_size), {header.head}};
+  origin.erase(0, header.name_size);
   switch (header.origin) {
+    case Header::Origin::none: break;
     case Header::Origin::offset: key.entry.origin = header.offset; break;
-    case Header::Origin::payload: key.entry.origin = KeyEntry::Payload{std::move(body), header.format}; break;
-    case Header::Origin::record_of_snapshot:
-      key.entry.origin = KeyEntry::HeldRecord{std::move(body), header.offset};
+    case Header::Origin::payload: key.entry.origin = KeyEntry::Payload{std::move(origin), header.format}; break;
+    case Header::Origin::held_record:
+      key.entry.origin = KeyEntry::HeldRecord{std::move(origin), header.offset};
       break;
-    case Header::Origin::record_of_ours: key.entry.origin = KeyEntry::HeldRecord{std::move(body)}; break;
+  }
+  if (header.image_size > 0) {
+    Input image(file_range(file_, place - header.image_size, header.image_size));
+    ValueImage::read(image, rules_, key.entry);
   }
   return key;
 }
 
-std::optional<Overflow::Key> Overflow::take(std::uint64_t space, std::string_view name) {
-  const Digest digest = digest_of(name, space);
-  const std::uint64_t chain = chains_[digest.low % chains_.size()];
-  if ((chain & filter_bit(digest)) == 0) return std::nullopt;
-  for (std::uint64_t link = chain & place_mask; link != 0;) {
-    const std::uint64_t place = link - 1;
-    const Header header = header_at(place);
-    link = header.next;
-    if (header.space != space || header.name_size != name.size() ||
-        bytes_at(place + sizeof header, name.size()) != name)
-      continue;
-    if (!header.is_there) break;
-    const bool is_there = false;
-    if (::pwrite(file_.descriptor(), &is_there, 1, static_cast<off_t>(place)) != 1)
-      fail_system(file_.name(), "write");
-    return read(place);
-  }
-  return std::nullopt;
+std::optional<Overflow::Key> Overflow::take(DatabaseId database, std::string_view name) {
+  const std::optional<std::uint64_t> place = index_.take(digest_of(name, database.first_number));
+  if (!place) return std::nullopt;
+  const Header header = header_at(*place);
+  if (header.database != database) return std::nullopt;
+  return read(*place, header);
 }
 
 void Overflow::for_each(const std::function<void(std::uint64_t, const Key&)>& visit) {
-  out_.flush();
-  Input input(file_range(file_, 0, out_.position()));
-  while (!input.at_end()) {
-    const std::uint64_t place = input.offset();
-    Header header;
-    std::memcpy(&header, input.take(sizeof header, "header").data(), sizeof header);
-    const std::string_view name = input.take(header.name_size, "name");
-    if (header.is_there) visit(place, {header.space, header.birth, std::string(name)});
-    input.skip(header.body_size, "body");
-  }
+  index_.for_each([&](Digest /*key*/, std::uint64_t place) {
+    const Header header = header_at(place);
+    visit(place,
+          {header.database, header.birth, header.returns, bytes_at(place + sizeof header, header.name_size)});
+  });
 }
 
 }  // namespace rdbkit

@@ -1,14 +1,14 @@
-// Keys that a partition has no room for, in a temporary file. Memory holds only a table of a fixed size, with the
-// start of a chain of records for each hash. The newest record of a chain comes first.
+// Keys that a partition has no room for, in a temporary file.
 #pragma once
 
 #include <functional>
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "io/file.hpp"
 #include "io/output.hpp"
+#include "keyspace/replay/database_map.hpp"
+#include "keyspace/replay/place_index.hpp"
 #include "keyspace/store/key_entry.hpp"
 
 namespace rdbkit {
@@ -16,19 +16,20 @@ namespace rdbkit {
 class Overflow {
  public:
   struct Key {
-    std::uint64_t space = 0;  // Tells databases apart.
+    DatabaseId database;
     std::uint64_t birth = 0;
+    std::uint64_t returns = 0;  // How often it has been taken back.
     std::string name;
-    KeyEntry entry;  // Its head and its origin. A live value is not kept.
+    KeyEntry entry;  // A live value is kept only if it has changed.
   };
 
-  explicit Overflow(std::uint64_t table_bytes);
+  Overflow(std::uint64_t index_bytes, EncodingRules rules);
 
-  // The key must not be there.
+  // In place of any key of this name that has been flushed.
   void add(const Key& key);
-  std::optional<Key> take(std::uint64_t space, std::string_view name);
+  std::optional<Key> take(DatabaseId database, std::string_view name);
 
-  // With the place of each key that is there, but without its entry.
+  // With the place of each key, but without its entry.
   void for_each(const std::function<void(std::uint64_t place, const Key&)>& visit);
   Key read(std::uint64_t place);
 
@@ -36,12 +37,13 @@ class Overflow {
   struct Header;
 
   Header header_at(std::uint64_t place);
+  Key read(std::uint64_t place, const Header& header);
   std::string bytes_at(std::uint64_t place, std::size_t size);
 
+  EncodingRules rules_;
   File file_ = File::temporary();
   Output out_{file_};
-  // The place of a chain's first record, plus one, in the low bits. The high bits rule most absent keys out.
-  std::vector<std::uint64_t> chains_;
+  PlaceIndex index_;
 };
 
 }  // namespace rdbkit

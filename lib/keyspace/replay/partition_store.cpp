@@ -1,6 +1,7 @@
 #include "keyspace/replay/partition_store.hpp"
 
 #include <algorithm>
+#include <stdexcept>
 
 #include "io/sorter.hpp"
 #include "keyspace/store/entry_weight.hpp"
@@ -8,45 +9,69 @@
 
 namespace rdbkit {
 
-PartitionStore::PartitionStore(SnapshotFile* snapshot, const Options& options, LossVisitor on_loss)
-    : Store(snapshot, options, true), on_loss_(std::move(on_loss)) {}
+namespace {
+
+constexpr std::uint64_t weight_of_space = 256;
+
+}  // namespace
+
+PartitionStore::PartitionStore(SnapshotFile* snapshot, const Options& options, DatabaseMap& databases,
+                               LossVisitor on_loss)
+    : Store(snapshot, options, true), databases_(databases), on_loss_(std::move(on_loss)) {}
 
 void PartitionStore::restart(std::uint64_t room) {
   uses_.clear();
   spaces_.clear();
+  slot_flushes_.clear();
+  set_database(0, {});
   overflow_.reset();
   weight_ = 0;
   weight_to_act_at_ = room_ = room;
 }
 
-bool PartitionStore::Space::has_flushed(std::string_view name, std::uint64_t birth) const {
-  return !slot_flushes.empty() && slot_flushes[slot_of(name)] >= birth;
+void PartitionStore::set_slot_flush(std::size_t slot, std::uint64_t flush) {
+  slot_flushes_.resize(slot_count);
+  if (slot_flushes_[slot].flush != flush) slot_flushes_[slot] = {flush, births_};
+}
+
+bool PartitionStore::has_slot_been_flushed(std::string_view name, std::uint64_t birth) const {
+  return !slot_flushes_.empty() && slot_flushes_[slot_of(name)].latest_birth >= birth;
 }
 
 PartitionStore::Space& PartitionStore::space_of(std::uint64_t db) {
-  const auto [place, is_new] = spaces_.try_emplace(db);
-  if (is_new) place->second.id = next_space_++;
-  return place->second;
+  const auto named = std::ranges::find(named_databases_, db, [](const auto& pair) { return pair.first; });
+  if (named == named_databases_.end()) throw std::logic_error("a command uses a database that was not announced");
+  const DatabaseId database = named->second;
+  const auto [place, is_new] = spaces_.try_emplace(database.first_number);
+  if (is_new) weight_ += weight_of_space;
+  Space& space = place->second;
+  if (space.database != database) {
+    for (const auto& [name, slot] : space.slots) weight_ -= slot.weight;
+    space = {database};
+  }
+  return space;
 }
 
 PartitionStore::Slot* PartitionStore::use_slot(std::uint64_t db, std::string_view key, bool makes) {
-  // A command asks for its key several times.
-  if (!uses_.empty() && uses_.back().db == db && uses_.back().slot->first == key) return &uses_.back().slot->second;
-
   Space& space = space_of(db);
+  // A command asks for its key several times.
+  if (!uses_.empty() && uses_.back().space == &space && uses_.back().slot->first == key)
+    return &uses_.back().slot->second;
+
   auto found = space.slots.find(key);
   if (found == space.slots.end()) {
-    std::optional<Overflow::Key> aside = overflow_ ? overflow_->take(space.id, key) : std::nullopt;
+    std::optional<Overflow::Key> aside = overflow_ ? overflow_->take(space.database, key) : std::nullopt;
     if (!aside && !makes) return nullptr;
     found = space.slots.try_emplace(std::string(key)).first;
-    if (aside) found->second = {.entry = std::move(aside->entry), .birth = aside->birth, .was_brought_back = true};
+    if (aside)
+      found->second = {.entry = std::move(aside->entry), .birth = aside->birth, .returns = aside->returns + 1};
   }
 
   Slot& slot = found->second;
   if (slot.last_use == commands_) return &slot;
   slot.last_use = commands_;
-  uses_.push_back({&space, db, &*found});
-  if (space.has_flushed(key, slot.birth)) slot.entry.reset();
+  uses_.push_back({&space, &*found});
+  if (has_slot_been_flushed(key, slot.birth)) slot.entry.reset();
   return &slot;
 }
 
@@ -67,6 +92,7 @@ std::optional<KeyEntry> PartitionStore::take(std::uint64_t db, std::string_view 
 }
 
 void PartitionStore::add_stored(const StoredKey& key) {
+  set_database(key.db, {key.db});
   if (find(key.db, key.name) != nullptr) {
     fail_in({.file = file()->name(), .offset = key.offset, .db = key.db, .key = std::string(key.name)},
             ErrorCode::duplicate_key, "the key appears twice in its database");
@@ -81,27 +107,6 @@ void PartitionStore::add_stored(const StoredKey& key) {
   end_command();
 }
 
-std::set<std::uint64_t> PartitionStore::db_numbers() {
-  std::set<std::uint64_t> numbers;
-  for (const auto& [db, space] : spaces_) numbers.insert(db);
-  return numbers;
-}
-
-void PartitionStore::flush(std::uint64_t db) {
-  for (const auto& [name, slot] : space_of(db).slots) weight_ -= slot.weight;
-  spaces_.erase(db);
-}
-
-void PartitionStore::swap(std::uint64_t db, std::uint64_t other) { std::swap(space_of(db), space_of(other)); }
-
-void PartitionStore::flush_slots(std::uint64_t db, std::span<const SlotRange> slots) {
-  std::vector<std::uint64_t>& flushes = space_of(db).slot_flushes;
-  flushes.resize(slot_count);
-  for (const SlotRange range : slots) {
-    for (std::uint64_t slot = range.first; slot <= range.last; ++slot) flushes[slot] = births_;
-  }
-}
-
 void PartitionStore::end_command() {
   for (const Use& use : uses_) {
     auto& [name, slot] = *use.slot;
@@ -114,44 +119,38 @@ void PartitionStore::end_command() {
     }
   }
   uses_.clear();
+  named_databases_.resize(1);
   if (weight_ > weight_to_act_at_) make_room();
   ++commands_;
 }
 
 void PartitionStore::make_room() {
-  // Large values that are used by turns would be written and read for every command. So one that has come back
-  // stays until it has been idle for about as long as another round trip would take.
+  // Large values that are used by turns would be written and read for every command. So one that keeps coming
+  // back stays until it has been idle for about as long as another round trip would take.
+  constexpr std::uint64_t returns_of_busy_value = 4;
   constexpr std::uint64_t bytes_per_command = 512;
   std::vector<Use> idle;
-  for (auto& [db, space] : spaces_) {
+  for (auto& [first_number, space] : spaces_) {
     for (auto& named : space.slots) {
       const Slot& slot = named.second;
-      const std::uint64_t least_idle = slot.was_brought_back ? slot.weight / bytes_per_command : 0;
-      if (commands_ - slot.last_use > least_idle) idle.push_back({&space, db, &named});
+      const std::uint64_t least_idle = slot.returns >= returns_of_busy_value ? slot.weight / bytes_per_command : 0;
+      if (commands_ - slot.last_use > least_idle) idle.push_back({&space, &named});
     }
   }
   std::sort(idle.begin(), idle.end(), [](const Use& left, const Use& right) {
     return left.slot->second.last_use < right.slot->second.last_use;
   });
   for (auto use = idle.begin(); use != idle.end() && weight_ > room_ / 2; ++use) put_aside(*use);
+  weight_ -= weight_of_space * std::erase_if(spaces_, [](const auto& space) { return space.second.slots.empty(); });
   weight_to_act_at_ = std::max(room_, weight_ + room_ / 4);
 }
 
 void PartitionStore::put_aside(const Use& use) {
-  if (!overflow_) overflow_ = std::make_unique<Overflow>(room_ / 4);
+  if (!overflow_) overflow_ = std::make_unique<Overflow>(room_ / 4, rules());
   auto node = use.space->slots.extract(use.slot->first);
   Slot& slot = node.mapped();
   weight_ -= slot.weight;
-  Overflow::Key key{use.space->id, slot.birth, std::move(node.key()), std::move(*slot.entry)};
-  if (key.entry.value_changed) {
-    StringSink record;
-    Output out(record);
-    write(out, use.db, key.name, key.entry);
-    out.flush();
-    if (record.bytes.empty()) return;
-    key.entry.origin = KeyEntry::HeldRecord{std::move(record.bytes)};
-  }
-  overflow_->add(key);
+  overflow_->add({use.space->database, slot.birth, slot.returns, std::move(node.key()), std::move(*slot.entry)});
 }
 
 void PartitionStore::write(Output& out, std::uint64_t db, std::string_view name, const KeyEntry& entry) {
@@ -160,12 +159,19 @@ void PartitionStore::write(Output& out, std::uint64_t db, std::string_view name,
 }
 
 void PartitionStore::for_each_entry(const KeyVisitor& visit) {
+  const std::span<const std::uint64_t> slot_flushes = databases_.slot_flushes();
+  for (std::size_t slot = 0; slot < slot_flushes.size(); ++slot) set_slot_flush(slot, slot_flushes[slot]);
+  std::erase_if(spaces_, [&](const auto& space) { return databases_.has_been_flushed(space.second.database); });
   if (overflow_) return for_each_put_aside(visit);
+
+  std::map<std::uint64_t, const Space*> by_db;
+  for (const auto& [first_number, space] : spaces_) by_db.emplace(databases_.number_of(space.database), &space);
   std::vector<std::pair<std::uint64_t, const Slots::value_type*>> by_birth;
-  for (const auto& [db, space] : spaces_) {
+  for (const auto& [db, space] : by_db) {
     by_birth.clear();
-    for (const auto& named : space.slots) {
-      if (!space.has_flushed(named.first, named.second.birth)) by_birth.emplace_back(named.second.birth, &named);
+    for (const auto& named : space->slots) {
+      if (!has_slot_been_flushed(named.first, named.second.birth))
+        by_birth.emplace_back(named.second.birth, &named);
     }
     std::sort(by_birth.begin(), by_birth.end());
     for (const auto& [birth, named] : by_birth) visit(db, named->first, *named->second.entry);
@@ -174,18 +180,16 @@ void PartitionStore::for_each_entry(const KeyVisitor& visit) {
 
 // All the others join them first, so that there is one list to sort.
 void PartitionStore::for_each_put_aside(const KeyVisitor& visit) {
-  std::map<std::uint64_t, std::uint64_t> dbs_by_space;
-  for (auto& [db, space] : spaces_) {
-    dbs_by_space.emplace(space.id, db);
-    while (!space.slots.empty()) put_aside({&space, db, &*space.slots.begin()});
+  for (auto& [first_number, space] : spaces_) {
+    while (!space.slots.empty()) put_aside({&space, &*space.slots.begin()});
   }
 
   Sorter sorter;
   overflow_->for_each([&](std::uint64_t place, const Overflow::Key& key) {
-    const auto db = dbs_by_space.find(key.space);
-    if (db == dbs_by_space.end() || spaces_.at(db->second).has_flushed(key.name, key.birth)) return;
+    if (databases_.has_been_flushed(key.database) || has_slot_been_flushed(key.name, key.birth)) return;
+    const std::uint64_t db = databases_.number_of(key.database);
     std::string order;
-    for (const std::uint64_t number : {db->second, key.birth, place}) append_sortable(order, number);
+    for (const std::uint64_t number : {db, key.birth, place}) append_sortable(order, number);
     sorter.add(order, "");
   });
   while (const Sorter::Item* item = sorter.next()) {

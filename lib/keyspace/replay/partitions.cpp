@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cstring>
 
+#include "snapshot/spec/cluster.hpp"
+
 namespace rdbkit {
 namespace {
 
-enum class SpooledKind : char { key, context, command };
+enum class SpooledKind : char { key, context, other_database, slot_flush, command };
 
 constexpr std::size_t long_size_mark = 255;
 constexpr UnixMs no_time = INT64_MIN;
@@ -26,6 +28,12 @@ void write_sized(Output& out, std::string_view bytes) {
 void start_record(Output& out, SpooledKind kind, std::size_t size) {
   write_size(out, 1 + size);
   out.put(static_cast<char>(kind));
+}
+
+void write_database(Output& out, std::uint64_t db, DatabaseId database) {
+  out.write_number(db);
+  out.write_number(database.first_number);
+  out.write_number(database.last_flush);
 }
 
 // The fields of a record that we have written ourselves, and so need not check.
@@ -54,6 +62,10 @@ class SpooledFields {
  private:
   std::string_view rest_;
 };
+
+DatabaseId database_in(SpooledFields& fields) {
+  return {.first_number = fields.number<std::uint64_t>(), .last_flush = fields.number<std::uint64_t>()};
+}
 
 StoredKey stored_key_in(SpooledFields& fields) {
   StoredKey key{.db = fields.number<std::uint64_t>()};
@@ -102,21 +114,15 @@ void Partitions::Partition::write(std::string_view bytes) {
   spool.out().write(bytes);
 }
 
-Partitions::Partitions(std::size_t count, const MemoryBudget& memory) {
+Partitions::Partitions(std::size_t count, const MemoryBudget& memory, const DatabaseMap& databases)
+    : databases_(databases) {
   const auto buffer_size = std::clamp<std::size_t>(memory.partition_buffers() / count, 4 * kib, 16 * kib);
   while (partitions_.size() < count) partitions_.emplace_back(spool_, buffer_size);
 }
 
-Partitions::Partition& Partitions::in_use(std::size_t partition) {
-  Partition& chosen = partitions_[partition];
-  if (!chosen.may_have_keys) in_use_.push_back(partition);
-  chosen.may_have_keys = true;
-  return chosen;
-}
-
 void Partitions::add(std::size_t partition, const StoredKey& key) {
   static_assert(std::is_trivially_copyable_v<KeyHead>);
-  Output& out = in_use(partition).out;
+  Output& out = partitions_[partition].out;
   start_record(out, SpooledKind::key, 8 + sizeof key.head + 8 + sized_size(key.name) + sized_size(key.bytes));
   out.write_number(key.db);
   out.write({reinterpret_cast<const char*>(&key.head), sizeof key.head});
@@ -125,16 +131,48 @@ void Partitions::add(std::size_t partition, const StoredKey& key) {
   write_sized(out, key.bytes);
 }
 
-[[gnu::flatten]] void Partitions::add(std::size_t partition, const LoggedCommand& command, Words arguments) {
-  Partition& chosen = in_use(partition);
-  Output& out = chosen.out;
-  if (chosen.db != command.db || chosen.time != command.time) {
-    chosen.db = command.db;
-    chosen.time = command.time;
-    start_record(out, SpooledKind::context, 8 + 8);
-    out.write_number(command.db);
-    out.write_number(command.time.value_or(no_time));
+void Partitions::add_context(Partition& partition, const LoggedCommand& command) {
+  const DatabaseId database = databases_.at(command.db);
+  if (partition.db == command.db && partition.database == database && partition.time == command.time) return;
+  partition.db = command.db;
+  partition.database = database;
+  partition.time = command.time;
+  start_record(partition.out, SpooledKind::context, 3 * 8 + 8);
+  write_database(partition.out, command.db, database);
+  partition.out.write_number(command.time.value_or(no_time));
+}
+
+void Partitions::add_other_databases(Output& out, const LoggedCommand& command) {
+  for (const std::uint64_t db : databases_named_by(command)) {
+    start_record(out, SpooledKind::other_database, 8 + 8 + 8);
+    write_database(out, db, databases_.at(db));
   }
+}
+
+// Of the slots that the command's keys are in.
+void Partitions::add_slot_flushes(Output& out, const LoggedCommand& command, Words arguments) {
+  const auto add_flush = [&](std::uint64_t slot) {
+    const std::uint64_t flush = databases_.slot_flushes()[slot];
+    if (flush == 0) return;
+    start_record(out, SpooledKind::slot_flush, 8 + 8);
+    out.write_number(slot);
+    out.write_number(flush);
+  };
+  words_.assign(1, command.spec->name);
+  words_.insert(words_.end(), arguments.begin(), arguments.end());
+  if (reads_unnamed_keys(*command.spec, words_)) {
+    for (std::uint64_t slot = 0; slot < slot_count; ++slot) add_flush(slot);
+    return;
+  }
+  find_keys(*command.spec, words_, key_places_);
+  for (const std::size_t place : key_places_) add_flush(slot_of(words_[place]));
+}
+
+[[gnu::flatten]] void Partitions::add(std::size_t partition, const LoggedCommand& command, Words arguments) {
+  Output& out = partitions_[partition].out;
+  add_context(partitions_[partition], command);
+  add_other_databases(out, command);
+  if (!databases_.slot_flushes().empty()) add_slot_flushes(out, command, arguments);
 
   static const CommandSpec* const first_command = all_commands().data();
   std::size_t size = 2 + 4 + 8;
@@ -144,13 +182,6 @@ void Partitions::add(std::size_t partition, const StoredKey& key) {
   out.write_number(static_cast<std::uint32_t>(command.file));
   out.write_number(command.offset);
   for (const std::string_view word : arguments) write_sized(out, word);
-}
-
-void Partitions::add_to_all(const LoggedCommand& command) {
-  for (const std::size_t partition : in_use_) add(partition, command, command.words.subspan(1));
-  if (command.spec->name != "flushall") return;
-  for (const std::size_t partition : in_use_) partitions_[partition].may_have_keys = false;
-  in_use_.clear();
 }
 
 void Partitions::finish() {
@@ -169,8 +200,15 @@ void Partitions::read(std::size_t partition, Listener& listener) const {
       listener.on_key(stored_key_in(fields));
     } else if (kind == SpooledKind::context) {
       command.db = fields.number<std::uint64_t>();
+      listener.on_database(command.db, database_in(fields));
       const auto time = fields.number<UnixMs>();
       command.time = time == no_time ? std::nullopt : std::optional(time);
+    } else if (kind == SpooledKind::other_database) {
+      const auto db = fields.number<std::uint64_t>();
+      listener.on_other_database(db, database_in(fields));
+    } else if (kind == SpooledKind::slot_flush) {
+      const auto slot = fields.number<std::uint64_t>();
+      listener.on_slot_flush(slot, fields.number<std::uint64_t>());
     } else {
       command.spec = &table[fields.number<std::uint16_t>()];
       command.file = fields.number<std::uint32_t>();

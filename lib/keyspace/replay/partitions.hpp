@@ -1,9 +1,11 @@
 // What each partition has to replay: its keys of the snapshot, and then its commands. All share one spool.
 //
-//   record    size  kind:u8  ...
-//   key       db:u64  head  offset:u64  name  bytes, or none if it is long
-//   context   db:u64  time:i64                                     for the commands that follow
-//   command   index in the table:u16  file:u32  offset:u64  word...   without the name
+//   record           size  kind:u8  ...
+//   key              db:u64  head  offset:u64  name  bytes, or none if it is long
+//   context          db:u64  DatabaseId  time:i64                          for the commands that follow
+//   other database   db:u64  DatabaseId                                    for the next command
+//   slot flush       slot:u64  flush:u64
+//   command          index in the table:u16  file:u32  offset:u64  word...   without the name
 //
 // A size, also in front of each string, is one byte, or ff and a u64.
 #pragma once
@@ -15,6 +17,7 @@
 #include "io/memory_budget.hpp"
 #include "io/spool.hpp"
 #include "keyspace/aof/history.hpp"
+#include "keyspace/replay/database_map.hpp"
 #include "keyspace/store/key_entry.hpp"
 
 namespace rdbkit {
@@ -33,11 +36,15 @@ class Partitions {
    public:
     virtual ~Listener() = default;
     virtual void on_key(const StoredKey& key) = 0;
+    virtual void on_database(std::uint64_t db, DatabaseId database) = 0;
+    virtual void on_other_database(std::uint64_t db, DatabaseId database) = 0;
+    virtual void on_slot_flush(std::size_t slot, std::uint64_t flush) = 0;
     // Its first word is the name that the table has.
     virtual void on_command(const LoggedCommand& command) = 0;
   };
 
-  Partitions(std::size_t count, const MemoryBudget& memory);
+  // `databases` is to be as it was at each command that is added.
+  Partitions(std::size_t count, const MemoryBudget& memory, const DatabaseMap& databases);
 
   std::size_t count() const { return partitions_.size(); }
   std::uint64_t bytes_of(std::size_t partition) const { return partitions_[partition].out.position(); }
@@ -45,8 +52,6 @@ class Partitions {
   void add(std::size_t partition, const StoredKey& key);
   // With these arguments in place of its own.
   void add(std::size_t partition, const LoggedCommand& command, Words arguments);
-  // To each partition that may have keys.
-  void add_to_all(const LoggedCommand& command);
   void finish();
 
   // After finish(), from any thread.
@@ -65,18 +70,22 @@ class Partitions {
     Spool& spool;
     std::vector<Block> blocks;
     Output out;
-    std::uint64_t db = 0;
+    std::optional<std::uint64_t> db;  // None before the first command.
+    DatabaseId database;
     std::optional<UnixMs> time;
-    bool may_have_keys = false;
   };
 
   class BlockSource;
 
-  Partition& in_use(std::size_t partition);
+  void add_context(Partition& partition, const LoggedCommand& command);
+  void add_other_databases(Output& out, const LoggedCommand& command);
+  void add_slot_flushes(Output& out, const LoggedCommand& command, Words arguments);
 
+  const DatabaseMap& databases_;
   Spool spool_{mib};
   std::deque<Partition> partitions_;
-  std::vector<std::size_t> in_use_;
+  std::vector<std::string_view> words_;
+  std::vector<std::size_t> key_places_;
 };
 
 }  // namespace rdbkit

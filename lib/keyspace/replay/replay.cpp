@@ -12,22 +12,40 @@
 #include "keyspace/commands/session.hpp"
 #include "keyspace/replay/key_pieces.hpp"
 #include "keyspace/replay/partition_store.hpp"
+#include "keyspace/replay/server_failures.hpp"
 #include "snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {
 
+// How the result is compressed is left to the job that writes it out, and so is encoding stored values anew.
+Settings settings_for_replay(Settings settings) {
+  settings.compression = settings.checksum = true;
+  settings.list_compress_depth = 0;
+  settings.sets_thresholds = settings.sets_compression = false;
+  return settings;
+}
+
+void add_failures(ReplayOutcome::FailuresByName& all, const std::string& name,
+                  const ReplayOutcome::Failures& more) {
+  ReplayOutcome::Failures& known = all[name];
+  known.add(more.file, more.offset, more.count);
+  if (known.file == more.file && known.offset == more.offset) known.first_error = more.first_error;
+}
+
 Store::Options store_options_for(const ReplayPlan& plan) {
   const Release& release = plan.release();
   const bool is_of_snapshot = plan.aof.snapshot() != nullptr && plan.aof.snapshot()->writer() == &release;
-  return {.target = is_of_snapshot ? nullptr : &release, .now = plan.options.now};
+  return {.target = is_of_snapshot ? nullptr : &release,
+          .settings = settings_for_replay(plan.options.settings),
+          .now = plan.options.now};
 }
 
 // Runs commands on a store of its own, and notes how they went.
 class Runner final : public Partitions::Listener {
  public:
-  explicit Runner(const ReplayPlan& plan)
-      : store(plan.aof.snapshot(), store_options_for(plan),
+  Runner(const ReplayPlan& plan, DatabaseMap& databases)
+      : store(plan.aof.snapshot(), store_options_for(plan), databases,
               [this](const Place& place, const LostPart& part) { add_loss(place, part); }),
         plan_(plan) {}
 
@@ -36,18 +54,27 @@ class Runner final : public Partitions::Listener {
     outcome.losses.push_back({part, std::move(place), std::string(store.rules()->release.name)});
   }
 
-  void on_key(const StoredKey& key) override { store.add_stored(key); }
-  void on_command(const LoggedCommand& command) override { run(command); }
+  // Nothing of one partition may show in the next, since which that is depends on the threads.
+  void restart(std::uint64_t room) {
+    store.restart(room);
+    server_failures_.clear();
+    session_.random.seed(0);
+  }
 
-  // False if it fails.
-  bool run(const LoggedCommand& command) {
+  void on_key(const StoredKey& key) override { store.add_stored(key); }
+  void on_database(std::uint64_t db, DatabaseId database) override { store.set_database(db, database); }
+  void on_other_database(std::uint64_t db, DatabaseId database) override { store.set_other_database(db, database); }
+  void on_slot_flush(std::size_t slot, std::uint64_t flush) override { store.set_slot_flush(slot, flush); }
+
+  void on_command(const LoggedCommand& command) override {
     session_.db = command.db;
     store.set_time_of_command(command.time.value_or(plan_.aof.snapshot_time().value_or(0)));
     const Reply reply = session_.run(*command.spec, command.words);
     store.end_command();
     outcome.relative_expiries += std::exchange(session_.relative_expiries, 0);
-    if (reply.kind == Reply::Kind::error) outcome.add_failure(command, reply.text);
-    return reply.kind != Reply::Kind::error;
+    if (reply.kind != Reply::Kind::error) return;
+    add_failures(server_failures_.note(command) ? outcome.server_failures : outcome.failures,
+                 CommandForm{command.spec->name}.description(), {{1, command.file, command.offset}, reply.text});
   }
 
   PartitionStore store;
@@ -56,6 +83,7 @@ class Runner final : public Partitions::Listener {
  private:
   const ReplayPlan& plan_;
   Session session_{store};
+  ServerFailures server_failures_;
 };
 
 // Hands partitions to the workers, the largest first, and no more at once than there is memory for.
@@ -116,7 +144,7 @@ class PartitionQueue {
 class Replay {
  public:
   Replay(const ReplayPlan& plan, const Resources& resources) : plan_(plan), resources_(resources) {
-    keyless_.store.restart(UINT64_MAX);
+    keyless_.restart(UINT64_MAX);
   }
 
   ReplayOutcome run(Sink& sink) {
@@ -141,14 +169,13 @@ class Replay {
     // A longer record is read from the snapshot if a command needs it, so that none has to fit in memory otherwise.
     constexpr std::uint64_t longest_held_record = 64 * kib;
     KeyPieces::Writer& untouched = pieces_.new_writer();
-    std::vector<std::string> libraries;
     Input behind = snapshot.file().read_from(0);
     const std::unique_ptr<Decoder> decoder = snapshot.decode();
     for (std::uint64_t start = 0; const Record* record = decoder->next(); start = decoder->offset()) {
       // Another record may lie between a key and its expiry. Then the key does not start where that one ended.
       const bool is_in_one_piece = record->offset == start;
       if (record->kind == RecordKind::function) {
-        libraries.emplace_back(record->text);
+        keyless_.store.loaded_libraries().add(std::string(record->text));
       } else if (record->kind != RecordKind::key) {
         keep_other(*record, *decoder);
       } else if (plan_.router.may_be_touched(record->name)) {
@@ -169,7 +196,6 @@ class Replay {
       decoder->skip_value();
     }
     decoder->finish();
-    keyless_.store.set_libraries(std::move(libraries));
   }
 
   void copy_record(Output& out, const Record& record, Decoder& decoder) {
@@ -189,13 +215,10 @@ class Replay {
     switch (command.spec->effect) {
       case Effect::nothing: return;
       case Effect::session:
-        if (command.spec->name == "select" && !selected_db(command)) keyless_.run(command);
+        if (command.spec->name == "select" && !selected_db(command)) keyless_.on_command(command);
         return;
-      case Effect::libraries: keyless_.run(command); return;
-      case Effect::all_keys:
-        // It would fail in each partition alike, and is to count once.
-        if (keyless_.run(command)) partitions_.add_to_all(command);
-        return;
+      case Effect::libraries:
+      case Effect::all_keys: return keyless_.on_command(command);
       case Effect::its_keys:
       case Effect::each_key: return share_out_by_keys(command);
     }
@@ -215,12 +238,12 @@ class Replay {
   }
 
   void work(PartitionQueue& queue) {
-    Runner runner(plan_);
+    Runner runner(plan_, databases_);
     KeyPieces::Writer& results = pieces_.new_writer();
     while (const std::optional<PartitionQueue::Job> job = queue.take()) {
       std::exception_ptr failure;
       try {
-        runner.store.restart(job->room);
+        runner.restart(job->room);
         partitions_.read(job->partition, runner);
         results.set_order(1 + job->partition);
         runner.store.for_each_entry([&](std::uint64_t db, std::string_view name, const KeyEntry& entry) {
@@ -229,7 +252,7 @@ class Replay {
       } catch (...) {
         failure = std::current_exception();
       }
-      runner.store.restart(0);
+      runner.restart(0);
       queue.finish(*job, failure);
     }
     const std::lock_guard lock(mutex_);
@@ -256,12 +279,13 @@ class Replay {
 
   const ReplayPlan& plan_;
   const Resources& resources_;
-  Runner keyless_{plan_};  // For the commands that need no key. It gathers the outcome too.
+  DatabaseMap databases_;
+  Runner keyless_{plan_, databases_};  // For the commands that need no key. It gathers the outcome too.
   OutputPlan output_plan_ = EntryEncoder::plan_for_stored(keyless_.store, EntryEncoder::Purpose::save);
   Encoder encoder_{output_plan_};
   Spool before_keys_;
   Spool after_keys_;
-  Partitions partitions_{plan_.router.partition_count(), resources_.memory};
+  Partitions partitions_{plan_.router.partition_count(), resources_.memory, databases_};
   KeyPieces pieces_;
   std::vector<std::size_t> places_;
   std::mutex mutex_;
@@ -273,10 +297,10 @@ void check_written_by(const ReplayPlan& plan, const Release& release) {
     fail_in({.file = plan.aof.name()}, ErrorCode::bad_argument,
             "--written-by: {} does not load the base, which is {}", release.name, describe(base->format));
   for (const CommandCensus::Need& need : plan.census.needs()) {
-    if (need.is_met_by(release)) continue;
+    if (need.may_be_logged_by(release)) continue;
     fail_in(need.place(plan.aof), ErrorCode::bad_argument,
             "--written-by: {} lacks {}; without that option, the AOF is read as by {}", release.name, need.what,
-            plan.census.likeliest_writer(plan.aof).name);
+            plan.census.likeliest_writer(plan.aof, plan.history).name);
   }
 }
 
@@ -298,31 +322,18 @@ ReplayPlan::ReplayPlan(const AofFiles& files, const AofOptions& chosen, UnknownC
     warnings.add({fmt::format("--skip-command left out {}", counted(count, name + " command")), ""});
   if (options.matches != nullptr) options.matches->note(census, history);
   if (options.written_by != nullptr) check_written_by(*this, *options.written_by);
-}
-
-const Release& ReplayPlan::release() const {
-  return options.written_by != nullptr ? *options.written_by : census.likeliest_writer(aof);
-}
-
-void ReplayOutcome::add_failure(const LoggedCommand& command, const std::string& error) {
-  Failures& known = failures[CommandForm{command.spec->name}.description()];
-  known.add(command.file, command.offset);
-  if (known.file == command.file && known.offset == command.offset) known.first_error = error;
+  writer = options.written_by != nullptr ? options.written_by : &census.likeliest_writer(aof, history);
 }
 
 void ReplayOutcome::take_from(ReplayOutcome& other) {
-  for (const auto& [name, more] : other.failures) {
-    Failures& known = failures[name];
-    known.add(more.file, more.offset, more.count);
-    if (known.file == more.file && known.offset == more.offset) known.first_error = more.first_error;
-  }
+  for (const auto& [name, more] : other.failures) add_failures(failures, name, more);
+  for (const auto& [name, more] : other.server_failures) add_failures(server_failures, name, more);
   relative_expiries += other.relative_expiries;
   losses.insert(losses.end(), other.losses.begin(), other.losses.end());
 }
 
 std::string ReplayOutcome::describe(const std::string& name, const Failures& failures) {
-  return fmt::format("{} failed and {} skipped, as by a server; {}: {}", counted(failures.count, name + " command"),
-                     failures.count == 1 ? "was" : "were", failures.count == 1 ? "its error" : "the first error",
+  return fmt::format("{} failed ({})", counted(failures.count, name + " command"),
                      printable(failures.first_error, 200));
 }
 

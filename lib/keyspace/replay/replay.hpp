@@ -21,28 +21,32 @@ struct ReplayPlan {
   ReplayPlan(const AofFiles& files, const AofOptions& chosen, UnknownCommands unknown, Warnings& warnings);
 
   // What a server of that release would start from, and so how values are encoded.
-  const Release& release() const;
+  const Release& release() const { return *writer; }
 
   const AofFiles& aof;
   const AofOptions& options;
   CommandCensus census;
   Router router;
   History history;
+  const Release* writer = nullptr;
 };
 
 struct ReplayOutcome {
-  // The commands of one name that failed. A server skips those without a word.
+  // The commands of one name that failed.
   struct Failures : Occurrences {
     std::string first_error;
   };
+  using FailuresByName = std::map<std::string, Failures>;
 
-  void add_failure(const LoggedCommand& command, const std::string& error);
   void take_from(ReplayOutcome& other);
-  // "INCR failed 2 times, first with: ERR ..."
+  // "2 INCR commands failed (ERR ...)"
   static std::string describe(const std::string& name, const Failures& failures);
 
   std::uint64_t keys = 0;
-  std::map<std::string, Failures> failures;
+  // The server that logged these took them, so what they did is lost.
+  FailuresByName failures;
+  // A server that loads the AOF fails on these too, and skips them without a word.
+  FailuresByName server_failures;
   // Expiries that were given as durations, and so count from the time of the replay.
   std::uint64_t relative_expiries = 0;
   std::vector<Loss> losses;  // What the release cannot hold.

@@ -137,12 +137,10 @@ RepairReport repair_aof(SnapshotFile& input, Sink& sink, const RepairOptions& op
   NullSink nowhere;
   File result = File::temporary();
   Sink& destination = aof_options.commands != nullptr ? nowhere : options.target != nullptr ? result : sink;
-  ReplayOutcome outcome = replay(plan, options.resources, destination);
+  const ReplayOutcome outcome = replay(plan, options.resources, destination);
   report.keys = outcome.keys;
-  if (!plan.census.skipped.empty()) {
-    for (const auto& [name, failures] : std::exchange(outcome.failures, {}))
-      report.left_behind.push_back(ReplayOutcome::describe(name, failures));
-  }
+  for (const auto& [name, failures] : outcome.failures)
+    report.left_behind.push_back(ReplayOutcome::describe(name, failures) + "; " + advice_on_failures(plan));
   warn_of_outcome(outcome, aof, *aof_options.warnings);
   if (aof_options.commands != nullptr) {
     copy_history(plan, sink, aof_options, report);

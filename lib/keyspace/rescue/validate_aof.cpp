@@ -1,6 +1,7 @@
 #include "keyspace/rescue/validate_aof.hpp"
 
 #include "base/display.hpp"
+#include "keyspace/replay/load.hpp"
 #include "keyspace/replay/replay.hpp"
 
 namespace rdbkit {
@@ -67,19 +68,32 @@ class AofChecker {
     const ReplayOutcome outcome =
         replay(plan_, options_.resources, options_.target != nullptr ? static_cast<Sink&>(result) : nowhere);
     report_.keys = outcome.keys;
-    for (const auto& [name, failures] : outcome.failures) {
-      add(Severity::warning, ErrorCode::bad_command, failures.place(aof_), ReplayOutcome::describe(name, failures));
-      report_.aof->failed_commands += failures.count;
-    }
+    check_failures(outcome);
     if (options_.target == nullptr) return;
     SnapshotFile snapshot(std::move(result), aof_.name());
     report_.conversion_losses = validate(snapshot, options_).conversion_losses;
     if (report_.aof->unreplayed_commands > 0) report_.conversion_losses.add(LossKind::unreplayed_commands);
+    if (!outcome.failures.empty()) report_.conversion_losses.add(LossKind::failed_commands);
   }
 
  private:
   void add(Severity severity, ErrorCode code, Place place, std::string message) {
     report_.findings.add({severity, code, std::move(place), std::move(message)});
+  }
+
+  void check_failures(const ReplayOutcome& outcome) {
+    for (const auto& [name, failures] : outcome.server_failures) {
+      add(Severity::warning, ErrorCode::bad_command, failures.place(aof_),
+          ReplayOutcome::describe(name, failures).append(as_on_a_server));
+      report_.aof->failed_commands += failures.count;
+    }
+    // A server runs the commands that we have left out, and then need not fail.
+    const bool has_run_all = plan_.census.skipped.empty() && plan_.census.unrunnable.empty();
+    for (const auto& [name, failures] : outcome.failures) {
+      add(has_run_all ? Severity::error : Severity::warning, ErrorCode::bad_command, failures.place(aof_),
+          ReplayOutcome::describe(name, failures) + "; " + advice_on_failures(plan_));
+      report_.aof->failed_commands += failures.count;
+    }
   }
 
   std::string consequence_of(const History::Gap& gap) const {

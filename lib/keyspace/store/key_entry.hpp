@@ -40,7 +40,7 @@ class Boxed : public std::unique_ptr<Value> {
   Boxed& operator=(Boxed&&) noexcept = default;
   ~Boxed() = default;
 
-  Value& emplace(Value value = {}) {
+  Value& emplace(Value value) {
     this->reset(new Value(std::move(value)));
     return **this;
   }
@@ -53,11 +53,10 @@ struct KeyEntry : KeyHead {
     Format format;
   };
 
-  // A whole record, held in memory.
+  // A whole record of the snapshot, held in memory.
   struct HeldRecord {
     std::string bytes;
-    // Where the snapshot has it. If nowhere, it is a live value that was written out to make room.
-    std::optional<std::uint64_t> offset;
+    std::uint64_t offset = 0;
   };
 
   bool is_gone(UnixMs now) const {
@@ -67,8 +66,7 @@ struct KeyEntry : KeyHead {
   // An object that was handed out to be edited may have been given another type.
   Type current_type() const { return value ? type_of(value->object) : type; }
   bool is_from_snapshot() const {
-    const auto* record = std::get_if<HeldRecord>(&origin);
-    return record != nullptr ? record->offset.has_value() : std::holds_alternative<std::uint64_t>(origin);
+    return std::holds_alternative<HeldRecord>(origin) || std::holds_alternative<std::uint64_t>(origin);
   }
 
   // Makes a new entry hold this.

@@ -93,12 +93,18 @@ void SnapshotStore::swap(std::uint64_t db, std::uint64_t other) {
   ++changes_;
 }
 
-void SnapshotStore::flush_slots(std::uint64_t db, std::span<const SlotRange> slots) {
-  std::vector<std::string> names;
-  for_each_key(db, [&](std::string_view name, Type /*type*/) {
-    if (is_in_slots(name, slots)) names.emplace_back(name);
-  });
-  for (const std::string& name : names) take(db, name);
+void SnapshotStore::flush_all() {
+  for (const std::uint64_t db : db_numbers()) flush(db);
+}
+
+void SnapshotStore::flush_slots(std::span<const SlotRange> slots) {
+  for (const std::uint64_t db : db_numbers()) {
+    std::vector<std::string> names;
+    for_each_key(db, [&](std::string_view name, Type /*type*/) {
+      if (is_in_slots(name, slots)) names.emplace_back(name);
+    });
+    for (const std::string& name : names) take(db, name);
+  }
 }
 
 std::uint64_t SnapshotStore::count_keys(std::uint64_t db) {

@@ -51,10 +51,12 @@ class SnapshotStore final : public Store {
   std::optional<KeyEntry> take(std::uint64_t db, std::string_view key) override;
 
   bool has_database(std::uint64_t db) override;
-  std::set<std::uint64_t> db_numbers() override;
+  // Those that may have keys.
+  std::set<std::uint64_t> db_numbers();
   void flush(std::uint64_t db) override;
+  void flush_all() override;
   void swap(std::uint64_t db, std::uint64_t other) override;
-  void flush_slots(std::uint64_t db, std::span<const SlotRange> slots) override;
+  void flush_slots(std::span<const SlotRange> slots) override;
   std::uint64_t count_keys(std::uint64_t db) override;
   void for_each_key(std::uint64_t db, const std::function<void(std::string_view, Type)>& visit) override;
 

@@ -51,14 +51,12 @@ void Store::for_each_key(std::uint64_t /*db*/, const std::function<void(std::str
   throw std::logic_error("this store cannot list its keys");
 }
 
-const std::vector<std::string>& Store::libraries() {
-  if (!libraries_) libraries_ = stored_libraries();
+FunctionLibraries& Store::loaded_libraries() {
+  if (libraries_) return *libraries_;
+  std::vector<std::string> sources = stored_libraries();
+  libraries_.emplace(rules_->release);
+  for (std::string& source : sources) libraries_->add(std::move(source));
   return *libraries_;
-}
-
-void Store::set_libraries(std::vector<std::string> sources) {
-  libraries_ = std::move(sources);
-  have_libraries_changed_ = true;
 }
 
 template <typename Load>
@@ -73,17 +71,15 @@ auto Store::decode(const KeyEntry& entry, const Load& load) {
 }
 
 Object& Store::load_object(KeyEntry& entry) {
-  const bool was_live = std::holds_alternative<KeyEntry::HeldRecord>(entry.origin) && !entry.is_from_snapshot();
-  entry.value = decode(entry, [&](const Record& key, RecordReader& reader) {
-    return was_live ? loader_.reload(key, reader, horizon()) : loader_.load(key, reader, horizon());
-  });
+  entry.value =
+      decode(entry, [&](const Record& key, RecordReader& reader) { return loader_.load(key, reader, horizon()); });
   return entry.value->object;
 }
 
 StreamObject& Store::stream_of(KeyEntry& entry) {
   if (entry.stream) return *entry.stream;
-  return entry.stream.emplace(decode(
-      entry, [&](const Record&, RecordReader& reader) { return StreamObject::load(reader, rules_->settings); }));
+  return entry.stream.emplace(
+      decode(entry, [&](const Record&, RecordReader& reader) { return StreamObject::load(reader, rules_); }));
 }
 
 ArrayObject& Store::array_of(KeyEntry& entry) {
@@ -98,10 +94,9 @@ std::pair<const Record&, RecordReader&> Store::open_origin(const KeyEntry& entry
     reader.restart(Input(payload->body), {.format = payload->format, .keys_are_nameless = true});
   } else if (const auto* offset = std::get_if<std::uint64_t>(&entry.origin)) {
     reader.restart(file_->file().read_from(*offset), file_->context());
-  } else if (const auto& held = std::get<KeyEntry::HeldRecord>(entry.origin); held.offset) {
-    reader.restart(Input(held.bytes, *held.offset), file_->context());
   } else {
-    reader.restart(Input(held.bytes), {.format = rules_->release.format});
+    const auto& held = std::get<KeyEntry::HeldRecord>(entry.origin);
+    reader.restart(Input(held.bytes, held.offset), file_->context());
   }
   return {next_key(reader), reader};
 }

@@ -2,12 +2,15 @@
 #pragma once
 
 #include <functional>
+#include <list>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
 #include "io/memory_budget.hpp"
 #include "keyspace/objects/rules.hpp"
+#include "keyspace/store/function_libraries.hpp"
 #include "keyspace/store/key_entry.hpp"
 #include "snapshot/decode/decoder.hpp"
 #include "snapshot/open/snapshot_file.hpp"
@@ -63,20 +66,20 @@ class Store {
   virtual std::optional<KeyEntry> take(std::uint64_t db, std::string_view key) = 0;
 
   virtual bool has_database(std::uint64_t db) = 0;
-  // Those that may have keys.
-  virtual std::set<std::uint64_t> db_numbers() = 0;
   virtual void flush(std::uint64_t db) = 0;
+  virtual void flush_all() = 0;
   virtual void swap(std::uint64_t db, std::uint64_t other) = 0;
-  // Removes the keys of these cluster slots.
-  virtual void flush_slots(std::uint64_t db, std::span<const SlotRange> slots) = 0;
+  // Removes the keys of these cluster slots, in every database.
+  virtual void flush_slots(std::span<const SlotRange> slots) = 0;
 
   // A replay runs no command that needs these two, and so its store need not have them.
   virtual std::uint64_t count_keys(std::uint64_t db);
   virtual void for_each_key(std::uint64_t db, const std::function<void(std::string_view, Type)>& visit);
 
   // The sources of the function libraries.
-  const std::vector<std::string>& libraries();
-  void set_libraries(std::vector<std::string> sources);
+  const std::list<std::string>& libraries() { return loaded_libraries().sources(); }
+  FunctionLibraries& loaded_libraries();
+  void note_change_of_libraries() { have_libraries_changed_ = true; }
   bool have_libraries_changed() const { return have_libraries_changed_; }
 
   // These decode the value if that has not been done. It must be of their type, or for the first, of one that
@@ -109,7 +112,7 @@ class Store {
   UnixMs lifetime_delay_ = 0;
   std::set<UnixMs> delayed_expiries_;
   bool is_loading_;
-  std::optional<std::vector<std::string>> libraries_;
+  std::optional<FunctionLibraries> libraries_;
   bool have_libraries_changed_ = false;
   Decoder snapshot_reader_;
   Decoder other_reader_{Input(), "", {}};

@@ -19,7 +19,6 @@ constexpr std::uint64_t stale_bit = std::uint64_t{1} << 63;
 constexpr unsigned index_bits = 14;
 constexpr unsigned greatest_value = 51;
 
-constexpr std::size_t longest_sparse = 3000;  // The default of hll-sparse-max-bytes.
 constexpr std::size_t longest_short_zeros = 64;
 constexpr std::size_t longest_value_run = 4;
 constexpr std::uint8_t greatest_sparse_value = 32;
@@ -85,7 +84,8 @@ std::optional<bool> raise_as_dense(std::string& bytes, std::size_t index, std::u
   return make_dense(bytes) ? std::optional(raise_dense(bytes, index, value)) : std::nullopt;
 }
 
-std::optional<bool> raise_sparse(std::string& bytes, std::size_t index, std::uint8_t value) {
+std::optional<bool> raise_sparse(std::string& bytes, std::size_t index, std::uint8_t value,
+                                 std::size_t longest_sparse) {
   std::size_t before = registers_at;
   std::size_t at = registers_at;
   std::size_t first = 0;  // The register that the run at `at` starts with.
@@ -245,15 +245,15 @@ bool make_dense(std::string& bytes) {
   return true;
 }
 
-std::optional<bool> add(std::string& bytes, std::string_view element) {
+std::optional<bool> add(std::string& bytes, std::string_view element, std::int64_t longest_sparse) {
   const std::uint64_t hash = hash_of(element);
   const int zeros = std::countr_zero(hash >> index_bits | std::uint64_t{1} << (greatest_value - 1));
-  return raise(bytes, hash % register_count, static_cast<std::uint8_t>(zeros + 1));
+  return raise(bytes, hash % register_count, static_cast<std::uint8_t>(zeros + 1), longest_sparse);
 }
 
-std::optional<bool> raise(std::string& bytes, std::size_t index, std::uint8_t value) {
+std::optional<bool> raise(std::string& bytes, std::size_t index, std::uint8_t value, std::int64_t longest_sparse) {
   if (is_dense(bytes) || value > greatest_sparse_value) return raise_as_dense(bytes, index, value);
-  return raise_sparse(bytes, index, value);
+  return raise_sparse(bytes, index, value, static_cast<std::size_t>(longest_sparse));
 }
 
 bool merge_into(Registers& registers, std::string_view bytes) {

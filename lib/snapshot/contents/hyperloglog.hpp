@@ -17,6 +17,7 @@
 #include <string>
 
 #include "snapshot/spec/release.hpp"
+#include "snapshot/spec/settings.hpp"
 
 namespace rdbkit::hyperloglog {
 
@@ -37,9 +38,10 @@ std::string make_empty();
 
 bool is_dense(std::string_view bytes);
 bool make_dense(std::string& bytes);
-// Whether that changed it. The cached count is left alone.
-std::optional<bool> add(std::string& bytes, std::string_view element);
-std::optional<bool> raise(std::string& bytes, std::size_t index, std::uint8_t value);
+// Whether that changed it. The cached count is left alone. A sparse one goes dense sooner than pass `longest_sparse`.
+std::optional<bool> add(std::string& bytes, std::string_view element, std::int64_t longest_sparse);
+std::optional<bool> raise(std::string& bytes, std::size_t index, std::uint8_t value,
+                          std::int64_t longest_sparse = Settings().longest_sparse_hyperloglog);
 // Raises each of `registers` to what the string has.
 bool merge_into(Registers& registers, std::string_view bytes);
 

@@ -71,6 +71,7 @@ constexpr auto form_rows = std::to_array<CommandForm>({
     {"function|flush", "7.0", "7.2"},
     {"function|restore", "7.0", "7.2"},
     {"xsetid", "7.0", "7.2", "entriesadded", 3},
+    {"xsetid", "7.0", "7.2", "maxdeletedid", 3},
     {"xgroup|create", "7.0", "7.2", "entriesread", 5},
     {"xgroup|setid", "7.0", "7.2", "entriesread", 5},
     {"hexpire", "7.4", "9.0"},

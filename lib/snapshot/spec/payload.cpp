@@ -15,11 +15,13 @@ void write_with_payload_footer(Sink& sink, Input body, Format format) {
   sink.write({number.data(), 8});
 }
 
-std::optional<Format> payload_format(std::string_view payload) {
+std::optional<PayloadFooter> payload_footer(std::string_view payload) {
   if (payload.size() < payload_footer_size) return std::nullopt;
   const std::size_t covered = payload.size() - 8;
-  if (crc64(0, payload.substr(0, covered)) != load<std::uint64_t>(&payload[covered])) return std::nullopt;
-  return format_of_payload_version(load<std::uint16_t>(&payload[covered - 2]));
+  const auto stated = load<std::uint64_t>(&payload[covered]);
+  const bool is_right = crc64(0, payload.substr(0, covered)) == stated;
+  if (!is_right && stated != 0) return std::nullopt;
+  return PayloadFooter{format_of_payload_version(load<std::uint16_t>(&payload[covered - 2])), is_right};
 }
 
 Format format_of_payload_version(unsigned version) {

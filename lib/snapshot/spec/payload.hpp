@@ -15,8 +15,13 @@ constexpr std::size_t payload_footer_size = 10;
 // Writes `body`, and the footer that goes with it.
 void write_with_payload_footer(Sink& sink, Input body, Format format);
 
-// The format that the footer names, if its checksum is right.
-std::optional<Format> payload_format(std::string_view payload);
+struct PayloadFooter {
+  Format format;
+  bool has_checksum = true;  // False if that is 0.
+};
+
+// Nothing if it has a checksum, and that is wrong.
+std::optional<PayloadFooter> payload_footer(std::string_view payload);
 // There is no magic, so the number alone tells the family.
 Format format_of_payload_version(unsigned version);
 

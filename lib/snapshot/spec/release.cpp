@@ -83,6 +83,8 @@ constexpr auto feature_rows = std::to_array<FeatureRow>({
     {Feature::rank_with_score, "7.2", "7.2"},
     {Feature::restore_replaces, "3.0", "7.2"},
     {Feature::restore_with_time, "5.0", "7.2"},
+    {Feature::unchecked_payloads, "8.4", ""},
+    {Feature::relaxed_versions, "", "8.1"},
     {Feature::set_with_time, "6.2", "7.2"},
     {Feature::creates_consumers, "6.2", "7.2"},
     {Feature::beta_estimate, "4.0", "", "5.0"},

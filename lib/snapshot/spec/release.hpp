@@ -56,7 +56,9 @@ enum class Feature {
   variadic_hset,
   rank_with_score,
   restore_replaces,
-  restore_with_time,  // And not only with a duration. It takes an idle time or a frequency too.
+  restore_with_time,   // And not only with a duration. It takes an idle time or a frequency too.
+  unchecked_payloads,  // A checksum of 0 in a payload means none.
+  relaxed_versions,    // Under `rdb-version-check relaxed` it takes a payload of any version for one of its own.
   set_with_time,
   creates_consumers,
   beta_estimate,            // Of a HyperLogLog, by LogLog-Beta.

@@ -1,5 +1,6 @@
 #include "snapshot/spec/settings.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "base/bytes.hpp"
@@ -15,6 +16,7 @@ struct NumberSetting {
   std::int64_t Settings::*member;
   std::int64_t least = 0;
   bool is_threshold = true;
+  std::int64_t most = INT64_MAX;
 };
 
 constexpr auto number_settings = std::to_array<NumberSetting>({
@@ -31,6 +33,9 @@ constexpr auto number_settings = std::to_array<NumberSetting>({
     {"list-compress-depth", &Settings::list_compress_depth},
     {"stream-node-max-bytes", &Settings::stream_node_bytes},
     {"stream-node-max-entries", &Settings::stream_node_entries},
+    {"hll-sparse-max-bytes", &Settings::longest_sparse_hyperloglog, 0, false},
+    {"stream-idmp-duration", &Settings::idempotency_window_s, 1, false, 86400},
+    {"stream-idmp-maxsize", &Settings::idempotency_requests, 1, false, 10000},
     {"proto-max-bulk-len", &Settings::longest_argument, 1 << 20, false},
     {"databases", &Settings::databases, 1, false},
     {"cluster-databases", &Settings::cluster_databases, 1, false},
@@ -63,6 +68,22 @@ std::optional<std::int64_t> parse_amount(const std::string& text) {
   return std::nullopt;
 }
 
+// "FLUSHDB wipe DEL drop"
+std::vector<std::pair<std::string, std::string>> parse_renamed_commands(std::string_view value) {
+  const std::string text = lower_case(value);
+  std::vector<std::string_view> names = split(text, ' ');
+  std::erase(names, std::string_view());
+  if (names.empty() || names.size() % 2 != 0) {
+    fail(ErrorCode::bad_argument,
+         "rename-command is each command and then its new name, such as 'FLUSHDB wipe DEL drop', not {}",
+         in_quotes(value));
+  }
+  std::vector<std::pair<std::string, std::string>> renamed;
+  for (std::size_t index = 0; index < names.size(); index += 2)
+    renamed.emplace_back(names[index + 1], names[index]);
+  return renamed;
+}
+
 }  // namespace
 
 Settings::Thresholds Settings::thresholds(Type type, bool is_intset) const {
@@ -92,6 +113,15 @@ Settings Settings::of(const std::map<std::string, std::string>& values) {
   return settings;
 }
 
+bool Settings::all_change_data(const std::map<std::string, std::string>& values) {
+  return std::ranges::all_of(values, [](const auto& setting) {
+    const std::string name = current_name(setting.first);
+    // A packed sorted set has no score of -0, and where XTRIM ACKED stops depends on a stream's nodes.
+    return name.starts_with("zset-") || name.starts_with("stream-") || name == "hll-sparse-max-bytes" ||
+           name == "rename-command";
+  });
+}
+
 void Settings::set(std::string_view name, std::string_view value) {
   const std::string wanted = current_name(name);
   const std::string text = lower_case(value);
@@ -104,6 +134,10 @@ void Settings::set(std::string_view name, std::string_view value) {
     sets_compression |= wanted == "rdbcompression";
     return;
   }
+  if (wanted == "rename-command") {
+    renamed_commands = parse_renamed_commands(value);
+    return;
+  }
   std::string names;
   for (const NumberSetting& setting : number_settings) {
     names.append(setting.name).append(", ");
@@ -113,13 +147,15 @@ void Settings::set(std::string_view name, std::string_view value) {
       fail(ErrorCode::bad_argument, "{} is a whole number from {} up, not {}", name, setting.least,
            in_quotes(value));
     }
+    if (*amount > setting.most)
+      fail(ErrorCode::bad_argument, "{} is at most {}, not {}", name, setting.most, in_quotes(value));
     this->*setting.member = *amount;
     sets_thresholds |= setting.is_threshold;
     return;
   }
   fail(ErrorCode::bad_argument,
-       "{} is not a setting that shapes a snapshot; those are {}rdbcompression, rdbchecksum", in_quotes(name),
-       names);
+       "{} is not a setting that shapes a snapshot; those are {}rename-command, rdbcompression, rdbchecksum",
+       in_quotes(name), names);
 }
 
 }  // namespace rdbkit

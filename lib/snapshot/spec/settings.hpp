@@ -25,11 +25,16 @@ struct Settings {
   std::int64_t list_compress_depth = 0;
   std::int64_t stream_node_bytes = 4096;
   std::int64_t stream_node_entries = 100;
+  std::int64_t longest_sparse_hyperloglog = 3000;
+  std::int64_t idempotency_window_s = 100;  // These two are what a new stream starts with.
+  std::int64_t idempotency_requests = 100;
   std::int64_t longest_argument = 512 << 20;  // proto-max-bulk-len, which bounds commands and not files.
   std::int64_t databases = 16;
   std::int64_t cluster_databases = 1;
   bool compression = true;
   bool checksum = true;
+  // What rename-command has done: each new name, and the one that it stands for. Both are in lower case.
+  std::vector<std::pair<std::string, std::string>> renamed_commands;
 
   // What set() has taken, in order, and under the newest name of each setting.
   std::vector<std::pair<std::string, std::string>> given;
@@ -49,6 +54,8 @@ struct Settings {
   // Takes the server's own names and values, such as hash-max-ziplist-entries and 128. Throws bad_argument.
   void set(std::string_view name, std::string_view value);
   static Settings of(const std::map<std::string, std::string>& values);
+  // Whether each of these settings can change the data that commands leave, and not only how that is stored.
+  static bool all_change_data(const std::map<std::string, std::string>& values);
 };
 
 }  // namespace rdbkit
