@@ -9,6 +9,11 @@
 #include "keyspace/replay/value_image.hpp"
 
 namespace rdbkit {
+namespace {
+
+constexpr std::size_t overflow_window_size = 2 * kib;
+
+}  // namespace
 
 // A record is:  image of the value | header | name | bytes of the origin.  Its place is that of the header, which can
 // so give the size of an image that was never in memory as a whole.
@@ -61,11 +66,21 @@ void Overflow::add(const Key& key) {
   out_.write(origin);
 }
 
-std::string Overflow::bytes_at(std::uint64_t place, std::size_t size) {
+std::string Overflow::read_file(std::uint64_t place, std::size_t size) {
   out_.flush();
   std::string bytes(size, '\0');
   if (file_.read_at(place, bytes.data(), size) != size) fail(ErrorCode::io, "{} has become shorter", file_.name());
   return bytes;
+}
+
+std::string Overflow::bytes_at(std::uint64_t place, std::size_t size) {
+  if (size > overflow_window_size / 2) return read_file(place, size);
+  if (place < window_start_ || place + size > window_start_ + window_.size()) {
+    window_start_ = place - std::min<std::uint64_t>(place, overflow_window_size / 4);
+    window_ =
+        read_file(window_start_, std::min<std::uint64_t>(overflow_window_size, out_.position() - window_start_));
+  }
+  return window_.substr(place - window_start_, size);
 }
 
 Overflow::Header Overflow::header_at(std::uint64_t place) {
@@ -88,8 +103,14 @@ Overflow::Key Overflow::read(std::uint64_t place, const Header& header) {
       key.entry.origin = KeyEntry::HeldRecord{std::move(origin), header.offset};
       break;
   }
-  if (header.image_size > 0) {
-    Input image(file_range(file_, place - header.image_size, header.image_size));
+  const std::uint64_t image_place = place - header.image_size;
+  if (header.image_size > overflow_window_size) {
+    out_.flush();
+    Input image(file_range(file_, image_place, header.image_size));
+    ValueImage::read(image, rules_, key.entry);
+  } else if (header.image_size > 0) {
+    const std::string bytes = bytes_at(image_place, header.image_size);
+    Input image(bytes);
     ValueImage::read(image, rules_, key.entry);
   }
   return key;

@@ -39,11 +39,15 @@ class Overflow {
   Header header_at(std::uint64_t place);
   Key read(std::uint64_t place, const Header& header);
   std::string bytes_at(std::uint64_t place, std::size_t size);
+  std::string read_file(std::uint64_t place, std::size_t size);
 
   EncodingRules rules_;
   File file_ = File::temporary();
   Output out_{file_};
   PlaceIndex index_;
+  // The bytes around the last short read, which usually hold the rest of its record.
+  std::string window_;
+  std::uint64_t window_start_ = 0;
 };
 
 }  // namespace rdbkit

@@ -146,7 +146,7 @@ void PartitionStore::make_room() {
 }
 
 void PartitionStore::put_aside(const Use& use) {
-  if (!overflow_) overflow_ = std::make_unique<Overflow>(room_ / 4, rules());
+  if (!overflow_) overflow_ = std::make_unique<Overflow>(room_ / 8, rules());
   auto node = use.space->slots.extract(use.slot->first);
   Slot& slot = node.mapped();
   weight_ -= slot.weight;
@@ -184,7 +184,7 @@ void PartitionStore::for_each_put_aside(const KeyVisitor& visit) {
     while (!space.slots.empty()) put_aside({&space, &*space.slots.begin()});
   }
 
-  Sorter sorter;
+  Sorter sorter(std::clamp(room_ / 4, mib, 8 * mib));
   overflow_->for_each([&](std::uint64_t place, const Overflow::Key& key) {
     if (databases_.has_been_flushed(key.database) || has_slot_been_flushed(key.name, key.birth)) return;
     const std::uint64_t db = databases_.number_of(key.database);

@@ -1,5 +1,7 @@
 #include "keyspace/replay/place_index.hpp"
 
+#include <algorithm>
+
 #include <unistd.h>
 
 #include "base/fail.hpp"
@@ -7,63 +9,61 @@
 namespace rdbkit {
 
 PlaceIndex::PlaceIndex(std::uint64_t memory_bytes, std::uint64_t buckets)
-    : memory_bytes_(memory_bytes), bucket_count_(buckets) {
-  if (buckets * sizeof(Bucket) <= memory_bytes) {
-    buckets_.resize(buckets);
-  } else {
-    file_ = File::temporary();
-  }
+    : memory_bytes_(memory_bytes),
+      bucket_count_(buckets),
+      cache_(std::clamp<std::uint64_t>(memory_bytes / sizeof(CachedBucket), 1, buckets)) {
+  for (std::size_t number = 0; number < cache_.size(); ++number) cache_[number].number = number;
 }
 
-// What has never been written of the file counts as zeros, which are unused cells.
-PlaceIndex::Bucket PlaceIndex::read(std::uint64_t bucket) const {
-  if (!file_) return buckets_[bucket];
-  Bucket cells;
-  file_->read_at(bucket * sizeof cells, reinterpret_cast<char*>(cells.data()), sizeof cells);
-  return cells;
-}
-
-void PlaceIndex::write(const Found& found) {
-  if (!file_) {
-    buckets_[found.bucket][found.index] = found.cell;
-    return;
-  }
-  const auto offset = static_cast<off_t>(found.bucket * sizeof(Bucket) + found.index * sizeof(Cell));
-  if (::pwrite(file_->descriptor(), &found.cell, sizeof(Cell), offset) != sizeof(Cell))
+void PlaceIndex::write_back(const CachedBucket& bucket) {
+  if (!file_) file_ = File::temporary();
+  const auto offset = static_cast<off_t>(bucket.number * sizeof(Bucket));
+  if (::pwrite(file_->descriptor(), bucket.cells.data(), sizeof(Bucket), offset) != sizeof(Bucket))
     fail_system(file_->name(), "write");
 }
 
-PlaceIndex::Found PlaceIndex::find(Digest key) const {
-  for (std::uint64_t bucket = key.low % bucket_count_;; bucket = (bucket + 1) % bucket_count_) {
-    const Bucket cells = read(bucket);
-    for (std::size_t index = 0; index < cells.size(); ++index) {
-      if (cells[index].state == Cell::State::unused || cells[index].key == key)
-        return {bucket, index, cells[index]};
+// What has never been written of the file counts as zeros, which are unused cells.
+PlaceIndex::CachedBucket& PlaceIndex::load(std::uint64_t number) {
+  CachedBucket& bucket = cache_[number % cache_.size()];
+  if (bucket.number == number) return bucket;
+  if (bucket.has_changed) write_back(bucket);
+  bucket = {.number = number};
+  if (file_) file_->read_at(number * sizeof(Bucket), reinterpret_cast<char*>(bucket.cells.data()), sizeof(Bucket));
+  return bucket;
+}
+
+std::pair<PlaceIndex::CachedBucket&, PlaceIndex::Cell&> PlaceIndex::find(Digest key) {
+  // Buckets are in the order of the digests, so that rebuild() goes through both files from start to end.
+  const std::uint64_t digests_per_bucket = UINT64_MAX / bucket_count_;
+  for (std::uint64_t number = key.low / digests_per_bucket;; ++number) {
+    CachedBucket& bucket = load(number % bucket_count_);
+    for (Cell& cell : bucket.cells) {
+      if (cell.state == Cell::State::unused || cell.key == key) return {bucket, cell};
     }
   }
 }
 
 void PlaceIndex::set(Digest key, std::uint64_t place) {
-  Found found = find(key);
-  if (found.cell.state == Cell::State::unused) ++used_cells_;
-  if (found.cell.state != Cell::State::filled) ++filled_cells_;
-  found.cell = {key, place, Cell::State::filled};
-  write(found);
-  if (4 * used_cells_ > 3 * bucket_count_ * Bucket().size()) rebuild();
+  const auto [bucket, cell] = find(key);
+  if (cell.state == Cell::State::unused) ++used_cells_;
+  if (cell.state != Cell::State::filled) ++filled_cells_;
+  cell = {key, place, Cell::State::filled};
+  bucket.has_changed = true;
+  if (4 * used_cells_ > 3 * bucket_count_ * cells_per_bucket) rebuild();
 }
 
 std::optional<std::uint64_t> PlaceIndex::take(Digest key) {
-  Found found = find(key);
-  if (found.cell.state != Cell::State::filled) return std::nullopt;
-  found.cell.state = Cell::State::emptied;
-  write(found);
+  const auto [bucket, cell] = find(key);
+  if (cell.state != Cell::State::filled) return std::nullopt;
+  cell.state = Cell::State::emptied;
+  bucket.has_changed = true;
   --filled_cells_;
-  return found.cell.place;
+  return cell.place;
 }
 
-void PlaceIndex::for_each(const std::function<void(Digest, std::uint64_t)>& visit) const {
-  for (std::uint64_t bucket = 0; bucket < bucket_count_; ++bucket) {
-    for (const Cell& cell : read(bucket)) {
+void PlaceIndex::for_each(const std::function<void(Digest, std::uint64_t)>& visit) {
+  for (std::uint64_t number = 0; number < bucket_count_; ++number) {
+    for (const Cell& cell : load(number).cells) {
       if (cell.state == Cell::State::filled) visit(cell.key, cell.place);
     }
   }
@@ -71,7 +71,7 @@ void PlaceIndex::for_each(const std::function<void(Digest, std::uint64_t)>& visi
 
 // The new table is a quarter full, and has no emptied cells.
 void PlaceIndex::rebuild() {
-  PlaceIndex next(memory_bytes_, 1 + 4 * filled_cells_ / Bucket().size());
+  PlaceIndex next(memory_bytes_, 1 + 4 * filled_cells_ / cells_per_bucket);
   for_each([&](Digest key, std::uint64_t place) { next.set(key, place); });
   *this = std::move(next);
 }

@@ -1,10 +1,12 @@
-// Where the record of each key is in the overflow, by the key's digest. It is a hash table with open addressing, which
-// moves to a temporary file when it outgrows its memory. So a look-up costs the same however many keys there are.
+// Where the record of each key is in the overflow, by the key's digest. It is a hash table with open addressing, of which
+// memory holds a fixed number of buckets and a temporary file the rest. So a look-up costs the same however many keys
+// there are.
 #pragma once
 
 #include <array>
 #include <functional>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "base/digest.hpp"
@@ -19,7 +21,7 @@ class PlaceIndex {
   void set(Digest key, std::uint64_t place);
   std::optional<std::uint64_t> take(Digest key);
   // In no order that can be relied on.
-  void for_each(const std::function<void(Digest, std::uint64_t place)>& visit) const;
+  void for_each(const std::function<void(Digest, std::uint64_t place)>& visit);
 
  private:
   struct Cell {
@@ -29,24 +31,24 @@ class PlaceIndex {
     std::uint64_t place = 0;
     State state = State::unused;
   };
-  // What is read at once.
-  using Bucket = std::array<Cell, 16>;
+  static constexpr std::size_t cells_per_bucket = 16;
+  using Bucket = std::array<Cell, cells_per_bucket>;
 
-  struct Found {
-    std::uint64_t bucket;
-    std::size_t index;
-    Cell cell;
+  struct CachedBucket {
+    std::uint64_t number = 0;
+    bool has_changed = false;
+    Bucket cells;
   };
 
-  // The key's cell, or else the unused one that it would get.
-  Found find(Digest key) const;
-  Bucket read(std::uint64_t bucket) const;
-  void write(const Found& found);
+  // The key's cell, or else the unused one that it would get. It lasts until the next call.
+  std::pair<CachedBucket&, Cell&> find(Digest key);
+  CachedBucket& load(std::uint64_t number);
+  void write_back(const CachedBucket& bucket);
   void rebuild();
 
   std::uint64_t memory_bytes_;
   std::uint64_t bucket_count_;
-  std::vector<Bucket> buckets_;  // Empty if they are in the file.
+  std::vector<CachedBucket> cache_;  // A bucket's place is its number, modulo the size.
   std::optional<File> file_;
   std::uint64_t used_cells_ = 0;
   std::uint64_t filled_cells_ = 0;
