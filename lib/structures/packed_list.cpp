@@ -28,6 +28,11 @@ std::size_t count_entries(View view) {
   return view.entries_seen();
 }
 
+// A list that has lost its long elements must not go on holding their memory.
+void release_spare_room(std::string& bytes) {
+  if (bytes.capacity() > 4 * bytes.size()) bytes.shrink_to_fit();
+}
+
 }  // namespace
 
 Element PackedList::Iterator::operator*() const { return entry_at(*list_, offset_).value; }
@@ -99,6 +104,7 @@ PackedList::Iterator PackedList::replace(Iterator entry, Element element) {
     splice_ziplist(bytes_, entry.offset_, entry.offset_, spelled);
   }
   finish_frame(bytes_, header_size_of(*this), count_);
+  release_spare_room(bytes_);
   return entry;
 }
 
@@ -114,6 +120,7 @@ PackedList::Iterator PackedList::erase(Iterator first, std::size_t count) {
   }
   count_ -= erased;
   finish_frame(bytes_, header_size_of(*this), count_);
+  release_spare_room(bytes_);
   return first;
 }
 

@@ -124,17 +124,19 @@ class MemoryLimitTest(ProgramTest):
         builds = {
             "hash": [["HSET", "tmp", "id", 1, "title", "t", "body", body]],
             "list": [["RPUSH", "tmp", "header", body]],
+            "list that was longer": [["RPUSH", "tmp", "header", body[:8000]], ["RPOP", "tmp"]],
             "set": [["SADD", "tmp", "a", "b", body]],
             "array": [["ARSET", "tmp", 0, "header", body]],
             "stream": [["XGROUP", "CREATE", "tmp", body, 0, "MKSTREAM"]],
         }
         for kind, build in builds.items():
             with self.subTest(kind):
-                aof = write_aof(command for number in range(1600) for command in [*build, f"RENAME tmp doc:{number}"])
+                count = 64_000_000 // len(resp(*build[0]))
+                aof = write_aof(command for number in range(count) for command in [*build, f"RENAME tmp doc:{number}"])
                 meter = ["/usr/bin/time", "-f", "%M", "-o", "peak"]
                 words = [PROGRAM, "convert", aof, "-o", f"{kind}.rdb", *SMALL]
                 subprocess.run([*meter, *words], capture_output=True, check=True)
-                self.assertLess(int(Path("peak").read_text()), 48 * 1024)
+                self.assertLess(int(Path("peak").read_text()), 40 * 1024)
 
     def test_flushes_take_no_temporary_disk(self):
         def cap_files():
