@@ -1,6 +1,6 @@
-// Where the record of each key is in the overflow, by the key's digest. It is a hash table with open addressing, of which
-// memory holds a fixed number of buckets and a temporary file the rest. So a look-up costs the same however many keys
-// there are.
+// Where the record of each key is in the overflow, by the key's digest. It is a hash table with open addressing.
+// Memory holds a fixed number of its buckets, and a temporary file the rest. So a look-up costs the same however
+// many keys there are.
 #pragma once
 
 #include <array>

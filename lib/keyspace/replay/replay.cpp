@@ -94,7 +94,7 @@ class PartitionQueue {
     std::uint64_t room;
   };
 
-  // A third of the memory is left for finding and sorting the keys that are put aside, and for what the allocator keeps.
+  // A third of the memory is left for the keys that are put aside, and for what the allocator keeps.
   PartitionQueue(const Partitions& partitions, const Resources& resources)
       : free_(resources.memory.live_keys() / 3 * 2) {
     // Elements take about so many times more memory than the commands that add them.

@@ -1,5 +1,5 @@
-// A server logs only commands that succeeded. But a rewrite makes up commands of its own, and some of those fail on every
-// server that loads them. Those, and the ones that then fail in turn, are the only failures that are no loss of ours.
+// A server logs only commands that succeeded. But a rewrite makes up commands of its own, and some of those fail on
+// every server that loads them. Those, and the ones that then fail in turn, are no loss of ours.
 #pragma once
 
 #include <set>
