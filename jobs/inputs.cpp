@@ -91,6 +91,7 @@ Inputs::Inputs(InputRequest request, Messages& messages)
                 .progress = request_.run.on_progress,
                 .warnings = messages.warnings(),
                 .losses = losses_} {
+  aof_.settings = params_.settings;
   if (!request_.input.allow_empty) aof_.matches = &aof_matches_;
   if (request_.purpose == Purpose::send && !request_.with_functions) leave_functions_alone();
   check_urls();
@@ -175,7 +176,6 @@ std::optional<File> Inputs::join_folder(const std::string& path) {
 }
 
 void Inputs::load(DataFile& file) {
-  aof_.settings = params_.settings;
   load_if_aof(file, {.aof = aof_,
                      .resources = resources(),
                      .losses = losses_,

@@ -82,7 +82,8 @@ void SecretNames::learn_from(std::string_view name) {
 std::size_t SecretNames::secret_size(std::string_view name, std::size_t start) const {
   const std::size_t size = size_up_to(TokenClass::joint, name.substr(start));
   if (size < shortest_random) return 0;
-  return shapes_.contains({name.substr(0, start), size}) || starts_with_secret(name.substr(start)) ? size : 0;
+  const bool has_sibling = start <= longest_secret && shapes_.contains({std::string(name.substr(0, start)), size});
+  return has_sibling || starts_with_secret(name.substr(start)) ? size : 0;
 }
 
 std::string SecretNames::shortened(std::string_view name) const {

@@ -19,7 +19,7 @@ class SecretNames {
   std::size_t secret_size(std::string_view name, std::size_t start) const;
 
   // A few tokens happen to look like words. They are known by their siblings: what is in front, and their size.
-  std::set<std::pair<std::string_view, std::size_t>> shapes_;
+  std::set<std::pair<std::string, std::size_t>> shapes_;
 };
 
 }  // namespace rdbkit

@@ -4,7 +4,8 @@ import re
 from support.pages import PageTest, blocks, sections
 from support.program import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = sorted((ROOT / "docs").glob("*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *MANUAL]
 
 
 class DocsTest(PageTest):
@@ -37,4 +38,4 @@ class DocsTest(PageTest):
 
     def test_the_readme_leads_to_every_page(self):
         readme = PAGES[0].read_text()
-        self.assertEqual([page.name for page in PAGES[1:] if f"](docs/{page.name})" not in readme], [])
+        self.assertEqual([page.name for page in MANUAL if f"](docs/{page.name})" not in readme], [])

@@ -47,7 +47,7 @@ if(RDBKIT_BUILD_PROGRAM)
   install(FILES completion.zsh DESTINATION ${CMAKE_INSTALL_DATADIR}/zsh/vendor-completions RENAME _rdbkit)
   install(FILES completion.fish DESTINATION ${CMAKE_INSTALL_DATADIR}/fish/vendor_completions.d RENAME rdbkit.fish)
   install(FILES ${PROJECT_SOURCE_DIR}/formats/json/rdbkit.schema.json DESTINATION ${CMAKE_INSTALL_DATADIR}/rdbkit)
-  install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC)
+  install(FILES ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/CHANGELOG.md TYPE DOC)
   install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs TYPE DOC)
 endif()
 

@@ -34,6 +34,7 @@ class DumpCommand final : public Command {
                          [&](const std::string& name) { commands_.push_back(lower_case(name)); });
     arguments.flag("--json", json_, "List the commands as JSON, one line for each");
     declare_allow_loss(arguments, request_.allow_loss);
+    declare_settings(arguments, request_.settings);
     declare_inputs(arguments, request_.input);
     declare_filters(arguments, request_.filter);
     declare_edits(arguments, request_.edit);

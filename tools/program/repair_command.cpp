@@ -31,7 +31,7 @@ class RepairCommand final : public Command {
                          fail(ErrorCode::bad_argument, "{} is not rdb or aof", in_quotes(name));
                      });
     arguments.offer({"rdb", "aof"});
-    declare_target(arguments, target_, "The release to write for", "the file's own");
+    declare_target(arguments, request_.target, "The release to write for", "the file's own");
     declare_aof_name(arguments, output_.aof_name);
     declare_allow_loss(arguments, options_.allow_loss);
     arguments.flag("--partial", options_.keeps_partial_keys,
@@ -39,16 +39,17 @@ class RepairCommand final : public Command {
     arguments.flag("--json", json_, "Report as one line of JSON");
     arguments.flag("--keep-unknown", keeps_unknown_,
                    "In an AOF that is written, keep the commands that rdbkit does not know, as of your own module");
-    declare_inputs(arguments, input_);
-    declare_resources(arguments, run_);
+    declare_settings(arguments, request_.settings);
+    declare_inputs(arguments, request_.input);
+    declare_resources(arguments, request_.run);
   }
 
   ExitStatus run() override {
-    const ProgressBar progress(run_);
-    LossKinds input_losses = options_.allow_loss;
-    input_losses.add(LossKind::trailing_data);  // The report has that.
-    Inputs inputs({.paths = {path_}, .input = input_, .run = run_, .target = target_, .allow_loss = input_losses},
-                  user_messages());
+    const ProgressBar progress(request_.run);
+    request_.paths = {path_};
+    request_.allow_loss = options_.allow_loss;
+    request_.allow_loss.add(LossKind::trailing_data);  // The report has that.
+    Inputs inputs(request_, user_messages());
     options_.target = inputs.params().target;
     options_.resources = inputs.resources();
     if (output_.path.empty())
@@ -112,9 +113,7 @@ class RepairCommand final : public Command {
   OutputChoice output_{.path = "", .warnings = &user_warnings()};
   bool json_ = false;
   RepairOptions options_;
-  std::optional<std::string> target_;
-  InputOptions input_;
-  RunOptions run_;
+  InputRequest request_;
 };
 
 }  // namespace
