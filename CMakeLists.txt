@@ -5,7 +5,6 @@ option(RDBKIT_BUILD_PROGRAM "Build the rdbkit program" ${PROJECT_IS_TOP_LEVEL})
 option(RDBKIT_BUILD_FULL "Build rdbkit::full, which the program needs too" ${PROJECT_IS_TOP_LEVEL})
 option(RDBKIT_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(RDBKIT_INSTALL "Add the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
-option(RDBKIT_BY_FOLDER "Compile the sources in a few large pieces" ON)
 option(RDBKIT_WERROR "Treat warnings as errors" OFF)
 set(RDBKIT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -13,6 +12,7 @@ if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
   endif()
+  set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 endif()
 set(CMAKE_CXX_STANDARD 20)
@@ -24,10 +24,6 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wsign-conver
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # GCC 12 wrongly gives them for `"text" + std::string`.
   add_compile_options(-Wno-restrict -Wno-stringop-overflow -Wno-array-bounds)
-endif()
-if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  # It would copy two words that were just stored apart, such as a digest, as one. That stalls the CPU.
-  add_compile_options(-fno-tree-slp-vectorize)
 endif()
 # So that the libraries can go into a plug-in. Without the second, a function could not be inlined, in case another
 # library replaced it.
@@ -44,7 +40,13 @@ if(RDBKIT_SANITIZE)
   endif()
 endif()
 
-include(cmake/pieces.cmake)
+# Most of the time for a small source goes into its headers, so they are compiled in batches.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+endif()
+if(NOT DEFINED CMAKE_UNITY_BUILD_BATCH_SIZE)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 32)
+endif()
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)

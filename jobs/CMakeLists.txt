@@ -25,7 +25,7 @@ set_target_properties(rdbkit_full PROPERTIES OUTPUT_NAME rdbkit-full EXPORT_NAME
 set(patterns reshape formats convert live jobs)
 list(TRANSFORM patterns REPLACE ".+" "${PROJECT_SOURCE_DIR}/\\0/*.cpp")
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
-add_in_pieces(rdbkit_full ${sources})
+target_sources(rdbkit_full PRIVATE ${sources})
 target_include_directories(rdbkit_full PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(rdbkit_full PUBLIC rdbkit::core)
 foreach(library rdbkit_internal nlohmann_json::nlohmann_json OpenSSL::SSL PkgConfig::re2 simdjson::simdjson SQLite::SQLite3)

@@ -4,8 +4,7 @@ pkg_check_modules(lzf REQUIRED IMPORTED_TARGET liblzf)
 # The system's Python comes first, since it is the one that has Debian's python3-jsonschema.
 find_program(RDBKIT_PYTHON python3 HINTS /usr/bin REQUIRED)
 
-add_library(fuzz_targets OBJECT)
-add_in_pieces(fuzz_targets fuzz/targets.cpp fuzz/libfuzzer_main.cpp)
+add_library(fuzz_targets OBJECT fuzz/targets.cpp fuzz/libfuzzer_main.cpp)
 target_include_directories(fuzz_targets PRIVATE .)
 target_link_libraries(fuzz_targets PUBLIC rdbkit::full rdbkit_internal nlohmann_json::nlohmann_json PkgConfig::lzf)
 if(RDBKIT_SANITIZE MATCHES fuzzer)
@@ -14,8 +13,7 @@ if(RDBKIT_SANITIZE MATCHES fuzzer)
 endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
-add_executable(unit_tests)
-add_in_pieces(unit_tests main.cpp support/helpers.cpp ${sources})
+add_executable(unit_tests main.cpp support/helpers.cpp ${sources})
 target_include_directories(unit_tests PRIVATE .)
 target_compile_definitions(unit_tests PRIVATE
   RDBKIT_TESTDATA="${PROJECT_SOURCE_DIR}/testdata" DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
@@ -26,8 +24,7 @@ foreach(source IN LISTS sources)
 endforeach()
 
 foreach(example check_fixture list_keys print_hashes rank_player structures write_list)
-  add_executable(${example})
-  add_in_pieces(${example} examples/${example}.cpp)
+  add_executable(${example} examples/${example}.cpp)
   target_link_libraries(${example} PRIVATE rdbkit::core)
 endforeach()
 target_link_libraries(check_fixture PRIVATE rdbkit::full)
@@ -66,8 +63,7 @@ set_tests_properties(cli/test_long_values.py cli/test_many_differences.py cli/te
 set_tests_properties(cli/test_scale.py cli/test_write.py server/test_repair.py server/test_write.py PROPERTIES COST 50)
 
 if(NOT RDBKIT_SANITIZE)
-  add_executable(serial_share)
-  add_in_pieces(serial_share bench/serial_share.cpp)
+  add_executable(serial_share bench/serial_share.cpp)
   target_link_libraries(serial_share PRIVATE rdbkit::full rdbkit_internal)
   # Only to see that the benchmarks still run and find their answers right. Nothing here depends on a time.
   set(bench ${RDBKIT_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/bench)

@@ -10,9 +10,8 @@ build_needs=(
   libxxhash-dev=library:libxxhash liblua5.1-0-dev=library:lua5.1 libedit-dev=library:libedit
   libzstd-dev=library:libzstd zlib1g-dev=library:zlib liblz4-dev=library:liblz4 libssl-dev=library:libssl
   libre2-dev=library:re2 libsqlite3-dev=library:sqlite3 libsimdjson-dev=header:simdjson.h
+  libisal-dev=library:libisal
 )
-# The program builds without these, with a slower checksum.
-optional_needs=(libisal-dev=library:libisal)
 # shellcheck disable=SC2034  # The scripts that source this file use it.
 test_needs=(
   doctest-dev=header:doctest/doctest.h liblzf-dev=library:liblzf redis-tools=command:redis-check-rdb
@@ -38,7 +37,7 @@ is_present() {
 }
 
 install_needs() {
-  local need missing=() extras=() as_root=()
+  local need missing=() as_root=()
   for need in "$@"; do
     is_present "${need#*=}" || missing+=("${need%%=*}")
   done
@@ -47,14 +46,10 @@ install_needs() {
     echo "rdbkit needs these Debian packages, or their like on this system: ${missing[*]}"
     return 1
   fi
-  for need in "${optional_needs[@]}"; do
-    is_present "${need#*=}" || extras+=("${need%%=*}")
-  done
   ((EUID == 0)) || as_root=(sudo)
-  echo "Installing with apt-get: ${missing[*]} ${extras[*]}"
+  echo "Installing with apt-get: ${missing[*]}"
   "${as_root[@]}" apt-get update -qq
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-    "${missing[@]}" "${extras[@]}"
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 } >&2 </dev/null
 
 # configure FOLDER [CMAKE OPTION...]

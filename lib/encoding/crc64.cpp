@@ -1,13 +1,9 @@
 #include "encoding/crc64.hpp"
 
 #include <array>
+#include <bit>
 
-#ifdef RDBKIT_HAVE_ISAL
 #include <isa-l/crc64.h>
-#endif
-
-#include "base/bytes.hpp"
-#include "base/cpu.hpp"
 
 namespace rdbkit {
 namespace {
@@ -34,39 +30,11 @@ constexpr auto shifts = [] {
   return result;
 }();
 
-// crc64_tables[n][b] is the CRC of the byte b followed by n zero bytes, which lets one step take eight bytes.
-constexpr auto crc64_tables = [] {
-  std::array<std::array<std::uint64_t, 256>, 8> result{};
-  for (unsigned byte = 0; byte < 256; ++byte) {
-    std::uint64_t crc = byte;
-    for (auto& table : result) {
-      for (int bit = 0; bit < 8; ++bit) crc = times_x(crc);
-      table[byte] = crc;
-    }
-  }
-  return result;
-}();
-
 }  // namespace
 
-std::uint64_t crc64_portable(std::uint64_t crc, std::string_view bytes) {
-  for (; bytes.size() >= 8; bytes.remove_prefix(8)) {
-    const std::uint64_t word = crc ^ load<std::uint64_t>(bytes.data());
-    crc = 0;
-    for (unsigned i = 0; i < 8; ++i) crc ^= crc64_tables[7 - i][(word >> (8 * i)) & 0xFF];
-  }
-  for (const char byte : bytes) crc = (crc >> 8) ^ crc64_tables[0][(crc ^ static_cast<std::uint8_t>(byte)) & 0xFF];
-  return crc;
-}
-
 std::uint64_t crc64(std::uint64_t crc, std::string_view bytes) {
-#ifdef RDBKIT_HAVE_ISAL
   // ISA-L picks a routine for the CPU. It inverts the value on the way in and out, which servers do not.
-  if (!portable_only()) {
-    return ~crc64_jones_refl(~crc, reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size());
-  }
-#endif
-  return crc64_portable(crc, bytes);
+  return ~crc64_jones_refl(~crc, reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size());
 }
 
 Crc64Piece::Crc64Piece(std::string_view bytes)

@@ -8,7 +8,6 @@ namespace rdbkit {
 
 // Continues `crc` over `bytes`. crc64(0, "123456789") is 0xe9c6d914c4b8d9ca.
 std::uint64_t crc64(std::uint64_t crc, std::string_view bytes);
-std::uint64_t crc64_portable(std::uint64_t crc, std::string_view bytes);
 
 // The checksum of some bytes by themselves, which continues another in a time that does not depend on their number.
 class Crc64Piece {

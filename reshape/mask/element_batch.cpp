@@ -1,7 +1,6 @@
 #include "reshape/mask/element_batch.hpp"
 
 #include "reshape/mask/score_masker.hpp"
-#include "snapshot/records/no_field_expiry.hpp"
 
 namespace rdbkit {
 
@@ -67,7 +66,7 @@ void ElementBatch::give(Kind kind, ValueVisitor& out) const {
       return;
     case Kind::hash_fields:
       for (std::size_t index = 0; index < elements_.size(); index += 2)
-        out.on_hash_field(elements_[index], elements_[index + 1], no_field_expiry);
+        out.on_hash_field(elements_[index], elements_[index + 1], std::nullopt);
       return;
     case Kind::stream_entries: {
       std::size_t start = 0;

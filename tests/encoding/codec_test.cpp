@@ -32,17 +32,13 @@ unsigned size_of(std::string_view bytes) { return static_cast<unsigned>(bytes.si
 TEST_CASE("the CRC of a piece continues that of what came before") {
   const std::string bytes = read_fixture("shop.rdb") + std::string(300'001, 'x');
   for (const std::size_t cut : {std::size_t{0}, std::size_t{1}, std::size_t{777}, bytes.size() - 1, bytes.size()}) {
-    CHECK(Crc64Piece(bytes.substr(cut)).continue_from(crc64(0, bytes.substr(0, cut))) == crc64_portable(0, bytes));
+    CHECK(Crc64Piece(bytes.substr(cut)).continue_from(crc64(0, bytes.substr(0, cut))) == crc64(0, bytes));
   }
 }
 
-TEST_CASE("both CRC routines give the check value, and agree at every size") {
+TEST_CASE("the CRC gives the check value, also in two steps") {
   CHECK(crc64(0, "123456789") == 0xE9C6D914C4B8D9CA);
-  CHECK(crc64_portable(crc64_portable(0, "1234"), "56789") == 0xE9C6D914C4B8D9CA);
-  const std::string bytes = read_fixture("shop.rdb");
-  for (std::size_t size = 0; size < bytes.size(); ++size) {
-    REQUIRE(crc64(size, bytes.substr(size % 7, size)) == crc64_portable(size, bytes.substr(size % 7, size)));
-  }
+  CHECK(crc64(crc64(0, "1234"), "56789") == 0xE9C6D914C4B8D9CA);
 }
 
 TEST_CASE("the servers' liblzf and ours read each other") {

@@ -9,7 +9,6 @@
 #include "encoding/lzf.hpp"
 #include "encoding/ziplist.hpp"
 #include "encoding/zipmap.hpp"
-#include "snapshot/records/no_field_expiry.hpp"
 
 namespace rdbkit {
 
@@ -121,7 +120,7 @@ void ValueDecoder::read_plain_hash() {
   repeat_within_extent("field count", [&] {
     const Element field = fields_.lasting_element(first_, "hash field");
     const Element value = fields_.element(second_, "hash value");
-    if (auto* to = visitor()) to->on_hash_field(field, value, no_field_expiry);
+    if (auto* to = visitor()) to->on_hash_field(field, value, std::nullopt);
     return true;
   });
 }
@@ -335,7 +334,7 @@ void ValueDecoder::read_packed_hash(Encoding encoding, bool with_expiry) {
       if (with_expiry) {
         visitor_->on_hash_field(field, value, expiry_of(partner(view, field, "expiry"), field, position));
       } else {
-        visitor_->on_hash_field(field, value, no_field_expiry);
+        visitor_->on_hash_field(field, value, std::nullopt);
       }
     }
   });
