@@ -56,7 +56,7 @@ bool starts_with_secret(std::string_view text) {
 }
 
 // A joint is a piece by itself.
-std::size_t piece_size(std::string_view text) {
+std::size_t word_or_mark_size(std::string_view text) {
   return std::max<std::size_t>(size_up_to(TokenClass::numeral, text), 1);
 }
 
@@ -71,7 +71,7 @@ SecretNames::SecretNames(const Stats& stats, const Growth* growth) {
 }
 
 void SecretNames::learn_from(std::string_view name) {
-  for (std::size_t start = 0; start < name.size(); start += piece_size(name.substr(start))) {
+  for (std::size_t start = 0; start < name.size(); start += word_or_mark_size(name.substr(start))) {
     if (const std::size_t size = secret_size(name, start); size > 0) {
       shapes_.emplace(name.substr(0, start), size);
       return;
@@ -91,7 +91,7 @@ std::string SecretNames::shortened(std::string_view name) const {
   std::string shown;
   for (std::size_t start = 0; start < name.size();) {
     const std::size_t secret = secret_size(name, start);
-    const std::size_t size = secret > 0 ? secret : piece_size(name.substr(start));
+    const std::size_t size = secret > 0 ? secret : word_or_mark_size(name.substr(start));
     shown += name.substr(start, secret > 0 ? std::min(most_shown, secret / 4) : size);
     if (secret > 0) shown += "…";
     start += size;
