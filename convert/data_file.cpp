@@ -3,6 +3,7 @@
 #include "base/display.hpp"
 #include "io/utf16.hpp"
 #include "json/records/record_reader.hpp"
+#include "snapshot/open/file_names.hpp"
 
 namespace rdbkit {
 namespace {
@@ -14,7 +15,7 @@ bool looks_like_json(std::string_view opening, const std::string& name) {
   const std::string_view characters = text.peek(opening.size());
   const std::size_t first = characters.find_first_not_of(" \t\r\n\xEF\xBB\xBF");
   if (first != std::string_view::npos && (characters[first] == '{' || characters[first] == '[')) return true;
-  const std::string lower = lower_case(without_compression_suffix(name));
+  const std::string lower = lower_case(uncompressed_name(name));
   const bool is_named_lines = lower.ends_with(".jsonl") || lower.ends_with(".ndjson");
   if (first == std::string_view::npos) return is_named_lines;
   return (is_named_lines || lower.ends_with(".json")) && !parse_header(opening) && characters[first] >= ' ';
@@ -25,7 +26,7 @@ bool looks_like_json(std::string_view opening, const std::string& name) {
 DataFile::DataFile(const std::string& path, MemoryBudget memory, ReadingOptions options)
     : SnapshotFile(path, std::move(options)),
       memory_(memory),
-      is_json_(!manifest() && looks_like_json(file().opening(), path)),
+      is_json_(!manifest() && looks_like_json(file().opening(), file().name())),
       utf16_(is_json_ ? utf16_order(file().opening()) : std::nullopt) {}
 
 Input DataFile::text() { return utf16_ ? utf16_to_utf8(file().read(), *utf16_) : file().read(); }

@@ -5,17 +5,19 @@
 
 #include "convert/snapshot_writer.hpp"
 #include "convert/to_snapshot.hpp"
+#include "io/shared_spool.hpp"
 #include "snapshot/spec/cluster.hpp"
 
 namespace rdbkit {
 namespace {
 
 struct ShardFile {
-  ShardFile(ShardOutput& shard, Sink& sink, const OutputPlan& plan) : output(shard), frame(sink, plan) {}
+  ShardFile(ShardOutput& shard, Sink& sink, const OutputPlan& plan, std::size_t buffer_size)
+      : output(shard), frame(sink, plan), out(frame, buffer_size) {}
 
   ShardOutput& output;
   SnapshotFrame frame;
-  Output out{frame, 64 * kib};
+  Output out;
   std::optional<std::uint64_t> db;
 };
 
@@ -78,8 +80,9 @@ const Release& split_into_snapshots(const Selection& selection, std::span<ShardO
   const Release& release = release_that_holds(selection, options);
   SnapshotJob job(selection, nowhere, options, release, on_loss);
   ShardFiles files;
+  const std::size_t buffer_size = options.resources.memory.shard_buffer(shards.size());
   for (std::size_t index = 0; index < shards.size(); ++index) {
-    ShardFile& file = files.all.emplace_back(shards[index], *sinks[index], job.plan);
+    ShardFile& file = files.all.emplace_back(shards[index], *sinks[index], job.plan, buffer_size);
     for (const SlotRange range : shards[index].slots)
       std::fill_n(&files.owners[range.first], range.last - range.first + 1, &file);
   }
@@ -93,6 +96,15 @@ const Release& split_into_snapshots(const Selection& selection, std::span<ShardO
     file.frame.finish();
   }
   return release;
+}
+
+void write_from_draft(ShardOutput& shard, const SharedSpool::Stream& draft, const std::string& name,
+                      const ConvertParams& options, const LossCallback& on_loss) {
+  if (options.format == OutputFormat::rdb) return draft.copy_to(*shard.file);
+  File copy = File::temporary();
+  draft.copy_to(copy);
+  DataFile snapshot(name, options.resources.memory, {.fetch = [&](const std::string&) { return std::move(copy); }});
+  shard.keys = convert(std::array{&snapshot}, *shard.file, options, on_loss).keys;
 }
 
 }  // namespace
@@ -110,15 +122,19 @@ std::vector<SlotRange> even_slot_ranges(std::size_t count) {
   return ranges;
 }
 
-// Other formats are made from temporary snapshots.
+// Other formats are made from temporary snapshots, one at a time. So are compressed snapshots, if there are many.
 Written convert_to_shards(std::span<DataFile* const> inputs, std::span<ShardOutput> shards, ConvertParams options,
                           const LossCallback& on_loss) {
   options.is_for_shards = true;
-  const bool is_direct = options.format == OutputFormat::rdb;
-  std::deque<File> drafts;
+  const bool has_room =
+      !shards.front().file->is_compressed() || options.resources.memory.has_room_for_compressors(shards.size());
+  const bool is_direct = options.format == OutputFormat::rdb && has_room;
+  std::optional<SharedSpool> spool;
+  if (!is_direct) spool.emplace();
+  std::deque<SharedSpool::Stream> drafts;
   std::vector<Sink*> sinks;
   for (const ShardOutput& shard : shards)
-    sinks.push_back(is_direct ? shard.sink : &drafts.emplace_back(File::temporary()));
+    sinks.push_back(spool ? static_cast<Sink*>(&drafts.emplace_back(*spool)) : shard.file);
   Written written{.release =
                       &split_into_snapshots(Selection(inputs, options, on_loss), shards, sinks, options, on_loss)};
 
@@ -126,9 +142,8 @@ Written convert_to_shards(std::span<DataFile* const> inputs, std::span<ShardOutp
   options.edits = {};
   options.on_conflict.reset();
   for (std::size_t index = 0; index < drafts.size(); ++index) {
-    DataFile draft(fmt::format("shard {}", index + 1), options.resources.memory,
-                   {.fetch = [&](const std::string&) { return std::move(drafts[index]); }});
-    shards[index].keys = convert(std::array{&draft}, *shards[index].sink, options, on_loss).keys;
+    write_from_draft(shards[index], drafts[index], fmt::format("shard {}", index + 1), options, on_loss);
+    shards[index].file->end_compression();
   }
   for (const ShardOutput& shard : shards) written.keys += shard.keys;
   return written;

@@ -2,12 +2,13 @@
 #pragma once
 
 #include "convert/convert.hpp"
+#include "io/output_file.hpp"
 
 namespace rdbkit {
 
 struct ShardOutput {
   std::vector<SlotRange> slots;
-  Sink* sink = nullptr;
+  OutputFile* file = nullptr;
   std::uint64_t keys = 0;
 };
 

@@ -2,19 +2,29 @@
 
 #include <algorithm>
 
-#include <unistd.h>
-
 #include "base/fail.hpp"
 #include "snapshot/open/folder.hpp"
 
 namespace rdbkit {
+namespace {
+
+std::vector<std::string> inputs_on_disk(const std::string& path) {
+  InputTree disk({}, InputTree::Archives::left_closed);
+  try {
+    if (disk.is_folder(path)) return contents_of_folder(disk, path).inputs;
+  } catch (const Error&) {
+    // The job stops with it when it opens the folder.
+  }
+  return {path};
+}
+
+}  // namespace
 
 std::vector<std::string> with_folders_opened(const std::vector<std::string>& paths) {
   std::vector<std::string> files;
   for (const std::string& path : paths) {
-    const std::vector<std::string> snapshots = snapshots_of_folder(path);
-    if (snapshots.empty()) files.push_back(path);
-    files.insert(files.end(), snapshots.begin(), snapshots.end());
+    const std::vector<std::string> inputs = inputs_on_disk(path);
+    files.insert(files.end(), inputs.begin(), inputs.end());
   }
   return files;
 }
@@ -26,9 +36,7 @@ void check_standard_input_used_once(const std::vector<std::string>& paths) {
 std::vector<struct stat> statuses_of(const std::vector<std::string>& paths) {
   std::vector<struct stat> statuses;
   for (const std::string& path : paths) {
-    struct stat status {};
-    if ((path == "-" ? ::fstat(STDIN_FILENO, &status) : ::stat(path.c_str(), &status)) == 0)
-      statuses.push_back(status);
+    if (const std::optional<struct stat> status = status_on_disk(path)) statuses.push_back(*status);
   }
   return statuses;
 }

@@ -8,7 +8,7 @@
 
 namespace rdbkit {
 
-// Each folder of snapshots gives way to its files.
+// Each folder on disk gives way to the inputs in it. It opens no archive, and leaves errors to those who read them.
 std::vector<std::string> with_folders_opened(const std::vector<std::string>& paths);
 void check_standard_input_used_once(const std::vector<std::string>& paths);
 // Of those that exist. There may be thousands, so none is opened.

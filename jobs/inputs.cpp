@@ -5,13 +5,13 @@
 
 #include "base/display.hpp"
 #include "convert/shards.hpp"
+#include "jobs/cluster_backup.hpp"
 #include "jobs/edits.hpp"
 #include "jobs/option_errors.hpp"
 #include "jobs/rehearsal.hpp"
 #include "keyspace/replay/load.hpp"
 #include "live/client/secrets.hpp"
 #include "snapshot/open/dragonfly_shards.hpp"
-#include "snapshot/open/folder.hpp"
 
 namespace rdbkit {
 namespace {
@@ -151,6 +151,7 @@ ReadingOptions Inputs::reading() {
           .tries_newer = fetching_.tries_newer,
           .warnings = &messages_.warnings(),
           .mends_manifest = aof_.snapshot_only,
+          .tree = tree_,
           .now = aof_.now};
 }
 
@@ -165,12 +166,39 @@ std::unique_ptr<DataFile> Inputs::open_file(const std::string& path, ReadingOpti
   return file;
 }
 
+// Nothing for a damaged archive, which is reported when it is opened.
+std::optional<FolderContents> Inputs::look_into(const std::string& path) {
+  if (is_url(path) || !tree_->enter(path) || tree_->is_damaged(path)) return std::nullopt;
+  FolderContents contents = contents_of_folder(*tree_, path);
+  for (const std::string& sentence : contents.left_out) messages_.warnings().add({sentence, ""});
+  for (const InputLoss& loss : missing_shards(*tree_, contents)) losses_.add(loss);
+  return contents;
+}
+
+std::vector<std::string> Inputs::operands_of(const std::vector<std::string>& paths) {
+  // A check takes each file by itself, so shards of two saves are no error there.
+  return request_.purpose == Purpose::check ? without_summarised_shards(*tree_, paths)
+                                            : files_of_one_data_set(*tree_, paths);
+}
+
+std::vector<std::string> Inputs::files_of(const std::string& operand) {
+  const std::optional<FolderContents> contents = look_into(operand);
+  if (!contents || !contents->has_snapshots) return {operand};
+  return operands_of(contents->inputs);
+}
+
+void Inputs::forget_archives() { tree_ = std::make_shared<InputTree>(request_.run.on_progress); }
+
 std::optional<File> Inputs::join_folder(const std::string& path) {
+  const std::optional<FolderContents> contents = look_into(path);
+  if (!contents || contents->is_one_input()) return std::nullopt;
   std::deque<DataFile> files;
   std::vector<DataFile*> inputs;
-  for (const std::string& snapshot : snapshots_of_folder(path))
-    inputs.push_back(&files.emplace_back(snapshot, resources().memory, reading()));
-  if (inputs.empty()) return std::nullopt;
+  for (const std::string& snapshot : operands_of(contents->inputs)) {
+    DataFile& file = files.emplace_back(snapshot, resources().memory, reading());
+    file.file().release_buffers();
+    inputs.push_back(&file);
+  }
   return join_snapshots(inputs, {}, resources(), "first merge the folder with `rdbkit convert`");
 }
 
@@ -184,13 +212,21 @@ void Inputs::load(DataFile& file) {
 }
 
 OpenFiles Inputs::open(Folders folders) {
-  const std::vector<std::string> paths =
-      folders == Folders::joined ? request_.paths : files_of_one_data_set(with_folders_opened(request_.paths));
   OpenFiles files;
-  for (const std::string& path : paths)
+  const auto add = [&](const std::string& path) {
     files.all.push_back(files.owners.emplace_back(open_file(path, reading())).get());
+    files.all.back()->file().release_buffers();
+  };
+  if (folders == Folders::joined) {
+    std::ranges::for_each(request_.paths, add);
+  } else {
+    for (const std::string& operand : operands_of(request_.paths)) std::ranges::for_each(files_of(operand), add);
+  }
   check_aof_options_apply(files.all.size() == 1 ? files.all.front()->name() : "");
-  for (DataFile* file : files.all) load(*file);
+  for (DataFile* file : files.all) {
+    load(*file);
+    file->file().release_buffers();
+  }
   check_aof_matches();
   messages_.warnings().report();
   draw_sample(files.all);

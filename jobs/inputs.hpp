@@ -14,6 +14,7 @@
 #include "jobs/messages.hpp"
 #include "keyspace/aof/matches.hpp"
 #include "live/source/server_snapshot.hpp"
+#include "snapshot/open/folder.hpp"
 
 namespace rdbkit {
 
@@ -65,9 +66,15 @@ class Inputs {
   // Opens all the paths, replays the AOFs among them, and draws any sample.
   OpenFiles open(Folders folders);
 
-  // For a job that takes its files one at a time. These two are the steps of open().
+  // For a job that takes its files one at a time. These four are the steps of open().
+  // Without the shards that a Dragonfly summary among the paths stands for.
+  std::vector<std::string> operands_of(const std::vector<std::string>& paths);
+  // A folder or an archive of snapshots gives way to those. Any other operand stays as it is.
+  std::vector<std::string> files_of(const std::string& operand);
   std::unique_ptr<DataFile> open_one(const std::string& path);
   void draw_sample(std::span<DataFile* const> files);
+  // Their room on disk is free once the files that are open in them have been closed.
+  void forget_archives();
   // For a job that is about the bytes of a file. An AOF is not replayed.
   std::unique_ptr<DataFile> open_as_stored(const std::string& path, ReadingOptions options);
   ReadingOptions reading();
@@ -97,6 +104,7 @@ class Inputs {
   void check_urls();
   void leave_functions_alone();
   std::unique_ptr<DataFile> open_file(const std::string& path, ReadingOptions options);
+  std::optional<FolderContents> look_into(const std::string& path);
   std::optional<File> join_folder(const std::string& path);
   void load(DataFile& file);
   void check_aof_options_apply(const std::string& name = "") const;
@@ -111,6 +119,7 @@ class Inputs {
   AofMatches aof_matches_;
   AofOptions aof_;
   FetchOptions fetching_;
+  std::shared_ptr<InputTree> tree_ = std::make_shared<InputTree>(request_.run.on_progress);
   bool has_aof_ = false;
   bool has_checked_ahead_ = false;
 };

@@ -3,7 +3,6 @@
 #include "jobs/inputs.hpp"
 #include "jobs/validate_json.hpp"
 #include "keyspace/rescue/validate_aof.hpp"
-#include "snapshot/open/dragonfly_shards.hpp"
 #include "text/reports.hpp"
 
 namespace rdbkit {
@@ -63,6 +62,68 @@ ValidateResult::File validate_file(const std::string& path, Inputs& inputs, cons
   return result;
 }
 
+class ValidateJob {
+ public:
+  ValidateJob(Inputs& inputs, const ValidateOptions& options, Warnings& warnings)
+      : inputs_(inputs),
+        options_(options),
+        params_{.target = inputs.params().target,
+                .strict = options.strict,
+                .databases = options.databases,
+                .is_for_cluster = options.input.cluster,
+                .resources = inputs.resources()},
+        warnings_(warnings) {}
+
+  ValidateResult run() {
+    for (const std::string& operand : inputs_.operands_of(inputs_.paths())) {
+      for (const std::string& path : files_of(operand)) {
+        std::optional<ValidateResult::File> file;
+        reporting_errors(path, [&] { file = validate_file(path, inputs_, params_, warnings_); });
+        if (file) add(std::move(*file));
+      }
+      inputs_.forget_archives();
+    }
+    return std::move(result_);
+  }
+
+ private:
+  // A shard that is missing is a finding of the list that names it.
+  std::vector<std::string> files_of(const std::string& operand) {
+    std::vector<std::string> files;
+    reporting_errors(operand, [&] { files = inputs_.files_of(operand); });
+    for (const Finding& loss : inputs_.losses().take_tolerated())
+      add(result_of_error(loss.place.file, Error(loss.code, loss.message, loss.place)));
+    return files;
+  }
+
+  template <typename Step>
+  void reporting_errors(const std::string& path, const Step& step) {
+    const std::string name = inputs_.name_of(path);
+    try {
+      step();
+    } catch (const InputError& error) {  // A wrapper that is damaged from its start is an answer too.
+      add(result_of_error(name, error));
+    } catch (const Error& error) {
+      if (!options_.keep_going) throw;
+      ValidateResult::File file = result_of_error(name, error);
+      file.was_checked = false;
+      add(std::move(file));
+    }
+  }
+
+  void add(ValidateResult::File file) {
+    result_.text += report_text(file, Palette());
+    if (options_.on_file) options_.on_file(file);
+    result_.files.push_back(std::move(file));
+  }
+
+  Inputs& inputs_;
+  const ValidateOptions& options_;
+  ValidateParams params_;
+  Warnings& warnings_;
+  ValidateResult result_;
+};
+
 }  // namespace
 
 ValidateResult validate(const std::vector<std::filesystem::path>& inputs, const ValidateOptions& options) {
@@ -75,28 +136,7 @@ ValidateResult validate(const std::vector<std::filesystem::path>& inputs, const 
                   .run = options.run,
                   .target = options.target},
                  messages);
-  const ValidateParams params{.target = sources.params().target,
-                              .strict = options.strict,
-                              .databases = options.databases,
-                              .is_for_cluster = options.input.cluster,
-                              .resources = sources.resources()};
-
-  ValidateResult result;
-  for (const std::string& path : without_summarised_shards(with_folders_opened(sources.paths()))) {
-    const std::string name = sources.name_of(path);
-    ValidateResult::File& file = result.files.emplace_back();
-    try {
-      file = validate_file(path, sources, params, messages.warnings());
-    } catch (const InputError& error) {  // A wrapper that is damaged from its start is an answer too.
-      file = result_of_error(name, error);
-    } catch (const Error& error) {
-      if (!options.keep_going) throw;
-      file = result_of_error(name, error);
-      file.was_checked = false;
-    }
-    result.text += report_text(file, Palette());
-    if (options.on_file) options.on_file(file);
-  }
+  ValidateResult result = ValidateJob(sources, options, messages.warnings()).run();
   if (result.valid()) sources.check_matches();
   result.warnings = messages.take_warnings();
   return result;

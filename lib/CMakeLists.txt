@@ -1,6 +1,6 @@
 pkg_search_module(lua REQUIRED lua5.1 lua-5.1 lua51)
 pkg_check_modules(isal libisal)
-set(modules libxxhash libzstd zlib liblz4 ${lua_MODULE_NAME})
+set(modules libxxhash libzstd zlib liblz4 libarchive ${lua_MODULE_NAME})
 if(isal_FOUND)
   list(APPEND modules libisal)
 endif()

@@ -10,6 +10,7 @@ build_needs=(
   libxxhash-dev=library:libxxhash liblua5.1-0-dev=library:lua5.1 libedit-dev=library:libedit
   libzstd-dev=library:libzstd zlib1g-dev=library:zlib liblz4-dev=library:liblz4 libssl-dev=library:libssl
   libre2-dev=library:re2 libsqlite3-dev=library:sqlite3 libsimdjson-dev=header:simdjson.h
+  libarchive-dev=library:libarchive
 )
 # The program builds without these, with a slower checksum.
 optional_needs=(libisal-dev=library:libisal)
@@ -17,7 +18,8 @@ optional_needs=(libisal-dev=library:libisal)
 test_needs=(
   doctest-dev=header:doctest/doctest.h liblzf-dev=library:liblzf redis-tools=command:redis-check-rdb
   python3-jsonschema=python:jsonschema time=command:/usr/bin/time zstd=command:zstd lz4=command:lz4
-  jq=command:jq sqlite3=command:sqlite3 openssl=command:openssl
+  jq=command:jq sqlite3=command:sqlite3 openssl=command:openssl zip=command:zip xz-utils=command:xz
+  bzip2=command:bzip2
 )
 # shellcheck disable=SC2034  # Likewise.
 further_test_needs=(

@@ -1,8 +1,11 @@
 #include "text/dump.hpp"
 
 #include <map>
+#include <utility>
 
+#include "analysis/merge/clashes.hpp"
 #include "base/display.hpp"
+#include "base/fail.hpp"
 #include "base/numbers.hpp"
 #include "reshape/edit/reshaped_inputs.hpp"
 #include "snapshot/contents/function_header.hpp"
@@ -28,6 +31,12 @@ struct Totals {
 
   std::string ending;  // What the end record says.
 
+  std::uint64_t keys() const {
+    std::uint64_t count = 0;
+    for (const auto& [type, sum] : types) count += sum.keys;
+    return count;
+  }
+
   void take_from(Totals& other) {
     for (const auto& [type, more] : other.types) {
       OfType& sum = types[type];
@@ -44,12 +53,15 @@ struct LimitReached : std::exception {};
 
 class DumpWriter final : public RecordWriter {
  public:
-  DumpWriter(OrderedOutput& output, const DumpOptions& options, Totals& shared_totals)
+  DumpWriter(OrderedOutput& output, const SnapshotFile& file, const DumpOptions& options, Totals& shared_totals,
+             std::uint64_t keys_before)
       : output_(output),
+        file_(file),
         options_(options),
         colours_(options.palette),
         shared_totals_(shared_totals),
-        value_(options.full, options.columns) {
+        value_(options.full, options.columns),
+        keys_(keys_before) {
     if (!options.query.is_empty()) matches_.emplace(options.query, options.full, colours_);
   }
 
@@ -111,7 +123,7 @@ class DumpWriter final : public RecordWriter {
       case RecordKind::header:
         line_ = fmt::format("{}: {}", colours_.paint(colours_.bold, printable(reader.place().file)),
                             describe(record.format));
-        line_ += wrapping_text(options_.wrapping);
+        line_ += wrapping_text(file_.wrapping());
         return;
       case RecordKind::aux:
         if (!is_slot_info(record) || options_.full) describe_aux(record);
@@ -150,6 +162,7 @@ class DumpWriter final : public RecordWriter {
   }
 
   OrderedOutput& output_;
+  const SnapshotFile& file_;
   const DumpOptions& options_;
   const Palette& colours_;
   Totals& shared_totals_;
@@ -157,38 +170,60 @@ class DumpWriter final : public RecordWriter {
   std::string line_;
   ValueText value_;
   std::optional<MatchText> matches_;
-  std::uint64_t keys_ = 0;
+  std::uint64_t keys_;
 };
 
 std::string totals_text(const Totals& totals, std::uint64_t filtered_out, const Palette& colours) {
-  std::uint64_t keys = 0;
   std::string table;
   for (const auto& [type, sum] : totals.types) {
-    keys += sum.keys;
     table += fmt::format("  {:<7}{:>15}{:>20}", name_of(type), counted(sum.keys, "key"),
                          counted(sum.elements, element_noun(type)));
     table += sum.bytes > 0 ? fmt::format("{:>12} in file\n", size_text(sum.bytes)) : "\n";
   }
-  return fmt::format("\n{}, {} with an expiry{}\n{}{}", colours.paint(colours.bold, counted(keys, "key")),
+  return fmt::format("\n{}, {} with an expiry{}\n{}{}", colours.paint(colours.bold, counted(totals.keys(), "key")),
                      totals.expiring, filtered_out > 0 ? fmt::format("; {} filtered out", filtered_out) : "", table,
                      totals.ending);
 }
 
+void check_are_one_data_set(std::span<DataSet* const> inputs, const Resources& resources) {
+  for (DataSet* input : inputs) input->make_rereadable();
+  try {
+    resolve_clashes(inputs, OnConflict::fail, resources);
+  } catch (const InputError& error) {
+    if (error.code() != ErrorCode::duplicate_key && error.code() != ErrorCode::duplicate_function) throw;
+    fail_in(error.place(), error.code(), "{} (for that, first merge the folder with `rdbkit convert`)",
+            error.message());
+  }
+}
+
 }  // namespace
 
-void dump(DataSet& input, Sink& sink, const DumpOptions& options, const LossCallback& on_loss) {
-  const ReshapedInputs reshaped(std::array{&input},
-                                {options.filter, options.edits, options.threads, true, *options.warnings}, on_loss);
-  const std::unique_ptr<RecordReader> reader = reshaped.all()[0]->read();
+void dump(std::span<SnapshotFile* const> inputs, Sink& sink, const DumpOptions& options,
+          const LossCallback& on_loss) {
+  const std::vector<DataSet*> data_sets(inputs.begin(), inputs.end());
+  const ReshapedInputs reshaped(
+      data_sets, {options.filter, options.edits, options.resources.threads, true, *options.warnings}, on_loss);
+  if (inputs.size() > 1) check_are_one_data_set(reshaped.all(), options.resources);
+  // Only one writer can count keys in their order.
+  const unsigned threads = options.most_keys ? 1 : options.resources.threads;
   Totals totals;
-  SharedOutput output{sink, ""};
-  try {
-    // Only one writer can count keys in their order.
-    render(*reader, output, options.most_keys ? 1 : options.threads,
-           [&](OrderedOutput& ordered) { return std::make_unique<DumpWriter>(ordered, options, totals); });
-  } catch (const LimitReached&) {
-    totals.ending = "there are more; --limit stops here, so the rest was not read or checked\n";
-    return sink.write(totals_text(totals, 0, options.palette));
+  std::unique_ptr<RecordReader> reader;
+  for (std::size_t index = 0; index < inputs.size(); ++index) {
+    if (reader) {
+      reader->finish();
+      sink.write(std::exchange(totals.ending, "") + '\n');
+    }
+    reader = reshaped.all()[index]->read();
+    SharedOutput output{sink, ""};
+    const std::uint64_t keys_before = totals.keys();
+    try {
+      render(*reader, output, threads, [&](OrderedOutput& ordered) {
+        return std::make_unique<DumpWriter>(ordered, *inputs[index], options, totals, keys_before);
+      });
+    } catch (const LimitReached&) {
+      totals.ending = "there are more; --limit stops here, so the rest was not read or checked\n";
+      return sink.write(totals_text(totals, 0, options.palette));
+    }
   }
   const FilteredData::Counts counts = reshaped.counts();
   sink.write(totals_text(totals, counts.left_out_keys + counts.left_out_others, options.palette));

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <span>
+
 #include "io/stream.hpp"
 #include "reshape/edit/edits.hpp"
 #include "reshape/find/value_search.hpp"
 #include "snapshot/encode/loss_gate.hpp"
-#include "snapshot/records/data_set.hpp"
+#include "snapshot/open/snapshot_file.hpp"
 #include "snapshot/records/filter.hpp"
+#include "snapshot/records/scan.hpp"
 #include "text/palette.hpp"
 
 namespace rdbkit {
@@ -16,14 +19,14 @@ struct DumpOptions {
   Edits edits;
   std::optional<std::uint64_t> most_keys;
   Warnings* warnings = &Warnings::unheard();
-  std::vector<std::string> wrapping;  // Outermost first.
   bool full = false;
   Palette palette;
-  unsigned threads = 1;
+  Resources resources;
   std::optional<std::size_t> columns;  // Of a terminal. The preview of a string is cut to fit.
 };
 
-// Writes the records for people to read, and then their totals.
-void dump(DataSet& input, Sink& sink, const DumpOptions& options, const LossCallback& on_loss);
+// Writes the records for people to read, file by file, and then their totals. Throws if two files have the same key.
+void dump(std::span<SnapshotFile* const> inputs, Sink& sink, const DumpOptions& options,
+          const LossCallback& on_loss);
 
 }  // namespace rdbkit

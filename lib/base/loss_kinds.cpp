@@ -15,6 +15,7 @@ constexpr auto named_loss_kinds = std::to_array<std::pair<LossKind, std::string_
     {LossKind::unreplayed_commands, "unreplayed-commands"},
     {LossKind::failed_commands, "failed-commands"},
     {LossKind::aof_files, "aof-files"},
+    {LossKind::missing_shards, "missing-shards"},
     {LossKind::trailing_data, "trailing-data"},
     {LossKind::stray_keys, "stray-keys"},
     {LossKind::unsearched_values, "unsearched-values"},

@@ -27,6 +27,12 @@ class Compressor : public Sink {
 
 // For a name that ends in .zst or .gz; else null. The sink must outlive the result.
 std::unique_ptr<Compressor> compressor_for(std::string_view file_name, Sink& sink);
+// Of those that are written: .zst and .gz.
 std::string_view without_compression_suffix(std::string_view file_name);
+
+constexpr auto input_compression_suffixes =
+    std::to_array<std::string_view>({".gz", ".gzip", ".zst", ".zstd", ".lz4", ".xz", ".bz2", ".bzip2"});
+// However many it has.
+std::string_view without_input_compression_suffixes(std::string_view file_name);
 
 }  // namespace rdbkit

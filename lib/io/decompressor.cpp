@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <future>
 #include <utility>
 
@@ -161,6 +162,15 @@ std::optional<Codec> codec_of(std::string_view opening) {
   if (!is_skippable_frame(opening) || opening.size() < skippable_header_size) return std::nullopt;
   const std::size_t next = std::min(skippable_header_size + load<std::uint32_t>(&opening[4]), opening.size());
   return codec_of(opening.substr(next)) == Codec::lz4 ? Codec::lz4 : Codec::zstd;
+}
+
+std::string_view without_input_compression_suffixes(std::string_view file_name) {
+  while (true) {
+    const std::size_t dot = file_name.rfind('.');
+    if (dot == std::string_view::npos) return file_name;
+    if (std::ranges::count(input_compression_suffixes, lower_case(file_name.substr(dot))) == 0) return file_name;
+    file_name = file_name.substr(0, dot);
+  }
 }
 
 std::unique_ptr<Source> decompress(Input packed, Codec codec, std::string file,

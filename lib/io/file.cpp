@@ -8,6 +8,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include "base/fail.hpp"
@@ -124,6 +125,24 @@ void File::write(std::string_view bytes) {
     if (put < 0 && !should_retry(descriptor_, POLLOUT)) fail_system(name_, "write");
     if (put > 0) bytes.remove_prefix(static_cast<std::size_t>(put));
   }
+}
+
+void File::write_at(std::uint64_t offset, std::string_view bytes) {
+  for (std::size_t done = 0; done < bytes.size();) {
+    const ssize_t put = ::pwrite(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
+    if (put < 0 && errno != EINTR) fail_system(name_, "write");
+    if (put > 0) done += static_cast<std::size_t>(put);
+  }
+}
+
+void File::resize(std::uint64_t size) {
+  if (::ftruncate(descriptor_, static_cast<off_t>(size)) != 0) fail_system(name_, "write");
+}
+
+std::uint64_t File::free_space() const {
+  struct statvfs system {};
+  if (::fstatvfs(descriptor_, &system) != 0 || system.f_blocks == 0) return UINT64_MAX;
+  return system.f_bavail * system.f_frsize;
 }
 
 }  // namespace rdbkit

@@ -43,6 +43,10 @@ class File final : public Sink {
   // Safe to call from several threads. Reads less than `size` only at the end of the file.
   std::size_t read_at(std::uint64_t offset, char* into, std::size_t size) const;
   void write(std::string_view bytes) override;
+  void write_at(std::uint64_t offset, std::string_view bytes);
+  void resize(std::uint64_t size);
+  // On its file system. UINT64_MAX if that does not say.
+  std::uint64_t free_space() const;
 
  private:
   int descriptor_;

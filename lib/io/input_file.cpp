@@ -44,13 +44,14 @@ class InputFile::Reading final : public Source {
   explicit Reading(InputFile& input, std::uint64_t start = 0)
       : input_(input),
         range_(input.size_
-                   ? std::make_unique<FileRange>(input.file_, input.base_ + start, *input.size_ - start, &input)
+                   ? std::make_unique<FileRange>(*input.file_, input.base_ + start, *input.size_ - start, &input)
                    : nullptr),
         position_(start) {}
 
   std::size_t read(char* into, std::size_t size) override {
-    const std::size_t got = range_ ? range_->read(into, size) : input_.file_.read(into, size);
+    const std::size_t got = range_ ? range_->read(into, size) : input_.file_->read(into, size);
     position_ += got;
+    if (!range_) input_.piped_bytes_ = position_;
     if (input_.progress_) input_.progress_(input_.name_, position_, input_.size_);
     return got;
   }
@@ -64,28 +65,28 @@ class InputFile::Reading final : public Source {
 };
 
 InputFile::InputFile(const std::string& path, ProgressCallback progress) : progress_(std::move(progress)) {
-  reopen(path);
-}
-
-void InputFile::reopen(const std::string& path) {
   adopt(File::open(path));
-  name_ = file_.name();
-  status_ = file_.status();
+  name_ = file_->name();
+  status_ = file_->status();
   if (S_ISDIR(status_.st_mode)) {
     errno = EISDIR;
     fail_system(name_, "read");
   }
   if (S_ISREG(status_.st_mode)) {
     is_watched_ = true;
-    const off_t position = std::clamp<off_t>(::lseek(file_.descriptor(), 0, SEEK_CUR), 0, status_.st_size);
+    const off_t position = std::clamp<off_t>(::lseek(file_->descriptor(), 0, SEEK_CUR), 0, status_.st_size);
     base_ = static_cast<std::uint64_t>(position);
     size_ = static_cast<std::uint64_t>(status_.st_size - position);
   }
 }
 
+InputFile::InputFile(std::string name, const struct stat& status, std::shared_ptr<File> store, std::uint64_t offset,
+                     std::uint64_t size)
+    : file_(std::move(store)), name_(std::move(name)), status_(status), base_(offset), size_(size) {}
+
 void InputFile::check_unchanged() const {
   if (!is_watched_) return;
-  const struct stat now = file_.status();
+  const struct stat now = file_->status();
   if (now.st_size > status_.st_size && name_.ends_with(".aof")) return;  // A running server adds to it.
   if (!has_same_contents(status_, now)) fail_as_changed(name_);
   if (is_same_time(now.st_ctim, status_.st_ctim)) return;
@@ -104,7 +105,7 @@ void InputFile::adopt(File file) {
   size_.reset();
   is_watched_ = false;
   base_ = 0;
-  file_ = std::move(file);
+  file_ = std::make_shared<File>(std::move(file));
 }
 
 void InputFile::unwrap(Unwrap unwrap) {
@@ -115,7 +116,7 @@ void InputFile::unwrap(Unwrap unwrap) {
 
 void InputFile::replace_by(File file) {
   adopt(std::move(file));
-  size_ = static_cast<std::uint64_t>(file_.status().st_size);
+  size_ = static_cast<std::uint64_t>(file_->status().st_size);
 }
 
 void InputFile::replace_by_copy_of(Input bytes) {
@@ -152,11 +153,11 @@ Input InputFile::read() {
 
 Input InputFile::read_from(std::uint64_t offset, std::uint64_t most) const {
   offset = std::min(offset, size());
-  return Input(std::make_unique<FileRange>(file_, base_ + offset, std::min(most, size() - offset), this), offset);
+  return Input(std::make_unique<FileRange>(*file_, base_ + offset, std::min(most, size() - offset), this), offset);
 }
 
 void InputFile::read_at(std::uint64_t offset, std::span<char> into) const {
-  FileRange range(file_, base_ + offset, into.size(), this);
+  FileRange range(*file_, base_ + offset, into.size(), this);
   while (!into.empty()) {
     const std::size_t got = range.read(into.data(), into.size());
     if (got == 0) fail_as_changed(name_);
@@ -170,6 +171,12 @@ std::string_view InputFile::opening() {
   constexpr std::size_t size = 16 * kib;
   if (!opening_) opening_ = started_.emplace(read()).peek(size).substr(0, size);
   return *opening_;
+}
+
+void InputFile::release_buffers() {
+  if (!can_restart()) return;
+  started_.reset();
+  opening_.reset();
 }
 
 bool has_same_contents(const struct stat& before, const struct stat& now) {

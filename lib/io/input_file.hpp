@@ -24,6 +24,9 @@ class InputFile {
 
   // "-" is standard input.
   explicit InputFile(const std::string& path, ProgressCallback progress = {});
+  // For a member of an archive: `size` bytes of a file that nothing writes to any more. The status is the archive's.
+  InputFile(std::string name, const struct stat& status, std::shared_ptr<File> store, std::uint64_t offset,
+            std::uint64_t size);
   // With no file yet.
   explicit InputFile(ProgressCallback progress) : progress_(std::move(progress)) {}
   InputFile(const InputFile&) = delete;
@@ -32,8 +35,7 @@ class InputFile {
   const std::string& name() const { return name_; }
   const struct stat& status() const { return status_; }
 
-  // From now on the input is another file, under its own name.
-  void reopen(const std::string& path);
+  void set_progress(ProgressCallback progress) { progress_ = std::move(progress); }
   // For messages, about a file that takes the place of the one that was opened.
   void rename(const std::string& name) { name_ = name; }
   // From now on the input is what `unwrap` makes of it, and offsets count in that. Call it before read().
@@ -56,6 +58,8 @@ class InputFile {
   std::optional<WrapperDamage> keep_what_unwraps();
   // Only if is_rereadable().
   std::uint64_t size() const { return size_.value_or(0); }
+  // Before any unwrapping. For a pipe, as far as it has been read.
+  std::uint64_t stored_size() const { return size_.value_or(piped_bytes_); }
 
   // The whole input, with progress reports. The InputFile must outlive the result.
   Input read();
@@ -75,19 +79,22 @@ class InputFile {
 
   // The first bytes, up to 16 KiB, which read() will still deliver.
   std::string_view opening();
+  // For a file that waits for its turn among many. It gives back what opening() holds, unless this is a pipe.
+  void release_buffers();
 
  private:
   class Reading;
 
   void adopt(File file);
 
-  File file_{-1, ""};
+  std::shared_ptr<File> file_;
   std::string name_;
   struct stat status_ {};
   bool is_watched_ = false;  // Whether file_ is the regular file that status_ describes.
   ProgressCallback progress_;
   std::uint64_t base_ = 0;  // Standard input may be a file that someone has read part of.
   std::optional<std::uint64_t> size_;
+  std::uint64_t piped_bytes_ = 0;
   std::vector<Unwrap> unwrappers_;
   std::optional<std::string> opening_;
   std::optional<Input> started_;  // The reading that opening() has begun.

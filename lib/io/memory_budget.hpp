@@ -50,6 +50,12 @@ class MemoryBudget {
   std::uint64_t live_keys() const { return limit_ / 2; }
   std::uint64_t partition_buffers() const { return limit_ / 16; }
 
+  // A split has a buffer for each shard. It compresses them all at once only if there is room for that.
+  std::uint64_t shard_buffer(std::uint64_t shards) const {
+    return std::clamp<std::uint64_t>(limit_ / 8 / shards, 4 * kib, 64 * kib);
+  }
+  bool has_room_for_compressors(std::uint64_t count) const { return count * 4 * mib <= limit_ / 4; }
+
  private:
   static constexpr std::uint64_t program_memory = 14 * mib;
 

@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <filesystem>
 #include <random>
+#include <utility>
 #include <vector>
 
 #include <fcntl.h>
@@ -132,7 +133,18 @@ void OutputFile::create(mode_t mode, bool use_temporary_name) {
   }
 }
 
+void OutputFile::start_compression() {
+  if (std::exchange(awaits_compressor_, false)) compressor_ = compressor_for(name_, stored_);
+}
+
+void OutputFile::end_compression() {
+  start_compression();
+  if (compressor_) compressor_->finish();
+  compressor_.reset();
+}
+
 void OutputFile::write(std::string_view bytes) {
+  start_compression();
   if (compressor_) {
     compressor_->write(bytes);
   } else {
@@ -186,7 +198,7 @@ void OutputFile::commit_together(std::deque<OutputFile>& files) {
 }
 
 void OutputFile::finish_writing() {
-  if (compressor_) compressor_->finish();
+  end_compression();
   if (!path_.empty() && ::fsync(file_->descriptor()) != 0) fail_system(name_, "sync");
 }
 

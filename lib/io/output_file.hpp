@@ -44,6 +44,9 @@ class OutputFile final : public Sink {
   bool is_standard_output() const;
   void write(std::string_view bytes) override;
   std::uint64_t size() const { return written_; }
+  bool is_compressed() const { return without_compression_suffix(name_) != name_; }
+  // Gives back the memory of the compressor. Nothing may be written afterwards.
+  void end_compression();
   // Syncs the file and gives it its name.
   void commit();
   // The same for all of these, or for none.
@@ -63,6 +66,7 @@ class OutputFile final : public Sink {
     OutputFile& file_;
   };
 
+  void start_compression();
   void finish_writing();
   void give_name();
   void store(std::string_view bytes);
@@ -83,7 +87,8 @@ class OutputFile final : public Sink {
   std::uint64_t written_ = 0;
   std::uint64_t sync_started_ = 0;
   Stored stored_{*this};
-  std::unique_ptr<Compressor> compressor_ = compressor_for(name_, stored_);
+  bool awaits_compressor_ = is_compressed();
+  std::unique_ptr<Compressor> compressor_;
 };
 
 }  // namespace rdbkit

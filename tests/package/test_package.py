@@ -144,7 +144,7 @@ class PackageTest(ProgramTest):
         package = next(Path("made").glob("rdbkit_*.deb"))
         needs = {need.split()[0] for need in self.call("dpkg-deb", "--field", package, "Depends").split(",")}
         self.assertLessEqual(
-            {"libc6", "libstdc++6", "libzstd1", "zlib1g", "liblz4-1", "libedit2", "liblua5.1-0"}, needs
+            {"libc6", "libstdc++6", "libzstd1", "zlib1g", "liblz4-1", "libarchive13", "libedit2", "liblua5.1-0"}, needs
         )
         self.call("dpkg-deb", "--extract", package, "root")
         usr = Path("root/usr").absolute()

@@ -77,12 +77,11 @@ class DumpCommand final : public Command {
            "--layout and --at show the bytes of a snapshot, and none of an AOF's commands");
   }
 
-  void complete_options(const Inputs& inputs, const DataFile& input) {
+  void complete_options(const Inputs& inputs) {
     ProgressBar::erase();
     options_.filter = inputs.params().filter;
     options_.edits = inputs.params().edits;
-    options_.threads = inputs.resources().threads;
-    options_.wrapping = input.wrapping();
+    options_.resources = inputs.resources();
     options_.query = inputs.filters().query();
     options_.warnings = &user_warnings();
   }
@@ -90,19 +89,19 @@ class DumpCommand final : public Command {
   void show_layout(Inputs& inputs) {
     const std::unique_ptr<DataFile> input = inputs.open_as_stored(path_, inputs.reading());
     OutputFile out("-", {.inputs = input->sources()});
-    complete_options(inputs, *input);
+    complete_options(inputs);
     dump_layout(*input, out, options_, at_);
     inputs.check_matches();
   }
 
   void show_keys(Inputs& inputs) {
-    const OpenFiles files = inputs.open(Inputs::Folders::joined);
-    DataFile& input = *files.all.front();
-    OutputFile out("-", {.inputs = input.sources()});
-    complete_options(inputs, input);
+    const OpenFiles files = inputs.open(Inputs::Folders::file_by_file);
+    OutputFile out("-", {.inputs = files.sources()});
+    complete_options(inputs);
     if (!options_.full) options_.columns = columns_of(Stream::output);
     LineWrapper wrapped(out, options_.columns.value_or(usual_columns));
-    dump(input, options_.columns ? static_cast<Sink&>(wrapped) : out, options_,
+    const std::vector<SnapshotFile*> snapshots(files.all.begin(), files.all.end());
+    dump(snapshots, options_.columns ? static_cast<Sink&>(wrapped) : out, options_,
          user_messages().loss_callback(true));
     if (!options_.most_keys) inputs.check_matches();
     const ClearWords& words = *options_.edits.clear_words;

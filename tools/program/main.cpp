@@ -1,6 +1,7 @@
 #include <csignal>
 
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "advice.hpp"
@@ -39,6 +40,14 @@ void reserve_standard_descriptors() {
   }
 }
 
+// A merge keeps all its inputs open, and a split all its outputs. The soft limit is low only for the sake of select().
+void raise_descriptor_limit() {
+  rlimit limit{};
+  if (::getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+  limit.rlim_cur = limit.rlim_max;
+  ::setrlimit(RLIMIT_NOFILE, &limit);
+}
+
 ExitStatus run(std::span<char*> given) {
   const std::vector<std::string> words(given.begin() + (given.empty() ? 0 : 1), given.end());
   blank_credentials(given);
@@ -63,6 +72,7 @@ ExitStatus run(std::span<char*> given) {
 
 int main(int count, char** words) {
   rdbkit::reserve_standard_descriptors();
+  rdbkit::raise_descriptor_limit();
   rdbkit::set_up_signals();
   return static_cast<int>(rdbkit::run({words, static_cast<std::size_t>(count)}));
 }

@@ -1,3 +1,6 @@
+#include <functional>
+#include <utility>
+
 #include "analysis/stats/collect.hpp"
 #include "base/display.hpp"
 #include "base/fail.hpp"
@@ -9,7 +12,6 @@
 #include "jobs/inputs.hpp"
 #include "json/reports/stats_json.hpp"
 #include "options.hpp"
-#include "snapshot/open/dragonfly_shards.hpp"
 #include "terminal.hpp"
 #include "text/long_lines.hpp"
 #include "text/stats_text.hpp"
@@ -74,20 +76,20 @@ class StatsCommand final : public Command {
     std::vector<std::unique_ptr<DataFile>> waiting;
     std::optional<StatsSum> older;
     std::optional<StatsSum> newer;
-    for (const std::string& path : files_of(older_paths)) {
+    for_each_file(older_paths, [&](const std::string& path) {
       DataFile& input = *waiting.emplace_back(open(path, file));
-      if (!is_stats(input)) continue;
+      if (!is_stats(input)) return input.file().release_buffers();
       add(input, older);
       waiting.pop_back();
-    }
+    });
     const std::vector<std::string> older_omissions = user_warnings().take_omissions();
-    for (const std::string& path : files_of(paths_)) add(*open(path, file), newer);
+    for_each_file(paths_, [&](const std::string& path) { add(*open(path, file), newer); });
     Stats stats = sum_in(newer, {}).result();
     std::optional<Growth> growth;
     if (since_) {
       for (const KeyFacts& key : stats.top(Ranking::memory)) options_.watched_names.insert(key.name);
       for (const std::string& omission : older_omissions) user_warnings().note_omission(omission);
-      for (const std::unique_ptr<DataFile>& input : waiting) add(*input, older);
+      for (std::unique_ptr<DataFile>& input : waiting) add(*std::exchange(input, nullptr), older);
       growth = growth_between(sum_in(older, {}).result(), stats, !waiting.empty(), shown_keys());
       stats.add_counts(Stats({.top = shown_keys()}));  // That cuts its lists.
     }
@@ -98,9 +100,13 @@ class StatsCommand final : public Command {
   }
 
  private:
-  static std::vector<std::string> files_of(const std::vector<std::string>& paths) {
-    return files_of_one_data_set(with_folders_opened(paths));
+  void for_each_file(const std::vector<std::string>& paths, const std::function<void(const std::string&)>& use) {
+    for (const std::string& operand : inputs_->operands_of(paths)) {
+      for (const std::string& path : inputs_->files_of(operand)) use(path);
+      inputs_->forget_archives();
+    }
   }
+
   static bool is_stats(DataFile& input) { return input.is_json() && looks_like_stats(input.file().opening()); }
   std::size_t shown_keys() const { return top_.value_or(json_ || page_path_ ? top_in_file : top_in_terminal); }
 

@@ -14,6 +14,7 @@ enum class LossKind {
   unreplayed_commands,
   failed_commands,
   aof_files,
+  missing_shards,
   trailing_data,
   stray_keys,
   unsearched_values,

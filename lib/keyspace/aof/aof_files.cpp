@@ -2,7 +2,7 @@
 
 #include "keyspace/aof/resume.hpp"
 #include "snapshot/open/aof.hpp"
-#include "snapshot/open/wrapping.hpp"
+#include "snapshot/open/file_names.hpp"
 #include "snapshot/spec/foreign_input.hpp"
 #include "snapshot/spec/hints.hpp"
 
@@ -37,8 +37,7 @@ void AofFiles::make_rereadable(InputFile& file) {
 }
 
 void AofFiles::add_increment(const std::string& path) {
-  InputFile& file = increments_.emplace_back(path, input_.progress());
-  unwrap_compression(file);
+  InputFile& file = *increments_.emplace_back(input_.tree().open(path, input_.progress()).file);
   make_rereadable(file);
   command_files_.push_back(with_its_line_ends({&file}));
 }
@@ -55,7 +54,7 @@ void AofFiles::open_base() {
     const std::uint64_t first = find_first_command(base, 0);
     const bool is_all_lost = first == base.file->size() && !manifest();
     if (is_all_lost || is_archive(opening)) input_.read()->next();  // Throws, saying what the file is.
-    if (base.file->name().ends_with(".rdb") || follows_end_mark(base, first)) {
+    if (uncompressed_name(base.file->name()).ends_with(".rdb") || follows_end_mark(base, first)) {
       snapshot_ = &input_;
       base.start = find_end_of_snapshot(base);
     }
@@ -73,7 +72,7 @@ std::uint64_t AofFiles::find_end_of_snapshot(const CommandFile& base) {
   } catch (const InputError& error) {
     if (purpose_ == Purpose::load) throw;
     // A server appends nothing to a base that it has named so.
-    if (base.file->name().ends_with(".rdb")) return base.file->size();
+    if (uncompressed_name(base.file->name()).ends_with(".rdb")) return base.file->size();
     if (error.code() != ErrorCode::bad_checksum) return find_first_command(base, decoder->record_offset());
   }
   return decoder->offset();

@@ -2,7 +2,7 @@
 // running may delete them.
 #pragma once
 
-#include <deque>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -50,7 +50,7 @@ class AofFiles {
   Purpose purpose_;
   SnapshotFile* snapshot_ = nullptr;
   std::optional<UnixMs> snapshot_time_;
-  std::deque<InputFile> increments_;
+  std::vector<std::unique_ptr<InputFile>> increments_;
   std::vector<CommandFile> command_files_;
   std::vector<InputError> wrapper_damage_;
 };

@@ -43,8 +43,9 @@ void report_files(const AofFiles& aof, RepairReport& report) {
                              ": a copy in text mode had changed the line ends, and that was undone");
   }
   if (!aof.manifest()) {
-    if (other_files_of_aof(aof.name()))
-      report.left_behind.push_back("the other files of the AOF that " + aof.name() + " is a part of");
+    const std::string& file = aof.command_files().front().file->name();
+    if (other_files_of_aof(file))
+      report.left_behind.push_back("the other files of the AOF that " + file + " is a part of");
     return;
   }
   for (const std::string& mend : aof.manifest()->mends) report.notes.push_back(printable(mend));

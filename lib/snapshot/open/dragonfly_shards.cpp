@@ -1,6 +1,5 @@
 #include "snapshot/open/dragonfly_shards.hpp"
 
-#include <filesystem>
 #include <map>
 #include <set>
 
@@ -9,7 +8,6 @@
 #include "io/compression.hpp"
 #include "snapshot/decode/decoder.hpp"
 #include "snapshot/open/dragonfly_unpacker.hpp"
-#include "snapshot/open/wrapping.hpp"
 
 namespace rdbkit {
 namespace {
@@ -21,10 +19,10 @@ std::string shard_path(std::string summary, std::uint64_t shard) {
 }
 
 // Empty if the file is from before Dragonfly had them, and nothing if it cannot be read that far.
-std::optional<std::string> snapshot_id_of(const std::string& path) {
+std::optional<std::string> snapshot_id_of(const InputTree& tree, const std::string& path) {
   try {
-    InputFile file(path);
-    unwrap_compression(file);
+    const UnwrappedFile unwrapped = tree.open(path);
+    InputFile& file = *unwrapped.file;
     if (parse_header(file.opening()) != dialect_format) return std::nullopt;
     Decoder decoder(Input(unpack_dragonfly(file.read(), "any-0000.dfs", {})), path);
     decoder.next();
@@ -40,24 +38,30 @@ std::optional<std::string> snapshot_id_of(const std::string& path) {
 }  // namespace
 
 bool is_shard_name(std::string_view path) {
-  path = without_compression_suffix(path);
+  path = without_input_compression_suffixes(path);
   return path.ends_with(".dfs") && path.size() >= 9 && path[path.size() - 9] == '-' &&
          parse_integer<unsigned>(path.substr(path.size() - 8, 4));
 }
 
+std::string summary_of_shard(std::string path) {
+  constexpr std::string_view shard_mark = "-0000.dfs";
+  return path.replace(without_input_compression_suffixes(path).size() - shard_mark.size(), shard_mark.size(),
+                      summary_mark);
+}
+
 bool is_shard_count(const Record& record) { return record.kind == RecordKind::aux && record.name == "shard-count"; }
 
-bool is_summary_name(std::string_view path) { return without_compression_suffix(path).ends_with(summary_mark); }
+bool is_summary_name(std::string_view path) {
+  return without_input_compression_suffixes(path).ends_with(summary_mark);
+}
 
 // A summary that does not count its shards has those that are there.
-std::vector<Shard> shards_of(const std::string& path) {
-  std::error_code ignored;
-  if (!is_summary_name(path) || !std::filesystem::is_regular_file(path, ignored)) return {};
+std::vector<Shard> shards_of(const InputTree& tree, const std::string& path) {
+  if (!is_summary_name(path) || !tree.is_file(path)) return {};
   std::optional<std::uint64_t> count;
   try {
-    InputFile summary(path);
-    unwrap_compression(summary);
-    Decoder decoder(summary.read(), path);
+    const UnwrappedFile summary = tree.open(path);
+    Decoder decoder(summary.file->read(), path);
     while (const Record* record = decoder.next()) {
       if (is_shard_count(*record)) count = parse_integer<std::uint64_t>(record->text);
     }
@@ -67,27 +71,28 @@ std::vector<Shard> shards_of(const std::string& path) {
   std::vector<Shard> shards;
   for (bool exists = true; exists && shards.size() != count;) {
     const std::string shard = shard_path(path, shards.size());
-    struct stat status {};
-    exists = ::stat(shard.c_str(), &status) == 0;
-    if (exists || count || shards.empty()) shards.push_back({shard, exists ? std::optional(status) : std::nullopt});
+    const std::optional<struct stat> status = tree.status(shard);
+    exists = status.has_value();
+    if (exists || count || shards.empty()) shards.push_back({shard, status, &tree});
   }
   return shards;
 }
 
-std::vector<std::string> without_summarised_shards(std::vector<std::string> paths) {
+std::vector<std::string> without_summarised_shards(InputTree& tree, std::vector<std::string> paths) {
   std::set<std::string> summarised;
   for (const std::string& path : paths) {
-    for (const Shard& shard : shards_of(path)) summarised.insert(shard.path);
+    if (is_summary_name(path)) tree.enter(path);
+    for (const Shard& shard : shards_of(tree, path)) summarised.insert(shard.path);
   }
   std::erase_if(paths, [&](const std::string& path) { return summarised.contains(path); });
   return paths;
 }
 
-void check_one_save(const std::vector<std::string>& paths) {
+void check_one_save(const InputTree& tree, const std::vector<std::string>& paths) {
   std::optional<std::string> first_id;
   std::string first_path;
   for (const std::string& path : paths) {
-    const std::optional<std::string> id = snapshot_id_of(path);
+    const std::optional<std::string> id = snapshot_id_of(tree, path);
     if (!first_id) {
       first_id = id;
       first_path = path;
@@ -101,15 +106,14 @@ void check_one_save(const std::vector<std::string>& paths) {
   }
 }
 
-std::vector<std::string> files_of_one_data_set(std::vector<std::string> paths) {
-  paths = without_summarised_shards(std::move(paths));
+std::vector<std::string> files_of_one_data_set(InputTree& tree, std::vector<std::string> paths) {
+  paths = without_summarised_shards(tree, std::move(paths));
   std::map<std::string, std::vector<std::string>> shards_by_name;
   for (const std::string& path : paths) {
-    std::error_code ignored;
-    if (is_shard_name(path) && std::filesystem::is_regular_file(path, ignored))
+    if (is_shard_name(path) && !tree.enter(path) && tree.is_file(path))
       shards_by_name[path.substr(0, path.rfind('-'))].push_back(path);
   }
-  for (const auto& [name, shards] : shards_by_name) check_one_save(shards);
+  for (const auto& [name, shards] : shards_by_name) check_one_save(tree, shards);
   return paths;
 }
 

@@ -238,8 +238,8 @@ class Unpacker final : public Source {
     name_ = next.path;
     if (!next.status) fail(ErrorCode::truncated, "the shard is missing");
     file_ = Input();
-    if (!has_same_contents(*next.status, shard_.emplace(name_).status())) fail_as_changed(name_);
-    unwrap_compression(*shard_);
+    shard_ = next.tree->open(name_).file;
+    if (!has_same_contents(*next.status, shard_->status())) fail_as_changed(name_);
     if (parse_header(shard_->opening()) != dialect_format)
       fail(ErrorCode::not_rdb, "this is no shard of a Dragonfly snapshot");
     file_ = shard_->read();
@@ -253,7 +253,7 @@ class Unpacker final : public Source {
 
   std::string name_;
   std::vector<Shard> shards_;
-  std::optional<InputFile> shard_;
+  std::unique_ptr<InputFile> shard_;
   Input file_;
   std::optional<Input> block_;
   Decoder::Context context_{.format = dialect_format, .dialect = Dialect::dragonfly};

@@ -1,17 +1,32 @@
-// What a folder stands for when it is given as an input.
+// What a folder or an archive stands for when it is given as an input.
 #pragma once
 
 #include <string>
 #include <vector>
 
+#include "snapshot/open/input_tree.hpp"
+
 namespace rdbkit {
 
-// The one AOF manifest or Dragonfly summary in it. Empty if it has neither. Throws if it has several.
-std::string file_that_stands_for(const std::string& folder);
-// For one that stands for nothing. Throws io, saying which inputs it holds.
-[[noreturn]] void fail_as_folder(const std::string& folder);
+struct FolderContents {
+  // Whether `inputs` is one file that needs nothing else to be checked.
+  bool is_one_input() const { return inputs.size() == 1 && node_lists.empty(); }
 
-// If the path is a folder that has snapshots, and no AOF and no Dragonfly summary: those, by name.
-std::vector<std::string> snapshots_of_folder(const std::string& path);
+  // Snapshots that are the shards of one set of data. Or else just one of these: a manifest, a folder of an AOF that
+  // has none, an AOF in one file, a Dragonfly summary, or the only file of an archive.
+  std::vector<std::string> inputs;
+  bool has_snapshots = false;
+  // Each nodes.json beside snapshots, as `redis-cli --cluster backup` writes one.
+  std::vector<std::string> node_lists;
+  // A sentence for each file or folder that was passed over though it may hold data.
+  std::vector<std::string> left_out;
+};
+
+// It searches at every depth. Throws io, saying which inputs are there, if there is none or if they may be several
+// copies of the data.
+FolderContents contents_of_folder(InputTree& tree, const std::string& folder);
+
+// For a caller that can read only one input.
+[[noreturn]] void fail_as_several_inputs(const std::string& folder, const FolderContents& contents);
 
 }  // namespace rdbkit

@@ -1,14 +1,15 @@
 #include "snapshot/open/snapshot_file.hpp"
 
-#include <filesystem>
+#include <exception>
+#include <utility>
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
-#include "io/compression.hpp"
 #include "snapshot/open/aof.hpp"
 #include "snapshot/open/dragonfly_shards.hpp"
 #include "snapshot/open/dragonfly_unpacker.hpp"
 #include "snapshot/open/folder.hpp"
+#include "snapshot/open/manifest_mending.hpp"
 #include "snapshot/open/writer_of.hpp"
 #include "snapshot/spec/hints.hpp"
 
@@ -34,14 +35,34 @@ std::vector<Trailer> commands_among_keys(const Decoder& decoder, const std::stri
   return {{{.file = file}, Trailer::Kind::data, counted(commands, "command") + " that lie among its keys"}};
 }
 
+// A member of a damaged archive ends as a damaged compressed file does, so that a repair reports it the same way.
+class EndsInDamage final : public Source {
+ public:
+  EndsInDamage(Input input, const std::exception_ptr& damage) : input_(std::move(input)), damage_(damage) {}
+
+  std::size_t read(char* into, std::size_t size) override {
+    if (input_.at_end()) find_damage();
+    return input_.read_some(into, size);
+  }
+  void find_damage() override { std::rethrow_exception(damage_); }
+
+ private:
+  Input input_;
+  std::exception_ptr damage_;
+};
+
+InputFile::Unwrap ending_in(const std::exception_ptr& damage) {
+  return [damage](Input input) { return std::make_unique<EndsInDamage>(std::move(input), damage); };
+}
+
 void add_to(std::vector<std::string>& names, const std::vector<std::string>& more) {
   names.insert(names.end(), more.begin(), more.end());
 }
 
 }  // namespace
 
-SnapshotFile::SnapshotFile(const std::string& path, ReadingOptions options)
-    : options_(std::move(options)), file_(options_.progress) {
+SnapshotFile::SnapshotFile(const std::string& path, ReadingOptions options) : options_(std::move(options)) {
+  if (!options_.tree) options_.tree = std::make_shared<InputTree>(options_.progress);
   open_first_file(path);
   try {
     unwrap();
@@ -49,109 +70,147 @@ SnapshotFile::SnapshotFile(const std::string& path, ReadingOptions options)
     error.add_place({.file = name()});
     throw;
   }
-  writer_ = writer_of(file_.opening(), options_.tries_newer);
-  context_.format = parse_header(file_.opening()).value_or(Format());
+  writer_ = writer_of(file_->opening(), options_.tries_newer);
+  context_.format = parse_header(file_->opening()).value_or(Format());
 }
 
-SnapshotFile::SnapshotFile(File snapshot, const std::string& name) : file_(ProgressCallback()), given_name_(name) {
-  file_.rename(name);
+SnapshotFile::SnapshotFile(File snapshot, const std::string& name)
+    : options_{.tree = std::make_shared<InputTree>()},
+      file_(std::make_unique<InputFile>(ProgressCallback())),
+      given_name_(name) {
+  file_->rename(name);
   SnapshotFile::replace_by(std::move(snapshot));
 }
 
 SnapshotFile::~SnapshotFile() = default;
 
 void SnapshotFile::open_first_file(const std::string& path) {
+  InputTree& inputs = *options_.tree;
+  given_name_ = path == "-" ? "standard input" : path;
   if (std::optional<File> fetched = options_.fetch ? options_.fetch(path) : std::nullopt) {
     is_fetched_ = true;
-    given_name_ = path;
-    add_sources(snapshots_of_folder(path));
+    if (inputs.is_folder(path)) {
+      for (const std::string& snapshot : contents_of_folder(inputs, path).inputs) add_source(snapshot);
+    }
     if (sources_.empty()) sources_.push_back(fetched->status());
-    file_.rename(path);
-    return file_.replace_by(std::move(*fetched));
+    return start_without_file(given_name_, std::move(*fetched));
   }
-  std::error_code ignored;
-  const bool is_folder = path != "-" && std::filesystem::is_directory(path, ignored);
-  if (const std::string file = is_folder ? file_that_stands_for(path) : path; !is_folder || !file.empty()) {
-    file_.reopen(file);
-    sources_.push_back(file_.status());
-    manifest_ = read_manifest(file_);
-  } else {
-    manifest_ = guess_manifest(path);
-    if (!manifest_) fail_as_folder(path);
-  }
-  given_name_ = is_folder ? path : name();
-  if (!manifest_) return;
 
-  add_sources({manifest_->base, manifest_->unlisted_base});
-  add_sources(manifest_->increments);
-  add_sources(manifest_->unlisted_increments);
-  if (options_.mends_manifest) manifest_->mend();
-  if (!manifest_->faults.empty()) throw InputError(manifest_->faults.front());
-  wrapping_.emplace_back("AOF manifest");
-
-  if (manifest_->base.empty()) {
-    file_.rename(given_name_);
-    file_.replace_by(File::temporary());
+  const std::string first = file_that_stands_for(path);
+  if (inputs.is_folder(first)) {
+    manifest_ = guess_manifest(inputs, first);
   } else {
-    file_.reopen(manifest_->base);
+    open_file(first);
+    sources_.push_back(file_->status());
+    manifest_ = read_manifest(inputs, *file_);
   }
+  if (manifest_) {
+    open_base();
+  } else if (inputs.is_archived(first) && !is_aof_part_name(first) && aof_folder_of(inputs, first)) {
+    fail_in({.file = first}, ErrorCode::bad_argument, "the rest of its AOF is in other files; give the folder {}",
+            shell_word(folder_that_holds(first)));
+  }
+  if (inputs.is_damaged(first)) file_->unwrap(ending_in(inputs.damage_of(first)));
+}
+
+// It is a folder only for an AOF that has no manifest.
+std::string SnapshotFile::file_that_stands_for(const std::string& path) {
+  InputTree& inputs = *options_.tree;
+  const bool is_folder = inputs.enter(path);
+  const std::exception_ptr damage = inputs.damage_of(path);
+  if (damage && !options_.mends_manifest) std::rethrow_exception(damage);
+  if (!is_folder) return path;
+
+  FolderContents contents;
+  try {
+    contents = contents_of_folder(inputs, path);
+    if (!contents.is_one_input()) fail_as_several_inputs(path, contents);
+  } catch (const SystemError& error) {
+    if (!damage) throw;
+    fail_in(error.place(), error.code(), "the archive is damaged; of what is left, {}", error.message());
+  }
+  const std::string& inner = contents.inputs.front();
+  return inner == path || !contents.has_snapshots ? inner : file_that_stands_for(inner);
+}
+
+void SnapshotFile::open_file(const std::string& path) {
+  UnwrappedFile unwrapped = options_.tree->take(path, options_.progress);
+  file_ = std::move(unwrapped.file);
+  wrapping_ = std::move(unwrapped.wrapping);
+}
+
+void SnapshotFile::open_base() {
+  Manifest& manifest = manifest_.value();
+  for (const AofPart& part : manifest.parts) add_source(part.path);
+  if (options_.mends_manifest) mend_manifest(manifest, tree());
+  if (!manifest.faults.empty()) throw InputError(manifest.faults.front());
+  if (manifest.base.empty()) {
+    start_without_file(given_name_, File::temporary());
+  } else {
+    open_file(manifest.base);
+  }
+  wrapping_.emplace(wrapping_.begin(), "AOF manifest");
+}
+
+void SnapshotFile::start_without_file(const std::string& name, File contents) {
+  file_ = std::make_unique<InputFile>(options_.progress);
+  file_->rename(name);
+  file_->replace_by(std::move(contents));
 }
 
 // To find out by reading to the end would cost every snapshot a pass. Servers mark a preamble, and name the file so.
 bool SnapshotFile::is_aof() {
   if (manifest_) return true;
   if (is_fetched_ || framing_ || (!wrapping_.empty() && wrapping_.back() == "DUMP payload")) return false;
-  const std::string file_name = std::filesystem::path(without_compression_suffix(name())).filename();
-  if (file_name.ends_with(".aof") || starts_like_commands(file_.opening())) return true;
-  if (!opens_an_aof(file_.opening())) return false;
+  const std::string file_name = uncompressed_name(name());
+  if (file_name.ends_with(".aof") || starts_like_commands(file_->opening())) return true;
+  if (!opens_an_aof(file_->opening())) return false;
   // A copy of a base keeps the mark.
   if (!file_name.ends_with(".rdb")) return true;
-  return file_.is_rereadable() && file_.read_from(file_.size() - 2).peek(2) == "\r\n";
+  return file_->is_rereadable() && file_->read_from(file_->size() - 2).peek(2) == "\r\n";
 }
 
 void SnapshotFile::replace_by_replay(File snapshot) {
-  file_.rename(given_name_);
+  file_->rename(given_name_);
   replace_by(std::move(snapshot));
   wrapping_ = {"AOF, replayed"};
 }
 
-void SnapshotFile::add_sources(const std::vector<std::string>& paths) {
-  for (const std::string& path : paths) {
-    if (struct stat status{}; ::stat(path.c_str(), &status) == 0) sources_.push_back(status);
-  }
+void SnapshotFile::add_source(const std::string& path) {
+  if (const std::optional<struct stat> status = tree().status(path)) sources_.push_back(*status);
 }
 
 void SnapshotFile::unwrap() {
-  add_to(wrapping_, unwrap_compression(file_));
-  if ((framing_ = unwrap_replication(file_))) {
+  if ((framing_ = unwrap_replication(*file_))) {
     wrapping_.emplace_back("replication framing");
-    add_to(wrapping_, unwrap_compression(file_));
+    add_to(wrapping_, unwrap_compression(*file_));
   }
-  if (unwrap_payload(file_, options_.tries_newer)) {
+  if (unwrap_payload(*file_, options_.tries_newer)) {
     wrapping_.emplace_back("DUMP payload");
-  } else if (may_be_dragonfly(file_)) {
-    const std::vector<Shard> shards = shards_of(name());
+  } else if (may_be_dragonfly(*file_)) {
+    const std::vector<Shard> shards = shards_of(tree(), name());
     std::vector<std::string> paths = {name()};
     for (const Shard& shard : shards) {
       paths.push_back(shard.path);
       if (shard.status) sources_.push_back(*shard.status);
     }
-    if (!shards.empty()) check_one_save(paths);
-    file_.unwrap([name = name(), shards](Input input) { return unpack_dragonfly(std::move(input), name, shards); });
+    if (!shards.empty()) check_one_save(tree(), paths);
+    file_->unwrap(
+        [name = name(), shards](Input input) { return unpack_dragonfly(std::move(input), name, shards); });
   }
 }
 
 void SnapshotFile::replace_by(File snapshot) {
   release_record();
-  file_.replace_by(std::move(snapshot));
-  writer_ = writer_of(file_.opening());
+  file_->replace_by(std::move(snapshot));
+  writer_ = writer_of(file_->opening());
   context_ = {.format = writer_ != nullptr ? writer_->format : Format()};
 }
 
 std::unique_ptr<Decoder> SnapshotFile::decode() {
-  auto decoder = std::make_unique<Decoder>(file_.read(), name(), options_.tries_newer);
+  auto decoder = std::make_unique<Decoder>(file_->read(), name(), options_.tries_newer);
   decoder->set_batch_size(options_.batch_size);
-  if (file_.is_rereadable()) decoder->set_file(file_);
+  if (file_->is_rereadable()) decoder->set_file(*file_);
   decoder->set_on_finish([this](Decoder& finished) { finish(finished); });
   return decoder;
 }
@@ -176,8 +235,8 @@ std::vector<Trailer> SnapshotFile::trailers(Decoder& decoder) const {
   if (sets_trailers_aside_) return commands_among_keys(decoder, name());
   std::vector<Trailer> all = trailers_of(decoder, name(), framing_ ? framing_->mark : "");
   for (const std::string& path : manifest_.value_or(Manifest()).increments) {
-    InputFile increment(path, options_.progress);
-    Input input = increment.read();
+    const UnwrappedFile increment = tree().open(path, options_.progress);
+    Input input = increment.file->read();
     if (std::optional<Trailer> commands = read_commands(input, path)) all.push_back(std::move(*commands));
   }
   return all;

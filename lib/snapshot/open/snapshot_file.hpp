@@ -3,6 +3,7 @@
 #include "base/clock.hpp"
 #include "base/warnings.hpp"
 #include "snapshot/decode/decoder.hpp"
+#include "snapshot/open/input_tree.hpp"
 #include "snapshot/open/manifest.hpp"
 #include "snapshot/open/trailer.hpp"
 #include "snapshot/open/wrapping.hpp"
@@ -16,8 +17,9 @@ struct ReadingOptions {
   bool tries_newer = false;                   // Reads a version that we do not know, as far as its tags are known.
   std::size_t batch_size = usual_batch_size;  // Tests make it tiny, so that a small file has many batches.
   Warnings* warnings = &Warnings::unheard();
-  bool mends_manifest = false;
-  UnixMs now = present_time();  // What a lifetime in the input counts from.
+  bool mends_manifest = false;      // It also takes what is left of a damaged archive.
+  std::shared_ptr<InputTree> tree;  // For inputs that share their archives, which are then unpacked once.
+  UnixMs now = present_time();      // What a lifetime in the input counts from.
   // For a path that stands for a server, or for many files: gives one snapshot. Nothing for any other.
   std::function<std::optional<File>(const std::string& path)> fetch;
 };
@@ -25,7 +27,7 @@ struct ReadingOptions {
 // For a decoder that has given all its records: what else its input holds.
 std::vector<Trailer> trailers_of(Decoder& decoder, const std::string& file, std::string_view mark = "");
 
-// A file, a pipe or a folder that holds a snapshot, in any of the forms in which people have one. What is read, and
+// A file, a pipe, a folder or an archive that holds a snapshot, in any of the forms in which people have one. What is read, and
 // what offsets count in, is the snapshot once it is unwrapped.
 class SnapshotFile : public DataSet {
  public:
@@ -35,7 +37,8 @@ class SnapshotFile : public DataSet {
   SnapshotFile(File snapshot, const std::string& name);
   ~SnapshotFile() override;
 
-  InputFile& file() { return file_; }
+  InputFile& file() { return *file_; }
+  const InputTree& tree() const { return *options_.tree; }
   // All the files that it is made of, which an output must not replace.
   const std::vector<struct stat>& sources() const { return sources_; }
   // Known once it has been read through.
@@ -68,14 +71,14 @@ class SnapshotFile : public DataSet {
   // For a snapshot that ended at `end`: how that contradicts the framing of its transfer, if it does.
   std::optional<std::string> framing_problem(std::uint64_t end, const std::vector<Trailer>& trailers) const;
 
-  const std::string& name() const override { return file_.name(); }
+  const std::string& name() const override { return file_->name(); }
   const Release* writer() const override { return writer_; }
   std::unique_ptr<RecordReader> read() override { return decode(); }
 
-  bool is_rereadable() const override { return file_.is_rereadable(); }
-  void make_rereadable() override { file_.make_rereadable(); }
-  std::uint64_t size() const override { return file_.size(); }
-  Input bytes_from(std::uint64_t offset) const override { return file_.read_from(offset); }
+  bool is_rereadable() const override { return file_->is_rereadable(); }
+  void make_rereadable() override { file_->make_rereadable(); }
+  std::uint64_t size() const override { return file_->size(); }
+  Input bytes_from(std::uint64_t offset) const override { return file_->read_from(offset); }
   std::unique_ptr<RecordReader> make_record_reader() override;
 
  protected:
@@ -83,12 +86,16 @@ class SnapshotFile : public DataSet {
 
  private:
   void open_first_file(const std::string& path);
+  std::string file_that_stands_for(const std::string& path);
+  void open_file(const std::string& path);
+  void open_base();
+  void start_without_file(const std::string& name, File contents);
   void unwrap();
   void finish(Decoder& decoder);
-  void add_sources(const std::vector<std::string>& paths);
+  void add_source(const std::string& path);
 
   ReadingOptions options_;
-  InputFile file_;
+  std::unique_ptr<InputFile> file_;
   std::vector<struct stat> sources_;
   std::vector<std::string> wrapping_;
   std::string given_name_;

@@ -2,6 +2,7 @@
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "io/archive_filter.hpp"
 #include "snapshot/encode/encoder.hpp"
 #include "snapshot/spec/payload.hpp"
 
@@ -104,6 +105,13 @@ bool reads_as_payload(const InputFile& file, const Footer& footer) {
 std::vector<std::string> unwrap_compression(InputFile& file) {
   std::vector<std::string> layers;
   for (std::size_t layer = 0; layer < most_layers; ++layer) {
+    if (const std::optional<ArchiveFilter> filter = archive_filter_of(file.opening())) {
+      layers.emplace_back(name_of(*filter));
+      file.unwrap([filter = *filter, name = file.name()](Input packed) {
+        return decompress(std::move(packed), filter, name);
+      });
+      continue;
+    }
     const std::optional<Codec> enveloped = codec_in_envelope(file);
     const std::optional<Codec> codec = enveloped ? enveloped : codec_of(file.opening());
     if (!codec) break;

@@ -7,7 +7,7 @@
 
 namespace rdbkit {
 
-// zstd, gzip and LZ4, and Valkey's envelope around them:  V C S | 01 | 01 LZ4, 02 zstd | 00 | 01 | frame
+// zstd, gzip, LZ4, xz and bzip2, and Valkey's envelope:  V C S | 01 | 01 LZ4, 02 zstd | 00 | 01 | frame
 // Returns the names of the layers, outermost first.
 std::vector<std::string> unwrap_compression(InputFile& file);
 

@@ -2,6 +2,7 @@
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "io/archive_filter.hpp"
 #include "io/compression.hpp"
 #include "snapshot/spec/format.hpp"
 
@@ -23,10 +24,9 @@ constexpr std::string_view utf16_copy =
 
 constexpr auto signatures = std::to_array<Signature>({
     {0, "\x02\x21\x4c\x18", "it is LZ4 data in the legacy format; try: lz4 -dc FILE | rdbkit COMMAND -"},
-    {0, "\xfd\x37zXZ\0"sv, "it is xz data; try: xz -dc FILE | rdbkit COMMAND -"},
-    {0, "BZh", "it is bzip2 data; try: bzip2 -dc FILE | rdbkit COMMAND -"},
-    {0, "PK\x03\x04", "it is a zip archive; try: unzip -p FILE MEMBER | rdbkit COMMAND -"},
-    {257, "ustar", "it is a tar archive; try: tar -xOf FILE MEMBER | rdbkit COMMAND -"},
+    {0, "PK\x03\x04", "it is a zip archive that was not unpacked"},
+    {257, "ustar", "it is a tar archive that is damaged from its start, or was not unpacked"},
+    {0, "7z\xbc\xaf\x27\x1c", "it is a 7z archive; try: 7z x FILE, and give what comes out"},
     {0, "version https://git-lfs", "it is a Git LFS pointer, which stands for the real file; try: git lfs pull"},
     {0, "\xff\xfeR\0E\0D\0I\0S"sv, utf16_copy},
     {0, "\xfe\xff\0R\0E\0D\0I\0S"sv, utf16_copy},
@@ -49,6 +49,8 @@ const Signature* find_signature(std::string_view opening) {
   return nullptr;
 }
 
+bool is_compressed_data(std::string_view opening) { return codec_of(opening) || archive_filter_of(opening); }
+
 bool is_start_of_header(std::string_view bytes) {
   const auto completes = [&](std::string_view header) {
     return parse_header(std::string(bytes).append(header.substr(bytes.size()))).has_value();
@@ -62,7 +64,7 @@ void fail_as_foreign(Input& input) {
   const std::string opening(input.peek(512).substr(0, 512));
   if (opening.empty()) fail_at(0, ErrorCode::empty_file, "the file is empty");
   if (is_start_of_header(opening)) fail_at(0, ErrorCode::truncated, "the file ends inside its 9-byte header");
-  if (codec_of(opening))
+  if (is_compressed_data(opening))
     fail_at(0, ErrorCode::not_rdb, "this is not a snapshot: it is compressed data that was not unpacked");
   if (const Signature* signature = find_signature(opening)) {
     fail_at(0, ErrorCode::not_rdb, "this is not a snapshot: {}", signature->description);
@@ -77,7 +79,7 @@ void fail_as_foreign(Input& input) {
 
 bool is_archive(std::string_view opening) {
   const Signature* signature = find_signature(opening);
-  return codec_of(opening) || (signature != nullptr && signature->bytes.size() > 1);
+  return is_compressed_data(opening) || (signature != nullptr && signature->bytes.size() > 1);
 }
 
 }  // namespace rdbkit
