@@ -246,6 +246,8 @@ void Inputs::draw_sample(std::span<DataFile* const> files) { filters_.look_at(fi
 
 std::unique_ptr<DataFile> Inputs::open_as_stored(const std::string& path, ReadingOptions options) {
   has_aof_ = false;
+  // To rewrite a file as it is stored is to repair it.
+  options.takes_damaged_archive = request_.purpose == Purpose::rewrite;
   std::unique_ptr<DataFile> file = open_file(path, std::move(options));
   check_aof_options_apply(file->name());
   check_is_whole_aof(*file, aof_, losses_);

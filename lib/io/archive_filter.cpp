@@ -14,6 +14,7 @@ int open_with_filter(ArchiveReader& reader, ArchiveFilter filter) {
   archive_read_support_filter_by_code(reader.handle(),
                                       filter == ArchiveFilter::xz ? ARCHIVE_FILTER_XZ : ARCHIVE_FILTER_BZIP2);
   archive_read_support_format_raw(reader.handle());
+  archive_read_support_format_empty(reader.handle());
   return reader.open();
 }
 
@@ -42,7 +43,7 @@ class FilteredSource final : public Source {
     if (has_ended_) return false;
     try {
       if (!std::exchange(is_open_, true)) open();
-      read_block();
+      if (!has_ended_) read_block();
     } catch (const Error&) {
       failure_ = std::current_exception();
       throw;
@@ -53,7 +54,9 @@ class FilteredSource final : public Source {
   void open() {
     archive_entry* entry = nullptr;
     check(open_with_filter(reader_, filter_));
-    check(archive_read_next_header(reader_.handle(), &entry));
+    const int status = archive_read_next_header(reader_.handle(), &entry);
+    if (status == ARCHIVE_EOF) return finish();
+    check(status);
   }
 
   void read_block() {

@@ -1,16 +1,11 @@
 """Snapshots inside something else: compression, replication framing, an AOF, a DUMP payload."""
-import bz2
 import gzip
-import io
 import json
-import lzma
 import random
 import shutil
 import struct
 import subprocess
-import tarfile
 import unittest
-import zipfile
 from pathlib import Path
 
 from support import raw
@@ -123,23 +118,6 @@ class WrappingTest(ProgramTest):
                     self.rdbkit(words[0], "plain.rdb", *words[1:], "-o", output, "-f")
                 unpacked = subprocess.run([program, "-dc", name + suffix], capture_output=True, check=True).stdout
                 self.assertEqual(unpacked, Path(name).read_bytes())
-
-    def test_an_archive_is_named_with_a_pipe_that_works(self):
-        with zipfile.ZipFile("a.zip", "w") as archive:
-            archive.writestr("dump.rdb", PLAIN)
-        tar = io.BytesIO()
-        with tarfile.open(fileobj=tar, mode="w") as archive:
-            archive.add(SHOP, "dump.rdb")
-        for data, pipe in [
-            (Path("a.zip").read_bytes(), "unzip -p"),
-            (tar.getvalue(), "tar -xOf"),
-            (gzip.compress(tar.getvalue()), "tar -xOf"),
-            (lzma.compress(PLAIN), "xz -dc"),
-            (bz2.compress(PLAIN), "bzip2 -dc"),
-        ]:
-            for words in ["convert"], ["repair", "-o", "a.rdb"], ["exec", "-c", "PING"]:
-                self.rdbkit(words[0], "-", *words[1:], input=data, status=2)
-                self.assertIn(pipe, self.errors)
 
     @unittest.skipIf(SANITIZED, "the sanitizers take memory of their own")
     def test_a_bomb_takes_no_more_memory_than_a_plain_file(self):

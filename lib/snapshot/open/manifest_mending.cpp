@@ -141,68 +141,66 @@ class ManifestMender {
 
   FirstIncrement first_after(const AofPart& base) const {
     FirstIncrement first = first_by_numbers(base);
-    if (base.is_listed && first.earliest == first.latest) return first;
+    if (first.earliest == first.latest) return first;
     const std::optional<std::int64_t> base_second = second_of_base(tree_, base);
-    if (!base_second) return first;
+    if (!base_second || *base_second < 0) return first;
     // A server stamps commands by a clock that stands still while it forks for the rewrite.
     constexpr std::int64_t longest_fork_seconds = 5;
     for (const AofPart* increment : increments_) {
-      if (increment->sequence >= first.latest && first.latest > first.earliest) break;
-      if (increment->sequence >= first.latest && has_pairing()) break;
+      if (increment->sequence < first.earliest || increment->sequence >= first.latest) continue;
       const TimestampRange stamps = timestamps_of(tree_, *increment);
-      if (!stamps.first_second || !stamps.last_second) continue;
-      if (*stamps.last_second > *base_second) {
+      if (!stamps.first_second) continue;
+      if (stamps.last_second > base_second) {
         first.lower_to(increment->sequence);
-        break;
-      }
-      const auto seconds_before =
-          static_cast<std::uint64_t>(*base_second) - static_cast<std::uint64_t>(*stamps.first_second);
-      if (*stamps.first_second < *base_second && seconds_before > longest_fork_seconds)
+      } else if (stamps.first_second < *base_second - longest_fork_seconds) {
         first.raise_to(increment->sequence + 1);
+      }
     }
     return first;
   }
 
   FirstIncrement first_by_numbers(const AofPart& base) const {
-    FirstIncrement first = first_by_names(base);
-    if (!has_pairing()) {
-      for (const AofPart* increment : increments_) {
-        if (increment->is_obsolete && base.is_listed) first.raise_to(increment->sequence + 1);
-      }
-      return first;
-    }
+    const bool is_listed_soundly = base.is_listed && has_pairing() && !manifest_.has_unusable_line;
+    if (is_listed_soundly) return FirstIncrement::exactly(manifest_.listed_increments.front());
+    if (base.sequence <= 1) return FirstIncrement::exactly(1);  // No increment is older than the first base.
+    if (!has_pairing()) return first_by_names(base);
+
     const std::uint64_t listed_base = manifest_.listed_base.value_or(0);
+    if (base.sequence > listed_base) return first_of_newer_base(base.sequence - listed_base);
+    // Each base since has taken at least one increment.
+    const std::uint64_t rewrites = listed_base - base.sequence;
     const std::uint64_t first_listed = manifest_.listed_increments.front();
-    if (base.sequence > listed_base) {
-      // The next base began with the last increment listed, if that rewrite was under way, and else with a later one.
-      const std::uint64_t of_next_base = std::max(first_listed + 1, manifest_.listed_increments.back());
-      first = FirstIncrement::exactly(of_next_base + (base.sequence - listed_base - 1));
-      if (!increments_.empty()) first.latest = std::max(first.latest, increments_.back()->sequence);
-    } else if (base.sequence < listed_base) {
-      // Each base since has taken at least one increment.
-      const std::uint64_t rewrites = listed_base - base.sequence;
-      first.latest = first_listed > rewrites ? first_listed - rewrites : 1;
-      first.lower_to(first.latest);
-      if (!increments_.empty()) first.raise_to(std::min(increments_.front()->sequence, first.latest));
-    } else if (manifest_.has_unusable_line) {
-      first.latest = first_listed;
-      first.lower_to(first_listed);
-    } else {
-      first = FirstIncrement::exactly(first_listed);
-    }
+    const std::uint64_t latest = first_listed > rewrites ? first_listed - rewrites : 1;
+    FirstIncrement first = first_by_names(base);
+    first.lower_to(latest);
+    first.latest = latest;
+    if (!increments_.empty()) first.raise_to(std::min(increments_.front()->sequence, latest));
     return first;
   }
 
+  // The next base began with the last increment listed, if that rewrite was under way, and else with a later one.
+  FirstIncrement first_of_newer_base(std::uint64_t rewrites) const {
+    const std::vector<std::uint64_t>& listed = manifest_.listed_increments;
+    const std::uint64_t of_next_base = std::max(listed.front() + 1, listed.back());
+    FirstIncrement first = FirstIncrement::exactly(of_next_base + rewrites - 1);
+    if (!increments_.empty()) first.latest = std::max(first.latest, increments_.back()->sequence);
+    return first;
+  }
+
+  // Even the last increment may be in the base, if the one after it was not copied.
   FirstIncrement first_by_names(const AofPart& base) const {
     if (increments_.empty()) return FirstIncrement::exactly(base.sequence);
     const std::uint64_t lowest = increments_.front()->sequence;
     const std::uint64_t highest = increments_.back()->sequence;
-    // Rewrites that are made while no AOF is kept number only a base. Or the right increment was not copied.
+    // Rewrites that are made while no AOF is kept number only a base.
     if (highest < base.sequence) return {lowest, lowest, highest + 1};
-    FirstIncrement first{base.sequence, base.sequence, highest};
+    FirstIncrement first{base.sequence, base.sequence, highest + 1};
     // The lowest increment belongs to the oldest base, which shows how far the numbers are apart.
     const std::uint64_t by_oldest_base = lowest + (base.sequence - bases_.front()->sequence);
     if (by_oldest_base <= highest) first.likely = std::max(first.likely, by_oldest_base);
+    for (const AofPart* increment : increments_) {
+      if (increment->is_obsolete && base.is_listed) first.raise_to(increment->sequence + 1);
+    }
     return first;
   }
 

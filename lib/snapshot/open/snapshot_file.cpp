@@ -118,7 +118,7 @@ std::string SnapshotFile::file_that_stands_for(const std::string& path) {
   InputTree& inputs = *options_.tree;
   const bool is_folder = inputs.enter(path);
   const std::exception_ptr damage = inputs.damage_of(path);
-  if (damage && !options_.mends_manifest) std::rethrow_exception(damage);
+  if (damage && !options_.takes_damaged_archive) std::rethrow_exception(damage);
   if (!is_folder) return path;
 
   FolderContents contents;

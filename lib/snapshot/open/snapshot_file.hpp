@@ -17,7 +17,9 @@ struct ReadingOptions {
   bool tries_newer = false;                   // Reads a version that we do not know, as far as its tags are known.
   std::size_t batch_size = usual_batch_size;  // Tests make it tiny, so that a small file has many batches.
   Warnings* warnings = &Warnings::unheard();
-  bool mends_manifest = false;      // It also takes what is left of a damaged archive.
+  bool mends_manifest = false;
+  bool takes_damaged_archive =
+      false;                        // What is left of it. The damage is then thrown at the end of the first file.
   std::shared_ptr<InputTree> tree;  // For inputs that share their archives, which are then unpacked once.
   UnixMs now = present_time();      // What a lifetime in the input counts from.
   // For a path that stands for a server, or for many files: gives one snapshot. Nothing for any other.
