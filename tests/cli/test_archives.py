@@ -79,6 +79,9 @@ class ArchiveTest(BackupTest):
         put({f"save/{path.name}": path.read_bytes() for path in summary.parent.glob(summary.name[:-11] + "*.dfs")})
         shell("xz save/*; tar -cf a.tar save")
         self.assertEqual(self.records("a.tar"), self.records(summary))
+        shutil.copy(next(Path("save").glob("*-0000.dfs.xz")), f"save/{summary.name[:-11]}0009.dfs.xz")
+        self.assertEqual(self.records(summary), self.records("save"))
+        self.assertIn("0009.dfs.xz is left out", self.errors)
 
     def test_the_choices_in_a_data_folder_can_be_given_as_they_are_shown(self):
         data = tar_of(*aof_files("data/aof").items(), ("data/dump.rdb", A))

@@ -60,6 +60,9 @@ class FolderTest(BackupTest):
         for name in "temp-12.rdb", "temp-1700000000.12.rdb", "temp-rewriteaof-bg-12.aof", ".dump.rdb.Xy", ".old/b.rdb":
             self.assertEqual(self.keys(self.folder({"dump.rdb": A, name: B})), ["a"])
             self.assertIn(f"dir/{name.split('/')[0]} is left out", self.errors)
+        for name, data in ("x.1.base.rdb.bak", B), ("old.tar", tar_of(("dump.rdb", B))):
+            self.assertEqual(self.keys(self.folder(aof_files(".") | {name: data})), ["early", "late"])
+            self.assertIn(f"dir/{name} is left out", self.errors)
 
     def test_links_to_folders_count_once(self):
         self.folder({"1/dump.rdb": A, "2/dump.rdb": B})

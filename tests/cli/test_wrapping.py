@@ -233,7 +233,7 @@ class WrappingTest(ProgramTest):
             self.assertEqual(self.rdbkit("convert", source, "--to", "payload", "--key", "bestsellers"), payload)
         for glob, message in (
             ("user:*", "choose one with --key"),
-            ("none", "there is none"),
+            ("none", "no key matches"),
             ("session:*", "the key's expiry"),
         ):
             self.assertEqual(self.rdbkit("convert", SHOP, "--to", "payload", "--key", glob, status=2), b"")

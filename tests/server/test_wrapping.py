@@ -14,7 +14,7 @@ class WrappingTest(ProgramTest):
             with self.subTest(path.name):
                 lost = {"element_expires_at_ms", "no_evict", "memcached_flags", "mvcc_timestamp"}
                 want = [record for record in expected(path) if record["type"] != "module"]
-                options = ["--target", "redis-7.0", "--allow-loss", "--drop-module", "ReJSON-RL"]
+                options = ["--target", "redis-7.0", "--allow-loss", "--drop-module", "ReJSON-RL", "--allow-empty"]
                 self.rdbkit("convert", path, "-o", "a.rdb", "-f", *options)
                 with Server(Path("a.rdb")) as server:
                     self.assert_same(want, read_back(server), lost)

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <map>
 #include <set>
+#include <tuple>
 #include <utility>
 
 #include "base/display.hpp"
@@ -44,7 +45,9 @@ std::string path_before_compression(const std::string& path) {
 
 // The shards of one set lie equally deep, and are named alike. An old copy beside them mostly differs in one of these.
 struct SnapshotGroup {
-  auto operator<=>(const SnapshotGroup&) const = default;
+  bool operator<(const SnapshotGroup& other) const {
+    return std::tie(has_other_suffix, depth) < std::tie(other.has_other_suffix, other.depth);
+  }
 
   bool has_other_suffix = false;
   int depth = 0;
@@ -134,9 +137,9 @@ class FolderSearch {
       files.insert(path);
       for (const Shard& shard : shards_of(tree_, path)) files.insert(shard.path);
     }
-    // The summary will report the shard that is missing before these.
     for (const std::string& path : paths) {
-      if (is_shard_name(path) && files.contains(summary_of_shard(path))) files.insert(path);
+      if (!is_shard_name(path) || !files.contains(summary_of_shard(path))) continue;
+      if (files.insert(path).second) leave_out(path, "it comes after the last shard that its summary leads to");
     }
     return files;
   }
@@ -146,13 +149,13 @@ class FolderSearch {
     if (is_unfinished_name(path))
       return leave_out(path, "a server has left it from a save or rewrite that did not end");
     if (is_hidden_name(path)) {
-      if (holds_snapshot(path)) leave_out(path, "it is a hidden file");
+      if (may_hold_data(path)) leave_out(path, "it is a hidden file");
     } else if (is_snapshot_name(path)) {
       snapshots_[{.depth = depth}].push_back(path);
     } else if (name.ends_with(".aof")) {
       aofs_.push_back({path, ""});
     } else if (is_beside_aof) {
-      if (holds_snapshot(path)) leave_out(path, "it is no part of the AOF beside it");
+      if (may_hold_data(path)) leave_out(path, "it is no part of the AOF beside it");
     } else if (tree_.is_file(path) || tree_.is_archive(path)) {
       add_file_by_content(path, depth);
     }
@@ -169,6 +172,16 @@ class FolderSearch {
   void search_inner_archive(const std::string& path, int depth) {
     if (tree_.is_damaged(path) && !tree_.is_damaged(top_)) std::rethrow_exception(tree_.damage_of(path));
     search(path, is_wrapped_snapshot_name(path) ? depth : depth + 1);
+  }
+
+  // It unpacks no archive to find out.
+  bool may_hold_data(const std::string& path) {
+    if (tree_.is_archive(path) || holds_snapshot(path)) return true;
+    try {
+      return tree_.is_file(path) && archive_format_of(tree_.open(path).file->opening());
+    } catch (const Error&) {
+      return false;  // That has been told.
+    }
   }
 
   // One that is named so but cannot be read counts too, so that whoever reads it will say why.

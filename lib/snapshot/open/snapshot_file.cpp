@@ -38,21 +38,23 @@ std::vector<Trailer> commands_among_keys(const Decoder& decoder, const std::stri
 // A member of a damaged archive ends as a damaged compressed file does, so that a repair reports it the same way.
 class EndsInDamage final : public Source {
  public:
-  EndsInDamage(Input input, const std::exception_ptr& damage) : input_(std::move(input)), damage_(damage) {}
+  EndsInDamage(Input input, const InputTree& tree, std::string path)
+      : input_(std::move(input)), tree_(tree), path_(std::move(path)) {}
 
   std::size_t read(char* into, std::size_t size) override {
     if (input_.at_end()) find_damage();
     return input_.read_some(into, size);
   }
-  void find_damage() override { std::rethrow_exception(damage_); }
+  void find_damage() override { std::rethrow_exception(tree_.damage_of(path_)); }
 
  private:
   Input input_;
-  std::exception_ptr damage_;
+  const InputTree& tree_;
+  std::string path_;
 };
 
-InputFile::Unwrap ending_in(const std::exception_ptr& damage) {
-  return [damage](Input input) { return std::make_unique<EndsInDamage>(std::move(input), damage); };
+InputFile::Unwrap ending_in_damage(const InputTree& tree, const std::string& path) {
+  return [&tree, path](Input input) { return std::make_unique<EndsInDamage>(std::move(input), tree, path); };
 }
 
 void add_to(std::vector<std::string>& names, const std::vector<std::string>& more) {
@@ -99,6 +101,7 @@ void SnapshotFile::open_first_file(const std::string& path) {
   const std::string first = file_that_stands_for(path);
   if (inputs.is_folder(first)) {
     manifest_ = guess_manifest(inputs, first);
+    if (!manifest_) fail_as_changed(first);
   } else {
     open_file(first);
     sources_.push_back(file_->status());
@@ -110,7 +113,7 @@ void SnapshotFile::open_first_file(const std::string& path) {
     fail_in({.file = first}, ErrorCode::bad_argument, "the rest of its AOF is in other files; give the folder {}",
             shell_word(folder_that_holds(first)));
   }
-  if (inputs.is_damaged(first)) file_->unwrap(ending_in(inputs.damage_of(first)));
+  if (inputs.is_damaged(first)) file_->unwrap(ending_in_damage(inputs, first));
 }
 
 // It is a folder only for an AOF that has no manifest.
