@@ -11,6 +11,7 @@ from support.redis_server import SERVERS, Server, resp
 
 FAR, HOUR = 4102444800000, 3_600_000
 NEWEST = "redis-8.8"
+MANY_DATABASES = ["--target", "valkey-9.1", "--set", "cluster-databases=16"]
 
 
 def string(name, db=0, **more):
@@ -63,7 +64,7 @@ class EditTest(ProgramTest):
         folder = TESTDATA / "from-reference"
         for source in [*sorted(folder.glob("*.rdb")), folder / "dfs", *SERVER_FIXTURES]:
             with self.subTest(source.name):
-                edits = ["--max-elements", 10**9, "--shift-expiry", "0s", "--rename-prefix", "="]
+                edits = ["--max-elements", 10**9, "--shift-expiry", "0s", "--rename-prefix", "=", "--allow-empty"]
                 self.rdbkit("convert", source, *edits, "-o", "same.rdb", "--force")
                 self.rdbkit("diff", source, "same.rdb")
 
@@ -109,8 +110,10 @@ class ShardTest(ProgramTest):
 
     def test_a_folder_is_one_data_set(self):
         Path("nodes").mkdir()
-        self.rdbkit("convert", SHOP, "--shards", 4, "-o", "nodes/{}.rdb.zst")
-        self.assertIn("not in database 0", self.errors)
+        split = ["convert", SHOP, "--shards", 4, "-o", "nodes/{}.rdb.zst"]
+        self.rdbkit(*split, status=2)
+        self.assertIn("a cluster node has no database 1", self.errors)
+        self.rdbkit(*split, *MANY_DATABASES)
         self.assertIn(b"function library", self.rdbkit("dump", "nodes/4.rdb.zst"))
         self.rdbkit("diff", SHOP, "nodes")
         self.assert_same(self.records(SHOP), self.records("nodes"))
@@ -125,9 +128,10 @@ class ShardTest(ProgramTest):
         Path("3.rdb").write_text("mine")
         damaged = TESTDATA / "damaged/zeroed-block.rdb"
         for words in [SHOP], [damaged, "--force"], [SHOP, "--target", "redis-6.2", "--force"]:
-            self.rdbkit("convert", *words, "--shards", 3, "-o", "{}.rdb", status=2)
+            self.rdbkit("convert", *words, "--db", 0, "--shards", 3, "-o", "{}.rdb", status=2)
             self.assertEqual([(path.name, path.read_text()) for path in Path().iterdir()], [("3.rdb", "mine")])
-        self.rdbkit("convert", SHOP, "--shards", 3, "-o", "{}.rdb", "--force")
+        self.rdbkit("convert", SHOP, *MANY_DATABASES, "--shards", 3, "-o", "{}.rdb", "--force")
         self.assertEqual(sorted(path.name for path in Path().iterdir()), ["1.rdb", "2.rdb", "3.rdb"])
-        self.rdbkit("convert", SHOP, "--shards", 2, "-o", "{}.rdb", "--force")
-        self.assertRegex(self.errors, "not of this split.*3.rdb")
+        self.rdbkit("convert", SHOP, *MANY_DATABASES, "--shards", 2, "-o", "{}.rdb", "--force", status=2)
+        self.assertIn("3.rdb", self.errors)
+        self.rdbkit("diff", SHOP, ".")

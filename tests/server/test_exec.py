@@ -97,7 +97,7 @@ class ExecTest(ProgramTest):
         with Server(None, *lines) as server:
             start = server.save(Path("start.rdb"))
         for half in commands[::2], commands[1::2]:
-            replies = self.replies(half, start, "--now", now, "-o", "ours.rdb", "--force", *options)
+            replies = self.replies(half, start, "--now", now, "-o", "ours.rdb", "--force", "--keep-going", *options)
             self.assertEqual(len(replies), len(half))
             with Server(start, *lines) as server:
                 for command, ours in zip(half, replies):

@@ -61,8 +61,11 @@ class ClusterTest(ProgramTest):
     def test_without_the_option_no_other_node_is_contacted(self):
         self.rdbkit("restore", self.backup, self.url, "--cluster")
         self.nodes[1]("CONFIG", "RESETSTAT")
-        self.assertEqual(json.loads(self.rdbkit("stats", self.url, "--json"))["keys"], self.nodes[0]("DBSIZE"))
-        self.assertIn("only its own shard", self.errors)
+        self.rdbkit("stats", self.url, status=2)
+        self.assertRegex(self.errors, "--cluster.*--node-only")
+        report = json.loads(self.rdbkit("stats", self.url, "--node-only", "--json"))
+        self.assertEqual(report["keys"], self.nodes[0]("DBSIZE"))
+        self.assertIn("only its own shard", str(report))
         self.assertIn(b"total_connections_received:0", self.nodes[1]("INFO"))
 
     def test_a_missing_or_moving_slot_is_an_error(self):

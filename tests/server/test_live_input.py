@@ -30,12 +30,12 @@ class LiveInputTest(ProgramTest):
 
     def test_a_backup_loads_as_what_the_server_held(self):
         for release in SERVERS:
-            for diskless in "yes", "no":
+            for diskless, options in ("yes", []), ("no", ["--allow-save"]):
                 with on_loopback(SHOP, f"repl-diskless-sync {diskless}", release=release) as server:
                     if release != "redis-7.0":  # Only a newer format holds this.
                         server("HPEXPIREAT", "user:1001", 4102444800000, "FIELDS", 1, "name")
-                    self.rdbkit("convert", server.url, "-o", "backup.rdb", "--force")
-                    self.assertEqual("saved over its own dump.rdb" in self.errors, diskless == "no")
+                    self.rdbkit("convert", server.url, "-o", "backup.rdb", "--force", *options)
+                    self.assertEqual((server.folder / "dump.rdb").read_bytes() == SHOP.read_bytes(), diskless == "yes")
                     with live(Path("backup.rdb"), release=release) as copy:
                         self.assertEqual(copy("DEBUG", "DIGEST"), server("DEBUG", "DIGEST"))
 
@@ -61,10 +61,10 @@ class LiveInputTest(ProgramTest):
             server("FLUSHALL")
             dump = server.folder / "dump.rdb"
             dump.write_bytes(SHOP.read_bytes())
-            self.rdbkit("diff", dump, server.url, status=2)
-            self.assertIn("would save over", self.errors)
+            self.rdbkit("diff", dump, server.url, "--allow-save", status=2)
+            self.assertIn("which is an input too", self.errors)
             server("ACL", "SETUSER", "default", "-config")
-            self.rdbkit("diff", dump, server.url, status=2)
+            self.rdbkit("diff", dump, server.url, "--allow-save", status=2)
             self.assertIn("may save over", self.errors)
             self.assertEqual(dump.read_bytes(), SHOP.read_bytes())
 

@@ -7,7 +7,7 @@ from support.live import listening, live, relay
 from support.program import SHOP, TESTDATA, ProgramTest
 from support.redis_server import SERVERS
 
-FAR = 4102444800000
+PAST, FAR = 1600000000000, 4102444800000
 NO_RESTORE = 'rename-command RESTORE ""'
 SMALL_LIMITS = ["proto-max-bulk-len 1mb", "client-query-buffer-limit 2mb"]
 LIBRARY = "#!lua name=shop\nredis.register_function('newer', function() return 2 end)"
@@ -28,19 +28,20 @@ class RestoreTest(ProgramTest):
         for release in SERVERS:
             with live(SHOP, release=release) as loaded:
                 want, functions = loaded("DEBUG", "DIGEST"), loaded("FUNCTION", "LIST")
-            for settings, options in ([], []), ([NO_RESTORE], ["--allow-loss"]):
+            for settings, options in ([], []), ([NO_RESTORE], ["--allow-loss=stream-state"]):
                 with self.subTest(release, settings=settings), live(None, *settings, release=release) as server:
                     self.restore(SHOP, server.url, "--functions", *options)
                     self.assertEqual(server("DEBUG", "DIGEST"), want)
                     self.assertEqual(len(server("FUNCTION", "LIST")), len(functions))
             with live(None, NO_RESTORE, release=release) as server:
-                server.pipe(self.rdbkit("convert", SHOP, "--to", "resp", "--no-restore", "--allow-loss"))
+                server.pipe(self.rdbkit("convert", SHOP, "--to", "resp", "--no-restore", "--allow-loss=stream-state"))
                 self.assertEqual(server("DEBUG", "DIGEST"), want)
 
     def test_any_input_is_taken(self):
         flushed = TESTDATA / "aof/redis-7.0-flushall"
+        without_flush = ["--skip-command", "FLUSHALL", "--allow-loss=failed-commands"]
         with live(flushed / "expected-without.rdb") as source:
-            for words in [source.url], [flushed / "appendonlydir", "--skip-command", "FLUSHALL"]:
+            for words in [source.url], [flushed / "appendonlydir", *without_flush]:
                 with live() as server:
                     self.restore(*words, server.url)
                     self.assertEqual(server("DEBUG", "DIGEST"), source("DEBUG", "DIGEST"))
@@ -51,7 +52,7 @@ class RestoreTest(ProgramTest):
             [
                 {"key": "live", "type": "list", "value": ["old"]},
                 {"key": "gone", "type": "set", "value": ["old"], "expires_at_ms": FAR},
-                {"key": "expired", "type": "string", "value": "old", "expires_at_ms": 1000},
+                {"key": "expired", "type": "string", "value": "old", "expires_at_ms": PAST},
                 {"type": "function", "value": LIBRARY.replace("newer", "older")},
             ],
         )
@@ -66,7 +67,7 @@ class RestoreTest(ProgramTest):
                 self.assertEqual((server("GET", "live"), server("PEXPIRETIME", "gone")), (b"new", FAR))
                 self.assertEqual(self.restore(backup, server.url, "--replace"), [2, 0, 1, 0])
                 self.assertEqual((server("LRANGE", "live", 0, -1), server("GET", "expired")), ([b"old"], b"new"))
-                self.restore(backup, server.url, "--functions", "--key", "none", status=1)
+                self.restore(backup, server.url, "--functions", "--key", "none", "--allow-empty", status=1)
                 self.assertEqual(server("FCALL", "newer", 0), 2)
                 self.restore(backup, server.url, "--functions", "--replace")
                 self.assertEqual((server("FCALL", "older", 0), server("DBSIZE")), (2, 3))
@@ -102,7 +103,7 @@ class RestoreTest(ProgramTest):
             self.assertIn("--allow-eviction", self.errors)
             self.assertEqual(server("DBSIZE"), 0)
             server("CONFIG", "SET", "maxmemory-policy", "noeviction")
-            restored, _, _, failed = self.restore(backup, server.url, status=1)
+            restored, _, _, failed = self.restore(backup, server.url, "--allow-eviction", status=1)
             self.assertEqual((server("DBSIZE"), restored + failed), (restored, 5000))
             self.assertIn("OOM", self.errors)
 

@@ -14,7 +14,7 @@ from support.records import bytes_of, text
 from support.redis_server import SERVERS, Server
 from support.secrets import UNPACKERS, records_with
 
-MASK = ["--mask", "--seed", "test"]
+MASK = ["--mask", "--seed", "a seed for the tests"]
 
 
 def unpacked(data):
@@ -81,8 +81,9 @@ class MaskTest(ProgramTest):
 
     def test_the_advice_for_functions_works(self):
         self.rdbkit("convert", TESTDATA / "shop.rdb", *MASK, status=2)
-        self.assertIn("add --no-functions for functions", " ".join(self.errors.split()))
-        self.assertEqual(len(self.records(TESTDATA / "shop.rdb", *MASK, "--no-functions")), 17)
+        self.assertIn("add --allow-loss=functions", self.errors)
+        for option in "--allow-loss=functions", "--no-functions":
+            self.assertEqual(len(self.records(TESTDATA / "shop.rdb", *MASK, option)), 17)
 
     def test_no_dialect_lets_a_name_through(self):
         for source in sorted((TESTDATA / "from-reference").glob("*.rdb")):
@@ -166,10 +167,12 @@ class MaskTest(ProgramTest):
             records += [{"key": f"inbox:{person}:{i}", "type": "string", "value": document} for i in range(12)]
         source = self.snapshot("a.rdb", records)
         output = self.rdbkit("convert", source, *MASK).decode()
-        self.assertEqual(self.errors.split(":\n")[1].split(), "acme body first friends inbox name shard user".split())
-        self.assertEqual([word for word in [*people, "common"] if word in output], [])
+        frequent, kept = (words.split() for words in re.split(r"rdbkit: .*:\n", self.errors)[1:])
+        self.assertEqual((frequent, kept), (["acme"], "body first friends inbox name shard user".split()))
+        self.assertEqual([word for word in [*people, "common", "acme"] if word in output], [])
         self.assertEqual(len(re.findall(r'"shard\d+"', output)), 60)
-        self.assertNotIn(b"acme", self.rdbkit("convert", source, *MASK, "--mask-also", "zoe@acme.com"))
+        self.assertIn(b"acme", self.rdbkit("convert", source, *MASK, "--mask-keep", "acme"))
+        self.assertNotIn(b"inbox", self.rdbkit("convert", source, *MASK, "--mask-also", "zoe@inbox.com"))
         self.rdbkit("convert", source, *MASK, "--mask-also", "*@acme.com", status=2)
         one_key = self.rdbkit("convert", source, *MASK, "--key", "shard7", "--threads", 1).decode()
         self.assertIn(one_key, output)

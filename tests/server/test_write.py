@@ -229,7 +229,7 @@ class PatchTest(ProgramTest):
             return [{"db": 0, "key": "cart", "type": "hash", "value": fields, "expires_at_ms": expiry}]
 
         new = cart({"a": "1", "b": "2"}, 2**45)
-        with Server(self.snapshot("old.rdb", cart({"a": "1"}, 1000))) as server:
+        with Server(self.snapshot("old.rdb", cart({"a": "1"}, 1600000000000))) as server:
             server.pipe(self.rdbkit("diff", "old.rdb", self.snapshot("new.rdb", new), "--patch", status=1))
             self.assert_same(new, read_back(server))
 
