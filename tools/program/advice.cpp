@@ -189,8 +189,8 @@ std::string advice_for(const ValidateResult::File& report) {
   const Finding* first = first_damage(report);
   std::string advice = step("To save what is whole", command);
   if (first->code == ErrorCode::text_mode_copy || !is_damage(first->code)) return advice;
-  if (first->code == ErrorCode::trailing_bytes)
-    return advice;  // They are in no record, and may be in another file.
+  // These are in no record.
+  if (first->code == ErrorCode::trailing_bytes || first->code == ErrorCode::bad_compression) return advice;
   const std::string look =
       fmt::format("rdbkit dump {} --layout --at {}", file_word(report.name), first->place.offset.value_or(0));
   return step("To see the bytes", look) + advice;
