@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
+#include "io/output_file.hpp"
 #include "snapshot/open/folder.hpp"
 
 namespace rdbkit {
@@ -31,6 +32,10 @@ std::vector<std::string> with_folders_opened(const std::vector<std::string>& pat
 
 void check_standard_input_used_once(const std::vector<std::string>& paths) {
   if (std::count(paths.begin(), paths.end(), "-") > 1) fail(ErrorCode::bad_argument, "only one input can be -");
+}
+
+void check_standard_output_is_no_input(std::span<const struct stat> inputs) {
+  OutputFile("-", {}).add_inputs(inputs);
 }
 
 std::vector<struct stat> statuses_of(const std::vector<std::string>& paths) {

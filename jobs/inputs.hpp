@@ -45,6 +45,12 @@ struct InputRequest {
   bool with_functions = false;
 };
 
+// What the user of --mask should look over.
+struct MaskedWords {
+  std::vector<std::string> kept;
+  std::vector<std::string> frequent_masked;
+};
+
 struct OpenFiles {
   // All that they are made of, which an output must not replace.
   std::vector<struct stat> sources() const;
@@ -99,6 +105,10 @@ class Inputs {
   const ClientOptions& client() const { return fetching_.client; }
   const AofOptions& aof() const { return aof_; }
   InputLosses& losses() { return losses_; }
+  // Once all has been read.
+  MaskedWords masked_words() const {
+    return {params_.edits.clear_words->used(), params_.edits.clear_words->frequent_masked};
+  }
 
  private:
   void check_urls();

@@ -1,9 +1,14 @@
 #include "base/times.hpp"
 
 #include <algorithm>
+#include <array>
 #include <ctime>
 
+#include "base/clock.hpp"
+#include "base/display.hpp"
+#include "base/fail.hpp"
 #include "base/numbers.hpp"
+#include "base/quantities.hpp"
 
 namespace rdbkit {
 namespace {
@@ -33,9 +38,41 @@ std::optional<UnixMs> parse_date(const std::string& text) {
     const int day = date.tm_mday;  // timegm() would move 30 February on into March.
     const long east_of_utc = date.tm_gmtoff;
     const UnixMs seconds = ::timegm(&date) - east_of_utc;
-    if (seconds >= 0 && date.tm_mday == day) return seconds * 1000 + fraction;
+    if (date.tm_year + 1900 > 0 && date.tm_mday == day) return seconds * 1000 + fraction;
   }
   return std::nullopt;
+}
+
+UnixMs parse_time(const std::string& text) {
+  constexpr std::string_view beyond_the_calendar = " ms from 1970";  // As date_text() has it.
+  if (text == "now") return present_time();
+  if (const std::optional<UnixMs> time = parse_date(text)) return *time;
+
+  const bool has_unit = text.ends_with(beyond_the_calendar);
+  const auto ms = parse_integer<UnixMs>(text.substr(0, text.size() - (has_unit ? beyond_the_calendar.size() : 0)));
+  if (!ms || (*ms < 0 && !has_unit)) {
+    fail(ErrorCode::bad_argument, "{} is not Unix milliseconds, a time such as 2026-12-21T08:00:00Z, or now",
+         in_quotes(text));
+  }
+  if (looks_like_seconds(*ms))
+    fail(ErrorCode::bad_argument, "{0} looks like seconds; in milliseconds it is {0}000", *ms);
+  return *ms;
+}
+
+std::int64_t parse_duration(std::string_view text, std::string_view bare_unit) {
+  constexpr auto units = std::to_array<Unit>({
+      {"ms", 1},
+      {"s", 1000},
+      {"m", 60'000},
+      {"min", 60'000},
+      {"h", 3'600'000},
+      {"d", 86'400'000},
+      {"day", 86'400'000},
+      {"days", 86'400'000},
+      {"w", 604'800'000},
+  });
+  if (const std::optional<std::int64_t> ms = parse_quantity(text, units, bare_unit)) return *ms;
+  fail(ErrorCode::bad_argument, "{} is not a number with ms, s, m, h, d or w, such as 30d", in_quotes(text));
 }
 
 }  // namespace rdbkit

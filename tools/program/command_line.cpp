@@ -8,9 +8,10 @@
 #include "completion.hpp"
 #include "help.hpp"
 #include "io/file.hpp"
-#include "options.hpp"
+#include "jobs/suggestion.hpp"
+#include "option_values.hpp"
 #include "parser.hpp"
-#include "suggestion.hpp"
+#include "terminal.hpp"
 
 namespace rdbkit {
 namespace {
@@ -24,65 +25,82 @@ constexpr auto other_names = std::to_array<std::pair<std::string_view, std::stri
     {"import", "restore"}, {"shell", "exec"},      {"version", "--version"},
 });
 
-std::optional<std::string> likely_command(const std::string& word, std::span<const Arguments> commands) {
+std::optional<std::string> likely_command(const std::string& word, const CLI::App& program) {
   for (const auto& [other, ours] : other_names) {
     if (is_word(word, other)) return std::string(ours);
   }
   std::vector<std::string> names = {"help", "--version"};
-  for (const Arguments& command : commands) names.push_back(command.description().name);
+  for (const CLI::App* command : program.get_subcommands({})) names.push_back(command->get_name());
   std::error_code ignored;
   if (std::optional<std::string> likely = likely_name(word, names)) return likely;
   return std::filesystem::exists(word, ignored) ? std::optional("dump " + shell_word(word)) : std::nullopt;
 }
 
-std::size_t index_of_command(const std::string& word, std::span<const Arguments> commands) {
-  for (std::size_t index = 0; index < commands.size(); ++index) {
-    if (commands[index].description().name == word) return index;
+CLI::App& command_named(const std::string& word, CLI::App& program) {
+  for (CLI::App* command : program.get_subcommands({})) {
+    if (command->get_name() == word) return *command;
   }
-  if (const std::optional<std::string> likely = likely_command(word, commands))
+  if (const std::optional<std::string> likely = likely_command(word, program))
     fail(ErrorCode::bad_argument, "{} is no command; did you mean `rdbkit {}`?", in_quotes(word), *likely);
   fail(ErrorCode::bad_argument, "{} is no command{}; `rdbkit help` lists them", in_quotes(word),
        word.starts_with('-') ? ", and the command comes before its options" : "");
 }
 
-ExitStatus print_answer(std::string_view text) {
-  File::standard_output().write(text);
-  return ExitStatus::done;
+void add_general_options(CLI::App& command) {
+  command.option_defaults()->group("General");
+  command.add_option("--color", "always, never or auto (default: auto, which is on a terminal without NO_COLOR)")
+      ->option_text("WHEN")
+      ->check(CLI::IsMember({"always", "never", "auto"}))
+      ->each([](const std::string& when) {
+        if (when != "auto") choose_colour(when == "always");
+      });
+  add_help_and_version(command);
 }
 
-ExitStatus print_version() { return print_answer(std::string(name_and_version()) + '\n'); }
+void add_commands(CLI::App& program, ExitStatus& status) {
+  set_up_help(program);
+  for (const auto add : {add_dump_command, add_validate_command, add_convert_command, add_diff_command,
+                         add_repair_command, add_exec_command, add_stats_command, add_restore_command}) {
+    add(program, status);
+  }
+  for (CLI::App* command : program.get_subcommands({})) add_general_options(*command);
+}
 
 bool asks_for_help(std::string_view word) { return word == "help" || word == "--help" || word == "-h"; }
+
+// What the words ask to have printed, if they name no command to run.
+std::optional<std::string> answer_to(std::span<const std::string> words, CLI::App& program) {
+  if (words.front() == "--version") return program.version() + '\n';
+  if (words.front() == "--complete") return completions(program, words.subspan(1));
+  if (!asks_for_help(words.front())) return std::nullopt;
+  if (words.size() == 1 || asks_for_help(words[1])) return program.help();
+  return command_named(words[1], program).help("rdbkit");
+}
 
 }  // namespace
 
 ExitStatus run_command_line(std::span<const std::string> words) {
-  const std::array commands = {make_dump_command(),  make_validate_command(), make_convert_command(),
-                               make_diff_command(),  make_repair_command(),   make_exec_command(),
-                               make_stats_command(), make_restore_command()};
-  std::vector<Arguments> declared(commands.size());
-  for (std::size_t index = 0; index < commands.size(); ++index) {
-    commands.at(index)->declare(declared[index]);
-    declare_color(declared[index]);
-  }
-
+  ExitStatus status = ExitStatus::done;
+  CLI::App program("", "rdbkit");
+  add_commands(program, status);
   if (words.empty()) {
-    File::standard_error().write(program_help(declared));
+    File::standard_error().write(program.help());
     return ExitStatus::failed;
   }
-  const std::span<const std::string> rest = words.subspan(1);
-  if (words.front() == "--version") return print_version();
-  if (words.front() == "--complete") return print_answer(completions(declared, rest));
-  if (asks_for_help(words.front())) {
-    if (rest.empty() || asks_for_help(rest.front())) return print_answer(program_help(declared));
-    return print_answer(command_help(declared[index_of_command(rest.front(), declared)]));
+  if (const std::optional<std::string> answer = answer_to(words, program)) {
+    File::standard_output().write(*answer);
+    return ExitStatus::done;
   }
 
-  const std::size_t chosen = index_of_command(words.front(), declared);
-  const Request request = parse_arguments(declared[chosen], rest);
-  if (request == Request::version) return print_version();
-  if (request == Request::help) return print_answer(command_help(declared[chosen]));
-  return commands.at(chosen)->run();
+  CLI::App& command = command_named(words.front(), program);
+  try {
+    parse_and_run(command, words.subspan(1));
+  } catch (const CLI::CallForHelp&) {
+    File::standard_output().write(command.help("rdbkit"));
+  } catch (const CLI::CallForVersion&) {
+    File::standard_output().write(program.version() + '\n');
+  }
+  return status;
 }
 
 }  // namespace rdbkit

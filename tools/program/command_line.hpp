@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "command.hpp"
+#include "commands.hpp"
 
 namespace rdbkit {
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/display.hpp"
+
 namespace rdbkit {
 namespace {
 
@@ -19,39 +21,46 @@ class Offers {
   std::string_view typed_;
 };
 
-void offer_arguments(const Arguments& command, const std::string& previous, const std::string& typed,
-                     Offers& offers) {
-  if (const Arguments::Option* option = command.find_option(previous);
-      option != nullptr && option->takes_next_word()) {
-    for (const std::string& choice : option->choices) offers.add(choice);
-  } else if (typed.starts_with('-')) {
-    for (const Arguments::Option& each : command.all_options()) {
-      if (!typed.starts_with(each.long_name() + '=')) offers.add(each.long_name(), each.help);
-      if (typed.find('=') == std::string::npos) continue;
-      for (const std::string& choice : each.choices) offers.add(each.long_name() + '=' + choice);
-    }
-    offers.add("--help", "Print the help");
+// CLI11 describes a set of choices as {a,b,c}.
+void offer_choices(const CLI::Option& option, const std::string& prefix, Offers& offers) {
+  const std::string type = option.get_type_name();
+  const std::size_t start = type.find('{');
+  if (start == std::string::npos) return;
+  const std::string choices = type.substr(start + 1, type.find('}') - start - 1);
+  for (const std::string_view choice : split(choices, ',')) offers.add(prefix + std::string(choice));
+}
+
+void offer_options(const CLI::App& app, const std::string& typed, Offers& offers) {
+  if (!typed.starts_with('-')) return;
+  for (const CLI::Option* option : app.get_options(&CLI::Option::nonpositional)) {
+    offers.add(option->get_name(), option->get_description());
+    if (typed.find('=') != std::string::npos) offer_choices(*option, option->get_name() + '=', offers);
   }
+}
+
+void offer_arguments(const CLI::App& command, const std::string& previous, const std::string& typed,
+                     Offers& offers) {
+  const CLI::Option* option = previous.starts_with('-') ? command.get_option_no_throw(previous) : nullptr;
+  if (option != nullptr && option->get_items_expected_max() > 0) return offer_choices(*option, "", offers);
+  offer_options(command, typed, offers);
 }
 
 }  // namespace
 
-std::string completions(std::span<const Arguments> commands, std::span<const std::string> words) {
+std::string completions(const CLI::App& program, std::span<const std::string> words) {
   if (words.empty()) return "";
   Offers offers(words.back());
   const bool wants_command = words.size() == 1 || (words.size() == 2 && words.front() == "help");
-  for (const Arguments& command : commands) {
-    const Arguments::Description& description = command.description();
+  for (const CLI::App* command : program.get_subcommands({})) {
     if (wants_command) {
-      offers.add(description.name, description.summary);
-    } else if (description.name == words.front()) {
-      offer_arguments(command, words[words.size() - 2], words.back(), offers);
+      offers.add(command->get_name(), command->get_description());
+    } else if (command->get_name() == words.front()) {
+      offer_arguments(*command, words[words.size() - 2], words.back(), offers);
     }
   }
-  if (words.size() == 1) offers.add("help", "Print the help");
-  if (words.size() == 1 && words.back().starts_with('-')) {
-    offers.add("--help", "Print the help");
-    offers.add("--version", "Print the version");
+  if (words.size() == 1) {
+    offers.add("help", "Print the help");
+    offer_options(program, words.back(), offers);
   }
   return offers.lines;
 }

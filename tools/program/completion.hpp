@@ -3,12 +3,12 @@
 
 #include <span>
 
-#include "command.hpp"
+#include <CLI/CLI.hpp>
 
 namespace rdbkit {
 
 // `words` are those after the program's name, up to the one that is being typed, which may be empty.
 // Each line is a word that can stand there, and then perhaps a tab and what it means. With none, a file can.
-std::string completions(std::span<const Arguments> commands, std::span<const std::string> words);
+std::string completions(const CLI::App& program, std::span<const std::string> words);
 
 }  // namespace rdbkit

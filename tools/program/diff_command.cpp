@@ -1,55 +1,58 @@
 #include <rdbkit/diff.hpp>
 
-#include "edit_options.hpp"
-#include "filter_options.hpp"
-#include "input_options.hpp"
+#include "base/times.hpp"
 #include "options.hpp"
 #include "terminal.hpp"
 
 namespace rdbkit {
 namespace {
 
-class DiffCommand final : public Command {
- public:
-  void declare(Arguments& arguments) override {
-    arguments.describe("diff", "Compare two sets of data by content; exit 1 if they differ",
-                       "  rdbkit diff monday.rdb tuesday.rdb\n"
-                       "  rdbkit diff dump.rdb expected.jsonl --ignore-expiry --summary\n"
-                       "  rdbkit diff old.rdb new.rdb --patch | redis-cli --pipe");
-    arguments.operand("OLD", before_, "A snapshot, a folder, an AOF, JSON or a URL, or - for standard input");
-    arguments.operand("NEW", after_, "The same");
-    arguments.flag("--full", options_.full, "Show every change of a key, and whole values");
-    arguments.flag("--summary", options_.summary, "Show only the totals");
-    arguments.flag("--json", options_.json, "Report as JSON, one line for each difference");
-    arguments.flag("--patch", options_.patch, "Write the commands that turn a server holding OLD into NEW");
-    declare_target(arguments, options_.target, "The release that a patch is for", "the one that wrote OLD");
-    declare_allow_loss(arguments, options_.allow_loss);
-    declare_settings(arguments, options_.settings);
-    arguments.flag("--ignore-expiry", options_.ignore_expiry, "Do not compare the expiries of keys and fields");
-    arguments.option("--expiry-tolerance", "MS", "Take expiries this close to each other as the same",
-                     [&](const std::string& ms) { options_.expiry_tolerance_ms = parse_count(ms); });
-    declare_inputs(arguments, options_.input);
-    declare_filters(arguments, options_.filter);
-    declare_resources(arguments, options_.run);
-  }
-
-  ExitStatus run() override {
-    take_seed_from_environment(options_.filter);
-    const ProgressBar progress(options_.run);
-    options_.output = "-";
-    options_.color = has_colour(Stream::output);
-    options_.most_listed = 0;
-    return diff(before_, after_, options_).equal() ? ExitStatus::done : ExitStatus::answer_is_no;
-  }
-
- private:
-  std::string before_;
-  std::string after_;
-  DiffOptions options_;
+struct DiffArguments {
+  std::string before;
+  std::string after;
+  DiffOptions options;
 };
+
+ExitStatus diff_command(DiffArguments& given) {
+  DiffOptions& options = given.options;
+  take_seed_from_environment(options.filter);
+  const ProgressBar progress(options.run);
+  options.output = "-";
+  options.color = has_colour(Stream::output);
+  options.most_listed = 0;
+  return status_for(diff(given.before, given.after, options).equal());
+}
 
 }  // namespace
 
-std::unique_ptr<Command> make_diff_command() { return std::make_unique<DiffCommand>(); }
+void add_diff_command(CLI::App& program, ExitStatus& status) {
+  auto given = std::make_shared<DiffArguments>();
+  DiffOptions& options = given->options;
+  CLI::App& command = *program.add_subcommand("diff", "Compare two sets of data by content; exit 1 if they differ");
+  command.footer(
+      "  rdbkit diff monday.rdb tuesday.rdb\n"
+      "  rdbkit diff dump.rdb expected.jsonl --ignore-expiry --summary\n"
+      "  rdbkit diff old.rdb new.rdb --patch | redis-cli --pipe");
+  command.add_option("OLD", given->before, one_input_help)->required();
+  command.add_option("NEW", given->after, "The same")->required();
+  command.add_flag("--full", options.full, "Show every change of a key, and whole values");
+  command.add_flag("--summary", options.summary, "Show only the totals");
+  command.add_flag("--json", options.json, "Report as JSON, one line for each difference");
+  command.add_flag("--ignore-expiry", options.ignore_expiry, "Do not compare the expiries of keys and fields");
+  command
+      .add_option("--expiry-tolerance", options.expiry_tolerance_ms,
+                  "Take expiries this close to each other as the same, such as 5s; a bare number is milliseconds")
+      ->option_text("DURATION")
+      ->transform(as_number([](const std::string& text) { return parse_duration(text, "ms"); }))
+      ->check(whole_number())
+      ->excludes("--ignore-expiry");
+  command.add_flag("--patch", options.patch, "Write the commands that turn a server holding OLD into NEW");
+  add_target(command, options.target, "The release that a patch is for", "the one that wrote OLD");
+  add_allow_loss(command, options.allow_loss);
+  add_settings(command, options.settings);
+  add_filters(command, options.filter);
+  add_input_options(command, options.input, options.run);
+  command.callback([given, &status] { status = diff_command(*given); });
+}
 
 }  // namespace rdbkit

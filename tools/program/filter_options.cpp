@@ -1,8 +1,11 @@
-#include "filter_options.hpp"
+
+#include <cstdlib>
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "base/numbers.hpp"
+#include "base/quantities.hpp"
+#include "base/times.hpp"
 #include "options.hpp"
 #include "snapshot/spec/cluster.hpp"
 
@@ -10,13 +13,11 @@ namespace rdbkit {
 namespace {
 
 void parse_slots(const std::string& list, std::vector<SlotRange>& ranges) {
-  for (std::size_t start = 0; start <= list.size();) {
-    const std::string range = list.substr(start, list.find(',', start) - start);
+  for (const std::string_view range : split(list, ',')) {
     const std::size_t dash = range.find('-');
     const std::uint64_t first = parse_count(range.substr(0, dash), 0, slot_count - 1);
     ranges.push_back(
         {first, dash == std::string::npos ? first : parse_count(range.substr(dash + 1), first, slot_count - 1)});
-    start += range.size() + 1;
   }
 }
 
@@ -36,64 +37,84 @@ double parse_percent(const std::string& text) {
   fail(ErrorCode::bad_argument, "{} is not a number above 0 and up to 100", in_quotes(text));
 }
 
-void declare_for_names(Arguments& arguments, FilterOptions& options) {
-  arguments.repeatable("--db", "N", "Only this database",
-                       [&](const std::string& db) { options.db.push_back(parse_count(db)); });
-  constexpr const char* types = "string, list, set, zset, hash, stream, array or module";
-  arguments.repeatable("--type", "TYPE", fmt::format("Only this type: {}", types), [&](const std::string& name) {
-    const std::optional<Type> type = parse_type(lower_case(name));
-    if (!type) fail(ErrorCode::bad_argument, "{} is not one of {}", in_quotes(name), types);
-    options.type.push_back(*type);
-  });
-  arguments.offer({"string", "list", "set", "zset", "hash", "stream", "array", "module"});
-  arguments.repeatable("--key", "GLOB", "Only keys that match this KEYS pattern", append_to(options.key));
-  arguments.repeatable("--exclude-key", "GLOB", "No keys that match this KEYS pattern",
-                       append_to(options.exclude_key));
-  arguments.repeatable("--slots", "RANGES", "Only keys in these cluster slots, such as 0-5460,16000",
-                       [&](const std::string& ranges) { parse_slots(ranges, options.slots); });
-  arguments.repeatable("--key-regex", "RE", "Only keys in whose name this RE2 expression is found",
-                       append_to(options.key_regex));
-  arguments.repeatable("--keys-from", "FILE", "Only the keys named in this file, one to a line",
-                       append_to(options.keys_from));
+CLI::Validator type_name() {
+  std::vector<std::pair<std::string, Type>> types;
+  for (const Type type :
+       {Type::string, Type::list, Type::set, Type::zset, Type::hash, Type::stream, Type::array, Type::module})
+    types.emplace_back(name_of(type), type);
+  return one_of(types);
 }
 
-void declare_for_contents(Arguments& arguments, FilterOptions& options) {
-  arguments.repeatable("--value", "TEXT", "Only keys that hold this text anywhere, also inside gzip, zstd or LZ4",
-                       append_to(options.value));
-  arguments.repeatable("--value-regex", "RE", "The same for an RE2 expression", append_to(options.value_regex));
-  arguments.repeatable("--expiry", "WHEN", "Only keys whose expiry is: none, any, before=TIME or after=TIME",
-                       [&](const std::string& text) { options.expiry.push_back(parse_expiry(text)); });
-  arguments.offer({"none", "any"});
-  arguments.repeatable("--drop-module", "NAME",
-                       "No values and no aux data of this module type, such as ReJSON-RL, or of all",
-                       append_to(options.drop_module));
-  arguments.offer({"all"});
-  arguments.option("--min-size", "SIZE", "Only keys that take this much server memory or more, such as 10K",
-                   [&](const std::string& size) { options.min_size = parse_size(size); });
-  arguments.option("--allocator", "NAME",
-                   "For estimates of memory: bundled-jemalloc, jemalloc (Debian's) or libc (default: the first)",
-                   [&](const std::string& name) { options.allocator = name; });
-  arguments.offer({"bundled-jemalloc", "jemalloc", "libc"});
-  arguments.flag("--drop-expired", options.drop_expired, "No keys, fields or members whose expiry is already past");
-  arguments.flag("--no-functions", options.no_functions, "No function libraries, and no cached scripts");
+void add_name_filters(CLI::App& command, FilterOptions& options) {
+  command.add_option("--key", options.key, "Only keys that match this KEYS pattern")->option_text("GLOB");
+  command.add_option("--exclude-key", options.exclude_key, "No keys that match this KEYS pattern")
+      ->option_text("GLOB");
+  command.add_option("--db", options.db, "Only this database")->option_text("N")->transform(whole_number());
+  command
+      .add_option("--type", options.type, "Only this type: string, list, set, zset, hash, stream, array or module")
+      ->option_text("TYPE")
+      ->transform(type_name());
+  command.add_option("--slots", "Only keys in these cluster slots, such as 0-5460,16000")
+      ->option_text("RANGES")
+      ->take_all()
+      ->check(parsed_by([&](const std::string& ranges) { parse_slots(ranges, options.slots); }));
+  command.add_option("--key-regex", options.key_regex, "Only keys in whose name this RE2 expression is found")
+      ->option_text("RE");
+  command.add_option("--keys-from", options.keys_from, "Only the keys named in this file, one to a line")
+      ->option_text("FILE");
 }
 
-void declare_for_samples(Arguments& arguments, FilterOptions& options) {
-  arguments.option("--sample", "PERCENT", "Only this share of the keys, by a hash of their names",
-                   [&](const std::string& text) { options.sample = parse_percent(text); });
-  arguments.option("--per-pattern", "N", "Only so many keys of each pattern, type and encoding",
-                   [&](const std::string& count) { options.per_pattern = parse_count(count, 1); });
-  arguments.option("--seed", "TEXT", "Chooses another sample (default: RDBKIT_SEED in the environment)",
-                   [&](const std::string& text) { options.seed = text; });
+void add_content_filters(CLI::App& command, FilterOptions& options) {
+  command.add_option("--value", options.value, "Only keys that hold this text, also inside gzip, zstd or LZ4")
+      ->option_text("TEXT");
+  command.add_option("--value-regex", options.value_regex, "The same for an RE2 expression")->option_text("RE");
+  command.add_option("--expiry", "Only keys whose expiry is: none, any, before=TIME or after=TIME")
+      ->option_text("WHEN")
+      ->take_all()
+      ->check(offering({"none", "any"}))
+      ->check(parsed_by([&](const std::string& text) { options.expiry.push_back(parse_expiry(text)); }));
+  command
+      .add_option("--drop-module", options.drop_module,
+                  "No values and no aux data of this module type, such as ReJSON-RL, or of all")
+      ->option_text("NAME")
+      ->check(offering({"all"}));
+  command
+      .add_option("--min-size", options.min_size,
+                  "Only keys that take this much server memory or more, such as 10K")
+      ->option_text("SIZE")
+      ->transform(as_number(parse_size));
+  command
+      .add_option("--allocator", options.allocator,
+                  "For estimates of memory: bundled-jemalloc, jemalloc (Debian's) or libc (default: the first)")
+      ->option_text("NAME")
+      ->check(offering({"bundled-jemalloc", "jemalloc", "libc"}));
+  command.add_flag("--drop-expired", options.drop_expired,
+                   "No keys, fields or members whose expiry is already past");
+  command.add_flag("--no-functions", options.no_functions, "No function libraries, and no cached scripts");
+}
+
+void add_samples(CLI::App& command, FilterOptions& options) {
+  command.add_option("--sample", "Only this share of the keys, by a hash of their names")
+      ->option_text("PERCENT")
+      ->check(parsed_by([&](const std::string& text) { options.sample = parse_percent(text); }));
+  command.add_option("--per-pattern", options.per_pattern, "Only so many keys of each pattern, type and encoding")
+      ->option_text("N")
+      ->transform(whole_number(1));
+  command.add_option("--seed", options.seed, "Chooses another sample (default: RDBKIT_SEED)")->option_text("TEXT");
 }
 
 }  // namespace
 
-void declare_filters(Arguments& arguments, FilterOptions& options) {
-  arguments.section("Filters (repeat one to keep more; combine them to keep less)");
-  declare_for_names(arguments, options);
-  declare_for_contents(arguments, options);
-  declare_for_samples(arguments, options);
+void add_filters(CLI::App& command, FilterOptions& options) {
+  command.option_defaults()->group("Filters (repeat one to keep more; combine them to keep less)");
+  add_name_filters(command, options);
+  add_content_filters(command, options);
+  add_samples(command, options);
+}
+
+void take_seed_from_environment(FilterOptions& filter, const EditOptions& edit) {
+  const char* seed = std::getenv("RDBKIT_SEED");
+  if (seed != nullptr && !filter.seed && (edit.mask || filter.sample || filter.per_pattern)) filter.seed = seed;
 }
 
 }  // namespace rdbkit

@@ -7,86 +7,79 @@
 namespace rdbkit {
 namespace {
 
-constexpr std::string_view overview =
-    R"(Inspect, measure, check, convert, compare, repair and restore Redis and Valkey
-data: snapshots, AOFs and servers.
-
-Usage: rdbkit COMMAND [OPTIONS] FILE...
-)";
-
-constexpr std::string_view closing_help = R"(
-Examples:
-  rdbkit dump dump.rdb
+constexpr const char* program_footer = R"(  rdbkit dump dump.rdb
   rdbkit validate dump.rdb
-  rdbkit convert dump.rdb -o dump.jsonl
+  rdbkit stats dump.rdb
   rdbkit convert dump.rdb -o old.rdb --target valkey-8.0
   rdbkit diff dump.rdb old.rdb
   rdbkit repair dump.rdb -o repaired.rdb
   rdbkit exec dump.rdb -c 'GET greeting'
-  rdbkit stats dump.rdb
   rdbkit convert redis://localhost -o backup.rdb.zst
   rdbkit restore backup.rdb.zst redis://localhost --key 'user:42:*'
 
-`rdbkit COMMAND --help` tells more. A file name of - is standard input or
-output. The exit status is 0 when it has finished, 1 when it has finished and
-found problems or differences, and 2 when it could not do the job.
-)";
-
-constexpr std::size_t command_column = 13;
-constexpr std::size_t option_column = 28;
+`rdbkit help COMMAND` tells more. A file name of - is standard input or output.
+The exit status is 0 when it has finished, 1 when it has finished and found
+problems or differences, and 2 when it could not do the job.)";
 
 // The help starts in that column, or below a name that reaches into it.
-std::string entry(std::string_view name, std::string_view help, std::size_t column) {
+std::string help_entry(std::string_view name, std::string_view help, std::size_t column) {
   const std::string head = fmt::format("  {}  ", name);
   std::string text = wrap_lines(std::string(column, ' ').append(help), usual_columns, 0) + '\n';
   if (head.size() > column) return fmt::format("  {}\n{}", name, text);
   return text.replace(0, head.size(), head);
 }
 
-std::string help_and_version_entries(std::size_t column) {
-  return entry("-h,--help", "Print this help and exit", column) +
-         entry("--version", "Print the version and exit", column);
-}
+// CLI11 breaks no lines, and has the examples last.
+class HelpFormatter final : public CLI::Formatter {
+ public:
+  HelpFormatter() {
+    label("Positionals", "Arguments");
+    label("SUBCOMMAND", "COMMAND");
+  }
 
-std::string usage_name(const Arguments::Operand& operand) {
-  if (operand.count == Arguments::Operand::Count::at_most_one) return "[" + operand.name + "]";
-  return operand.count == Arguments::Operand::Count::one ? operand.name : operand.name + "...";
-}
+  std::string make_help(const CLI::App* app, std::string name, CLI::AppFormatMode mode) const override {
+    const std::string footer = make_footer(app);
+    const std::size_t examples_size = std::min(footer.find("\n\n"), footer.size() - 1) + 1;
+    std::string text = wrap_lines(app->get_description(), usual_columns, 0) + "\n\n" + make_usage(app, name);
+    text += "\nExamples:\n" + footer.substr(0, examples_size);
+    text += make_subcommands(app, mode) + make_positionals(app) + make_groups(app, mode);
+    return CLI::detail::find_and_replace(text + footer.substr(examples_size), "\n\n\n", "\n\n");
+  }
 
-std::string usage_name(const Arguments::Option& option) {
-  if (option.value_name.empty()) return option.names;
-  return option.names + (option.takes_next_word() ? " " + option.value_name : "[=" + option.value_name + "]");
-}
+  std::string make_subcommand(const CLI::App* command) const override {
+    return help_entry(command->get_name(), command->get_description(), 13);
+  }
+
+  std::string make_option(const CLI::Option* option, bool is_positional) const override {
+    std::string name = is_positional ? option->get_name(true) : option->get_name(false, true);
+    name = name.substr(0, name.find('{'));  // What a bare option stands for.
+    const std::string& value = option->get_option_text();
+    if (!value.empty()) name += value.starts_with("[=") ? value : " " + value;
+    return help_entry(name, option->get_description(), 28);
+  }
+
+  std::string make_option_usage(const CLI::Option* operand) const override {
+    const std::string name = operand->get_name(true) + (operand->get_expected_max() > 1 ? "..." : "");
+    return operand->get_required() ? name : "[" + name + "]";
+  }
+};
 
 }  // namespace
 
-std::string_view name_and_version() { return "rdbkit " RDBKIT_VERSION; }
-
-std::string program_help(std::span<const Arguments> commands) {
-  std::string text = std::string(overview) + "\nCommands:\n";
-  for (const Arguments& command : commands)
-    text += entry(command.description().name, command.description().summary, command_column);
-  text += entry("help", "Print this help, or that of the command named after it", command_column);
-  return text + "\nOptions:\n" + help_and_version_entries(command_column) + std::string(closing_help);
+void set_up_help(CLI::App& program) {
+  program.description(
+      "Inspect, measure, check, convert, compare, repair and restore Redis and Valkey data: snapshots, AOFs and "
+      "servers.");
+  program.footer(program_footer);
+  program.formatter(std::make_shared<HelpFormatter>());
+  program.group("Commands");
+  program.require_subcommand(1);
+  add_help_and_version(program);
 }
 
-std::string command_help(const Arguments& command) {
-  const Arguments::Description& description = command.description();
-  std::string text = wrap_lines(description.summary, usual_columns, 0);
-  text += fmt::format("\n\nUsage: rdbkit {} [OPTIONS]", description.name);
-  for (const Arguments::Operand& operand : command.all_operands()) text += " " + usage_name(operand);
-
-  text += "\n\nArguments:\n";
-  for (const Arguments::Operand& operand : command.all_operands())
-    text += entry(operand.name, operand.help, option_column);
-
-  std::string section;
-  for (const Arguments::Option& option : command.all_options()) {
-    if (option.section != section) text += fmt::format("\n{}:\n", option.section);
-    section = option.section;
-    text += entry(usage_name(option), option.help, option_column);
-  }
-  return text + help_and_version_entries(option_column) + "\nExamples:\n" + description.examples + '\n';
+void add_help_and_version(CLI::App& command) {
+  command.set_help_flag("-h,--help", "Print this help and exit");
+  command.set_version_flag("--version", "rdbkit " RDBKIT_VERSION, "Print the version and exit");
 }
 
 std::string word_list(std::span<const std::string> words) {

@@ -3,15 +3,14 @@
 
 #include <span>
 
-#include "command.hpp"
+#include <CLI/CLI.hpp>
 
 namespace rdbkit {
 
-// "rdbkit 0.2.0"
-std::string_view name_and_version();
-
-std::string program_help(std::span<const Arguments> commands);
-std::string command_help(const Arguments& command);
+// Before any command is added. The first paragraph of a footer has the examples, with which the help opens.
+void set_up_help(CLI::App& program);
+// After all other options, so that these come last.
+void add_help_and_version(CLI::App& command);
 
 // Indented lines, as many words to each as fit.
 std::string word_list(std::span<const std::string> words);

@@ -1,70 +1,82 @@
-#include "input_options.hpp"
-
 #include <cstdlib>
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
-#include "base/numbers.hpp"
+#include "base/quantities.hpp"
+#include "base/times.hpp"
 #include "options.hpp"
 
 namespace rdbkit {
 namespace {
 
 std::chrono::milliseconds parse_timeout(const std::string& text) {
-  constexpr double longest = 1e6;
-  const double seconds = parse_double(text).value_or(0);
-  if (!(seconds >= 0.001 && seconds <= longest))
-    fail(ErrorCode::bad_argument, "{} is not a number of seconds above 0", in_quotes(text));
-  return std::chrono::duration_cast<std::chrono::milliseconds>(std::chrono::duration<double>(seconds));
+  const std::chrono::milliseconds timeout(parse_duration(text, "s"));
+  if (timeout.count() > 0 && timeout <= std::chrono::days(12)) return timeout;
+  fail(ErrorCode::bad_argument, "{} is not above 0 and up to 12d", in_quotes(text));
 }
 
-void declare_for_aofs(Arguments& arguments, InputOptions& options) {
-  arguments.section("For an AOF");
-  arguments.option("--until", "TIME",
-                   "Stop after this second: 2026-12-21T14:04:59Z, with +01:00 in place of Z, or Unix milliseconds",
-                   [&](const std::string& time) { options.until_ms = parse_time(time); });
-  arguments.option(
-      "--until-offset", "[FILE:]N", "Stop before the command at this offset, as `dump --commands` shows it",
-      [&](const std::string& text) {
-        const std::size_t colon = text.rfind(':');
-        if (colon != std::string::npos) options.until_offset_file = text.substr(0, colon);
-        options.until_offset = parse_offset(colon == std::string::npos ? text : text.substr(colon + 1));
-      });
-  arguments.repeatable("--skip-command", "NAME", "Leave out each such command, such as FLUSHALL (repeatable)",
-                       [&](const std::string& name) { options.skip_command.push_back(name); });
-  arguments.flag("--snapshot-only", options.snapshot_alone, "Take the base alone, without the commands after it");
-  arguments.option(
-      "--written-by", "RELEASE",
-      "The release that wrote it (default: the base's, or else the oldest from 7.0 on that has all its commands)",
-      [&](const std::string& name) { options.written_by = release_named(name).name; });
-  arguments.offer(target_names());
+void add_aof_options(CLI::App& command, InputOptions& options) {
+  const auto set_offset = [&](const std::string& text) {
+    const std::size_t colon = text.rfind(':');
+    if (colon != std::string::npos) options.until_offset_file = text.substr(0, colon);
+    options.until_offset = parse_offset(colon == std::string::npos ? text : text.substr(colon + 1));
+  };
+  command.option_defaults()->group("For an AOF");
+  command
+      .add_option("--until", options.until_ms,
+                  "Stop after this second: 2026-12-21T14:04:59Z, with +01:00 in place of Z, or Unix milliseconds")
+      ->option_text("TIME")
+      ->transform(as_number(parse_time));
+  command.add_option("--until-offset", "Stop before the command at this place in the list of commands")
+      ->option_text("[FILE:]N")
+      ->check(parsed_by(set_offset));
+  command
+      .add_option("--skip-command", options.skip_command,
+                  "Leave out each such command, such as FLUSHALL (repeatable)")
+      ->option_text("NAME");
+  command.add_flag("--snapshot-only", options.snapshot_alone, "Take the base alone, without the commands after it");
+  command
+      .add_option("--written-by", options.written_by,
+                  "The release that wrote it (default: the base's, or what its commands suggest)")
+      ->option_text("RELEASE")
+      ->transform(release_name());
 }
 
-void declare_for_servers(Arguments& arguments, InputOptions& options, const std::string& help_for_cluster) {
+void add_server_options(CLI::App& command, InputOptions& options) {
   if (const char* password = std::getenv("REDISCLI_AUTH"); password != nullptr && *password != '\0')
     options.password = password;
-  arguments.section("For a URL: redis[s]://[[user]:password@]host[:port][/db] or unix:///path");
-  arguments.flag("--cluster", options.cluster, help_for_cluster);
-  arguments.flag("--node-only", options.node_only, "Read a cluster node for its own keys alone");
-  arguments.flag("--allow-save", options.allow_save, "Read it even if it saves over its own dump.rdb for that");
-  arguments.option("--tls-ca", "FILE", "The authority to trust (default: those of the system)",
-                   [&](const std::string& path) { options.tls_ca = path; });
-  arguments.option("--tls-cert", "FILE", "The certificate to show to the server",
-                   [&](const std::string& path) { options.tls_cert = path; });
-  arguments.option("--tls-key", "FILE", "Its private key",
-                   [&](const std::string& path) { options.tls_key = path; });
-  arguments.option("--timeout", "SECONDS", "How long a server may be silent (default: 60)",
-                   [&](const std::string& text) { options.timeout = parse_timeout(text); });
+  command.option_defaults()->group("For a URL: redis[s]://[[user]:password@]host[:port][/db] or unix:///path");
+  command.add_flag("--cluster", options.cluster, "Take a cluster node for its whole cluster");
+  command.add_flag("--node-only", options.node_only, "Read a cluster node for its own keys alone");
+  command.add_flag("--allow-save", options.allow_save, "Read it even if it saves over its own dump.rdb for that");
+  command.add_option("--tls-ca", options.tls_ca, "The authority to trust (default: the system's)")
+      ->option_text("FILE");
+  command.add_option("--tls-cert", options.tls_cert, "The certificate to show to the server")->option_text("FILE");
+  command.add_option("--tls-key", options.tls_key, "Its private key")->option_text("FILE");
+  command.add_option("--timeout", "How long a server may be silent; a bare number is seconds (default: 60s)")
+      ->option_text("DURATION")
+      ->check(parsed_by([&](const std::string& text) { options.timeout = parse_timeout(text); }));
 }
 
 }  // namespace
 
-void declare_inputs(Arguments& arguments, InputOptions& options, const std::string& help_for_cluster) {
-  arguments.flag("--allow-empty", options.allow_empty, "Go on even if an option matches nothing");
-  arguments.flag("--try-newer", options.try_newer,
-                 "Read an RDB version newer than rdbkit knows, up to the first unknown tag");
-  declare_for_aofs(arguments, options);
-  declare_for_servers(arguments, options, help_for_cluster);
+void add_input_options(CLI::App& command, InputOptions& options, RunOptions& run) {
+  add_aof_options(command, options);
+  add_server_options(command, options);
+  command.option_defaults()->group("General");
+  command.add_flag("--allow-empty", options.allow_empty, "Go on even if an option matches nothing");
+  command.add_flag("--try-newer", options.try_newer,
+                   "Read an RDB version newer than rdbkit knows, up to the first unknown tag");
+  command.add_option("--threads", run.threads, "The most worker threads to use (default: one for each core)")
+      ->option_text("N")
+      ->transform(whole_number())
+      ->check(CLI::Range(1, 256));
+  command
+      .add_option("--memory-limit", run.memory_limit,
+                  "Memory for finding repeats, comparing, sorting and replaying, before temporary files are used "
+                  "(default: 1G)")
+      ->option_text("SIZE")
+      ->transform(as_number(parse_size));
 }
 
 }  // namespace rdbkit

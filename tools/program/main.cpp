@@ -52,9 +52,7 @@ ExitStatus run(std::span<char*> given) {
   const std::vector<std::string> words(given.begin() + (given.empty() ? 0 : 1), given.end());
   blank_credentials(given);
   try {
-    const ExitStatus status = run_command_line(words);
-    user_warnings().report();
-    return status;
+    return run_command_line(words);
   } catch (const Error& error) {
     const std::string advice =
         fitted_advice(advice_for(error, words.empty() ? "" : words.front()), Stream::messages);

@@ -1,47 +1,42 @@
 // The options that several commands share.
 #pragma once
 
-#include <span>
-#include <string>
-
 #include <rdbkit/convert.hpp>
-#include <sys/stat.h>
 
-#include "command.hpp"
-#include "snapshot/spec/release.hpp"
+#include "commands.hpp"
+#include "jobs/inputs.hpp"
+#include "jobs/output_names.hpp"
+#include "option_values.hpp"
 
 namespace rdbkit {
 
-std::uint64_t parse_count(const std::string& text, std::uint64_t least = 0, std::uint64_t most = UINT64_MAX);
+constexpr const char* one_input_help =
+    "A snapshot, a folder, an archive, an AOF, JSON or a URL, or - for standard input";
+constexpr const char* inputs_help = "Snapshots, folders, archives, AOFs, JSON or URLs, or - for standard input";
 
-// 512M, 2GiB, 1048576. All units are powers of 1024.
-std::uint64_t parse_size(const std::string& text);
-// Decimal as in our messages, or with 0x as in a hex editor.
-std::uint64_t parse_offset(const std::string& text);
-// Unix milliseconds, 2026-12-21, 2026-12-21T08:00:00Z, the same with +01:00, as our messages give it, or "now".
-UnixMs parse_time(const std::string& text);
-
-template <typename Value>
-Arguments::Parse append_to(std::vector<Value>& values) {
-  return [&values](const std::string& value) { values.emplace_back(value); };
+template <typename Path>
+CLI::Option* add_output(CLI::App& command, Path& path, bool& force, const std::string& help) {
+  CLI::Option* output =
+      command.add_option("-o,--output", path, help)->option_text("OUT")->check(parsed_by(check_output_name));
+  command.add_flag("-f,--force", force, "Replace OUT if it exists");
+  return output;
 }
 
-std::vector<std::string> target_names();
+void add_aof_name(CLI::App& command, std::optional<std::string>& name);
+void add_allow_loss(CLI::App& command, LossKinds& allow_loss);
+void add_target(CLI::App& command, std::optional<std::string>& target, std::string_view help,
+                std::string_view by_default);
+void add_on_conflict(CLI::App& command, OnConflict& choice);
+void add_settings(CLI::App& command, std::map<std::string, std::string>& settings);
 
-// Throws if standard output has been sent to one of the inputs, as by >>.
-void check_standard_output_is_no_input(std::span<const struct stat> inputs);
-// For a command that writes nothing but a snapshot.
-void refuse_name_of_other_format(const std::string& path);
+// Each of these starts a group of the help, so they come after a command's own options, in this order.
+void add_filters(CLI::App& command, FilterOptions& options);
+void add_edits(CLI::App& command, EditOptions& options);
+void add_input_options(CLI::App& command, InputOptions& options, RunOptions& run);
 
-void declare_output(Arguments& arguments, std::string& path, bool& force, const std::string& help);
-void declare_aof_name(Arguments& arguments, std::optional<std::string>& name);
-void declare_allow_loss(Arguments& arguments, LossKinds& allow_loss);
-void declare_target(Arguments& arguments, std::optional<std::string>& target, std::string_view help,
-                    std::string_view by_default);
-void declare_on_conflict(Arguments& arguments, OnConflict& choice);
-void declare_settings(Arguments& arguments, std::map<std::string, std::string>& settings);
-// These two start a section of the help, so they come last.
-void declare_resources(Arguments& arguments, RunOptions& run);
-void declare_color(Arguments& arguments);
+// Unless --seed is given, or nothing has a use for one.
+void take_seed_from_environment(FilterOptions& filter, const EditOptions& edit = {});
+// For --mask, once all is written.
+void tell_of_masked_words(const MaskedWords& words);
 
 }  // namespace rdbkit

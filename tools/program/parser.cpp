@@ -1,122 +1,90 @@
 #include "parser.hpp"
 
-#include <CLI/CLI.hpp>
-
 #include "base/display.hpp"
-#include "jobs/option_errors.hpp"
-#include "suggestion.hpp"
+#include "base/fail.hpp"
+#include "jobs/suggestion.hpp"
 
 namespace rdbkit {
 namespace {
 
-[[noreturn]] void fail_as_wrong_usage(const Arguments& arguments, const std::string& problem) {
-  fail(ErrorCode::bad_argument, "{}; see `rdbkit {} --help`", problem, arguments.description().name);
+// CLI11 takes [a,b] for a list, and the word after --option= for its value. So such words get a last character that
+// no real word can have, which comes off again before the value is used. It also shows that a switch was given a value.
+constexpr char guard = '\0';
+
+std::string guarded(const std::string& word) {
+  return word.ends_with(']') || word.find('=') != std::string::npos ? word + guard : word;
 }
 
-void add_option(CLI::App& app, const Arguments::Option& option) {
-  if (option.flag != nullptr) {
-    app.add_flag(option.names, *option.flag);
-    return;
-  }
-  const auto parse_each = [&option](const CLI::results_t& values) {
-    if (values.size() > 1 && !option.is_repeatable)
-      fail(ErrorCode::bad_argument, "{} can be given only once", option.long_name());
-    for (const std::string& value : values) for_option(option.long_name(), [&] { option.parse(value); });
-    return true;
-  };
-  app.add_option(option.names, parse_each, "")->take_all();
+std::string unguarded(const std::string& word) { return word.substr(0, word.find(guard)); }
+
+bool takes_one_value(const CLI::Option& option) {
+  return option.get_expected_max() == 1 && option.get_multi_option_policy() == CLI::MultiOptionPolicy::Throw;
 }
 
-// CLI11 would take the word after --option= for its value, and "no" for the value of a switch.
-void add_word_of_option(const Arguments& arguments, const std::string& word, std::vector<std::string>& words) {
-  const std::size_t equals = word.find('=');
-  const std::string name = word.substr(0, equals);
-  const Arguments::Option* option = arguments.find_option(name);
-  if (option != nullptr && option->flag != nullptr && equals != std::string::npos)
-    fail_as_wrong_usage(arguments, name + " is a switch, and takes no value");
-  if (option != nullptr && word.starts_with("--") && equals == word.size() - 1) {
-    words.insert(words.end(), {name, ""});
-  } else if (option != nullptr && !option->implied_value.empty() && equals == std::string::npos) {
-    words.insert(words.end(), {name, option->implied_value});
-  } else {
-    words.push_back(word);
-  }
+void take_values_as_given(CLI::Option& option) {
+  const bool is_switch = option.get_items_expected_max() == 0 && option.get_option_text().empty();
+  const bool is_single = takes_one_value(option);
+  if (option.nonpositional()) option.allow_extra_args(false);  // Or --key a FILE would have two keys.
+  option.transform([=](const std::string& word) {
+    std::string value = unguarded(word);
+    if (is_switch && value != word) throw CLI::ValidationError("it is a switch, and takes no value");
+    if (is_single && value.empty()) throw CLI::ValidationError("the value is empty");  // CLI11 takes that for none.
+    return value;
+  });
 }
 
-std::vector<std::string> words_for_cli11(const Arguments& arguments, std::span<const std::string> words) {
-  std::vector<std::string> result;
-  bool is_value = false;
-  bool have_options_ended = false;
-  for (const std::string& word : words) {
-    const bool may_be_option = !is_value && !have_options_ended;
-    const Arguments::Option* option = may_be_option ? arguments.find_option(word) : nullptr;
-    if (may_be_option) {
-      add_word_of_option(arguments, word, result);
-    } else {
-      result.push_back(word);
-    }
-    is_value = option != nullptr && option->takes_next_word();
-    have_options_ended |= may_be_option && word == "--";
-  }
-  if (is_value) fail_as_wrong_usage(arguments, words.back() + " needs a value");
-  return result;
+[[noreturn]] void fail_as_wrong_usage(const CLI::App& command, const std::string& problem) {
+  fail(ErrorCode::bad_argument, "{}; see `rdbkit {} --help`", problem, command.get_name());
 }
 
-[[noreturn]] void fail_as_unknown_option(const Arguments& arguments, const std::string& word) {
-  const std::string name = word.substr(0, word.find('='));
+void refuse_unknown_option(const CLI::App& command) {
   std::vector<std::string> names;
-  for (const Arguments::Option& option : arguments.all_options()) names.push_back(option.long_name());
-  const std::string problem = fmt::format("{} has no option {}", arguments.description().name, printable(name));
-  if (const std::optional<std::string> likely = likely_name(name, names))
-    fail(ErrorCode::bad_argument, "{}; did you mean {}?", problem, *likely);
-  fail_as_wrong_usage(arguments, problem);
+  for (const CLI::Option* option : command.get_options(&CLI::Option::nonpositional))
+    names.push_back(option->get_name());
+  for (const std::string& word : command.remaining()) {
+    if (word == "--") return;
+    if (word == "-" || !word.starts_with('-')) continue;
+    const std::string name = unguarded(word.substr(0, word.find('=')));
+    const std::string problem = fmt::format("{} has no option {}", command.get_name(), printable(name));
+    if (const std::optional<std::string> likely = likely_name(name, names))
+      fail(ErrorCode::bad_argument, "{}; did you mean {}?", problem, *likely);
+    fail_as_wrong_usage(command, problem);
+  }
 }
 
-// Of the words that CLI11 has left over.
-std::vector<std::string> operands_among(const Arguments& arguments, const std::vector<std::string>& words) {
-  const auto end_of_options = std::find(words.begin(), words.end(), "--");
-  std::vector<std::string> operands(words.begin(), end_of_options);
-  for (const std::string& word : operands) {
-    const bool is_number = word.size() > 1 && std::isdigit(static_cast<unsigned char>(word[1])) != 0;
-    if (word.starts_with('-') && word != "-" && !is_number) fail_as_unknown_option(arguments, word);
+// CLI11 has one exception for both, and speaks of counts.
+std::string repeated_or_missing_value(const CLI::App& command, const std::string& last_word) {
+  for (const CLI::Option* option : command.get_options()) {
+    if (takes_one_value(*option) && option->count() > 1) return option->get_name() + " can be given only once";
   }
-  if (end_of_options != words.end()) operands.insert(operands.end(), std::next(end_of_options), words.end());
-  return operands;
-}
-
-// This is not left to CLI11, which takes a name such as [a,b] for a list.
-void give_out_operands(const Arguments& arguments, std::span<const std::string> words) {
-  using Count = Arguments::Operand::Count;
-  for (const Arguments::Operand& operand : arguments.all_operands()) {
-    if (words.empty() && operand.count != Count::at_most_one)
-      fail_as_wrong_usage(arguments, operand.name + " is required");
-    const std::size_t count = operand.count == Count::at_least_one ? words.size() : words.empty() ? 0 : 1;
-    for (const std::string& word : words.first(count)) operand.take(word);
-    words = words.subspan(count);
-  }
-  if (!words.empty()) fail_as_wrong_usage(arguments, in_quotes(words.front()) + " is one argument too many");
+  return last_word + " needs a value";
 }
 
 }  // namespace
 
-Request parse_arguments(const Arguments& arguments, std::span<const std::string> words) {
-  CLI::App app;
-  app.allow_extras();
-  app.set_version_flag("--version", "");
-  for (const Arguments::Option& option : arguments.all_options()) add_option(app, option);
-  std::vector<std::string> last_first = words_for_cli11(arguments, words);
-  std::reverse(last_first.begin(), last_first.end());
+void parse_and_run(CLI::App& command, std::span<const std::string> words) {
+  for (CLI::Option* option : command.get_options()) take_values_as_given(*option);
+  std::vector<std::string> last_first;
+  std::transform(words.rbegin(), words.rend(), std::back_inserter(last_first), guarded);
   try {
-    app.parse(last_first);
-  } catch (const CLI::CallForVersion&) {
-    return Request::version;
-  } catch (const CLI::CallForHelp&) {
-    return Request::help;
+    // Not through the program, to which CLI11 would hand the words after --.
+    command.parse(last_first);
+  } catch (const CLI::Success&) {
+    throw;
+  } catch (const CLI::ValidationError& error) {
+    fail(ErrorCode::bad_argument, "{}", error.what());
+  } catch (const CLI::ArgumentMismatch&) {
+    fail_as_wrong_usage(command, repeated_or_missing_value(command, words.back()));
+  } catch (const CLI::ExtrasError&) {
+    refuse_unknown_option(command);
+    std::vector<std::string> extras = command.remaining();
+    std::erase(extras, "--");
+    fail_as_wrong_usage(command,
+                        in_quotes(unguarded(extras.empty() ? "--" : extras.front())) + " is one argument too many");
   } catch (const CLI::ParseError& error) {
-    fail_as_wrong_usage(arguments, error.what());
+    refuse_unknown_option(command);
+    fail_as_wrong_usage(command, error.what());
   }
-  give_out_operands(arguments, operands_among(arguments, app.remaining()));
-  return Request::run;
 }
 
 }  // namespace rdbkit

@@ -1,15 +1,13 @@
-// Reads the words that follow the name of a command. CLI11 does that, in parser.cpp alone, since it is slow to compile.
 #pragma once
 
 #include <span>
 
-#include "command.hpp"
+#include <CLI/CLI.hpp>
 
 namespace rdbkit {
 
-enum class Request { run, help, version };
-
-// Gives each option and operand its values, if the command is to be run. Wrong usage is thrown as an Error.
-Request parse_arguments(const Arguments& arguments, std::span<const std::string> words);
+// Has CLI11 read the words that follow the name of a command. Wrong usage is thrown as an Error, and a call for help
+// or the version as CLI11 throws it.
+void parse_and_run(CLI::App& command, std::span<const std::string> words);
 
 }  // namespace rdbkit

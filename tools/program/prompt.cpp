@@ -54,6 +54,7 @@ class Prompt {
       : runner_(runner), session_(runner.session()), options_(options) {}
 
   void run() {
+    ProgressBar::erase();
     greet();
     LineEditor editor(
         [this](const std::string& before, const std::string& word) { return complete(before, word); });

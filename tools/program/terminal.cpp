@@ -12,6 +12,8 @@
 
 #include "base/display.hpp"
 #include "base/utf8.hpp"
+#include "io/file_access.hpp"
+#include "jobs/output_names.hpp"
 #include "text/long_lines.hpp"
 
 namespace rdbkit {
@@ -112,9 +114,19 @@ void tell_user(std::string_view message, std::string_view further_lines) {
   write_to_stderr(fitted(fmt::format("rdbkit: {}\n", message), Stream::messages).append(further_lines));
 }
 
-Messages& user_messages() {
-  static Messages messages([](const std::string& line) { tell_user(line); });
-  return messages;
+void print_report(Stream stream, const std::function<void(Output&)>& write) {
+  ReportSink sink(stream);
+  Output out(sink);
+  write(out);
+  out.flush();
+}
+
+Stream stream_for_report(const std::string& output) {
+  if (output == "-") return Stream::messages;
+  struct stat named {};
+  const bool is_taken = is_stream(output) && ::stat(output.c_str(), &named) == 0 &&
+                        is_same_file(named, File::standard_output().status());
+  return is_taken ? Stream::messages : Stream::output;
 }
 
 ProgressBar::ProgressBar(RunOptions& job, bool job_prints_meanwhile) {

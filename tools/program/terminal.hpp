@@ -1,10 +1,13 @@
 // What the program shows only to a person at a terminal.
 #pragma once
 
+#include <functional>
+
 #include <rdbkit/options.hpp>
 
+#include "io/file.hpp"
+#include "io/output.hpp"
 #include "io/stream.hpp"
-#include "jobs/messages.hpp"
 #include "text/palette.hpp"
 
 namespace rdbkit {
@@ -24,9 +27,10 @@ Palette palette_of(Stream stream);
 
 // Writes "rdbkit: <message>" to standard error. The lines that follow it are written as they are.
 void tell_user(std::string_view message, std::string_view further_lines = "");
-// Those of the command that is running. What it has not reported itself is told when it is done.
-Messages& user_messages();
-inline Warnings& user_warnings() { return user_messages().warnings(); }
+// A command's report. It makes the progress bar give way.
+void print_report(Stream stream, const std::function<void(Output&)>& write);
+// Standard output, unless that is where this output goes.
+Stream stream_for_report(const std::string& output);
 
 // A line on standard error, if that is a terminal, once a job has run for half a second.
 class ProgressBar {
@@ -41,18 +45,19 @@ class ProgressBar {
   static void erase();
 };
 
-// For output that starts once the reading is over, and may go to the same terminal as the bar.
-class ErasingSink final : public Sink {
+// For output that may go to the same terminal as the progress bar.
+class ReportSink final : public Sink {
  public:
-  explicit ErasingSink(Sink& sink) : sink_(sink) {}
+  explicit ReportSink(Stream stream)
+      : file_(stream == Stream::output ? File::standard_output() : File::standard_error()) {}
 
   void write(std::string_view bytes) override {
     ProgressBar::erase();
-    sink_.write(bytes);
+    file_.write(bytes);
   }
 
  private:
-  Sink& sink_;
+  File file_;
 };
 
 }  // namespace rdbkit

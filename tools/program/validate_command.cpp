@@ -2,8 +2,6 @@
 
 #include "advice.hpp"
 #include "credentials.hpp"
-#include "input_options.hpp"
-#include "jobs/input_paths.hpp"
 #include "json/reports/reports.hpp"
 #include "options.hpp"
 #include "terminal.hpp"
@@ -12,63 +10,61 @@
 namespace rdbkit {
 namespace {
 
-class ValidateCommand final : public Command {
- public:
-  void declare(Arguments& arguments) override {
-    arguments.describe("validate", "Check snapshots, AOFs and JSON in full; exit 1 if one has errors",
-                       "  rdbkit validate dump.rdb\n"
-                       "  rdbkit validate dump.rdb --target valkey-8.0\n"
-                       "  rdbkit validate fixture.jsonl --target redis-6.2\n"
-                       "  rdbkit validate backups/*.rdb --strict --json");
-    arguments.operands("FILE", paths_, "Snapshots, folders, AOFs, JSON or URLs, or - for standard input");
-    declare_target(arguments, options_.target, "The release that must load the file", "none");
-    arguments.flag("--strict", options_.strict, "Count warnings as errors");
-    arguments.flag("--json", json_, "Report as JSON, one line for each file");
-    arguments.option(
-        "--databases", "N",
-        "The server's `databases` (default: 16), or with --cluster its `cluster-databases` (default: 1)",
-        [&](const std::string& count) { options_.databases = parse_count(count, 1); });
-    declare_inputs(arguments, options_.input,
-                   "The server that must load it is a cluster node; of a URL, check all the shards");
-    declare_resources(arguments, options_.run);
-  }
-
-  ExitStatus run() override {
-    check_standard_output_is_no_input(statuses_of(with_folders_opened(paths_)));
-    const ProgressBar progress(options_.run);
-    options_.keep_going = true;
-    options_.on_file = [this](const ValidateResult::File& file) { print(file); };
-    const ValidateResult result =
-        validate(std::vector<std::filesystem::path>(paths_.begin(), paths_.end()), options_);
-    if (!std::ranges::all_of(result.files, &ValidateResult::File::was_checked)) return ExitStatus::failed;
-    return result.valid() ? ExitStatus::done : ExitStatus::answer_is_no;
-  }
-
- private:
-  void print(const ValidateResult::File& file) const {
-    ProgressBar::erase();
-    if (!file.was_checked) {
-      const Finding& cause = file.findings.front();
-      tell_user(without_credentials(Error(cause.code, cause.message, cause.place).what(), paths_));
-    }
-    File sink = File::standard_output();
-    Output out(sink);
-    if (json_) {
-      write_json_report(out, file, command_that_helps(file));
-    } else if (file.was_checked) {
-      out.write(fitted(report_text(file, palette_of(Stream::output)), Stream::output));
-      out.write(fitted_advice(advice_for(file), Stream::output));
-    }
-    out.flush();
-  }
-
-  std::vector<std::string> paths_;
-  ValidateOptions options_;
-  bool json_ = false;
+struct ValidateArguments {
+  std::vector<std::string> paths;
+  ValidateOptions options;
+  bool json = false;
 };
+
+void print_verdict(const ValidateResult::File& file, const ValidateArguments& given) {
+  if (!file.was_checked) {
+    const Finding& cause = file.findings.front();
+    tell_user(without_credentials(Error(cause.code, cause.message, cause.place).what(), given.paths));
+  }
+  print_report(Stream::output, [&](Output& out) {
+    if (given.json) return write_json_report(out, file, command_that_helps(file));
+    if (!file.was_checked) return;
+    out.write(fitted(report_text(file, palette_of(Stream::output)), Stream::output));
+    out.write(fitted_advice(advice_for(file), Stream::output));
+  });
+}
+
+ExitStatus validate_command(ValidateArguments& given) {
+  check_standard_output_is_no_input(statuses_of(with_folders_opened(given.paths)));
+  const ProgressBar progress(given.options.run);
+  given.options.keep_going = true;
+  given.options.on_file = [&](const ValidateResult::File& file) { print_verdict(file, given); };
+  const std::vector<std::filesystem::path> paths(given.paths.begin(), given.paths.end());
+  const ValidateResult result = validate(paths, given.options);
+  if (!std::ranges::all_of(result.files, &ValidateResult::File::was_checked)) return ExitStatus::failed;
+  return status_for(result.valid());
+}
 
 }  // namespace
 
-std::unique_ptr<Command> make_validate_command() { return std::make_unique<ValidateCommand>(); }
+void add_validate_command(CLI::App& program, ExitStatus& status) {
+  auto given = std::make_shared<ValidateArguments>();
+  ValidateOptions& options = given->options;
+  CLI::App& command =
+      *program.add_subcommand("validate", "Check snapshots, AOFs and JSON in full; exit 1 if one has errors");
+  command.footer(
+      "  rdbkit validate dump.rdb\n"
+      "  rdbkit validate dump.rdb --target valkey-8.0\n"
+      "  rdbkit validate fixture.jsonl --target redis-6.2\n"
+      "  rdbkit validate backups/*.rdb --strict --json");
+  command.add_option("FILE", given->paths, inputs_help)->required();
+  add_target(command, options.target, "The release that must load the file", "none");
+  command.add_flag("--strict", options.strict, "Count warnings as errors");
+  command.add_flag("--json", given->json, "Report as JSON, one line for each file");
+  command
+      .add_option("--databases", options.databases,
+                  "The server's `databases` (default: 16), or with --cluster its `cluster-databases` (default: 1)")
+      ->option_text("N")
+      ->transform(whole_number(1));
+  add_input_options(command, options.input, options.run);
+  command.get_option("--cluster")
+      ->description("The server that must load it is a cluster node; of a URL, check all the shards");
+  command.callback([given, &status] { status = validate_command(*given); });
+}
 
 }  // namespace rdbkit

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "aof_watch.hpp"
+#include "jobs/messages.hpp"
 #include "keyspace/commands/session.hpp"
 #include "keyspace/store/snapshot_store.hpp"
 #include "resp/script_reader.hpp"
@@ -10,15 +11,20 @@ namespace rdbkit {
 // QUIT or EXIT.
 bool is_goodbye(const ScriptCommand& command);
 
-// Takes the commands of `exec` from wherever they come, runs them, and prints their replies.
+// Takes the commands of `exec` from wherever they come, runs them, and writes their replies.
 class CommandRunner {
  public:
   enum class Replies { text, json, raw, raw_for_terminal, none };
   enum class Origin { options, script, prompt };
 
-  // The sink and the store must outlive the runner.
-  CommandRunner(SnapshotStore& store, Sink& sink, Replies replies)
-      : store_(store), session_{store}, out_(sink), replies_(replies), aof_watch_(store.now()) {}
+  // The store, the sink and the messages must outlive the runner.
+  CommandRunner(SnapshotStore& store, Sink& sink, Replies replies, Messages& messages)
+      : store_(store),
+        session_{store},
+        out_(sink),
+        replies_(replies),
+        messages_(messages),
+        aof_watch_(store.now()) {}
 
   // The keys of all these commands are looked for in one pass.
   void run(std::span<const ScriptCommand> commands, Origin origin);
@@ -51,6 +57,7 @@ class CommandRunner {
   Session session_;
   Output out_;
   Replies replies_;
+  Messages& messages_;
   AofWatch aof_watch_;
   std::uint64_t writes_ = 0;
   std::uint64_t failures_ = 0;

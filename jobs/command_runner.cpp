@@ -9,7 +9,6 @@
 #include "base/fail.hpp"
 #include "json/reports/reply_json.hpp"
 #include "suggestion.hpp"
-#include "terminal.hpp"
 #include "text/reply_text.hpp"
 
 namespace rdbkit {
@@ -93,7 +92,7 @@ void CommandRunner::tell_of_failure(const Reply& error, const Given& given, Orig
   out_.flush();
   const std::string suggestion = suggestion_for(given.name);
   if (origin == Origin::prompt && replies_ != Replies::none) {
-    if (!suggestion.empty()) tell_user(suggestion);
+    if (!suggestion.empty()) messages_.note(suggestion);
     return;
   }
   const std::string place = origin == Origin::prompt   ? ""
@@ -105,11 +104,11 @@ void CommandRunner::tell_of_failure(const Reply& error, const Given& given, Orig
   } else {
     cause = fmt::format("{} failed: {}", printable(upper_case(given.name), 40), cause);
   }
-  tell_user(place + cause + (suggestion.empty() ? "" : "; " + suggestion));
+  messages_.note(place + cause + (suggestion.empty() ? "" : "; " + suggestion));
 }
 
 void CommandRunner::tell_total_of_failures() const {
-  if (untold_failures_ > 0) tell_user(fmt::format("{} more failed, {} in all", untold_failures_, failures_));
+  if (untold_failures_ > 0) messages_.note(fmt::format("{} more failed, {} in all", untold_failures_, failures_));
 }
 
 void CommandRunner::run(std::span<const ScriptCommand> commands, Origin origin) {
@@ -127,7 +126,7 @@ void CommandRunner::run(std::span<const ScriptCommand> commands, Origin origin) 
       for (const std::string& warning : std::exchange(session_.slips, {})) {
         has_slip_ = true;
         out_.flush();
-        tell_user("warning: " + warning);
+        messages_.note("warning: " + warning);
       }
     }
   } catch (const InputError&) {
