@@ -7,7 +7,8 @@ from unittest import mock
 from support.program import SANITIZED, TESTDATA, ProgramTest
 from support.records import bytes_of, text
 
-MASK = ["--mask", "--seed", "test", "--mask-also", "*"]
+SEED = "a-seed-of-the-tests"
+MASK = ["--mask", "--seed", SEED, "--mask-also", "*"]
 LATER = 4102444800000
 
 
@@ -40,10 +41,12 @@ class MaskBatchTest(ProgramTest):
     def test_a_seed_gives_the_stand_ins_that_it_gave_in_release_0_2(self):
         folder = TESTDATA / "release-0.2"
         snapshot = self.rdbkit("convert", folder / "to-mask.jsonl", "--to", "rdb")
+        # That release chose the words to keep by their frequency.
+        same_words = ["--mask-keep=age", *(f"--mask-also={word}" for word in ("in", "name", "ok", "scores", "text"))]
         for portable in "0", "1":
             for source in snapshot, (folder / "to-mask.jsonl").read_bytes():
                 with mock.patch.dict(os.environ, RDBKIT_PORTABLE=portable):
-                    masked = self.rdbkit("convert", "-", "--mask", "--seed", "test", "--sort", input=source)
+                    masked = self.rdbkit("convert", "-", "--mask", "--seed", SEED, *same_words, "--sort", input=source)
                 self.assertEqual(masked, (folder / "masked.jsonl").read_bytes())
 
     def test_elements_get_the_stand_ins_that_they_get_alone(self):
