@@ -62,7 +62,7 @@ class PageTest(StatsTest):
     def test_what_a_reader_sees(self):
         records = [{"key": f"user:{n}:feed", "type": "list", "value": ["x"] * 10**n} for n in range(4)]
         records += [{"key": f"user:{n}", "type": "hash", "value": {"name": "x" * 900}} for n in range(3)]
-        records += [{"key": name, "type": "string", "value": "x" * 3000, "expires_at_ms": 5} for name in HOSTILE]
+        records += [{"key": name, "type": "string", "value": "x" * 3000, "expires_at_ms": 10**12} for name in HOSTILE]
         path = self.snapshot("<u>.rdb", records)
         stats, page = self.stats(path), self.rdbkit("stats", path, "--html", "-").decode()
         memory = {row["pattern"]: row["memory_bytes"] for row in stats["patterns"]}

@@ -37,7 +37,9 @@ class AofCorpusTest(AofTest):
 
     def test_going_back(self):
         for source, name, want in cases("without"):
-            self.assert_holds(want, *source, "--skip-command", name)
+            self.rdbkit("convert", *source, "--skip-command", name, status=2)
+            self.assertRegex(self.errors, "after --skip-command, 1 SADD command failed.*--allow-loss=failed-commands")
+            self.assert_holds(want, *source, "--skip-command", name, "--allow-loss=failed-commands")
         for source, seconds, want in cases("until"):
             if want.exists():
                 self.assert_holds(want, *source, "--until", seconds + "000")
@@ -64,8 +66,8 @@ class AofCorpusTest(AofTest):
     def test_what_cannot_be_replayed_is_a_loss(self):
         for (source, _, _), name in zip(cases("script", "module"), ["EVAL", "VADD"]):
             self.rdbkit("convert", *source, status=2)
-            self.assertRegex(self.errors, f"{name} command.*--allow-loss")
-            self.rdbkit("convert", *source, "--allow-loss")
+            self.assertRegex(self.errors, f"{name} command.*--allow-loss=unreplayed-commands")
+            self.rdbkit("convert", *source, "--allow-loss=unreplayed-commands")
             self.assertIn(name, self.errors)
             self.rdbkit("repair", *source, "-o", "a.aof", "--force")
             self.assertIn(name.encode(), Path("a.aof").read_bytes().upper())
@@ -74,10 +76,10 @@ class AofCorpusTest(AofTest):
         want = FLUSHED.parent / "expected-without.rdb"
         keys = sum("key" in record for record in self.records(want))
         for source in FLUSHED, FLUSHED / "appendonly.aof.manifest":
-            rescued = [source, "--skip-command", "flushall"]
+            self.assertEqual(self.report(source, "--skip-command", "flushall", status=0)["keys"], keys)
+            rescued = [source, "--skip-command", "flushall", "--allow-loss=failed-commands"]
             self.assertEqual(self.rdbkit("diff", want, *rescued), b"same: %d keys\n" % keys)
             self.assertEqual(json.loads(self.rdbkit("stats", *rescued, "--json"))["keys"], keys)
-            self.assertEqual(self.report(*rescued, status=0)["keys"], keys)
             self.assertIn(b"%d keys" % keys, self.rdbkit("dump", *rescued))
             self.assertEqual(self.rdbkit("exec", *rescued, "-c", "DBSIZE"), self.rdbkit("exec", want, "-c", "DBSIZE"))
         self.rdbkit("diff", TESTDATA / "wrapped/appendonlydir", SHOP, "--snapshot-only")
@@ -87,7 +89,7 @@ class AofCorpusTest(AofTest):
         shutil.copy(SHOP, "data/dump.rdb")
         self.rdbkit("convert", next(Path("data/appendonlydir").glob("*.incr.aof")), status=2)
         self.assertIn("give the folder data/appendonlydir", self.errors)
-        self.rdbkit("convert", next(Path("data/appendonlydir").glob("*.base.rdb")))
+        self.rdbkit("convert", next(Path("data/appendonlydir").glob("*.base.rdb")), status=2)
         self.assertIn("give the folder data/appendonlydir", self.errors)
         self.rdbkit("convert", "data", status=2)
         self.assertRegex(self.errors, "appendonlydir.*dump.rdb|dump.rdb.*appendonlydir")
@@ -102,18 +104,21 @@ class SmallAofTest(AofTest):
         for form in data, gzip.compress(data):
             self.assertEqual(self.values(form), {"k": "vw"})
 
-    def test_exec_notices_an_aof_on_standard_input(self):
-        self.rdbkit("exec", "-o", "a.rdb", input=log("SET k v PXAT 1700000000000", "PEXPIREAT k 4102444800000"))
-        self.assertIn("give it as FILE", self.errors)
+    def test_exec_refuses_an_aof_on_standard_input(self):
+        data = log("SET k v PXAT 1700000000000", "PEXPIREAT k 4102444800000")
+        self.rdbkit("exec", "-o", "a.rdb", input=data, status=2)
+        self.assertIn("give the AOF as FILE", self.errors)
+        self.assertFalse(Path("a.rdb").exists())
 
     def test_a_command_that_fails_is_reported(self):
-        self.assertEqual(self.values(log("SET k v", "INCR k", "INCR k", "SET n 1")), {"k": "v", "n": "1"})
+        data = log("SET k v", "INCR k", "INCR k", "SET n 1")
+        self.assertEqual(self.values(data, "--allow-loss=failed-commands"), {"k": "v", "n": "1"})
         self.assertRegex(self.errors, "offset 27: 2 INCR commands failed")
 
     def test_half_a_transaction_is_never_applied(self):
         first, rest = log("SET a 1"), log("MULTI", "SET b 2", "SET c 3", "EXEC")
         for size in range(1, len(rest), 5):
-            self.assertEqual(self.values(first + rest[:size], "--allow-loss"), {"a": "1"})
+            self.assertEqual(self.values(first + rest[:size], "--allow-loss=torn-tail"), {"a": "1"})
         inside = len(first + log("MULTI", "SET b 2"))
         self.assertEqual(self.values(first + rest, "--until-offset", inside), {"a": "1"})
 
@@ -124,7 +129,9 @@ class SmallAofTest(AofTest):
                          [(1700000000000, 2, "SET"), (1700000005000, 2, "DEL")])
         for stop in ["--until-offset", listed[1]["offset"]], ["--until", "2023-11-14T23:13:24+01:00"]:
             self.assertEqual(self.values(data, *stop), {"a": "1", "b": "1"})
-        self.assertEqual(self.values(data, "--until", "2023-11-14T22:13:25Z"), {"c": "1"})
+        self.rdbkit("convert", "-", "--until", "2023-11-14T22:13:25Z", input=data, status=2)
+        self.assertIn("leaves nothing out", self.errors)
+        self.assertEqual(self.values(data, "--until", "2023-11-14T22:13:25Z", "--allow-empty"), {"c": "1"})
         self.rdbkit("convert", "-", "--until", "now", input=log("SET a 1"), status=2)
         self.assertIn("no timestamps", self.errors)
 
@@ -157,13 +164,16 @@ class SmallAofTest(AofTest):
         ]:
             self.rdbkit("repair", "-", "-o", "a.aof", "-f", input=log("SELECT 0", "SET a 1", *torn, *restart), status=1)
             self.assertEqual(self.values(Path("a.aof").read_bytes()), {"a": "1", "b": "2"})
-        self.assertEqual(self.values(log("SET a 1", "MULTI", "SELECT 0", "SET half 1"), "--allow-loss"), {"a": "1"})
+        data = log("SET a 1", "MULTI", "SELECT 0", "SET half 1")
+        self.assertEqual(self.values(data, "--allow-loss=torn-tail"), {"a": "1"})
 
-    def test_a_timestamp_that_cannot_be_right_is_noticed(self):
+    def test_a_timestamp_that_cannot_be_right_is_not_obeyed(self):
         for stamp in "#TS:17000x0005", "#TS:1900000005":
             data = log("#TS:1700000000", "SET a 1", stamp, "SET b 1", "#TS:1700000007", "SET c 1")
-            self.values(data, "--until", "1700000008000")
-            self.assertIn("may stop in the wrong place", self.errors)
+            for until in "1700000006000", "1700000008000":
+                self.assertEqual(self.rdbkit("convert", "-", "--until", until, input=data, status=2), b"")
+            self.rdbkit("convert", "-", "--until", "1700000006000", "--allow-empty", input=data, status=2)
+            self.assertIn("--until-offset", self.errors)
             self.rdbkit("validate", "-", "--strict", input=data, status=1)
 
     def test_commands_that_are_not_replayed_are_checked_too(self):
@@ -181,8 +191,11 @@ class SmallAofTest(AofTest):
             self.assertIn("for an older server, add --target", self.errors)
         self.rdbkit("convert", SHOP, "--type", "hash", "--no-functions", "--target", "redis-6.2", "-o", "old.rdb")
         for command in "convert", "repair":
-            self.rdbkit(command, "old.rdb", "--to", "aof", "-o", command)
+            self.rdbkit(command, "old.rdb", "--to", "aof", "-o", command, status=2)
             self.assertIn("ignores an AOF folder", self.errors)
+            self.assertFalse(Path(command).exists())
+            self.rdbkit(command, "old.rdb", "--to", "aof", "-o", command, "--target", "redis-7.0")
+            self.rdbkit(command, "old.rdb", "-o", f"{command}.aof")
 
     def test_a_value_that_looks_like_commands_is_not_run(self):
         before, after = log("SELECT 0", "SET a 1"), log("SET b 2", "SET c 3")
@@ -251,9 +264,11 @@ class ManifestTest(AofTest):
         Path("dir/x.1.base.rdb").touch()
         shutil.copy("dir/x.1.incr.aof", ".")
         for source in "dir", "dir/x.1.incr.aof", "x.1.incr.aof":
-            self.assertIn(b"left out", self.rdbkit("repair", source, "-o", "a.rdb", "--force", status=1))
-            self.rdbkit("dump", source)
+            consent = [] if source == "dir" else ["--allow-loss=aof-files"]
+            self.assertIn(b"left out", self.rdbkit("repair", source, *consent, "-o", "a.rdb", "--force", status=1))
+            self.rdbkit("dump", source, status=2)
             self.assertRegex(self.errors, "empty|folder")
+            self.assertIn(b"loaded", self.rdbkit("dump", source, "--allow-loss=aof-files"))
 
     def test_what_is_there_can_be_looked_at(self):
         self.folder([("x.1.base.aof", 1, "b"), ("x.1.incr.aof", 1, "i")], "x.1.base.aof")

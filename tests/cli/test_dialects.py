@@ -106,7 +106,7 @@ class DialectTest(ProgramTest):
         self.assertIn("also an input", self.errors)
         raw.write("dfs/dump-0002.dfs", raw.key(0, b"extra", b"\x01v"), header=made.DRAGONFLY_HEADER)
         self.assertEqual(len(self.records(*Path("dfs").glob("*.dfs"))), len(expected(SUMMARY)) + 1)
-        self.rdbkit("convert", "dfs", "--key", "none", "-o", "empty.rdb")
+        self.rdbkit("convert", "dfs", "--key", "none", "--allow-empty", "-o", "empty.rdb")
         self.report("empty.rdb")
 
     def test_repair_saves_the_split_keys_before_the_damage(self):
@@ -188,9 +188,9 @@ class DialectTest(ProgramTest):
             Path("a.rdb").write_bytes(snapshot)
             self.rdbkit("convert", "a.rdb", status=2)
             self.assertIn("1 command", self.errors)
-            self.rdbkit("convert", "a.rdb", "--allow-loss")
+            self.rdbkit("convert", "a.rdb", "--allow-loss=trailing-data")
             self.rdbkit("repair", "a.rdb", "-o", "b.rdb", "-f", status=1)
-            self.assertIn(b"whose change the keys lack", self.rdbkit("dump", "a.rdb"))
+            self.assertIn(b"whose change the keys lack", self.rdbkit("dump", "a.rdb", status=1))
 
     def test_a_newer_version_is_tried_only_on_request(self):
         for header in b"REDIS0018", b"VALKEY083":
@@ -225,6 +225,7 @@ class DialectTest(ProgramTest):
         self.assertEqual(self.rdbkit("dump", path).count(shown), 2)
         as_text, as_cbor, _ = [record | {"key": "k"} for record in self.records(path)]
         self.rdbkit("diff", self.snapshot("a.rdb", [as_text]), self.snapshot("b.rdb", [as_cbor]))
+        del as_text["document"]
         self.snapshot("c.rdb", [as_text | {"value": [{"string": '{"name":"\u202e"}'}]}])
         lines = self.rdbkit("diff", "b.rdb", "c.rdb", status=1)
         self.assertIn(b"- " + shown + b'\n+ {"name":"\\', lines)

@@ -104,6 +104,7 @@ keys: 1 added, 1 removed, 1 changed, 1 same; functions and module data: 1 added,
 
     def test_expiry_options(self):
         def expiring(time):
+            time += 4102444800000
             return [key("hash", {"f": "v"}, expires_at_ms=time, element_expires_at_ms={"f": time})]
 
         self.assertEqual(

@@ -53,9 +53,11 @@ class ExecTest(ProgramTest):
     def test_other_keys_keep_their_bytes(self):
         broken = raw.key(16, b"broken", raw.string(b"no listpack"))
         long_name = b"\x00\xc3\x05\x18\x00a\xe0\x0e\x00" + b"\x40\x01v"
-        kept = b"".join(raw.RARE_REDIS_RECORDS[4:]) + long_name + broken
-        raw.write("in.rdb", raw.key(16, b"poisoned", raw.string(b"junk")), kept)
-        self.assertEqual(self.replies("in.rdb", "DEL poisoned", "TYPE doc", "-o", "out.rdb"), [1, "ReJSON-RL"])
+        kept = b"".join(raw.RARE_REDIS_RECORDS[4:]) + long_name
+        raw.write("in.rdb", raw.key(16, b"poisoned", raw.string(b"junk")), kept, broken)
+        self.replies("in.rdb", "DEL poisoned", "-o", "out.rdb", status=2)
+        self.assertRegex(self.errors, r'key "broken": .*\[bad_listpack\]')
+        self.assertEqual(self.replies("in.rdb", "DEL poisoned broken", "TYPE doc", "-o", "out.rdb"), [2, "ReJSON-RL"])
         self.assertEqual(Path("out.rdb").read_bytes()[:-8], b"REDIS0014\xfe\x00" + kept + b"\xff")
         self.assertEqual(self.replies("in.rdb", "PING", "HGETALL broken", "-o", "b.rdb", status=2), ["PONG"])
         self.assertRegex(self.errors, r'in.rdb: offset \d+, key "broken": .*\[bad_listpack\]')
@@ -80,6 +82,7 @@ class ExecTest(ProgramTest):
         value = {"stays": "1", "counted": "1", "replaced": "1", "lapsed": "1", "plain": "1"}
         expiries = {"stays": FAR, "counted": FAR + 1, "replaced": FAR + 2, "lapsed": 5}
         record = {"db": 0, "key": "h", "type": "hash", "value": value, "element_expires_at_ms": expiries}
+        record["expiry_is_ms"] = True
         for target, encoding in ("redis-7.4", "listpackex"), ("valkey-9.0", "hashtable"):
             self.snapshot("in.rdb", [record], "--target", target)
             commands = ["HINCRBY h counted 1", "HSET h replaced 2", "HGET h lapsed", "HLEN h", "OBJECT ENCODING h"]
@@ -154,7 +157,7 @@ class ExecTest(ProgramTest):
 
     def test_a_failed_command_does_not_stop_the_rest(self):
         script = b'SET a "open\nEVAL x 0\nGET\n' + resp("SET", "k", b"\xff") + b"GET k\nquit\nGET k"
-        replies = parse(self.rdbkit("exec", "--json", "-o", "a.rdb", input=script, status=1))
+        replies = parse(self.rdbkit("exec", "--json", "--keep-going", "-o", "a.rdb", input=script, status=1))
         self.assertIn("line 1: a quote is not closed", replies[0]["error"])
         self.assertEqual(replies[1], {"error": "ERR unsupported command 'EVAL'"})
         self.assertEqual(

@@ -45,11 +45,15 @@ class FindTest(ProgramTest):
         self.assertEqual(self.names(source, "--value", "nowhere"), set())
         self.assertIn("no key matches", self.errors)
 
-    def test_a_value_that_is_searched_only_in_part_is_named(self):
+    def test_a_value_that_is_searched_only_in_part_is_a_loss(self):
         bomb, cut = gzip.compress(bytes(65 << 20) + b"needle", 1), gzip.compress(b"needle" * 500)[:-9]
         source = self.snapshot("a.rdb", [string("bomb", text(bomb)), string("cut", text(cut))])
-        self.assertEqual(self.names(source, "--value", "needle"), {"cut"})
-        self.assertIn('searched only in part: "bomb"', self.errors)
+        self.rdbkit("convert", source, "--value", "needle", status=2)
+        self.assertRegex(self.errors, 'key "bomb": .*--allow-loss=unsearched-values')
+        self.assertEqual(self.names(source, "--value", "needle", "--allow-loss=unsearched-values"), {"cut"})
+        self.assertIn('left out: "bomb"', self.errors)
+        for command in "dump", "stats":
+            self.rdbkit(command, source, "--key", "cut", "--value", "absent", status=1)
 
     def test_diff_compares_a_key_that_matches_on_either_side(self):
         old = self.snapshot("old.rdb", [string("a", "needle"), string("b", "other")])

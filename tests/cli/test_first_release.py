@@ -72,7 +72,7 @@ class FirstReleaseTest(ProgramTest):
     def test_its_options_and_error_codes_remain(self):
         for line in (OLD / "options.txt").read_text().splitlines():
             command, *options = line.split()
-            listed = re.findall(r"(?m)^  (-\S+)", self.rdbkit(command, "--help").decode())
+            listed = re.findall(r"(?m)^  (-[^\s[]+)", self.rdbkit(command, "--help").decode())
             self.assertLessEqual(set(options), set(",".join(listed).split(",")), command)
         old_codes = (OLD / "error-codes.txt").read_text().split()
         codes = re.findall(r"(?m)^  (\w+),$", (ROOT / "lib/include/rdbkit/error.hpp").read_text())

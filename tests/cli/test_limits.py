@@ -86,7 +86,8 @@ class LimitTest(ProgramTest):
 
     def test_json_may_nest_512_levels(self):
         for levels, status in (512, 0), (513, 2), (5_000_000, 2):
-            extra = b"[" * (levels - 1) + b"]" * (levels - 1)
-            Path("a.jsonl").write_bytes(b'{"key":"k","type":"string","value":"v","extra":%s}\n' % extra)
+            document = b"[" * (levels - 1) + b"]" * (levels - 1)
+            module = b'"type":"module","module":"ReJSON-RL","module_version":3'
+            Path("a.jsonl").write_bytes(b'{"key":"k",%s,"document":%s}\n' % (module, document))
             self.capped("convert", "a.jsonl", status=status)
             self.assertEqual('line 1, key "k": the record is nested more than 512 levels' in self.errors, status == 2)

@@ -46,7 +46,7 @@ class LoadingTest(ProgramTest):
                 self.assert_refused(code, "convert", other, source, "-o", "out.rdb")
                 self.assert_refused(code, "convert", source, "--to", "resp")
                 self.assert_refused(code, "exec", source, "-o", "out.rdb", "--target", "redis-7.2")
-                self.assertIn(b"".join(records), self.rdbkit("convert", source, "--to", "rdb"))
+                self.assert_refused(code, "convert", source, "-o", "out.rdb")
                 self.rdbkit("repair", source, "-o", "repaired.rdb", "--force", status=1)
                 self.assertEqual(self.errors_in("repaired.rdb"), [])
 
@@ -66,9 +66,14 @@ class LoadingTest(ProgramTest):
         self.assertEqual(self.errors_in(self.snapshot("json.rdb", self.records(source)), "--target", "valkey-7.2"), [])
 
     def test_a_function_that_would_fail_on_redis_when_it_is_called(self):
-        source = raw.write("in.rdb", library(b"a", b"redis.register_function('f', function() server.call('PING') end)"))
-        self.rdbkit("convert", source, "-o", "out.rdb", "--target", "redis-7.2")
-        self.assertIn("its functions will fail", self.errors)
+        calls_server = library(b"a", b"redis.register_function('f', function() server.call('PING') end)")
+        source = raw.write("in.rdb", aux(b"valkey-ver", b"8.0.1"), calls_server, header=b"REDIS0011")
+        words = "convert", source, "-o", "out.rdb", "--target", "redis-7.2"
+        self.assert_refused("data_loss", *words)
+        self.rdbkit(*words, "--allow-loss=functions")
+        self.assertEqual(self.records("out.rdb"), [])
+        self.rdbkit("convert", raw.write("in.rdb", calls_server), "-o", "same.rdb", "--target", "redis-7.2")
+        self.assertIn("calls will fail", self.errors)
 
     def test_a_library_is_run_within_limits(self):
         for code, errors in (
@@ -76,7 +81,7 @@ class LoadingTest(ProgramTest):
             (b"local s = 'x' while true do s = s .. s end", ["bad_function"]),
             (b"local function f() return 1 + f() end f()", ["bad_function"]),
             (b"io.open('made', 'w')", ["bad_function"]),
-            (b"local s = ('a'):rep(9999):find('.-.-.-.-.-b')", []),
+            (b"local s = ('a'):rep(9999):find('.-.-.-.-.-b')", ["unchecked"]),
             (b"local s = (''):rep(2e9):upper():match('x?')", []),
         ):
             with self.subTest(code):
@@ -86,7 +91,7 @@ class LoadingTest(ProgramTest):
     def test_engines_and_cached_scripts(self):
         source = raw.write("in.rdb", library(b"a", engine=b"wasm"), header=b"REDIS0010")
         self.assertEqual(self.errors_in(source), ["bad_function"])
-        self.assertEqual(self.errors_in(source, "--target", "valkey-9.1"), [])
+        self.assertEqual(self.errors_in(source, "--target", "valkey-9.1"), ["unchecked"])
         source = raw.write("in.rdb", aux(b"lua", b"retur 1 +"), header=b"REDIS0009")
         self.assertEqual(self.errors_in(source, "--target", "redis-6.2"), ["bad_function"])
         self.assertEqual(self.errors_in(source, "--target", "redis-7.0"), [])

@@ -90,7 +90,9 @@ class ScreenTest(ProgramTest):
             ["stats", "shop.rdb", "--since", "a.rdb"],
         ):
             shown = ESCAPES.sub("", shown_by(*words))
-            self.assertEqual([line for line in shown.splitlines() if len(line) > 80], [], words)
+            # A command stays on one line, so that it can be copied.
+            prose = [line for line in shown.splitlines() if not line.startswith("    rdbkit ")]
+            self.assertEqual([line for line in prose if len(line) > 80], [], words)
             self.assertEqual(shown.split(), self.rdbkit(*words, status=None).decode().split(), words)
         for words in ["dump", "shop.rdb"], ["convert", "dump.rdb", "-o", "b.rdb"]:
             self.assertLessEqual(max(map(len, ESCAPES.sub("", shown_by(*words)).splitlines())), 80, words)
@@ -107,7 +109,7 @@ class ScreenTest(ProgramTest):
         for words, line in [
             (["-o", "a.jsonl", "--db", "1"], "1 key to a.jsonl, as JSON lines"),
             (["-o", "a.rdb", "--target", "4.0.14", "--allow-loss"], "16 keys to a.rdb, as a snapshot for redis-4.0"),
-            (["-o", "{}.rdb", "--shards", "2"], "17 keys to 2 files, each as a snapshot for redis-7.0"),
+            (["-o", "{}.rdb", "--shards", "2", "--db", "0"], "16 keys to 2 files, each as a snapshot for redis-7.0"),
         ]:
             shown = ESCAPES.sub("", shown_by("convert", SHOP, *words))
             self.assertEqual(shown.splitlines()[-1], f"rdbkit: wrote {line}")
@@ -171,9 +173,9 @@ class FixtureTest(ProgramTest):
             self.assertNotIn("advice", report)
 
     def test_the_options_of_validate_apply(self):
-        misspelt = '{"key":"a","type":"string","value":"1","ttl":5}'
-        self.assertEqual(self.report(misspelt, status=0)["warnings"], 1)
-        self.assertEqual(self.report(misspelt, options=["--strict"], status=1)["errors"], 1)
+        doubtful = '{"db":0,"key":"a","type":"string","expires_at_ms":5,"value":"1"}'  # As release 0.2 wrote it.
+        self.assertEqual(self.report(doubtful, status=0)["warnings"], 1)
+        self.assertEqual(self.report(doubtful, options=["--strict"], status=1)["errors"], 1)
         report = self.report('{"db":1,"key":"a","type":"string","value":"1"}', options=["--cluster"], status=1)
         self.assertEqual([(found["code"], found["key"]) for found in report["findings"]], [("db_out_of_range", "a")])
 

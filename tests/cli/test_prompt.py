@@ -14,7 +14,7 @@ class ScriptTest(ProgramTest):
     def test_a_failed_command_has_its_line(self):
         script = b"# A comment\nSET a 1\r\n\nMULTI\nLPUSH a b\nINCR a\nEXEC\n"
         script += resp("SET", "b", "x\ny") + b"GETT a\n'\n"
-        self.assertEqual(self.rdbkit("exec", "--quiet", "-o", "a.rdb", input=script, status=1), b"")
+        self.assertEqual(self.rdbkit("exec", "--quiet", "--keep-going", "-o", "a.rdb", input=script, status=1), b"")
         self.assertEqual(
             self.errors.splitlines(),
             [

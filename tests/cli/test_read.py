@@ -12,15 +12,15 @@ from support.records import parse
 from support.schema import validator_of
 
 # These are wrong only in ways that a reader can pass on unharmed. `validate` finds them.
-READABLE = {
+READABLE = {"zset-packed-unsorted", "stream-unordered"}
+# Only `dump` shows these, as it is for looking at what a file holds.
+REPEATS = {
     "listpack-duplicate-field",
     "listpack-duplicate-member",
-    "zset-packed-unsorted",
     "zset-duplicate",
     "set-duplicate",
     "set-duplicate-two-spellings",
     "hash-duplicate",
-    "stream-unordered",
     "duplicate-key",
 }
 
@@ -43,6 +43,7 @@ class JsonTest(ProgramTest):
     def test_rare_records(self):
         module = {"module": "ReJSON-RL", "module_version": 3}
         expiring = {"type": "hash", "value": {"a": "1", "b": "2"}, "element_expires_at_ms": {"a": 5000}}
+        early = {"expiry_is_ms": True}
         got = self.records(raw.write("a.rdb", *raw.RARE_REDIS_RECORDS))
         self.assertEqual(
             [{name: value for name, value in record.items() if name not in ("db", "encoding")} for record in got],
@@ -58,7 +59,7 @@ class JsonTest(ProgramTest):
                     "frequency": 5,
                     "value": "-32768",
                 },
-                {"key": "parted", "type": "string", "expires_at_ms": 77, "value": "v"},
+                {"key": "parted", "type": "string", "expires_at_ms": 77, "value": "v"} | early,
                 {
                     "key": "tagged",
                     "type": "set",
@@ -69,8 +70,8 @@ class JsonTest(ProgramTest):
                 },
                 {"key": "doc", "type": "module", "value": [{"signed": "-2"}, {"float": 0.1}, {"double": -0.0}]}
                 | module,
-                {"key": "rc plain"} | expiring,
-                {"key": "rc packed"} | expiring,
+                {"key": "rc plain"} | expiring | early,
+                {"key": "rc packed"} | expiring | early,
                 {
                     "key": "slots",
                     "type": "array",
@@ -125,7 +126,7 @@ class JsonTest(ProgramTest):
             "a.rdb",
             [
                 {"key": name, "type": "string", "value": "", "expires_at_ms": time}
-                for name, time in (("past", 5), ("future", 2**50))
+                for name, time in (("past", 1700000000000), ("future", 2**50))
             ],
         )
         self.assertEqual(len(self.records(path)), 2)
@@ -134,8 +135,9 @@ class JsonTest(ProgramTest):
     def test_damage_stops_convert_and_dump_with_its_place(self):
         for case in DAMAGED_CASES:
             path = TESTDATA / "damaged" / case["file"]
-            is_refused = case["severity"] == "error" and path.stem not in READABLE
             for command in (["convert"], ["convert", "--to", "rdb"], ["dump"]):
+                readable = READABLE | REPEATS if command == ["dump"] else READABLE
+                is_refused = case["severity"] == "error" and path.stem not in readable
                 with self.subTest(case["file"], command=command):
                     self.rdbkit(*command, path, status=2 if is_refused else 0)
                     if is_refused:
@@ -166,7 +168,8 @@ class CsvTest(ProgramTest):
         cells = {
             b"=1+1": "'=1+1",
             b" @x": "' @x",
-            b"-5": "'-5",
+            b"-5": "-5",
+            b"-5+x": "'-5+x",
             b"'q": "''q",
             b'a,"b"\r\n': 'a,"b"\r\n',
             b"": "",

@@ -101,7 +101,11 @@ class ScaleTest(ProgramTest):
                 [(finding["code"], finding["key"]) for finding in report["findings"]],
                 [("duplicate_member", "set"), ("duplicate_key", "k7")],
             )
-        self.rdbkit("convert", "-", status=2, input=self.rdbkit("convert", path, "--key", "set"))
+        for option, code in ("--key", "duplicate_member"), ("--exclude-key", "duplicate_key"):
+            self.rdbkit("convert", path, option, "set", "--memory-limit", "64K", status=2)
+            self.assertIn(f"[{code}]", self.errors)
+        record = {"key": "set", "type": "set", "value": [f"m{number}" for number in (*range(ELEMENTS), 7)]}
+        self.rdbkit("convert", "-", status=2, input=json.dumps(record).encode())
         self.assertIn('member "m7" appears twice', self.errors)
 
     def test_diff_finds_one_change_in_each_large_value_after_a_spill(self):

@@ -124,16 +124,12 @@ class OutputFileTest(ProgramTest):
             self.assertIn(b"also an input", done.stderr, words)
             self.assertEqual(Path("in.rdb").read_bytes(), SHOP.read_bytes())
 
-    def test_a_name_that_gives_no_format_is_mentioned(self):
-        for name, is_mentioned in ("a.rdb.bak", True), ("a.rdb.lz4", True), ("a.jsonl.gz", False), ("a", False):
-            self.rdbkit("convert", SHOP, "-o", name)
-            self.assertEqual("will hold JSON lines" in self.errors, is_mentioned, name)
-
     def test_no_file_of_an_aof_is_written_over(self):
         shutil.copytree(TESTDATA / "wrapped/appendonlydir", "aof")
         for part in Path("aof").iterdir():
             for words in WRITING_COMMANDS:
-                self.rdbkit(*words, part, "--force", "aof", status=2)
+                format = ["--to", "rdb"] if words[0] == "convert" else []
+                self.rdbkit(*words, part, *format, "--force", "aof", status=2)
                 self.assertIn("also an input", self.errors)
 
     def test_output_is_no_more_readable_than_any_of_its_sources(self):
@@ -144,9 +140,9 @@ class OutputFileTest(ProgramTest):
         for mode in 0o600, 0o640, 0o644:
             next(Path("aof").glob("*.rdb")).chmod(mode)
             for words in WRITING_COMMANDS:
-                self.rdbkit(*words, "new", next(Path("aof").glob("*.manifest")), status=None)
-                self.assertEqual(os.stat("new").st_mode & 0o777, mode, words)
-                os.remove("new")
+                self.rdbkit(*words, "new.rdb", next(Path("aof").glob("*.manifest")), status=None)
+                self.assertEqual(os.stat("new.rdb").st_mode & 0o777, mode, words)
+                os.remove("new.rdb")
 
     def test_what_comes_through_a_pipe_stays_private(self):
         self.rdbkit("convert", "-", "-o", "a.json", input=SHOP.read_bytes())
@@ -202,7 +198,7 @@ class TerminalTest(ProgramTest):
         def feed(process):
             process.stdin.write(b"REDIS0010" + MEGABYTE_OF_KEYS)
             time.sleep(0.7)
-            process.stdin.write(MEGABYTE_OF_KEYS + b"\xff" + bytes(8))
+            process.stdin.write(MEGABYTE_OF_KEYS.replace(b"key:", b"new:") + b"\xff" + bytes(8))
 
         status, shown = self.on_terminal("convert", "-", "-o", "a.json", stream="stderr", feed=feed)
         self.assertEqual(status, 0)

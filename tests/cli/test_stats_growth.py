@@ -127,8 +127,9 @@ class ReportTest(StatsTest):
         Path("more.rdb").write_bytes(SHOP.read_bytes() * 2)
         self.assertFalse(self.stats("dir")["partial"])
         torn = TESTDATA / "aof/redis-7.0-cut-command/appendonlydir"
-        for source in next(Path("dir").glob("*.base.rdb")), torn, "more.rdb":
-            report = self.stats(source)
+        base = next(Path("dir").glob("*.base.rdb"))
+        for source, kind in (base, "aof-files"), (torn, "torn-tail"), ("more.rdb", "trailing-data"):
+            report = self.stats(source, f"--allow-loss={kind}")
             self.assertEqual((report["partial"], len(report["omissions"])), (True, 1))
             for options in [], ["--html", "-"]:
                 shown = self.rdbkit("stats", "-", *options, input=json.dumps(report).encode())

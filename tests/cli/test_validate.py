@@ -224,16 +224,16 @@ class ValidateTest(ProgramTest):
         self.rdbkit("diff", path, "b.rdb")
 
     def test_a_target_that_would_refuse_the_file_gets_the_command_that_helps(self):
-        for source, target, code, lossy in [
-            ("redis-7.4", "valkey-8.0", "target_version", True),
-            ("valkey-9.1", "redis-8.8", "target_version", False),
-            ("redis-7.2", "redis-8.8", "target_backlen", False),
-            ("valkey-9.1", "valkey-9.0", "target_backlen", False),
+        for source, target, code, consent in [
+            ("redis-7.4", "valkey-8.0", "target_version", ["--allow-loss=field-expiries"]),
+            ("valkey-9.1", "redis-8.8", "target_version", []),
+            ("redis-7.2", "redis-8.8", "target_backlen", []),
+            ("valkey-9.1", "valkey-9.0", "target_backlen", []),
         ]:
             with self.subTest(source, target=target):
                 report = self.report(fixture(source), "--target", target, status=1)
                 self.assertEqual(report["findings"][0]["code"], code)
-                self.assertEqual(report["advice"].endswith("--allow-loss"), lossy)
+                self.assertEqual([word for word in report["advice"].split() if "--allow-loss" in word], consent)
                 self.rdbkit("convert", fixture(source), *report["advice"].split()[3:], "--force")
                 self.rdbkit("validate", "converted.rdb", "--target", target, "--strict")
         newer_type = raw.write("a.rdb", key(20, b"k", listpack(1)), header=b"REDIS0009")

@@ -1,4 +1,4 @@
-"""What a user hardly means is done as it was asked, and said once."""
+"""What a user hardly means is refused or left out. Where it does no harm, it is done, and said once."""
 from pathlib import Path
 
 from support import raw
@@ -22,7 +22,7 @@ class WarningTest(ProgramTest):
             self.assertEqual(sum(phrase in line for line in lines), 1, f"{phrase}: {self.errors}")
 
     def test_a_filter_that_matches_nothing(self):
-        for command in ("convert", SHOP), ("dump", SHOP), ("stats", SHOP), ("diff", SHOP, SHOP):
+        for command in ("convert", SHOP), ("dump", SHOP), ("stats", SHOP), ("diff", SHOP, SHOP, "--allow-empty"):
             with self.subTest(command[0]):
                 self.rdbkit(*command, "--key", "users:*")
                 self.assert_warned('no key matches the filters: --key "users:*"')
@@ -33,40 +33,50 @@ class WarningTest(ProgramTest):
                 self.rdbkit(*command, "--key", "user:*", "--min-size", 1)
                 self.assert_warned()
 
-    def test_commands_that_touch_functions_though_keys_were_chosen(self):
+    def test_commands_leave_functions_alone_when_keys_were_chosen(self):
         old = raw.write("old.rdb", raw.library(b"gone"), *raw.strings(b"k", 1))
         new = raw.write("new.rdb", raw.library(b"app"), *raw.strings(b"k", 2))
         for words in ("convert", new, "--to", "resp"), ("diff", old, new, "--patch"):
             with self.subTest(words[0]):
-                self.rdbkit(*words, status=None)
+                self.assertIn(b"FUNCTION", self.rdbkit(*words, status=None))
                 self.assert_warned()
-                self.assertIn(b"FUNCTION", self.rdbkit(*words, "--key", "k*", status=None))
-                self.assert_warned("--no-functions")
+                for choice in "--key=k*", "--key-regex=k", "--type=string", "--db=0", "--value=value":
+                    self.assertNotIn(b"FUNCTION", self.rdbkit(*words, choice, status=None), choice)
+                    self.assert_warned(*["lack 1 function library"] * (words[0] == "convert"))
                 self.assertNotIn(b"FUNCTION", self.rdbkit(*words, "--key", "k*", "--no-functions", status=None))
                 self.assert_warned()
 
     def test_commands_for_expired_keys_and_other_databases(self):
-        records = [text(f"k{number}", expires_at_ms=PAST, db=16 + number % 2) for number in range(50)]
+        records = [text(f"dead{number}", expires_at_ms=PAST, db=16 + number % 2) for number in range(50)]
         new, empty = self.snapshot("new.rdb", records + [text("k", db=1)]), self.snapshot("empty.rdb", [])
-        for words in ("convert", new, "--to", "resp"), ("diff", empty, new, "--patch"):
+        far = self.snapshot("far.rdb", [text("a"), text("k", db=16)])
+        for words in ("convert", "--to", "resp"), ("diff", "--patch", empty):
             with self.subTest(words[0]):
-                self.rdbkit(*words, status=None)
-                self.assert_warned("--drop-expired", "database 16, database 17")
-                self.rdbkit(*words, "--drop-expired", "--slots", "0-16383", status=None)
-                self.assert_warned("cluster node")
+                commands = parse_commands(self.rdbkit(*words, new, status=None))
+                self.assertEqual([c for c in commands if c[0] != b"ECHO"], [[b"SELECT", b"1"], [b"SET", b"k", b"v"]])
+                self.assertEqual(self.rdbkit(*words, new, "--slots", "0-16383", status=2), b"")
+                self.assertIn("cluster node", self.errors)
+                self.assertEqual(self.rdbkit(*words, far, status=2), b"")
+                self.assertIn("--set databases=17", self.errors)
+                commands = parse_commands(self.rdbkit(*words, far, "--set", "databases=17", status=None))
+                self.assertIn([b"SELECT", b"16"], commands)
 
     def test_a_hash_whose_fields_have_all_expired_counts_as_expired(self):
         record = {"key": "h", "type": "hash", "value": {"f": "v"}, "element_expires_at_ms": {"f": PAST}}
-        self.rdbkit("convert", self.snapshot("a.rdb", [record]), "--to", "resp")
-        self.assert_warned("--drop-expired")
+        commands = parse_commands(self.rdbkit("convert", self.snapshot("a.rdb", [record, text("k")]), "--to", "resp"))
+        self.assertEqual(commands, [[b"SELECT", b"0"], [b"SET", b"k", b"v"]])
 
     def test_slips_in_json(self):
         stream = {"key": "s", "type": "stream", "value": {"entries": [{"id": "1-1", "fields": [["f", "v"]], "at": 1}]}}
-        records = [text(f"k{number}", ttl=5, database=1, expires_at_ms=3600000) for number in range(9)]
-        Path("a.jsonl").write_bytes(to_lines(records + [stream]))
-        for words in ("convert", "a.jsonl"), ("diff", "a.jsonl", "a.jsonl"), ("exec", "a.jsonl", "-c", "DBSIZE"):
-            self.rdbkit(*words)
-            self.assert_warned('"database", "ttl", "at"', 'line 1, key "k0" (3600000 is 1970-01-01 01:00:00 UTC)')
+        for record, cause in [
+            (text("k", database=1), 'unknown member "database"'),
+            (stream, 'unknown member "at"'),
+            (text("k", expires_at_ms=3600000), "3600000 looks like a duration"),
+        ]:
+            Path("a.jsonl").write_bytes(to_lines([record]))
+            for words in ("convert", "a.jsonl"), ("diff", "a.jsonl", "a.jsonl"), ("exec", "a.jsonl", "-c", "DBSIZE"):
+                self.assertEqual(self.rdbkit(*words, status=2), b"")
+                self.assertRegex(self.errors, f'line 1, key "[ks]": .*{cause}')
 
     def test_our_own_json_gives_no_warning(self):
         for name in "redis-8.8", "redis-7.4-module":
@@ -81,18 +91,19 @@ class WarningTest(ProgramTest):
         self.snapshot("same.rdb", [record])
         self.assert_warned()
         edit = {"document": {"a": [2.5, "base64:x", {}], "é": True}}
-        self.snapshot("edited.rdb", [record | edit])
-        self.assert_warned('remove "value"')
+        self.rdbkit("convert", "-", "-o", "edited.rdb", input=to_lines([record | edit]), status=2)
+        self.assertIn('the "document" differs from the "value"', self.errors)
+        self.assertFalse(Path("edited.rdb").exists())
         self.assertEqual(self.records(self.snapshot("applied.rdb", [stored | edit]))[0]["document"], edit["document"])
 
     def test_a_field_that_json_has_twice(self):
         for count in 2, 30_000, 300_000:  # Seen at once, after a join, and across the parts of a long value.
             fields = [raw.string(b"field %d" % number) + raw.string(b"v") for number in range(count)]
-            for last, phrases in (fields[0], ['key "h"']), (raw.string(b"other") + raw.string(b"v"), []):
+            for last, status in (fields[0], 2), (raw.string(b"other") + raw.string(b"v"), 0):
                 source = raw.write("a.rdb", raw.key(4, b"h", raw.length(count + 1) + b"".join(fields) + last))
                 for options in [], ["--sort"]:
-                    self.rdbkit("convert", source, *options)
-                    self.assert_warned(*phrases)
+                    self.rdbkit("convert", source, *options, status=status)
+                    self.assertRegex(self.errors, r'key "h".*\[duplicate_field\]' if status else "^$")
 
     def test_cached_scripts_are_sent_kept_or_named(self):
         source = raw.write("a.rdb", *raw.strings(b"k", 1), raw.aux(b"lua", b"return 1"), header=b"REDIS0009")
@@ -112,10 +123,13 @@ class WarningTest(ProgramTest):
         record = {"key": "v", "type": "module", "module": "vectorset", "value": [{"unsigned": "3"}]}
         source = self.snapshot("a.rdb", [record], "--target", "redis-8.0")
         self.assert_warned()
-        self.rdbkit("convert", source, "--to", "rdb", "--target", "valkey-8.0")
-        self.assert_warned("vectorset (the vector sets of Redis 8)")
+        self.rdbkit("convert", source, "--to", "rdb", "--target", "valkey-8.0", status=2)
+        self.assertRegex(self.errors, "(?s)cannot hold the vectorset.*--allow-loss=module-data")
+        self.rdbkit("convert", source, "-o", "b.rdb", "--target", "valkey-8.0", "--allow-loss=module-data")
+        self.assertEqual(self.records("b.rdb"), [])
         report = parse(self.rdbkit("validate", source, "--target", "valkey-9.1", "--json", status=1))[0]
-        self.assertIn("bad_module", [finding["code"] for finding in report["findings"]])
+        self.assertIn("target_tag", [finding["code"] for finding in report["findings"]])
+        self.assertIn("--allow-loss=module-data", report["advice"])
 
 
 class DropExpiredTest(ProgramTest):

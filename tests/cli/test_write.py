@@ -90,9 +90,7 @@ class JsonInputTest(ProgramTest):
     def test_text_as_people_save_it_gives_the_same_snapshot(self):
         records = self.records(SHOP)
         lines, clean = to_lines(records), self.snapshot("a.rdb", records).read_bytes()
-        backwards = [
-            dict(reversed((record | {"type": record["type"].upper(), "note": [{}]}).items())) for record in records
-        ]
+        backwards = [dict(reversed((record | {"type": record["type"].upper()}).items())) for record in records]
         for text in [
             b"\xef\xbb\xbf" + lines,
             lines.decode().encode("utf-16"),
@@ -128,11 +126,11 @@ class JsonInputTest(ProgramTest):
             ('"type":"list","value":[null]', "but is null"),
             ('"type":"set","value":["7",7]', 'member "7" appears twice'),
             ('"type":"hash","value":{"a":"1","base64:YQ==":"2"}', 'field "a" appears twice'),
-            ('"type":"hash","value":{"a":"1"},"element_expires_at_ms":{"b":5}', "no such field"),
-            ('"type":"list","value":["a"],"element_expires_at_ms":{"a":5}', "only a hash"),
+            ('"type":"hash","value":{"a":"1"},"element_expires_at_ms":{"b":4102444800000}', "no such field"),
+            ('"type":"list","value":["a"],"element_expires_at_ms":{"a":4102444800000}', "only a hash"),
             ('"type":"zset","value":{"a":"nan"}', "NaN"),
             ('"type":"zset","value":{"a":1},"encoding":"btree"', "no encoding"),
-            ('"type":"stream","value":{"1-0":{"f":"v"}}', 'needs "entries"'),
+            ('"type":"stream","value":{"1-0":{"f":"v"}}', 'unknown member "1-0"'),
             ('"type":"array","value":{}', "at least one slot"),
             ('"type":"module","module":"short","value":[]', "9 letters"),
             ('"type":"stream","value":{"entries":[%s,%s]}' % (entry, entry), "must ascend"),
@@ -228,10 +226,10 @@ class TargetTest(ProgramTest):
 class ReshapeTest(ProgramTest):
     def test_slots_split_a_file_and_merging_joins_it_again(self):
         for name, slots in (("a.rdb", "0-5460"), ("b.rdb", "5461-10922"), ("c.jsonl", "10923-16000,16001-16383")):
-            self.rdbkit("convert", fixture("redis-7.0"), "-o", name, "--slots", slots)
+            self.rdbkit("convert", fixture("redis-7.0"), "-o", name, "--slots", slots, "--db", 0)
         self.rdbkit("convert", "a.rdb", "b.rdb", "c.jsonl", "-o", "all.rdb")
         self.rdbkit("validate", "a.rdb", "all.rdb", "--strict")
-        self.rdbkit("diff", fixture("redis-7.0"), "all.rdb")
+        self.rdbkit("diff", fixture("redis-7.0"), "all.rdb", "--db", 0)
 
     def test_a_clash_needs_a_decision(self):
         def library(body):
@@ -274,7 +272,7 @@ class ReshapeTest(ProgramTest):
     def test_a_file_with_other_data_does_not_keep_its_replication_state(self):
         raw.write("a.rdb", b"\xfa" + raw.string(b"repl-id") + raw.string(b"f" * 40), raw.key(0, b"k", b"\x00"))
         self.assertIn(b"repl-id", self.rdbkit("convert", "a.rdb", "--to", "rdb"))
-        self.assertNotIn(b"repl-id", self.rdbkit("convert", "a.rdb", "--to", "rdb", "--key", "other"))
+        self.assertNotIn(b"repl-id", self.rdbkit("convert", "a.rdb", "--to", "rdb", "--key", "other", "--allow-empty"))
 
     def test_equal_data_sorts_to_equal_text(self):
         records = held_by(DataMaker(5).data_set(80), "redis-6.2")
