@@ -62,6 +62,12 @@ class SearchTest(StatsTest):
         self.assertEqual({query: seen[query]["keys"] for query in wanted}, wanted)
         self.assertEqual((len(seen[" "]["keys"]), seen[" "]["map"]), (6, ["All keys"]))
 
+    def test_a_shortened_key_is_found_by_its_whole_name(self):
+        present, absent = "session:9f8e7d6c5b4a39281706f5e4d3c2b1a0", "session:9f8e7d00112233445566778899aabbcc"
+        seen = self.search([present, absent], strings_named("a.rdb", [present, "user:1"]))
+        self.assertEqual((seen[present]["keys"], seen[present]["patterns"]), (["session:9f8e7d…"], ["session:*"]))
+        self.assertEqual(seen[absent]["patterns"], ["session:*"])
+
     def test_a_key_that_is_gone_finds_its_change(self):
         old, new = strings_named("old.rdb", ["cart:1", "user:1"]), strings_named("new.rdb", ["user:1", "user:2"])
         seen = self.search(["cart:1"], new, "--since", old)["cart:1"]

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest import mock
 
 from support.pages import PageTest
 from support.program import PROGRAM, ROOT, SHOP, TESTDATA, damaged, fixture
@@ -134,6 +135,20 @@ class FleetTest(PageTest):
         self.fleet("convert", *copies, "-o", "out", "--to", "aof", "--mask", "--no-functions")
         self.rdbkit("diff", "out/a.aof", "out/b.aof")
         self.rdbkit("diff", "out/a.aof", SHOP, "--no-functions", status=1)
+
+    def test_the_seed_comes_from_the_environment(self):
+        with mock.patch.dict(os.environ, RDBKIT_SEED="a-seed-of-the-tests"):
+            self.fleet("convert", shutil.copy(SHOP, "a.rdb"), "-o", "out", "--mask", "--no-functions")
+            self.assertEqual(Path("out/a.jsonl").read_bytes(), self.rdbkit("convert", SHOP, "--mask", "--no-functions"))
+
+    def test_a_partial_report_counts_and_full_names_are_passed_on(self):
+        torn = TESTDATA / "aof/redis-6.2-cut-command/appendonly.aof"
+        name = "session:9f8e7d6c5b4a39281706f5e4d3c2b1a0"
+        source = self.snapshot("a.rdb", [{"key": name, "type": "string", "value": "v" * 10000}])
+        page = self.fleet("stats", source, torn, "--html", "-", "--full-names", status=1).decode()
+        self.assertIn(name, page)
+        self.assertIn("The data is partial", page)
+        self.assertNotIn("could not be read", page)
 
     def test_it_has_the_version_and_the_formats_of_rdbkit(self):
         self.assertEqual(self.fleet("--version").split()[1], self.rdbkit("--version").split()[1])
