@@ -7,8 +7,8 @@
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "jobs/suggestion.hpp"
 #include "json/reports/reply_json.hpp"
-#include "suggestion.hpp"
 #include "text/reply_text.hpp"
 
 namespace rdbkit {

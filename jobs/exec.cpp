@@ -90,6 +90,7 @@ class ExecJob {
     const auto save_as = [&](const std::string& path) {
       std::optional<OutputFile> out;
       save_to(open_output(out, path), path, store);
+      messages_.warnings().report();
     };
     if (request_.prompt) {
       const std::string input_name = request_.paths.empty() ? "" : inputs_.name_of(request_.paths.front());

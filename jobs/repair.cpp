@@ -20,6 +20,8 @@ RepairReport repair_to(Destination& out, SnapshotFile& file, const RepairRequest
   const LossCallback on_loss = messages.loss_callback(request.allow_loss);
   RepairReport report = file.is_aof() ? repair_aof(file, out.sink(), options, aof, on_loss)
                                       : repair(file, out.sink(), options, on_loss);
+  if (!file.manifest() && !request.input.snapshot_alone && other_files_of_aof(file.name()))
+    report.left_behind.push_back("the other files of the AOF that " + file.name() + " is a part of");
   if (writes_aof && !copies_commands && !out.is_folder()) check_starts_on_preamble(*report.written_for);
   out.check_is_read_by(report.written_for);
   return report;
@@ -29,7 +31,6 @@ RepairReport repair_to(Destination& out, SnapshotFile& file, const RepairRequest
 
 RepairResult run_repair(RepairRequest request) {
   Messages messages(request.run.on_message);
-  request.allow_loss.add(LossKind::trailing_data);  // The report has that.
   Inputs inputs(request, messages);
   const Release* target = inputs.params().target;
 
@@ -43,6 +44,7 @@ RepairResult run_repair(RepairRequest request) {
 
   ReadingOptions reading = inputs.reading();
   reading.mends_manifest = true;
+  reading.on_trailer = [](const Trailer&) {};  // The report has that.
   const std::unique_ptr<DataFile> file = inputs.open_as_stored(request.paths.front(), reading);
   check_standard_output_is_no_input(file->sources());
   Destination out(output, format, target, file->sources(), file.get());

@@ -1,4 +1,4 @@
-#include "suggestion.hpp"
+#include "jobs/suggestion.hpp"
 
 #include <algorithm>
 #include <vector>

@@ -22,7 +22,7 @@ void InputLosses::add(const InputLoss& loss) {
   admit(loss);
   std::string where = loss.place.file;
   if (const std::string position = describe_position(loss.place); !position.empty()) where += ": " + position;
-  warnings_.add_omission({fmt::format("{}: {}, so that is left out", where, loss.what), loss.advice});
+  warnings_.add_omission({fmt::format("{}: {} (left out)", where, loss.what), loss.advice});
 }
 
 void InputLosses::add_for_key(const InputLoss& loss) {

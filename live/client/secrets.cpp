@@ -17,9 +17,12 @@ std::string_view login_in(std::string_view word) {
     const std::string_view credentials = credentials_in(word);
     return credentials.empty() ? credentials : std::string_view(credentials.data(), credentials.size() + 1);
   }
-  const bool looks_like_url =
-      word.starts_with("redis") || word.starts_with("valkey") || ServerAddress::parse(word.substr(at + 1));
-  return looks_like_url && word.find(':') < at ? word.substr(0, at + 1) : std::string_view();
+  const std::string_view host = word.substr(at + 1, word.find('/', at) - at - 1);
+  const bool is_local_or_numeric =
+      host == "localhost" || host.find_first_not_of("0123456789.") == std::string_view::npos;
+  const bool is_like_url = word.starts_with("redis") || word.starts_with("valkey") || is_local_or_numeric;
+  const bool has_login = ServerAddress::parse(host) || (is_like_url && word.find(':') < at);
+  return has_login && at > 0 ? word.substr(0, at + 1) : std::string_view();
 }
 
 // As in host:6380,password=secret,ssl=True. The password may have any character, so its end is not known.

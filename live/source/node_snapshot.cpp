@@ -48,7 +48,12 @@ void prepare_transfer(Connection& server, const ServerFacts& facts, const FetchO
   if (can_be_diskless && setting == "yes") return;
   check_dump_is_no_input(server, options);
   if (options.allows_save) return;
-  if (!can_be_diskless) refuse_save(server, "give the user +sync and +replconf");
+  if (!can_be_diskless) {
+    fail_in(
+        {.file = server.url().name()}, ErrorCode::bad_argument,
+        "REPLCONF is refused, so the server would save over its own dump.rdb to send its data; give the user +sync "
+        "and +replconf, or if that file may be replaced, add --allow-save");
+  }
   if (setting) refuse_save(server, "run CONFIG SET repl-diskless-sync yes there");
   // The setting cannot be seen, so we go by its default.
   if (facts.release != nullptr && !facts.release->has(Feature::diskless_by_default))

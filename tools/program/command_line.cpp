@@ -70,7 +70,7 @@ bool asks_for_help(std::string_view word) { return word == "help" || word == "--
 
 // What the words ask to have printed, if they name no command to run.
 std::optional<std::string> answer_to(std::span<const std::string> words, CLI::App& program) {
-  if (words.front() == "--version") return program.version() + '\n';
+  if (words.front() == "--version") return name_and_version() + '\n';
   if (words.front() == "--complete") return completions(program, words.subspan(1));
   if (!asks_for_help(words.front())) return std::nullopt;
   if (words.size() == 1 || asks_for_help(words[1])) return program.help();
@@ -98,7 +98,7 @@ ExitStatus run_command_line(std::span<const std::string> words) {
   } catch (const CLI::CallForHelp&) {
     File::standard_output().write(command.help("rdbkit"));
   } catch (const CLI::CallForVersion&) {
-    File::standard_output().write(program.version() + '\n');
+    File::standard_output().write(name_and_version() + '\n');
   }
   return status;
 }

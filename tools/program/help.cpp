@@ -66,6 +66,8 @@ class HelpFormatter final : public CLI::Formatter {
 
 }  // namespace
 
+std::string name_and_version() { return "rdbkit " RDBKIT_VERSION; }
+
 void set_up_help(CLI::App& program) {
   program.description(
       "Inspect, measure, check, convert, compare, repair and restore Redis and Valkey data: snapshots, AOFs and "
@@ -79,7 +81,7 @@ void set_up_help(CLI::App& program) {
 
 void add_help_and_version(CLI::App& command) {
   command.set_help_flag("-h,--help", "Print this help and exit");
-  command.set_version_flag("--version", "rdbkit " RDBKIT_VERSION, "Print the version and exit");
+  command.set_version_flag("--version", name_and_version(), "Print the version and exit");
 }
 
 std::string word_list(std::span<const std::string> words) {

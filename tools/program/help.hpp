@@ -7,6 +7,9 @@
 
 namespace rdbkit {
 
+// "rdbkit 0.2.0"
+std::string name_and_version();
+
 // Before any command is added. The first paragraph of a footer has the examples, with which the help opens.
 void set_up_help(CLI::App& program);
 // After all other options, so that these come last.

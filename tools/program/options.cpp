@@ -13,9 +13,8 @@ void add_aof_name(CLI::App& command, std::optional<std::string>& name) {
 }
 
 void add_allow_loss(CLI::App& command, LossKinds& allow_loss) {
-  command
-      .add_flag("--allow-loss{all}",
-                "Go on without these kinds of data, which a refusal names; by itself it means all kinds")
+  command.add_flag("--allow-loss{all}")
+      ->description("Go on without these kinds of data, which a refusal names; by itself it means all kinds")
       ->option_text("[=KIND,...]")
       ->check(offering(loss_kind_names()))
       ->check(parsed_by([&](const std::string& list) { allow_loss.add(parse_loss_kinds(list)); }));

@@ -4,8 +4,8 @@
 #include "base/display.hpp"
 #include "base/fail.hpp"
 #include "help.hpp"
+#include "jobs/suggestion.hpp"
 #include "line_editor.hpp"
-#include "suggestion.hpp"
 #include "terminal.hpp"
 
 namespace rdbkit {
@@ -128,7 +128,6 @@ class Prompt {
     if (session_.transaction) return say("First end the transaction, with EXEC or DISCARD.\n");
     options_.save_as(words[1]);
     writes_when_saved_ = runner_.writes();
-    user_warnings().report();
     say(fmt::format("Saved {}.\n", printable(words[1])));
   }
 

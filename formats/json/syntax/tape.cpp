@@ -104,16 +104,17 @@ bool Tape::is_laid_out_as_ours() const {
 UnixMs Tape::checked_expiry(UnixMs time) {
   if (!looks_like_duration(time) || is_true(Member::expiry_is_ms)) return time;
   if (looks_like_seconds(time)) {
-    fail(
-        ErrorCode::bad_expiry,
-        "the expiry {0} looks like seconds, and as milliseconds is {1}; write {0}000, or add \"expiry_is_ms\":true "
-        "to the record",
-        time, date_text(time));
+    fail(ErrorCode::bad_expiry,
+         "the expiry {0} looks like seconds, and as milliseconds is {1}; write {0}000, give a lifetime as \"ttl\", "
+         "or add \"expiry_is_ms\":true "
+         "to the record",
+         time, date_text(time));
   }
   // rdbkit 0.1 and 0.2 wrote such a time with no mark.
   if (!is_laid_out_as_ours()) {
     fail(ErrorCode::bad_expiry,
-         "the expiry {} looks like a duration, and as a time it is {}; give the key a \"ttl\" in seconds, or add "
+         "the expiry {} looks like a duration, and as a time it is {}; write a time in Unix milliseconds, give the "
+         "whole key's lifetime as \"ttl\" in seconds, or add "
          "\"expiry_is_ms\":true to the record",
          time, date_text(time));
   }

@@ -57,7 +57,7 @@ void Cutoff::stop_at(std::size_t file, std::uint64_t offset) {
     const CommandFile& commands = aof_.command_files()[index];
     FrameReader frames(commands, index == file ? offset : commands.start, commands.file->size());
     for (Frame frame = frames.next(); frame <= Frame::annotation; frame = frames.next()) {
-      if (frame == Frame::command || !frames.time() || frames.time() > until_) continue;
+      if (frame == Frame::command || !frames.time() || frames.time() >= later_time_) continue;
       earlier_time_ = Place{.file = commands.file->name(), .offset = frames.offset()};
       return;
     }

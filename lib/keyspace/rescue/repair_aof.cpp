@@ -42,12 +42,7 @@ void report_files(const AofFiles& aof, RepairReport& report) {
       report.notes.push_back(printable(file.file->name()) +
                              ": a copy in text mode had changed the line ends, and that was undone");
   }
-  if (!aof.manifest()) {
-    const std::string& file = aof.command_files().front().file->name();
-    if (other_files_of_aof(file))
-      report.left_behind.push_back("the other files of the AOF that " + file + " is a part of");
-    return;
-  }
+  if (!aof.manifest()) return;
   for (const std::string& mend : aof.manifest()->mends) report.notes.push_back(printable(mend));
   for (const InputError& oversight : aof.manifest()->oversights())
     report.left_behind.push_back(error_text(oversight));
