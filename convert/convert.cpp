@@ -40,7 +40,7 @@ class ScriptNoticer final : public RecordWriter {
 };
 
 void convert_to_json(const Selection& selection, Sink& sink, const ConvertParams& options) {
-  const JsonStyle style{.as_array = options.format == OutputFormat::json, .with_metadata = options.with_metadata};
+  const JsonStyle style{.as_array = options.format == OutputFormat::json, .metadata = options.with_metadata};
   JsonArraySink array(sink);
   Sink& records = style.as_array ? array : sink;
   RepeatCheck::Shared repeats(options.resources);

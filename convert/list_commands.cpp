@@ -13,7 +13,7 @@ class CommandLister {
  public:
   CommandLister(const AofFiles& aof, Sink& sink, const ListingOptions& options)
       : out_(sink), options_(options), by_name_(options.filter) {
-    by_name_.dbs.clear();
+    by_name_.options.db.clear();
     for (const CommandFile& file : aof.command_files())
       names_.push_back(std::filesystem::path(file.file->name()).filename());
   }
@@ -43,7 +43,7 @@ class CommandLister {
       return false;
     // A flush or a swap is part of the story of every key, though it names none.
     const bool is_for_all_keys = command.spec != nullptr && command.spec->effect == Effect::all_keys;
-    const std::vector<std::uint64_t>& dbs = options_.filter.dbs;
+    const std::vector<std::uint64_t>& dbs = options_.filter.options.db;
     const bool is_for_other_dbs = is_for_all_keys && command.spec->name != "flushdb";
     if (!dbs.empty() && !is_for_other_dbs && std::count(dbs.begin(), dbs.end(), command.db) == 0) return false;
     if (is_for_all_keys || !by_name_.chooses_keys()) return true;

@@ -120,7 +120,7 @@ OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertParam
   using Origin = OutputRequest::Origin;
   const Origin only_origin = inputs[0]->is_json() ? Origin::records : Origin::snapshot;
   // Masking leaves nothing of the input's own form, not even the aux fields that tell its dialect.
-  const bool is_made_anew = inputs.size() > 1 || (options.edits.masks && !inputs[0]->is_json());
+  const bool is_made_anew = inputs.size() > 1 || (options.edits.options.mask && !inputs[0]->is_json());
   const bool changes_keys =
       !options.filter.keeps_everything() || !options.edits.changes_nothing() || options.is_for_shards;
   return plan_output({.release = &release,

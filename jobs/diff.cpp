@@ -63,7 +63,7 @@ class DiffJob {
         params_{
             inputs_.params().filter, {options.ignore_expiry, options.expiry_tolerance_ms}, inputs_.resources()} {
     // A key that has expired is one that its side no longer has, and its name may be in use again.
-    params_.filter.drop_expired |= options.patch;
+    params_.filter.options.drop_expired |= options.patch;
   }
 
   DiffResult run() {

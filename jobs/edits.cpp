@@ -41,8 +41,7 @@ void check_seed_of_mask(std::string_view seed) {
   if (std::ranges::count_if(seed, starts_character) >= shortest_seed) return;
   fail(ErrorCode::bad_argument,
        "--seed is the secret key of --mask, and needs {} characters or more; `export RDBKIT_SEED=$(openssl rand "
-       "-hex "
-       "16)` makes one, in place of --seed",
+       "-hex 16)` makes one, in place of --seed",
        shortest_seed);
 }
 
@@ -66,13 +65,7 @@ void check_edit_options(const EditOptions& options, const FilterOptions& filters
 
 Edits edits_from(const EditOptions& options, const FilterOptions& filters) {
   check_edit_options(options, filters);
-  Edits edits{.new_prefixes = options.rename_prefix,
-              .new_dbs = options.map_db,
-              .strips_expiry = options.strip_expiry,
-              .expiry_shift = options.shift_expiry_ms,
-              .shifts_by_age = options.shift_expiry_by_age,
-              .most_elements = options.max_elements,
-              .masks = options.mask};
+  Edits edits{.options = options};
   if (options.mask) edits.mask_seed = filters.seed.value_or(random_seed());
   for (const std::string& glob : options.mask_keep)
     for_option("--mask-keep", [&] { add_word_globs(edits.clear_words->kept_globs, glob); });

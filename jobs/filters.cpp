@@ -50,6 +50,7 @@ Filters::Filters(const FilterOptions& options, Filter& filter, const std::vector
                  InputLosses& losses)
     : options_(options), filter_(filter), query_{options.value, options.value_regex, &losses} {
   check_ranges(options);
+  filter.options = options;
   if (options.allocator) filter.server.allocator = allocator_named(*options.allocator);
   choose_by_names();
   choose_by_contents();
@@ -60,11 +61,6 @@ Filters::Filters(const FilterOptions& options, Filter& filter, const std::vector
 }
 
 void Filters::choose_by_names() {
-  filter_.dbs = options_.db;
-  filter_.types = options_.type;
-  filter_.key_globs = options_.key;
-  filter_.excluded_key_globs = options_.exclude_key;
-  filter_.slots = options_.slots;
   for (const std::string& pattern : options_.key_regex) {
     const Regex regex = for_option("--key-regex", [&] { return Regex(pattern); });
     const auto matches = [regex](const Record& key) { return regex.is_in(key.name); };
@@ -84,8 +80,6 @@ void Filters::choose_by_lists(std::vector<std::string> inputs) {
 }
 
 void Filters::choose_by_contents() {
-  filter_.min_size = options_.min_size;
-
   const auto has_wanted_expiry = [this](const Record& key, RecordReader& /*reader*/) {
     return std::ranges::any_of(options_.expiry, [&](const auto& wanted) { return has_expiry(key, wanted); });
   };
@@ -107,10 +101,8 @@ void Filters::choose_what_is_dropped() {
          "file",
          in_quotes(name));
   }
-  filter_.dropped_modules = options_.drop_module;
   filter_.drop_functions = options_.no_functions;
   filter_.drop_scripts = options_.no_functions;
-  filter_.drop_expired = options_.drop_expired;
   filter_.now = present_time();
 }
 
@@ -122,7 +114,7 @@ void Filters::look_at(std::span<DataFile* const> inputs, const Resources& resour
 
 bool Filters::picks_keys() const {
   Filter without_exclusions = filter_;
-  without_exclusions.excluded_key_globs.clear();
+  without_exclusions.options.exclude_key.clear();
   return without_exclusions.chooses_keys() || options_.per_pattern;
 }
 

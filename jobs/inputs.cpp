@@ -17,8 +17,8 @@ namespace rdbkit {
 namespace {
 
 AofOptions aof_options_from(const InputOptions& options) {
-  AofOptions aof{.until = options.until_ms,
-                 .snapshot_only = options.snapshot_alone,
+  AofOptions aof{.until_ms = options.until_ms,
+                 .snapshot_alone = options.snapshot_alone,
                  .written_by = for_option("--written-by", [&] { return release_if_named(options.written_by); })};
   if (options.until_offset) {
     aof.until_offset = {options.until_offset_file, *options.until_offset};
@@ -31,9 +31,9 @@ AofOptions aof_options_from(const InputOptions& options) {
       fail(ErrorCode::bad_argument,
            "--skip-command: {} cannot be skipped, since the commands around it depend on it", upper_case(name));
     }
-    aof.skipped_commands.push_back(name);
+    aof.skip_command.push_back(name);
   }
-  if (aof.snapshot_only && aof.leaves_out_commands())
+  if (aof.snapshot_alone && aof.leaves_out_commands())
     fail(ErrorCode::bad_argument, "--snapshot-only cannot go with --until, --until-offset or --skip-command");
   return aof;
 }
@@ -82,11 +82,7 @@ Inputs::Inputs(InputRequest request, Messages& messages)
       params_(params_from(request_, messages.warnings())),
       filters_(request_.filter, params_.filter, request_.paths, losses_),
       aof_(aof_options_from(request_.input)),
-      fetching_{.client = {request_.input.timeout, request_.input.tls_ca, request_.input.tls_cert,
-                           request_.input.tls_key, request_.input.cluster},
-                .allows_save = request_.input.allow_save,
-                .takes_node_alone = request_.input.node_only,
-                .tries_newer = request_.input.try_newer,
+      fetching_{.input = request_.input,
                 .resources = params_.resources,
                 .progress = request_.run.on_progress,
                 .warnings = messages.warnings(),
@@ -149,9 +145,9 @@ ReadingOptions Inputs::reading() {
   };
   return {.progress = fetching_.progress,
           .on_trailer = on_trailer,
-          .tries_newer = fetching_.tries_newer,
+          .try_newer = request_.input.try_newer,
           .warnings = &messages_.warnings(),
-          .mends_manifest = aof_.snapshot_only,
+          .mends_manifest = aof_.snapshot_alone,
           .tree = tree_,
           .now = aof_.now};
 }
@@ -207,7 +203,7 @@ void Inputs::load(DataFile& file) {
   load_if_aof(file, {.aof = aof_,
                      .resources = resources(),
                      .losses = losses_,
-                     .needs_save_time = params_.edits.shifts_by_age,
+                     .needs_save_time = params_.edits.options.shift_expiry_by_age,
                      .is_for_server = request_.is_for_own_release,
                      .warnings = &messages_.warnings()});
 }

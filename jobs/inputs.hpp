@@ -96,7 +96,7 @@ class Inputs {
   const ConvertParams& params() const { return params_; }
   const Resources& resources() const { return params_.resources; }
   const Filters& filters() const { return filters_; }
-  const ClientOptions& client() const { return fetching_.client; }
+  const InputOptions& client() const { return request_.input; }
   const AofOptions& aof() const { return aof_; }
   InputLosses& losses() { return losses_; }
 

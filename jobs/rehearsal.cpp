@@ -31,7 +31,7 @@ class MatchWatcher final : public Consumer {
 
 void rehearse(std::span<DataFile* const> files, const ConvertParams& params, const Filters& filters,
               Filters::Demands demands) {
-  MoveMatches moves(params.edits);
+  MoveMatches moves(params.edits.options);
   const std::function<bool()> have_all_matched = [&] { return filters.meet(demands) && moves.are_all_met(); };
   try {
     for (DataFile* file : files) {

@@ -30,7 +30,7 @@ struct Keyspace::State {
     if (!options.snapshot_alone)
       reading.on_trailer = [this](const Trailer& trailer) { leave_out(trailer, losses); };
     auto opened = std::make_unique<SnapshotFile>(path, reading);
-    const AofOptions aof{.snapshot_only = options.snapshot_alone, .settings = Settings::of(options.settings)};
+    const AofOptions aof{.snapshot_alone = options.snapshot_alone, .settings = Settings::of(options.settings)};
     load_if_aof(*opened, {.aof = aof, .losses = losses});
     return opened;
   }

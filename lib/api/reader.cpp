@@ -7,7 +7,7 @@ namespace rdbkit {
 
 struct Reader::State {
   State(const std::string& path, const ReaderOptions& chosen) : options(chosen), file(std::in_place, path) {
-    load_if_aof(*file, {.aof = {.snapshot_only = options.snapshot_alone}, .losses = losses});
+    load_if_aof(*file, {.aof = {.snapshot_alone = options.snapshot_alone}, .losses = losses});
     decoder = file->decode();
   }
   State(Input bytes, const ReaderOptions& chosen)

@@ -12,7 +12,7 @@ using namespace std::string_view_literals;
 
 namespace {
 
-Channel* open_channel(const ServerUrl& url, const ClientOptions& options) {
+Channel* open_channel(const ServerUrl& url, const InputOptions& options) {
   std::unique_ptr<Channel> socket = open_socket(url, options);
   return (url.uses_tls ? start_tls(std::move(socket), url, options) : std::move(socket)).release();
 }
@@ -23,7 +23,7 @@ bool asks_for_password(const Reply& reply) {
 
 }  // namespace
 
-Connection::Connection(const ServerUrl& url, const ClientOptions& options)
+Connection::Connection(const ServerUrl& url, const InputOptions& options)
     : url_(url),
       timeout_(options.timeout),
       channel_(open_channel(url, options)),

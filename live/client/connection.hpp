@@ -11,7 +11,7 @@ namespace rdbkit {
 
 class Connection {
  public:
-  Connection(const ServerUrl& url, const ClientOptions& options);
+  Connection(const ServerUrl& url, const InputOptions& options);
   Connection(const Connection&) = delete;
   Connection& operator=(const Connection&) = delete;
 

@@ -71,7 +71,7 @@ class Socket final : public Channel {
   std::chrono::milliseconds timeout_;
 };
 
-std::unique_ptr<Channel> open_unix_socket(const ServerUrl& url, const ClientOptions& options) {
+std::unique_ptr<Channel> open_unix_socket(const ServerUrl& url, const InputOptions& options) {
   sockaddr_un address{.sun_family = AF_UNIX};
   const std::string& path = url.address.socket_path;
   auto socket = std::make_unique<Socket>(AF_UNIX, url.name(), options.timeout);
@@ -84,7 +84,7 @@ std::unique_ptr<Channel> open_unix_socket(const ServerUrl& url, const ClientOpti
 
 }  // namespace
 
-std::unique_ptr<Channel> open_socket(const ServerUrl& url, const ClientOptions& options) {
+std::unique_ptr<Channel> open_socket(const ServerUrl& url, const InputOptions& options) {
   if (!url.address.socket_path.empty()) return open_unix_socket(url, options);
 
   const addrinfo wanted{.ai_flags = AI_NUMERICSERV, .ai_socktype = SOCK_STREAM};

@@ -40,7 +40,7 @@ void check_loaded(int result, std::string_view option, const std::string& path) 
   if (result != 1) fail_in({.file = path}, ErrorCode::bad_argument, "{}: {}", option, openssl_reason());
 }
 
-void configure_tls(SSL_CTX* context, const ClientOptions& options) {
+void configure_tls(SSL_CTX* context, const InputOptions& options) {
   SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
   SSL_CTX_set_verify(context, SSL_VERIFY_PEER, nullptr);
   if (options.tls_ca.empty()) {
@@ -50,7 +50,7 @@ void configure_tls(SSL_CTX* context, const ClientOptions& options) {
                  options.tls_ca);
   }
   if (options.tls_cert.empty()) return;
-  const std::string& key = options.tls_key.empty() ? options.tls_cert : options.tls_key;
+  const std::filesystem::path& key = options.tls_key.empty() ? options.tls_cert : options.tls_key;
   check_loaded(SSL_CTX_use_certificate_chain_file(context, options.tls_cert.c_str()), "--tls-cert",
                options.tls_cert);
   check_loaded(SSL_CTX_use_PrivateKey_file(context, key.c_str(), SSL_FILETYPE_PEM), "--tls-key", key);
@@ -58,7 +58,7 @@ void configure_tls(SSL_CTX* context, const ClientOptions& options) {
 
 class TlsChannel final : public Channel {
  public:
-  TlsChannel(std::unique_ptr<Channel> socket, const ServerUrl& url, const ClientOptions& options)
+  TlsChannel(std::unique_ptr<Channel> socket, const ServerUrl& url, const InputOptions& options)
       : socket_(std::move(socket)), name_(url.name()), has_certificate_(!options.tls_cert.empty()) {
     const std::unique_ptr<SSL_CTX, decltype(&SSL_CTX_free)> context(SSL_CTX_new(TLS_client_method()), SSL_CTX_free);
     if (!context) fail_in_tls();
@@ -153,7 +153,7 @@ class TlsChannel final : public Channel {
 }  // namespace
 
 std::unique_ptr<Channel> start_tls(std::unique_ptr<Channel> socket, const ServerUrl& url,
-                                   const ClientOptions& options) {
+                                   const InputOptions& options) {
   auto channel = std::make_unique<TlsChannel>(std::move(socket), url, options);
   channel->shake_hands(url);
   return channel;

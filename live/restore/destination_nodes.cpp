@@ -22,13 +22,13 @@ void DestinationNode::select(std::uint64_t wanted) {
   db = wanted;
 }
 
-DestinationNodes::DestinationNodes(const ServerUrl& url, const ClientOptions& options, bool with_empty_primaries)
+DestinationNodes::DestinationNodes(const ServerUrl& url, const InputOptions& options, bool with_empty_primaries)
     : options_(options) {
   DestinationNode& first = nodes_.emplace_back(url, options);
-  if (first.facts.is_cluster_node && !options.follows_cluster)
+  if (first.facts.is_cluster_node && !options.cluster)
     fail_in({.file = url.name()}, ErrorCode::bad_argument,
             "this is one node of a cluster; add --cluster to send each key to its owner");
-  const std::vector<Primary> primaries = options.follows_cluster
+  const std::vector<Primary> primaries = options.cluster
                                              ? ask_primaries(first.connection, first.facts, with_empty_primaries)
                                              : std::vector<Primary>();
   if (primaries.empty() && first.facts.is_replica)

@@ -9,7 +9,7 @@
 namespace rdbkit {
 
 struct DestinationNode {
-  DestinationNode(const ServerUrl& url, const ClientOptions& options)
+  DestinationNode(const ServerUrl& url, const InputOptions& options)
       : connection(url, options), facts(ask_facts(connection)) {}
 
   // With no reply outstanding. It must not be pipelined: after a refusal, keys would land in the database before.
@@ -24,7 +24,7 @@ class DestinationNodes {
  public:
   // Throws for a replica, and for a cluster node unless the options follow clusters.
   // Primaries that have no slot yet matter only for functions.
-  DestinationNodes(const ServerUrl& url, const ClientOptions& options, bool with_empty_primaries = false);
+  DestinationNodes(const ServerUrl& url, const InputOptions& options, bool with_empty_primaries = false);
 
   bool is_cluster() const { return !owners_.empty(); }
   // A redirection may add to them. None moves.
@@ -35,7 +35,7 @@ class DestinationNodes {
   DestinationNode* follow(const Reply& reply, const DestinationNode& from);
 
  private:
-  const ClientOptions& options_;
+  const InputOptions& options_;
   std::deque<DestinationNode> nodes_;
   std::map<std::string, DestinationNode*> by_address_;  // As the cluster announces it.
   std::vector<DestinationNode*> owners_;                // By slot.

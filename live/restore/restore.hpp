@@ -7,7 +7,7 @@
 namespace rdbkit {
 
 struct RestoreOptions {
-  ClientOptions client;
+  InputOptions client;  // Those for a URL apply to the destination too.
   // These two override the server's.
   const Release* target = nullptr;
   Settings settings;

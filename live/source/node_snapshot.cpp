@@ -47,7 +47,7 @@ void prepare_transfer(Connection& server, const ServerFacts& facts, const FetchO
   const std::optional<std::string> setting = ask_setting(server, "repl-diskless-sync");
   if (can_be_diskless && setting == "yes") return;
   check_dump_is_no_input(server, options);
-  if (options.allows_save) return;
+  if (options.input.allow_save) return;
   if (!can_be_diskless) refuse_save(server, "give the user +sync and +replconf");
   if (setting) refuse_save(server, "run CONFIG SET repl-diskless-sync yes there");
   // The setting cannot be seen, so we go by its default.
@@ -61,7 +61,7 @@ File fetch_from(Connection& server, const ServerFacts& facts, const FetchOptions
   prepare_transfer(server, facts, options);
   const bool may_be_saving = facts.has_info ? facts.is_saving : facts.release != nullptr;
   Transfer transfer = receive_snapshot(server, may_be_saving, progress);
-  if (transfer.was_saved_first && !options.allows_save) {
+  if (transfer.was_saved_first && !options.input.allow_save) {
     options.warnings.add({"to send its data, a server has saved over its own dump.rdb",
                           "give the user +config|get, and rdbkit will see that beforehand"},
                          server.url().name());
@@ -69,7 +69,7 @@ File fetch_from(Connection& server, const ServerFacts& facts, const FetchOptions
   if (transfer.snapshot) return std::move(*transfer.snapshot);
 
   // That save is over, so the next began after our request.
-  Connection again(server.url(), options.client);
+  Connection again(server.url(), options.input);
   prepare_transfer(again, facts, options);
   return std::move(receive_snapshot(again, false, progress).snapshot).value();
 }

@@ -12,13 +12,10 @@
 namespace rdbkit {
 
 struct FetchOptions {
-  ClientOptions client;
-  bool allows_save = false;
-  bool takes_node_alone = false;
+  const InputOptions& input;
   // The job's other inputs, which a server on this machine must not be made to overwrite.
   std::vector<struct stat> other_inputs;
   bool has_input_named_dump = false;
-  bool tries_newer = false;
   Resources resources;
   ProgressCallback progress;
   Warnings& warnings;

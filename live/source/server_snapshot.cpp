@@ -55,14 +55,14 @@ std::optional<InputLoss> find_stray_keys(DataFile& shard, std::span<const SlotRa
 // False if nothing of the shard is left.
 bool leave_out_stray_keys(DataFile& shard, const std::vector<SlotRange>& slots, const FetchOptions& options) {
   const std::optional<InputLoss> strays = find_stray_keys(shard, slots);
-  if (options.takes_node_alone) {
+  if (options.input.node_only) {
     if (strays) options.warnings.add({strays->what, strays->advice}, in_quotes(strays->place.key.value_or("")));
     return true;
   }
   if (strays) options.losses.add(*strays);
   if (slots.empty()) return false;
   if (strays)
-    shard.replace_by(join_snapshots(std::array{&shard}, {.slots = slots}, options.resources, "add --node-only"));
+    shard.replace_by(join_snapshots(std::array{&shard}, {.options = {.slots = slots}}, options.resources, "add --node-only"));
   return true;
 }
 
@@ -71,13 +71,13 @@ void fetch_shards(std::deque<FetchedShard>& shards, const std::vector<Primary>& 
                   const FetchOptions& options) {
   const auto check_all = [&] {
     for (std::size_t index = 0; index < shards.size(); ++index) {
-      Connection node(shards[index].url, options.client);
+      Connection node(shards[index].url, options.input);
       check_shard_is_at_rest(node, primaries[index]);
     }
   };
   check_all();
   for (const FetchedShard& shard : shards) {
-    Connection node(shard.url, options.client);
+    Connection node(shard.url, options.input);
     prepare_transfer(node, ask_facts(node), options);
   }
   std::atomic<std::size_t> next = 0;
@@ -91,7 +91,7 @@ void fetch_shards(std::deque<FetchedShard>& shards, const std::vector<Primary>& 
         if (options.progress) options.progress(counted(shards.size(), "shard"), received, std::nullopt);
       };
       try {
-        Connection node(shards[index].url, options.client);
+        Connection node(shards[index].url, options.input);
         shards[index].snapshot = fetch_from(node, ask_facts(node), options, add_progress);
       } catch (const Error&) {
         next = shards.size();
@@ -107,19 +107,19 @@ File join_shards(std::deque<FetchedShard>& shards, const ServerUrl& url, const F
   std::vector<DataFile*> inputs;
   for (FetchedShard& shard : shards) {
     const ReadingOptions reading{.progress = options.progress,
-                                 .tries_newer = options.tries_newer,
+                                 .try_newer = options.input.try_newer,
                                  .fetch = [&](const std::string& /*name*/) { return std::move(shard.snapshot); }};
     DataFile& file = files.emplace_back(shard.url.name(), options.resources.memory, reading);
     if (!shard.slots || leave_out_stray_keys(file, *shard.slots, options)) inputs.push_back(&file);
   }
   Filter filter;
-  if (url.db) filter.dbs = {*url.db};
+  if (url.db) filter.options.db = {*url.db};
   return join_snapshots(inputs, filter, options.resources,
                         "give `rdbkit convert` the URL of each primary, with --node-only");
 }
 
 void note_lone_node(const ServerUrl& url, const FetchOptions& options) {
-  if (!options.takes_node_alone) {
+  if (!options.input.node_only) {
     fail_in({.file = url.name()}, ErrorCode::bad_argument,
             "this is one node of a cluster; add --cluster for the keys of all shards, or --node-only for its own");
   }
@@ -130,9 +130,9 @@ void note_lone_node(const ServerUrl& url, const FetchOptions& options) {
 
 File fetch_snapshot(const ServerUrl& url, const FetchOptions& options) {
   std::deque<FetchedShard> shards;
-  std::optional<Connection> server(std::in_place, url, options.client);
+  std::optional<Connection> server(std::in_place, url, options.input);
   const ServerFacts facts = ask_facts(*server);
-  const bool wants_cluster = options.client.follows_cluster && !options.takes_node_alone;
+  const bool wants_cluster = options.input.cluster && !options.input.node_only;
   // A primary that owns no slot may still have stray keys.
   const std::vector<Primary> primaries =
       wants_cluster ? ask_primaries(*server, facts, true) : std::vector<Primary>();

@@ -50,7 +50,7 @@ bool survey_for_masking(const Edits& edits, std::span<DataSet* const> inputs, un
     if (unmaskable_part_of(record)) has_unmaskable = true;
   });
   ClearWords& words = *edits.clear_words;
-  for (const auto& [old_prefix, new_prefix] : edits.new_prefixes) words.add_words_of(new_prefix);
+  for (const auto& [old_prefix, new_prefix] : edits.options.rename_prefix) words.add_words_of(new_prefix);
   words.frequent_masked = survey_names(patterns, inputs, threads, words);
   return has_unmaskable;
 }

@@ -10,26 +10,26 @@ namespace rdbkit {
 namespace {
 
 // The old prefix and the new, or null. Of those that a name has, the longest is last in order.
-const std::pair<const std::string, std::string>* renaming_of(std::string_view name, const Edits& edits) {
-  const auto found = std::find_if(edits.new_prefixes.rbegin(), edits.new_prefixes.rend(),
+const std::pair<const std::string, std::string>* renaming_of(std::string_view name, const EditOptions& options) {
+  const auto found = std::find_if(options.rename_prefix.rbegin(), options.rename_prefix.rend(),
                                   [&](const auto& pair) { return name.starts_with(pair.first); });
-  return found == edits.new_prefixes.rend() ? nullptr : &*found;
+  return found == options.rename_prefix.rend() ? nullptr : &*found;
 }
 
 class KeyMover final : public RecordEdit {
  public:
-  explicit KeyMover(const Edits& edits) : edits_(edits) {}
+  explicit KeyMover(const EditOptions& options) : options_(options) {}
 
   Result apply(Record& key, RecordReader& /*reader*/) override {
     if (key.kind != RecordKind::key) return {};
-    if (const auto db = edits_.new_dbs.find(key.db); db != edits_.new_dbs.end()) key.db = db->second;
-    if (const auto* prefix = renaming_of(key.name, edits_))
+    if (const auto db = options_.map_db.find(key.db); db != options_.map_db.end()) key.db = db->second;
+    if (const auto* prefix = renaming_of(key.name, options_))
       key.name = name_.assign(prefix->second).append(key.name.substr(prefix->first.size()));
     return {};
   }
 
  private:
-  const Edits& edits_;
+  const EditOptions& options_;
   std::string name_;
 };
 
@@ -88,20 +88,20 @@ UnixMs age_of(DataSet& input) {
 
 }  // namespace
 
-MakeEdit move_keys(const Edits& edits) {
-  return [&edits] { return std::make_unique<KeyMover>(edits); };
+MakeEdit move_keys(const EditOptions& options) {
+  return [&options] { return std::make_unique<KeyMover>(options); };
 }
 
-MakeEdit change_expiries(const Edits& edits, DataSet& input) {
-  std::optional<UnixMs> shift = edits.shifts_by_age ? age_of(input) : edits.expiry_shift;
+MakeEdit change_expiries(const EditOptions& options, DataSet& input) {
+  std::optional<UnixMs> shift = options.shift_expiry_by_age ? age_of(input) : options.shift_expiry_ms;
   if (shift && input.writer() != nullptr && !input.writer()->has_opcode(opcode::expiry_ms)) *shift -= *shift % 1000;
-  return [shift, &edits] { return std::make_unique<ExpiryChanger>(shift, edits.shifts_by_age); };
+  return [shift, &options] { return std::make_unique<ExpiryChanger>(shift, options.shift_expiry_by_age); };
 }
 
-MoveMatches::MoveMatches(const Edits& edits)
-    : edits_(edits), unmet_(edits.new_prefixes.size() + edits.new_dbs.size()) {
-  for (const auto& [from, to] : edits.new_prefixes) prefixes_[from] = false;
-  for (const auto& [from, to] : edits.new_dbs) dbs_[from] = false;
+MoveMatches::MoveMatches(const EditOptions& options)
+    : options_(options), unmet_(options.rename_prefix.size() + options.map_db.size()) {
+  for (const auto& [from, to] : options.rename_prefix) prefixes_[from] = false;
+  for (const auto& [from, to] : options.map_db) dbs_[from] = false;
 }
 
 void MoveMatches::meet(std::atomic<bool>& is_met) {
@@ -110,17 +110,17 @@ void MoveMatches::meet(std::atomic<bool>& is_met) {
 
 void MoveMatches::note(const Record& key) {
   if (const auto db = dbs_.find(key.db); db != dbs_.end()) meet(db->second);
-  if (const auto* prefix = renaming_of(key.name, edits_)) meet(prefixes_.at(prefix->first));
+  if (const auto* prefix = renaming_of(key.name, options_)) meet(prefixes_.at(prefix->first));
 }
 
 // A prefix that stays as it is can shield some keys from a shorter one, so it is in vain only by itself.
 std::vector<std::string> MoveMatches::unmatched_options() const {
   std::vector<std::string> options;
-  for (const auto& [from, to] : edits_.new_prefixes) {
+  for (const auto& [from, to] : options_.rename_prefix) {
     const bool is_in_vain = from == to && prefixes_.size() == 1;
     if (is_in_vain || !prefixes_.at(from)) options.push_back("--rename-prefix " + shell_word(from + "=" + to));
   }
-  for (const auto& [from, to] : edits_.new_dbs) {
+  for (const auto& [from, to] : options_.map_db) {
     const bool is_in_vain = from == to && dbs_.size() == 1;
     if (is_in_vain || !dbs_.at(from)) options.push_back(fmt::format("--map-db {}={}", from, to));
   }

@@ -3,20 +3,21 @@
 
 #include <atomic>
 
+#include <rdbkit/options.hpp>
+
 #include "reshape/edit/edited_data.hpp"
-#include "reshape/edit/edits.hpp"
 
 namespace rdbkit {
 
-// The edits must outlive the results.
-MakeEdit move_keys(const Edits& edits);
+// The options must outlive the results.
+MakeEdit move_keys(const EditOptions& options);
 // For a shift by age, it looks up when the input was saved.
-MakeEdit change_expiries(const Edits& edits, DataSet& input);
+MakeEdit change_expiries(const EditOptions& options, DataSet& input);
 
 // Finds the new prefixes and databases that no key gets, as one with a typo does. Any thread may use it.
 class MoveMatches {
  public:
-  explicit MoveMatches(const Edits& edits);
+  explicit MoveMatches(const EditOptions& options);
 
   void note(const Record& key);
   bool are_all_met() const { return unmet_ == 0; }
@@ -26,7 +27,7 @@ class MoveMatches {
  private:
   void meet(std::atomic<bool>& is_met);
 
-  const Edits& edits_;
+  const EditOptions& options_;
   std::map<std::string_view, std::atomic<bool>> prefixes_;
   std::map<std::uint64_t, std::atomic<bool>> dbs_;
   std::atomic<std::size_t> unmet_;

@@ -34,7 +34,7 @@ Layer& ReshapedInputs::put_over(std::size_t input, std::unique_ptr<Layer> layer)
 
 ReshapedInputs::ReshapedInputs(std::span<DataSet* const> inputs, const Options& options,
                                const LossCallback& on_loss)
-    : unexpired_{.drop_expired = true, .now = options.edits.drops_expired_at.value_or(0)},
+    : unexpired_{.options = {.drop_expired = true}, .now = options.edits.drops_expired_at.value_or(0)},
       results_(inputs.begin(), inputs.end()) {
   const Edits& edits = options.edits;
   const auto add_edit = [&](std::size_t input, MakeEdit edit) {
@@ -42,12 +42,12 @@ ReshapedInputs::ReshapedInputs(std::span<DataSet* const> inputs, const Options& 
   };
   for (std::size_t input = 0; input < inputs.size(); ++input) {
     filtered_.push_back(&put_over(input, with_filters(*inputs[input], options.filter)));
-    if (edits.moves_keys()) add_edit(input, move_keys(edits));
-    if (edits.changes_expiries()) add_edit(input, change_expiries(edits, *inputs[input]));
+    if (edits.moves_keys()) add_edit(input, move_keys(edits.options));
+    if (edits.changes_expiries()) add_edit(input, change_expiries(edits.options, *inputs[input]));
     if (edits.drops_expired_at) filtered_.push_back(&put_over(input, with_filters(*results_[input], unexpired_)));
-    if (edits.most_elements) add_edit(input, shorten_collections(*edits.most_elements));
+    if (edits.options.max_elements) add_edit(input, shorten_collections(*edits.options.max_elements));
   }
-  if (!edits.masks) return;
+  if (!edits.options.mask) return;
 
   if (survey_for_masking(edits, inputs, options.threads)) {
     NullSink nowhere;

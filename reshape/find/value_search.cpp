@@ -9,11 +9,11 @@ namespace rdbkit {
 ValueSearch::ValueSearch(ValueQuery query, OnMatch on_match)
     : query_(std::move(query)),
       on_match_(std::move(on_match)),
-      regexes_(query_.regexes.begin(), query_.regexes.end()) {
+      regexes_(query_.value_regex.begin(), query_.value_regex.end()) {
   const auto fits_in_integer = [](const std::string& text) {
     return text.find_first_not_of("-0123456789") == std::string::npos;
   };
-  may_match_integers_ = !regexes_.empty() || std::any_of(query_.texts.begin(), query_.texts.end(), fits_in_integer);
+  may_match_integers_ = !regexes_.empty() || std::any_of(query_.value.begin(), query_.value.end(), fits_in_integer);
 }
 
 ValueSearch::~ValueSearch() = default;
@@ -56,7 +56,7 @@ bool ValueSearch::search(std::string_view text, const StringPlace& place, std::o
 }
 
 std::size_t ValueSearch::find_in(std::string_view text) const {
-  for (const std::string& wanted : query_.texts) {
+  for (const std::string& wanted : query_.value) {
     const void* found =
         text.size() < wanted.size() ? nullptr : ::memmem(text.data(), text.size(), wanted.data(), wanted.size());
     if (found != nullptr) return static_cast<std::size_t>(static_cast<const char*>(found) - text.data());

@@ -12,10 +12,10 @@ namespace rdbkit {
 
 // Any one of these is a match.
 struct ValueQuery {
-  bool is_empty() const { return texts.empty() && regexes.empty(); }
+  bool is_empty() const { return value.empty() && value_regex.empty(); }
 
-  std::vector<std::string> texts;
-  std::vector<std::string> regexes;
+  std::vector<std::string> value;
+  std::vector<std::string> value_regex;
   InputLosses* losses = nullptr;  // If set, it hears of each key that has no match, but may hide one.
 };
 

@@ -84,7 +84,7 @@ bool is_bitmap(const Record& record) { return record.encoding == Encoding::bitma
 std::string json_of(RecordReader&& reader) {
   StringSink json;
   Output out(json);
-  JsonRecordWriter writer(out, {.with_metadata = true});
+  JsonRecordWriter writer(out, {.metadata = true});
   while (const Record* record = reader.next()) {
     if (!is_bitmap(*record)) writer.write(*record, reader);
   }

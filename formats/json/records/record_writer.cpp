@@ -86,7 +86,7 @@ bool JsonRecordWriter::shows(const Record& record) const {
     case RecordKind::module_aux:
     case RecordKind::slot_import: return true;
     case RecordKind::header:
-    case RecordKind::aux: return style_.with_metadata;
+    case RecordKind::aux: return style_.metadata;
     default: return false;
   }
 }

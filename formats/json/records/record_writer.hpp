@@ -10,7 +10,7 @@ namespace rdbkit {
 
 struct JsonStyle {
   bool as_array = false;  // Else a record to a line.
-  bool with_metadata = false;
+  bool metadata = false;
   bool canonical = false;  // Leaves out all that is not data: encodings, idle times and the like.
 };
 

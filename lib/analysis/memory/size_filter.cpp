@@ -11,7 +11,7 @@ MakeKeyTest size_and_content_test(const Filter& filter, const Release* writer) {
             test = make_test ? make_test() : KeyTest()](const Record& key, RecordReader& reader) {
       if (test && !test(key, reader)) return false;
       const std::uint64_t size =
-          filter.min_size > 0 ? meter->measure(key, reader, &RecordReader::preview_value).memory_bytes : 0;
+          filter.options.min_size > 0 ? meter->measure(key, reader, &RecordReader::preview_value).memory_bytes : 0;
       return filter.is_large_enough(size);
     };
   };

@@ -1,4 +1,4 @@
-// Filtering by Filter::min_size, for which each value is looked at twice: to measure it, and then by the job.
+// Filtering by `min_size`, for which each value is looked at twice: to measure it, and then by the job.
 #pragma once
 
 #include "snapshot/records/filtered_data.hpp"

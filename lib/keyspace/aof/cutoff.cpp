@@ -6,9 +6,9 @@
 
 namespace rdbkit {
 
-Cutoff::Cutoff(const AofFiles& aof, const AofOptions& options) : aof_(aof), until_(options.until) {
-  if (options.snapshot_only) last_file_ = 0;
-  if (options.snapshot_only && aof.snapshot() != nullptr) last_offset_ = 0;
+Cutoff::Cutoff(const AofFiles& aof, const AofOptions& options) : aof_(aof), until_(options.until_ms) {
+  if (options.snapshot_alone) last_file_ = 0;
+  if (options.snapshot_alone && aof.snapshot() != nullptr) last_offset_ = 0;
   if (options.until_offset) choose_offset(*options.until_offset);
   if (until_ && aof.snapshot_time() > until_) {
     fail_in({.file = aof.name()}, ErrorCode::bad_argument,

@@ -36,7 +36,7 @@ void take_command(LoggedCommand& command, const FrameReader& frames, const AofOp
   command.words = under_own_name(frames.words(), options.settings, buffer);
   command.spec = find_command(command.words);
   if (command.spec != nullptr && !command.spec->takes(command.words.size())) command.spec = nullptr;
-  command.is_skipped = std::any_of(options.skipped_commands.begin(), options.skipped_commands.end(),
+  command.is_skipped = std::any_of(options.skip_command.begin(), options.skip_command.end(),
                                    [&](const std::string& name) { return is_named(command.words, name); });
   if (command.steers_session()) command.db = selected_db(command).value_or(command.db);
 }

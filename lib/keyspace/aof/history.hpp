@@ -22,12 +22,12 @@ struct AofOptions {
     std::uint64_t offset = 0;
   };
 
-  bool leaves_out_commands() const { return until || until_offset || !skipped_commands.empty(); }
+  bool leaves_out_commands() const { return until_ms || until_offset || !skip_command.empty(); }
 
-  std::optional<UnixMs> until;  // Its whole second is included.
+  std::optional<UnixMs> until_ms;  // Its whole second is included.
   std::optional<Offset> until_offset;
-  std::vector<std::string> skipped_commands;  // In lower case, such as "flushall" or "function flush".
-  bool snapshot_only = false;
+  std::vector<std::string> skip_command;  // In lower case, such as "flushall" or "function flush".
+  bool snapshot_alone = false;
   const Release* written_by = nullptr;
   Settings settings;              // Of the server that wrote it.
   UnixMs now = present_time();    // What an expiry that was logged as a duration counts from.

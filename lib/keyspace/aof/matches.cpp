@@ -11,7 +11,7 @@ void AofMatches::note(const CommandCensus& census, const History& history) {
 }
 
 void AofMatches::check(const AofOptions& options) const {
-  for (const std::string& wanted : options.skipped_commands) {
+  for (const std::string& wanted : options.skip_command) {
     const std::string name = upper_case(wanted);
     const auto is_wanted = [&](const std::string& met) { return met == name || met.starts_with(name + " "); };
     if (std::ranges::any_of(skipped_, is_wanted)) continue;
@@ -20,10 +20,10 @@ void AofMatches::check(const AofOptions& options) const {
          "--allow-empty goes on",
          name);
   }
-  if (!options.until || !last_time_ || is_cut_by_time_) return;
+  if (!options.until_ms || !last_time_ || is_cut_by_time_) return;
   fail(ErrorCode::bad_argument,
        "--until {} leaves nothing out, since the last timestamp is {}; check the time zone, or add --allow-empty",
-       date_text(*options.until), date_text(*last_time_));
+       date_text(*options.until_ms), date_text(*last_time_));
 }
 
 }  // namespace rdbkit

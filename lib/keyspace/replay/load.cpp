@@ -12,8 +12,8 @@ class AofLoader {
 
   void run() {
     check_manifest();
-    if (options_.aof.snapshot_only && input_.writer() != nullptr) return input_.set_trailers_aside();
-    if (options_.aof.snapshot_only && (!input_.manifest() || input_.manifest()->base.empty()))
+    if (options_.aof.snapshot_alone && input_.writer() != nullptr) return input_.set_trailers_aside();
+    if (options_.aof.snapshot_alone && (!input_.manifest() || input_.manifest()->base.empty()))
       fail_in({.file = input_.given_name()}, ErrorCode::not_rdb,
               "this AOF is all commands, so it has no snapshot to take alone");
 
@@ -160,7 +160,7 @@ void warn_of_outcome(const ReplayOutcome& outcome, const AofFiles& aof, Warnings
 }
 
 void check_is_whole_aof(const SnapshotFile& input, const AofOptions& options, InputLosses& losses) {
-  if (input.manifest() || options.snapshot_only) return;
+  if (input.manifest() || options.snapshot_alone) return;
   if (const std::optional<InputLoss> others = other_files_of_aof(input.name())) losses.add(*others);
 }
 
@@ -168,7 +168,7 @@ void load_if_aof(SnapshotFile& input, const LoadOptions& options) {
   check_is_whole_aof(input, options.aof, options.losses);
   if (input.is_aof()) {
     AofLoader(input, options).run();
-  } else if (options.aof.snapshot_only) {
+  } else if (options.aof.snapshot_alone) {
     input.set_trailers_aside();
   }
 }

@@ -141,7 +141,7 @@ ValidationReport validate_base(SnapshotFile& base, ValidateParams options) {
 
 ValidationReport validate_aof(SnapshotFile& input, const ValidateParams& options, const AofOptions& aof_options,
                               Warnings& warnings) {
-  if (aof_options.snapshot_only && input.writer() != nullptr) {
+  if (aof_options.snapshot_alone && input.writer() != nullptr) {
     input.set_trailers_aside();
     return validate(input, options);
   }

@@ -72,7 +72,7 @@ SnapshotFile::SnapshotFile(const std::string& path, ReadingOptions options) : op
     error.add_place({.file = name()});
     throw;
   }
-  writer_ = writer_of(file_->opening(), options_.tries_newer);
+  writer_ = writer_of(file_->opening(), options_.try_newer);
   context_.format = parse_header(file_->opening()).value_or(Format());
 }
 
@@ -188,7 +188,7 @@ void SnapshotFile::unwrap() {
     wrapping_.emplace_back("replication framing");
     add_to(wrapping_, unwrap_compression(*file_));
   }
-  if (unwrap_payload(*file_, options_.tries_newer)) {
+  if (unwrap_payload(*file_, options_.try_newer)) {
     wrapping_.emplace_back("DUMP payload");
   } else if (may_be_dragonfly(*file_)) {
     const std::vector<Shard> shards = shards_of(tree(), name());
@@ -211,7 +211,7 @@ void SnapshotFile::replace_by(File snapshot) {
 }
 
 std::unique_ptr<Decoder> SnapshotFile::decode() {
-  auto decoder = std::make_unique<Decoder>(file_->read(), name(), options_.tries_newer);
+  auto decoder = std::make_unique<Decoder>(file_->read(), name(), options_.try_newer);
   decoder->set_batch_size(options_.batch_size);
   if (file_->is_rereadable()) decoder->set_file(*file_);
   decoder->set_on_finish([this](Decoder& finished) { finish(finished); });

@@ -51,25 +51,26 @@ bool matches_any(const std::vector<std::string>& globs, std::string_view key) {
 }
 
 bool has_expired(const Filter& filter, const Record& record) {
-  return filter.drop_expired && record.expires_at_ms && *record.expires_at_ms < filter.now;
+  return filter.options.drop_expired && record.expires_at_ms && *record.expires_at_ms < filter.now;
 }
 
 // Whatever its expiry.
 bool passes(const Filter& filter, const Record& record) {
+  const FilterOptions& options = filter.options;
   if (!record.module.empty() &&
-      (contains(filter.dropped_modules, record.module) || contains(filter.dropped_modules, Filter::all_modules)))
+      (contains(options.drop_module, record.module) || contains(options.drop_module, Filter::all_modules)))
     return false;
   if (record.kind == RecordKind::function) return !filter.drop_functions;
   if (record.kind != RecordKind::key) return !filter.drop_scripts || !is_cached_script(record);
-  if (!filter.slots.empty() && !is_in_slots(record.name, filter.slots)) return false;
-  if (!filter.dbs.empty() && !contains(filter.dbs, record.db)) return false;
-  if (!filter.types.empty() && !contains(filter.types, record.type)) return false;
-  if (!filter.key_globs.empty() && !matches_any(filter.key_globs, record.name)) return false;
+  if (!options.slots.empty() && !is_in_slots(record.name, options.slots)) return false;
+  if (!options.db.empty() && !contains(options.db, record.db)) return false;
+  if (!options.type.empty() && !contains(options.type, record.type)) return false;
+  if (!options.key.empty() && !matches_any(options.key, record.name)) return false;
   for (const auto& [kind, tests] : filter.name_tests) {
     if (std::none_of(tests.begin(), tests.end(), [&](const Filter::NameTest& test) { return test.passes(record); }))
       return false;
   }
-  return !matches_any(filter.excluded_key_globs, record.name);
+  return !matches_any(options.exclude_key, record.name);
 }
 
 // A store to a flag that is already up would still take its cache line from the other cores.
@@ -102,7 +103,7 @@ bool matches_glob(std::string_view pattern, std::string_view text) {
 }
 
 bool Filter::chooses_keys() const {
-  return !dbs.empty() || !types.empty() || !key_globs.empty() || !excluded_key_globs.empty() || !slots.empty() ||
+  return !options.db.empty() || !options.type.empty() || !options.key.empty() || !options.exclude_key.empty() || !options.slots.empty() ||
          !name_tests.empty() || looks_at_contents();
 }
 
@@ -129,7 +130,7 @@ bool Filter::keeps(const Record& record) const {
 }
 
 bool Filter::is_large_enough(std::uint64_t memory_bytes) const {
-  if (memory_bytes < min_size) return false;
+  if (memory_bytes < options.min_size) return false;
   if (matches != nullptr) set_flag(matches->has_large_key_);
   return true;
 }
@@ -148,21 +149,21 @@ FilterMatches::FilterMatches(Filter& filter) : filter_(filter) {
       terms_.back().excludes = excludes;
     }
   };
-  for (const std::uint64_t db : filter.dbs) {
+  for (const std::uint64_t db : filter.options.db) {
     add_for_keys(fmt::format("--db {}", db), [db](const Record& key) { return key.db == db; });
   }
-  for (const Type type : filter.types) {
+  for (const Type type : filter.options.type) {
     add_for_keys(fmt::format("--type {}", name_of(type)), [type](const Record& key) { return key.type == type; });
   }
-  add_globs("--key", filter.key_globs, false);
-  add_globs("--exclude-key", filter.excluded_key_globs, true);
-  if (!filter.slots.empty()) {
-    add_for_keys("--slots", [&filter](const Record& key) { return is_in_slots(key.name, filter.slots); });
+  add_globs("--key", filter.options.key, false);
+  add_globs("--exclude-key", filter.options.exclude_key, true);
+  if (!filter.options.slots.empty()) {
+    add_for_keys("--slots", [&filter](const Record& key) { return is_in_slots(key.name, filter.options.slots); });
   }
   for (const auto& [kind, tests] : filter.name_tests) {
     for (const Filter::NameTest& test : tests) add_for_keys(test.option, test.passes);
   }
-  for (const std::string_view module : filter.dropped_modules) {
+  for (const std::string_view module : filter.options.drop_module) {
     if (module == Filter::all_modules) continue;
     Term& term = terms_.emplace_back();
     term.option = fmt::format("--drop-module {}", module);

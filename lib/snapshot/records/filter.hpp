@@ -3,12 +3,8 @@
 #include <atomic>
 #include <deque>
 #include <functional>
-#include <map>
-#include <optional>
-#include <string>
-#include <vector>
 
-#include <rdbkit/record.hpp>
+#include <rdbkit/options.hpp>
 
 #include "snapshot/spec/allocator.hpp"
 
@@ -33,30 +29,25 @@ struct Filter {
     std::string option;  // As the user gave it.
     std::function<bool(const Record&)> passes;
   };
-  std::vector<std::uint64_t> dbs;
-  std::vector<Type> types;
-  std::vector<std::string> key_globs;
-  std::vector<std::string> excluded_key_globs;
-  std::vector<SlotRange> slots;
+
+  // Its regular expressions, lists, samples, values and expiries count only once they are among the tests below.
+  // Under `drop_expired`, keys are dropped here, and their fields and members in FilteredData.
+  FilterOptions options;
   std::map<std::string, std::vector<NameTest>> name_tests;  // A list for each kind.
-  std::vector<std::string> dropped_modules;                 // Their values, and their aux data too.
+  // keeps() leaves these and `min_size` to analysis/memory/size_filter.hpp, since they are about a key's value.
+  std::vector<MakeKeyTest> content_tests;
   bool drop_functions = false;
   bool drop_scripts = false;
-  bool drop_expired = false;  // Keys here, and their fields and members in FilteredData.
   UnixMs now = 0;
-  // These two are about what a key holds at the time, so keeps() leaves them to analysis/memory/size_filter.hpp.
-  std::uint64_t min_size = 0;  // Bytes of server memory.
-  ServerModel server;          // For that, and for any other estimate of the job.
-  std::vector<MakeKeyTest> content_tests;
-
+  ServerModel server;  // For `min_size`, and for any other estimate of the job.
   FilterMatches* matches = nullptr;  // If set, keeps() tells it of each record.
 
   bool keeps_everything() const {
-    return !chooses_keys() && !drop_expired && !drop_functions && !drop_scripts && dropped_modules.empty();
+    return !chooses_keys() && !options.drop_expired && !drop_functions && !drop_scripts && options.drop_module.empty();
   }
   // Whether its user wants some keys and not others.
   bool chooses_keys() const;
-  bool looks_at_contents() const { return min_size > 0 || !content_tests.empty(); }
+  bool looks_at_contents() const { return options.min_size > 0 || !content_tests.empty(); }
   // All the content tests as one. Empty if there is none.
   MakeKeyTest content_test() const;
   bool keeps(const Record& record) const;

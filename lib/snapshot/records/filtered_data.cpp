@@ -19,7 +19,7 @@ class FilteredData::Reader final : public WrappingReader {
   Choice choose(const Record& record, RecordReader& reader) override {
     const bool is_key = record.kind == RecordKind::key;
     if (!tests_records_ || passes(record, reader)) {
-      if (!is_key || !data_.filter_.drop_expired || !reader.may_have_element_expiries()) return {&record};
+      if (!is_key || !data_.filter_.options.drop_expired || !reader.may_have_element_expiries()) return {&record};
       ExpiryTally tally(data_.filter_.now);
       reader.preview_value(tally);
       if (tally.expired == 0) return {&record};
@@ -72,7 +72,7 @@ std::unique_ptr<RecordReader> FilteredData::read() {
 }
 
 std::unique_ptr<RecordReader> FilteredData::make_record_reader() {
-  if (!filter_.drop_expired) return input().make_record_reader();
+  if (!filter_.options.drop_expired) return input().make_record_reader();
   return std::make_unique<Reader>(input().make_record_reader(), *this, Reader::Tests::nothing);
 }
 

@@ -22,7 +22,7 @@ struct Outcome {
 Outcome read_all(RecordReader&& reader) {
   StringSink sink;
   Output out(sink);
-  JsonRecordWriter writer(out, {.with_metadata = true});
+  JsonRecordWriter writer(out, {.metadata = true});
   Outcome outcome;
   try {
     while (const Record* record = reader.next()) writer.write(*record, reader);
