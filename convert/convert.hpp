@@ -14,26 +14,22 @@
 
 namespace rdbkit {
 
+// The options of a job, resolved.
 struct ConvertParams {
   OutputFormat format = OutputFormat::jsonl;
+  ConvertOptions options;  // As they were given, for those that need no resolving, such as `sort`.
   const Release* target = nullptr;
   Settings settings;
   Filter filter;
   Edits edits;
-  std::optional<OnConflict> on_conflict;
-  bool with_metadata = false;
-  bool sort = false;
-  bool with_values = false;  // In CSV.
+  OnConflict on_conflict = OnConflict::fail;
   LossKinds allow_loss;
-  bool avoids_restore = false;               // In commands.
-  bool mentions_left_out_libraries = false;  // Likewise.
+  LossCallback on_loss = [](const Loss&) {};
   // What is written cannot be taken back, and may be going straight into a server.
   bool output_is_live = false;
   // False for a snapshot that only we will read, and that no server has to start with.
   bool must_load = true;
   bool is_for_folder = false;  // An AOF is then its base.
-  bool is_for_shards = false;
-  bool is_for_cluster = false;  // A node is to take the output.
   Resources resources;
   Warnings* warnings = &Warnings::unheard();
 };
@@ -45,7 +41,6 @@ struct Written {
 };
 
 // Throws data_loss once `on_loss` has heard of all that the output cannot hold, unless that is allowed.
-Written convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertParams& options,
-                const LossCallback& on_loss);
+Written convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertParams& params);
 
 }  // namespace rdbkit

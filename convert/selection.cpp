@@ -6,6 +6,7 @@
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "convert/output_formats.hpp"
 #include "snapshot/contents/load_rules.hpp"
 #include "snapshot/records/key_census.hpp"
 
@@ -13,8 +14,8 @@ namespace rdbkit {
 namespace {
 
 // Finds what one input has twice.
-struct RepeatWatch {
-  RepeatWatch(const Resources& resources, KeyCensus::Reopen reopen)
+struct DuplicateFinder {
+  DuplicateFinder(const Resources& resources, KeyCensus::Reopen reopen)
       : keys(resources.threads, resources.memory.side_join(), std::move(reopen)) {}
 
   KeyCensus keys;
@@ -34,14 +35,14 @@ struct RepeatWatch {
 
 class Selector final : public RecordWriter {
  public:
-  Selector(std::unique_ptr<RecordWriter> writer, std::span<const std::uint64_t> losers, RepeatWatch* watch,
+  Selector(std::unique_ptr<RecordWriter> writer, std::span<const std::uint64_t> left_out, DuplicateFinder* finder,
            std::uint64_t& total_keys)
-      : writer_(std::move(writer)), losers_(losers), watch_(watch), total_keys_(total_keys) {
-    if (watch != nullptr) keys_.emplace(watch->keys);
+      : writer_(std::move(writer)), left_out_(left_out), finder_(finder), total_keys_(total_keys) {
+    if (finder != nullptr) keys_.emplace(finder->keys);
   }
 
   void write(const Record& record, RecordReader& reader) override {
-    if (std::binary_search(losers_.begin(), losers_.end(), record.offset)) return;
+    if (std::binary_search(left_out_.begin(), left_out_.end(), record.offset)) return;
     if (record.kind == RecordKind::key && reader.part() == ValuePart::first) {
       ++batch_keys_;
       if (keys_) keys_->add(record, &reader);
@@ -56,7 +57,7 @@ class Selector final : public RecordWriter {
     total_keys_ += std::exchange(batch_keys_, 0);
     if (keys_) keys_->commit();
     for (const auto& [source, place] : libraries_) {
-      if (const RuleResult broken = watch_->libraries.add(source)) throw_violation(*broken, place);
+      if (const RuleResult broken = finder_->libraries.add(source)) throw_violation(*broken, place);
     }
     libraries_.clear();
     writer_->commit();
@@ -64,8 +65,8 @@ class Selector final : public RecordWriter {
 
  private:
   std::unique_ptr<RecordWriter> writer_;
-  std::span<const std::uint64_t> losers_;
-  RepeatWatch* watch_;
+  std::span<const std::uint64_t> left_out_;
+  DuplicateFinder* finder_;
   std::uint64_t& total_keys_;
   std::uint64_t batch_keys_ = 0;
   std::optional<KeyCensus::Batch> keys_;
@@ -82,18 +83,19 @@ std::vector<DataSet*> as_data_sets(std::span<DataFile* const> inputs) {
 
 }  // namespace
 
-Selection::Selection(std::span<DataFile* const> inputs, const ConvertParams& options, const LossCallback& on_loss)
+Selection::Selection(std::span<DataFile* const> inputs, const ConvertParams& params)
     : inputs_(inputs),
-      options_(options),
-      clashes_are_resolved_(inputs.size() > 1 || options.on_conflict || options.edits.moves_keys()),
+      params_(params),
+      clashes_are_resolved_(inputs.size() > 1 || params.on_conflict != OnConflict::fail ||
+                            params.edits.moves_keys()),
       notes_(inputs.size()),
       reshaped_(as_data_sets(inputs),
-                {options.filter, options.edits, options.resources.threads, options.allow_loss, *options.warnings,
-                 options.resources.memory.has_room_for_helpers()},
-                on_loss) {
+                {params.filter, params.edits, params.resources.threads, params.allow_loss, *params.warnings,
+                 params.resources.memory.has_room_for_helpers()},
+                params.on_loss) {
   if (!clashes_are_resolved_) return;
   for (DataSet* set : reshaped_.all()) set->make_rereadable();
-  notes_ = resolve_clashes(reshaped_.all(), options.on_conflict.value_or(OnConflict::fail), options.resources);
+  notes_ = resolve_clashes(reshaped_.all(), params.on_conflict, params.resources);
 }
 
 void Selection::render_moved(SharedOutput& output, std::vector<std::uint64_t> MergeNotes::*moved,
@@ -114,20 +116,26 @@ void Selection::render_to(Sink& sink, unsigned threads, const Factory& make_writ
   for (std::size_t index = 0; index < inputs_.size(); ++index) {
     DataFile& input = *inputs_[index];
     const std::unique_ptr<RecordReader> records = reshaped_.all()[index]->read();
-    std::unique_ptr<RepeatWatch> watch;
+    std::unique_ptr<DuplicateFinder> finder;
     if (repeats == Repeats::refuse && !clashes_are_resolved_) {
       KeyCensus::Reopen reopen;
       if (input.file().can_restart()) reopen = [&] { return input.read(); };
-      watch = std::make_unique<RepeatWatch>(options_.resources, reopen);
+      finder = std::make_unique<DuplicateFinder>(params_.resources, reopen);
     }
     render(*records, output, threads, [&](OrderedOutput& ordered) {
-      return std::make_unique<Selector>(make_writer(ordered, index), notes_[index].left_out, watch.get(),
+      return std::make_unique<Selector>(make_writer(ordered, index), notes_[index].left_out, finder.get(),
                                         given_keys_);
     });
     records->finish();
-    if (watch) watch->finish(input.name());
+    if (finder) finder->finish(input.name());
   }
   render_moved(output, &MergeNotes::moved_after, make_writer);
+}
+
+Written convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertParams& params) {
+  const Selection selection(inputs, params);
+  const Release* release = spec_of(params.format).write(selection, sink, params);
+  return {selection.written_keys(), release, selection.lost_keys()};
 }
 
 }  // namespace rdbkit

@@ -8,11 +8,11 @@
 
 namespace rdbkit {
 
-// The records that a conversion takes from its inputs: those that pass the filters and win their clashes, as edited.
+// The records that a conversion takes from its inputs, after the filters, the edits and --on-conflict.
 class Selection {
  public:
   // Several inputs are read once here, so that a clash is known before anything is written.
-  Selection(std::span<DataFile* const> inputs, const ConvertParams& options, const LossCallback& on_loss);
+  Selection(std::span<DataFile* const> inputs, const ConvertParams& params);
 
   std::span<DataFile* const> inputs() const { return inputs_; }
   FilteredData::Counts counts() const { return reshaped_.counts(); }
@@ -34,7 +34,7 @@ class Selection {
                     const Factory& make_writer) const;
 
   std::span<DataFile* const> inputs_;
-  const ConvertParams& options_;
+  const ConvertParams& params_;
   bool clashes_are_resolved_;
   std::vector<MergeNotes> notes_;
   ReshapedInputs reshaped_;

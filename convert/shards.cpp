@@ -1,7 +1,6 @@
 #include "convert/shards.hpp"
 
 #include <cmath>
-#include <deque>
 
 #include "convert/snapshot_writer.hpp"
 #include "convert/to_snapshot.hpp"
@@ -12,10 +11,10 @@ namespace rdbkit {
 namespace {
 
 struct ShardFile {
-  ShardFile(ShardOutput& shard, Sink& sink, const OutputPlan& plan, std::size_t buffer_size)
+  ShardFile(ConvertResult::Shard& shard, Sink& sink, const OutputPlan& plan, std::size_t buffer_size)
       : output(shard), frame(sink, plan), out(frame, buffer_size) {}
 
-  ShardOutput& output;
+  ConvertResult::Shard& output;
   SnapshotFrame frame;
   Output out;
   std::optional<std::uint64_t> db;
@@ -26,7 +25,7 @@ struct ShardFiles {
   std::vector<ShardFile*> owners = std::vector<ShardFile*>(slot_count);
 };
 
-// A batch is encoded in one piece, and dealt out in its turn.
+// A batch is encoded in one piece, and its records go to their shards when it is committed.
 class ShardWriter final : public RecordWriter {
  public:
   ShardWriter(SnapshotJob& job, std::size_t input, ShardFiles& files) : records_(job, input), files_(files) {}
@@ -37,50 +36,49 @@ class ShardWriter final : public RecordWriter {
     const std::uint64_t start = batch_.size();
     records_.write(batch_.out(), record, reader);
     if (batch_.size() > start)
-      pieces_.push_back(
+      encoded_.push_back(
           {is_key ? files_.owners[slot_of(record.name)] : nullptr, record.db, start, batch_.size() - start});
   }
 
   void commit() override {
     records_.commit();
-    for (const Piece& piece : pieces_) {
-      if (piece.owner == nullptr) {
-        for (ShardFile& file : files_.all) copy(piece, file.out);
+    for (const EncodedRecord& record : encoded_) {
+      if (record.owner == nullptr) {
+        for (ShardFile& file : files_.all) copy(record, file.out);
         continue;
       }
-      if (piece.owner->db != piece.db) piece.owner->out.write(select_bytes(piece.db));
-      piece.owner->db = piece.db;
-      ++piece.owner->output.keys;
-      copy(piece, piece.owner->out);
+      if (record.owner->db != record.db) record.owner->out.write(select_bytes(record.db));
+      record.owner->db = record.db;
+      ++record.owner->output.keys;
+      copy(record, record.owner->out);
     }
-    pieces_.clear();
+    encoded_.clear();
     batch_.clear();
   }
 
  private:
-  struct Piece {
+  struct EncodedRecord {
     ShardFile* owner;  // Null for all.
     std::uint64_t db;
     std::uint64_t start;
     std::uint64_t size;
   };
 
-  void copy(const Piece& piece, Output& out) { batch_.read(piece.start, piece.size).drain(out); }
+  void copy(const EncodedRecord& record, Output& out) { batch_.read(record.start, record.size).drain(out); }
 
   SnapshotRecordWriter records_;
   ShardFiles& files_;
   Spool batch_{4 * mib};
-  std::vector<Piece> pieces_;
+  std::vector<EncodedRecord> encoded_;
 };
 
-const Release& split_into_snapshots(const Selection& selection, std::span<ShardOutput> shards,
-                                    std::span<Sink* const> sinks, const ConvertParams& options,
-                                    const LossCallback& on_loss) {
+const Release& split_into_snapshots(const Selection& selection, std::span<ConvertResult::Shard> shards,
+                                    std::span<Sink* const> sinks, const ConvertParams& params) {
   NullSink nowhere;
-  const Release& release = release_that_holds(selection, options);
-  SnapshotJob job(selection, nowhere, options, release, on_loss);
+  const Release& release = release_that_holds(selection, params);
+  SnapshotJob job(selection, nowhere, params, release);
   ShardFiles files;
-  const std::size_t buffer_size = options.resources.memory.shard_buffer(shards.size());
+  const std::size_t buffer_size = params.resources.memory.shard_buffer(shards.size());
   for (std::size_t index = 0; index < shards.size(); ++index) {
     ShardFile& file = files.all.emplace_back(shards[index], *sinks[index], job.plan, buffer_size);
     for (const SlotRange range : shards[index].slots)
@@ -89,7 +87,7 @@ const Release& split_into_snapshots(const Selection& selection, std::span<ShardO
   const auto make_writer = [&](OrderedOutput&, std::size_t input) {
     return std::make_unique<ShardWriter>(job, input, files);
   };
-  selection.render_to(nowhere, options.resources.threads, make_writer);
+  selection.render_to(nowhere, params.resources.threads, make_writer);
   job.gate.finish();
   for (ShardFile& file : files.all) {
     file.out.flush();
@@ -98,13 +96,13 @@ const Release& split_into_snapshots(const Selection& selection, std::span<ShardO
   return release;
 }
 
-void write_from_draft(ShardOutput& shard, const SharedSpool::Stream& draft, const std::string& name,
-                      const ConvertParams& options, const LossCallback& on_loss) {
-  if (options.format == OutputFormat::rdb) return draft.copy_to(*shard.file);
+// Returns the number of keys.
+std::uint64_t convert_draft(const SharedSpool::Stream& draft, const std::string& name, Sink& sink,
+                            const ConvertParams& params) {
   File copy = File::temporary();
   draft.copy_to(copy);
-  DataFile snapshot(name, options.resources.memory, {.fetch = [&](const std::string&) { return std::move(copy); }});
-  shard.keys = convert(std::array{&snapshot}, *shard.file, options, on_loss).keys;
+  DataFile snapshot(name, params.resources.memory, {.fetch = [&](const std::string&) { return std::move(copy); }});
+  return convert(std::array{&snapshot}, sink, params).keys;
 }
 
 }  // namespace
@@ -123,29 +121,30 @@ std::vector<SlotRange> even_slot_ranges(std::size_t count) {
 }
 
 // Other formats are made from temporary snapshots, one at a time. So are compressed snapshots, if there are many.
-Written convert_to_shards(std::span<DataFile* const> inputs, std::span<ShardOutput> shards, ConvertParams options,
-                          const LossCallback& on_loss) {
-  options.is_for_shards = true;
+Written convert_to_shards(std::span<DataFile* const> inputs, ShardOutputs& outputs, ConvertParams params) {
+  auto& [shards, files] = outputs;
   const bool has_room =
-      !shards.front().file->is_compressed() || options.resources.memory.has_room_for_compressors(shards.size());
-  const bool is_direct = options.format == OutputFormat::rdb && has_room;
+      !files.front().is_compressed() || params.resources.memory.has_room_for_compressors(shards.size());
+  const bool is_direct = params.format == OutputFormat::rdb && has_room;
   std::optional<SharedSpool> spool;
   if (!is_direct) spool.emplace();
   std::deque<SharedSpool::Stream> drafts;
   std::vector<Sink*> sinks;
-  for (const ShardOutput& shard : shards)
-    sinks.push_back(spool ? static_cast<Sink*>(&drafts.emplace_back(*spool)) : shard.file);
-  Written written{.release =
-                      &split_into_snapshots(Selection(inputs, options, on_loss), shards, sinks, options, on_loss)};
+  for (OutputFile& file : files) sinks.push_back(spool ? static_cast<Sink*>(&drafts.emplace_back(*spool)) : &file);
+  Written written{.release = &split_into_snapshots(Selection(inputs, params), shards, sinks, params)};
 
-  options.filter = {};
-  options.edits = {};
-  options.on_conflict.reset();
+  params.filter = {};
+  params.edits = {};
+  params.on_conflict = OnConflict::fail;
   for (std::size_t index = 0; index < drafts.size(); ++index) {
-    write_from_draft(shards[index], drafts[index], fmt::format("shard {}", index + 1), options, on_loss);
-    shards[index].file->end_compression();
+    if (params.format == OutputFormat::rdb) {
+      drafts[index].copy_to(files[index]);
+    } else {
+      shards[index].keys = convert_draft(drafts[index], fmt::format("shard {}", index + 1), files[index], params);
+    }
+    files[index].end_compression();
   }
-  for (const ShardOutput& shard : shards) written.keys += shard.keys;
+  for (const ConvertResult::Shard& shard : shards) written.keys += shard.keys;
   return written;
 }
 
@@ -154,8 +153,7 @@ File join_snapshots(std::span<DataFile* const> inputs, const Filter& filter, con
   File joined = File::temporary();
   try {
     convert(inputs, joined,
-            {.format = OutputFormat::rdb, .filter = filter, .must_load = false, .resources = resources},
-            [](const Loss&) {});
+            {.format = OutputFormat::rdb, .filter = filter, .must_load = false, .resources = resources});
   } catch (const Error& error) {
     const bool is_about_joining = error.code() == ErrorCode::duplicate_key ||
                                   error.code() == ErrorCode::duplicate_function ||

@@ -6,15 +6,15 @@
 
 namespace rdbkit {
 
-SnapshotJob::SnapshotJob(const Selection& selection, Sink& sink, const ConvertParams& options,
-                         const Release& release, const LossCallback& on_loss)
+SnapshotJob::SnapshotJob(const Selection& selection, Sink& sink, const ConvertParams& params,
+                         const Release& release)
     : source(selection),
-      warnings(*options.warnings),
-      plan(plan_conversion(selection.inputs(), options, release)),
-      gate(sink, std::string(release.name), options.allow_loss, on_loss) {
+      warnings(*params.warnings),
+      plan(plan_conversion(selection.inputs(), params, release)),
+      gate(sink, std::string(release.name), params.allow_loss, params.on_loss) {
   using enum LoadCheck::Output;
   const LoadCheck::Output output = plan.keeps_all_forms() ? plain_copy : snapshot;
-  if (options.must_load) check.emplace(load_check_options(options, release, output, plan.writer), warnings);
+  if (params.must_load) check.emplace(load_check_options(params, release, output, plan.writer), warnings);
 }
 
 SnapshotRecordWriter::SnapshotRecordWriter(SnapshotJob& job, std::size_t input)

@@ -8,8 +8,7 @@ namespace rdbkit {
 
 // What the workers share that write the records of a selection for one release.
 struct SnapshotJob {
-  SnapshotJob(const Selection& selection, Sink& sink, const ConvertParams& options, const Release& release,
-              const LossCallback& on_loss);
+  SnapshotJob(const Selection& selection, Sink& sink, const ConvertParams& params, const Release& release);
 
   const Selection& source;
   Warnings& warnings;

@@ -1,6 +1,5 @@
-#include "convert/to_commands.hpp"
-
 #include "base/display.hpp"
+#include "convert/output_formats.hpp"
 #include "convert/to_snapshot.hpp"
 #include "resp/resp_writer.hpp"
 #include "snapshot/encode/load_check.hpp"
@@ -38,40 +37,40 @@ class CommandWriter final : public RecordWriter {
   std::optional<LoadCheck::Batch> checks_;
 };
 
-void warn_of_left_out_libraries(const Selection& selection, const ConvertParams& options) {
+void warn_of_left_out_libraries(const Selection& selection, const ConvertParams& params) {
   const std::uint64_t libraries = selection.counts().left_out_libraries;
-  if (libraries == 0 || !options.mentions_left_out_libraries) return;
-  options.warnings->add(
+  if (libraries == 0 || params.options.filter.no_functions) return;
+  params.warnings->add(
       {fmt::format("since keys were chosen, the commands lack {}", counted(libraries, "function library")),
        "to send those too, convert to a snapshot first, and that to RESP"});
 }
 
 }  // namespace
 
-const Release* convert_to_commands(const Selection& selection, Sink& sink, const ConvertParams& options,
-                                   const LossCallback& on_loss) {
-  CommandOptions commands{.release = release_for(selection.inputs(), options.target),
-                          .settings = options.settings,
-                          .uses_restore = !options.avoids_restore};
+const Release* convert_to_commands(const Selection& selection, Sink& sink, const ConvertParams& params) {
+  CommandOptions commands{.release = release_for(selection.inputs(), params.target),
+                          .settings = params.settings,
+                          .uses_restore = !params.options.no_restore};
   commands.newest_writer =
       commands.release == nullptr ? newest_writer_of(selection.inputs()) : selection.inputs().front()->writer();
   const Release release = command_release(commands.release);
-  LoadCheck check(load_check_options(options, release, LoadCheck::Output::commands, commands.newest_writer),
-                  *options.warnings);
+  LoadCheck check(load_check_options(params, release, LoadCheck::Output::commands, commands.newest_writer),
+                  *params.warnings);
 
   const auto write_to = [&](Sink& destination, Selection::Repeats repeats, const LossCallback& report_loss) {
-    LossGate gate(destination, commands_for(commands.release) + (options.avoids_restore ? " without RESTORE" : ""),
-                  options.allow_loss, report_loss);
+    LossGate gate(destination,
+                  commands_for(commands.release) + (params.options.no_restore ? " without RESTORE" : ""),
+                  params.allow_loss, report_loss);
     LoadCheck* const to_make = repeats == Selection::Repeats::refuse ? &check : nullptr;
     const auto make_writer = [&](OrderedOutput& output, std::size_t) {
       return std::make_unique<CommandWriter>(selection, output, commands, gate, to_make);
     };
-    selection.render_to(gate, options.resources.threads, make_writer, repeats);
+    selection.render_to(gate, params.resources.threads, make_writer, repeats);
     gate.finish();
   };
-  if (!options.output_is_live) {
-    write_to(sink, Selection::Repeats::refuse, on_loss);
-    warn_of_left_out_libraries(selection, options);
+  if (!params.output_is_live) {
+    write_to(sink, Selection::Repeats::refuse, params.on_loss);
+    warn_of_left_out_libraries(selection, params);
     return commands.release;
   }
 
@@ -79,9 +78,9 @@ const Release* convert_to_commands(const Selection& selection, Sink& sink, const
   for (DataFile* input : selection.inputs()) input->make_restartable();
   NullSink nowhere;
   commands.is_dry_run = true;
-  write_to(nowhere, Selection::Repeats::refuse, on_loss);
-  warn_of_left_out_libraries(selection, options);
-  options.warnings->report();
+  write_to(nowhere, Selection::Repeats::refuse, params.on_loss);
+  warn_of_left_out_libraries(selection, params);
+  params.warnings->report();
   commands.is_dry_run = false;
   write_to(sink, Selection::Repeats::are_ruled_out, [](const Loss&) {});
   return commands.release;

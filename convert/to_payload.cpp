@@ -1,7 +1,6 @@
-#include "convert/to_payload.hpp"
-
 #include "analysis/merge/clashes.hpp"
 #include "base/display.hpp"
+#include "convert/output_formats.hpp"
 #include "convert/to_snapshot.hpp"
 #include "snapshot/encode/encoder.hpp"
 #include "snapshot/encode/load_check.hpp"
@@ -86,22 +85,22 @@ const Release& oldest_holder(const Selection& selection) {
 
 }  // namespace
 
-const Release& convert_to_payload(const Selection& selection, Sink& sink, const ConvertParams& options,
-                                  const LossCallback& on_loss) {
-  const Release* known = release_for(selection.inputs(), options.target);
+// The one key of the selection, as DUMP would give it. Nothing is written if there is none, or more than one.
+const Release* convert_to_payload(const Selection& selection, Sink& sink, const ConvertParams& params) {
+  const Release* known = release_for(selection.inputs(), params.target);
   const Release& release = known != nullptr ? *known : oldest_holder(selection);
 
-  LossGate gate(sink, fmt::format("a payload for {}", release.name), options.allow_loss, on_loss);
-  LoadCheck check(load_check_options(options, release, LoadCheck::Output::values), *options.warnings);
+  LossGate gate(sink, fmt::format("a payload for {}", release.name), params.allow_loss, params.on_loss);
+  LoadCheck check(load_check_options(params, release, LoadCheck::Output::values), *params.warnings);
   Payload payload;
-  payload.warnings = options.warnings;
+  payload.warnings = params.warnings;
   payload.check = &check;
-  encode(selection, plan_conversion(selection.inputs(), options, release), gate, payload);
+  encode(selection, plan_conversion(selection.inputs(), params, release), gate, payload);
   gate.finish();
   if (payload.body.size() == 0)
     fail(ErrorCode::bad_argument, "a payload holds one value, and there is none to write");
   write_with_payload_footer(gate, payload.body.read(), release.format);
-  return release;
+  return &release;
 }
 
 }  // namespace rdbkit

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "convert/output_formats.hpp"
 #include "convert/snapshot_writer.hpp"
 
 namespace rdbkit {
@@ -38,45 +39,44 @@ class SnapshotWriter final : public RecordWriter {
 };
 
 // Returns whether each key has the encoding that it asks for.
-bool write_selection(const Selection& selection, Sink& sink, const ConvertParams& options, const Release& release,
-                     const LossCallback& on_loss, Holders* holders = nullptr) {
-  SnapshotJob job(selection, sink, options, release, on_loss);
+bool write_selection(const Selection& selection, Sink& sink, const ConvertParams& params, const Release& release,
+                     Holders* holders = nullptr) {
+  SnapshotJob job(selection, sink, params, release);
   job.holders = holders;
   if (holders != nullptr) job.first_holders = *holders;
   SnapshotFrame frame(job.gate, job.plan);
   const auto make_writer = [&](OrderedOutput& output, std::size_t input) {
     return std::make_unique<SnapshotWriter>(output, frame, job, input);
   };
-  selection.render_to(frame, options.resources.threads, make_writer);
+  selection.render_to(frame, params.resources.threads, make_writer);
   job.gate.finish();
   frame.finish();
   return !job.has_other_encodings;
 }
 
 // Narrows the holders. False if the draft, which is for the oldest of them as they were, lacks something.
-bool write_draft(const Selection& selection, Sink& draft, ConvertParams options, Holders& holders) {
+bool write_draft(const Selection& selection, Sink& draft, ConvertParams params, Holders& holders) {
   for (DataFile* input : selection.inputs()) input->make_rereadable();
-  options.allow_loss = true;
-  options.warnings = &Warnings::unheard();
+  params.allow_loss = true;
+  params.warnings = &Warnings::unheard();
   bool is_lossless = true;
-  const bool has_all_encodings = write_selection(
-      selection, draft, options, holders.oldest(), [&](const Loss&) { is_lossless = false; }, &holders);
+  params.on_loss = [&](const Loss&) { is_lossless = false; };
+  const bool has_all_encodings = write_selection(selection, draft, params, holders.oldest(), &holders);
   return is_lossless && has_all_encodings;
 }
 
 // The header comes first, but only the last record settles which release is the oldest that will do. So a draft is
 // written for the likeliest one, and the input is read again if that falls short.
-const Release& write_for_oldest_release(const Selection& selection, Sink& sink, const ConvertParams& options,
-                                        const LossCallback& on_loss) {
+const Release& write_for_oldest_release(const Selection& selection, Sink& sink, const ConvertParams& params) {
   Holders holders(newest_writer_of(selection.inputs()));
   const Release& likeliest = holders.oldest();
   Spool draft(8 * mib);
-  if (write_draft(selection, draft.out(), options, holders) && &holders.oldest() == &likeliest) {
+  if (write_draft(selection, draft.out(), params, holders) && &holders.oldest() == &likeliest) {
     draft.copy_to(sink);
     return likeliest;
   }
   draft.clear();
-  write_selection(selection, sink, options, holders.oldest(), on_loss);
+  write_selection(selection, sink, params, holders.oldest());
   return holders.oldest();
 }
 
@@ -107,47 +107,55 @@ const Release* release_for(std::span<DataFile* const> inputs, const Release* tar
   return has_json ? nullptr : newest_writer_of(inputs);
 }
 
-const Release& release_that_holds(const Selection& selection, const ConvertParams& options) {
-  if (const Release* release = release_for(selection.inputs(), options.target)) return *release;
+const Release& release_that_holds(const Selection& selection, const ConvertParams& params) {
+  if (const Release* release = release_for(selection.inputs(), params.target)) return *release;
   Holders holders(newest_writer_of(selection.inputs()));
   NullSink nowhere;
-  write_draft(selection, nowhere, options, holders);
+  write_draft(selection, nowhere, params, holders);
   return holders.oldest();
 }
 
-OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertParams& options,
-                           const Release& release) {
+OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertParams& params, const Release& release) {
   using Origin = OutputRequest::Origin;
   const Origin only_origin = inputs[0]->is_json() ? Origin::records : Origin::snapshot;
   // Masking leaves nothing of the input's own form, not even the aux fields that tell its dialect.
-  const bool is_made_anew = inputs.size() > 1 || (options.edits.options.mask && !inputs[0]->is_json());
+  const bool is_made_anew = inputs.size() > 1 || (params.edits.options.mask && !inputs[0]->is_json());
   const bool changes_keys =
-      !options.filter.keeps_everything() || !options.edits.changes_nothing() || options.is_for_shards;
-  return plan_output({.release = &release,
-                      .is_target = options.target != nullptr,
-                      .settings = options.settings,
-                      .origin = is_made_anew ? Origin::merge : only_origin,
-                      .writer = inputs[0]->writer(),
-                      .changes_data = changes_keys || options.allow_loss.any() || options.on_conflict});
+      !params.filter.keeps_everything() || !params.edits.changes_nothing() || params.options.shards;
+  return plan_output(
+      {.release = &release,
+       .is_target = params.target != nullptr,
+       .settings = params.settings,
+       .origin = is_made_anew ? Origin::merge : only_origin,
+       .writer = inputs[0]->writer(),
+       .changes_data = changes_keys || params.allow_loss.any() || params.on_conflict != OnConflict::fail});
 }
 
-LoadCheck::Options load_check_options(const ConvertParams& options, const Release& release,
-                                      LoadCheck::Output output, const Release* writer) {
+LoadCheck::Options load_check_options(const ConvertParams& params, const Release& release, LoadCheck::Output output,
+                                      const Release* writer) {
+  const bool is_split_by_slot = params.options.shards || !params.options.filter.slots.empty();
   return {.release = release,
           .writer = writer,
           .output = output,
-          .is_target = options.target != nullptr,
-          .is_for_cluster = options.is_for_cluster,
-          .settings = options.settings,
-          .resources = options.resources};
+          .is_target = params.target != nullptr,
+          .is_for_cluster = is_split_by_slot && spec_of(params.format).is_for_a_server(),
+          .settings = params.settings,
+          .resources = params.resources};
 }
 
-const Release& convert_to_snapshot(const Selection& selection, Sink& sink, const ConvertParams& options,
-                                   const LossCallback& on_loss) {
-  const Release* release = release_for(selection.inputs(), options.target);
-  if (release == nullptr) return write_for_oldest_release(selection, sink, options, on_loss);
-  write_selection(selection, sink, options, *release, on_loss);
-  return *release;
+const Release* convert_to_snapshot(const Selection& selection, Sink& sink, const ConvertParams& params) {
+  const Release* release = release_for(selection.inputs(), params.target);
+  if (release == nullptr) return &write_for_oldest_release(selection, sink, params);
+  write_selection(selection, sink, params, *release);
+  return release;
+}
+
+// A snapshot by itself is an AOF, from Redis 4.0 on.
+const Release* convert_to_aof(const Selection& selection, Sink& sink, const ConvertParams& params) {
+  const Release* release = release_for(selection.inputs(), params.target);
+  if (params.is_for_folder || release == nullptr || release->has(Feature::aof_preambles))
+    return convert_to_snapshot(selection, sink, params);
+  return convert_to_commands(selection, sink, params);
 }
 
 }  // namespace rdbkit

@@ -12,16 +12,12 @@ const Release* newest_writer_of(std::span<DataFile* const> inputs);
 // no target and some input is not a snapshot, so that only its contents can tell.
 const Release* release_for(std::span<DataFile* const> inputs, const Release* target);
 
-OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertParams& options, const Release& release);
+OutputPlan plan_conversion(std::span<DataFile* const> inputs, const ConvertParams& params, const Release& release);
 
-LoadCheck::Options load_check_options(const ConvertParams& options, const Release& release,
-                                      LoadCheck::Output output, const Release* writer = nullptr);
+LoadCheck::Options load_check_options(const ConvertParams& params, const Release& release, LoadCheck::Output output,
+                                      const Release* writer = nullptr);
 
 // That of release_for(), or else the oldest that holds it all, for which it reads the inputs.
-const Release& release_that_holds(const Selection& selection, const ConvertParams& options);
-
-// Returns the release that it is for.
-const Release& convert_to_snapshot(const Selection& selection, Sink& sink, const ConvertParams& options,
-                                   const LossCallback& on_loss);
+const Release& release_that_holds(const Selection& selection, const ConvertParams& params);
 
 }  // namespace rdbkit

@@ -1,5 +1,5 @@
-#include "convert/to_tables.hpp"
-
+#include "convert/output_formats.hpp"
+#include "convert/selection.hpp"
 #include "csv/csv_writer.hpp"
 #include "csv/values_writer.hpp"
 #include "sqlite/sqlite_writer.hpp"
@@ -8,9 +8,9 @@ namespace rdbkit {
 namespace {
 
 // A key with no element has no row.
-class RowlessKeyNoticer final : public RecordWriter {
+class EmptyKeyCounter final : public RecordWriter {
  public:
-  RowlessKeyNoticer(const Selection& selection, Output& out, LossGate& gate, const Resources& resources)
+  EmptyKeyCounter(const Selection& selection, Output& out, LossGate& gate, const Resources& resources)
       : selection_(selection), out_(out), writer_(out, gate, resources) {}
 
   void write(const Record& record, RecordReader& reader) override {
@@ -28,31 +28,29 @@ class RowlessKeyNoticer final : public RecordWriter {
 
 }  // namespace
 
-void convert_to_csv(const Selection& selection, Sink& sink, const ConvertParams& options,
-                    const LossCallback& on_loss) {
-  LossGate gate(sink, "a table", options.allow_loss, on_loss);
-  gate.write(options.with_values ? CsvValuesWriter::header : CsvWriter::header);
-  selection.render_to(gate, options.resources.threads,
-                      [&](OrderedOutput& output, std::size_t input) -> std::unique_ptr<RecordWriter> {
-                        if (options.with_values)
-                          return std::make_unique<RowlessKeyNoticer>(selection, output.out(), gate,
-                                                                     options.resources);
-                        return std::make_unique<CsvWriter>(output.out(), selection.inputs()[input]->writer(),
-                                                           options.filter.server);
-                      });
+const Release* convert_to_csv(const Selection& selection, Sink& sink, const ConvertParams& params) {
+  LossGate gate(sink, "a table", params.allow_loss, params.on_loss);
+  gate.write(params.options.values ? CsvValuesWriter::header : CsvWriter::header);
+  const auto make_writer = [&](OrderedOutput& output, std::size_t input) -> std::unique_ptr<RecordWriter> {
+    if (params.options.values)
+      return std::make_unique<EmptyKeyCounter>(selection, output.out(), gate, params.resources);
+    return std::make_unique<CsvWriter>(output.out(), selection.inputs()[input]->writer(), params.filter.server);
+  };
+  selection.render_to(gate, params.resources.threads, make_writer);
   gate.finish();
+  return nullptr;
 }
 
-void convert_to_sqlite(const Selection& selection, Sink& sink, const ConvertParams& options,
-                       const LossCallback& on_loss) {
-  LossGate gate(sink, "a table", options.allow_loss, on_loss);
+const Release* convert_to_sqlite(const Selection& selection, Sink& sink, const ConvertParams& params) {
+  LossGate gate(sink, "a table", params.allow_loss, params.on_loss);
   SqliteWriter::Tables tables;
   selection.render_to(gate, 1, [&](OrderedOutput&, std::size_t input) {
-    return std::make_unique<SqliteWriter>(tables, selection.inputs()[input]->writer(), options.filter.server, gate,
-                                          options.resources);
+    return std::make_unique<SqliteWriter>(tables, selection.inputs()[input]->writer(), params.filter.server, gate,
+                                          params.resources);
   });
   gate.finish();
   tables.finish(sink);
+  return nullptr;
 }
 
 }  // namespace rdbkit

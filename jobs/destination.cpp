@@ -25,9 +25,8 @@ Destination::Destination(const OutputChoice& choice, OutputFormat format, const 
     : path_(choice.path), is_from_folder_(first_input != nullptr && first_input->manifest()) {
   if (choice.aof_name && (choice.aof_name->empty() || choice.aof_name->find_first_of("/\\") != std::string::npos))
     fail(ErrorCode::bad_argument, "--aof-name: {} is not the name of a file", in_quotes(*choice.aof_name));
-  if (choice.aof_name && format != OutputFormat::aof) fail(ErrorCode::bad_argument, "--aof-name is for aof output");
-  const std::string input_stem =
-      first_input != nullptr && first_input->manifest() ? first_input->manifest()->stem : "";
+  check_options_apply(format, {.aof_name = choice.aof_name});
+  const std::string input_stem = is_from_folder_ ? first_input->manifest()->stem : "";
   if (!input_stem.empty()) aof_name_ = input_stem;
   if (choice.aof_name) aof_name_ = *choice.aof_name;
   if (!choice.is_folder(format)) {

@@ -7,7 +7,6 @@
 #include "jobs/output_names.hpp"
 #include "json/reports/diff_json.hpp"
 #include "resp/patch_writer.hpp"
-#include "snapshot/spec/settings.hpp"
 #include "text/diff_text.hpp"
 
 namespace rdbkit {
@@ -20,9 +19,9 @@ class NoListener final : public DiffListener {
 };
 
 // The output may go to the same terminal as a progress bar.
-class AnnouncingSink final : public Sink {
+class ProgressClearingSink final : public Sink {
  public:
-  AnnouncingSink(Sink& sink, const ProgressCallback& progress) : sink_(sink), progress_(progress) {}
+  ProgressClearingSink(Sink& sink, const ProgressCallback& progress) : sink_(sink), progress_(progress) {}
 
   void write(std::string_view bytes) override {
     if (progress_) progress_("", 0, std::nullopt);
@@ -70,7 +69,7 @@ class DiffJob {
     std::optional<OutputFile> file;
     if (options_.output) open(file, *options_.output);
     StringSink text;
-    AnnouncingSink sink(file ? static_cast<Sink&>(*file) : text, options_.run.on_progress);
+    ProgressClearingSink sink(file ? static_cast<Sink&>(*file) : text, options_.run.on_progress);
     const DiffSummary summary = options_.patch ? write_patch(sink) : write_report(sink);
     if (file) file->commit();
     return {.added = summary.keys.added,
@@ -140,8 +139,7 @@ class DiffJob {
                      .resources = given.resources},
                     messages_.warnings());
     Spool patch(8 * mib);
-    LossGate gate(patch.out(), commands_for(commands.release), options_.allow_loss,
-                  messages_.loss_callback(options_.allow_loss));
+    LossGate gate(patch.out(), commands_for(commands.release), given.allow_loss, given.on_loss);
     FilteredData filtered(after_, params_.filter);
     PatchWriter writer(patch.out(), filtered, commands, gate, check);
     const DiffSummary summary = compare(writer);

@@ -106,7 +106,7 @@ void Filters::choose_what_is_dropped() {
   filter_.now = present_time();
 }
 
-void Filters::look_at(std::span<DataFile* const> inputs, const Resources& resources) {
+void Filters::draw_sample(std::span<DataFile* const> inputs, const Resources& resources) {
   if (!options_.per_pattern) return;
   keep_per_pattern(filter_, *options_.per_pattern, options_.seed.value_or(""),
                    std::vector<DataSet*>(inputs.begin(), inputs.end()), resources.threads);
@@ -123,19 +123,19 @@ bool Filters::have_left_no_key() const {
   return !matches_->has_kept_key() && (matches_->has_seen_key() || picks_keys());
 }
 
-bool Filters::meet(Demands demands) const {
-  return (!demands.a_key || matches_->has_kept_key()) &&
-         (!demands.all_exclusions || matches_->has_met_all_exclusions());
+bool Filters::meet(Requirements required) const {
+  return (!required.a_key || matches_->has_kept_key()) &&
+         (!required.all_exclusions || matches_->has_met_all_exclusions());
 }
 
-void Filters::check(Demands demands) const {
-  constexpr std::string_view way_on = "correct that, or add --allow-empty";
-  if (demands.a_key && have_left_no_key())
+void Filters::check(Requirements required) const {
+  constexpr std::string_view advice = "correct that, or add --allow-empty";
+  if (required.a_key && have_left_no_key())
     fail(ErrorCode::bad_argument, "no key matches the filters{}; {}", listed_options(matches_->unmatched_options()),
-         way_on);
-  if (demands.all_exclusions && !matches_->has_met_all_exclusions())
+         advice);
+  if (required.all_exclusions && !matches_->has_met_all_exclusions())
     fail(ErrorCode::bad_argument, "a filter leaves nothing out{}; {}",
-         listed_options(matches_->unmatched_exclusions()), way_on);
+         listed_options(matches_->unmatched_exclusions()), advice);
 }
 
 void Filters::warn_of_what_matched_nothing(Warnings& warnings) const {

@@ -15,7 +15,7 @@ namespace rdbkit {
 class Filters {
  public:
   // What a job needs to have matched.
-  struct Demands {
+  struct Requirements {
     bool a_key = false;
     bool all_exclusions = false;
   };
@@ -26,11 +26,11 @@ class Filters {
           InputLosses& losses);
 
   // Once the inputs can be read, and before they are.
-  void look_at(std::span<DataFile* const> inputs, const Resources& resources);
+  void draw_sample(std::span<DataFile* const> inputs, const Resources& resources);
 
   // These three go by what has been read so far. The second throws bad_argument unless the first is true.
-  bool meet(Demands demands) const;
-  void check(Demands demands) const;
+  bool meet(Requirements required) const;
+  void check(Requirements required) const;
   void warn_of_what_matched_nothing(Warnings& warnings) const;
 
   // Whether they say which keys are wanted, and not only which are not.

@@ -7,8 +7,8 @@
 #include "convert/shards.hpp"
 #include "jobs/cluster_backup.hpp"
 #include "jobs/edits.hpp"
+#include "jobs/match_check.hpp"
 #include "jobs/option_errors.hpp"
-#include "jobs/rehearsal.hpp"
 #include "keyspace/replay/load.hpp"
 #include "live/client/secrets.hpp"
 #include "snapshot/open/dragonfly_shards.hpp"
@@ -48,13 +48,14 @@ Resources resources_from(const RunOptions& run) {
   return resources;
 }
 
-ConvertParams params_from(const InputRequest& request, Warnings& warnings) {
+ConvertParams params_from(const InputRequest& request, Messages& messages) {
   ConvertParams params{.target = for_option("--target", [&] { return release_if_named(request.target); }),
                        .settings = for_option("--set", [&] { return Settings::of(request.settings); }),
                        .edits = edits_from(request.edit, request.filter),
                        .allow_loss = request.allow_loss,
+                       .on_loss = messages.loss_callback(request.allow_loss),
                        .resources = resources_from(request.run),
-                       .warnings = &warnings};
+                       .warnings = &messages.warnings()};
   params.filter.server.target = params.target;
   params.filter.server.settings = params.settings;
   return params;
@@ -79,7 +80,7 @@ Inputs::Inputs(InputRequest request, Messages& messages)
       messages_(messages),
       losses_(request_.allow_loss, request_.purpose == Purpose::check ? Warnings::unheard() : messages.warnings(),
               losses_tolerated_for(request_.purpose)),
-      params_(params_from(request_, messages.warnings())),
+      params_(params_from(request_, messages)),
       filters_(request_.filter, params_.filter, request_.paths, losses_),
       aof_(aof_options_from(request_.input)),
       fetching_{.input = request_.input,
@@ -239,7 +240,7 @@ std::unique_ptr<DataFile> Inputs::open_one(const std::string& path) {
   return file;
 }
 
-void Inputs::draw_sample(std::span<DataFile* const> files) { filters_.look_at(files, resources()); }
+void Inputs::draw_sample(std::span<DataFile* const> files) { filters_.draw_sample(files, resources()); }
 
 std::unique_ptr<DataFile> Inputs::open_as_stored(const std::string& path, ReadingOptions options) {
   has_aof_ = false;
@@ -261,7 +262,7 @@ void Inputs::check_aof_matches() const {
   if (aof_.matches != nullptr) aof_.matches->check(aof_);
 }
 
-Filters::Demands Inputs::demands() const {
+Filters::Requirements Inputs::requirements() const {
   if (request_.input.allow_empty) return {};
   return {.a_key = request_.purpose >= Purpose::compare && filters_.may_leave_no_key(),
           .all_exclusions = request_.purpose >= Purpose::save};
@@ -269,13 +270,13 @@ Filters::Demands Inputs::demands() const {
 
 void Inputs::check_matches_ahead(std::span<DataFile* const> files) {
   if (request_.input.allow_empty || std::exchange(has_checked_ahead_, true)) return;
-  rehearse(files, params_, filters_, demands());
+  check_options_match(files, params_, filters_, requirements());
 }
 
 void Inputs::check_matches() {
   check_aof_options_apply();
   check_aof_matches();
-  filters_.check(demands());
+  filters_.check(requirements());
   filters_.warn_of_what_matched_nothing(messages_.warnings());
 }
 

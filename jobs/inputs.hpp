@@ -8,7 +8,7 @@
 
 #include <rdbkit/options.hpp>
 
-#include "convert/convert.hpp"
+#include "convert/output_formats.hpp"
 #include "jobs/filters.hpp"
 #include "jobs/input_paths.hpp"
 #include "jobs/messages.hpp"
@@ -17,16 +17,6 @@
 #include "snapshot/open/folder.hpp"
 
 namespace rdbkit {
-
-// What a job does with the data. Each row has the rules of those above it.
-enum class Purpose {
-  check,    // It goes on without what cannot be read, and reports that itself.
-  look,     // That is a warning, and the job fails at its end. But one file of an AOF is refused.
-  rewrite,  // Each loss needs consent beforehand.
-  compare,  // The filters must leave a key.
-  save,     // A server is to start on the result, so each exclusion must match too.
-  send,     // To a running server, whose functions are left alone if keys are chosen.
-};
 
 struct InputRequest {
   Purpose purpose = Purpose::rewrite;
@@ -109,7 +99,7 @@ class Inputs {
   void load(DataFile& file);
   void check_aof_options_apply(const std::string& name = "") const;
   void check_aof_matches() const;
-  Filters::Demands demands() const;
+  Filters::Requirements requirements() const;
 
   InputRequest request_;
   Messages& messages_;

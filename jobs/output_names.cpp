@@ -31,17 +31,6 @@ bool marks_a_copy(std::string_view extension) {
 
 }  // namespace
 
-std::optional<OutputFormat> parse_format(const std::string& name) {
-  if (name == "json") return OutputFormat::json;
-  if (name == "jsonl" || name == "ndjson") return OutputFormat::jsonl;
-  if (name == "csv") return OutputFormat::csv;
-  if (name == "resp") return OutputFormat::resp;
-  if (name == "payload") return OutputFormat::payload;
-  if (name == "sqlite" || name == "sqlite3") return OutputFormat::sqlite;
-  if (name == "aof") return OutputFormat::aof;
-  return name == "rdb" ? std::optional(OutputFormat::rdb) : std::nullopt;
-}
-
 std::optional<OutputFormat> format_of_name(const std::string& path) {
   for (const std::string& extension : extensions_of(path)) {
     // As in dump.rdb-20261231 and dump.rdb~.

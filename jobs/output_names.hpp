@@ -1,11 +1,10 @@
 // What the name of an output says about its format.
 #pragma once
 
-#include <rdbkit/convert.hpp>
+#include "convert/output_formats.hpp"
 
 namespace rdbkit {
 
-std::optional<OutputFormat> parse_format(const std::string& name);
 // By the extension before any .zst or .gz, and before what marks a copy, as in dump.rdb.2026-12-31 or dump.rdb.bak.
 std::optional<OutputFormat> format_of_name(const std::string& path);
 // Standard output, a pipe or a device.

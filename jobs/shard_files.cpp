@@ -14,16 +14,11 @@ namespace {
 
 constexpr std::string_view name_mark = "{}";
 
-struct NamedSlots {
-  std::string name;
-  std::vector<SlotRange> slots;
-};
-
-std::vector<NamedSlots> nodes_in(const std::string& path) {
+std::vector<ConvertResult::Shard> nodes_in(const std::string& path) {
   InputFile file(path);
   const std::string opening(file.opening());
   Input text = as_utf8(file.read(), opening);
-  std::vector<NamedSlots> nodes;
+  std::vector<ConvertResult::Shard> nodes;
   try {
     for (Primary& primary : parse_primaries(text.peek(16 * mib))) {
       const ServerAddress& address = primary.address;
@@ -37,14 +32,15 @@ std::vector<NamedSlots> nodes_in(const std::string& path) {
   return nodes;
 }
 
-std::vector<NamedSlots> parse_layout(const std::string& layout) {
+// Each has the name that stands for the mark.
+std::vector<ConvertResult::Shard> parse_layout(const std::string& layout) {
   constexpr std::uint64_t most_shards = 1000;
   if (layout.find_first_not_of("0123456789") != std::string::npos) return nodes_in(layout);
   const std::uint64_t count = parse_integer<std::uint64_t>(layout).value_or(0);
   if (count < 1 || count > most_shards)
     fail(ErrorCode::bad_argument, "--shards: {} is not a whole number from 1 to {}", in_quotes(layout),
          most_shards);
-  std::vector<NamedSlots> shards;
+  std::vector<ConvertResult::Shard> shards;
   for (const SlotRange range : even_slot_ranges(count))
     shards.push_back({std::to_string(shards.size() + 1), {range}});
   return shards;
@@ -99,28 +95,24 @@ void refuse_older_shards(const std::string& pattern, const std::vector<std::stri
 
 }  // namespace
 
-ShardDestination::ShardDestination(const std::string& layout, const OutputChoice& choice,
-                                   std::span<const struct stat> inputs) {
+ShardOutputs open_shards(const std::string& layout, const OutputChoice& choice,
+                         std::span<const struct stat> inputs) {
   const std::size_t mark = choice.path.find(name_mark);
   if (mark == std::string::npos)
     fail(ErrorCode::bad_argument, "--shards needs an output with {} in its name, as in -o 'node-{}.rdb'", name_mark,
          name_mark);
-  for (NamedSlots& shard : parse_layout(layout)) {
+  ShardOutputs outputs{.shards = parse_layout(layout)};
+  std::vector<std::string> paths;
+  for (ConvertResult::Shard& shard : outputs.shards) {
     const std::string path = std::string(choice.path).replace(mark, name_mark.size(), shard.name);
-    if (std::count(paths_.begin(), paths_.end(), path) > 0)
+    if (std::ranges::count(paths, path) > 0)
       fail_in({.file = layout}, ErrorCode::bad_argument, "--shards: two nodes have the address {}", shard.name);
-    paths_.push_back(path);
-    shards_.push_back({std::move(shard.slots), &files_.emplace_back(path, choice.for_inputs(inputs))});
+    paths.push_back(path);
+    shard.name = path;
+    outputs.files.emplace_back(path, choice.for_inputs(inputs));
   }
-  refuse_older_shards(choice.path, paths_);
-}
-
-std::vector<ConvertResult::Shard> ShardDestination::commit() {
-  OutputFile::commit_together(files_);
-  std::vector<ConvertResult::Shard> written;
-  for (std::size_t index = 0; index < shards_.size(); ++index)
-    written.push_back({paths_[index], shards_[index].slots, shards_[index].keys});
-  return written;
+  refuse_older_shards(choice.path, paths);
+  return outputs;
 }
 
 }  // namespace rdbkit

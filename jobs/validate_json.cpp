@@ -25,19 +25,20 @@ void add_findings_of_snapshot(File snapshot, const ValidateParams& params, Valid
 
 ValidationReport validate_json(DataFile& json, const ValidateParams& params, JsonRemarks& remarks) {
   ValidationReport report{.file = json.name(), .wrapping = json.wrapping(), .target = params.target};
-  const ConvertParams to_snapshot{.format = OutputFormat::rdb,
-                                  .target = params.target,
-                                  .allow_loss = true,
-                                  .resources = params.resources,
-                                  .warnings = &remarks.warnings};
   const auto add_loss = [&](const Loss& loss) {
     report.conversion_losses.add(loss.kind);
     report.findings.add({Severity::error, ErrorCode::target_tag, loss.place,
                          fmt::format("{} cannot hold {}", loss.holder, loss.what)});
   };
+  const ConvertParams to_snapshot{.format = OutputFormat::rdb,
+                                  .target = params.target,
+                                  .allow_loss = true,
+                                  .on_loss = add_loss,
+                                  .resources = params.resources,
+                                  .warnings = &remarks.warnings};
   try {
     File snapshot = File::temporary();
-    const Written written = convert(std::array{&json}, snapshot, to_snapshot, add_loss);
+    const Written written = convert(std::array{&json}, snapshot, to_snapshot);
     report.keys = written.keys + written.lost_keys;
     report.read_to_end = true;
     add_findings_of_snapshot(std::move(snapshot), params, report);

@@ -28,9 +28,8 @@ DestinationNodes::DestinationNodes(const ServerUrl& url, const InputOptions& opt
   if (first.facts.is_cluster_node && !options.cluster)
     fail_in({.file = url.name()}, ErrorCode::bad_argument,
             "this is one node of a cluster; add --cluster to send each key to its owner");
-  const std::vector<Primary> primaries = options.cluster
-                                             ? ask_primaries(first.connection, first.facts, with_empty_primaries)
-                                             : std::vector<Primary>();
+  const std::vector<Primary> primaries =
+      options.cluster ? ask_primaries(first.connection, first.facts, with_empty_primaries) : std::vector<Primary>();
   if (primaries.empty() && first.facts.is_replica)
     fail_in({.file = url.name()}, ErrorCode::bad_argument, "this is a replica; give the URL of its primary");
   if (primaries.empty()) return;

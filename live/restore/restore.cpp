@@ -86,7 +86,7 @@ void restore(const OpenInputs& open_inputs, const ServerUrl& url, const RestoreO
 
   auto [inputs, data, check_when_read] = open_inputs();
   data.edits.drops_expired_at = present_time() + clock_lead;
-  RestorePlan plan(inputs, data, server, options.on_loss);
+  RestorePlan plan(inputs, data, server);
 
   check_when_read();
 

@@ -17,7 +17,6 @@ struct RestoreOptions {
   bool avoids_restore = false;
   bool allows_eviction = false;
 
-  LossCallback on_loss;
   // With what was refused, such as `key "a" (db 0)`, and the server's words.
   std::function<void(const std::string& what, const std::string& why)> on_refusal;
   ProgressCallback progress;

@@ -189,20 +189,20 @@ void RestoreItem::read_from(Input& plan) {
   name = plan.take(head.name_size, "name");
 }
 
-RestorePlan::RestorePlan(std::span<DataFile* const> inputs, const ConvertParams& options,
-                         const ServerAbilities& server, const LossCallback& on_loss) {
-  const Selection selection(inputs, options, on_loss);
+RestorePlan::RestorePlan(std::span<DataFile* const> inputs, const ConvertParams& params,
+                         const ServerAbilities& server) {
+  const Selection selection(inputs, params);
   const std::string holder = fmt::format("{}{}", server.release.name, server.has_restore ? "" : " without RESTORE");
-  LossGate gate(items.out(), holder, options.allow_loss, on_loss);
+  LossGate gate(items.out(), holder, params.allow_loss, params.on_loss);
   LoadCheck check({.release = server.release,
                    .output = LoadCheck::Output::values,
                    .is_target = true,
-                   .resources = options.resources},
-                  *options.warnings);
+                   .resources = params.resources},
+                  *params.warnings);
   const auto make_writer = [&](OrderedOutput& output, std::size_t input) {
     return std::make_unique<ItemWriter>(output.out(), *this, server, inputs[input]->writer(), gate, check);
   };
-  selection.render_to(gate, options.resources.threads, make_writer);
+  selection.render_to(gate, params.resources.threads, make_writer);
   gate.finish();
   const FilteredData::Counts counts = selection.counts();
   expired_keys = counts.expired_keys;

@@ -57,8 +57,7 @@ constexpr std::uint64_t largest_transaction = 256 * kib;
 
 struct RestorePlan {
   // Throws for any damage, and for a loss that is not allowed. It goes by the options' filter and resources.
-  RestorePlan(std::span<DataFile* const> inputs, const ConvertParams& options, const ServerAbilities& server,
-              const LossCallback& on_loss);
+  RestorePlan(std::span<DataFile* const> inputs, const ConvertParams& params, const ServerAbilities& server);
 
   Spool items{8 * mib};
   std::set<std::uint64_t> databases;

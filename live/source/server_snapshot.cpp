@@ -62,7 +62,8 @@ bool leave_out_stray_keys(DataFile& shard, const std::vector<SlotRange>& slots, 
   if (strays) options.losses.add(*strays);
   if (slots.empty()) return false;
   if (strays)
-    shard.replace_by(join_snapshots(std::array{&shard}, {.options = {.slots = slots}}, options.resources, "add --node-only"));
+    shard.replace_by(
+        join_snapshots(std::array{&shard}, {.options = {.slots = slots}}, options.resources, "add --node-only"));
   return true;
 }
 

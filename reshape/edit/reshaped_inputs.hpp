@@ -1,6 +1,7 @@
 // The inputs of one job, as its filters and edits leave them.
 #pragma once
 
+#include "base/warnings.hpp"
 #include "reshape/edit/edits.hpp"
 #include "snapshot/encode/loss_gate.hpp"
 #include "snapshot/records/filtered_data.hpp"

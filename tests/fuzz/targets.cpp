@@ -204,7 +204,7 @@ std::string answers_in_batches_of(std::size_t batch_size, const MemoryFile& stor
   });
   must_succeed("copying a valid file", [&] {
     const ConvertParams plain_copy{.format = OutputFormat::rdb, .allow_loss = true, .resources = {.threads = 1}};
-    convert(std::array{&file}, answers, plain_copy, [](const Loss&) {});
+    convert(std::array{&file}, answers, plain_copy);
   });
   return answers.bytes;
 }

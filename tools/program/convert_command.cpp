@@ -12,20 +12,6 @@
 namespace rdbkit {
 namespace {
 
-std::string_view description_of(OutputFormat format) {
-  switch (format) {
-    case OutputFormat::json: return "a JSON array";
-    case OutputFormat::jsonl: return "JSON lines";
-    case OutputFormat::csv: return "CSV";
-    case OutputFormat::resp: return "commands";
-    case OutputFormat::rdb: return "a snapshot";
-    case OutputFormat::payload: return "a DUMP payload";
-    case OutputFormat::aof: return "an AOF";
-    case OutputFormat::sqlite: return "an SQLite database";
-  }
-  return "";
-}
-
 void tell_of_shard(const ConvertResult::Shard& shard) {
   std::string slots;
   for (const SlotRange range : shard.slots)
@@ -95,7 +81,7 @@ class ConvertCommand final : public Command {
   void tell_what_was_written(const ConvertResult& result) const {
     tell_user(fmt::format("wrote {} to {}, {} {}{}", counted(result.keys, "key"),
                           result.shards.empty() ? printable(output_) : counted(result.shards.size(), "file"),
-                          result.shards.size() > 1 ? "each as" : "as", description_of(result.format),
+                          result.shards.size() > 1 ? "each as" : "as", spec_of(result.format).description,
                           result.target ? " for " + *result.target : ""));
   }
 

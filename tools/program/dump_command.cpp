@@ -111,7 +111,8 @@ class DumpCommand final : public Command {
 
   void list(Inputs& inputs) const {
     const Filter& filter = inputs.params().filter;
-    if (!filter.options.type.empty() || filter.options.drop_expired || filter.drop_functions || !filter.options.drop_module.empty())
+    if (!filter.options.type.empty() || filter.options.drop_expired || filter.drop_functions ||
+        !filter.options.drop_module.empty())
       fail(ErrorCode::bad_argument, "commands can be chosen only by --command, --db and the names of keys");
     ReadingOptions reading = inputs.reading();
     reading.mends_manifest = true;

@@ -150,7 +150,7 @@ class ExecCommand final : public Command {
     File snapshot = File::temporary();
     params.format = OutputFormat::rdb;
     params.must_load = options_.may_be_saved;
-    convert(std::array{&json}, snapshot, params, user_messages().loss_callback(params.allow_loss));
+    convert(std::array{&json}, snapshot, params);
     json.replace_by(std::move(snapshot));
   }
 

@@ -98,7 +98,6 @@ class RestoreCommand final : public Command {
     options_.settings = inputs.params().settings;
     options_.client = inputs.client();
     options_.progress = request_.run.on_progress;
-    options_.on_loss = user_messages().loss_callback(request_.allow_loss);
     options_.on_refusal = [](const std::string& what, const std::string& why) {
       tell_user(fmt::format("refused {}: {}", what, why));
     };

@@ -103,8 +103,8 @@ bool matches_glob(std::string_view pattern, std::string_view text) {
 }
 
 bool Filter::chooses_keys() const {
-  return !options.db.empty() || !options.type.empty() || !options.key.empty() || !options.exclude_key.empty() || !options.slots.empty() ||
-         !name_tests.empty() || looks_at_contents();
+  return !options.db.empty() || !options.type.empty() || !options.key.empty() || !options.exclude_key.empty() ||
+         !options.slots.empty() || !name_tests.empty() || looks_at_contents();
 }
 
 MakeKeyTest Filter::content_test() const {

@@ -39,11 +39,12 @@ struct Filter {
   bool drop_functions = false;
   bool drop_scripts = false;
   UnixMs now = 0;
-  ServerModel server;  // For `min_size`, and for any other estimate of the job.
+  ServerModel server;                // For `min_size`, and for any other estimate of the job.
   FilterMatches* matches = nullptr;  // If set, keeps() tells it of each record.
 
   bool keeps_everything() const {
-    return !chooses_keys() && !options.drop_expired && !drop_functions && !drop_scripts && options.drop_module.empty();
+    return !chooses_keys() && !options.drop_expired && !drop_functions && !drop_scripts &&
+           options.drop_module.empty();
   }
   // Whether its user wants some keys and not others.
   bool chooses_keys() const;

@@ -1,4 +1,4 @@
-#include "jobs/rehearsal.hpp"
+#include "jobs/match_check.hpp"
 
 #include <fmt/format.h>
 
@@ -10,9 +10,9 @@ namespace {
 
 struct AllHaveMatched : std::exception {};
 
-class MatchWatcher final : public Consumer {
+class MatchRecorder final : public Consumer {
  public:
-  MatchWatcher(MoveMatches& moves, const std::function<bool()>& have_all_matched)
+  MatchRecorder(MoveMatches& moves, const std::function<bool()>& have_all_matched)
       : moves_(moves), have_all_matched_(have_all_matched) {}
 
   void consume(const Record& record, RecordReader& /*reader*/) override {
@@ -29,22 +29,22 @@ class MatchWatcher final : public Consumer {
 
 }  // namespace
 
-void rehearse(std::span<DataFile* const> files, const ConvertParams& params, const Filters& filters,
-              Filters::Demands demands) {
+void check_options_match(std::span<DataFile* const> files, const ConvertParams& params, const Filters& filters,
+                         Filters::Requirements required) {
   MoveMatches moves(params.edits.options);
-  const std::function<bool()> have_all_matched = [&] { return filters.meet(demands) && moves.are_all_met(); };
+  const std::function<bool()> have_all_matched = [&] { return filters.meet(required) && moves.are_all_met(); };
   try {
     for (DataFile* file : files) {
       if (have_all_matched()) break;
       file->make_restartable();
       const std::unique_ptr<FilteredData> filtered = with_filters(*file, params.filter);
       scan(*filtered->read(), params.resources.threads,
-           [&](const Turn&) { return std::make_unique<MatchWatcher>(moves, have_all_matched); });
+           [&](const Turn&) { return std::make_unique<MatchRecorder>(moves, have_all_matched); });
     }
   } catch (const AllHaveMatched&) {
     // The rest need not be read.
   }
-  filters.check(demands);
+  filters.check(required);
   const std::vector<std::string> unmatched = moves.unmatched_options();
   if (unmatched.empty()) return;
   fail(ErrorCode::bad_argument, "an edit changes no key: {}; correct it, or add --allow-empty",
