@@ -62,6 +62,16 @@ ValidateResult::File validate_file(const std::string& path, Inputs& inputs, cons
   return result;
 }
 
+// If both settings are given, only one is for this kind of server.
+std::optional<std::uint64_t> databases_given(const ValidateOptions& options, const Settings& settings) {
+  if (options.databases) return options.databases;
+  const bool has_databases = settings.is_given("databases");
+  if (settings.is_given("cluster-databases") && (options.input.cluster || !has_databases))
+    return settings.cluster_databases;
+  if (has_databases) return settings.databases;
+  return std::nullopt;
+}
+
 class ValidateJob {
  public:
   ValidateJob(Inputs& inputs, const ValidateOptions& options, Warnings& warnings)
@@ -69,7 +79,7 @@ class ValidateJob {
         options_(options),
         params_{.target = inputs.params().target,
                 .strict = options.strict,
-                .databases = options.databases,
+                .databases = databases_given(options, inputs.params().settings),
                 .is_for_cluster = options.input.cluster,
                 .resources = inputs.resources()},
         warnings_(warnings) {}
@@ -134,7 +144,8 @@ ValidateResult validate(const std::vector<std::filesystem::path>& inputs, const 
                   .paths = {inputs.begin(), inputs.end()},
                   .input = options.input,
                   .run = options.run,
-                  .target = options.target},
+                  .target = options.target,
+                  .settings = options.settings},
                  messages);
   ValidateResult result = ValidateJob(sources, options, messages.warnings()).run();
   if (result.valid()) sources.check_matches();

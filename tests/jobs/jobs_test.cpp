@@ -166,6 +166,12 @@ TEST_CASE("options that the program's parser would refuse are refused here too")
       {.edit = {.shift_expiry_ms = 1, .shift_expiry_by_age = true}},
       {.edit = {.max_elements = 0}},
       {.run = {.threads = 0}},
+      {.aof_name = "a.aof"},
+      {.no_restore = true},
+      {.values = true},
+      {.metadata = true},
+      {.sort = true},
+      {.to = OutputFormat::payload, .shards = "2"},
   };
   for (std::size_t row = 0; row < wrong.size(); ++row) {
     CAPTURE(row);
@@ -178,6 +184,22 @@ TEST_CASE("options that the program's parser would refuse are refused here too")
   CHECK(error_from([&] { convert(nothing, folder / "a.rdb"); }).code() == ErrorCode::bad_argument);
   CHECK(error_from([] { convert(shop_snapshot, ""); }).code() == ErrorCode::bad_argument);
   CHECK(error_from([] { diff(shop_snapshot, shop_snapshot, {.patch = true}); }).code() == ErrorCode::bad_argument);
+}
+
+TEST_CASE("validate takes the number of databases from the settings too") {
+  const TemporaryFolder folder;
+  const auto json = file_with(folder / "a.jsonl", R"({"db":20,"key":"a","type":"string","value":"b"})");
+  const auto is_sound = [&](ValidateOptions options) {
+    options.target = "valkey-9.0";
+    options.strict = true;
+    return validate(json, options).valid();
+  };
+  CHECK(!is_sound({}));
+  CHECK(is_sound({.settings = {{"databases", "21"}}}));
+  CHECK(!is_sound({.databases = 20, .settings = {{"databases", "21"}}}));
+  CHECK(is_sound({.input = {.cluster = true}, .settings = {{"databases", "1"}, {"cluster-databases", "21"}}}));
+  CHECK(!is_sound({.settings = {{"databases", "1"}, {"cluster-databases", "21"}}}));
+  CHECK(error_from([&] { is_sound({.settings = {{"unknown", "1"}}}); }).code() == ErrorCode::bad_argument);
 }
 
 TEST_CASE("an element is printed in either form, and its wrong accessor is an error") {

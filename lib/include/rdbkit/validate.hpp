@@ -74,6 +74,10 @@ struct ValidateOptions {
 
   InputOptions input;
   RunOptions run;
+
+  // --set, as in WriterOptions, for the replay of an AOF. Without `databases` above, the setting of that name takes
+  // its place, as does "cluster-databases".
+  std::map<std::string, std::string> settings;
 };
 
 //   const rdbkit::ValidateResult result = rdbkit::validate("dump.rdb", {.target = "valkey-8.0"});

@@ -107,6 +107,10 @@ bool Settings::fills_stream_node(std::uint64_t bytes, std::uint64_t entries) con
   return reaches(bytes, stream_node_bytes) || reaches(entries, stream_node_entries);
 }
 
+bool Settings::is_given(std::string_view newest_name) const {
+  return std::ranges::any_of(given, [&](const auto& setting) { return setting.first == newest_name; });
+}
+
 Settings Settings::of(const std::map<std::string, std::string>& values) {
   Settings settings;
   for (const auto& [name, value] : values) settings.set(name, value);

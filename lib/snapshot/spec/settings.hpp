@@ -53,6 +53,7 @@ struct Settings {
 
   // Takes the server's own names and values, such as hash-max-ziplist-entries and 128. Throws bad_argument.
   void set(std::string_view name, std::string_view value);
+  bool is_given(std::string_view newest_name) const;
   static Settings of(const std::map<std::string, std::string>& values);
   // Whether each of these settings can change the data that commands leave, and not only how that is stored.
   static bool all_change_data(const std::map<std::string, std::string>& values);
