@@ -74,7 +74,8 @@ class DumpJob {
 
   void show_commands() {
     const Filter& filter = inputs_.params().filter;
-    if (!filter.types.empty() || filter.drop_expired || filter.drop_functions || !filter.dropped_modules.empty())
+    const FilterOptions& given = request_.filter;
+    if (!given.type.empty() || given.drop_expired || given.no_functions || !given.drop_module.empty())
       fail(ErrorCode::bad_argument, "commands can be chosen only by --command, --db and the names of keys");
     ReadingOptions reading = inputs_.reading();
     reading.mends_manifest = true;

@@ -82,7 +82,7 @@ class ExecJob {
     params.format = OutputFormat::rdb;
     params.must_load = may_be_saved();
     File snapshot = File::temporary();
-    convert(std::array{&json}, snapshot, params, messages_.loss_callback(request_.allow_loss));
+    convert(std::array{&json}, snapshot, params);
     json.replace_by(std::move(snapshot));
   }
 
@@ -114,7 +114,7 @@ class ExecJob {
 
   void save_to(OutputFile& out, const std::string& path, SnapshotStore& store) {
     if (snapshot_format_of_name(path) == OutputFormat::aof) check_starts_on_preamble(store.rules()->release);
-    save(store, out, request_.allow_loss, messages_.loss_callback(request_.allow_loss), messages_.warnings());
+    save(store, out, request_.allow_loss, inputs_.params().on_loss, messages_.warnings());
     out.commit();
   }
 

@@ -7,8 +7,8 @@
 #include "convert/shards.hpp"
 #include "jobs/cluster_backup.hpp"
 #include "jobs/edits.hpp"
+#include "jobs/match_check.hpp"
 #include "jobs/option_errors.hpp"
-#include "jobs/rehearsal.hpp"
 #include "keyspace/replay/load.hpp"
 #include "live/client/secrets.hpp"
 #include "snapshot/open/dragonfly_shards.hpp"
@@ -17,8 +17,8 @@ namespace rdbkit {
 namespace {
 
 AofOptions aof_options_from(const InputOptions& options) {
-  AofOptions aof{.until = options.until_ms,
-                 .snapshot_only = options.snapshot_alone,
+  AofOptions aof{.until_ms = options.until_ms,
+                 .snapshot_alone = options.snapshot_alone,
                  .written_by = for_option("--written-by", [&] { return release_if_named(options.written_by); })};
   if (options.until_offset) {
     aof.until_offset = {options.until_offset_file, *options.until_offset};
@@ -31,9 +31,9 @@ AofOptions aof_options_from(const InputOptions& options) {
       fail(ErrorCode::bad_argument,
            "--skip-command: {} cannot be skipped, since the commands around it depend on it", upper_case(name));
     }
-    aof.skipped_commands.push_back(name);
+    aof.skip_command.push_back(name);
   }
-  if (aof.snapshot_only && aof.leaves_out_commands())
+  if (aof.snapshot_alone && aof.leaves_out_commands())
     fail(ErrorCode::bad_argument, "--snapshot-only cannot go with --until, --until-offset or --skip-command");
   return aof;
 }
@@ -48,13 +48,14 @@ Resources resources_from(const RunOptions& run) {
   return resources;
 }
 
-ConvertParams params_from(const InputRequest& request, Warnings& warnings) {
+ConvertParams params_from(const InputRequest& request, Messages& messages) {
   ConvertParams params{.target = for_option("--target", [&] { return release_if_named(request.target); }),
                        .settings = for_option("--set", [&] { return Settings::of(request.settings); }),
                        .edits = edits_from(request.edit, request.filter),
                        .allow_loss = request.allow_loss,
+                       .on_loss = messages.loss_callback(request.allow_loss),
                        .resources = resources_from(request.run),
-                       .warnings = &warnings};
+                       .warnings = &messages.warnings()};
   params.filter.server.target = params.target;
   params.filter.server.settings = params.settings;
   return params;
@@ -79,14 +80,10 @@ Inputs::Inputs(InputRequest request, Messages& messages)
       messages_(messages),
       losses_(request_.allow_loss, request_.purpose == Purpose::check ? Warnings::unheard() : messages.warnings(),
               losses_tolerated_for(request_.purpose)),
-      params_(params_from(request_, messages.warnings())),
+      params_(params_from(request_, messages)),
       filters_(request_.filter, params_.filter, request_.paths, losses_),
       aof_(aof_options_from(request_.input)),
-      fetching_{.client = {request_.input.timeout, request_.input.tls_ca, request_.input.tls_cert,
-                           request_.input.tls_key, request_.input.cluster},
-                .allows_save = request_.input.allow_save,
-                .takes_node_alone = request_.input.node_only,
-                .tries_newer = request_.input.try_newer,
+      fetching_{.input = request_.input,
                 .resources = params_.resources,
                 .progress = request_.run.on_progress,
                 .warnings = messages.warnings(),
@@ -125,6 +122,8 @@ void Inputs::check_urls() {
   // A check takes --cluster to say what is to load the file.
   if (options.cluster && !reads_server && !request_.destination && request_.purpose != Purpose::check)
     fail(ErrorCode::bad_argument, "--cluster is for a URL");
+  if (!reads_server && (options.node_only || options.allow_save))
+    fail(ErrorCode::bad_argument, "--node-only and --allow-save are for reading from a URL");
   if (!reads_server) return;
 
   const std::vector<std::string> files = with_folders_opened(request_.paths);
@@ -149,9 +148,9 @@ ReadingOptions Inputs::reading() {
   };
   return {.progress = fetching_.progress,
           .on_trailer = on_trailer,
-          .tries_newer = fetching_.tries_newer,
+          .try_newer = request_.input.try_newer,
           .warnings = &messages_.warnings(),
-          .mends_manifest = aof_.snapshot_only,
+          .mends_manifest = aof_.snapshot_alone,
           .tree = tree_,
           .now = aof_.now};
 }
@@ -207,7 +206,7 @@ void Inputs::load(DataFile& file) {
   load_if_aof(file, {.aof = aof_,
                      .resources = resources(),
                      .losses = losses_,
-                     .needs_save_time = params_.edits.shifts_by_age,
+                     .needs_save_time = params_.edits.options.shift_expiry_by_age,
                      .is_for_server = request_.is_for_own_release,
                      .warnings = &messages_.warnings()});
 }
@@ -243,7 +242,7 @@ std::unique_ptr<DataFile> Inputs::open_one(const std::string& path) {
   return file;
 }
 
-void Inputs::draw_sample(std::span<DataFile* const> files) { filters_.look_at(files, resources()); }
+void Inputs::draw_sample(std::span<DataFile* const> files) { filters_.draw_sample(files, resources()); }
 
 std::unique_ptr<DataFile> Inputs::open_as_stored(const std::string& path, ReadingOptions options) {
   has_aof_ = false;
@@ -265,7 +264,7 @@ void Inputs::check_aof_matches() const {
   if (aof_.matches != nullptr) aof_.matches->check(aof_);
 }
 
-Filters::Demands Inputs::demands() const {
+Filters::Requirements Inputs::requirements() const {
   if (request_.input.allow_empty) return {};
   return {.a_key = request_.purpose >= Purpose::compare && filters_.may_leave_no_key(),
           .all_exclusions = request_.purpose >= Purpose::save};
@@ -273,13 +272,13 @@ Filters::Demands Inputs::demands() const {
 
 void Inputs::check_matches_ahead(std::span<DataFile* const> files) {
   if (request_.input.allow_empty || std::exchange(has_checked_ahead_, true)) return;
-  rehearse(files, params_, filters_, demands());
+  check_options_match(files, params_, filters_, requirements());
 }
 
 void Inputs::check_matches() {
   check_aof_options_apply();
   check_aof_matches();
-  filters_.check(demands());
+  filters_.check(requirements());
   filters_.warn_of_what_matched_nothing(messages_.warnings());
 }
 

@@ -8,7 +8,7 @@
 
 #include <rdbkit/options.hpp>
 
-#include "convert/convert.hpp"
+#include "convert/output_formats.hpp"
 #include "jobs/filters.hpp"
 #include "jobs/input_paths.hpp"
 #include "jobs/messages.hpp"
@@ -17,16 +17,6 @@
 #include "snapshot/open/folder.hpp"
 
 namespace rdbkit {
-
-// What a job does with the data. Each row has the rules of those above it.
-enum class Purpose {
-  check,    // It goes on without what cannot be read, and reports that itself.
-  look,     // That is a warning, and the job fails at its end. But one file of an AOF is refused.
-  rewrite,  // Each loss needs consent beforehand.
-  compare,  // The filters must leave a key.
-  save,     // A server is to start on the result, so each exclusion must match too.
-  send,     // To a running server, whose functions are left alone if keys are chosen.
-};
 
 struct InputRequest {
   Purpose purpose = Purpose::rewrite;
@@ -69,6 +59,8 @@ class Inputs {
   Inputs(const Inputs&) = delete;
   Inputs& operator=(const Inputs&) = delete;
 
+  // For a target that only a server can name.
+  void estimate_memory_for(const Release& release) { params_.filter.server.target = &release; }
   // Opens all the paths, replays the AOFs among them, and draws any sample.
   OpenFiles open(Folders folders);
 
@@ -102,7 +94,6 @@ class Inputs {
   const ConvertParams& params() const { return params_; }
   const Resources& resources() const { return params_.resources; }
   const Filters& filters() const { return filters_; }
-  const ClientOptions& client() const { return fetching_.client; }
   const AofOptions& aof() const { return aof_; }
   InputLosses& losses() { return losses_; }
   // Once all has been read.
@@ -119,7 +110,7 @@ class Inputs {
   void load(DataFile& file);
   void check_aof_options_apply(const std::string& name = "") const;
   void check_aof_matches() const;
-  Filters::Demands demands() const;
+  Filters::Requirements requirements() const;
 
   InputRequest request_;
   Messages& messages_;

@@ -17,7 +17,7 @@ RepairReport repair_to(Destination& out, SnapshotFile& file, const RepairRequest
   const RepairOptions options{inputs.params().target, request.allow_loss, request.partial, inputs.resources()};
   const AofRepairOptions aof{inputs.aof(), copies_commands ? &out.commands() : nullptr, request.keep_unknown,
                              &messages.warnings()};
-  const LossCallback on_loss = messages.loss_callback(request.allow_loss);
+  const LossCallback& on_loss = inputs.params().on_loss;
   RepairReport report = file.is_aof() ? repair_aof(file, out.sink(), options, aof, on_loss)
                                       : repair(file, out.sink(), options, on_loss);
   if (!file.manifest() && !request.input.snapshot_alone && other_files_of_aof(file.name()))

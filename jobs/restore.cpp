@@ -42,18 +42,18 @@ RestoreResult run_restore(RestoreRequest request) {
   RestoreOptions& options = request.sending;
   options.target = inputs.params().target;
   options.settings = inputs.params().settings;
-  options.client = inputs.client();
+  options.client = request.input;
   options.progress = request.run.on_progress;
-  options.on_loss = messages.loss_callback(request.allow_loss);
   options.on_refusal = [&](const std::string& what, const std::string& why) {
     if (request.run.on_message) request.run.on_message(fmt::format("refused {}: {}", what, why));
   };
 
   OpenFiles files;
   const auto open_inputs = [&] {
+    inputs.estimate_memory_for(*result.report.release);
     files = inputs.open(Inputs::Folders::file_by_file);
     RestoreSource source{files.all, inputs.params(), [&] { inputs.check_matches(); }};
-    if (request.on_conflict != OnConflict::fail) source.data.on_conflict = request.on_conflict;
+    source.data.on_conflict = request.on_conflict;
     return source;
   };
   try {

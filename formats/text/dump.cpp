@@ -191,8 +191,7 @@ void check_are_one_data_set(std::span<DataSet* const> inputs, const Resources& r
     resolve_clashes(inputs, OnConflict::fail, resources);
   } catch (const InputError& error) {
     if (error.code() != ErrorCode::duplicate_key && error.code() != ErrorCode::duplicate_function) throw;
-    fail_in(error.place(), error.code(), "{} (for that, first merge the folder with `rdbkit convert`)",
-            error.message());
+    fail_in(error.place(), error.code(), "{} (for that, use `rdbkit convert`)", error.message());
   }
 }
 
@@ -203,7 +202,7 @@ void dump(std::span<SnapshotFile* const> inputs, Sink& sink, const DumpOptions& 
   const std::vector<DataSet*> data_sets(inputs.begin(), inputs.end());
   const ReshapedInputs reshaped(
       data_sets, {options.filter, options.edits, options.resources.threads, true, *options.warnings}, on_loss);
-  if (inputs.size() > 1) check_are_one_data_set(reshaped.all(), options.resources);
+  if (inputs.size() > 1 || options.edits.moves_keys()) check_are_one_data_set(reshaped.all(), options.resources);
   // Only one writer can count keys in their order.
   const unsigned threads = options.most_keys ? 1 : options.resources.threads;
   Totals totals;

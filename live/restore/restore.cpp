@@ -46,6 +46,19 @@ Settings settings_of(Connection& server, Settings settings) {
   return settings;
 }
 
+// All releases know the older names.
+Settings packing_limits_of(Connection& server, const Settings& given) {
+  Settings limits;
+  for (const std::string_view name :
+       {"hash-max-ziplist-entries", "hash-max-ziplist-value", "zset-max-ziplist-entries", "zset-max-ziplist-value",
+        "set-max-intset-entries", "set-max-listpack-entries", "set-max-listpack-value", "list-max-ziplist-size"}) {
+    const std::string value = ask_setting(server, name).value_or("");
+    if (parse_integer<std::int64_t>(value)) limits.set(name, value);
+  }
+  for (const auto& [name, value] : given.given) limits.set(name, value);
+  return limits;
+}
+
 // No server takes this payload, so the question changes nothing.
 bool takes_restore(Connection& server) {
   return !is_unavailable(server.call({"RESTORE"sv, "rdbkit-probe"sv, "0"sv, "?"sv}));
@@ -78,15 +91,18 @@ void restore(const OpenInputs& open_inputs, const ServerUrl& url, const RestoreO
   report.release = options.target != nullptr ? options.target : &release_of_all(*nodes);
   report.uses_restore =
       !options.avoids_restore && report.release->has(Feature::restore_replaces) && takes_restore(first);
-  const ServerAbilities server{command_release(report.release), settings_of(first, options.settings),
-                               report.uses_restore, nodes->is_cluster(),
-                               !options.allows_eviction && has_memory_limit(*nodes)};
+  const ServerAbilities server{command_release(report.release),
+                               settings_of(first, options.settings),
+                               report.uses_restore,
+                               nodes->is_cluster(),
+                               !options.allows_eviction && has_memory_limit(*nodes),
+                               packing_limits_of(first, options.settings)};
   report.knows_size_limits = ask_setting(first, "client-query-buffer-limit").has_value();
   const UnixMs clock_lead = ask_clock_lead(first);
 
   auto [inputs, data, check_when_read] = open_inputs();
   data.edits.drops_expired_at = present_time() + clock_lead;
-  RestorePlan plan(inputs, data, server, options.on_loss);
+  RestorePlan plan(inputs, data, server);
 
   check_when_read();
 

@@ -16,7 +16,8 @@ struct ServerAbilities {
   Settings settings;
   bool has_restore = true;
   bool is_cluster = false;
-  bool may_fill = false;  // It has a maxmemory, which we are to stay within.
+  bool may_fill = false;    // It has a maxmemory, which we are to stay within.
+  Settings packing_limits;  // They decide how much memory a key takes there.
 };
 
 struct RestoreItem {
@@ -57,8 +58,7 @@ constexpr std::uint64_t largest_transaction = 256 * kib;
 
 struct RestorePlan {
   // Throws for any damage, and for a loss that is not allowed. It goes by the options' filter and resources.
-  RestorePlan(std::span<DataFile* const> inputs, const ConvertParams& options, const ServerAbilities& server,
-              const LossCallback& on_loss);
+  RestorePlan(std::span<DataFile* const> inputs, const ConvertParams& params, const ServerAbilities& server);
 
   Spool items{8 * mib};
   std::set<std::uint64_t> databases;

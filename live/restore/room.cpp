@@ -24,7 +24,8 @@ class MemoryNeed {
     const std::uint64_t longest_command = comes_in_steps ? largest_transaction : key.body_size;
     freed = std::min(freed, key.memory_bytes);
     lasting_ += key.memory_bytes - freed + (freed == 0 ? bucket_of_key : 0);
-    passing_ = std::max(passing_, freed + longest_command);
+    // A server has a command twice, in its buffer and as arguments.
+    passing_ = std::max(passing_, freed + 2 * longest_command);
   }
   std::uint64_t at_peak() const { return lasting_ == 0 && passing_ == 0 ? 0 : lasting_ + passing_ + reserve; }
 
@@ -100,7 +101,7 @@ void check_keys_fit(RestorePlan& plan, DestinationNodes& nodes, std::optional<st
     const std::uint64_t needed = need_beside_existing(plan, nodes, node, db, replaces).at_peak();
     if (needed <= room) continue;
     fail_in({.file = node.connection.url().name()}, ErrorCode::data_loss,
-            "the restore needs about {} of memory, and the server has {} left, so it would {}; {}",
+            "the restore needs about {} of memory with a reserve, and the server has {} left, so it would {}; {}",
             size_text(needed), size_text(room),
             node.facts.evicts_when_full ? "evict live keys" : "refuse all writes", ways_to_make_room);
   }

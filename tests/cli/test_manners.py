@@ -42,10 +42,65 @@ class CommandLineTest(ProgramTest):
     def test_an_empty_value_does_not_swallow_the_next_word(self):
         self.assertEqual([record["db"] for record in self.records(SHOP, "--exclude-key=", "--db=1")[1:]], [1])
         self.rdbkit("exec", SHOP, "--output=", "-c", "DEL page:home", status=2)
-        self.assertIn("--output: the name is empty", self.errors)
+        self.assertIn("--output: the value is empty", self.errors)
         # As the value of another option, or after --, it is no option.
         self.rdbkit("exec", "-c", "SET --key= v", "-o", "./--key=")
         self.assertEqual(len(self.records("--key", "--key=", "--", "--key=")), 1)
+
+    def test_help_names_only_options_that_the_command_has(self):
+        for command in COMMANDS:
+            text = self.rdbkit("help", command).decode()
+            listed = re.findall(r"(?m)^  (?:-\w,)?(--[\w-]+)", text)
+            mentioned = re.findall(r"--[\w-]+", re.sub(r"\| redis-cli.*", "", text))
+            self.assertEqual(set(mentioned) - set(listed), set(), command)
+
+    def test_numbers_are_decimal_and_choices_are_names(self):
+        raw.write("a.rdb", *raw.strings(b"k", 12))
+        self.assertEqual(self.rdbkit("dump", "a.rdb", "--limit", "010").count(b"db 0 "), 10)
+        for words in ["--db", "-1"], ["--db", "0x1"], ["--type", "1"], ["--on-conflict", "1"], ["--threads", "257"]:
+            self.rdbkit("convert", "a.rdb", *words, status=2)
+            self.assertIn(words[0], self.errors)
+
+    def test_an_operand_may_be_any_word(self):
+        names = [shutil.copy(SHOP, name) for name in ("stats", "++", "a=b", "{}", "-x")]
+        self.assertEqual(self.rdbkit("validate", *names[:-1], "--", names[-1]).count(b": valid"), len(names))
+        self.assertEqual(self.rdbkit("convert", SHOP, "--no-functions", "--key", "{}"), b"")
+        self.rdbkit("exec", "", "-c", "DBSIZE", status=2)
+
+    def test_what_is_printed_can_be_given_back(self):
+        def expiring_at(name, time):
+            return self.snapshot(name, [{"key": "k", "type": "string", "value": "v", "expires_at_ms": time}])
+
+        for time in 4102444800123, 2**60:
+            shown = self.rdbkit("dump", expiring_at("a.rdb", time)).decode()
+            printed = re.search(r"expires (.*? (UTC|from 1970))", shown)[1]
+            earlier = expiring_at("b.rdb", time - 1)
+            self.assertEqual(len(self.records(earlier, "--expiry", f"before={printed}")), 1)
+            self.assertEqual(self.records("a.rdb", "--expiry", f"before={printed}"), [])
+        pair = expiring_at("a.rdb", 4102444800000), expiring_at("b.rdb", 4102444800000 + 90_000)
+        for tolerance in "90000", "90s", "1.5 min", "3 h", "1,200 days":
+            self.rdbkit("diff", *pair, "--expiry-tolerance", tolerance)
+        self.rdbkit("diff", *pair, "--expiry-tolerance", "89999", status=1)
+        for wrong in "1,5s", "-1s", "s", "1e30w", "9" * 20:
+            self.rdbkit("diff", *pair, "--expiry-tolerance", wrong, status=2)
+        self.assertEqual(len(self.records(SHOP, "--no-functions", "--min-size", "0.6 KiB")), 1)
+
+    def test_an_option_that_cannot_apply_is_refused(self):
+        for words in (
+            ["stats", "--full-names"],
+            ["stats", "--json", "--html", "a.html"],
+            ["exec", "-c", "PING", "--raw", "--quiet"],
+            ["diff", SHOP, "--ignore-expiry", "--expiry-tolerance", "5s"],
+            ["dump", "--allow-save"],
+            ["dump", "--node-only"],
+        ):
+            self.assertEqual(self.rdbkit(*words, SHOP, status=2), b"")
+            self.assertIn("[bad_argument]", self.errors)
+
+    def test_dump_stops_at_keys_that_an_edit_gives_one_name(self):
+        words = "dump", "-", "--rename-prefix", "user:1002=user:1001"
+        self.assertEqual(self.rdbkit(*words, input=SHOP.read_bytes(), status=2), b"")
+        self.assertIn('"user:1001"', self.errors)
 
     def test_a_name_in_brackets_is_a_name(self):
         self.assertIn(b"[a,b]: valid", self.rdbkit("validate", shutil.copy(SHOP, "[a,b]")))
@@ -64,7 +119,7 @@ class CommandLineTest(ProgramTest):
             self.assertEqual(report["target"], target)
         self.rdbkit("validate", SHOP, "--target", "8.0.1", status=2)
         self.assertIn("may be redis-8.0 or valkey-8.0", self.errors)
-        for wrong in "", "7", "redis-7", "redis-9.0.0", "valkey-7.0.1", "7.0.x", "7.0.1.2", "redis-8.11.0":
+        for wrong in " ", "7", "redis-7", "redis-9.0.0", "valkey-7.0.1", "7.0.x", "7.0.1.2", "redis-8.11.0":
             self.rdbkit("validate", SHOP, "--target", wrong, status=2)
             self.assertIn("is no target", self.errors)
 

@@ -27,7 +27,7 @@ class UsageTest(ProgramTest):
         for command in ("dump", "validate", "convert", "diff", "repair", "exec", "stats"):
             self.assertIn(command.encode(), self.rdbkit("--help"))
             text = self.rdbkit(command, "--help").decode()
-            self.assertRegex(text, f"(?s)--try-newer.*--threads.*--memory-limit.*Examples:\n  rdbkit {command} ")
+            self.assertRegex(text, f"(?s)Examples:\n  rdbkit {command} .*--try-newer.*--threads.*--memory-limit")
 
     def test_wrong_usage_exits_2(self):
         for words in (

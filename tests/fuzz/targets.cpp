@@ -84,7 +84,7 @@ bool is_bitmap(const Record& record) { return record.encoding == Encoding::bitma
 std::string json_of(RecordReader&& reader) {
   StringSink json;
   Output out(json);
-  JsonRecordWriter writer(out, {.with_metadata = true});
+  JsonRecordWriter writer(out, {.metadata = true});
   while (const Record* record = reader.next()) {
     if (!is_bitmap(*record)) writer.write(*record, reader);
   }
@@ -204,7 +204,7 @@ std::string answers_in_batches_of(std::size_t batch_size, const MemoryFile& stor
   });
   must_succeed("copying a valid file", [&] {
     const ConvertParams plain_copy{.format = OutputFormat::rdb, .allow_loss = true, .resources = {.threads = 1}};
-    convert(std::array{&file}, answers, plain_copy, [](const Loss&) {});
+    convert(std::array{&file}, answers, plain_copy);
   });
   return answers.bytes;
 }

@@ -7,18 +7,13 @@
 namespace rdbkit {
 namespace {
 
-std::string_view description_of(OutputFormat format) {
-  switch (format) {
-    case OutputFormat::json: return "a JSON array";
-    case OutputFormat::jsonl: return "JSON lines";
-    case OutputFormat::csv: return "CSV";
-    case OutputFormat::resp: return "commands";
-    case OutputFormat::rdb: return "a snapshot";
-    case OutputFormat::payload: return "a DUMP payload";
-    case OutputFormat::aof: return "an AOF";
-    case OutputFormat::sqlite: return "an SQLite database";
-  }
-  return "";
+CLI::Validator format_name() {
+  std::vector<std::string> names;
+  for (const FormatSpec& format : output_formats()) names.emplace_back(format.name);
+  const auto take_first_name = [](std::string& name) {
+    if (const std::optional<OutputFormat> format = parse_format(name)) name = spec_of(*format).name;
+  };
+  return parsed_by(take_first_name) & CLI::IsMember(names);
 }
 
 void tell_of_shard(const ConvertResult::Shard& shard) {
@@ -38,7 +33,7 @@ struct ConvertArguments {
 void tell_what_was_written(const ConvertResult& result, const std::string& output) {
   tell_user(fmt::format("wrote {} to {}, {} {}{}", counted(result.keys, "key"),
                         result.shards.empty() ? printable(output) : counted(result.shards.size(), "file"),
-                        result.shards.size() > 1 ? "each as" : "as", description_of(result.format),
+                        result.shards.size() > 1 ? "each as" : "as", spec_of(result.format).description,
                         result.target ? " for " + *result.target : ""));
 }
 
@@ -72,12 +67,10 @@ void add_convert_command(CLI::App& program, ExitStatus& status) {
   command.add_option("FILE", given->paths, std::string(inputs_help) + "; several are merged")->required();
   add_output(command, given->output, options.replace,
              "The destination, compressed if it ends in .zst or .gz (default: standard output)");
-  command
-      .add_option(
-          "--to",
-          "json, jsonl, csv, sqlite, resp, rdb, aof or payload (default: by the name of OUT, or jsonl with no OUT)")
+  command.add_option("--to")
+      ->description(format_names() + " (default: by the name of OUT, or jsonl with no OUT)")
       ->option_text("FORMAT")
-      ->check(CLI::IsMember({"json", "jsonl", "csv", "sqlite", "resp", "rdb", "aof", "payload"}))
+      ->transform(format_name())
       ->each([&](const std::string& name) { options.to = parse_format(name); });
   add_target(command, options.target, "The release that the output, and any estimate of memory, is for",
              "the file's own");

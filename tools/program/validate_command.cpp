@@ -61,6 +61,7 @@ void add_validate_command(CLI::App& program, ExitStatus& status) {
                   "The server's `databases` (default: 16), or with --cluster its `cluster-databases` (default: 1)")
       ->option_text("N")
       ->transform(whole_number(1));
+  add_settings(command, options.settings);
   add_input_options(command, options.input, options.run);
   command.get_option("--cluster")
       ->description("The server that must load it is a cluster node; of a URL, check all the shards");
