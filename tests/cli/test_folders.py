@@ -104,7 +104,7 @@ class FolderTest(BackupTest):
 
     def test_dump_refuses_a_key_that_two_files_have(self):
         self.assertEqual(self.rdbkit("dump", self.folder({"1.rdb": A, "2.rdb": A}), status=2), b"")
-        self.assertIn("first merge the folder", self.errors)
+        self.assertIn("`rdbkit convert`", self.errors)
 
 
 class ClusterBackupTest(BackupTest):

@@ -2,8 +2,10 @@
 
 #include <utility>
 
+#include <rdbkit/record.hpp>
+
 #include "snapshot/contents/json_document.hpp"
-#include "snapshot/spec/dialect.hpp"
+#include "snapshot/spec/module_types.hpp"
 
 namespace rdbkit {
 

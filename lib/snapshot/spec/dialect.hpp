@@ -3,6 +3,8 @@
 
 #include <rdbkit/record.hpp>
 
+#include "snapshot/spec/module_types.hpp"
+
 namespace rdbkit {
 
 enum class Dialect {
@@ -37,7 +39,6 @@ constexpr bool is_dragonfly_padding(std::uint64_t snapshot_end, std::uint64_t fi
 
 constexpr std::string_view keydb_mvcc_name = "\x0bmvcc-tstamp";  // As it is stored.
 
-constexpr std::string_view redis_json = "ReJSON-RL";
 constexpr unsigned redis_json_text_version = 3;
 
 }  // namespace rdbkit

@@ -1,6 +1,7 @@
 #include "snapshot/spec/module_types.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace rdbkit {
 namespace {
@@ -8,7 +9,7 @@ namespace {
 struct ModuleType {
   std::string_view name;
   std::string_view product;
-  bool is_bundled = false;  // With the releases that have Feature::bundled_modules.
+  bool is_bundled = false;
 };
 
 constexpr auto module_types = std::to_array<ModuleType>({
@@ -49,12 +50,6 @@ std::string describe_module(std::string_view module) {
   return text;
 }
 
-bool comes_with(const Release& release, std::string_view module) {
-  return release.has(Feature::bundled_modules) && find_module_type(module).is_bundled;
-}
-
-bool can_have(const Release& release, std::string_view module) {
-  return module != "vectorset" || comes_with(release, module);
-}
+bool is_bundled_module(std::string_view module) { return find_module_type(module).is_bundled; }
 
 }  // namespace rdbkit

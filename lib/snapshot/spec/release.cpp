@@ -4,6 +4,7 @@
 
 #include "base/display.hpp"
 #include "base/fail.hpp"
+#include "snapshot/spec/module_types.hpp"
 
 namespace rdbkit {
 namespace {
@@ -239,6 +240,14 @@ const Release& oldest_writer_of(Format format) {
 
 const Release& writer_for(Format format) {
   return oldest_writer_of(is_newer_than_known(format) ? newest_readable(format.magic) : format);
+}
+
+bool comes_with(const Release& release, std::string_view module) {
+  return release.has(Feature::bundled_modules) && is_bundled_module(module);
+}
+
+bool can_have(const Release& release, std::string_view module) {
+  return module != "vectorset" || comes_with(release, module);
 }
 
 }  // namespace rdbkit

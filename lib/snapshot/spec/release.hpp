@@ -155,4 +155,9 @@ inline const Release& later_of(const Release& left, const Release& right) { retu
 const Release& oldest_writer_of(Format format);
 // The same, or for a version newer than we know, the newest stand-in.
 const Release& writer_for(Format format);
+// Whether the release is shipped with the module, so that its user may never have loaded one.
+bool comes_with(const Release& release, std::string_view module);
+// False for a type that is built into other releases, and that no module brings to this one.
+bool can_have(const Release& release, std::string_view module);
+
 }  // namespace rdbkit
