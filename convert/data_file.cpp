@@ -11,8 +11,7 @@ namespace {
 // With nothing but space to go by, the name decides: an empty a.jsonl is a data set with no keys, but an empty
 // a.json, dump.rdb or pipe is a failure that must not pass for one.
 bool looks_like_json(std::string_view opening, const std::string& name) {
-  Input text = as_utf8(Input(opening), opening);
-  const std::string_view characters = text.peek(opening.size());
+  const std::string characters = opening_as_utf8(opening);
   const std::size_t first = characters.find_first_not_of(" \t\r\n\xEF\xBB\xBF");
   if (first != std::string_view::npos && (characters[first] == '{' || characters[first] == '[')) return true;
   const std::string lower = lower_case(uncompressed_name(name));
@@ -27,14 +26,14 @@ DataFile::DataFile(const std::string& path, MemoryBudget memory, ReadingOptions 
     : SnapshotFile(path, std::move(options)),
       memory_(memory),
       is_json_(!manifest() && looks_like_json(file().opening(), file().name())),
-      utf16_(is_json_ ? utf16_order(file().opening()) : std::nullopt) {}
+      is_utf16_(is_json_ && has_utf16_mark(file().opening())) {}
 
-Input DataFile::text() { return utf16_ ? utf16_to_utf8(file().read(), *utf16_) : file().read(); }
+Input DataFile::text() { return as_utf8(file().read(), name(), ErrorCode::bad_json); }
 
 void DataFile::replace_by(File snapshot) {
   SnapshotFile::replace_by(std::move(snapshot));
   is_json_ = false;
-  utf16_.reset();
+  is_utf16_ = false;
 }
 
 std::unique_ptr<RecordReader> DataFile::read() {
@@ -43,9 +42,9 @@ std::unique_ptr<RecordReader> DataFile::read() {
 }
 
 void DataFile::make_rereadable() {
-  if (!utf16_) return SnapshotFile::make_rereadable();
+  if (!is_utf16_) return SnapshotFile::make_rereadable();
   file().replace_by_copy_of(text());
-  utf16_.reset();
+  is_utf16_ = false;
 }
 
 std::unique_ptr<RecordReader> DataFile::make_record_reader() {

@@ -14,7 +14,7 @@ class DataFile final : public SnapshotFile {
 
   void replace_by(File snapshot) override;
   std::unique_ptr<RecordReader> read() override;
-  bool is_rereadable() const override { return SnapshotFile::is_rereadable() && !utf16_; }
+  bool is_rereadable() const override { return SnapshotFile::is_rereadable() && !is_utf16_; }
   void make_rereadable() override;
   // So that read() can be called again. Only a pipe has to be copied for that.
   void make_restartable() {
@@ -27,7 +27,7 @@ class DataFile final : public SnapshotFile {
 
   MemoryBudget memory_;
   bool is_json_;
-  std::optional<std::endian> utf16_;
+  bool is_utf16_;
 };
 
 }  // namespace rdbkit

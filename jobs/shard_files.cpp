@@ -21,8 +21,7 @@ struct NamedSlots {
 
 std::vector<NamedSlots> nodes_in(const std::string& path) {
   InputFile file(path);
-  const std::string opening(file.opening());
-  Input text = as_utf8(file.read(), opening);
+  Input text = as_utf8(file.read(), file.name(), ErrorCode::bad_argument);
   std::vector<NamedSlots> nodes;
   try {
     for (Primary& primary : parse_primaries(text.peek(16 * mib))) {

@@ -39,8 +39,7 @@ ScriptReader::ScriptReader(Input input, std::string name) : input_(std::move(inp
   if (const auto codec = codec_of(input_.peek(1))) {
     input_ = Input(decompress(std::move(input_), *codec, name_, [](std::string_view) { return false; }));
   }
-  const std::string_view opening = input_.peek(2);
-  input_ = as_utf8(std::move(input_), opening);
+  input_ = as_utf8(std::move(input_), name_, ErrorCode::bad_command);
   if (parse_header(input_.buffered())) {
     throw_error(ErrorCode::bad_argument, "this is a snapshot, not commands; give it as FILE", Place{.file = name_});
   }

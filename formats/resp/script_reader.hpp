@@ -22,7 +22,7 @@ ScriptCommand parse_command_line(std::string_view line);
 
 class ScriptReader {
  public:
-  // It may be compressed. Text may be UTF-16, and may have a byte-order mark. `name` is for messages.
+  // It may be compressed. Text is UTF-8, or UTF-16 with a byte-order mark. `name` is for messages.
   ScriptReader(Input input, std::string name);
 
   // The next command, or nothing at the end. Throws for RESP that is malformed or cut short.

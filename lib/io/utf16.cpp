@@ -1,64 +1,83 @@
 #include "io/utf16.hpp"
 
+#include <iconv.h>
+
+#include "base/fail.hpp"
+
 namespace rdbkit {
 namespace {
 
-class Utf16Source final : public Source {
+class Utf16Converter {
  public:
-  Utf16Source(Input text, std::endian order) : text_(std::move(text)), order_(order) {}
+  Utf16Converter() {
+    if (reinterpret_cast<std::intptr_t>(iconv_) == -1) fail(ErrorCode::io, "this system cannot convert UTF-16");
+  }
+  Utf16Converter(const Utf16Converter&) = delete;
+  Utf16Converter& operator=(const Utf16Converter&) = delete;
+  ~Utf16Converter() { ::iconv_close(iconv_); }
 
-  std::size_t read(char* into, std::size_t size) override {
-    while (ready_.size() < size && !text_.at_end()) convert_character();
-    const std::size_t taken = ready_.copy(into, size);
-    ready_.erase(0, taken);
-    return taken;
+  // Stops at a character that is wrong or cut short. Returns the number of bytes that it has used.
+  std::size_t convert(std::string_view utf16, std::string& utf8) {
+    utf8.resize(2 * utf16.size());
+    char* from = const_cast<char*>(utf16.data());
+    char* to = utf8.data();
+    std::size_t unused = utf16.size();
+    std::size_t room = utf8.size();
+    ::iconv(iconv_, &from, &unused, &to, &room);
+    utf8.resize(utf8.size() - room);
+    return utf16.size() - unused;
   }
 
  private:
-  std::optional<char32_t> peek_unit() {
-    const std::string_view bytes = text_.peek(2);
-    if (bytes.size() < 2) return std::nullopt;
-    return order_ == std::endian::little ? load<std::uint16_t>(bytes.data())
-                                         : load_big<std::uint16_t>(bytes.data());
-  }
+  iconv_t iconv_ = ::iconv_open("UTF-8", "UTF-16");
+};
 
-  void convert_character() {
-    constexpr char32_t high_surrogates = 0xD800;
-    constexpr char32_t low_surrogates = 0xDC00;
-    char32_t character = peek_unit().value_or(low_surrogates);
-    text_.advance(std::min<std::size_t>(2, text_.buffered().size()));
-    if (const char32_t next = peek_unit().value_or(0);
-        character >> 10 == high_surrogates >> 10 && next >> 10 == low_surrogates >> 10) {
-      text_.advance(2);
-      character = 0x10000 + ((character - high_surrogates) << 10 | (next - low_surrogates));
+class Utf16Source final : public Source {
+ public:
+  Utf16Source(Input text, std::string file, ErrorCode code)
+      : text_(std::move(text)), file_(std::move(file)), code_(code) {}
+
+  std::size_t read(char* into, std::size_t size) override {
+    constexpr std::size_t longest_character = 4;
+    while (unread_.at_end() && !text_.at_end()) {
+      const std::size_t used = converter_.convert(text_.peek(longest_character), converted_);
+      if (used == 0)
+        fail_in({.file = file_}, code_, "the UTF-16 text has half a character at byte {}", text_.offset());
+      text_.advance(used);
+      unread_ = Input(converted_);
     }
-    const unsigned more = character < 0x80 ? 0 : character < 0x800 ? 1 : character < 0x10000 ? 2 : 3;
-    ready_ += static_cast<char>(more == 0 ? character : (0xFF80U >> more) | character >> (6 * more));
-    for (unsigned left = more; left > 0; --left)
-      ready_ += static_cast<char>(0x80 | (character >> (6 * (left - 1)) & 0x3F));
+    return unread_.read_some(into, size);
   }
 
+ private:
   Input text_;
-  std::endian order_;
-  std::string ready_;
+  std::string file_;
+  ErrorCode code_;
+  Utf16Converter converter_;
+  std::string converted_;
+  Input unread_;  // Of converted_.
 };
 
 }  // namespace
 
-std::optional<std::endian> utf16_order(std::string_view opening) {
-  if (opening.size() < 2) return std::nullopt;
-  if (opening.starts_with("\xFF\xFE") || (opening[0] > 0 && opening[1] == 0)) return std::endian::little;
-  if (opening.starts_with("\xFE\xFF") || (opening[0] == 0 && opening[1] > 0)) return std::endian::big;
-  return std::nullopt;
+bool has_utf16_mark(std::string_view opening) {
+  return opening.starts_with("\xFF\xFE") || opening.starts_with("\xFE\xFF");
 }
 
-Input utf16_to_utf8(Input text, std::endian order) {
-  return Input(std::make_unique<Utf16Source>(std::move(text), order));
+Input as_utf8(Input text, const std::string& file, ErrorCode code) {
+  const std::string_view start = text.peek(2).substr(0, 2);
+  if (has_utf16_mark(start)) return Input(std::make_unique<Utf16Source>(std::move(text), file, code));
+  if (start.find('\0') != std::string_view::npos) {
+    fail_in({.file = file}, code,
+            "the text has a zero byte; if it is UTF-16, save it with a byte-order mark, or as UTF-8");
+  }
+  return text;
 }
 
-Input as_utf8(Input text, std::string_view opening) {
-  const std::optional<std::endian> order = utf16_order(opening);
-  return order ? utf16_to_utf8(std::move(text), *order) : std::move(text);
+std::string opening_as_utf8(std::string_view opening) {
+  std::string text(opening);
+  if (has_utf16_mark(opening)) Utf16Converter().convert(opening, text);
+  return text;
 }
 
 }  // namespace rdbkit

@@ -1,21 +1,20 @@
+// Text files are UTF-8, or UTF-16 with a byte-order mark.
 #pragma once
 
-#include <bit>
-#include <optional>
 #include <string>
+
+#include <rdbkit/error.hpp>
 
 #include "io/input.hpp"
 
 namespace rdbkit {
 
-// The byte order, if text that opens so is UTF-16: it has a byte-order mark, or its first character is ASCII.
-std::optional<std::endian> utf16_order(std::string_view opening);
+bool has_utf16_mark(std::string_view opening);
 
-// The same text in UTF-8.
-// A lone surrogate or half a unit becomes bytes that are not UTF-8, for the parser to refuse.
-Input utf16_to_utf8(Input text, std::endian order);
+// The text in UTF-8. An error in its encoding gets `code`, and names `file`.
+Input as_utf8(Input text, const std::string& file, ErrorCode code);
 
-// The same if text that opens so is UTF-16, and otherwise the text as it is.
-Input as_utf8(Input text, std::string_view opening);
+// For telling the format of any file: as much of its opening as can be converted.
+std::string opening_as_utf8(std::string_view opening);
 
 }  // namespace rdbkit

@@ -31,8 +31,7 @@ KeyList::KeyList(const std::string& path) {
   InputFile file(path);
   file_ = file.name();
   unwrap_compression(file);
-  const std::string opening(file.opening());
-  Input text = as_utf8(file.read(), opening);
+  Input text = as_utf8(file.read(), file.name(), ErrorCode::bad_argument);
   for (std::uint64_t line = 1; !text.at_end(); ++line) {
     std::string name = take_listed_line(text);
     if (name.empty()) continue;

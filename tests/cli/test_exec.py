@@ -147,7 +147,8 @@ class ExecTest(ProgramTest):
             script.replace("\n", "\r"),
             script.replace("\n", " \n"),
         ]
-        encoded = [form.encode() for form in forms] + [script.encode(c) for c in ("utf-8-sig", "utf-16", "utf-16-be")]
+        encoded = [form.encode() for form in forms] + [script.encode(c) for c in ("utf-8-sig", "utf-16")]
+        encoded.append(("\ufeff" + script).encode("utf-16-be"))
         encoded += [gzip.compress(encoded[0]), b"\xef\xbb\xbf" + resp("SET", "colour", "#fff") + encoded[0][27:]]
         for form in encoded:
             self.assertEqual(parse(self.rdbkit("exec", "--json", input=form)), ["OK", 2, ["a\tb", "é"], "#fff"])

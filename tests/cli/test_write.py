@@ -94,7 +94,7 @@ class JsonInputTest(ProgramTest):
         for text in [
             b"\xef\xbb\xbf" + lines,
             lines.decode().encode("utf-16"),
-            lines.decode().encode("utf-16-be"),
+            ("\ufeff" + lines.decode()).encode("utf-16-be"),
             lines.replace(b"\n", b"\r\n\r\n"),
             lines.rstrip(),
             json.dumps(records, indent=2).encode(),

@@ -86,10 +86,20 @@ TEST_CASE("an output file appears only on commit, with or without a temporary na
   }
 }
 
-TEST_CASE("UTF-16 becomes UTF-8") {
-  StringSink sink;
-  utf16_to_utf8(trickle(from_hex("6100 e900 f38d 3dd8 42de"), 1), std::endian::little).drain(sink);
-  CHECK(sink.bytes == "aé跳🙂");
+TEST_CASE("UTF-16 with a byte-order mark becomes UTF-8") {
+  const auto converted = [](std::string_view hex) {
+    const std::string bytes = from_hex(hex);
+    StringSink sink;
+    as_utf8(trickle(bytes, 1), "a.json", ErrorCode::bad_json).drain(sink);
+    return sink.bytes;
+  };
+  CHECK(converted("fffe 6100 e900 f38d 3dd8 42de") == "aé跳🙂");
+  CHECK(converted("feff d83d de42 0061") == "🙂a");
+  CHECK(converted("fffe").empty());
+  for (const std::string_view wrong : {"6100 6200", "0061 0062", "fffe 6100 62", "fffe 3dd8", "fffe 42de 6100"}) {
+    CAPTURE(wrong);
+    CHECK(error_from([&] { converted(wrong); }).code() == ErrorCode::bad_json);
+  }
 }
 
 }  // namespace rdbkit

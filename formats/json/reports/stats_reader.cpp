@@ -194,8 +194,7 @@ Stats stats_in(const JsonNode& report) {
 
 // A tool may have put the members in another order, and the opening may end within the first.
 bool looks_like_stats(std::string_view opening) {
-  Input text = as_utf8(Input(opening), opening);
-  const std::vector<std::string> names = first_member_names(text.peek(2 * opening.size()));
+  const std::vector<std::string> names = first_member_names(opening_as_utf8(opening));
   const auto has = [&](std::string_view name) {
     return std::find(names.begin(), names.end(), name) != names.end();
   };
@@ -205,9 +204,8 @@ bool looks_like_stats(std::string_view opening) {
 }
 
 void read_stats(InputFile& file, const std::function<void(const Stats&)>& on_report) {
-  const std::string opening(file.opening());
   try {
-    read_json_documents(as_utf8(file.read(), opening), [&](const JsonNode& document) {
+    read_json_documents(as_utf8(file.read(), file.name(), ErrorCode::bad_json), [&](const JsonNode& document) {
       for (const JsonNode& report : document.is_array() ? document.items() : std::vector{document}) {
         on_report(stats_in(report));
       }

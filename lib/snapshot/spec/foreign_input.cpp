@@ -22,6 +22,9 @@ constexpr std::string_view only_commands = "it looks like RESP commands, as in a
 constexpr std::string_view utf16_copy =
     "it was turned into UTF-16 text, as by > in PowerShell, which loses bytes; copy the original again as binary";
 
+constexpr std::string_view unmarked_json =
+    "it looks like JSON in UTF-16; save it with a byte-order mark, or as UTF-8";
+
 constexpr auto signatures = std::to_array<Signature>({
     {0, "\x02\x21\x4c\x18", "it is LZ4 data in the legacy format; try: lz4 -dc FILE | rdbkit COMMAND -"},
     {0, "PK\x03\x04", "it is a zip archive that was not unpacked"},
@@ -36,6 +39,8 @@ constexpr auto signatures = std::to_array<Signature>({
     {0, "\0R\0E\0D\0I\0S"sv, utf16_copy},
     {0, "V\0A\0L\0K\0E"sv, utf16_copy},
     {0, "\0V\0A\0L\0K\0E"sv, utf16_copy},
+    {0, "\0{\0"sv, unmarked_json},
+    {0, "\0[\0"sv, unmarked_json},
     {0, "*", only_commands},
     {0, "#TS:", only_commands},
     {0, "{", "it looks like JSON"},
