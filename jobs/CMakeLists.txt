@@ -3,6 +3,7 @@ find_package(nlohmann_json 3.11 REQUIRED)
 find_package(OpenSSL 3 REQUIRED)
 find_package(simdjson 3 REQUIRED)
 find_package(SQLite3 REQUIRED)
+pkg_check_modules(utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
 pkg_check_modules(re2 REQUIRED IMPORTED_TARGET re2)
 set_property(TARGET PkgConfig::re2 PROPERTY INTERFACE_COMPILE_OPTIONS "")  # They name an older C++.
 
@@ -28,15 +29,16 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
 target_sources(rdbkit_full PRIVATE ${sources})
 target_include_directories(rdbkit_full PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(rdbkit_full PUBLIC rdbkit::core)
-foreach(library rdbkit_internal nlohmann_json::nlohmann_json OpenSSL::SSL PkgConfig::re2 simdjson::simdjson SQLite::SQLite3)
+foreach(library rdbkit_internal nlohmann_json::nlohmann_json OpenSSL::SSL PkgConfig::re2 PkgConfig::utf8proc
+    simdjson::simdjson SQLite::SQLite3)
   target_link_libraries(rdbkit_full PRIVATE $<BUILD_INTERFACE:${library}>)
 endforeach()
 
 # What it links, for the users of the installed library. A new dependency goes in `modules` if it has a .pc
 # file, and else in `plain_libraries`, by the name that -l takes. Its Debian package goes in `debian_packages`.
-set(modules re2 simdjson sqlite3 openssl)
+set(modules re2 simdjson sqlite3 openssl libutf8proc)
 set(plain_libraries)
-set(debian_packages libre2-dev libsimdjson-dev libsqlite3-dev libssl-dev)
+set(debian_packages libre2-dev libsimdjson-dev libsqlite3-dev libssl-dev libutf8proc-dev)
 
 foreach(library PkgConfig::rdbkit_full_needs ${plain_libraries})
   target_link_libraries(rdbkit_full INTERFACE $<INSTALL_INTERFACE:$<LINK_ONLY:${library}>>)

@@ -10,7 +10,7 @@ build_needs=(
   libxxhash-dev=library:libxxhash liblua5.1-0-dev=library:lua5.1 libedit-dev=library:libedit
   libzstd-dev=library:libzstd zlib1g-dev=library:zlib liblz4-dev=library:liblz4 libssl-dev=library:libssl
   libre2-dev=library:re2 libsqlite3-dev=library:sqlite3 libsimdjson-dev=header:simdjson.h
-  libisal-dev=library:libisal libarchive-dev=library:libarchive
+  libisal-dev=library:libisal libarchive-dev=library:libarchive libutf8proc-dev=library:libutf8proc
 )
 # shellcheck disable=SC2034  # The scripts that source this file use it.
 test_needs=(

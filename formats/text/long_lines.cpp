@@ -1,16 +1,12 @@
 #include "text/long_lines.hpp"
 
+#include <utf8proc.h>
+
 #include "base/display.hpp"
 #include "base/utf8.hpp"
 
 namespace rdbkit {
 namespace {
-
-// The main blocks of East Asian text and of emoji.
-bool is_double_width(char32_t character) {
-  const auto is_in = [&](char32_t first, char32_t last) { return character >= first && character <= last; };
-  return is_in(0x2E80, 0xA4CF) || is_in(0xAC00, 0xD7A3) || is_in(0xFF01, 0xFF60) || is_in(0x1F300, 0x1FAFF);
-}
 
 std::size_t width_on_screen(std::string_view text) {
   std::size_t width = 0;
@@ -20,7 +16,8 @@ std::size_t width_on_screen(std::string_view text) {
       continue;
     }
     const CodePoint character = first_code_point(text);
-    width += is_double_width(character.value) ? 2U : 1U;
+    const int columns = character.size == 0 ? 1 : utf8proc_charwidth(static_cast<std::int32_t>(character.value));
+    width += static_cast<std::size_t>(columns);
     text.remove_prefix(std::max<std::size_t>(character.size, 1));
   }
   return width;
