@@ -2,9 +2,9 @@
 
 #include <cmath>
 
+#include "base/json_escape.hpp"
 #include "base/numbers.hpp"
 #include "base/utf8.hpp"
-#include "json/syntax/escape.hpp"
 
 namespace rdbkit {
 namespace {

@@ -3,7 +3,9 @@
 
 #include <cmath>
 
+#include "base/buffer.hpp"
 #include "base/bytes.hpp"
+#include "base/json_escape.hpp"
 #include "base/numbers.hpp"
 #include "base/utf8.hpp"
 #include "encoding/blob.hpp"
@@ -134,15 +136,10 @@ class CborReader {
   // With the escapes that RedisJSON's text has, so that one document reads the same in both versions.
   void put_text(const std::string& string) {
     require(is_utf8(string));
+    Buffer room;
+    room.resize(room_to_escape(string.size()));
     json_ += '"';
-    for (const char& byte : string) {
-      if (const std::size_t known = std::string_view("\"\\\b\f\n\r\t").find(byte);
-          known != std::string_view::npos) {
-        json_ += {'\\', "\"\\bfnrt"[known]};
-      } else {
-        json_ += byte_at(&byte) < ' ' ? fmt::format("\\u{:04x}", byte_at(&byte)) : std::string(1, byte);
-      }
-    }
+    json_.append(room.data(), escape_json(string, room.data()).end);
     json_ += '"';
   }
 

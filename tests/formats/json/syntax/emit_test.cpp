@@ -4,8 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/json_escape.hpp"
 #include "base/utf8.hpp"
-#include "json/syntax/escape.hpp"
 #include "support/helpers.hpp"
 
 namespace rdbkit {

@@ -1,4 +1,4 @@
-#include "json/syntax/escape.hpp"
+#include "base/json_escape.hpp"
 
 #include <array>
 #include <bit>
