@@ -63,8 +63,6 @@ set_tests_properties(cli/test_long_values.py cli/test_many_differences.py cli/te
 set_tests_properties(cli/test_scale.py cli/test_write.py server/test_repair.py server/test_write.py PROPERTIES COST 50)
 
 if(NOT RDBKIT_SANITIZE)
-  add_executable(serial_share bench/serial_share.cpp)
-  target_link_libraries(serial_share PRIVATE rdbkit::full rdbkit_internal)
   # Only to see that the benchmarks still run and find their answers right. Nothing here depends on a time.
   set(bench ${RDBKIT_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/bench)
   add_test(NAME bench/run.py COMMAND ${bench}/run.py small-data-sets --scale 0.005 --runs 1)
@@ -72,7 +70,6 @@ if(NOT RDBKIT_SANITIZE)
   add_test(NAME bench/replay.py COMMAND ${bench}/replay.py small-histories --scale 0.005 --runs 1)
   add_test(NAME bench/live.py COMMAND ${bench}/live.py live-data-sets --scale 0.002 --runs 1)
   add_test(NAME bench/hard.py COMMAND ${bench}/hard.py hard-data-sets --scale 0.005 --runs 1)
-  add_test(NAME bench/cores.py COMMAND ${bench}/cores.py cores-data-sets --scale 0.002 --runs 1)
-  set_tests_properties(bench/run.py bench/scale.py bench/replay.py bench/live.py bench/hard.py bench/cores.py
+  set_tests_properties(bench/run.py bench/scale.py bench/replay.py bench/live.py bench/hard.py
     PROPERTIES ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>")
 endif()

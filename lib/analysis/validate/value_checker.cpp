@@ -336,7 +336,6 @@ void ValueChecker::check_middle_part(const Record& record, LongValue& so_far, co
   postpones_ = false;
 
   turn.wait();
-  const Stopwatch stopwatch(serial_times().committing_ns);
   if (so_far.damage) return;  // What follows the first damage in a value is not looked at.
   const std::uint64_t own_elements = elements_;
   const StreamState own_stream = stream_;

@@ -102,7 +102,6 @@ class BatchScan {
   // False if the batch gets no records. One that cannot be handed over is consumed here.
   bool cut(Batch& batch) {
     if (has_input_ended_) return false;
-    const Stopwatch stopwatch(serial_times().cutting_ns);
     has_input_ended_ = true;  // Stays so if the reader throws.
     if (reader_.hand_over_batch(*batch.reader)) {
       has_input_ended_ = false;
@@ -121,10 +120,7 @@ class BatchScan {
     while (!left_.empty() && commits_.is_turn_of(left_.begin()->first)) {
       const Batch& batch = *left_.extract(left_.begin()).mapped();
       lock.unlock();
-      {
-        const Stopwatch stopwatch(serial_times().committing_ns);
-        batch.consumer->commit();
-      }
+      batch.consumer->commit();
       if (batch.failure) std::rethrow_exception(batch.failure);
       lock.lock();
       commits_.finish_turn();
@@ -147,11 +143,6 @@ class BatchScan {
 };
 
 }  // namespace
-
-SerialTimes& serial_times() {
-  static SerialTimes times;
-  return times;
-}
 
 void scan(RecordReader& reader, unsigned threads, const ConsumerFactory& make_consumer) {
   try {

@@ -1,7 +1,6 @@
 // Running a job over all the records of an input, on several threads.
 #pragma once
 
-#include <chrono>
 #include <functional>
 #include <memory>
 
@@ -45,25 +44,5 @@ using ConsumerFactory = std::function<std::unique_ptr<Consumer>(const Turn&)>;
 // Each worker reads its own batches, which leaves them in the cache of the core that decodes them.
 // Of several errors, the first in the file is thrown. Results do not depend on the number of threads.
 void scan(RecordReader& reader, unsigned threads, const ConsumerFactory& make_consumer);
-
-// What all scans so far have spent on the two steps that only one worker at a time can take. It is for the benchmark.
-struct SerialTimes {
-  std::atomic<std::int64_t> cutting_ns = 0;  // With the records that are read where they lie.
-  std::atomic<std::int64_t> committing_ns = 0;
-};
-SerialTimes& serial_times();
-
-// Adds its lifetime to a sum.
-class Stopwatch {
- public:
-  explicit Stopwatch(std::atomic<std::int64_t>& sum_ns) : sum_ns_(sum_ns) {}
-  Stopwatch(const Stopwatch&) = delete;
-  Stopwatch& operator=(const Stopwatch&) = delete;
-  ~Stopwatch() { sum_ns_ += std::chrono::nanoseconds(std::chrono::steady_clock::now() - start_).count(); }
-
- private:
-  std::atomic<std::int64_t>& sum_ns_;
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-};
 
 }  // namespace rdbkit
