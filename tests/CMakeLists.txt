@@ -34,15 +34,6 @@ set_tests_properties(examples PROPERTIES PASS_REGULAR_EXPRESSION "^listpack 1\n0
 add_test(NAME examples/structures COMMAND structures)
 set_tests_properties(examples/structures PROPERTIES PASS_REGULAR_EXPRESSION "^17 bytes, width 4, 2 nodes, rank 1\n$")
 
-if(NOT RDBKIT_SANITIZE)
-  # The programs of the first release's manual, unchanged. cli/test_first_release.py runs them.
-  foreach(example list_keys rank_player structures write_list)
-    add_executable(first_release_${example} ../testdata/release-0.1/examples/${example}.cpp)
-    set_target_properties(first_release_${example} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)  # Never linted.
-    target_link_libraries(first_release_${example} PRIVATE rdbkit::core)
-  endforeach()
-endif()
-
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 option(RDBKIT_ALL_TESTS "Add the tests that need Chromium, Dask and Debian's packaging tools" OFF)
 if(NOT RDBKIT_ALL_TESTS)

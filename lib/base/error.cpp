@@ -49,7 +49,6 @@ std::string_view name_of(ErrorCode code) {
     case ErrorCode::dangling_prefix: return "dangling_prefix";
     case ErrorCode::wide_form: return "wide_form";
     case ErrorCode::wrong_size_hint: return "wrong_size_hint";
-    case ErrorCode::wrong_min_expiry: return "wrong_min_expiry";
     case ErrorCode::wrong_slot: return "wrong_slot";
     case ErrorCode::db_out_of_range: return "db_out_of_range";
     case ErrorCode::tag_too_new: return "tag_too_new";

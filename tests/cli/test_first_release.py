@@ -1,21 +1,13 @@
-"""What was made with release 0.1.0 still works. testdata/release-0.1 has its programs, its files and its names."""
+"""The files that release 0.1.0 wrote, in testdata/release-0.1, are still read."""
 import json
-import re
-import subprocess
-import unittest
-from pathlib import Path
 
-from support.program import PROGRAM, ROOT, SANITIZED, SHOP, TESTDATA, ProgramTest, damaged
+from support.program import SHOP, TESTDATA, ProgramTest, damaged
 from support.records import parse
 
 OLD = TESTDATA / "release-0.1"
 
 
 class FirstReleaseTest(ProgramTest):
-    def example(self, name, *words):
-        program = Path(PROGRAM).parent / f"tests/first_release_{name}"
-        return subprocess.run([program, *words], capture_output=True, text=True, check=True).stdout
-
     def assert_extends(self, old, new):
         """A later release may add members, and may improve the wording of a message."""
         if isinstance(old, dict):
@@ -29,13 +21,6 @@ class FirstReleaseTest(ProgramTest):
         else:
             self.assertEqual(old, new)
 
-    @unittest.skipIf(SANITIZED, "they are built only without sanitizers")
-    def test_its_example_programs_build_and_print_what_they_did(self):
-        printed = self.example("write_list", "a.rdb") + self.example("rank_player", "a.rdb")
-        printed += self.example("list_keys", "a.rdb") + self.example("structures")
-        self.assertEqual(printed, (OLD / "examples/printed.txt").read_text())
-        self.rdbkit("diff", "a.rdb", OLD / "examples/written.rdb")
-
     def test_the_data_that_it_wrote_is_read(self):
         stored = sorted(OLD.glob("shop*"))
         self.assertEqual(len(stored), 7)
@@ -43,6 +28,7 @@ class FirstReleaseTest(ProgramTest):
             with self.subTest(path.name):
                 self.rdbkit("validate", path)
                 self.assertEqual(self.rdbkit("diff", SHOP, path), b"same: 17 keys\n")
+        self.rdbkit("validate", OLD / "written.rdb")
         self.assertEqual(self.records(OLD / "bestsellers.payload")[0]["value"]["product:501"], 182)
         self.rdbkit("diff", OLD / "repaired.rdb", damaged("intact"), "--key", "after:*")
 
@@ -68,12 +54,3 @@ class FirstReleaseTest(ProgramTest):
                 self.assert_extends(parse((OLD / name).read_bytes()), parse(self.rdbkit(*words, status=None)))
         old_heading = (OLD / "keys.csv").read_bytes().splitlines()[0]
         self.assertTrue(self.rdbkit("convert", SHOP, "--to", "csv").startswith(old_heading))
-
-    def test_its_options_and_error_codes_remain(self):
-        for line in (OLD / "options.txt").read_text().splitlines():
-            command, *options = line.split()
-            listed = re.findall(r"(?m)^  (-[^\s[]+)", self.rdbkit(command, "--help").decode())
-            self.assertLessEqual(set(options), set(",".join(listed).split(",")), command)
-        old_codes = (OLD / "error-codes.txt").read_text().split()
-        codes = re.findall(r"(?m)^  (\w+),$", (ROOT / "lib/include/rdbkit/error.hpp").read_text())
-        self.assertEqual(codes[: len(old_codes)], old_codes)

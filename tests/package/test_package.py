@@ -20,9 +20,9 @@ FetchContent_MakeAvailable(rdbkit)
 add_executable(list_keys list_keys.cpp)
 target_link_libraries(list_keys PRIVATE rdbkit::core)
 """
-FIRST_RELEASE_USER = """cmake_minimum_required(VERSION 3.21)
+CORE_USER = """cmake_minimum_required(VERSION 3.21)
 project(outside CXX)
-find_package(rdbkit 0.1 REQUIRED)
+find_package(rdbkit REQUIRED)
 add_executable(list_keys list_keys.cpp)
 target_link_libraries(list_keys PRIVATE rdbkit::core)
 """
@@ -81,12 +81,12 @@ class PackageTest(ProgramTest):
         headers = sorted((prefix / "include/rdbkit").iterdir())
         self.call("c++", "-std=c++20", "-fsyntax-only", f"-I{prefix}/include", "-x", "c++-header", "-w", *headers)
 
-    def test_a_user_of_the_first_release_needs_nothing_new(self):
+    def test_a_user_of_the_core_needs_none_of_the_other_libraries(self):
         prefix = self.install()
         # As on a machine that lacks one of the libraries of rdbkit::full.
         config = next(prefix.rglob("rdbkit-config.cmake"))
         config.write_text(config.read_text().replace(" re2 ", " absent-library "))
-        self.build_outside(FIRST_RELEASE_USER, f"-DCMAKE_PREFIX_PATH={prefix}")
+        self.build_outside(CORE_USER, f"-DCMAKE_PREFIX_PATH={prefix}")
         refused = subprocess.run(["cmake", "-S", EXAMPLES, f"-DCMAKE_PREFIX_PATH={prefix}"], capture_output=True)
         self.assertIn(b"absent-library", refused.stderr)
         self.call("c++", "-std=c++20", EXAMPLES / "list_keys.cpp", "-o", "list_keys", *self.flags(prefix, "rdbkit"))

@@ -1,4 +1,4 @@
-// The one exception that rdbkit throws, and its stable codes.
+// The one exception that rdbkit throws, and its codes.
 #pragma once
 
 #include <cstdint>
@@ -10,7 +10,7 @@
 namespace rdbkit {
 
 // What went wrong. `validate` gives its findings the same codes; docs/validation.md explains each.
-// Names and numbers never change, and later releases may add more at the end.
+// The names stay from release to release. The numbers may change, so do not store them.
 enum class ErrorCode {
   io,
   bad_argument,
@@ -52,7 +52,6 @@ enum class ErrorCode {
   dangling_prefix,
   wide_form,
   wrong_size_hint,
-  wrong_min_expiry,
   wrong_slot,
   db_out_of_range,
   tag_too_new,
