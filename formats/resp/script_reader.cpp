@@ -99,7 +99,6 @@ ScriptCommand ScriptReader::read_line() {
         {},
         "the text is not UTF-8, and may be in a legacy code page; save it as UTF-8, or spell bytes as \"\\xe9\""};
   }
-  if (!command.problem.empty()) command.problem = fmt::format("line {}: {}", line_, command.problem);
   command.line = line_;
   return command;
 }

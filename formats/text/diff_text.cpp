@@ -43,6 +43,7 @@ std::string part_text(DetailKind part, Attributes attributes, std::size_t start,
   std::string line = is_bare_value ? "" : spaced(name_of(part));
   std::string scope;
   std::uint64_t fields = 0;
+  bool is_cut = false;
   attributes.for_each([&](Attribute attribute, std::string_view text) {
     if (is_unset(attribute, text)) {
       line += attribute == Attribute::active_at_ms ? ", never active"
@@ -66,7 +67,7 @@ std::string part_text(DetailKind part, Attributes attributes, std::size_t start,
       case Attribute::field:
         if (full || line.size() < line_preview) {
           line += (fields % 2 == 1 ? ": " : fields == 0 ? " " : ", ") + in_quotes(text, limit);
-        } else if (!line.ends_with(" ...")) {
+        } else if (!std::exchange(is_cut, true)) {
           line += " ...";
         }
         ++fields;

@@ -104,6 +104,7 @@ void Error::add_place(const Place& outer) {
   if (!place_.line) place_.line = outer.line;
   if (!place_.db) place_.db = outer.db;
   if (!place_.key) place_.key = outer.key;
+  place_.covers_whole_file |= outer.covers_whole_file;
   compose();
 }
 

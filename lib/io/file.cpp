@@ -53,7 +53,7 @@ File::File(int descriptor, std::string name) : descriptor_(descriptor), name_(st
 }
 
 File File::open(const std::string& path) {
-  if (path == "-") return checked(::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 3), "standard input");
+  if (path == "-") return checked(::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 3), standard_input_name);
   return checked(::open(path.c_str(), O_RDONLY | O_CLOEXEC), path);
 }
 

@@ -9,6 +9,9 @@
 
 namespace rdbkit {
 
+// What "-" is called in a Place.
+inline constexpr const char* standard_input_name = "standard input";
+
 // Throws an io error for the current errno: "<file>: cannot <action>: <reason>".
 [[noreturn]] void fail_system(const std::string& file, std::string_view action);
 

@@ -7,13 +7,14 @@
 #include "base/display.hpp"
 #include "base/loss_kinds.hpp"
 #include "io/compression.hpp"
+#include "io/file.hpp"
 #include "snapshot/open/manifest.hpp"
 
 namespace rdbkit {
 namespace {
 
 std::string file_word(const std::string& file) {
-  if (file == "standard input") return "FILE";
+  if (file == standard_input_name) return "FILE";
   return shell_word(file.starts_with('-') ? "./" + file : file);
 }
 
@@ -46,11 +47,9 @@ bool is_damage(ErrorCode code) {
   }
 }
 
-// All zeros, or shorter than a header. The other files of an AOF may still have something.
-bool has_nothing_to_save(ErrorCode code, const std::string& message, const Place& place) {
-  const bool is_blank = code == ErrorCode::empty_file ||
-                        (code == ErrorCode::zeroed && message.starts_with("the file holds nothing but")) ||
-                        (code == ErrorCode::truncated && message.starts_with("the file ends inside its 9-byte"));
+// The other files of an AOF may still have something.
+bool has_nothing_to_save(ErrorCode code, const Place& place) {
+  const bool is_blank = code == ErrorCode::empty_file || place.covers_whole_file;
   return is_blank && !aof_folder_of(place.file);
 }
 
@@ -58,26 +57,21 @@ constexpr std::string_view advice_to_find_a_copy =
     "  There is no data in it to save. Look for a backup, a replica, an AOF, or a\n"
     "  temp-*.rdb in the server's folder. A server that still runs can SAVE again.\n";
 
-std::string sample_records(const std::string& complaint) {
-  const auto mentions = [&](std::string_view word) { return complaint.find(word) != std::string::npos; };
-  const std::string_view samples =
-      mentions("a stream") || mentions("entry") || mentions("entries")
-          ? R"(    {"key":"log","type":"stream","value":{"entries":[{"id":"1-0","fields":[["a","b"]]}]}}
-)"
-          : R"(    {"key":"name","type":"string","value":"Ada","expires_at_ms":4102444800000}
+constexpr std::string_view sample_records =
+    R"(  Write one record to a line, like this (docs/json.md has all the members):
+    {"key":"name","type":"string","value":"Ada","expires_at_ms":4102444800000}
     {"key":"user:1","type":"hash","value":{"name":"Ada","born":"1815"},"db":1}
     {"key":"queue","type":"list","value":["first","second"]}
     {"key":"tags","type":"set","value":["red","blue"]}
     {"key":"scores","type":"zset","value":{"ann":12,"bob":7.5}}
+    {"key":"log","type":"stream","value":{"entries":[{"id":"1-0","fields":[["a","b"]]}]}}
 )";
-  return fmt::format("  Write one record to a line, like this (docs/json.md has all the members):\n{}", samples);
-}
 
 // The first error that a repair would mend, or null.
 const Finding* first_damage(const ValidateResult::File& report) {
   if (report.is_json) return nullptr;
   for (const Finding& finding : report.findings) {
-    if (!report.aof && has_nothing_to_save(finding.code, finding.message, finding.place)) return nullptr;
+    if (!report.aof && has_nothing_to_save(finding.code, finding.place)) return nullptr;
     const bool is_of_aof =
         finding.code == ErrorCode::bad_manifest || (report.aof && finding.code == ErrorCode::bad_command);
     if (finding.severity == Severity::error && (is_of_aof || is_damage(finding.code))) return &finding;
@@ -85,54 +79,50 @@ const Finding* first_damage(const ValidateResult::File& report) {
   return nullptr;
 }
 
-std::string step(std::string_view purpose, const std::string& command) {
-  return fmt::format("  {:<24} {}\n", std::string(purpose) + ':', command);
+NextSteps step(std::string_view purpose, std::string command) {
+  return {.commands = {{purpose, std::move(command)}}};
 }
 
 // For a report that no command helps with.
-std::string advice_without_command(const ValidateResult::File& report) {
+NextSteps advice_without_command(const ValidateResult::File& report) {
   for (const Finding& finding : report.findings) {
-    if (finding.code == ErrorCode::bad_json && finding.place.line) return sample_records(finding.message);
-    if (!report.aof && has_nothing_to_save(finding.code, finding.message, finding.place))
-      return std::string(advice_to_find_a_copy);
-    if (finding.code == ErrorCode::db_out_of_range && finding.place.db &&
-        finding.message.starts_with("a cluster node")) {
+    if (finding.code == ErrorCode::bad_json && finding.place.line) return {sample_records};
+    if (!report.aof && has_nothing_to_save(finding.code, finding.place)) return {advice_to_find_a_copy};
+    if (finding.code == ErrorCode::db_out_of_range && finding.is_cluster_rule && finding.place.db) {
       return step("To move those keys", fmt::format("rdbkit convert {} --map-db {}=0 -o moved.rdb",
                                                     file_word(report.name), *finding.place.db));
     }
   }
-  return "";
+  return {};
 }
 
 }  // namespace
 
-std::string advice_for(const Error& error, std::string_view command) {
+NextSteps advice_for(const Error& error, std::string_view command) {
   const Place& place = error.place();
-  if (error.code() == ErrorCode::bad_json && place.line) return sample_records(error.message());
-  if (has_nothing_to_save(error.code(), error.message(), place)) return std::string(advice_to_find_a_copy);
+  if (error.code() == ErrorCode::bad_json && place.line) return {sample_records};
+  if (has_nothing_to_save(error.code(), place)) return {advice_to_find_a_copy};
   if (error.code() == ErrorCode::bad_function || error.code() == ErrorCode::duplicate_function)
-    return "  To go on without functions and scripts, give `rdbkit convert` --no-functions\n";
+    return {"  To go on without functions and scripts, give `rdbkit convert` --no-functions\n"};
 
   const bool is_of_manifest = error.code() == ErrorCode::bad_manifest;
-  if (!is_of_manifest && (!is_damage(error.code()) || !place.offset || place.line || place.file.empty())) return "";
+  if (!is_of_manifest && (!is_damage(error.code()) || !place.offset || place.line || place.file.empty())) return {};
   const std::optional<std::string> folder = is_of_manifest ? std::nullopt : aof_folder_of(place.file);
   const std::string file = file_word(folder.value_or(place.file));
-  std::string advice = is_of_manifest ? "" : step("To list all the damage", "rdbkit validate " + file);
-  if (command == "repair") return advice;
-  return advice + step("To save what is whole",
-                       fmt::format("rdbkit repair {} -o repaired.{}", file, is_of_manifest ? "aof" : "rdb"));
+  NextSteps steps;
+  if (!is_of_manifest) steps.commands.push_back({"To list all the damage", "rdbkit validate " + file});
+  if (command == "repair") return steps;
+  const std::string repair = fmt::format("rdbkit repair {} -o repaired.{}", file, is_of_manifest ? "aof" : "rdb");
+  steps.commands.push_back({"To save what is whole", repair});
+  return steps;
 }
 
-std::string fitted_advice(std::string_view advice, Stream stream) {
+std::string fitted_advice(const NextSteps& steps, Stream stream) {
   const std::size_t columns = columns_of(stream).value_or(SIZE_MAX);
-  std::string text;
-  for (const std::string_view line : split(advice, '\n')) {
-    const std::size_t command = line.starts_with("  To ") ? line.find(" rdbkit ") : std::string_view::npos;
-    if (line.size() > columns && command != std::string_view::npos) {
-      text += fmt::format("{}\n   {}\n", line.substr(0, line.find(':') + 1), line.substr(command));
-    } else if (!line.empty()) {
-      text.append(line).append("\n");
-    }
+  std::string text(steps.text);
+  for (const auto& [purpose, command] : steps.commands) {
+    const std::string line = fmt::format("  {:<24} {}", std::string(purpose) + ':', command);
+    text += line.size() > columns ? fmt::format("  {}:\n    {}\n", purpose, command) : line + '\n';
   }
   return text;
 }
@@ -177,7 +167,7 @@ std::string command_that_helps(const ValidateResult::File& report) {
   return damage != nullptr ? fmt::format("rdbkit repair {} -o repaired.{}{}", file, suffix, target) : "";
 }
 
-std::string advice_for(const ValidateResult::File& report) {
+NextSteps advice_for(const ValidateResult::File& report) {
   const std::string command = command_that_helps(report);
   if (command.empty()) return advice_without_command(report);
   if (report.conversion_helps) {
@@ -187,13 +177,14 @@ std::string advice_for(const ValidateResult::File& report) {
                 command);
   }
   const Finding* first = first_damage(report);
-  std::string advice = step("To save what is whole", command);
+  NextSteps advice = step("To save what is whole", command);
   if (first->code == ErrorCode::text_mode_copy || !is_damage(first->code)) return advice;
   // These are in no record.
   if (first->code == ErrorCode::trailing_bytes || first->code == ErrorCode::bad_compression) return advice;
   const std::string look =
       fmt::format("rdbkit dump {} --layout --at {}", file_word(report.name), first->place.offset.value_or(0));
-  return step("To see the bytes", look) + advice;
+  advice.commands.insert(advice.commands.begin(), {"To see the bytes", look});
+  return advice;
 }
 
 }  // namespace rdbkit

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include <rdbkit/validate.hpp>
 
@@ -9,16 +10,26 @@
 
 namespace rdbkit {
 
-// Lines to print after an error of this command, or none.
-std::string advice_for(const Error& error, std::string_view command);
+struct NextSteps {
+  struct Step {
+    std::string_view purpose;
+    std::string command;
+  };
+
+  std::string_view text;  // Whole lines, which come first.
+  std::vector<Step> commands;
+};
+
+// After an error of this command. There may be none.
+NextSteps advice_for(const Error& error, std::string_view command);
 
 // The command that would make the file load, or empty.
 std::string command_that_helps(const ValidateResult::File& report);
-// Lines to print after a report, or none.
-std::string advice_for(const ValidateResult::File& report);
+// After a report. There may be none.
+NextSteps advice_for(const ValidateResult::File& report);
 
 // On a terminal, a long command gets a line of its own. It is never broken, so that it can be pasted.
-std::string fitted_advice(std::string_view advice, Stream stream);
+std::string fitted_advice(const NextSteps& steps, Stream stream);
 
 // How to make a server load a repaired file, and not overwrite it.
 std::string steps_to_put_in_place(const std::string& output);

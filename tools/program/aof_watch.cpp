@@ -61,7 +61,7 @@ void AofWatch::check(const ScriptCommand& command) {
   for (const Target& target : targets) {
     if (expired_.erase(target) == 0 || replaces_its_target(words)) continue;
     fail_in(
-        {.file = "standard input", .line = command.line, .key = std::get<1>(target)}, ErrorCode::bad_argument,
+        {.file = standard_input_name, .line = command.line, .key = std::get<1>(target)}, ErrorCode::bad_argument,
         "the key is used after an expiry that is past, so these commands are an AOF, and would lose it; give the "
         "AOF as FILE");
   }

@@ -55,8 +55,9 @@ bool is_goodbye(const ScriptCommand& command) {
 }
 
 Reply CommandRunner::execute(const ScriptCommand& command) {
-  if (!command.problem.empty()) return {Reply::Kind::error, 0, "ERR " + command.problem};
-  return session_.execute(command.words);
+  if (command.problem.empty()) return session_.execute(command.words);
+  const std::string place = command.line == 0 ? "" : fmt::format("line {}: ", command.line);
+  return {Reply::Kind::error, 0, "ERR " + place + command.problem};
 }
 
 void CommandRunner::print(const Reply& reply) {
@@ -99,12 +100,8 @@ void CommandRunner::tell_of_failure(const Reply& error, const Given& given, Orig
   const std::string place = origin == Origin::prompt   ? ""
                             : origin == Origin::script ? fmt::format("line {}: ", given.number)
                                                        : fmt::format("command {}: ", given.number);
-  std::string cause = printable(error.text);
-  if (given.name.empty()) {  // The line is no command, and in a script the reply has its number too.
-    cause.erase(0, cause.starts_with("ERR " + place) ? ("ERR " + place).size() : 0);
-  } else {
-    cause = fmt::format("{} failed: {}", printable(upper_case(given.name), 40), cause);
-  }
+  std::string cause = printable(given.problem.empty() ? error.text : given.problem);
+  if (!given.name.empty()) cause = fmt::format("{} failed: {}", printable(upper_case(given.name), 40), cause);
   tell_user(place + cause + (suggestion.empty() ? "" : "; " + suggestion));
 }
 
@@ -123,7 +120,7 @@ void CommandRunner::run(std::span<const ScriptCommand> commands, Origin origin) 
       const Reply reply = execute(command);
       print(reply);
       const std::uint64_t number = origin == Origin::script ? command.line : index + 1;
-      check_reply(reply, {number, command.words.empty() ? "" : command.words.front()}, origin);
+      check_reply(reply, {number, command.words.empty() ? "" : command.words.front(), command.problem}, origin);
       for (const std::string& warning : std::exchange(session_.slips, {})) {
         has_slip_ = true;
         out_.flush();

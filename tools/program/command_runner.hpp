@@ -40,6 +40,7 @@ class CommandRunner {
   struct Given {
     std::uint64_t number = 0;  // Its line, or its place among the options.
     std::string name;
+    std::string problem;  // If the line is no command.
   };
 
   Reply execute(const ScriptCommand& command);

@@ -113,7 +113,7 @@ Survey survey_either_magic(const InputFile& file, const Resources& resources) {
 std::uint64_t start_of_garbling(const Survey& survey, const SnapshotFile& snapshot) {
   constexpr std::uint64_t gzip_window = 32 * kib;
   constexpr std::uint64_t largest_block = 128 * kib;
-  const std::uint64_t reach = snapshot.wrapping() == std::vector<std::string>{"gzip"} ? gzip_window : largest_block;
+  const std::uint64_t reach = snapshot.layers() == Wrapping{Codec::gzip} ? gzip_window : largest_block;
   const std::vector<Gap>& gaps = survey.report.gaps;
   std::uint64_t first = gaps.empty() ? 0 : UINT64_MAX;
   for (const Gap& gap : gaps) first = std::min(first, gap.start);

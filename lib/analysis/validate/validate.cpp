@@ -97,10 +97,14 @@ class Validator final : public Consumer {
         shared_.options.is_for_cluster || (announced && key.format.magic == Format::Magic::redis);
     const bool has_databases = shared_.loader.release.has(Feature::cluster_databases);
     if (is_in_cluster && key.db >= (has_databases ? shared_.options.databases.value_or(1) : 1)) {
-      return report(Severity::error, ErrorCode::db_out_of_range,
-                    has_databases ? "a cluster node has no such database, unless its `cluster-databases` is "
-                                    "raised; give that as --databases"
-                                  : "a cluster node has only database 0");
+      const char* message = has_databases
+                                ? "a cluster node has no such database, unless its `cluster-databases` is "
+                                  "raised; give that as --databases"
+                                : "a cluster node has only database 0";
+      return findings_.add({.code = ErrorCode::db_out_of_range,
+                            .place = decoder_->place(),
+                            .message = message,
+                            .is_cluster_rule = true});
     }
     if (!announced) return;
     if (const unsigned slot = slot_of(key.name); slot != *announced) {

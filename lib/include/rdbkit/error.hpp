@@ -80,6 +80,7 @@ struct Place {
   std::optional<std::uint64_t> line;    // In text input, from 1.
   std::optional<std::uint64_t> db;
   std::optional<std::string> key;
+  bool covers_whole_file = false;  // It is all zeros, or shorter than a header.
 };
 
 // An error makes a server refuse the file, crash, or give wrong answers. A warning is harmless, or is refused only
@@ -91,7 +92,8 @@ struct Finding {
   Severity severity = Severity::error;
   ErrorCode code = ErrorCode::io;
   Place place;
-  std::string message;  // As Error::message().
+  std::string message;           // As Error::message().
+  bool is_cluster_rule = false;  // Only a cluster node would object.
 };
 
 class Error : public std::exception {

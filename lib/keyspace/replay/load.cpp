@@ -44,7 +44,7 @@ class AofLoader {
 
  private:
   std::string repair_advice() const {
-    const std::string file = input_.given_name() == "standard input" ? "FILE" : shell_word(input_.given_name());
+    const std::string file = input_.given_name() == standard_input_name ? "FILE" : shell_word(input_.given_name());
     return fmt::format("`rdbkit repair {} -o repaired.aof` keeps every whole command", file);
   }
 

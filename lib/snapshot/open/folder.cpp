@@ -27,7 +27,9 @@ std::string listed_paths(const std::vector<std::string>& paths) {
   return paths.size() > most_shown ? fmt::format("{} and {} more", text, paths.size() - most_shown) : text;
 }
 
-std::string folder_name_in_messages(const std::string& folder) { return folder == "-" ? "standard input" : folder; }
+std::string folder_name_in_messages(const std::string& folder) {
+  return folder == "-" ? standard_input_name : folder;
+}
 
 bool is_hidden_name(const std::string& path) { return uncompressed_name(path).starts_with('.'); }
 

@@ -20,7 +20,7 @@ std::string archive_path(const std::string& path) { return path == "-" ? "/dev/s
 
 void add_compression_layers(UnwrappedFile& unwrapped) {
   try {
-    for (std::string& layer : unwrap_compression(*unwrapped.file)) unwrapped.wrapping.push_back(std::move(layer));
+    for (const WrappingLayer& layer : unwrap_compression(*unwrapped.file)) unwrapped.wrapping.push_back(layer);
   } catch (Error& error) {
     error.add_place({.file = unwrapped.file->name()});
     throw;
@@ -72,7 +72,7 @@ void InputTree::unpack(const std::string& path, UnwrappedFile unwrapped, Archive
             "archives within archives are read only {} deep; if you trust it, unpack it and give the folder",
             max_archive_nesting);
   }
-  entered.wrapping.emplace_back(name_of(format));
+  entered.wrapping.emplace_back(format);
   file.set_progress(progress_);
   entered.archive = unpack_archive(file, format, *entered.usage, !outer);
   if (outer && outer->entered->archive.damage) entered.archive.damage = outer->entered->archive.damage;

@@ -12,13 +12,14 @@
 
 #include "io/archive.hpp"
 #include "io/input_file.hpp"
+#include "snapshot/open/wrapping.hpp"
 
 namespace rdbkit {
 
 // A file with its compression taken off.
 struct UnwrappedFile {
   std::unique_ptr<InputFile> file;
-  std::vector<std::string> wrapping;  // Outermost first, with the archives that it lies in.
+  Wrapping wrapping;  // With the archives that it lies in.
 };
 
 // Several threads may call its const functions, which see only the archives that have been entered.
@@ -54,7 +55,7 @@ class InputTree {
  private:
   struct EnteredArchive {
     Archive archive;
-    std::vector<std::string> wrapping;
+    Wrapping wrapping;
     struct stat status {};
     std::shared_ptr<ArchiveUsage> usage;
     int nesting = 0;

@@ -221,7 +221,7 @@ std::optional<Manifest> guess_manifest(const InputTree& tree, const std::string&
   manifest.faults.emplace_back(
       ErrorCode::bad_manifest,
       "the folder has the files of an AOF but no manifest, so a server would not load them",
-      Place{.file = folder == "-" ? "standard input" : folder});
+      Place{.file = folder == "-" ? standard_input_name : folder});
   return manifest;
 }
 

@@ -57,10 +57,6 @@ InputFile::Unwrap ending_in_damage(const InputTree& tree, const std::string& pat
   return [&tree, path](Input input) { return std::make_unique<EndsInDamage>(std::move(input), tree, path); };
 }
 
-void add_to(std::vector<std::string>& names, const std::vector<std::string>& more) {
-  names.insert(names.end(), more.begin(), more.end());
-}
-
 }  // namespace
 
 SnapshotFile::SnapshotFile(const std::string& path, ReadingOptions options) : options_(std::move(options)) {
@@ -88,7 +84,7 @@ SnapshotFile::~SnapshotFile() = default;
 
 void SnapshotFile::open_first_file(const std::string& path) {
   InputTree& inputs = *options_.tree;
-  given_name_ = path == "-" ? "standard input" : path;
+  given_name_ = path == "-" ? standard_input_name : path;
   if (std::optional<File> fetched = options_.fetch ? options_.fetch(path) : std::nullopt) {
     is_fetched_ = true;
     if (inputs.is_folder(path)) {
@@ -152,7 +148,7 @@ void SnapshotFile::open_base() {
   } else {
     open_file(manifest.base);
   }
-  wrapping_.emplace(wrapping_.begin(), "AOF manifest");
+  wrapping_.emplace(wrapping_.begin(), Wrapper::aof_manifest);
 }
 
 void SnapshotFile::start_without_file(const std::string& name, File contents) {
@@ -164,7 +160,8 @@ void SnapshotFile::start_without_file(const std::string& name, File contents) {
 // To find out by reading to the end would cost every snapshot a pass. Servers mark a preamble, and name the file so.
 bool SnapshotFile::is_aof() {
   if (manifest_) return true;
-  if (is_fetched_ || framing_ || (!wrapping_.empty() && wrapping_.back() == "DUMP payload")) return false;
+  if (is_fetched_ || framing_ || (!wrapping_.empty() && wrapping_.back() == WrappingLayer(Wrapper::dump_payload)))
+    return false;
   const std::string file_name = uncompressed_name(name());
   if (file_name.ends_with(".aof") || starts_like_commands(file_->opening())) return true;
   if (!opens_an_aof(file_->opening())) return false;
@@ -176,7 +173,7 @@ bool SnapshotFile::is_aof() {
 void SnapshotFile::replace_by_replay(File snapshot) {
   file_->rename(given_name_);
   replace_by(std::move(snapshot));
-  wrapping_ = {"AOF, replayed"};
+  wrapping_ = {Wrapper::replayed_aof};
 }
 
 void SnapshotFile::add_source(const std::string& path) {
@@ -185,11 +182,11 @@ void SnapshotFile::add_source(const std::string& path) {
 
 void SnapshotFile::unwrap() {
   if ((framing_ = unwrap_replication(*file_))) {
-    wrapping_.emplace_back("replication framing");
-    add_to(wrapping_, unwrap_compression(*file_));
+    wrapping_.emplace_back(Wrapper::replication_framing);
+    for (const WrappingLayer& layer : unwrap_compression(*file_)) wrapping_.push_back(layer);
   }
   if (unwrap_payload(*file_, options_.tries_newer)) {
-    wrapping_.emplace_back("DUMP payload");
+    wrapping_.emplace_back(Wrapper::dump_payload);
   } else if (may_be_dragonfly(*file_)) {
     const std::vector<Shard> shards = shards_of(tree(), name());
     std::vector<std::string> paths = {name()};
@@ -252,7 +249,8 @@ std::optional<std::string> SnapshotFile::framing_problem(std::uint64_t end,
   if (!framing_->size && std::none_of(trailers.begin(), trailers.end(), is_mark))
     return "the transfer does not end with the mark that it announces";
   // The size is that of what was sent, which may have been compressed.
-  if (!framing_->size || *framing_->size == end || wrapping_.back() != "replication framing") return std::nullopt;
+  if (!framing_->size || *framing_->size == end || wrapping_.back() != WrappingLayer(Wrapper::replication_framing))
+    return std::nullopt;
   return fmt::format("the transfer announces {} bytes, but its snapshot has {}", *framing_->size, end);
 }
 

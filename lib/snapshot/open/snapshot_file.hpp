@@ -50,7 +50,8 @@ class SnapshotFile : public DataSet {
   // By its aux field. Only if it is rereadable.
   std::optional<UnixMs> save_time();
   // What has been taken off the snapshot, outermost first: "gzip", "replication framing".
-  const std::vector<std::string>& wrapping() const { return wrapping_; }
+  std::vector<std::string> wrapping() const { return names_of(wrapping_); }
+  const Wrapping& layers() const { return wrapping_; }
   // An AOF is opened at its first file. Until it has been replayed, its commands are trailers.
   bool is_aof();
   // The path by which it was opened, which may be a manifest or a folder.
@@ -99,7 +100,7 @@ class SnapshotFile : public DataSet {
   ReadingOptions options_;
   std::unique_ptr<InputFile> file_;
   std::vector<struct stat> sources_;
-  std::vector<std::string> wrapping_;
+  Wrapping wrapping_;
   std::string given_name_;
   std::optional<Manifest> manifest_;
   bool sets_trailers_aside_ = false;

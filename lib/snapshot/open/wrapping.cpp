@@ -102,11 +102,29 @@ bool reads_as_payload(const InputFile& file, const Footer& footer) {
 
 }  // namespace
 
-std::vector<std::string> unwrap_compression(InputFile& file) {
-  std::vector<std::string> layers;
+std::string_view name_of(Wrapper wrapper) {
+  switch (wrapper) {
+    case Wrapper::valkey_envelope: return "Valkey envelope";
+    case Wrapper::replication_framing: return "replication framing";
+    case Wrapper::dump_payload: return "DUMP payload";
+    case Wrapper::aof_manifest: return "AOF manifest";
+    case Wrapper::replayed_aof: break;
+  }
+  return "AOF, replayed";
+}
+
+std::vector<std::string> names_of(const Wrapping& wrapping) {
+  std::vector<std::string> names;
+  for (const WrappingLayer& layer : wrapping)
+    names.emplace_back(std::visit([](auto kind) { return name_of(kind); }, layer));
+  return names;
+}
+
+Wrapping unwrap_compression(InputFile& file) {
+  Wrapping layers;
   for (std::size_t layer = 0; layer < most_layers; ++layer) {
     if (const std::optional<ArchiveFilter> filter = archive_filter_of(file.opening())) {
-      layers.emplace_back(name_of(*filter));
+      layers.emplace_back(*filter);
       file.unwrap([filter = *filter, name = file.name()](Input packed) {
         return decompress(std::move(packed), filter, name);
       });
@@ -116,10 +134,10 @@ std::vector<std::string> unwrap_compression(InputFile& file) {
     const std::optional<Codec> codec = enveloped ? enveloped : codec_of(file.opening());
     if (!codec) break;
     if (enveloped) {
-      layers.emplace_back("Valkey envelope");
+      layers.emplace_back(Wrapper::valkey_envelope);
       strip(file, envelope_size);
     }
-    layers.emplace_back(name_of(*codec));
+    layers.emplace_back(*codec);
     // Valkey ignores what follows its frame. Elsewhere it would be a further frame with a damaged start.
     const auto passes_rest = enveloped ? +[](std::string_view) { return true; } : starts_with_replication_mark;
     file.unwrap([codec = *codec, name = file.name(), passes_rest](Input packed) {

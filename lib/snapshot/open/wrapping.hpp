@@ -2,14 +2,24 @@
 // Each function leaves a file alone that has none of it.
 #pragma once
 
+#include <variant>
+
+#include "io/archive.hpp"
+#include "io/archive_filter.hpp"
 #include "io/compression.hpp"
 #include "io/input_file.hpp"
 
 namespace rdbkit {
 
+enum class Wrapper { valkey_envelope, replication_framing, dump_payload, aof_manifest, replayed_aof };
+using WrappingLayer = std::variant<Wrapper, Codec, ArchiveFilter, ArchiveFormat>;
+using Wrapping = std::vector<WrappingLayer>;  // Outermost first.
+
+std::string_view name_of(Wrapper wrapper);
+std::vector<std::string> names_of(const Wrapping& wrapping);
+
 // zstd, gzip, LZ4, xz and bzip2, and Valkey's envelope:  V C S | 01 | 01 LZ4, 02 zstd | 00 | 01 | frame
-// Returns the names of the layers, outermost first.
-std::vector<std::string> unwrap_compression(InputFile& file);
+Wrapping unwrap_compression(InputFile& file);
 
 // " in LZ4 in Valkey envelope"
 std::string wrapping_text(const std::vector<std::string>& layers);

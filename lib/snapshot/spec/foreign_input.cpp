@@ -63,19 +63,23 @@ bool is_start_of_header(std::string_view bytes) {
   return bytes.size() < header_size && (completes("REDIS0000") || completes("VALKEY000"));
 }
 
+[[noreturn]] void fail_as_blank(ErrorCode code, std::string message) {
+  throw DamageError(code, std::move(message), 0, {.covers_whole_file = true});
+}
+
 }  // namespace
 
 void fail_as_foreign(Input& input) {
   const std::string opening(input.peek(512).substr(0, 512));
   if (opening.empty()) fail_at(0, ErrorCode::empty_file, "the file is empty");
-  if (is_start_of_header(opening)) fail_at(0, ErrorCode::truncated, "the file ends inside its 9-byte header");
+  if (is_start_of_header(opening)) fail_as_blank(ErrorCode::truncated, "the file ends inside its 9-byte header");
   if (is_compressed_data(opening))
     fail_at(0, ErrorCode::not_rdb, "this is not a snapshot: it is compressed data that was not unpacked");
   if (const Signature* signature = find_signature(opening)) {
     fail_at(0, ErrorCode::not_rdb, "this is not a snapshot: {}", signature->description);
   }
   const std::uint64_t zeros = skip_zeros(input);
-  if (input.at_end()) fail_at(0, ErrorCode::zeroed, "the file holds nothing but {}", counted(zeros, "zero byte"));
+  if (input.at_end()) fail_as_blank(ErrorCode::zeroed, "the file holds nothing but " + counted(zeros, "zero byte"));
   if (zeros >= header_size) fail_at(0, ErrorCode::zeroed, "the first {} bytes, header included, are zeros", zeros);
   fail_at(0, ErrorCode::not_rdb,
           "this is not a snapshot: it starts with {}, not with REDIS or VALKEY and a version",
