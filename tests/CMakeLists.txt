@@ -4,7 +4,8 @@ pkg_check_modules(lzf REQUIRED IMPORTED_TARGET liblzf)
 # The system's Python comes first, since it is the one that has Debian's python3-jsonschema.
 find_program(RDBKIT_PYTHON python3 HINTS /usr/bin REQUIRED)
 
-add_library(fuzz_targets OBJECT fuzz/targets.cpp fuzz/libfuzzer_main.cpp)
+file(GLOB sources CONFIGURE_DEPENDS fuzz/*targets.cpp)
+add_library(fuzz_targets OBJECT ${sources} fuzz/checks.cpp fuzz/libfuzzer_main.cpp)
 target_include_directories(fuzz_targets PRIVATE .)
 target_link_libraries(fuzz_targets PUBLIC rdbkit::full rdbkit_internal nlohmann_json::nlohmann_json PkgConfig::lzf)
 if(RDBKIT_SANITIZE MATCHES fuzzer)

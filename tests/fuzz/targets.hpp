@@ -7,8 +7,17 @@ namespace rdbkit {
 
 // Each takes any bytes. It may throw Error, which is an answer; any other end but a return is a finding.
 using FuzzTarget = void (*)(std::string_view);
+using FuzzTargets = std::map<std::string_view, FuzzTarget>;
 
-const std::map<std::string_view, FuzzTarget>& fuzz_targets();
+// Each kind of input has its file.
+FuzzTargets snapshot_targets();
+FuzzTargets json_targets();
+FuzzTargets command_targets();
+FuzzTargets encoding_targets();
+FuzzTargets mask_targets();
+FuzzTargets reply_targets();
+
+const FuzzTargets& fuzz_targets();
 void run_fuzz_target(FuzzTarget target, std::string_view bytes);
 
 }  // namespace rdbkit
