@@ -103,6 +103,16 @@ class JsonInputTest(ProgramTest):
         ]:
             self.assertEqual(self.rdbkit("convert", "-", "--to", "rdb", input=text), clean, text[:60])
 
+    def test_utf16_without_a_mark_is_refused(self):
+        for encoding in "utf-16-le", "utf-16-be":
+            for text, words in [
+                ('{"key":"a","type":"string","value":"1"}\n', ["convert", "-"]),
+                ("SET a 1\n", ["exec"]),
+                ("bestsellers\n", ["convert", SHOP, "--keys-from", "-"]),
+            ]:
+                self.rdbkit(*words, input=text.encode(encoding), status=2)
+                self.assertIn("with a byte-order mark", self.errors)
+
     def test_a_number_stands_for_the_text_it_was_written_as(self):
         text = b'{"key":7,"type":"list","value":[1.50,-0,18446744073709551616,1e3]}'
         self.assertEqual(
