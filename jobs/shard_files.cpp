@@ -16,8 +16,7 @@ constexpr std::string_view name_mark = "{}";
 
 std::vector<ConvertResult::Shard> nodes_in(const std::string& path) {
   InputFile file(path);
-  const std::string opening(file.opening());
-  Input text = as_utf8(file.read(), opening);
+  Input text = as_utf8(file.read(), file.name(), ErrorCode::bad_argument);
   std::vector<ConvertResult::Shard> nodes;
   try {
     for (Primary& primary : parse_primaries(text.peek(16 * mib))) {

@@ -4,7 +4,8 @@ pkg_check_modules(lzf REQUIRED IMPORTED_TARGET liblzf)
 # The system's Python comes first, since it is the one that has Debian's python3-jsonschema.
 find_program(RDBKIT_PYTHON python3 HINTS /usr/bin REQUIRED)
 
-add_library(fuzz_targets OBJECT fuzz/targets.cpp fuzz/libfuzzer_main.cpp)
+file(GLOB sources CONFIGURE_DEPENDS fuzz/*targets.cpp)
+add_library(fuzz_targets OBJECT ${sources} fuzz/checks.cpp fuzz/libfuzzer_main.cpp)
 target_include_directories(fuzz_targets PRIVATE .)
 target_link_libraries(fuzz_targets PUBLIC rdbkit::full rdbkit_internal nlohmann_json::nlohmann_json PkgConfig::lzf)
 if(RDBKIT_SANITIZE MATCHES fuzzer)
@@ -34,15 +35,6 @@ set_tests_properties(examples PROPERTIES PASS_REGULAR_EXPRESSION "^listpack 1\n0
 add_test(NAME examples/structures COMMAND structures)
 set_tests_properties(examples/structures PROPERTIES PASS_REGULAR_EXPRESSION "^17 bytes, width 4, 2 nodes, rank 1\n$")
 
-if(NOT RDBKIT_SANITIZE)
-  # The programs of the first release's manual, unchanged. cli/test_first_release.py runs them.
-  foreach(example list_keys rank_player structures write_list)
-    add_executable(first_release_${example} ../testdata/release-0.1/examples/${example}.cpp)
-    set_target_properties(first_release_${example} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)  # Never linted.
-    target_link_libraries(first_release_${example} PRIVATE rdbkit::core)
-  endforeach()
-endif()
-
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 option(RDBKIT_ALL_TESTS "Add the tests that need Chromium, Dask and Debian's packaging tools" OFF)
 if(NOT RDBKIT_ALL_TESTS)
@@ -63,8 +55,6 @@ set_tests_properties(cli/test_long_values.py cli/test_many_differences.py cli/te
 set_tests_properties(cli/test_scale.py cli/test_write.py server/test_repair.py server/test_write.py PROPERTIES COST 50)
 
 if(NOT RDBKIT_SANITIZE)
-  add_executable(serial_share bench/serial_share.cpp)
-  target_link_libraries(serial_share PRIVATE rdbkit::full rdbkit_internal)
   # Only to see that the benchmarks still run and find their answers right. Nothing here depends on a time.
   set(bench ${RDBKIT_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/bench)
   add_test(NAME bench/run.py COMMAND ${bench}/run.py small-data-sets --scale 0.005 --runs 1)
@@ -72,7 +62,6 @@ if(NOT RDBKIT_SANITIZE)
   add_test(NAME bench/replay.py COMMAND ${bench}/replay.py small-histories --scale 0.005 --runs 1)
   add_test(NAME bench/live.py COMMAND ${bench}/live.py live-data-sets --scale 0.002 --runs 1)
   add_test(NAME bench/hard.py COMMAND ${bench}/hard.py hard-data-sets --scale 0.005 --runs 1)
-  add_test(NAME bench/cores.py COMMAND ${bench}/cores.py cores-data-sets --scale 0.002 --runs 1)
-  set_tests_properties(bench/run.py bench/scale.py bench/replay.py bench/live.py bench/hard.py bench/cores.py
+  set_tests_properties(bench/run.py bench/scale.py bench/replay.py bench/live.py bench/hard.py
     PROPERTIES ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>")
 endif()

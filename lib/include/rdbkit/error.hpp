@@ -1,4 +1,4 @@
-// The one exception that rdbkit throws, and its stable codes.
+// The one exception that rdbkit throws, and its codes.
 #pragma once
 
 #include <cstdint>
@@ -10,7 +10,7 @@
 namespace rdbkit {
 
 // What went wrong. `validate` gives its findings the same codes; docs/validation.md explains each.
-// Names and numbers never change, and later releases may add more at the end.
+// The names stay from release to release. The numbers may change, so do not store them.
 enum class ErrorCode {
   io,
   bad_argument,
@@ -52,7 +52,6 @@ enum class ErrorCode {
   dangling_prefix,
   wide_form,
   wrong_size_hint,
-  wrong_min_expiry,
   wrong_slot,
   db_out_of_range,
   tag_too_new,
@@ -81,6 +80,7 @@ struct Place {
   std::optional<std::uint64_t> line;    // In text input, from 1.
   std::optional<std::uint64_t> db;
   std::optional<std::string> key;
+  bool covers_whole_file = false;  // It is all zeros, or shorter than a header.
 };
 
 // An error makes a server refuse the file, crash, or give wrong answers. A warning is harmless, or is refused only
@@ -92,7 +92,8 @@ struct Finding {
   Severity severity = Severity::error;
   ErrorCode code = ErrorCode::io;
   Place place;
-  std::string message;  // As Error::message().
+  std::string message;           // As Error::message().
+  bool is_cluster_rule = false;  // Only a cluster node would object.
 };
 
 class Error : public std::exception {
