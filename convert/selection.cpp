@@ -88,8 +88,7 @@ Selection::Selection(std::span<DataFile* const> inputs, const ConvertParams& opt
       clashes_are_resolved_(inputs.size() > 1 || options.on_conflict || options.edits.moves_keys()),
       notes_(inputs.size()),
       reshaped_(as_data_sets(inputs),
-                {options.filter, options.edits, options.resources.threads, options.allow_loss, *options.warnings,
-                 options.resources.memory.has_room_for_helpers()},
+                {options.filter, options.edits, options.resources.threads, options.allow_loss, *options.warnings},
                 on_loss) {
   if (!clashes_are_resolved_) return;
   for (DataSet* set : reshaped_.all()) set->make_rereadable();

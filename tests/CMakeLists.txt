@@ -58,7 +58,7 @@ endforeach()
 
 # Those whose inputs are long enough for several workers.
 set_tests_properties(cli/test_long_values.py cli/test_many_differences.py cli/test_scale.py cli/test_stats_patterns.py
-  cli/test_mask_batches.py cli/test_wrapping.py server/test_replay.py PROPERTIES LABELS threads)
+  cli/test_stand_ins.py cli/test_wrapping.py server/test_replay.py PROPERTIES LABELS threads)
 # The longest start first, so that no core idles at the end.
 set_tests_properties(cli/test_scale.py cli/test_write.py server/test_repair.py server/test_write.py PROPERTIES COST 50)
 

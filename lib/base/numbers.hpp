@@ -40,19 +40,6 @@ inline std::size_t decimal_size(std::uint64_t number) {
   return shorter + ((number | 1) >= powers[shorter] ? 1 : 0);
 }
 
-// The value of 1 to 16 digits. It reads eight bytes even of a shorter text.
-inline std::uint64_t parse_digits(const char* digits, std::size_t size) {
-  // Each step joins all the pairs of groups at once.
-  const auto value_of = [](std::uint64_t eight) {
-    const std::uint64_t twos = (eight & 0x0F * each_byte) * (10 << 8 | 1) >> 8 & 0x00FF00FF00FF00FF;
-    const std::uint64_t fours = twos * (100 << 16 | 1) >> 16 & 0x0000FFFF0000FFFF;
-    return fours * (std::uint64_t{10'000} << 32 | 1) >> 32;
-  };
-  const auto first = load<std::uint64_t>(digits);
-  if (size <= 8) return value_of(first << 8 * (8 - size));
-  return value_of(first << 8 * (16 - size)) * 100'000'000 + value_of(load<std::uint64_t>(digits + size - 8));
-}
-
 // It writes eight bytes even for a shorter text, and returns the end of that.
 char* print_magnitude(char* out, std::uint64_t number);
 

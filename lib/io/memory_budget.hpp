@@ -20,9 +20,6 @@ class MemoryBudget {
   MemoryBudget() = default;
   explicit MemoryBudget(std::uint64_t limit) : limit_(limit) {}
 
-  // For the threads that help to mask a long value, which take about 10 MB together.
-  bool has_room_for_helpers() const { return limit_ >= 64 * mib; }
-
   // The buffers of this many workers take half of the limit at most.
   unsigned most_threads() const {
     return static_cast<unsigned>(std::clamp<std::uint64_t>(limit_ / (16 * mib), 2, 256));

@@ -10,8 +10,7 @@ namespace {
 
 class RecordMasker final : public RecordEdit {
  public:
-  RecordMasker(std::shared_ptr<MaskKey> key, unsigned threads, Warnings& warnings)
-      : key_(std::move(key)), values_(*key_, threads, warnings) {}
+  RecordMasker(std::shared_ptr<MaskKey> key, Warnings& warnings) : key_(std::move(key)), values_(*key_, warnings) {}
 
   // It names what may pass, so that a new kind of record does not.
   Result apply(Record& record, RecordReader& /*reader*/) override {
@@ -23,7 +22,7 @@ class RecordMasker final : public RecordEdit {
   }
 
  private:
-  std::shared_ptr<MaskKey> key_;  // After an error, helper threads use it until `values_` is gone.
+  std::shared_ptr<MaskKey> key_;
   ValueMasker values_;
 };
 
@@ -55,9 +54,9 @@ bool survey_for_masking(const Edits& edits, std::span<DataSet* const> inputs, un
   return has_unmaskable;
 }
 
-MakeEdit mask_records(const Edits& edits, unsigned threads, Warnings& warnings) {
+MakeEdit mask_records(const Edits& edits, Warnings& warnings) {
   const auto key = std::make_shared<MaskKey>(edits.mask_seed, *edits.clear_words);
-  return [key, threads, &warnings] { return std::make_unique<RecordMasker>(key, threads, warnings); };
+  return [key, &warnings] { return std::make_unique<RecordMasker>(key, warnings); };
 }
 
 }  // namespace rdbkit

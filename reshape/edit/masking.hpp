@@ -14,6 +14,6 @@ std::optional<LostPart> unmaskable_part_of(const Record& record);
 bool survey_for_masking(const Edits& edits, std::span<DataSet* const> inputs, unsigned threads);
 
 // After that. The edits must outlive the result.
-MakeEdit mask_records(const Edits& edits, unsigned threads, Warnings& warnings);
+MakeEdit mask_records(const Edits& edits, Warnings& warnings);
 
 }  // namespace rdbkit

@@ -55,7 +55,7 @@ ReshapedInputs::ReshapedInputs(std::span<DataSet* const> inputs, const Options& 
     scan_each(results_, options.threads, [&](const Turn&) { return std::make_unique<UnmaskableFinder>(gate); });
     gate.finish();
   }
-  const MakeEdit mask = mask_records(edits, options.allows_helper_threads ? options.threads : 1, options.warnings);
+  const MakeEdit mask = mask_records(edits, options.warnings);
   for (std::size_t input = 0; input < inputs.size(); ++input) add_edit(input, mask);
 }
 

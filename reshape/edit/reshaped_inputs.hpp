@@ -16,7 +16,6 @@ class ReshapedInputs {
     unsigned threads;
     LossKinds allow_loss;
     Warnings& warnings;
-    bool allows_helper_threads = false;
   };
 
   // For masking it reads them, and throws data_loss once `on_loss` has heard of all that cannot be masked.

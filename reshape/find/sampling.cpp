@@ -12,26 +12,27 @@ namespace {
 constexpr std::uint32_t sampling_purpose = 1;
 
 using Shape = std::tuple<std::size_t, Type, Encoding>;
-using Lots = std::map<Shape, std::set<std::uint64_t>>;  // The lowest of each shape.
+using HashesByShape =
+    std::map<Shape, std::set<std::uint64_t>>;  // The lowest of each shape. Their keys are the sample.
 
-void keep_lowest(std::set<std::uint64_t>& lots, std::uint64_t lot, std::uint64_t count) {
-  if (lots.size() == count && lot > *lots.rbegin()) return;
-  lots.insert(lot);
-  if (lots.size() > count) lots.erase(std::prev(lots.end()));
+void keep_lowest(std::set<std::uint64_t>& hashes, std::uint64_t hash, std::uint64_t count) {
+  if (hashes.size() == count && hash > *hashes.rbegin()) return;
+  hashes.insert(hash);
+  if (hashes.size() > count) hashes.erase(std::prev(hashes.end()));
 }
 
-class LotDrawer final : public Consumer {
+class ShapeSampler final : public Consumer {
  public:
-  LotDrawer(const KeyPatterns& patterns, const KeyedHash& hash, std::uint64_t count, Lots& lots)
-      : patterns_(patterns), hash_(hash), count_(count), lots_(lots) {}
+  ShapeSampler(const KeyPatterns& patterns, const KeyedHash& hash, std::uint64_t count, HashesByShape& lowest)
+      : patterns_(patterns), hash_(hash), count_(count), lowest_(lowest) {}
 
   void consume(const Record& key, RecordReader& /*reader*/) override {
     if (key.kind == RecordKind::key)
       keep_lowest(batch_[{patterns_.index_of(key.name), key.type, key.encoding}], hash_(key.db, key.name), count_);
   }
   void commit() override {
-    for (const auto& [shape, lots] : batch_) {
-      for (const std::uint64_t lot : lots) keep_lowest(lots_[shape], lot, count_);
+    for (const auto& [shape, hashes] : batch_) {
+      for (const std::uint64_t hash : hashes) keep_lowest(lowest_[shape], hash, count_);
     }
     batch_.clear();
   }
@@ -40,17 +41,17 @@ class LotDrawer final : public Consumer {
   KeyPatterns::Matcher patterns_;
   const KeyedHash& hash_;
   std::uint64_t count_;
-  Lots& lots_;
-  Lots batch_;
+  HashesByShape& lowest_;
+  HashesByShape batch_;
 };
 
 }  // namespace
 
 void keep_sample(Filter& filter, double percent, std::string_view seed) {
-  const auto is_drawn = [hash = KeyedHash(seed, sampling_purpose), share = percent / 100](const Record& key) {
+  const auto is_sampled = [hash = KeyedHash(seed, sampling_purpose), share = percent / 100](const Record& key) {
     return static_cast<double>(hash(0, key.name) >> 11) < share * 0x1p53;
   };
-  filter.name_tests["sample"] = {{fmt::format("--sample {}", percent), is_drawn}};
+  filter.name_tests["sample"] = {{fmt::format("--sample {}", percent), is_sampled}};
 }
 
 void keep_per_pattern(Filter& filter, std::uint64_t count, std::string_view seed, std::span<DataSet* const> inputs,
@@ -61,12 +62,12 @@ void keep_per_pattern(Filter& filter, std::uint64_t count, std::string_view seed
   for (DataSet* input : inputs) filtered.push_back(owners.emplace_back(with_filters(*input, filter)).get());
   const KeyPatterns patterns(filtered, threads);
   const KeyedHash hash(seed, sampling_purpose);
-  Lots lots;
+  HashesByShape hashes;
   scan_each(filtered, threads,
-            [&](const Turn&) { return std::make_unique<LotDrawer>(patterns, hash, count, lots); });
+            [&](const Turn&) { return std::make_unique<ShapeSampler>(patterns, hash, count, hashes); });
 
   const auto chosen = std::make_shared<std::unordered_set<std::uint64_t>>();
-  for (const auto& [shape, lowest] : lots) chosen->insert(lowest.begin(), lowest.end());
+  for (const auto& [shape, lowest] : hashes) chosen->insert(lowest.begin(), lowest.end());
   filter.name_tests["per-pattern"] = {
       {"--per-pattern", [hash, chosen](const Record& key) { return chosen->contains(hash(key.db, key.name)); }}};
 }

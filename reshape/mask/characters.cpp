@@ -29,8 +29,8 @@ constexpr auto scripts = std::to_array<Alphabet>({
 
 }  // namespace
 
-bool is_word_character(char32_t character) {
-  if (character < 0xC0) return is_ascii_word_character(character);
+bool is_word_character_beyond_ascii(char32_t character) {
+  if (character < 0xC0) return false;
   const bool is_punctuation =
       (character >= 0x2000 && character < 0x2070) || (character >= 0x3000 && character < 0x3040);
   return !is_punctuation && character != 0xD7 && character != 0xF7 && character != 0xFEFF;

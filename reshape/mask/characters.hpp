@@ -1,6 +1,7 @@
 // What masking takes for a letter, and which other letters may stand in for it.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -16,12 +17,16 @@ constexpr bool is_hex_character(char32_t character) {
   return is_ascii_digit(character) || (character | 0x20) - U'a' < 6;
 }
 
-// A word is a row of char32_t, or of char if it is ASCII.
-constexpr char32_t code_of(char ascii) { return static_cast<unsigned char>(ascii); }
-constexpr char32_t code_of(char32_t character) { return character; }
-
 // All but spaces and punctuation.
-bool is_word_character(char32_t character);
+bool is_word_character_beyond_ascii(char32_t character);
+inline bool is_word_character(char32_t character) {
+  static constexpr auto in_ascii = [] {
+    std::array<bool, 128> table{};
+    for (char32_t ascii = 0; ascii < table.size(); ++ascii) table[ascii] = is_ascii_word_character(ascii);
+    return table;
+  }();
+  return character < in_ascii.size() ? in_ascii[character] : is_word_character_beyond_ascii(character);
+}
 
 // Neighbours of one script, which take as many bytes in UTF-8.
 struct Alphabet {
@@ -33,6 +38,5 @@ Alphabet alphabet_beyond_ascii(char32_t character);
 // Returns the end. A surrogate takes three bytes.
 char* put_utf8(char* out, char32_t character);
 std::string utf8_of(std::u32string_view word);
-inline std::string_view utf8_of(std::string_view ascii) { return ascii; }
 
 }  // namespace rdbkit

@@ -33,7 +33,7 @@ ClearWords::ClearWords() {
 
 void ClearWords::add(std::u32string_view word) {
   words_.insert(utf8_of(word));
-  clues_.set(clue_of(word));
+  hashes_.set(hash_of(word));
 }
 
 void ClearWords::add_words_of(std::string_view text) {

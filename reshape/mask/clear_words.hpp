@@ -28,23 +28,21 @@ class ClearWords {
 
   // These three from any thread.
   bool has_text(std::string_view word) const;
-  template <typename Char>
-  bool has(std::basic_string_view<Char> word) const {
-    return (clues_[clue_of(word)] || !kept_globs.empty()) && has_text(utf8_of(word));
+  bool has(std::u32string_view word) const {
+    return (hashes_[hash_of(word)] || !kept_globs.empty()) && has_text(utf8_of(word));
   }
   void note_use(std::string_view word);
   // Those that were noted, in order. If --mask-keep lets very many through, the last is "...".
   std::vector<std::string> used() const;
 
  private:
-  template <typename Char>
-  static std::size_t clue_of(std::basic_string_view<Char> word) {
-    return (code_of(word.front()) * 961 + code_of(word.back()) * 31 + word.size()) % 4096;
+  static std::size_t hash_of(std::u32string_view word) {
+    return (word.front() * 961 + word.back() * 31 + word.size()) % 4096;
   }
   void add(std::u32string_view word);
 
   std::set<std::string, std::less<>> words_;
-  std::bitset<4096> clues_;  // Most words can be ruled out by these.
+  std::bitset<4096> hashes_;  // Of those words. They rule out most others.
   std::mutex mutex_;
   std::set<std::string> used_;
   bool has_too_many_ = false;

@@ -13,7 +13,7 @@ struct MaskKey {
   bool may_keep_numbers() const { return !clear_words.kept_globs.empty(); }
 
   const Shuffler shuffler;
-  NumberMasker numbers{shuffler};
+  const NumberMasker numbers{shuffler};
   ClearWords& clear_words;
 };
 

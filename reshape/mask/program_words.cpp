@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "base/bytes.hpp"
 #include "base/display.hpp"
 #include "reshape/mask/characters.hpp"
 
@@ -66,7 +67,7 @@ bool is_ascii_capital(char byte) { return byte >= 'A' && byte <= 'Z'; }
 }  // namespace
 
 bool is_program_word(std::string_view word) {
-  if (!word.empty() && is_ascii_digit(code_of(word.back()))) word.remove_suffix(1);
+  if (!word.empty() && is_ascii_digit(byte_at(&word.back()))) word.remove_suffix(1);
   std::size_t start = 0;
   for (std::size_t at = 1; at < word.size(); ++at) {
     if (!is_ascii_capital(word[at]) || is_ascii_capital(word[at - 1])) continue;

@@ -37,7 +37,7 @@ double masked_fraction_of(ShortScore score, const Shuffler& shuffler) {
   return static_cast<double>((2 * others + 1) << last_bit) / ShortScore::steps_in_one;
 }
 
-[[gnu::noinline]] double mask_score_as_text(double score, StringMasker& masker) {
+double mask_score_as_text(double score, StringMasker& masker) {
   if (!std::isfinite(score) || score == 0) return score;
   DoubleText digits;
   const std::string_view text = shortest_text(score, digits);
@@ -48,23 +48,11 @@ double masked_fraction_of(ShortScore score, const Shuffler& shuffler) {
 
 }  // namespace
 
-void mask_scores(std::span<double> scores, StringMasker& masker) {
-  std::vector<Element> wholes;
-  wholes.reserve(scores.size());
-  for (const double score : scores) {
-    if (const ShortScore parts(score); !parts.is_empty()) wholes.emplace_back(parts.whole);
-  }
-  masker.mask_integers(wholes);
-
-  auto masked_whole = wholes.begin();
-  for (double& score : scores) {
-    if (const ShortScore parts(score); parts.is_empty()) {
-      score = mask_score_as_text(score, masker);
-    } else {
-      const auto whole = static_cast<double>((masked_whole++)->integer());
-      score = std::copysign(whole + masked_fraction_of(parts, masker.key().shuffler), score);
-    }
-  }
+double mask_score(double score, StringMasker& masker) {
+  const ShortScore parts(score);
+  if (parts.is_empty()) return mask_score_as_text(score, masker);
+  const auto whole = static_cast<double>(masker.mask_integer(parts.whole));
+  return std::copysign(whole + masked_fraction_of(parts, masker.key().shuffler), score);
 }
 
 }  // namespace rdbkit

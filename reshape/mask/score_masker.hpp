@@ -5,6 +5,6 @@
 namespace rdbkit {
 
 // Packed scores are stored as text or as integers, so a stand-in has as many digits. Zero and the infinities stay.
-void mask_scores(std::span<double> scores, StringMasker& masker);
+double mask_score(double score, StringMasker& masker);
 
 }  // namespace rdbkit

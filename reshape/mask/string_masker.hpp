@@ -8,8 +8,8 @@
 #pragma once
 
 #include "base/buffer.hpp"
-#include "base/numbers.hpp"
-#include "reshape/mask/plain_masker.hpp"
+#include "reshape/mask/word_cache.hpp"
+#include "reshape/mask/word_masker.hpp"
 
 namespace rdbkit {
 
@@ -22,50 +22,36 @@ class StringMasker {
     nested,  // There may be JSON in a string of it, so the last of any number of backslashes starts one.
   };
 
-  explicit StringMasker(MaskKey& key) : key_(key), rows_(key.shuffler), words_(key), plain_(key, words_) {}
+  explicit StringMasker(MaskKey& key) : key_(key), rows_(key.shuffler), words_(key) {}
   StringMasker(const StringMasker&) = delete;
   StringMasker& operator=(const StringMasker&) = delete;
 
   MaskKey& key() const { return key_; }
-  PlainMasker& plain() { return plain_; }
 
   // The result lies in `room`.
   std::string_view mask(std::string_view bytes, Buffer& room);
   // The result lasts until the next call of this.
   std::string_view mask(std::string_view bytes) { return mask(bytes, room_); }
   // As for its text.
-  std::int64_t mask_integer(std::int64_t number) {
-    if (may_keep_numbers_) return mask_as_text(number);
-    return with_sign_of(number, key_.numbers.mask(magnitude_of(number)));
-  }
-  // Those of the elements that are integers, in place.
-  void mask_integers(std::span<Element> elements);
+  std::int64_t mask_integer(std::int64_t number);
 
  private:
-  static std::int64_t with_sign_of(std::int64_t number, std::uint64_t magnitude) {
-    return static_cast<std::int64_t>(number < 0 ? 0 - magnitude : magnitude);
-  }
-  std::int64_t mask_as_text(std::int64_t number);
-
-  // For a padded text that has been masked up to `start`, where it stops being plain.
-  void mask_rest(std::string_view text, std::size_t start, char* out);
-  // These two find a copy of the text in `out`.
-  std::size_t mask_any_word(std::string_view text, std::size_t start, Escapes escapes, char* out);
+  // Each of these finds a copy of its text in `out`.
+  void mask_text(std::string_view text, char* out);
+  // Masks the word that the text starts with, and returns its size in bytes. That is 0 if it starts with none.
+  std::size_t mask_word(std::string_view text, Escapes escapes, bool follows_backslash, char* out);
   void mask_binary(std::string_view bytes, char* out);
   void shuffle_rest(std::span<char> bytes, std::size_t offset);
 
   MaskKey& key_;
-  bool may_keep_numbers_ = key_.may_keep_numbers();
   RowShuffler rows_;
   WordMasker words_;
-  PlainMasker plain_;
+  WordCache cache_;
 
-  Buffer padded_;
   Buffer room_;
-  std::vector<std::uint64_t> magnitudes_;
-  std::u32string word_;
-  std::u32string places_;         // In the order of bytes.
-  std::vector<bool> is_in_word_;  // For each byte of a binary string.
+  std::array<char32_t, RowShuffler::longest_row> word_{};  // A longer word is taken as several.
+  std::u32string places_;                                  // In the order of bytes.
+  std::vector<bool> is_in_word_;                           // For each byte of a binary string.
 };
 
 }  // namespace rdbkit

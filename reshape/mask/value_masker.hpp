@@ -6,7 +6,7 @@
 
 #include "base/warnings.hpp"
 #include "io/packed_value.hpp"
-#include "reshape/mask/batch_queue.hpp"
+#include "reshape/mask/string_masker.hpp"
 #include "snapshot/records/wrapping_reader.hpp"
 
 namespace rdbkit {
@@ -14,50 +14,36 @@ namespace rdbkit {
 // It is no ForwardingVisitor, so that it cannot let a new kind of event through unmasked.
 class ValueMasker final : public ValueEditor, private CompleteVisitor {
  public:
-  ValueMasker(MaskKey& key, unsigned threads, Warnings& warnings);
-  ValueMasker(const ValueMasker&) = delete;
-  ValueMasker& operator=(const ValueMasker&) = delete;
-  ~ValueMasker() override;
+  ValueMasker(MaskKey& key, Warnings& warnings) : strings_(key), warnings_(warnings) {}
 
   // It lasts until the next call.
   std::string_view mask_key_name(std::string_view name) { return strings_.mask(name, key_name_); }
   CompleteVisitor& start(ValueVisitor& out) override;
-  void finish() override { batches_.flush(); }
 
  private:
-  using Kind = ElementBatch::Kind;
-
   void on_string(Element value) override;
   void on_list_item(Element item) override;
   void on_set_member(Element member) override;
   void on_zset_member(Element member, double score) override;
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expiry) override;
-  void on_array_insert_position(std::uint64_t index) override { out().on_array_insert_position(index); }
-  void on_array_slot(std::uint64_t index, Element value) override { out().on_array_slot(index, mask(value, 0)); }
+  void on_array_insert_position(std::uint64_t index) override { out_->on_array_insert_position(index); }
+  void on_array_slot(std::uint64_t index, Element value) override { out_->on_array_slot(index, mask(value, 0)); }
   void on_stream_entry(StreamId id, std::span<const Element> fields) override;
-  void on_stream_info(const StreamInfo& info) override { out().on_stream_info(info); }
+  void on_stream_info(const StreamInfo& info) override { out_->on_stream_info(info); }
   void on_stream_group(const StreamGroup& group) override;
   void on_stream_pending(const StreamGroup& /*group*/, const PendingEntry& entry) override {
-    out().on_stream_pending(group_, entry);
+    out_->on_stream_pending(group_, entry);
   }
-  void on_stream_group_end(const StreamGroup& /*group*/) override { out().on_stream_group_end(group_); }
-  void on_stream_producer(std::string_view name) override { out().on_stream_producer(mask_bytes(name)); }
+  void on_stream_group_end(const StreamGroup& /*group*/) override { out_->on_stream_group_end(group_); }
+  void on_stream_producer(std::string_view name) override { out_->on_stream_producer(mask_bytes(name)); }
   void on_stream_request(std::string_view request_id, StreamId entry) override {
-    out().on_stream_request(mask_bytes(request_id), entry);
+    out_->on_stream_request(mask_bytes(request_id), entry);
   }
   void on_stream_idempotency(const StreamIdempotency& idempotency) override {
-    out().on_stream_idempotency(idempotency);
+    out_->on_stream_idempotency(idempotency);
   }
   void on_module_item(const ModuleItem& /*item*/) override {}  // Their records are left out.
-  void on_member_expiry(UnixMs expires_at_ms) override { out().on_member_expiry(expires_at_ms); }
-
-  // For a call that is in no batch, and must come after those that are. C++ evaluates it before the call's arguments.
-  ValueVisitor& out() {
-    batches_.flush();
-    return *out_;
-  }
-  // Adds the elements of one call to a batch, and returns that. Null if they are too long for any.
-  ElementBatch* add_to_batch(Kind kind, std::span<const Element> elements);
+  void on_member_expiry(UnixMs expires_at_ms) override { out_->on_member_expiry(expires_at_ms); }
 
   // The result lasts until that buffer is used again.
   Element mask(Element element, std::size_t buffer);
@@ -71,8 +57,6 @@ class ValueMasker final : public ValueEditor, private CompleteVisitor {
   StringMasker strings_;
   Warnings& warnings_;
   ValueVisitor* out_ = nullptr;
-  BatchQueue batches_;
-  Kind kind_ = Kind::list_items;  // A value has calls of only one.
   ValueUnpacker unpacker_;
   Buffer key_name_;
   std::vector<Buffer> buffers_ = std::vector<Buffer>(2);

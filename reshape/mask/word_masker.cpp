@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#include "base/byte_block.hpp"
 #include "base/fail.hpp"
 #include "reshape/mask/characters.hpp"
 
@@ -24,7 +23,7 @@ constexpr AsciiAlphabets ascii_alphabets(std::uint16_t letters) {
   return alphabets;
 }
 
-constexpr AsciiAlphabets usual_alphabets = ascii_alphabets(26);
+constexpr AsciiAlphabets word_alphabets = ascii_alphabets(26);
 constexpr AsciiAlphabets hex_alphabets = ascii_alphabets(6);
 
 // Two counters in one number: digits in the low half, and hex characters in the high one.
@@ -36,43 +35,26 @@ constexpr auto packed_counts = [] {
 }();
 static_assert(RowShuffler::longest_row <= UINT16_MAX);
 
-std::uint32_t packed_counts_of(char ascii) { return packed_counts[code_of(ascii)]; }
 std::uint32_t packed_counts_of(char32_t character) { return packed_counts[std::min<char32_t>(character, 127)]; }
-
-Alphabet alphabet_in(const AsciiAlphabets& alphabets, char ascii) { return alphabets[code_of(ascii)]; }
 
 Alphabet alphabet_in(const AsciiAlphabets& alphabets, char32_t character) {
   return character < alphabets.size() ? alphabets[character] : alphabet_beyond_ascii(character);
 }
 
-// It reads whole blocks.
-bool is_hex_id(std::string_view word) {
-  if (word.size() < shortest_hex_id) return false;
-  for (std::size_t at = 0; at < word.size(); at += byte_block_size) {
-    const std::uint64_t other_letters = bits_of(are_within(load_block(word.data() + at) | 0x20, 'g', 'z'));
-    if (other_letters != 0) return at + static_cast<std::size_t>(std::countr_zero(other_letters)) >= word.size();
-  }
-  return true;
-}
-
-template <typename Char>
-bool starts_json_escape(std::basic_string_view<Char> word) {
-  if (word[0] != 'u') return std::u32string_view(U"bfnrt").find(code_of(word[0])) != std::u32string_view::npos;
+bool starts_json_escape(std::u32string_view word) {
+  if (word[0] != 'u') return std::u32string_view(U"bfnrt").find(word[0]) != std::u32string_view::npos;
   return word.size() >= 5 && std::all_of(word.begin() + 1, word.begin() + 5, is_hex_character);
 }
 
 }  // namespace
 
-template <typename Char>
-WordMasker::Counts WordMasker::counts_of(std::basic_string_view<Char> word) {
+WordMasker::Counts WordMasker::counts_of(std::u32string_view word) {
   std::uint32_t both = 0;
-  for (const Char character : word) both += packed_counts_of(character);
+  for (const char32_t character : word) both += packed_counts_of(character);
   return {both & UINT16_MAX, both >> 16};
 }
 
-template <typename Char>
-WordMasker::Traits WordMasker::traits_of(std::basic_string_view<Char> word, Counts counts,
-                                         bool follows_backslash) const {
+WordMasker::Traits WordMasker::traits_of(std::u32string_view word, Counts counts, bool follows_backslash) const {
   Traits traits{.is_clear = clear_words_.has(word), .starts_escape = follows_backslash && starts_json_escape(word)};
   // As a pattern of keys takes it.
   traits.is_hex_number =
@@ -82,11 +64,11 @@ WordMasker::Traits WordMasker::traits_of(std::basic_string_view<Char> word, Coun
   if (stem > 0 && clear_words_.has(word.substr(0, stem)) &&
       std::all_of(word.begin() + stem, word.end(), is_ascii_digit))
     traits.clear_stem = stem;
-  if (stem == 1 && is_ascii_digit(code_of(word[0]))) {
+  if (stem == 1 && is_ascii_digit(word[0])) {
     const auto* const letter = std::find_if_not(word.begin(), word.end(), is_ascii_digit);
     traits.has_exponent = *letter == 'e' || *letter == 'E';
-    traits.has_risky_exponent = traits.has_exponent && word.end() - letter == 4 &&
-                                code_of(letter[1]) >= U'0' + NumberMasker::risky_exponent / 100;
+    traits.has_risky_exponent =
+        traits.has_exponent && word.end() - letter == 4 && letter[1] >= U'0' + NumberMasker::risky_exponent / 100;
   }
   traits.is_decimal = stem == traits.clear_stem;
   traits.has_leading_zero = (traits.is_decimal || traits.has_exponent) && word[traits.clear_stem] == '0';
@@ -94,9 +76,8 @@ WordMasker::Traits WordMasker::traits_of(std::basic_string_view<Char> word, Coun
 }
 
 // To go on until the traits are the same again gives a permutation of the words that have them.
-template <typename Char>
-void WordMasker::mask_word(std::span<Char> word, bool follows_backslash) {
-  const std::basic_string_view<Char> text(word.data(), word.size());
+void WordMasker::mask(std::span<char32_t> word, bool follows_backslash) {
+  const std::u32string_view text(word.data(), word.size());
   const Counts counts = counts_of(text);
   const Traits traits = traits_of(text, counts, follows_backslash);
   if (traits.is_clear) return note_kept(utf8_of(text));
@@ -109,41 +90,23 @@ void WordMasker::mask_word(std::span<Char> word, bool follows_backslash) {
   fail(ErrorCode::bad_argument, "--mask-keep leaves too few words to stand in for the others; keep fewer");
 }
 
-template <typename Char>
-void WordMasker::shuffle(std::span<Char> word, const Traits& traits) {
+void WordMasker::shuffle(std::span<char32_t> word, const Traits& traits) {
   if (traits.is_decimal && word.size() <= NumberMasker::most_digits && !traits.has_leading_zero) {
     std::uint64_t number = 0;
-    for (const Char digit : word) number = number * 10 + (code_of(digit) - U'0');
+    for (const char32_t digit : word) number = number * 10 + (digit - U'0');
     number = numbers_.mask(number);
     for (std::size_t index = word.size(); index-- > 0; number /= 10)
-      word[index] = static_cast<Char>('0' + number % 10);
+      word[index] = static_cast<char32_t>('0' + number % 10);
     return;
   }
   if (traits.has_leading_zero) word = word.subspan(1);
   if (word.empty()) return;
-  const AsciiAlphabets& alphabets = traits.is_hex_number ? hex_alphabets : usual_alphabets;
-  rows_.shuffle(word, [&alphabets](Char character) { return alphabet_in(alphabets, character); });
-}
-
-void WordMasker::mask(std::span<char32_t> word, bool follows_backslash) { mask_word(word, follows_backslash); }
-
-[[gnu::flatten, gnu::noinline]] void WordMasker::mask_ascii(std::span<char> word) { mask_word(word, false); }
-
-// Of all the traits it can have only two, and so needs no counting.
-[[gnu::flatten, gnu::noinline]] void WordMasker::mask_id(std::string_view word, char* out) {
-  if (!clear_words_.kept_globs.empty() || clear_words_.has(word)) [[unlikely]] {
-    return mask_ascii({out, word.size()});
-  }
-  const std::string_view masked(out, word.size());
-  const bool is_hex = is_hex_id(word);
-  const AsciiAlphabets& alphabets = is_hex ? hex_alphabets : usual_alphabets;
-  do {
-    rows_.shuffle(std::span(out, word.size()), [&alphabets](char byte) { return alphabet_in(alphabets, byte); });
-  } while (clear_words_.has(masked) || (!is_hex && is_hex_id(masked)));
+  const AsciiAlphabets& alphabets = traits.is_hex_number ? hex_alphabets : word_alphabets;
+  rows_.shuffle(word, [&alphabets](char32_t character) { return alphabet_in(alphabets, character); });
 }
 
 // The workers share the list, and would wait for each other at every key such as user12.
-[[gnu::noinline]] void WordMasker::note_kept(std::string_view word) {
+void WordMasker::note_kept(std::string_view word) {
   if (word == latest_kept_) return;
   clear_words_.note_use(word);
   latest_kept_ = word;

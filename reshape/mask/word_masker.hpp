@@ -13,11 +13,6 @@ class WordMasker {
 
   // After a backslash, the stand-in must not make that an escape.
   void mask(std::span<char32_t> word, bool follows_backslash);
-  // The same, and quicker.
-  void mask_ascii(std::span<char> word);
-  // Quicker still, for a word of two letters or more, with a digit before one of them. It finds a copy of the word in
-  // `out`. Both must be followed by a block of any bytes.
-  void mask_id(std::string_view word, char* out);
 
  private:
   struct Counts {
@@ -39,18 +34,13 @@ class WordMasker {
     friend bool operator==(const Traits&, const Traits&) = default;
   };
 
-  template <typename Char>
-  static Counts counts_of(std::basic_string_view<Char> word);
-  template <typename Char>
-  Traits traits_of(std::basic_string_view<Char> word, Counts counts, bool follows_backslash) const;
-  template <typename Char>
-  void mask_word(std::span<Char> word, bool follows_backslash);
-  template <typename Char>
-  void shuffle(std::span<Char> word, const Traits& traits);
+  static Counts counts_of(std::u32string_view word);
+  Traits traits_of(std::u32string_view word, Counts counts, bool follows_backslash) const;
+  void shuffle(std::span<char32_t> word, const Traits& traits);
   void note_kept(std::string_view word);
 
   ClearWords& clear_words_;
-  NumberMasker& numbers_;
+  const NumberMasker& numbers_;
   RowShuffler rows_;
   std::string latest_kept_;
 };

@@ -52,15 +52,6 @@ TEST_CASE("text is an integer only if it prints back the same") {
   }
 }
 
-TEST_CASE("digits are parsed at each size, whatever follows them") {
-  for (const std::string digits : {"1234567890123456", "9999999999999999", "0000000000000001"}) {
-    for (std::size_t size = 1; size <= digits.size(); ++size) {
-      const std::string text = digits.substr(0, size) + std::string(8, '\xFF');
-      CHECK(parse_digits(text.data(), size) == std::stoull(text));
-    }
-  }
-}
-
 TEST_CASE("a short text is copied whole, and nothing beside it is touched") {
   const std::string_view alphabet = "abcdefghijklmnopqrstuvwxyz";
   for (std::size_t size = 0; size <= alphabet.size(); ++size) {

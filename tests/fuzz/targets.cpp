@@ -33,7 +33,7 @@ extern "C" {
 #include "keyspace/store/save.hpp"
 #include "live/client/cluster_map.hpp"
 #include "reshape/find/regex.hpp"
-#include "reshape/mask/element_batch.hpp"
+#include "reshape/mask/string_masker.hpp"
 #include "resp/script_reader.hpp"
 #include "snapshot/contents/json_document.hpp"
 #include "snapshot/encode/encoder.hpp"
@@ -408,13 +408,6 @@ void fuzz_cbor(std::string_view bytes) {
   must(!document || is_one_json_value(*document), "the document is not JSON");
 }
 
-struct MaskedItems final : ValueVisitor {
-  void on_list_item(Element item) override { given.push_back(item.to_string()); }
-
-  std::vector<std::string> expected;
-  std::vector<std::string> given;
-};
-
 void fuzz_mask(std::string_view bytes) {
   static ClearWords clear_words;
   static MaskKey key("seed", clear_words);
@@ -430,21 +423,6 @@ void fuzz_mask(std::string_view bytes) {
   must(is_one_json_value(masked) || !is_one_json_value(bytes) || long_exponent.is_in(bytes),
        "it is no longer JSON");
   must(canonical_integer(masked).has_value() == canonical_integer(bytes).has_value(), "an integer has become none");
-
-  // Cut at each comma, it makes a list.
-  static ElementBatch batch;
-  batch.clear();
-  MaskedItems items;
-  for (std::size_t start = 0; start <= bytes.size() && batch.has_room(1, bytes.size() + 1);) {
-    const std::string_view item = bytes.substr(start, bytes.find(',', start) - start);
-    batch.add(item);
-    items.expected.emplace_back(masker.mask(item));
-    start += item.size() + 1;
-  }
-  batch.mask_plain(masker);
-  const auto mask_other = [](Element other, bool /*is_name*/) { return Element(masker.mask(other.bytes())); };
-  batch.give_masked(ElementBatch::Kind::list_items, mask_other, items);
-  must(items.given == items.expected, "a string has another stand-in among others than alone");
 }
 
 // All that a server may answer, and a URL.

@@ -23,23 +23,12 @@ void WrappingReader::read_value(ValueVisitor& visitor) {
   if (choice_.record == nullptr) return;
   if (choice_.editor == nullptr) return inner_->read_value(visitor);
   inner_->read_value(choice_.editor->start(visitor));
-  finish_editing();
 }
 
 void WrappingReader::preview_value(ValueVisitor& visitor) {
   if (choice_.record == nullptr) return;
   if (choice_.editor == nullptr) return inner_->preview_value(visitor);
   inner_->preview_value(choice_.editor->start(visitor));
-  finish_editing();
-}
-
-void WrappingReader::finish_editing() {
-  try {
-    choice_.editor->finish();
-  } catch (InputError& error) {
-    error.add_place(place());
-    throw;
-  }
 }
 
 bool WrappingReader::read_part(ValueVisitor& visitor) {

@@ -13,8 +13,6 @@ class ValueEditor {
   virtual ~ValueEditor() = default;
   // Returns the visitor that takes the original value, and gives the changed one to `out`.
   virtual CompleteVisitor& start(ValueVisitor& out) = 0;
-  // After the value's last call, for an editor that holds some back. It does not come after an error.
-  virtual void finish() {}
 };
 
 // The base of every filter and edit. A subclass only chooses what becomes of each record. It has no say in how a
@@ -63,8 +61,6 @@ class WrappingReader : public RecordReader {
   virtual void on_end() {}
 
  private:
-  void finish_editing();
-
   std::unique_ptr<RecordReader> inner_;
   Choice choice_;
   bool is_unchanged_ = false;

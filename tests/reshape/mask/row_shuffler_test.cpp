@@ -36,35 +36,6 @@ TEST_CASE("Each small range is permuted, and any order of it can come out") {
   for (const auto& order : times_by_order) CHECK(order.second == doctest::Approx(1000).epsilon(0.15));
 }
 
-TEST_CASE("A prepared shuffle gives what the plain one gives, with each kind of table") {
-  const Shuffler shuffler("seed");
-  for (const std::uint64_t count : {1U, 13U, 14U, 1024U, 1025U, 8192U, 8193U, 67'231U, 1U << 26, (1U << 26) + 1}) {
-    const PreparedShuffle prepared(shuffler, count);
-    std::vector<std::uint64_t> numbers;
-    for (std::uint64_t number = 0; number < count; number += 1 + count / 500) numbers.push_back(count - 1 - number);
-    std::vector<std::uint64_t> together = numbers;
-    prepared.shuffle_all(together);
-    for (std::size_t index = 0; index < numbers.size(); ++index) {
-      REQUIRE(prepared(numbers[index]) == shuffler.shuffle(numbers[index], count));
-      REQUIRE(together[index] == prepared(numbers[index]));
-    }
-  }
-}
-
-TEST_CASE("A row of ASCII gets the same stand-in as bytes and as characters") {
-  const Shuffler shuffler("seed");
-  RowShuffler rows(shuffler);
-  for (const std::string_view filler : {"z", "9", "a0q"}) {
-    for (std::string row(filler); row.size() < 50; row += filler) {
-      std::string bytes = row;
-      std::u32string characters(row.begin(), row.end());
-      rows.shuffle<char>(bytes, [](char byte) { return alphabet_in_row(code_of(byte)); });
-      rows.shuffle<char32_t>(characters, alphabet_in_row);
-      REQUIRE(bytes == utf8_of(characters));
-    }
-  }
-}
-
 TEST_CASE("Rows that differ in their last three characters get different stand-ins, in the same alphabets") {
   const Shuffler shuffler("seed");
   RowShuffler rows(shuffler);
@@ -77,7 +48,7 @@ TEST_CASE("Rows that differ in their last three characters get different stand-i
         for (const unsigned digit : {ending / 100, ending / 10 % 10, ending % 10})
           row += static_cast<char32_t>(U'0' + digit);
         const std::u32string alphabets = first_of_each_alphabet(row);
-        rows.shuffle<char32_t>(row, alphabet_in_row);
+        rows.shuffle(row, alphabet_in_row);
         CHECK((first_of_each_alphabet(row) == alphabets));
         results.insert(row);
       }
@@ -91,11 +62,11 @@ TEST_CASE("A change anywhere in a row changes all of its stand-in") {
   RowShuffler rows(shuffler);
   for (const std::size_t size : {std::size_t{20}, std::size_t{45}, RowShuffler::longest_row}) {
     std::u32string usual(size, U'a');
-    rows.shuffle<char32_t>(usual, alphabet_in_row);
+    rows.shuffle(usual, alphabet_in_row);
     for (const std::size_t place : {std::size_t{0}, size / 2, size - 1}) {
       std::u32string changed(size, U'a');
       changed[place] = U'b';
-      rows.shuffle<char32_t>(changed, alphabet_in_row);
+      rows.shuffle(changed, alphabet_in_row);
       std::size_t same = 0;
       for (std::size_t at = 0; at < size; ++at) same += usual[at] == changed[at] ? 1U : 0U;
       CHECK(same <= 3 + size / 16);

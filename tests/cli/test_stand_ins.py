@@ -1,8 +1,7 @@
-"""A stand-in depends on its string and the seed alone: not on its neighbours, the threads, the CPU or the release."""
+"""A stand-in depends on its string and the seed alone: not on its neighbours, the threads or the release."""
 import gzip
 import os
 import random
-from unittest import mock
 
 from support.program import SANITIZED, TESTDATA, ProgramTest
 from support.records import bytes_of, text
@@ -12,7 +11,7 @@ LATER = 4102444800000
 
 
 def some_strings():
-    """Plain ones, with those among them that leave a batch: odd bytes, compressed data, and one that is too long."""
+    """Mostly ASCII, with some escapes, odd bytes and compressed data, and one that is very long."""
     rng = random.Random(1)
     makers = [
         lambda: b"%d" % rng.randrange(-(10**7), 10**7),
@@ -28,7 +27,7 @@ def some_strings():
     return list(dict.fromkeys([*strings[:700], b"", b"long " * 30_000, *strings[700:]]))
 
 
-class MaskBatchTest(ProgramTest):
+class StandInTest(ProgramTest):
     def masked(self, records, *options):
         return self.records(self.snapshot("a.rdb", records, "--target", "redis-8.8"), *MASK, *options)
 
@@ -40,11 +39,9 @@ class MaskBatchTest(ProgramTest):
     def test_a_seed_gives_the_stand_ins_that_it_gave_in_release_0_2(self):
         folder = TESTDATA / "release-0.2"
         snapshot = self.rdbkit("convert", folder / "to-mask.jsonl", "--to", "rdb")
-        for portable in "0", "1":
-            for source in snapshot, (folder / "to-mask.jsonl").read_bytes():
-                with mock.patch.dict(os.environ, RDBKIT_PORTABLE=portable):
-                    masked = self.rdbkit("convert", "-", "--mask", "--seed", "test", "--sort", input=source)
-                self.assertEqual(masked, (folder / "masked.jsonl").read_bytes())
+        for source in snapshot, (folder / "to-mask.jsonl").read_bytes():
+            masked = self.rdbkit("convert", "-", "--mask", "--seed", "test", "--sort", input=source)
+            self.assertEqual(masked, (folder / "masked.jsonl").read_bytes())
 
     def test_elements_get_the_stand_ins_that_they_get_alone(self):
         strings = some_strings()
@@ -77,7 +74,7 @@ class MaskBatchTest(ProgramTest):
         self.assertCountEqual(together, [score for (score,) in alone])
         self.assertNotIn(14569.75, together)
 
-    def test_helper_threads_keep_the_order_of_a_long_value(self):
+    def test_a_long_value_keeps_its_order_with_any_number_of_threads(self):
         strings = some_strings()
         stand_ins = self.stand_ins_of(strings)
         short = [string for string in strings if len(string) < 1000]
@@ -87,7 +84,7 @@ class MaskBatchTest(ProgramTest):
             for record in self.masked(records, "--threads", threads):
                 self.assertTrue(record["value"] == [stand_ins[item] for item in items])
 
-    def test_damage_late_in_a_long_value_is_reported_while_helpers_run(self):
+    def test_damage_late_in_a_long_value_is_reported(self):
         items = [f"item {n} " * 20 for n in range(25_000)]
         settings = "--set", "rdbchecksum=no", "--set", "rdbcompression=no"
         source = self.snapshot("a.rdb", [{"key": "k", "type": "list", "value": items}], *settings)
