@@ -198,7 +198,7 @@ bool RespWriter::write_without_restore(const Record& key, RecordReader& reader, 
   return true;
 }
 
-[[gnu::always_inline]] inline void RespWriter::add(std::initializer_list<Element> arguments) {
+inline void RespWriter::add(std::initializer_list<Element> arguments) {
   for (const Element argument : arguments) {
     if (!limit_.takes(argument)) return;
   }

@@ -1,10 +1,11 @@
 #include "text/stats_tables.hpp"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
 #include "analysis/stats/shards.hpp"
 #include "base/display.hpp"
-#include "base/stable_order.hpp"
 #include "text/stats_words.hpp"
 
 namespace rdbkit {
@@ -24,7 +25,7 @@ struct Group {
 
 // The groups are left in order of memory. Those past `most_rows` become one.
 void keep_largest(std::vector<Group>& groups, std::size_t most_rows) {
-  sort_stably(groups, [](const Group& left, const Group& right) {
+  std::ranges::stable_sort(groups, [](const Group& left, const Group& right) {
     return left.tally.memory_bytes > right.tally.memory_bytes;
   });
   if (groups.size() <= most_rows + 1) return;
@@ -144,7 +145,7 @@ Table pattern_table(const Stats& stats, std::size_t most_rows) {
 Table slot_table(const Stats& stats) {
   if (!seems_to_be_cluster(stats)) return {};
   std::vector<std::size_t> used = slots_with_keys(stats);
-  sort_stably(used, [&](std::size_t left, std::size_t right) {
+  std::ranges::stable_sort(used, [&](std::size_t left, std::size_t right) {
     return stats.slots[left].memory_bytes > stats.slots[right].memory_bytes;
   });
   Table table{"Largest hash slots", "slot", {"keys"}};

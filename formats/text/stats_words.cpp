@@ -1,10 +1,11 @@
 #include "text/stats_words.hpp"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
 #include "analysis/stats/shards.hpp"
 #include "base/display.hpp"
-#include "base/stable_order.hpp"
 
 namespace rdbkit {
 namespace {
@@ -162,8 +163,9 @@ std::vector<Suggestion> suggestions_for(const Stats& stats, const NameText& text
     if (std::optional<Suggestion> suggestion = expiry_suggestion(pattern, all_memory, text_of_name))
       suggestions.push_back(std::move(*suggestion));
   }
-  sort_stably(suggestions,
-              [](const Suggestion& left, const Suggestion& right) { return left.saved_bytes > right.saved_bytes; });
+  std::ranges::stable_sort(suggestions, [](const Suggestion& left, const Suggestion& right) {
+    return left.saved_bytes > right.saved_bytes;
+  });
   return suggestions;
 }
 

@@ -21,7 +21,7 @@ std::string_view up_to(const DoubleText& text, const char* end) {
 constexpr std::uint64_t past_eight_digits = 100'000'000;
 
 // The digits of a number below that, one to a byte, the first lowest. Each step halves all the groups at once.
-[[gnu::always_inline]] inline std::uint64_t eight_digits(std::uint64_t number) {
+inline std::uint64_t eight_digits(std::uint64_t number) {
   const std::uint64_t fours = number / 10'000 | number % 10'000 << 32;
   const std::uint64_t hundreds = fours * 10'486 >> 20 & 0x0000007F0000007F;
   const std::uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;

@@ -1,10 +1,8 @@
 // The byte layouts are at the top of ziplist.hpp, listpack.hpp, intset.hpp and zipmap.hpp.
 #include <algorithm>
-#include <utility>
 
 #include <rdbkit/encoders.hpp>
 
-#include "base/counted_order.hpp"
 #include "encoding/entry_writer.hpp"
 #include "encoding/intset.hpp"
 #include "encoding/zipmap.hpp"
@@ -36,25 +34,9 @@ std::span<char> with_end_mark(std::string& blob, std::size_t size) {
   return {blob.data(), size};
 }
 
-void sort_integers(std::vector<std::int64_t>& numbers) {
-  if (std::ranges::is_sorted(numbers)) return;
-  CountedOrder<std::int32_t> order;
-  const auto is_narrow = [](std::int64_t number) { return fits_signed(number, 32); };
-  if (numbers.size() > CountedOrder<std::int32_t>::most_numbers || !std::ranges::all_of(numbers, is_narrow))
-    return std::sort(numbers.begin(), numbers.end());
-
-  for (std::int64_t& number : numbers) order.add(static_cast<std::int32_t>(std::exchange(number, INT64_MIN)));
-  const auto places = order.places();
-  const std::size_t count = numbers.size();
-  for (std::size_t index = 0; index < count; ++index)
-    numbers[static_cast<std::size_t>(places[index])] = order[index];
-  // Equal numbers went to one place, and have left those after it empty.
-  for (std::size_t index = 1; index < count; ++index) numbers[index] = std::max(numbers[index], numbers[index - 1]);
-}
-
 }  // namespace
 
-[[gnu::flatten]] void ZiplistEncoder::append(Element element) {
+void ZiplistEncoder::append(Element element) {
   FragmentInPlace head(room_for_entry(bytes_, size_, size_of_bytes(element)));
   head.put_size(last_entry_size_);
   const std::string_view text = put_ziplist_value(head, element);
@@ -75,7 +57,7 @@ void ZiplistEncoder::clear() {
   count_ = last_entry_size_ = 0;
 }
 
-[[gnu::flatten]] void ListpackEncoder::append(Element element) {
+void ListpackEncoder::append(Element element) {
   FragmentInPlace head(room_for_entry(bytes_, size_, size_of_bytes(element)));
   const std::string_view text = put_listpack_value(head, element);
   FragmentInPlace tail(copy_short(text, head.end()));
@@ -103,7 +85,7 @@ void ListpackEncoder::clear() {
 }
 
 std::string_view IntsetEncoder::finish() {
-  sort_integers(members_);
+  if (!std::ranges::is_sorted(members_)) std::ranges::sort(members_);
   members_.erase(std::unique(members_.begin(), members_.end()), members_.end());
   const std::uint32_t width =
       members_.empty() ? 2 : std::max(intset_width(members_.front()), intset_width(members_.back()));

@@ -71,8 +71,7 @@ struct Progress {
 // Writes all up to the end of the last repeat. The table has where each opening was last seen, counted so that the
 // input starts at `start`. What is lower is of an earlier input.
 template <bool Hurries, typename Place>
-[[gnu::flatten, gnu::noinline]] Progress put_steps(std::string_view bytes, Place* table, std::size_t start,
-                                                   char* out) {
+Progress put_steps(std::string_view bytes, Place* table, std::size_t start, char* out) {
   constexpr std::uint32_t matched_bits = Hurries ? UINT32_MAX : 0xFFFFFF;
   constexpr unsigned hash_bits = Hurries ? hurried_hash_bits : usual_hash_bits;
   constexpr std::size_t bytes_per_speed = 128;

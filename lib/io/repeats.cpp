@@ -25,7 +25,7 @@ Repeats find_repeats(const DigestJoin<PlacedDigest>& digests, unsigned threads, 
   return repeats;
 }
 
-[[gnu::flatten]] bool RepeatFinder::add(Digest digest, std::uint64_t place) {
+bool RepeatFinder::add(Digest digest, std::uint64_t place) {
   if (many_) {
     many_->add(digest, {digest, place});
     return false;

@@ -4,7 +4,7 @@
 
 namespace rdbkit {
 
-[[gnu::flatten]] std::string spell_listpack_entry(Element element, BacklenForm form) {
+std::string spell_listpack_entry(Element element, BacklenForm form) {
   Fragment head;
   const std::string_view text = put_listpack_value(head, element);
   Fragment tail;

@@ -101,7 +101,7 @@ void JsonValueWriter::end() {
   }
 }
 
-[[gnu::flatten]] void JsonValueWriter::on_zset_member(Element member, double score) {
+void JsonValueWriter::on_zset_member(Element member, double score) {
   write_json_element(next_item(), member);
   out_.put(':');
   // Servers keep or lose the sign of a zero as the encoding has it.
@@ -109,8 +109,7 @@ void JsonValueWriter::end() {
   if (member_expiry_) note_expiry(member, *std::exchange(member_expiry_, std::nullopt));
 }
 
-[[gnu::flatten]] void JsonValueWriter::on_hash_field(Element field, Element value,
-                                                     std::optional<UnixMs> expires_at_ms) {
+void JsonValueWriter::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {
   write_json_element(next_item(), field);
   out_.put(':');
   write_json_element(out_, value);
@@ -138,7 +137,7 @@ void JsonValueWriter::on_array_slot(std::uint64_t index, Element value) {
   write_json_element(out_, value);
 }
 
-[[gnu::flatten]] void JsonValueWriter::on_stream_entry(StreamId id, std::span<const Element> fields) {
+void JsonValueWriter::on_stream_entry(StreamId id, std::span<const Element> fields) {
   next_item().write("{\"id\":");
   write_json_id(out_, id);
   out_.write(",\"fields\":[");

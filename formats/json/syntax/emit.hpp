@@ -21,7 +21,7 @@ constexpr bool is_plain_json_text(std::uint64_t word) {
 }
 
 // Writes the bytes by the rule of the format: UTF-8 as it is, anything else behind "base64:".
-[[gnu::flatten]] inline void write_json_string(Output& out, std::string_view bytes) {
+inline void write_json_string(Output& out, std::string_view bytes) {
   // Most strings are short and plain. Two loads that may overlap cover them without a loop.
   const std::size_t size = bytes.size();
   if (size >= 4 && size <= 16 && !bytes.starts_with(base64_prefix)) {

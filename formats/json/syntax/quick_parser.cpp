@@ -62,7 +62,7 @@ bool tape_other_scalar(ondemand::value& value, TapeRecorder& recorder) {
   return true;
 }
 
-[[gnu::always_inline]] inline bool tape_value(ondemand::value& value, TapeRecorder& recorder, int depth) {
+inline bool tape_value(ondemand::value& value, TapeRecorder& recorder, int depth) {
   ondemand::json_type type{};
   if (value.type().get(type) != simdjson::SUCCESS) return false;
   if (type == ondemand::json_type::string) {

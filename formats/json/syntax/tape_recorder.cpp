@@ -6,9 +6,8 @@
 namespace rdbkit {
 namespace {
 
-// The count of the names if it is none. Unrolled, each comparison is of a size and a word or two.
+// The count of the names if it is none.
 std::size_t index_of_member(std::string_view name) {
-#pragma GCC unroll 32
   for (std::size_t index = 0; index < member_names.size(); ++index) {
     if (name == member_names[index]) return index;
   }

@@ -1,10 +1,10 @@
 #include "analysis/repair/rewrite.hpp"
 
+#include <algorithm>
 #include <unordered_set>
 #include <utility>
 
 #include "analysis/repair/partial_value.hpp"
-#include "base/stable_order.hpp"
 #include "snapshot/encode/encoder.hpp"
 #include "snapshot/records/value_guard.hpp"
 
@@ -232,11 +232,11 @@ void rewrite(const InputFile& file, Survey& survey, const RewriteOptions& option
   RepairReport& report = survey.report;
   const auto by_start = [](const Gap& left, const Gap& right) { return left.start < right.start; };
   const auto by_offset = [](const KeyNote& left, const KeyNote& right) { return left.offset < right.offset; };
-  sort_stably(report.gaps, by_start);
+  std::ranges::stable_sort(report.gaps, by_start);
   Rewriter(file, survey, options, gate).run();
-  sort_stably(report.gaps, by_start);
-  sort_stably(report.lost_keys, by_offset);
-  sort_stably(report.doubtful_keys, by_offset);
+  std::ranges::stable_sort(report.gaps, by_start);
+  std::ranges::stable_sort(report.lost_keys, by_offset);
+  std::ranges::stable_sort(report.doubtful_keys, by_offset);
 }
 
 }  // namespace rdbkit

@@ -1,9 +1,10 @@
 #include "analysis/stats/growth.hpp"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include "analysis/stats/pattern_changes.hpp"
-#include "base/stable_order.hpp"
 
 namespace rdbkit {
 namespace {
@@ -12,7 +13,7 @@ using GrowthRows = std::map<std::string, Growth::Row>;
 
 std::vector<Growth::Row> ranked_changes(std::vector<Growth::Row> rows) {
   std::erase_if(rows, [](const Growth::Row& row) { return !row.has_changed(); });
-  sort_stably(rows, [](const Growth::Row& left, const Growth::Row& right) {
+  std::ranges::stable_sort(rows, [](const Growth::Row& left, const Growth::Row& right) {
     return std::abs(left.memory_bytes()) > std::abs(right.memory_bytes());
   });
   return rows;
@@ -52,8 +53,9 @@ void compare_large_keys(const Stats& older, const Stats& newer, bool has_watched
       growth.has_unchecked_keys = true;
     }
   }
-  sort_stably(growth.keys,
-              [](const Growth::Key& left, const Growth::Key& right) { return left.grown_by > right.grown_by; });
+  std::ranges::stable_sort(growth.keys, [](const Growth::Key& left, const Growth::Key& right) {
+    return left.grown_by > right.grown_by;
+  });
 }
 
 std::vector<std::string> doubts_about(const Stats& older, const Stats& newer) {

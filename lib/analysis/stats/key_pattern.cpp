@@ -42,7 +42,7 @@ struct Word {
   unsigned kinds = 0;
 };
 
-[[gnu::noinline]] bool starts_with_uuid(std::string_view text) {
+bool starts_with_uuid(std::string_view text) {
   constexpr std::string_view shape = "00000000-0000-0000-0000-000000000000";
   return text.size() >= shape.size() && (text.size() == shape.size() || kind_of(text[shape.size()]) == 0) &&
          std::equal(shape.begin(), shape.end(), text.begin(),
@@ -158,7 +158,7 @@ bool ends_in_sign(const char* start, const char* out) {
 }
 
 // Of the timestamp that starts with this word, or of one's last number with its zone, as in 00Z. Else 0.
-[[gnu::noinline]] std::size_t size_as_time(std::string_view word, std::string_view text) {
+std::size_t size_as_time(std::string_view word, std::string_view text) {
   if (const std::size_t size = timestamp_size(text); size > 0) return size;
   const bool is_zoned =
       word.size() >= 3 && word.back() == 'Z' && std::all_of(word.begin(), word.end() - 1, is_digit);
@@ -191,7 +191,7 @@ char* fold_punctuation(std::string_view& key, const char* start, char* out, Spel
   return out + 1;
 }
 
-[[gnu::flatten]] char* fold_words(std::string_view key, char* const start, Spelling spelling) {
+char* fold_words(std::string_view key, char* const start, Spelling spelling) {
   char* out = start;
   const KeyWords words(key);
   const char* next_run = words.has_capitals() ? key.data() : key.data() + key.size();

@@ -11,7 +11,7 @@ bool has_capital(std::string_view text) {
 }
 
 // Each pair of neighbours counts by how much likelier it is in random text than in a name, in tenths of a bit.
-[[gnu::noinline]] bool is_random(std::string_view run, int enough) {
+bool is_random(std::string_view run, int enough) {
   constexpr std::array<std::array<int, 4>, 4> evidence = {
       {{-10, 22, 24, -14}, {-6, 4, 30, -10}, {30, 30, -22, -27}, {-3, 7, -6, 6}}};
   if (run.size() < shortest_random || !has_capital(run)) return false;
@@ -29,7 +29,7 @@ bool has_capital(std::string_view text) {
   return sum >= enough && (small_letters >= 2 || digits >= 3);
 }
 
-[[gnu::noinline]] RandomToken token_at_start(std::string_view text) {
+RandomToken token_at_start(std::string_view text) {
   RandomToken token;
   while (token.run < text.size() && token_class_of(text[token.run]) != TokenClass::none) ++token.run;
   // A slash is a separator, unless padding or a plus shows plain Base64.

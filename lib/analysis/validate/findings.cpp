@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "base/stable_order.hpp"
-
 namespace rdbkit {
 
 void Findings::take_from(Findings& other) {
@@ -17,8 +15,8 @@ void Findings::take_from(Findings& other) {
 }
 
 void Findings::sort_by_offset() {
-  sort_stably(listed_,
-              [](const Finding& left, const Finding& right) { return left.place.offset < right.place.offset; });
+  std::ranges::stable_sort(
+      listed_, [](const Finding& left, const Finding& right) { return left.place.offset < right.place.offset; });
 }
 
 void Findings::set_file(const std::string& file) {

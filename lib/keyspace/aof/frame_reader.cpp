@@ -68,8 +68,8 @@ FrameReader::Frame FrameReader::parse_annotation(std::string_view bytes) {
 }
 
 // Each LF is taken to have lost a CR, or to have gained one, as that of the line before has.
-[[gnu::noinline]] std::optional<FrameReader::Frame> FrameReader::undo_text_mode(std::string_view bytes,
-                                                                                std::uint64_t size, bool is_last) {
+std::optional<FrameReader::Frame> FrameReader::undo_text_mode(std::string_view bytes, std::uint64_t size,
+                                                              bool is_last) {
   const bool has_all = bytes.size() >= to_ - offset();
   const auto can_end_at = [&](std::uint64_t end) {
     const std::size_t line_end = end < bytes.size() ? file_.line_end_in(bytes.substr(end)) : 0;
@@ -98,7 +98,7 @@ FrameReader::Frame FrameReader::parse_annotation(std::string_view bytes) {
   return parse_line_end(bytes);
 }
 
-[[gnu::flatten]] FrameReader::Frame FrameReader::parse(std::string_view bytes) {
+FrameReader::Frame FrameReader::parse(std::string_view bytes) {
   words_.clear();
   if (file_.has_other_line_ends) restored_words_.clear();
   at_ = 0;

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "base/numbers.hpp"
-#include "base/stable_order.hpp"
 #include "keyspace/commands/call.hpp"
 #include "keyspace/commands/geo_cells.hpp"
 
@@ -251,7 +250,7 @@ std::vector<GeoMatch> find_matches(const Call& call, const GeoQuery& query) {
   }
 
   if (query.is_descending.has_value()) {
-    sort_stably(matches, [&](const GeoMatch& left, const GeoMatch& right) {
+    std::ranges::stable_sort(matches, [&](const GeoMatch& left, const GeoMatch& right) {
       return *query.is_descending ? right.metres < left.metres : left.metres < right.metres;
     });
   }

@@ -161,7 +161,7 @@ Reply copy(Call& call) {
   if (db == call.session.db && call[1] == call[2]) refuse("source and destination objects are the same");
   const KeyEntry* source = call.entry(1);
   if (source == nullptr || (!replace && call.store.find(db, call[2]) != nullptr)) return integer(0);
-  call.store.put(db, call[2]) = KeyEntry(*source);  // Copy assignment of its variants is slow to compile.
+  call.store.put(db, call[2]) = KeyEntry(*source);
   return integer(1);
 }
 

@@ -1,7 +1,7 @@
 // ZUNION, ZINTER, ZDIFF and their relatives.
+#include <algorithm>
 #include <cmath>
 
-#include "base/stable_order.hpp"
 #include "keyspace/commands/call.hpp"
 
 namespace rdbkit {
@@ -54,7 +54,8 @@ struct Query {
     }
     // The order of a sum shows in its last digit, so it is the server's: from the smallest set up.
     if (call.name().starts_with("zdiff")) return;
-    sort_stably(operands, [](const Operand& left, const Operand& right) { return left.size() < right.size(); });
+    std::ranges::stable_sort(operands,
+                             [](const Operand& left, const Operand& right) { return left.size() < right.size(); });
   }
 
   double weighted(const Operand& operand, double score) const {

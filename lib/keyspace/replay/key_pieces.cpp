@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "base/stable_order.hpp"
 #include "io/range_copier.hpp"
 
 namespace rdbkit {
@@ -47,7 +46,7 @@ std::uint64_t KeyPieces::write_to(Output& out, Encoder& encoder, const InputFile
     writer.close_piece();
     pieces.insert(pieces.end(), writer.pieces_.begin(), writer.pieces_.end());
   }
-  sort_stably(pieces, [](const Writer::Piece& left, const Writer::Piece& right) {
+  std::ranges::stable_sort(pieces, [](const Writer::Piece& left, const Writer::Piece& right) {
     return std::pair(left.db, left.order) < std::pair(right.db, right.order);
   });
 

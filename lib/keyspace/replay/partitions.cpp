@@ -168,7 +168,7 @@ void Partitions::add_slot_flushes(Output& out, const LoggedCommand& command, Wor
   for (const std::size_t place : key_places_) add_flush(slot_of(words_[place]));
 }
 
-[[gnu::flatten]] void Partitions::add(std::size_t partition, const LoggedCommand& command, Words arguments) {
+void Partitions::add(std::size_t partition, const LoggedCommand& command, Words arguments) {
   Output& out = partitions_[partition].out;
   add_context(partitions_[partition], command);
   add_other_databases(out, command);

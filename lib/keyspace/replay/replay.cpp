@@ -6,7 +6,6 @@
 #include <numeric>
 
 #include "base/display.hpp"
-#include "base/stable_order.hpp"
 #include "io/pipeline.hpp"
 #include "keyspace/aof/matches.hpp"
 #include "keyspace/commands/session.hpp"
@@ -103,7 +102,7 @@ class PartitionQueue {
       const std::uint64_t bytes = partitions.bytes_of(partition);
       if (bytes > 0) jobs_.push_back({partition, std::clamp(growth * bytes, free_ / resources.threads, free_)});
     }
-    sort_stably(jobs_, [&](const Job& left, const Job& right) {
+    std::ranges::stable_sort(jobs_, [&](const Job& left, const Job& right) {
       return partitions.bytes_of(left.partition) < partitions.bytes_of(right.partition);
     });
   }
@@ -160,7 +159,7 @@ class Replay {
     queue.throw_any_failure();
 
     write_result(sink);
-    sort_stably(keyless_.outcome.losses, [](const Loss& left, const Loss& right) {
+    std::ranges::stable_sort(keyless_.outcome.losses, [](const Loss& left, const Loss& right) {
       return std::tie(left.place.db, left.place.key) < std::tie(right.place.db, right.place.key);
     });
     return std::move(keyless_.outcome);

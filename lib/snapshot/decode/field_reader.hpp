@@ -83,7 +83,7 @@ class FieldReader {
     return {};
   }
   // The result outlasts further reads, until the next use of `scratch`.
-  [[gnu::always_inline]] Element lasting_element(Buffer& scratch, const char* field) {
+  Element lasting_element(Buffer& scratch, const char* field) {
     const Element result = element(scratch, field);
     const bool safe = input.views_are_stable() || result.is_integer() || result.bytes().data() == scratch.data();
     return safe ? result : scratch.assign(result.bytes());

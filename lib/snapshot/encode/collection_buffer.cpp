@@ -14,15 +14,14 @@ std::vector<CollectionBuffer::Item>& CollectionBuffer::load_all() {
   return held_;
 }
 
-[[gnu::always_inline]] inline Element CollectionBuffer::held_copy_of(Element element, std::size_t offset) {
+inline Element CollectionBuffer::held_copy_of(Element element, std::size_t offset) {
   if (element.is_integer()) return element;
   char* const start = held_text_.data() + offset;
   return std::string_view(start, copy_short(element.bytes(), start));
 }
 
 // An item that has no value has an empty one.
-[[gnu::always_inline]] inline void CollectionBuffer::add(Element name, Element value,
-                                                         std::optional<std::uint64_t> number) {
+inline void CollectionBuffer::add(Element name, Element value, std::optional<std::uint64_t> number) {
   const auto bytes_of = [](Element element) { return element.is_integer() ? 0 : element.bytes().size(); };
   const std::size_t offset = measures_.text_bytes;
   ++measures_.count;
@@ -40,13 +39,13 @@ std::vector<CollectionBuffer::Item>& CollectionBuffer::load_all() {
 
 void CollectionBuffer::on_list_item(Element item) { add(item, {}, std::nullopt); }
 
-[[gnu::flatten]] void CollectionBuffer::on_zset_member(Element member, double score) {
+void CollectionBuffer::on_zset_member(Element member, double score) {
   add(member, {}, std::bit_cast<std::uint64_t>(score));
 }
 
 void CollectionBuffer::on_array_slot(std::uint64_t index, Element value) { add({}, value, index); }
 
-[[gnu::flatten]] void CollectionBuffer::on_set_member(Element member) {
+void CollectionBuffer::on_set_member(Element member) {
   measures_.all_integers = measures_.all_integers && canonical_integer(member);
   if (!member_expiry_) return add(member, {}, std::nullopt);  // To copy the optional would stall the CPU.
   add(member, {}, std::exchange(member_expiry_, std::nullopt));
@@ -58,8 +57,7 @@ void CollectionBuffer::on_member_expiry(UnixMs expires_at_ms) {
   member_expiry_ = expires_at_ms;
 }
 
-[[gnu::flatten]] void CollectionBuffer::on_hash_field(Element field, Element value,
-                                                      std::optional<UnixMs> expires_at_ms) {
+void CollectionBuffer::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {
   if (expires_at_ms) {
     measures_.traits.note_field(expires_at_ms);
     measures_.earliest_expiry = std::min(measures_.earliest_expiry, *expires_at_ms);
@@ -67,11 +65,11 @@ void CollectionBuffer::on_member_expiry(UnixMs expires_at_ms) {
   add(field, value, expires_at_ms);
 }
 
-[[gnu::noinline]] void CollectionBuffer::spool_held_items() {
+void CollectionBuffer::spool_held_items() {
   for (const Item& item : held_) spool(item.name, item.value, item.number);
 }
 
-[[gnu::noinline]] void CollectionBuffer::spool(Element name, Element value, std::optional<std::uint64_t> number) {
+void CollectionBuffer::spool(Element name, Element value, std::optional<std::uint64_t> number) {
   const auto word = [](Element element) {
     return element.is_integer() ? static_cast<std::uint64_t>(element.integer()) : element.bytes().size();
   };

@@ -87,7 +87,7 @@ class CollectionBuffer final : public ValueVisitor {
   Input loaded_bytes_;
 };
 
-[[gnu::always_inline]] inline CollectionBuffer::Item CollectionBuffer::take_item(Input& input) {
+inline CollectionBuffer::Item CollectionBuffer::take_item(Input& input) {
   const char* head = input.take(9, "buffered item").data();
   const unsigned flags = byte_at(head);
   const auto name = load<std::int64_t>(head + 1);

@@ -1,11 +1,8 @@
 #include "snapshot/encode/collection_encoder.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <utility>
 
-#include "base/counted_order.hpp"
 #include "snapshot/encode/layout_choice.hpp"
 
 namespace rdbkit {
@@ -27,24 +24,6 @@ const std::vector<Item>& sorted_items(std::vector<Item>& items, Less less) {
 constexpr auto by_score = [](const Item& left, const Item& right) {
   return left.score() != right.score() ? left.score() < right.score() : compare_text(left.name, right.name) < 0;
 };
-
-// For a few members that are out of order, and whose scores all differ. False, with nothing visited, for any others.
-template <typename Visit>
-bool visit_in_counted_order(const std::vector<Item>& members, Visit visit) {
-  using Order = CountedOrder<double>;
-  const std::size_t count = members.size();
-  if (count > Order::most_numbers || std::is_sorted(members.begin(), members.end(), by_score)) return false;
-  Order order;
-  for (const Item& member : members) order.add(member.score());
-  std::array<const Item*, Order::most_numbers> by_place;
-  std::fill_n(by_place.begin(), count, nullptr);
-  const Item* member = members.data();
-  for (const Order::Place place : order.places()) {
-    if (std::exchange(by_place[static_cast<std::size_t>(place)], member++) != nullptr) return false;
-  }
-  for (std::size_t place = 0; place < count; ++place) visit(*by_place[place]);
-  return true;
-}
 
 }  // namespace
 
@@ -110,12 +89,10 @@ std::string_view CollectionEncoder::pack(Encoder& encoder, Layout layout, Collec
   encoder.clear();
   if (type == Type::zset) {
     DoubleText digits;
-    const auto append = [&](const Item& member) {
+    for (const Item& member : sorted_items(collection.load_all(), by_score)) {
       encoder.append(member.name);
       encoder.append(packed_score(member.score(), release_, digits));
-    };
-    std::vector<Item>& members = collection.load_all();
-    if (!visit_in_counted_order(members, append)) std::ranges::for_each(sorted_items(members, by_score), append);
+    }
   } else if (layout == Layout::hash_listpack_expiring) {
     // Subtracting 1 wraps "none" round to the end, where it belongs.
     const auto by_expiry = [](const Item& left, const Item& right) {

@@ -5,7 +5,7 @@
 namespace rdbkit {
 
 // A spooled name is: offset:u64, line:u64 (0 for none), db:u64, sized name.
-[[gnu::flatten]] void KeyCensus::Batch::add(const Record& key, const RecordReader* reader) {
+void KeyCensus::Batch::add(const Record& key, const RecordReader* reader) {
   keys_.emplace_back(digest_of_key(key), key.offset);
   if (census_.reopen_) return;
   const std::uint64_t line = reader != nullptr ? reader->line().value_or(0) : 0;
@@ -13,7 +13,7 @@ namespace rdbkit {
   names_.write_sized(key.name);
 }
 
-[[gnu::flatten]] void KeyCensus::Batch::commit() {
+void KeyCensus::Batch::commit() {
   for (const auto& [digest, offset] : keys_) census_.digests_.add(digest, {digest, offset});
   keys_.clear();
   names_.copy_to(census_.names_.out());

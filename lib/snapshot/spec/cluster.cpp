@@ -26,7 +26,6 @@ constexpr auto crc16_tables = [] {
 // Of eight bytes, the first one highest.
 std::uint64_t crc16_of_word(std::uint64_t word) {
   std::uint64_t crc = 0;
-#pragma GCC unroll 8
   for (const auto& table : crc16_tables) {
     crc ^= table[word & 0xFF];
     word >>= 8;

@@ -53,7 +53,7 @@ void write_text_double(Output& out, double value) {
   out.write(text);
 }
 
-[[gnu::flatten]] void StringWriter::write(Output& out, Element string) {
+void StringWriter::write(Output& out, Element string) {
   if (const auto integer = canonical_integer(string); integer && fits_signed(*integer, 32)) {
     return write_integer_string(out, *integer);
   }
@@ -67,8 +67,7 @@ void write_text_double(Output& out, double value) {
   out.write(bytes);
 }
 
-[[gnu::noinline]] bool StringWriter::write_compressed(Output& out, std::string_view bytes,
-                                                      std::size_t least_saving) {
+bool StringWriter::write_compressed(Output& out, std::string_view bytes, std::size_t least_saving) {
   const std::optional<std::string_view> packed = lzf_.compress(bytes, bytes.size() - least_saving);
   if (!packed) return false;
   write_tag(out, string_form::lzf);
