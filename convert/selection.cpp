@@ -90,8 +90,7 @@ Selection::Selection(std::span<DataFile* const> inputs, const ConvertParams& par
                             params.edits.moves_keys()),
       notes_(inputs.size()),
       reshaped_(as_data_sets(inputs),
-                {params.filter, params.edits, params.resources.threads, params.allow_loss, *params.warnings,
-                 params.resources.memory.has_room_for_helpers()},
+                {params.filter, params.edits, params.resources.threads, params.allow_loss, *params.warnings},
                 params.on_loss) {
   if (!clashes_are_resolved_) return;
   for (DataSet* set : reshaped_.all()) set->make_rereadable();
