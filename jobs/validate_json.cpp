@@ -30,8 +30,10 @@ ValidationReport validate_json(DataFile& json, const ValidateParams& params, Jso
     report.findings.add({Severity::error, ErrorCode::target_tag, loss.place,
                          fmt::format("{} cannot hold {}", loss.holder, loss.what)});
   };
+  const auto databases = static_cast<std::int64_t>(params.databases.value_or(default_databases));
   const ConvertParams to_snapshot{.format = OutputFormat::rdb,
                                   .target = params.target,
+                                  .settings = {.databases = databases},
                                   .allow_loss = true,
                                   .on_loss = add_loss,
                                   .resources = params.resources,

@@ -28,7 +28,8 @@ bool has_text(std::string_view text, std::string_view part) { return text.find(p
 TEST_CASE("all three take snapshots, compressed ones, JSON, AOFs and folders") {
   const TemporaryFolder folder;
   std::filesystem::create_directory(folder / "shards");
-  const ConvertResult split = convert(shop_snapshot, folder / "shards/{}.rdb", {.shards = "2"});
+  const ConvertOptions in_two{.target = "valkey-9.0", .settings = {{"cluster-databases", "2"}}, .shards = "2"};
+  const ConvertResult split = convert(shop_snapshot, folder / "shards/{}.rdb", in_two);
   REQUIRE(split.shards.size() == 2);
   CHECK(split.shards[0].keys + split.shards[1].keys == 17);
   CHECK(split.shards[1].slots.front().last == 16383);
@@ -102,7 +103,7 @@ TEST_CASE("convert counts the keys that the output has") {
   CHECK(keys_in("a.jsonl", {.sort = true}) == 17);
   CHECK(keys_in("a.payload", {.filter = {.key = {"bestsellers"}}}) == 1);
   for (const std::string name : {"a.resp", "a.rdb", "a.aof"}) CHECK(keys_in(name, {.target = "redis-3.2"}) == 16);
-  CHECK(keys_in("{}.resp", {.target = "redis-3.2", .shards = "3"}) == 16);
+  CHECK(keys_in("{}.resp", {.target = "redis-3.2", .shards = "3", .edit = {.map_db = {{1, 0}}}}) == 16);
   const ConvertOptions merging{.replace = true, .on_conflict = OnConflict::last};
   CHECK(convert({shop_snapshot, shop_snapshot}, folder / "a.rdb", merging).keys == 17);
 
@@ -117,7 +118,9 @@ TEST_CASE("warnings and the options for an AOF reach a caller") {
   CHECK(has_text(none.warnings[0], "no key matches"));
 
   const std::uint64_t flushed = convert(flushed_aof, folder / "b.rdb").keys;
-  CHECK(convert(flushed_aof, folder / "c.rdb", {.input = {.skip_command = {"FLUSHALL"}}}).keys > flushed);
+  const ConvertOptions unflushed{.allow_loss = {LossKind::failed_commands},
+                                 .input = {.skip_command = {"FLUSHALL"}}};
+  CHECK(convert(flushed_aof, folder / "c.rdb", unflushed).keys > flushed);
   CHECK(validate(flushed_aof).files.at(0).aof.value_or(ValidateResult::Aof()).read_as == "redis-7.0");
 }
 
