@@ -6,7 +6,6 @@ find_program(RDBKIT_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS fuzz/*targets.cpp)
 add_library(fuzz_targets OBJECT ${sources} fuzz/checks.cpp fuzz/libfuzzer_main.cpp)
-target_include_directories(fuzz_targets PRIVATE .)
 target_link_libraries(fuzz_targets PUBLIC rdbkit::full rdbkit_internal nlohmann_json::nlohmann_json PkgConfig::lzf)
 if(RDBKIT_SANITIZE MATCHES fuzzer)
   add_executable(fuzzer)
@@ -15,7 +14,6 @@ endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
 add_executable(unit_tests main.cpp support/helpers.cpp ${sources})
-target_include_directories(unit_tests PRIVATE .)
 target_compile_definitions(unit_tests PRIVATE
   RDBKIT_TESTDATA="${PROJECT_SOURCE_DIR}/testdata" DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_link_libraries(unit_tests PRIVATE rdbkit::full fuzz_targets doctest::doctest nlohmann_json::nlohmann_json PkgConfig::lzf)

@@ -1,10 +1,10 @@
-#include "csv/cell.hpp"
+#include "formats/csv/cell.hpp"
 
 #include <charconv>
 
-#include "base/display.hpp"
-#include "base/utf8.hpp"
-#include "io/base64.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/utf8.hpp"
+#include "lib/io/base64.hpp"
 
 namespace rdbkit {
 namespace {

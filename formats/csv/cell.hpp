@@ -3,7 +3,7 @@
 
 #include <rdbkit/element.hpp>
 
-#include "io/output.hpp"
+#include "lib/io/output.hpp"
 
 namespace rdbkit {
 

@@ -1,6 +1,6 @@
-#include "csv/csv_writer.hpp"
+#include "formats/csv/csv_writer.hpp"
 
-#include "csv/cell.hpp"
+#include "formats/csv/cell.hpp"
 
 namespace rdbkit {
 

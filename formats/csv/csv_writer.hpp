@@ -1,8 +1,8 @@
 // An inventory of the keys, one to a row.
 #pragma once
 
-#include "analysis/memory/key_meter.hpp"
-#include "snapshot/records/render.hpp"
+#include "lib/analysis/memory/key_meter.hpp"
+#include "lib/snapshot/records/render.hpp"
 
 namespace rdbkit {
 

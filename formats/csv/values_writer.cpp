@@ -1,7 +1,7 @@
-#include "csv/values_writer.hpp"
+#include "formats/csv/values_writer.hpp"
 
-#include "base/display.hpp"
-#include "csv/cell.hpp"
+#include "formats/csv/cell.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 

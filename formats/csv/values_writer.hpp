@@ -1,9 +1,9 @@
 // A row for each element of each key.
 #pragma once
 
-#include "csv/element_rows.hpp"
-#include "snapshot/encode/loss_gate.hpp"
-#include "snapshot/records/render.hpp"
+#include "lib/analysis/tables/element_rows.hpp"
+#include "lib/snapshot/encode/loss_gate.hpp"
+#include "lib/snapshot/records/render.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
-#include "html/page_names.hpp"
+#include "formats/html/page_names.hpp"
 
-#include "base/display.hpp"
-#include "text/stats_words.hpp"
+#include "formats/text/stats_words.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 

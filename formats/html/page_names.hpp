@@ -1,7 +1,7 @@
 // Every key name and pattern reaches the page through page_name().
 #pragma once
 
-#include "analysis/stats/key_pattern.hpp"
+#include "lib/analysis/stats/key_pattern.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
-#include "html/secret_names.hpp"
+#include "formats/html/secret_names.hpp"
 
 #include <algorithm>
 
-#include "analysis/stats/random_tokens.hpp"
+#include "lib/analysis/stats/random_tokens.hpp"
 
 namespace rdbkit {
 namespace {

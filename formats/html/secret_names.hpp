@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "analysis/stats/growth.hpp"
+#include "lib/analysis/stats/growth.hpp"
 
 namespace rdbkit {
 

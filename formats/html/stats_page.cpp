@@ -1,14 +1,14 @@
 // Text from an input passes through escaped(), and goes between tags: never into an attribute or the script.
-#include "html/stats_page.hpp"
+#include "formats/html/stats_page.hpp"
 
 #include <fmt/core.h>
 
-#include "base/display.hpp"
-#include "html/page_assets.hpp"
-#include "html/page_names.hpp"
-#include "html/secret_names.hpp"
-#include "text/stats_tables.hpp"
-#include "text/stats_words.hpp"
+#include "formats/html/page_assets.hpp"
+#include "formats/html/page_names.hpp"
+#include "formats/html/secret_names.hpp"
+#include "formats/text/stats_tables.hpp"
+#include "formats/text/stats_words.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 namespace {

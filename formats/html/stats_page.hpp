@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/stats/growth.hpp"
+#include "lib/analysis/stats/growth.hpp"
 
 namespace rdbkit {
 

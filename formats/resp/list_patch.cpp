@@ -1,6 +1,6 @@
 #include "formats/resp/list_patch.hpp"
 
-#include "analysis/diff/shared_run.hpp"
+#include "lib/analysis/diff/shared_run.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "analysis/diff/detail.hpp"
-#include "formats/resp/protocol.hpp"
+#include "lib/analysis/diff/detail.hpp"
+#include "lib/snapshot/spec/resp_commands.hpp"
 
 namespace rdbkit {
 

@@ -1,11 +1,11 @@
-#include "resp/patch_writer.hpp"
+#include "formats/resp/patch_writer.hpp"
 
 #include <utility>
 
-#include "analysis/diff/first_look.hpp"
-#include "base/display.hpp"
 #include "formats/resp/list_patch.hpp"
-#include "snapshot/open/aof.hpp"
+#include "lib/analysis/diff/first_look.hpp"
+#include "lib/base/display.hpp"
+#include "lib/snapshot/open/aof.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "analysis/diff/diff.hpp"
-#include "resp/resp_writer.hpp"
-#include "snapshot/encode/load_check.hpp"
-#include "snapshot/encode/loss_gate.hpp"
-#include "snapshot/records/filtered_data.hpp"
+#include "formats/resp/resp_writer.hpp"
+#include "lib/analysis/diff/diff.hpp"
+#include "lib/snapshot/encode/load_check.hpp"
+#include "lib/snapshot/encode/loss_gate.hpp"
+#include "lib/snapshot/records/filtered_data.hpp"
 
 namespace rdbkit {
 

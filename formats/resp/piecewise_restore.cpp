@@ -1,9 +1,9 @@
-#include "resp/piecewise_restore.hpp"
+#include "formats/resp/piecewise_restore.hpp"
 
 #include <algorithm>
 
-#include "base/display.hpp"
-#include "snapshot/encode/stream_encoder.hpp"
+#include "lib/base/display.hpp"
+#include "lib/snapshot/encode/stream_encoder.hpp"
 
 namespace rdbkit {
 

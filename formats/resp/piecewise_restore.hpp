@@ -2,10 +2,10 @@
 // such as pending entries for deleted IDs. Commands then add the elements.
 #pragma once
 
-#include "resp/protocol.hpp"
-#include "snapshot/encode/loss.hpp"
-#include "snapshot/records/complete_visitor.hpp"
-#include "snapshot/spec/release.hpp"
+#include "lib/snapshot/encode/loss.hpp"
+#include "lib/snapshot/records/complete_visitor.hpp"
+#include "lib/snapshot/spec/release.hpp"
+#include "lib/snapshot/spec/resp_commands.hpp"
 
 namespace rdbkit {
 

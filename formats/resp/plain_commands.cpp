@@ -1,9 +1,9 @@
-#include "resp/plain_commands.hpp"
+#include "formats/resp/plain_commands.hpp"
 
 #include <algorithm>
 
-#include "base/display.hpp"
-#include "resp/piecewise_restore.hpp"
+#include "formats/resp/piecewise_restore.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
 // Streams and arrays for a server that does not allow RESTORE.
 #pragma once
 
-#include "resp/protocol.hpp"
-#include "snapshot/encode/encoder.hpp"
+#include "lib/snapshot/encode/encoder.hpp"
+#include "lib/snapshot/spec/resp_commands.hpp"
 
 namespace rdbkit {
 

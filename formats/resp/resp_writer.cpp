@@ -1,13 +1,13 @@
-#include "resp/resp_writer.hpp"
+#include "formats/resp/resp_writer.hpp"
 
-#include "analysis/merge/clashes.hpp"
-#include "base/display.hpp"
-#include "resp/piecewise_restore.hpp"
-#include "resp/plain_commands.hpp"
-#include "snapshot/contents/content_checks.hpp"
-#include "snapshot/decode/value_decoder.hpp"
-#include "snapshot/spec/hints.hpp"
-#include "snapshot/spec/payload.hpp"
+#include "formats/resp/piecewise_restore.hpp"
+#include "formats/resp/plain_commands.hpp"
+#include "lib/analysis/merge/clashes.hpp"
+#include "lib/base/display.hpp"
+#include "lib/snapshot/contents/content_checks.hpp"
+#include "lib/snapshot/decode/value_decoder.hpp"
+#include "lib/snapshot/spec/hints.hpp"
+#include "lib/snapshot/spec/payload.hpp"
 
 namespace rdbkit {
 namespace {

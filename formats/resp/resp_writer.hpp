@@ -3,8 +3,8 @@
 #include <memory>
 #include <vector>
 
-#include "resp/protocol.hpp"
-#include "snapshot/encode/encoder.hpp"
+#include "lib/snapshot/encode/encoder.hpp"
+#include "lib/snapshot/spec/resp_commands.hpp"
 
 namespace rdbkit {
 

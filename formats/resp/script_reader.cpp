@@ -1,16 +1,16 @@
-#include "resp/script_reader.hpp"
+#include "formats/resp/script_reader.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "base/fail.hpp"
-#include "base/numbers.hpp"
-#include "base/utf8.hpp"
-#include "io/compression.hpp"
-#include "io/utf16.hpp"
-#include "snapshot/spec/format.hpp"
-#include "snapshot/spec/quoted_words.hpp"
-#include "snapshot/spec/resp_framing.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/base/utf8.hpp"
+#include "lib/io/compression.hpp"
+#include "lib/io/utf16.hpp"
+#include "lib/snapshot/spec/format.hpp"
+#include "lib/snapshot/spec/quoted_words.hpp"
+#include "lib/snapshot/spec/resp_framing.hpp"
 
 namespace rdbkit {
 namespace {

@@ -7,7 +7,7 @@
 
 #include <vector>
 
-#include "io/input.hpp"
+#include "lib/io/input.hpp"
 
 namespace rdbkit {
 

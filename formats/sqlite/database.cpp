@@ -1,10 +1,10 @@
-#include "sqlite/database.hpp"
+#include "formats/sqlite/database.hpp"
 
 #include <sqlite3.h>
 
-#include "base/fail.hpp"
-#include "base/utf8.hpp"
-#include "io/input_file.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/base/utf8.hpp"
+#include "lib/io/input_file.hpp"
 
 namespace rdbkit {
 

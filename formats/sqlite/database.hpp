@@ -6,7 +6,7 @@
 
 #include <rdbkit/element.hpp>
 
-#include "io/file.hpp"
+#include "lib/io/file.hpp"
 
 struct sqlite3;
 struct sqlite3_stmt;

@@ -1,6 +1,6 @@
-#include "sqlite/sqlite_writer.hpp"
+#include "formats/sqlite/sqlite_writer.hpp"
 
-#include "base/display.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 

@@ -1,11 +1,11 @@
 // The tables `keys` and `elements`. docs/querying.md has their columns.
 #pragma once
 
-#include "analysis/memory/key_meter.hpp"
-#include "csv/element_rows.hpp"
-#include "snapshot/encode/loss_gate.hpp"
-#include "snapshot/records/render.hpp"
-#include "sqlite/database.hpp"
+#include "formats/sqlite/database.hpp"
+#include "lib/analysis/memory/key_meter.hpp"
+#include "lib/analysis/tables/element_rows.hpp"
+#include "lib/snapshot/encode/loss_gate.hpp"
+#include "lib/snapshot/records/render.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
-#include "text/blob_layout.hpp"
+#include "formats/text/blob_layout.hpp"
 
-#include "base/display.hpp"
-#include "encoding/intset.hpp"
-#include "encoding/listpack.hpp"
-#include "encoding/ziplist.hpp"
-#include "encoding/zipmap.hpp"
+#include "lib/base/display.hpp"
+#include "lib/encoding/intset.hpp"
+#include "lib/encoding/listpack.hpp"
+#include "lib/encoding/ziplist.hpp"
+#include "lib/encoding/zipmap.hpp"
 
 namespace rdbkit {
 namespace {

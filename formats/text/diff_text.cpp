@@ -1,11 +1,11 @@
-#include "text/diff_text.hpp"
+#include "formats/text/diff_text.hpp"
 
 #include <utility>
 
 #include <fmt/core.h>
 
-#include "base/display.hpp"
-#include "base/numbers.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "analysis/diff/diff.hpp"
-#include "io/output.hpp"
-#include "text/palette.hpp"
+#include "formats/text/palette.hpp"
+#include "lib/analysis/diff/diff.hpp"
+#include "lib/io/output.hpp"
 
 namespace rdbkit {
 

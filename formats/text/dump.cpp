@@ -1,20 +1,20 @@
-#include "text/dump.hpp"
+#include "formats/text/dump.hpp"
 
 #include <map>
 #include <utility>
 
-#include "analysis/merge/clashes.hpp"
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "base/numbers.hpp"
-#include "reshape/edit/reshaped_inputs.hpp"
-#include "snapshot/contents/function_header.hpp"
-#include "snapshot/open/wrapping.hpp"
-#include "snapshot/records/render.hpp"
-#include "snapshot/spec/cluster.hpp"
-#include "snapshot/spec/hints.hpp"
-#include "text/match_text.hpp"
-#include "text/value_text.hpp"
+#include "formats/text/match_text.hpp"
+#include "formats/text/value_text.hpp"
+#include "lib/analysis/merge/clashes.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/reshape/edit/reshaped_inputs.hpp"
+#include "lib/snapshot/contents/function_header.hpp"
+#include "lib/snapshot/open/wrapping.hpp"
+#include "lib/snapshot/records/render.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
+#include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {

@@ -2,14 +2,14 @@
 
 #include <span>
 
-#include "io/stream.hpp"
-#include "reshape/edit/edits.hpp"
-#include "reshape/find/value_search.hpp"
-#include "snapshot/encode/loss_gate.hpp"
-#include "snapshot/open/snapshot_file.hpp"
-#include "snapshot/records/filter.hpp"
-#include "snapshot/records/scan.hpp"
-#include "text/palette.hpp"
+#include "formats/text/palette.hpp"
+#include "lib/io/stream.hpp"
+#include "lib/reshape/edit/edits.hpp"
+#include "lib/reshape/find/value_search.hpp"
+#include "lib/snapshot/encode/loss_gate.hpp"
+#include "lib/snapshot/open/snapshot_file.hpp"
+#include "lib/snapshot/records/filter.hpp"
+#include "lib/snapshot/records/scan.hpp"
 
 namespace rdbkit {
 

@@ -1,9 +1,9 @@
-#include "text/layout.hpp"
+#include "formats/text/layout.hpp"
 
-#include "analysis/validate/value_checker.hpp"
-#include "base/display.hpp"
-#include "snapshot/decode/decoder.hpp"
-#include "text/layout_lines.hpp"
+#include "formats/text/layout_lines.hpp"
+#include "lib/analysis/validate/value_checker.hpp"
+#include "lib/base/display.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
 
 namespace rdbkit {
 namespace {

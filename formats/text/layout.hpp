@@ -1,7 +1,7 @@
 #pragma once
 
-#include "snapshot/open/snapshot_file.hpp"
-#include "text/dump.hpp"
+#include "formats/text/dump.hpp"
+#include "lib/snapshot/open/snapshot_file.hpp"
 
 namespace rdbkit {
 

@@ -1,9 +1,9 @@
-#include "text/layout_lines.hpp"
+#include "formats/text/layout_lines.hpp"
 
 #include <fmt/core.h>
 
-#include "base/display.hpp"
-#include "text/blob_layout.hpp"
+#include "formats/text/blob_layout.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "io/spool.hpp"
-#include "snapshot/decode/tracer.hpp"
-#include "text/palette.hpp"
+#include "formats/text/palette.hpp"
+#include "lib/io/spool.hpp"
+#include "lib/snapshot/decode/tracer.hpp"
 
 namespace rdbkit {
 

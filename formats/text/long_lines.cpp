@@ -1,9 +1,9 @@
-#include "text/long_lines.hpp"
+#include "formats/text/long_lines.hpp"
 
 #include <utf8proc.h>
 
-#include "base/display.hpp"
-#include "base/utf8.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/utf8.hpp"
 
 namespace rdbkit {
 namespace {

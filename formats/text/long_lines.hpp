@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "io/stream.hpp"
+#include "lib/io/stream.hpp"
 
 namespace rdbkit {
 

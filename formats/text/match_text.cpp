@@ -1,6 +1,6 @@
-#include "text/match_text.hpp"
+#include "formats/text/match_text.hpp"
 
-#include "base/display.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 namespace {

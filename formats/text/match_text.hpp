@@ -1,9 +1,9 @@
 // Where --value and --value-regex have matched in a key.
 #pragma once
 
-#include "io/spool.hpp"
-#include "reshape/find/value_search.hpp"
-#include "text/palette.hpp"
+#include "formats/text/palette.hpp"
+#include "lib/io/spool.hpp"
+#include "lib/reshape/find/value_search.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
-#include "text/reply_text.hpp"
+#include "formats/text/reply_text.hpp"
 
 #include <fmt/core.h>
 
-#include "base/display.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 namespace {

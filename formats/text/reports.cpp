@@ -1,8 +1,8 @@
-#include "text/reports.hpp"
+#include "formats/text/reports.hpp"
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "snapshot/spec/module_types.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/modules/module_types.hpp"
 
 namespace rdbkit {
 namespace {

@@ -3,8 +3,8 @@
 
 #include <rdbkit/validate.hpp>
 
-#include "analysis/repair/repair.hpp"
-#include "text/palette.hpp"
+#include "formats/text/palette.hpp"
+#include "lib/analysis/repair/repair.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
 // The tables of a stats report, for the terminal and the page. All their text is printable, but for the names.
 #pragma once
 
-#include "analysis/stats/growth.hpp"
-#include "text/stats_words.hpp"
+#include "formats/text/stats_words.hpp"
+#include "lib/analysis/stats/growth.hpp"
 
 namespace rdbkit {
 

@@ -1,13 +1,13 @@
-#include "text/stats_text.hpp"
+#include "formats/text/stats_text.hpp"
 
 #include <utility>
 
 #include <fmt/core.h>
 
-#include "base/display.hpp"
-#include "text/long_lines.hpp"
-#include "text/stats_tables.hpp"
-#include "text/stats_words.hpp"
+#include "formats/text/long_lines.hpp"
+#include "formats/text/stats_tables.hpp"
+#include "formats/text/stats_words.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 namespace {

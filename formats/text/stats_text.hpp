@@ -1,7 +1,7 @@
 #pragma once
 
-#include "analysis/stats/growth.hpp"
-#include "text/palette.hpp"
+#include "formats/text/palette.hpp"
+#include "lib/analysis/stats/growth.hpp"
 
 namespace rdbkit {
 

@@ -1,11 +1,11 @@
-#include "text/stats_words.hpp"
+#include "formats/text/stats_words.hpp"
 
 #include <algorithm>
 
 #include <fmt/core.h>
 
-#include "analysis/stats/shards.hpp"
-#include "base/display.hpp"
+#include "lib/analysis/stats/shards.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "analysis/stats/growth.hpp"
+#include "lib/analysis/stats/growth.hpp"
 
 namespace rdbkit {
 

@@ -1,12 +1,12 @@
-#include "text/value_text.hpp"
+#include "formats/text/value_text.hpp"
 
 #include <utility>
 
 #include <fmt/core.h>
 
-#include "base/display.hpp"
-#include "base/numbers.hpp"
-#include "snapshot/contents/hyperloglog.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/snapshot/contents/hyperloglog.hpp"
 
 namespace rdbkit {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <rdbkit/record.hpp>
 
-#include "io/packed_value.hpp"
-#include "io/spool.hpp"
-#include "snapshot/contents/document_finder.hpp"
+#include "lib/io/spool.hpp"
+#include "lib/modules/document_finder.hpp"
+#include "lib/values/packed_value.hpp"
 
 namespace rdbkit {
 

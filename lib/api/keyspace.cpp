@@ -1,11 +1,11 @@
 #include <rdbkit/keyspace.hpp>
 
-#include "base/display.hpp"
-#include "io/output_file.hpp"
-#include "keyspace/commands/session.hpp"
-#include "keyspace/replay/load.hpp"
-#include "keyspace/store/save.hpp"
-#include "snapshot/contents/load_rules.hpp"
+#include "lib/base/display.hpp"
+#include "lib/io/output_file.hpp"
+#include "lib/keyspace/commands/session.hpp"
+#include "lib/keyspace/replay/load.hpp"
+#include "lib/keyspace/store/save.hpp"
+#include "lib/snapshot/contents/load_rules.hpp"
 
 namespace rdbkit {
 namespace {

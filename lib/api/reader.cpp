@@ -1,7 +1,7 @@
 #include <rdbkit/reader.hpp>
 
-#include "keyspace/replay/load.hpp"
-#include "snapshot/open/snapshot_file.hpp"
+#include "lib/keyspace/replay/load.hpp"
+#include "lib/snapshot/open/snapshot_file.hpp"
 
 namespace rdbkit {
 

@@ -2,12 +2,12 @@
 
 #include <rdbkit/writer.hpp>
 
-#include "base/display.hpp"
-#include "io/output_file.hpp"
-#include "snapshot/contents/load_rules.hpp"
-#include "snapshot/encode/encoder.hpp"
-#include "snapshot/records/key_census.hpp"
-#include "snapshot/records/value_guard.hpp"
+#include "lib/base/display.hpp"
+#include "lib/io/output_file.hpp"
+#include "lib/snapshot/contents/load_rules.hpp"
+#include "lib/snapshot/encode/encoder.hpp"
+#include "lib/snapshot/records/key_census.hpp"
+#include "lib/snapshot/records/value_guard.hpp"
 
 namespace rdbkit {
 namespace {

@@ -3,8 +3,8 @@
 #include <utility>
 #include <vector>
 
-#include "base/buffer.hpp"
-#include "base/bytes.hpp"
+#include "lib/base/buffer.hpp"
+#include "lib/base/bytes.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
-#include "base/buffer.hpp"
+#include "lib/base/buffer.hpp"
 
 #include <new>
 
 #include <sys/mman.h>
 
-#include "base/bytes.hpp"
+#include "lib/base/bytes.hpp"
 
 namespace rdbkit {
 

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "base/bytes.hpp"
+#include "lib/base/bytes.hpp"
 
 #ifdef __SSE2__
 #include <emmintrin.h>

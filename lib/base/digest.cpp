@@ -1,4 +1,4 @@
-#include "base/digest.hpp"
+#include "lib/base/digest.hpp"
 
 #include <random>
 
@@ -8,8 +8,8 @@
 #endif
 #include <xxhash.h>
 
-#include "base/bytes.hpp"
-#include "base/numbers.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/base/numbers.hpp"
 
 namespace rdbkit {
 namespace {

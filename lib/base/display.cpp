@@ -1,4 +1,4 @@
-#include "base/display.hpp"
+#include "lib/base/display.hpp"
 
 #include <algorithm>
 #include <array>
@@ -7,8 +7,8 @@
 
 #include <fmt/core.h>
 
-#include "base/bytes.hpp"
-#include "base/utf8.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/base/utf8.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,6 +1,6 @@
 #include <rdbkit/element.hpp>
 
-#include "base/fail.hpp"
+#include "lib/base/fail.hpp"
 
 namespace rdbkit::detail {
 

@@ -2,8 +2,8 @@
 
 #include <rdbkit/error.hpp>
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
 
 namespace rdbkit {
 

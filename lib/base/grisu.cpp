@@ -1,4 +1,4 @@
-#include "base/grisu.hpp"
+#include "lib/base/grisu.hpp"
 
 #include <array>
 #include <bit>

@@ -1,8 +1,8 @@
-#include "base/input_losses.hpp"
+#include "lib/base/input_losses.hpp"
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "base/loss_kinds.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/base/loss_kinds.hpp"
 
 namespace rdbkit {
 

@@ -6,7 +6,7 @@
 #include <rdbkit/error.hpp>
 #include <rdbkit/loss.hpp>
 
-#include "base/warnings.hpp"
+#include "lib/base/warnings.hpp"
 
 namespace rdbkit {
 

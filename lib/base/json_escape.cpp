@@ -1,10 +1,10 @@
-#include "base/json_escape.hpp"
+#include "lib/base/json_escape.hpp"
 
 #include <array>
 #include <bit>
 
-#include "base/bytes.hpp"
-#include "base/cpu.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/base/cpu.hpp"
 
 #ifdef RDBKIT_X86_64
 #include <immintrin.h>

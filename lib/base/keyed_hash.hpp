@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "base/bytes.hpp"
+#include "lib/base/bytes.hpp"
 
 namespace rdbkit {
 

@@ -1,11 +1,11 @@
-#include "base/loss_kinds.hpp"
+#include "lib/base/loss_kinds.hpp"
 
 #include <array>
 
 #include <fmt/format.h>
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
 
 namespace rdbkit {
 namespace {

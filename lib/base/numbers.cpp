@@ -1,12 +1,12 @@
-#include "base/numbers.hpp"
+#include "lib/base/numbers.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
 #include <string>
 
-#include "base/bytes.hpp"
-#include "base/grisu.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/base/grisu.hpp"
 
 namespace rdbkit {
 namespace {

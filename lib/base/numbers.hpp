@@ -11,7 +11,7 @@
 
 #include <rdbkit/element.hpp>
 
-#include "base/bytes.hpp"
+#include "lib/base/bytes.hpp"
 
 namespace rdbkit {
 

@@ -1,12 +1,12 @@
-#include "base/quantities.hpp"
+#include "lib/base/quantities.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "base/numbers.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/base/numbers.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,14 +1,14 @@
-#include "base/times.hpp"
+#include "lib/base/times.hpp"
 
 #include <algorithm>
 #include <array>
 #include <ctime>
 
-#include "base/clock.hpp"
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "base/numbers.hpp"
-#include "base/quantities.hpp"
+#include "lib/base/clock.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/base/quantities.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,9 +1,9 @@
-#include "base/utf8.hpp"
+#include "lib/base/utf8.hpp"
 
 #include <array>
 
-#include "base/bytes.hpp"
-#include "base/cpu.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/base/cpu.hpp"
 
 #ifdef RDBKIT_X86_64
 #include <immintrin.h>

@@ -1,9 +1,9 @@
-#include "base/warnings.hpp"
+#include "lib/base/warnings.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "base/display.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 

@@ -1,6 +1,6 @@
-#include "encoding/blob.hpp"
+#include "lib/encoding/blob.hpp"
 
-#include "base/bytes.hpp"
+#include "lib/base/bytes.hpp"
 
 namespace rdbkit {
 

@@ -7,7 +7,7 @@
 
 #include <rdbkit/element.hpp>
 
-#include "base/fail.hpp"
+#include "lib/base/fail.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "encoding/crc64.hpp"
+#include "lib/encoding/crc64.hpp"
 
 #include <array>
 #include <bit>

@@ -3,9 +3,9 @@
 
 #include <rdbkit/encoders.hpp>
 
-#include "encoding/entry_writer.hpp"
-#include "encoding/intset.hpp"
-#include "encoding/zipmap.hpp"
+#include "lib/encoding/entry_writer.hpp"
+#include "lib/encoding/intset.hpp"
+#include "lib/encoding/zipmap.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,6 +1,6 @@
-#include "encoding/entry_size.hpp"
+#include "lib/encoding/entry_size.hpp"
 
-#include "encoding/entry_writer.hpp"
+#include "lib/encoding/entry_writer.hpp"
 
 namespace rdbkit {
 

@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <span>
 
-#include "base/numbers.hpp"
-#include "encoding/listpack.hpp"
-#include "encoding/ziplist.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/encoding/listpack.hpp"
+#include "lib/encoding/ziplist.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "encoding/intset.hpp"
+#include "lib/encoding/intset.hpp"
 
 namespace rdbkit {
 namespace {

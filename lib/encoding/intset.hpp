@@ -4,8 +4,8 @@
 // The width is 2, 4 or 8. Servers widen a set when they must and never narrow it, so it may be more than is needed.
 #pragma once
 
-#include "base/bytes.hpp"
-#include "encoding/blob.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/encoding/blob.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "encoding/listpack.hpp"
+#include "lib/encoding/listpack.hpp"
 
 #include <array>
 

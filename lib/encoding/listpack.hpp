@@ -12,8 +12,8 @@
 
 #include <rdbkit/backlen.hpp>
 
-#include "base/bytes.hpp"
-#include "encoding/blob.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/encoding/blob.hpp"
 
 namespace rdbkit {
 

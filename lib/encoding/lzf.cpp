@@ -1,7 +1,7 @@
-#include "encoding/lzf.hpp"
+#include "lib/encoding/lzf.hpp"
 
-#include "base/bytes.hpp"
-#include "base/fail.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/base/fail.hpp"
 
 namespace rdbkit {
 namespace {

@@ -10,7 +10,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "base/buffer.hpp"
+#include "lib/base/buffer.hpp"
 
 namespace rdbkit {
 

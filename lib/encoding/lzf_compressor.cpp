@@ -1,10 +1,10 @@
-#include "encoding/lzf_compressor.hpp"
+#include "lib/encoding/lzf_compressor.hpp"
 
 #include <limits>
 #include <utility>
 
-#include "base/byte_block.hpp"
-#include "encoding/lzf.hpp"
+#include "lib/base/byte_block.hpp"
+#include "lib/encoding/lzf.hpp"
 
 namespace rdbkit {
 namespace {

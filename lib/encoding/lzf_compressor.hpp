@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/buffer.hpp"
+#include "lib/base/buffer.hpp"
 
 namespace rdbkit {
 

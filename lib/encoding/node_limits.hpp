@@ -5,7 +5,7 @@
 
 #include <rdbkit/encoders.hpp>
 
-#include "base/bytes.hpp"
+#include "lib/base/bytes.hpp"
 
 namespace rdbkit {
 

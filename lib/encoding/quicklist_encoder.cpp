@@ -1,5 +1,5 @@
-#include "base/numbers.hpp"
-#include "encoding/node_limits.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/encoding/node_limits.hpp"
 
 namespace rdbkit {
 

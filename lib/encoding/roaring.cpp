@@ -1,7 +1,7 @@
-#include "encoding/roaring.hpp"
+#include "lib/encoding/roaring.hpp"
 
-#include "base/bytes.hpp"
-#include "encoding/blob.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/encoding/blob.hpp"
 
 namespace rdbkit {
 namespace {

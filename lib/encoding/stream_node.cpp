@@ -1,6 +1,6 @@
-#include "encoding/stream_node.hpp"
+#include "lib/encoding/stream_node.hpp"
 
-#include "base/numbers.hpp"
+#include "lib/base/numbers.hpp"
 
 namespace rdbkit {
 

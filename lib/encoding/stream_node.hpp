@@ -12,7 +12,7 @@
 
 #include <rdbkit/value.hpp>
 
-#include "encoding/listpack.hpp"
+#include "lib/encoding/listpack.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
-#include "encoding/stream_node_encoder.hpp"
+#include "lib/encoding/stream_node_encoder.hpp"
 
-#include "base/numbers.hpp"
-#include "encoding/stream_node.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/encoding/stream_node.hpp"
 
 namespace rdbkit {
 namespace {

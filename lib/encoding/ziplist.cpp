@@ -1,6 +1,6 @@
-#include "encoding/ziplist.hpp"
+#include "lib/encoding/ziplist.hpp"
 
-#include "base/bytes.hpp"
+#include "lib/base/bytes.hpp"
 
 namespace rdbkit {
 namespace {

@@ -10,7 +10,7 @@
 //   80 u32be            longer strings
 #pragma once
 
-#include "encoding/blob.hpp"
+#include "lib/encoding/blob.hpp"
 
 namespace rdbkit {
 

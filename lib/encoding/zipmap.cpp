@@ -1,6 +1,6 @@
-#include "encoding/zipmap.hpp"
+#include "lib/encoding/zipmap.hpp"
 
-#include "base/bytes.hpp"
+#include "lib/base/bytes.hpp"
 
 namespace rdbkit {
 

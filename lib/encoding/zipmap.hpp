@@ -5,7 +5,7 @@
 // Redis 2.4 took 255 to mean the same.
 #pragma once
 
-#include "encoding/blob.hpp"
+#include "lib/encoding/blob.hpp"
 
 namespace rdbkit {
 

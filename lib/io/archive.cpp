@@ -1,4 +1,4 @@
-#include "io/archive.hpp"
+#include "lib/io/archive.hpp"
 
 #include <algorithm>
 #include <clocale>
@@ -8,9 +8,9 @@
 #include <archive.h>
 #include <archive_entry.h>
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "io/archive_reader.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/io/archive_reader.hpp"
 
 namespace rdbkit {
 namespace {

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "io/input_file.hpp"
+#include "lib/io/input_file.hpp"
 
 namespace rdbkit {
 

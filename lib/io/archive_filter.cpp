@@ -1,11 +1,11 @@
-#include "io/archive_filter.hpp"
+#include "lib/io/archive_filter.hpp"
 
 #include <utility>
 
 #include <archive.h>
 
-#include "base/fail.hpp"
-#include "io/archive_reader.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/io/archive_reader.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,7 +1,7 @@
 // xz and bzip2 around a file, which libarchive calls filters.
 #pragma once
 
-#include "io/input.hpp"
+#include "lib/io/input.hpp"
 
 namespace rdbkit {
 

@@ -1,12 +1,12 @@
-#include "io/archive_reader.hpp"
+#include "lib/io/archive_reader.hpp"
 
 #include <cstdio>
 #include <utility>
 
 #include <archive.h>
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
 
 namespace rdbkit {
 

@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-#include "io/input_file.hpp"
+#include "lib/io/input_file.hpp"
 
 struct archive;
 

@@ -1,4 +1,4 @@
-#include "io/base64.hpp"
+#include "lib/io/base64.hpp"
 
 #include <array>
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "io/output.hpp"
+#include "lib/io/output.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
 // Whole-file compression, in and out.
 #pragma once
 
-#include "io/input.hpp"
+#include "lib/io/input.hpp"
 
 namespace rdbkit {
 

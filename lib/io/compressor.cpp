@@ -2,9 +2,9 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "io/compression.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/io/compression.hpp"
 
 namespace rdbkit {
 namespace {

@@ -2,9 +2,9 @@
 #include <future>
 #include <utility>
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "io/frame_decoder.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/io/frame_decoder.hpp"
 
 namespace rdbkit {
 namespace {

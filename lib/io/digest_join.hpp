@@ -6,11 +6,11 @@
 #include <span>
 #include <vector>
 
-#include "base/block_arena.hpp"
-#include "base/digest.hpp"
-#include "io/memory_budget.hpp"
-#include "io/pipeline.hpp"
-#include "io/spool.hpp"
+#include "lib/base/block_arena.hpp"
+#include "lib/base/digest.hpp"
+#include "lib/io/memory_budget.hpp"
+#include "lib/io/pipeline.hpp"
+#include "lib/io/spool.hpp"
 
 namespace rdbkit {
 

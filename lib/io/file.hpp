@@ -5,7 +5,7 @@
 
 #include <sys/stat.h>
 
-#include "io/stream.hpp"
+#include "lib/io/stream.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "io/file_access.hpp"
+#include "lib/io/file_access.hpp"
 
 #include <unistd.h>
 

@@ -1,4 +1,4 @@
-#include "io/frame_decoder.hpp"
+#include "lib/io/frame_decoder.hpp"
 
 #include <lz4frame.h>
 #include <zstd.h>

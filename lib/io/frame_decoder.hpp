@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "io/compression.hpp"
+#include "lib/io/compression.hpp"
 
 namespace rdbkit {
 

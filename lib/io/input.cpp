@@ -1,8 +1,8 @@
-#include "io/input.hpp"
+#include "lib/io/input.hpp"
 
 #include <utility>
 
-#include "base/fail.hpp"
+#include "lib/base/fail.hpp"
 
 namespace rdbkit {
 namespace {

@@ -4,9 +4,9 @@
 #include <exception>
 #include <memory>
 
-#include "base/buffer.hpp"
-#include "base/bytes.hpp"
-#include "io/stream.hpp"
+#include "lib/base/buffer.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/io/stream.hpp"
 
 namespace rdbkit {
 

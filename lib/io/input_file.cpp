@@ -1,11 +1,11 @@
-#include "io/input_file.hpp"
+#include "lib/io/input_file.hpp"
 
 #include <cerrno>
 #include <utility>
 
 #include <unistd.h>
 
-#include "base/fail.hpp"
+#include "lib/base/fail.hpp"
 
 namespace rdbkit {
 namespace {

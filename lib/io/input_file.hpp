@@ -7,9 +7,9 @@
 
 #include <rdbkit/error.hpp>
 
-#include "base/fail.hpp"
-#include "io/file.hpp"
-#include "io/input.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/io/file.hpp"
+#include "lib/io/input.hpp"
 
 namespace rdbkit {
 

@@ -1,5 +1,5 @@
 // Input::fork(), and the sources that are made of an Input.
-#include "io/spool.hpp"
+#include "lib/io/spool.hpp"
 
 namespace rdbkit {
 namespace {

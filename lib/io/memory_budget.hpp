@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "base/bytes.hpp"
+#include "lib/base/bytes.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "io/ordered_output.hpp"
+#include "lib/io/ordered_output.hpp"
 
 namespace rdbkit {
 

@@ -3,8 +3,8 @@
 #include <optional>
 #include <string>
 
-#include "io/output.hpp"
-#include "io/pipeline.hpp"
+#include "lib/io/output.hpp"
+#include "lib/io/pipeline.hpp"
 
 namespace rdbkit {
 

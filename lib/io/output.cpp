@@ -1,4 +1,4 @@
-#include "io/output.hpp"
+#include "lib/io/output.hpp"
 
 namespace rdbkit {
 

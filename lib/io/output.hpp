@@ -1,9 +1,9 @@
 #pragma once
 
-#include "base/buffer.hpp"
-#include "base/bytes.hpp"
-#include "base/numbers.hpp"
-#include "io/stream.hpp"
+#include "lib/base/buffer.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/io/stream.hpp"
 
 namespace rdbkit {
 

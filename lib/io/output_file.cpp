@@ -1,4 +1,4 @@
-#include "io/output_file.hpp"
+#include "lib/io/output_file.hpp"
 
 #include <atomic>
 #include <cerrno>
@@ -12,10 +12,10 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "base/bytes.hpp"
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "base/numbers.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/base/numbers.hpp"
 
 namespace rdbkit {
 namespace {

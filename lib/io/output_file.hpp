@@ -5,10 +5,10 @@
 #include <optional>
 #include <span>
 
-#include "base/warnings.hpp"
-#include "io/compression.hpp"
-#include "io/file.hpp"
-#include "io/file_access.hpp"
+#include "lib/base/warnings.hpp"
+#include "lib/io/compression.hpp"
+#include "lib/io/file.hpp"
+#include "lib/io/file_access.hpp"
 
 namespace rdbkit {
 

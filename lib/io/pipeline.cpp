@@ -1,4 +1,4 @@
-#include "io/pipeline.hpp"
+#include "lib/io/pipeline.hpp"
 
 #include <algorithm>
 #include <fstream>

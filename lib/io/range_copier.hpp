@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "io/input.hpp"
+#include "lib/io/input.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "io/repeats.hpp"
+#include "lib/io/repeats.hpp"
 
 #include <algorithm>
 #include <mutex>

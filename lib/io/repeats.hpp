@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "io/digest_join.hpp"
+#include "lib/io/digest_join.hpp"
 
 namespace rdbkit {
 

@@ -1,6 +1,6 @@
-#include "io/shared_spool.hpp"
+#include "lib/io/shared_spool.hpp"
 
-#include "io/input_file.hpp"
+#include "lib/io/input_file.hpp"
 
 namespace rdbkit {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "io/file.hpp"
+#include "lib/io/file.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "io/sorter.hpp"
+#include "lib/io/sorter.hpp"
 
 #include <algorithm>
 #include <utility>

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "io/spool.hpp"
+#include "lib/io/spool.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
-#include "io/spool.hpp"
+#include "lib/io/spool.hpp"
 
-#include "base/fail.hpp"
-#include "io/input_file.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/io/input_file.hpp"
 
 namespace rdbkit {
 

@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "io/file.hpp"
-#include "io/input.hpp"
-#include "io/output.hpp"
+#include "lib/io/file.hpp"
+#include "lib/io/input.hpp"
+#include "lib/io/output.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
-#include "io/utf16.hpp"
+#include "lib/io/utf16.hpp"
 
 #include <iconv.h>
 
-#include "base/fail.hpp"
+#include "lib/base/fail.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,8 +1,8 @@
-#include "encoding/intset.hpp"
+#include "lib/encoding/intset.hpp"
 
 #include <rdbkit/packed.hpp>
 
-#include "encoding/entry_writer.hpp"
+#include "lib/encoding/entry_writer.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,6 +1,6 @@
-#include "structures/listpack.hpp"
+#include "lib/structures/listpack.hpp"
 
-#include "encoding/entry_writer.hpp"
+#include "lib/encoding/entry_writer.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
 #include <rdbkit/packed.hpp>
 
-#include "encoding/entry_writer.hpp"
-#include "structures/listpack.hpp"
-#include "structures/ziplist.hpp"
+#include "lib/encoding/entry_writer.hpp"
+#include "lib/structures/listpack.hpp"
+#include "lib/structures/ziplist.hpp"
 
 namespace rdbkit {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <rdbkit/quicklist.hpp>
 
-#include "base/numbers.hpp"
-#include "encoding/lzf.hpp"
-#include "encoding/lzf_compressor.hpp"
-#include "encoding/node_limits.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/encoding/lzf.hpp"
+#include "lib/encoding/lzf_compressor.hpp"
+#include "lib/encoding/node_limits.hpp"
 
 namespace rdbkit {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <rdbkit/sorted_set.hpp>
 
-#include "base/digest.hpp"
+#include "lib/base/digest.hpp"
 
 namespace rdbkit {
 

@@ -1,6 +1,6 @@
-#include "structures/ziplist.hpp"
+#include "lib/structures/ziplist.hpp"
 
-#include "encoding/entry_writer.hpp"
+#include "lib/encoding/entry_writer.hpp"
 
 namespace rdbkit {
 namespace {

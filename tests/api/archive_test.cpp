@@ -3,7 +3,7 @@
 #include <rdbkit/keyspace.hpp>
 #include <rdbkit/reader.hpp>
 
-#include "support/helpers.hpp"
+#include "tests/support/helpers.hpp"
 
 namespace rdbkit {
 namespace {

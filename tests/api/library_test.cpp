@@ -5,7 +5,7 @@
 #include <rdbkit/reader.hpp>
 #include <rdbkit/writer.hpp>
 
-#include "support/helpers.hpp"
+#include "tests/support/helpers.hpp"
 
 namespace rdbkit {
 namespace {

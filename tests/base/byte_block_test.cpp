@@ -1,4 +1,4 @@
-#include "base/byte_block.hpp"
+#include "lib/base/byte_block.hpp"
 
 #include <doctest/doctest.h>
 

@@ -1,4 +1,4 @@
-#include "base/keyed_hash.hpp"
+#include "lib/base/keyed_hash.hpp"
 
 #include <doctest/doctest.h>
 

@@ -3,11 +3,11 @@
 #include <random>
 #include <set>
 
-#include "base/digest.hpp"
-#include "base/display.hpp"
-#include "base/numbers.hpp"
-#include "base/utf8.hpp"
-#include "support/helpers.hpp"
+#include "lib/base/digest.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/base/utf8.hpp"
+#include "tests/support/helpers.hpp"
 
 namespace rdbkit {
 

@@ -4,10 +4,10 @@ extern "C" {
 #include <lzf.h>
 }
 
-#include "encoding/crc64.hpp"
-#include "encoding/lzf.hpp"
-#include "encoding/lzf_compressor.hpp"
-#include "support/helpers.hpp"
+#include "lib/encoding/crc64.hpp"
+#include "lib/encoding/lzf.hpp"
+#include "lib/encoding/lzf_compressor.hpp"
+#include "tests/support/helpers.hpp"
 
 namespace rdbkit {
 namespace {

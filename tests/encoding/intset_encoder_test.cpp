@@ -4,7 +4,7 @@
 #include <doctest/doctest.h>
 #include <rdbkit/encoders.hpp>
 
-#include "base/bytes.hpp"
+#include "lib/base/bytes.hpp"
 
 namespace rdbkit {
 

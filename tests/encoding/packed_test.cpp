@@ -1,13 +1,13 @@
 #include <rdbkit/encoders.hpp>
 
-#include "base/display.hpp"
-#include "encoding/intset.hpp"
-#include "encoding/ziplist.hpp"
-#include "encoding/zipmap.hpp"
-#include "snapshot/decode/decoder.hpp"
-#include "snapshot/open/writer_of.hpp"
-#include "snapshot/spec/release.hpp"
-#include "support/helpers.hpp"
+#include "lib/base/display.hpp"
+#include "lib/encoding/intset.hpp"
+#include "lib/encoding/ziplist.hpp"
+#include "lib/encoding/zipmap.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
+#include "lib/snapshot/open/writer_of.hpp"
+#include "lib/snapshot/spec/release.hpp"
+#include "tests/support/helpers.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,10 +1,10 @@
-#include "fuzz/checks.hpp"
+#include "tests/fuzz/checks.hpp"
 
-#include "analysis/validate/validate.hpp"
-#include "base/display.hpp"
-#include "json/records/record_writer.hpp"
-#include "snapshot/encode/encoder.hpp"
-#include "snapshot/records/value_digest.hpp"
+#include "formats/json/records/record_writer.hpp"
+#include "lib/analysis/validate/validate.hpp"
+#include "lib/base/display.hpp"
+#include "lib/snapshot/encode/encoder.hpp"
+#include "lib/snapshot/records/value_digest.hpp"
 
 namespace rdbkit {
 namespace {

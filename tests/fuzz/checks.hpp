@@ -4,10 +4,10 @@
 #include <functional>
 #include <stdexcept>
 
-#include "base/fail.hpp"
-#include "io/file.hpp"
-#include "snapshot/records/record_reader.hpp"
-#include "snapshot/spec/release.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/io/file.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
+#include "lib/snapshot/spec/release.hpp"
 
 namespace rdbkit {
 

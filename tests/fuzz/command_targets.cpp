@@ -1,13 +1,13 @@
-#include "base/display.hpp"
-#include "fuzz/checks.hpp"
-#include "fuzz/targets.hpp"
-#include "keyspace/aof/history.hpp"
-#include "keyspace/commands/session.hpp"
-#include "keyspace/replay/load.hpp"
-#include "keyspace/rescue/repair_aof.hpp"
-#include "keyspace/rescue/validate_aof.hpp"
-#include "keyspace/store/save.hpp"
-#include "resp/script_reader.hpp"
+#include "formats/resp/script_reader.hpp"
+#include "lib/base/display.hpp"
+#include "lib/keyspace/aof/history.hpp"
+#include "lib/keyspace/commands/session.hpp"
+#include "lib/keyspace/replay/load.hpp"
+#include "lib/keyspace/rescue/repair_aof.hpp"
+#include "lib/keyspace/rescue/validate_aof.hpp"
+#include "lib/keyspace/store/save.hpp"
+#include "tests/fuzz/checks.hpp"
+#include "tests/fuzz/targets.hpp"
 
 namespace rdbkit {
 namespace {

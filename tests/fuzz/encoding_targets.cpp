@@ -4,13 +4,13 @@ extern "C" {
 
 #include <rdbkit/packed.hpp>
 
-#include "encoding/lzf.hpp"
-#include "encoding/roaring.hpp"
-#include "encoding/zipmap.hpp"
-#include "fuzz/checks.hpp"
-#include "fuzz/targets.hpp"
-#include "json/syntax/document.hpp"
-#include "snapshot/contents/json_document.hpp"
+#include "formats/json/syntax/document.hpp"
+#include "lib/encoding/lzf.hpp"
+#include "lib/encoding/roaring.hpp"
+#include "lib/encoding/zipmap.hpp"
+#include "lib/values/json_document.hpp"
+#include "tests/fuzz/checks.hpp"
+#include "tests/fuzz/targets.hpp"
 
 namespace rdbkit {
 namespace {

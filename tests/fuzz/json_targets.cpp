@@ -1,6 +1,6 @@
-#include "fuzz/checks.hpp"
-#include "fuzz/targets.hpp"
-#include "json/records/record_reader.hpp"
+#include "formats/json/records/record_reader.hpp"
+#include "tests/fuzz/checks.hpp"
+#include "tests/fuzz/targets.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,9 +1,9 @@
-#include "base/utf8.hpp"
-#include "fuzz/checks.hpp"
-#include "fuzz/targets.hpp"
-#include "json/syntax/document.hpp"
-#include "reshape/find/regex.hpp"
-#include "reshape/mask/string_masker.hpp"
+#include "formats/json/syntax/document.hpp"
+#include "lib/base/utf8.hpp"
+#include "lib/reshape/find/regex.hpp"
+#include "lib/reshape/mask/string_masker.hpp"
+#include "tests/fuzz/checks.hpp"
+#include "tests/fuzz/targets.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,5 +1,5 @@
-#include "fuzz/targets.hpp"
-#include "support/helpers.hpp"
+#include "tests/fuzz/targets.hpp"
+#include "tests/support/helpers.hpp"
 
 namespace rdbkit {
 

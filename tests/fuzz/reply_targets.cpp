@@ -1,6 +1,6 @@
-#include "fuzz/checks.hpp"
-#include "fuzz/targets.hpp"
-#include "live/client/cluster_map.hpp"
+#include "lib/client/cluster_map.hpp"
+#include "tests/fuzz/checks.hpp"
+#include "tests/fuzz/targets.hpp"
 
 namespace rdbkit {
 namespace {

@@ -3,14 +3,14 @@
 
 #include <nlohmann/json.hpp>
 
-#include "analysis/repair/repair.hpp"
-#include "analysis/stats/collect.hpp"
-#include "analysis/validate/validate.hpp"
-#include "convert/convert.hpp"
-#include "fuzz/checks.hpp"
-#include "fuzz/targets.hpp"
-#include "json/records/record_writer.hpp"
-#include "json/reports/stats_json.hpp"
+#include "formats/dispatch/conversion.hpp"
+#include "formats/json/records/record_writer.hpp"
+#include "formats/json/reports/stats_json.hpp"
+#include "lib/analysis/repair/repair.hpp"
+#include "lib/analysis/stats/collect.hpp"
+#include "lib/analysis/validate/validate.hpp"
+#include "tests/fuzz/checks.hpp"
+#include "tests/fuzz/targets.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,6 +1,6 @@
-#include "fuzz/targets.hpp"
+#include "tests/fuzz/targets.hpp"
 
-#include "fuzz/checks.hpp"
+#include "tests/fuzz/checks.hpp"
 
 namespace rdbkit {
 

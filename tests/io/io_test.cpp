@@ -1,11 +1,11 @@
 #include <map>
 #include <random>
 
-#include "io/output_file.hpp"
-#include "io/repeats.hpp"
-#include "io/sorter.hpp"
-#include "io/utf16.hpp"
-#include "support/helpers.hpp"
+#include "lib/io/output_file.hpp"
+#include "lib/io/repeats.hpp"
+#include "lib/io/sorter.hpp"
+#include "lib/io/utf16.hpp"
+#include "tests/support/helpers.hpp"
 
 namespace rdbkit {
 

@@ -128,7 +128,7 @@ class PackageTest(ProgramTest):
             zsh.type("rdbkit val\tsho\t--tar\tvalkey-7\t--color=nev\t\n", until="shop.rdb: valid for valkey-7.2")
 
     def test_as_a_subproject_only_the_library_is_built(self):
-        for part in "cmake", "lib", "reshape", "formats", "convert", "live", "jobs", "tools":
+        for part in "lib", "formats", "tools":
             shutil.copytree(ROOT / part, f"origin/{part}")
         shutil.copy(ROOT / "CMakeLists.txt", "origin")
         git = ["git", "-C", "origin", "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]

@@ -5,10 +5,10 @@
 
 #include <rdbkit/quicklist.hpp>
 
-#include "encoding/node_limits.hpp"
-#include "snapshot/decode/decoder.hpp"
-#include "support/helpers.hpp"
-#include "support/random_items.hpp"
+#include "lib/encoding/node_limits.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
+#include "tests/support/helpers.hpp"
+#include "tests/support/random_items.hpp"
 
 namespace rdbkit {
 namespace {

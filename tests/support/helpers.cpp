@@ -1,9 +1,9 @@
-#include "support/helpers.hpp"
+#include "tests/support/helpers.hpp"
 
 #include <charconv>
 #include <cstdlib>
 
-#include "io/input_file.hpp"
+#include "lib/io/input_file.hpp"
 
 namespace rdbkit {
 namespace {

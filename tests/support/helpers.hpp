@@ -9,7 +9,7 @@
 #include <doctest/doctest.h>
 #include <rdbkit/error.hpp>
 
-#include "io/input.hpp"
+#include "lib/io/input.hpp"
 
 namespace rdbkit {
 

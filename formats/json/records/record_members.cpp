@@ -1,13 +1,13 @@
 // From the members of a taped record to a Record.
-#include "base/display.hpp"
-#include "base/times.hpp"
-#include "json/records/record_reader.hpp"
-#include "json/syntax/document.hpp"
-#include "snapshot/contents/document_finder.hpp"
-#include "snapshot/contents/load_rules.hpp"
-#include "snapshot/spec/cluster.hpp"
-#include "snapshot/spec/dialect.hpp"
-#include "snapshot/spec/format.hpp"
+#include "formats/json/records/record_reader.hpp"
+#include "formats/json/syntax/document.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/times.hpp"
+#include "lib/modules/document_finder.hpp"
+#include "lib/snapshot/contents/load_rules.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
+#include "lib/snapshot/spec/dialect.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 namespace {

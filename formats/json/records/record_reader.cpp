@@ -1,11 +1,11 @@
 // Finding the records in the text. What their members mean is in record_members.cpp.
-#include "json/records/record_reader.hpp"
+#include "formats/json/records/record_reader.hpp"
 
 #include <cstring>
 #include <utility>
 
-#include "base/display.hpp"
-#include "base/utf8.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/utf8.hpp"
 
 namespace rdbkit {
 namespace {

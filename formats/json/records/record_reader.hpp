@@ -2,11 +2,11 @@
 
 #include <deque>
 
-#include "base/clock.hpp"
-#include "base/warnings.hpp"
-#include "json/records/value_reader.hpp"
-#include "snapshot/records/record_reader.hpp"
-#include "snapshot/records/value_guard.hpp"
+#include "formats/json/records/value_reader.hpp"
+#include "lib/base/clock.hpp"
+#include "lib/base/warnings.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
+#include "lib/snapshot/records/value_guard.hpp"
 
 namespace rdbkit {
 

@@ -1,9 +1,9 @@
-#include "json/records/record_writer.hpp"
+#include "formats/json/records/record_writer.hpp"
 
 #include <fmt/core.h>
 
-#include "snapshot/records/sorted_value.hpp"
-#include "snapshot/spec/format.hpp"
+#include "lib/snapshot/records/sorted_value.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,10 +1,10 @@
 // Records as JSON. docs/json.md and rdbkit.schema.json describe the format.
 #pragma once
 
-#include "io/sorter.hpp"
-#include "json/records/value_writer.hpp"
-#include "snapshot/records/render.hpp"
-#include "snapshot/records/repeat_check.hpp"
+#include "formats/json/records/value_writer.hpp"
+#include "lib/io/sorter.hpp"
+#include "lib/snapshot/records/render.hpp"
+#include "lib/snapshot/records/repeat_check.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "json/records/sorted_writer.hpp"
+#include "formats/json/records/sorted_writer.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "io/memory_budget.hpp"
-#include "io/sorter.hpp"
-#include "json/records/record_writer.hpp"
+#include "formats/json/records/record_writer.hpp"
+#include "lib/io/memory_budget.hpp"
+#include "lib/io/sorter.hpp"
 
 namespace rdbkit {
 

@@ -3,9 +3,9 @@
 #include <map>
 #include <utility>
 
-#include "base/display.hpp"
-#include "encoding/stream_node.hpp"
-#include "json/records/value_reader.hpp"
+#include "formats/json/records/value_reader.hpp"
+#include "lib/base/display.hpp"
+#include "lib/encoding/stream_node.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,12 +1,12 @@
-#include "json/records/value_reader.hpp"
+#include "formats/json/records/value_reader.hpp"
 
 #include <cmath>
 #include <utility>
 
-#include "base/display.hpp"
-#include "base/numbers.hpp"
-#include "snapshot/spec/dialect.hpp"
-#include "snapshot/spec/format.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/snapshot/spec/dialect.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 namespace {

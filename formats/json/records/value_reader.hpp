@@ -2,8 +2,8 @@
 
 #include <rdbkit/record.hpp>
 
-#include "io/sorter.hpp"
-#include "json/syntax/tape.hpp"
+#include "formats/json/syntax/tape.hpp"
+#include "lib/io/sorter.hpp"
 
 namespace rdbkit {
 

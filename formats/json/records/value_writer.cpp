@@ -1,11 +1,11 @@
-#include "json/records/value_writer.hpp"
+#include "formats/json/records/value_writer.hpp"
 
 #include <cmath>
 #include <utility>
 
-#include "base/clock.hpp"
-#include "base/numbers.hpp"
-#include "json/syntax/document.hpp"
+#include "formats/json/syntax/document.hpp"
+#include "lib/base/clock.hpp"
+#include "lib/base/numbers.hpp"
 
 namespace rdbkit {
 namespace {

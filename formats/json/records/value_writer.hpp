@@ -4,10 +4,10 @@
 
 #include <rdbkit/record.hpp>
 
-#include "io/spool.hpp"
-#include "json/syntax/emit.hpp"
-#include "snapshot/contents/document_finder.hpp"
-#include "snapshot/records/complete_visitor.hpp"
+#include "formats/json/syntax/emit.hpp"
+#include "lib/io/spool.hpp"
+#include "lib/modules/document_finder.hpp"
+#include "lib/snapshot/records/complete_visitor.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "analysis/diff/diff.hpp"
-#include "io/output.hpp"
+#include "lib/analysis/diff/diff.hpp"
+#include "lib/io/output.hpp"
 
 namespace rdbkit {
 

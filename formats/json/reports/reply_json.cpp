@@ -1,6 +1,6 @@
-#include "json/reports/reply_json.hpp"
+#include "formats/json/reports/reply_json.hpp"
 
-#include "json/syntax/emit.hpp"
+#include "formats/json/syntax/emit.hpp"
 
 namespace rdbkit {
 

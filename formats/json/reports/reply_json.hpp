@@ -2,7 +2,7 @@
 
 #include <rdbkit/keyspace.hpp>
 
-#include "io/output.hpp"
+#include "lib/io/output.hpp"
 
 namespace rdbkit {
 

@@ -1,9 +1,9 @@
-#include "json/reports/reports.hpp"
+#include "formats/json/reports/reports.hpp"
 
 #include <span>
 
-#include "json/syntax/emit.hpp"
-#include "snapshot/spec/module_types.hpp"
+#include "formats/json/syntax/emit.hpp"
+#include "lib/modules/module_types.hpp"
 
 namespace rdbkit {
 namespace {

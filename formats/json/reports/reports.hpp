@@ -3,8 +3,8 @@
 
 #include <rdbkit/validate.hpp>
 
-#include "analysis/repair/repair.hpp"
-#include "io/output.hpp"
+#include "lib/analysis/repair/repair.hpp"
+#include "lib/io/output.hpp"
 
 namespace rdbkit {
 

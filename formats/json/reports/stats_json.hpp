@@ -3,9 +3,9 @@
 
 #include <functional>
 
-#include "analysis/stats/growth.hpp"
-#include "io/input_file.hpp"
-#include "io/output.hpp"
+#include "lib/analysis/stats/growth.hpp"
+#include "lib/io/input_file.hpp"
+#include "lib/io/output.hpp"
 
 namespace rdbkit {
 

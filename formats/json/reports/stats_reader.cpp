@@ -1,8 +1,8 @@
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "io/utf16.hpp"
-#include "json/reports/stats_json.hpp"
-#include "json/syntax/document.hpp"
+#include "formats/json/reports/stats_json.hpp"
+#include "formats/json/syntax/document.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/io/utf16.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
-#include "analysis/stats/shards.hpp"
-#include "json/reports/stats_json.hpp"
-#include "json/syntax/emit.hpp"
+#include "formats/json/reports/stats_json.hpp"
+#include "formats/json/syntax/emit.hpp"
+#include "lib/analysis/stats/shards.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,13 +1,13 @@
-#include "json/syntax/document.hpp"
+#include "formats/json/syntax/document.hpp"
 
 #include <cmath>
 #include <istream>
 
 #include <nlohmann/json.hpp>
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "io/base64.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/io/base64.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,10 +1,10 @@
-#include "json/syntax/emit.hpp"
+#include "formats/json/syntax/emit.hpp"
 
 #include <cmath>
 
-#include "base/json_escape.hpp"
-#include "base/numbers.hpp"
-#include "base/utf8.hpp"
+#include "lib/base/json_escape.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/base/utf8.hpp"
 
 namespace rdbkit {
 namespace {

@@ -5,8 +5,8 @@
 
 #include <rdbkit/value.hpp>
 
-#include "io/base64.hpp"
-#include "io/output.hpp"
+#include "lib/io/base64.hpp"
+#include "lib/io/output.hpp"
 
 namespace rdbkit {
 

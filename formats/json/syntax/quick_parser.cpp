@@ -1,8 +1,8 @@
-#include "json/syntax/quick_parser.hpp"
+#include "formats/json/syntax/quick_parser.hpp"
 
 #include <simdjson.h>
 
-#include "json/syntax/tape_recorder.hpp"
+#include "formats/json/syntax/tape_recorder.hpp"
 
 namespace rdbkit {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "io/input.hpp"
+#include "lib/io/input.hpp"
 
 namespace rdbkit {
 

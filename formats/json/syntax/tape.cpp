@@ -1,13 +1,13 @@
 
-#include "json/syntax/tape.hpp"
+#include "formats/json/syntax/tape.hpp"
 
 #include <nlohmann/json.hpp>
 
-#include "base/clock.hpp"
-#include "base/display.hpp"
-#include "base/numbers.hpp"
-#include "json/syntax/document.hpp"
-#include "json/syntax/tape_recorder.hpp"
+#include "formats/json/syntax/document.hpp"
+#include "formats/json/syntax/tape_recorder.hpp"
+#include "lib/base/clock.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
 
 namespace rdbkit {
 namespace {

@@ -10,9 +10,9 @@
 
 #include <rdbkit/value.hpp>
 
-#include "base/fail.hpp"
-#include "io/spool.hpp"
-#include "json/syntax/quick_parser.hpp"
+#include "formats/json/syntax/quick_parser.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/io/spool.hpp"
 
 namespace rdbkit {
 

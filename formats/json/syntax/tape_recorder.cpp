@@ -1,7 +1,7 @@
-#include "json/syntax/tape_recorder.hpp"
+#include "formats/json/syntax/tape_recorder.hpp"
 
-#include "base/display.hpp"
-#include "json/syntax/document.hpp"
+#include "formats/json/syntax/document.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 namespace {

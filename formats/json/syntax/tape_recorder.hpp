@@ -1,8 +1,8 @@
 // A token is its kind in one byte. Strings and numbers go on with their sized text; a name is a string.
 #pragma once
 
-#include "io/base64.hpp"
-#include "json/syntax/tape.hpp"
+#include "formats/json/syntax/tape.hpp"
+#include "lib/io/base64.hpp"
 
 namespace rdbkit {
 

@@ -1,6 +1,6 @@
-#include "base/display.hpp"
-#include "base/numbers.hpp"
-#include "json/syntax/tape.hpp"
+#include "formats/json/syntax/tape.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,7 +1,7 @@
-#include "analysis/diff/comparison.hpp"
+#include "lib/analysis/diff/comparison.hpp"
 
-#include "base/numbers.hpp"
-#include "snapshot/contents/hyperloglog.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/snapshot/contents/hyperloglog.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/diff/flat_value.hpp"
+#include "lib/analysis/diff/flat_value.hpp"
 
 namespace rdbkit {
 

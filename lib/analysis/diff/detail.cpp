@@ -1,7 +1,7 @@
-#include "analysis/diff/detail.hpp"
+#include "lib/analysis/diff/detail.hpp"
 
-#include "base/bytes.hpp"
-#include "base/numbers.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/base/numbers.hpp"
 
 namespace rdbkit {
 

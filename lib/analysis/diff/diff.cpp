@@ -1,10 +1,10 @@
-#include "analysis/diff/diff.hpp"
+#include "lib/analysis/diff/diff.hpp"
 
 #include <tuple>
 
-#include "analysis/diff/second_look.hpp"
-#include "io/ordered_output.hpp"
-#include "snapshot/records/filtered_data.hpp"
+#include "lib/analysis/diff/second_look.hpp"
+#include "lib/io/ordered_output.hpp"
+#include "lib/snapshot/records/filtered_data.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,11 +1,11 @@
 // Comparing two data sets by content: whatever their key order, element order, encodings, release or format.
 #pragma once
 
-#include "analysis/diff/comparison.hpp"
-#include "io/output.hpp"
-#include "snapshot/records/data_set.hpp"
-#include "snapshot/records/filter.hpp"
-#include "snapshot/records/scan.hpp"
+#include "lib/analysis/diff/comparison.hpp"
+#include "lib/io/output.hpp"
+#include "lib/snapshot/records/data_set.hpp"
+#include "lib/snapshot/records/filter.hpp"
+#include "lib/snapshot/records/scan.hpp"
 
 namespace rdbkit {
 

@@ -1,13 +1,13 @@
-#include "analysis/diff/first_look.hpp"
+#include "lib/analysis/diff/first_look.hpp"
 
 #include <mutex>
 
-#include "analysis/memory/size_filter.hpp"
-#include "analysis/merge/clashes.hpp"
-#include "base/fail.hpp"
-#include "io/input_file.hpp"
-#include "snapshot/records/key_census.hpp"
-#include "snapshot/spec/hints.hpp"
+#include "lib/analysis/memory/size_filter.hpp"
+#include "lib/analysis/merge/clashes.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/io/input_file.hpp"
+#include "lib/snapshot/records/key_census.hpp"
+#include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 

@@ -4,9 +4,9 @@
 #include <functional>
 #include <map>
 
-#include "analysis/diff/diff.hpp"
-#include "io/digest_join.hpp"
-#include "snapshot/records/value_digest.hpp"
+#include "lib/analysis/diff/diff.hpp"
+#include "lib/io/digest_join.hpp"
+#include "lib/snapshot/records/value_digest.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
-#include "analysis/diff/flat_value.hpp"
+#include "lib/analysis/diff/flat_value.hpp"
 
 #include <fmt/core.h>
 
-#include "base/display.hpp"
-#include "base/numbers.hpp"
-#include "encoding/stream_node.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/encoding/stream_node.hpp"
 
 namespace rdbkit {
 

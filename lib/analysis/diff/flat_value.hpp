@@ -2,13 +2,13 @@
 
 #include <map>
 
-#include "analysis/diff/detail.hpp"
-#include "analysis/diff/sequence.hpp"
-#include "io/sorter.hpp"
-#include "snapshot/contents/document_finder.hpp"
-#include "snapshot/contents/path_hash.hpp"
-#include "snapshot/records/complete_visitor.hpp"
-#include "snapshot/records/record_reader.hpp"
+#include "lib/analysis/diff/detail.hpp"
+#include "lib/analysis/diff/sequence.hpp"
+#include "lib/io/sorter.hpp"
+#include "lib/modules/document_finder.hpp"
+#include "lib/snapshot/contents/path_hash.hpp"
+#include "lib/snapshot/records/complete_visitor.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
 

@@ -1,6 +1,6 @@
-#include "analysis/diff/second_look.hpp"
+#include "lib/analysis/diff/second_look.hpp"
 
-#include "snapshot/contents/function_header.hpp"
+#include "lib/snapshot/contents/function_header.hpp"
 
 namespace rdbkit {
 namespace {

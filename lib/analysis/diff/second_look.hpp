@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/diff/suspect_keys.hpp"
+#include "lib/analysis/diff/suspect_keys.hpp"
 
 namespace rdbkit {
 

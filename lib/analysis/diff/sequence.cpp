@@ -1,8 +1,8 @@
-#include "analysis/diff/sequence.hpp"
+#include "lib/analysis/diff/sequence.hpp"
 
 #include <algorithm>
 
-#include "analysis/diff/shared_run.hpp"
+#include "lib/analysis/diff/shared_run.hpp"
 
 namespace rdbkit {
 namespace {

@@ -3,8 +3,8 @@
 #include <functional>
 #include <vector>
 
-#include "base/digest.hpp"
-#include "io/spool.hpp"
+#include "lib/base/digest.hpp"
+#include "lib/io/spool.hpp"
 
 namespace rdbkit {
 

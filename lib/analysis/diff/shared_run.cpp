@@ -1,4 +1,4 @@
-#include "analysis/diff/shared_run.hpp"
+#include "lib/analysis/diff/shared_run.hpp"
 
 #include <algorithm>
 #include <unordered_map>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/diff/sequence.hpp"
+#include "lib/analysis/diff/sequence.hpp"
 
 namespace rdbkit {
 

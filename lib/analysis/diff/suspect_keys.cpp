@@ -1,6 +1,6 @@
-#include "analysis/diff/suspect_keys.hpp"
+#include "lib/analysis/diff/suspect_keys.hpp"
 
-#include "base/fail.hpp"
+#include "lib/base/fail.hpp"
 
 namespace rdbkit {
 namespace {

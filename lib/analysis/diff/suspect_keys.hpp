@@ -1,7 +1,7 @@
 #pragma once
 
-#include "analysis/diff/first_look.hpp"
-#include "io/sorter.hpp"
+#include "lib/analysis/diff/first_look.hpp"
+#include "lib/io/sorter.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "analysis/memory/id_tree.hpp"
+#include "lib/analysis/memory/id_tree.hpp"
 
 namespace rdbkit {
 namespace {

@@ -11,7 +11,7 @@
 
 #include <rdbkit/value.hpp>
 
-#include "analysis/memory/memory_model.hpp"
+#include "lib/analysis/memory/memory_model.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
-#include "analysis/memory/key_meter.hpp"
+#include "lib/analysis/memory/key_meter.hpp"
 
-#include "encoding/entry_size.hpp"
-#include "encoding/listpack.hpp"
-#include "snapshot/encode/layout_choice.hpp"
+#include "lib/encoding/entry_size.hpp"
+#include "lib/encoding/listpack.hpp"
+#include "lib/snapshot/encode/layout_choice.hpp"
 
 namespace rdbkit {
 namespace {

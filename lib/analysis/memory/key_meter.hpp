@@ -4,10 +4,10 @@
 
 #include <rdbkit/encoders.hpp>
 
-#include "analysis/memory/packing.hpp"
-#include "analysis/memory/stream_meter.hpp"
-#include "encoding/stream_node_encoder.hpp"
-#include "snapshot/records/record_reader.hpp"
+#include "lib/analysis/memory/packing.hpp"
+#include "lib/analysis/memory/stream_meter.hpp"
+#include "lib/encoding/stream_node_encoder.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "analysis/memory/memory_model.hpp"
+#include "lib/analysis/memory/memory_model.hpp"
 
 #include <cmath>
 

@@ -6,10 +6,10 @@
 
 #include <rdbkit/record.hpp>
 
-#include "analysis/memory/table_model.hpp"
-#include "base/numbers.hpp"
-#include "snapshot/spec/allocator.hpp"
-#include "snapshot/spec/release.hpp"
+#include "lib/analysis/memory/table_model.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/snapshot/spec/allocator.hpp"
+#include "lib/snapshot/spec/release.hpp"
 
 namespace rdbkit {
 

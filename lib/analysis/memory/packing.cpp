@@ -1,11 +1,11 @@
-#include "analysis/memory/packing.hpp"
+#include "lib/analysis/memory/packing.hpp"
 
 #include <fmt/core.h>
 
-#include "encoding/entry_size.hpp"
-#include "encoding/intset.hpp"
-#include "encoding/listpack.hpp"
-#include "encoding/ziplist.hpp"
+#include "lib/encoding/entry_size.hpp"
+#include "lib/encoding/intset.hpp"
+#include "lib/encoding/listpack.hpp"
+#include "lib/encoding/ziplist.hpp"
 
 namespace rdbkit {
 namespace {

@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
-#include "snapshot/spec/release.hpp"
-#include "snapshot/spec/settings.hpp"
+#include "lib/snapshot/spec/release.hpp"
+#include "lib/snapshot/spec/settings.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "analysis/memory/part_meter.hpp"
+#include "lib/analysis/memory/part_meter.hpp"
 
 namespace rdbkit {
 

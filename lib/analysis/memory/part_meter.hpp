@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "analysis/memory/key_meter.hpp"
-#include "io/pipeline.hpp"
+#include "lib/analysis/memory/key_meter.hpp"
+#include "lib/io/pipeline.hpp"
 
 namespace rdbkit {
 

@@ -1,6 +1,6 @@
-#include "analysis/memory/size_filter.hpp"
+#include "lib/analysis/memory/size_filter.hpp"
 
-#include "analysis/memory/key_meter.hpp"
+#include "lib/analysis/memory/key_meter.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
 // Filtering by `min_size`, for which each value is looked at twice: to measure it, and then by the job.
 #pragma once
 
-#include "snapshot/records/filtered_data.hpp"
+#include "lib/snapshot/records/filtered_data.hpp"
 
 namespace rdbkit {
 

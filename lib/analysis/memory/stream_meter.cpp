@@ -1,4 +1,4 @@
-#include "analysis/memory/stream_meter.hpp"
+#include "lib/analysis/memory/stream_meter.hpp"
 
 #include <utility>
 

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "analysis/memory/id_tree.hpp"
+#include "lib/analysis/memory/id_tree.hpp"
 
 namespace rdbkit {
 

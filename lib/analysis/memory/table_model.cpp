@@ -1,4 +1,4 @@
-#include "analysis/memory/table_model.hpp"
+#include "lib/analysis/memory/table_model.hpp"
 
 #include <cmath>
 

@@ -5,7 +5,7 @@
 //   buckets   Valkey's: 64 bytes hold seven items, and chain to more
 #pragma once
 
-#include "snapshot/spec/allocator.hpp"
+#include "lib/snapshot/spec/allocator.hpp"
 
 namespace rdbkit {
 

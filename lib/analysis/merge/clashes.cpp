@@ -1,14 +1,14 @@
-#include "analysis/merge/clashes.hpp"
+#include "lib/analysis/merge/clashes.hpp"
 
 #include <algorithm>
 #include <map>
 #include <utility>
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "snapshot/contents/function_header.hpp"
-#include "snapshot/records/key_census.hpp"
-#include "snapshot/records/value_digest.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/snapshot/contents/function_header.hpp"
+#include "lib/snapshot/records/key_census.hpp"
+#include "lib/snapshot/records/value_digest.hpp"
 
 namespace rdbkit {
 namespace {

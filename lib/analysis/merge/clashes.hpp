@@ -6,8 +6,8 @@
 
 #include <rdbkit/convert.hpp>
 
-#include "snapshot/records/data_set.hpp"
-#include "snapshot/records/scan.hpp"
+#include "lib/snapshot/records/data_set.hpp"
+#include "lib/snapshot/records/scan.hpp"
 
 namespace rdbkit {
 

@@ -1,9 +1,9 @@
-#include "analysis/repair/databases.hpp"
+#include "lib/analysis/repair/databases.hpp"
 
 #include <algorithm>
 #include <set>
 
-#include "snapshot/records/value_digest.hpp"
+#include "lib/snapshot/records/value_digest.hpp"
 
 namespace rdbkit {
 namespace {

@@ -2,7 +2,7 @@
 // that comes again after a gap may be a copy, or may show that the gap held a SELECT.
 #pragma once
 
-#include "analysis/repair/survey.hpp"
+#include "lib/analysis/repair/survey.hpp"
 
 namespace rdbkit {
 

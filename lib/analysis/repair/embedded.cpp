@@ -1,7 +1,7 @@
-#include "analysis/repair/embedded.hpp"
+#include "lib/analysis/repair/embedded.hpp"
 
-#include "encoding/entry_writer.hpp"
-#include "snapshot/spec/field_writer.hpp"
+#include "lib/encoding/entry_writer.hpp"
+#include "lib/snapshot/spec/field_writer.hpp"
 
 namespace rdbkit {
 namespace {

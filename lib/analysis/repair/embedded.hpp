@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "analysis/repair/repair.hpp"
+#include "lib/analysis/repair/repair.hpp"
 
 namespace rdbkit {
 

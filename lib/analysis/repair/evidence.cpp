@@ -1,11 +1,11 @@
-#include "analysis/repair/evidence.hpp"
+#include "lib/analysis/repair/evidence.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "analysis/repair/key_outline.hpp"
-#include "base/numbers.hpp"
+#include "lib/analysis/repair/key_outline.hpp"
+#include "lib/base/numbers.hpp"
 
 namespace rdbkit {
 namespace {

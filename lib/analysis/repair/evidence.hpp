@@ -6,8 +6,8 @@
 
 #include <array>
 
-#include "analysis/repair/key_outline.hpp"
-#include "analysis/repair/piece.hpp"
+#include "lib/analysis/repair/key_outline.hpp"
+#include "lib/analysis/repair/piece.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
-#include "analysis/repair/key_outline.hpp"
+#include "lib/analysis/repair/key_outline.hpp"
 
-#include "base/bytes.hpp"
-#include "encoding/lzf.hpp"
-#include "encoding/stream_node.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/encoding/lzf.hpp"
+#include "lib/encoding/stream_node.hpp"
 
 namespace rdbkit {
 namespace {

@@ -6,7 +6,7 @@
 
 #include <rdbkit/element.hpp>
 
-#include "snapshot/spec/format.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
-#include "analysis/repair/module_census.hpp"
+#include "lib/analysis/repair/module_census.hpp"
 
 #include <numeric>
 
-#include "snapshot/spec/module_types.hpp"
+#include "lib/modules/module_types.hpp"
 
 namespace rdbkit {
 namespace {

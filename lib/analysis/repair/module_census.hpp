@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "analysis/repair/piece.hpp"
-#include "analysis/repair/survey.hpp"
+#include "lib/analysis/repair/piece.hpp"
+#include "lib/analysis/repair/survey.hpp"
 
 namespace rdbkit {
 

@@ -1,11 +1,11 @@
-#include "analysis/repair/partial_value.hpp"
+#include "lib/analysis/repair/partial_value.hpp"
 
-#include "analysis/repair/key_outline.hpp"
-#include "analysis/repair/sound_prefix.hpp"
-#include "base/display.hpp"
-#include "encoding/listpack.hpp"
-#include "encoding/lzf.hpp"
-#include "encoding/stream_node.hpp"
+#include "lib/analysis/repair/key_outline.hpp"
+#include "lib/analysis/repair/sound_prefix.hpp"
+#include "lib/base/display.hpp"
+#include "lib/encoding/listpack.hpp"
+#include "lib/encoding/lzf.hpp"
+#include "lib/encoding/stream_node.hpp"
 
 namespace rdbkit {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "io/input_file.hpp"
-#include "io/memory_budget.hpp"
-#include "snapshot/decode/decoder.hpp"
+#include "lib/io/input_file.hpp"
+#include "lib/io/memory_budget.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
-#include "analysis/repair/piece.hpp"
+#include "lib/analysis/repair/piece.hpp"
 
-#include "snapshot/contents/function_header.hpp"
-#include "snapshot/spec/hints.hpp"
+#include "lib/snapshot/contents/function_header.hpp"
+#include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {

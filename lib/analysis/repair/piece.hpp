@@ -1,8 +1,8 @@
 #pragma once
 
-#include "analysis/validate/value_checker.hpp"
-#include "io/input_file.hpp"
-#include "snapshot/records/value_guard.hpp"
+#include "lib/analysis/validate/value_checker.hpp"
+#include "lib/io/input_file.hpp"
+#include "lib/snapshot/records/value_guard.hpp"
 
 namespace rdbkit {
 

@@ -1,11 +1,11 @@
-#include "analysis/repair/repair.hpp"
+#include "lib/analysis/repair/repair.hpp"
 
-#include "analysis/repair/embedded.hpp"
-#include "analysis/repair/rewrite.hpp"
-#include "base/display.hpp"
-#include "snapshot/open/text_mode.hpp"
-#include "snapshot/open/writer_of.hpp"
-#include "snapshot/spec/foreign_input.hpp"
+#include "lib/analysis/repair/embedded.hpp"
+#include "lib/analysis/repair/rewrite.hpp"
+#include "lib/base/display.hpp"
+#include "lib/snapshot/open/text_mode.hpp"
+#include "lib/snapshot/open/writer_of.hpp"
+#include "lib/snapshot/spec/foreign_input.hpp"
 
 namespace rdbkit {
 namespace {

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "snapshot/encode/loss_gate.hpp"
-#include "snapshot/open/snapshot_file.hpp"
-#include "snapshot/records/scan.hpp"
-#include "snapshot/spec/release.hpp"
+#include "lib/snapshot/encode/loss_gate.hpp"
+#include "lib/snapshot/open/snapshot_file.hpp"
+#include "lib/snapshot/records/scan.hpp"
+#include "lib/snapshot/spec/release.hpp"
 
 namespace rdbkit {
 

@@ -1,12 +1,12 @@
-#include "analysis/repair/rewrite.hpp"
+#include "lib/analysis/repair/rewrite.hpp"
 
 #include <algorithm>
 #include <unordered_set>
 #include <utility>
 
-#include "analysis/repair/partial_value.hpp"
-#include "snapshot/encode/encoder.hpp"
-#include "snapshot/records/value_guard.hpp"
+#include "lib/analysis/repair/partial_value.hpp"
+#include "lib/snapshot/encode/encoder.hpp"
+#include "lib/snapshot/records/value_guard.hpp"
 
 namespace rdbkit {
 namespace {

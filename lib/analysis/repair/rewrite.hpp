@@ -1,8 +1,8 @@
 // The second pass of a repair: writing what the survey found.
 #pragma once
 
-#include "analysis/repair/survey.hpp"
-#include "snapshot/encode/output_plan.hpp"
+#include "lib/analysis/repair/survey.hpp"
+#include "lib/snapshot/encode/output_plan.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
-#include "analysis/repair/search.hpp"
+#include "lib/analysis/repair/search.hpp"
 
-#include "base/fail.hpp"
-#include "snapshot/spec/foreign_input.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/snapshot/spec/foreign_input.hpp"
 
 namespace rdbkit {
 namespace {

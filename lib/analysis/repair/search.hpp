@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "analysis/repair/evidence.hpp"
+#include "lib/analysis/repair/evidence.hpp"
 
 namespace rdbkit {
 

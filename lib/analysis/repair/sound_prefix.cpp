@@ -1,9 +1,9 @@
-#include "analysis/repair/sound_prefix.hpp"
+#include "lib/analysis/repair/sound_prefix.hpp"
 
 #include <algorithm>
 
-#include "base/numbers.hpp"
-#include "base/utf8.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/base/utf8.hpp"
 
 namespace rdbkit {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "io/repeats.hpp"
-#include "snapshot/records/complete_visitor.hpp"
+#include "lib/io/repeats.hpp"
+#include "lib/snapshot/records/complete_visitor.hpp"
 
 namespace rdbkit {
 

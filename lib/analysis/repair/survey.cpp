@@ -1,11 +1,11 @@
-#include "analysis/repair/survey.hpp"
+#include "lib/analysis/repair/survey.hpp"
 
-#include "analysis/repair/databases.hpp"
-#include "analysis/repair/module_census.hpp"
-#include "analysis/repair/search.hpp"
-#include "base/display.hpp"
-#include "io/repeats.hpp"
-#include "snapshot/open/trailer.hpp"
+#include "lib/analysis/repair/databases.hpp"
+#include "lib/analysis/repair/module_census.hpp"
+#include "lib/analysis/repair/search.hpp"
+#include "lib/base/display.hpp"
+#include "lib/io/repeats.hpp"
+#include "lib/snapshot/open/trailer.hpp"
 
 namespace rdbkit {
 namespace {

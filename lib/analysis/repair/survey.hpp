@@ -4,9 +4,9 @@
 #include <map>
 #include <set>
 
-#include "analysis/repair/piece.hpp"
-#include "analysis/repair/repair.hpp"
-#include "io/repeats.hpp"
+#include "lib/analysis/repair/piece.hpp"
+#include "lib/analysis/repair/repair.hpp"
+#include "lib/io/repeats.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
-#include "analysis/stats/collect.hpp"
+#include "lib/analysis/stats/collect.hpp"
 
 #include <deque>
 
-#include "analysis/memory/part_meter.hpp"
-#include "snapshot/records/filtered_data.hpp"
-#include "snapshot/spec/hints.hpp"
+#include "lib/analysis/memory/part_meter.hpp"
+#include "lib/snapshot/records/filtered_data.hpp"
+#include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {

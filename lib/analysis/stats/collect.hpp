@@ -1,9 +1,9 @@
 #pragma once
 
-#include "analysis/stats/stats.hpp"
-#include "snapshot/records/data_set.hpp"
-#include "snapshot/records/filter.hpp"
-#include "snapshot/records/scan.hpp"
+#include "lib/analysis/stats/stats.hpp"
+#include "lib/snapshot/records/data_set.hpp"
+#include "lib/snapshot/records/filter.hpp"
+#include "lib/snapshot/records/scan.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
-#include "analysis/stats/growth.hpp"
+#include "lib/analysis/stats/growth.hpp"
 
 #include <algorithm>
 
 #include <fmt/format.h>
 
-#include "analysis/stats/pattern_changes.hpp"
+#include "lib/analysis/stats/pattern_changes.hpp"
 
 namespace rdbkit {
 namespace {

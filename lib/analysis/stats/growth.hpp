@@ -1,7 +1,7 @@
 // What has changed between two reports.
 #pragma once
 
-#include "analysis/stats/stats.hpp"
+#include "lib/analysis/stats/stats.hpp"
 
 namespace rdbkit {
 

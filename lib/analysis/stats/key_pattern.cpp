@@ -1,13 +1,13 @@
-#include "analysis/stats/key_pattern.hpp"
+#include "lib/analysis/stats/key_pattern.hpp"
 
 #include <algorithm>
 #include <array>
 
-#include "analysis/stats/random_tokens.hpp"
-#include "analysis/stats/timestamps.hpp"
-#include "base/byte_block.hpp"
-#include "base/display.hpp"
-#include "base/fail.hpp"
+#include "lib/analysis/stats/random_tokens.hpp"
+#include "lib/analysis/stats/timestamps.hpp"
+#include "lib/base/byte_block.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
 
 namespace rdbkit {
 namespace {

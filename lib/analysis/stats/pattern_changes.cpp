@@ -1,9 +1,9 @@
-#include "analysis/stats/pattern_changes.hpp"
+#include "lib/analysis/stats/pattern_changes.hpp"
 
 #include <numeric>
 
-#include "analysis/stats/respelling.hpp"
-#include "analysis/stats/stray_tokens.hpp"
+#include "lib/analysis/stats/respelling.hpp"
+#include "lib/analysis/stats/stray_tokens.hpp"
 
 namespace rdbkit {
 namespace {

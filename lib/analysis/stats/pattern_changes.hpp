@@ -2,7 +2,7 @@
 // patterns short in its own places. What only one of them lists must not show as having come or gone.
 #pragma once
 
-#include "analysis/stats/growth.hpp"
+#include "lib/analysis/stats/growth.hpp"
 
 namespace rdbkit {
 

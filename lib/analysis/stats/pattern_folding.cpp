@@ -1,4 +1,4 @@
-#include "analysis/stats/pattern_folding.hpp"
+#include "lib/analysis/stats/pattern_folding.hpp"
 
 #include <algorithm>
 #include <functional>
@@ -6,8 +6,8 @@
 #include <unordered_map>
 #include <utility>
 
-#include "analysis/stats/stray_tokens.hpp"
-#include "base/digest.hpp"
+#include "lib/analysis/stats/stray_tokens.hpp"
+#include "lib/base/digest.hpp"
 
 namespace rdbkit {
 namespace {

@@ -2,8 +2,8 @@
 // shows that they are identifiers. No key is dropped: it moves to a wider pattern, which still matches it.
 #pragma once
 
-#include "analysis/stats/key_pattern.hpp"
-#include "analysis/stats/tally.hpp"
+#include "lib/analysis/stats/key_pattern.hpp"
+#include "lib/analysis/stats/tally.hpp"
 
 namespace rdbkit {
 

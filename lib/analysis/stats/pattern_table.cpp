@@ -1,4 +1,4 @@
-#include "analysis/stats/pattern_table.hpp"
+#include "lib/analysis/stats/pattern_table.hpp"
 
 #include <algorithm>
 

@@ -4,9 +4,9 @@
 #include <deque>
 #include <optional>
 
-#include "analysis/stats/pattern_folding.hpp"
-#include "base/bytes.hpp"
-#include "base/digest.hpp"
+#include "lib/analysis/stats/pattern_folding.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/base/digest.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "analysis/stats/random_tokens.hpp"
+#include "lib/analysis/stats/random_tokens.hpp"
 
 #include <algorithm>
 #include <array>

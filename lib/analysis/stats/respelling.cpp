@@ -1,4 +1,4 @@
-#include "analysis/stats/respelling.hpp"
+#include "lib/analysis/stats/respelling.hpp"
 
 #include <array>
 #include <map>

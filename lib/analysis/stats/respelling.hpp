@@ -1,7 +1,7 @@
 // The patterns of a stored report that has the first spelling, beside those of today.
 #pragma once
 
-#include "analysis/stats/pattern_folding.hpp"
+#include "lib/analysis/stats/pattern_folding.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "analysis/stats/shards.hpp"
+#include "lib/analysis/stats/shards.hpp"
 
 #include <fmt/core.h>
 

@@ -1,7 +1,7 @@
 // What the slots of the keys tell about the cluster that the inputs come from.
 #pragma once
 
-#include "analysis/stats/stats.hpp"
+#include "lib/analysis/stats/stats.hpp"
 
 namespace rdbkit {
 

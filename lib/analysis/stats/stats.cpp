@@ -1,11 +1,11 @@
-#include "analysis/stats/stats.hpp"
+#include "lib/analysis/stats/stats.hpp"
 
 #include <tuple>
 
-#include "analysis/stats/respelling.hpp"
-#include "analysis/stats/shards.hpp"
-#include "base/display.hpp"
-#include "base/fail.hpp"
+#include "lib/analysis/stats/respelling.hpp"
+#include "lib/analysis/stats/shards.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
 
 namespace rdbkit {
 namespace {

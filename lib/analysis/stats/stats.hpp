@@ -4,11 +4,11 @@
 
 #include <map>
 
-#include "analysis/memory/packing.hpp"
-#include "analysis/stats/pattern_table.hpp"
-#include "analysis/stats/top_keys.hpp"
-#include "snapshot/spec/allocator.hpp"
-#include "snapshot/spec/cluster.hpp"
+#include "lib/analysis/memory/packing.hpp"
+#include "lib/analysis/stats/pattern_table.hpp"
+#include "lib/analysis/stats/top_keys.hpp"
+#include "lib/snapshot/spec/allocator.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
 
 namespace rdbkit {
 

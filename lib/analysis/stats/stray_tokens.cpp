@@ -1,4 +1,4 @@
-#include "analysis/stats/stray_tokens.hpp"
+#include "lib/analysis/stats/stray_tokens.hpp"
 
 #include <algorithm>
 #include <array>

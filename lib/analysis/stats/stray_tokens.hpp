@@ -1,7 +1,7 @@
 // Among many random tokens, a few happen to look like words, wholly or in part: sess:abc-* beside sess:*.
 #pragma once
 
-#include "analysis/stats/pattern_folding.hpp"
+#include "lib/analysis/stats/pattern_folding.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "analysis/stats/timestamps.hpp"
+#include "lib/analysis/stats/timestamps.hpp"
 
 #include <algorithm>
 

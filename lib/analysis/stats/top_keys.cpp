@@ -1,4 +1,4 @@
-#include "analysis/stats/top_keys.hpp"
+#include "lib/analysis/stats/top_keys.hpp"
 
 #include <algorithm>
 #include <tuple>

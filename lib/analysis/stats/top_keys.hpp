@@ -7,7 +7,7 @@
 
 #include <rdbkit/record.hpp>
 
-#include "analysis/stats/tally.hpp"
+#include "lib/analysis/stats/tally.hpp"
 
 namespace rdbkit {
 

@@ -1,11 +1,11 @@
-#include "analysis/validate/file_checker.hpp"
+#include "lib/analysis/validate/file_checker.hpp"
 
 #include <utility>
 
-#include "base/display.hpp"
-#include "snapshot/contents/content_checks.hpp"
-#include "snapshot/encode/loss.hpp"
-#include "snapshot/spec/cluster.hpp"
+#include "lib/base/display.hpp"
+#include "lib/snapshot/contents/content_checks.hpp"
+#include "lib/snapshot/encode/loss.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
 
 namespace rdbkit {
 

@@ -3,8 +3,8 @@
 #include <bitset>
 #include <set>
 
-#include "analysis/validate/validate.hpp"
-#include "analysis/validate/value_checker.hpp"
+#include "lib/analysis/validate/validate.hpp"
+#include "lib/analysis/validate/value_checker.hpp"
 
 namespace rdbkit {
 

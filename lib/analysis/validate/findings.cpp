@@ -1,4 +1,4 @@
-#include "analysis/validate/findings.hpp"
+#include "lib/analysis/validate/findings.hpp"
 
 #include <algorithm>
 #include <utility>

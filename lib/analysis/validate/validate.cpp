@@ -1,16 +1,16 @@
-#include "analysis/validate/validate.hpp"
+#include "lib/analysis/validate/validate.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "analysis/validate/file_checker.hpp"
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "snapshot/open/text_mode.hpp"
-#include "snapshot/records/key_census.hpp"
-#include "snapshot/spec/cluster.hpp"
-#include "snapshot/spec/hints.hpp"
-#include "snapshot/spec/module_types.hpp"
+#include "lib/analysis/validate/file_checker.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/modules/module_types.hpp"
+#include "lib/snapshot/open/text_mode.hpp"
+#include "lib/snapshot/records/key_census.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
+#include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {

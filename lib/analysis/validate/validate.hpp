@@ -4,10 +4,10 @@
 
 #include <rdbkit/loss.hpp>
 
-#include "analysis/validate/findings.hpp"
-#include "snapshot/open/snapshot_file.hpp"
-#include "snapshot/records/scan.hpp"
-#include "snapshot/spec/release.hpp"
+#include "lib/analysis/validate/findings.hpp"
+#include "lib/snapshot/open/snapshot_file.hpp"
+#include "lib/snapshot/records/scan.hpp"
+#include "lib/snapshot/spec/release.hpp"
 
 namespace rdbkit {
 

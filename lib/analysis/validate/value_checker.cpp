@@ -1,10 +1,10 @@
-#include "analysis/validate/value_checker.hpp"
+#include "lib/analysis/validate/value_checker.hpp"
 
 #include <utility>
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "snapshot/contents/hyperloglog.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/snapshot/contents/hyperloglog.hpp"
 
 namespace rdbkit {
 

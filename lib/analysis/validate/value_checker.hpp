@@ -3,13 +3,13 @@
 #include <bitset>
 #include <utility>
 
-#include "analysis/validate/findings.hpp"
-#include "io/repeats.hpp"
-#include "snapshot/contents/load_rules.hpp"
-#include "snapshot/contents/path_hash.hpp"
-#include "snapshot/decode/decoder.hpp"
-#include "snapshot/encode/loss.hpp"
-#include "snapshot/records/scan.hpp"
+#include "lib/analysis/validate/findings.hpp"
+#include "lib/io/repeats.hpp"
+#include "lib/snapshot/contents/load_rules.hpp"
+#include "lib/snapshot/contents/path_hash.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
+#include "lib/snapshot/encode/loss.hpp"
+#include "lib/snapshot/records/scan.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
-#include "keyspace/aof/aof_files.hpp"
+#include "lib/keyspace/aof/aof_files.hpp"
 
-#include "keyspace/aof/resume.hpp"
-#include "snapshot/open/aof.hpp"
-#include "snapshot/open/file_names.hpp"
-#include "snapshot/spec/foreign_input.hpp"
-#include "snapshot/spec/hints.hpp"
+#include "lib/keyspace/aof/resume.hpp"
+#include "lib/snapshot/open/aof.hpp"
+#include "lib/snapshot/open/file_names.hpp"
+#include "lib/snapshot/spec/foreign_input.hpp"
+#include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {

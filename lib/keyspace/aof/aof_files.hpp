@@ -6,8 +6,8 @@
 #include <optional>
 #include <vector>
 
-#include "keyspace/aof/frame_reader.hpp"
-#include "snapshot/open/snapshot_file.hpp"
+#include "lib/keyspace/aof/frame_reader.hpp"
+#include "lib/snapshot/open/snapshot_file.hpp"
 
 namespace rdbkit {
 

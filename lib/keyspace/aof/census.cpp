@@ -1,12 +1,12 @@
-#include "keyspace/aof/census.hpp"
+#include "lib/keyspace/aof/census.hpp"
 
 #include <algorithm>
 #include <tuple>
 
-#include "base/display.hpp"
-#include "io/compression.hpp"
-#include "snapshot/contents/content_checks.hpp"
-#include "snapshot/spec/payload.hpp"
+#include "lib/base/display.hpp"
+#include "lib/io/compression.hpp"
+#include "lib/snapshot/contents/content_checks.hpp"
+#include "lib/snapshot/spec/payload.hpp"
 
 namespace rdbkit {
 namespace {

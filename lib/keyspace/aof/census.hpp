@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "keyspace/aof/history.hpp"
-#include "snapshot/spec/command_forms.hpp"
+#include "lib/keyspace/aof/history.hpp"
+#include "lib/snapshot/spec/command_forms.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
-#include "keyspace/aof/cutoff.hpp"
+#include "lib/keyspace/aof/cutoff.hpp"
 
 #include <filesystem>
 
-#include "base/display.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
 // Where --until, --until-offset and --snapshot-only end an AOF.
 #pragma once
 
-#include "keyspace/aof/history.hpp"
+#include "lib/keyspace/aof/history.hpp"
 
 namespace rdbkit {
 

@@ -1,11 +1,11 @@
-#include "keyspace/aof/frame_reader.hpp"
+#include "lib/keyspace/aof/frame_reader.hpp"
 
 #include <algorithm>
 
 #include <fmt/format.h>
 
-#include "base/display.hpp"
-#include "base/numbers.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
 
 namespace rdbkit {
 

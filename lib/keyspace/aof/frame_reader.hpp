@@ -14,8 +14,8 @@
 
 #include <rdbkit/value.hpp>
 
-#include "io/input_file.hpp"
-#include "snapshot/spec/resp_framing.hpp"
+#include "lib/io/input_file.hpp"
+#include "lib/snapshot/spec/resp_framing.hpp"
 
 namespace rdbkit {
 

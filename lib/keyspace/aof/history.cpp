@@ -1,12 +1,12 @@
-#include "keyspace/aof/history.hpp"
+#include "lib/keyspace/aof/history.hpp"
 
 #include <algorithm>
 
-#include "base/display.hpp"
-#include "base/numbers.hpp"
-#include "keyspace/aof/cutoff.hpp"
-#include "keyspace/aof/resume.hpp"
-#include "snapshot/spec/command_forms.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/keyspace/aof/cutoff.hpp"
+#include "lib/keyspace/aof/resume.hpp"
+#include "lib/snapshot/spec/command_forms.hpp"
 
 namespace rdbkit {
 namespace {

@@ -6,10 +6,10 @@
 #include <string>
 #include <vector>
 
-#include "base/clock.hpp"
-#include "keyspace/aof/aof_files.hpp"
-#include "keyspace/commands/command_table.hpp"
-#include "snapshot/spec/settings.hpp"
+#include "lib/base/clock.hpp"
+#include "lib/keyspace/aof/aof_files.hpp"
+#include "lib/keyspace/commands/command_table.hpp"
+#include "lib/snapshot/spec/settings.hpp"
 
 namespace rdbkit {
 

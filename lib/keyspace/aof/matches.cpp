@@ -1,6 +1,6 @@
-#include "keyspace/aof/matches.hpp"
+#include "lib/keyspace/aof/matches.hpp"
 
-#include "base/display.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 

@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "keyspace/aof/census.hpp"
+#include "lib/keyspace/aof/census.hpp"
 
 namespace rdbkit {
 

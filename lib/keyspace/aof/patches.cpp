@@ -1,8 +1,8 @@
-#include "keyspace/aof/patches.hpp"
+#include "lib/keyspace/aof/patches.hpp"
 
-#include "base/display.hpp"
-#include "io/compression.hpp"
-#include "snapshot/open/aof.hpp"
+#include "lib/base/display.hpp"
+#include "lib/io/compression.hpp"
+#include "lib/snapshot/open/aof.hpp"
 
 namespace rdbkit {
 namespace {

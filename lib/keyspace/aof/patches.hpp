@@ -1,7 +1,7 @@
 // A patch starts with commands as an AOF does, but it has only the parts of keys that have changed.
 #pragma once
 
-#include "keyspace/aof/history.hpp"
+#include "lib/keyspace/aof/history.hpp"
 
 namespace rdbkit {
 

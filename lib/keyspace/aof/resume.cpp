@@ -1,12 +1,12 @@
-#include "keyspace/aof/resume.hpp"
+#include "lib/keyspace/aof/resume.hpp"
 
 #include <algorithm>
 
-#include "base/numbers.hpp"
-#include "base/utf8.hpp"
-#include "keyspace/commands/command_table.hpp"
-#include "snapshot/spec/command_forms.hpp"
-#include "snapshot/spec/format.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/base/utf8.hpp"
+#include "lib/keyspace/commands/command_table.hpp"
+#include "lib/snapshot/spec/command_forms.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 namespace {

@@ -4,7 +4,7 @@
 // a break, and by how they end. Those in a value end before the value does, and most often just at its CR LF.
 #pragma once
 
-#include "keyspace/aof/frame_reader.hpp"
+#include "lib/keyspace/aof/frame_reader.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
 // The arrays of Redis 8.8.
 #include <algorithm>
 
-#include "keyspace/commands/c_strings.hpp"
-#include "keyspace/commands/call.hpp"
+#include "lib/keyspace/commands/c_strings.hpp"
+#include "lib/keyspace/commands/call.hpp"
 
 namespace rdbkit {
 namespace {

@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <bit>
 
-#include "keyspace/commands/c_strings.hpp"
-#include "keyspace/commands/string_values.hpp"
+#include "lib/keyspace/commands/c_strings.hpp"
+#include "lib/keyspace/commands/string_values.hpp"
 
 namespace rdbkit {
 namespace {

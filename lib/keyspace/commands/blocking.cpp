@@ -1,6 +1,6 @@
 // The commands that would wait for an element. No other client can bring one, so they answer at once, as in MULTI.
 
-#include "keyspace/commands/call.hpp"
+#include "lib/keyspace/commands/call.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,8 +1,8 @@
-#include "keyspace/commands/c_strings.hpp"
+#include "lib/keyspace/commands/c_strings.hpp"
 
 #include <algorithm>
 
-#include "base/numbers.hpp"
+#include "lib/base/numbers.hpp"
 
 namespace rdbkit {
 

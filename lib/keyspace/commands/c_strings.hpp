@@ -6,7 +6,7 @@
 #include <optional>
 #include <string_view>
 
-#include "base/display.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
-#include "keyspace/commands/call.hpp"
+#include "lib/keyspace/commands/call.hpp"
 
 #include <cerrno>
 #include <cmath>
 
-#include "base/clock.hpp"
-#include "base/display.hpp"
+#include "lib/base/clock.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 namespace {

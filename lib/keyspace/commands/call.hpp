@@ -4,9 +4,9 @@
 
 #include <concepts>
 
-#include "base/display.hpp"
-#include "keyspace/commands/c_strings.hpp"
-#include "keyspace/commands/session.hpp"
+#include "lib/base/display.hpp"
+#include "lib/keyspace/commands/c_strings.hpp"
+#include "lib/keyspace/commands/session.hpp"
 
 namespace rdbkit {
 

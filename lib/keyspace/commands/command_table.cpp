@@ -1,12 +1,12 @@
-#include "keyspace/commands/command_table.hpp"
+#include "lib/keyspace/commands/command_table.hpp"
 
 #include <algorithm>
 #include <array>
 
-#include "base/display.hpp"
-#include "base/numbers.hpp"
-#include "keyspace/commands/c_strings.hpp"
-#include "keyspace/commands/call.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/keyspace/commands/c_strings.hpp"
+#include "lib/keyspace/commands/call.hpp"
 
 namespace rdbkit {
 namespace {

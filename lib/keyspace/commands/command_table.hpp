@@ -7,7 +7,7 @@
 
 #include <rdbkit/keyspace.hpp>
 
-#include "snapshot/spec/resp_framing.hpp"
+#include "lib/snapshot/spec/resp_framing.hpp"
 
 namespace rdbkit {
 

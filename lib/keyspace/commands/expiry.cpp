@@ -1,5 +1,5 @@
-#include "base/display.hpp"
-#include "keyspace/commands/expiry_options.hpp"
+#include "lib/base/display.hpp"
+#include "lib/keyspace/commands/expiry_options.hpp"
 
 namespace rdbkit {
 namespace {

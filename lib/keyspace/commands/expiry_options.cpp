@@ -1,4 +1,4 @@
-#include "keyspace/commands/expiry_options.hpp"
+#include "lib/keyspace/commands/expiry_options.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
 // The ways in which commands on keys and on fields are given an expiry.
 #pragma once
 
-#include "keyspace/commands/call.hpp"
+#include "lib/keyspace/commands/call.hpp"
 
 namespace rdbkit {
 

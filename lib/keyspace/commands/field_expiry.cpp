@@ -1,6 +1,6 @@
 // The expiries of hash fields. Where Redis 8 and Valkey 9 take different options, both are taken.
 
-#include "keyspace/commands/expiry_options.hpp"
+#include "lib/keyspace/commands/expiry_options.hpp"
 
 namespace rdbkit {
 namespace {

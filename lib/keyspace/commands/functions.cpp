@@ -1,12 +1,12 @@
 // Function libraries are loaded, listed and deleted. Their functions cannot be called.
 #include <map>
 
-#include "keyspace/commands/call.hpp"
-#include "snapshot/contents/function_header.hpp"
-#include "snapshot/contents/load_rules.hpp"
-#include "snapshot/contents/lua_sandbox.hpp"
-#include "snapshot/records/filter.hpp"
-#include "snapshot/spec/payload.hpp"
+#include "lib/keyspace/commands/call.hpp"
+#include "lib/snapshot/contents/function_header.hpp"
+#include "lib/snapshot/contents/load_rules.hpp"
+#include "lib/snapshot/contents/lua_sandbox.hpp"
+#include "lib/snapshot/records/filter.hpp"
+#include "lib/snapshot/spec/payload.hpp"
 
 namespace rdbkit {
 namespace {

@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/numbers.hpp"
-#include "keyspace/commands/call.hpp"
-#include "keyspace/commands/geo_cells.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/keyspace/commands/call.hpp"
+#include "lib/keyspace/commands/geo_cells.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,4 +1,4 @@
-#include "keyspace/commands/geo_cells.hpp"
+#include "lib/keyspace/commands/geo_cells.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "keyspace/commands/picking.hpp"
+#include "lib/keyspace/commands/picking.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,7 +1,7 @@
 // PFADD and its relatives.
 
-#include "keyspace/commands/string_values.hpp"
-#include "snapshot/contents/hyperloglog.hpp"
+#include "lib/keyspace/commands/string_values.hpp"
+#include "lib/snapshot/contents/hyperloglog.hpp"
 
 namespace rdbkit {
 namespace {

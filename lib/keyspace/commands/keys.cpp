@@ -1,8 +1,8 @@
 // Commands on databases, and on keys of any type.
-#include "base/display.hpp"
-#include "keyspace/commands/picking.hpp"
-#include "snapshot/records/filter.hpp"
-#include "snapshot/spec/cluster.hpp"
+#include "lib/base/display.hpp"
+#include "lib/keyspace/commands/picking.hpp"
+#include "lib/snapshot/records/filter.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
 
 namespace rdbkit {
 namespace {

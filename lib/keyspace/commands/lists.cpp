@@ -1,4 +1,4 @@
-#include "keyspace/commands/picking.hpp"
+#include "lib/keyspace/commands/picking.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,9 +1,9 @@
 // DUMP and RESTORE.
-#include "base/fail.hpp"
-#include "keyspace/commands/call.hpp"
-#include "keyspace/store/entry_encoder.hpp"
-#include "snapshot/records/value_guard.hpp"
-#include "snapshot/spec/payload.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/keyspace/commands/call.hpp"
+#include "lib/keyspace/store/entry_encoder.hpp"
+#include "lib/snapshot/records/value_guard.hpp"
+#include "lib/snapshot/spec/payload.hpp"
 
 namespace rdbkit {
 namespace {

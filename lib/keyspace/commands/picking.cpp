@@ -1,9 +1,9 @@
-#include "keyspace/commands/picking.hpp"
+#include "lib/keyspace/commands/picking.hpp"
 
 #include <utility>
 
-#include "base/display.hpp"
-#include "snapshot/records/filter.hpp"
+#include "lib/base/display.hpp"
+#include "lib/snapshot/records/filter.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,7 +1,7 @@
 // The ways of picking elements that several types have in common.
 #pragma once
 
-#include "keyspace/commands/call.hpp"
+#include "lib/keyspace/commands/call.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
-#include "keyspace/commands/session.hpp"
+#include "lib/keyspace/commands/session.hpp"
 
-#include "base/display.hpp"
-#include "keyspace/commands/call.hpp"
+#include "lib/base/display.hpp"
+#include "lib/keyspace/commands/call.hpp"
 
 namespace rdbkit {
 namespace {

@@ -3,8 +3,8 @@
 
 #include <random>
 
-#include "keyspace/commands/command_table.hpp"
-#include "keyspace/store/store.hpp"
+#include "lib/keyspace/commands/command_table.hpp"
+#include "lib/keyspace/store/store.hpp"
 
 namespace rdbkit {
 

@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/numbers.hpp"
-#include "keyspace/commands/c_strings.hpp"
-#include "keyspace/commands/call.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/keyspace/commands/c_strings.hpp"
+#include "lib/keyspace/commands/call.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,7 +1,7 @@
 // Giving the entries of a stream to consumers. A server logs each delivery as an XCLAIM.
 #include <algorithm>
 
-#include "keyspace/commands/stream_words.hpp"
+#include "lib/keyspace/commands/stream_words.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,7 +1,7 @@
 // The consumer groups of streams, and acknowledging what they were given.
 #include <algorithm>
 
-#include "keyspace/commands/stream_words.hpp"
+#include "lib/keyspace/commands/stream_words.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,8 +1,8 @@
 // XINFO and XPENDING. They answer with the members that the release has.
 #include <algorithm>
 
-#include "encoding/stream_node.hpp"
-#include "keyspace/commands/stream_words.hpp"
+#include "lib/encoding/stream_node.hpp"
+#include "lib/keyspace/commands/stream_words.hpp"
 
 namespace rdbkit {
 namespace {

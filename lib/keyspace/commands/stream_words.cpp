@@ -1,6 +1,6 @@
-#include "keyspace/commands/stream_words.hpp"
+#include "lib/keyspace/commands/stream_words.hpp"
 
-#include "keyspace/commands/c_strings.hpp"
+#include "lib/keyspace/commands/c_strings.hpp"
 
 namespace rdbkit {
 

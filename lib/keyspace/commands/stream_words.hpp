@@ -1,7 +1,7 @@
 // What the commands on streams have in common: how they name entries and groups, and how they answer.
 #pragma once
 
-#include "keyspace/commands/call.hpp"
+#include "lib/keyspace/commands/call.hpp"
 
 namespace rdbkit {
 

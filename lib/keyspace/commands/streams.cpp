@@ -3,9 +3,9 @@
 #include <bit>
 #include <deque>
 
-#include "base/digest.hpp"
-#include "keyspace/commands/c_strings.hpp"
-#include "keyspace/commands/stream_words.hpp"
+#include "lib/base/digest.hpp"
+#include "lib/keyspace/commands/c_strings.hpp"
+#include "lib/keyspace/commands/stream_words.hpp"
 
 namespace rdbkit {
 namespace {

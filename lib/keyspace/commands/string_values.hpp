@@ -1,7 +1,7 @@
 // What the commands on strings, on their bits and on HyperLogLogs have in common.
 #pragma once
 
-#include "keyspace/commands/call.hpp"
+#include "lib/keyspace/commands/call.hpp"
 
 namespace rdbkit {
 

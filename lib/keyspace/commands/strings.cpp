@@ -1,7 +1,7 @@
 
-#include "base/digest.hpp"
-#include "keyspace/commands/expiry_options.hpp"
-#include "keyspace/commands/string_values.hpp"
+#include "lib/base/digest.hpp"
+#include "lib/keyspace/commands/expiry_options.hpp"
+#include "lib/keyspace/commands/string_values.hpp"
 
 namespace rdbkit {
 namespace {

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "keyspace/commands/call.hpp"
+#include "lib/keyspace/commands/call.hpp"
 
 namespace rdbkit {
 namespace {

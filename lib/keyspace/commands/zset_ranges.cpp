@@ -1,8 +1,8 @@
 // Ranges of a sorted set. Whether given by rank, by score or by member, each is first turned into a run of ranks.
 #include <cmath>
 
-#include "keyspace/commands/c_strings.hpp"
-#include "keyspace/commands/call.hpp"
+#include "lib/keyspace/commands/c_strings.hpp"
+#include "lib/keyspace/commands/call.hpp"
 
 namespace rdbkit {
 namespace {

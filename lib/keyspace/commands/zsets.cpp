@@ -1,8 +1,8 @@
 // Sorted sets, member by member. Their ranges are in zset_ranges.cpp, and their unions in zset_algebra.cpp.
 #include <cmath>
 
-#include "keyspace/commands/picking.hpp"
-#include "snapshot/encode/collection_encoder.hpp"
+#include "lib/keyspace/commands/picking.hpp"
+#include "lib/snapshot/encode/collection_encoder.hpp"
 
 namespace rdbkit {
 namespace {

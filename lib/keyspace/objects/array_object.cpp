@@ -1,6 +1,6 @@
-#include "keyspace/objects/array_object.hpp"
+#include "lib/keyspace/objects/array_object.hpp"
 
-#include "snapshot/contents/load_rules.hpp"
+#include "lib/snapshot/contents/load_rules.hpp"
 
 namespace rdbkit {
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "snapshot/records/record_reader.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
 

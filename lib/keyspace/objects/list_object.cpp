@@ -1,6 +1,6 @@
-#include "encoding/node_limits.hpp"
-#include "keyspace/objects/rules.hpp"
-#include "snapshot/encode/layout_choice.hpp"
+#include "lib/encoding/node_limits.hpp"
+#include "lib/keyspace/objects/rules.hpp"
+#include "lib/snapshot/encode/layout_choice.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,5 +1,5 @@
 // What the objects share, and strings.
-#include "keyspace/objects/rules.hpp"
+#include "lib/keyspace/objects/rules.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,10 +1,10 @@
-#include "keyspace/objects/object_loader.hpp"
+#include "lib/keyspace/objects/object_loader.hpp"
 
 #include <utility>
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "snapshot/contents/load_rules.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/snapshot/contents/load_rules.hpp"
 
 namespace rdbkit {
 namespace {

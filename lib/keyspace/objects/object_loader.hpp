@@ -1,7 +1,7 @@
 #pragma once
 
-#include "keyspace/objects/rules.hpp"
-#include "snapshot/records/record_reader.hpp"
+#include "lib/keyspace/objects/rules.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
 

@@ -1,6 +1,6 @@
-#include "keyspace/objects/object_source.hpp"
+#include "lib/keyspace/objects/object_source.hpp"
 
-#include "snapshot/encode/dialect_encoder.hpp"
+#include "lib/snapshot/encode/dialect_encoder.hpp"
 
 namespace rdbkit {
 namespace {

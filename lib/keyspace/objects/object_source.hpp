@@ -1,7 +1,7 @@
 #pragma once
 
-#include "keyspace/objects/object_loader.hpp"
-#include "snapshot/encode/encoder.hpp"
+#include "lib/keyspace/objects/object_loader.hpp"
+#include "lib/snapshot/encode/encoder.hpp"
 
 namespace rdbkit {
 

@@ -2,8 +2,8 @@
 
 #include <rdbkit/object.hpp>
 
-#include "snapshot/spec/release.hpp"
-#include "snapshot/spec/settings.hpp"
+#include "lib/snapshot/spec/release.hpp"
+#include "lib/snapshot/spec/settings.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "keyspace/objects/rules.hpp"
+#include "lib/keyspace/objects/rules.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,12 +1,12 @@
-#include "keyspace/objects/stream_entries.hpp"
+#include "lib/keyspace/objects/stream_entries.hpp"
 
 #include <algorithm>
 
-#include "base/bytes.hpp"
-#include "base/numbers.hpp"
-#include "encoding/entry_size.hpp"
-#include "encoding/listpack.hpp"
-#include "encoding/stream_node.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/encoding/entry_size.hpp"
+#include "lib/encoding/listpack.hpp"
+#include "lib/encoding/stream_node.hpp"
 
 namespace rdbkit {
 namespace {

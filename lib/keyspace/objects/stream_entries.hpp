@@ -9,7 +9,7 @@
 
 #include <rdbkit/value.hpp>
 
-#include "snapshot/spec/settings.hpp"
+#include "lib/snapshot/spec/settings.hpp"
 
 namespace rdbkit {
 

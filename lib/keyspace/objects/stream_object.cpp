@@ -1,11 +1,11 @@
-#include "keyspace/objects/stream_object.hpp"
+#include "lib/keyspace/objects/stream_object.hpp"
 
 #include <algorithm>
 
-#include "io/stream.hpp"
-#include "keyspace/objects/rules.hpp"
-#include "snapshot/contents/load_rules.hpp"
-#include "snapshot/encode/stream_encoder.hpp"
+#include "lib/io/stream.hpp"
+#include "lib/keyspace/objects/rules.hpp"
+#include "lib/snapshot/contents/load_rules.hpp"
+#include "lib/snapshot/encode/stream_encoder.hpp"
 
 namespace rdbkit {
 namespace {

@@ -8,8 +8,8 @@
 
 #include <rdbkit/object.hpp>
 
-#include "keyspace/objects/stream_entries.hpp"
-#include "snapshot/records/record_reader.hpp"
+#include "lib/keyspace/objects/stream_entries.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
 

@@ -1,5 +1,5 @@
-#include "keyspace/objects/rules.hpp"
-#include "snapshot/encode/collection_encoder.hpp"
+#include "lib/keyspace/objects/rules.hpp"
+#include "lib/snapshot/encode/collection_encoder.hpp"
 
 namespace rdbkit {
 namespace {

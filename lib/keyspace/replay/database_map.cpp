@@ -1,8 +1,8 @@
-#include "keyspace/replay/database_map.hpp"
+#include "lib/keyspace/replay/database_map.hpp"
 
 #include <algorithm>
 
-#include "snapshot/spec/cluster.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
 
 namespace rdbkit {
 

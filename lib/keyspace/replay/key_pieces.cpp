@@ -1,8 +1,8 @@
-#include "keyspace/replay/key_pieces.hpp"
+#include "lib/keyspace/replay/key_pieces.hpp"
 
 #include <algorithm>
 
-#include "io/range_copier.hpp"
+#include "lib/io/range_copier.hpp"
 
 namespace rdbkit {
 

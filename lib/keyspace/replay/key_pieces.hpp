@@ -6,9 +6,9 @@
 #include <mutex>
 #include <vector>
 
-#include "io/input_file.hpp"
-#include "io/spool.hpp"
-#include "snapshot/encode/encoder.hpp"
+#include "lib/io/input_file.hpp"
+#include "lib/io/spool.hpp"
+#include "lib/snapshot/encode/encoder.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
-#include "keyspace/replay/load.hpp"
+#include "lib/keyspace/replay/load.hpp"
 
-#include "base/display.hpp"
-#include "keyspace/aof/patches.hpp"
+#include "lib/base/display.hpp"
+#include "lib/keyspace/aof/patches.hpp"
 
 namespace rdbkit {
 namespace {

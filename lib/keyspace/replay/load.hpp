@@ -1,8 +1,8 @@
 // An AOF as a data set: what a server holds after loading it. The program and the library both open one so.
 #pragma once
 
-#include "base/input_losses.hpp"
-#include "keyspace/replay/replay.hpp"
+#include "lib/base/input_losses.hpp"
+#include "lib/keyspace/replay/replay.hpp"
 
 namespace rdbkit {
 

@@ -1,12 +1,12 @@
-#include "keyspace/replay/overflow.hpp"
+#include "lib/keyspace/replay/overflow.hpp"
 
 #include <algorithm>
 #include <cstring>
 
-#include "base/digest.hpp"
-#include "base/fail.hpp"
-#include "io/input_file.hpp"
-#include "keyspace/replay/value_image.hpp"
+#include "lib/base/digest.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/io/input_file.hpp"
+#include "lib/keyspace/replay/value_image.hpp"
 
 namespace rdbkit {
 namespace {

@@ -5,11 +5,11 @@
 #include <optional>
 #include <string>
 
-#include "io/file.hpp"
-#include "io/output.hpp"
-#include "keyspace/replay/database_map.hpp"
-#include "keyspace/replay/place_index.hpp"
-#include "keyspace/store/key_entry.hpp"
+#include "lib/io/file.hpp"
+#include "lib/io/output.hpp"
+#include "lib/keyspace/replay/database_map.hpp"
+#include "lib/keyspace/replay/place_index.hpp"
+#include "lib/keyspace/store/key_entry.hpp"
 
 namespace rdbkit {
 

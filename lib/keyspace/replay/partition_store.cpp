@@ -1,11 +1,11 @@
-#include "keyspace/replay/partition_store.hpp"
+#include "lib/keyspace/replay/partition_store.hpp"
 
 #include <algorithm>
 #include <stdexcept>
 
-#include "io/sorter.hpp"
-#include "keyspace/store/entry_weight.hpp"
-#include "snapshot/spec/cluster.hpp"
+#include "lib/io/sorter.hpp"
+#include "lib/keyspace/store/entry_weight.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
 
 namespace rdbkit {
 

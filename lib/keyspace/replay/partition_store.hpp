@@ -7,10 +7,10 @@
 #include <unordered_map>
 #include <vector>
 
-#include "keyspace/replay/database_map.hpp"
-#include "keyspace/replay/overflow.hpp"
-#include "keyspace/replay/partitions.hpp"
-#include "keyspace/store/entry_encoder.hpp"
+#include "lib/keyspace/replay/database_map.hpp"
+#include "lib/keyspace/replay/overflow.hpp"
+#include "lib/keyspace/replay/partitions.hpp"
+#include "lib/keyspace/store/entry_encoder.hpp"
 
 namespace rdbkit {
 

@@ -1,9 +1,9 @@
-#include "keyspace/replay/partitions.hpp"
+#include "lib/keyspace/replay/partitions.hpp"
 
 #include <algorithm>
 #include <cstring>
 
-#include "snapshot/spec/cluster.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
 
 namespace rdbkit {
 namespace {

@@ -14,11 +14,11 @@
 #include <memory>
 #include <vector>
 
-#include "io/memory_budget.hpp"
-#include "io/spool.hpp"
-#include "keyspace/aof/history.hpp"
-#include "keyspace/replay/database_map.hpp"
-#include "keyspace/store/key_entry.hpp"
+#include "lib/io/memory_budget.hpp"
+#include "lib/io/spool.hpp"
+#include "lib/keyspace/aof/history.hpp"
+#include "lib/keyspace/replay/database_map.hpp"
+#include "lib/keyspace/store/key_entry.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
-#include "keyspace/replay/place_index.hpp"
+#include "lib/keyspace/replay/place_index.hpp"
 
 #include <algorithm>
 
 #include <unistd.h>
 
-#include "base/fail.hpp"
+#include "lib/base/fail.hpp"
 
 namespace rdbkit {
 

@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include "base/digest.hpp"
-#include "io/file.hpp"
+#include "lib/base/digest.hpp"
+#include "lib/io/file.hpp"
 
 namespace rdbkit {
 

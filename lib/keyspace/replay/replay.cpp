@@ -1,18 +1,18 @@
-#include "keyspace/replay/replay.hpp"
+#include "lib/keyspace/replay/replay.hpp"
 
 #include <algorithm>
 #include <condition_variable>
 #include <mutex>
 #include <numeric>
 
-#include "base/display.hpp"
-#include "io/pipeline.hpp"
-#include "keyspace/aof/matches.hpp"
-#include "keyspace/commands/session.hpp"
-#include "keyspace/replay/key_pieces.hpp"
-#include "keyspace/replay/partition_store.hpp"
-#include "keyspace/replay/server_failures.hpp"
-#include "snapshot/spec/hints.hpp"
+#include "lib/base/display.hpp"
+#include "lib/io/pipeline.hpp"
+#include "lib/keyspace/aof/matches.hpp"
+#include "lib/keyspace/commands/session.hpp"
+#include "lib/keyspace/replay/key_pieces.hpp"
+#include "lib/keyspace/replay/partition_store.hpp"
+#include "lib/keyspace/replay/server_failures.hpp"
+#include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {

@@ -8,10 +8,10 @@
 #include <map>
 #include <string>
 
-#include "keyspace/aof/census.hpp"
-#include "keyspace/replay/router.hpp"
-#include "snapshot/encode/loss_gate.hpp"
-#include "snapshot/records/scan.hpp"
+#include "lib/keyspace/aof/census.hpp"
+#include "lib/keyspace/replay/router.hpp"
+#include "lib/snapshot/encode/loss_gate.hpp"
+#include "lib/snapshot/records/scan.hpp"
 
 namespace rdbkit {
 

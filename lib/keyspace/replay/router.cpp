@@ -1,10 +1,10 @@
-#include "keyspace/replay/router.hpp"
+#include "lib/keyspace/replay/router.hpp"
 
 #include <algorithm>
 #include <bit>
 #include <numeric>
 
-#include "base/digest.hpp"
+#include "lib/base/digest.hpp"
 
 namespace rdbkit {
 namespace {

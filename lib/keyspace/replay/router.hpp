@@ -6,7 +6,7 @@
 
 #include <vector>
 
-#include "keyspace/aof/history.hpp"
+#include "lib/keyspace/aof/history.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
-#include "keyspace/replay/server_failures.hpp"
+#include "lib/keyspace/replay/server_failures.hpp"
 
 #include <algorithm>
 #include <array>
 #include <vector>
 
-#include "keyspace/commands/stream_words.hpp"
+#include "lib/keyspace/commands/stream_words.hpp"
 
 namespace rdbkit {
 namespace {

@@ -5,7 +5,7 @@
 #include <set>
 #include <string>
 
-#include "keyspace/aof/history.hpp"
+#include "lib/keyspace/aof/history.hpp"
 
 namespace rdbkit {
 

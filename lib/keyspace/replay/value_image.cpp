@@ -1,11 +1,11 @@
-#include "keyspace/replay/value_image.hpp"
+#include "lib/keyspace/replay/value_image.hpp"
 
 #include <concepts>
 #include <cstring>
 #include <list>
 #include <type_traits>
 
-#include "snapshot/encode/layout_choice.hpp"
+#include "lib/snapshot/encode/layout_choice.hpp"
 
 namespace rdbkit {
 namespace {

@@ -2,10 +2,10 @@
 // keeps less than that, and the result of a replay would then depend on which keys had been put aside.
 #pragma once
 
-#include "io/input.hpp"
-#include "io/output.hpp"
-#include "keyspace/objects/rules.hpp"
-#include "keyspace/store/key_entry.hpp"
+#include "lib/io/input.hpp"
+#include "lib/io/output.hpp"
+#include "lib/keyspace/objects/rules.hpp"
+#include "lib/keyspace/store/key_entry.hpp"
 
 namespace rdbkit {
 

@@ -1,9 +1,9 @@
-#include "keyspace/rescue/repair_aof.hpp"
+#include "lib/keyspace/rescue/repair_aof.hpp"
 
-#include "base/display.hpp"
-#include "keyspace/aof/matches.hpp"
-#include "keyspace/aof/patches.hpp"
-#include "keyspace/replay/load.hpp"
+#include "lib/base/display.hpp"
+#include "lib/keyspace/aof/matches.hpp"
+#include "lib/keyspace/aof/patches.hpp"
+#include "lib/keyspace/replay/load.hpp"
 
 namespace rdbkit {
 namespace {

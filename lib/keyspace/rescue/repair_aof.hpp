@@ -1,8 +1,8 @@
 // Saves what is whole in an AOF: the keys of its snapshot, and the commands before and after any damage.
 #pragma once
 
-#include "analysis/repair/repair.hpp"
-#include "keyspace/aof/history.hpp"
+#include "lib/analysis/repair/repair.hpp"
+#include "lib/keyspace/aof/history.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
-#include "keyspace/rescue/validate_aof.hpp"
+#include "lib/keyspace/rescue/validate_aof.hpp"
 
-#include "base/display.hpp"
-#include "keyspace/replay/load.hpp"
-#include "keyspace/replay/replay.hpp"
+#include "lib/base/display.hpp"
+#include "lib/keyspace/replay/load.hpp"
+#include "lib/keyspace/replay/replay.hpp"
 
 namespace rdbkit {
 namespace {

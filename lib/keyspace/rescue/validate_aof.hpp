@@ -1,8 +1,8 @@
 // Finds all in an AOF that would stop a server, or make it load wrongly.
 #pragma once
 
-#include "analysis/validate/validate.hpp"
-#include "keyspace/aof/history.hpp"
+#include "lib/analysis/validate/validate.hpp"
+#include "lib/keyspace/aof/history.hpp"
 
 namespace rdbkit {
 

@@ -1,6 +1,6 @@
-#include "keyspace/store/entry_encoder.hpp"
+#include "lib/keyspace/store/entry_encoder.hpp"
 
-#include "keyspace/objects/object_source.hpp"
+#include "lib/keyspace/objects/object_source.hpp"
 
 namespace rdbkit {
 

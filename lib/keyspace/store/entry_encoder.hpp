@@ -1,7 +1,7 @@
 #pragma once
 
-#include "keyspace/store/store.hpp"
-#include "snapshot/encode/encoder.hpp"
+#include "lib/keyspace/store/store.hpp"
+#include "lib/snapshot/encode/encoder.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "keyspace/store/entry_weight.hpp"
+#include "lib/keyspace/store/entry_weight.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,7 +1,7 @@
 // About how much of our own memory a key takes. The time is constant on average, so it can be asked after each command.
 #pragma once
 
-#include "keyspace/store/key_entry.hpp"
+#include "lib/keyspace/store/key_entry.hpp"
 
 namespace rdbkit {
 

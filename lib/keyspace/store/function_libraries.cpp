@@ -1,10 +1,10 @@
-#include "keyspace/store/function_libraries.hpp"
+#include "lib/keyspace/store/function_libraries.hpp"
 
 #include <utility>
 
-#include "base/display.hpp"
-#include "snapshot/contents/function_header.hpp"
-#include "snapshot/contents/lua_sandbox.hpp"
+#include "lib/base/display.hpp"
+#include "lib/snapshot/contents/function_header.hpp"
+#include "lib/snapshot/contents/lua_sandbox.hpp"
 
 namespace rdbkit {
 

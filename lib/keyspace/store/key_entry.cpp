@@ -1,8 +1,8 @@
-#include "keyspace/store/key_entry.hpp"
+#include "lib/keyspace/store/key_entry.hpp"
 
-#include "base/fail.hpp"
-#include "snapshot/records/element_expiries.hpp"
-#include "snapshot/records/stored_value.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/snapshot/records/element_expiries.hpp"
+#include "lib/snapshot/records/stored_value.hpp"
 
 namespace rdbkit {
 

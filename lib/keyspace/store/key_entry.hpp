@@ -6,9 +6,9 @@
 #include <string>
 #include <variant>
 
-#include "keyspace/objects/array_object.hpp"
-#include "keyspace/objects/object_loader.hpp"
-#include "keyspace/objects/stream_object.hpp"
+#include "lib/keyspace/objects/array_object.hpp"
+#include "lib/keyspace/objects/object_loader.hpp"
+#include "lib/keyspace/objects/stream_object.hpp"
 
 namespace rdbkit {
 

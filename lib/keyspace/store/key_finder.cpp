@@ -1,8 +1,8 @@
-#include "keyspace/store/key_finder.hpp"
+#include "lib/keyspace/store/key_finder.hpp"
 
 #include <bitset>
 
-#include "io/sorter.hpp"
+#include "lib/io/sorter.hpp"
 
 namespace rdbkit {
 namespace {

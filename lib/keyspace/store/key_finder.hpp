@@ -5,9 +5,9 @@
 
 #include <rdbkit/sorted_set.hpp>
 
-#include "io/spool.hpp"
-#include "keyspace/store/key_entry.hpp"
-#include "snapshot/open/snapshot_file.hpp"
+#include "lib/io/spool.hpp"
+#include "lib/keyspace/store/key_entry.hpp"
+#include "lib/snapshot/open/snapshot_file.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
-#include "keyspace/store/save.hpp"
+#include "lib/keyspace/store/save.hpp"
 
-#include "io/range_copier.hpp"
-#include "keyspace/store/entry_encoder.hpp"
-#include "snapshot/encode/load_check.hpp"
-#include "snapshot/records/key_census.hpp"
-#include "snapshot/spec/hints.hpp"
+#include "lib/io/range_copier.hpp"
+#include "lib/keyspace/store/entry_encoder.hpp"
+#include "lib/snapshot/encode/load_check.hpp"
+#include "lib/snapshot/records/key_census.hpp"
+#include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {

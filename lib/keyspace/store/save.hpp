@@ -1,8 +1,8 @@
 #pragma once
 
-#include "base/warnings.hpp"
-#include "keyspace/store/snapshot_store.hpp"
-#include "snapshot/encode/loss_gate.hpp"
+#include "lib/base/warnings.hpp"
+#include "lib/keyspace/store/snapshot_store.hpp"
+#include "lib/snapshot/encode/loss_gate.hpp"
 
 namespace rdbkit {
 

@@ -1,9 +1,9 @@
-#include "keyspace/store/snapshot_store.hpp"
+#include "lib/keyspace/store/snapshot_store.hpp"
 
 #include <utility>
 
-#include "base/fail.hpp"
-#include "snapshot/spec/cluster.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
 
 namespace rdbkit {
 SnapshotStore::SnapshotStore(SnapshotFile* file, const Options& options) : Store(file, options, false) {

@@ -5,8 +5,8 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "keyspace/store/key_finder.hpp"
-#include "keyspace/store/store.hpp"
+#include "lib/keyspace/store/key_finder.hpp"
+#include "lib/keyspace/store/store.hpp"
 
 namespace rdbkit {
 

@@ -1,9 +1,9 @@
-#include "keyspace/store/store.hpp"
+#include "lib/keyspace/store/store.hpp"
 
 #include <stdexcept>
 
-#include "base/clock.hpp"
-#include "snapshot/encode/loss.hpp"
+#include "lib/base/clock.hpp"
+#include "lib/snapshot/encode/loss.hpp"
 
 namespace rdbkit {
 namespace {

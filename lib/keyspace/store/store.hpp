@@ -8,12 +8,12 @@
 #include <string>
 #include <vector>
 
-#include "io/memory_budget.hpp"
-#include "keyspace/objects/rules.hpp"
-#include "keyspace/store/function_libraries.hpp"
-#include "keyspace/store/key_entry.hpp"
-#include "snapshot/decode/decoder.hpp"
-#include "snapshot/open/snapshot_file.hpp"
+#include "lib/io/memory_budget.hpp"
+#include "lib/keyspace/objects/rules.hpp"
+#include "lib/keyspace/store/function_libraries.hpp"
+#include "lib/keyspace/store/key_entry.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
+#include "lib/snapshot/open/snapshot_file.hpp"
 
 namespace rdbkit {
 

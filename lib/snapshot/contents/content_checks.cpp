@@ -1,10 +1,10 @@
-#include "snapshot/contents/content_checks.hpp"
+#include "lib/snapshot/contents/content_checks.hpp"
 
 #include <fmt/core.h>
 
-#include "base/bytes.hpp"
-#include "snapshot/contents/function_header.hpp"
-#include "snapshot/contents/lua_sandbox.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/snapshot/contents/function_header.hpp"
+#include "lib/snapshot/contents/lua_sandbox.hpp"
 
 namespace rdbkit {
 

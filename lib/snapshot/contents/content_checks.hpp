@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "snapshot/spec/release.hpp"
+#include "lib/snapshot/spec/release.hpp"
 
 namespace rdbkit {
 

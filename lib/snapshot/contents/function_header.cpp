@@ -1,8 +1,8 @@
-#include "snapshot/contents/function_header.hpp"
+#include "lib/snapshot/contents/function_header.hpp"
 
 #include <algorithm>
 
-#include "base/display.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 namespace {

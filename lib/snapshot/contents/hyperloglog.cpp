@@ -1,4 +1,4 @@
-#include "snapshot/contents/hyperloglog.hpp"
+#include "lib/snapshot/contents/hyperloglog.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -6,7 +6,7 @@
 
 #include <fmt/format.h>
 
-#include "base/bytes.hpp"
+#include "lib/base/bytes.hpp"
 
 namespace rdbkit::hyperloglog {
 namespace {

@@ -1,15 +1,15 @@
-#include "snapshot/contents/load_rules.hpp"
+#include "lib/snapshot/contents/load_rules.hpp"
 
 #include <algorithm>
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "snapshot/contents/content_checks.hpp"
-#include "snapshot/contents/function_header.hpp"
-#include "snapshot/contents/lua_sandbox.hpp"
-#include "snapshot/spec/cluster.hpp"
-#include "snapshot/spec/format.hpp"
-#include "snapshot/spec/hints.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/snapshot/contents/content_checks.hpp"
+#include "lib/snapshot/contents/function_header.hpp"
+#include "lib/snapshot/contents/lua_sandbox.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
+#include "lib/snapshot/spec/format.hpp"
+#include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 

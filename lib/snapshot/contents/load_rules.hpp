@@ -11,7 +11,7 @@
 #include <rdbkit/error.hpp>
 #include <rdbkit/record.hpp>
 
-#include "snapshot/spec/release.hpp"
+#include "lib/snapshot/spec/release.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "snapshot/contents/lua_brackets.hpp"
+#include "lib/snapshot/contents/lua_brackets.hpp"
 
 #include <algorithm>
 #include <optional>

@@ -1,4 +1,4 @@
-#include "snapshot/contents/lua_sandbox.hpp"
+#include "lib/snapshot/contents/lua_sandbox.hpp"
 
 #include <chrono>
 #include <cstdlib>
@@ -7,8 +7,8 @@
 #include <fmt/core.h>
 #include <lua.hpp>
 
-#include "base/bytes.hpp"
-#include "snapshot/contents/lua_brackets.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/snapshot/contents/lua_brackets.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,6 +1,6 @@
-#include "snapshot/contents/path_hash.hpp"
+#include "lib/snapshot/contents/path_hash.hpp"
 
-#include "base/fail.hpp"
+#include "lib/base/fail.hpp"
 
 namespace rdbkit {
 namespace {

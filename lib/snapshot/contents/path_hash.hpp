@@ -9,7 +9,7 @@
 
 #include <rdbkit/record.hpp>
 
-#include "snapshot/spec/format.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
-#include "snapshot/decode/batch_cutter.hpp"
+#include "lib/snapshot/decode/batch_cutter.hpp"
 
-#include "snapshot/decode/decoder.hpp"
-#include "snapshot/decode/usual_keys.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
+#include "lib/snapshot/decode/usual_keys.hpp"
 
 namespace rdbkit {
 namespace {

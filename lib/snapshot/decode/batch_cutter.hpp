@@ -3,10 +3,10 @@
 #include <memory>
 #include <string_view>
 
-#include "encoding/crc64.hpp"
-#include "io/input_file.hpp"
-#include "snapshot/decode/usual_items.hpp"
-#include "snapshot/records/record_reader.hpp"
+#include "lib/encoding/crc64.hpp"
+#include "lib/io/input_file.hpp"
+#include "lib/snapshot/decode/usual_items.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
 

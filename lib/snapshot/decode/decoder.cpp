@@ -1,10 +1,10 @@
 // The decoder's control flow: stepping and errors. The layouts of the records are in record_decoder.cpp.
-#include "snapshot/decode/decoder.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
 
 #include <stdexcept>
 
-#include "encoding/listpack.hpp"
-#include "encoding/ziplist.hpp"
+#include "lib/encoding/listpack.hpp"
+#include "lib/encoding/ziplist.hpp"
 
 namespace rdbkit {
 

@@ -8,12 +8,12 @@
 #include <deque>
 #include <functional>
 
-#include "snapshot/decode/batch_cutter.hpp"
-#include "snapshot/decode/keydb_expiries.hpp"
-#include "snapshot/decode/value_decoder.hpp"
-#include "snapshot/records/record_reader.hpp"
-#include "snapshot/spec/checksum.hpp"
-#include "snapshot/spec/dialect.hpp"
+#include "lib/snapshot/decode/batch_cutter.hpp"
+#include "lib/snapshot/decode/keydb_expiries.hpp"
+#include "lib/snapshot/decode/value_decoder.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
+#include "lib/snapshot/spec/checksum.hpp"
+#include "lib/snapshot/spec/dialect.hpp"
 
 namespace rdbkit {
 

@@ -1,9 +1,9 @@
 // The values that only Dragonfly, KeyDB, or one family of servers has. Those that no target holds are given as the
 // items of a module value would be, field by field as they are stored.
-#include "base/display.hpp"
-#include "base/numbers.hpp"
-#include "snapshot/decode/value_decoder.hpp"
-#include "snapshot/spec/dialect.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/snapshot/decode/value_decoder.hpp"
+#include "lib/snapshot/spec/dialect.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,8 +1,8 @@
 // The decoder's part for the records and key prefixes that Redis up to 8.8 and Valkey up to 9.1 do not write.
-#include "base/numbers.hpp"
-#include "snapshot/decode/decoder.hpp"
-#include "snapshot/spec/field_writer.hpp"
-#include "snapshot/spec/resp_framing.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
+#include "lib/snapshot/spec/field_writer.hpp"
+#include "lib/snapshot/spec/resp_framing.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,11 +1,11 @@
-#include "snapshot/decode/field_reader.hpp"
+#include "lib/snapshot/decode/field_reader.hpp"
 
 #include <limits>
 
-#include "base/display.hpp"
-#include "base/numbers.hpp"
-#include "encoding/lzf.hpp"
-#include "encoding/stream_node.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/encoding/lzf.hpp"
+#include "lib/encoding/stream_node.hpp"
 
 namespace rdbkit {
 namespace {

@@ -9,12 +9,12 @@
 
 #include <rdbkit/element.hpp>
 
-#include "base/buffer.hpp"
-#include "encoding/blob.hpp"
-#include "io/input.hpp"
-#include "snapshot/decode/tracer.hpp"
-#include "snapshot/records/stored_value.hpp"
-#include "snapshot/spec/format.hpp"
+#include "lib/base/buffer.hpp"
+#include "lib/encoding/blob.hpp"
+#include "lib/io/input.hpp"
+#include "lib/snapshot/decode/tracer.hpp"
+#include "lib/snapshot/records/stored_value.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 

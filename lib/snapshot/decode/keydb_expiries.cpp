@@ -1,7 +1,7 @@
-#include "snapshot/decode/keydb_expiries.hpp"
+#include "lib/snapshot/decode/keydb_expiries.hpp"
 
-#include "base/display.hpp"
-#include "base/numbers.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
 
 namespace rdbkit {
 

@@ -7,7 +7,7 @@
 
 #include <map>
 
-#include "snapshot/decode/value_decoder.hpp"
+#include "lib/snapshot/decode/value_decoder.hpp"
 
 namespace rdbkit {
 

@@ -1,9 +1,9 @@
 // The values of Redis RDB 15 to 17. Their layouts come from other readers, and no server has confirmed them.
 
-#include "base/display.hpp"
-#include "base/numbers.hpp"
-#include "encoding/roaring.hpp"
-#include "snapshot/decode/value_decoder.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/encoding/roaring.hpp"
+#include "lib/snapshot/decode/value_decoder.hpp"
 
 namespace rdbkit {
 namespace {

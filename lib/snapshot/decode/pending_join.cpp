@@ -1,7 +1,7 @@
-#include "snapshot/decode/pending_join.hpp"
+#include "lib/snapshot/decode/pending_join.hpp"
 
-#include "base/display.hpp"
-#include "encoding/stream_node.hpp"
+#include "lib/base/display.hpp"
+#include "lib/encoding/stream_node.hpp"
 
 namespace rdbkit {
 

@@ -3,8 +3,8 @@
 #include <rdbkit/error.hpp>
 #include <rdbkit/value.hpp>
 
-#include "base/fail.hpp"
-#include "io/sorter.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/io/sorter.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
 // The header and the records, up to where a value starts.
-#include "base/display.hpp"
-#include "base/numbers.hpp"
-#include "snapshot/decode/decoder.hpp"
-#include "snapshot/spec/cluster.hpp"
-#include "snapshot/spec/foreign_input.hpp"
-#include "snapshot/spec/hints.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
+#include "lib/snapshot/spec/foreign_input.hpp"
+#include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {

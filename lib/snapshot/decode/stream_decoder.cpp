@@ -9,7 +9,7 @@
 //     [5] n, n x raw ID                                                        released by XNACK
 //   }
 //   [4] window, cap, producers, producers x { name, n, n x { request, ID } }, requests added, duplicates refused
-#include "snapshot/decode/value_decoder.hpp"
+#include "lib/snapshot/decode/value_decoder.hpp"
 
 namespace rdbkit {
 

@@ -1,6 +1,6 @@
-#include "snapshot/decode/usual_items.hpp"
+#include "lib/snapshot/decode/usual_items.hpp"
 
-#include "snapshot/decode/field_reader.hpp"
+#include "lib/snapshot/decode/field_reader.hpp"
 
 namespace rdbkit {
 

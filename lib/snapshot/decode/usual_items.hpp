@@ -6,7 +6,7 @@
 #include <optional>
 #include <string_view>
 
-#include "snapshot/spec/format.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 

@@ -1,6 +1,6 @@
-#include "snapshot/decode/usual_keys.hpp"
+#include "lib/snapshot/decode/usual_keys.hpp"
 
-#include "snapshot/decode/field_reader.hpp"
+#include "lib/snapshot/decode/field_reader.hpp"
 
 namespace rdbkit {
 

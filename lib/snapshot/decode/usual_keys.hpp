@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-#include "snapshot/spec/format.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 

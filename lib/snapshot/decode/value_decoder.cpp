@@ -1,14 +1,14 @@
 // Strings, collections, arrays and module data.
-#include "snapshot/decode/value_decoder.hpp"
+#include "lib/snapshot/decode/value_decoder.hpp"
 
 #include <cmath>
 
-#include "base/display.hpp"
-#include "base/numbers.hpp"
-#include "encoding/intset.hpp"
-#include "encoding/lzf.hpp"
-#include "encoding/ziplist.hpp"
-#include "encoding/zipmap.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/encoding/intset.hpp"
+#include "lib/encoding/lzf.hpp"
+#include "lib/encoding/ziplist.hpp"
+#include "lib/encoding/zipmap.hpp"
 
 namespace rdbkit {
 

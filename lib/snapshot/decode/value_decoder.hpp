@@ -2,12 +2,12 @@
 
 #include <rdbkit/value.hpp>
 
-#include "encoding/stream_node.hpp"
-#include "snapshot/contents/load_rules.hpp"
-#include "snapshot/decode/field_reader.hpp"
-#include "snapshot/decode/hash_templates.hpp"
-#include "snapshot/decode/pending_join.hpp"
-#include "snapshot/spec/format.hpp"
+#include "lib/encoding/stream_node.hpp"
+#include "lib/snapshot/contents/load_rules.hpp"
+#include "lib/snapshot/decode/field_reader.hpp"
+#include "lib/snapshot/decode/hash_templates.hpp"
+#include "lib/snapshot/decode/pending_join.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
-#include "snapshot/encode/blob_adapter.hpp"
+#include "lib/snapshot/encode/blob_adapter.hpp"
 
 #include <rdbkit/encoders.hpp>
 
-#include "encoding/zipmap.hpp"
+#include "lib/encoding/zipmap.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "snapshot/decode/value_decoder.hpp"
-#include "snapshot/spec/field_writer.hpp"
-#include "snapshot/spec/release.hpp"
+#include "lib/snapshot/decode/value_decoder.hpp"
+#include "lib/snapshot/spec/field_writer.hpp"
+#include "lib/snapshot/spec/release.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "snapshot/encode/collection_buffer.hpp"
+#include "lib/snapshot/encode/collection_buffer.hpp"
 
 #include <utility>
 

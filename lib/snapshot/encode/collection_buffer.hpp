@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "io/spool.hpp"
-#include "snapshot/encode/loss.hpp"
+#include "lib/io/spool.hpp"
+#include "lib/snapshot/encode/loss.hpp"
 
 namespace rdbkit {
 

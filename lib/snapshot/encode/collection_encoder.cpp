@@ -1,9 +1,9 @@
-#include "snapshot/encode/collection_encoder.hpp"
+#include "lib/snapshot/encode/collection_encoder.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "snapshot/encode/layout_choice.hpp"
+#include "lib/snapshot/encode/layout_choice.hpp"
 
 namespace rdbkit {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <rdbkit/encoders.hpp>
 
-#include "io/sorter.hpp"
-#include "snapshot/encode/collection_buffer.hpp"
-#include "snapshot/encode/list_encoder.hpp"
+#include "lib/io/sorter.hpp"
+#include "lib/snapshot/encode/collection_buffer.hpp"
+#include "lib/snapshot/encode/list_encoder.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "io/spool.hpp"
-#include "snapshot/spec/field_writer.hpp"
+#include "lib/io/spool.hpp"
+#include "lib/snapshot/spec/field_writer.hpp"
 
 namespace rdbkit {
 

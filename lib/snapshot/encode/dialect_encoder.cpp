@@ -1,4 +1,4 @@
-#include "snapshot/encode/dialect_encoder.hpp"
+#include "lib/snapshot/encode/dialect_encoder.hpp"
 
 #include <utility>
 

@@ -1,7 +1,7 @@
 // Writing in the dialect of Dragonfly or KeyDB, for a file that came in it. The layouts are at their decoders.
 #pragma once
 
-#include "snapshot/encode/encoder.hpp"
+#include "lib/snapshot/encode/encoder.hpp"
 
 namespace rdbkit {
 

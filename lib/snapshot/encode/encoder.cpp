@@ -1,11 +1,11 @@
-#include "snapshot/encode/encoder.hpp"
+#include "lib/snapshot/encode/encoder.hpp"
 
 #include <utility>
 
-#include "base/display.hpp"
-#include "snapshot/contents/path_hash.hpp"
-#include "snapshot/encode/dialect_encoder.hpp"
-#include "snapshot/encode/layout_choice.hpp"
+#include "lib/base/display.hpp"
+#include "lib/snapshot/contents/path_hash.hpp"
+#include "lib/snapshot/encode/dialect_encoder.hpp"
+#include "lib/snapshot/encode/layout_choice.hpp"
 
 namespace rdbkit {
 namespace {

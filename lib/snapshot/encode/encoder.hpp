@@ -3,16 +3,16 @@
 
 #include <functional>
 
-#include "base/clock.hpp"
-#include "snapshot/decode/decoder.hpp"
-#include "snapshot/encode/blob_adapter.hpp"
-#include "snapshot/encode/collection_encoder.hpp"
-#include "snapshot/encode/output_plan.hpp"
-#include "snapshot/encode/stream_encoder.hpp"
-#include "snapshot/encode/table_encoder.hpp"
-#include "snapshot/records/complete_visitor.hpp"
-#include "snapshot/records/element_expiries.hpp"
-#include "snapshot/spec/checksum.hpp"
+#include "lib/base/clock.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
+#include "lib/snapshot/encode/blob_adapter.hpp"
+#include "lib/snapshot/encode/collection_encoder.hpp"
+#include "lib/snapshot/encode/output_plan.hpp"
+#include "lib/snapshot/encode/stream_encoder.hpp"
+#include "lib/snapshot/encode/table_encoder.hpp"
+#include "lib/snapshot/records/complete_visitor.hpp"
+#include "lib/snapshot/records/element_expiries.hpp"
+#include "lib/snapshot/spec/checksum.hpp"
 
 namespace rdbkit {
 

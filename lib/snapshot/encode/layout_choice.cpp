@@ -1,4 +1,4 @@
-#include "snapshot/encode/layout_choice.hpp"
+#include "lib/snapshot/encode/layout_choice.hpp"
 
 #include <array>
 

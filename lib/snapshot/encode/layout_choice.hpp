@@ -2,8 +2,8 @@
 
 #include <rdbkit/encoders.hpp>
 
-#include "snapshot/encode/collection_buffer.hpp"
-#include "snapshot/spec/settings.hpp"
+#include "lib/snapshot/encode/collection_buffer.hpp"
+#include "lib/snapshot/spec/settings.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
-#include "snapshot/encode/list_encoder.hpp"
+#include "lib/snapshot/encode/list_encoder.hpp"
 
-#include "encoding/node_limits.hpp"
-#include "snapshot/encode/layout_choice.hpp"
+#include "lib/encoding/node_limits.hpp"
+#include "lib/snapshot/encode/layout_choice.hpp"
 
 namespace rdbkit {
 

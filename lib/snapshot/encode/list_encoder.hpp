@@ -2,9 +2,9 @@
 
 #include <rdbkit/encoders.hpp>
 
-#include "snapshot/encode/counted_list.hpp"
-#include "snapshot/spec/release.hpp"
-#include "snapshot/spec/settings.hpp"
+#include "lib/snapshot/encode/counted_list.hpp"
+#include "lib/snapshot/spec/release.hpp"
+#include "lib/snapshot/spec/settings.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
-#include "snapshot/encode/load_check.hpp"
+#include "lib/snapshot/encode/load_check.hpp"
 
 #include <utility>
 
-#include "snapshot/encode/loss.hpp"
-#include "snapshot/spec/hints.hpp"
-#include "snapshot/spec/module_types.hpp"
+#include "lib/modules/module_types.hpp"
+#include "lib/snapshot/encode/loss.hpp"
+#include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "base/warnings.hpp"
-#include "snapshot/records/repeat_check.hpp"
-#include "snapshot/spec/settings.hpp"
+#include "lib/base/warnings.hpp"
+#include "lib/snapshot/records/repeat_check.hpp"
+#include "lib/snapshot/spec/settings.hpp"
 
 namespace rdbkit {
 

@@ -1,13 +1,13 @@
-#include "snapshot/encode/loss.hpp"
+#include "lib/snapshot/encode/loss.hpp"
 
 #include <fmt/core.h>
 
-#include "base/display.hpp"
-#include "snapshot/contents/content_checks.hpp"
-#include "snapshot/contents/function_header.hpp"
-#include "snapshot/contents/path_hash.hpp"
-#include "snapshot/spec/dialect.hpp"
-#include "snapshot/spec/module_types.hpp"
+#include "lib/base/display.hpp"
+#include "lib/modules/module_types.hpp"
+#include "lib/snapshot/contents/content_checks.hpp"
+#include "lib/snapshot/contents/function_header.hpp"
+#include "lib/snapshot/contents/path_hash.hpp"
+#include "lib/snapshot/spec/dialect.hpp"
 
 namespace rdbkit {
 

@@ -7,7 +7,7 @@
 #include <rdbkit/loss.hpp>
 #include <rdbkit/record.hpp>
 
-#include "snapshot/spec/release.hpp"
+#include "lib/snapshot/spec/release.hpp"
 
 namespace rdbkit {
 

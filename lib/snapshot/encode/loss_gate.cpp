@@ -1,8 +1,8 @@
-#include "snapshot/encode/loss_gate.hpp"
+#include "lib/snapshot/encode/loss_gate.hpp"
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "base/loss_kinds.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/base/loss_kinds.hpp"
 
 namespace rdbkit {
 

@@ -5,9 +5,9 @@
 #include <functional>
 #include <vector>
 
-#include "io/stream.hpp"
-#include "snapshot/encode/loss.hpp"
-#include "snapshot/records/record_reader.hpp"
+#include "lib/io/stream.hpp"
+#include "lib/snapshot/encode/loss.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
 

@@ -1,11 +1,11 @@
-#include "snapshot/encode/output_plan.hpp"
+#include "lib/snapshot/encode/output_plan.hpp"
 
-#include "base/display.hpp"
-#include "snapshot/contents/path_hash.hpp"
-#include "snapshot/spec/cluster.hpp"
-#include "snapshot/spec/dialect.hpp"
-#include "snapshot/spec/hints.hpp"
-#include "snapshot/spec/module_types.hpp"
+#include "lib/base/display.hpp"
+#include "lib/modules/module_types.hpp"
+#include "lib/snapshot/contents/path_hash.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
+#include "lib/snapshot/spec/dialect.hpp"
+#include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {

@@ -2,9 +2,9 @@
 // which release it names. Every writer gets that from plan_output().
 #pragma once
 
-#include "snapshot/records/stored_value.hpp"
-#include "snapshot/spec/release.hpp"
-#include "snapshot/spec/settings.hpp"
+#include "lib/snapshot/records/stored_value.hpp"
+#include "lib/snapshot/spec/release.hpp"
+#include "lib/snapshot/spec/settings.hpp"
 
 namespace rdbkit {
 

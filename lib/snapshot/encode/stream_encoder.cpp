@@ -1,6 +1,6 @@
-#include "snapshot/encode/stream_encoder.hpp"
+#include "lib/snapshot/encode/stream_encoder.hpp"
 
-#include "encoding/stream_node.hpp"
+#include "lib/encoding/stream_node.hpp"
 
 namespace rdbkit {
 

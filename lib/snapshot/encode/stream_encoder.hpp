@@ -1,10 +1,10 @@
 #pragma once
 
-#include "encoding/stream_node_encoder.hpp"
-#include "io/sorter.hpp"
-#include "snapshot/encode/counted_list.hpp"
-#include "snapshot/encode/loss.hpp"
-#include "snapshot/spec/settings.hpp"
+#include "lib/encoding/stream_node_encoder.hpp"
+#include "lib/io/sorter.hpp"
+#include "lib/snapshot/encode/counted_list.hpp"
+#include "lib/snapshot/encode/loss.hpp"
+#include "lib/snapshot/spec/settings.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "snapshot/encode/table_encoder.hpp"
+#include "lib/snapshot/encode/table_encoder.hpp"
 
 #include <stdexcept>
 

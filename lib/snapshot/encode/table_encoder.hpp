@@ -1,7 +1,7 @@
 #pragma once
 
-#include "snapshot/encode/counted_list.hpp"
-#include "snapshot/spec/format.hpp"
+#include "lib/snapshot/encode/counted_list.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
-#include "snapshot/open/aof.hpp"
+#include "lib/snapshot/open/aof.hpp"
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "snapshot/spec/resp_framing.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/snapshot/spec/resp_framing.hpp"
 
 namespace rdbkit {
 namespace {

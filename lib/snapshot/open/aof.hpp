@@ -5,7 +5,7 @@
 
 #include <rdbkit/error.hpp>
 
-#include "io/input.hpp"
+#include "lib/io/input.hpp"
 
 namespace rdbkit {
 

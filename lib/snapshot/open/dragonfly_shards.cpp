@@ -1,13 +1,13 @@
-#include "snapshot/open/dragonfly_shards.hpp"
+#include "lib/snapshot/open/dragonfly_shards.hpp"
 
 #include <map>
 #include <set>
 
-#include "base/fail.hpp"
-#include "base/numbers.hpp"
-#include "io/compression.hpp"
-#include "snapshot/decode/decoder.hpp"
-#include "snapshot/open/dragonfly_unpacker.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/io/compression.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
+#include "lib/snapshot/open/dragonfly_unpacker.hpp"
 
 namespace rdbkit {
 namespace {

@@ -9,7 +9,7 @@
 #include <rdbkit/record.hpp>
 #include <sys/stat.h>
 
-#include "snapshot/open/input_tree.hpp"
+#include "lib/snapshot/open/input_tree.hpp"
 
 namespace rdbkit {
 

@@ -1,11 +1,11 @@
-#include "snapshot/open/dragonfly_unpacker.hpp"
+#include "lib/snapshot/open/dragonfly_unpacker.hpp"
 
-#include "base/display.hpp"
-#include "io/spool.hpp"
-#include "snapshot/decode/decoder.hpp"
-#include "snapshot/encode/encoder.hpp"
-#include "snapshot/open/dragonfly_shards.hpp"
-#include "snapshot/open/wrapping.hpp"
+#include "lib/base/display.hpp"
+#include "lib/io/spool.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
+#include "lib/snapshot/encode/encoder.hpp"
+#include "lib/snapshot/open/dragonfly_shards.hpp"
+#include "lib/snapshot/open/wrapping.hpp"
 
 namespace rdbkit {
 namespace {

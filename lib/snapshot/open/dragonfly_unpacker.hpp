@@ -8,8 +8,8 @@
 
 #include <vector>
 
-#include "io/input_file.hpp"
-#include "snapshot/open/dragonfly_shards.hpp"
+#include "lib/io/input_file.hpp"
+#include "lib/snapshot/open/dragonfly_shards.hpp"
 
 namespace rdbkit {
 

@@ -1,9 +1,9 @@
-#include "snapshot/open/file_names.hpp"
+#include "lib/snapshot/open/file_names.hpp"
 
 #include <filesystem>
 
-#include "base/numbers.hpp"
-#include "io/compression.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/io/compression.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "snapshot/open/folder.hpp"
+#include "lib/snapshot/open/folder.hpp"
 
 #include <algorithm>
 #include <filesystem>
@@ -7,12 +7,12 @@
 #include <tuple>
 #include <utility>
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "snapshot/open/dragonfly_shards.hpp"
-#include "snapshot/open/manifest.hpp"
-#include "snapshot/open/wrapping.hpp"
-#include "snapshot/spec/format.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/snapshot/open/dragonfly_shards.hpp"
+#include "lib/snapshot/open/manifest.hpp"
+#include "lib/snapshot/open/wrapping.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 namespace {

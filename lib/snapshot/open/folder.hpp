@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "snapshot/open/input_tree.hpp"
+#include "lib/snapshot/open/input_tree.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "snapshot/open/input_tree.hpp"
+#include "lib/snapshot/open/input_tree.hpp"
 
 #include <algorithm>
 #include <cerrno>
@@ -7,8 +7,8 @@
 
 #include <unistd.h>
 
-#include "base/fail.hpp"
-#include "snapshot/open/wrapping.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/snapshot/open/wrapping.hpp"
 
 namespace rdbkit {
 namespace {

@@ -10,9 +10,9 @@
 #include <string>
 #include <vector>
 
-#include "io/archive.hpp"
-#include "io/input_file.hpp"
-#include "snapshot/open/wrapping.hpp"
+#include "lib/io/archive.hpp"
+#include "lib/io/input_file.hpp"
+#include "lib/snapshot/open/wrapping.hpp"
 
 namespace rdbkit {
 

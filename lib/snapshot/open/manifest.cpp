@@ -1,4 +1,4 @@
-#include "snapshot/open/manifest.hpp"
+#include "lib/snapshot/open/manifest.hpp"
 
 #include <algorithm>
 #include <filesystem>
@@ -6,10 +6,10 @@
 #include <set>
 #include <utility>
 
-#include "base/display.hpp"
-#include "base/numbers.hpp"
-#include "io/compression.hpp"
-#include "snapshot/spec/quoted_words.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/io/compression.hpp"
+#include "lib/snapshot/spec/quoted_words.hpp"
 
 namespace rdbkit {
 namespace {

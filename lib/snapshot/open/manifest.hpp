@@ -10,10 +10,10 @@
 #include <string>
 #include <vector>
 
-#include "base/fail.hpp"
-#include "base/input_losses.hpp"
-#include "snapshot/open/file_names.hpp"
-#include "snapshot/open/input_tree.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/base/input_losses.hpp"
+#include "lib/snapshot/open/file_names.hpp"
+#include "lib/snapshot/open/input_tree.hpp"
 
 namespace rdbkit {
 

@@ -1,12 +1,12 @@
-#include "snapshot/open/manifest_mending.hpp"
+#include "lib/snapshot/open/manifest_mending.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "base/numbers.hpp"
-#include "snapshot/decode/decoder.hpp"
-#include "snapshot/spec/hints.hpp"
-#include "snapshot/spec/resp_framing.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
+#include "lib/snapshot/spec/hints.hpp"
+#include "lib/snapshot/spec/resp_framing.hpp"
 
 namespace rdbkit {
 namespace {

@@ -8,7 +8,7 @@
 // only until a rewrite fails. A manifest still shows how far they are apart.
 #pragma once
 
-#include "snapshot/open/manifest.hpp"
+#include "lib/snapshot/open/manifest.hpp"
 
 namespace rdbkit {
 

@@ -1,17 +1,17 @@
-#include "snapshot/open/snapshot_file.hpp"
+#include "lib/snapshot/open/snapshot_file.hpp"
 
 #include <exception>
 #include <utility>
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "snapshot/open/aof.hpp"
-#include "snapshot/open/dragonfly_shards.hpp"
-#include "snapshot/open/dragonfly_unpacker.hpp"
-#include "snapshot/open/folder.hpp"
-#include "snapshot/open/manifest_mending.hpp"
-#include "snapshot/open/writer_of.hpp"
-#include "snapshot/spec/hints.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/snapshot/open/aof.hpp"
+#include "lib/snapshot/open/dragonfly_shards.hpp"
+#include "lib/snapshot/open/dragonfly_unpacker.hpp"
+#include "lib/snapshot/open/folder.hpp"
+#include "lib/snapshot/open/manifest_mending.hpp"
+#include "lib/snapshot/open/writer_of.hpp"
+#include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "base/clock.hpp"
-#include "base/warnings.hpp"
-#include "snapshot/decode/decoder.hpp"
-#include "snapshot/open/input_tree.hpp"
-#include "snapshot/open/manifest.hpp"
-#include "snapshot/open/trailer.hpp"
-#include "snapshot/open/wrapping.hpp"
-#include "snapshot/records/data_set.hpp"
+#include "lib/base/clock.hpp"
+#include "lib/base/warnings.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
+#include "lib/snapshot/open/input_tree.hpp"
+#include "lib/snapshot/open/manifest.hpp"
+#include "lib/snapshot/open/trailer.hpp"
+#include "lib/snapshot/open/wrapping.hpp"
+#include "lib/snapshot/records/data_set.hpp"
 
 namespace rdbkit {
 

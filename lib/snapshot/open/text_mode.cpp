@@ -1,7 +1,7 @@
-#include "snapshot/open/text_mode.hpp"
+#include "lib/snapshot/open/text_mode.hpp"
 
-#include "base/fail.hpp"
-#include "snapshot/spec/checksum.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/snapshot/spec/checksum.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,7 +1,7 @@
 // A snapshot that was copied in text mode, so that each LF has become CR LF.
 #pragma once
 
-#include "io/input.hpp"
+#include "lib/io/input.hpp"
 
 namespace rdbkit {
 

@@ -1,12 +1,12 @@
-#include "snapshot/open/trailer.hpp"
+#include "lib/snapshot/open/trailer.hpp"
 
 #include <fmt/core.h>
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "snapshot/open/aof.hpp"
-#include "snapshot/open/wrapping.hpp"
-#include "snapshot/spec/format.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/snapshot/open/aof.hpp"
+#include "lib/snapshot/open/wrapping.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <rdbkit/error.hpp>
 
-#include "base/input_losses.hpp"
-#include "io/input.hpp"
+#include "lib/base/input_losses.hpp"
+#include "lib/io/input.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
-#include "snapshot/open/wrapping.hpp"
+#include "lib/snapshot/open/wrapping.hpp"
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "io/archive_filter.hpp"
-#include "snapshot/encode/encoder.hpp"
-#include "snapshot/spec/payload.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/io/archive_filter.hpp"
+#include "lib/snapshot/encode/encoder.hpp"
+#include "lib/snapshot/spec/payload.hpp"
 
 namespace rdbkit {
 namespace {

@@ -4,10 +4,10 @@
 
 #include <variant>
 
-#include "io/archive.hpp"
-#include "io/archive_filter.hpp"
-#include "io/compression.hpp"
-#include "io/input_file.hpp"
+#include "lib/io/archive.hpp"
+#include "lib/io/archive_filter.hpp"
+#include "lib/io/compression.hpp"
+#include "lib/io/input_file.hpp"
 
 namespace rdbkit {
 

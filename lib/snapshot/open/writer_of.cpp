@@ -1,7 +1,7 @@
-#include "snapshot/open/writer_of.hpp"
+#include "lib/snapshot/open/writer_of.hpp"
 
-#include "base/fail.hpp"
-#include "snapshot/decode/decoder.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
 
 namespace rdbkit {
 

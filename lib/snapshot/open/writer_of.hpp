@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "snapshot/spec/release.hpp"
+#include "lib/snapshot/spec/release.hpp"
 
 namespace rdbkit {
 

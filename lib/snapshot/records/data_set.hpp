@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "snapshot/records/record_reader.hpp"
-#include "snapshot/spec/release.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
+#include "lib/snapshot/spec/release.hpp"
 
 namespace rdbkit {
 

@@ -3,7 +3,7 @@
 
 #include <utility>
 
-#include "snapshot/records/wrapping_reader.hpp"
+#include "lib/snapshot/records/wrapping_reader.hpp"
 
 namespace rdbkit {
 

@@ -1,13 +1,13 @@
-#include "snapshot/records/filter.hpp"
+#include "lib/snapshot/records/filter.hpp"
 
 #include <algorithm>
 
 #include <fmt/core.h>
 
-#include "base/display.hpp"
-#include "snapshot/spec/cluster.hpp"
-#include "snapshot/spec/format.hpp"
-#include "snapshot/spec/hints.hpp"
+#include "lib/base/display.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
+#include "lib/snapshot/spec/format.hpp"
+#include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
 namespace {

@@ -6,7 +6,7 @@
 
 #include <rdbkit/options.hpp>
 
-#include "snapshot/spec/allocator.hpp"
+#include "lib/snapshot/spec/allocator.hpp"
 
 namespace rdbkit {
 

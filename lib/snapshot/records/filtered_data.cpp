@@ -1,6 +1,6 @@
-#include "snapshot/records/filtered_data.hpp"
+#include "lib/snapshot/records/filtered_data.hpp"
 
-#include "snapshot/records/element_expiries.hpp"
+#include "lib/snapshot/records/element_expiries.hpp"
 
 namespace rdbkit {
 

@@ -3,8 +3,8 @@
 #include <functional>
 #include <mutex>
 
-#include "snapshot/records/data_set.hpp"
-#include "snapshot/records/filter.hpp"
+#include "lib/snapshot/records/data_set.hpp"
+#include "lib/snapshot/records/filter.hpp"
 
 namespace rdbkit {
 

@@ -1,6 +1,6 @@
-#include "snapshot/records/key_census.hpp"
+#include "lib/snapshot/records/key_census.hpp"
 
-#include "base/fail.hpp"
+#include "lib/base/fail.hpp"
 
 namespace rdbkit {
 

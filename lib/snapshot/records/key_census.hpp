@@ -2,8 +2,8 @@
 
 #include <functional>
 
-#include "io/repeats.hpp"
-#include "snapshot/records/scan.hpp"
+#include "lib/io/repeats.hpp"
+#include "lib/snapshot/records/scan.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "snapshot/records/member_census.hpp"
+#include "lib/snapshot/records/member_census.hpp"
 
 #include <fmt/core.h>
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "io/repeats.hpp"
-#include "snapshot/contents/load_rules.hpp"
-#include "snapshot/contents/path_hash.hpp"
-#include "snapshot/records/complete_visitor.hpp"
+#include "lib/io/repeats.hpp"
+#include "lib/snapshot/contents/load_rules.hpp"
+#include "lib/snapshot/contents/path_hash.hpp"
+#include "lib/snapshot/records/complete_visitor.hpp"
 
 namespace rdbkit {
 

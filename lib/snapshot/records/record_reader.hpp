@@ -5,11 +5,11 @@
 #include <rdbkit/error.hpp>
 #include <rdbkit/record.hpp>
 
-#include "base/bytes.hpp"
-#include "base/fail.hpp"
-#include "io/input.hpp"
-#include "snapshot/records/stored_value.hpp"
-#include "snapshot/spec/dialect.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/io/input.hpp"
+#include "lib/snapshot/records/stored_value.hpp"
+#include "lib/snapshot/spec/dialect.hpp"
 
 namespace rdbkit {
 

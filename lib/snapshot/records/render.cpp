@@ -1,4 +1,4 @@
-#include "snapshot/records/render.hpp"
+#include "lib/snapshot/records/render.hpp"
 
 namespace rdbkit {
 namespace {

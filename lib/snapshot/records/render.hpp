@@ -1,8 +1,8 @@
 // The shape of every job that turns records into output.
 #pragma once
 
-#include "io/ordered_output.hpp"
-#include "snapshot/records/scan.hpp"
+#include "lib/io/ordered_output.hpp"
+#include "lib/snapshot/records/scan.hpp"
 
 namespace rdbkit {
 

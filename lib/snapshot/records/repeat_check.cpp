@@ -1,4 +1,4 @@
-#include "snapshot/records/repeat_check.hpp"
+#include "lib/snapshot/records/repeat_check.hpp"
 
 namespace rdbkit {
 

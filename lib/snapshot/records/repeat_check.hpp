@@ -1,8 +1,8 @@
 #pragma once
 
-#include "snapshot/records/member_census.hpp"
-#include "snapshot/records/record_reader.hpp"
-#include "snapshot/records/scan.hpp"
+#include "lib/snapshot/records/member_census.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
+#include "lib/snapshot/records/scan.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
-#include "snapshot/records/scan.hpp"
+#include "lib/snapshot/records/scan.hpp"
 
 #include <deque>
 #include <map>
 #include <thread>
 
-#include "base/fail.hpp"
+#include "lib/base/fail.hpp"
 
 namespace rdbkit {
 namespace {

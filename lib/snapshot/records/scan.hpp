@@ -4,9 +4,9 @@
 #include <functional>
 #include <memory>
 
-#include "io/memory_budget.hpp"
-#include "io/pipeline.hpp"
-#include "snapshot/records/record_reader.hpp"
+#include "lib/io/memory_budget.hpp"
+#include "lib/io/pipeline.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
-#include "snapshot/records/sorted_value.hpp"
+#include "lib/snapshot/records/sorted_value.hpp"
 
-#include "base/numbers.hpp"
-#include "snapshot/contents/path_hash.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/snapshot/contents/path_hash.hpp"
 
 namespace rdbkit {
 namespace {

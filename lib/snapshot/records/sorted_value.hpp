@@ -1,7 +1,7 @@
 #pragma once
 
-#include "io/sorter.hpp"
-#include "snapshot/records/record_reader.hpp"
+#include "lib/io/sorter.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
 

@@ -7,8 +7,8 @@
 #include <rdbkit/backlen.hpp>
 #include <rdbkit/error.hpp>
 
-#include "io/stream.hpp"
-#include "snapshot/spec/format.hpp"
+#include "lib/io/stream.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 

@@ -1,12 +1,12 @@
-#include "snapshot/records/value_digest.hpp"
+#include "lib/snapshot/records/value_digest.hpp"
 
 #include <bit>
 
-#include "base/bytes.hpp"
-#include "snapshot/contents/hyperloglog.hpp"
-#include "snapshot/contents/path_hash.hpp"
-#include "snapshot/records/complete_visitor.hpp"
-#include "snapshot/spec/format.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/snapshot/contents/hyperloglog.hpp"
+#include "lib/snapshot/contents/path_hash.hpp"
+#include "lib/snapshot/records/complete_visitor.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <rdbkit/record.hpp>
 
-#include "base/digest.hpp"
-#include "snapshot/records/record_reader.hpp"
+#include "lib/base/digest.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
-#include "snapshot/records/value_guard.hpp"
+#include "lib/snapshot/records/value_guard.hpp"
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "base/numbers.hpp"
-#include "snapshot/contents/load_rules.hpp"
-#include "snapshot/spec/format.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/snapshot/contents/load_rules.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 

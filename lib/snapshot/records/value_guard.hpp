@@ -4,8 +4,8 @@
 
 #include <rdbkit/record.hpp>
 
-#include "io/repeats.hpp"
-#include "snapshot/records/complete_visitor.hpp"
+#include "lib/io/repeats.hpp"
+#include "lib/snapshot/records/complete_visitor.hpp"
 
 namespace rdbkit {
 

@@ -1,4 +1,4 @@
-#include "snapshot/records/wrapping_reader.hpp"
+#include "lib/snapshot/records/wrapping_reader.hpp"
 
 namespace rdbkit {
 

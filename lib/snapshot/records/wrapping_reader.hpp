@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "snapshot/records/complete_visitor.hpp"
-#include "snapshot/records/record_reader.hpp"
+#include "lib/snapshot/records/complete_visitor.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
 

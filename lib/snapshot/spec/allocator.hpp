@@ -8,8 +8,8 @@
 #include <optional>
 #include <string_view>
 
-#include "snapshot/spec/release.hpp"
-#include "snapshot/spec/settings.hpp"
+#include "lib/snapshot/spec/release.hpp"
+#include "lib/snapshot/spec/settings.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "encoding/crc64.hpp"
-#include "io/stream.hpp"
+#include "lib/encoding/crc64.hpp"
+#include "lib/io/stream.hpp"
 
 namespace rdbkit {
 

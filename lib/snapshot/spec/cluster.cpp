@@ -1,11 +1,11 @@
-#include "snapshot/spec/cluster.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
 
 #include <algorithm>
 #include <array>
 #include <charconv>
 
-#include "base/bytes.hpp"
-#include "base/display.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 namespace {

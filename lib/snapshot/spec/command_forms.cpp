@@ -1,9 +1,9 @@
-#include "snapshot/spec/command_forms.hpp"
+#include "lib/snapshot/spec/command_forms.hpp"
 
 #include <algorithm>
 #include <array>
 
-#include "base/display.hpp"
+#include "lib/base/display.hpp"
 
 namespace rdbkit {
 namespace {

@@ -5,8 +5,8 @@
 #include <span>
 #include <string>
 
-#include "snapshot/spec/release.hpp"
-#include "snapshot/spec/resp_framing.hpp"
+#include "lib/snapshot/spec/release.hpp"
+#include "lib/snapshot/spec/resp_framing.hpp"
 
 namespace rdbkit {
 

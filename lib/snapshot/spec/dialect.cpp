@@ -1,6 +1,6 @@
-#include "snapshot/spec/dialect.hpp"
+#include "lib/snapshot/spec/dialect.hpp"
 
-#include "snapshot/spec/format.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 

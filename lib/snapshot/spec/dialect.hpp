@@ -3,7 +3,7 @@
 
 #include <rdbkit/record.hpp>
 
-#include "snapshot/spec/module_types.hpp"
+#include "lib/modules/module_types.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
-#include "snapshot/spec/field_writer.hpp"
+#include "lib/snapshot/spec/field_writer.hpp"
 
 #include <cmath>
 
-#include "base/fail.hpp"
-#include "base/numbers.hpp"
-#include "snapshot/spec/format.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 namespace {

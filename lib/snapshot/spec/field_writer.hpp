@@ -3,8 +3,8 @@
 
 #include <rdbkit/value.hpp>
 
-#include "encoding/lzf_compressor.hpp"
-#include "io/output.hpp"
+#include "lib/encoding/lzf_compressor.hpp"
+#include "lib/io/output.hpp"
 
 namespace rdbkit {
 

@@ -1,10 +1,10 @@
-#include "snapshot/spec/foreign_input.hpp"
+#include "lib/snapshot/spec/foreign_input.hpp"
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "io/archive_filter.hpp"
-#include "io/compression.hpp"
-#include "snapshot/spec/format.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/io/archive_filter.hpp"
+#include "lib/io/compression.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,7 +1,7 @@
 // Saying what an input is, when it is not a snapshot.
 #pragma once
 
-#include "io/input.hpp"
+#include "lib/io/input.hpp"
 
 namespace rdbkit {
 

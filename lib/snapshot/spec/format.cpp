@@ -1,12 +1,12 @@
-#include "snapshot/spec/format.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 #include <algorithm>
 #include <array>
 
 #include <fmt/core.h>
 
-#include "base/numbers.hpp"
-#include "snapshot/spec/dialect.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/snapshot/spec/dialect.hpp"
 
 namespace rdbkit {
 namespace {

@@ -8,7 +8,7 @@
 
 #include <rdbkit/record.hpp>
 
-#include "base/bytes.hpp"
+#include "lib/base/bytes.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
-#include "snapshot/spec/hints.hpp"
+#include "lib/snapshot/spec/hints.hpp"
 
-#include "base/display.hpp"
-#include "base/numbers.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/numbers.hpp"
 
 namespace rdbkit {
 

@@ -1,7 +1,7 @@
-#include "snapshot/spec/payload.hpp"
+#include "lib/snapshot/spec/payload.hpp"
 
-#include "snapshot/spec/checksum.hpp"
-#include "snapshot/spec/format.hpp"
+#include "lib/snapshot/spec/checksum.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 

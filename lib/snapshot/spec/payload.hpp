@@ -6,7 +6,7 @@
 
 #include <rdbkit/record.hpp>
 
-#include "io/input.hpp"
+#include "lib/io/input.hpp"
 
 namespace rdbkit {
 

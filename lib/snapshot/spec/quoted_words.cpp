@@ -1,4 +1,4 @@
-#include "snapshot/spec/quoted_words.hpp"
+#include "lib/snapshot/spec/quoted_words.hpp"
 
 #include <charconv>
 

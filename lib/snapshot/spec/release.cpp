@@ -1,10 +1,10 @@
-#include "snapshot/spec/release.hpp"
+#include "lib/snapshot/spec/release.hpp"
 
 #include <array>
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "snapshot/spec/module_types.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/modules/module_types.hpp"
 
 namespace rdbkit {
 namespace {

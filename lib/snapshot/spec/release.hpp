@@ -9,8 +9,8 @@
 
 #include <rdbkit/backlen.hpp>
 
-#include "base/numbers.hpp"
-#include "snapshot/spec/format.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 

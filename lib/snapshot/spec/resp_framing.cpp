@@ -1,9 +1,9 @@
-#include "snapshot/spec/resp_framing.hpp"
+#include "lib/snapshot/spec/resp_framing.hpp"
 
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "base/numbers.hpp"
-#include "snapshot/spec/format.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 namespace {

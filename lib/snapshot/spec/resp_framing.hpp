@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "base/numbers.hpp"
-#include "io/input.hpp"
-#include "io/output.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/io/input.hpp"
+#include "lib/io/output.hpp"
 
 namespace rdbkit {
 

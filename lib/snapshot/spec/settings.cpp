@@ -1,12 +1,12 @@
-#include "snapshot/spec/settings.hpp"
+#include "lib/snapshot/spec/settings.hpp"
 
 #include <algorithm>
 #include <array>
 
-#include "base/bytes.hpp"
-#include "base/display.hpp"
-#include "base/fail.hpp"
-#include "base/numbers.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/base/numbers.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,8 +1,8 @@
-#include "analysis/diff/sequence.hpp"
+#include "lib/analysis/diff/sequence.hpp"
 
 #include <random>
 
-#include "support/helpers.hpp"
+#include "tests/support/helpers.hpp"
 
 namespace rdbkit {
 namespace {

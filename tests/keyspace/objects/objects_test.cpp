@@ -5,8 +5,8 @@
 
 #include <rdbkit/keyspace.hpp>
 
-#include "support/helpers.hpp"
-#include "support/random_items.hpp"
+#include "tests/support/helpers.hpp"
+#include "tests/support/random_items.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,4 +1,4 @@
-#include "reshape/mask/row_shuffler.hpp"
+#include "lib/reshape/mask/row_shuffler.hpp"
 
 #include <map>
 #include <set>

@@ -3,13 +3,13 @@
 
 #include <fcntl.h>
 
-#include "analysis/repair/repair.hpp"
-#include "analysis/validate/validate.hpp"
-#include "json/records/record_reader.hpp"
-#include "json/records/record_writer.hpp"
-#include "snapshot/encode/encoder.hpp"
-#include "support/helpers.hpp"
-#include "text/layout.hpp"
+#include "formats/json/records/record_reader.hpp"
+#include "formats/json/records/record_writer.hpp"
+#include "formats/text/layout.hpp"
+#include "lib/analysis/repair/repair.hpp"
+#include "lib/analysis/validate/validate.hpp"
+#include "lib/snapshot/encode/encoder.hpp"
+#include "tests/support/helpers.hpp"
 
 namespace rdbkit {
 namespace {

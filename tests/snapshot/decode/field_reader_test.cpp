@@ -1,6 +1,6 @@
-#include "snapshot/decode/field_reader.hpp"
+#include "lib/snapshot/decode/field_reader.hpp"
 
-#include "support/helpers.hpp"
+#include "tests/support/helpers.hpp"
 
 namespace rdbkit {
 

@@ -1,8 +1,8 @@
-#include "snapshot/encode/encoder.hpp"
+#include "lib/snapshot/encode/encoder.hpp"
 
 #include <doctest/doctest.h>
 
-#include "support/helpers.hpp"
+#include "tests/support/helpers.hpp"
 
 namespace rdbkit {
 namespace {

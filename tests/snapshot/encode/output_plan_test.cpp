@@ -1,8 +1,8 @@
-#include "snapshot/encode/output_plan.hpp"
+#include "lib/snapshot/encode/output_plan.hpp"
 
 #include <doctest/doctest.h>
 
-#include "snapshot/spec/dialect.hpp"
+#include "lib/snapshot/spec/dialect.hpp"
 
 namespace rdbkit {
 namespace {

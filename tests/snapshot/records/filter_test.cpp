@@ -1,7 +1,7 @@
-#include "snapshot/records/filter.hpp"
+#include "lib/snapshot/records/filter.hpp"
 
-#include "snapshot/spec/cluster.hpp"
-#include "support/helpers.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
+#include "tests/support/helpers.hpp"
 
 namespace rdbkit {
 

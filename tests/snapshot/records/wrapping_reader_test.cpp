@@ -1,11 +1,11 @@
-#include "snapshot/records/wrapping_reader.hpp"
+#include "lib/snapshot/records/wrapping_reader.hpp"
 
 #include <doctest/doctest.h>
 
-#include "snapshot/decode/decoder.hpp"
-#include "snapshot/encode/encoder.hpp"
-#include "snapshot/records/value_digest.hpp"
-#include "support/helpers.hpp"
+#include "lib/snapshot/decode/decoder.hpp"
+#include "lib/snapshot/encode/encoder.hpp"
+#include "lib/snapshot/records/value_digest.hpp"
+#include "tests/support/helpers.hpp"
 
 namespace rdbkit {
 namespace {

@@ -1,12 +1,12 @@
-#include "json/syntax/emit.hpp"
+#include "formats/json/syntax/emit.hpp"
 
 #include <random>
 
 #include <nlohmann/json.hpp>
 
-#include "base/json_escape.hpp"
-#include "base/utf8.hpp"
-#include "support/helpers.hpp"
+#include "lib/base/json_escape.hpp"
+#include "lib/base/utf8.hpp"
+#include "tests/support/helpers.hpp"
 
 namespace rdbkit {
 

@@ -1,5 +1,5 @@
-#include "json/syntax/tape.hpp"
-#include "support/helpers.hpp"
+#include "formats/json/syntax/tape.hpp"
+#include "tests/support/helpers.hpp"
 
 namespace rdbkit {
 

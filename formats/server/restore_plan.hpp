@@ -1,0 +1,71 @@
+// All that a restore will send, checked and encoded beforehand. It lies in a spool, as items of this form:
+//
+//   head  name  body
+#pragma once
+
+#include <set>
+
+#include "formats/dispatch/conversion.hpp"
+#include "lib/io/spool.hpp"
+
+namespace rdbkit {
+
+// What the server can take.
+struct ServerAbilities {
+  Release release;
+  Settings settings;
+  bool has_restore = true;
+  bool is_cluster = false;
+  bool may_fill = false;    // It has a maxmemory, which we are to stay within.
+  Settings packing_limits;  // They decide how much memory a key takes there.
+};
+
+struct RestoreItem {
+  // What the body is.
+  enum class Form : std::uint8_t {
+    payload,      // For RESTORE.
+    string,       // For SET.
+    transaction,  // Commands that build the value under its staging name. They are few, and none can fail.
+    steps,        // Any other such commands.
+    library,
+    script,
+  };
+  enum class Usage : std::uint8_t { unknown, idle_seconds, frequency };
+  struct Head {
+    std::uint64_t db = 0;
+    UnixMs expires_at_ms = 0;
+    UnixMs gone_at_ms = INT64_MAX;   // By that expiry, or by those of all its fields.
+    std::uint64_t memory_bytes = 0;  // An estimate, made only for a server that may fill.
+    std::uint64_t body_size = 0;
+    std::int64_t usage = 0;  // The idle time or the counter by which the server chooses what to evict.
+    std::uint32_t name_size = 0;
+    Form form = Form::payload;
+    bool expires = false;
+    Usage usage_kind = Usage::unknown;
+    std::uint8_t unused = 0;
+  };
+
+  // Leaves the input at the body.
+  void read_from(Input& plan);
+  bool is_key() const { return head.form < Form::library; }
+
+  Head head;
+  std::string name;
+};
+
+// The commands of one transaction take about so much at most.
+constexpr std::uint64_t largest_transaction = 256 * kib;
+
+struct RestorePlan {
+  // Throws for any damage, and for a loss that is not allowed. It goes by the options' filter and resources.
+  RestorePlan(std::span<DataFile* const> inputs, const ConvertParams& params, const ServerAbilities& server);
+
+  Spool items{8 * mib};
+  std::set<std::uint64_t> databases;
+  bool has_transactions = false;
+  bool has_code = false;
+  std::uint64_t expired_keys = 0;
+  std::uint64_t left_out_libraries = 0;
+};
+
+}  // namespace rdbkit

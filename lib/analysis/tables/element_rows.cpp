@@ -1,0 +1,52 @@
+#include "lib/analysis/tables/element_rows.hpp"
+
+#include "lib/analysis/merge/clashes.hpp"
+#include "lib/base/display.hpp"
+#include "lib/snapshot/spec/hints.hpp"
+
+namespace rdbkit {
+
+LostParts ElementRows::read_rows(const Record& record, RecordReader& reader) {
+  if (is_cached_script(record)) return {{LossKind::cached_scripts, "a cached script"}};
+  if (record.kind != RecordKind::key) {
+    const std::string identity = identity_of(record);
+    if (identity.empty()) return {};
+    return {{loss_kind_of(record), "the " + identity}};
+  }
+  documents_.start(record);
+  has_document_ = false;
+  items_ = groups_ = producers_ = 0;
+  repeats_.pass(record, reader, *this, [&](ValueVisitor& visitor) {
+    reader.read_value(visitor);
+    return true;
+  });
+
+  LostParts losses;
+  if (record.type == Type::module && !has_document_)
+    losses.push_back({LossKind::module_data, fmt::format("the {} value", record.module)});
+  if (!record.metadata.empty()) losses.push_back(lost_key_metadata());
+  if (groups_ > 0) losses.push_back({LossKind::stream_state, counted(groups_, "consumer group")});
+  if (producers_ > 0)
+    losses.push_back({LossKind::stream_state, "the requests of " + counted(producers_, "producer")});
+  return losses;
+}
+
+void ElementRows::on_set_member(Element member) {
+  on_row({.value = member, .expires_at_ms = std::exchange(member_expiry_, std::nullopt)});
+}
+
+void ElementRows::on_zset_member(Element member, double score) {
+  on_row({.value = member, .score = score, .expires_at_ms = std::exchange(member_expiry_, std::nullopt)});
+}
+
+void ElementRows::on_stream_entry(StreamId id, std::span<const Element> fields) {
+  for (std::size_t name = 0; name + 1 < fields.size(); name += 2) on_row({fields[name + 1], fields[name], id});
+}
+
+void ElementRows::on_module_item(const ModuleItem& item) {
+  const std::optional<std::string> document = documents_.document_in(item);
+  has_document_ |= document.has_value();
+  if (document) on_row({*document});
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,64 @@
+// Values as the rows of one table, for CSV and SQLite.
+#pragma once
+
+#include <variant>
+
+#include "lib/modules/document_finder.hpp"
+#include "lib/snapshot/encode/loss.hpp"
+#include "lib/snapshot/records/complete_visitor.hpp"
+#include "lib/snapshot/records/repeat_check.hpp"
+
+namespace rdbkit {
+
+struct ElementRow {
+  Element value;
+  std::optional<Element> name;
+  std::variant<std::monostate, std::uint64_t, StreamId> position;
+  std::optional<double> score;
+  std::optional<UnixMs> expires_at_ms;
+};
+
+class ElementRows : private CompleteVisitor {
+ public:
+  explicit ElementRows(const Resources& resources) : shared_repeats_(resources) {}
+
+  // Gives the rows of any record to on_row(). Returns what they cannot hold.
+  LostParts read_rows(const Record& record, RecordReader& reader);
+
+ protected:
+  virtual void on_row(const ElementRow& row) = 0;
+
+ private:
+  void on_string(Element value) override { on_row({value}); }
+  void on_list_item(Element item) override { on_row({.value = item, .position = items_++}); }
+  void on_member_expiry(UnixMs expires_at_ms) override { member_expiry_ = expires_at_ms; }
+  void on_set_member(Element member) override;
+  void on_zset_member(Element member, double score) override;
+  void on_hash_field(Element field, Element value, std::optional<UnixMs> expiry) override {
+    on_row({.value = value, .name = field, .expires_at_ms = expiry});
+  }
+  void on_array_slot(std::uint64_t index, Element value) override { on_row({.value = value, .position = index}); }
+  void on_stream_entry(StreamId id, std::span<const Element> fields) override;
+  void on_stream_group(const StreamGroup& /*group*/) override { ++groups_; }
+  void on_stream_producer(std::string_view /*name*/) override { ++producers_; }
+  void on_module_item(const ModuleItem& item) override;
+
+  // Bookkeeping, or a part of a group or a producer.
+  void on_array_insert_position(std::uint64_t /*index*/) override {}
+  void on_stream_info(const StreamInfo& /*info*/) override {}
+  void on_stream_pending(const StreamGroup& /*group*/, const PendingEntry& /*entry*/) override {}
+  void on_stream_group_end(const StreamGroup& /*group*/) override {}
+  void on_stream_request(std::string_view /*request_id*/, StreamId /*entry*/) override {}
+  void on_stream_idempotency(const StreamIdempotency& /*idempotency*/) override {}
+
+  RepeatCheck::Shared shared_repeats_;
+  RepeatCheck repeats_{shared_repeats_};
+  DocumentFinder documents_;
+  bool has_document_ = false;
+  std::optional<UnixMs> member_expiry_;
+  std::uint64_t items_ = 0;
+  std::uint64_t groups_ = 0;
+  std::uint64_t producers_ = 0;
+};
+
+}  // namespace rdbkit

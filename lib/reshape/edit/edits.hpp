@@ -1,0 +1,29 @@
+// What a job changes in the keys that have passed its filters.
+#pragma once
+
+#include <memory>
+
+#include <rdbkit/options.hpp>
+
+#include "lib/reshape/mask/clear_words.hpp"
+
+namespace rdbkit {
+
+struct Edits {
+  // Whether two keys may then have one name.
+  bool moves_keys() const { return !options.rename_prefix.empty() || !options.map_db.empty(); }
+  bool changes_expiries() const {
+    return options.strip_expiry || options.shift_expiry_ms || options.shift_expiry_by_age;
+  }
+  bool changes_nothing() const {
+    return !moves_keys() && !changes_expiries() && !options.max_elements && !options.mask;
+  }
+
+  EditOptions options;
+  // Unlike the filter, this goes by the expiries as they have been edited.
+  std::optional<UnixMs> drops_expired_at;
+  std::string mask_seed;
+  std::shared_ptr<ClearWords> clear_words = std::make_shared<ClearWords>();
+};
+
+}  // namespace rdbkit

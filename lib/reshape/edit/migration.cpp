@@ -1,0 +1,130 @@
+#include "lib/reshape/edit/migration.hpp"
+
+#include <algorithm>
+
+#include "lib/base/clock.hpp"
+#include "lib/base/display.hpp"
+#include "lib/snapshot/spec/hints.hpp"
+
+namespace rdbkit {
+namespace {
+
+// The old prefix and the new, or null. Of those that a name has, the longest is last in order.
+const std::pair<const std::string, std::string>* renaming_of(std::string_view name, const EditOptions& options) {
+  const auto found = std::find_if(options.rename_prefix.rbegin(), options.rename_prefix.rend(),
+                                  [&](const auto& pair) { return name.starts_with(pair.first); });
+  return found == options.rename_prefix.rend() ? nullptr : &*found;
+}
+
+class KeyMover final : public RecordEdit {
+ public:
+  explicit KeyMover(const EditOptions& options) : options_(options) {}
+
+  Result apply(Record& key, RecordReader& /*reader*/) override {
+    if (key.kind != RecordKind::key) return {};
+    if (const auto db = options_.map_db.find(key.db); db != options_.map_db.end()) key.db = db->second;
+    if (const auto* prefix = renaming_of(key.name, options_))
+      key.name = name_.assign(prefix->second).append(key.name.substr(prefix->first.size()));
+    return {};
+  }
+
+ private:
+  const EditOptions& options_;
+  std::string name_;
+};
+
+class ExpiryChanger final : public RecordEdit, private ValueEditor, private ForwardingVisitor {
+ public:
+  // Without a shift, it strips them.
+  ExpiryChanger(std::optional<UnixMs> shift, bool moves_save_time)
+      : shift_(shift), moves_save_time_(moves_save_time) {}
+
+  Result apply(Record& record, RecordReader& reader) override {
+    // So that a second shift by age starts from the first.
+    if (const auto saved = moves_save_time_ && record.kind == RecordKind::aux ? save_time_in(record) : std::nullopt)
+      record.text = save_time_ = std::to_string(changed(saved).value_or(0) / 1000);
+    if (record.kind != RecordKind::key) return {};
+    record.expires_at_ms = changed(record.expires_at_ms);
+    return {.editor = reader.may_have_element_expiries() ? this : nullptr};
+  }
+
+ private:
+  // A server takes 0 and -1 for none.
+  std::optional<UnixMs> changed(std::optional<UnixMs> expiry) const {
+    if (!expiry || !shift_) return std::nullopt;
+    UnixMs sum = 0;
+    if (__builtin_add_overflow(*expiry, *shift_, &sum)) sum = *shift_ > 0 ? INT64_MAX : 1;
+    return std::max<UnixMs>(sum, 1);
+  }
+
+  CompleteVisitor& start(ValueVisitor& out) override {
+    forward_to(out);
+    return *this;
+  }
+  void on_hash_field(Element field, Element value, std::optional<UnixMs> expiry) override {
+    next().on_hash_field(field, value, changed(expiry));
+  }
+  void on_member_expiry(UnixMs expiry) override {
+    if (const std::optional<UnixMs> time = changed(expiry)) next().on_member_expiry(*time);
+  }
+
+  std::optional<UnixMs> shift_;
+  bool moves_save_time_;
+  std::string save_time_;
+};
+
+// In whole seconds, as the save time is.
+UnixMs age_of(DataSet& input) {
+  input.make_rereadable();
+  const std::unique_ptr<RecordReader> reader = input.read();
+  for (const Record* record = reader->next(); record != nullptr && record->kind != RecordKind::key;
+       record = reader->next()) {
+    if (const auto saved = record->kind == RecordKind::aux ? save_time_in(*record) : std::nullopt)
+      return (present_time() - *saved) / 1000 * 1000;
+  }
+  fail_in({.file = input.name()}, ErrorCode::bad_argument,
+          "--shift-expiry age: it does not say when it was saved; give its age, such as --shift-expiry 30d");
+}
+
+}  // namespace
+
+MakeEdit move_keys(const EditOptions& options) {
+  return [&options] { return std::make_unique<KeyMover>(options); };
+}
+
+MakeEdit change_expiries(const EditOptions& options, DataSet& input) {
+  std::optional<UnixMs> shift = options.shift_expiry_by_age ? age_of(input) : options.shift_expiry_ms;
+  if (shift && input.writer() != nullptr && !input.writer()->has_opcode(opcode::expiry_ms)) *shift -= *shift % 1000;
+  return [shift, &options] { return std::make_unique<ExpiryChanger>(shift, options.shift_expiry_by_age); };
+}
+
+MoveMatches::MoveMatches(const EditOptions& options)
+    : options_(options), unmet_(options.rename_prefix.size() + options.map_db.size()) {
+  for (const auto& [from, to] : options.rename_prefix) prefixes_[from] = false;
+  for (const auto& [from, to] : options.map_db) dbs_[from] = false;
+}
+
+void MoveMatches::meet(std::atomic<bool>& is_met) {
+  if (!is_met && !is_met.exchange(true)) --unmet_;
+}
+
+void MoveMatches::note(const Record& key) {
+  if (const auto db = dbs_.find(key.db); db != dbs_.end()) meet(db->second);
+  if (const auto* prefix = renaming_of(key.name, options_)) meet(prefixes_.at(prefix->first));
+}
+
+// A prefix that stays as it is can shield some keys from a shorter one, so it is in vain only by itself.
+std::vector<std::string> MoveMatches::unmatched_options() const {
+  std::vector<std::string> options;
+  for (const auto& [from, to] : options_.rename_prefix) {
+    const bool is_in_vain = from == to && prefixes_.size() == 1;
+    if (is_in_vain || !prefixes_.at(from)) options.push_back("--rename-prefix " + shell_word(from + "=" + to));
+  }
+  for (const auto& [from, to] : options_.map_db) {
+    const bool is_in_vain = from == to && dbs_.size() == 1;
+    if (is_in_vain || !dbs_.at(from)) options.push_back(fmt::format("--map-db {}={}", from, to));
+  }
+  return options;
+}
+
+}  // namespace rdbkit

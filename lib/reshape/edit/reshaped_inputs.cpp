@@ -1,0 +1,74 @@
+#include "lib/reshape/edit/reshaped_inputs.hpp"
+
+#include "lib/analysis/memory/size_filter.hpp"
+#include "lib/reshape/edit/masking.hpp"
+#include "lib/reshape/edit/migration.hpp"
+#include "lib/reshape/edit/shortening.hpp"
+#include "lib/reshape/find/key_patterns.hpp"
+
+namespace rdbkit {
+namespace {
+
+class UnmaskableFinder final : public Consumer {
+ public:
+  explicit UnmaskableFinder(LossGate& gate) : losses_(gate) {}
+
+  void consume(const Record& record, RecordReader& reader) override {
+    if (std::optional<LostPart> part = unmaskable_part_of(record)) losses_.add({std::move(*part)}, reader);
+  }
+  void commit() override { losses_.commit(); }
+
+ private:
+  LossGate::Batch losses_;
+};
+
+}  // namespace
+
+template <typename Layer>
+Layer& ReshapedInputs::put_over(std::size_t input, std::unique_ptr<Layer> layer) {
+  Layer& top = *layer;
+  results_[input] = &top;
+  layers_.push_back(std::move(layer));
+  return top;
+}
+
+ReshapedInputs::ReshapedInputs(std::span<DataSet* const> inputs, const Options& options,
+                               const LossCallback& on_loss)
+    : unexpired_{.options = {.drop_expired = true}, .now = options.edits.drops_expired_at.value_or(0)},
+      results_(inputs.begin(), inputs.end()) {
+  const Edits& edits = options.edits;
+  const auto add_edit = [&](std::size_t input, MakeEdit edit) {
+    put_over(input, std::make_unique<EditedData>(*results_[input], std::move(edit)));
+  };
+  for (std::size_t input = 0; input < inputs.size(); ++input) {
+    filtered_.push_back(&put_over(input, with_filters(*inputs[input], options.filter)));
+    if (edits.moves_keys()) add_edit(input, move_keys(edits.options));
+    if (edits.changes_expiries()) add_edit(input, change_expiries(edits.options, *inputs[input]));
+    if (edits.drops_expired_at) filtered_.push_back(&put_over(input, with_filters(*results_[input], unexpired_)));
+    if (edits.options.max_elements) add_edit(input, shorten_collections(*edits.options.max_elements));
+  }
+  if (!edits.options.mask) return;
+
+  if (survey_for_masking(edits, inputs, options.threads)) {
+    NullSink nowhere;
+    LossGate gate(nowhere, "masked output", options.allow_loss, on_loss);
+    scan_each(results_, options.threads, [&](const Turn&) { return std::make_unique<UnmaskableFinder>(gate); });
+    gate.finish();
+  }
+  const MakeEdit mask = mask_records(edits, options.warnings);
+  for (std::size_t input = 0; input < inputs.size(); ++input) add_edit(input, mask);
+}
+
+FilteredData::Counts ReshapedInputs::counts() const {
+  FilteredData::Counts all;
+  for (const FilteredData* filtered : filtered_) {
+    const FilteredData::Counts& counts = filtered->counts();
+    all.left_out_keys += counts.left_out_keys;
+    all.left_out_others += counts.left_out_others;
+    all.expired_keys += counts.expired_keys;
+    all.left_out_libraries = std::max(all.left_out_libraries, counts.left_out_libraries);  // Shards have the same.
+  }
+  return all;
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,41 @@
+// The inputs of one job, as its filters and edits leave them.
+#pragma once
+
+#include "lib/base/warnings.hpp"
+#include "lib/reshape/edit/edits.hpp"
+#include "lib/snapshot/encode/loss_gate.hpp"
+#include "lib/snapshot/records/filtered_data.hpp"
+
+namespace rdbkit {
+
+class ReshapedInputs {
+ public:
+  // All must outlive the inputs.
+  struct Options {
+    const Filter& filter;
+    const Edits& edits;
+    unsigned threads;
+    LossKinds allow_loss;
+    Warnings& warnings;
+  };
+
+  // For masking it reads them, and throws data_loss once `on_loss` has heard of all that cannot be masked.
+  ReshapedInputs(std::span<DataSet* const> inputs, const Options& options, const LossCallback& on_loss);
+  ReshapedInputs(const ReshapedInputs&) = delete;
+  ReshapedInputs& operator=(const ReshapedInputs&) = delete;
+
+  std::span<DataSet* const> all() const { return results_; }
+  // Of the latest reading of each.
+  FilteredData::Counts counts() const;
+
+ private:
+  template <typename Layer>
+  Layer& put_over(std::size_t input, std::unique_ptr<Layer> layer);
+
+  Filter unexpired_;
+  std::vector<std::unique_ptr<DataSet>> layers_;
+  std::vector<const FilteredData*> filtered_;
+  std::vector<DataSet*> results_;
+};
+
+}  // namespace rdbkit

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "lib/reshape/edit/edited_data.hpp"
+
+namespace rdbkit {
+
+// Each collection keeps its first elements, and its encoding.
+MakeEdit shorten_collections(std::uint64_t most_elements);
+
+}  // namespace rdbkit

@@ -1,0 +1,61 @@
+#include "lib/reshape/mask/characters.hpp"
+
+#include <array>
+
+namespace rdbkit {
+namespace {
+
+// Without gaps.
+constexpr auto scripts = std::to_array<Alphabet>({
+    {0x00C0, 0x17},    // Latin capitals, up to the sign of multiplication
+    {0x00D8, 0x07},    // and after it
+    {0x00DF, 0x18},    // Latin small letters, up to the sign of division
+    {0x00F8, 0x08},    // and after it
+    {0x0380, 0x31},    // Greek capitals
+    {0x03B1, 0x19},    // Greek small letters
+    {0x03CA, 0x36},    // The rest of Greek
+    {0x0400, 0x30},    // Cyrillic capitals
+    {0x0430, 0x30},    // Cyrillic small letters
+    {0x0460, 0x20},    // The rest of that block
+    {0x2070, 0x10},    // What follows the punctuation
+    {0x3040, 0x60},    // Hiragana
+    {0x30A0, 0x60},    // Katakana
+    {0x4E00, 0x5200},  // Han
+    {0xAC00, 0x2C00},  // Hangul
+    {0xD800, 0x400},   // The halves of a pair of JSON escapes
+    {0xDC00, 0x400},
+    {0xFE80, 0x7F},  // Up to the byte-order mark
+});
+
+}  // namespace
+
+bool is_word_character_beyond_ascii(char32_t character) {
+  if (character < 0xC0) return false;
+  const bool is_punctuation =
+      (character >= 0x2000 && character < 0x2070) || (character >= 0x3000 && character < 0x3040);
+  return !is_punctuation && character != 0xD7 && character != 0xF7 && character != 0xFEFF;
+}
+
+Alphabet alphabet_beyond_ascii(char32_t character) {
+  for (const Alphabet& script : scripts) {
+    if (character - script.first < script.size) return script;
+  }
+  return {character & ~char32_t{0x7F}, 0x80};
+}
+
+char* put_utf8(char* out, char32_t character) {
+  const unsigned further = character < 0x80 ? 0 : character < 0x800 ? 1 : character < 0x10000 ? 2 : 3;
+  constexpr std::array<char32_t, 4> marks = {0x00, 0xC0, 0xE0, 0xF0};
+  *out++ = static_cast<char>(marks[further] | character >> 6 * further);
+  for (unsigned left = further; left-- > 0;) *out++ = static_cast<char>(0x80 | (character >> 6 * left & 0x3F));
+  return out;
+}
+
+std::string utf8_of(std::u32string_view word) {
+  std::string text;
+  std::array<char, 4> bytes{};
+  for (const char32_t character : word) text.append(bytes.data(), put_utf8(bytes.data(), character));
+  return text;
+}
+
+}  // namespace rdbkit

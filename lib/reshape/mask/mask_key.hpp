@@ -1,0 +1,20 @@
+#pragma once
+
+#include "lib/reshape/mask/clear_words.hpp"
+#include "lib/reshape/mask/number_masker.hpp"
+
+namespace rdbkit {
+
+// All that decides the stand-ins. The threads of a job share one.
+struct MaskKey {
+  MaskKey(std::string_view seed, ClearWords& kept) : shuffler(seed), clear_words(kept) {}
+
+  // Only --mask-keep can name a number. Without it, numbers need not be looked up as words.
+  bool may_keep_numbers() const { return !clear_words.kept_globs.empty(); }
+
+  const Shuffler shuffler;
+  const NumberMasker numbers{shuffler};
+  ClearWords& clear_words;
+};
+
+}  // namespace rdbkit

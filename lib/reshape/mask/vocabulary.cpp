@@ -1,0 +1,269 @@
+#include "lib/reshape/mask/vocabulary.hpp"
+
+#include <map>
+
+#include "lib/base/digest.hpp"
+#include "lib/reshape/find/string_walker.hpp"
+#include "lib/reshape/mask/characters.hpp"
+#include "lib/reshape/mask/program_words.hpp"
+#include "lib/values/packed_value.hpp"
+
+namespace rdbkit {
+namespace {
+
+constexpr std::uint64_t many_keys = 10;
+
+class Vocabulary {
+ public:
+  explicit Vocabulary(ClearWords& kept) : kept_(kept) {}
+
+  void add_name(std::string_view name) {
+    for_each_word(name, [&](std::u32string_view word) {
+      if (const std::string text = utf8_of(word); is_program_word(text)) kept_.add_words_of(text);
+    });
+  }
+  void add_frequent_name(std::string_view name, std::uint64_t keys) {
+    for_each_word(name, [&](std::u32string_view word) {
+      if (!std::ranges::all_of(word, is_ascii_digit)) keys_by_frequent_word_[utf8_of(word)] += keys;
+    });
+  }
+  bool has(std::u32string_view word) const {
+    return kept_.has(word) || keys_by_frequent_word_.contains(utf8_of(word));
+  }
+
+  std::vector<std::string> most_frequent_masked() const {
+    constexpr std::size_t most_words = 50;
+    std::multimap<std::uint64_t, std::string_view, std::greater<>> ranked;
+    for (const auto& [word, keys] : keys_by_frequent_word_) {
+      if (!kept_.has_text(word)) ranked.emplace(keys, word);
+    }
+    std::set<std::string> chosen;
+    for (const auto& [keys, word] : ranked) {
+      if (chosen.size() < most_words) chosen.emplace(word);
+    }
+    return {chosen.begin(), chosen.end()};
+  }
+
+ private:
+  ClearWords& kept_;
+  std::map<std::string, std::uint64_t> keys_by_frequent_word_;
+};
+
+// The names that stand in one place of the patterns, with their keys.
+struct Alternatives {
+  std::map<std::string_view, std::uint64_t> keys_by_name;
+  std::uint64_t keys = 0;
+  bool was_folded = false;  // It had so many names that some became a *.
+};
+
+void add_frequent_first_parts(const Alternatives& place, Vocabulary& words) {
+  constexpr std::ptrdiff_t most_prefixes = 100;
+  const bool has_many_names = place.was_folded || std::ranges::count_if(place.keys_by_name, [](const auto& name) {
+                                                    return name.second >= many_keys;
+                                                  }) > most_prefixes;
+  for (const auto& [name, keys] : place.keys_by_name) {
+    if (keys >= many_keys && (!has_many_names || keys >= place.keys / 50)) words.add_frequent_name(name, keys);
+  }
+}
+
+void add_frequent_later_parts(const Alternatives& place, Vocabulary& words) {
+  constexpr std::size_t most_alternatives = 20;
+  if (place.was_folded || place.keys_by_name.size() > most_alternatives) return;
+  for (const auto& [name, keys] : place.keys_by_name) {
+    if (keys >= many_keys) words.add_frequent_name(name, keys);
+  }
+}
+
+// Such as created_at, userId and line2. An address, a phrase or an ID is none.
+bool is_identifier(std::string_view name) {
+  constexpr std::size_t longest = 40;
+  const auto is_digit = [](char byte) { return byte >= '0' && byte <= '9'; };
+  const auto is_allowed = [](char byte) {
+    return is_ascii_word_character(byte_at(&byte)) || byte == '_' || byte == '-';
+  };
+  return !name.empty() && name.size() <= longest && !is_digit(name[0]) && std::ranges::all_of(name, is_allowed) &&
+         std::ranges::count_if(name, is_digit) <= 2;
+}
+
+// Of one key.
+class NameCollector final : public StringWalker<NameCollector> {
+ public:
+  std::set<std::string> collect(RecordReader& reader) {
+    strings_seen_ = 0;
+    reader.read_value(*this);
+    return std::exchange(names_, {});
+  }
+
+  void on_text(Element element, const StringPlace& place) {
+    constexpr std::uint64_t most_strings = 400;
+    constexpr std::size_t longest_searched = 64 * kib;
+    if (element.is_integer() || ++strings_seen_ > most_strings) return;
+    std::string_view text = element.bytes();
+    if (place.role == Role::field || place.role == Role::entry_field) return add(text);
+    if (const std::optional<Codec> codec = codec_of_value(text)) {
+      unpacker_.unpack(*codec, text, unpacked_, longest_searched);
+      text = unpacked_;
+    }
+    if (text.starts_with('{') || text.starts_with('[')) add_member_names(text.substr(0, longest_searched));
+  }
+
+ private:
+  void add(std::string_view name) {
+    constexpr std::size_t most_names = 400;
+    if (names_.size() < most_names && is_identifier(name)) names_.emplace(name);
+  }
+
+  void add_member_names(std::string_view json) {
+    for (std::size_t end = json.find("\":", 1); end != std::string_view::npos; end = json.find("\":", end + 1)) {
+      const std::size_t start = json.rfind('"', end - 1) + 1;
+      if (start > 0) add(json.substr(start, end - start));
+    }
+  }
+
+  std::set<std::string> names_;
+  std::uint64_t strings_seen_ = 0;
+  ValueUnpacker unpacker_;
+  std::string unpacked_;
+};
+
+// Patterns that differ only in words that are data, such as inbox:ann:* and inbox:bob:*.
+struct PatternGroup {
+  std::uint64_t all_keys = 0;
+  std::uint64_t keys = 0;  // Of the sample.
+  std::map<std::string, std::uint64_t> keys_by_name;
+};
+
+std::string group_name_of(std::string_view pattern, const Vocabulary& words) {
+  const KeySyntax syntax;
+  std::string name;
+  for (const Splitter::Segment& part : syntax.splitter_for(pattern).parts(pattern)) {
+    bool is_data = false;
+    for_each_word(part.name, [&](std::u32string_view word) { is_data |= !words.has(word); });
+    name.append(is_data ? any_part : part.name).append(part.whole.substr(part.name.size()));
+  }
+  return name;
+}
+
+// About 300 keys of each group. Most keys can be ruled out without finding their pattern, which takes longer.
+class GroupSample {
+ public:
+  void add_pattern(std::string_view pattern, std::uint64_t keys_of_group) {
+    for (std::size_t first = 0; first < group_sizes_.size(); ++first) {
+      std::vector<std::uint64_t>& sizes = group_sizes_[first];
+      const bool may_match = first == first_byte_of(pattern) || pattern.starts_with(any_part);
+      if (may_match && sizes.size() <= most_tried && std::ranges::count(sizes, keys_of_group) == 0)
+        sizes.push_back(keys_of_group);
+    }
+  }
+
+  static bool has(std::uint64_t hash_of_name, std::uint64_t keys_of_group) {
+    constexpr std::uint64_t sample_size = 300;
+    return keys_of_group <= sample_size || hash_of_name % keys_of_group < sample_size;
+  }
+  bool may_have(std::string_view name, std::uint64_t hash_of_name) const {
+    const std::vector<std::uint64_t>& sizes = group_sizes_[first_byte_of(name)];
+    return sizes.size() > most_tried ||
+           std::ranges::any_of(sizes, [&](std::uint64_t keys) { return has(hash_of_name, keys); });
+  }
+
+ private:
+  static constexpr std::size_t most_tried = 8;
+
+  static std::size_t first_byte_of(std::string_view text) { return text.empty() ? 0 : byte_at(text.data()); }
+
+  std::array<std::vector<std::uint64_t>, 256> group_sizes_;  // That a name can belong to, by its first byte.
+};
+
+class NameCounter final : public Consumer {
+ public:
+  NameCounter(const KeyPatterns& patterns, std::span<PatternGroup* const> groups, const GroupSample& sample)
+      : patterns_(patterns), groups_(groups), sample_(sample) {}
+
+  void consume(const Record& record, RecordReader& reader) override {
+    if (record.kind != RecordKind::key || record.type == Type::module) return;
+    const std::uint64_t hash = lasting_hash(record.name);
+    if (!sample_.may_have(record.name, hash)) return;
+    const std::size_t pattern = patterns_.index_of(record.name);
+    if (pattern < groups_.size() && GroupSample::has(hash, groups_[pattern]->all_keys))
+      batch_.emplace_back(pattern, collector_.collect(reader));
+  }
+
+  void commit() override {
+    constexpr std::size_t most_counted = 1000;
+    for (const auto& [pattern, names] : batch_) {
+      PatternGroup& counts = *groups_[pattern];
+      ++counts.keys;
+      for (const std::string& name : names) {
+        if (counts.keys_by_name.size() < most_counted || counts.keys_by_name.contains(name))
+          ++counts.keys_by_name[name];
+      }
+    }
+    batch_.clear();
+  }
+
+ private:
+  KeyPatterns::Matcher patterns_;
+  std::span<PatternGroup* const> groups_;  // By pattern.
+  const GroupSample& sample_;
+  NameCollector collector_;
+  std::vector<std::pair<std::size_t, std::set<std::string>>> batch_;
+};
+
+void add_key_names(const KeyPatterns& patterns, Vocabulary& words) {
+  const KeySyntax syntax;
+  std::map<std::string_view, Alternatives> places;  // By all that comes before.
+  for (const Pattern& pattern : patterns.all()) {
+    const std::string_view text = pattern.text;
+    words.add_name(text);
+    for (const Splitter::Segment& part : syntax.splitter_for(text).parts(text)) {
+      Alternatives& place = places[{text.begin(), part.whole.begin()}];
+      place.keys += pattern.count.tally.keys;
+      place.keys_by_name[part.name] += pattern.count.tally.keys;
+      place.was_folded |= pattern.count.is_folded && (part.name == any_part || part.name == any_rest);
+    }
+  }
+  for (const auto& [before, place] : places) {
+    if (before.empty()) {
+      add_frequent_first_parts(place, words);
+    } else {
+      add_frequent_later_parts(place, words);
+    }
+  }
+}
+
+void add_field_names(const KeyPatterns& patterns, std::span<DataSet* const> inputs, unsigned threads,
+                     Vocabulary& words) {
+  std::map<std::string, PatternGroup> groups;
+  std::vector<PatternGroup*> by_pattern;
+  for (const Pattern& pattern : patterns.all())
+    by_pattern.emplace_back(&groups[group_name_of(pattern.text, words)])->all_keys += pattern.count.tally.keys;
+  GroupSample sample;
+  for (std::size_t index = 0; index < by_pattern.size(); ++index)
+    sample.add_pattern(patterns.all()[index].text, by_pattern[index]->all_keys);
+  scan_each(inputs, threads,
+            [&](const Turn&) { return std::make_unique<NameCounter>(patterns, by_pattern, sample); });
+  for (const auto& entry : groups) {
+    const PatternGroup& group = entry.second;
+    // Where most names are rare, the keys are maps whose names are data, and a common one is only popular.
+    const auto is_common = [&](const auto& name) { return name.second >= std::max(many_keys, group.keys / 10); };
+    const bool are_maps = 2 * static_cast<std::size_t>(std::ranges::count_if(group.keys_by_name, is_common)) <
+                          group.keys_by_name.size();
+    for (const auto& name : group.keys_by_name) {
+      words.add_name(name.first);
+      if (is_common(name) && (!are_maps || name.second >= group.keys * 9 / 10))
+        words.add_frequent_name(name.first, group.all_keys * name.second / group.keys);
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> survey_names(const KeyPatterns& patterns, std::span<DataSet* const> inputs,
+                                      unsigned threads, ClearWords& kept) {
+  Vocabulary words(kept);
+  add_key_names(patterns, words);
+  add_field_names(patterns, inputs, threads, words);
+  return words.most_frequent_masked();
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,78 @@
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/base/times.hpp"
+#include "lib/snapshot/spec/format.hpp"
+#include "tools/cli/help.hpp"
+#include "tools/cli/options.hpp"
+#include "tools/cli/terminal.hpp"
+
+namespace rdbkit {
+namespace {
+
+template <typename Map>
+void add_once(Map& map, const typename Map::value_type& pair, const std::string& text) {
+  if (!map.insert(pair).second)
+    fail(ErrorCode::bad_argument, "{} changes what an earlier one does", in_quotes(text));
+}
+
+std::string printable_word_list(std::span<const std::string> words) {
+  std::vector<std::string> shown;
+  for (const std::string& word : words) shown.push_back(printable(word));
+  return word_list(shown) + '\n';
+}
+
+}  // namespace
+
+void add_edits(CLI::App& command, EditOptions& options) {
+  const auto rename = [&](const std::string& text) {
+    add_once(options.rename_prefix, parse_pair(text, "OLD=NEW"), text);
+  };
+  const auto map_db = [&](const std::string& text) {
+    const auto [from, to] = parse_pair(text, "FROM=TO");
+    add_once(options.map_db, {parse_count(from), parse_count(to, 0, largest_db)}, text);
+  };
+  const auto shift = [&](const std::string& text) {
+    options.shift_expiry_by_age = text == "age";
+    if (!options.shift_expiry_by_age) options.shift_expiry_ms = parse_duration(text);
+  };
+
+  command.option_defaults()->group("Edits (they come after the filters)");
+  command.add_option("--rename-prefix", "Change how names start; either may be empty (repeatable)")
+      ->option_text("OLD=NEW")
+      ->take_all()
+      ->check(parsed_by(rename));
+  command.add_option("--map-db", "Move the keys of one database to another (repeatable)")
+      ->option_text("FROM=TO")
+      ->take_all()
+      ->check(parsed_by(map_db));
+  command.add_flag("--strip-expiry", options.strip_expiry, "Make keys, fields and members last for good");
+  command
+      .add_option("--shift-expiry",
+                  "Move expiries by 30d, -12h or the like; age gives each the time that it had left when saved")
+      ->option_text("DURATION|age")
+      ->check(offering({"age"}))
+      ->check(parsed_by(shift));
+  command.add_option("--max-elements", options.max_elements, "Keep only the first elements of each collection")
+      ->option_text("N")
+      ->transform(whole_number(1));
+  command.add_flag("--mask", options.mask,
+                   "Replace each word by a stand-in of the same shape; the seed is its secret key");
+  command.add_option("--mask-keep", options.mask_keep, "Keep the words that match too (repeatable)")
+      ->option_text("GLOB");
+  command
+      .add_option("--mask-also", options.mask_also,
+                  "Mask the words that match, though they would be kept (repeatable)")
+      ->option_text("GLOB");
+}
+
+void tell_of_masked_words(const MaskedWords& words) {
+  if (!words.frequent_masked.empty()) {
+    tell_user("--mask replaced these frequent words of names; if your code needs one, add --mask-keep WORD:",
+              printable_word_list(words.frequent_masked));
+  }
+  if (words.kept.empty()) return tell_user("--mask kept no word in the clear");
+  tell_user("--mask kept these words in the clear; if one is private, add --mask-also WORD:",
+            printable_word_list(words.kept));
+}
+
+}  // namespace rdbkit

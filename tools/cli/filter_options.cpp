@@ -1,0 +1,120 @@
+
+#include <cstdlib>
+
+#include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/base/numbers.hpp"
+#include "lib/base/quantities.hpp"
+#include "lib/base/times.hpp"
+#include "lib/snapshot/spec/cluster.hpp"
+#include "tools/cli/options.hpp"
+
+namespace rdbkit {
+namespace {
+
+void parse_slots(const std::string& list, std::vector<SlotRange>& ranges) {
+  for (const std::string_view range : split(list, ',')) {
+    const std::size_t dash = range.find('-');
+    const std::uint64_t first = parse_count(range.substr(0, dash), 0, slot_count - 1);
+    ranges.push_back(
+        {first, dash == std::string::npos ? first : parse_count(range.substr(dash + 1), first, slot_count - 1)});
+  }
+}
+
+FilterOptions::Expiry parse_expiry(const std::string& text) {
+  using enum FilterOptions::Expiry::Kind;
+  const std::string time = text.substr(text.find('=') + 1);
+  if (text == "none") return {none};
+  if (text == "any") return {any};
+  if (text.starts_with("before=")) return {before, parse_time(time)};
+  if (text.starts_with("after=")) return {after, parse_time(time)};
+  fail(ErrorCode::bad_argument, "{} is not none, any, before=TIME or after=TIME", in_quotes(text));
+}
+
+double parse_percent(const std::string& text) {
+  const std::string_view number = std::string_view(text).substr(0, text.size() - (text.ends_with('%') ? 1 : 0));
+  if (const std::optional<double> percent = parse_double(number)) return *percent;
+  fail(ErrorCode::bad_argument, "{} is not a number above 0 and up to 100", in_quotes(text));
+}
+
+CLI::Validator type_name() {
+  std::vector<std::pair<std::string, Type>> types;
+  for (const Type type :
+       {Type::string, Type::list, Type::set, Type::zset, Type::hash, Type::stream, Type::array, Type::module})
+    types.emplace_back(name_of(type), type);
+  return one_of(types);
+}
+
+void add_name_filters(CLI::App& command, FilterOptions& options) {
+  command.add_option("--key", options.key, "Only keys that match this KEYS pattern")->option_text("GLOB");
+  command.add_option("--exclude-key", options.exclude_key, "No keys that match this KEYS pattern")
+      ->option_text("GLOB");
+  command.add_option("--db", options.db, "Only this database")->option_text("N")->transform(whole_number());
+  command
+      .add_option("--type", options.type, "Only this type: string, list, set, zset, hash, stream, array or module")
+      ->option_text("TYPE")
+      ->transform(type_name());
+  command.add_option("--slots", "Only keys in these cluster slots, such as 0-5460,16000")
+      ->option_text("RANGES")
+      ->take_all()
+      ->check(parsed_by([&](const std::string& ranges) { parse_slots(ranges, options.slots); }));
+  command.add_option("--key-regex", options.key_regex, "Only keys in whose name this RE2 expression is found")
+      ->option_text("RE");
+  command.add_option("--keys-from", options.keys_from, "Only the keys named in this file, one to a line")
+      ->option_text("FILE");
+}
+
+void add_content_filters(CLI::App& command, FilterOptions& options) {
+  command.add_option("--value", options.value, "Only keys that hold this text, also inside gzip, zstd or LZ4")
+      ->option_text("TEXT");
+  command.add_option("--value-regex", options.value_regex, "The same for an RE2 expression")->option_text("RE");
+  command.add_option("--expiry", "Only keys whose expiry is: none, any, before=TIME or after=TIME")
+      ->option_text("WHEN")
+      ->take_all()
+      ->check(offering({"none", "any"}))
+      ->check(parsed_by([&](const std::string& text) { options.expiry.push_back(parse_expiry(text)); }));
+  command
+      .add_option("--drop-module", options.drop_module,
+                  "No values and no aux data of this module type, such as ReJSON-RL, or of all")
+      ->option_text("NAME")
+      ->check(offering({"all"}));
+  command
+      .add_option("--min-size", options.min_size,
+                  "Only keys that take this much server memory or more, such as 10K")
+      ->option_text("SIZE")
+      ->transform(as_number(parse_size));
+  command
+      .add_option("--allocator", options.allocator,
+                  "For estimates of memory: bundled-jemalloc, jemalloc (Debian's) or libc (default: the first)")
+      ->option_text("NAME")
+      ->check(offering({"bundled-jemalloc", "jemalloc", "libc"}));
+  command.add_flag("--drop-expired", options.drop_expired,
+                   "No keys, fields or members whose expiry is already past");
+  command.add_flag("--no-functions", options.no_functions, "No function libraries, and no cached scripts");
+}
+
+void add_samples(CLI::App& command, FilterOptions& options) {
+  command.add_option("--sample", "Only this share of the keys, by a hash of their names")
+      ->option_text("PERCENT")
+      ->check(parsed_by([&](const std::string& text) { options.sample = parse_percent(text); }));
+  command.add_option("--per-pattern", options.per_pattern, "Only so many keys of each pattern, type and encoding")
+      ->option_text("N")
+      ->transform(whole_number(1));
+  command.add_option("--seed", options.seed, "Chooses another sample (default: RDBKIT_SEED)")->option_text("TEXT");
+}
+
+}  // namespace
+
+void add_filters(CLI::App& command, FilterOptions& options) {
+  command.option_defaults()->group("Filters (repeat one to keep more; combine them to keep less)");
+  add_name_filters(command, options);
+  add_content_filters(command, options);
+  add_samples(command, options);
+}
+
+void take_seed_from_environment(FilterOptions& filter, const EditOptions& edit) {
+  const char* seed = std::getenv("RDBKIT_SEED");
+  if (seed != nullptr && !filter.seed && (edit.mask || filter.sample || filter.per_pattern)) filter.seed = seed;
+}
+
+}  // namespace rdbkit

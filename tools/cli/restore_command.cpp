@@ -1,0 +1,64 @@
+#include "formats/server/report.hpp"
+#include "lib/base/fail.hpp"
+#include "tools/cli/options.hpp"
+#include "tools/cli/terminal.hpp"
+#include "tools/jobs/restore.hpp"
+
+namespace rdbkit {
+namespace {
+
+struct RestoreArguments : RestoreRequest {
+  bool json = false;
+};
+
+ExitStatus restore_command(RestoreArguments& given) {
+  take_seed_from_environment(given.filter, given.edit);
+  const ProgressBar progress(given.run);
+  const RestoreResult result = run_restore(given);
+  const bool is_finished = !result.interruption;
+  if (given.edit.mask && is_finished) tell_of_masked_words(result.masked_words);
+  print_report(Stream::output, [&](Output& out) {
+    if (given.json) return write_restore_json(out, result.report, given.sending, is_finished);
+    out.write(fitted(restore_text(result.report, given.sending, result.url, is_finished), Stream::output));
+  });
+  if (const std::optional<Error>& error = result.interruption)
+    throw_error(error->code(), error->message(), error->place());
+  return status_for(result.report.is_complete(given.sending));
+}
+
+}  // namespace
+
+void add_restore_command(CLI::App& program, ExitStatus& status) {
+  auto given = std::make_shared<RestoreArguments>();
+  RestoreOptions& sending = given->sending;
+  CLI::App& command =
+      *program.add_subcommand("restore", "Put keys into a running server; exit 1 if one is kept or refused");
+  command.footer(
+      "  rdbkit restore backup.rdb redis://localhost --key 'user:42:*' --dry-run\n"
+      "  rdbkit restore backup.rdb rediss://admin@db.example.com --replace --functions\n"
+      "  rdbkit restore redis://old-host redis://new-host --cluster");
+  command
+      .add_option("FILE", given->paths,
+                  std::string(inputs_help) + "; and last the URL of the server to restore into")
+      ->required();
+  command.add_flag("--dry-run", sending.is_dry_run, "Change nothing, and say what would happen");
+  command.add_flag("--replace", sending.replaces, "Overwrite the keys that the server has already");
+  command.add_flag("--functions", sending.with_functions,
+                   "Send functions and cached scripts even with chosen keys; with --replace, overwrite libraries");
+  command.add_flag("--json", given->json, "Report as one line of JSON");
+  add_allow_loss(command, given->allow_loss);
+  command.add_flag("--allow-eviction", sending.allows_eviction,
+                   "Go on even if the server would be full, and evict other keys or refuse writes");
+  command.add_flag("--no-restore", sending.avoids_restore,
+                   "Use only plain commands, as where RESTORE is not allowed");
+  add_on_conflict(command, given->on_conflict);
+  add_target(command, given->target, "The server's release", "what it says");
+  add_settings(command, given->settings);
+  add_filters(command, given->filter);
+  add_edits(command, given->edit);
+  add_input_options(command, given->input, given->run);
+  command.get_option("--functions")->excludes("--no-functions");
+  command.callback([given, &status] { status = restore_command(*given); });
+}
+
+}  // namespace rdbkit

@@ -1,0 +1,123 @@
+#include <rdbkit/convert.hpp>
+
+#include "formats/dispatch/to_snapshot.hpp"
+#include "lib/base/display.hpp"
+#include "tools/jobs/destination.hpp"
+#include "tools/jobs/inputs.hpp"
+#include "tools/jobs/option_errors.hpp"
+#include "tools/jobs/output_names.hpp"
+#include "tools/jobs/shard_files.hpp"
+
+namespace rdbkit {
+namespace {
+
+OutputFormat chosen_format(const std::string& output, const ConvertOptions& options) {
+  if (options.to) return *options.to;
+  if (const std::optional<OutputFormat> named = format_of_name(output)) return *named;
+  if (is_stream(output)) return OutputFormat::jsonl;
+  fail(ErrorCode::bad_argument, "the name {} gives no format; give it the extension {}, or add --to",
+       in_quotes(output), format_names());
+}
+
+class ConvertJob {
+ public:
+  ConvertJob(std::vector<std::string> inputs, const std::string& output, const ConvertOptions& options,
+             Messages& messages)
+      : options_(options),
+        messages_(messages),
+        spec_(spec_of(chosen_format(output, options))),
+        output_{output, options.replace, options.aof_name, options.to.has_value(), &messages.warnings()},
+        inputs_({.purpose = spec_.purpose,
+                 .paths = std::move(inputs),
+                 .input = options.input,
+                 .filter = options.filter,
+                 .edit = options.edit,
+                 .run = options.run,
+                 .target = options.target,
+                 .settings = options.settings,
+                 .allow_loss = options.allow_loss,
+                 .is_for_own_release = spec_.is_for_a_server() && !options.target},
+                messages) {
+    check_options_apply(spec_.format, options);
+    if (options.shards && output_.is_folder(spec_.format))
+      fail(ErrorCode::bad_argument, "--shards writes no AOF folders; end the name in .aof");
+  }
+
+  ConvertResult run() {
+    if (!options_.shards)
+      Destination::check_early(output_, spec_.format, inputs_.params().target, inputs_.statuses());
+    const OpenFiles files = inputs_.open(Inputs::Folders::file_by_file);
+
+    ConvertResult result{.format = spec_.format};
+    const Written written =
+        options_.shards ? write_shards(*options_.shards, files, result.shards) : write_one(files);
+    if (written.release != nullptr && spec_.is_for_a_server()) result.target = written.release->name;
+    result.keys = written.keys;
+    result.loss_count = messages_.loss_count();
+    result.losses = messages_.first_losses();
+    result.warnings = messages_.take_warnings();
+    const ClearWords& words = *inputs_.params().edits.clear_words;
+    result.unmasked_words = words.used();
+    result.frequent_masked_words = words.frequent_masked;
+    return result;
+  }
+
+ private:
+  // Once the inputs are open.
+  ConvertParams params() const {
+    ConvertParams params = inputs_.params();
+    params.format = spec_.format;
+    params.options = options_;
+    params.on_conflict = options_.on_conflict;
+    // The commands for a key that has expired would delete the live key of its name.
+    if (spec_.purpose == Purpose::send) params.edits.drops_expired_at = params.filter.now;
+    return params;
+  }
+
+  Written write_one(const OpenFiles& files) {
+    ConvertParams job = params();
+    Destination out(output_, spec_.format, job.target, files.sources(), files.all.front());
+    if (spec_.is_binary && !out.is_folder()) refuse_terminal(*out.file());
+    if (out.is_folder()) out.check_is_read_by(release_for(files.all, job.target));
+    job.output_is_live = !out.is_folder() && out.file()->is_direct();
+    job.is_for_folder = out.is_folder();
+    if (job.output_is_live) inputs_.check_matches_ahead(files.all);
+    const Written written = convert(files.all, out.sink(), job);
+    inputs_.check_matches();
+    out.commit();
+    return written;
+  }
+
+  Written write_shards(const std::string& layout, const OpenFiles& files,
+                       std::vector<ConvertResult::Shard>& shards) {
+    ShardOutputs outputs = open_shards(layout, output_, files.sources());
+    const Written written = convert_to_shards(files.all, outputs, params());
+    inputs_.check_matches();
+    OutputFile::commit_together(outputs.files);
+    shards = std::move(outputs.shards);
+    return written;
+  }
+
+  const ConvertOptions& options_;
+  Messages& messages_;
+  const FormatSpec& spec_;
+  OutputChoice output_;
+  Inputs inputs_;
+};
+
+}  // namespace
+
+ConvertResult convert(const std::vector<std::filesystem::path>& inputs, const std::filesystem::path& output,
+                      const ConvertOptions& options) {
+  if (inputs.empty()) fail(ErrorCode::bad_argument, "there is no input to convert");
+  for_option("--output", [&] { check_output_name(output); });
+  Messages messages(options.run.on_message);
+  try {
+    return ConvertJob({inputs.begin(), inputs.end()}, output, options, messages).run();
+  } catch (const Error& error) {
+    messages.throw_with_first_loss(error);
+    throw;
+  }
+}
+
+}  // namespace rdbkit
