@@ -14,7 +14,7 @@ FOLDERS = """
     lib/analysis/validate lib/analysis/memory lib/analysis/stats
     lib/analysis/merge lib/analysis/diff lib/analysis/repair lib/analysis/tables
     lib/keyspace/objects lib/keyspace/store lib/keyspace/commands
-    lib/keyspace/aof lib/keyspace/replay lib/keyspace/rescue
+    lib/keyspace/aof lib/keyspace/replay lib/keyspace/analysis
     lib/api
     lib/reshape/find lib/reshape/mask lib/reshape/edit lib/client
     formats/json/syntax formats/json/records formats/json/reports

@@ -58,12 +58,12 @@ void SnapshotRecordWriter::write_later_part(Output& out, const Record& key, Reco
 // A parser's fixture asks for an encoding in order to test it.
 void SnapshotRecordWriter::note_encoding(const Record& key) {
   if (!job_.check || key.encoding == Encoding::automatic || key.encoding == encoder_.encoding()) return;
-  constexpr std::size_t most_keys_named = 3;
+  constexpr std::size_t max_keys_named = 3;
   job_.has_other_encodings = true;
   job_.warnings.add(
       {fmt::format("the value or {} does not allow the encoding that a record asks for, so it gets another",
                    job_.plan.release->name),
-       "", most_keys_named},
+       "", max_keys_named},
       fmt::format("{} is {} and not {}", in_quotes(key.name, 60), name_of(encoder_.encoding()),
                   name_of(key.encoding)),
       key.offset);

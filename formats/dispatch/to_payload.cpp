@@ -52,10 +52,10 @@ class PayloadWriter final : public RecordWriter {
 
  private:
   void note_left_out(const Record& record) const {
-    constexpr std::size_t most_shown = 5;
+    constexpr std::size_t max_shown = 5;
     const std::string what = is_cached_script(record) ? "cached scripts" : identity_of(record);
     if (!what.empty())
-      payload_.warnings->add({"a payload holds one value, so these are left out", "", most_shown}, what,
+      payload_.warnings->add({"a payload holds one value, so these are left out", "", max_shown}, what,
                              record.offset);
   }
 

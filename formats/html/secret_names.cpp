@@ -21,10 +21,10 @@ std::size_t size_up_to(TokenClass last, std::string_view text) {
 }
 
 bool is_hard_to_say(std::string_view word) {
-  constexpr std::size_t most_consonants = 5;
+  constexpr std::size_t max_consonants = 5;
   for (std::size_t start = 0; start < word.size();) {
     const std::size_t vowel = std::min(word.find_first_of("aeiouyAEIOUY", start), word.size());
-    if (vowel - start > most_consonants) return true;
+    if (vowel - start > max_consonants) return true;
     start = vowel + 1;
   }
   return false;
@@ -87,12 +87,12 @@ std::size_t SecretNames::secret_size(std::string_view name, std::size_t start) c
 }
 
 std::string SecretNames::shortened(std::string_view name) const {
-  constexpr std::size_t most_shown = 6;
+  constexpr std::size_t max_shown = 6;
   std::string shown;
   for (std::size_t start = 0; start < name.size();) {
     const std::size_t secret = secret_size(name, start);
     const std::size_t size = secret > 0 ? secret : word_or_mark_size(name.substr(start));
-    shown += name.substr(start, secret > 0 ? std::min(most_shown, secret / 4) : size);
+    shown += name.substr(start, secret > 0 ? std::min(max_shown, secret / 4) : size);
     if (secret > 0) shown += "…";
     start += size;
   }

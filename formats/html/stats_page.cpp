@@ -13,7 +13,7 @@
 namespace rdbkit {
 namespace {
 
-constexpr std::size_t usual_rows = 100;
+constexpr std::size_t default_page_rows = 100;
 constexpr std::string_view search_box =
     R"(<input id=search type=search placeholder="Find a key, a pattern or a glob" aria-label=Search>)";
 
@@ -46,9 +46,9 @@ std::string tile(std::string_view title, std::string_view figure, std::string_vi
 }
 
 std::string bar(std::uint64_t bytes, const Table& table) {
-  std::uint64_t most = 0;
-  for (const Table::Row& row : table.rows) most = std::max(most, row.memory_bytes);
-  return fmt::format("<span class=bar><span style=\"width:{}\"></span></span>", percent_text(bytes, most));
+  std::uint64_t maximum = 0;
+  for (const Table::Row& row : table.rows) maximum = std::max(maximum, row.memory_bytes);
+  return fmt::format("<span class=bar><span style=\"width:{}\"></span></span>", percent_text(bytes, maximum));
 }
 
 std::string flag_attribute(std::string_view name, bool is_set) {
@@ -70,18 +70,18 @@ class Page {
   }
 
   std::string body() const {
-    const std::size_t most_rows = std::max(usual_rows, stats_.method.top);
+    const std::size_t max_rows = std::max(default_page_rows, stats_.method.top);
     std::string html = fmt::format("<header><div><h1>Where the memory goes</h1><p>{}</p></div>\n{}</header>\n",
                                    escaped(subject_of(stats_)), search_box);
     html += paragraphs(omissions_of(stats_), "warning");
     if (growth_ != nullptr) html += paragraphs(growth_->doubts, "warning");
     html += totals() + treemap() + changes() + advice();
-    html += sortable("patterns", pattern_table(stats_, PatternTable::most_reported));
+    html += sortable("patterns", pattern_table(stats_, PatternTable::max_reported));
     for (const Ranking ranking : rankings) {
       html += sortable(fmt::format("top-{}", name_of(ranking)), key_table(stats_, ranking));
     }
     html += side_by_side(chart("types", type_table(stats_)), chart("expiry", expiry_table(stats_)));
-    html += sortable("files", file_table(stats_, most_rows));
+    html += sortable("files", file_table(stats_, max_rows));
     html += side_by_side(chart("databases", database_table(stats_, 15)), chart("slots", slot_table(stats_)));
     std::vector<std::string> notes = notes_on(stats_);
     if (has_shortened_a_name_)
@@ -170,9 +170,9 @@ class Page {
     return sortable("changes", pattern_change_table(*growth_, growth_->patterns.size())) +
            sortable("grown", grown_key_table(*growth_)) +
            side_by_side(
-               sortable("type-changes", change_table("Change by type", "type", growth_->types, usual_rows)),
+               sortable("type-changes", change_table("Change by type", "type", growth_->types, default_page_rows)),
                sortable("database-changes",
-                        change_table("Change by database", "db", growth_->databases, usual_rows)));
+                        change_table("Change by database", "db", growth_->databases, default_page_rows)));
   }
 
   std::string advice() const {

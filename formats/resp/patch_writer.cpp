@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "formats/resp/list_patch.hpp"
-#include "lib/analysis/diff/first_look.hpp"
+#include "lib/analysis/diff/digest_pass.hpp"
 #include "lib/base/display.hpp"
 #include "lib/snapshot/open/aof.hpp"
 

@@ -54,8 +54,8 @@ DestinationNode* DestinationNodes::follow(const Reply& reply, const DestinationN
   const std::vector<std::string_view> words = split(reply.text, ' ');
   const auto slot = parse_integer<std::uint16_t>(words[1]);
   const std::optional<ServerAddress> address = ServerAddress::parse(words.back());
-  constexpr std::size_t most_nodes = 1000;
-  if (!slot || *slot >= slot_count || !address || nodes_.size() > most_nodes) return nullptr;
+  constexpr std::size_t max_nodes = 1000;
+  if (!slot || *slot >= slot_count || !address || nodes_.size() > max_nodes) return nullptr;
 
   const ServerUrl url = url_at(*address, from.connection.url());
   DestinationNode*& node = by_address_[url.address.text()];

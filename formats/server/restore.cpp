@@ -33,15 +33,15 @@ Settings settings_of(Connection& server, Settings settings) {
   const auto limit = [&](std::string_view name) {
     return parse_integer<std::int64_t>(ask_setting(server, name).value_or(""));
   };
-  constexpr std::int64_t least_limit = 1 << 20;
+  constexpr std::int64_t min_limit = 1 << 20;
   const bool is_given = settings.longest_argument != Settings().longest_argument;
   if (!is_given)
     settings.longest_argument =
-        std::max(limit("proto-max-bulk-len").value_or(settings.longest_argument), least_limit);
+        std::max(limit("proto-max-bulk-len").value_or(settings.longest_argument), min_limit);
   if (const std::optional<std::int64_t> buffer = limit("client-query-buffer-limit")) {
     constexpr auto rest_of_transaction = static_cast<std::int64_t>(2 * largest_transaction);
     settings.longest_argument =
-        std::min(settings.longest_argument, std::max(*buffer, least_limit) - rest_of_transaction);
+        std::min(settings.longest_argument, std::max(*buffer, min_limit) - rest_of_transaction);
   }
   return settings;
 }

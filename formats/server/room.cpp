@@ -30,7 +30,7 @@ class MemoryNeed {
   std::uint64_t at_peak() const { return lasting_ == 0 && passing_ == 0 ? 0 : lasting_ + passing_ + reserve; }
 
  private:
-  static constexpr std::uint64_t reserve = 2 * most_unwatched_memory;
+  static constexpr std::uint64_t reserve = 2 * max_unwatched_memory;
 
   std::uint64_t lasting_ = 0;
   std::uint64_t passing_ = 0;  // For one key at a time.
@@ -48,7 +48,7 @@ void for_each_planned_key(RestorePlan& plan, const Visit& visit) {
 // It asks the node about each of its keys.
 MemoryNeed need_beside_existing(RestorePlan& plan, DestinationNodes& nodes, DestinationNode& node,
                                 std::optional<std::uint64_t> db, bool replaces) {
-  constexpr std::size_t most_questions = 1000;
+  constexpr std::size_t max_questions = 1000;
   MemoryNeed need;
   std::vector<RestoreItem::Head> asked;
   const auto read_answers = [&] {
@@ -62,7 +62,7 @@ MemoryNeed need_beside_existing(RestorePlan& plan, DestinationNodes& nodes, Dest
   };
   for_each_planned_key(plan, [&](const RestoreItem& item) {
     if (&nodes.owner_of(item.name) != &node) return;
-    if (asked.size() == most_questions || node.db != db.value_or(item.head.db)) read_answers();
+    if (asked.size() == max_questions || node.db != db.value_or(item.head.db)) read_answers();
     node.select(db.value_or(item.head.db));
     const std::string_view name = item.name;
     if (replaces) {
@@ -115,7 +115,7 @@ void check_is_not_full(DestinationNode& node, bool has_more_to_take) {
     fail_in(place, ErrorCode::data_loss, "the server is full, and has evicted {} meanwhile; {}",
             counted(now.evicted_keys - node.facts.evicted_keys, "key"), ways_to_make_room);
   }
-  if (has_more_to_take && now.memory_left.value_or(UINT64_MAX) < most_unwatched_memory)
+  if (has_more_to_take && now.memory_left.value_or(UINT64_MAX) < max_unwatched_memory)
     fail_in(place, ErrorCode::data_loss, "the server's memory is nearly full; {}", ways_to_make_room);
 }
 

@@ -7,7 +7,7 @@
 namespace rdbkit {
 
 // About so much is sent between two looks at a server's memory.
-constexpr std::uint64_t most_unwatched_memory = 256 * kib;
+constexpr std::uint64_t max_unwatched_memory = 256 * kib;
 
 // Whether any of them has a maxmemory. Throws if one does not say.
 bool has_memory_limit(DestinationNodes& nodes);

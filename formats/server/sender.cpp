@@ -16,9 +16,9 @@ using namespace std::string_view_literals;
 namespace {
 
 // A node always has half of these to work on while we read the replies to the other half.
-constexpr std::size_t most_unanswered = 4096;
-constexpr std::size_t most_retries_waiting = 4096;
-constexpr std::size_t most_existing_named = 5;
+constexpr std::size_t max_unanswered = 4096;
+constexpr std::size_t max_retries_waiting = 4096;
+constexpr std::size_t max_existing_named = 5;
 
 // Whether the same command may work in a moment.
 bool is_passing_refusal(const Reply& reply) {
@@ -46,9 +46,9 @@ class Sender {
       if (options_.progress && offset / (64 * kib) != end / (64 * kib))
         options_.progress(name, end, plan_.items.size());
       offset = end;
-      if (retries_.size() >= most_retries_waiting) finish_retries();
+      if (retries_.size() >= max_retries_waiting) finish_retries();
       unwatched_memory_ += item_.head.memory_bytes;
-      if (unwatched_memory_ >= most_unwatched_memory) watch_memory(offset < plan_.items.size());
+      if (unwatched_memory_ >= max_unwatched_memory) watch_memory(offset < plan_.items.size());
     }
     finish_retries();
     watch_memory(false);
@@ -113,7 +113,7 @@ class Sender {
     }
     std::deque<Sent>& sent = sent_[&node];
     sent.push_back({offset, replies, asks});
-    if (sent.size() >= most_unanswered) read_replies(node, most_unanswered / 2);
+    if (sent.size() >= max_unanswered) read_replies(node, max_unanswered / 2);
   }
 
   void read_replies(DestinationNode& node, std::size_t left_unanswered) {
@@ -159,7 +159,7 @@ class Sender {
       ++report_.keys.restored;
     } else if (outcome.integer == KeyCommands::vanished) {
       ++report_.expired_keys;
-    } else if (++report_.keys.existing <= most_existing_named) {
+    } else if (++report_.keys.existing <= max_existing_named) {
       report_.first_existing_keys.push_back(item_at(offset).name);
     }
   }

@@ -13,7 +13,7 @@ namespace rdbkit {
 namespace {
 
 // Each server forks for us, and several may share a machine.
-constexpr std::size_t most_transfers_at_once = 8;
+constexpr std::size_t max_transfers_at_once = 8;
 
 struct FetchedShard {
   ServerUrl url;
@@ -83,7 +83,7 @@ void fetch_shards(std::deque<FetchedShard>& shards, const std::vector<Primary>& 
   }
   std::atomic<std::size_t> next = 0;
   std::atomic<std::uint64_t> received = 0;
-  run_on_threads(static_cast<unsigned>(std::min(shards.size(), most_transfers_at_once)), [&] {
+  run_on_threads(static_cast<unsigned>(std::min(shards.size(), max_transfers_at_once)), [&] {
     for (std::size_t index = next++; index < shards.size(); index = next++) {
       std::uint64_t counted_bytes = 0;
       const auto add_progress = [&](const std::string& /*name*/, std::uint64_t done,

@@ -66,7 +66,7 @@ class DumpWriter final : public RecordWriter {
   }
 
   void write(const Record& record, RecordReader& reader) override {
-    if (record.kind == RecordKind::key && keys_++ == options_.most_keys) throw LimitReached();
+    if (record.kind == RecordKind::key && keys_++ == options_.max_keys) throw LimitReached();
     if (record.kind == RecordKind::key && matches_) matches_->find(record, reader);
     line_.clear();
     value_.start(record);
@@ -204,7 +204,7 @@ void dump(std::span<SnapshotFile* const> inputs, Sink& sink, const DumpOptions& 
       data_sets, {options.filter, options.edits, options.resources.threads, true, *options.warnings}, on_loss);
   if (inputs.size() > 1 || options.edits.moves_keys()) check_are_one_data_set(reshaped.all(), options.resources);
   // Only one writer can count keys in their order.
-  const unsigned threads = options.most_keys ? 1 : options.resources.threads;
+  const unsigned threads = options.max_keys ? 1 : options.resources.threads;
   Totals totals;
   std::unique_ptr<RecordReader> reader;
   for (std::size_t index = 0; index < inputs.size(); ++index) {

@@ -17,7 +17,7 @@ struct DumpOptions {
   Filter filter;
   ValueQuery query;  // To show where it matches. The filter has its test.
   Edits edits;
-  std::optional<std::uint64_t> most_keys;
+  std::optional<std::uint64_t> max_keys;
   Warnings* warnings = &Warnings::unheard();
   bool full = false;
   Palette palette;

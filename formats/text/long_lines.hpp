@@ -8,7 +8,7 @@
 
 namespace rdbkit {
 
-constexpr std::size_t usual_columns = 80;
+constexpr std::size_t default_columns = 80;
 
 // Breaks each line at spaces, so that it fits. What goes on is indented by `indent` more than its line.
 // Colours take no room. What stands in "quotes" or `backticks` stays whole, as does a word that is too long.

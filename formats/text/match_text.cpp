@@ -32,7 +32,7 @@ std::string place_text(const StringPlace& place) {
 
 MatchText::MatchText(const ValueQuery& query, bool full, const Palette& colours)
     : search_(query, [this](const ValueSearch::Match& match) { add(match); }),
-      most_shown_(full ? UINT64_MAX : 3),
+      max_shown_(full ? UINT64_MAX : 3),
       colours_(colours) {}
 
 void MatchText::find(const Record& key, RecordReader& reader) { search_.matches(key, reader); }
@@ -40,7 +40,7 @@ void MatchText::find(const Record& key, RecordReader& reader) { search_.matches(
 void MatchText::add(const ValueSearch::Match& match) {
   constexpr std::size_t shown_before = 24;
   constexpr std::size_t shown_in_all = 88;
-  if (++count_ > most_shown_) return;
+  if (++count_ > max_shown_) return;
   std::size_t start = match.offset - std::min(match.offset, shown_before);
   while (start > 0 && start < match.offset && (match.text[start] & 0xC0) == 0x80) ++start;  // Into a character.
   lines_.out().write(fmt::format("    {} in {}{}, at byte {}: {}{}\n", colours_.paint(colours_.yellow, "match"),
@@ -51,8 +51,7 @@ void MatchText::add(const ValueSearch::Match& match) {
 
 void MatchText::write_to(Output& out) {
   lines_.copy_to(out);
-  if (count_ > most_shown_)
-    out.write(fmt::format("    ... and {} more; --full shows them\n", count_ - most_shown_));
+  if (count_ > max_shown_) out.write(fmt::format("    ... and {} more; --full shows them\n", count_ - max_shown_));
   lines_.clear();
   count_ = 0;
 }

@@ -21,7 +21,7 @@ class MatchText {
   void add(const ValueSearch::Match& match);
 
   ValueSearch search_;
-  std::uint64_t most_shown_;
+  std::uint64_t max_shown_;
   const Palette& colours_;
   std::uint64_t count_ = 0;
   Spool lines_;

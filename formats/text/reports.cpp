@@ -133,10 +133,10 @@ std::string report_text(const RepairReport& report, std::string_view output_name
   for (const std::string& file : report.left_behind)
     text += fmt::format("{} {}\n", colours.paint(colours.red, "left out"), printable(file));
   const auto add_list = [&](const auto& items, std::string_view noun, const auto& line_of) {
-    constexpr std::size_t most_lines = 20;
-    for (std::size_t index = 0; index < std::min(items.size(), most_lines); ++index) text += line_of(items[index]);
-    if (items.size() > most_lines)
-      text += fmt::format("... and {}; --json lists them\n", counted(items.size() - most_lines, noun));
+    constexpr std::size_t max_lines = 20;
+    for (std::size_t index = 0; index < std::min(items.size(), max_lines); ++index) text += line_of(items[index]);
+    if (items.size() > max_lines)
+      text += fmt::format("... and {}; --json lists them\n", counted(items.size() - max_lines, noun));
   };
   const auto add_notes = [&](const std::vector<KeyNote>& notes, std::string_view style, std::string_view what) {
     add_list(notes, "more such key", [&](const KeyNote& note) {

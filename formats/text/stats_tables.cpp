@@ -23,14 +23,14 @@ struct Group {
   std::optional<std::string> name;
 };
 
-// The groups are left in order of memory. Those past `most_rows` become one.
-void keep_largest(std::vector<Group>& groups, std::size_t most_rows) {
+// The groups are left in order of memory. Those past `max_rows` become one.
+void keep_largest(std::vector<Group>& groups, std::size_t max_rows) {
   std::ranges::stable_sort(groups, [](const Group& left, const Group& right) {
     return left.tally.memory_bytes > right.tally.memory_bytes;
   });
-  if (groups.size() <= most_rows + 1) return;
-  Group rest{fmt::format("({} more)", grouped(groups.size() - most_rows))};
-  for (; groups.size() > most_rows; groups.pop_back()) {
+  if (groups.size() <= max_rows + 1) return;
+  Group rest{fmt::format("({} more)", grouped(groups.size() - max_rows))};
+  for (; groups.size() > max_rows; groups.pop_back()) {
     rest.tally += groups.back().tally;
     rest.is_approximate |= groups.back().is_approximate;
   }
@@ -109,20 +109,20 @@ Table expiry_table(const Stats& stats) {
   return table;
 }
 
-Table database_table(const Stats& stats, std::size_t most_rows) {
+Table database_table(const Stats& stats, std::size_t max_rows) {
   std::vector<Group> groups;
   groups.reserve(stats.databases.size());
   for (const auto& [db, database] : stats.databases) groups.push_back({fmt::format("db {}", db), database.tally});
-  keep_largest(groups, most_rows);
+  keep_largest(groups, max_rows);
   return table_of("Databases", "database", groups);
 }
 
-Table pattern_table(const Stats& stats, std::size_t most_rows) {
+Table pattern_table(const Stats& stats, std::size_t max_rows) {
   std::vector<Group> groups;
   groups.reserve(stats.patterns.size());
   for (const auto& [text, count] : stats.patterns)
     groups.push_back({.tally = count.tally, .is_approximate = count.is_approximate, .name = text});
-  keep_largest(groups, most_rows);
+  keep_largest(groups, max_rows);
   Table table = table_of("Key patterns", "pattern", groups);
   if (!stats.is_from_first_model) table.headings.emplace_back("no expiry");
   for (std::size_t row = 0; row < groups.size() && !stats.is_from_first_model; ++row) {
@@ -161,20 +161,20 @@ Table slot_table(const Stats& stats) {
   return table;
 }
 
-Table file_table(const Stats& stats, std::size_t most_rows) {
+Table file_table(const Stats& stats, std::size_t max_rows) {
   if (stats.files.size() < 2) return {};
   std::vector<Group> groups;
-  std::uint64_t least = UINT64_MAX;
+  std::uint64_t minimum = UINT64_MAX;
   for (const FileSummary& file : stats.files) {
     groups.push_back({fmt::format("{} ({})", printable(file.name), grouped(file.slots, "slot")), file.total});
-    least = std::min(least, file.total.memory_bytes);
+    minimum = std::min(minimum, file.total.memory_bytes);
   }
-  keep_largest(groups, most_rows);
+  keep_largest(groups, max_rows);
   Table table = table_of("Files", "file", groups);
   const std::uint64_t whole = stats.total().memory_bytes;
   table.note = fmt::format("The largest has {}, and the smallest {}.",
                            times_the_mean(groups.front().tally.memory_bytes, whole, stats.files.size()),
-                           times_the_mean(least, whole, stats.files.size()));
+                           times_the_mean(minimum, whole, stats.files.size()));
   return table;
 }
 
@@ -196,7 +196,7 @@ Table key_table(const Stats& stats, Ranking ranking) {
 }
 
 Table change_table(std::string title, std::string label_heading, const std::vector<Growth::Row>& rows,
-                   std::size_t most_rows) {
+                   std::size_t max_rows) {
   Table table{std::move(title), std::move(label_heading), {"change", "keys"}};
   const auto add = [&](std::string label, const Growth::Row& row) {
     table.rows.push_back({std::move(label),
@@ -206,7 +206,7 @@ Table change_table(std::string title, std::string label_heading, const std::vect
                           std::nullopt,
                           row.is_approximate});
   };
-  const std::size_t shown = rows.size() <= most_rows + 1 ? rows.size() : most_rows;
+  const std::size_t shown = rows.size() <= max_rows + 1 ? rows.size() : max_rows;
   for (const Growth::Row& row : std::span(rows).first(shown)) add(printable(row.name), row);
   Growth::Row rest;
   for (const Growth::Row& row : std::span(rows).subspan(shown)) rest += row;
@@ -214,10 +214,10 @@ Table change_table(std::string title, std::string label_heading, const std::vect
   return table;
 }
 
-Table pattern_change_table(const Growth& growth, std::size_t most_rows) {
+Table pattern_change_table(const Growth& growth, std::size_t max_rows) {
   const std::vector<Growth::Row>& rows = growth.patterns;
-  Table table = change_table("Change by pattern", "pattern", rows, most_rows);
-  const std::size_t named = table.rows.size() == rows.size() ? rows.size() : most_rows;
+  Table table = change_table("Change by pattern", "pattern", rows, max_rows);
+  const std::size_t named = table.rows.size() == rows.size() ? rows.size() : max_rows;
   for (std::size_t row = 0; row < named; ++row) {
     table.rows[row].label.clear();
     table.rows[row].name = rows[row].name;

@@ -30,21 +30,21 @@ struct Table {
   std::string note;
 };
 
-// Those that can be long have `most_rows` of the largest, and one more for the rest.
+// Those that can be long have `max_rows` of the largest, and one more for the rest.
 Table type_table(const Stats& stats);
 Table expiry_table(const Stats& stats);
-Table database_table(const Stats& stats, std::size_t most_rows);
-Table pattern_table(const Stats& stats, std::size_t most_rows);
+Table database_table(const Stats& stats, std::size_t max_rows);
+Table pattern_table(const Stats& stats, std::size_t max_rows);
 
 // These have no rows if they have nothing to say.
 Table slot_table(const Stats& stats);
-Table file_table(const Stats& stats, std::size_t most_rows);
+Table file_table(const Stats& stats, std::size_t max_rows);
 Table key_table(const Stats& stats, Ranking ranking);
 
 // The memory of a row is what it is now.
 Table change_table(std::string title, std::string label_heading, const std::vector<Growth::Row>& rows,
-                   std::size_t most_rows);
-Table pattern_change_table(const Growth& growth, std::size_t most_rows);
+                   std::size_t max_rows);
+Table pattern_change_table(const Growth& growth, std::size_t max_rows);
 // It may have a note and no rows.
 Table grown_key_table(const Growth& growth);
 

@@ -12,7 +12,7 @@
 namespace rdbkit {
 namespace {
 
-constexpr std::size_t usual_stats_rows = 20;
+constexpr std::size_t default_stats_rows = 20;
 constexpr std::size_t rows_on_last_screen = 7;
 constexpr std::size_t advice_on_last_screen = 3;
 
@@ -85,21 +85,21 @@ std::string stats_text(const Stats& stats, const Growth* growth, const Palette& 
   for (const std::string& note : notes_on(stats)) text += colours.paint(colours.faint, note) + '\n';
   text = wrap_lines(text, columns);
 
-  const std::size_t most_rows = std::max(usual_stats_rows, stats.method.top);
+  const std::size_t max_rows = std::max(default_stats_rows, stats.method.top);
   const auto show = [&](const Table& table) { text += table_text(table, total.memory_bytes, colours, columns); };
   show(type_table(stats));
-  show(database_table(stats, most_rows));
+  show(database_table(stats, max_rows));
   for (const Ranking ranking : rankings) show(key_table(stats, ranking));
   show(expiry_table(stats));
-  show(file_table(stats, most_rows));
+  show(file_table(stats, max_rows));
   show(slot_table(stats));
-  Table patterns = pattern_table(stats, most_rows);
+  Table patterns = pattern_table(stats, max_rows);
   if (growth != nullptr) {
     show(patterns);
-    show(change_table("Change by database", "db", growth->databases, most_rows));
-    show(change_table("Change by type", "type", growth->types, most_rows));
+    show(change_table("Change by database", "db", growth->databases, max_rows));
+    show(change_table("Change by type", "type", growth->types, max_rows));
     show(grown_key_table(*growth));
-    patterns = pattern_change_table(*growth, most_rows);
+    patterns = pattern_change_table(*growth, max_rows);
     summary += colours.paint(colours.bold, growth_summary(*growth)) + '\n';
     for (const std::string& doubt : growth->doubts) summary += colours.paint(colours.yellow, doubt) + '\n';
   }

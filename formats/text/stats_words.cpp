@@ -11,14 +11,14 @@ namespace rdbkit {
 namespace {
 
 constexpr std::size_t longest_name_shown = 200;
-constexpr std::size_t most_listed = 10;
+constexpr std::size_t max_listed = 10;
 
 template <typename Names>
 std::string listed(const Names& names) {
   std::string text;
   std::size_t count = 0;
   for (const std::string& name : names) {
-    if (count == most_listed) return fmt::format("{} and {} more", text, names.size() - count);
+    if (count == max_listed) return fmt::format("{} and {} more", text, names.size() - count);
     text += (count++ == 0 ? "" : ", ") + printable(name);
   }
   return text;

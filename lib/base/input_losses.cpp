@@ -26,10 +26,10 @@ void InputLosses::add(const InputLoss& loss) {
 }
 
 void InputLosses::add_for_key(const InputLoss& loss) {
-  constexpr std::size_t most_keys_named = 5;
+  constexpr std::size_t max_keys_named = 5;
   admit(loss);
   const std::string what = fmt::format("{}, so the key is left out", loss.what);
-  warnings_.add({what, loss.advice, most_keys_named}, in_quotes(loss.place.key.value_or("")),
+  warnings_.add({what, loss.advice, max_keys_named}, in_quotes(loss.place.key.value_or("")),
                 loss.place.offset.value_or(0));
   warnings_.note_omission(what);
 }

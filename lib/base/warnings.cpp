@@ -26,7 +26,7 @@ void Warnings::add(const Kind& kind, const std::string& example, std::uint64_t o
     examples.emplace_back(order, example);
   }
   std::sort(examples.begin(), examples.end());
-  if (examples.size() > kind.most_examples) examples.pop_back();
+  if (examples.size() > kind.max_examples) examples.pop_back();
 }
 
 void Warnings::add_omission(const Kind& kind) {

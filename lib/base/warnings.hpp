@@ -17,7 +17,7 @@ class Warnings {
   struct Kind {
     std::string what;  // It tells the kinds apart.
     std::string advice;
-    std::size_t most_examples = 1;
+    std::size_t max_examples = 1;
   };
 
   explicit Warnings(std::function<void(const std::string&)> tell) : tell_(std::move(tell)) {}

@@ -8,7 +8,7 @@ namespace rdbkit {
 namespace {
 
 constexpr std::size_t longest_reply_line = 64 * kib;
-constexpr std::uint64_t most_reply_bytes = 16 * mib;
+constexpr std::uint64_t max_reply_bytes = 16 * mib;
 constexpr unsigned deepest_reply = 8;
 
 [[noreturn]] void fail_as_no_reply(std::string_view bytes) {
@@ -16,7 +16,7 @@ constexpr unsigned deepest_reply = 8;
 }
 
 void take_room(std::uint64_t& room, std::uint64_t bytes) {
-  if (bytes > room) fail(ErrorCode::bad_command, "a reply takes more than {}", size_text(most_reply_bytes));
+  if (bytes > room) fail(ErrorCode::bad_command, "a reply takes more than {}", size_text(max_reply_bytes));
   room -= bytes;
 }
 
@@ -61,7 +61,7 @@ std::string_view read_reply_line(Input& input) {
 }
 
 Reply read_reply(Input& input) {
-  std::uint64_t room = most_reply_bytes;
+  std::uint64_t room = max_reply_bytes;
   return read_nested_reply(input, 1, room);
 }
 

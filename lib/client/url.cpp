@@ -32,18 +32,18 @@ std::string without_percent_escapes(std::string_view text) {
   return bytes;
 }
 
-void take_credentials(ServerUrl& url, std::string_view credentials, const char* usual_password) {
+void take_credentials(ServerUrl& url, std::string_view credentials, const char* default_password) {
   const std::size_t colon = credentials.find(':');
   if (colon != std::string_view::npos) {
     url.user = without_percent_escapes(credentials.substr(0, colon));
     url.password = without_percent_escapes(credentials.substr(colon + 1));
-  } else if (usual_password != nullptr) {
+  } else if (default_password != nullptr) {
     url.user = without_percent_escapes(credentials);
   } else if (!credentials.empty()) {
     url.password = without_percent_escapes(credentials);  // As redis-cli reads it.
   }
   url.has_own_password = url.password.has_value();
-  if (!url.password && usual_password != nullptr) url.password = usual_password;
+  if (!url.password && default_password != nullptr) url.password = default_password;
 }
 
 // Takes it off the end of `rest`.
@@ -103,14 +103,14 @@ std::string_view credentials_in(std::string_view text) {
   return end == std::string_view::npos || text.starts_with('/') ? std::string_view() : text.substr(0, end);
 }
 
-ServerUrl parse_url(std::string_view text, const char* usual_password) {
+ServerUrl parse_url(std::string_view text, const char* default_password) {
   const std::string scheme = lower_case(text.substr(0, text.find(scheme_end)));
   ServerUrl url{.uses_tls = scheme == "rediss" || scheme == "valkeys"};
   if (!url.uses_tls && scheme != "redis" && scheme != "valkey" && scheme != "unix")
     refuse_url("is of a kind that rdbkit does not read");
 
   const std::string_view credentials = credentials_in(text);
-  take_credentials(url, credentials, usual_password);
+  take_credentials(url, credentials, default_password);
   std::string_view rest =
       text.substr(std::min(text.size(), scheme.size() + scheme_end.size() + credentials.size()));
   if (rest.starts_with('@')) rest.remove_prefix(1);

@@ -38,8 +38,8 @@ struct ServerUrl {
 // Also true for a scheme that we do not know, unless there is such a file.
 bool is_url(const std::string& text);
 
-// Throws bad_argument, without quoting the text. `usual_password` is for a URL that has none, and may be null.
-ServerUrl parse_url(std::string_view text, const char* usual_password);
+// Throws bad_argument, without quoting the text. `default_password` is for a URL that has none, and may be null.
+ServerUrl parse_url(std::string_view text, const char* default_password);
 
 // What stands between :// and the last @. Empty if there is no such part.
 std::string_view credentials_in(std::string_view text);

@@ -11,30 +11,30 @@ namespace {
 
 constexpr std::size_t shortest_repeat = 3;
 // From this size on only repeats of four bytes are looked for. That takes a third less time, for 1% more output.
-constexpr std::size_t shortest_hurried_input = kib;
+constexpr std::size_t min_long_input_size = kib;
 // In a table that is mostly stale, the CPU can predict that an entry is of no use.
-constexpr unsigned usual_hash_bits = 14;
-constexpr unsigned hurried_hash_bits = 16;
+constexpr unsigned short_input_hash_bits = 14;
+constexpr unsigned long_input_hash_bits = 16;
 constexpr std::size_t longest_repeat = 264;
 constexpr std::size_t longest_distance = 8192;
-static_assert(shortest_hurried_input <= longest_distance);
+static_assert(min_long_input_size <= longest_distance);
 
-// Most repeats end within the first look, which has no branch that could be mispredicted.
-std::size_t common_length(const char* earlier, const char* later, std::size_t most) {
-  constexpr std::size_t first_look = 2 * byte_block_size;
+// Most repeats end within the first blocks, which have no branch that could be mispredicted.
+std::size_t common_length(const char* earlier, const char* later, std::size_t maximum) {
+  constexpr std::size_t first_blocks_size = 2 * byte_block_size;
   const auto equal_at = [&](std::size_t at) {
     return bits_of(are_equal(load_block(earlier + at), load_block(later + at))) << at;
   };
   std::size_t length = shortest_repeat;
-  if (most >= first_look) [[likely]] {
+  if (maximum >= first_blocks_size) [[likely]] {
     length = static_cast<unsigned>(__builtin_ctzll(~(equal_at(0) | equal_at(byte_block_size))));
-    if (length < first_look) return length;
+    if (length < first_blocks_size) return length;
   }
-  for (; length + 8 <= most; length += 8) {
+  for (; length + 8 <= maximum; length += 8) {
     const std::uint64_t differing = load<std::uint64_t>(earlier + length) ^ load<std::uint64_t>(later + length);
     if (differing != 0) return length + static_cast<std::size_t>(std::countr_zero(differing)) / 8;
   }
-  while (length < most && earlier[length] == later[length]) ++length;
+  while (length < maximum && earlier[length] == later[length]) ++length;
   return length;
 }
 
@@ -70,10 +70,10 @@ struct Progress {
 
 // Writes all up to the end of the last repeat. The table has where each opening was last seen, counted so that the
 // input starts at `start`. What is lower is of an earlier input.
-template <bool Hurries, typename Place>
+template <bool IsLongInput, typename Place>
 Progress put_steps(std::string_view bytes, Place* table, std::size_t start, char* out) {
-  constexpr std::uint32_t matched_bits = Hurries ? UINT32_MAX : 0xFFFFFF;
-  constexpr unsigned hash_bits = Hurries ? hurried_hash_bits : usual_hash_bits;
+  constexpr std::uint32_t matched_bits = IsLongInput ? UINT32_MAX : 0xFFFFFF;
+  constexpr unsigned hash_bits = IsLongInput ? long_input_hash_bits : short_input_hash_bits;
   constexpr std::size_t bytes_per_speed = 128;
   const char* const in = bytes.data();
   const auto opening_at = [&](std::size_t at) { return load<std::uint32_t>(in + at) & matched_bits; };
@@ -93,11 +93,11 @@ Progress put_steps(std::string_view bytes, Place* table, std::size_t start, char
       last_seen = std::exchange(entry_for(opening), static_cast<Place>(start + at));
       // A short input has few entries, so a recent one nearly always matches. For a long one the CPU could not predict
       // a second test, so an entry that is too old is raised to a place whose bytes hardly ever match.
-      if (Hurries ? opening_at(std::max(last_seen, oldest) - start) == opening : last_seen >= start) break;
+      if (IsLongInput ? opening_at(std::max(last_seen, oldest) - start) == opening : last_seen >= start) break;
     }
     if (at >= stop) continue;
     const std::size_t distance = start + at - last_seen;
-    if (Hurries ? distance > std::min(at, longest_distance) : opening_at(at - distance) != opening_at(at)) {
+    if (IsLongInput ? distance > std::min(at, longest_distance) : opening_at(at - distance) != opening_at(at)) {
       at += step;
       continue;
     }
@@ -129,11 +129,11 @@ std::optional<std::string_view> LzfCompressor::compress(std::string_view bytes, 
   out_.release_if_above(std::max(2 * bytes.size(), 16 * mib));
   char* const first = out_.reserve(bytes.size() + bytes.size() / lzf_longest_literal + 2 * lzf_longest_literal);
   Progress progress;
-  if (bytes.size() >= shortest_hurried_input) {
-    const std::size_t start = long_inputs_.start_input(bytes.size(), hurried_hash_bits);
+  if (bytes.size() >= min_long_input_size) {
+    const std::size_t start = long_inputs_.start_input(bytes.size(), long_input_hash_bits);
     progress = put_steps<true>(bytes, long_inputs_.last_seen.data(), start, first);
   } else {
-    const std::size_t start = short_inputs_.start_input(bytes.size(), usual_hash_bits);
+    const std::size_t start = short_inputs_.start_input(bytes.size(), short_input_hash_bits);
     progress = put_steps<false>(bytes, short_inputs_.last_seen.data(), start, first);
   }
   const auto [out, written] = progress;

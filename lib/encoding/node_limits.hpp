@@ -32,6 +32,6 @@ inline bool node_has_room(std::size_t bytes, std::size_t count, std::size_t item
 
 // A server compresses a node of this many bytes or more, if that saves enough.
 constexpr std::size_t smallest_compressed_node = 48;
-constexpr std::size_t least_node_saving = 9;
+constexpr std::size_t min_node_saving = 9;
 
 }  // namespace rdbkit

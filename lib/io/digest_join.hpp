@@ -69,9 +69,9 @@ class DigestJoin {
   void resolve_with(unsigned threads, MakeHandler make_handler) const {
     if (memory_.used() <= partition_count * block_bytes && spilled_.size() == 0) threads = 1;
     constexpr std::uint64_t fewest_rows = 32 * kib;
-    const std::uint64_t all_rows = allowed_.for_tables / (sizeof(Row) + most_slot_bytes);
+    const std::uint64_t all_rows = allowed_.for_tables / (sizeof(Row) + max_slot_bytes);
     threads = static_cast<unsigned>(std::clamp<std::uint64_t>(all_rows / fewest_rows, 1, threads));
-    const std::uint64_t most_rows = std::max(all_rows / threads, fewest_rows);
+    const std::uint64_t max_rows = std::max(all_rows / threads, fewest_rows);
     std::atomic<std::size_t> next = 0;
     run_on_threads(threads, [&] {
       Table table;
@@ -79,7 +79,7 @@ class DigestJoin {
       for (std::size_t index = next++; index < partition_count; index = next++) {
         const std::uint64_t size = size_of(index);
         // A partition too large for memory is read several times, each for one range of digests.
-        const std::uint64_t passes = (size + most_rows - 1) / most_rows;
+        const std::uint64_t passes = (size + max_rows - 1) / max_rows;
         for (std::uint64_t pass = 0; pass < passes; ++pass) {
           table.reset(size / passes);
           for_each_row(index, [&](const Row& row) {
@@ -99,7 +99,7 @@ class DigestJoin {
 
   static constexpr std::size_t partition_count = 256;
 
-  static constexpr std::size_t most_slot_bytes = 24;  // For each row of a table.
+  static constexpr std::size_t max_slot_bytes = 24;  // For each row of a table.
 
   // Its rows are those of the blocks but the last, then those that were spilled, then those of the last block.
   struct Partition {

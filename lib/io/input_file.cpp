@@ -151,9 +151,10 @@ Input InputFile::read() {
   return input;
 }
 
-Input InputFile::read_from(std::uint64_t offset, std::uint64_t most) const {
+Input InputFile::read_from(std::uint64_t offset, std::uint64_t maximum) const {
   offset = std::min(offset, size());
-  return Input(std::make_unique<FileRange>(*file_, base_ + offset, std::min(most, size() - offset), this), offset);
+  return Input(std::make_unique<FileRange>(*file_, base_ + offset, std::min(maximum, size() - offset), this),
+               offset);
 }
 
 void InputFile::read_at(std::uint64_t offset, std::span<char> into) const {

@@ -64,7 +64,7 @@ class InputFile {
   // The whole input, with progress reports. The InputFile must outlive the result.
   Input read();
   // Only if is_rereadable(). Safe to call from several threads.
-  Input read_from(std::uint64_t offset, std::uint64_t most = UINT64_MAX) const;
+  Input read_from(std::uint64_t offset, std::uint64_t maximum = UINT64_MAX) const;
   // Likewise. It fills `into`, so the bytes must lie within the file.
   void read_at(std::uint64_t offset, std::span<char> into) const;
   // Only if is_rereadable(). Like read(), but from the middle.

@@ -21,7 +21,7 @@ class MemoryBudget {
   explicit MemoryBudget(std::uint64_t limit) : limit_(limit) {}
 
   // The buffers of this many workers take half of the limit at most.
-  unsigned most_threads() const {
+  unsigned max_threads() const {
     return static_cast<unsigned>(std::clamp<std::uint64_t>(limit_ / (16 * mib), 2, 256));
   }
 

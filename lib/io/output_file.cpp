@@ -42,10 +42,10 @@ std::string path_of_descriptor(int descriptor) { return fmt::format("/proc/self/
 }  // namespace
 
 std::optional<int> descriptor_named(std::filesystem::path path) {
-  constexpr int most_links = 40;
+  constexpr int max_links = 40;
   std::error_code error;
   const std::filesystem::path own_folder = std::filesystem::canonical("/proc/self/fd", error);
-  for (int links = 0; links < most_links; ++links) {
+  for (int links = 0; links < max_links; ++links) {
     const std::filesystem::path folder =
         std::filesystem::canonical(std::filesystem::absolute(path, error).parent_path(), error);
     if (error) break;

@@ -5,7 +5,7 @@
 
 namespace rdbkit {
 
-Repeats find_repeats(const DigestJoin<PlacedDigest>& digests, unsigned threads, std::size_t most_listed) {
+Repeats find_repeats(const DigestJoin<PlacedDigest>& digests, unsigned threads, std::size_t max_listed) {
   Repeats repeats;
   std::mutex mutex;
   auto& heap = repeats.earliest;
@@ -15,7 +15,7 @@ Repeats find_repeats(const DigestJoin<PlacedDigest>& digests, unsigned threads, 
     ++repeats.count;
     heap.push_back({first.place(), later.place()});
     std::push_heap(heap.begin(), heap.end(), earlier);
-    if (heap.size() > most_listed) {
+    if (heap.size() > max_listed) {
       std::pop_heap(heap.begin(), heap.end(), earlier);
       heap.pop_back();
     }
@@ -43,7 +43,7 @@ bool RepeatFinder::add(Digest digest, std::uint64_t place) {
 }
 
 void RepeatFinder::grow() {
-  if (mask_ + 1 == most_slots) return start_joining();
+  if (mask_ + 1 == max_slots) return start_joining();
   const std::vector<Seen> earlier = seen_;
   seen_.clear();
   mask_ = 8 * (mask_ + 1) - 1;

@@ -19,7 +19,7 @@ struct Repeats {
   std::vector<Repeat> earliest;  // In the order of their places.
 };
 
-Repeats find_repeats(const DigestJoin<PlacedDigest>& digests, unsigned threads, std::size_t most_listed);
+Repeats find_repeats(const DigestJoin<PlacedDigest>& digests, unsigned threads, std::size_t max_listed);
 
 // For the members of one collection after another. Most collections are small, and there a repeat is seen at once,
 // while the caller still has the member to name. Beyond what fits the cache the answer waits for finish().
@@ -51,7 +51,7 @@ class RepeatFinder {
 
  private:
   static constexpr std::size_t first_slots = 1024;
-  static constexpr std::size_t most_slots = 64 * first_slots;
+  static constexpr std::size_t max_slots = 64 * first_slots;
 
   struct Seen {
     Digest digest;

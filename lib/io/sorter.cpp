@@ -155,12 +155,12 @@ bool Sorter::Run::advance() {
 
 void Sorter::merge_until_few_runs() {
   // Each open run holds a read window of a quarter MiB.
-  const std::size_t most_runs_at_once = std::clamp<std::size_t>(memory_limit_ / (512 * kib), 8, 64);
-  while (run_ends_.size() > most_runs_at_once) {
+  const std::size_t max_runs_at_once = std::clamp<std::size_t>(memory_limit_ / (512 * kib), 8, 64);
+  while (run_ends_.size() > max_runs_at_once) {
     auto merged = std::make_unique<Spool>(spool_buffer);
     std::vector<std::uint64_t> merged_ends;
-    for (std::size_t first = 0; first < run_ends_.size(); first += most_runs_at_once) {
-      open_runs(first, std::min(most_runs_at_once, run_ends_.size() - first));
+    for (std::size_t first = 0; first < run_ends_.size(); first += max_runs_at_once) {
+      open_runs(first, std::min(max_runs_at_once, run_ends_.size() - first));
       while (const Item* item = next_merged()) spool_item(*merged, *item);
       merged_ends.push_back(merged->size());
     }

@@ -202,7 +202,7 @@ void Quicklist::close(Node& node) {
   if (node.byte_size < smallest_compressed_node) return;
   thread_local LzfCompressor lzf;
   const auto packed =
-      lzf.compress(node.packed ? node.packed->bytes() : node.bytes, node.byte_size - least_node_saving);
+      lzf.compress(node.packed ? node.packed->bytes() : node.bytes, node.byte_size - min_node_saving);
   if (!packed) return;
   node.bytes = std::string(*packed);
   node.packed.reset();

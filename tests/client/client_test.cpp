@@ -9,7 +9,7 @@ namespace rdbkit {
 
 TEST_CASE("a URL gives a server, a user and a name without the password") {
   const struct {
-    const char *text, *usual_password, *name, *user, *password;
+    const char *text, *default_password, *name, *user, *password;
   } rows[] = {
       {"redis://h", nullptr, "redis://h:6379", "", "none"},
       {"valkeys://ann:p%40:/@x@[::1]:7/3", nullptr, "rediss://[::1]:7/3", "ann", "p@:/@x"},
@@ -20,7 +20,7 @@ TEST_CASE("a URL gives a server, a user and a name without the password") {
   };
   for (const auto& row : rows) {
     CAPTURE(row.text);
-    const ServerUrl url = parse_url(row.text, row.usual_password);
+    const ServerUrl url = parse_url(row.text, row.default_password);
     CHECK(url.name() == row.name);
     CHECK(url.user == row.user);
     CHECK(url.password.value_or("none") == row.password);

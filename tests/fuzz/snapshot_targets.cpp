@@ -82,7 +82,7 @@ std::string answers_in_batches_of(std::size_t batch_size, const MemoryFile& stor
 // With tiny batches, even a short collection is read in parts. That must change nothing.
 void fuzz_batches(std::string_view bytes) {
   const MemoryFile stored(bytes);
-  const std::string usual = answers_in_batches_of(usual_batch_size, stored);
+  const std::string usual = answers_in_batches_of(default_batch_size, stored);
   const std::string tiny = answers_in_batches_of(std::size_t{1} << bytes.size() % 11, stored);
   must(usual == tiny,
        fmt::format("the answers depend on the size of the batches:\n{:.2000}\n{:.2000}", usual, tiny));

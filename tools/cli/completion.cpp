@@ -7,9 +7,9 @@
 namespace rdbkit {
 namespace {
 
-class Offers {
+class Completions {
  public:
-  explicit Offers(std::string_view typed) : typed_(typed) {}
+  explicit Completions(std::string_view typed) : typed_(typed) {}
 
   void add(const std::string& word, const std::string& meaning = "") {
     if (word.starts_with(typed_)) lines += word + (meaning.empty() ? "" : "\t" + meaning) + '\n';
@@ -22,7 +22,7 @@ class Offers {
 };
 
 // CLI11 describes a set of choices as {a,b,c}.
-void offer_choices(const CLI::Option& option, const std::string& prefix, Offers& offers) {
+void offer_choices(const CLI::Option& option, const std::string& prefix, Completions& offers) {
   const std::string type = option.get_type_name();
   const std::size_t start = type.find('{');
   if (start == std::string::npos) return;
@@ -30,7 +30,7 @@ void offer_choices(const CLI::Option& option, const std::string& prefix, Offers&
   for (const std::string_view choice : split(choices, ',')) offers.add(prefix + std::string(choice));
 }
 
-void offer_options(const CLI::App& app, const std::string& typed, Offers& offers) {
+void offer_options(const CLI::App& app, const std::string& typed, Completions& offers) {
   if (!typed.starts_with('-')) return;
   for (const CLI::Option* option : app.get_options(&CLI::Option::nonpositional)) {
     offers.add(option->get_name(), option->get_description());
@@ -39,7 +39,7 @@ void offer_options(const CLI::App& app, const std::string& typed, Offers& offers
 }
 
 void offer_arguments(const CLI::App& command, const std::string& previous, const std::string& typed,
-                     Offers& offers) {
+                     Completions& offers) {
   const CLI::Option* option = previous.starts_with('-') ? command.get_option_no_throw(previous) : nullptr;
   if (option != nullptr && option->get_items_expected_max() > 0) return offer_choices(*option, "", offers);
   offer_options(command, typed, offers);
@@ -49,7 +49,7 @@ void offer_arguments(const CLI::App& command, const std::string& previous, const
 
 std::string completions(const CLI::App& program, std::span<const std::string> words) {
   if (words.empty()) return "";
-  Offers offers(words.back());
+  Completions offers(words.back());
   const bool wants_command = words.size() == 1 || (words.size() == 2 && words.front() == "help");
   for (const CLI::App* command : program.get_subcommands({})) {
     if (wants_command) {

@@ -27,7 +27,7 @@ void add_dump_command(CLI::App& program, ExitStatus& status) {
       "  rdbkit dump appendonlydir --commands --key user:42");
   command.add_option("FILE", request->paths.emplace_back(), one_input_help)->required();
   command.add_flag("--full", request->view.full, "Show all of each value, and not just a preview");
-  command.add_option("--limit", request->view.most_keys, "Stop after so many keys")
+  command.add_option("--limit", request->view.max_keys, "Stop after so many keys")
       ->option_text("N")
       ->transform(whole_number());
   command.add_flag("--layout", request->layout,

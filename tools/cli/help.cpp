@@ -24,7 +24,7 @@ problems or differences, and 2 when it could not do the job.)";
 // The help starts in that column, or below a name that reaches into it.
 std::string help_entry(std::string_view name, std::string_view help, std::size_t column) {
   const std::string head = fmt::format("  {}  ", name);
-  std::string text = wrap_lines(std::string(column, ' ').append(help), usual_columns, 0) + '\n';
+  std::string text = wrap_lines(std::string(column, ' ').append(help), default_columns, 0) + '\n';
   if (head.size() > column) return fmt::format("  {}\n{}", name, text);
   return text.replace(0, head.size(), head);
 }
@@ -40,7 +40,7 @@ class HelpFormatter final : public CLI::Formatter {
   std::string make_help(const CLI::App* app, std::string name, CLI::AppFormatMode mode) const override {
     const std::string footer = make_footer(app);
     const std::size_t examples_size = std::min(footer.find("\n\n"), footer.size() - 1) + 1;
-    std::string text = wrap_lines(app->get_description(), usual_columns, 0) + "\n\n" + make_usage(app, name);
+    std::string text = wrap_lines(app->get_description(), default_columns, 0) + "\n\n" + make_usage(app, name);
     text += "\nExamples:\n" + footer.substr(0, examples_size);
     text += make_subcommands(app, mode) + make_positionals(app) + make_groups(app, mode);
     return CLI::detail::find_and_replace(text + footer.substr(examples_size), "\n\n\n", "\n\n");
@@ -87,7 +87,7 @@ void add_help_and_version(CLI::App& command) {
 std::string word_list(std::span<const std::string> words) {
   std::string line = " ";
   for (const std::string& word : words) line += " " + word;
-  return wrap_lines(line, usual_columns, 0);
+  return wrap_lines(line, default_columns, 0);
 }
 
 }  // namespace rdbkit

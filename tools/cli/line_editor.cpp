@@ -22,14 +22,14 @@ LineEditor::LineEditor(Completer completer) : completer_(std::move(completer)) {
   rl_basic_word_break_characters = " \t";
   rl_attempted_completion_function = complete;
 
-  ::sigaction(SIGINT, nullptr, &usual_action_);
+  ::sigaction(SIGINT, nullptr, &previous_action_);
   struct sigaction action {};
   action.sa_handler = on_interrupt;
-  if (usual_action_.sa_handler != SIG_IGN) ::sigaction(SIGINT, &action, nullptr);
+  if (previous_action_.sa_handler != SIG_IGN) ::sigaction(SIGINT, &action, nullptr);
 }
 
 LineEditor::~LineEditor() {
-  ::sigaction(SIGINT, &usual_action_, nullptr);
+  ::sigaction(SIGINT, &previous_action_, nullptr);
   current_editor = nullptr;
 }
 
@@ -42,7 +42,7 @@ void LineEditor::guard_against_interrupt(const std::string& warning) {
 void LineEditor::on_interrupt(int signal) {
   LineEditor& editor = *current_editor;
   if (editor.is_guarded_ == 0) {
-    ::sigaction(signal, &editor.usual_action_, nullptr);
+    ::sigaction(signal, &editor.previous_action_, nullptr);
     std::raise(signal);
     return;
   }

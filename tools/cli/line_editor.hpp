@@ -32,7 +32,7 @@ class LineEditor {
   Completer completer_;
   std::vector<std::string> completions_;
   std::string warning_;
-  struct sigaction usual_action_ {};
+  struct sigaction previous_action_ {};
   volatile std::sig_atomic_t is_guarded_ = 0;
   volatile std::sig_atomic_t was_interrupted_ = 0;
 };

@@ -155,12 +155,12 @@ class Prompt {
   // Too many give none, since the start that some of them share would mislead.
   std::vector<std::string> keys_that_start_with(const std::string& word) const {
     struct TooMany {};
-    constexpr std::size_t most_keys = 10'000;
+    constexpr std::size_t max_keys = 10'000;
     std::vector<std::string> keys;
     try {
       session_.store.for_each_key(session_.db, [&](std::string_view key, Type /*type*/) {
         if (key.starts_with(word) && is_plain_word(key)) keys.emplace_back(key);
-        if (keys.size() > most_keys) throw TooMany();
+        if (keys.size() > max_keys) throw TooMany();
       });
     } catch (const TooMany&) {
       keys.clear();

@@ -24,7 +24,7 @@ ExitStatus stats_command(StatsArguments& given, bool has_top) {
                           counted(result.stats.method.top, "key")));
   }
   const Growth* growth = result.growth ? &*result.growth : nullptr;
-  const std::size_t columns = columns_of(Stream::output).value_or(usual_columns);
+  const std::size_t columns = columns_of(Stream::output).value_or(default_columns);
   print_report(Stream::output, [&](Output& out) {
     if (given.json) return write_json_report(out, result.stats, growth);
     if (!given.html) out.write(stats_text(result.stats, growth, palette_of(Stream::output), columns));

@@ -46,7 +46,7 @@ void write_to_stderr(std::string_view text) { std::fwrite(text.data(), 1, text.s
 
 void draw_bar(std::string_view line) {
   // A line that wraps could not be erased.
-  line = line.substr(0, columns_of(Stream::messages).value_or(usual_columns) - 1);
+  line = line.substr(0, columns_of(Stream::messages).value_or(default_columns) - 1);
   while (!is_utf8(line)) line.remove_suffix(1);
   write_to_stderr(fmt::format("{}{}", erase_line, line));
   screen().shows_bar = true;
@@ -93,7 +93,7 @@ bool is_terminal(Stream stream) { return ::isatty(descriptor_of(stream)) != 0; }
 std::optional<std::size_t> columns_of(Stream stream) {
   if (!is_terminal(stream)) return std::nullopt;
   winsize size{};
-  return ::ioctl(descriptor_of(stream), TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : usual_columns;
+  return ::ioctl(descriptor_of(stream), TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : default_columns;
 }
 
 std::string fitted(std::string_view text, Stream stream) {

@@ -15,7 +15,7 @@ namespace rdbkit {
 namespace {
 
 // So much of a script is read ahead, if it is there to be read.
-constexpr std::size_t most_bytes_ahead = 16 * mib;
+constexpr std::size_t max_bytes_ahead = 16 * mib;
 
 class PipeSource final : public Source {
  public:
@@ -84,9 +84,9 @@ void CommandRunner::check_reply(const Reply& reply, const Given& given, Origin o
 }
 
 void CommandRunner::tell_of_failure(const Reply& error, const Given& given, Origin origin) {
-  constexpr std::uint64_t most_told = 100;
+  constexpr std::uint64_t max_told = 100;
   ++failures_;
-  if (origin != Origin::prompt && failures_ > most_told) {
+  if (origin != Origin::prompt && failures_ > max_told) {
     ++untold_failures_;
     return;
   }
@@ -144,7 +144,7 @@ void CommandRunner::run_standard_input() {
     bytes_ahead += sizeof(ScriptCommand);
     ahead.push_back(std::move(*command));
     // A program at the other end may be waiting for its replies.
-    if (bytes_ahead < most_bytes_ahead && (!script.is_drained() || has_input_waiting(file))) continue;
+    if (bytes_ahead < max_bytes_ahead && (!script.is_drained() || has_input_waiting(file))) continue;
     run(ahead, Origin::script);
     ahead.clear();
     bytes_ahead = 0;

@@ -19,7 +19,7 @@ std::optional<Listed::Key> listed_key(RecordKind kind, const std::optional<Diffe
 
 void DifferenceList::on_difference(const Difference& difference, Details& details) {
   if (passes_next_on()) writer_.on_difference(difference, details);
-  if (listed_.size() == most_) return;
+  if (listed_.size() == maximum_) return;
   const std::vector<std::string_view> what = difference.what();
   listed_.push_back({.change = listed_change(difference.change()),
                      .kind = difference.kind,

@@ -31,7 +31,7 @@ class DumpJob {
 
  private:
   void check_options_apply() const {
-    const bool needs_keys = inputs_.filters().needs_more_than_names() || request_.view.most_keys ||
+    const bool needs_keys = inputs_.filters().needs_more_than_names() || request_.view.max_keys ||
                             !inputs_.params().edits.changes_nothing();
     if ((request_.layout || request_.commands) && needs_keys) {
       fail(ErrorCode::bad_argument,
@@ -60,10 +60,10 @@ class DumpJob {
     const OpenFiles files = inputs_.open(Inputs::Folders::file_by_file);
     out_.add_inputs(files.sources());
     const DumpOptions view = complete_view();
-    LineWrapper wrapped(out_, view.columns.value_or(usual_columns));
+    LineWrapper wrapped(out_, view.columns.value_or(default_columns));
     const std::vector<SnapshotFile*> snapshots(files.all.begin(), files.all.end());
     dump(snapshots, view.columns ? static_cast<Sink&>(wrapped) : out_, view, messages_.loss_callback(true));
-    if (!view.most_keys) inputs_.check_matches();
+    if (!view.max_keys) inputs_.check_matches();
   }
 
   void show_layout() {

@@ -39,12 +39,12 @@ AofOptions aof_options_from(const InputOptions& options) {
 }
 
 Resources resources_from(const RunOptions& run) {
-  constexpr unsigned most_threads = 256;
+  constexpr unsigned max_threads = 256;
   Resources resources;
   if (run.memory_limit) resources.memory = MemoryBudget(*run.memory_limit);
   resources.threads = run.threads.value_or(default_thread_count(resources.memory));
-  if (resources.threads < 1 || resources.threads > most_threads)
-    fail(ErrorCode::bad_argument, "--threads: {} is not from 1 to {}", resources.threads, most_threads);
+  if (resources.threads < 1 || resources.threads > max_threads)
+    fail(ErrorCode::bad_argument, "--threads: {} is not from 1 to {}", resources.threads, max_threads);
   return resources;
 }
 

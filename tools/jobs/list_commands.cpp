@@ -66,14 +66,14 @@ class CommandLister {
   }
 
   void write_text(const LoggedCommand& command) {
-    constexpr std::size_t most_words = 12;
+    constexpr std::size_t max_words = 12;
     constexpr std::size_t longest_word = 80;
     const Palette& colours = options_.palette;
     std::string line = fmt::format("{}{}:{}  ", colours.faint, printable(names_[command.file]), command.offset);
     if (command.time) line += date_text(*command.time) + "  ";
     line += fmt::format("db {}{}  {}", command.db, colours.reset,
                         colours.paint(colours.bold, printable(command.words[0], longest_word)));
-    const std::size_t shown = options_.full ? command.words.size() : std::min(command.words.size(), most_words);
+    const std::size_t shown = options_.full ? command.words.size() : std::min(command.words.size(), max_words);
     for (const std::string_view word : command.words.subspan(1, shown - 1)) {
       line += ' ';
       append_quoted(line, word, options_.full ? SIZE_MAX : longest_word);
@@ -101,8 +101,8 @@ void list_commands(SnapshotFile& input, Sink& sink, const ListingOptions& option
   if (lister.finish() == 0)
     warnings.add({history.stretches.empty() ? "the AOF has no commands" : "no command matches", ""});
 
-  constexpr std::size_t most_gaps_shown = 5;
-  for (const History::Gap& gap : std::span(history.gaps).first(std::min(history.gaps.size(), most_gaps_shown))) {
+  constexpr std::size_t max_gaps_shown = 5;
+  for (const History::Gap& gap : std::span(history.gaps).first(std::min(history.gaps.size(), max_gaps_shown))) {
     losses.add({gap.looks_torn && gap.reaches_end ? LossKind::torn_tail : LossKind::unreplayed_commands,
                 {.file = aof.command_files()[gap.file].file->name(), .offset = gap.from},
                 counted(gap.to - gap.from, "byte") + " are torn or damaged",

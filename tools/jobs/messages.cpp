@@ -20,18 +20,18 @@ void Messages::keep_and_tell(const std::string& line, const std::string& label) 
 LossCallback Messages::loss_callback(LossKinds allow_loss) {
   return [this, allow_loss](const Loss& loss) {
     const bool is_allowed = allow_loss.has(loss.kind);
-    constexpr std::uint64_t most_kept = 1000;
-    constexpr std::uint64_t most_refusals_told = 50;
+    constexpr std::uint64_t max_kept = 1000;
+    constexpr std::uint64_t max_refusals_told = 50;
     const std::string message = is_allowed ? fmt::format("dropped {}, which {} cannot hold", loss.what, loss.holder)
                                            : fmt::format("{} cannot hold {}", loss.holder, loss.what);
     const std::lock_guard lock(mutex_);
     ++loss_count_;
-    if (loss_count_ <= most_kept)
+    if (loss_count_ <= max_kept)
       losses_.push_back(
           {is_allowed ? Severity::warning : Severity::error, ErrorCode::data_loss, loss.place, message});
     if (!is_allowed && ++refusal_count_ == 1)
       first_refusal_ = {Severity::error, ErrorCode::data_loss, loss.place, message};
-    if (!listener_ || (!is_allowed && refusal_count_ > most_refusals_told)) return;
+    if (!listener_ || (!is_allowed && refusal_count_ > max_refusals_told)) return;
     listener_(
         fmt::format("{}: {}: {}", printable(loss.place.file), describe_position(loss.place), printable(message)));
   };

@@ -1,7 +1,7 @@
 #include "tools/jobs/repair.hpp"
 
 #include "lib/base/fail.hpp"
-#include "lib/keyspace/rescue/repair_aof.hpp"
+#include "lib/keyspace/analysis/repair_aof.hpp"
 #include "tools/jobs/snapshot_output.hpp"
 
 namespace rdbkit {

@@ -33,12 +33,11 @@ std::vector<ConvertResult::Shard> nodes_in(const std::string& path) {
 
 // Each has the name that stands for the mark.
 std::vector<ConvertResult::Shard> parse_layout(const std::string& layout) {
-  constexpr std::uint64_t most_shards = 1000;
+  constexpr std::uint64_t max_shards = 1000;
   if (layout.find_first_not_of("0123456789") != std::string::npos) return nodes_in(layout);
   const std::uint64_t count = parse_integer<std::uint64_t>(layout).value_or(0);
-  if (count < 1 || count > most_shards)
-    fail(ErrorCode::bad_argument, "--shards: {} is not a whole number from 1 to {}", in_quotes(layout),
-         most_shards);
+  if (count < 1 || count > max_shards)
+    fail(ErrorCode::bad_argument, "--shards: {} is not a whole number from 1 to {}", in_quotes(layout), max_shards);
   std::vector<ConvertResult::Shard> shards;
   for (const SlotRange range : even_slot_ranges(count))
     shards.push_back({std::to_string(shards.size() + 1), {range}});
@@ -81,12 +80,12 @@ std::vector<std::string> shards_named_by(const std::string& pattern) {
 
 // A folder is read as one data set, so they would bring back keys that have been deleted since.
 void refuse_older_shards(const std::string& pattern, const std::vector<std::string>& new_paths) {
-  constexpr std::size_t most_shown = 5;
+  constexpr std::size_t max_shown = 5;
   std::vector<std::string> older = shards_named_by(pattern);
   std::erase_if(older, [&](const std::string& path) { return std::ranges::count(new_paths, path) > 0; });
   if (older.empty()) return;
   const std::size_t count = older.size();
-  older.resize(std::min(count, most_shown));
+  older.resize(std::min(count, max_shown));
   fail(ErrorCode::bad_argument,
        "{} of another split would be mixed with the new ones, such as {}; remove them, or write elsewhere",
        counted(count, "shard"), fmt::to_string(fmt::join(older, ", ")));

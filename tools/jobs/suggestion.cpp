@@ -37,8 +37,8 @@ std::optional<std::string> likely_name(std::string_view typed, std::span<const s
   constexpr std::size_t longest_word = 40;
   const std::string word = without_dashes(typed);
   if (word.size() < 2 || word.size() > longest_word) return std::nullopt;
-  const std::size_t most_slips = word.size() <= 5 ? 1 : 2;
-  std::size_t fewest = most_slips + 1;
+  const std::size_t max_slips = word.size() <= 5 ? 1 : 2;
+  std::size_t fewest = max_slips + 1;
   std::optional<std::string> likeliest;
   for (const std::string& name : names) {
     const std::string candidate = without_dashes(name);

@@ -1,7 +1,7 @@
 #include <rdbkit/validate.hpp>
 
 #include "formats/text/reports.hpp"
-#include "lib/keyspace/rescue/validate_aof.hpp"
+#include "lib/keyspace/analysis/validate_aof.hpp"
 #include "tools/jobs/inputs.hpp"
 #include "tools/jobs/validate_json.hpp"
 

@@ -166,8 +166,7 @@ void JsonReader::describe_metadata(TokenReader list) {
   metadata_strings_.clear();
   list.each_item("key_metadata", [&] {
     auto [name, version, flags, value] = list.members("key metadata", {"name", "version", "flags", "value"});
-    if (metadata_.size() == most_metadata_classes)
-      fail(ErrorCode::bad_json, "a key has at most 7 metadata classes");
+    if (metadata_.size() == max_metadata_classes) fail(ErrorCode::bad_json, "a key has at most 7 metadata classes");
     KeyMetadata& metadata = metadata_.emplace_back();
     metadata.name = read_packable_name(required(name, "key metadata", "name"), "the name of key metadata", 4);
     if (version) metadata.version = static_cast<unsigned>(version->count("the version of key metadata", 31));

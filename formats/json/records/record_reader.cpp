@@ -163,8 +163,8 @@ std::unique_ptr<RecordReader> JsonReader::make_batch_reader() const {
 bool JsonReader::hand_over_batch(RecordReader& batch_reader) {
   auto& batch = static_cast<JsonReader&>(batch_reader);
   const bool is_between_records = position_ == Position::among_lines || position_ == Position::in_array;
-  for (std::size_t size = usual_batch_size; is_between_records && size <= largest_batch_factor * usual_batch_size;
-       size *= 2) {
+  for (std::size_t size = default_batch_size;
+       is_between_records && size <= largest_batch_factor * default_batch_size; size *= 2) {
     const std::string_view text = input_.peek(size).substr(0, size);
     std::size_t whole = position_ == Position::among_lines ? end_of_last_line_record(text) : 0;
     if (whole == 0) whole = end_of_record(text, WhichRecord::last);

@@ -10,7 +10,7 @@ namespace {
 
 template <typename Item>
 std::span<const Item> first_of(const std::vector<Item>& items) {
-  return std::span(items).first(std::min(items.size(), RepairReport::most_listed));
+  return std::span(items).first(std::min(items.size(), RepairReport::max_listed));
 }
 
 void add_place(JsonObject& object, const Place& place) {

@@ -180,8 +180,8 @@ Stats stats_in(const JsonNode& report) {
                                .is_approximate = row["approximate"].flag(),
                                .is_respelled = optional_flag(row, "respelled")}});
   });
-  if (stats.patterns.size() > PatternTable::most_reported) {
-    report["patterns"].fail_as(fmt::format("must have {} at most", counted(PatternTable::most_reported, "item")));
+  if (stats.patterns.size() > PatternTable::max_reported) {
+    report["patterns"].fail_as(fmt::format("must have {} at most", counted(PatternTable::max_reported, "item")));
   }
   read_expiry(report["expiry"], of_keys, stats);
   read_slots(report["slots"], of_keys, stats);

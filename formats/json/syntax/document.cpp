@@ -117,10 +117,10 @@ std::int64_t JsonNode::integer() const {
   fail_as("must be a whole number of 64 bits");
 }
 
-std::uint64_t JsonNode::count(std::uint64_t most) const {
+std::uint64_t JsonNode::count(std::uint64_t maximum) const {
   const bool is_unsigned = value_->is_number_unsigned();
   const auto number = is_unsigned ? value_->get<std::uint64_t>() : static_cast<std::uint64_t>(integer());
-  if ((!is_unsigned && integer() < 0) || number > most) fail_as(fmt::format("must be from 0 to {}", most));
+  if ((!is_unsigned && integer() < 0) || number > maximum) fail_as(fmt::format("must be from 0 to {}", maximum));
   return number;
 }
 

@@ -28,7 +28,7 @@ class JsonNode {
   std::string text(std::size_t longest = SIZE_MAX) const;
   bool flag() const;
   std::int64_t integer() const;
-  std::uint64_t count(std::uint64_t most = UINT64_MAX) const;
+  std::uint64_t count(std::uint64_t maximum = UINT64_MAX) const;
 
   [[noreturn]] void fail_as(std::string_view problem) const;
 

@@ -43,8 +43,8 @@ bool tape_array(ondemand::array& array, TapeRecorder& recorder, int depth) {
 }
 
 bool is_short_count(std::string_view text) {
-  constexpr std::size_t most_digits = 19;
-  if (text.empty() || text.size() > most_digits || (text.size() > 1 && text.front() == '0')) return false;
+  constexpr std::size_t max_digits = 19;
+  if (text.empty() || text.size() > max_digits || (text.size() > 1 && text.front() == '0')) return false;
   return std::all_of(text.begin(), text.end(), [](char byte) { return byte >= '0' && byte <= '9'; });
 }
 

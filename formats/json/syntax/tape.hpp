@@ -94,11 +94,12 @@ class TokenReader {
   }
   // These take a string too, as JSON has no other way to be sure of 64 bits or to say "inf".
   std::int64_t integer(std::string_view what);
-  std::uint64_t count(std::string_view what, std::uint64_t most = UINT64_MAX);
+  std::uint64_t count(std::string_view what, std::uint64_t maximum = UINT64_MAX);
   bool flag(std::string_view what);
   double real(std::string_view what);
   StreamId id(std::string_view what);
-  static std::uint64_t parse_count(std::string_view text, std::string_view what, std::uint64_t most = UINT64_MAX);
+  static std::uint64_t parse_count(std::string_view text, std::string_view what,
+                                   std::uint64_t maximum = UINT64_MAX);
 
   // read_item() must consume one value.
   template <typename ReadItem>

@@ -36,14 +36,14 @@ std::int64_t TokenReader::integer(std::string_view what) {
   return *value;
 }
 
-std::uint64_t TokenReader::count(std::string_view what, std::uint64_t most) {
-  return parse_count(text(what), what, most);
+std::uint64_t TokenReader::count(std::string_view what, std::uint64_t maximum) {
+  return parse_count(text(what), what, maximum);
 }
 
-std::uint64_t TokenReader::parse_count(std::string_view text, std::string_view what, std::uint64_t most) {
+std::uint64_t TokenReader::parse_count(std::string_view text, std::string_view what, std::uint64_t maximum) {
   const auto value = parse_whole<std::uint64_t>(text);
-  if (!value || *value > most) {
-    fail(ErrorCode::bad_json, "{} must be a whole number from 0 to {}, not {}", what, most, in_quotes(text, 40));
+  if (!value || *value > maximum) {
+    fail(ErrorCode::bad_json, "{} must be a whole number from 0 to {}, not {}", what, maximum, in_quotes(text, 40));
   }
   return *value;
 }

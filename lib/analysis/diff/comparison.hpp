@@ -19,7 +19,7 @@ struct StreamRule {
   bool has_json = false;
 };
 
-// The second look at one key: what differs between two values.
+// For one key: what differs between two values.
 class Comparison final : public Details {
  public:
   struct Outcome {

@@ -120,10 +120,10 @@ class Details {
   virtual void for_each_item(Side side, std::uint64_t first, std::uint64_t count,
                              const std::function<void(std::string_view)>& visit) = 0;
 
-  // The items of one side of a range, but no more than `most`.
-  void for_each_item_of(Side side, const Attributes& range, std::uint64_t most,
+  // The items of one side of a range, but no more than `maximum`.
+  void for_each_item_of(Side side, const Attributes& range, std::uint64_t maximum,
                         const std::function<void(std::string_view)>& visit) {
-    for_each_item(side, range.number(Attribute::index), std::min(range.number(Attribute::count), most), visit);
+    for_each_item(side, range.number(Attribute::index), std::min(range.number(Attribute::count), maximum), visit);
   }
 };
 

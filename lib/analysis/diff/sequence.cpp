@@ -8,9 +8,9 @@ namespace rdbkit {
 namespace {
 
 // The search holds both middles in memory, and a trace that grows with the square of the distance.
-constexpr std::uint64_t most_items_searched = 2'000'000;
-constexpr std::int64_t most_edits = 2000;
-constexpr std::int64_t most_comparisons = 200'000'000;
+constexpr std::uint64_t max_items_searched = 2'000'000;
+constexpr std::int64_t max_edits = 2000;
+constexpr std::int64_t max_comparisons = 200'000'000;
 
 // Myers' O(ND) search. A diagonal k holds the points where x items of `before` and x - k of `after` are dealt with;
 // row d of the trace has, for k = -d, -d + 2 ... d, the furthest x that d removals and insertions reach.
@@ -23,7 +23,7 @@ class ShortestEdit {
     const std::int64_t width = std::ssize(before_);
     const std::int64_t height = std::ssize(after_);
     std::int64_t comparisons = 0;
-    for (std::int64_t d = 0; d <= most_edits && comparisons < most_comparisons; ++d) {
+    for (std::int64_t d = 0; d <= max_edits && comparisons < max_comparisons; ++d) {
       for (std::int64_t k = -d; k <= d; k += 2) {
         std::int64_t x = d == 0                     ? 0
                          : comes_by_insertion(d, k) ? furthest(d - 1, k + 1)
@@ -69,7 +69,7 @@ class ShortestEdit {
 };
 
 std::optional<std::vector<Edit>> fewest_edits(const Sequence& before, const Sequence& after, const Edit& whole) {
-  if (whole.before_count + whole.after_count > most_items_searched) return std::nullopt;
+  if (whole.before_count + whole.after_count > max_items_searched) return std::nullopt;
   auto edits = ShortestEdit(before.digests(whole.before_index, whole.before_count),
                             after.digests(whole.after_index, whole.after_count))
                    .find();

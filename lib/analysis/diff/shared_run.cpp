@@ -38,27 +38,27 @@ SharedRun run_around(const Sequence& before, const Sequence& after, SharedRun pl
 }  // namespace
 
 std::uint64_t common_items_from(const Sequence& before, const Sequence& after, SharedRun place,
-                                std::uint64_t most) {
-  for (std::uint64_t common = 0; common < most; common += Sequence::block_items) {
-    const std::uint64_t count = std::min(Sequence::block_items, most - common);
+                                std::uint64_t maximum) {
+  for (std::uint64_t common = 0; common < maximum; common += Sequence::block_items) {
+    const std::uint64_t count = std::min(Sequence::block_items, maximum - common);
     const std::vector<Digest> left = before.digests(place.before_index + common, count);
     const std::vector<Digest> right = after.digests(place.after_index + common, count);
     const auto other = std::mismatch(left.begin(), left.end(), right.begin()).first;
     if (other != left.end()) return common + static_cast<std::uint64_t>(other - left.begin());
   }
-  return most;
+  return maximum;
 }
 
 std::uint64_t common_items_up_to(const Sequence& before, const Sequence& after, SharedRun place,
-                                 std::uint64_t most) {
-  for (std::uint64_t common = 0; common < most; common += Sequence::block_items) {
-    const std::uint64_t count = std::min(Sequence::block_items, most - common);
+                                 std::uint64_t maximum) {
+  for (std::uint64_t common = 0; common < maximum; common += Sequence::block_items) {
+    const std::uint64_t count = std::min(Sequence::block_items, maximum - common);
     const std::vector<Digest> left = before.digests(place.before_index - common - count, count);
     const std::vector<Digest> right = after.digests(place.after_index - common - count, count);
     const auto other = std::mismatch(left.rbegin(), left.rend(), right.rbegin()).first;
     if (other != left.rend()) return common + static_cast<std::uint64_t>(other - left.rbegin());
   }
-  return most;
+  return maximum;
 }
 
 SharedRun find_long_run(const Sequence& before, const Sequence& after, const Edit& within) {

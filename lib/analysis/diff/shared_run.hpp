@@ -11,10 +11,11 @@ struct SharedRun {
   std::uint64_t count = 0;
 };
 
-// How many items, up to `most`, the two have in common from these places on, or back from them.
-std::uint64_t common_items_from(const Sequence& before, const Sequence& after, SharedRun place, std::uint64_t most);
+// How many items, up to `maximum`, the two have in common from these places on, or back from them.
+std::uint64_t common_items_from(const Sequence& before, const Sequence& after, SharedRun place,
+                                std::uint64_t maximum);
 std::uint64_t common_items_up_to(const Sequence& before, const Sequence& after, SharedRun place,
-                                 std::uint64_t most);
+                                 std::uint64_t maximum);
 
 // A long run within the two sides of the edit, such as what stayed in a queue. It takes linear time and little
 // memory, and may miss a run that is short, unless that touches an end of `before`. The count is 0 if none is found.

@@ -33,7 +33,7 @@ void KeyMeter::observe(RecordReader& reader, Read read) {
   read();
 }
 
-const KeySize& KeyMeter::measure(const Record& key, RecordReader& reader, Look look) {
+const KeySize& KeyMeter::measure(const Record& key, RecordReader& reader, ReadMethod look) {
   start(key, reader);
   observe(reader, [&] { (reader.*look)(*this); });
   return finish();

@@ -30,8 +30,8 @@ class KeyMeter final : private ValueVisitor, private Observer {
   ~KeyMeter() override;
 
   // Reads or previews the key's value. The result lasts until the next call.
-  using Look = void (RecordReader::*)(ValueVisitor&);
-  const KeySize& measure(const Record& key, RecordReader& reader, Look look = &RecordReader::read_value);
+  using ReadMethod = void (RecordReader::*)(ValueVisitor&);
+  const KeySize& measure(const Record& key, RecordReader& reader, ReadMethod look = &RecordReader::read_value);
   // The same by RecordReader::read_part(), for each part in order. Null until the last.
   const KeySize* measure_part(const Record& key, RecordReader& reader);
 

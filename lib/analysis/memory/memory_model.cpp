@@ -24,8 +24,8 @@ std::uint64_t rounded(double bytes) { return static_cast<std::uint64_t>(std::llr
 
 MemoryModel::MemoryModel(const Release* writer, Allocator allocator)
     : release_(writer != nullptr ? *writer : reference_release()), allocator_(allocator) {
-  constexpr std::uint64_t most_remembered = 256;
-  for (std::uint64_t size = 0; size < most_remembered; ++size)
+  constexpr std::uint64_t max_remembered = 256;
+  for (std::uint64_t size = 0; size < max_remembered; ++size)
     mean_skiplist_nodes_.push_back(mean_skiplist_node(size));
 }
 
@@ -157,9 +157,9 @@ std::uint64_t MemoryModel::expiry_index(const HashShape& shape) const {
 
 void MemoryModel::note_expiry(HashShape& shape, UnixMs time) const {
   constexpr UnixMs window_ms = 8192;
-  constexpr std::size_t most_windows = 1 << 16;
+  constexpr std::size_t max_windows = 1 << 16;
   shape.expiries.add(time);
-  if (release_.is_valkey() && (shape.windows.size() < most_windows || shape.windows.contains(time / window_ms)))
+  if (release_.is_valkey() && (shape.windows.size() < max_windows || shape.windows.contains(time / window_ms)))
     shape.windows[time / window_ms].add(time);
 }
 

@@ -45,9 +45,9 @@ void PackedSizer::add_text(Element element) {
 
 void PackedSizer::end_element() {
   ++measures_.elements;
-  const Settings::Thresholds most = settings_.thresholds(type_, is_intset());
-  const bool is_far_past = (measures_.elements + entries_reach - 1) / entries_reach > most.entries ||
-                           (measures_.longest_text + value_reach - 1) / value_reach > most.value;
+  const Settings::Thresholds maximum = settings_.thresholds(type_, is_intset());
+  const bool is_far_past = (measures_.elements + entries_reach - 1) / entries_reach > maximum.entries ||
+                           (measures_.longest_text + value_reach - 1) / value_reach > maximum.value;
   const bool has_no_form = (type_ == Type::set && !is_intset() && !release_.has(Layout::set_listpack)) ||
                            (measures_.expiring_fields > 0 && !release_.has(Layout::hash_listpack_expiring));
   if (has_no_form || (is_far_past && !ignores_limits_)) is_following_ = false;
@@ -76,9 +76,9 @@ void PackedSizer::add_field(Element field, Element value, std::optional<UnixMs> 
 
 std::optional<PackedSizer::Block> PackedSizer::block() const {
   if (!is_following_ || measures_.elements == 0) return std::nullopt;
-  const Settings::Thresholds most = settings_.thresholds(type_, is_intset());
-  Block block{{type_, Encoding::intset, measures_.elements > most.entries ? measures_.elements : 0,
-               measures_.longest_text > most.value ? measures_.longest_text : 0},
+  const Settings::Thresholds maximum = settings_.thresholds(type_, is_intset());
+  Block block{{type_, Encoding::intset, measures_.elements > maximum.entries ? measures_.elements : 0,
+               measures_.longest_text > maximum.value ? measures_.longest_text : 0},
               intset_header_size + measures_.elements * measures_.integer_width};
   if (is_intset()) return block;
   block.packing.encoding = has_listpacks() ? Encoding::listpack : Encoding::ziplist;

@@ -20,11 +20,11 @@ double expected_further_buckets(std::uint64_t items, std::uint64_t buckets) {
     return static_cast<double>(whole);
   };
   if (buckets == 1) return further(items);
-  constexpr std::uint64_t most_likely = 40;
+  constexpr std::uint64_t max_likely_count = 40;
   const double share = 1 / static_cast<double>(buckets);
   double chance = std::pow(1 - share, static_cast<double>(items));
   double sum = 0;
-  for (std::uint64_t count = 1; count <= std::min(items, most_likely); ++count) {
+  for (std::uint64_t count = 1; count <= std::min(items, max_likely_count); ++count) {
     chance *= static_cast<double>(items - count + 1) / static_cast<double>(count) * share / (1 - share);
     sum += chance * further(count);
   }

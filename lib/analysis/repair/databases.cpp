@@ -11,10 +11,10 @@ namespace {
 using Section = Survey::Section;
 
 // One name can come again by a flipped bit.
-constexpr std::uint64_t least_telling_clashes = 2;
+constexpr std::uint64_t min_telling_clashes = 2;
 // How far the keys that a gap held may exceed what its size suggests.
-constexpr double most_keys_over_estimate = 1.5;
-constexpr std::uint64_t most_keys_at_edges = 8;
+constexpr double max_keys_over_estimate = 1.5;
+constexpr std::uint64_t max_keys_at_edges = 8;
 
 struct RepeatedKey : Repeat {
   bool has_same_value = false;
@@ -72,7 +72,7 @@ class BoundaryFinder {
   void begin_database(std::size_t first, std::size_t last) {
     first_ = first;
     announced_ = sections_[first].announced_keys;
-    keys_ = key_bytes_ = most_keys_lost_ = 0;
+    keys_ = key_bytes_ = max_keys_lost_ = 0;
     first_gap_when_full_.reset();
     for (std::size_t index = first; index <= last; ++index) count(sections_[index], 0);
   }
@@ -100,15 +100,15 @@ class BoundaryFinder {
     Section& section = sections_[index];
     section.db = sections_[first_].db;
     const double keys_per_byte = static_cast<double>(keys_ + 1) / static_cast<double>(key_bytes_ + 1);
-    most_keys_lost_ += most_keys_at_edges + static_cast<std::uint64_t>(most_keys_over_estimate * keys_per_byte *
-                                                                       static_cast<double>(section.gap_before));
-    if (announced_ && !first_gap_when_full_ && keys_ + most_keys_lost_ >= *announced_) first_gap_when_full_ = index;
+    max_keys_lost_ += max_keys_at_edges + static_cast<std::uint64_t>(max_keys_over_estimate * keys_per_byte *
+                                                                     static_cast<double>(section.gap_before));
+    if (announced_ && !first_gap_when_full_ && keys_ + max_keys_lost_ >= *announced_) first_gap_when_full_ = index;
 
     const Tally repeats = repeats_in(index);
     const std::uint64_t repeated = repeats.copies + repeats.clashes;
     const bool overflows = announced_ && keys_ + section.keys - repeated > *announced_;
     const bool starts_over = first_gap_when_full_ && announced_ && repeats.copies > *announced_ / 2;
-    const bool reuses_names = !survey_.may_be_garbled && repeats.clashes >= least_telling_clashes;
+    const bool reuses_names = !survey_.may_be_garbled && repeats.clashes >= min_telling_clashes;
     const bool has_own_hint = section.announced_keys.has_value();
     const std::optional<std::uint64_t> number = free_number_after(index);
     if (!number || !(overflows || starts_over || has_own_hint || reuses_names)) return count(section, repeated);
@@ -156,7 +156,7 @@ class BoundaryFinder {
   std::optional<std::uint64_t> announced_;
   std::uint64_t keys_ = 0;
   std::uint64_t key_bytes_ = 0;
-  std::uint64_t most_keys_lost_ = 0;
+  std::uint64_t max_keys_lost_ = 0;
   std::optional<std::size_t> first_gap_when_full_;
 };
 

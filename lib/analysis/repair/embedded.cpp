@@ -9,7 +9,7 @@ namespace {
 using Checksum = RepairReport::Checksum;
 
 // Headers that lead nowhere may cost this many readings of the file in all.
-constexpr std::uint64_t most_readings = 4;
+constexpr std::uint64_t max_readings = 4;
 
 // Moves the input to the next header. False at its end.
 bool go_to_header(Input& input, const InputFile& file) {
@@ -59,7 +59,7 @@ FoundSnapshot skim_snapshot(Decoder& decoder) {
 
 std::vector<FoundSnapshot> find_snapshots(const InputFile& file) {
   std::vector<FoundSnapshot> snapshots;
-  std::uint64_t budget = most_readings * file.size();
+  std::uint64_t budget = max_readings * file.size();
   Input input = file.read_from(0);
   while (budget > 0 && go_to_header(input, file)) {
     Decoder decoder(file.read_from(input.offset()), "");

@@ -11,25 +11,25 @@ namespace rdbkit {
 namespace {
 
 // Text that is misread as a name resembles a name however long it is, so its length must not add up to certainty.
-constexpr double most_for_name_bytes = 20;
+constexpr double max_for_name_bytes = 20;
 constexpr double for_structure = 24;
 constexpr double for_expiry = 16;
 constexpr double against_oddity = -20;
 constexpr double for_aux_name = 16;
 constexpr double for_bare_opcode = 4;  // A selection or a size hint, which noise spells easily.
-constexpr double least_for_common_bytes = -2;
+constexpr double min_for_common_bytes = -2;
 // A byte that weighs less has all but never been seen in a name.
 constexpr double unseen_byte_bits = -3.5;
 
 // What is expected counts as much as this many keys that were seen, and always keeps some weight.
 constexpr double keys_worth_of_prior = 8;
-constexpr double least_prior_weight = 0.01;
-constexpr double least_prior_weight_of_types = 0.1;
-constexpr double usual_type_count = 28;
+constexpr double min_prior_weight = 0.01;
+constexpr double min_prior_weight_of_types = 0.1;
+constexpr double typical_type_count = 28;
 constexpr double share_of_empty_names = 1e-6;
 constexpr double share_of_integer_names = 0.02;
 // From this share on, an integer is as good a name as its digits make it.
-constexpr double usual_share_of_integer_names = 0.25;
+constexpr double typical_share_of_integer_names = 0.25;
 constexpr double share_of_text_bytes = 0.95;
 constexpr double printable_bytes = 95;
 
@@ -76,7 +76,7 @@ bool is_printable_ascii(std::string_view bytes) {
                      [](char byte) { return is_printable(static_cast<std::uint8_t>(byte)); });
 }
 
-void KeyModel::learn(const Piece& key) {
+void KeyModel::learn(const ParsedRecord& key) {
   ++tag_counts_[value_type(key.layout).tag];
   ++size_counts_[size_class(key.name.size())];
   for (const char byte : std::string_view(key.name).substr(0, name_sample))
@@ -89,9 +89,9 @@ void KeyModel::learn(const Piece& key) {
 void KeyModel::update_weights() {
   keys_at_update_ = keys_;
   const double prior_weight =
-      std::max(least_prior_weight, keys_worth_of_prior / (keys_worth_of_prior + static_cast<double>(keys_)));
+      std::max(min_prior_weight, keys_worth_of_prior / (keys_worth_of_prior + static_cast<double>(keys_)));
   const auto uniform = [](unsigned /*symbol*/) { return 1.0 / 256; };
-  const auto any_type = [](unsigned /*tag*/) { return 1 / usual_type_count; };
+  const auto any_type = [](unsigned /*tag*/) { return 1 / typical_type_count; };
   const auto any_size = [](unsigned size) { return size == 0 ? share_of_empty_names : 1.0 / size_classes; };
   const auto size_in_noise = [](unsigned size) {
     return size < 64 ? 1.0 / 256 : std::ldexp(1.0 / 1024, static_cast<int>(size) - 64);
@@ -100,15 +100,15 @@ void KeyModel::update_weights() {
     return is_printable(byte) ? share_of_text_bytes / printable_bytes
                               : (1 - share_of_text_bytes) / (256 - printable_bytes);
   };
-  fill_bits(tag_bits_, tag_counts_, std::max(prior_weight, least_prior_weight_of_types), any_type, uniform);
+  fill_bits(tag_bits_, tag_counts_, std::max(prior_weight, min_prior_weight_of_types), any_type, uniform);
   fill_bits(size_bits_, size_counts_, prior_weight, any_size, size_in_noise);
   fill_bits(bits_in_favour_, byte_counts_, prior_weight, mostly_text, uniform);
   // Any two bytes after c1 spell digits, so these are no evidence unless other names are integers too.
   const double seen_share =
       static_cast<double>(integer_names_) / static_cast<double>(std::max<std::uint64_t>(keys_, 1));
-  const double share = (1 - prior_weight) * seen_share +
-                       std::max(prior_weight, least_prior_weight_of_types) * share_of_integer_names;
-  integer_bits_ = std::log2(std::min(1.0, share / usual_share_of_integer_names));
+  const double share =
+      (1 - prior_weight) * seen_share + std::max(prior_weight, min_prior_weight_of_types) * share_of_integer_names;
+  integer_bits_ = std::log2(std::min(1.0, share / typical_share_of_integer_names));
   // A byte that is merely rare is made up for by common ones. One that has never been seen is not.
   bits_against_ = {};
   for (std::size_t byte = 0; byte < bits_against_.size(); ++byte) {
@@ -125,12 +125,12 @@ double KeyModel::weigh(std::uint8_t tag, std::size_t name_size, std::string_view
   }
   if (canonical_integer(opening)) against += integer_bits_;
   return tag_bits_[tag] + size_bits_[size_class(name_size)] +
-         std::clamp(in_favour, least_for_common_bytes, most_for_name_bytes) + against;
+         std::clamp(in_favour, min_for_common_bytes, max_for_name_bytes) + against;
 }
 
 bool KeyModel::reaches(double bits, std::uint8_t tag, std::size_t name_size, std::string_view opening) const {
   constexpr std::size_t bytes_that_rule_out_noise = 6;
-  double at_best = tag_bits_[tag] + size_bits_[size_class(name_size)] + most_for_name_bytes;
+  double at_best = tag_bits_[tag] + size_bits_[size_class(name_size)] + max_for_name_bytes;
   for (const char byte : opening.substr(0, bytes_that_rule_out_noise))
     at_best += bits_against_[static_cast<std::uint8_t>(byte)];
   return at_best >= bits && weigh(tag, name_size, opening) >= bits;
@@ -141,37 +141,38 @@ double Evidence::weigh_name(std::uint8_t tag, std::size_t size, std::string_view
   return ahead ? std::max(bits, ahead->weigh(tag, size, opening)) : bits;
 }
 
-double Evidence::weigh_head(const Piece& piece) const {
-  if (!piece.is_key()) return 0;
-  const ValueType& type = value_type(piece.layout);
-  double bits = weigh_name(type.tag, piece.name.size(), piece.name);
-  if (!piece.context.expects(type.since)) bits += against_oddity;
-  if (piece.expires_at_ms) bits += is_likely_time(*piece.expires_at_ms) ? for_expiry : against_oddity;
-  if (piece.dialect_after == Dialect::enterprise && piece.context.dialect != Dialect::enterprise)
+double Evidence::weigh_head(const ParsedRecord& parsed) const {
+  if (!parsed.is_key()) return 0;
+  const ValueType& type = value_type(parsed.layout);
+  double bits = weigh_name(type.tag, parsed.name.size(), parsed.name);
+  if (!parsed.context.expects(type.since)) bits += against_oddity;
+  if (parsed.expires_at_ms) bits += is_likely_time(*parsed.expires_at_ms) ? for_expiry : against_oddity;
+  if (parsed.dialect_after == Dialect::enterprise && parsed.context.dialect != Dialect::enterprise)
     bits += against_oddity;
-  if (piece.has_usage_hint && !has_seen_usage_hints()) {
+  if (parsed.has_usage_hint && !has_seen_usage_hints()) {
     bits += against_oddity;
   }
   return bits;
 }
 
-double Evidence::weigh(const Piece& piece) const {
-  if (!piece.kind || !piece.has_end()) return against_oddity;
-  const bool is_whole = piece.verdict == Piece::Verdict::sound || piece.verdict == Piece::Verdict::rebuildable;
-  switch (*piece.kind) {
+double Evidence::weigh(const ParsedRecord& parsed) const {
+  if (!parsed.kind || !parsed.has_end()) return against_oddity;
+  const bool is_whole =
+      parsed.verdict == ParsedRecord::Verdict::sound || parsed.verdict == ParsedRecord::Verdict::rebuildable;
+  switch (*parsed.kind) {
     case RecordKind::key:
       // No server writes an empty collection, nor a plain value that would need rebuilding.
-      if (piece.verdict == Piece::Verdict::empty ||
-          (piece.verdict == Piece::Verdict::rebuildable && !checks_itself(piece.layout)))
-        return weigh_head(piece) + against_oddity;
+      if (parsed.verdict == ParsedRecord::Verdict::empty ||
+          (parsed.verdict == ParsedRecord::Verdict::rebuildable && !checks_itself(parsed.layout)))
+        return weigh_head(parsed) + against_oddity;
       // A file may have only a few keys, all huge. No accident parses as a megabyte of distinct elements.
-      if (is_whole && piece.layout != Layout::string && piece.end - piece.start >= mib) {
-        return weigh_head(piece) + convincing - plausible;
+      if (is_whole && parsed.layout != Layout::string && parsed.end - parsed.start >= mib) {
+        return weigh_head(parsed) + convincing - plausible;
       }
-      return weigh_head(piece) + (is_whole && checks_itself(piece.layout) ? for_structure : 0);
+      return weigh_head(parsed) + (is_whole && checks_itself(parsed.layout) ? for_structure : 0);
     case RecordKind::aux:
-      return piece.name.size() >= shortest_aux_name && piece.name.size() <= longest_aux_name &&
-                     is_printable_ascii(piece.name)
+      return parsed.name.size() >= shortest_aux_name && parsed.name.size() <= longest_aux_name &&
+                     is_printable_ascii(parsed.name)
                  ? for_aux_name
                  : against_oddity;
     case RecordKind::function: return is_whole ? 2 * for_structure : against_oddity;
@@ -179,7 +180,7 @@ double Evidence::weigh(const Piece& piece) const {
     case RecordKind::module_aux: return for_structure;
     // Servers write each database once, in order.
     case RecordKind::select_db:
-      return piece.db < likely_databases && piece.db >= piece.context.db ? for_bare_opcode : against_oddity;
+      return parsed.db < likely_databases && parsed.db >= parsed.context.db ? for_bare_opcode : against_oddity;
     case RecordKind::size_hint:
     case RecordKind::slot_hint: return for_bare_opcode;
     default: return 0;
@@ -228,7 +229,7 @@ bool Evidence::may_start_record(std::string_view bytes, const Decoder::Context& 
              may_start_record(bytes.substr(1, longest_head), context);
     case opcode::module_aux: return byte_at(&bytes[1]) == 0x81;
     case opcode::key_metadata:
-      return has_opcode(format, opcode::key_metadata) && byte_at(&bytes[1]) <= most_metadata_classes;
+      return has_opcode(format, opcode::key_metadata) && byte_at(&bytes[1]) <= max_metadata_classes;
     default: return false;
   }
 }

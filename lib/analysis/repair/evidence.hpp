@@ -7,7 +7,7 @@
 #include <array>
 
 #include "lib/analysis/repair/key_outline.hpp"
-#include "lib/analysis/repair/piece.hpp"
+#include "lib/analysis/repair/parsed_record.hpp"
 
 namespace rdbkit {
 
@@ -16,7 +16,7 @@ class KeyModel {
  public:
   KeyModel() { update_weights(); }
 
-  void learn(const Piece& key);
+  void learn(const ParsedRecord& key);
   // Of a name, `opening` need be no more than the first name_sample bytes.
   double weigh(std::uint8_t tag, std::size_t name_size, std::string_view opening) const;
   // Whether that is so many bits or more. It is quick to say no.
@@ -53,9 +53,9 @@ class Evidence {
   // Noise does not reach this in any file that fits on a disk.
   static constexpr double convincing = 64;
 
-  double weigh(const Piece& piece) const;
-  // Of a key's type, name and prefix alone, which an unreadable piece may still have.
-  double weigh_head(const Piece& piece) const;
+  double weigh(const ParsedRecord& parsed) const;
+  // Of a key's type, name and prefix alone, which an unreadable record may still have.
+  double weigh_head(const ParsedRecord& parsed) const;
   static bool may_be_first_byte(std::uint8_t byte, Format format);
   // A quick look at the bytes, that spares decoding at nearly all offsets.
   // False only if no plausible record starts here.

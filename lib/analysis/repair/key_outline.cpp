@@ -71,12 +71,12 @@ bool may_be_stream(std::string_view bytes) {
 // count, count x { string, and for some types a second string or a score }
 // Gives what follows, or nothing to go by if that is far off.
 std::optional<std::string_view> pass_plain_collection(Layout layout, std::string_view bytes) {
-  constexpr std::size_t most_looked_at = 16;
+  constexpr std::size_t max_looked_at = 16;
   const std::optional<std::size_t> count = take_length(bytes);
   if (!count) return std::nullopt;
   const std::size_t strings = *count * (layout == Layout::hash ? 2 : 1);
   for (std::size_t index = 0; index < strings; ++index) {
-    if (index == most_looked_at || bytes.size() < longest_opening) return "";
+    if (index == max_looked_at || bytes.size() < longest_opening) return "";
     const std::optional<StringOutline> string = outline_string(bytes);
     if (!string) return std::nullopt;
     bytes = string->after();

@@ -10,14 +10,14 @@ namespace {
 // What a module ID comes to if it is a small number, as most that noise spells are.
 constexpr std::string_view name_of_small_id = "AAA";
 // One damaged byte covers so many six-bit characters.
-constexpr std::size_t most_altered_characters = 2;
+constexpr std::size_t max_altered_characters = 2;
 
 }  // namespace
 
-void ModuleCensus::add(const Piece& piece) {
-  Uses& uses = modules_[piece.module];
+void ModuleCensus::add(const ParsedRecord& parsed) {
+  Uses& uses = modules_[parsed.module];
   ++uses.count;
-  if (piece.is_key()) uses.key = KeyNote{piece.start, piece.db, piece.name};
+  if (parsed.is_key()) uses.key = KeyNote{parsed.start, parsed.db, parsed.name};
 }
 
 bool ModuleCensus::is_misspelling(const std::string& module) const {
@@ -25,7 +25,7 @@ bool ModuleCensus::is_misspelling(const std::string& module) const {
     if ((uses.count < 2 && product_of(other).empty()) || other.size() != module.size()) continue;
     const std::size_t altered = std::inner_product(module.begin(), module.end(), other.begin(), std::size_t{0},
                                                    std::plus(), std::not_equal_to());
-    if (altered <= most_altered_characters) return true;
+    if (altered <= max_altered_characters) return true;
   }
   return false;
 }

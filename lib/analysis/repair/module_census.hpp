@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "lib/analysis/repair/piece.hpp"
+#include "lib/analysis/repair/parsed_record.hpp"
 #include "lib/analysis/repair/survey.hpp"
 
 namespace rdbkit {
@@ -11,7 +11,7 @@ namespace rdbkit {
 // module that it lacks. So a module that only one key names needs other evidence.
 class ModuleCensus {
  public:
-  void add(const Piece& piece);
+  void add(const ParsedRecord& parsed);
   // Leaves out the keys of modules that cannot be real. Unless the file is trusted, it marks the others as doubtful.
   void weigh_lone_keys(Survey& survey, bool is_trusted) const;
 

@@ -92,12 +92,12 @@ void PartialValue::find_elements(MemoryBudget memory) {
 }
 
 // A plain node has no structure, so noise can spell one. It counts only if a packed one, or the end, follows it.
-PartialValue::NodeRun PartialValue::run_from(std::uint64_t start, std::uint64_t most_nodes) {
+PartialValue::NodeRun PartialValue::run_from(std::uint64_t start, std::uint64_t max_nodes) {
   NodeRun sure{.start = start, .end = start};
   NodeRun run = sure;
   std::optional<StreamId> last_id;
   if (!runs_.empty() && runs_.back().nodes > 0) last_id = runs_.back().last_id;
-  while (run.nodes < most_nodes && run.end < end_) {
+  while (run.nodes < max_nodes && run.end < end_) {
     const bool is_plain = layout_ == Layout::quicklist_listpacks &&
                           file_.read_from(run.end, 1).peek(1).starts_with(char{quicklist_plain_node});
     NodeCounter node(last_id);

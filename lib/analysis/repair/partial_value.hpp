@@ -35,7 +35,7 @@ class PartialValue {
   bool has_nodes() const { return key_.encoding == Encoding::quicklist || key_.encoding == Encoding::stream; }
   void find_elements(MemoryBudget memory);
   void find_nodes();
-  NodeRun run_from(std::uint64_t start, std::uint64_t most_nodes);
+  NodeRun run_from(std::uint64_t start, std::uint64_t max_nodes);
   bool may_start_node(std::string_view bytes) const;
   void find_stream_tail();
   // False at any damage.

@@ -86,10 +86,10 @@ Subject subject_without_header(InputFile& file, std::vector<std::string>& notes)
   }
   if (best == nullptr) return {release_named_in(file.opening())};
 
-  constexpr std::size_t most_others_named = 10;
+  constexpr std::size_t max_others_named = 10;
   notes.push_back(fmt::format("a whole snapshot was found at bytes {}-{}", best->start, best->end - 1));
   for (const FoundSnapshot& other : found) {
-    if (&other == best || notes.size() > most_others_named) continue;
+    if (&other == best || notes.size() > max_others_named) continue;
     notes.push_back(
         fmt::format("another starts at offset {}, with {} or more; to save that one: tail -c +{} FILE | rdbkit "
                     "repair - -o other.rdb",
@@ -101,7 +101,7 @@ Subject subject_without_header(InputFile& file, std::vector<std::string>& notes)
 // Which magic the file had shows only in how its newest types read, so both are tried if the first loses anything.
 Survey survey_either_magic(const InputFile& file, const Resources& resources) {
   Survey survey = survey_file(file, {.format = newest_redis, .resources = resources});
-  if (survey.report.gaps.size() > 1 || survey.least_version > last_common_version) {
+  if (survey.report.gaps.size() > 1 || survey.min_version > last_common_version) {
     Survey as_valkey = survey_file(file, {.format = newest_valkey, .resources = resources});
     if (as_valkey.keys > survey.keys) survey = std::move(as_valkey);
   }
@@ -123,9 +123,9 @@ std::uint64_t start_of_garbling(const Survey& survey, const SnapshotFile& snapsh
 
 // The file's own release, unless that is unknown or lacks some of what the file holds.
 const Release& release_to_write(const Survey& survey, const Release* writer) {
-  if (writer != nullptr && (survey.has_dialect || writer->has_version(survey.least_version))) return *writer;
+  if (writer != nullptr && (survey.has_dialect || writer->has_version(survey.min_version))) return *writer;
   for (const Release& release : writable_releases()) {
-    if (release.has_version(survey.least_version) && (writer == nullptr || release.loads(writer->format)))
+    if (release.has_version(survey.min_version) && (writer == nullptr || release.loads(writer->format)))
       return release;
   }
   return releases().back();

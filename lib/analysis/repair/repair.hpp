@@ -52,7 +52,7 @@ struct CommandRepair {
 };
 
 struct RepairReport {
-  static constexpr std::size_t most_listed = 10'000;
+  static constexpr std::size_t max_listed = 10'000;
 
   enum class Checksum { right, wrong, absent, unreachable };
 

@@ -13,7 +13,7 @@ namespace {
 
 // The gaps share this many names of the keys after them.
 constexpr std::size_t names_after_gaps = 2000;
-constexpr std::size_t least_names_after_a_gap = 5;
+constexpr std::size_t min_names_after_a_gap = 5;
 
 // A rebuilt stream gets counters that agree with its entries, whether or not its release would look.
 Release with_strict_counters(Release release) {
@@ -137,14 +137,14 @@ class Rewriter {
     select(key.db);
     ++report_.keys;
     if (options_.garbled_from && key.offset >= *options_.garbled_from &&
-        ++report_.garbled_count <= RepairReport::most_listed) {
+        ++report_.garbled_count <= RepairReport::max_listed) {
       report_.garbled_keys.push_back({key.offset, key.db, std::string(key.name), "it may be garbled"});
     }
     if (!open_gap_) return;
     Gap& gap = report_.gaps[*open_gap_];
     gap.assumed_db = key.db;
     gap.last_key_after = key.name;
-    if (++gap.keys_after <= std::max(least_names_after_a_gap, names_after_gaps / surveyed_gaps_))
+    if (++gap.keys_after <= std::max(min_names_after_a_gap, names_after_gaps / surveyed_gaps_))
       gap.first_keys_after.emplace_back(key.name);
   }
 

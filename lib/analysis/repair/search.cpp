@@ -17,14 +17,14 @@ constexpr std::uint64_t records_to_learn_from = 480;
 constexpr std::uint64_t budget_per_byte = 256;
 constexpr std::uint64_t cost_of_a_try = 4 * kib;  // A read, and probably an exception.
 constexpr std::uint64_t first_try_size = 64 * kib;
-constexpr std::uint64_t usual_reach = 4 * mib;
+constexpr std::uint64_t default_reach = 4 * mib;
 constexpr std::size_t look_ahead = 17 * kib;  // The longest name that is searched for, and the start of its value.
 constexpr std::uint64_t first_budget_in_files = 4;
-constexpr std::uint64_t least_first_budget = 64 * mib;
+constexpr std::uint64_t min_first_budget = 64 * mib;
 
 constexpr std::uint64_t shortest_convincing_run = 3;
 constexpr std::size_t doubtful_start_of_long_run = 3;  // Records, which are not learnt from.
-constexpr std::size_t most_dead_ends_of_a_run = 64 * kib;
+constexpr std::size_t max_dead_ends_of_a_run = 64 * kib;
 // Keys that resemble no known ones are tried so often at first, and then once in so many bytes.
 constexpr std::uint64_t first_blind_tries = 2048;
 constexpr std::uint64_t bytes_per_blind_try = 2 * kib;
@@ -75,8 +75,8 @@ Search::Search(const InputFile& file, Format format, Evidence& evidence, const R
       first_bytes_(first_bytes_of(format)),
       evidence_(evidence),
       candidate_(file, resources),
-      incumbent_(file, resources),
-      budget_(first_budget_in_files * file.size() + least_first_budget) {}
+      current_(file, resources),
+      budget_(first_budget_in_files * file.size() + min_first_budget) {}
 
 bool Search::is_last_end_mark(std::uint64_t offset) const {
   if (!file_.read_from(offset, 1).peek(1).starts_with(static_cast<char>(opcode::end))) return false;
@@ -96,9 +96,9 @@ std::optional<std::uint64_t> Search::last_end_mark(std::uint64_t from) const {
   return std::nullopt;
 }
 
-Search::Run Search::start_run(PieceReader& reader, std::uint64_t offset, const Decoder::Context& context) const {
+Search::Run Search::start_run(RecordParser& reader, std::uint64_t offset, const Decoder::Context& context) const {
   Run run{reader, offset};
-  let_reach(run, usual_reach, context.for_another_place(context.db));
+  let_reach(run, default_reach, context.for_another_place(context.db));
   return run;
 }
 
@@ -108,53 +108,54 @@ void Search::let_reach(Run& run, std::uint64_t size, const Decoder::Context& con
 }
 
 // A false record may claim half of the file, so one is read beyond the usual reach only if its head is not odd.
-Piece Search::next_piece(Run& run) {
-  Piece piece = run.reader.next();
+ParsedRecord Search::parse_next(Run& run) {
+  ParsedRecord parsed = run.reader.next();
   const auto is_cut_off = [&] {
-    return run.reach < file_.size() && (piece.ran_out_of_input || piece.start == run.reach);
+    return run.reach < file_.size() && (parsed.ran_out_of_input || parsed.start == run.reach);
   };
   if (is_cut_off() && run.records > 0) {
-    let_reach(run, usual_reach, piece.context);
-    piece = run.reader.next();
+    let_reach(run, default_reach, parsed.context);
+    parsed = run.reader.next();
   }
-  if (is_cut_off() && piece.kind && evidence_.weigh_head(piece) >= 0) {
-    let_reach(run, budget_, piece.context);
-    piece = run.reader.next();
+  if (is_cut_off() && parsed.kind && evidence_.weigh_head(parsed) >= 0) {
+    let_reach(run, budget_, parsed.context);
+    parsed = run.reader.next();
   }
-  return piece;
+  return parsed;
 }
 
 // Tries the start of a record alone. False records often claim to be long, and following them all would use up the
 // budget that a real long one needs.
 bool Search::is_worth_following(std::uint64_t offset, const Decoder::Context& context) {
   candidate_.seek(offset, context.for_another_place(context.db), first_try_size);
-  const Piece piece = candidate_.next();
+  const ParsedRecord parsed = candidate_.next();
   budget_ -= std::min(budget_, cost_of_a_try);
-  if (piece.has_end()) return piece.verdict != Piece::Verdict::bad || evidence_.weigh(piece) >= Evidence::plausible;
-  return piece.ran_out_of_input && (!piece.is_key() || evidence_.weigh_head(piece) >= Evidence::plausible) &&
-         piece.kind;
+  if (parsed.has_end())
+    return parsed.verdict != ParsedRecord::Verdict::bad || evidence_.weigh(parsed) >= Evidence::plausible;
+  return parsed.ran_out_of_input && (!parsed.is_key() || evidence_.weigh_head(parsed) >= Evidence::plausible) &&
+         parsed.kind;
 }
 
-Piece Search::step(Run& run) {
-  Piece piece = next_piece(run);
+ParsedRecord Search::step(Run& run) {
+  ParsedRecord parsed = parse_next(run);
   const std::uint64_t cost = run.reader.offset() - run.position + (run.records == 0 ? cost_of_a_try : 0);
   budget_ -= std::min(budget_, cost);
-  run.stopped = !piece.has_end() || piece.kind == RecordKind::end;
-  run.reached_end = run.stopped && is_last_end_mark(piece.start);
-  if (run.stopped) return piece;
-  run.position = piece.end;
-  run.bits += std::max(evidence_.weigh(piece), -convincing / 2);
+  run.stopped = !parsed.has_end() || parsed.kind == RecordKind::end;
+  run.reached_end = run.stopped && is_last_end_mark(parsed.start);
+  if (run.stopped) return parsed;
+  run.position = parsed.end;
+  run.bits += std::max(evidence_.weigh(parsed), -convincing / 2);
   ++run.records;
-  return piece;
+  return parsed;
 }
 
 // The last byte of an element, often the zero on top of an integer, and the two elements after it make a fine
 // string key.
 // What gives it away is that the bytes before it are elements too, which end just after its supposed type.
-bool Search::is_tail_of_collection(const Piece& piece) const {
-  if (!piece.is_key() || piece.expires_at_ms || checks_itself(piece.layout)) return false;
-  const std::uint64_t size = std::min<std::uint64_t>(piece.start + 1, tail_look_back);
-  Input input = file_.read_from(piece.start + 1 - size, size);
+bool Search::is_tail_of_collection(const ParsedRecord& parsed) const {
+  if (!parsed.is_key() || parsed.expires_at_ms || checks_itself(parsed.layout)) return false;
+  const std::uint64_t size = std::min<std::uint64_t>(parsed.start + 1, tail_look_back);
+  Input input = file_.read_from(parsed.start + 1 - size, size);
   const std::string_view before = input.peek(size);
   // For each position, the best run of short strings and integers that ends there. Noise passes for a string far
   // more often than for an integer.
@@ -176,11 +177,11 @@ bool Search::is_tail_of_collection(const Piece& piece) const {
 // A wrong database would mislabel every key after it, so a selection counts only with a size hint behind it, or in
 // a version that has none.
 bool Search::starts_plausibly(Run& run) {
-  const Piece first = step(run);
+  const ParsedRecord first = step(run);
   if (run.stopped) return false;
   if (first.kind != RecordKind::select_db) return run.bits >= Evidence::plausible && !is_tail_of_collection(first);
   if (run.bits < 0) return false;
-  const Piece second = step(run);
+  const ParsedRecord second = step(run);
   return second.kind == RecordKind::size_hint ||
          (!has_opcode(first.context.format, opcode::size_hint) && evidence_.weigh(second) >= Evidence::plausible);
 }
@@ -194,7 +195,7 @@ bool Search::is_convincing(Run& run, std::uint64_t failure) {
     if (run.position <= failure) {
       // A run that is inside a value ends with the value, and so would every later start along it.
       if (dead_ends_.contains(run.position)) return false;
-      if (passed.size() < most_dead_ends_of_a_run) passed.push_back(run.position);
+      if (passed.size() < max_dead_ends_of_a_run) passed.push_back(run.position);
     }
     // False records can lead into real ones, whose evidence must not count for them.
     const double before = run.bits;
@@ -208,26 +209,27 @@ bool Search::is_convincing(Run& run, std::uint64_t failure) {
   return false;
 }
 
-// Follows both runs until they meet. Only the records that the rival would displace count for the incumbent.
-bool Search::outweighs(Run& rival, std::uint64_t start, const Decoder::Context& context, ReachedBy reached_by) {
-  const std::uint64_t rival_start = rival.position;
-  if (!starts_plausibly(rival)) return false;
-  const std::uint64_t first_end = rival.position;
-  Run incumbent = start_run(incumbent_, start, context);
-  while (!incumbent.stopped && incumbent.position != rival.position) {
-    if (rival.stopped) return false;
-    const Piece piece = step(incumbent.position < rival.position ? incumbent : rival);
-    if (incumbent.position <= rival_start) incumbent.bits = 0;
-    // A rival that only repeats the end of a record, such as the key without its unusual expiry, uncovers nothing.
-    if (reached_by == ReachedBy::decoder && piece.start < rival_start && piece.end == first_end &&
-        piece.verdict == Piece::Verdict::sound &&
-        (piece.expires_at_ms || piece.has_usage_hint || evidence_.weigh(piece) >= 0)) {
+// Follows both runs until they meet. Only the records that the alternative would displace count for the current run.
+bool Search::outweighs(Run& alternative, std::uint64_t start, const Decoder::Context& context,
+                       ReachedBy reached_by) {
+  const std::uint64_t alternative_start = alternative.position;
+  if (!starts_plausibly(alternative)) return false;
+  const std::uint64_t first_end = alternative.position;
+  Run current = start_run(current_, start, context);
+  while (!current.stopped && current.position != alternative.position) {
+    if (alternative.stopped) return false;
+    const ParsedRecord parsed = step(current.position < alternative.position ? current : alternative);
+    if (current.position <= alternative_start) current.bits = 0;
+    // An alternative that only repeats the end of a record, such as the key without its unusual expiry, uncovers nothing.
+    if (reached_by == ReachedBy::decoder && parsed.start < alternative_start && parsed.end == first_end &&
+        parsed.verdict == ParsedRecord::Verdict::sound &&
+        (parsed.expires_at_ms || parsed.has_usage_hint || evidence_.weigh(parsed) >= 0)) {
       return false;
     }
   }
-  if (incumbent.position != rival.position)
-    return reached_by == ReachedBy::search && is_convincing(rival, incumbent.position);
-  return rival.bits > incumbent.bits + (reached_by == ReachedBy::decoder ? Evidence::plausible : 0);
+  if (current.position != alternative.position)
+    return reached_by == ReachedBy::search && is_convincing(alternative, current.position);
+  return alternative.bits > current.bits + (reached_by == ReachedBy::decoder ? Evidence::plausible : 0);
 }
 
 std::optional<std::uint64_t> Search::find_rival(std::uint64_t start, std::uint64_t limit,
@@ -237,8 +239,8 @@ std::optional<std::uint64_t> Search::find_rival(std::uint64_t start, std::uint64
     if (!evidence_.may_start_record(bytes, context) || budget_ < cost_of_a_try ||
         !is_worth_following(input.offset(), context))
       return false;
-    Run rival = start_run(candidate_, input.offset(), context);
-    return outweighs(rival, start, context, reached_by);
+    Run alternative = start_run(candidate_, input.offset(), context);
+    return outweighs(alternative, start, context, reached_by);
   });
   return found ? std::optional(input.offset()) : std::nullopt;
 }
@@ -246,21 +248,21 @@ std::optional<std::uint64_t> Search::find_rival(std::uint64_t start, std::uint64
 std::optional<std::uint64_t> Search::find_hidden_records(std::uint64_t start, std::uint64_t limit,
                                                          const Decoder::Context& context) {
   budget_ += budget_per_byte * (limit - start);
-  const std::optional<std::uint64_t> rival = find_rival(start, limit, context, ReachedBy::decoder);
-  return rival ? std::optional(settle(*rival, context)) : std::nullopt;
+  const std::optional<std::uint64_t> alternative = find_rival(start, limit, context, ReachedBy::decoder);
+  return alternative ? std::optional(settle(*alternative, context)) : std::nullopt;
 }
 
 // Learns what the keys after a gap look like, from a run whose first records may be false.
 bool Search::learn_from_run(std::uint64_t offset, const Decoder::Context& context, bool must_be_long) {
-  std::vector<Piece> keys;
+  std::vector<ParsedRecord> keys;
   std::set<std::string> names;
   Run run = start_run(candidate_, offset, context);
   while (run.records < records_to_learn_from) {
-    Piece piece = step(run);
-    if (run.stopped || piece.verdict != Piece::Verdict::sound) break;
-    if (!piece.is_key()) continue;
-    if (piece.name.empty() || !names.insert(piece.name).second) break;
-    keys.push_back(std::move(piece));
+    ParsedRecord parsed = step(run);
+    if (run.stopped || parsed.verdict != ParsedRecord::Verdict::sound) break;
+    if (!parsed.is_key()) continue;
+    if (parsed.name.empty() || !names.insert(parsed.name).second) break;
+    keys.push_back(std::move(parsed));
   }
   if (must_be_long && keys.size() < long_run && !(run.reached_end && !keys.empty())) return false;
   evidence_.ahead.emplace();
@@ -292,9 +294,9 @@ std::uint64_t Search::settle(std::uint64_t offset, const Decoder::Context& conte
     Run run = start_run(candidate_, offset, context);
     // A value with a structure of its own is no accident, and may be too large to look through.
     if (evidence_.weigh(step(run)) >= convincing) return offset;
-    const std::optional<std::uint64_t> rival = find_rival(offset, run.position, context, ReachedBy::search);
-    if (!rival) return offset;
-    offset = *rival;
+    const std::optional<std::uint64_t> alternative = find_rival(offset, run.position, context, ReachedBy::search);
+    if (!alternative) return offset;
+    offset = *alternative;
   }
 }
 

@@ -32,7 +32,7 @@ class Search {
   enum class ReachedBy { decoder, search };
   // A run of records that is being followed.
   struct Run {
-    PieceReader& reader;
+    RecordParser& reader;
     std::uint64_t position = 0;
     std::uint64_t reach = 0;  // The offset at which its reader is cut off.
     double bits = 0;
@@ -41,15 +41,15 @@ class Search {
     bool reached_end = false;
   };
 
-  Run start_run(PieceReader& reader, std::uint64_t offset, const Decoder::Context& context) const;
+  Run start_run(RecordParser& reader, std::uint64_t offset, const Decoder::Context& context) const;
   bool is_worth_following(std::uint64_t offset, const Decoder::Context& context);
   void let_reach(Run& run, std::uint64_t size, const Decoder::Context& context) const;
-  Piece next_piece(Run& run);
-  Piece step(Run& run);
-  bool is_tail_of_collection(const Piece& piece) const;
+  ParsedRecord parse_next(Run& run);
+  ParsedRecord step(Run& run);
+  bool is_tail_of_collection(const ParsedRecord& parsed) const;
   bool starts_plausibly(Run& run);
   bool is_convincing(Run& run, std::uint64_t failure);
-  bool outweighs(Run& rival, std::uint64_t start, const Decoder::Context& context, ReachedBy reached_by);
+  bool outweighs(Run& alternative, std::uint64_t start, const Decoder::Context& context, ReachedBy reached_by);
   std::optional<std::uint64_t> find_rival(std::uint64_t start, std::uint64_t limit, const Decoder::Context& context,
                                           ReachedBy reached_by);
   bool learn_from_run(std::uint64_t offset, const Decoder::Context& context, bool must_be_long);
@@ -62,8 +62,8 @@ class Search {
   Format format_;
   std::array<bool, 256> first_bytes_;
   Evidence& evidence_;
-  PieceReader candidate_;
-  PieceReader incumbent_;
+  RecordParser candidate_;
+  RecordParser current_;
   std::uint64_t budget_;  // In bytes that may still be decoded.
   std::set<std::uint64_t> dead_ends_;
 };

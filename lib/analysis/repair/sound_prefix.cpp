@@ -49,7 +49,7 @@ void SoundPrefix::take_distinct(Element name, Element value) {
 
 void SoundPrefix::take(Element name, Element value) {
   const bool is_learning = count_ < elements_to_learn_from;
-  const unsigned oddities = is_learning ? 0 : usual_[0].count_oddities(name) + usual_[1].count_oddities(value);
+  const unsigned oddities = is_learning ? 0 : typical_[0].count_oddities(name) + typical_[1].count_oddities(value);
   if (oddities > 0 && !first_odd_) first_odd_ = count_;
   // Numbers that count up all become longer at once, so what a recent element was like is no further oddity.
   const bool is_like_recent = oddities_ > 0 && text_size(name) > 0 && !recent_[0].has_binary &&
@@ -61,8 +61,8 @@ void SoundPrefix::take(Element name, Element value) {
   recent_[1].learn(value);
   ++count_;
   if (first_odd_ && count_ - *first_odd_ < oddity_window) return;
-  usual_[0].learn(recent_[0]);
-  usual_[1].learn(recent_[1]);
+  typical_[0].learn(recent_[0]);
+  typical_[1].learn(recent_[1]);
   recent_ = {};
   first_odd_.reset();
   oddities_ = 0;

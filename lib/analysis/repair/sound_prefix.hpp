@@ -43,7 +43,7 @@ class SoundPrefix final : public ValueVisitor {
 
   RepeatFinder repeats_;
   std::uint64_t count_ = 0;
-  std::array<Shape, 2> usual_;
+  std::array<Shape, 2> typical_;
   // Since an element that was odd, and that may yet turn out to be real.
   std::array<Shape, 2> recent_;
   std::optional<std::uint64_t> first_odd_;

@@ -10,11 +10,11 @@
 namespace rdbkit {
 namespace {
 
-using Verdict = Piece::Verdict;
+using Verdict = ParsedRecord::Verdict;
 
 // Damage is noticed late: a wrong length or a block of noise can yield a few records before one fails.
-constexpr std::size_t pieces_in_doubt = 6;
-// An odd piece is looked into when it is this far from the end of those in doubt.
+constexpr std::size_t records_in_doubt = 6;
+// An odd record is looked into when it is this far from the end of those in doubt.
 constexpr std::size_t second_opinion_distance = 3;
 // A longer one in a damaged record is likelier to be a run of some value's elements. Its bytes are reported as lost.
 constexpr std::size_t longest_binary_name = 1024;
@@ -29,21 +29,21 @@ Release lenient_release(const SurveyOptions& options) {
 }
 
 // Its Lua is a later one than ours.
-bool is_dragonfly(const Piece& piece) {
-  return piece.dialect_after == Dialect::dragonfly || piece.dialect_after == Dialect::maybe_dragonfly;
+bool is_dragonfly(const ParsedRecord& parsed) {
+  return parsed.dialect_after == Dialect::dragonfly || parsed.dialect_after == Dialect::maybe_dragonfly;
 }
 
-// The latest pieces, the oldest first. Their places are used again and again, which spares an allocation for each name.
-class RecentPieces {
+// The latest records, the oldest first. Their places are used again and again, which spares an allocation for each name.
+class RecentRecords {
  public:
   std::size_t size() const { return size_; }
   bool empty() const { return size_ == 0; }
-  Piece& operator[](std::size_t index) { return places_[(first_ + index) % places_.size()]; }
-  const Piece& operator[](std::size_t index) const { return places_[(first_ + index) % places_.size()]; }
-  const Piece& front() const { return (*this)[0]; }
-  const Piece& back() const { return (*this)[size_ - 1]; }
+  ParsedRecord& operator[](std::size_t index) { return places_[(first_ + index) % places_.size()]; }
+  const ParsedRecord& operator[](std::size_t index) const { return places_[(first_ + index) % places_.size()]; }
+  const ParsedRecord& front() const { return (*this)[0]; }
+  const ParsedRecord& back() const { return (*this)[size_ - 1]; }
 
-  Piece& next_place() { return (*this)[size_]; }
+  ParsedRecord& next_place() { return (*this)[size_]; }
   void take_next_place() { ++size_; }
   void pop_back() { --size_; }
   void pop_front() {
@@ -52,7 +52,7 @@ class RecentPieces {
   }
 
  private:
-  std::array<Piece, std::bit_ceil(pieces_in_doubt + 1)> places_;
+  std::array<ParsedRecord, std::bit_ceil(records_in_doubt + 1)> places_;
   std::size_t first_ = 0;
   std::size_t size_ = 0;
 };
@@ -75,7 +75,7 @@ class Surveyor {
     reader_.seek(start + header_size, {options_.format});
     bool more =
         options_.header_offset || recover_from({.context = {options_.format}, .problem = "the header is damaged"});
-    while (more) more = take_piece();
+    while (more) more = take_record();
     keep_all_in_doubt();
     if (!options_.has_right_checksum) modules_.weigh_lone_keys(survey_, options_.is_trusted);
 
@@ -91,27 +91,27 @@ class Surveyor {
 
  private:
   // False at the end.
-  bool take_piece() {
-    Piece& piece = in_doubt_.next_place();
-    reader_.next(piece);
-    file_.report_progress(piece.start, piece.end);
-    if (piece.kind == RecordKind::end || !piece.has_end()) {
-      if (options_.is_trusted || search_.is_last_end_mark(piece.start)) return note_end(piece);
-      if (piece.has_end()) piece.problem = "an end mark stands before the end of the file";
-      return recover_from(piece);
+  bool take_record() {
+    ParsedRecord& parsed = in_doubt_.next_place();
+    reader_.next(parsed);
+    file_.report_progress(parsed.start, parsed.end);
+    if (parsed.kind == RecordKind::end || !parsed.has_end()) {
+      if (options_.is_trusted || search_.is_last_end_mark(parsed.start)) return note_end(parsed);
+      if (parsed.has_end()) parsed.problem = "an end mark stands before the end of the file";
+      return recover_from(parsed);
     }
-    if (piece.kind == RecordKind::select_db && is_stray_selection(piece)) {
-      piece.problem = fmt::format("a stray byte selects database {}", piece.db);
-      return recover_from(piece);
+    if (parsed.kind == RecordKind::select_db && is_stray_selection(parsed)) {
+      parsed.problem = fmt::format("a stray byte selects database {}", parsed.db);
+      return recover_from(parsed);
     }
-    has_size_hints_ |= piece.kind == RecordKind::size_hint;
+    has_size_hints_ |= parsed.kind == RecordKind::size_hint;
     in_doubt_.take_next_place();
     if (!options_.is_trusted) take_second_opinion();
-    while (in_doubt_.size() > pieces_in_doubt) keep_oldest();
+    while (in_doubt_.size() > records_in_doubt) keep_oldest();
     return true;
   }
 
-  bool note_end(const Piece& end) {
+  bool note_end(const ParsedRecord& end) {
     if (!end.has_end()) add_gap(end.start, file_.size(), end.problem);
     if (end.has_end() && search_.is_padded_end(end.start)) return false;
     Input rest = file_.read_from(end.has_end() ? end.end : file_.size());
@@ -124,14 +124,14 @@ class Surveyor {
   }
 
   // It would put every later key in the wrong database. A file that has size hints has one after each selection.
-  bool is_stray_selection(const Piece& selection) const {
+  bool is_stray_selection(const ParsedRecord& selection) const {
     return selection.db > largest_db ||
            (!options_.is_trusted && has_size_hints_ && selection.context.dialect != Dialect::enterprise &&
             !file_.read_from(selection.end).peek(1).starts_with(static_cast<char>(opcode::size_hint)));
   }
 
-  bool is_odd(const Piece& piece) const {
-    return piece.verdict > Verdict::rebuildable || evidence_.weigh(piece) < 0;
+  bool is_odd(const ParsedRecord& parsed) const {
+    return parsed.verdict > Verdict::rebuildable || evidence_.weigh(parsed) < 0;
   }
 
   // A damaged length can throw the decoder off for a record or two and then back in step, with no error at all. So
@@ -139,9 +139,10 @@ class Surveyor {
   void take_second_opinion() {
     if (in_doubt_.size() < second_opinion_distance) return;
     const std::size_t index = in_doubt_.size() - second_opinion_distance;
-    const Piece& odd = in_doubt_[index];
+    const ParsedRecord& odd = in_doubt_[index];
     if (odd.start < searched_until_ || !is_odd(odd)) return;
-    const Piece& first = index > 0 && in_doubt_[index - 1].start >= searched_until_ ? in_doubt_[index - 1] : odd;
+    const ParsedRecord& first =
+        index > 0 && in_doubt_[index - 1].start >= searched_until_ ? in_doubt_[index - 1] : odd;
     searched_until_ = odd.end;
     if (const auto hidden = search_.find_hidden_records(first.start, odd.end, first.context)) {
       resume_at(*hidden,
@@ -149,7 +150,7 @@ class Surveyor {
     }
   }
 
-  bool recover_from(const Piece& failed) {
+  bool recover_from(const ParsedRecord& failed) {
     // A believable head shows that the records before it ended where they seemed to.
     const bool starts_well = evidence_.weigh_head(failed) >= Evidence::plausible &&
                              (in_doubt_.empty() || in_doubt_.back().verdict != Verdict::bad);
@@ -167,7 +168,7 @@ class Surveyor {
   }
 
   // Gives up the bytes from the last believable record to `offset`.
-  void resume_at(std::uint64_t offset, Piece first_lost, bool earlier_are_sound) {
+  void resume_at(std::uint64_t offset, ParsedRecord first_lost, bool earlier_are_sound) {
     const std::string problem = first_lost.problem;
     const auto give_up_last = [&] {
       first_lost = in_doubt_.back();
@@ -203,22 +204,22 @@ class Surveyor {
   // Damage can make a plain collection seem to end early. Its next two elements may then read as a string key.
   bool ends_in_elements() const {
     if (in_doubt_.size() < 2) return false;
-    const Piece& last = in_doubt_.back();
-    const Piece& before = in_doubt_[in_doubt_.size() - 2];
+    const ParsedRecord& last = in_doubt_.back();
+    const ParsedRecord& before = in_doubt_[in_doubt_.size() - 2];
     if (!last.is_key() || last.layout != Layout::string || last.expires_at_ms) return false;
     return before.is_key() && before.verdict == Verdict::bad && is_collection(value_type(before.layout).type) &&
            !checks_itself(before.layout);
   }
 
   // A block of zeros that starts inside a record finishes it with zeros, and the record still parses.
-  bool runs_into_zeros(const Piece& piece) const {
+  bool runs_into_zeros(const ParsedRecord& parsed) const {
     constexpr std::size_t own_zeros = 3;
     constexpr std::size_t all_zeros = own_zeros + 16;
     // A stream ends in zeros of its own.
-    if (!piece.is_key() || (value_type(piece.layout).type == Type::stream && !piece.name.ends_with('\0')))
+    if (!parsed.is_key() || (value_type(parsed.layout).type == Type::stream && !parsed.name.ends_with('\0')))
       return false;
-    const std::size_t own = piece.end - piece.start == piece.name.size() + 3 ? 1 : own_zeros;
-    Input input = file_.read_from(piece.end - own);
+    const std::size_t own = parsed.end - parsed.start == parsed.name.size() + 3 ? 1 : own_zeros;
+    Input input = file_.read_from(parsed.end - own);
     return input.peek(all_zeros).substr(0, all_zeros) == std::string(all_zeros, '\0');
   }
 
@@ -226,8 +227,8 @@ class Surveyor {
     survey_.report.gaps.push_back({.start = start, .end = end, .cause = cause});
   }
 
-  static KeyNote note_of(const Piece& piece, std::string reason) {
-    return {piece.start, piece.db, piece.name, std::move(reason)};
+  static KeyNote note_of(const ParsedRecord& parsed, std::string reason) {
+    return {parsed.start, parsed.db, parsed.name, std::move(reason)};
   }
 
   void keep_all_in_doubt() {
@@ -235,52 +236,54 @@ class Surveyor {
   }
 
   void keep_oldest() {
-    const Piece& piece = in_doubt_.front();
+    const ParsedRecord& parsed = in_doubt_.front();
     in_doubt_.pop_front();
     RepairReport& report = survey_.report;
-    if (piece.kind == RecordKind::select_db)
-      survey_.sections.push_back({.start = piece.start, .db = piece.db, .is_selected = true});
+    if (parsed.kind == RecordKind::select_db)
+      survey_.sections.push_back({.start = parsed.start, .db = parsed.db, .is_selected = true});
     // Noise spells a size hint easily. A real one stands before the first key of its database.
     Survey::Section& section = survey_.sections.back();
-    if (piece.kind == RecordKind::size_hint && section.keys == 0 && !section.announced_keys)
-      section.announced_keys = piece.announced_keys;
-    if (piece.verdict == Verdict::empty) return report.empty_keys.push_back(note_of(piece, piece.problem));
-    if (piece.verdict == Verdict::bad) return lose(piece, piece.problem);
-    if (piece.kind == RecordKind::command)
-      return lose(piece, "a command lies among the keys, which lack its change");
-    if (!piece.script.empty() && !is_dragonfly(piece)) {
+    if (parsed.kind == RecordKind::size_hint && section.keys == 0 && !section.announced_keys)
+      section.announced_keys = parsed.announced_keys;
+    if (parsed.verdict == Verdict::empty) return report.empty_keys.push_back(note_of(parsed, parsed.problem));
+    if (parsed.verdict == Verdict::bad) return lose(parsed, parsed.problem);
+    if (parsed.kind == RecordKind::command)
+      return lose(parsed, "a command lies among the keys, which lack its change");
+    if (!parsed.script.empty() && !is_dragonfly(parsed)) {
       const RuleResult refusal =
-          scripts_.load({.kind = piece.kind.value_or(RecordKind::aux), .name = piece.name, .text = piece.script})
+          scripts_.load({.kind = parsed.kind.value_or(RecordKind::aux), .name = parsed.name, .text = parsed.script})
               .refusal;
-      if (refusal) return lose(piece, refusal->message);
+      if (refusal) return lose(parsed, refusal->message);
     }
-    if (!piece.module.empty()) modules_.add(piece);
-    if (piece.kind == RecordKind::function) need_version(opcode_since(opcode::function, options_.format.magic));
-    if (piece.kind == RecordKind::module_aux) need_version(opcode_since(opcode::module_aux, options_.format.magic));
-    if (piece.is_key()) note_key(piece);
+    if (!parsed.module.empty()) modules_.add(parsed);
+    if (parsed.kind == RecordKind::function) need_version(opcode_since(opcode::function, options_.format.magic));
+    if (parsed.kind == RecordKind::module_aux)
+      need_version(opcode_since(opcode::module_aux, options_.format.magic));
+    if (parsed.is_key()) note_key(parsed);
 
-    const bool rebuild = piece.verdict == Verdict::rebuildable;
+    const bool rebuild = parsed.verdict == Verdict::rebuildable;
     auto& stretches = survey_.stretches;
-    if (!rebuild && !stretches.empty() && !stretches.back().rebuild && stretches.back().end == piece.start) {
-      stretches.back().end = piece.end;
+    if (!rebuild && !stretches.empty() && !stretches.back().rebuild && stretches.back().end == parsed.start) {
+      stretches.back().end = parsed.end;
     } else {
-      stretches.push_back({piece.start, piece.end, piece.context, rebuild});
+      stretches.push_back({parsed.start, parsed.end, parsed.context, rebuild});
     }
   }
 
-  void lose(const Piece& piece, const std::string& reason) {
-    if (piece.is_key()) note_lost_key(piece, reason);
-    survey_.report.gaps.push_back({.start = piece.start, .end = piece.end, .cause = reason, .is_one_record = true});
+  void lose(const ParsedRecord& parsed, const std::string& reason) {
+    if (parsed.is_key()) note_lost_key(parsed, reason);
+    survey_.report.gaps.push_back(
+        {.start = parsed.start, .end = parsed.end, .cause = reason, .is_one_record = true});
   }
 
-  void note_lost_key(const Piece& key, const std::string& reason) {
+  void note_lost_key(const ParsedRecord& key, const std::string& reason) {
     if (key.name.size() > longest_binary_name && !is_printable_ascii(key.name)) return;
     survey_.report.lost_keys.push_back(note_of(key, reason));
     const Type type = value_type(key.layout).type;
     if (is_collection(type) || type == Type::stream) survey_.damaged_collections.emplace(key.start, key.context);
   }
 
-  void note_key(const Piece& key) {
+  void note_key(const ParsedRecord& key) {
     ++survey_.keys;
     survey_.last_key_start = key.start;
     ++survey_.sections.back().keys;
@@ -299,14 +302,14 @@ class Surveyor {
     }
   }
 
-  void need_version(unsigned version) { survey_.least_version = std::max(survey_.least_version, version); }
+  void need_version(unsigned version) { survey_.min_version = std::max(survey_.min_version, version); }
 
   const InputFile& file_;
   const SurveyOptions& options_;
-  PieceReader reader_;
+  RecordParser reader_;
   Evidence evidence_;
   Search search_;
-  RecentPieces in_doubt_;
+  RecentRecords in_doubt_;
   std::uint64_t searched_until_ = 0;
   bool has_size_hints_ = false;
   DigestJoin<PlacedDigest> names_;

@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "lib/analysis/repair/piece.hpp"
+#include "lib/analysis/repair/parsed_record.hpp"
 #include "lib/analysis/repair/repair.hpp"
 #include "lib/io/repeats.hpp"
 
@@ -44,8 +44,8 @@ struct Survey {
   std::set<std::uint64_t> last_before_gaps;  // The offsets of keys whose ends may be damaged.
   std::uint64_t keys = 0;
   std::uint64_t last_key_start = 0;
-  unsigned least_version = 1;  // That has all the types and data that were kept.
-  bool has_dialect = false;    // Whether Dragonfly or KeyDB wrote it.
+  unsigned min_version = 1;  // That has all the types and data that were kept.
+  bool has_dialect = false;  // Whether Dragonfly or KeyDB wrote it.
   bool may_be_garbled = false;
   RepairReport report;  // As far as it is known before anything is written.
 };

@@ -28,7 +28,7 @@ std::vector<Growth::Row> ranked_changes(const GrowthRows& by_name) {
 void compare_large_keys(const Stats& older, const Stats& newer, bool has_watched, Growth& growth) {
   const std::vector<KeyFacts> known = has_watched ? older.watched_keys : older.top(Ranking::memory);
   const bool knows_all = has_watched || known.size() == older.of_keys().keys;
-  const std::uint64_t most_of_unknown = knows_all || known.empty() ? 0 : known.back().tally.memory_bytes;
+  const std::uint64_t max_of_unknown = knows_all || known.empty() ? 0 : known.back().tally.memory_bytes;
   const auto identity = [](const KeyFacts& key) {
     return std::tuple(key.db, key.name_size, std::string_view(key.name));
   };
@@ -45,7 +45,7 @@ void compare_large_keys(const Stats& older, const Stats& newer, bool has_watched
     if (key.tally.memory_bytes < large) break;
     const auto found = sizes.find(identity(key));
     const bool is_known = found != sizes.end();
-    const std::uint64_t before = is_known ? found->second : most_of_unknown;
+    const std::uint64_t before = is_known ? found->second : max_of_unknown;
     if (key.tally.memory_bytes > before) {
       growth.keys.push_back(
           {key, key.tally.memory_bytes - before, !is_known && knows_all, !is_known && !knows_all});
@@ -90,7 +90,7 @@ Growth::Row& Growth::Row::operator+=(const Row& more) {
   return *this;
 }
 
-Growth growth_between(const Stats& older, const Stats& newer, bool has_watched, std::size_t most_keys) {
+Growth growth_between(const Stats& older, const Stats& newer, bool has_watched, std::size_t max_keys) {
   Growth growth{.older_files = older.files, .total = {"", older.total(), newer.total()}};
   growth.all_patterns = compare_patterns(older, newer);
   growth.patterns = ranked_changes(growth.all_patterns);
@@ -104,9 +104,9 @@ Growth growth_between(const Stats& older, const Stats& newer, bool has_watched, 
   growth.types = ranked_changes(types);
   growth.databases = ranked_changes(databases);
   compare_large_keys(older, newer, has_watched, growth);
-  if (growth.keys.size() > most_keys) {
-    growth.unlisted_keys = growth.keys.size() - most_keys;
-    growth.keys.resize(most_keys);
+  if (growth.keys.size() > max_keys) {
+    growth.unlisted_keys = growth.keys.size() - max_keys;
+    growth.keys.resize(max_keys);
   }
   growth.doubts = doubts_about(older, newer);
   return growth;

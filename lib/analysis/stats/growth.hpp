@@ -47,6 +47,6 @@ struct Growth {
 };
 
 // `has_watched` if the older one was made with a watch on the newer one's largest keys.
-Growth growth_between(const Stats& older, const Stats& newer, bool has_watched, std::size_t most_keys);
+Growth growth_between(const Stats& older, const Stats& newer, bool has_watched, std::size_t max_keys);
 
 }  // namespace rdbkit

@@ -53,8 +53,8 @@ std::uint64_t opposed_change(const Growth::Row& gainer, const Growth::Row& loser
 
 // Keys that have only moved from one row to the other are a gain here and a loss there. This takes both back, unless
 // they are too large for that.
-void cancel_move(Growth::Row& gainer, Growth::Row& loser, std::uint64_t most_bytes) {
-  if (opposed_change(gainer, loser, &Tally::memory_bytes) > most_bytes) return;
+void cancel_move(Growth::Row& gainer, Growth::Row& loser, std::uint64_t max_bytes) {
+  if (opposed_change(gainer, loser, &Tally::memory_bytes) > max_bytes) return;
   for (const auto figure : {&Tally::keys, &Tally::memory_bytes}) {
     const std::uint64_t moved = opposed_change(gainer, loser, figure);
     gainer.before.*figure += moved;

@@ -14,9 +14,9 @@ namespace {
 
 // More different names than this in one place are taken for identifiers. A name escapes that if it has one part in
 // `notable_share` of the keys or the memory there, or is among the few that have many times the usual keys.
-constexpr std::size_t most_names = 100;
+constexpr std::size_t max_names = 100;
 constexpr std::uint64_t notable_share = 200;
-constexpr std::size_t most_outliers = 50;
+constexpr std::size_t max_outliers = 50;
 constexpr std::uint64_t outlier_factor = 8;
 
 struct PlacedPattern {
@@ -89,8 +89,8 @@ std::uint64_t outlier_keys(std::vector<std::uint64_t> keys_by_name) {
     std::nth_element(keys_by_name.begin(), place, keys_by_name.end(), std::greater());
     return *place;
   };
-  if (keys_by_name.size() <= most_names) return outlier_factor;
-  return std::max(outlier_factor * at_rank(keys_by_name.size() / 2), at_rank(most_outliers) + 1);
+  if (keys_by_name.size() <= max_names) return outlier_factor;
+  return std::max(outlier_factor * at_rank(keys_by_name.size() / 2), at_rank(max_outliers) + 1);
 }
 
 // True if a name was replaced.
@@ -105,7 +105,7 @@ bool replace_rare_names(std::span<PlacedPattern> items, std::vector<Branch>& bra
     was_crowded |= branch.is_wildcard && branch.is_folded;
     if (!branch.is_wildcard) keys_by_name.push_back(branch.keys);
   }
-  if (keys_by_name.size() <= most_names && !was_crowded) return false;
+  if (keys_by_name.size() <= max_names && !was_crowded) return false;
 
   const std::uint64_t notable_keys = std::min(all.keys / notable_share + 1, outlier_keys(std::move(keys_by_name)));
   bool has_replaced = false;
@@ -204,14 +204,14 @@ PatternCount& PatternCount::operator+=(const PatternCount& more) {
   return *this;
 }
 
-void fold_patterns(std::vector<Pattern>& patterns, const KeySyntax& syntax, std::size_t most) {
+void fold_patterns(std::vector<Pattern>& patterns, const KeySyntax& syntax, std::size_t maximum) {
   gather_stray_tokens(patterns);
   fold_names(patterns, syntax);
   join_and_rank(patterns);
   // Few names in each place can still combine in very many ways. The smaller patterns then lose their ends.
   for (const std::size_t parts_kept : {3U, 2U, 1U, 0U}) {
-    if (patterns.size() <= most) return;
-    for (Pattern& pattern : std::span(patterns).subspan(most / 2)) cut_short(pattern, syntax, parts_kept);
+    if (patterns.size() <= maximum) return;
+    for (Pattern& pattern : std::span(patterns).subspan(maximum / 2)) cut_short(pattern, syntax, parts_kept);
     join_and_rank(patterns);
   }
 }

@@ -30,8 +30,8 @@ struct Pattern {
 // Whether folding can have turned the narrow pattern into the wide one.
 bool covers(std::span<const Splitter::Segment> wide, std::span<const Splitter::Segment> narrow);
 
-// Leaves `most` patterns or fewer, the largest in memory first. The order that they come in does not matter.
-void fold_patterns(std::vector<Pattern>& patterns, const KeySyntax& syntax, std::size_t most);
+// Leaves `maximum` patterns or fewer, the largest in memory first. The order that they come in does not matter.
+void fold_patterns(std::vector<Pattern>& patterns, const KeySyntax& syntax, std::size_t maximum);
 
 // Turns the gaps that can have changed a figure into is_approximate, and forgets the rest.
 void mark_approximate(std::vector<Pattern>& patterns, const KeySyntax& syntax);

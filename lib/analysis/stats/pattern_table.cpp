@@ -58,12 +58,12 @@ void PatternTable::add(const std::vector<Pattern>& report) {
   has_folded_ = true;
 }
 
-void PatternTable::fold_to(std::size_t most) {
+void PatternTable::fold_to(std::size_t maximum) {
   for (std::vector<Tally>& sums : sums_by_worker_) {
     for (std::size_t index = 0; index < sums.size(); ++index) patterns_[index].count.tally += sums[index];
     sums.clear();
   }
-  fold_patterns(patterns_, syntax_, most);
+  fold_patterns(patterns_, syntax_, maximum);
   std::fill(places_.begin(), places_.end(), vacant);
   digests_.clear();
   for (std::size_t index = 0; index < patterns_.size(); ++index) {
@@ -80,7 +80,7 @@ void PatternTable::make_room() {
 }
 
 std::vector<Pattern> PatternTable::report() {
-  fold_to(most_reported);
+  fold_to(max_reported);
   mark_approximate(patterns_, syntax_);
   return patterns_;
 }

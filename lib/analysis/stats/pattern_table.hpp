@@ -14,7 +14,7 @@ namespace rdbkit {
 // added and in which order, and on nothing else. It is for one thread at a time.
 class PatternTable {
  public:
-  static constexpr std::size_t most_reported = 1000;
+  static constexpr std::size_t max_reported = 1000;
 
   // A pattern with its digest, which a worker computes before it takes its turn at the table.
   struct Hashed {
@@ -29,9 +29,9 @@ class PatternTable {
   // Each worker has sums of its own, so that they do not move between the cores' caches at every turn.
   std::size_t add_worker();
   void add(std::size_t worker, const Hashed& pattern, const Tally& tally);
-  // Adds what another table has reported, which is `most_reported` patterns at most.
+  // Adds what another table has reported, which is `max_reported` patterns at most.
   void add(const std::vector<Pattern>& report);
-  // Once all is added: `most_reported` or fewer, the largest in memory first.
+  // Once all is added: `max_reported` or fewer, the largest in memory first.
   std::vector<Pattern> report();
 
  private:
@@ -40,7 +40,7 @@ class PatternTable {
 
   std::uint16_t& place_of(const Hashed& pattern);
   std::size_t index_of(const Hashed& pattern);
-  void fold_to(std::size_t most);
+  void fold_to(std::size_t maximum);
   void make_room();
 
   KeySyntax syntax_;

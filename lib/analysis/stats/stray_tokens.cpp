@@ -50,9 +50,9 @@ bool has_strayed_from(const Pattern& host, std::size_t star, const Pattern& patt
   if (text.size() <= host.text.size() || !text.starts_with(start) || !text.ends_with(end)) return false;
   const Tally& tally = pattern.count.tally;
   const Tally& all = host.count.tally;
-  constexpr std::uint64_t most_times_the_mean = 10;
+  constexpr std::uint64_t max_times_the_mean = 10;
   return tally.keys <= all.keys / stray_share &&
-         tally.memory_bytes / (most_times_the_mean * std::max<std::uint64_t>(tally.keys, 1)) <=
+         tally.memory_bytes / (max_times_the_mean * std::max<std::uint64_t>(tally.keys, 1)) <=
              all.memory_bytes / all.keys &&
          is_like_token(text.substr(start.size(), text.size() - start.size() - end.size()), tally.keys);
 }

@@ -21,13 +21,13 @@ void TopKeys::add(RankedKey entry) {
 }
 
 void TopKeys::add(const TopKeys& other) {
-  most_ = std::min(most_, other.most_);
+  maximum_ = std::min(maximum_, other.maximum_);
   entries_.insert(other.entries_.begin(), other.entries_.end());
   trim();
 }
 
 void TopKeys::trim() {
-  while (entries_.size() > most_) entries_.erase(entries_.begin());
+  while (entries_.size() > maximum_) entries_.erase(entries_.begin());
 }
 
 std::vector<KeyFacts> TopKeys::best_first() const {

@@ -67,11 +67,11 @@ class TopKeys {
     bool operator<(const RankedKey& other) const;
   };
 
-  explicit TopKeys(std::size_t most) : most_(most) {}
+  explicit TopKeys(std::size_t maximum) : maximum_(maximum) {}
 
   // A quick look that spares most keys the gathering of their facts.
   bool may_take(std::uint64_t score, std::uint64_t memory_bytes, std::string_view name) const {
-    if (entries_.size() < most_) return true;
+    if (entries_.size() < maximum_) return true;
     const auto& [last_score, last] = *entries_.begin();
     if (score != last_score) return score > last_score;
     if (memory_bytes != last.tally.memory_bytes) return memory_bytes > last.tally.memory_bytes;
@@ -86,7 +86,7 @@ class TopKeys {
  private:
   void trim();
 
-  std::size_t most_;                  // 1 or more.
+  std::size_t maximum_;               // 1 or more.
   std::multiset<RankedKey> entries_;  // The worst first.
 };
 

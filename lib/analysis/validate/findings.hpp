@@ -11,12 +11,12 @@ namespace rdbkit {
 // Each severity has its own quota: warnings never crowd out an error.
 class Findings {
  public:
-  static constexpr std::size_t most_listed = 1000;
+  static constexpr std::size_t max_listed = 1000;
 
   void add(Finding finding) {
     std::uint64_t& count = finding.severity == Severity::error ? errors_ : warnings_;
     ++count;
-    if (count <= most_listed) listed_.push_back(std::move(finding));
+    if (count <= max_listed) listed_.push_back(std::move(finding));
   }
   void add(const Error& error) { add({Severity::error, error.code(), error.place(), error.message()}); }
   void count_unlisted_errors(std::uint64_t count) { errors_ += count; }

@@ -192,7 +192,7 @@ void explain_text_mode_copy(InputFile& file, Findings& findings) {
 }
 
 void add_duplicate_keys(KeyCensus& census, Findings& findings) {
-  const KeyCensus::Duplicates duplicates = census.find_duplicates(Findings::most_listed);
+  const KeyCensus::Duplicates duplicates = census.find_duplicates(Findings::max_listed);
   for (const KeyCensus::Duplicate& duplicate : duplicates.earliest) {
     findings.add(
         {Severity::error, ErrorCode::duplicate_key, duplicate.place,

@@ -63,9 +63,9 @@ void CommandCensus::add_other(const LoggedCommand& command) {
     if (is_word(command.words[0], command_forms()[form].command)) forms_[form].add(command.file, command.offset);
   }
   // Damage can make any number of names.
-  constexpr std::size_t most_names = 1000;
+  constexpr std::size_t max_names = 1000;
   std::string name = name_of_command(command.words);
-  if (unrunnable.size() >= most_names && !unrunnable.contains(name)) name = "others";
+  if (unrunnable.size() >= max_names && !unrunnable.contains(name)) name = "others";
   Unrunnable& tally = unrunnable[name];
   tally.add(command.file, command.offset);
   tally.kind = kind;

@@ -37,13 +37,13 @@ inline FrameReader::Frame FrameReader::parse_line_end(std::string_view bytes) {
 }
 
 inline FrameReader::Frame FrameReader::parse_count(std::string_view bytes, char mark, std::uint64_t& count) {
-  constexpr std::size_t most_digits = 12;
+  constexpr std::size_t max_digits = 12;
   if (at_ >= bytes.size()) return Frame::torn;
   if (bytes[at_] != mark) return Frame::damage;
   const std::uint64_t line = at_;
   std::uint64_t digit = line + 1;
   for (count = 0; digit < bytes.size() && bytes[digit] >= '0' && bytes[digit] <= '9'; ++digit) {
-    if (digit > line + most_digits) return Frame::damage;
+    if (digit > line + max_digits) return Frame::damage;
     count = 10 * count + static_cast<std::uint64_t>(bytes[digit] - '0');
   }
   if (digit == line + 1 && digit < bytes.size()) return Frame::damage;

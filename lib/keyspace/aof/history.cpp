@@ -239,7 +239,7 @@ class FileScan {
     gap.reaches_end = to.offset == size_;
     gap.dropped_commands = to.commands_before - from.commands_before;
     history_.showed_too_much = true;
-    if (++history_.gap_count <= History::most_gaps_listed) history_.gaps.push_back(std::move(gap));
+    if (++history_.gap_count <= History::max_gaps_listed) history_.gaps.push_back(std::move(gap));
   }
 
   void keep_up_to(std::uint64_t end) {

@@ -83,7 +83,7 @@ struct History {
     std::optional<std::uint64_t> assumed_db;
   };
 
-  static constexpr std::size_t most_gaps_listed = 10'000;
+  static constexpr std::size_t max_gaps_listed = 10'000;
 
   std::vector<Stretch> stretches;
   std::vector<Gap> gaps;

@@ -134,8 +134,8 @@ class CommandSearch {
     }
     chain.end = frames.offset();
     // The words of a command that breaks off are looked at again, unless so many would make the search quadratic.
-    constexpr std::size_t most_words_again = 1000;
-    const bool is_long = frames.words().size() > most_words_again && chain.commands == 0;
+    constexpr std::size_t max_words_again = 1000;
+    const bool is_long = frames.words().size() > max_words_again && chain.commands == 0;
     const std::uint64_t last_word = is_long ? frames.fault_offset() - frames.words().back().size() : 0;
     move_to(std::clamp(std::max(chain.end, last_word), chain.start + 1, size_));
     return chain;

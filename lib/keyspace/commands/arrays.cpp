@@ -136,10 +136,10 @@ Reply arget(Call& call) {
 }
 
 Reply argetrange(Call& call) {
-  constexpr std::uint64_t most_items = 1'000'000;
+  constexpr std::uint64_t max_items = 1'000'000;
   const IndexRange range(call, 2);
   const auto* held = call.find<ArrayObject>(1);
-  if (range.high - range.low >= most_items) refuse(fmt::format("range exceeds maximum of {} items", most_items));
+  if (range.high - range.low >= max_items) refuse(fmt::format("range exceeds maximum of {} items", max_items));
   Reply values = array();
   for (std::uint64_t index = range.low; index <= range.high; ++index) append(values, slot_reply(held, index));
   if (range.is_reversed) std::reverse(values.items.begin(), values.items.end());

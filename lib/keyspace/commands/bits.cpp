@@ -79,7 +79,7 @@ struct BitTally {
 
 struct BitOperation {
   std::string_view name;
-  std::size_t least_sources;
+  std::size_t min_sources;
   unsigned (*result)(const BitTally&);
 };
 
@@ -115,7 +115,7 @@ Reply bitop(Call& call) {
   if (operation == bit_operations.end()) refuse_syntax();
   const std::size_t count = call.size() - 3;
   if (operation->name == "not" && count != 1) refuse("BITOP NOT must be called with a single source key.");
-  if (count < operation->least_sources)
+  if (count < operation->min_sources)
     refuse(fmt::format("BITOP {} must be called with at least two source keys.", upper_case(operation->name)));
 
   std::vector<Element::Digits> digits(count);
@@ -145,7 +145,7 @@ struct BitField {
   std::int64_t greatest() const {
     return static_cast<std::int64_t>((std::uint64_t{1} << (width - (is_signed ? 1 : 0))) - 1);
   }
-  std::int64_t least() const { return is_signed ? -greatest() - 1 : 0; }
+  std::int64_t minimum() const { return is_signed ? -greatest() - 1 : 0; }
 
   // Keeps the lowest `width` bits.
   std::int64_t wrapped(std::uint64_t bits) const {
@@ -169,14 +169,14 @@ struct BitField {
   std::optional<std::int64_t> new_value(std::int64_t old) const {
     std::int64_t value = argument;
     const bool is_past_64_bits = action == Action::increment && __builtin_add_overflow(old, argument, &value);
-    if (!is_past_64_bits && value >= least() && value <= greatest()) return value;
+    if (!is_past_64_bits && value >= minimum() && value <= greatest()) return value;
     if (overflow == Overflow::fail) return std::nullopt;
     if (overflow == Overflow::wrap) return wrapped(static_cast<std::uint64_t>(value));
     // SET takes a negative number for a huge one if the field is unsigned, or if its distance from the greatest
     // value is past 64 bits.
     const bool passes_for_huge = !is_signed || argument < INT64_MIN + greatest() + 1;
     const bool is_too_high = argument > 0 || (action == Action::set && passes_for_huge);
-    return is_too_high ? greatest() : least();
+    return is_too_high ? greatest() : minimum();
   }
 
   Action action = Action::get;

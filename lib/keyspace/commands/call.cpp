@@ -95,15 +95,15 @@ std::vector<Element> Call::elements_from(std::size_t first) const {
   return elements;
 }
 
-std::int64_t Call::integer_at(std::size_t index, std::int64_t least, std::int64_t most,
+std::int64_t Call::integer_at(std::size_t index, std::int64_t minimum, std::int64_t maximum,
                               std::string_view why) const {
   const std::int64_t number = to_integer((*this)[index], why);
-  if (number >= least && number <= most) return number;
-  refuse(why.empty() ? fmt::format("value is out of range, value must between {} and {}", least, most) : why);
+  if (number >= minimum && number <= maximum) return number;
+  refuse(why.empty() ? fmt::format("value is out of range, value must between {} and {}", minimum, maximum) : why);
 }
 
-std::size_t Call::count_at(std::size_t index, std::int64_t least, std::string_view why) const {
-  return static_cast<std::size_t>(integer_at(index, least, INT64_MAX, why));
+std::size_t Call::count_at(std::size_t index, std::int64_t minimum, std::string_view why) const {
+  return static_cast<std::size_t>(integer_at(index, minimum, INT64_MAX, why));
 }
 
 void Call::refuse_subcommand() const {

@@ -66,9 +66,9 @@ class Call {
     return index + values < size() && is_option_word(words_[index], option);
   }
   std::int64_t integer_at(std::size_t index) const { return to_integer((*this)[index]); }
-  std::int64_t integer_at(std::size_t index, std::int64_t least, std::int64_t most,
+  std::int64_t integer_at(std::size_t index, std::int64_t minimum, std::int64_t maximum,
                           std::string_view why = {}) const;
-  std::size_t count_at(std::size_t index, std::int64_t least = 0,
+  std::size_t count_at(std::size_t index, std::int64_t minimum = 0,
                        std::string_view why = "value is out of range, must be positive") const;
   [[noreturn]] void refuse_arity() const { refuse_arity_of(name_); }
   // How a subcommand refuses its options.

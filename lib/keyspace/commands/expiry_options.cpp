@@ -33,9 +33,9 @@ bool ExpiryOption::take(std::size_t& index) {
   return false;
 }
 
-std::optional<UnixMs> ExpiryOption::time(std::int64_t least) const {
+std::optional<UnixMs> ExpiryOption::time(std::int64_t minimum) const {
   if (!is_given() || is_plain()) return std::nullopt;
-  if (call_.integer_at(value_) < least) call_.refuse_time();
+  if (call_.integer_at(value_) < minimum) call_.refuse_time();
   const std::int64_t unit = word_[0] == 'e' ? in_seconds : in_milliseconds;
   return call_.time_at(value_, unit, word_.ends_with("at") ? 0 : call_.store.now());
 }

@@ -32,8 +32,8 @@ class ExpiryOption {
 
   bool is_given() const { return !word_.empty(); }
   bool is_plain() const { return word_ == plain_word_; }
-  // Refuses a number below `least`.
-  std::optional<UnixMs> time(std::int64_t least = 1) const;
+  // Refuses a number below `minimum`.
+  std::optional<UnixMs> time(std::int64_t minimum = 1) const;
 
  private:
   const Call& call_;

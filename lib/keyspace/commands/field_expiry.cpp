@@ -91,14 +91,14 @@ Reply hpersist(Call& call) {
 // Redis rounds up to whole seconds, and Valkey to the nearest.
 template <std::int64_t Unit, From Base>
 Reply field_time_to_live(Call& call) {
-  const std::int64_t least_rounded_up = call.store.rules()->release.is_valkey() ? (Unit + 1) / 2 : 1;
+  const std::int64_t min_rounded_up = call.store.rules()->release.is_valkey() ? (Unit + 1) / 2 : 1;
   Reply times = array();
   for (const std::size_t field : field_places(call)) {
     if (!call.field_value(field)) {
       append(times, integer(no_such_field));
     } else if (const std::optional<UnixMs> time = field_expiry(call, field)) {
       const UnixMs left = Base == From::now ? call.store.lifetime_left(*time) : *time;
-      append(times, integer(left / Unit + (left % Unit >= least_rounded_up ? 1 : 0)));
+      append(times, integer(left / Unit + (left % Unit >= min_rounded_up ? 1 : 0)));
     } else {
       append(times, integer(no_field_expiry));
     }

@@ -240,7 +240,7 @@ std::vector<GeoMatch> find_matches(const Call& call, const GeoQuery& query) {
     return query.places->count_while([&](Element /*member*/, double score) { return score < bound; });
   };
   for (const GeoArea::Scores range : query.area.scores_to_search()) {
-    const std::size_t first = rank_of(range.least);
+    const std::size_t first = rank_of(range.minimum);
     query.places->for_each(first, rank_of(range.end) - first, [&](Element member, double score) {
       if (query.takes_any && matches.size() == query.count) return;
       const auto metres =

@@ -184,9 +184,9 @@ std::vector<GeoArea::Scores> GeoArea::scores_to_search() const {
     if (!columns.needs_neighbour(east) || !rows.needs_neighbour(north)) continue;
     const std::uint64_t cell =
         cell_number(columns.axis.moved(columns.cell(), east), rows.axis.moved(rows.cell(), north));
-    const double least = static_cast<double>(cell) * cell_size;
-    const auto is_same = [&](const Scores& known) { return known.least == least; };
-    if (std::none_of(ranges.begin(), ranges.end(), is_same)) ranges.push_back({least, least + cell_size});
+    const double minimum = static_cast<double>(cell) * cell_size;
+    const auto is_same = [&](const Scores& known) { return known.minimum == minimum; };
+    if (std::none_of(ranges.begin(), ranges.end(), is_same)) ranges.push_back({minimum, minimum + cell_size});
   }
   return ranges;
 }

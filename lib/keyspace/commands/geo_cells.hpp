@@ -30,7 +30,7 @@ struct GeoArea {
   enum class Shape { circle, box, polygon };
 
   struct Scores {
-    double least;
+    double minimum;
     double end;  // Not included.
   };
 

@@ -41,10 +41,10 @@ std::vector<std::size_t> places_of(const ListObject& list, Element wanted, Range
   return places;
 }
 
-// The first `most` from one end. It looks in ever longer stretches, since a queue has its match near that end.
-std::vector<std::size_t> nearest_places_of(const ListObject& list, Element wanted, End end, std::size_t most) {
+// The first `maximum` from one end. It looks in ever longer stretches, since a queue has its match near that end.
+std::vector<std::size_t> nearest_places_of(const ListObject& list, Element wanted, End end, std::size_t maximum) {
   std::vector<std::size_t> places;
-  for (std::size_t seen = 0; seen < list.size() && places.size() < most;) {
+  for (std::size_t seen = 0; seen < list.size() && places.size() < maximum;) {
     const std::size_t count = std::min(seen + 4, list.size() - seen);
     std::vector<std::size_t> more =
         places_of(list, wanted, {end == End::left ? seen : list.size() - seen - count, count});
@@ -52,7 +52,7 @@ std::vector<std::size_t> nearest_places_of(const ListObject& list, Element wante
     places.insert(places.end(), more.begin(), more.end());
     seen += count;
   }
-  places.resize(std::min(places.size(), most));
+  places.resize(std::min(places.size(), maximum));
   return places;
 }
 
@@ -159,16 +159,16 @@ Reply lrem(Call& call) {
   const auto* list = call.find<ListObject>(1);
   if (list == nullptr) return integer(0);
   const auto bits = static_cast<std::size_t>(limit);
-  const std::size_t most = limit < 0 ? 0 - bits : bits;
+  const std::size_t maximum = limit < 0 ? 0 - bits : bits;
   std::vector<std::size_t> places =
-      nearest_places_of(*list, call[3], limit < 0 ? End::right : End::left, most == 0 ? SIZE_MAX : most);
+      nearest_places_of(*list, call[3], limit < 0 ? End::right : End::left, maximum == 0 ? SIZE_MAX : maximum);
   if (places.empty()) return integer(0);
 
   ListObject& changing = *call.edit<ListObject>(1);
   std::sort(places.rbegin(), places.rend());
   // To erase by index takes a search each time, and to erase by a test takes one pass over the whole list.
-  constexpr std::size_t most_searches = 16;
-  if (places.size() <= most_searches) {
+  constexpr std::size_t max_searches = 16;
+  if (places.size() <= max_searches) {
     for (const std::size_t place : places) changing.erase(place);
   } else {
     std::size_t index = 0;
@@ -183,7 +183,7 @@ Reply lrem(Call& call) {
 Reply lpos(Call& call) {
   std::int64_t rank = 1;
   std::optional<std::size_t> count;
-  std::size_t most_compared = 0;
+  std::size_t max_compared = 0;
   for (std::size_t index = 3; index < call.size(); index += 2) {
     if (call.is(index, "rank", 1)) {
       rank = call.integer_at(index + 1, -INT64_MAX, INT64_MAX);
@@ -195,14 +195,14 @@ Reply lpos(Call& call) {
     } else if (call.is(index, "count", 1)) {
       count = call.count_at(index + 1, 0, "COUNT can't be negative");
     } else if (call.is(index, "maxlen", 1)) {
-      most_compared = call.count_at(index + 1, 0, "MAXLEN can't be negative");
+      max_compared = call.count_at(index + 1, 0, "MAXLEN can't be negative");
     } else {
       refuse_syntax();
     }
   }
   std::vector<std::size_t> places;
   if (const auto* list = call.find<ListObject>(1)) {
-    const std::size_t compared = most_compared == 0 ? list->size() : std::min(most_compared, list->size());
+    const std::size_t compared = max_compared == 0 ? list->size() : std::min(max_compared, list->size());
     places = places_of(*list, call[2], {rank < 0 ? list->size() - compared : 0, compared});
   }
   if (rank < 0) std::reverse(places.begin(), places.end());

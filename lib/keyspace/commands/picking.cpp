@@ -9,7 +9,7 @@ namespace rdbkit {
 namespace {
 
 // With repeats allowed, nothing else would bound the size of the reply.
-constexpr std::int64_t most_repeated_picks = 1'000'000;
+constexpr std::int64_t max_repeated_picks = 1'000'000;
 
 std::size_t random_index(Call& call, std::size_t first, std::size_t size) {
   return std::uniform_int_distribution<std::size_t>(first, size - 1)(call.session.random);
@@ -43,8 +43,8 @@ Reply RandomPick::reply(std::size_t size,
                         const std::function<std::pair<Reply, Reply>(std::size_t)>& element) const {
   if (!count_) return size == 0 ? Reply() : element(random_index(call_, 0, size)).first;
   if (size == 0) return array();
-  if (*count_ < -most_repeated_picks)
-    refuse(fmt::format("value is out of range, {} picks are the most", most_repeated_picks));
+  if (*count_ < -max_repeated_picks)
+    refuse(fmt::format("value is out of range, {} picks are the most", max_repeated_picks));
   std::vector<std::size_t> picks =
       pick_distinct(call_, size, static_cast<std::size_t>(std::max<std::int64_t>(*count_, 0)));
   while (std::ssize(picks) < -*count_) picks.push_back(random_index(call_, 0, size));

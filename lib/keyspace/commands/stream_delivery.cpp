@@ -38,8 +38,8 @@ void count_delivery(ConsumerGroup::Delivery& delivery) {
   if (delivery.count < INT64_MAX) ++delivery.count;
 }
 
-bool has_waited(const ConsumerGroup::Delivery& delivery, std::int64_t least_ms, UnixMs now) {
-  return least_ms <= 0 || !delivery.consumer || delivery.at_ms <= now - least_ms;
+bool has_waited(const ConsumerGroup::Delivery& delivery, std::int64_t min_ms, UnixMs now) {
+  return min_ms <= 0 || !delivery.consumer || delivery.at_ms <= now - min_ms;
 }
 
 Reply claimed_reply(const StreamObject& stream, StreamId id, bool only_ids) {
@@ -49,7 +49,7 @@ Reply claimed_reply(const StreamObject& stream, StreamId id, bool only_ids) {
 
 struct ClaimQuery {
   explicit ClaimQuery(const Call& call)
-      : least_idle_ms(to_integer(call[4], "Invalid min-idle-time argument for XCLAIM")) {
+      : min_idle_ms(to_integer(call[4], "Invalid min-idle-time argument for XCLAIM")) {
     std::size_t index = 5;
     for (; index < call.size() && parse_stream_id(call[index]); ++index) ids.push_back(stream_id_at(call, index));
     for (; index < call.size(); ++index) {
@@ -74,7 +74,7 @@ struct ClaimQuery {
     if (time && (*time < 0 || (*time > call.store.now() && !call.store.is_loading()))) time.reset();
   }
 
-  std::int64_t least_idle_ms;
+  std::int64_t min_idle_ms;
   std::vector<StreamId> ids;
   bool forces = false;
   bool only_ids = false;
@@ -97,7 +97,7 @@ Reply xclaim(Call& call) {
     if (!is_there && call.release_has(Feature::claims_drop_deleted)) group.acknowledge(id);
     const auto old = group.pending().find(id);
     const bool is_new = old == group.pending().end();
-    if (is_new ? !(query.forces && is_there) : !has_waited(old->second, query.least_idle_ms, call.store.now()))
+    if (is_new ? !(query.forces && is_there) : !has_waited(old->second, query.min_idle_ms, call.store.now()))
       continue;
 
     ConsumerGroup::Delivery& delivery = recipient.give(id);
@@ -112,7 +112,7 @@ Reply xclaim(Call& call) {
 
 Reply xautoclaim(Call& call) {
   constexpr std::size_t looks_per_entry = 10;
-  const std::int64_t least_idle_ms = to_integer(call[4], "Invalid min-idle-time argument for XAUTOCLAIM");
+  const std::int64_t min_idle_ms = to_integer(call[4], "Invalid min-idle-time argument for XAUTOCLAIM");
   const StreamId start = stream_bound_at(call, 5, false);
   std::size_t wanted = 100;
   bool only_ids = false;
@@ -135,7 +135,7 @@ Reply xautoclaim(Call& call) {
   for (std::size_t looks = 0; looks < looks_per_entry * wanted && next != group.pending().end(); ++looks) {
     if (claimed.items.size() + gone.items.size() == wanted) break;
     const StreamId id = next->first;
-    const bool is_due = has_waited(next->second, least_idle_ms, call.store.now());
+    const bool is_due = has_waited(next->second, min_idle_ms, call.store.now());
     ++next;
     if (!stream.entries.contains(id)) {
       group.acknowledge(id);
@@ -159,7 +159,7 @@ struct ReadQuery {
         if (to_integer(call[++index], "timeout is not an integer or out of range") < 0)
           refuse("timeout is negative");
       } else if (call.is(index, "count", 1)) {
-        most = call.integer_at(++index) > 0 ? call.count_at(index) : SIZE_MAX;
+        maximum = call.integer_at(++index) > 0 ? call.count_at(index) : SIZE_MAX;
       } else if (is_for_group && call.is(index, "group", 2)) {
         group = call[++index];
         consumer = call[++index];
@@ -176,7 +176,7 @@ struct ReadQuery {
     if (is_for_group && !group) refuse("Missing GROUP option for XREADGROUP");
   }
 
-  std::size_t most = SIZE_MAX;
+  std::size_t maximum = SIZE_MAX;
   std::optional<std::string_view> group;
   std::string_view consumer;
   bool expects_acknowledgement = true;
@@ -184,9 +184,9 @@ struct ReadQuery {
   std::size_t streams = 0;
 };
 
-Reply entries_after(const StreamObject& stream, StreamId id, std::size_t most) {
+Reply entries_after(const StreamObject& stream, StreamId id, std::size_t maximum) {
   const std::optional<StreamId> first = id_after(id);
-  return first ? entries_reply(stream, *first, greatest_stream_id, most) : array();
+  return first ? entries_reply(stream, *first, greatest_stream_id, maximum) : array();
 }
 
 Reply xread(Call& call) {
@@ -196,7 +196,7 @@ Reply xread(Call& call) {
     const auto* stream = call.find<StreamObject>(key);
     if (call[key + query.streams] == "$") continue;
     const StreamId id = stream_id_at(call, key + query.streams);
-    const Reply entries = stream != nullptr ? entries_after(*stream, id, query.most) : array();
+    const Reply entries = stream != nullptr ? entries_after(*stream, id, query.maximum) : array();
     if (!entries.items.empty()) append(found, array({bulk(call[key]), entries}));
   }
   return found.items.empty() ? Reply() : found;
@@ -217,7 +217,7 @@ void count_as_read(const Call& call, const StreamObject& stream, ConsumerGroup& 
 
 Reply deliver_new(const Call& call, const ReadQuery& query, const StreamObject& stream, ConsumerGroup& group) {
   Recipient recipient(call, group, query.consumer, call.store.time_of_command());
-  Reply entries = entries_after(stream, group.last_delivered_id, query.most);
+  Reply entries = entries_after(stream, group.last_delivered_id, query.maximum);
   for (const Reply& entry : entries.items) {
     const StreamId id = parse_stream_id(entry.items[0].text).value_or(StreamId());
     count_as_read(call, stream, group, id);
@@ -233,7 +233,7 @@ Reply deliver_again(const Call& call, const ReadQuery& query, const StreamObject
   const UnixMs now = call.store.time_of_command();
   const std::set<StreamId> pending = Recipient(call, group, query.consumer, now).mark_as_seen().pending;
   Reply entries = array();
-  for (auto id = pending.upper_bound(after); id != pending.end() && entries.items.size() < query.most; ++id) {
+  for (auto id = pending.upper_bound(after); id != pending.end() && entries.items.size() < query.maximum; ++id) {
     if (!stream.entries.contains(*id)) {
       append(entries, array({id_reply(*id), Reply()}));
       continue;

@@ -86,11 +86,11 @@ Reply stream_summary(const Call& call, const StreamObject& stream) {
   return info;
 }
 
-Reply consumers_in_full(const Call& call, const ConsumerGroup& group, std::size_t most) {
+Reply consumers_in_full(const Call& call, const ConsumerGroup& group, std::size_t maximum) {
   Reply consumers = array();
   for (const auto& [name, member] : group.consumers) {
     Reply pending = array();
-    for (auto id = member.pending.begin(); id != member.pending.end() && pending.items.size() < most; ++id) {
+    for (auto id = member.pending.begin(); id != member.pending.end() && pending.items.size() < maximum; ++id) {
       const ConsumerGroup::Delivery& delivery = group.pending().at(*id);
       append(pending, array({id_reply(*id), integer(delivery.at_ms), integer(delivery.count)}));
     }
@@ -105,14 +105,14 @@ Reply consumers_in_full(const Call& call, const ConsumerGroup& group, std::size_
   return consumers;
 }
 
-Reply groups_in_full(const Call& call, const StreamObject& stream, std::size_t most) {
+Reply groups_in_full(const Call& call, const StreamObject& stream, std::size_t maximum) {
   Reply groups = array();
   for (const auto& [name, group] : stream.groups) {
     Reply pending = array();
     std::size_t released = 0;
     for (const auto& [id, delivery] : group.pending()) {
       released += delivery.consumer ? 0U : 1U;
-      if (pending.items.size() == most) continue;
+      if (pending.items.size() == maximum) continue;
       append(pending, array({id_reply(id), bulk(delivery.consumer.value_or("")), integer(delivery.at_ms),
                              integer(delivery.count)}));
     }
@@ -122,7 +122,7 @@ Reply groups_in_full(const Call& call, const StreamObject& stream, std::size_t m
     append(info, "pel-count", integer(group.pending().size()));
     if (release_stores(call, Layout::stream_5)) append(info, "nacked-count", integer(released));
     append(info, "pending", std::move(pending));
-    append(info, "consumers", consumers_in_full(call, group, most));
+    append(info, "consumers", consumers_in_full(call, group, maximum));
     append(groups, std::move(info));
   }
   return groups;
@@ -143,10 +143,10 @@ Reply xinfo_stream(Call& call) {
 
   const bool has_count = call.size() == 6 && call.is(4, "count");
   if (!call.is(3, "full") || (call.size() != 4 && !has_count)) call.refuse_subcommand();
-  std::size_t most = 10;
-  if (has_count && call.integer_at(5) >= 0) most = call.count_at(5) == 0 ? SIZE_MAX : call.count_at(5);
-  append(info, "entries", entries_reply(stream, {}, greatest_stream_id, most));
-  append(info, "groups", groups_in_full(call, stream, most));
+  std::size_t maximum = 10;
+  if (has_count && call.integer_at(5) >= 0) maximum = call.count_at(5) == 0 ? SIZE_MAX : call.count_at(5);
+  append(info, "entries", entries_reply(stream, {}, greatest_stream_id, maximum));
+  append(info, "groups", groups_in_full(call, stream, maximum));
   return info;
 }
 
@@ -196,21 +196,22 @@ Reply xpending(Call& call) {
   if (call.size() == 3) return pending_summary(group_at(call, 1));
   if (call.size() < 6 || call.size() > 9) refuse_syntax();
   const bool has_idle = call.is(3, "idle");
-  const std::int64_t least_idle_ms = has_idle ? call.integer_at(4) : 0;
+  const std::int64_t min_idle_ms = has_idle ? call.integer_at(4) : 0;
   const std::size_t first = has_idle ? 5 : 3;
   if (call.size() < first + 3) refuse_syntax();
-  const std::int64_t most = call.integer_at(first + 2);
+  const std::int64_t maximum = call.integer_at(first + 2);
   const StreamId start = stream_bound_at(call, first, false);
   const StreamId end = stream_bound_at(call, first + 1, true);
 
   const auto& pending = group_at(call, 1).pending();
   Reply listed = array();
-  for (auto item = pending.lower_bound(start); item != pending.end() && std::ssize(listed.items) < most; ++item) {
+  for (auto item = pending.lower_bound(start); item != pending.end() && std::ssize(listed.items) < maximum;
+       ++item) {
     const auto& [id, delivery] = *item;
     if (id > end) break;
     if (call.size() > first + 3 && delivery.consumer != call[first + 3]) continue;
     const Reply idle = delivery.consumer ? age_reply(call, delivery.at_ms) : integer(-1);
-    if (delivery.consumer && idle.integer < least_idle_ms) continue;
+    if (delivery.consumer && idle.integer < min_idle_ms) continue;
     append(listed, array({id_reply(id), bulk(delivery.consumer.value_or("")), idle, integer(delivery.count)}));
   }
   return listed;

@@ -112,11 +112,11 @@ Reply entry_reply(StreamId id, std::span<const Element> fields) {
   return entry;
 }
 
-Reply entries_reply(const StreamObject& stream, StreamId first, StreamId last, std::size_t most, bool reversed) {
+Reply entries_reply(const StreamObject& stream, StreamId first, StreamId last, std::size_t maximum, bool reversed) {
   Reply entries = array();
   stream.entries.for_each(first, last, reversed, [&](StreamId id, std::span<const Element> fields) {
-    if (entries.items.size() < most) append(entries, entry_reply(id, fields));
-    return entries.items.size() < most;
+    if (entries.items.size() < maximum) append(entries, entry_reply(id, fields));
+    return entries.items.size() < maximum;
   });
   return entries;
 }

@@ -38,8 +38,8 @@ bool has_gap_from(const Call& call, const StreamObject& stream, StreamId id);
 
 Reply id_reply(StreamId id);
 Reply entry_reply(StreamId id, std::span<const Element> fields);
-// Up to `most` entries, from `first` to `last`.
-Reply entries_reply(const StreamObject& stream, StreamId first, StreamId last, std::size_t most,
+// Up to `maximum` entries, from `first` to `last`.
+Reply entries_reply(const StreamObject& stream, StreamId first, StreamId last, std::size_t maximum,
                     bool reversed = false);
 
 }  // namespace rdbkit

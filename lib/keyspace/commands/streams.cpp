@@ -30,9 +30,9 @@ struct TrimOptions {
     index += trim->is_approximate || call.is(index + 1, "=", 1) ? 2U : 1U;
     if (is_by_length && call.integer_at(index) < 0) refuse("The MAXLEN argument must be >= 0.");
     if (is_by_length) {
-      trim->most_entries = call.count_at(index);
+      trim->max_entries = call.count_at(index);
     } else {
-      trim->least_id = stream_id_at(call, index);
+      trim->min_id = stream_id_at(call, index);
     }
     return true;
   }
@@ -48,8 +48,9 @@ struct TrimOptions {
       refuse("syntax error, LIMIT cannot be used without the special ~ option");
     if (!trim || !trim->is_approximate) return;
     const std::int64_t node_entries = call.store.rules()->settings.stream_node_entries;
-    const std::int64_t usual_limit = node_entries > 0 ? 100 * std::min<std::int64_t>(node_entries, 10'000) : 10'000;
-    trim->most_erased = limit.value_or(usual_limit);
+    const std::int64_t default_limit =
+        node_entries > 0 ? 100 * std::min<std::int64_t>(node_entries, 10'000) : 10'000;
+    trim->max_erased = limit.value_or(default_limit);
   }
 
   // Returns the number of entries erased.

@@ -212,14 +212,14 @@ bool StreamEntries::erase(StreamId id) {
 std::uint64_t StreamEntries::trim(const Trim& trim) {
   const std::uint64_t size_before = size_;
   const auto is_done_at = [&](StreamId id) {
-    return trim.most_entries ? size_ <= *trim.most_entries : id >= trim.least_id;
+    return trim.max_entries ? size_ <= *trim.max_entries : id >= trim.min_id;
   };
 
   for (std::size_t index = 0; index < nodes_.size() && !is_done_at(nodes_[index].items.front().id);) {
     Node& node = nodes_[index];
-    if (trim.most_erased > 0 && size_before - size_ + node.living > trim.most_erased) break;
+    if (trim.max_erased > 0 && size_before - size_ + node.living > trim.max_erased) break;
     const bool goes_whole =
-        trim.most_entries ? size_ - node.living >= *trim.most_entries : node.items.back().id < trim.least_id;
+        trim.max_entries ? size_ - node.living >= *trim.max_entries : node.items.back().id < trim.min_id;
     if (trim.is_approximate && !goes_whole && !trim.lets_go) break;
 
     for (Item& item : node.items) {

@@ -23,10 +23,10 @@ class StreamEntries {
 
   // Which entries are to go from the front.
   struct Trim {
-    std::optional<std::uint64_t> most_entries;
-    StreamId least_id;  // If there is no `most_entries`.
+    std::optional<std::uint64_t> max_entries;
+    StreamId min_id;  // If there is no `max_entries`.
     bool is_approximate = false;
-    std::uint64_t most_erased = 0;  // 0 for any number.
+    std::uint64_t max_erased = 0;  // 0 for any number.
     // If set, it is asked about each entry, and those that it keeps are passed over.
     std::function<bool(StreamId)> lets_go;
   };

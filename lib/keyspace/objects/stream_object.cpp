@@ -158,11 +158,11 @@ std::optional<StreamId> StreamProducer::find(std::string_view request) const {
   return found == entries_.end() ? std::nullopt : std::optional(found->second);
 }
 
-void StreamProducer::add(std::string_view request, StreamId entry, std::uint64_t most) {
+void StreamProducer::add(std::string_view request, StreamId entry, std::uint64_t maximum) {
   entries_.emplace(request, entry);
   oldest_first_.emplace_back(request);
   text_bytes_ += request.size();
-  while (oldest_first_.size() > most) forget_oldest();
+  while (oldest_first_.size() > maximum) forget_oldest();
 }
 
 void StreamProducer::forget_up_to(std::string_view request) {

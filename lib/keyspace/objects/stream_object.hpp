@@ -54,8 +54,8 @@ class ConsumerGroup {
 class StreamProducer {
  public:
   std::optional<StreamId> find(std::string_view request) const;
-  // Past `most`, the oldest is forgotten.
-  void add(std::string_view request, StreamId entry, std::uint64_t most);
+  // Past `maximum`, the oldest is forgotten.
+  void add(std::string_view request, StreamId entry, std::uint64_t maximum);
   // This request, which must be known, and all that came before it.
   void forget_up_to(std::string_view request);
   const std::deque<std::string>& requests() const { return oldest_first_; }

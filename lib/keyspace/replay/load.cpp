@@ -123,11 +123,11 @@ class AofLoader {
 }  // namespace
 
 std::string unrunnable_commands_text(const CommandCensus& census) {
-  constexpr std::size_t most_shown = 20;
+  constexpr std::size_t max_shown = 20;
   std::string text;
   std::size_t shown = 0;
   for (const auto& [name, commands] : census.unrunnable) {
-    if (++shown > most_shown) return text + " and others";
+    if (++shown > max_shown) return text + " and others";
     text += (text.empty() ? "" : ", ") + counted(commands.count, name + " command");
     if (commands.has_wrong_arity) text += " with the wrong number of arguments";
   }

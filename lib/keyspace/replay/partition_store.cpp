@@ -133,8 +133,8 @@ void PartitionStore::make_room() {
   for (auto& [first_number, space] : spaces_) {
     for (auto& named : space.slots) {
       const Slot& slot = named.second;
-      const std::uint64_t least_idle = slot.returns >= returns_of_busy_value ? slot.weight / bytes_per_command : 0;
-      if (commands_ - slot.last_use > least_idle) idle.push_back({&space, &named});
+      const std::uint64_t min_idle = slot.returns >= returns_of_busy_value ? slot.weight / bytes_per_command : 0;
+      if (commands_ - slot.last_use > min_idle) idle.push_back({&space, &named});
     }
   }
   std::sort(idle.begin(), idle.end(), [](const Use& left, const Use& right) {

@@ -9,9 +9,9 @@
 #include "lib/io/pipeline.hpp"
 #include "lib/keyspace/aof/matches.hpp"
 #include "lib/keyspace/commands/session.hpp"
-#include "lib/keyspace/replay/key_pieces.hpp"
 #include "lib/keyspace/replay/partition_store.hpp"
 #include "lib/keyspace/replay/server_failures.hpp"
+#include "lib/keyspace/replay/spooled_keys.hpp"
 #include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
@@ -169,7 +169,7 @@ class Replay {
   void share_out_snapshot(SnapshotFile& snapshot) {
     // A longer record is read from the snapshot if a command needs it, so that none has to fit in memory otherwise.
     constexpr std::uint64_t longest_held_record = 64 * kib;
-    KeyPieces::Writer& untouched = pieces_.new_writer();
+    SpooledKeys::Writer& untouched = spooled_keys_.new_writer();
     Input behind = snapshot.file().read_from(0);
     const std::unique_ptr<Decoder> decoder = snapshot.decode();
     for (std::uint64_t start = 0; const Record* record = decoder->next(); start = decoder->offset()) {
@@ -240,7 +240,7 @@ class Replay {
 
   void work(PartitionQueue& queue) {
     Runner runner(plan_, databases_);
-    KeyPieces::Writer& results = pieces_.new_writer();
+    SpooledKeys::Writer& results = spooled_keys_.new_writer();
     while (const std::optional<PartitionQueue::Job> job = queue.take()) {
       std::exception_ptr failure;
       try {
@@ -272,7 +272,8 @@ class Replay {
         keyless_.add_loss({}, loss);
     }
     SnapshotFile* const snapshot = plan_.aof.snapshot();
-    keyless_.outcome.keys = pieces_.write_to(out, encoder_, snapshot != nullptr ? &snapshot->file() : nullptr);
+    keyless_.outcome.keys =
+        spooled_keys_.write_to(out, encoder_, snapshot != nullptr ? &snapshot->file() : nullptr);
     after_keys_.copy_to(out);
     out.flush();
     frame.finish();
@@ -287,7 +288,7 @@ class Replay {
   Spool before_keys_;
   Spool after_keys_;
   Partitions partitions_{plan_.router.partition_count(), resources_.memory, databases_};
-  KeyPieces pieces_;
+  SpooledKeys spooled_keys_;
   std::vector<std::size_t> places_;
   std::mutex mutex_;
 };

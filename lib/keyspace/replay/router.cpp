@@ -10,12 +10,12 @@ namespace rdbkit {
 namespace {
 
 // The keys of so many bytes of commands stay in a core's own cache.
-constexpr std::uint64_t usual_partition_size = mib;
+constexpr std::uint64_t target_partition_size = mib;
 constexpr std::uint64_t fewest_partitions = 16;
-constexpr std::uint64_t most_partitions = 2048;
+constexpr std::uint64_t max_partitions = 2048;
 
-std::size_t table_size(std::uint64_t wanted, std::uint64_t most) {
-  return std::bit_ceil(std::clamp<std::uint64_t>(wanted, 256, most));
+std::size_t table_size(std::uint64_t wanted, std::uint64_t maximum) {
+  return std::bit_ceil(std::clamp<std::uint64_t>(wanted, 256, maximum));
 }
 
 }  // namespace
@@ -68,11 +68,11 @@ void Router::finish() {
   for (std::size_t group = 0; group < parents_.size(); ++group)
     parents_[group] = static_cast<std::uint32_t>(root_of(group));
   // A key of the snapshot is taken to be this large, if nothing says that all of them will come.
-  constexpr std::uint64_t usual_key_size = 256;
+  constexpr std::uint64_t typical_key_size = 256;
   const std::uint64_t stored_bytes =
-      touches_all_ ? snapshot_bytes_ : std::min(snapshot_bytes_, touched_count_ * usual_key_size);
-  const std::uint64_t wanted = (command_bytes_ + stored_bytes) / usual_partition_size;
-  partition_count_ = links_all_ ? 1 : std::bit_ceil(std::clamp(wanted, fewest_partitions, most_partitions));
+      touches_all_ ? snapshot_bytes_ : std::min(snapshot_bytes_, touched_count_ * typical_key_size);
+  const std::uint64_t wanted = (command_bytes_ + stored_bytes) / target_partition_size;
+  partition_count_ = links_all_ ? 1 : std::bit_ceil(std::clamp(wanted, fewest_partitions, max_partitions));
 }
 
 std::size_t Router::partition_of(std::string_view key) const {

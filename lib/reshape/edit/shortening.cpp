@@ -8,7 +8,7 @@ namespace {
 // A stream becomes what XDEL would leave, without the pending entries and the requests of what is gone.
 class Shortener final : public RecordEdit, private ValueEditor, private ForwardingVisitor {
  public:
-  explicit Shortener(std::uint64_t most) : most_(most) {}
+  explicit Shortener(std::uint64_t maximum) : maximum_(maximum) {}
 
   Result apply(Record& record, RecordReader& /*reader*/) override {
     const bool has_elements =
@@ -24,14 +24,14 @@ class Shortener final : public RecordEdit, private ValueEditor, private Forwardi
     return *this;
   }
 
-  bool takes_next() { return seen_++ < most_; }
+  bool takes_next() { return seen_++ < maximum_; }
   bool is_cut(StreamId id) const { return first_cut_ && id >= *first_cut_; }
 
   void on_list_item(Element item) override {
     if (takes_next()) next().on_list_item(item);
   }
   void on_member_expiry(UnixMs expires_at_ms) override {
-    if (seen_ < most_) next().on_member_expiry(expires_at_ms);
+    if (seen_ < maximum_) next().on_member_expiry(expires_at_ms);
   }
   void on_set_member(Element member) override {
     if (takes_next()) next().on_set_member(member);
@@ -71,7 +71,7 @@ class Shortener final : public RecordEdit, private ValueEditor, private Forwardi
     next().on_stream_request(request_id, entry);
   }
 
-  std::uint64_t most_;
+  std::uint64_t maximum_;
   std::uint64_t seen_ = 0;
   std::optional<StreamId> first_cut_;
   StreamId last_cut_;
@@ -80,8 +80,8 @@ class Shortener final : public RecordEdit, private ValueEditor, private Forwardi
 
 }  // namespace
 
-MakeEdit shorten_collections(std::uint64_t most_elements) {
-  return [most_elements] { return std::make_unique<Shortener>(most_elements); };
+MakeEdit shorten_collections(std::uint64_t max_elements) {
+  return [max_elements] { return std::make_unique<Shortener>(max_elements); };
 }
 
 }  // namespace rdbkit

@@ -48,12 +48,12 @@ bool KeyList::has(std::string_view name) {
 }
 
 void KeyList::warn_of_missing(Warnings& warnings) const {
-  constexpr std::size_t most_shown = 5;
+  constexpr std::size_t max_shown = 5;
   const auto missing =
       std::count_if(entries_.begin(), entries_.end(), [](const auto& entry) { return !entry.second.was_met; });
   const Warnings::Kind kind{
       fmt::format("{} of the {} in {} matched no key", missing, counted(entries_.size(), "name"), file_), "",
-      most_shown};
+      max_shown};
   for (const auto& [name, entry] : entries_) {
     if (!entry.was_met) warnings.add(kind, in_quotes(name), entry.line);
   }

@@ -49,9 +49,9 @@ bool ClearWords::has_text(std::string_view word) const {
 }
 
 void ClearWords::note_use(std::string_view word) {
-  constexpr std::size_t most_listed = 100'000;
+  constexpr std::size_t max_listed = 100'000;
   const std::lock_guard lock(mutex_);
-  if (used_.size() < most_listed || words_.contains(word)) {
+  if (used_.size() < max_listed || words_.contains(word)) {
     used_.emplace(word);
   } else {
     has_too_many_ = true;

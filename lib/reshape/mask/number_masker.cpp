@@ -17,7 +17,7 @@ constexpr auto magnitude_limits = [] {
     limits[count++] = (std::uint64_t{1} << bits) + 1;
   }
   limits[count++] = 1;
-  for (std::size_t digits = 1; digits <= NumberMasker::most_digits; ++digits, ++count)
+  for (std::size_t digits = 1; digits <= NumberMasker::max_digits; ++digits, ++count)
     limits[count] = limits[count - 1] * 10;
   limits[count] = UINT64_MAX;
   std::sort(limits.begin(), limits.end());
@@ -28,8 +28,8 @@ constexpr auto magnitude_limits = [] {
 
 std::uint64_t NumberMasker::mask(std::uint64_t magnitude) const {
   const auto* const limit = std::ranges::upper_bound(magnitude_limits, magnitude);
-  const std::uint64_t least = *std::prev(limit);
-  return least + shuffler_.shuffle(magnitude - least, *limit - least);
+  const std::uint64_t minimum = *std::prev(limit);
+  return minimum + shuffler_.shuffle(magnitude - minimum, *limit - minimum);
 }
 
 }  // namespace rdbkit

@@ -8,7 +8,7 @@ namespace rdbkit {
 // For any thread.
 class NumberMasker {
  public:
-  static constexpr std::size_t most_digits = 19;
+  static constexpr std::size_t max_digits = 19;
   // Below it, a JSON number such as 1.5e+120 is still a finite double, whatever its first digits become.
   static constexpr std::uint64_t risky_exponent = 300;
 

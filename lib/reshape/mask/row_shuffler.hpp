@@ -26,7 +26,7 @@ class RowShuffler {
   }
 
  private:
-  static constexpr std::size_t most_limbs = longest_row / 2;
+  static constexpr std::size_t max_limbs = longest_row / 2;
 
   struct Limb {
     std::uint64_t range = 0;
@@ -41,8 +41,8 @@ class RowShuffler {
 
   const Shuffler& shuffler_;
   std::vector<Alphabet> alphabets_ = std::vector<Alphabet>(longest_row);  // Of each character.
-  std::vector<std::uint64_t> values_ = std::vector<std::uint64_t>(most_limbs);
-  std::vector<Limb> limbs_ = std::vector<Limb>(most_limbs);
+  std::vector<std::uint64_t> values_ = std::vector<std::uint64_t>(max_limbs);
+  std::vector<Limb> limbs_ = std::vector<Limb>(max_limbs);
   std::size_t limb_count_ = 0;
   std::uint64_t context_ = 0;  // It needs only to tell different rows of radices apart.
 };

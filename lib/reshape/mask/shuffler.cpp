@@ -4,10 +4,10 @@ namespace rdbkit {
 namespace {
 
 constexpr std::uint32_t masking_purpose = 2;
-constexpr unsigned most_bits_of_few = 10;
+constexpr unsigned max_bits_of_few = 10;
 
 // One hash has enough bits to choose among all the orders of so many.
-constexpr std::uint64_t most_dealt = 13;
+constexpr std::uint64_t max_dealt = 13;
 
 // Follows one card through a Fisher-Yates shuffle.
 std::uint64_t place_after_dealing(std::uint64_t place, std::uint64_t count, std::uint64_t noise) {
@@ -27,10 +27,10 @@ Shuffler::Shuffler(std::string_view seed) : hash_(seed, masking_purpose) {}
 std::uint64_t Shuffler::shuffle(std::uint64_t number, std::uint64_t count, std::uint64_t context) const {
   if (count == 1) return 0;
   const auto noise_at = [&](std::uint64_t index) { return hash_(count + (context << 32), index); };
-  if (count <= most_dealt) return place_after_dealing(number, count, noise_at(0));
+  if (count <= max_dealt) return place_after_dealing(number, count, noise_at(0));
 
   const auto bits = static_cast<unsigned>(std::bit_width(count - 1));
-  const unsigned rounds = bits <= most_bits_of_few ? rounds_for_few : rounds_for_many;
+  const unsigned rounds = bits <= max_bits_of_few ? rounds_for_few : rounds_for_many;
   const unsigned low_bits = bits / 2;
   const std::uint64_t low_mask = (std::uint64_t{1} << low_bits) - 1;
   const std::uint64_t high_mask = (std::uint64_t{1} << (bits - low_bits)) - 1;

@@ -32,14 +32,14 @@ class Vocabulary {
   }
 
   std::vector<std::string> most_frequent_masked() const {
-    constexpr std::size_t most_words = 50;
+    constexpr std::size_t max_words = 50;
     std::multimap<std::uint64_t, std::string_view, std::greater<>> ranked;
     for (const auto& [word, keys] : keys_by_frequent_word_) {
       if (!kept_.has_text(word)) ranked.emplace(keys, word);
     }
     std::set<std::string> chosen;
     for (const auto& [keys, word] : ranked) {
-      if (chosen.size() < most_words) chosen.emplace(word);
+      if (chosen.size() < max_words) chosen.emplace(word);
     }
     return {chosen.begin(), chosen.end()};
   }
@@ -57,18 +57,18 @@ struct Alternatives {
 };
 
 void add_frequent_first_parts(const Alternatives& place, Vocabulary& words) {
-  constexpr std::ptrdiff_t most_prefixes = 100;
+  constexpr std::ptrdiff_t max_prefixes = 100;
   const bool has_many_names = place.was_folded || std::ranges::count_if(place.keys_by_name, [](const auto& name) {
                                                     return name.second >= many_keys;
-                                                  }) > most_prefixes;
+                                                  }) > max_prefixes;
   for (const auto& [name, keys] : place.keys_by_name) {
     if (keys >= many_keys && (!has_many_names || keys >= place.keys / 50)) words.add_frequent_name(name, keys);
   }
 }
 
 void add_frequent_later_parts(const Alternatives& place, Vocabulary& words) {
-  constexpr std::size_t most_alternatives = 20;
-  if (place.was_folded || place.keys_by_name.size() > most_alternatives) return;
+  constexpr std::size_t max_alternatives = 20;
+  if (place.was_folded || place.keys_by_name.size() > max_alternatives) return;
   for (const auto& [name, keys] : place.keys_by_name) {
     if (keys >= many_keys) words.add_frequent_name(name, keys);
   }
@@ -95,9 +95,9 @@ class NameCollector final : public StringWalker<NameCollector> {
   }
 
   void on_text(Element element, const StringPlace& place) {
-    constexpr std::uint64_t most_strings = 400;
+    constexpr std::uint64_t max_strings = 400;
     constexpr std::size_t longest_searched = 64 * kib;
-    if (element.is_integer() || ++strings_seen_ > most_strings) return;
+    if (element.is_integer() || ++strings_seen_ > max_strings) return;
     std::string_view text = element.bytes();
     if (place.role == Role::field || place.role == Role::entry_field) return add(text);
     if (const std::optional<Codec> codec = codec_of_value(text)) {
@@ -109,8 +109,8 @@ class NameCollector final : public StringWalker<NameCollector> {
 
  private:
   void add(std::string_view name) {
-    constexpr std::size_t most_names = 400;
-    if (names_.size() < most_names && is_identifier(name)) names_.emplace(name);
+    constexpr std::size_t max_names = 400;
+    if (names_.size() < max_names && is_identifier(name)) names_.emplace(name);
   }
 
   void add_member_names(std::string_view json) {
@@ -151,7 +151,7 @@ class GroupSample {
     for (std::size_t first = 0; first < group_sizes_.size(); ++first) {
       std::vector<std::uint64_t>& sizes = group_sizes_[first];
       const bool may_match = first == first_byte_of(pattern) || pattern.starts_with(any_part);
-      if (may_match && sizes.size() <= most_tried && std::ranges::count(sizes, keys_of_group) == 0)
+      if (may_match && sizes.size() <= max_tried && std::ranges::count(sizes, keys_of_group) == 0)
         sizes.push_back(keys_of_group);
     }
   }
@@ -162,12 +162,12 @@ class GroupSample {
   }
   bool may_have(std::string_view name, std::uint64_t hash_of_name) const {
     const std::vector<std::uint64_t>& sizes = group_sizes_[first_byte_of(name)];
-    return sizes.size() > most_tried ||
+    return sizes.size() > max_tried ||
            std::ranges::any_of(sizes, [&](std::uint64_t keys) { return has(hash_of_name, keys); });
   }
 
  private:
-  static constexpr std::size_t most_tried = 8;
+  static constexpr std::size_t max_tried = 8;
 
   static std::size_t first_byte_of(std::string_view text) { return text.empty() ? 0 : byte_at(text.data()); }
 
@@ -189,12 +189,12 @@ class NameCounter final : public Consumer {
   }
 
   void commit() override {
-    constexpr std::size_t most_counted = 1000;
+    constexpr std::size_t max_counted = 1000;
     for (const auto& [pattern, names] : batch_) {
       PatternGroup& counts = *groups_[pattern];
       ++counts.keys;
       for (const std::string& name : names) {
-        if (counts.keys_by_name.size() < most_counted || counts.keys_by_name.contains(name))
+        if (counts.keys_by_name.size() < max_counted || counts.keys_by_name.contains(name))
           ++counts.keys_by_name[name];
       }
     }

@@ -82,8 +82,8 @@ void WordMasker::mask(std::span<char32_t> word, bool follows_backslash) {
   const Traits traits = traits_of(text, counts, follows_backslash);
   if (traits.is_clear) return note_kept(utf8_of(text));
   if (traits.clear_stem > 0) note_kept(utf8_of(text.substr(0, traits.clear_stem)));
-  constexpr unsigned most_tries = 1'000'000;
-  for (unsigned tries = 0; tries < most_tries; ++tries) {
+  constexpr unsigned max_tries = 1'000'000;
+  for (unsigned tries = 0; tries < max_tries; ++tries) {
     shuffle(word.subspan(traits.clear_stem), traits);
     if (traits_of(text, traits.is_hex_number ? counts : counts_of(text), follows_backslash) == traits) return;
   }
@@ -91,7 +91,7 @@ void WordMasker::mask(std::span<char32_t> word, bool follows_backslash) {
 }
 
 void WordMasker::shuffle(std::span<char32_t> word, const Traits& traits) {
-  if (traits.is_decimal && word.size() <= NumberMasker::most_digits && !traits.has_leading_zero) {
+  if (traits.is_decimal && word.size() <= NumberMasker::max_digits && !traits.has_leading_zero) {
     std::uint64_t number = 0;
     for (const char32_t digit : word) number = number * 10 + (digit - U'0');
     number = numbers_.mask(number);

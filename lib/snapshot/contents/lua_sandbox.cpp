@@ -14,9 +14,9 @@ namespace rdbkit {
 namespace {
 
 // FUNCTION LOAD gives a library half a second, so one that a server has taken stays far within these.
-constexpr std::size_t most_memory = 128 * mib;
-constexpr std::uint64_t most_steps = 200'000'000;
-constexpr std::chrono::seconds most_time(10);  // For the few steps that take long, as on huge strings.
+constexpr std::size_t max_memory = 128 * mib;
+constexpr std::uint64_t max_steps = 200'000'000;
+constexpr std::chrono::seconds max_time(10);  // For the few steps that take long, as on huge strings.
 constexpr int steps_between_looks = 1000;
 
 // Our own code, which has the base library. It is given the compiled body and what sets the release apart,
@@ -105,7 +105,7 @@ return names
 struct Limits {
   std::size_t memory = 0;
   std::uint64_t steps = 0;
-  std::chrono::steady_clock::time_point deadline = std::chrono::steady_clock::now() + most_time;
+  std::chrono::steady_clock::time_point deadline = std::chrono::steady_clock::now() + max_time;
 };
 
 void* allocate_within(void* limits, void* block, std::size_t old_size, std::size_t size) {
@@ -115,7 +115,7 @@ void* allocate_within(void* limits, void* block, std::size_t old_size, std::size
     memory -= old_size;
     return nullptr;
   }
-  if (size > old_size && size - old_size > most_memory - memory) return nullptr;
+  if (size > old_size && size - old_size > max_memory - memory) return nullptr;
   void* const moved = std::realloc(block, size);
   if (moved != nullptr) memory += size - old_size;
   return moved;
@@ -127,7 +127,7 @@ void count_steps(lua_State* lua, lua_Debug* /*where*/) {
   lua_getallocf(lua, &opaque);
   Limits& limits = *static_cast<Limits*>(opaque);
   limits.steps += steps_between_looks;
-  if (limits.steps > most_steps || std::chrono::steady_clock::now() > limits.deadline) {
+  if (limits.steps > max_steps || std::chrono::steady_clock::now() > limits.deadline) {
     luaL_error(lua, "it does not come to an end");
   }
 }
@@ -190,7 +190,7 @@ LibraryRun run_library(std::string_view body, const Release& release) {
   const std::string source = with_unnested_brackets(body);
   LibraryToLoad job{source, release};
   const int outcome = lua_cpcall(lua, run_job, &job);
-  if (outcome == LUA_ERRMEM) return {fmt::format("it takes over {} MiB as it loads", most_memory / mib)};
+  if (outcome == LUA_ERRMEM) return {fmt::format("it takes over {} MiB as it loads", max_memory / mib)};
   if (outcome != 0 && lua_type(lua, -1) != LUA_TSTRING) return {.is_complete = false};
   if (outcome != 0) return {fmt::format("it fails as it loads ({:.300})", lua_tostring(lua, -1))};
 

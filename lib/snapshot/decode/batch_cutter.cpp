@@ -1,7 +1,7 @@
 #include "lib/snapshot/decode/batch_cutter.hpp"
 
 #include "lib/snapshot/decode/decoder.hpp"
-#include "lib/snapshot/decode/usual_keys.hpp"
+#include "lib/snapshot/decode/fast_key_skipper.hpp"
 
 namespace rdbkit {
 namespace {
@@ -47,7 +47,7 @@ void BatchCutter::prepare() {
   const std::string_view bytes(place, size);
 
   if (chunk.value) {
-    guess_items(chunk, bytes, UsualItems(*chunk.value));
+    guess_items(chunk, bytes, FastItemSkipper(*chunk.value));
   } else {
     guess_keys(chunk, bytes);
   }
@@ -58,18 +58,18 @@ void BatchCutter::prepare() {
 }
 
 void BatchCutter::guess_keys(Chunk& chunk, std::string_view bytes) {
-  const std::optional<std::size_t> guess = UsualKeys(decoder_.context_.format).guess_record_start(bytes);
+  const std::optional<std::size_t> guess = FastKeySkipper(decoder_.context_.format).guess_record_start(bytes);
   if (!guess) return;
   chunk.guess = chunk.start + *guess;
   chunk.end_of_run =
       chunk.guess + skim(Input(bytes.substr(*guess), chunk.guess), bytes.size() - *guess, Skim::keys);
 }
 
-void BatchCutter::guess_items(Chunk& chunk, std::string_view bytes, const UsualItems& usual) {
-  const std::optional<std::size_t> guess = usual.guess_cell_start(bytes);
+void BatchCutter::guess_items(Chunk& chunk, std::string_view bytes, const FastItemSkipper& fast) {
+  const std::optional<std::size_t> guess = fast.guess_cell_start(bytes);
   if (!guess) return;
   chunk.guess = chunk.start + *guess;
-  chunk.cells = usual.run(bytes.substr(*guess), bytes.size());
+  chunk.cells = fast.run(bytes.substr(*guess), bytes.size());
   chunk.end_of_run = chunk.guess + chunk.cells.size;
 }
 
@@ -115,20 +115,19 @@ bool BatchCutter::cut_chunk_of_records(Decoder& batch, const Chunk& chunk, std::
 
 bool BatchCutter::cut_chunk_of_items(Decoder& batch, const Chunk& chunk, std::string_view bytes) {
   const std::uint64_t offset = decoder_.offset();
-  const UsualItems usual(decoder_.layout_);
+  const FastItemSkipper fast(decoder_.layout_);
   // The count is the file's word, and may be any number.
-  const std::uint64_t most_cells =
-      std::min<std::uint64_t>(decoder_.values_.items_left, bytes.size()) * usual.cells_in_item();
-  UsualItems::Run run;
+  const std::uint64_t max_cells =
+      std::min<std::uint64_t>(decoder_.values_.items_left, bytes.size()) * fast.cells_in_item();
+  FastItemSkipper::Run run;
   if (chunk.cells.cells > 0) {
-    run = usual.run(bytes, chunk.guess - offset, most_cells);
-    if (offset + run.size == chunk.guess && run.cells + chunk.cells.cells <= most_cells)
-      run = run.then(chunk.cells);
+    run = fast.run(bytes, chunk.guess - offset, max_cells);
+    if (offset + run.size == chunk.guess && run.cells + chunk.cells.cells <= max_cells) run = run.then(chunk.cells);
   }
-  run = run.then(usual.run(bytes.substr(run.size), bytes.size(), most_cells - run.cells));
-  const std::uint64_t count = run.cells / usual.cells_in_item();
+  run = run.then(fast.run(bytes.substr(run.size), bytes.size(), max_cells - run.cells));
+  const std::uint64_t count = run.cells / fast.cells_in_item();
   if (count == 0) return false;
-  const bool ends_within_item = run.cells % usual.cells_in_item() != 0;
+  const bool ends_within_item = run.cells % fast.cells_in_item() != 0;
   bytes = bytes.substr(0, run.size - (ends_within_item ? run.size_of_last_cell : 0));
   pass_over(bytes, chunk);
   give_items(batch, Input(bytes, offset), count);
@@ -183,15 +182,15 @@ std::size_t BatchCutter::skim(Input bytes, std::size_t goal, Skim what) {
   const std::uint64_t start = bytes.offset();
   Decoder& skimmer = skimmer_for(std::move(bytes));
   Decoder::Context& context = decoder_.context_;
-  const UsualKeys usual_keys(context.format);
+  const FastKeySkipper key_skipper(context.format);
   ValueVisitor nobody;
   std::size_t whole = 0;
   try {
     while (whole < goal) {
       if (!context.prefix) {
-        const std::size_t usual = usual_keys.size_of_run(skimmer.input().buffered(), goal - whole);
-        skimmer.input().advance(usual);
-        whole += usual;
+        const std::size_t fast = key_skipper.size_of_run(skimmer.input().buffered(), goal - whole);
+        skimmer.input().advance(fast);
+        whole += fast;
         if (whole >= goal) break;
       }
       skimmer.fields_.set_skimming(true);
@@ -244,7 +243,7 @@ bool BatchCutter::cut_items(Decoder& batch) {
 
     const std::size_t whole = end - start;
     may_start_series_ = size == batch_size_ && skimmed.items_left > 0 &&
-                        UsualItems(decoder_.layout_).run(bytes, whole).size > size / 2;
+                        FastItemSkipper(decoder_.layout_).run(bytes, whole).size > size / 2;
     give_items(batch, Input(decoder_.input().detach(whole, batch.batch_bytes_), start),
                items_left - skimmed.items_left);
     return true;

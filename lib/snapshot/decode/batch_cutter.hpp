@@ -5,7 +5,7 @@
 
 #include "lib/encoding/crc64.hpp"
 #include "lib/io/input_file.hpp"
-#include "lib/snapshot/decode/usual_items.hpp"
+#include "lib/snapshot/decode/fast_item_skipper.hpp"
 #include "lib/snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
@@ -49,14 +49,14 @@ class BatchCutter {
     std::optional<Layout> value;  // If it was claimed within a long one.
     std::uint64_t guess = 0;
     std::uint64_t end_of_run = 0;
-    UsualItems::Run cells;  // From the guess on.
-    Crc64Piece checksum;    // Of its first bytes, which the batch is likely to have.
+    FastItemSkipper::Run cells;  // From the guess on.
+    Crc64Piece checksum;         // Of its first bytes, which the batch is likely to have.
 
     bool has_long_run() const { return end_of_run > start + (end - start) / 2; }
   };
 
   void guess_keys(Chunk& chunk, std::string_view bytes);
-  static void guess_items(Chunk& chunk, std::string_view bytes, const UsualItems& usual);
+  static void guess_items(Chunk& chunk, std::string_view bytes, const FastItemSkipper& fast);
   bool cut_chunk(Decoder& batch, const Chunk& chunk);
   bool cut_chunk_of_records(Decoder& batch, const Chunk& chunk, std::string_view bytes);
   bool cut_chunk_of_items(Decoder& batch, const Chunk& chunk, std::string_view bytes);
@@ -69,7 +69,7 @@ class BatchCutter {
 
   Decoder& decoder_;
   InputFile* file_ = nullptr;
-  std::size_t batch_size_ = usual_batch_size;
+  std::size_t batch_size_ = default_batch_size;
   bool met_long_record_ = false;
   std::unique_ptr<Decoder> skimmer_;
 

@@ -185,7 +185,7 @@ bool Decoder::read_part(ValueVisitor& visitor) {
 void Decoder::skip_value() {
   if (state_ != State::at_value) return;
   skim_next_value();
-  if (is_one_string(value_type(layout_)) && !may_have_trailing_expiries() && fields_.skip_usual_string()) {
+  if (is_one_string(value_type(layout_)) && !may_have_trailing_expiries() && fields_.skip_string_fast()) {
     state_ = State::between_records;
     return;
   }

@@ -102,9 +102,9 @@ class FieldReader {
   void check_without_unpacking(const Stored& string);
   void skip_string(const char* field);
   // The same and quicker, for a string of the usual form that is buffered whole. False if it has done nothing.
-  bool skip_usual_string() {
+  bool skip_string_fast() {
     const std::string_view ahead = input.buffered();
-    const std::size_t size = ahead.size() >= 8 ? size_of_usual_string(ahead.data()) : 0;
+    const std::size_t size = ahead.size() >= 8 ? fast_string_size(ahead.data()) : 0;
     if (size == 0 || size > ahead.size() || has_fault()) return false;
     input.advance(size);
     return true;
@@ -112,7 +112,7 @@ class FieldReader {
 
   // The stored size of the string at `bytes`, if its lengths have 14 bits at most; else 0. Reads 8 bytes. It does
   // not branch, since the forms of strings come in no order.
-  static std::size_t size_of_usual_string(const char* bytes) {
+  static std::size_t fast_string_size(const char* bytes) {
     const auto word = load_big<std::uint64_t>(bytes);
     const std::uint64_t first = word >> 56;
     const std::uint64_t is_lzf = first == string_form::lzf ? 1 : 0;
@@ -120,9 +120,9 @@ class FieldReader {
     const std::uint64_t is_wide = length >> 62 & 1;
     const std::uint64_t unpacked_form = (length << (8 + 8 * is_wide) >> 62) * is_lzf;
     const std::uint64_t size = 1 + is_wide + (length << 2 >> (58 - 8 * is_wide)) + 2 * is_lzf + unpacked_form;
-    const std::uint64_t is_unusual = length >> 63 | unpacked_form >> 1;
+    const std::uint64_t needs_slow_path = length >> 63 | unpacked_form >> 1;
     const std::uint64_t is_integer = first - string_form::int8 <= 2 ? 1 : 0;
-    return (size & (is_unusual - 1)) | (1 + (std::uint64_t{1} << (first & 3))) * is_integer;
+    return (size & (needs_slow_path - 1)) | (1 + (std::uint64_t{1} << (first & 3))) * is_integer;
   }
 
   // Reports the `size` bytes that one take() has just consumed.

@@ -11,7 +11,7 @@ namespace {
 // The most that a server takes as a string. A few bytes of a file can claim any size.
 constexpr std::uint64_t longest_expanded_bitmap = 512 * mib;
 
-constexpr std::size_t most_names_past_fault = 100'000;
+constexpr std::size_t max_names_past_fault = 100'000;
 
 // Bit 0 is the highest of the first byte.
 void set_bits(char* bytes, std::uint64_t first, std::uint64_t last) {
@@ -38,7 +38,7 @@ HashTemplates::Names ValueDecoder::read_template_names(bool are_packed) {
     const std::string& name = names.emplace_back(element.to_string());
     if (names.size() == 1) return;
     // Past a fault no name is known, and a damaged count must not fill the memory with empty ones.
-    if (fields_.has_fault() && names.size() > most_names_past_fault)
+    if (fields_.has_fault() && names.size() > max_names_past_fault)
       fail_at(start, ErrorCode::bad_template, "the template cannot be read");
     if (fields_.has_fault()) return;
     const std::string& before = names[names.size() - 2];

@@ -249,7 +249,7 @@ void Decoder::read_aux() {
 void Decoder::read_key_metadata() {
   const std::uint64_t start = offset();
   const std::uint64_t classes = fields_.length("metadata class count");
-  if (classes > most_metadata_classes) {
+  if (classes > max_metadata_classes) {
     fail_at(start, ErrorCode::bad_metadata, "a key has {} metadata classes, and 7 is the most", classes);
   }
 

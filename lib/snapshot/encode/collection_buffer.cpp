@@ -27,7 +27,7 @@ inline void CollectionBuffer::add(Element name, Element value, std::optional<std
   ++measures_.count;
   measures_.text_bytes += bytes_of(name) + bytes_of(value);
   measures_.longest_text = std::max<std::uint64_t>({measures_.longest_text, text_size(name), text_size(value)});
-  if (measures_.count > most_held || measures_.text_bytes > most_held_text) {
+  if (measures_.count > max_held || measures_.text_bytes > max_held_text) {
     if (!is_spooled()) spool_held_items();
     return spool(name, value, number);
   }

@@ -28,7 +28,7 @@ class CollectionBuffer final : public ValueVisitor {
     ValueTraits traits;
   };
 
-  CollectionBuffer() { held_text_.resize(most_held_text); }
+  CollectionBuffer() { held_text_.resize(max_held_text); }
 
   void clear() {
     held_.clear();
@@ -61,8 +61,8 @@ class CollectionBuffer final : public ValueVisitor {
 
  private:
   // Most collections are this small, and are held as items. A larger one is spooled.
-  static constexpr std::size_t most_held = 1024;
-  static constexpr std::size_t most_held_text = 64 * kib;
+  static constexpr std::size_t max_held = 1024;
+  static constexpr std::size_t max_held_text = 64 * kib;
 
   // In the spool:  flags:u8  name:u64  [value:u64]  [number:u64]  name's bytes  value's bytes
   // A word is an integer, or the size of a text. An empty value is left out.

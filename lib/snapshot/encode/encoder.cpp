@@ -201,7 +201,7 @@ void Encoder::write_prefix(Output& out, const Record& key) const {
 }
 
 void Encoder::write_metadata(Output& out, const Record& key) {
-  if (key.metadata.size() > most_metadata_classes)
+  if (key.metadata.size() > max_metadata_classes)
     fail(ErrorCode::bad_metadata, "a key has at most 7 metadata classes");
   write_tag(out, opcode::key_metadata);
   write_length(out, key.metadata.size());

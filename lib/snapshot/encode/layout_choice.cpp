@@ -44,8 +44,8 @@ bool can_hold(Layout layout, const CollectionBuffer& collection, const Release& 
 bool is_within_thresholds(Layout layout, const CollectionBuffer::Measures& measures, const Settings& settings) {
   const ValueType& row = value_type(layout);
   if (!is_one_blob(row.encoding)) return true;
-  const Settings::Thresholds most = settings.thresholds(row.type, layout == Layout::set_intset);
-  return measures.count <= most.entries && measures.longest_text <= most.value;
+  const Settings::Thresholds maximum = settings.thresholds(row.type, layout == Layout::set_intset);
+  return measures.count <= maximum.entries && measures.longest_text <= maximum.value;
 }
 
 }  // namespace

@@ -10,7 +10,7 @@ void write_quicklist_node(Output& out, StringWriter& strings, QuicklistEncoder::
                           std::string_view node, bool is_inner) {
   using enum QuicklistEncoder::NodeKind;
   if (kind != ziplist) write_length(out, kind == plain ? quicklist_plain_node : quicklist_packed_node);
-  if (is_inner && node.size() >= smallest_compressed_node && strings.write_compressed(out, node, least_node_saving))
+  if (is_inner && node.size() >= smallest_compressed_node && strings.write_compressed(out, node, min_node_saving))
     return;
   strings.write(out, node);
 }

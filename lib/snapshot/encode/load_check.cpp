@@ -74,9 +74,9 @@ void LoadCheck::Batch::note_needs(const Record& record) {
   if (record.module.empty() || record.module == latest_module_ || is_foreign_type(record.module)) return;
   latest_module_ = record.module;
   if (comes_with(options.release, record.module)) return;
-  constexpr std::size_t most_modules_shown = 10;
+  constexpr std::size_t max_modules_shown = 10;
   warnings.add({fmt::format("{} does not come with the modules that this data needs", options.release.name),
-                "load them there, or leave their data out with --drop-module NAME", most_modules_shown},
+                "load them there, or leave their data out with --drop-module NAME", max_modules_shown},
                describe_module(record.module));
 }
 

@@ -11,7 +11,7 @@ namespace rdbkit {
 namespace {
 
 // Each takes memory until the end of its shard. Those that follow each other count as one.
-constexpr std::size_t most_pieces = 1'000'000;
+constexpr std::size_t max_pieces = 1'000'000;
 
 bool is_for_unpacker(std::uint8_t tag) {
   return tag == opcode::end || tag == opcode::dragonfly_piece ||
@@ -67,7 +67,7 @@ class Unpacker final : public Source {
   void find_damage() override { file_.find_damage(); }
 
  private:
-  struct Piece {
+  struct ValuePiece {
     std::uint64_t offset;  // In piece_bytes_.
     std::uint64_t size;
     std::uint64_t db;
@@ -129,7 +129,7 @@ class Unpacker final : public Source {
     skimmer_.restart(input.fork(), context_);
     std::uint64_t size = 0;
     try {
-      while (size < usual_batch_size && (size == 0 || is_at_ordinary_record(skimmer_.input()))) {
+      while (size < default_batch_size && (size == 0 || is_at_ordinary_record(skimmer_.input()))) {
         const Record* record = skimmer_.next();
         if (record == nullptr) fail(ErrorCode::truncated, "the file ends before its end mark");
         if (record->kind == RecordKind::end) return pass_rest();  // After an expiry that has no key.
@@ -169,14 +169,14 @@ class Unpacker final : public Source {
     const auto size = input.take_number<std::uint32_t>("size of a piece of a split key");
     if (id == 0 || size == 0) fail(ErrorCode::bad_length, "a piece of a split key has an ID or a size of 0");
     input.fork().skip(size, "piece of a split key");
-    std::vector<Piece>& pieces = pieces_[id];
+    std::vector<ValuePiece>& pieces = pieces_[id];
     if (!pieces.empty() && pieces.back().offset + pieces.back().size == piece_bytes_.size() &&
         pieces.back().db == context_.db) {
       pieces.back().size += size;
     } else {
       pieces.push_back({piece_bytes_.size(), size, context_.db});
-      if (++piece_count_ > most_pieces)
-        fail(ErrorCode::bad_length, "split keys have over {} pieces in one file", most_pieces);
+      if (++piece_count_ > max_pieces)
+        fail(ErrorCode::bad_length, "split keys have over {} pieces in one file", max_pieces);
     }
     Input(std::make_unique<Slice>(input, size)).drain(piece_bytes_.out());
     has_keys_ = true;
@@ -186,9 +186,9 @@ class Unpacker final : public Source {
   // An ID may have served several keys in turn.
   void join_pieces() {
     made_.clear();
-    const std::vector<Piece> pieces = std::move(pieces_.extract(pieces_.begin()).mapped());
+    const std::vector<ValuePiece> pieces = std::move(pieces_.extract(pieces_.begin()).mapped());
     Spool joined;
-    for (const Piece& piece : pieces) piece_bytes_.read(piece.offset, piece.size).drain(joined.out());
+    for (const ValuePiece& piece : pieces) piece_bytes_.read(piece.offset, piece.size).drain(joined.out());
     skimmer_.restart(joined.read(), context_);
     auto piece = pieces.begin();
     for (std::uint64_t start = 0, piece_start = 0; start < joined.size(); start = skimmer_.offset()) {
@@ -259,7 +259,7 @@ class Unpacker final : public Source {
   Decoder::Context context_{.format = dialect_format, .dialect = Dialect::dragonfly};
   Decoder skimmer_{Input(), "", context_};
 
-  std::map<std::uint32_t, std::vector<Piece>> pieces_;
+  std::map<std::uint32_t, std::vector<ValuePiece>> pieces_;
   std::size_t piece_count_ = 0;
   Spool piece_bytes_;
   Spool made_;  // Bytes to pass on that are not in the file as they stand.

@@ -20,11 +20,11 @@ namespace {
 constexpr std::size_t max_folder_entries = 200'000;
 
 std::string listed_paths(const std::vector<std::string>& paths) {
-  constexpr std::size_t most_shown = 5;
+  constexpr std::size_t max_shown = 5;
   std::string text;
-  for (std::size_t index = 0; index < std::min(paths.size(), most_shown); ++index)
+  for (std::size_t index = 0; index < std::min(paths.size(), max_shown); ++index)
     text += (index == 0 ? "" : ", ") + shell_word(paths[index]);
-  return paths.size() > most_shown ? fmt::format("{} and {} more", text, paths.size() - most_shown) : text;
+  return paths.size() > max_shown ? fmt::format("{} and {} more", text, paths.size() - max_shown) : text;
 }
 
 std::string folder_name_in_messages(const std::string& folder) {

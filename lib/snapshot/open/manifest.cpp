@@ -118,8 +118,8 @@ class ManifestReader {
 
  private:
   void add_fault(std::string message) {
-    constexpr std::size_t most_faults = 100;
-    if (manifest_.faults.size() == most_faults) return;
+    constexpr std::size_t max_faults = 100;
+    if (manifest_.faults.size() == max_faults) return;
     manifest_.faults.emplace_back(ErrorCode::bad_manifest, std::move(message), Place{.file = path_, .line = line_});
   }
 

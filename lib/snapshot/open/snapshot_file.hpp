@@ -14,8 +14,8 @@ namespace rdbkit {
 struct ReadingOptions {
   ProgressCallback progress;
   std::function<void(const Trailer&)> on_trailer;  // Not called again, unless it throws.
-  bool try_newer = false;                     // Reads a version that we do not know, as far as its tags are known.
-  std::size_t batch_size = usual_batch_size;  // Tests make it tiny, so that a small file has many batches.
+  bool try_newer = false;  // Reads a version that we do not know, as far as its tags are known.
+  std::size_t batch_size = default_batch_size;  // Tests make it tiny, so that a small file has many batches.
   Warnings* warnings = &Warnings::unheard();
   bool mends_manifest = false;
   bool takes_damaged_archive =

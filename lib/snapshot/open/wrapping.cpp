@@ -12,7 +12,7 @@ namespace {
 using namespace std::string_view_literals;
 
 // A backup may be compressed again on its way to storage. A file that unpacks to itself must not be a hang.
-constexpr std::size_t most_layers = 4;
+constexpr std::size_t max_layers = 4;
 constexpr std::size_t envelope_size = 7;
 
 void strip(InputFile& file, std::size_t size) {
@@ -122,7 +122,7 @@ std::vector<std::string> names_of(const Wrapping& wrapping) {
 
 Wrapping unwrap_compression(InputFile& file) {
   Wrapping layers;
-  for (std::size_t layer = 0; layer < most_layers; ++layer) {
+  for (std::size_t layer = 0; layer < max_layers; ++layer) {
     if (const std::optional<ArchiveFilter> filter = archive_filter_of(file.opening())) {
       layers.emplace_back(*filter);
       file.unwrap([filter = *filter, name = file.name()](Input packed) {

@@ -23,8 +23,8 @@ void KeyCensus::Batch::commit() {
 KeyCensus::KeyCensus(unsigned threads, JoinMemory memory, Reopen reopen)
     : threads_(threads), reopen_(std::move(reopen)), digests_(memory) {}
 
-KeyCensus::Duplicates KeyCensus::find_duplicates(std::size_t most_listed) {
-  const Repeats repeats = find_repeats(digests_, threads_, most_listed);
+KeyCensus::Duplicates KeyCensus::find_duplicates(std::size_t max_listed) {
+  const Repeats repeats = find_repeats(digests_, threads_, max_listed);
   Duplicates duplicates{repeats.count, {}};
   for (const Repeat& repeat : repeats.earliest)
     duplicates.earliest.push_back({{.offset = repeat.place}, repeat.first_place});

@@ -43,7 +43,7 @@ class KeyCensus {
   // `reopen` may be empty.
   KeyCensus(unsigned threads, JoinMemory memory, Reopen reopen);
 
-  Duplicates find_duplicates(std::size_t most_listed);
+  Duplicates find_duplicates(std::size_t max_listed);
 
  private:
   void name_from_spool(std::vector<Duplicate>& duplicates);

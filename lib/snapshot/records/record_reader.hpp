@@ -15,7 +15,7 @@ namespace rdbkit {
 
 // Input is cut into batches of about this size. A record too long even for a batch of so many times that is read
 // where it lies, unless it is taken in parts.
-constexpr std::size_t usual_batch_size = 256 * kib;
+constexpr std::size_t default_batch_size = 256 * kib;
 constexpr std::size_t largest_batch_factor = 8;
 
 enum class ValuePart { first, middle, last };

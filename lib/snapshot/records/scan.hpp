@@ -10,9 +10,7 @@
 
 namespace rdbkit {
 
-inline unsigned default_thread_count(MemoryBudget memory) {
-  return std::min(usable_cores(), memory.most_threads());
-}
+inline unsigned default_thread_count(MemoryBudget memory) { return std::min(usable_cores(), memory.max_threads()); }
 
 // What a job may use.
 struct Resources {

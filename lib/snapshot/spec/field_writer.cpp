@@ -67,8 +67,8 @@ void StringWriter::write(Output& out, Element string) {
   out.write(bytes);
 }
 
-bool StringWriter::write_compressed(Output& out, std::string_view bytes, std::size_t least_saving) {
-  const std::optional<std::string_view> packed = lzf_.compress(bytes, bytes.size() - least_saving);
+bool StringWriter::write_compressed(Output& out, std::string_view bytes, std::size_t min_saving) {
+  const std::optional<std::string_view> packed = lzf_.compress(bytes, bytes.size() - min_saving);
   if (!packed) return false;
   write_tag(out, string_form::lzf);
   write_length(out, packed->size());

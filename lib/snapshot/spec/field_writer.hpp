@@ -29,8 +29,8 @@ class StringWriter {
 
   // As a server does: as an integer if it is one of 32 bits, else compressed if that is worth it, else as it is.
   void write(Output& out, Element string);
-  // Compressed, whatever the setting, if that saves `least_saving` bytes. False, with nothing written, if not.
-  bool write_compressed(Output& out, std::string_view bytes, std::size_t least_saving);
+  // Compressed, whatever the setting, if that saves `min_saving` bytes. False, with nothing written, if not.
+  bool write_compressed(Output& out, std::string_view bytes, std::size_t min_saving);
   // With its tag.
   void write_module_item(Output& out, const ModuleItem& item);
 

@@ -79,7 +79,7 @@ constexpr std::uint8_t lzf = 0xC3;
 
 constexpr std::uint64_t quicklist_plain_node = 1;
 constexpr std::uint64_t quicklist_packed_node = 2;
-constexpr std::size_t most_metadata_classes = 7;
+constexpr std::size_t max_metadata_classes = 7;
 
 // Each way of storing a value. The same tag can mean different layouts under the two magics.
 enum class Layout : std::uint8_t {

@@ -46,7 +46,7 @@ class CommandBatch {
   void add(std::initializer_list<Element> arguments) {
     for (const Element argument : arguments) write_resp_argument(arguments_.out(), argument);
     count_ += arguments.size();
-    if (count_ >= most_arguments || arguments_.size() >= most_bytes) flush();
+    if (count_ >= max_arguments || arguments_.size() >= max_bytes) flush();
   }
   void flush() {
     if (count_ == 0) return;
@@ -56,8 +56,8 @@ class CommandBatch {
   }
 
  private:
-  static constexpr std::size_t most_arguments = 1024;
-  static constexpr std::size_t most_bytes = 256 * kib;
+  static constexpr std::size_t max_arguments = 1024;
+  static constexpr std::size_t max_bytes = 256 * kib;
 
   Output& out_;
   std::string_view command_;

@@ -14,9 +14,9 @@ namespace {
 struct NumberSetting {
   std::string_view name;
   std::int64_t Settings::*member;
-  std::int64_t least = 0;
+  std::int64_t minimum = 0;
   bool is_threshold = true;
-  std::int64_t most = INT64_MAX;
+  std::int64_t maximum = INT64_MAX;
 };
 
 constexpr auto number_settings = std::to_array<NumberSetting>({
@@ -147,12 +147,12 @@ void Settings::set(std::string_view name, std::string_view value) {
     names.append(setting.name).append(", ");
     if (setting.name != wanted) continue;
     const std::optional<std::int64_t> amount = parse_amount(text);
-    if (!amount || *amount < setting.least) {
-      fail(ErrorCode::bad_argument, "{} is a whole number from {} up, not {}", name, setting.least,
+    if (!amount || *amount < setting.minimum) {
+      fail(ErrorCode::bad_argument, "{} is a whole number from {} up, not {}", name, setting.minimum,
            in_quotes(value));
     }
-    if (*amount > setting.most)
-      fail(ErrorCode::bad_argument, "{} is at most {}, not {}", name, setting.most, in_quotes(value));
+    if (*amount > setting.maximum)
+      fail(ErrorCode::bad_argument, "{} is at most {}, not {}", name, setting.maximum, in_quotes(value));
     this->*setting.member = *amount;
     sets_thresholds |= setting.is_threshold;
     return;

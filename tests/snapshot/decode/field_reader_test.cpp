@@ -29,7 +29,7 @@ TEST_CASE("the quick size of a string is the one that the reader finds, or none"
   for (const auto& row : cases) {
     CAPTURE(row.hex);
     const std::string bytes = from_hex(row.hex) + std::string(20000, '\xff');
-    CHECK(FieldReader::size_of_usual_string(bytes.data()) == row.size);
+    CHECK(FieldReader::fast_string_size(bytes.data()) == row.size);
     if (row.size == 0) continue;
     FieldReader fields;
     fields.input = Input(bytes);

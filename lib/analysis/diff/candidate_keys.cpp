@@ -1,4 +1,4 @@
-#include "lib/analysis/diff/suspect_keys.hpp"
+#include "lib/analysis/diff/candidate_keys.hpp"
 
 #include "lib/base/fail.hpp"
 
@@ -7,17 +7,17 @@ namespace {
 
 constexpr std::size_t number_size = 8;
 constexpr std::size_t longest_copied_record = 16 * kib;
-constexpr std::size_t suspect_batch_size = 256 * kib;
+constexpr std::size_t candidate_batch_size = 256 * kib;
 
 // Reads the keys at ascending offsets.
-class Sweep {
+class AscendingKeyReader {
  public:
   struct Key {
     std::string_view name;
     std::string_view bytes;  // Empty if the record is long.
   };
 
-  explicit Sweep(DataSet& input)
+  explicit AscendingKeyReader(DataSet& input)
       : input_(input), reader_(input.make_record_reader()), window_(input.bytes_from(0)) {}
 
   // The result lasts until the next call.
@@ -44,7 +44,7 @@ class Sweep {
       const std::size_t size = reader_->input_offset() - offset;
       if (size + look_ahead <= longest_copied_record) return Key{name, bytes.substr(0, size)};
     } catch (const InputError&) {
-      // The first look has read the record, so it merely goes on past these bytes.
+      // The digest pass has read the record, so it merely goes on past these bytes.
     }
     return std::nullopt;
   }
@@ -56,39 +56,39 @@ class Sweep {
 
 }  // namespace
 
-SuspectKeys::OneSide::OneSide(DataSet& data, MemoryBudget memory)
+CandidateKeys::OneSide::OneSide(DataSet& data, MemoryBudget memory)
     : input(data),
       by_offset(std::make_unique<Sorter>(memory.diff_offset_sorter())),
       by_name(memory.diff_key_sorter()) {}
 
-void SuspectKeys::OneSide::add(std::uint64_t offset, std::uint64_t db) {
+void CandidateKeys::OneSide::add(std::uint64_t offset, std::uint64_t db) {
   std::array<char, 2 * number_size> both{};
   store_big(both.data(), offset);
   store_big(both.data() + number_size, db);
   by_offset->add({both.data(), number_size}, {both.data() + number_size, number_size});
 }
 
-void SuspectKeys::OneSide::gather() {
-  Sweep sweep(input);
+void CandidateKeys::OneSide::gather() {
+  AscendingKeyReader key_reader(input);
   std::string order;
   std::string record;
   while (const Sorter::Item* place = by_offset->next()) {
-    const Sweep::Key key = sweep.key_at(load_big<std::uint64_t>(place->key.data()));
+    const AscendingKeyReader::Key key = key_reader.key_at(load_big<std::uint64_t>(place->key.data()));
     by_name.add(order.assign(place->payload).append(key.name), record.assign(place->key).append(key.bytes));
   }
   by_offset.reset();
   next = by_name.next();
 }
 
-SuspectKeys::SuspectKeys(DataSet& before, DataSet& after, const Resources& resources)
+CandidateKeys::CandidateKeys(DataSet& before, DataSet& after, const Resources& resources)
     : threads_(resources.threads), before_(before, resources.memory), after_(after, resources.memory) {}
 
-void SuspectKeys::add(const FirstLook::Suspect& suspect) {
-  if (suspect.before) before_.add(*suspect.before, suspect.db);
-  if (suspect.after) after_.add(*suspect.after, suspect.db);
+void CandidateKeys::add(const DigestPass::Candidate& candidate) {
+  if (candidate.before) before_.add(*candidate.before, candidate.db);
+  if (candidate.after) after_.add(*candidate.after, candidate.db);
 }
 
-void SuspectKeys::gather() {
+void CandidateKeys::gather() {
   const std::array sides = {&before_, &after_};
   std::atomic<std::size_t> next = 0;
   run_on_threads(std::min(threads_, 2U), [&] {
@@ -96,18 +96,18 @@ void SuspectKeys::gather() {
   });
 }
 
-bool SuspectKeys::fill(Batch& batch, std::size_t most_pairs) {
+bool CandidateKeys::fill(Batch& batch, std::size_t max_pairs) {
   batch.pairs.clear();
-  char* const start = batch.bytes.reserve(suspect_batch_size + 2 * longest_copied_record);
+  char* const start = batch.bytes.reserve(candidate_batch_size + 2 * longest_copied_record);
   char* end = start;
   const auto take = [&](OneSide& side) {
     const std::string_view bytes = side.next->payload.substr(number_size);
-    const SuspectRecord record{load_big<std::uint64_t>(side.next->payload.data()), {end, bytes.size()}};
+    const CandidateRecord record{load_big<std::uint64_t>(side.next->payload.data()), {end, bytes.size()}};
     end = std::copy(bytes.begin(), bytes.end(), end);
     side.next = side.by_name.next();
     return record;
   };
-  while (batch.pairs.size() < most_pairs && end < start + suspect_batch_size) {
+  while (batch.pairs.size() < max_pairs && end < start + candidate_batch_size) {
     if (before_.next == nullptr && after_.next == nullptr) break;
     const int order = before_.next == nullptr  ? 1
                       : after_.next == nullptr ? -1

@@ -1,24 +1,24 @@
 #pragma once
 
-#include "lib/analysis/diff/first_look.hpp"
+#include "lib/analysis/diff/digest_pass.hpp"
 #include "lib/io/sorter.hpp"
 
 namespace rdbkit {
 
-// A record to take a second look at.
-struct SuspectRecord {
+// A record to compare in full.
+struct CandidateRecord {
   std::uint64_t offset = 0;
   std::string_view bytes;  // Empty if it must be read from its input.
 };
 
 // The keys that may differ, by database and name. To read each where it lies would take a seek, so each input is gone
 // through once more in order, and the short records are sorted together with their names.
-class SuspectKeys {
+class CandidateKeys {
  public:
   struct Pair {
     std::uint64_t db = 0;
-    std::optional<SuspectRecord> before;
-    std::optional<SuspectRecord> after;
+    std::optional<CandidateRecord> before;
+    std::optional<CandidateRecord> after;
   };
   // Some pairs that follow each other. Their bytes last until it is filled again.
   struct Batch {
@@ -26,13 +26,13 @@ class SuspectKeys {
     Buffer bytes;
   };
 
-  SuspectKeys(DataSet& before, DataSet& after, const Resources& resources);
+  CandidateKeys(DataSet& before, DataSet& after, const Resources& resources);
 
-  void add(const FirstLook::Suspect& suspect);
+  void add(const DigestPass::Candidate& candidate);
   // Ends the adding.
   void gather();
   // False at the end.
-  bool fill(Batch& batch, std::size_t most_pairs);
+  bool fill(Batch& batch, std::size_t max_pairs);
 
  private:
   struct OneSide {

@@ -1,4 +1,4 @@
-// A quick way over the items of a long value. Like UsualKeys, it serves only to find where a batch ends.
+// A quick way over the items of a long value. Like FastKeySkipper, it serves only to find where a batch ends.
 //
 // An item is one cell, or for a hash or a stream two. A cell is:  [kind of node] string [score]
 #pragma once
@@ -10,7 +10,7 @@
 
 namespace rdbkit {
 
-class UsualItems {
+class FastItemSkipper {
  public:
   struct Run {
     std::size_t size = 0;
@@ -22,10 +22,10 @@ class UsualItems {
   };
 
   // The layout must have parts.
-  explicit UsualItems(Layout layout);
+  explicit FastItemSkipper(Layout layout);
 
   // It goes on to no cell that starts at `goal` or later.
-  Run run(std::string_view bytes, std::size_t goal, std::uint64_t most_cells = UINT64_MAX) const;
+  Run run(std::string_view bytes, std::size_t goal, std::uint64_t max_cells = UINT64_MAX) const;
   // For bytes from the middle of the value: a place near their start where a cell very likely starts.
   std::optional<std::size_t> guess_cell_start(std::string_view bytes) const;
   std::uint64_t cells_in_item() const { return cells_in_item_; }

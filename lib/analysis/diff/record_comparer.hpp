@@ -1,16 +1,16 @@
 #pragma once
 
-#include "lib/analysis/diff/suspect_keys.hpp"
+#include "lib/analysis/diff/candidate_keys.hpp"
 
 namespace rdbkit {
 
 // Compares the two sides of one record after another, tells a listener, and counts. Each thread needs its own.
-class SecondLook {
+class RecordComparer {
  public:
   // A removed key has merely expired if its time is before `new_time`.
-  SecondLook(DataSet& before, DataSet& after, const DiffParams& options, UnixMs new_time);
+  RecordComparer(DataSet& before, DataSet& after, const DiffParams& options, UnixMs new_time);
 
-  void examine(const SuspectKeys::Pair& pair, DiffListener& listener);
+  void examine(const CandidateKeys::Pair& pair, DiffListener& listener);
   const DiffSummary& summary() const { return summary_; }
 
  private:
@@ -19,7 +19,7 @@ class SecondLook {
     std::unique_ptr<RecordReader> reader;
   };
 
-  Difference::State read(Side side, const SuspectRecord& suspect, bool with_value);
+  Difference::State read(Side side, const CandidateRecord& candidate, bool with_value);
   void count();
 
   OneSide before_;

@@ -1,14 +1,15 @@
-#include "lib/snapshot/decode/usual_keys.hpp"
+#include "lib/snapshot/decode/fast_key_skipper.hpp"
 
 #include "lib/snapshot/decode/field_reader.hpp"
 
 namespace rdbkit {
 
 // In a dialect, a tag that is too new may have another meaning.
-UsualKeys::UsualKeys(Format format) : types_(value_types_by_tag(format)), newest_version_(format.version) {}
+FastKeySkipper::FastKeySkipper(Format format)
+    : types_(value_types_by_tag(format)), newest_version_(format.version) {}
 
 // 0 if no usual key starts there.
-inline std::size_t UsualKeys::end_of_key(std::string_view bytes, std::size_t at) const {
+inline std::size_t FastKeySkipper::end_of_key(std::string_view bytes, std::size_t at) const {
   constexpr std::size_t longest_name = 63;
   constexpr std::size_t looked_at = 9 + 6 + 2 + longest_name + 8;
   if (bytes.size() - at < looked_at) return 0;
@@ -25,13 +26,13 @@ inline std::size_t UsualKeys::end_of_key(std::string_view bytes, std::size_t at)
   const std::size_t name_size = byte_at(&bytes[at + 1]);
   if (name_size == 0 || name_size > longest_name) return 0;
   at += 2 + name_size;
-  const std::size_t value_size = FieldReader::size_of_usual_string(&bytes[at]);
+  const std::size_t value_size = FieldReader::fast_string_size(&bytes[at]);
   at += value_size;
   // An aux field may be KeyDB's, and belong to the key.
   return value_size == 0 || at >= bytes.size() || byte_at(&bytes[at]) == opcode::aux ? 0 : at;
 }
 
-std::size_t UsualKeys::size_of_run(std::string_view bytes, std::size_t goal) const {
+std::size_t FastKeySkipper::size_of_run(std::string_view bytes, std::size_t goal) const {
   std::size_t whole = 0;
   while (whole < goal) {
     const std::size_t end = end_of_key(bytes, whole);
@@ -42,7 +43,7 @@ std::size_t UsualKeys::size_of_run(std::string_view bytes, std::size_t goal) con
 }
 
 // A false start soon fails or falls into step with the real keys, so the end of a short run is a good guess.
-std::optional<std::size_t> UsualKeys::guess_record_start(std::string_view bytes) const {
+std::optional<std::size_t> FastKeySkipper::guess_record_start(std::string_view bytes) const {
   constexpr std::size_t farthest_start = 4 * kib;
   constexpr int keys_in_a_row = 5;
   for (std::size_t start = 0; start < std::min(bytes.size(), farthest_start); ++start) {

@@ -12,23 +12,23 @@
 
 namespace rdbkit {
 
-class KeyPieces {
+class SpooledKeys {
  public:
   // One thread's share.
   class Writer {
    public:
-    // The pieces that follow come after those of a lower order, in each database.
+    // The runs that follow come after those of a lower order, in each database.
     void set_order(std::size_t order) { order_ = order; }
     // For the record of one key.
-    Output& add_key(std::uint64_t db, bool expires) { return piece_for(db, expires, false); }
+    Output& add_key(std::uint64_t db, bool expires) { return run_for(db, expires, false); }
     // The same for one that stays as the snapshot has it.
     void add_stored_key(std::uint64_t db, bool expires, std::uint64_t from, std::uint64_t to);
 
    private:
-    friend class KeyPieces;
+    friend class SpooledKeys;
 
     // Keys of one database that lie side by side in the spool.
-    struct Piece {
+    struct KeyRun {
       Spool* spool = nullptr;
       std::uint64_t db = 0;
       std::size_t order = 0;
@@ -39,11 +39,11 @@ class KeyPieces {
       std::uint64_t expiring_keys = 0;
     };
 
-    Output& piece_for(std::uint64_t db, bool expires, bool is_range);
-    void close_piece();
+    Output& run_for(std::uint64_t db, bool expires, bool is_range);
+    void close_run();
 
     Spool spool_{mib};
-    std::vector<Piece> pieces_;
+    std::vector<KeyRun> runs_;
     std::size_t order_ = 0;
     std::uint64_t range_from_ = 0;
     std::uint64_t range_to_ = 0;

@@ -1,4 +1,4 @@
-#include "lib/keyspace/rescue/repair_aof.hpp"
+#include "lib/keyspace/analysis/repair_aof.hpp"
 
 #include "lib/base/display.hpp"
 #include "lib/keyspace/aof/matches.hpp"

@@ -11,22 +11,22 @@
 namespace rdbkit {
 
 // Reads both inputs once, keeping 24 bytes for each key, and tells which records may differ.
-class FirstLook {
+class DigestPass {
  public:
   // Where a record is in each input that has it.
-  struct Suspect {
+  struct Candidate {
     std::optional<std::uint64_t> before;
     std::optional<std::uint64_t> after;
     std::uint64_t db = 0;
   };
 
-  FirstLook(DataSet& before, DataSet& after, const DiffParams& options);
+  DigestPass(DataSet& before, DataSet& after, const DiffParams& options);
 
   // Function libraries, module aux data and slot imports, in no useful order.
-  std::vector<Suspect> match_others();
-  // Counts the keys that are the same, and calls on_suspect() for the others, from one thread at a time and in no
-  // useful order. If only counts are wanted, it also counts the keys of which a second look could tell no more.
-  DiffSummary match_keys(bool only_counts, const std::function<void(const Suspect&)>& on_suspect);
+  std::vector<Candidate> match_others();
+  // Counts the keys that are the same, and calls on_candidate() for the others, from one thread at a time and in no
+  // useful order. If only counts are wanted, it also counts the keys of which a full comparison could tell no more.
+  DiffSummary match_keys(bool only_counts, const std::function<void(const Candidate&)>& on_candidate);
   // Of the new side.
   std::optional<UnixMs> save_time() const { return save_time_; }
 

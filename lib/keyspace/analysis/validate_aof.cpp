@@ -1,4 +1,4 @@
-#include "lib/keyspace/rescue/validate_aof.hpp"
+#include "lib/keyspace/analysis/validate_aof.hpp"
 
 #include "lib/base/display.hpp"
 #include "lib/keyspace/replay/load.hpp"

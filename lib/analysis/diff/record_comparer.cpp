@@ -1,4 +1,4 @@
-#include "lib/analysis/diff/second_look.hpp"
+#include "lib/analysis/diff/record_comparer.hpp"
 
 #include "lib/snapshot/contents/function_header.hpp"
 
@@ -20,14 +20,14 @@ std::string name_in_report(const Record& record) {
   return std::string(record.kind == RecordKind::module_aux ? record.module : record.name);
 }
 
-SecondLook::SecondLook(DataSet& before, DataSet& after, const DiffParams& options, UnixMs new_time)
+RecordComparer::RecordComparer(DataSet& before, DataSet& after, const DiffParams& options, UnixMs new_time)
     : before_{before},
       after_{after},
       rule_(options.expiry),
       new_time_(new_time),
       comparison_(options.expiry, stream_rule(before, after), options.resources.memory.diff_value_sorter()) {}
 
-void SecondLook::examine(const SuspectKeys::Pair& pair, DiffListener& listener) {
+void RecordComparer::examine(const CandidateKeys::Pair& pair, DiffListener& listener) {
   const bool on_both_sides = pair.before && pair.after;
   const bool with_value = on_both_sides || (listener.wants_differences() && listener.wants_whole_values());
   Difference& difference = difference_;
@@ -52,11 +52,11 @@ void SecondLook::examine(const SuspectKeys::Pair& pair, DiffListener& listener) 
   if (listener.wants_differences()) listener.on_difference(difference, comparison_);
 }
 
-Difference::State SecondLook::read(Side side, const SuspectRecord& suspect, bool with_value) {
+Difference::State RecordComparer::read(Side side, const CandidateRecord& candidate, bool with_value) {
   auto& [input, reader] = side == Side::before ? before_ : after_;
   if (!reader) reader = input.make_record_reader();
-  reader->restart_at_record(suspect.bytes.empty() ? input.bytes_from(suspect.offset)
-                                                  : Input(suspect.bytes, suspect.offset));
+  reader->restart_at_record(candidate.bytes.empty() ? input.bytes_from(candidate.offset)
+                                                    : Input(candidate.bytes, candidate.offset));
   const Record& record = go_to_record(*reader);
   difference_.kind = record.kind;
   if (record.kind == RecordKind::key) {
@@ -65,12 +65,12 @@ Difference::State SecondLook::read(Side side, const SuspectRecord& suspect, bool
     difference_.name = name_in_report(record);
   }
   if (with_value) comparison_.side(side).read(record, *reader);
-  const Difference::State state{record.type, record.expires_at_ms, suspect.offset};
+  const Difference::State state{record.type, record.expires_at_ms, candidate.offset};
   if (comparison_.side(side).has_long_text()) reader.reset();
   return state;
 }
 
-void SecondLook::count() {
+void RecordComparer::count() {
   if (difference_.before && !difference_.after && difference_.before->expires_at_ms.value_or(INT64_MAX) < new_time_)
     ++summary_.expired_keys;
   DiffSummary::Counts& counts = difference_.kind == RecordKind::key ? summary_.keys : summary_.others;

@@ -1,4 +1,4 @@
-#include "lib/analysis/diff/first_look.hpp"
+#include "lib/analysis/diff/digest_pass.hpp"
 
 #include <mutex>
 
@@ -11,10 +11,10 @@
 
 namespace rdbkit {
 
-class FirstLook::Reader final : public Consumer {
+class DigestPass::Reader final : public Consumer {
  public:
-  Reader(FirstLook& look, Side side) : look_(look), side_(side) {
-    if (const auto make_test = size_and_content_test(look.options_.filter, look.side(side).input.writer()))
+  Reader(DigestPass& comparer, Side side) : comparer_(comparer), side_(side) {
+    if (const auto make_test = size_and_content_test(comparer.options_.filter, comparer.side(side).input.writer()))
       is_large_ = make_test();
   }
 
@@ -28,7 +28,7 @@ class FirstLook::Reader final : public Consumer {
     }
     const bool is_first_part = reader.part() == ValuePart::first;
     const bool is_small = is_first_part && is_large_ && !is_large_(record, reader);
-    const ExpiryRule rule = look_.options_.expiry;
+    const ExpiryRule rule = comparer_.options_.expiry;
     PartDigest value = digest_of_part(record, reader, !rule.ignored);
     std::uint64_t bits = side_ == Side::after ? KeyDigests::is_after : 0;
     if (is_small) bits |= KeyDigests::is_small;
@@ -41,16 +41,17 @@ class FirstLook::Reader final : public Consumer {
   }
 
   void commit() override {
-    OneSide& side = look_.side(side_);
+    OneSide& side = comparer_.side(side_);
     if (part_) commit_part(*part_);
     part_.reset();
     for (const Key& key : keys_) {
       if (side.dbs.empty() || side.dbs.back().second != key.db) side.dbs.emplace_back(key.offset, key.db);
-      look_.keys_.add(key.name, {{key.name, KeyDigests::per_offset * key.offset + key.bits}, key.contents.high});
+      comparer_.keys_.add(key.name,
+                          {{key.name, KeyDigests::per_offset * key.offset + key.bits}, key.contents.high});
     }
 
     keys_.clear();
-    if (side_ == Side::after && !look_.save_time_) look_.save_time_ = save_time_;
+    if (side_ == Side::after && !comparer_.save_time_) comparer_.save_time_ = save_time_;
     for (const auto& [identity, other] : others_) {
       if (!side.others.emplace(identity, other).second) {
         throw_error(ErrorCode::duplicate_function, fmt::format("the {} appears twice", identity),
@@ -77,17 +78,17 @@ class FirstLook::Reader final : public Consumer {
 
   void commit_part(Part& part) {
     if (part.is_first) {
-      look_.long_value_ = {};
-      look_.bits_of_long_value_ = part.key.bits;
+      comparer_.long_value_ = {};
+      comparer_.bits_of_long_value_ = part.key.bits;
     }
-    look_.long_value_.add(part.value);
+    comparer_.long_value_.add(part.value);
     if (!part.value.is_last) return;
-    part.key.contents = look_.long_value_.sum;
-    part.key.bits = look_.bits_of_long_value_;
+    part.key.contents = comparer_.long_value_.sum;
+    part.key.bits = comparer_.bits_of_long_value_;
     keys_.push_back(part.key);
   }
 
-  FirstLook& look_;
+  DigestPass& comparer_;
   Side side_;
   std::optional<UnixMs> save_time_;
   KeyTest is_large_;  // And whether it passes the other tests of contents.
@@ -96,7 +97,7 @@ class FirstLook::Reader final : public Consumer {
   std::vector<std::pair<std::string, Other>> others_;
 };
 
-FirstLook::FirstLook(DataSet& before, DataSet& after, const DiffParams& options)
+DigestPass::DigestPass(DataSet& before, DataSet& after, const DiffParams& options)
     : options_(options), sides_{{{before}, {after}}}, keys_(options.resources.memory.whole_join()) {
   for (const Side which : {Side::before, Side::after}) {
     side(which).input.make_rereadable();
@@ -107,17 +108,17 @@ FirstLook::FirstLook(DataSet& before, DataSet& after, const DiffParams& options)
 }
 
 // One thread's part in matching the keys. All entries of the first input were added before any of the second.
-class FirstLook::Matcher {
+class DigestPass::Matcher {
  public:
   struct Shared {
     bool only_counts;
-    const std::function<void(const Suspect&)>& on_suspect;
+    const std::function<void(const Candidate&)>& on_candidate;
     std::mutex mutex;
     DiffSummary summary;
     std::optional<KeyDigests> duplicate;
   };
 
-  Matcher(FirstLook& look, Shared& shared) : look_(look), shared_(shared) {}
+  Matcher(DigestPass& comparer, Shared& shared) : comparer_(comparer), shared_(shared) {}
 
   void on_repeat(KeyDigests& first, const KeyDigests& later) {
     if (first.side() == later.side() || first.has(KeyDigests::is_matched)) {
@@ -133,7 +134,7 @@ class FirstLook::Matcher {
     } else if (shared_.only_counts && first.has(KeyDigests::is_exact) && later.has(KeyDigests::is_exact)) {
       ++summary_.keys.changed;
     } else {
-      suspect({first.offset(), later.offset(), look_.db_of(first)});
+      candidate({first.offset(), later.offset(), comparer_.db_of(first)});
     }
   }
 
@@ -142,65 +143,65 @@ class FirstLook::Matcher {
     if (entry.side() == Side::after && shared_.only_counts) {
       ++summary_.keys.added;
     } else if (entry.side() == Side::after) {
-      suspect({std::nullopt, entry.offset(), look_.db_of(entry)});
+      candidate({std::nullopt, entry.offset(), comparer_.db_of(entry)});
     } else if (shared_.only_counts && !entry.has(KeyDigests::expires)) {
       ++summary_.keys.removed;
     } else {
-      suspect({entry.offset(), std::nullopt, look_.db_of(entry)});
+      candidate({entry.offset(), std::nullopt, comparer_.db_of(entry)});
     }
   }
 
   void commit() {
     const std::lock_guard lock(shared_.mutex);
-    for (const Suspect& suspect : suspects_) shared_.on_suspect(suspect);
-    suspects_.clear();
+    for (const Candidate& candidate : candidates_) shared_.on_candidate(candidate);
+    candidates_.clear();
     shared_.summary += std::exchange(summary_, {});
   }
 
  private:
-  void suspect(const Suspect& suspect) {
-    constexpr std::size_t most_held = 1024;
-    suspects_.push_back(suspect);
-    if (suspects_.size() == most_held) commit();
+  void candidate(const Candidate& candidate) {
+    constexpr std::size_t max_held = 1024;
+    candidates_.push_back(candidate);
+    if (candidates_.size() == max_held) commit();
   }
 
-  FirstLook& look_;
+  DigestPass& comparer_;
   Shared& shared_;
   DiffSummary summary_;
-  std::vector<Suspect> suspects_;
+  std::vector<Candidate> candidates_;
 };
 
-DiffSummary FirstLook::match_keys(bool only_counts, const std::function<void(const Suspect&)>& on_suspect) {
-  Matcher::Shared shared{only_counts, on_suspect};
+DiffSummary DigestPass::match_keys(bool only_counts, const std::function<void(const Candidate&)>& on_candidate) {
+  Matcher::Shared shared{only_counts, on_candidate};
   keys_.resolve_with(options_.resources.threads, [&] { return Matcher(*this, shared); });
   if (shared.duplicate) fail_at_duplicate(*shared.duplicate);
   return shared.summary;
 }
 
-std::vector<FirstLook::Suspect> FirstLook::match_others() {
+std::vector<DigestPass::Candidate> DigestPass::match_others() {
   const auto& before = side(Side::before).others;
   const auto& after = side(Side::after).others;
-  std::vector<Suspect> suspects;
+  std::vector<Candidate> candidates;
   for (const auto& [identity, old] : before) {
     const auto found = after.find(identity);
     if (found == after.end()) {
-      suspects.push_back({old.offset, std::nullopt});
+      candidates.push_back({old.offset, std::nullopt});
     } else if (found->second.contents != old.contents) {
-      suspects.push_back({old.offset, found->second.offset});
+      candidates.push_back({old.offset, found->second.offset});
     }
   }
   for (const auto& [identity, other] : after) {
-    if (!before.contains(identity)) suspects.push_back({std::nullopt, other.offset});
+    if (!before.contains(identity)) candidates.push_back({std::nullopt, other.offset});
   }
-  return suspects;
+  return candidates;
 }
 
-std::uint64_t FirstLook::db_of(const KeyDigests& entry) {
+std::uint64_t DigestPass::db_of(const KeyDigests& entry) {
   const auto& dbs = side(entry.side()).dbs;
   return std::prev(std::upper_bound(dbs.begin(), dbs.end(), std::pair(entry.offset(), UINT64_MAX)))->second;
 }
 
-void FirstLook::fail_at_duplicate(const KeyDigests& entry) {
+void DigestPass::fail_at_duplicate(const KeyDigests& entry) {
   DataSet& input = side(entry.side()).input;
   const std::string name(go_to_record(input.read_record_at(entry.offset())).name);
   throw_error(ErrorCode::duplicate_key, "the key appears twice, so it has no one value to compare",

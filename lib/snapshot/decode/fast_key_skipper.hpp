@@ -9,9 +9,9 @@
 
 namespace rdbkit {
 
-class UsualKeys {
+class FastKeySkipper {
  public:
-  explicit UsualKeys(Format format);
+  explicit FastKeySkipper(Format format);
 
   // How many of the bytes are such keys. It goes on to no key that starts at `goal` or later.
   std::size_t size_of_run(std::string_view bytes, std::size_t goal) const;
