@@ -66,15 +66,14 @@ build() {
   cmake --build "$root/$1" --parallel "$(getconf _NPROCESSORS_ONLN)" --target "${2:-all}"
 } >&2 </dev/null
 
-# Newer servers than Debian's, to judge what is written for them. The tests that need one are skipped without it.
+# Newer servers than Debian's, to judge what is written for them. It fails if one cannot be had.
 install_newer_servers() {
-  command -v micromamba >/dev/null || return 0
   local server name
   for server in redis=8.8 valkey=9.1; do
     name=${server%=*}
-    [[ -d $root/build-servers/$name ]] ||
+    [[ -x $root/build-servers/$name/bin/$name-server ]] ||
       micromamba create --yes --quiet --channel conda-forge --prefix "$root/build-servers/$name" "$name-server=${server#*=}" ||
-      echo "Could not install $name-server; its tests will be skipped."
+      return 1
   done
 } >&2 </dev/null
 

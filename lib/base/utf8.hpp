@@ -9,7 +9,6 @@ namespace rdbkit {
 constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
 
 bool is_utf8(std::string_view bytes);
-bool is_utf8_portable(std::string_view bytes);
 
 struct CodePoint {
   char32_t value = 0;

@@ -98,11 +98,6 @@ void OutputFile::give_to(Owner owner, Warnings& warnings) {
                 fmt::format("as root, run: chown {}:{} {}", owner.user, owner.group, shell_word(name_))});
 }
 
-bool OutputFile::is_standard_output() const {
-  struct stat standard {};
-  return is_direct() && ::fstat(STDOUT_FILENO, &standard) == 0 && is_same_file(standard, file_->status());
-}
-
 void OutputFile::add_inputs(std::span<const struct stat> inputs) {
   if (guarded_) refuse_if_input(*guarded_, inputs, name_);
   if (!is_direct()) narrow_to(inputs);

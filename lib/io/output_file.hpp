@@ -44,8 +44,6 @@ class OutputFile final : public Sink {
   bool is_terminal() const { return file_->is_terminal(); }
   // Whether what is written reaches its reader at once, and cannot be taken back.
   bool is_direct() const { return path_.empty(); }
-  // By any name, such as /dev/stdout. Reports must then go elsewhere.
-  bool is_standard_output() const;
   void write(std::string_view bytes) override;
   std::uint64_t size() const { return written_; }
   bool is_compressed() const { return without_compression_suffix(name_) != name_; }

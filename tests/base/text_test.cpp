@@ -25,20 +25,21 @@ TEST_CASE("UTF-8 is checked strictly, at every position of a vector") {
         CAPTURE(row.hex);
         const std::string text = std::string(before, 'a') + from_hex(row.hex) + std::string(after, 'a');
         CHECK(is_utf8(text) == row.valid);
-        CHECK(is_utf8_portable(text) == row.valid);
       }
     }
   }
 }
 
-TEST_CASE("the two UTF-8 checkers agree on all short mixes of telling bytes") {
+TEST_CASE("text is UTF-8 if it falls into code points, for all short mixes of telling bytes") {
   const std::string bytes = from_hex("41 80 8f 90 9f a0 bf c0 c2 df e0 e1 ed f0 f1 f4 f5");
   const std::size_t count = bytes.size();
   std::size_t disagreements = 0;
   for (std::size_t mix = 0; mix < count * count * count * count; ++mix) {
     std::string text(30, ' ');
-    for (std::size_t rest = mix, place = 0; place < 4; ++place, rest /= count) text += bytes[rest % count];
-    disagreements += is_utf8(text) != is_utf8_portable(text) ? 1U : 0U;
+    for (std::size_t digits = mix, place = 0; place < 4; ++place, digits /= count) text += bytes[digits % count];
+    std::string_view rest = text;
+    while (!rest.empty() && first_code_point(rest).size > 0) rest.remove_prefix(first_code_point(rest).size);
+    disagreements += is_utf8(text) != rest.empty() ? 1U : 0U;
   }
   CHECK(disagreements == 0);
 }

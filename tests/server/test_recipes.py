@@ -10,7 +10,7 @@ from pathlib import Path
 from support.aof import APPEND_ONLY
 from support.live import cluster, free_port, live, on_loopback, setting, wait_until
 from support.pages import PageTest, blocks_in, sections
-from support.program import ROOT, SANITIZED, SHOP, TESTDATA, fixture
+from support.program import ROOT, SHOP, TESTDATA, fixture
 from support.redis_server import SERVERS
 
 SECTIONS = sections(ROOT / "docs/recipes.md")
@@ -24,7 +24,6 @@ def customers(count):
         yield ["RPUSH", f"acme:orders:{number}", *range(9000, 9020)]
 
 
-@unittest.skipIf(SANITIZED, "the other suites run the same code")
 class RecipeTest(PageTest):
     """A test is named after the heading of its recipe, and must use all the blocks under it."""
 

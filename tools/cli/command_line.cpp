@@ -48,8 +48,8 @@ CLI::App& command_named(const std::string& word, CLI::App& program) {
 
 void add_general_options(CLI::App& command) {
   command.option_defaults()->group("General");
-  command.add_option("--color", "always, never or auto (default: auto, which is on a terminal without NO_COLOR)")
-      ->option_text("WHEN")
+  add_value(command, "--color", "WHEN",
+            "always, never or auto (default: auto, which is on a terminal without NO_COLOR)")
       ->check(CLI::IsMember({"always", "never", "auto"}))
       ->each([](const std::string& when) {
         if (when != "auto") choose_colour(when == "always");

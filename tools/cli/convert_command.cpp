@@ -67,9 +67,7 @@ void add_convert_command(CLI::App& program, ExitStatus& status) {
   command.add_option("FILE", given->paths, std::string(inputs_help) + "; several are merged")->required();
   add_output(command, given->output, options.replace,
              "The destination, compressed if it ends in .zst or .gz (default: standard output)");
-  command.add_option("--to")
-      ->description(format_names() + " (default: by the name of OUT, or jsonl with no OUT)")
-      ->option_text("FORMAT")
+  add_value(command, "--to", "FORMAT", format_names() + " (default: by the name of OUT, or jsonl with no OUT)")
       ->transform(format_name())
       ->each([&](const std::string& name) { options.to = parse_format(name); });
   add_target(command, options.target, "The release that the output, and any estimate of memory, is for",
@@ -77,10 +75,8 @@ void add_convert_command(CLI::App& program, ExitStatus& status) {
   add_allow_loss(command, options.allow_loss);
   add_on_conflict(command, options.on_conflict);
   add_settings(command, options.settings);
-  command
-      .add_option("--shards", options.shards,
-                  "Split by slot, evenly or as a nodes.conf says; {} in OUT stands for each shard")
-      ->option_text("N|FILE");
+  add_value(command, "--shards", "N|FILE", options.shards,
+            "Split by slot, evenly or as a nodes.conf says; {} in OUT stands for each shard");
   command.add_flag("--sort", options.sort, "Canonical JSON: equal data gives equal text");
   command.add_flag("--metadata", options.metadata, "In JSON, include the header and the aux fields");
   command.add_flag("--values", options.values, "In CSV, a row for each element, and not for each key");

@@ -39,10 +39,8 @@ void add_diff_command(CLI::App& program, ExitStatus& status) {
   command.add_flag("--summary", options.summary, "Show only the totals");
   command.add_flag("--json", options.json, "Report as JSON, one line for each difference");
   command.add_flag("--ignore-expiry", options.ignore_expiry, "Do not compare the expiries of keys and fields");
-  command
-      .add_option("--expiry-tolerance", options.expiry_tolerance_ms,
-                  "Take expiries this close to each other as the same, such as 5s; a bare number is milliseconds")
-      ->option_text("DURATION")
+  add_value(command, "--expiry-tolerance", "DURATION", options.expiry_tolerance_ms,
+            "Take expiries this close to each other as the same, such as 5s; a bare number is milliseconds")
       ->transform(as_number([](const std::string& text) { return parse_duration(text, "ms"); }))
       ->check(whole_number())
       ->excludes("--ignore-expiry");

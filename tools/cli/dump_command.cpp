@@ -27,16 +27,13 @@ void add_dump_command(CLI::App& program, ExitStatus& status) {
       "  rdbkit dump appendonlydir --commands --key user:42");
   command.add_option("FILE", request->paths.emplace_back(), one_input_help)->required();
   command.add_flag("--full", request->view.full, "Show all of each value, and not just a preview");
-  command.add_option("--limit", request->view.max_keys, "Stop after so many keys")
-      ->option_text("N")
-      ->transform(whole_number());
+  add_value(command, "--limit", "N", request->view.max_keys, "Stop after so many keys")->transform(whole_number());
   command.add_flag("--layout", request->layout,
                    "Show offset, bytes and meaning of each field, down into packed values");
-  command.add_option("--at", request->at, "Show the layout of the one record that holds this byte")
-      ->option_text("OFFSET")
+  add_value(command, "--at", "OFFSET", request->at, "Show the layout of the one record that holds this byte")
       ->transform(as_number(parse_offset));
   command.add_flag("--commands", request->commands, "List the commands of an AOF, with their offsets and times");
-  command.add_option("--command", request->command, "List only these commands (repeatable)")->option_text("NAME");
+  add_value(command, "--command", "NAME", request->command, "List only these commands (repeatable)");
   command.add_flag("--json", request->json, "List the commands as JSON, one line for each");
   add_allow_loss(command, request->allow_loss);
   add_settings(command, request->settings);

@@ -37,32 +37,24 @@ void add_edits(CLI::App& command, EditOptions& options) {
   };
 
   command.option_defaults()->group("Edits (they come after the filters)");
-  command.add_option("--rename-prefix", "Change how names start; either may be empty (repeatable)")
-      ->option_text("OLD=NEW")
+  add_value(command, "--rename-prefix", "OLD=NEW", "Change how names start; either may be empty (repeatable)")
       ->take_all()
       ->check(parsed_by(rename));
-  command.add_option("--map-db", "Move the keys of one database to another (repeatable)")
-      ->option_text("FROM=TO")
+  add_value(command, "--map-db", "FROM=TO", "Move the keys of one database to another (repeatable)")
       ->take_all()
       ->check(parsed_by(map_db));
   command.add_flag("--strip-expiry", options.strip_expiry, "Make keys, fields and members last for good");
-  command
-      .add_option("--shift-expiry",
-                  "Move expiries by 30d, -12h or the like; age gives each the time that it had left when saved")
-      ->option_text("DURATION|age")
+  add_value(command, "--shift-expiry", "DURATION|age",
+            "Move expiries by 30d, -12h or the like; age gives each the time that it had left when saved")
       ->check(offering({"age"}))
       ->check(parsed_by(shift));
-  command.add_option("--max-elements", options.max_elements, "Keep only the first elements of each collection")
-      ->option_text("N")
+  add_value(command, "--max-elements", "N", options.max_elements, "Keep only the first elements of each collection")
       ->transform(whole_number(1));
   command.add_flag("--mask", options.mask,
                    "Replace each word by a stand-in of the same shape; the seed is its secret key");
-  command.add_option("--mask-keep", options.mask_keep, "Keep the words that match too (repeatable)")
-      ->option_text("GLOB");
-  command
-      .add_option("--mask-also", options.mask_also,
-                  "Mask the words that match, though they would be kept (repeatable)")
-      ->option_text("GLOB");
+  add_value(command, "--mask-keep", "GLOB", options.mask_keep, "Keep the words that match too (repeatable)");
+  add_value(command, "--mask-also", "GLOB", options.mask_also,
+            "Mask the words that match, though they would be kept (repeatable)");
 }
 
 void tell_of_masked_words(const MaskedWords& words) {

@@ -52,17 +52,14 @@ void add_exec_command(CLI::App& program, ExitStatus& status) {
       word_list(command_names()));
   command.add_option("FILE", given->path,
                      "A snapshot, a folder, an AOF, JSON or a URL, which is never changed (default: start empty)");
-  command.add_option("-c,--command", "Run this, and not standard input or a prompt (repeatable)")
-      ->option_text("COMMAND")
+  add_value(command, "-c,--command", "COMMAND", "Run this, and not standard input or a prompt (repeatable)")
       ->take_all()
       ->check(parsed_by([given](const std::string& line) { given->commands.push_back(parse_command_line(line)); }));
   add_output(command, given->output, given->replace, "Save the result here; with -, replies go to standard error");
   command.add_flag("--keep-going", given->keep_going, "Save the result even if a command fails");
   add_reply_forms(command, given->replies);
-  command
-      .add_option("--now", given->now,
-                  "Stop the clock at Unix milliseconds, 2026-12-21T08:00:00Z or now (default: the save time)")
-      ->option_text("TIME")
+  add_value(command, "--now", "TIME", given->now,
+            "Stop the clock at Unix milliseconds, 2026-12-21T08:00:00Z or now (default: the save time)")
       ->transform(as_number(parse_time))
       ->check(offering({"now"}));
   add_target(command, given->target, "The release to act as and write for", "the file's own");

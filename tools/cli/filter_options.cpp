@@ -46,47 +46,36 @@ CLI::Validator type_name() {
 }
 
 void add_name_filters(CLI::App& command, FilterOptions& options) {
-  command.add_option("--key", options.key, "Only keys that match this KEYS pattern")->option_text("GLOB");
-  command.add_option("--exclude-key", options.exclude_key, "No keys that match this KEYS pattern")
-      ->option_text("GLOB");
-  command.add_option("--db", options.db, "Only this database")->option_text("N")->transform(whole_number());
-  command
-      .add_option("--type", options.type, "Only this type: string, list, set, zset, hash, stream, array or module")
-      ->option_text("TYPE")
+  add_value(command, "--key", "GLOB", options.key, "Only keys that match this KEYS pattern");
+  add_value(command, "--exclude-key", "GLOB", options.exclude_key, "No keys that match this KEYS pattern");
+  add_value(command, "--db", "N", options.db, "Only this database")->transform(whole_number());
+  add_value(command, "--type", "TYPE", options.type,
+            "Only this type: string, list, set, zset, hash, stream, array or module")
       ->transform(type_name());
-  command.add_option("--slots", "Only keys in these cluster slots, such as 0-5460,16000")
-      ->option_text("RANGES")
+  add_value(command, "--slots", "RANGES", "Only keys in these cluster slots, such as 0-5460,16000")
       ->take_all()
       ->check(parsed_by([&](const std::string& ranges) { parse_slots(ranges, options.slots); }));
-  command.add_option("--key-regex", options.key_regex, "Only keys in whose name this RE2 expression is found")
-      ->option_text("RE");
-  command.add_option("--keys-from", options.keys_from, "Only the keys named in this file, one to a line")
-      ->option_text("FILE");
+  add_value(command, "--key-regex", "RE", options.key_regex,
+            "Only keys in whose name this RE2 expression is found");
+  add_value(command, "--keys-from", "FILE", options.keys_from, "Only the keys named in this file, one to a line");
 }
 
 void add_content_filters(CLI::App& command, FilterOptions& options) {
-  command.add_option("--value", options.value, "Only keys that hold this text, also inside gzip, zstd or LZ4")
-      ->option_text("TEXT");
-  command.add_option("--value-regex", options.value_regex, "The same for an RE2 expression")->option_text("RE");
-  command.add_option("--expiry", "Only keys whose expiry is: none, any, before=TIME or after=TIME")
-      ->option_text("WHEN")
+  add_value(command, "--value", "TEXT", options.value,
+            "Only keys that hold this text, also inside gzip, zstd or LZ4");
+  add_value(command, "--value-regex", "RE", options.value_regex, "The same for an RE2 expression");
+  add_value(command, "--expiry", "WHEN", "Only keys whose expiry is: none, any, before=TIME or after=TIME")
       ->take_all()
       ->check(offering({"none", "any"}))
       ->check(parsed_by([&](const std::string& text) { options.expiry.push_back(parse_expiry(text)); }));
-  command
-      .add_option("--drop-module", options.drop_module,
-                  "No values and no aux data of this module type, such as ReJSON-RL, or of all")
-      ->option_text("NAME")
+  add_value(command, "--drop-module", "NAME", options.drop_module,
+            "No values and no aux data of this module type, such as ReJSON-RL, or of all")
       ->check(offering({"all"}));
-  command
-      .add_option("--min-size", options.min_size,
-                  "Only keys that take this much server memory or more, such as 10K")
-      ->option_text("SIZE")
+  add_value(command, "--min-size", "SIZE", options.min_size,
+            "Only keys that take this much server memory or more, such as 10K")
       ->transform(as_number(parse_size));
-  command
-      .add_option("--allocator", options.allocator,
-                  "For estimates of memory: bundled-jemalloc, jemalloc (Debian's) or libc (default: the first)")
-      ->option_text("NAME")
+  add_value(command, "--allocator", "NAME", options.allocator,
+            "For estimates of memory: bundled-jemalloc, jemalloc (Debian's) or libc (default: the first)")
       ->check(offering({"bundled-jemalloc", "jemalloc", "libc"}));
   command.add_flag("--drop-expired", options.drop_expired,
                    "No keys, fields or members whose expiry is already past");
@@ -94,13 +83,12 @@ void add_content_filters(CLI::App& command, FilterOptions& options) {
 }
 
 void add_samples(CLI::App& command, FilterOptions& options) {
-  command.add_option("--sample", "Only this share of the keys, by a hash of their names")
-      ->option_text("PERCENT")
+  add_value(command, "--sample", "PERCENT", "Only this share of the keys, by a hash of their names")
       ->check(parsed_by([&](const std::string& text) { options.sample = parse_percent(text); }));
-  command.add_option("--per-pattern", options.per_pattern, "Only so many keys of each pattern, type and encoding")
-      ->option_text("N")
+  add_value(command, "--per-pattern", "N", options.per_pattern,
+            "Only so many keys of each pattern, type and encoding")
       ->transform(whole_number(1));
-  command.add_option("--seed", options.seed, "Chooses another sample (default: RDBKIT_SEED)")->option_text("TEXT");
+  add_value(command, "--seed", "TEXT", options.seed, "Chooses another sample (default: RDBKIT_SEED)");
 }
 
 }  // namespace

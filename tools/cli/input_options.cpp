@@ -22,23 +22,16 @@ void add_aof_options(CLI::App& command, InputOptions& options) {
     options.until_offset = parse_offset(colon == std::string::npos ? text : text.substr(colon + 1));
   };
   command.option_defaults()->group("For an AOF");
-  command
-      .add_option("--until", options.until_ms,
-                  "Stop after this second: 2026-12-21T14:04:59Z, with +01:00 in place of Z, or Unix milliseconds")
-      ->option_text("TIME")
+  add_value(command, "--until", "TIME", options.until_ms,
+            "Stop after this second: 2026-12-21T14:04:59Z, with +01:00 in place of Z, or Unix milliseconds")
       ->transform(as_number(parse_time));
-  command.add_option("--until-offset", "Stop before the command at this place in the list of commands")
-      ->option_text("[FILE:]N")
+  add_value(command, "--until-offset", "[FILE:]N", "Stop before the command at this place in the list of commands")
       ->check(parsed_by(set_offset));
-  command
-      .add_option("--skip-command", options.skip_command,
-                  "Leave out each such command, such as FLUSHALL (repeatable)")
-      ->option_text("NAME");
+  add_value(command, "--skip-command", "NAME", options.skip_command,
+            "Leave out each such command, such as FLUSHALL (repeatable)");
   command.add_flag("--snapshot-only", options.snapshot_alone, "Take the base alone, without the commands after it");
-  command
-      .add_option("--written-by", options.written_by,
-                  "The release that wrote it (default: the base's, or what its commands suggest)")
-      ->option_text("RELEASE")
+  add_value(command, "--written-by", "RELEASE", options.written_by,
+            "The release that wrote it (default: the base's, or what its commands suggest)")
       ->transform(release_name());
 }
 
@@ -49,12 +42,11 @@ void add_server_options(CLI::App& command, InputOptions& options) {
   command.add_flag("--cluster", options.cluster, "Take a cluster node for its whole cluster");
   command.add_flag("--node-only", options.node_only, "Read a cluster node for its own keys alone");
   command.add_flag("--allow-save", options.allow_save, "Read it even if it saves over its own dump.rdb for that");
-  command.add_option("--tls-ca", options.tls_ca, "The authority to trust (default: the system's)")
-      ->option_text("FILE");
-  command.add_option("--tls-cert", options.tls_cert, "The certificate to show to the server")->option_text("FILE");
-  command.add_option("--tls-key", options.tls_key, "Its private key")->option_text("FILE");
-  command.add_option("--timeout", "How long a server may be silent; a bare number is seconds (default: 60s)")
-      ->option_text("DURATION")
+  add_value(command, "--tls-ca", "FILE", options.tls_ca, "The authority to trust (default: the system's)");
+  add_value(command, "--tls-cert", "FILE", options.tls_cert, "The certificate to show to the server");
+  add_value(command, "--tls-key", "FILE", options.tls_key, "Its private key");
+  add_value(command, "--timeout", "DURATION",
+            "How long a server may be silent; a bare number is seconds (default: 60s)")
       ->check(parsed_by([&](const std::string& text) { options.timeout = parse_timeout(text); }));
 }
 
@@ -67,15 +59,12 @@ void add_input_options(CLI::App& command, InputOptions& options, RunOptions& run
   command.add_flag("--allow-empty", options.allow_empty, "Go on even if an option matches nothing");
   command.add_flag("--try-newer", options.try_newer,
                    "Read an RDB version newer than rdbkit knows, up to the first unknown tag");
-  command.add_option("--threads", run.threads, "The most worker threads to use (default: one for each core)")
-      ->option_text("N")
+  add_value(command, "--threads", "N", run.threads, "The most worker threads to use (default: one for each core)")
       ->transform(whole_number())
       ->check(CLI::Range(1, 256));
-  command
-      .add_option("--memory-limit", run.memory_limit,
-                  "Memory for finding repeats, comparing, sorting and replaying, before temporary files are used "
-                  "(default: 1G)")
-      ->option_text("SIZE")
+  add_value(command, "--memory-limit", "SIZE", run.memory_limit,
+            "Memory for finding repeats, comparing, sorting and replaying, before temporary files are used "
+            "(default: 1G)")
       ->transform(as_number(parse_size));
 }
 

@@ -1,9 +1,22 @@
-// CLI11 validators for the values of our options.
+// Options that take a value, and CLI11 validators for those.
 #pragma once
 
 #include <CLI/CLI.hpp>
 
 namespace rdbkit {
+
+// The help calls the value `value_name`.
+template <typename Variable>
+CLI::Option* add_value(CLI::App& command, const std::string& names, const std::string& value_name,
+                       Variable& variable, const std::string& help) {
+  return command.add_option(names, variable, help)->option_text(value_name);
+}
+
+// For one whose value a validator keeps.
+inline CLI::Option* add_value(CLI::App& command, const std::string& names, const std::string& value_name,
+                              const std::string& help) {
+  return command.add_option(names, help)->option_text(value_name);
+}
 
 // `parse` may keep the value, or change its text. An Error that it throws is reported under the option's name.
 CLI::Validator parsed_by(const std::function<void(std::string& text)>& parse);

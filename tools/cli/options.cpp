@@ -6,10 +6,8 @@
 namespace rdbkit {
 
 void add_aof_name(CLI::App& command, std::optional<std::string>& name) {
-  command
-      .add_option("--aof-name", name,
-                  "For an AOF, the server's `appendfilename` (default: the input's, else appendonly.aof)")
-      ->option_text("NAME");
+  add_value(command, "--aof-name", "NAME", name,
+            "For an AOF, the server's `appendfilename` (default: the input's, else appendonly.aof)");
 }
 
 void add_allow_loss(CLI::App& command, LossKinds& allow_loss) {
@@ -24,14 +22,13 @@ void add_target(CLI::App& command, std::optional<std::string>& target, std::stri
                 std::string_view by_default) {
   constexpr std::string_view releases =
       "redis-2.6 ... redis-8.12, valkey-7.2 ... valkey-9.2, or a version such as 7.0.15";
-  command.add_option("--target", target, fmt::format("{}: {} (default: {})", help, releases, by_default))
-      ->option_text("RELEASE")
+  add_value(command, "--target", "RELEASE", target, fmt::format("{}: {} (default: {})", help, releases, by_default))
       ->transform(release_name());
 }
 
 void add_on_conflict(CLI::App& command, OnConflict& choice) {
-  command.add_option("--on-conflict", choice, "Which of two keys with the same name to keep (default: fail)")
-      ->option_text("first|last")
+  add_value(command, "--on-conflict", "first|last", choice,
+            "Which of two keys with the same name to keep (default: fail)")
       ->transform(one_of<OnConflict>({{"first", OnConflict::first}, {"last", OnConflict::last}}));
 }
 
@@ -43,8 +40,8 @@ void add_settings(CLI::App& command, std::map<std::string, std::string>& setting
     // Under one name, so that of two for the same setting the last counts.
     settings[checked.given.front().first] = checked.given.front().second;
   };
-  command.add_option("--set", "A setting of the server, such as hash-max-listpack-entries=128 (repeatable)")
-      ->option_text("NAME=VALUE")
+  add_value(command, "--set", "NAME=VALUE",
+            "A setting of the server, such as hash-max-listpack-entries=128 (repeatable)")
       ->take_all()
       ->check(parsed_by(set));
 }

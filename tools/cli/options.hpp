@@ -16,8 +16,7 @@ constexpr const char* inputs_help = "Snapshots, folders, archives, AOFs, JSON or
 
 template <typename Path>
 CLI::Option* add_output(CLI::App& command, Path& path, bool& force, const std::string& help) {
-  CLI::Option* output =
-      command.add_option("-o,--output", path, help)->option_text("OUT")->check(parsed_by(check_output_name));
+  CLI::Option* output = add_value(command, "-o,--output", "OUT", path, help)->check(parsed_by(check_output_name));
   command.add_flag("-f,--force", force, "Replace OUT if it exists");
   return output;
 }

@@ -44,8 +44,7 @@ void add_repair_command(CLI::App& program, ExitStatus& status) {
   add_output(command, given->output.path, given->output.replace,
              "The result (required); with -, the report goes to standard error")
       ->required();
-  command.add_option("--to", given->to, "rdb or aof (default: by the name of OUT, else rdb)")
-      ->option_text("FORMAT")
+  add_value(command, "--to", "FORMAT", given->to, "rdb or aof (default: by the name of OUT, else rdb)")
       ->transform(one_of<OutputFormat>({{"rdb", OutputFormat::rdb}, {"aof", OutputFormat::aof}}));
   command.add_flag("--partial", given->partial,
                    "Keep the sound elements of a damaged collection, rather than lose the key");

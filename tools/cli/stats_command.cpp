@@ -47,27 +47,19 @@ void add_stats_command(CLI::App& program, ExitStatus& status) {
       "  rdbkit stats *.stats.json");
   command.add_option("FILE", given->paths, std::string(inputs_help) + "; also the output of --json")->required();
   command.add_flag("--json", given->json, "Report as one line of JSON, which stats can add to others");
-  command.add_option("--html", given->html, "Report as one page that needs no network")
-      ->option_text("OUT")
-      ->excludes("--json");
+  add_value(command, "--html", "OUT", given->html, "Report as one page that needs no network")->excludes("--json");
   command.add_flag("-f,--force", given->replace, "Replace OUT if it exists");
   command
       .add_flag("--full-names", given->full_names, "Do not shorten random tokens, such as session IDs, on the page")
       ->needs("--html");
-  command
-      .add_option("--since", given->since, "Show what has grown since this snapshot, folder or output of --json")
-      ->option_text("OLD");
-  const CLI::Option* top =
-      command
-          .add_option("--top", given->top,
-                      "How many keys each list has (default: 10, or 100 with --json or --html)")
-          ->option_text("N")
-          ->transform(whole_number())
-          ->check(CLI::Range(std::size_t{1}, StatsMethod::longest_top));
-  command
-      .add_option("--separator", given->separator,
-                  "What stands between the parts of a key (repeatable; default: found in each key)")
-      ->option_text("TEXT");
+  add_value(command, "--since", "OLD", given->since,
+            "Show what has grown since this snapshot, folder or output of --json");
+  const CLI::Option* top = add_value(command, "--top", "N", given->top,
+                                     "How many keys each list has (default: 10, or 100 with --json or --html)")
+                               ->transform(whole_number())
+                               ->check(CLI::Range(std::size_t{1}, StatsMethod::longest_top));
+  add_value(command, "--separator", "TEXT", given->separator,
+            "What stands between the parts of a key (repeatable; default: found in each key)");
   add_target(command, given->target, "Estimate for after this release has loaded it",
              "as in the server that wrote it");
   add_settings(command, given->settings);

@@ -56,10 +56,8 @@ void add_validate_command(CLI::App& program, ExitStatus& status) {
   add_target(command, options.target, "The release that must load the file", "none");
   command.add_flag("--strict", options.strict, "Count warnings as errors");
   command.add_flag("--json", given->json, "Report as JSON, one line for each file");
-  command
-      .add_option("--databases", options.databases,
-                  "The server's `databases` (default: 16), or with --cluster its `cluster-databases` (default: 1)")
-      ->option_text("N")
+  add_value(command, "--databases", "N", options.databases,
+            "The server's `databases` (default: 16), or with --cluster its `cluster-databases` (default: 1)")
       ->transform(whole_number(1));
   add_settings(command, options.settings);
   add_input_options(command, options.input, options.run);

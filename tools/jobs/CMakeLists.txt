@@ -35,9 +35,9 @@ endforeach()
 
 # What it links, for the users of the installed library. A new dependency goes in `modules` if it has a .pc
 # file, and else in `plain_libraries`, by the name that -l takes. Its Debian package goes in `debian_packages`.
-set(modules re2 simdjson sqlite3 openssl libutf8proc)
+set(modules re2 sqlite3 openssl libutf8proc)
 set(plain_libraries)
-set(debian_packages libre2-dev libsimdjson-dev libsqlite3-dev libssl-dev libutf8proc-dev)
+set(debian_packages libre2-dev libsqlite3-dev libssl-dev libutf8proc-dev)
 
 foreach(library PkgConfig::rdbkit_full_needs ${plain_libraries})
   target_link_libraries(rdbkit_full INTERFACE $<INSTALL_INTERFACE:$<LINK_ONLY:${library}>>)

@@ -22,18 +22,11 @@ ValidateResult::File as_result(const ValidationReport& report) {
                             .format = report.format,
                             .dialect = std::string(name_of(report.dialect)),
                             .wrapping = report.wrapping,
+                            .aof = report.aof,
                             .modules = report.modules,
                             .metadata_classes = report.metadata_classes,
                             .needs_cluster = report.needs_cluster};
   if (report.target != nullptr) file.target = report.target->name;
-  if (const std::optional<AofSummary>& aof = report.aof) {
-    file.aof = {.read_as = std::string(aof->read_as->name),
-                .commands = aof->commands,
-                .unreplayed_commands = aof->unreplayed_commands,
-                .failed_commands = aof->failed_commands,
-                .first_time_ms = aof->first_time,
-                .last_time_ms = aof->last_time};
-  }
   return file;
 }
 

@@ -3,6 +3,7 @@
 #include <set>
 
 #include <rdbkit/loss.hpp>
+#include <rdbkit/validate.hpp>
 
 #include "lib/analysis/validate/findings.hpp"
 #include "lib/snapshot/open/snapshot_file.hpp"
@@ -20,15 +21,6 @@ struct ValidateParams {
   bool checks_modules = true;  // If not, the caller has more to add first.
 };
 
-struct AofSummary {
-  const Release* read_as = nullptr;
-  std::uint64_t commands = 0;
-  std::uint64_t unreplayed_commands = 0;  // The count of keys lacks their effects.
-  std::uint64_t failed_commands = 0;
-  std::optional<UnixMs> first_time;
-  std::optional<UnixMs> last_time;
-};
-
 struct ValidationReport {
   std::string file;
   std::optional<Format> format;
@@ -44,7 +36,7 @@ struct ValidationReport {
   const Release* target = nullptr;
   LossKinds conversion_losses;                     // What the target cannot hold.
   std::uint64_t libraries_for_other_releases = 0;  // Among the errors, those that a conversion can leave out.
-  std::optional<AofSummary> aof;
+  std::optional<ValidateResult::Aof> aof;
   Findings findings;
 
   bool valid() const { return findings.errors() == 0; }

@@ -152,16 +152,16 @@ ValidationReport validate_aof(SnapshotFile& input, const ValidateParams& options
   const bool has_sound_base = report.valid() || report.conversion_helps();
 
   const ReplayPlan plan(aof, aof_options, UnknownCommands::kept, warnings);
-  report.aof = {.read_as = &plan.release(),
+  report.aof = {.read_as = std::string(plan.release().name),
                 .commands = plan.census.commands,
-                .first_time = plan.history.first_time,
-                .last_time = plan.history.last_time};
+                .first_time_ms = plan.history.first_time,
+                .last_time_ms = plan.history.last_time};
   AofChecker checker(plan, options, report);
   checker.check_files();
   checker.check_commands();
   if (options.target != nullptr) checker.check_target(*options.target);
   if (has_sound_base) checker.check_replay();
-  check_modules(report, report.aof->read_as);
+  check_modules(report, &plan.release());
   if (options.strict) report.findings.make_all_errors();
   return report;
 }

@@ -28,7 +28,7 @@ TEST_CASE("a JSON parser reads our strings back, and both escapers agree") {
     out.flush();
     auto parsed = nlohmann::json::parse(sink.bytes).get<std::string>();
     const bool is_encoded = parsed.starts_with(base64_prefix);
-    REQUIRE(is_encoded == (!is_utf8_portable(bytes) || bytes.starts_with(base64_prefix)));
+    REQUIRE(is_encoded == (!is_utf8(bytes) || bytes.starts_with(base64_prefix)));
     REQUIRE((!is_encoded || decode_base64_in_place(parsed)));
     REQUIRE(parsed == bytes);
 
