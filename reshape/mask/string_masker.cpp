@@ -146,24 +146,27 @@ void StringMasker::mask_text(std::string_view text, char* out) {
 std::size_t StringMasker::mask_word(std::string_view text, Escapes escapes, bool follows_backslash, char* out) {
   std::size_t size = 0;
   std::size_t count = 0;
+  bool has_digit = false;
   while (size < text.size() && count < word_.size()) {
     const CodePoint next = character_or_escape(text.substr(size), escapes);
     if (!is_word_character(next.value)) break;
     word_[count++] = next.value;
+    has_digit |= is_ascii_digit(next.value);
     size += next.size;
   }
   if (size == 0) return 0;
   const std::span<char32_t> word(word_.data(), count);
   const std::string_view spelling = text.substr(0, size);
 
-  if (const auto known = cache_.find(spelling); known && !follows_backslash) {
+  // Numbers and IDs seldom come again, and would only push the other words out.
+  const bool is_cacheable = !has_digit && !follows_backslash;
+  if (const auto known = is_cacheable ? cache_.find(spelling) : std::nullopt) {
     copy_short(*known, out);
     return size;
   }
   words_.mask(word, follows_backslash);
   overwrite_word(out, word);
-  // Numbers and IDs seldom come again, and would only push the other words out.
-  if (!follows_backslash && std::ranges::none_of(word, is_ascii_digit)) cache_.add(spelling, {out, size});
+  if (is_cacheable) cache_.add(spelling, {out, size});
   return size;
 }
 
