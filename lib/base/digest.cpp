@@ -31,7 +31,7 @@ std::uint64_t scatter(std::uint64_t value) {
 }
 
 // With the size a constant, XXH3 is a few multiplications and no branch.
-inline Digest digest_of_words(std::uint64_t first, std::uint64_t second) {
+[[gnu::flatten]] inline Digest digest_of_words(std::uint64_t first, std::uint64_t second) {
   const std::array words = {first, second};
   const XXH128_hash_t hash = XXH3_128bits_withSeed(words.data(), sizeof words, process_seed());
   return {hash.high64, hash.low64};
@@ -67,13 +67,13 @@ class ShortText {
 
 }  // namespace
 
-Digest digest_of(std::string_view bytes, std::uint64_t salt) {
+[[gnu::flatten]] Digest digest_of(std::string_view bytes, std::uint64_t salt) {
   if (ShortText::holds(bytes)) return salted(ShortText(bytes).digest(), salt);
   const XXH128_hash_t hash = XXH3_128bits_withSeed(bytes.data(), bytes.size(), process_seed());
   return salted({hash.high64, hash.low64}, salt);
 }
 
-Digest digest_of_element(Element element) {
+[[gnu::flatten]] Digest digest_of_element(Element element) {
   if (!element.is_integer() && ShortText::holds(element.bytes())) {
     if (const ShortText text(element.bytes()); !text.may_be_integer()) return text.digest();
   }
@@ -82,7 +82,7 @@ Digest digest_of_element(Element element) {
   return salted(digest_of_words(static_cast<std::uint64_t>(*integer), 0), integer_salt);
 }
 
-Digest digest_of_pair(Element first, Element second) {
+[[gnu::flatten]] Digest digest_of_pair(Element first, Element second) {
   const Digest left = digest_of_element(first);
   const Digest right = digest_of_element(second);
   return digest_of_words(scatter(left.high) + right.high, scatter(left.low) + right.low);
@@ -95,7 +95,7 @@ Digest lasting_digest(std::string_view bytes) {
   return {hash.high64, hash.low64};
 }
 
-Digest chain_digest(Digest start, Element element) {
+[[gnu::flatten]] Digest chain_digest(Digest start, Element element) {
   const Digest next = digest_of_element(element);
   return digest_of_words(start.high ^ next.high, start.low ^ next.low);
 }

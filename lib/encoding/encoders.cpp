@@ -36,7 +36,7 @@ std::span<char> with_end_mark(std::string& blob, std::size_t size) {
 
 }  // namespace
 
-void ZiplistEncoder::append(Element element) {
+[[gnu::flatten]] void ZiplistEncoder::append(Element element) {
   FragmentInPlace head(room_for_entry(bytes_, size_, size_of_bytes(element)));
   head.put_size(last_entry_size_);
   const std::string_view text = put_ziplist_value(head, element);
@@ -57,7 +57,7 @@ void ZiplistEncoder::clear() {
   count_ = last_entry_size_ = 0;
 }
 
-void ListpackEncoder::append(Element element) {
+[[gnu::flatten]] void ListpackEncoder::append(Element element) {
   FragmentInPlace head(room_for_entry(bytes_, size_, size_of_bytes(element)));
   const std::string_view text = put_listpack_value(head, element);
   FragmentInPlace tail(copy_short(text, head.end()));

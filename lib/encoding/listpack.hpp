@@ -39,7 +39,7 @@ class ListpackView : public PackedFrame {
       : PackedFrame(blob, listpack_header_size, ErrorCode::bad_listpack, "listpack", tolerance) {}
 
   // False at the end, when the whole blob has been checked.
-  bool next(Element& element) {
+  [[gnu::always_inline]] bool next(Element& element) {
     // Small integers and short strings are nearly all entries. The end mark makes the first byte safe to read.
     const char* entry = entries_.data() + position_;
     const std::uint8_t tag = byte_at(entry);

@@ -91,7 +91,7 @@ bool JsonRecordWriter::shows(const Record& record) const {
   }
 }
 
-void JsonRecordWriter::write_key_head(const Record& key) {
+[[gnu::flatten]] void JsonRecordWriter::write_key_head(const Record& key) {
   JsonObject object(out_);
   object.number("db", key.db).text("key", key.name);
   write_type_and_encoding(out_, key.type, style_.canonical ? Encoding::automatic : key.encoding);

@@ -101,7 +101,7 @@ void JsonValueWriter::end() {
   }
 }
 
-void JsonValueWriter::on_zset_member(Element member, double score) {
+[[gnu::flatten]] void JsonValueWriter::on_zset_member(Element member, double score) {
   write_json_element(next_item(), member);
   out_.put(':');
   // Servers keep or lose the sign of a zero as the encoding has it.
@@ -109,7 +109,8 @@ void JsonValueWriter::on_zset_member(Element member, double score) {
   if (member_expiry_) note_expiry(member, *std::exchange(member_expiry_, std::nullopt));
 }
 
-void JsonValueWriter::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {
+[[gnu::flatten]] void JsonValueWriter::on_hash_field(Element field, Element value,
+                                                     std::optional<UnixMs> expires_at_ms) {
   write_json_element(next_item(), field);
   out_.put(':');
   write_json_element(out_, value);
@@ -137,7 +138,7 @@ void JsonValueWriter::on_array_slot(std::uint64_t index, Element value) {
   write_json_element(out_, value);
 }
 
-void JsonValueWriter::on_stream_entry(StreamId id, std::span<const Element> fields) {
+[[gnu::flatten]] void JsonValueWriter::on_stream_entry(StreamId id, std::span<const Element> fields) {
   next_item().write("{\"id\":");
   write_json_id(out_, id);
   out_.write(",\"fields\":[");

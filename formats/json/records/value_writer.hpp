@@ -25,9 +25,9 @@ class JsonValueWriter final : public CompleteVisitor {
   void end();
 
   void on_string(Element value) override { write_json_element(out_, value); }
-  void on_list_item(Element item) override { write_json_element(next_item(), item); }
+  [[gnu::flatten]] void on_list_item(Element item) override { write_json_element(next_item(), item); }
   void on_member_expiry(UnixMs expires_at_ms) override { member_expiry_ = expires_at_ms; }
-  void on_set_member(Element member) override {
+  [[gnu::flatten]] void on_set_member(Element member) override {
     write_json_element(next_item(), member);
     if (member_expiry_) note_expiry(member, *std::exchange(member_expiry_, std::nullopt));
   }

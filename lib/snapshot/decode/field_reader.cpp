@@ -31,7 +31,7 @@ void FieldReader::note_oddity(ErrorCode code, std::uint64_t offset, const std::s
 
 // Looks at the length that starts `ahead` bytes on.
 // Nothing is consumed, so a whole string can be taken in one piece.
-inline FieldReader::Length FieldReader::peek_length(std::size_t ahead, const char* field) {
+[[gnu::always_inline]] inline FieldReader::Length FieldReader::peek_length(std::size_t ahead, const char* field) {
   const std::uint8_t first = byte_at(input.require(ahead + 1, field) + ahead);
   if (first < 0x40) return {first, 1};
   if (first > 0x81) {
@@ -102,7 +102,7 @@ StreamId FieldReader::raw_id(const char* field) {
   return value;
 }
 
-inline FieldReader::StringHeader FieldReader::peek_string_header(const char* field) {
+[[gnu::always_inline]] inline FieldReader::StringHeader FieldReader::peek_string_header(const char* field) {
   StringHeader header;
   const std::uint8_t first = byte_at(input.require(1, field));
   if (first < string_form::int8) {

@@ -15,7 +15,7 @@ UsualItems::UsualItems(Layout layout)
       cells_in_item_(layout == Layout::hash || value_type(layout).type == Type::stream ? 2 : 1) {}
 
 // 0 if no usual cell starts there.
-inline std::size_t UsualItems::end_of_cell(std::string_view bytes, std::size_t at) const {
+[[gnu::always_inline]] inline std::size_t UsualItems::end_of_cell(std::string_view bytes, std::size_t at) const {
   constexpr std::size_t looked_at = 1 + 8;
   if (bytes.size() - at < looked_at) return 0;
   if (has_kind_ && byte_at(&bytes[at++]) != quicklist_packed_node) return 0;

@@ -8,7 +8,7 @@ namespace rdbkit {
 UsualKeys::UsualKeys(Format format) : types_(value_types_by_tag(format)), newest_version_(format.version) {}
 
 // 0 if no usual key starts there.
-inline std::size_t UsualKeys::end_of_key(std::string_view bytes, std::size_t at) const {
+[[gnu::always_inline]] inline std::size_t UsualKeys::end_of_key(std::string_view bytes, std::size_t at) const {
   constexpr std::size_t longest_name = 63;
   constexpr std::size_t looked_at = 9 + 6 + 2 + longest_name + 8;
   if (bytes.size() - at < looked_at) return 0;

@@ -242,7 +242,7 @@ namespace {
 
 // The entry that must follow, since `owner` needs its `part`.
 template <typename View>
-inline Element partner(View& view, Element owner, const char* part) {
+[[gnu::always_inline]] inline Element partner(View& view, Element owner, const char* part) {
   Element element;
   if (!view.next(element)) [[unlikely]] {
     const ErrorCode code = std::is_same_v<View, ZiplistView> ? ErrorCode::bad_ziplist : ErrorCode::bad_listpack;
