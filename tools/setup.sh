@@ -73,7 +73,7 @@ install_newer_servers() {
     name=${server%=*}
     [[ -x $root/build-servers/$name/bin/$name-server ]] ||
       micromamba create --yes --quiet --channel conda-forge --prefix "$root/build-servers/$name" "$name-server=${server#*=}" ||
-      return 1
+      { echo "Could not install $name-server with micromamba, so its tests cannot run." && return 1; }
   done
 } >&2 </dev/null
 
