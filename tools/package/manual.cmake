@@ -47,6 +47,9 @@ string(APPEND page [[
 .B REDISCLI_AUTH
 The password for a URL that has none.
 .TP
+.B RDBKIT_SEED
+The secret key of \-\-mask, and the seed of samples.
+.TP
 .B NO_COLOR
 If it is not empty, there is no colour, unless \-\-color always is given.
 .TP
