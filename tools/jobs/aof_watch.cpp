@@ -5,6 +5,7 @@
 #include "lib/base/display.hpp"
 #include "lib/base/fail.hpp"
 #include "lib/base/numbers.hpp"
+#include "lib/io/file.hpp"
 #include "lib/keyspace/commands/command_table.hpp"
 
 namespace rdbkit {
