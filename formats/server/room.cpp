@@ -20,12 +20,12 @@ class MemoryNeed {
   // `freed` goes back to the server once the key has arrived: the value that it replaces, or all of it if it is refused.
   void add(const RestoreItem::Head& key, std::uint64_t freed) {
     constexpr std::uint64_t bucket_of_key = 16;
+    constexpr std::uint64_t longest_step = 16 * mib;  // A piece of a long string.
     const bool comes_in_steps = key.form == RestoreItem::Form::steps;
-    const std::uint64_t longest_command = comes_in_steps ? largest_transaction : key.body_size;
+    const std::uint64_t longest_command = std::min(key.body_size, comes_in_steps ? longest_step : UINT64_MAX);
     freed = std::min(freed, key.memory_bytes);
     lasting_ += key.memory_bytes - freed + (freed == 0 ? bucket_of_key : 0);
-    // A server has a command twice, in its buffer and as arguments.
-    passing_ = std::max(passing_, freed + 2 * longest_command);
+    passing_ = std::max(passing_, freed + longest_command);
   }
   std::uint64_t at_peak() const { return lasting_ == 0 && passing_ == 0 ? 0 : lasting_ + passing_ + reserve; }
 

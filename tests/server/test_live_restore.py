@@ -170,7 +170,7 @@ class RestoreTest(ProgramTest):
 
     def test_a_second_run_finishes_after_the_server_was_killed(self):
         backup, digest = self.saved([["DEBUG", "POPULATE", 20000]])
-        with live(None, "appendonly yes") as first:
+        with live(None, "appendonly yes", "appendfsync always") as first:
             with listening(relay(first, 500_000, first.process.kill)) as url:
                 done = self.restore(backup, url, status=2)[0]
             with live(first.folder, "appendonly yes") as server:
