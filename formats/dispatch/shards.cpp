@@ -130,6 +130,7 @@ Written convert_to_shards(std::span<DataFile* const> inputs, ShardOutputs& outpu
   if (!is_direct) spool.emplace();
   std::deque<SharedSpool::Stream> drafts;
   std::vector<Sink*> sinks;
+  sinks.reserve(files.size());
   for (OutputFile& file : files) sinks.push_back(spool ? static_cast<Sink*>(&drafts.emplace_back(*spool)) : &file);
   Written written{.release = &split_into_snapshots(Selection(inputs, params), shards, sinks, params)};
 

@@ -158,7 +158,7 @@ class Page {
   // The search needs the name itself, where the cell shows it marked, in quotes or cut short.
   std::string label_cell(const Table::Row& row) const {
     const std::string label = row.label_text(labels());
-    const std::string cell = fmt::format(
+    std::string cell = fmt::format(
         "<td class=name{}>{}", flag_attribute("folded", row.name && folded_.contains(*row.name)), escaped(label));
     if (!row.name) return cell;
     const std::string whole = name_on_page(*row.name).escaped;

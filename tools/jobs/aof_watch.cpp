@@ -34,6 +34,7 @@ std::vector<AofWatch::Target> AofWatch::targets_of(Words words) const {
   std::vector<std::size_t> places;
   if (command != nullptr) find_keys(*command, words, places);
   std::vector<Target> targets;
+  targets.reserve(places.size());
   for (const std::size_t place : places) targets.emplace_back(db_, words[place], std::nullopt);
   if (places.empty() || !command->name.starts_with('h')) return targets;
   if (command->name.starts_with("hincrby") && words.size() > 2) targets.emplace_back(db_, words[1], words[2]);

@@ -118,7 +118,8 @@ std::vector<std::string> MoveMatches::unmatched_options() const {
   std::vector<std::string> options;
   for (const auto& [from, to] : options_.rename_prefix) {
     const bool is_in_vain = from == to && prefixes_.size() == 1;
-    if (is_in_vain || !prefixes_.at(from)) options.push_back("--rename-prefix " + shell_word(from + "=" + to));
+    if (is_in_vain || !prefixes_.at(from))
+      options.push_back("--rename-prefix " + shell_word(fmt::format("{}={}", from, to)));
   }
   for (const auto& [from, to] : options_.map_db) {
     const bool is_in_vain = from == to && dbs_.size() == 1;
