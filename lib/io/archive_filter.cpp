@@ -18,27 +18,13 @@ int open_with_filter(ArchiveReader& reader, ArchiveFilter filter) {
   return reader.open();
 }
 
-class FilteredSource final : public Source {
+class FilteredSource final : public ChunkedSource {
  public:
   FilteredSource(Input packed, ArchiveFilter filter, std::string file)
       : reader_(std::move(packed)), filter_(filter), file_(std::move(file)) {}
 
-  std::size_t read(char* into, std::size_t size) override {
-    while (ready_.empty() && fetch()) {
-    }
-    const std::size_t got = ready_.copy(into, size);
-    ready_.remove_prefix(got);
-    return got;
-  }
-
-  void find_damage() override {
-    while (fetch()) {
-    }
-  }
-
  private:
-  // False at the end.
-  bool fetch() {
+  bool fetch() override {
     if (failure_) std::rethrow_exception(failure_);
     if (has_ended_) return false;
     try {
@@ -88,7 +74,6 @@ class FilteredSource final : public Source {
   bool is_open_ = false;
   bool has_ended_ = false;
   std::exception_ptr failure_;
-  std::string_view ready_;
   std::uint64_t delivered_ = 0;
 };
 

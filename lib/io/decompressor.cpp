@@ -23,23 +23,10 @@ bool is_skippable_frame(std::string_view bytes) {
 
 // The reader's thread does all the reading, and the other one only unpacks bytes that are in memory. So nothing is
 // ever left waiting on a pipe when a job stops.
-class Decompressor final : public Source {
+class Decompressor final : public ChunkedSource {
  public:
   Decompressor(Input packed, Codec codec, std::string file, bool (*passes_rest)(std::string_view))
       : packed_(std::move(packed)), codec_(codec), file_(std::move(file)), passes_rest_(passes_rest) {}
-
-  std::size_t read(char* into, std::size_t size) override {
-    while (ready_.empty() && fetch()) {
-    }
-    const std::size_t got = ready_.copy(into, size);
-    ready_.remove_prefix(got);
-    return got;
-  }
-
-  void find_damage() override {
-    while (fetch()) {
-    }
-  }
 
  private:
   enum class Stage { frames, rest, ended };
@@ -50,8 +37,8 @@ class Decompressor final : public Source {
     FrameDecoder::Step last_step;
   };
 
-  // Makes the next chunk ready, and starts on the one after. False at the end.
-  bool fetch() {
+  // It also starts on the chunk after.
+  bool fetch() override {
     if (!next_.valid()) start_chunk(std::launch::deferred);
     if (next_.valid()) {
       take(next_.get());
@@ -144,7 +131,6 @@ class Decompressor final : public Source {
   std::exception_ptr failure_;
   std::array<Buffer, 2> buffers_;
   std::size_t turn_ = 0;
-  std::string_view ready_;
   std::uint64_t delivered_ = 0;
   std::future<Chunk> next_;  // Last, so that it is waited for before anything that it uses is gone.
 };

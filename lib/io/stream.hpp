@@ -22,6 +22,28 @@ class Source {
   virtual void find_damage() {}
 };
 
+// The base of a source that unpacks a chunk at a time.
+class ChunkedSource : public Source {
+ public:
+  std::size_t read(char* into, std::size_t size) final {
+    while (ready_.empty() && fetch()) {
+    }
+    const std::size_t got = ready_.copy(into, size);
+    ready_.remove_prefix(got);
+    return got;
+  }
+  void find_damage() final {
+    while (fetch()) {
+    }
+  }
+
+ protected:
+  // Puts the next chunk, which may be empty, in ready_. False at the end.
+  virtual bool fetch() = 0;
+
+  std::string_view ready_;
+};
+
 class Sink {
  public:
   virtual ~Sink() = default;
