@@ -24,38 +24,35 @@ class UnmaskableFinder final : public Consumer {
 
 }  // namespace
 
-template <typename Layer>
-Layer& ReshapedInputs::put_over(std::size_t input, std::unique_ptr<Layer> layer) {
-  Layer& top = *layer;
-  results_[input] = &top;
-  layers_.push_back(std::move(layer));
-  return top;
-}
-
-ReshapedInputs::ReshapedInputs(std::span<DataSet* const> inputs, const Options& options,
+ReshapedInputs::ReshapedInputs(std::span<DataSet* const> inputs, const Filter& filter, const Edits& edits,
+                               unsigned threads, Warnings& warnings, LossKinds allow_loss,
                                const LossCallback& on_loss)
-    : unexpired_{.options = {.drop_expired = true}, .now = options.edits.drops_expired_at.value_or(0)},
+    : unexpired_{.options = {.drop_expired = true}, .now = edits.drops_expired_at.value_or(0)},
       results_(inputs.begin(), inputs.end()) {
-  const Edits& edits = options.edits;
+  const auto add_filter = [&](std::size_t input, const Filter& next) {
+    std::unique_ptr<FilteredData> layer = with_filters(*results_[input], next);
+    filtered_.push_back(layer.get());
+    results_[input] = layers_.emplace_back(std::move(layer)).get();
+  };
   const auto add_edit = [&](std::size_t input, MakeEdit edit) {
-    put_over(input, std::make_unique<EditedData>(*results_[input], std::move(edit)));
+    results_[input] = layers_.emplace_back(std::make_unique<EditedData>(*results_[input], std::move(edit))).get();
   };
   for (std::size_t input = 0; input < inputs.size(); ++input) {
-    filtered_.push_back(&put_over(input, with_filters(*inputs[input], options.filter)));
+    add_filter(input, filter);
     if (edits.moves_keys()) add_edit(input, move_keys(edits.options));
     if (edits.changes_expiries()) add_edit(input, change_expiries(edits.options, *inputs[input]));
-    if (edits.drops_expired_at) filtered_.push_back(&put_over(input, with_filters(*results_[input], unexpired_)));
+    if (edits.drops_expired_at) add_filter(input, unexpired_);
     if (edits.options.max_elements) add_edit(input, shorten_collections(*edits.options.max_elements));
   }
   if (!edits.options.mask) return;
 
-  if (survey_for_masking(edits, inputs, options.threads)) {
+  if (survey_for_masking(edits, inputs, threads)) {
     NullSink nowhere;
-    LossGate gate(nowhere, "masked output", options.allow_loss, on_loss);
-    scan_each(results_, options.threads, [&](const Turn&) { return std::make_unique<UnmaskableFinder>(gate); });
+    LossGate gate(nowhere, "masked output", allow_loss, on_loss);
+    scan_each(results_, threads, [&](const Turn&) { return std::make_unique<UnmaskableFinder>(gate); });
     gate.finish();
   }
-  const MakeEdit mask = mask_records(edits, options.warnings);
+  const MakeEdit mask = mask_records(edits, warnings);
   for (std::size_t input = 0; input < inputs.size(); ++input) add_edit(input, mask);
 }
 

@@ -10,17 +10,10 @@ namespace rdbkit {
 
 class ReshapedInputs {
  public:
-  // All must outlive the inputs.
-  struct Options {
-    const Filter& filter;
-    const Edits& edits;
-    unsigned threads;
-    LossKinds allow_loss;
-    Warnings& warnings;
-  };
-
+  // The filter, the edits and the warnings must outlive it.
   // For masking it reads them, and throws data_loss once `on_loss` has heard of all that cannot be masked.
-  ReshapedInputs(std::span<DataSet* const> inputs, const Options& options, const LossCallback& on_loss);
+  ReshapedInputs(std::span<DataSet* const> inputs, const Filter& filter, const Edits& edits, unsigned threads,
+                 Warnings& warnings, LossKinds allow_loss, const LossCallback& on_loss);
   ReshapedInputs(const ReshapedInputs&) = delete;
   ReshapedInputs& operator=(const ReshapedInputs&) = delete;
 
@@ -29,9 +22,6 @@ class ReshapedInputs {
   FilteredData::Counts counts() const;
 
  private:
-  template <typename Layer>
-  Layer& put_over(std::size_t input, std::unique_ptr<Layer> layer);
-
   Filter unexpired_;
   std::vector<std::unique_ptr<DataSet>> layers_;
   std::vector<const FilteredData*> filtered_;
