@@ -83,8 +83,6 @@ RespWriter::RespWriter(Output& out, CommandOptions options)
       limit_{static_cast<std::uint64_t>(options_.settings.longest_argument)},
       batch_(out) {}
 
-RespWriter::~RespWriter() = default;
-
 LostParts RespWriter::write(const Record& record, RecordReader& reader, ForwardingVisitor* watcher) {
   has_written_key_ = false;
   if (record.kind != RecordKind::key) return write_other(record);

@@ -32,7 +32,6 @@ bool commands_hold_field_expiry(UnixMs expires_at_ms, const Release& release);
 class RespWriter final : private ValueVisitor {
  public:
   RespWriter(Output& out, CommandOptions options);
-  ~RespWriter() override;
 
   // The watcher, if there is one, sees the value.
   LostParts write(const Record& record, RecordReader& reader, ForwardingVisitor* watcher = nullptr);

@@ -15,7 +15,6 @@ class Spool final : private Sink {
   explicit Spool(std::size_t memory_limit = 2 * mib) : out_(*this, memory_limit) {}
   Spool(const Spool&) = delete;
   Spool& operator=(const Spool&) = delete;
-  ~Spool() override = default;
 
   Output& out() { return out_; }
   std::uint64_t size() const { return out_.position(); }

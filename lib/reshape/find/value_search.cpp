@@ -16,8 +16,6 @@ ValueSearch::ValueSearch(ValueQuery query, OnMatch on_match)
   may_match_integers_ = !regexes_.empty() || std::any_of(query_.value.begin(), query_.value.end(), fits_in_integer);
 }
 
-ValueSearch::~ValueSearch() = default;
-
 bool ValueSearch::matches(const Record& key, RecordReader& reader) {
   has_match_ = false;
   has_blind_spot_ = false;

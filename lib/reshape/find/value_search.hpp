@@ -33,7 +33,6 @@ class ValueSearch final : private StringWalker<ValueSearch> {
 
   // With a callback it goes on after a match, and gives the first of each string.
   explicit ValueSearch(ValueQuery query, OnMatch on_match = {});
-  ~ValueSearch() override;
 
   // It leaves the value to be read.
   bool matches(const Record& key, RecordReader& reader);

@@ -80,8 +80,6 @@ Encoder::Encoder(const OutputPlan& plan)
       tables_(strings_),
       streams_(release_, plan_.settings, strings_) {}
 
-Encoder::~Encoder() = default;
-
 LostParts Encoder::write(Output& out, const Record& record, const ValueSource& value) {
   if (record.kind == RecordKind::key) return write_key(out, record, value, OutputPlan::Form::key_in_file);
   traits_ = {};

@@ -53,7 +53,6 @@ class Encoder {
   explicit Encoder(const OutputPlan& plan);
   Encoder(const Encoder&) = delete;
   Encoder& operator=(const Encoder&) = delete;
-  ~Encoder();
 
   // These two return what the release could not hold, which has been left out.
   // Writes nothing for a header, an end, a database selection, or a hint that the release lacks.

@@ -80,8 +80,6 @@ SnapshotFile::SnapshotFile(File snapshot, const std::string& name)
   SnapshotFile::replace_by(std::move(snapshot));
 }
 
-SnapshotFile::~SnapshotFile() = default;
-
 void SnapshotFile::open_first_file(const std::string& path) {
   InputTree& inputs = *options_.tree;
   given_name_ = path == "-" ? standard_input_name : path;

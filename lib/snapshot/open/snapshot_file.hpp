@@ -37,7 +37,6 @@ class SnapshotFile : public DataSet {
   explicit SnapshotFile(const std::string& path, ReadingOptions options = {});
   // A bare snapshot that we have made ourselves.
   SnapshotFile(File snapshot, const std::string& name);
-  ~SnapshotFile() override;
 
   InputFile& file() { return *file_; }
   const InputTree& tree() const { return *options_.tree; }
