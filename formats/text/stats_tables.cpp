@@ -1,6 +1,7 @@
 #include "formats/text/stats_tables.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include <fmt/core.h>
 
@@ -25,9 +26,7 @@ struct Group {
 
 // The groups are left in order of memory. Those past `max_rows` become one.
 void keep_largest(std::vector<Group>& groups, std::size_t max_rows) {
-  std::ranges::stable_sort(groups, [](const Group& left, const Group& right) {
-    return left.tally.memory_bytes > right.tally.memory_bytes;
-  });
+  std::ranges::stable_sort(groups, std::greater(), [](const Group& group) { return group.tally.memory_bytes; });
   if (groups.size() <= max_rows + 1) return;
   Group rest{fmt::format("({} more)", grouped(groups.size() - max_rows))};
   for (; groups.size() > max_rows; groups.pop_back()) {
@@ -131,7 +130,7 @@ Table pattern_table(const Stats& stats, std::size_t max_rows) {
     const double share = static_cast<double>(lasting) / static_cast<double>(std::max<std::uint64_t>(tally.keys, 1));
     table.rows[row].cells.push_back({percent_text(lasting, tally.keys), static_cast<std::uint64_t>(1e6 * share)});
   }
-  if (std::any_of(groups.begin(), groups.end(), [](const Group& group) { return group.is_approximate; })) {
+  if (std::ranges::any_of(groups, &Group::is_approximate)) {
     table.note = "~ is approximate: some keys may be counted under a wider pattern than theirs.";
   }
   const auto is_cut_short = [](const Pattern& pattern) {
@@ -145,9 +144,7 @@ Table pattern_table(const Stats& stats, std::size_t max_rows) {
 Table slot_table(const Stats& stats) {
   if (!seems_to_be_cluster(stats)) return {};
   std::vector<std::size_t> used = slots_with_keys(stats);
-  std::ranges::stable_sort(used, [&](std::size_t left, std::size_t right) {
-    return stats.slots[left].memory_bytes > stats.slots[right].memory_bytes;
-  });
+  std::ranges::stable_sort(used, std::greater(), [&](std::size_t slot) { return stats.slots[slot].memory_bytes; });
   Table table{"Largest hash slots", "slot", {"keys"}};
   for (const std::size_t slot : std::span(used).first(std::min(used.size(), slots_shown))) {
     const auto [keys, memory_bytes] = stats.slots[slot];

@@ -1,6 +1,7 @@
 #include "formats/text/stats_words.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include <fmt/core.h>
 
@@ -163,9 +164,7 @@ std::vector<Suggestion> suggestions_for(const Stats& stats, const NameText& text
     if (std::optional<Suggestion> suggestion = expiry_suggestion(pattern, all_memory, text_of_name))
       suggestions.push_back(std::move(*suggestion));
   }
-  std::ranges::stable_sort(suggestions, [](const Suggestion& left, const Suggestion& right) {
-    return left.saved_bytes > right.saved_bytes;
-  });
+  std::ranges::stable_sort(suggestions, std::greater(), &Suggestion::saved_bytes);
   return suggestions;
 }
 

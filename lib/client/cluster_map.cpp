@@ -23,9 +23,7 @@ std::optional<Primary> parse_primary(std::string_view line) {
   const std::vector<std::string_view> fields = split(line, ' ');
   if (fields.size() < first_slot_field) fail_as_no_node(line);
   const std::vector<std::string_view> flags = split(fields[2], ',');
-  const auto has_flag = [&](std::string_view flag) {
-    return std::find(flags.begin(), flags.end(), flag) != flags.end();
-  };
+  const auto has_flag = [&](std::string_view flag) { return std::ranges::count(flags, flag) > 0; };
 
   Primary primary{.id = std::string(fields[0]), .is_the_one_asked = has_flag("myself")};
   for (const std::string_view slots : std::span(fields).subspan(first_slot_field)) {
@@ -52,7 +50,7 @@ std::optional<Primary> parse_primary(std::string_view line) {
 void check_each_slot_has_one_owner(const std::vector<Primary>& primaries) {
   std::vector<SlotRange> ranges = {{slot_count, slot_count}};
   for (const Primary& primary : primaries) ranges.insert(ranges.end(), primary.slots.begin(), primary.slots.end());
-  std::sort(ranges.begin(), ranges.end(), [](SlotRange left, SlotRange right) { return left.first < right.first; });
+  std::ranges::sort(ranges, {}, &SlotRange::first);
   std::uint64_t due = 0;
   for (const SlotRange range : ranges) {
     if (range.first < due) fail(ErrorCode::wrong_slot, "two nodes of the cluster claim slot {}", range.first);
@@ -76,8 +74,7 @@ std::vector<Primary> parse_primaries(std::string_view nodes, bool with_empty) {
   const auto first_slot = [](const Primary& primary) {
     return primary.slots.empty() ? slot_count : primary.slots[0].first;
   };
-  std::sort(primaries.begin(), primaries.end(),
-            [&](const Primary& left, const Primary& right) { return first_slot(left) < first_slot(right); });
+  std::ranges::sort(primaries, {}, first_slot);
   return primaries;
 }
 

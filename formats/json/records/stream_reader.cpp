@@ -128,10 +128,7 @@ void JsonValueReader::read_group(TokenReader& tokens, bool has_counters, ValueVi
     group.entries_read = entries_read ? entries_read->integer("entries_read") : StreamGroup::unknown;
   }
   if (consumers) group.consumers = read_consumers(*consumers, has_counters);
-  const auto by_name = [](const StreamConsumer& left, const StreamConsumer& right) {
-    return left.name < right.name;
-  };
-  std::sort(group.consumers.begin(), group.consumers.end(), by_name);
+  std::ranges::sort(group.consumers, {}, &StreamConsumer::name);
 
   in_order_.clear();
   if (pending) read_pending(*pending, group);
@@ -154,8 +151,7 @@ void JsonValueReader::read_pending(TokenReader& list, StreamGroup& group) {
                        .deliveries = deliveries ? deliveries->count("deliveries") : 1};
     if (owner) {
       const std::string_view name = owner->text("a pending entry's consumer");
-      const auto found = std::partition_point(group.consumers.begin(), group.consumers.end(),
-                                              [&](const StreamConsumer& consumer) { return consumer.name < name; });
+      const auto found = std::ranges::lower_bound(group.consumers, name, {}, &StreamConsumer::name);
       if (found == group.consumers.end() || found->name != name) {
         fail(ErrorCode::bad_json, "the pending entry {} belongs to {}, who is not among the consumers of group {}",
              id_text(entry.id), in_quotes(name), in_quotes(group.name));

@@ -195,9 +195,7 @@ Stats stats_in(const JsonNode& report) {
 // A tool may have put the members in another order, and the opening may end within the first.
 bool looks_like_stats(std::string_view opening) {
   const std::vector<std::string> names = first_member_names(opening_as_utf8(opening));
-  const auto has = [&](std::string_view name) {
-    return std::find(names.begin(), names.end(), name) != names.end();
-  };
+  const auto has = [&](std::string_view name) { return std::ranges::count(names, name) > 0; };
   return !has("type") && !has("key") && !has("value") &&
          (has("stats_version") || has("advice") || has("files") || has("patterns") || has("slots") ||
           has("top_keys"));

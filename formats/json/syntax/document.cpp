@@ -151,11 +151,8 @@ std::vector<std::string> first_member_names(std::string_view opening) {
     }
     return true;
   };
-  Input text(opening);
-  InputBuffer buffer(text);
-  std::istream stream(&buffer);
   constexpr bool throw_at_the_cut = false;
-  const Json partial = Json::parse(stream, note, throw_at_the_cut);
+  const Json partial = Json::parse(opening, note, throw_at_the_cut);
   return names;
 }
 

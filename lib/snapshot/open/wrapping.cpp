@@ -41,8 +41,7 @@ bool may_be_payload(std::string_view opening) {
   const bool is_type = find_value_type(tag, newest_readable(Format::Magic::redis)) != nullptr ||
                        find_value_type(tag, dialect_format) != nullptr;
   return (is_type || tag == opcode::key_metadata || tag == opcode::function) &&
-         std::any_of(start.begin(), start.end(),
-                     [](char byte) { return byte < '\t' || (byte > '\r' && byte < ' '); });
+         std::ranges::any_of(start, [](char byte) { return byte < '\t' || (byte > '\r' && byte < ' '); });
 }
 
 struct Footer {

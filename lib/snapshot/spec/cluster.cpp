@@ -60,8 +60,7 @@ unsigned slot_of(std::string_view key) {
 
 bool is_in_slots(std::string_view key, std::span<const SlotRange> slots) {
   const unsigned slot = slot_of(key);
-  return std::any_of(slots.begin(), slots.end(),
-                     [&](SlotRange range) { return slot >= range.first && slot <= range.last; });
+  return std::ranges::any_of(slots, [&](SlotRange range) { return slot >= range.first && slot <= range.last; });
 }
 
 bool is_slot_info(const Record& aux) { return lower_case(aux.name) == "slot-info"; }

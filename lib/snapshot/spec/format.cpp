@@ -132,8 +132,7 @@ const TagIndex& value_types_by_tag(Format format) {
 }
 
 const ValueType* find_value_type_named(std::string_view module) {
-  const auto* found = std::find_if(value_types.begin(), value_types.end(),
-                                   [&](const ValueType& row) { return row.module == module; });
+  const auto* found = std::ranges::find(value_types, module, &ValueType::module);
   return found == value_types.end() ? nullptr : found;
 }
 
