@@ -3,7 +3,7 @@
 #include <limits>
 #include <utility>
 
-#include "lib/base/byte_block.hpp"
+#include "lib/base/bytes.hpp"
 #include "lib/encoding/lzf.hpp"
 
 namespace rdbkit {
@@ -19,17 +19,8 @@ constexpr std::size_t longest_repeat = 264;
 constexpr std::size_t longest_distance = 8192;
 static_assert(min_long_input_size <= longest_distance);
 
-// Most repeats end within the first blocks, which have no branch that could be mispredicted.
 std::size_t common_length(const char* earlier, const char* later, std::size_t maximum) {
-  constexpr std::size_t first_blocks_size = 2 * byte_block_size;
-  const auto equal_at = [&](std::size_t at) {
-    return bits_of(are_equal(load_block(earlier + at), load_block(later + at))) << at;
-  };
   std::size_t length = shortest_repeat;
-  if (maximum >= first_blocks_size) [[likely]] {
-    length = static_cast<unsigned>(__builtin_ctzll(~(equal_at(0) | equal_at(byte_block_size))));
-    if (length < first_blocks_size) return length;
-  }
   for (; length + 8 <= maximum; length += 8) {
     const std::uint64_t differing = load<std::uint64_t>(earlier + length) ^ load<std::uint64_t>(later + length);
     if (differing != 0) return length + static_cast<std::size_t>(std::countr_zero(differing)) / 8;

@@ -5,7 +5,7 @@
 
 #include "lib/analysis/stats/random_tokens.hpp"
 #include "lib/analysis/stats/timestamps.hpp"
-#include "lib/base/byte_block.hpp"
+#include "lib/base/bytes.hpp"
 #include "lib/base/display.hpp"
 #include "lib/base/fail.hpp"
 
@@ -89,50 +89,6 @@ bool is_version(std::string_view word) { return word.size() <= 3 && (word[0] == 
 
 char* append(char* out, std::string_view text) { return copy_short(text, out); }
 
-// Most keys are short, and the kinds of all their bytes are found at once. A bit stands for each, the first lowest.
-class KeyWords {
- public:
-  explicit KeyWords(std::string_view key) : key_(key), is_short_(key.size() < 64) {
-    if (!is_short_) return;
-    // The last block ends with the key, and overlaps the one before.
-    std::array<char, byte_block_size> padded{};
-    if (key.size() < byte_block_size) key.copy(padded.data(), key.size());
-    const std::size_t last = std::max(key.size(), byte_block_size) - byte_block_size;
-    for (std::size_t at = 0; at < last; at += byte_block_size) add_block(&key[at], at);
-    add_block(key.size() < byte_block_size ? padded.data() : &key[last], last);
-  }
-
-  bool has_capitals() const { return is_short_ ? capitals_ != 0 : has_capital(key_); }
-
-  // As first_word(), for an end of the key.
-  Word first_word_of(std::string_view rest) const {
-    if (!is_short_) return first_word(rest);
-    const std::size_t start = key_.size() - rest.size();
-    const std::uint64_t in_words = (digits_ | hex_letters_ | other_letters_) >> start;
-    const std::uint64_t in_first = (in_words & ~(in_words + 1)) << start;
-    const unsigned kinds = ((digits_ & in_first) != 0 ? digit : 0U) |
-                           ((hex_letters_ & in_first) != 0 ? hex_letter : 0U) |
-                           ((other_letters_ & in_first) != 0 ? other_letter : 0U);
-    return with_rest_of_uuid({{rest.data(), static_cast<unsigned>(std::countr_one(in_words))}, kinds}, rest);
-  }
-
- private:
-  void add_block(const char* bytes, std::size_t at) {
-    const ByteBlock block = load_block(bytes);
-    digits_ |= bits_of(are_within(block, '0', '9')) << at;
-    hex_letters_ |= bits_of(are_within(block | 0x20, 'a', 'f')) << at;
-    other_letters_ |= bits_of(are_within(block | 0x20, 'g', 'z') | block) << at;
-    capitals_ |= bits_of(are_within(block, 'A', 'Z'));
-  }
-
-  std::string_view key_;
-  bool is_short_;
-  std::uint64_t digits_ = 0;
-  std::uint64_t hex_letters_ = 0;
-  std::uint64_t other_letters_ = 0;
-  std::uint64_t capitals_ = 0;
-};
-
 // Of the start of a Java string with its length, or 0. A * after it is included, as two would look like a cut.
 std::size_t java_start_size(std::string_view text) {
   constexpr std::size_t size = java_string_start.size() + java_length_size;
@@ -193,8 +149,7 @@ char* fold_punctuation(std::string_view& key, const char* start, char* out, Spel
 
 char* fold_words(std::string_view key, char* const start, Spelling spelling) {
   char* out = start;
-  const KeyWords words(key);
-  const char* next_run = words.has_capitals() ? key.data() : key.data() + key.size();
+  const char* next_run = has_capital(key) ? key.data() : key.data() + key.size();
   while (!key.empty()) {
     if (out > start + cut_after) return append(out, any_rest);
     if (key.data() >= next_run) [[unlikely]] {
@@ -210,7 +165,7 @@ char* fold_words(std::string_view key, char* const start, Spelling spelling) {
       out = fold_punctuation(key, start, out, spelling);
       continue;
     }
-    const Word word = words.first_word_of(key);
+    const Word word = first_word(key);
     const bool may_be_time =
         (word.kinds & other_letter) != 0 && is_digit(key.front()) && spelling == Spelling::second;
     const std::size_t time_size = may_be_time ? size_as_time(word.text, key) : 0;
