@@ -16,7 +16,8 @@ std::size_t index_of_member(std::string_view name) {
 
 // What redis-dump and RIOT say about a key. It is no part of the data.
 bool is_remark_of_other_tool(std::string_view name) {
-  constexpr auto remarks = std::to_array<std::string_view>({"size", "memoryUsage", "event", "time", "timestamp"});
+  constexpr auto remarks =
+      std::to_array<std::string_view>({"size", "mem", "memoryUsage", "event", "time", "timestamp"});
   return std::ranges::count(remarks, name) > 0;
 }
 
