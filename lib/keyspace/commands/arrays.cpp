@@ -176,8 +176,8 @@ Reply arlen(Call& call) {
 
 }  // namespace
 
-CommandTable array_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> array_commands() {
+  return {
       {"arset", -4, Keys::first, Effect::its_keys, arset},
       {"armset", -4, Keys::first, Effect::its_keys, armset},
       {"ardel", -3, Keys::first, Effect::its_keys, ardel},
@@ -192,8 +192,7 @@ CommandTable array_commands() {
       {"arscan", -4, Keys::first, Effect::nothing, arscan},
       {"arcount", 2, Keys::first, Effect::nothing, arcount},
       {"arlen", 2, Keys::first, Effect::nothing, arlen},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

@@ -264,16 +264,15 @@ Reply bitfield(Call& call) {
 
 }  // namespace
 
-CommandTable bit_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> bit_commands() {
+  return {
       {"getbit", 3, Keys::first, Effect::nothing, getbit},
       {"setbit", 4, Keys::first, Effect::its_keys, setbit},
       {"bitcount", -2, Keys::first, Effect::nothing, bitcount},
       {"bitop", -4, Keys::all_but_first, Effect::its_keys, bitop},
       {"bitfield", -2, Keys::first, Effect::its_keys, bitfield},
       {"bitfield_ro", -2, Keys::first, Effect::nothing, bitfield},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

@@ -36,8 +36,8 @@ Reply run_without_timeout(Call& call) {
 
 }  // namespace
 
-CommandTable blocking_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> blocking_commands() {
+  return {
       {"blpop", -3, Keys::all_but_last, Effect::its_keys, pop_first_ready},
       {"brpop", -3, Keys::all_but_last, Effect::its_keys, pop_first_ready},
       {"bzpopmin", -3, Keys::all_but_last, Effect::its_keys, pop_first_ready},
@@ -46,8 +46,7 @@ CommandTable blocking_commands() {
       {"blmove", 6, Keys::first_two, Effect::its_keys, run_without_timeout},
       {"blmpop", -5, Keys::timeout_and_counted, Effect::its_keys, run_without_timeout},
       {"bzmpop", -5, Keys::timeout_and_counted, Effect::its_keys, run_without_timeout},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

@@ -83,7 +83,7 @@ void add_stream_places(std::vector<std::size_t>& places, Words words) {
 CommandTable all_commands() {
   static const std::vector<CommandSpec> all = [] {
     std::vector<CommandSpec> commands;
-    for (const CommandTable table :
+    for (const std::vector<CommandSpec>& table :
          {transaction_commands(), key_commands(),      expiry_commands(),       payload_commands(),
           sort_commands(),        function_commands(), string_commands(),       bit_commands(),
           hyperloglog_commands(), list_commands(),     hash_commands(),         field_expiry_commands(),

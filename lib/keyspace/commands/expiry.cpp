@@ -35,8 +35,8 @@ Reply persist(Call& call) {
 
 }  // namespace
 
-CommandTable expiry_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> expiry_commands() {
+  return {
       {"expire", -3, Keys::first, Effect::its_keys, expire<in_seconds, From::now>},
       {"pexpire", -3, Keys::first, Effect::its_keys, expire<in_milliseconds, From::now>},
       {"expireat", -3, Keys::first, Effect::its_keys, expire<in_seconds, From::epoch>},
@@ -46,8 +46,7 @@ CommandTable expiry_commands() {
       {"expiretime", 2, Keys::first, Effect::nothing, time_to_live<in_seconds, From::epoch>},
       {"pexpiretime", 2, Keys::first, Effect::nothing, time_to_live<in_milliseconds, From::epoch>},
       {"persist", 2, Keys::first, Effect::its_keys, persist},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

@@ -159,8 +159,8 @@ Reply hsetex(Call& call) {
 
 }  // namespace
 
-CommandTable field_expiry_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> field_expiry_commands() {
+  return {
       {"hexpire", -6, Keys::first, Effect::its_keys, hexpire<in_seconds, From::now>},
       {"hpexpire", -6, Keys::first, Effect::its_keys, hexpire<in_milliseconds, From::now>},
       {"hexpireat", -6, Keys::first, Effect::its_keys, hexpire<in_seconds, From::epoch>},
@@ -173,8 +173,7 @@ CommandTable field_expiry_commands() {
       {"hgetex", -5, Keys::first, Effect::its_keys, hgetex},
       {"hgetdel", -5, Keys::first, Effect::its_keys, hgetdel},
       {"hsetex", -6, Keys::first, Effect::its_keys, hsetex},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

@@ -135,15 +135,14 @@ Reply function_list(Call& call) {
 
 }  // namespace
 
-CommandTable function_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> function_commands() {
+  return {
       {"function|load", -3, Keys::none, Effect::libraries, function_load},
       {"function|delete", 3, Keys::none, Effect::libraries, function_delete},
       {"function|flush", -2, Keys::none, Effect::libraries, function_flush},
       {"function|restore", -3, Keys::none, Effect::libraries, function_restore},
       {"function|list", -2, Keys::none, Effect::nothing, function_list},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

@@ -282,8 +282,8 @@ Reply geosearch(Call& call) {
 
 }  // namespace
 
-CommandTable geo_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> geo_commands() {
+  return {
       {"geoadd", -5, Keys::first, Effect::its_keys, geoadd},
       {"geopos", -2, Keys::first, Effect::nothing, geopos},
       {"geohash", -2, Keys::first, Effect::nothing, geopos},
@@ -294,8 +294,7 @@ CommandTable geo_commands() {
       {"georadius_ro", -6, Keys::first, Effect::nothing, geosearch},
       {"georadiusbymember", -5, Keys::radius, Effect::its_keys, geosearch},
       {"georadiusbymember_ro", -5, Keys::first, Effect::nothing, geosearch},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

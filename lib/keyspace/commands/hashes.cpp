@@ -91,8 +91,8 @@ Reply hscan(Call& call) {
 
 }  // namespace
 
-CommandTable hash_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> hash_commands() {
+  return {
       {"hset", -4, Keys::first, Effect::its_keys, hset},
       {"hmset", -4, Keys::first, Effect::its_keys, hset},
       {"hsetnx", 4, Keys::first, Effect::its_keys, hsetnx},
@@ -109,8 +109,7 @@ CommandTable hash_commands() {
       {"hincrbyfloat", 4, Keys::first, Effect::its_keys, hincrbyfloat},
       {"hrandfield", -2, Keys::first, Effect::nothing, hrandfield},
       {"hscan", -3, Keys::first, Effect::nothing, hscan},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

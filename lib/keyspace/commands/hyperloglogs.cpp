@@ -97,14 +97,13 @@ Reply pfdebug(Call& call) {
 
 }  // namespace
 
-CommandTable hyperloglog_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> hyperloglog_commands() {
+  return {
       {"pfadd", -2, Keys::first, Effect::its_keys, pfadd},
       {"pfcount", -2, Keys::all, Effect::its_keys, pfcount},
       {"pfmerge", -2, Keys::all, Effect::its_keys, pfmerge},
       {"pfdebug", 3, Keys::second, Effect::its_keys, pfdebug},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

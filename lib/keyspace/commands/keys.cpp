@@ -167,8 +167,8 @@ Reply copy(Call& call) {
 
 }  // namespace
 
-CommandTable key_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> key_commands() {
+  return {
       {"ping", -1, Keys::none, Effect::nothing, ping},
       {"echo", 2, Keys::none, Effect::nothing, echo},
       {"select", 2, Keys::none, Effect::session, select},
@@ -190,8 +190,7 @@ CommandTable key_commands() {
       {"trimslots", -5, Keys::none, Effect::all_keys, flush_slots},
       {"sflush", -3, Keys::none, Effect::all_keys, flush_slots},
       {"cluster|flushslot", -3, Keys::none, Effect::all_keys, flush_slots},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

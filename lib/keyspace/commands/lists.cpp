@@ -217,8 +217,8 @@ Reply lpos(Call& call) {
 
 }  // namespace
 
-CommandTable list_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> list_commands() {
+  return {
       {"lpush", -3, Keys::first, Effect::its_keys, push<End::left>},
       {"rpush", -3, Keys::first, Effect::its_keys, push<End::right>},
       {"lpushx", -3, Keys::first, Effect::its_keys, push<End::left>},
@@ -236,8 +236,7 @@ CommandTable list_commands() {
       {"linsert", 5, Keys::first, Effect::its_keys, linsert},
       {"lrem", 4, Keys::first, Effect::its_keys, lrem},
       {"lpos", -3, Keys::first, Effect::nothing, lpos},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

@@ -83,13 +83,12 @@ Format Call::payload_format_at(std::size_t index) const {
   return release.format;
 }
 
-CommandTable payload_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> payload_commands() {
+  return {
       {"dump", 2, Keys::first, Effect::nothing, dump},
       {"restore", -4, Keys::first, Effect::its_keys, restore},
       {"restore-asking", -4, Keys::first, Effect::its_keys, restore},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

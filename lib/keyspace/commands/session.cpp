@@ -79,13 +79,12 @@ Reply Call::run_instead(std::span<const std::string> command) {
   return session.run(command_that_takes(words), words);
 }
 
-CommandTable transaction_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> transaction_commands() {
+  return {
       {"multi", 1, Keys::none, Effect::session, multi},
       {"exec", 1, Keys::none, Effect::session, exec},
       {"discard", 1, Keys::none, Effect::session, discard},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

@@ -144,8 +144,8 @@ Reply sintercard(Call& call) {
 
 }  // namespace
 
-CommandTable set_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> set_commands() {
+  return {
       {"sadd", -3, Keys::first, Effect::its_keys, sadd},
       {"srem", -3, Keys::first, Effect::its_keys, srem},
       {"scard", 2, Keys::first, Effect::nothing, scard},
@@ -163,8 +163,7 @@ CommandTable set_commands() {
       {"sunionstore", -3, Keys::all, Effect::its_keys, combine<unite>},
       {"sdiffstore", -3, Keys::all, Effect::its_keys, combine<subtract>},
       {"sintercard", -3, Keys::counted, Effect::nothing, sintercard},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

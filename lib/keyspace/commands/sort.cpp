@@ -136,12 +136,11 @@ Reply sort(Call& call) {
 
 }  // namespace
 
-CommandTable sort_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> sort_commands() {
+  return {
       {"sort", -2, Keys::sort, Effect::its_keys, sort},
       {"sort_ro", -2, Keys::sort, Effect::nothing, sort},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

@@ -273,14 +273,13 @@ Reply xreadgroup(Call& call) {
 
 }  // namespace
 
-CommandTable stream_delivery_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> stream_delivery_commands() {
+  return {
       {"xread", -4, Keys::streams, Effect::nothing, xread},
       {"xreadgroup", -7, Keys::streams, Effect::its_keys, xreadgroup},
       {"xclaim", -6, Keys::first, Effect::its_keys, xclaim},
       {"xautoclaim", -6, Keys::first, Effect::its_keys, xautoclaim},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

@@ -150,8 +150,8 @@ Reply xnack(Call& call) {
 
 }  // namespace
 
-CommandTable stream_group_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> stream_group_commands() {
+  return {
       {"xgroup|create", -5, Keys::second, Effect::its_keys, xgroup_create},
       {"xgroup|setid", -5, Keys::second, Effect::its_keys, xgroup_setid},
       {"xgroup|destroy", 4, Keys::second, Effect::its_keys, xgroup_destroy},
@@ -161,8 +161,7 @@ CommandTable stream_group_commands() {
       {"xdelex", -5, Keys::first, Effect::its_keys, erase_by_policy},
       {"xackdel", -6, Keys::first, Effect::its_keys, erase_by_policy},
       {"xnack", -7, Keys::first, Effect::its_keys, xnack},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

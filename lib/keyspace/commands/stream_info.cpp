@@ -219,14 +219,13 @@ Reply xpending(Call& call) {
 
 }  // namespace
 
-CommandTable stream_info_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> stream_info_commands() {
+  return {
       {"xinfo|stream", -3, Keys::second, Effect::nothing, xinfo_stream},
       {"xinfo|groups", 3, Keys::second, Effect::nothing, xinfo_groups},
       {"xinfo|consumers", 4, Keys::second, Effect::nothing, xinfo_consumers},
       {"xpending", -3, Keys::first, Effect::nothing, xpending},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

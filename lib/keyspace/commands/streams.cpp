@@ -324,8 +324,8 @@ Reply xrange(Call& call) {
 
 }  // namespace
 
-CommandTable stream_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> stream_commands() {
+  return {
       {"xadd", -5, Keys::first, Effect::its_keys, xadd},
       {"xtrim", -4, Keys::first, Effect::its_keys, xtrim},
       {"xdel", -3, Keys::first, Effect::its_keys, xdel},
@@ -335,8 +335,7 @@ CommandTable stream_commands() {
       {"xlen", 2, Keys::first, Effect::nothing, xlen},
       {"xrange", -4, Keys::first, Effect::nothing, xrange},
       {"xrevrange", -4, Keys::first, Effect::nothing, xrange},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

@@ -225,8 +225,8 @@ Reply incrbyfloat(Call& call) {
 
 }  // namespace
 
-CommandTable string_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> string_commands() {
+  return {
       {"get", 2, Keys::first, Effect::nothing, get},
       {"set", -3, Keys::first, Effect::its_keys, set},
       {"setnx", 3, Keys::first, Effect::its_keys, mset},
@@ -251,8 +251,7 @@ CommandTable string_commands() {
       {"delex", -2, Keys::first, Effect::its_keys, delex},
       {"delifeq", 3, Keys::first, Effect::its_keys, delifeq},
       {"digest", 2, Keys::first, Effect::nothing, digest},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

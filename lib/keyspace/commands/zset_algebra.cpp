@@ -136,8 +136,8 @@ Reply combine_zsets(Call& call) {
 
 }  // namespace
 
-CommandTable zset_algebra_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> zset_algebra_commands() {
+  return {
       {"zunion", -3, Keys::counted, Effect::nothing, combine_zsets<unite>},
       {"zinter", -3, Keys::counted, Effect::nothing, combine_zsets<intersect>},
       {"zdiff", -3, Keys::counted, Effect::nothing, combine_zsets<subtract>},
@@ -145,8 +145,7 @@ CommandTable zset_algebra_commands() {
       {"zinterstore", -4, Keys::first_and_counted, Effect::its_keys, combine_zsets<intersect>},
       {"zdiffstore", -4, Keys::first_and_counted, Effect::its_keys, combine_zsets<subtract>},
       {"zintercard", -3, Keys::counted, Effect::nothing, combine_zsets<intersect>},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

@@ -143,8 +143,8 @@ Reply remove_range(Call& call) {
 
 }  // namespace
 
-CommandTable zset_range_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> zset_range_commands() {
+  return {
       {"zrange", -4, Keys::first, Effect::nothing, zrange},
       {"zrevrange", -4, Keys::first, Effect::nothing, zrange_by<By::rank>},
       {"zrangebyscore", -4, Keys::first, Effect::nothing, zrange_by<By::score>},
@@ -157,8 +157,7 @@ CommandTable zset_range_commands() {
       {"zremrangebyrank", 4, Keys::first, Effect::its_keys, remove_range<By::rank>},
       {"zremrangebyscore", 4, Keys::first, Effect::its_keys, remove_range<By::score>},
       {"zremrangebylex", 4, Keys::first, Effect::its_keys, remove_range<By::lex>},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

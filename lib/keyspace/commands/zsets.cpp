@@ -153,8 +153,8 @@ Reply zscan(Call& call) {
 
 }  // namespace
 
-CommandTable zset_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> zset_commands() {
+  return {
       {"zadd", -4, Keys::first, Effect::its_keys, zadd},
       {"zincrby", 4, Keys::first, Effect::its_keys, zadd},
       {"zrem", -3, Keys::first, Effect::its_keys, zrem},
@@ -168,8 +168,7 @@ CommandTable zset_commands() {
       {"zmpop", -4, Keys::counted, Effect::its_keys, zmpop},
       {"zrandmember", -2, Keys::first, Effect::nothing, zrandmember},
       {"zscan", -3, Keys::first, Effect::nothing, zscan},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit
