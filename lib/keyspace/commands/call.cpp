@@ -95,6 +95,15 @@ std::vector<Element> Call::elements_from(std::size_t first) const {
   return elements;
 }
 
+bool Call::take_flag(std::size_t index, std::initializer_list<std::pair<std::string_view, bool*>> flags) const {
+  for (const auto& [word, flag] : flags) {
+    if (!is(index, word)) continue;
+    *flag = true;
+    return true;
+  }
+  return false;
+}
+
 std::int64_t Call::integer_at(std::size_t index, std::int64_t minimum, std::int64_t maximum,
                               std::string_view why) const {
   const std::int64_t number = to_integer((*this)[index], why);

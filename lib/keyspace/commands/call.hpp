@@ -65,6 +65,8 @@ class Call {
   bool is(std::size_t index, std::string_view option, std::size_t values = 0) const {
     return index + values < size() && is_option_word(words_[index], option);
   }
+  // Sets the flag of the option that this word is. False if it is none of them.
+  bool take_flag(std::size_t index, std::initializer_list<std::pair<std::string_view, bool*>> flags) const;
   std::int64_t integer_at(std::size_t index) const { return to_integer((*this)[index]); }
   std::int64_t integer_at(std::size_t index, std::int64_t minimum, std::int64_t maximum,
                           std::string_view why = {}) const;

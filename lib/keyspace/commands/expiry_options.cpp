@@ -3,12 +3,7 @@
 namespace rdbkit {
 
 bool ExpiryConditions::take(const Call& call, std::size_t index) {
-  for (const auto& [word, flag] : {std::pair("nx", &nx), {"xx", &xx}, {"gt", &gt}, {"lt", &lt}}) {
-    if (!call.is(index, word)) continue;
-    *flag = true;
-    return true;
-  }
-  return false;
+  return call.take_flag(index, {{"nx", &nx}, {"xx", &xx}, {"gt", &gt}, {"lt", &lt}});
 }
 
 void ExpiryConditions::refuse_conflicts() const {

@@ -165,14 +165,11 @@ class GeoQuery {
 
   // Each of these moves to the option's last word.
   bool take_reply_option(std::size_t& index) {
-    for (const auto& [word, flag] : {std::pair("withdist", &with_distance),
-                                     {"withhash", &with_score},
-                                     {"withcoord", &with_point},
-                                     {"any", &takes_any}}) {
-      if (!call_.is(index, word)) continue;
-      *flag = true;
+    if (call_.take_flag(index, {{"withdist", &with_distance},
+                                {"withhash", &with_score},
+                                {"withcoord", &with_point},
+                                {"any", &takes_any}}))
       return true;
-    }
     if (call_.is(index, "asc") || call_.is(index, "desc")) {
       is_descending = call_.is(index, "desc");
       return true;

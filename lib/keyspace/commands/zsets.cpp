@@ -16,13 +16,10 @@ Reply score_or_null(const Call& call, std::optional<double> score) { return scor
 
 struct AddOptions {
   explicit AddOptions(const Call& call) : increments(call.name() == "zincrby") {
-    const std::array<std::pair<std::string_view, bool*>, 6> flags = {
-        {{"nx", &nx}, {"xx", &xx}, {"gt", &gt}, {"lt", &lt}, {"ch", &counts_changes}, {"incr", &increments}}};
-    const auto is_next = [&](const auto& flag) { return call.is(first_score, flag.first); };
-    for (auto flag = flags.begin(); (flag = std::find_if(flags.begin(), flags.end(), is_next)) != flags.end();
-         ++first_score) {
-      *flag->second = true;
-    }
+    while (call.take_flag(
+        first_score,
+        {{"nx", &nx}, {"xx", &xx}, {"gt", &gt}, {"lt", &lt}, {"ch", &counts_changes}, {"incr", &increments}}))
+      ++first_score;
     const std::size_t words = call.size() - first_score;
     if (words == 0 || words % 2 != 0) refuse_syntax();
     if (nx && xx) refuse("XX and NX options at the same time are not compatible");
@@ -83,7 +80,7 @@ Reply zmscore(Call& call) {
 
 // WITHSCORE came with Redis 7.2.
 Reply zrank(Call& call) {
-  if (call.size() > (call.store.rules()->release.has(Feature::rank_with_score) ? 4 : 3)) call.refuse_arity();
+  if (call.size() > (call.release_has(Feature::rank_with_score) ? 4 : 3)) call.refuse_arity();
   if (call.size() == 4 && !call.is(3, "withscore")) refuse_syntax();
   const auto* zset = call.find<ZsetObject>(1);
   const std::optional<std::size_t> rank = zset == nullptr ? std::nullopt : zset->rank(call[2]);
