@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "lib/keyspace/replay/partition_store.hpp"
 #include "lib/snapshot/spec/cluster.hpp"
 
 namespace rdbkit {
@@ -188,7 +189,7 @@ void Partitions::finish() {
   for (Partition& partition : partitions_) partition.out.flush();
 }
 
-void Partitions::read(std::size_t partition, Listener& listener) const {
+void Partitions::read(std::size_t partition, PartitionStore& store, const CommandVisitor& run) const {
   Input input(std::make_unique<BlockSource>(partitions_[partition]));
   const CommandTable table = all_commands();
   LoggedCommand command;
@@ -197,18 +198,18 @@ void Partitions::read(std::size_t partition, Listener& listener) const {
     SpooledFields fields(Spool::take_sized(input));
     const auto kind = static_cast<SpooledKind>(fields.number<std::uint8_t>());
     if (kind == SpooledKind::key) {
-      listener.on_key(stored_key_in(fields));
+      store.add_stored(stored_key_in(fields));
     } else if (kind == SpooledKind::context) {
       command.db = fields.number<std::uint64_t>();
-      listener.on_database(command.db, database_in(fields));
+      store.set_database(command.db, database_in(fields));
       const auto time = fields.number<UnixMs>();
       command.time = time == no_time ? std::nullopt : std::optional(time);
     } else if (kind == SpooledKind::other_database) {
       const auto db = fields.number<std::uint64_t>();
-      listener.on_other_database(db, database_in(fields));
+      store.set_other_database(db, database_in(fields));
     } else if (kind == SpooledKind::slot_flush) {
       const auto slot = fields.number<std::uint64_t>();
-      listener.on_slot_flush(slot, fields.number<std::uint64_t>());
+      store.set_slot_flush(slot, fields.number<std::uint64_t>());
     } else {
       command.spec = &table[fields.number<std::uint16_t>()];
       command.file = fields.number<std::uint32_t>();
@@ -216,7 +217,7 @@ void Partitions::read(std::size_t partition, Listener& listener) const {
       words.assign(1, command.spec->name);
       while (!fields.at_end()) words.push_back(fields.sized());
       command.words = words;
-      listener.on_command(command);
+      run(command);
     }
   }
 }

@@ -22,6 +22,8 @@
 
 namespace rdbkit {
 
+class PartitionStore;
+
 struct StoredKey {
   std::uint64_t db = 0;
   KeyHead head;
@@ -32,17 +34,6 @@ struct StoredKey {
 
 class Partitions {
  public:
-  class Listener {
-   public:
-    virtual ~Listener() = default;
-    virtual void on_key(const StoredKey& key) = 0;
-    virtual void on_database(std::uint64_t db, DatabaseId database) = 0;
-    virtual void on_other_database(std::uint64_t db, DatabaseId database) = 0;
-    virtual void on_slot_flush(std::size_t slot, std::uint64_t flush) = 0;
-    // Its first word is the name that the table has.
-    virtual void on_command(const LoggedCommand& command) = 0;
-  };
-
   // `databases` is to be as it was at each command that is added.
   Partitions(std::size_t count, const MemoryBudget& memory, const DatabaseMap& databases);
 
@@ -54,8 +45,8 @@ class Partitions {
   void add(std::size_t partition, const LoggedCommand& command, Words arguments);
   void finish();
 
-  // After finish(), from any thread.
-  void read(std::size_t partition, Listener& listener) const;
+  // After finish(), from any thread. The first word of a command is the name that the table has.
+  void read(std::size_t partition, PartitionStore& store, const CommandVisitor& run) const;
 
  private:
   struct Block {

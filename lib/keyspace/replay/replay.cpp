@@ -41,7 +41,7 @@ Store::Options store_options_for(const ReplayPlan& plan) {
 }
 
 // Runs commands on a store of its own, and notes how they went.
-class Runner final : public Partitions::Listener {
+class Runner {
  public:
   Runner(const ReplayPlan& plan, DatabaseMap& databases)
       : store(plan.aof.snapshot(), store_options_for(plan), databases,
@@ -60,12 +60,7 @@ class Runner final : public Partitions::Listener {
     session_.random.seed(0);
   }
 
-  void on_key(const StoredKey& key) override { store.add_stored(key); }
-  void on_database(std::uint64_t db, DatabaseId database) override { store.set_database(db, database); }
-  void on_other_database(std::uint64_t db, DatabaseId database) override { store.set_other_database(db, database); }
-  void on_slot_flush(std::size_t slot, std::uint64_t flush) override { store.set_slot_flush(slot, flush); }
-
-  void on_command(const LoggedCommand& command) override {
+  void run(const LoggedCommand& command) {
     session_.db = command.db;
     store.set_time_of_command(command.time.value_or(plan_.aof.snapshot_time().value_or(0)));
     const Reply reply = session_.run(*command.spec, command.words);
@@ -216,10 +211,10 @@ class Replay {
     switch (command.spec->effect) {
       case Effect::nothing: return;
       case Effect::session:
-        if (command.spec->name == "select" && !selected_db(command)) keyless_.on_command(command);
+        if (command.spec->name == "select" && !selected_db(command)) keyless_.run(command);
         return;
       case Effect::libraries:
-      case Effect::all_keys: return keyless_.on_command(command);
+      case Effect::all_keys: return keyless_.run(command);
       case Effect::its_keys:
       case Effect::each_key: return share_out_by_keys(command);
     }
@@ -245,7 +240,7 @@ class Replay {
       std::exception_ptr failure;
       try {
         runner.restart(job->room);
-        partitions_.read(job->partition, runner);
+        partitions_.read(job->partition, runner.store, [&](const LoggedCommand& command) { runner.run(command); });
         results.set_order(1 + job->partition);
         runner.store.for_each_entry([&](std::uint64_t db, std::string_view name, const KeyEntry& entry) {
           runner.store.write(results.add_key(db, entry.expires_at_ms.has_value()), db, name, entry);
