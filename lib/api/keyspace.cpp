@@ -11,9 +11,10 @@ namespace rdbkit {
 namespace {
 
 Store::Options store_options(const KeyspaceOptions& options) {
-  Store::Options result{.target = release_if_named(options.target), .now = options.now_ms, .may_be_saved = true};
-  result.settings = Settings::of(options.settings);
-  return result;
+  return {.target = release_if_named(options.target),
+          .settings = Settings::of(options.settings),
+          .now = options.now_ms,
+          .may_be_saved = true};
 }
 
 }  // namespace

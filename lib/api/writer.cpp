@@ -13,9 +13,8 @@ namespace rdbkit {
 namespace {
 
 OutputPlan plan_for(const WriterOptions& options) {
-  OutputRequest request{.release = &release_named(options.target), .is_target = true};
-  request.settings = Settings::of(options.settings);
-  return plan_output(request);
+  return plan_output(
+      {.release = &release_named(options.target), .is_target = true, .settings = Settings::of(options.settings)});
 }
 
 }  // namespace

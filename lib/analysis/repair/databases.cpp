@@ -34,8 +34,7 @@ std::optional<Digest> contents_at(const InputFile& file, const Survey& survey, s
 }
 
 std::vector<RepeatedKey> compare_values(const InputFile& file, const Survey& survey, std::vector<Repeat> repeats) {
-  std::sort(repeats.begin(), repeats.end(),
-            [](const Repeat& left, const Repeat& right) { return left.place < right.place; });
+  std::ranges::sort(repeats, {}, &Repeat::place);
   Decoder decoder(Input(), "", {});
   std::vector<RepeatedKey> keys;
   for (const Repeat& repeat : repeats) {

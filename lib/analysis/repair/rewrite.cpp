@@ -230,13 +230,11 @@ class Rewriter {
 
 void rewrite(const InputFile& file, Survey& survey, const RewriteOptions& options, LossGate& gate) {
   RepairReport& report = survey.report;
-  const auto by_start = [](const Gap& left, const Gap& right) { return left.start < right.start; };
-  const auto by_offset = [](const KeyNote& left, const KeyNote& right) { return left.offset < right.offset; };
-  std::ranges::stable_sort(report.gaps, by_start);
+  std::ranges::stable_sort(report.gaps, {}, &Gap::start);
   Rewriter(file, survey, options, gate).run();
-  std::ranges::stable_sort(report.gaps, by_start);
-  std::ranges::stable_sort(report.lost_keys, by_offset);
-  std::ranges::stable_sort(report.doubtful_keys, by_offset);
+  std::ranges::stable_sort(report.gaps, {}, &Gap::start);
+  std::ranges::stable_sort(report.lost_keys, {}, &KeyNote::offset);
+  std::ranges::stable_sort(report.doubtful_keys, {}, &KeyNote::offset);
 }
 
 }  // namespace rdbkit

@@ -1,6 +1,7 @@
 #include "lib/analysis/stats/growth.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include <fmt/format.h>
 
@@ -13,9 +14,8 @@ using GrowthRows = std::map<std::string, Growth::Row>;
 
 std::vector<Growth::Row> ranked_changes(std::vector<Growth::Row> rows) {
   std::erase_if(rows, [](const Growth::Row& row) { return !row.has_changed(); });
-  std::ranges::stable_sort(rows, [](const Growth::Row& left, const Growth::Row& right) {
-    return std::abs(left.memory_bytes()) > std::abs(right.memory_bytes());
-  });
+  std::ranges::stable_sort(rows, std::greater(),
+                           [](const Growth::Row& row) { return std::abs(row.memory_bytes()); });
   return rows;
 }
 
@@ -53,9 +53,7 @@ void compare_large_keys(const Stats& older, const Stats& newer, bool has_watched
       growth.has_unchecked_keys = true;
     }
   }
-  std::ranges::stable_sort(growth.keys, [](const Growth::Key& left, const Growth::Key& right) {
-    return left.grown_by > right.grown_by;
-  });
+  std::ranges::stable_sort(growth.keys, std::greater(), &Growth::Key::grown_by);
 }
 
 std::vector<std::string> doubts_about(const Stats& older, const Stats& newer) {

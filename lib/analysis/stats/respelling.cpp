@@ -1,5 +1,6 @@
 #include "lib/analysis/stats/respelling.hpp"
 
+#include <algorithm>
 #include <array>
 #include <map>
 
@@ -38,10 +39,8 @@ std::string without_java_part(std::string_view pattern, const KeySyntax& syntax)
 // A length that is a digit made one identifier with the word after it.
 bool has_lost_word_to_java_length(std::string_view pattern, const KeySyntax& syntax) {
   const std::string bare = std::string(java_string_start).append(any_part);
-  for (const Splitter::Segment& part : syntax.splitter_for(pattern).parts(pattern)) {
-    if (part.name.ends_with(bare)) return true;
-  }
-  return false;
+  const auto ends_bare = [&](const Splitter::Segment& part) { return part.name.ends_with(bare); };
+  return std::ranges::any_of(syntax.splitter_for(pattern).parts(pattern), ends_bare);
 }
 
 // Identifiers with separators in them, for the * that follows this text.

@@ -33,8 +33,7 @@ void TopKeys::trim() {
 std::vector<KeyFacts> TopKeys::best_first() const {
   std::vector<KeyFacts> keys;
   keys.reserve(entries_.size());
-  for (const RankedKey& entry : entries_) keys.push_back(entry.key);
-  std::reverse(keys.begin(), keys.end());
+  for (auto entry = entries_.rbegin(); entry != entries_.rend(); ++entry) keys.push_back(entry->key);
   return keys;
 }
 

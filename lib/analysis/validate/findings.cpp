@@ -15,8 +15,7 @@ void Findings::take_from(Findings& other) {
 }
 
 void Findings::sort_by_offset() {
-  std::ranges::stable_sort(
-      listed_, [](const Finding& left, const Finding& right) { return left.place.offset < right.place.offset; });
+  std::ranges::stable_sort(listed_, {}, [](const Finding& finding) { return finding.place.offset; });
 }
 
 void Findings::set_file(const std::string& file) {

@@ -1,3 +1,4 @@
+#include "lib/base/numbers.hpp"
 #include "lib/keyspace/commands/picking.hpp"
 
 namespace rdbkit {
@@ -158,8 +159,7 @@ Reply lrem(Call& call) {
   const std::int64_t limit = call.integer_at(2);
   const auto* list = call.find<ListObject>(1);
   if (list == nullptr) return integer(0);
-  const auto bits = static_cast<std::size_t>(limit);
-  const std::size_t maximum = limit < 0 ? 0 - bits : bits;
+  const std::size_t maximum = magnitude_of(limit);
   std::vector<std::size_t> places =
       nearest_places_of(*list, call[3], limit < 0 ? End::right : End::left, maximum == 0 ? SIZE_MAX : maximum);
   if (places.empty()) return integer(0);

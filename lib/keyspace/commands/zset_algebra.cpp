@@ -54,8 +54,7 @@ struct Query {
     }
     // The order of a sum shows in its last digit, so it is the server's: from the smallest set up.
     if (call.name().starts_with("zdiff")) return;
-    std::ranges::stable_sort(operands,
-                             [](const Operand& left, const Operand& right) { return left.size() < right.size(); });
+    std::ranges::stable_sort(operands, {}, &Operand::size);
   }
 
   double weighted(const Operand& operand, double score) const {

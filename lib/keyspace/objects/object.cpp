@@ -2,15 +2,6 @@
 #include "lib/keyspace/objects/rules.hpp"
 
 namespace rdbkit {
-namespace {
-
-detail::Rules detail_for(std::string_view target, const std::map<std::string, std::string>& settings) {
-  detail::Rules chosen{release_named(target)};
-  for (const auto& [name, value] : settings) chosen.settings.set(name, value);
-  return chosen;
-}
-
-}  // namespace
 
 std::string_view name_of(ObjectEncoding encoding) {
   static constexpr auto names =
@@ -20,7 +11,7 @@ std::string_view name_of(ObjectEncoding encoding) {
 }
 
 EncodingRules::EncodingRules(std::string_view target, const std::map<std::string, std::string>& settings)
-    : EncodingRules(detail_for(target, settings)) {}
+    : EncodingRules(detail::Rules{release_named(target), Settings::of(settings)}) {}
 
 EncodingRules::EncodingRules(const detail::Rules& rules) : rules_(std::make_shared<detail::Rules>(rules)) {}
 

@@ -137,9 +137,7 @@ void PartitionStore::make_room() {
       if (commands_ - slot.last_use > min_idle) idle.push_back({&space, &named});
     }
   }
-  std::sort(idle.begin(), idle.end(), [](const Use& left, const Use& right) {
-    return left.slot->second.last_use < right.slot->second.last_use;
-  });
+  std::ranges::sort(idle, {}, [](const Use& use) { return use.slot->second.last_use; });
   for (auto use = idle.begin(); use != idle.end() && weight_ > room_ / 2; ++use) put_aside(*use);
   weight_ -= weight_of_space * std::erase_if(spaces_, [](const auto& space) { return space.second.slots.empty(); });
   weight_to_act_at_ = std::max(room_, weight_ + room_ / 4);

@@ -154,9 +154,8 @@ class Replay {
     queue.throw_any_failure();
 
     write_result(sink);
-    std::ranges::stable_sort(keyless_.outcome.losses, [](const Loss& left, const Loss& right) {
-      return std::tie(left.place.db, left.place.key) < std::tie(right.place.db, right.place.key);
-    });
+    std::ranges::stable_sort(keyless_.outcome.losses, {},
+                             [](const Loss& loss) { return std::tie(loss.place.db, loss.place.key); });
     return std::move(keyless_.outcome);
   }
 

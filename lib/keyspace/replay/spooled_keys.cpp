@@ -46,9 +46,7 @@ std::uint64_t SpooledKeys::write_to(Output& out, Encoder& encoder, const InputFi
     writer.close_run();
     runs.insert(runs.end(), writer.runs_.begin(), writer.runs_.end());
   }
-  std::ranges::stable_sort(runs, [](const Writer::KeyRun& left, const Writer::KeyRun& right) {
-    return std::pair(left.db, left.order) < std::pair(right.db, right.order);
-  });
+  std::ranges::stable_sort(runs, {}, [](const Writer::KeyRun& run) { return std::pair(run.db, run.order); });
 
   std::uint64_t keys = 0;
   for (auto run = runs.begin(); run != runs.end(); ++run) {

@@ -1,5 +1,6 @@
 #include "lib/keyspace/store/snapshot_store.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "lib/base/fail.hpp"
@@ -168,9 +169,7 @@ std::vector<const SnapshotStore::NamedSlot*> SnapshotStore::Database::changes_in
   for (const auto& named : slots) {
     if (named.second.first_change) changes.push_back(&named);
   }
-  std::sort(changes.begin(), changes.end(), [](const auto* left, const auto* right) {
-    return left->second.first_change < right->second.first_change;
-  });
+  std::ranges::sort(changes, {}, [](const NamedSlot* named) { return named->second.first_change; });
   return changes;
 }
 
