@@ -23,8 +23,6 @@ KeyMeter::KeyMeter(const Release* writer, const ServerModel& server)
                   [this](QuicklistEncoder::NodeKind, std::string_view node) { add_block(node.size()); }),
       stream_node_(model_.release().backlen) {}
 
-KeyMeter::~KeyMeter() = default;
-
 template <typename Read>
 void KeyMeter::observe(RecordReader& reader, Read read) {
   const auto stop_observing = [](StoredValue* observed) { observed->set_observer(nullptr); };

@@ -27,7 +27,6 @@ class KeyMeter final : private ValueVisitor, private Observer {
   KeyMeter(const Release* writer, const ServerModel& server);
   KeyMeter(const KeyMeter&) = delete;
   KeyMeter& operator=(const KeyMeter&) = delete;
-  ~KeyMeter() override;
 
   // Reads or previews the key's value. The result lasts until the next call.
   using ReadMethod = void (RecordReader::*)(ValueVisitor&);

@@ -93,7 +93,6 @@ class MemoryModel {
   double mean_skiplist_node(std::uint64_t without_levels) const;
   std::uint64_t expiry_index(const HashShape& shape) const;
   std::uint64_t valkey_expiry_index(const HashShape& shape) const;
-  std::uint64_t links_without_values(std::uint64_t entries) const;
 
   const Release& release_;
   Allocator allocator_;

@@ -41,11 +41,7 @@ UnixMs Store::lifetime_left(UnixMs expiry) const {
   return expiry - now_ - (delayed_expiries_.contains(expiry) ? lifetime_delay_ : 0);
 }
 
-std::uint64_t Store::count_keys(std::uint64_t db) {
-  std::uint64_t keys = 0;
-  for_each_key(db, [&](std::string_view /*name*/, Type /*type*/) { ++keys; });
-  return keys;
-}
+std::uint64_t Store::count_keys(std::uint64_t /*db*/) { throw std::logic_error("this store cannot list its keys"); }
 
 void Store::for_each_key(std::uint64_t /*db*/, const std::function<void(std::string_view, Type)>& /*visit*/) {
   throw std::logic_error("this store cannot list its keys");
