@@ -85,8 +85,7 @@ class BoundaryFinder {
   // Of the section's keys, those whose names the current database has already.
   Tally repeats_in(std::size_t index) const {
     Tally tally;
-    const auto is_earlier = [&](const RepeatedKey& key) { return key.place < sections_[index].start; };
-    for (auto key = std::partition_point(repeats_.begin(), repeats_.end(), is_earlier);
+    for (auto key = std::ranges::lower_bound(repeats_, sections_[index].start, {}, &Repeat::place);
          key != repeats_.end() && survey_.section_at(key->place) == index; ++key) {
       if (key->first_place < sections_[first_].start || key->first_place >= sections_[index].start) continue;
       tally.copies += key->has_same_value ? 1U : 0U;

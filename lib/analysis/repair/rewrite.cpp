@@ -165,8 +165,7 @@ class Rewriter {
   }
 
   bool write_partial(const KeyNote& lost) {
-    const auto is_earlier = [&](const Survey::Stretch& stretch) { return stretch.start <= lost.offset; };
-    const auto next = std::partition_point(survey_.stretches.begin(), survey_.stretches.end(), is_earlier);
+    const auto next = std::ranges::upper_bound(survey_.stretches, lost.offset, {}, &Survey::Stretch::start);
     const std::uint64_t end = next == survey_.stretches.end() ? file_.size() : next->start;
     PartialValue value(file_, lost.offset, end, survey_.damaged_collections.at(lost.offset), options_.memory);
     if (value.is_empty()) return false;

@@ -1,5 +1,7 @@
 #include "lib/analysis/repair/survey.hpp"
 
+#include <algorithm>
+
 #include "lib/analysis/repair/databases.hpp"
 #include "lib/analysis/repair/module_census.hpp"
 #include "lib/analysis/repair/search.hpp"
@@ -321,13 +323,11 @@ class Surveyor {
 }  // namespace
 
 const Survey::Stretch& Survey::stretch_at(std::uint64_t offset) const {
-  return *std::prev(std::partition_point(stretches.begin(), stretches.end(),
-                                         [&](const Stretch& stretch) { return stretch.start <= offset; }));
+  return *std::prev(std::ranges::upper_bound(stretches, offset, {}, &Stretch::start));
 }
 
 std::size_t Survey::section_at(std::uint64_t offset) const {
-  const auto after = std::partition_point(sections.begin(), sections.end(),
-                                          [&](const Section& section) { return section.start <= offset; });
+  const auto after = std::ranges::upper_bound(sections, offset, {}, &Section::start);
   return static_cast<std::size_t>(after - sections.begin()) - 1;
 }
 

@@ -16,8 +16,6 @@ LoadingRelease loading_release(const Release* writer, const Release* target) {
 ValueChecker::ValueChecker(Findings& findings, const LoadingRelease& loader, const Resources& resources)
     : findings_(findings), loader_(loader), threads_(resources.threads), repeats_(resources.memory.half_join()) {}
 
-ValueChecker::~ValueChecker() = default;
-
 void ValueChecker::watch(Decoder& decoder) {
   decoder_ = &decoder;
   decoder.set_observer(this);

@@ -27,7 +27,6 @@ LoadingRelease loading_release(const Release* writer, const Release* target);
 class ValueChecker final : public Observer, private ValueVisitor {
  public:
   ValueChecker(Findings& findings, const LoadingRelease& loader, const Resources& resources);
-  ~ValueChecker() override;
 
   // Becomes the decoder's observer.
   void watch(Decoder& decoder);

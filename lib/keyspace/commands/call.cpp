@@ -95,7 +95,7 @@ std::vector<Element> Call::elements_from(std::size_t first) const {
   return elements;
 }
 
-bool Call::take_flag(std::size_t index, std::initializer_list<std::pair<std::string_view, bool*>> flags) const {
+bool Call::take_flag(std::size_t index, Flags flags) const {
   for (const auto& [word, flag] : flags) {
     if (!is(index, word)) continue;
     *flag = true;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <concepts>
+#include <initializer_list>
 
 #include "lib/base/display.hpp"
 #include "lib/keyspace/commands/c_strings.hpp"
@@ -65,8 +66,9 @@ class Call {
   bool is(std::size_t index, std::string_view option, std::size_t values = 0) const {
     return index + values < size() && is_option_word(words_[index], option);
   }
+  using Flags = std::initializer_list<std::pair<std::string_view, bool*>>;
   // Sets the flag of the option that this word is. False if it is none of them.
-  bool take_flag(std::size_t index, std::initializer_list<std::pair<std::string_view, bool*>> flags) const;
+  bool take_flag(std::size_t index, Flags flags) const;
   std::int64_t integer_at(std::size_t index) const { return to_integer((*this)[index]); }
   std::int64_t integer_at(std::size_t index, std::int64_t minimum, std::int64_t maximum,
                           std::string_view why = {}) const;

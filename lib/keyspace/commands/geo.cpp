@@ -165,11 +165,9 @@ class GeoQuery {
 
   // Each of these moves to the option's last word.
   bool take_reply_option(std::size_t& index) {
-    if (call_.take_flag(index, {{"withdist", &with_distance},
-                                {"withhash", &with_score},
-                                {"withcoord", &with_point},
-                                {"any", &takes_any}}))
-      return true;
+    const Call::Flags flags = {
+        {"withdist", &with_distance}, {"withhash", &with_score}, {"withcoord", &with_point}, {"any", &takes_any}};
+    if (call_.take_flag(index, flags)) return true;
     if (call_.is(index, "asc") || call_.is(index, "desc")) {
       is_descending = call_.is(index, "desc");
       return true;

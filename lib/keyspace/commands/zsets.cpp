@@ -16,10 +16,9 @@ Reply score_or_null(const Call& call, std::optional<double> score) { return scor
 
 struct AddOptions {
   explicit AddOptions(const Call& call) : increments(call.name() == "zincrby") {
-    while (call.take_flag(
-        first_score,
-        {{"nx", &nx}, {"xx", &xx}, {"gt", &gt}, {"lt", &lt}, {"ch", &counts_changes}, {"incr", &increments}}))
-      ++first_score;
+    const Call::Flags flags = {{"nx", &nx},          {"xx", &xx}, {"gt", &gt}, {"lt", &lt}, {"ch", &counts_changes},
+                               {"incr", &increments}};
+    while (call.take_flag(first_score, flags)) ++first_score;
     const std::size_t words = call.size() - first_score;
     if (words == 0 || words % 2 != 0) refuse_syntax();
     if (nx && xx) refuse("XX and NX options at the same time are not compatible");

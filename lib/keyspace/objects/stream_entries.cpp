@@ -41,8 +41,7 @@ void StreamEntries::Node::read_fields(std::size_t item, std::vector<Element>& fi
 }
 
 std::size_t StreamEntries::Node::place_of(StreamId id) const {
-  const auto is_before = [&](const Item& item) { return item.id < id; };
-  return static_cast<std::size_t>(std::partition_point(items.begin(), items.end(), is_before) - items.begin());
+  return static_cast<std::size_t>(std::ranges::lower_bound(items, id, {}, &Item::id) - items.begin());
 }
 
 void StreamEntries::Node::append(StreamId id, std::span<const Element> fields, bool is_erased) {
