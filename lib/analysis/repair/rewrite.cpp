@@ -165,8 +165,7 @@ class Rewriter {
   }
 
   bool write_partial(const KeyNote& lost) {
-    const auto is_earlier = [&](const Survey::Stretch& stretch) { return stretch.start <= lost.offset; };
-    const auto next = std::partition_point(survey_.stretches.begin(), survey_.stretches.end(), is_earlier);
+    const auto next = std::ranges::upper_bound(survey_.stretches, lost.offset, {}, &Survey::Stretch::start);
     const std::uint64_t end = next == survey_.stretches.end() ? file_.size() : next->start;
     PartialValue value(file_, lost.offset, end, survey_.damaged_collections.at(lost.offset), options_.memory);
     if (value.is_empty()) return false;
@@ -230,13 +229,11 @@ class Rewriter {
 
 void rewrite(const InputFile& file, Survey& survey, const RewriteOptions& options, LossGate& gate) {
   RepairReport& report = survey.report;
-  const auto by_start = [](const Gap& left, const Gap& right) { return left.start < right.start; };
-  const auto by_offset = [](const KeyNote& left, const KeyNote& right) { return left.offset < right.offset; };
-  std::ranges::stable_sort(report.gaps, by_start);
+  std::ranges::stable_sort(report.gaps, {}, &Gap::start);
   Rewriter(file, survey, options, gate).run();
-  std::ranges::stable_sort(report.gaps, by_start);
-  std::ranges::stable_sort(report.lost_keys, by_offset);
-  std::ranges::stable_sort(report.doubtful_keys, by_offset);
+  std::ranges::stable_sort(report.gaps, {}, &Gap::start);
+  std::ranges::stable_sort(report.lost_keys, {}, &KeyNote::offset);
+  std::ranges::stable_sort(report.doubtful_keys, {}, &KeyNote::offset);
 }
 
 }  // namespace rdbkit

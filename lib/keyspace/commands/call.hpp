@@ -3,6 +3,7 @@
 #pragma once
 
 #include <concepts>
+#include <initializer_list>
 
 #include "lib/base/display.hpp"
 #include "lib/keyspace/commands/c_strings.hpp"
@@ -65,6 +66,9 @@ class Call {
   bool is(std::size_t index, std::string_view option, std::size_t values = 0) const {
     return index + values < size() && is_option_word(words_[index], option);
   }
+  using Flags = std::initializer_list<std::pair<std::string_view, bool*>>;
+  // Sets the flag of the option that this word is. False if it is none of them.
+  bool take_flag(std::size_t index, Flags flags) const;
   std::int64_t integer_at(std::size_t index) const { return to_integer((*this)[index]); }
   std::int64_t integer_at(std::size_t index, std::int64_t minimum, std::int64_t maximum,
                           std::string_view why = {}) const;
@@ -163,28 +167,28 @@ class Call {
   Words words_;
 };
 
-CommandTable transaction_commands();
-CommandTable key_commands();
-CommandTable expiry_commands();
-CommandTable payload_commands();
-CommandTable sort_commands();
-CommandTable function_commands();
-CommandTable string_commands();
-CommandTable bit_commands();
-CommandTable hyperloglog_commands();
-CommandTable list_commands();
-CommandTable hash_commands();
-CommandTable field_expiry_commands();
-CommandTable set_commands();
-CommandTable zset_commands();
-CommandTable zset_range_commands();
-CommandTable zset_algebra_commands();
-CommandTable geo_commands();
-CommandTable stream_commands();
-CommandTable stream_group_commands();
-CommandTable stream_delivery_commands();
-CommandTable stream_info_commands();
-CommandTable array_commands();
-CommandTable blocking_commands();
+std::vector<CommandSpec> transaction_commands();
+std::vector<CommandSpec> key_commands();
+std::vector<CommandSpec> expiry_commands();
+std::vector<CommandSpec> payload_commands();
+std::vector<CommandSpec> sort_commands();
+std::vector<CommandSpec> function_commands();
+std::vector<CommandSpec> string_commands();
+std::vector<CommandSpec> bit_commands();
+std::vector<CommandSpec> hyperloglog_commands();
+std::vector<CommandSpec> list_commands();
+std::vector<CommandSpec> hash_commands();
+std::vector<CommandSpec> field_expiry_commands();
+std::vector<CommandSpec> set_commands();
+std::vector<CommandSpec> zset_commands();
+std::vector<CommandSpec> zset_range_commands();
+std::vector<CommandSpec> zset_algebra_commands();
+std::vector<CommandSpec> geo_commands();
+std::vector<CommandSpec> stream_commands();
+std::vector<CommandSpec> stream_group_commands();
+std::vector<CommandSpec> stream_delivery_commands();
+std::vector<CommandSpec> stream_info_commands();
+std::vector<CommandSpec> array_commands();
+std::vector<CommandSpec> blocking_commands();
 
 }  // namespace rdbkit

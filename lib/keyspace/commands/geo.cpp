@@ -165,14 +165,9 @@ class GeoQuery {
 
   // Each of these moves to the option's last word.
   bool take_reply_option(std::size_t& index) {
-    for (const auto& [word, flag] : {std::pair("withdist", &with_distance),
-                                     {"withhash", &with_score},
-                                     {"withcoord", &with_point},
-                                     {"any", &takes_any}}) {
-      if (!call_.is(index, word)) continue;
-      *flag = true;
-      return true;
-    }
+    const Call::Flags flags = {
+        {"withdist", &with_distance}, {"withhash", &with_score}, {"withcoord", &with_point}, {"any", &takes_any}};
+    if (call_.take_flag(index, flags)) return true;
     if (call_.is(index, "asc") || call_.is(index, "desc")) {
       is_descending = call_.is(index, "desc");
       return true;
@@ -282,8 +277,8 @@ Reply geosearch(Call& call) {
 
 }  // namespace
 
-CommandTable geo_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> geo_commands() {
+  return {
       {"geoadd", -5, Keys::first, Effect::its_keys, geoadd},
       {"geopos", -2, Keys::first, Effect::nothing, geopos},
       {"geohash", -2, Keys::first, Effect::nothing, geopos},
@@ -294,8 +289,7 @@ CommandTable geo_commands() {
       {"georadius_ro", -6, Keys::first, Effect::nothing, geosearch},
       {"georadiusbymember", -5, Keys::radius, Effect::its_keys, geosearch},
       {"georadiusbymember_ro", -5, Keys::first, Effect::nothing, geosearch},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit

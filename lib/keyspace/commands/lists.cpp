@@ -1,3 +1,4 @@
+#include "lib/base/numbers.hpp"
 #include "lib/keyspace/commands/picking.hpp"
 
 namespace rdbkit {
@@ -158,8 +159,7 @@ Reply lrem(Call& call) {
   const std::int64_t limit = call.integer_at(2);
   const auto* list = call.find<ListObject>(1);
   if (list == nullptr) return integer(0);
-  const auto bits = static_cast<std::size_t>(limit);
-  const std::size_t maximum = limit < 0 ? 0 - bits : bits;
+  const std::size_t maximum = magnitude_of(limit);
   std::vector<std::size_t> places =
       nearest_places_of(*list, call[3], limit < 0 ? End::right : End::left, maximum == 0 ? SIZE_MAX : maximum);
   if (places.empty()) return integer(0);
@@ -217,8 +217,8 @@ Reply lpos(Call& call) {
 
 }  // namespace
 
-CommandTable list_commands() {
-  static constexpr auto table = std::to_array<CommandSpec>({
+std::vector<CommandSpec> list_commands() {
+  return {
       {"lpush", -3, Keys::first, Effect::its_keys, push<End::left>},
       {"rpush", -3, Keys::first, Effect::its_keys, push<End::right>},
       {"lpushx", -3, Keys::first, Effect::its_keys, push<End::left>},
@@ -236,8 +236,7 @@ CommandTable list_commands() {
       {"linsert", 5, Keys::first, Effect::its_keys, linsert},
       {"lrem", 4, Keys::first, Effect::its_keys, lrem},
       {"lpos", -3, Keys::first, Effect::nothing, lpos},
-  });
-  return table;
+  };
 }
 
 }  // namespace rdbkit
