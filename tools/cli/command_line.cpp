@@ -1,14 +1,12 @@
-#include "tools/cli/command_line.hpp"
-
 #include <array>
 #include <filesystem>
 
 #include "lib/base/display.hpp"
 #include "lib/base/fail.hpp"
 #include "lib/io/file.hpp"
+#include "tools/cli/commands.hpp"
 #include "tools/cli/completion.hpp"
 #include "tools/cli/help.hpp"
-#include "tools/cli/option_values.hpp"
 #include "tools/cli/parser.hpp"
 #include "tools/cli/terminal.hpp"
 #include "tools/jobs/suggestion.hpp"

@@ -7,7 +7,7 @@
 #include "lib/base/display.hpp"
 #include "lib/io/output_file.hpp"
 #include "tools/cli/advice.hpp"
-#include "tools/cli/command_line.hpp"
+#include "tools/cli/commands.hpp"
 #include "tools/cli/credentials.hpp"
 #include "tools/cli/terminal.hpp"
 #include "tools/jobs/aof_folder.hpp"

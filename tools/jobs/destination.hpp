@@ -56,4 +56,9 @@ class Destination {
   std::optional<AofFolder> folder_;
 };
 
+// For `repair` and `exec`, which write a snapshot or an AOF. Throws if the name is that of another format.
+OutputFormat snapshot_format_of_name(const std::string& path);
+// Throws if the release would not start on a snapshot as its AOF.
+void check_starts_on_preamble(const Release& release);
+
 }  // namespace rdbkit

@@ -5,7 +5,6 @@
 #include "lib/keyspace/store/save.hpp"
 #include "tools/jobs/destination.hpp"
 #include "tools/jobs/output_names.hpp"
-#include "tools/jobs/snapshot_output.hpp"
 
 namespace rdbkit {
 namespace {

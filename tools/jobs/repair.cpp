@@ -2,7 +2,6 @@
 
 #include "lib/base/fail.hpp"
 #include "lib/keyspace/analysis/repair_aof.hpp"
-#include "tools/jobs/snapshot_output.hpp"
 
 namespace rdbkit {
 namespace {

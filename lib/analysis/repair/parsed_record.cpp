@@ -48,25 +48,8 @@ void RecordParser::seek(std::uint64_t offset, const Decoder::Context& context, s
 
 ParsedRecord RecordParser::next() {
   ParsedRecord parsed;
-  next(parsed);
-  return parsed;
-}
-
-void RecordParser::next(ParsedRecord& parsed) {
   parsed.start = offset();
   parsed.context = context();
-  parsed.verdict = ParsedRecord::Verdict::unreadable;
-  parsed.ran_out_of_input = false;
-  parsed.problem.clear();
-  parsed.kind.reset();
-  parsed.db = 0;
-  parsed.name.clear();
-  parsed.script.clear();
-  parsed.module.clear();
-  parsed.layout = Layout::string;
-  parsed.expires_at_ms.reset();
-  parsed.has_usage_hint = false;
-  parsed.announced_keys = 0;
   if (!findings_.listed().empty()) findings_ = {};
   try {
     read_into(parsed);
@@ -85,6 +68,7 @@ void RecordParser::next(ParsedRecord& parsed) {
       (parsed.verdict == ParsedRecord::Verdict::bad || parsed.verdict == ParsedRecord::Verdict::rebuildable)) {
     try_rebuilding(parsed);
   }
+  return parsed;
 }
 
 void RecordParser::read_into(ParsedRecord& parsed) {

@@ -48,8 +48,6 @@ class RecordParser {
   void seek(std::uint64_t offset, const Decoder::Context& context, std::uint64_t limit = UINT64_MAX);
   // After an unreadable record, or the end record, seek() must come next.
   ParsedRecord next();
-  // The same, into one whose strings have memory already.
-  void next(ParsedRecord& parsed);
   const Decoder::Context& context() const { return decoder_.context(); }
   std::uint64_t offset() const { return decoder_.offset(); }
 

@@ -1,6 +1,7 @@
 #include "lib/analysis/repair/survey.hpp"
 
 #include <algorithm>
+#include <deque>
 
 #include "lib/analysis/repair/databases.hpp"
 #include "lib/analysis/repair/module_census.hpp"
@@ -34,30 +35,6 @@ Release lenient_release(const SurveyOptions& options) {
 bool is_dragonfly(const ParsedRecord& parsed) {
   return parsed.dialect_after == Dialect::dragonfly || parsed.dialect_after == Dialect::maybe_dragonfly;
 }
-
-// The latest records, the oldest first. Their places are used again and again, which spares an allocation for each name.
-class RecentRecords {
- public:
-  std::size_t size() const { return size_; }
-  bool empty() const { return size_ == 0; }
-  ParsedRecord& operator[](std::size_t index) { return places_[(first_ + index) % places_.size()]; }
-  const ParsedRecord& operator[](std::size_t index) const { return places_[(first_ + index) % places_.size()]; }
-  const ParsedRecord& front() const { return (*this)[0]; }
-  const ParsedRecord& back() const { return (*this)[size_ - 1]; }
-
-  ParsedRecord& next_place() { return (*this)[size_]; }
-  void take_next_place() { ++size_; }
-  void pop_back() { --size_; }
-  void pop_front() {
-    ++first_;
-    --size_;
-  }
-
- private:
-  std::array<ParsedRecord, std::bit_ceil(records_in_doubt + 1)> places_;
-  std::size_t first_ = 0;
-  std::size_t size_ = 0;
-};
 
 class Surveyor {
  public:
@@ -94,8 +71,7 @@ class Surveyor {
  private:
   // False at the end.
   bool take_record() {
-    ParsedRecord& parsed = in_doubt_.next_place();
-    reader_.next(parsed);
+    ParsedRecord parsed = reader_.next();
     file_.report_progress(parsed.start, parsed.end);
     if (parsed.kind == RecordKind::end || !parsed.has_end()) {
       if (options_.is_trusted || search_.is_last_end_mark(parsed.start)) return note_end(parsed);
@@ -107,7 +83,7 @@ class Surveyor {
       return recover_from(parsed);
     }
     has_size_hints_ |= parsed.kind == RecordKind::size_hint;
-    in_doubt_.take_next_place();
+    in_doubt_.push_back(std::move(parsed));
     if (!options_.is_trusted) take_second_opinion();
     while (in_doubt_.size() > records_in_doubt) keep_oldest();
     return true;
@@ -238,7 +214,7 @@ class Surveyor {
   }
 
   void keep_oldest() {
-    const ParsedRecord& parsed = in_doubt_.front();
+    const ParsedRecord parsed = std::move(in_doubt_.front());
     in_doubt_.pop_front();
     RepairReport& report = survey_.report;
     if (parsed.kind == RecordKind::select_db)
@@ -311,7 +287,7 @@ class Surveyor {
   RecordParser reader_;
   Evidence evidence_;
   Search search_;
-  RecentRecords in_doubt_;
+  std::deque<ParsedRecord> in_doubt_;  // The latest records, the oldest first.
   std::uint64_t searched_until_ = 0;
   bool has_size_hints_ = false;
   DigestJoin<PlacedDigest> names_;
