@@ -7,6 +7,7 @@
 #include "tools/cli/commands.hpp"
 #include "tools/cli/completion.hpp"
 #include "tools/cli/help.hpp"
+#include "tools/cli/option_values.hpp"
 #include "tools/cli/parser.hpp"
 #include "tools/cli/terminal.hpp"
 #include "tools/jobs/suggestion.hpp"
