@@ -33,7 +33,8 @@ void TopKeys::trim() {
 std::vector<KeyFacts> TopKeys::best_first() const {
   std::vector<KeyFacts> keys;
   keys.reserve(entries_.size());
-  for (auto entry = entries_.rbegin(); entry != entries_.rend(); ++entry) keys.push_back(entry->key);
+  for (const RankedKey& entry : entries_) keys.push_back(entry.key);
+  std::reverse(keys.begin(), keys.end());
   return keys;
 }
 

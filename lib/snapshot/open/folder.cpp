@@ -1,10 +1,10 @@
 #include "lib/snapshot/open/folder.hpp"
 
 #include <algorithm>
-#include <compare>
 #include <filesystem>
 #include <map>
 #include <set>
+#include <tuple>
 #include <utility>
 
 #include "lib/base/display.hpp"
@@ -47,7 +47,9 @@ std::string path_before_compression(const std::string& path) {
 
 // The shards of one set lie equally deep, and are named alike. An old copy beside them mostly differs in one of these.
 struct SnapshotGroup {
-  auto operator<=>(const SnapshotGroup&) const = default;
+  bool operator<(const SnapshotGroup& other) const {
+    return std::tie(has_other_suffix, depth) < std::tie(other.has_other_suffix, other.depth);
+  }
 
   bool has_other_suffix = false;
   int depth = 0;
