@@ -91,12 +91,9 @@ void restore(const OpenInputs& open_inputs, const ServerUrl& url, const RestoreO
   report.release = options.target != nullptr ? options.target : &release_of_all(*nodes);
   report.uses_restore =
       !options.avoids_restore && report.release->has(Feature::restore_replaces) && takes_restore(first);
-  const ServerAbilities server{command_release(report.release),
-                               settings_of(first, options.settings),
-                               report.uses_restore,
-                               nodes->is_cluster(),
-                               !options.allows_eviction && has_memory_limit(*nodes),
-                               packing_limits_of(first, options.settings)};
+  ServerAbilities server{command_release(report.release), settings_of(first, options.settings), report.uses_restore,
+                         nodes->is_cluster(), !options.allows_eviction && has_memory_limit(*nodes)};
+  if (server.may_fill) server.packing_limits = packing_limits_of(first, options.settings);
   report.knows_size_limits = ask_setting(first, "client-query-buffer-limit").has_value();
   const UnixMs clock_lead = ask_clock_lead(first);
 
