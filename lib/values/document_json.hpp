@@ -1,0 +1,19 @@
+// A document as JSON, with no space. docs/values.md has the tags for what JSON has no type for.
+#pragma once
+
+#include "lib/io/output.hpp"
+#include "lib/values/document.hpp"
+
+namespace rdbkit {
+
+// An encoded string is written as what it holds. The document must come from ValueDecoder::decode().
+void write_document(Output& out, const Document& document, const Node& node);
+std::string document_json(const Document& document, const Node& node);
+
+// A map's key as UTF-8 text: 501 for that number, :name for a symbol, base64:... for binary data, and else its JSON.
+std::string member_name(const Document& document, const Node& key);
+
+// One step of a path such as $.user["first name"][2]
+void append_path_member(std::string& path, std::string_view name);
+
+}  // namespace rdbkit
