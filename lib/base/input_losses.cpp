@@ -26,12 +26,23 @@ void InputLosses::add(const InputLoss& loss) {
 }
 
 void InputLosses::add_for_key(const InputLoss& loss) {
-  constexpr std::size_t max_keys_named = 5;
   admit(loss);
   const std::string what = fmt::format("{}, so the key is left out", loss.what);
-  warnings_.add({what, loss.advice, max_keys_named}, in_quotes(loss.place.key.value_or("")),
-                loss.place.offset.value_or(0));
+  warn_of_key(loss.place, what, loss.advice);
   warnings_.note_omission(what);
+}
+
+void InputLosses::add_within_key(const InputLoss& loss) {
+  admit(loss);
+  if (allowed_.has(loss.kind)) return warn_of_key(loss.place, loss.what, "");
+  const std::string consent = fmt::format("to accept that, add {}", allow_loss_option({loss.kind}));
+  warn_of_key(loss.place, loss.what, loss.advice.empty() ? consent : loss.advice + "; " + consent);
+}
+
+void InputLosses::warn_of_key(const Place& place, const std::string& what, const std::string& advice) {
+  constexpr std::size_t max_keys_named = 5;
+  const std::uint64_t order = place.offset.value_or(place.line.value_or(0));
+  warnings_.add({what, advice, max_keys_named}, in_quotes(place.key.value_or("")), order);
 }
 
 std::vector<Finding> InputLosses::take_tolerated() {

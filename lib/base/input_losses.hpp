@@ -29,12 +29,15 @@ class InputLosses {
   void add(const InputLoss& loss);
   // The same for one that may come up in many keys. They share one warning.
   void add_for_key(const InputLoss& loss);
+  // The same for one that leaves the key in the output.
+  void add_within_key(const InputLoss& loss);
 
   // The first of each kind that was tolerated since the last call.
   std::vector<Finding> take_tolerated();
 
  private:
   void admit(const InputLoss& loss);
+  void warn_of_key(const Place& place, const std::string& what, const std::string& advice);
 
   LossKinds allowed_;
   LossKinds tolerated_;

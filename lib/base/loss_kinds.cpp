@@ -19,6 +19,7 @@ constexpr auto named_loss_kinds = std::to_array<std::pair<LossKind, std::string_
     {LossKind::trailing_data, "trailing-data"},
     {LossKind::stray_keys, "stray-keys"},
     {LossKind::unsearched_values, "unsearched-values"},
+    {LossKind::undecoded_values, "undecoded-values"},
     {LossKind::streams, "streams"},
     {LossKind::arrays, "arrays"},
     {LossKind::module_data, "module-data"},

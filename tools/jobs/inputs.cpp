@@ -64,6 +64,7 @@ ConvertParams params_from(const InputRequest& request, Messages& messages) {
 LossKinds losses_tolerated_for(Purpose purpose) {
   LossKinds kinds = purpose <= Purpose::look;
   if (purpose == Purpose::look) kinds.remove(LossKind::aof_files);
+  kinds.add(LossKind::undecoded_values);
   return kinds;
 }
 

@@ -18,6 +18,7 @@ enum class LossKind {
   trailing_data,
   stray_keys,
   unsearched_values,
+  undecoded_values,
 
   // What an output has no place for.
   streams,
