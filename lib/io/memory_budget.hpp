@@ -43,6 +43,9 @@ class MemoryBudget {
   std::uint64_t record_sorter() const { return std::max<std::uint64_t>(limit_ / 4, mib); }
   std::uint64_t member_sorter() const { return std::max<std::uint64_t>(limit_ / 8, mib); }
 
+  // For a DigestSet that lasts while a job runs.
+  std::uint64_t digest_set() const { return std::max<std::uint64_t>(limit_ / 8, mib); }
+
   // A replay has the live keys of all its workers, and before that the buffers through which commands are shared out.
   std::uint64_t live_keys() const { return limit_ / 2; }
   std::uint64_t partition_buffers() const { return limit_ / 16; }
