@@ -15,6 +15,7 @@ class RecordMasker final : public RecordEdit {
   // It names what may pass, so that a new kind of record does not.
   Result apply(Record& record, RecordReader& /*reader*/) override {
     if (record.kind == RecordKind::header || record.kind == RecordKind::end) return {};
+    if (record.kind == RecordKind::aux) return {.keeps = save_time_in(record).has_value()};
     if (record.kind != RecordKind::key || record.type == Type::module) return {.keeps = false};
     record.name = values_.mask_key_name(record.name);
     record.metadata = {};

@@ -73,15 +73,34 @@ class ExpiryChanger final : public RecordEdit, private ValueEditor, private Forw
   std::string save_time_;
 };
 
-// In whole seconds, as the save time is.
-UnixMs age_of(DataSet& input) {
+class SaveTimeSetter final : public RecordEdit {
+ public:
+  // Empty for none.
+  explicit SaveTimeSetter(std::string seconds) : seconds_(std::move(seconds)) {}
+
+  Result apply(Record& record, RecordReader& /*reader*/) override {
+    if (record.kind != RecordKind::aux || !save_time_in(record)) return {};
+    record.text = seconds_;
+    return {.keeps = !seconds_.empty()};
+  }
+
+ private:
+  std::string seconds_;
+};
+
+std::optional<UnixMs> save_time_of(DataSet& input) {
   input.make_rereadable();
   const std::unique_ptr<RecordReader> reader = input.read();
   for (const Record* record = reader->next(); record != nullptr && record->kind != RecordKind::key;
        record = reader->next()) {
-    if (const auto saved = record->kind == RecordKind::aux ? save_time_in(*record) : std::nullopt)
-      return (present_time() - *saved) / 1000 * 1000;
+    if (const auto saved = record->kind == RecordKind::aux ? save_time_in(*record) : std::nullopt) return saved;
   }
+  return std::nullopt;
+}
+
+// In whole seconds, as the save time is.
+UnixMs age_of(DataSet& input) {
+  if (const std::optional<UnixMs> saved = save_time_of(input)) return (present_time() - *saved) / 1000 * 1000;
   fail_in({.file = input.name()}, ErrorCode::bad_argument,
           "--shift-expiry age: it does not say when it was saved; give its age, such as --shift-expiry 30d");
 }
@@ -96,6 +115,13 @@ MakeEdit change_expiries(const EditOptions& options, DataSet& input) {
   std::optional<UnixMs> shift = options.shift_expiry_by_age ? age_of(input) : options.shift_expiry_ms;
   if (shift && input.writer() != nullptr && !input.writer()->has_opcode(opcode::expiry_ms)) *shift -= *shift % 1000;
   return [shift, &options] { return std::make_unique<ExpiryChanger>(shift, options.shift_expiry_by_age); };
+}
+
+MakeEdit share_save_time(std::span<DataSet* const> inputs) {
+  std::optional<UnixMs> oldest = INT64_MAX;
+  for (DataSet* input : inputs) oldest = std::min(oldest, save_time_of(*input));  // None is less than any.
+  const std::string seconds = oldest ? std::to_string(*oldest / 1000) : "";
+  return [seconds] { return std::make_unique<SaveTimeSetter>(seconds); };
 }
 
 MoveMatches::MoveMatches(const EditOptions& options)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <span>
 
 #include <rdbkit/options.hpp>
 
@@ -13,6 +14,9 @@ namespace rdbkit {
 MakeEdit move_keys(const EditOptions& options);
 // For a shift by age, it looks up when the input was saved.
 MakeEdit change_expiries(const EditOptions& options, DataSet& input);
+// Gives each the oldest of their save times, so that a later shift by age cuts no lifetime short. If one has no save
+// time, none keeps its own.
+MakeEdit share_save_time(std::span<DataSet* const> inputs);
 
 // Finds the new prefixes and databases that no key gets, as one with a typo does. Any thread may use it.
 class MoveMatches {

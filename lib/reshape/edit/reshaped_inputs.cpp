@@ -46,6 +46,10 @@ ReshapedInputs::ReshapedInputs(std::span<DataSet* const> inputs, const Filter& f
   }
   if (!edits.options.mask) return;
 
+  if (inputs.size() > 1 && !edits.options.shift_expiry_by_age) {
+    const MakeEdit set_save_time = share_save_time(inputs);
+    for (std::size_t input = 0; input < inputs.size(); ++input) add_edit(input, set_save_time);
+  }
   if (survey_for_masking(edits, inputs, threads)) {
     NullSink nowhere;
     LossGate gate(nowhere, "masked output", allow_loss, on_loss);
