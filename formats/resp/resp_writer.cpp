@@ -5,7 +5,7 @@
 #include "lib/analysis/merge/clashes.hpp"
 #include "lib/base/display.hpp"
 #include "lib/snapshot/contents/content_checks.hpp"
-#include "lib/snapshot/decode/value_decoder.hpp"
+#include "lib/snapshot/decode/layout_decoder.hpp"
 #include "lib/snapshot/spec/hints.hpp"
 #include "lib/snapshot/spec/payload.hpp"
 
@@ -22,7 +22,7 @@ void read_payload(Spool& payload, Format format, ValueVisitor& visitor) {
   FieldReader fields;
   fields.input = payload.read();
   const Layout layout = find_value_type(fields.input.take_number<std::uint8_t>("type"), format)->layout;
-  ValueDecoder(fields).read(layout, visitor);
+  LayoutDecoder(fields).read(layout, visitor);
 }
 
 // Whether a release with field expiries takes this one in a payload, but not in a command.

@@ -10,7 +10,7 @@
 namespace rdbkit {
 namespace {
 
-using Extent = ValueDecoder::Extent;
+using Extent = LayoutDecoder::Extent;
 
 constexpr std::size_t longest_node_head = 48;
 // How far the nodes that damaged bytes held may be from what their size suggests.

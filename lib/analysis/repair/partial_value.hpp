@@ -39,7 +39,7 @@ class PartialValue {
   bool may_start_node(std::string_view bytes) const;
   void find_stream_tail();
   // False at any damage.
-  bool read_at(std::uint64_t offset, ValueDecoder::Extent extent, std::uint64_t nodes, ValueVisitor& visitor);
+  bool read_at(std::uint64_t offset, LayoutDecoder::Extent extent, std::uint64_t nodes, ValueVisitor& visitor);
 
   const InputFile& file_;
   std::uint64_t end_;
@@ -48,7 +48,7 @@ class PartialValue {
   Layout layout_ = Layout::string;
   std::uint64_t value_start_ = 0;
   FieldReader fields_;
-  ValueDecoder values_{fields_};
+  LayoutDecoder values_{fields_};
   std::uint64_t elements_ = 0;
   std::vector<NodeRun> runs_;
   bool has_stream_tail_ = false;

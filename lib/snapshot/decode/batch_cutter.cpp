@@ -228,8 +228,8 @@ bool BatchCutter::cut_items(Decoder& batch) {
   for (std::size_t size = batch_size_; size <= largest_batch_factor * batch_size_ && items_left > 0; size *= 2) {
     const std::string_view bytes = decoder_.input().peek(size).substr(0, size);
     Decoder& skimmer = skimmer_for(Input(bytes, start));
-    ValueDecoder& skimmed = skimmer.values_;
-    skimmed.extent = ValueDecoder::Extent::items;
+    LayoutDecoder& skimmed = skimmer.values_;
+    skimmed.extent = LayoutDecoder::Extent::items;
     skimmed.items_left = items_left;
     std::uint64_t end = 0;
     try {
@@ -254,7 +254,7 @@ bool BatchCutter::cut_items(Decoder& batch) {
 void BatchCutter::give_items(Decoder& batch, Input bytes, std::uint64_t count) {
   batch.take_key_of(decoder_, std::move(bytes));
   batch.state_ = Decoder::State::between_parts;
-  batch.values_.extent = ValueDecoder::Extent::items;
+  batch.values_.extent = LayoutDecoder::Extent::items;
   batch.values_.items_left = count;
   decoder_.values_.items_left -= count;
 }

@@ -32,7 +32,7 @@ void Decoder::restart(Input input, const Context& context) {
   fields_.take_fault();
   context_ = context;
   types_ = &value_types_by_tag(context.format);
-  values_.extent = ValueDecoder::Extent::whole;
+  values_.extent = LayoutDecoder::Extent::whole;
   state_ = State::between_records;
   checksum_.reset();
 }
@@ -81,7 +81,7 @@ const Record* Decoder::next() {
     return &record_;
   }
   skip_value();
-  values_.extent = ValueDecoder::Extent::whole;
+  values_.extent = LayoutDecoder::Extent::whole;
   if (state_ == State::lost) [[unlikely]] {
     throw std::logic_error("a decoder is used after it has lost its place");
   }
@@ -114,7 +114,7 @@ void Decoder::walk_value(ValueVisitor& visitor) {
   } else {
     values_.read(layout_, visitor);
   }
-  if (values_.extent == ValueDecoder::Extent::opening) return;
+  if (values_.extent == LayoutDecoder::Extent::opening) return;
   if (KeydbExpiries::pass_over(fields_)) context_.dialect = Dialect::keydb;
 }
 
@@ -162,16 +162,16 @@ void Decoder::preview_value(ValueVisitor& visitor) {
 
 ValuePart Decoder::part() const {
   switch (values_.extent) {
-    case ValueDecoder::Extent::items: return ValuePart::middle;
-    case ValueDecoder::Extent::rest: return ValuePart::last;
+    case LayoutDecoder::Extent::items: return ValuePart::middle;
+    case LayoutDecoder::Extent::rest: return ValuePart::last;
     default: return ValuePart::first;
   }
 }
 
 bool Decoder::read_part(ValueVisitor& visitor) {
-  using Extent = ValueDecoder::Extent;
+  using Extent = LayoutDecoder::Extent;
   if (cutter_.met_long_record() && state_ == State::at_value && part() == ValuePart::first &&
-      ValueDecoder::has_parts(layout_) && holds_ == Holds::ordinary_key &&
+      LayoutDecoder::has_parts(layout_) && holds_ == Holds::ordinary_key &&
       (values_.copying || !has_trailing_expiries())) [[unlikely]] {
     values_.extent = Extent::opening;
   }

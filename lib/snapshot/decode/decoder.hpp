@@ -10,7 +10,7 @@
 
 #include "lib/snapshot/decode/batch_cutter.hpp"
 #include "lib/snapshot/decode/keydb_expiries.hpp"
-#include "lib/snapshot/decode/value_decoder.hpp"
+#include "lib/snapshot/decode/layout_decoder.hpp"
 #include "lib/snapshot/records/record_reader.hpp"
 #include "lib/snapshot/spec/checksum.hpp"
 #include "lib/snapshot/spec/dialect.hpp"
@@ -166,7 +166,7 @@ class Decoder final : public RecordReader, public StoredValue {
 
   std::string name_;
   FieldReader fields_;
-  ValueDecoder values_{fields_};
+  LayoutDecoder values_{fields_};
   Context first_context_;
   Context context_;
   const TagIndex* types_ = nullptr;  // Those of the context's format.

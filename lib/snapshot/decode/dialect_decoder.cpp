@@ -2,7 +2,7 @@
 // items of a module value would be, field by field as they are stored.
 #include "lib/base/display.hpp"
 #include "lib/base/numbers.hpp"
-#include "lib/snapshot/decode/value_decoder.hpp"
+#include "lib/snapshot/decode/layout_decoder.hpp"
 #include "lib/snapshot/spec/dialect.hpp"
 
 namespace rdbkit {
@@ -124,7 +124,7 @@ void read_path_hash(Items& items) {
 
 }  // namespace
 
-void ValueDecoder::read_as_module_items(Layout layout) {
+void LayoutDecoder::read_as_module_items(Layout layout) {
   Items items(fields_, first_, *visitor_);
   switch (layout) {
     case Layout::dragonfly_json:
@@ -142,7 +142,7 @@ void ValueDecoder::read_as_module_items(Layout layout) {
 }
 
 // count, count x { member | field, value; expiry }     the expiry is a string: -1, or seconds from its own epoch
-void ValueDecoder::read_dragonfly_members(Type type) {
+void LayoutDecoder::read_dragonfly_members(Type type) {
   repeat(type == Type::set ? "member count" : "field count", [&] {
     const Element name = fields_.lasting_element(first_, type == Type::set ? "set member" : "hash field");
     const Element value = type == Type::set ? Element() : fields_.lasting_element(second_, "hash value");

@@ -48,7 +48,7 @@ void KeydbExpiries::look_ahead(Input& input, Layout layout) {
   }
 }
 
-void KeydbExpiries::read_value(ValueDecoder& values, Layout layout, ValueVisitor& visitor) const {
+void KeydbExpiries::read_value(LayoutDecoder& values, Layout layout, ValueVisitor& visitor) const {
   Merger merger(expiries_, visitor);
   values.read(layout, merger);
 }

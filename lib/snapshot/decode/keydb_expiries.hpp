@@ -7,7 +7,7 @@
 
 #include <map>
 
-#include "lib/snapshot/decode/value_decoder.hpp"
+#include "lib/snapshot/decode/layout_decoder.hpp"
 
 namespace rdbkit {
 
@@ -21,7 +21,7 @@ class KeydbExpiries {
   void forget() { has_looked_ = false; }
   bool empty() const { return expiries_.empty(); }
   // Reads the value, and gives its members their expiries.
-  void read_value(ValueDecoder& values, Layout layout, ValueVisitor& visitor) const;
+  void read_value(LayoutDecoder& values, Layout layout, ValueVisitor& visitor) const;
   // For a reader that is just past a value. False if no expiry follows.
   static bool pass_over(FieldReader& fields);
 
@@ -32,7 +32,7 @@ class KeydbExpiries {
   static bool read_pairs(FieldReader& fields, Expiries* expiries);
 
   FieldReader fields_;
-  ValueDecoder values_{fields_};
+  LayoutDecoder values_{fields_};
   Expiries expiries_;
   bool has_looked_ = false;
 };

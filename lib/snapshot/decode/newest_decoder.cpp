@@ -3,7 +3,7 @@
 #include "lib/base/display.hpp"
 #include "lib/base/numbers.hpp"
 #include "lib/encoding/roaring.hpp"
-#include "lib/snapshot/decode/value_decoder.hpp"
+#include "lib/snapshot/decode/layout_decoder.hpp"
 
 namespace rdbkit {
 namespace {
@@ -29,7 +29,7 @@ void set_bits(char* bytes, std::uint64_t first, std::uint64_t last) {
 }  // namespace
 
 // count, count x name. They are needed even to pass over a hash, since they say how many values follow.
-HashTemplates::Names ValueDecoder::read_template_names(bool are_packed) {
+HashTemplates::Names LayoutDecoder::read_template_names(bool are_packed) {
   const std::uint64_t start = fields_.input.offset();
   const bool was_skimming = fields_.skimming();
   fields_.set_skimming(false);
@@ -64,7 +64,7 @@ HashTemplates::Names ValueDecoder::read_template_names(bool are_packed) {
   return names;
 }
 
-const HashTemplates::Names& ValueDecoder::find_template(std::uint64_t id, std::uint64_t error_offset) const {
+const HashTemplates::Names& LayoutDecoder::find_template(std::uint64_t id, std::uint64_t error_offset) const {
   const HashTemplates::Names* names = templates != nullptr ? templates->find(id, fields_.input.offset()) : nullptr;
   if (names == nullptr)
     fail_at(error_offset, ErrorCode::bad_template, "the hash uses template {}, which is not defined", id);
@@ -76,7 +76,7 @@ const HashTemplates::Names& ValueDecoder::find_template(std::uint64_t id, std::u
 // own names         names, listpack of any ID, values    names, values
 //
 // names: 0, listpack | 1, count, strings
-void ValueDecoder::read_template_hash(Layout layout) {
+void LayoutDecoder::read_template_hash(Layout layout) {
   const std::uint64_t start = element_offset_;
   HashTemplates::Names own;
   if (layout == Layout::hash_own_template || layout == Layout::hash_own_template_listpack) {
@@ -110,7 +110,7 @@ void ValueDecoder::read_template_hash(Layout layout) {
 }
 
 // earliest:i64, count, count x { t, member }      t as in a hash
-void ValueDecoder::read_expiring_set() {
+void LayoutDecoder::read_expiring_set() {
   const UnixMs earliest = read_earliest_expiry();
   repeat("member count", [&] {
     const std::optional<UnixMs> expiry = read_relative_expiry(earliest);
@@ -119,7 +119,7 @@ void ValueDecoder::read_expiring_set() {
 }
 
 // size in bytes, Roaring bitmap. It stands for the string with those bits set.
-void ValueDecoder::read_bitmap() {
+void LayoutDecoder::read_bitmap() {
   const std::uint64_t start = element_offset_;
   const std::uint64_t size = fields_.length("bitmap size");
   const bool expands =

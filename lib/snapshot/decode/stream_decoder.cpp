@@ -9,11 +9,11 @@
 //     [5] n, n x raw ID                                                        released by XNACK
 //   }
 //   [4] window, cap, producers, producers x { name, n, n x { request, ID } }, requests added, duplicates refused
-#include "lib/snapshot/decode/value_decoder.hpp"
+#include "lib/snapshot/decode/layout_decoder.hpp"
 
 namespace rdbkit {
 
-void ValueDecoder::read_stream(Layout layout) {
+void LayoutDecoder::read_stream(Layout layout) {
   repeat_within_extent("stream node count", [&] { return read_stream_node(); });
   if (extent == Extent::opening || extent == Extent::items) return;
 
@@ -35,7 +35,7 @@ void ValueDecoder::read_stream(Layout layout) {
 }
 
 // True if the node is seen to have a live entry.
-bool ValueDecoder::read_stream_node() {
+bool LayoutDecoder::read_stream_node() {
   const std::string_view raw = FieldReader::as_text(fields_.element(second_, "stream node ID"), second_);
   if (raw.size() != raw_id_size && visitor() != nullptr) {
     fault(ErrorCode::bad_stream, fmt::format("a stream node's ID has {} bytes, not 16", raw.size()));
@@ -52,7 +52,7 @@ bool ValueDecoder::read_stream_node() {
   return !fields_.skimming() && node_.live_entries() > 0;
 }
 
-void ValueDecoder::read_stream_group(Layout layout) {
+void LayoutDecoder::read_stream_group(Layout layout) {
   const std::uint64_t group_offset = element_offset_;
   StreamGroup group;
   group.name = fields_.element(first_, "group name").to_string();
@@ -90,7 +90,7 @@ void ValueDecoder::read_stream_group(Layout layout) {
   visitor_->on_stream_group_end(group);
 }
 
-void ValueDecoder::read_stream_idempotency() {
+void LayoutDecoder::read_stream_idempotency() {
   const std::uint64_t start = fields_.input.offset();
   StreamIdempotency idempotency{fields_.length("idempotency window"), fields_.length("idempotency cap")};
   repeat("producer count", [&] {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/snapshot/decode/value_decoder.hpp"
+#include "lib/snapshot/decode/layout_decoder.hpp"
 #include "lib/snapshot/spec/field_writer.hpp"
 #include "lib/snapshot/spec/release.hpp"
 

@@ -1,5 +1,5 @@
 // Strings, collections, arrays and module data.
-#include "lib/snapshot/decode/value_decoder.hpp"
+#include "lib/snapshot/decode/layout_decoder.hpp"
 
 #include <cmath>
 
@@ -12,14 +12,14 @@
 
 namespace rdbkit {
 
-bool ValueDecoder::has_parts(Layout layout) {
+bool LayoutDecoder::has_parts(Layout layout) {
   const ValueType& type = value_type(layout);
   return type.encoding == Encoding::linkedlist || type.encoding == Encoding::quicklist ||
          type.encoding == Encoding::skiplist || type.encoding == Encoding::stream || layout == Layout::set ||
          layout == Layout::hash;
 }
 
-void ValueDecoder::read(Layout layout, ValueVisitor& visitor) {
+void LayoutDecoder::read(Layout layout, ValueVisitor& visitor) {
   visitor_ = &visitor;
   element_offset_ = fields_.input.offset();
   if (layout == Layout::string) return read_string();
@@ -72,7 +72,7 @@ void ValueDecoder::read(Layout layout, ValueVisitor& visitor) {
   }
 }
 
-void ValueDecoder::read_string() {
+void LayoutDecoder::read_string() {
   const char* const field = "string value";
   if (fields_.skimming()) return fields_.skip_string(field);
   const FieldReader::Stored stored = fields_.stored(field);
@@ -89,7 +89,7 @@ void ValueDecoder::read_string() {
 }
 
 // count, count x string
-void ValueDecoder::read_plain_items(Type type) {
+void LayoutDecoder::read_plain_items(Type type) {
   const bool list = type == Type::list;
   repeat_within_extent(list ? "item count" : "member count", [&] {
     const Element item = fields_.element(first_, list ? "list item" : "set member");
@@ -105,7 +105,7 @@ void ValueDecoder::read_plain_items(Type type) {
 }
 
 // count, count x { member, score }
-void ValueDecoder::read_plain_zset(Layout layout) {
+void LayoutDecoder::read_plain_zset(Layout layout) {
   repeat_within_extent("member count", [&] {
     const Element member = fields_.lasting_element(first_, "sorted set member");
     const double score = layout == Layout::zset ? fields_.binary_double("score") : fields_.text_double("score");
@@ -116,7 +116,7 @@ void ValueDecoder::read_plain_zset(Layout layout) {
 }
 
 // count, count x { field, value }
-void ValueDecoder::read_plain_hash() {
+void LayoutDecoder::read_plain_hash() {
   repeat_within_extent("field count", [&] {
     const Element field = fields_.lasting_element(first_, "hash field");
     const Element value = fields_.element(second_, "hash value");
@@ -128,7 +128,7 @@ void ValueDecoder::read_plain_hash() {
 // Redis       earliest:i64, count, count x { t, field, value }   t is 0 for none, else expiry - earliest + 1
 // Redis rc    count, count x { t, field, value }                 t is 0 for none, else the expiry
 // Valkey      count, count x { field, value, expiry:i64 }        -1 for none
-void ValueDecoder::read_expiring_hash(Layout layout) {
+void LayoutDecoder::read_expiring_hash(Layout layout) {
   const UnixMs earliest = layout == Layout::hash_expiring ? read_earliest_expiry() : 1;
   const bool relative = layout == Layout::hash_expiring || layout == Layout::hash_expiring_rc;
   repeat_within_extent("field count", [&] {
@@ -148,13 +148,13 @@ void ValueDecoder::read_expiring_hash(Layout layout) {
   });
 }
 
-void ValueDecoder::visit_set_member(Element member, std::optional<UnixMs> expiry) {
+void LayoutDecoder::visit_set_member(Element member, std::optional<UnixMs> expiry) {
   if (visitor() == nullptr) return;
   if (expiry) visitor_->on_member_expiry(*expiry);
   visitor_->on_set_member(member);
 }
 
-UnixMs ValueDecoder::read_earliest_expiry() {
+UnixMs LayoutDecoder::read_earliest_expiry() {
   const UnixMs earliest = fields_.time("earliest field expiry");
   if (earliest < 0 || earliest > latest_field_expiry + 1) {
     fault(ErrorCode::bad_expiry, fmt::format("the earliest field expiry, {}, does not fit 48 bits", earliest));
@@ -162,7 +162,7 @@ UnixMs ValueDecoder::read_earliest_expiry() {
   return earliest;
 }
 
-std::optional<UnixMs> ValueDecoder::read_relative_expiry(UnixMs first) {
+std::optional<UnixMs> LayoutDecoder::read_relative_expiry(UnixMs first) {
   const std::uint64_t stored = fields_.length("field expiry");
   if (stored == 0 || fields_.skimming()) return std::nullopt;
   if (stored > static_cast<std::uint64_t>(latest_field_expiry + 1 - first)) {
@@ -173,7 +173,7 @@ std::optional<UnixMs> ValueDecoder::read_relative_expiry(UnixMs first) {
 }
 
 // count, 0 or { 1, last insert position }, count x { index, tag, value }
-void ValueDecoder::read_array() {
+void LayoutDecoder::read_array() {
   std::uint64_t count = fields_.length("slot count");
   check(load_rule::array_size(count));
   const std::uint64_t flag_offset = fields_.input.offset();
@@ -193,7 +193,7 @@ void ValueDecoder::read_array() {
 }
 
 // tag 0: string   1: i64   2: f64   3: string of up to 7 bytes. Each stands for a string.
-Element ValueDecoder::read_array_value() {
+Element LayoutDecoder::read_array_value() {
   const std::uint64_t tag_offset = fields_.input.offset();
   const std::uint64_t tag = fields_.length("array value tag");
   if (tag > 3) fail_at(tag_offset, ErrorCode::bad_array, "{} is no array value tag", tag);
@@ -215,7 +215,7 @@ Element ValueDecoder::read_array_value() {
 }
 
 // { tag, item } ... 0      tag 1, 2: length   3: f32   4: f64   5: string
-void ValueDecoder::read_module_items(ValueVisitor& visitor) {
+void LayoutDecoder::read_module_items(ValueVisitor& visitor) {
   visitor_ = &visitor;
   while (true) {
     element_offset_ = fields_.input.offset();
@@ -274,7 +274,7 @@ std::optional<UnixMs> expiry_of(Element expiry, Element field, std::size_t posit
 }  // namespace
 
 template <typename Walk>
-void ValueDecoder::read_packed(Encoding encoding, Walk walk) {
+void LayoutDecoder::read_packed(Encoding encoding, Walk walk) {
   if (encoding == Encoding::listpack) return read_listpack("listpack", walk);
   read_blob(encoding, "ziplist", [&](std::string_view bytes) {
     ZiplistView view(bytes, fields_.tolerance);
@@ -283,18 +283,18 @@ void ValueDecoder::read_packed(Encoding encoding, Walk walk) {
   });
 }
 
-std::uint64_t ValueDecoder::file_offset_of(std::size_t position_in_blob) const {
+std::uint64_t LayoutDecoder::file_offset_of(std::size_t position_in_blob) const {
   return blob_.offset + (blob_.compressed ? 0 : position_in_blob);
 }
 
-void ValueDecoder::report_forms(const PackedFrame& view) const {
+void LayoutDecoder::report_forms(const PackedFrame& view) const {
   if (const auto position = view.first_wide_entry()) {
     fields_.note_oddity(ErrorCode::wide_form, file_offset_of(*position),
                         "a packed entry takes more bytes than it needs");
   }
 }
 
-void ValueDecoder::report_backlens(const ListpackView& view) const {
+void LayoutDecoder::report_backlens(const ListpackView& view) const {
   report_forms(view);
   for (const BacklenForm form : {BacklenForm::wide, BacklenForm::compact}) {
     if (const auto position = view.first_backlen_in(form)) {
@@ -303,7 +303,7 @@ void ValueDecoder::report_backlens(const ListpackView& view) const {
   }
 }
 
-void ValueDecoder::read_packed_items(Encoding encoding, Type type) {
+void LayoutDecoder::read_packed_items(Encoding encoding, Type type) {
   read_packed(encoding, [&](auto& view) {
     for (Element item; view.next(item);) {
       if (type == Type::list) {
@@ -316,7 +316,7 @@ void ValueDecoder::read_packed_items(Encoding encoding, Type type) {
 }
 
 // member, score, member, score ...
-void ValueDecoder::read_packed_zset(Encoding encoding) {
+void LayoutDecoder::read_packed_zset(Encoding encoding) {
   read_packed(encoding, [&](auto& view) {
     for (Element member; view.next(member);) {
       const std::size_t position = view.position();
@@ -326,7 +326,7 @@ void ValueDecoder::read_packed_zset(Encoding encoding) {
 }
 
 // field, value, [expiry or 0], field ...
-void ValueDecoder::read_packed_hash(Encoding encoding, bool with_expiry) {
+void LayoutDecoder::read_packed_hash(Encoding encoding, bool with_expiry) {
   read_packed(encoding, [&](auto& view) {
     for (Element field; view.next(field);) {
       const Element value = partner(view, field, "value");
@@ -341,7 +341,7 @@ void ValueDecoder::read_packed_hash(Encoding encoding, bool with_expiry) {
 }
 
 // earliest:i64, listpack of member, expiry or 0, member ...
-void ValueDecoder::read_packed_expiring_set() {
+void LayoutDecoder::read_packed_expiring_set() {
   fields_.time("earliest member expiry");
   read_listpack("listpack", [&](ListpackView& view) {
     for (Element member; view.next(member);) {
@@ -351,14 +351,14 @@ void ValueDecoder::read_packed_expiring_set() {
   });
 }
 
-void ValueDecoder::read_intset() {
+void LayoutDecoder::read_intset() {
   read_blob(Encoding::intset, "intset", [&](std::string_view bytes) {
     const IntsetView view(bytes, fields_.tolerance);
     for (std::size_t index = 0; index < view.size(); ++index) visitor_->on_set_member(Element(view[index]));
   });
 }
 
-void ValueDecoder::read_zipmap() {
+void LayoutDecoder::read_zipmap() {
   read_blob(Encoding::zipmap, "zipmap", [&](std::string_view bytes) {
     ZipmapView view(bytes, fields_.tolerance);
     for (ZipmapPair pair; view.next(pair);) visitor_->on_hash_field(pair.field, pair.value, std::nullopt);
@@ -371,7 +371,7 @@ void ValueDecoder::read_zipmap() {
 
 // version 1   nodes, nodes x ziplist
 // version 2   nodes, nodes x { 1, one item | 2, listpack }
-void ValueDecoder::read_quicklist(Layout layout) {
+void LayoutDecoder::read_quicklist(Layout layout) {
   repeat_within_extent("quicklist node count", [&] {
     if (layout == Layout::quicklist_ziplists) return read_quicklist_node(Encoding::ziplist);
     const std::uint64_t kind = fields_.length("quicklist node kind");
@@ -390,7 +390,7 @@ void ValueDecoder::read_quicklist(Layout layout) {
 }
 
 // True if the node is seen to have an item.
-bool ValueDecoder::read_quicklist_node(Encoding encoding) {
+bool LayoutDecoder::read_quicklist_node(Encoding encoding) {
   bool has_items = false;
   read_packed(encoding, [&](auto& view) {
     for (Element item; view.next(item);) visitor_->on_list_item(item);

@@ -12,9 +12,9 @@
 namespace rdbkit {
 
 // Reads the value of a key, in any layout. Skipping a value is the same code, run while the field reader skims.
-class ValueDecoder {
+class LayoutDecoder {
  public:
-  explicit ValueDecoder(FieldReader& fields) : fields_(fields) {}
+  explicit LayoutDecoder(FieldReader& fields) : fields_(fields) {}
 
   void read(Layout layout, ValueVisitor& visitor);
   void read_module_items(ValueVisitor& visitor);
@@ -84,7 +84,7 @@ class ValueDecoder {
     }
   }
 
-  // value_decoder.cpp
+  // layout_decoder.cpp
   void read_string();
   void read_plain_items(Type type);
   void read_plain_zset(Layout layout);
@@ -134,7 +134,7 @@ class ValueDecoder {
 // Reads a string and has walk(bytes) look into it. The string's end is known whatever it holds, so what the walk
 // finds wrong is only a fault. Errors of the visitor, such as a full disk, pass through.
 template <typename Walk>
-void ValueDecoder::read_blob(Encoding encoding, const char* field, Walk walk) {
+void LayoutDecoder::read_blob(Encoding encoding, const char* field, Walk walk) {
   if (fields_.skimming()) return fields_.skip_string(field);
   const FieldReader::Stored stored = fields_.stored(field, false);
   element_offset_ = stored.offset;
@@ -158,7 +158,7 @@ void ValueDecoder::read_blob(Encoding encoding, const char* field, Walk walk) {
 }
 
 template <typename Walk>
-void ValueDecoder::read_listpack(const char* field, Walk walk) {
+void LayoutDecoder::read_listpack(const char* field, Walk walk) {
   read_blob(Encoding::listpack, field, [&](std::string_view bytes) {
     ListpackView view(bytes, fields_.tolerance);
     walk(view);
