@@ -1,5 +1,5 @@
 pkg_search_module(lua REQUIRED lua5.1 lua-5.1 lua51)
-set(modules libisal libxxhash libzstd zlib liblz4 libarchive simdjson ${lua_MODULE_NAME})
+set(modules libisal libxxhash libzstd zlib liblz4 liblzma libarchive simdjson ${lua_MODULE_NAME})
 pkg_check_modules(rdbkit_needs REQUIRED IMPORTED_TARGET ${modules})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)

@@ -11,6 +11,7 @@ build_needs=(
   libzstd-dev=library:libzstd zlib1g-dev=library:zlib liblz4-dev=library:liblz4 libssl-dev=library:libssl
   libre2-dev=library:re2 libsqlite3-dev=library:sqlite3 libsimdjson-dev=header:simdjson.h
   libisal-dev=library:libisal libarchive-dev=library:libarchive libutf8proc-dev=library:libutf8proc
+  liblzma-dev=library:liblzma
 )
 # shellcheck disable=SC2034  # The scripts that source this file use it.
 test_needs=(

@@ -1,5 +1,6 @@
 #include "lib/base/utf8.hpp"
 
+#include <algorithm>
 #include <array>
 #include <bit>
 
@@ -25,6 +26,38 @@ CodePoint first_code_point(std::string_view bytes) {
   constexpr std::array<char32_t, 5> smallest = {0, 0, 0x80, 0x800, 0x10000};
   if (value < smallest[size] || value > 0x10FFFF || (value >= 0xD800 && value <= 0xDFFF)) return {};
   return {value, size};
+}
+
+char* put_utf8(char* out, char32_t character) {
+  const unsigned further = character < 0x80 ? 0 : character < 0x800 ? 1 : character < 0x10000 ? 2 : 3;
+  constexpr std::array<char32_t, 4> marks = {0x00, 0xC0, 0xE0, 0xF0};
+  *out++ = static_cast<char>(marks[further] | character >> 6 * further);
+  for (unsigned left = further; left-- > 0;) *out++ = static_cast<char>(0x80 | (character >> 6 * left & 0x3F));
+  return out;
+}
+
+void append_utf8(std::string& out, char32_t character) {
+  std::array<char, 4> bytes{};
+  out.append(bytes.data(), put_utf8(bytes.data(), character));
+}
+
+std::u16string utf16_of(std::string_view text) {
+  std::u16string units;
+  while (!text.empty()) {
+    const CodePoint character = first_code_point(text);
+    text.remove_prefix(std::max<std::size_t>(character.size, 1));
+    if (character.value < 0x10000) {
+      units += static_cast<char16_t>(character.value);
+    } else {
+      units += static_cast<char16_t>(0xD800 + ((character.value - 0x10000) >> 10));
+      units += static_cast<char16_t>(0xDC00 + (character.value & 1023));
+    }
+  }
+  return units;
+}
+
+bool is_readable_text(std::string_view bytes) {
+  return std::ranges::none_of(bytes, is_control_byte) && is_utf8(bytes);
 }
 
 }  // namespace rdbkit

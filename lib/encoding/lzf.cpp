@@ -78,6 +78,20 @@ std::string_view lzf_decompress(std::string_view packed, std::uint64_t size, Buf
 
 void lzf_check(std::string_view packed, std::uint64_t size) { run_steps<false>(packed, size, nullptr); }
 
+std::optional<std::uint64_t> lzf_unpacked_size(std::string_view packed) {
+  std::uint64_t size = 0;
+  while (!packed.empty()) {
+    const std::size_t control = byte_at(packed.data());
+    const bool is_literal = control < lzf_longest_literal;
+    const std::size_t step = is_literal ? control + 2 : control >= 0xE0 ? 3 : 2;
+    if (step > packed.size()) return std::nullopt;
+    if (!is_literal && ((control & 31) << 8 | byte_at(&packed[step - 1])) >= size) return std::nullopt;
+    size += is_literal ? control + 1 : (control >> 5) + 2 + (step == 3 ? byte_at(&packed[1]) : 0U);
+    packed.remove_prefix(step);
+  }
+  return size;
+}
+
 std::string_view lzf_opening(std::string_view packed) {
   if (packed.empty() || byte_at(packed.data()) >= lzf_longest_literal) return {};
   return packed.substr(1, byte_at(packed.data()) + 1U);

@@ -8,6 +8,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 
 #include "lib/base/buffer.hpp"
@@ -22,6 +23,9 @@ std::string_view lzf_decompress(std::string_view packed, std::uint64_t size, Buf
 
 // Makes the same checks without producing the bytes.
 void lzf_check(std::string_view packed, std::uint64_t size);
+
+// What a stream that has no size beside it unpacks to. Nothing if it is no stream.
+std::optional<std::uint64_t> lzf_unpacked_size(std::string_view packed);
 
 // The bytes that the stream starts with, as far as they can be had without unpacking.
 std::string_view lzf_opening(std::string_view packed);

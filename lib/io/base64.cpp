@@ -23,8 +23,7 @@ char* encode_3(const char* bytes, char* out) {
 
 }  // namespace
 
-void write_base64(Output& out, std::string_view bytes) {
-  out.write(base64_prefix);
+void write_base64_digits(Output& out, std::string_view bytes) {
   while (bytes.size() >= 3) {
     const std::size_t groups = std::min(bytes.size() / 3, 16 * kib);
     char* at = out.reserve(4 * groups);
@@ -40,25 +39,35 @@ void write_base64(Output& out, std::string_view bytes) {
   out.advance_to(end);
 }
 
-bool decode_base64_in_place(std::string& text) {
-  std::string_view digits = std::string_view(text).substr(base64_prefix.size());
-  if (digits.size() % 4 != 0) return false;
-  for (int pad = 0; pad < 2 && digits.ends_with('='); ++pad) digits.remove_suffix(1);
+std::optional<std::size_t> decode_base64_digits(std::string_view digits, char* out) {
   std::size_t size = 0;
   unsigned bits = 0;
   unsigned held = 0;
   for (const char digit : digits) {
     const std::uint8_t value = digit_values[static_cast<std::uint8_t>(digit)];
-    if (value == not_a_digit) return false;
+    if (value == not_a_digit) return std::nullopt;
     bits = bits << 6 | value;
     held += 6;
     if (held >= 8) {
       held -= 8;
-      text[size++] = static_cast<char>(bits >> held);
+      out[size++] = static_cast<char>(bits >> held);
     }
   }
-  text.resize(size);
-  return true;
+  return size;
+}
+
+void write_base64(Output& out, std::string_view bytes) {
+  out.write(base64_prefix);
+  write_base64_digits(out, bytes);
+}
+
+bool decode_base64_in_place(std::string& text) {
+  std::string_view digits = std::string_view(text).substr(base64_prefix.size());
+  if (digits.size() % 4 != 0) return false;
+  for (int pad = 0; pad < 2 && digits.ends_with('='); ++pad) digits.remove_suffix(1);
+  const std::optional<std::size_t> size = decode_base64_digits(digits, text.data());
+  if (size) text.resize(*size);
+  return size.has_value();
 }
 
 }  // namespace rdbkit

@@ -2,6 +2,7 @@
 // So is text that itself starts that way.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -10,6 +11,11 @@
 namespace rdbkit {
 
 constexpr std::string_view base64_prefix = "base64:";
+
+// Without it.
+void write_base64_digits(Output& out, std::string_view bytes);
+// Of digits with no padding, into room for 3/4 as many bytes, which may be where they are. Returns the size.
+std::optional<std::size_t> decode_base64_digits(std::string_view digits, char* out);
 
 // With the prefix.
 void write_base64(Output& out, std::string_view bytes);

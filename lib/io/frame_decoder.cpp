@@ -1,6 +1,7 @@
 #include "lib/io/frame_decoder.hpp"
 
 #include <lz4frame.h>
+#include <lzma.h>
 #include <zstd.h>
 #include <zstd_errors.h>
 #define ZLIB_CONST
@@ -39,14 +40,18 @@ class ZstdDecoder final : public FrameDecoder {
   std::size_t wanted_ = 1;
 };
 
-class GzipDecoder final : public FrameDecoder {
+class DeflateDecoder final : public FrameDecoder {
  public:
-  GzipDecoder() {
-    if (inflateInit2(&stream_, 16 + MAX_WBITS) != Z_OK) throw std::bad_alloc();
+  // zlib takes the kind of header as a part of the size of the window.
+  static constexpr int in_zlib = MAX_WBITS;
+  static constexpr int in_gzip = 16 + MAX_WBITS;
+
+  explicit DeflateDecoder(int window_bits) {
+    if (inflateInit2(&stream_, window_bits) != Z_OK) throw std::bad_alloc();
   }
-  GzipDecoder(const GzipDecoder&) = delete;
-  GzipDecoder& operator=(const GzipDecoder&) = delete;
-  ~GzipDecoder() override { inflateEnd(&stream_); }
+  DeflateDecoder(const DeflateDecoder&) = delete;
+  DeflateDecoder& operator=(const DeflateDecoder&) = delete;
+  ~DeflateDecoder() override { inflateEnd(&stream_); }
 
   Step step(std::string_view& packed, std::span<char>& room) override {
     stream_.next_in = reinterpret_cast<const Bytef*>(packed.data());
@@ -92,12 +97,47 @@ class Lz4Decoder final : public FrameDecoder {
   std::size_t wanted_ = 1;
 };
 
+class XzDecoder final : public FrameDecoder {
+ public:
+  XzDecoder() { restart(); }
+  XzDecoder(const XzDecoder&) = delete;
+  XzDecoder& operator=(const XzDecoder&) = delete;
+  ~XzDecoder() override { lzma_end(&stream_); }
+
+  Step step(std::string_view& packed, std::span<char>& room) override {
+    stream_.next_in = reinterpret_cast<const std::uint8_t*>(packed.data());
+    stream_.avail_in = packed.size();
+    stream_.next_out = reinterpret_cast<std::uint8_t*>(room.data());
+    stream_.avail_out = room.size();
+    const lzma_ret result = lzma_code(&stream_, LZMA_RUN);
+    packed.remove_prefix(packed.size() - stream_.avail_in);
+    room = room.last(stream_.avail_out);
+    if (result == LZMA_OK || result == LZMA_BUF_ERROR) return {};
+    if (result != LZMA_STREAM_END) return {false, "the data is corrupt, or needs over 128 MiB"};
+    restart();
+    return {true};
+  }
+
+ private:
+  void restart() {
+    if (lzma_stream_decoder(&stream_, 128 * mib, 0) != LZMA_OK) throw std::bad_alloc();
+  }
+
+  lzma_stream stream_{};
+};
+
 }  // namespace
 
 std::unique_ptr<FrameDecoder> FrameDecoder::make(Codec codec) {
   if (codec == Codec::zstd) return std::make_unique<ZstdDecoder>();
-  if (codec == Codec::gzip) return std::make_unique<GzipDecoder>();
+  if (codec == Codec::gzip) return std::make_unique<DeflateDecoder>(DeflateDecoder::in_gzip);
   return std::make_unique<Lz4Decoder>();
 }
+
+std::unique_ptr<FrameDecoder> FrameDecoder::make_zlib() {
+  return std::make_unique<DeflateDecoder>(DeflateDecoder::in_zlib);
+}
+
+std::unique_ptr<FrameDecoder> FrameDecoder::make_xz() { return std::make_unique<XzDecoder>(); }
 
 }  // namespace rdbkit

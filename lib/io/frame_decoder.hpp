@@ -15,6 +15,9 @@ class FrameDecoder {
   };
 
   static std::unique_ptr<FrameDecoder> make(Codec codec);
+  // These two are met only inside values.
+  static std::unique_ptr<FrameDecoder> make_zlib();
+  static std::unique_ptr<FrameDecoder> make_xz();
   virtual ~FrameDecoder() = default;
 
   // Moves both views past what it has read and written.

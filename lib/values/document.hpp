@@ -11,6 +11,8 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "lib/base/buffer.hpp"
@@ -22,6 +24,23 @@ struct ValueFormat;
 // A place in Document::nodes().
 using NodeId = std::uint32_t;
 constexpr NodeId no_node = 0;
+
+// How the stored bytes of a leaf say its text. Each format has its own enumeration for that.
+class Storage {
+ public:
+  Storage() = default;
+  template <typename Enum>
+  requires std::is_enum_v<Enum> Storage(Enum way)
+      : code_(static_cast<std::uint8_t>(way)) {}  // NOLINT(google-explicit-constructor)
+
+  template <typename Enum>
+  Enum as() const {
+    return static_cast<Enum>(code_);
+  }
+
+ private:
+  std::uint8_t code_ = 0;
+};
 
 struct Node {
   enum class Kind : std::uint8_t {
@@ -50,8 +69,9 @@ struct Node {
 
   enum class Role : std::uint8_t {
     data,
-    name,    // The programmer's: of a class, an attribute or a constant.
-    syntax,  // The format's own, such as a string's encoding or a table's capacity.
+    name,     // The programmer's: of a class, an attribute or a constant.
+    syntax,   // The format's own, such as a string's encoding or a table's capacity.
+    framing,  // The size of what follows, which may be left out.
   };
 
   bool is_leaf() const { return kind < Kind::array; }
@@ -63,8 +83,9 @@ struct Node {
 
   Kind kind = Kind::null;
   Role role = Role::data;
-  std::uint8_t storage = 0;  // How `stored` says `text`. Only the leaf's format knows what this means.
-  NodeId next = no_node;     // Among the children of its parent.
+  bool has_attributes = false;  // For a map that is the state of an object.
+  Storage storage;
+  NodeId next = no_node;  // Among the children of its parent.
   NodeId first = no_node;
   NodeId last = no_node;
   std::string_view text;
@@ -118,6 +139,7 @@ class Document {
   void restart(std::string_view bytes);
   // Room that lasts until then.
   char* allocate(std::size_t size);
+  // Likewise, for what grows as it is made.
   Buffer& add_buffer();
 
   std::vector<Node> nodes_;

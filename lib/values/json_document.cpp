@@ -3,12 +3,15 @@
 
 #include <cmath>
 
+#include <simdjson.h>
+
 #include "lib/base/buffer.hpp"
 #include "lib/base/bytes.hpp"
 #include "lib/base/json_escape.hpp"
 #include "lib/base/numbers.hpp"
 #include "lib/base/utf8.hpp"
 #include "lib/encoding/blob.hpp"
+#include "lib/values/value_decoder.hpp"
 
 namespace rdbkit {
 namespace {
@@ -16,26 +19,11 @@ namespace {
 constexpr std::size_t deepest_nesting = 128;
 
 std::optional<std::string> without_space(std::string_view text) {
-  std::string compact;
-  std::size_t depth = 0;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    const char byte = text[at];
-    if (byte == '"') {
-      const std::size_t start = at;
-      for (++at; at < text.size() && text[at] != '"'; ++at) at += text[at] == '\\' ? 1U : 0U;
-      compact += text.substr(start, at + 1 - start);
-    } else if (byte != ' ' && byte != '\t' && byte != '\n' && byte != '\r') {
-      // Space between two numbers or words stays, so that what is not JSON does not become so.
-      if (at > 0 && text[at - 1] <= ' ' && !compact.empty() &&
-          std::string_view("[]{},:").find(byte) == std::string_view::npos &&
-          std::string_view("[]{},:").find(compact.back()) == std::string_view::npos) {
-        compact += ' ';
-      }
-      compact += byte;
-      if ((byte == '[' || byte == '{') && ++depth > deepest_nesting) return std::nullopt;
-      if ((byte == ']' || byte == '}') && depth > 0) --depth;
-    }
-  }
+  if (!ValueDecoder().is_json(text)) return std::nullopt;
+  std::string compact(text.size() + simdjson::SIMDJSON_PADDING, '\0');
+  std::size_t size = 0;
+  if (simdjson::minify(text.data(), text.size(), compact.data(), size) != simdjson::SUCCESS) return std::nullopt;
+  compact.resize(size);
   return compact;
 }
 

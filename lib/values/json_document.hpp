@@ -11,8 +11,8 @@
 
 namespace rdbkit {
 
-// As JSON text with no space between its tokens. Nothing for another version, for CBOR that JSON cannot say, or for
-// nesting past 128 levels, where RedisJSON stops too. Text is not checked to be JSON.
+// As JSON text with no space between its tokens. Nothing for another version, for what is no JSON, or for nesting that
+// is far deeper than RedisJSON allows.
 std::optional<std::string> json_document(std::string_view stored, unsigned module_version);
 
 }  // namespace rdbkit

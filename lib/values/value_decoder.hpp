@@ -17,11 +17,20 @@ class ValueDecoder {
   };
 
   // The result can be walked from its root: it has no cycle, and its depth and its size are within the limits.
-  Outcome decode(std::string_view bytes) { return may_have_format(bytes) ? unfold(open(bytes)) : Outcome::plain; }
+  Outcome decode(std::string_view bytes) {
+    const Outcome outcome = read_leaves(bytes);
+    return outcome == Outcome::decoded ? unfold() : outcome;
+  }
   // For one who only goes through nodes(). References may then lead in circles, or to any depth.
-  Outcome read_leaves(std::string_view bytes) { return may_have_format(bytes) ? open(bytes) : Outcome::plain; }
+  Outcome read_leaves(std::string_view bytes) {
+    const std::uint32_t formats = likely_formats(bytes);
+    return formats == 0 ? Outcome::plain : open(bytes, formats);
+  }
   // As decode(), for what is known to be JSON. That may be a bare number or string.
   Outcome decode_json(std::string_view text);
+
+  // It does not look into the strings. Of a text that has too many parts, it checks the start.
+  bool is_json(std::string_view text);
 
   const Document& document() const { return document_; }
   // After `failed`, as in "the zlib data is damaged". There are only a few dozen such texts.
@@ -33,24 +42,27 @@ class ValueDecoder {
     Fault fault = Fault::none;
   };
 
-  Outcome open(std::string_view bytes);
+  // Of a node, with its references written out.
+  struct Extent {
+    std::uint64_t size = 0;
+    std::uint32_t depth = 0;
+    bool is_open = false;  // It is being measured, so to meet it is to have gone in a circle.
+  };
+
+  Outcome open(std::string_view bytes, std::uint32_t formats);
   void start(std::string_view bytes);
   Outcome outcome() const;
-  void open_string(NodeId string, unsigned layers_around);
+  void open_string(NodeId string, std::uint32_t formats, unsigned layers_around);
   bool open_as(const ValueFormat& format, NodeId string, unsigned layers_around);
-  Outcome unfold(Outcome outcome);
-
-  struct Extent {
-    std::uint32_t size = 0;
-    std::uint16_t depth = 0;
-    bool is_open = false;
-  };
+  void note_failure(const ValueFormat& format, Fault fault);
+  Outcome unfold();
   Extent measure(NodeId id, unsigned depth);
 
   Document document_;
   Unpacking unpacking_;
   Failure failure_;
   std::vector<Extent> extents_;
+  std::uint64_t max_extent_ = 0;
 };
 
 }  // namespace rdbkit

@@ -14,7 +14,7 @@ list(JOIN modules " " modules)
 file(RELATIVE_PATH up_to_headers ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
 configure_file(rdbkit.pc.in rdbkit.pc @ONLY)
 set(made ${CMAKE_CURRENT_BINARY_DIR})
-set(debian_packages pkg-config libfmt-dev libxxhash-dev liblua5.1-0-dev libzstd-dev zlib1g-dev liblz4-dev
+set(debian_packages pkg-config libfmt-dev libxxhash-dev liblua5.1-0-dev libzstd-dev zlib1g-dev liblz4-dev liblzma-dev
   libarchive-dev libisal-dev libsimdjson-dev)
 
 if(TARGET rdbkit_full)

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "lib/base/utf8.hpp"
+
 namespace rdbkit {
 namespace {
 
@@ -43,18 +45,9 @@ Alphabet alphabet_beyond_ascii(char32_t character) {
   return {character & ~char32_t{0x7F}, 0x80};
 }
 
-char* put_utf8(char* out, char32_t character) {
-  const unsigned further = character < 0x80 ? 0 : character < 0x800 ? 1 : character < 0x10000 ? 2 : 3;
-  constexpr std::array<char32_t, 4> marks = {0x00, 0xC0, 0xE0, 0xF0};
-  *out++ = static_cast<char>(marks[further] | character >> 6 * further);
-  for (unsigned left = further; left-- > 0;) *out++ = static_cast<char>(0x80 | (character >> 6 * left & 0x3F));
-  return out;
-}
-
 std::string utf8_of(std::u32string_view word) {
   std::string text;
-  std::array<char, 4> bytes{};
-  for (const char32_t character : word) text.append(bytes.data(), put_utf8(bytes.data(), character));
+  for (const char32_t character : word) append_utf8(text, character);
   return text;
 }
 

@@ -35,8 +35,6 @@ struct Alphabet {
 };
 Alphabet alphabet_beyond_ascii(char32_t character);
 
-// Returns the end. A surrogate takes three bytes.
-char* put_utf8(char* out, char32_t character);
 std::string utf8_of(std::u32string_view word);
 
 }  // namespace rdbkit

@@ -12,8 +12,6 @@ namespace {
 
 constexpr std::size_t escape_size = 6;  // \u00e9
 
-constexpr bool is_control_byte(unsigned byte) { return byte < ' ' && byte != '\t' && byte != '\n' && byte != '\r'; }
-
 // All bytes in a row: the digits, the capitals, the small letters and then the others. And the place of each.
 struct ByteOrder {
   std::array<std::uint8_t, 256> bytes{};
@@ -37,10 +35,7 @@ Alphabet class_at(char32_t place) {
   return *std::find_if(classes.rbegin(), classes.rend(), [&](Alphabet range) { return range.first <= place; });
 }
 
-bool is_binary(std::string_view bytes) {
-  return !is_utf8(bytes) ||
-         std::any_of(bytes.begin(), bytes.end(), [](char byte) { return is_control_byte(byte_at(&byte)); });
-}
+bool is_binary(std::string_view bytes) { return !is_readable_text(bytes); }
 
 // Of words of two characters or more that each end with a colon.
 std::size_t size_of_text_start(std::string_view bytes) {

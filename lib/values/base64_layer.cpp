@@ -1,0 +1,76 @@
+// Base64 in either alphabet, with or without padding, and perhaps in lines.
+#include "lib/base/utf8.hpp"
+#include "lib/io/base64.hpp"
+#include "lib/values/value_formats.hpp"
+#include "lib/values/walk.hpp"
+
+namespace rdbkit {
+namespace {
+
+std::string standard_digits(std::string_view text) {
+  std::string digits(text);
+  std::erase_if(digits, [](char byte) { return byte == '\n' || byte == '\r'; });
+  std::ranges::replace(digits, '-', '+');
+  std::ranges::replace(digits, '_', '/');
+  return digits;
+}
+
+bool is_printable_ascii(char byte) { return byte >= ' ' && byte < '\x7f'; }
+
+}  // namespace
+
+// Any word or ID is made of such digits, so it is the first six bytes that tell.
+bool opens_base64(std::string_view bytes) {
+  constexpr std::size_t first_digits = 8;
+  constexpr std::size_t shortest_text = 22;
+  const bool is_long = bytes.size() >= shortest_text;
+  if (bytes.size() < first_digits || (!is_long && bytes.size() % 4 != 0 && !bytes.ends_with('\n'))) return false;
+  std::array<char, first_digits> digits{};
+  std::ranges::transform(bytes.substr(0, first_digits), digits.begin(), [](char digit) {
+    if (digit == '-' || digit == '=') return '+';
+    return digit == '_' ? '/' : digit;
+  });
+  const std::string_view start(digits.data(),
+                               decode_base64_digits({digits.data(), digits.size()}, digits.data()).value_or(0));
+  if (start.empty()) return false;
+  return may_start_format(start) || (is_long && (std::ranges::all_of(start, is_printable_ascii) || is_utf8(start)));
+}
+
+NodeId walk_base64(Walk& walk) {
+  walk.set_claim(Walk::Claim::none);
+  std::string digits = standard_digits(walk.take(walk.rest().size()));
+  const std::size_t padded_size = digits.size();
+  for (int pad = 0; pad < 2 && digits.ends_with('='); ++pad) digits.pop_back();
+  walk.require(digits.size() % 4 != 1 && (digits.size() == padded_size || padded_size % 4 == 0));
+  const std::optional<std::size_t> size = decode_base64_digits(digits, digits.data());
+  if (!size || !walk.ok()) return walk.fail();
+  walk.set_claim(Walk::Claim::by_contents);
+  return walk.add_string(walk.keep({digits.data(), *size}), walk.bytes());
+}
+
+bool respell_base64(const Node& leaf, std::string_view text, std::string& out) {
+  StringSink sink;
+  Output encoder(sink);
+  write_base64_digits(encoder, text);
+  encoder.flush();
+  std::string& digits = sink.bytes;
+  if (leaf.stored.find_first_of("-_") != std::string_view::npos) {
+    std::ranges::replace(digits, '+', '-');
+    std::ranges::replace(digits, '/', '_');
+  }
+  if (standard_digits(leaf.stored).size() % 4 != 0) std::erase(digits, '=');
+
+  const std::size_t line_size = leaf.stored.find_first_of("\r\n");
+  if (line_size == std::string_view::npos) {
+    out += digits;
+    return true;
+  }
+  const std::string_view line_end = leaf.stored[line_size] == '\r' ? "\r\n" : "\n";
+  for (std::size_t at = 0; at < digits.size(); at += line_size) {
+    out.append(digits, at, line_size);
+    if (at + line_size < digits.size() || leaf.stored.ends_with('\n')) out += line_end;
+  }
+  return true;
+}
+
+}  // namespace rdbkit
