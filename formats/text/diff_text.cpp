@@ -4,84 +4,30 @@
 
 #include <fmt/core.h>
 
+#include "formats/text/diff_words.hpp"
 #include "lib/base/display.hpp"
-#include "lib/base/numbers.hpp"
+#include "lib/values/document_json.hpp"
 
 namespace rdbkit {
 namespace {
 
-constexpr std::uint64_t lines_per_key = 20;
-constexpr std::size_t text_preview = 80;
 constexpr std::size_t line_preview = 200;
-constexpr std::size_t context_bytes = 20;
+constexpr std::array both_sides = {Side::before, Side::after};
 
-std::string spaced(std::string_view name) {
-  std::string words(name);
-  std::replace(words.begin(), words.end(), '_', ' ');
-  return words;
+constexpr std::size_t place_of(Side side) { return side == Side::before ? 0 : 1; }
+constexpr Side opposite_of(Side side) { return side == Side::before ? Side::after : Side::before; }
+
+std::string with_value(std::string_view label, std::string_view value) {
+  return label.empty() ? std::string(value) : fmt::format("{} = {}", label, value);
 }
 
-// Where a preview of two long values must start in order to show how they differ.
-std::size_t preview_start(const Detail& detail) {
-  if (!detail.before || !detail.after) return 0;
-  const std::string_view before = detail.before->find(Attribute::value).value_or("");
-  const std::string_view after = detail.after->find(Attribute::value).value_or("");
-  if (before == after) return 0;
-  auto common = static_cast<std::size_t>(
-      std::mismatch(before.begin(), before.end(), after.begin(), after.end()).first - before.begin());
-  if (common + context_bytes < text_preview) return 0;
-  common -= context_bytes;
-  for (int back = 0; back < 3 && (before[common] & 0xC0) == 0x80; ++back) --common;
-  return common;
-}
-
-// field "name" = "Ada", expires 2100-01-01 00:00:00 UTC
-std::string part_text(DetailKind part, Attributes attributes, std::size_t start, bool full) {
-  const std::size_t limit = full ? SIZE_MAX : text_preview;
-  const bool is_bare_value =
-      part == DetailKind::string || part == DetailKind::source || part == DetailKind::document;
-  std::string line = is_bare_value ? "" : spaced(name_of(part));
-  std::string scope;
-  std::uint64_t fields = 0;
-  bool is_cut = false;
-  attributes.for_each([&](Attribute attribute, std::string_view text) {
-    if (is_unset(attribute, text)) {
-      line += attribute == Attribute::active_at_ms ? ", never active"
-                                                   : fmt::format(", {} unknown", spaced(name_of(attribute)));
-      return;
-    }
-    switch (attribute) {
-      case Attribute::group:
-      case Attribute::path:
-      case Attribute::producer: scope = fmt::format("{} {}: ", name_of(attribute), in_quotes(text, limit)); break;
-      case Attribute::name: line += " " + in_quotes(text, limit); break;
-      case Attribute::id:
-      case Attribute::index: line.append(" ").append(text); break;
-      case Attribute::score: line.append(" = ").append(text); break;
-      case Attribute::value:
-        line +=
-            fmt::format("{}{}{}", is_bare_value ? "" : " = ", start > 0 ? fmt::format("from byte {}: ", start) : "",
-                        part == DetailKind::document ? printable(text.substr(start), limit)
-                                                     : in_quotes(text.substr(start), limit));
-        break;
-      case Attribute::field:
-        if (full || line.size() < line_preview) {
-          line += (fields % 2 == 1 ? ": " : fields == 0 ? " " : ", ") + in_quotes(text, limit);
-        } else if (!std::exchange(is_cut, true)) {
-          line += " ...";
-        }
-        ++fields;
-        break;
-      default:
-        std::string_view label = name_of(attribute);
-        if (is_time(attribute)) label.remove_suffix(std::string_view("_at_ms").size());
-        line += fmt::format(", {} {}", spaced(label),
-                            is_time(attribute)                 ? date_text(parse_integer<UnixMs>(text).value_or(0))
-                            : attribute == Attribute::consumer ? in_quotes(text, limit)
-                                                               : std::string(text));
-    }
-  });
-  return scope + line;
+// How many of an entry's first names and values are the same on both sides, if they would crowd out what differs.
+std::size_t fields_to_skip(std::span<const std::string_view> olds, std::span<const std::string_view> news) {
+  constexpr std::size_t longest_kept = line_preview / 2;
+  const auto same = static_cast<std::size_t>(std::ranges::mismatch(olds, news).in1 - olds.begin()) / 2 * 2;
+  std::size_t size = 0;
+  for (const std::string_view field : olds.first(same)) size += in_quotes(field, longest_kept).size() + 2;
+  return size > longest_kept ? same : 0;
 }
 
 std::string counts_text(const DiffSummary::Counts& counts) {
@@ -90,24 +36,27 @@ std::string counts_text(const DiffSummary::Counts& counts) {
 
 }  // namespace
 
-DiffText::DiffText(Output& out, const Palette& colours, bool full, std::string_view before_name,
-                   std::string_view after_name)
+DiffText::DiffText(Output& out, const Palette& colours, bool full, InputLosses* losses,
+                   std::string_view before_name, std::string_view after_name)
     : out_(out),
       colours_(colours),
       full_(full),
       file_names_(colours.paint(colours.bold,
                                 fmt::format("--- {}\n+++ {}", printable(before_name), printable(after_name))) +
-                  "\n") {}
+                  "\n"),
+      lines_(out, colours, full),
+      documents_(losses) {}
 
 std::unique_ptr<DiffListener> DiffText::copy_writing_to(Output& out) const {
-  auto copy = std::make_unique<DiffText>(out, colours_, full_, "", "");
+  auto copy = std::make_unique<DiffText>(out, colours_, full_, documents_.losses(), "", "");
   copy->file_names_.clear();
   return copy;
 }
 
 void DiffText::on_difference(const Difference& difference, Details& details) {
   out_.write(std::exchange(file_names_, ""));
-  lines_ = hidden_lines_ = 0;
+  lines_.start_key(difference.change() == Change::changed);
+  documents_.start(difference);
   write_heading(difference);
   write_expiries(difference);
   const auto is_module = [](const std::optional<Difference::State>& state) {
@@ -116,15 +65,13 @@ void DiffText::on_difference(const Difference& difference, Details& details) {
   details.for_each([&](const Detail& detail) {
     if (detail.part == DetailKind::range) {
       write_range(detail, details, is_module(difference.before) && is_module(difference.after));
+    } else if (detail.part == DetailKind::entry) {
+      write_entry(detail, details);
     } else {
-      write_part(detail);
+      write_part(detail, details);
     }
   });
-  if (hidden_lines_ > 0) {
-    out_.write(colours_.paint(colours_.faint,
-                              fmt::format("  ... {}; --full shows all", counted(hidden_lines_, "more line"))) +
-               "\n");
-  }
+  lines_.finish_key();
 }
 
 void DiffText::write_heading(const Difference& difference) {
@@ -138,7 +85,7 @@ void DiffText::write_heading(const Difference& difference) {
   if (difference.type_differs) text += fmt::format(" -> {}", name_of(difference.after->type));
   text += fmt::format(": {}", name_of(difference.change()));
   const char* separator = " ";
-  for (const std::string_view what : difference.what()) text += std::exchange(separator, ", ") + spaced(what);
+  for (const std::string_view what : difference.what()) text += std::exchange(separator, ", ") + spaced_name(what);
   out_.write(colours_.paint(colours_.cyan, "@@ " + text + " @@") + "\n");
 }
 
@@ -146,48 +93,192 @@ void DiffText::write_expiries(const Difference& difference) {
   for (const Side side : {Side::before, Side::after}) {
     const std::optional<Difference::State>& state = side == Side::before ? difference.before : difference.after;
     if (state && (difference.expiry_differs || (state->expires_at_ms && difference.change() != Change::changed))) {
-      write_line(side, state->expires_at_ms ? "expires " + date_text(*state->expires_at_ms) : "no expiry");
+      lines_.add(side, state->expires_at_ms ? "expires " + date_text(*state->expires_at_ms) : "no expiry");
     }
   }
 }
 
-void DiffText::write_part(const Detail& detail) {
-  const std::uint64_t lines = detail.change() == Change::changed ? 2 : 1;
-  if (room() < lines) {
-    hidden_lines_ += lines;
-    return;
+ShownValue DiffText::shown(Side side, DetailKind part, std::string_view bytes) {
+  if (part == DetailKind::document) return {bytes, false};
+  const bool may_be_document = holds_users_value(part) || part == DetailKind::member || part == DetailKind::range ||
+                               part == DetailKind::entry;
+  if (!may_be_document || !documents_.decode(side, part, bytes)) return {bytes};
+  const Document& document = documents_.document(side);
+  std::string& json = json_[place_of(side)];
+  json = document_json(document, document.root());
+  return {json, false, documents_.chain(side)};
+}
+
+void DiffText::write_part(const Detail& detail, Details& details) {
+  if (!detail.after) return write_lone_part(Side::before, detail.part, *detail.before);
+  if (!detail.before) return write_lone_part(Side::after, detail.part, *detail.after);
+  bool is_document = false;
+  for_each_changed_string(detail, details, [&](const ChangedString& string) {
+    is_document = documents_.decode_both(detail.part, string);
+    if (!is_document) return;
+    const std::string label = part_label(detail.part, *detail.after, lines_.preview_size());
+    write_document_changes(string, {label, label});
+  });
+  if (!is_document || part_remarks(*detail.before, SIZE_MAX) != part_remarks(*detail.after, SIZE_MAX))
+    write_changed_part(detail, !is_document);
+}
+
+void DiffText::write_lone_part(Side side, DetailKind part, const Attributes& attributes) {
+  if (!lines_.has_room_for(1)) return;
+  const std::size_t limit = lines_.preview_size();
+  const bool is_known_by_name = part == DetailKind::member || part == DetailKind::field;
+  std::string text = is_known_by_name ? "" : part_label(part, attributes, limit);
+  if (const std::optional<std::string_view> value = attributes.find(Attribute::value)) {
+    if (is_known_by_name || !text.empty()) text += " = ";
+    text += lines_.text_of(shown(side, part, *value));
   }
-  const std::size_t start = full_ ? 0 : preview_start(detail);
-  if (detail.before) write_line(Side::before, part_text(detail.part, *detail.before, start, full_));
-  if (detail.after) write_line(Side::after, part_text(detail.part, *detail.after, start, full_));
+  text += part_remarks(attributes, limit);
+  if (!is_known_by_name) return lines_.add(side, text);
+  const std::string_view name = attributes.find(Attribute::name).value_or("");
+  lines_.add_unpaired(side, part_label(part, attributes, limit, false) + ' ',
+                      part == DetailKind::member ? shown(side, part, name) : ShownValue{name}, name,
+                      std::move(text));
+}
+
+void DiffText::write_changed_part(const Detail& detail, bool with_values) {
+  if (!lines_.has_room_for(2)) return;
+  const std::size_t limit = lines_.preview_size();
+  const bool is_member = detail.part == DetailKind::member;
+  std::string label = part_label(detail.part, *detail.after, limit, !is_member);
+  if (is_member)
+    label +=
+        ' ' + lines_.text_of(shown(Side::after, detail.part, detail.after->find(Attribute::name).value_or("")));
+  std::array<std::string, 2> texts = {is_member ? label : part_label(detail.part, *detail.before, limit), label};
+
+  const std::optional<std::string_view> old_bytes = detail.before->find(Attribute::value);
+  const std::optional<std::string_view> new_bytes = detail.after->find(Attribute::value);
+  if (with_values && old_bytes && new_bytes) {
+    const ShownValue before = shown(Side::before, detail.part, *old_bytes);
+    const ShownValue after = shown(Side::after, detail.part, *new_bytes);
+    texts = {with_value(texts[0], lines_.text_of(before, after)),
+             with_value(texts[1], lines_.text_of(after, before))};
+  }
+  lines_.add(Side::before, texts[0] + part_remarks(*detail.before, limit));
+  lines_.add(Side::after, texts[1] + part_remarks(*detail.after, limit));
+}
+
+void DiffText::write_entry(const Detail& detail, Details& details) {
+  const bool is_changed = detail.change() == Change::changed;
+  if (!is_changed && !lines_.has_room_for(1)) return;
+  const std::string label =
+      part_label(detail.part, detail.before ? *detail.before : *detail.after, lines_.preview_size());
+  if (!is_changed) {
+    const Side side = detail.before ? Side::before : Side::after;
+    return lines_.add(side,
+                      label + fields_text(side, entry_fields(detail.before ? *detail.before : *detail.after), {}));
+  }
+
+  const std::vector<std::string_view> olds = entry_fields(*detail.before);
+  const std::vector<std::string_view> news = entry_fields(*detail.after);
+  std::vector<bool> is_told(std::max(olds.size(), news.size()));
+  for_each_changed_string(detail, details, [&](const ChangedString& string) {
+    if (!documents_.decode_both(detail.part, string)) return;
+    const std::string field = fmt::format("{} {}", label, in_quotes(string.field, lines_.preview_size()));
+    write_document_changes(string, {field, field});
+    is_told[2 * string.index] = is_told[2 * string.index + 1] = true;
+  });
+  const auto untold = [&](const std::vector<std::string_view>& fields) {
+    std::vector<std::string_view> rest;
+    for (std::size_t index = 0; index < fields.size(); ++index) {
+      if (!is_told[index]) rest.push_back(fields[index]);
+    }
+    return rest;
+  };
+  const std::array rest = {untold(olds), untold(news)};
+  if (rest[0] == rest[1] || !lines_.has_room_for(2)) return;
+  const std::size_t skipped = full_ ? 0 : fields_to_skip(rest[0], rest[1]);
+  for (const Side side : both_sides) {
+    lines_.add(side, fmt::format("{}{}{}", label, skipped > 0 ? " ..." : "",
+                                 fields_text(side, std::span(rest[place_of(side)]).subspan(skipped),
+                                             std::span(rest[place_of(opposite_of(side))]).subspan(skipped))));
+  }
+}
+
+// `others` are what the other side has in the same places.
+std::string DiffText::fields_text(Side side, std::span<const std::string_view> fields,
+                                  std::span<const std::string_view> others) {
+  std::string text;
+  for (std::size_t index = 0; index < fields.size(); ++index) {
+    const bool is_value = index % 2 == 1;
+    if (!full_ && !is_value && text.size() >= line_preview) return text + " ...";
+    const auto shown_on = [&](Side which, std::string_view bytes) {
+      return is_value ? shown(which, DetailKind::entry, bytes) : ShownValue{bytes};
+    };
+    const ShownValue value = shown_on(side, fields[index]);
+    text += is_value ? ": " : index == 0 ? " " : ", ";
+    text += index < others.size() ? lines_.text_of(value, shown_on(opposite_of(side), others[index]))
+                                  : lines_.text_of(value);
+  }
+  return text;
 }
 
 // Where lines are short of room, each side of the range gets half.
 void DiffText::write_range(const Detail& detail, Details& details, bool is_module) {
-  const std::uint64_t share = detail.change() == Change::changed ? room() / 2 : room();
-  for (const Side side : {Side::before, Side::after}) {
+  if (!is_module && write_items_in_place(detail, details)) return;
+  const std::uint64_t share = detail.change() == Change::changed ? lines_.room() / 2 : lines_.room();
+  for (const Side side : both_sides) {
     const Attributes& range = side == Side::before ? *detail.before : *detail.after;
     std::uint64_t index = range.number(Attribute::index);
-    const std::uint64_t shown = std::min(share, range.number(Attribute::count));
-    const std::size_t limit = full_ ? SIZE_MAX : text_preview;
-    details.for_each_item_of(side, range, shown, [&](std::string_view item) {
-      write_line(side,
-                 fmt::format("[{}] {}", index++, is_module ? printable(item, limit) : in_quotes(item, limit)));
+    const std::uint64_t count = std::min(share, range.number(Attribute::count));
+    details.for_each_item_of(side, range, count, [&](std::string_view item) {
+      lines_.add_unpaired(side, fmt::format("[{}] ", index++),
+                          is_module ? ShownValue{item, false} : shown(side, detail.part, item), item, "");
     });
-    hidden_lines_ += range.number(Attribute::count) - shown;
+    lines_.hide(range.number(Attribute::count) - count);
   }
 }
 
-void DiffText::write_line(Side side, std::string_view text) {
-  ++lines_;
-  out_.write(side == Side::before ? colours_.red : colours_.green);
-  out_.write(side == Side::before ? "- " : "+ ");
-  out_.write(text);
-  out_.write(colours_.reset);
-  out_.put('\n');
+// Item against item. False, with nothing written, unless some pair of them is of documents.
+bool DiffText::write_items_in_place(const Detail& detail, Details& details) {
+  bool has_documents = false;
+  for_each_changed_string(detail, details, [&](const ChangedString& string) {
+    has_documents = has_documents || documents_.decode_both(detail.part, string);
+  });
+  if (!has_documents) return false;
+  const std::uint64_t old_start = detail.before->number(Attribute::index);
+  const std::uint64_t new_start = detail.after->number(Attribute::index);
+  for_each_changed_string(detail, details, [&](const ChangedString& string) {
+    const std::array labels = {fmt::format("[{}]", string.index - new_start + old_start),
+                               fmt::format("[{}]", string.index)};
+    if (documents_.decode_both(detail.part, string)) return write_document_changes(string, labels);
+    if (!lines_.has_room_for(2)) return;
+    const ShownValue before = shown(Side::before, detail.part, string.before);
+    const ShownValue after = shown(Side::after, detail.part, string.after);
+    lines_.add(Side::before, labels[0] + ' ' + lines_.text_of(before, after));
+    lines_.add(Side::after, labels[1] + ' ' + lines_.text_of(after, before));
+  });
+  return true;
 }
 
-std::uint64_t DiffText::room() const { return full_ ? UINT64_MAX : hidden_lines_ > 0 ? 0 : lines_per_key - lines_; }
+void DiffText::write_document_changes(const ChangedString& string, const std::array<std::string, 2>& labels) {
+  const auto add_line = [&](Side side, std::string_view text) {
+    const std::string& label = labels[place_of(side)];
+    lines_.add(side, fmt::format("{}{}{}", label, label.empty() ? "" : " ", text));
+  };
+  const bool differ = documents_.for_each_change([&](const DocumentChange& change) {
+    if (!lines_.has_room_for(change.change() == Change::changed ? 2 : 1)) return;
+    const auto json_of = [&](Side side) {
+      return change.on(side) == nullptr ? "" : document_json(documents_.document(side), *change.on(side));
+    };
+    const std::array json = {json_of(Side::before), json_of(Side::after)};
+    const std::string path = printable(change.path, full_ ? SIZE_MAX : line_preview);
+    for (const Side side : both_sides) {
+      if (change.on(side) == nullptr) continue;
+      add_line(side, with_value(path, lines_.text_of({json[place_of(side)], false},
+                                                     {json[place_of(opposite_of(side))], false})));
+    }
+  });
+  const std::array chains = {documents_.chain(Side::before), documents_.chain(Side::after)};
+  if ((differ && chains[0] == chains[1]) || !lines_.has_room_for(2)) return;
+  add_line(Side::before, fmt::format("{} of {}", counted(string.before.size(), "byte"), chains[0]));
+  add_line(Side::after, fmt::format("{} of {}{}", counted(string.after.size(), "byte"), chains[1],
+                                    differ ? "" : same_document_note));
+}
 
 std::string summary_text(const DiffSummary& summary) {
   std::string notes;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "formats/text/palette.hpp"
-#include "lib/analysis/diff/diff.hpp"
+#include "formats/text/diff_lines.hpp"
+#include "lib/analysis/diff/document_pair.hpp"
 #include "lib/io/output.hpp"
 
 namespace rdbkit {
@@ -9,7 +9,8 @@ namespace rdbkit {
 // Differences in the manner of a unified diff: a hunk for each key, with what goes after - and what comes after +.
 class DiffText final : public DiffListener {
  public:
-  DiffText(Output& out, const Palette& colours, bool full, std::string_view before_name,
+  // `losses` is as for a DocumentPair.
+  DiffText(Output& out, const Palette& colours, bool full, InputLosses* losses, std::string_view before_name,
            std::string_view after_name);
 
   void on_difference(const Difference& difference, Details& details) override;
@@ -19,17 +20,27 @@ class DiffText final : public DiffListener {
  private:
   void write_heading(const Difference& difference);
   void write_expiries(const Difference& difference);
-  void write_part(const Detail& detail);
+  void write_part(const Detail& detail, Details& details);
+  void write_lone_part(Side side, DetailKind part, const Attributes& attributes);
+  void write_changed_part(const Detail& detail, bool with_values);
+  void write_entry(const Detail& detail, Details& details);
+  std::string fields_text(Side side, std::span<const std::string_view> fields,
+                          std::span<const std::string_view> others);
   void write_range(const Detail& detail, Details& details, bool is_module);
-  void write_line(Side side, std::string_view text);
-  std::uint64_t room() const;
+  bool write_items_in_place(const Detail& detail, Details& details);
+  // Of the pair that was decoded last. Each label says where in the key its side lies.
+  void write_document_changes(const ChangedString& string, const std::array<std::string, 2>& labels);
+
+  // It lasts until the next call for that side.
+  ShownValue shown(Side side, DetailKind part, std::string_view bytes);
 
   Output& out_;
   Palette colours_;
   bool full_;
   std::string file_names_;  // Until they have been written.
-  std::uint64_t lines_ = 0;
-  std::uint64_t hidden_lines_ = 0;
+  DiffLines lines_;
+  DocumentPair documents_;
+  std::array<std::string, 2> json_;  // By side.
 };
 
 std::string summary_text(const DiffSummary& summary);

@@ -36,6 +36,8 @@ void add_diff_command(CLI::App& program, ExitStatus& status) {
   command.add_option("OLD", given->before, one_input_help)->required();
   command.add_option("NEW", given->after, "The same")->required();
   command.add_flag("--full", options.full, "Show every change of a key, and whole values");
+  command.add_flag("--raw", options.raw,
+                   "Show the bytes of values, and not the changes inside JSON, pickles and the like");
   command.add_flag("--summary", options.summary, "Show only the totals");
   command.add_flag("--json", options.json, "Report as JSON, one line for each difference");
   command.add_flag("--ignore-expiry", options.ignore_expiry, "Do not compare the expiries of keys and fields");

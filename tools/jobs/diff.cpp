@@ -105,15 +105,16 @@ class DiffJob {
 
   DiffSummary write_report(Sink& sink) {
     Output out(sink);
+    InputLosses* const undecoded = options_.raw ? nullptr : &inputs_.losses();
     DiffSummary summary;
     if (options_.summary) {
       NoListener nobody;
       summary = compare(nobody);
     } else if (options_.json) {
-      DiffJson json(out);
+      DiffJson json(out, undecoded);
       summary = compare(json);
     } else {
-      DiffText text(out, options_.color ? Palette::ansi() : Palette(), options_.full, before_.name(),
+      DiffText text(out, options_.color ? Palette::ansi() : Palette(), options_.full, undecoded, before_.name(),
                     after_.name());
       summary = compare(text);
     }

@@ -1,8 +1,26 @@
 #include "formats/json/reports/diff_json.hpp"
 
-#include "formats/json/syntax/emit.hpp"
+#include "lib/values/document_json.hpp"
 
 namespace rdbkit {
+namespace {
+
+// Says which element of its key holds a document.
+void write_element_place(JsonObject& object, const Detail& detail, const ChangedString& string) {
+  if (detail.part == DetailKind::string || detail.part == DetailKind::document) return;
+  const auto text_of = [&](Attribute attribute) { return detail.after->find(attribute).value_or(""); };
+  JsonObject place(object.member("within"));
+  if (detail.after->find(Attribute::path)) place.text("path", text_of(Attribute::path));
+  switch (detail.part) {
+    case DetailKind::range: place.number("item", string.index); break;
+    case DetailKind::slot: place.text("slot", text_of(Attribute::index)); break;
+    case DetailKind::entry: place.text("entry", text_of(Attribute::id)).text("field", string.field); break;
+    default: place.text("field", text_of(Attribute::name));
+  }
+  place.close();
+}
+
+}  // namespace
 
 void DiffJson::on_difference(const Difference& difference, Details& details) {
   JsonObject object(out_);
@@ -22,20 +40,58 @@ void DiffJson::on_difference(const Difference& difference, Details& details) {
         .close();
   }
   object.member("details").put('[');
-  bool first = true;
+  has_detail_ = false;
+  documents_.start(difference);
   details.for_each([&](const Detail& detail) {
-    if (!first) out_.put(',');
-    first = false;
-    JsonObject item(out_);
-    item.text("part", name_of(detail.part)).text("change", name_of(detail.change()));
-    for (const Side side : {Side::before, Side::after}) {
-      if (!(side == Side::before ? detail.before : detail.after)) continue;
-      item.member(side == Side::before ? "old" : "new");
-      write_side(side, detail, details);
-    }
-    item.close();
+    // The changes of a module's document take its place. Those of a string follow its bytes.
+    bool is_told = detail.part != DetailKind::document;
+    if (is_told) write_detail(detail, details);
+    for_each_changed_string(detail, details, [&](const ChangedString& string) {
+      if (!documents_.decode_both(detail.part, string)) return;
+      write_document_changes(detail, string);
+      is_told = true;
+    });
+    if (!is_told) write_detail(detail, details);
   });
   out_.write("]}\n");
+}
+
+JsonObject DiffJson::start_detail(DetailKind part, Change change) {
+  if (std::exchange(has_detail_, true)) out_.put(',');
+  JsonObject object(out_);
+  object.text("part", name_of(part)).text("change", name_of(change));
+  return object;
+}
+
+void DiffJson::write_detail(const Detail& detail, Details& details) {
+  JsonObject object = start_detail(detail.part, detail.change());
+  if (detail.part == DetailKind::document) object.text("path", "$");
+  for (const Side side : {Side::before, Side::after}) {
+    if (!(side == Side::before ? detail.before : detail.after)) continue;
+    object.member(side == Side::before ? "old" : "new");
+    write_side(side, detail, details);
+  }
+  object.close();
+}
+
+void DiffJson::write_document_changes(const Detail& detail, const ChangedString& string) {
+  const std::array chains = {documents_.chain(Side::before), documents_.chain(Side::after)};
+  const auto write_change = [&](const DocumentChange& change, bool is_same_document) {
+    JsonObject object = start_detail(DetailKind::document, change.change());
+    write_element_place(object, detail, string);
+    object.text("path", change.path);
+    if (is_same_document) object.flag("same_document", true);
+    for (const Side side : {Side::before, Side::after}) {
+      if (change.on(side) == nullptr) continue;
+      JsonObject state(object.member(side == Side::before ? "old" : "new"));
+      state.text("format", chains[static_cast<std::size_t>(side)]);
+      if (!is_same_document) state.text("value", document_json(documents_.document(side), *change.on(side)));
+      state.close();
+    }
+    object.close();
+  };
+  if (documents_.for_each_change([&](const DocumentChange& change) { write_change(change, false); })) return;
+  write_change({"$", &documents_.document(Side::before).root(), &documents_.document(Side::after).root()}, true);
 }
 
 void DiffJson::write_side(Side side, const Detail& detail, Details& details) {

@@ -34,6 +34,12 @@ enum class DetailKind : char {
   slots,
 };
 
+// Whether its Attribute::value is a string that an application has stored.
+constexpr bool holds_users_value(DetailKind part) {
+  return part == DetailKind::string || part == DetailKind::field || part == DetailKind::slot ||
+         part == DetailKind::document;
+}
+
 // What a part can have. The names are those of the JSON format.
 enum class Attribute : char {
   // Bytes.

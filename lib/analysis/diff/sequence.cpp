@@ -9,17 +9,17 @@ namespace {
 
 // The search holds both middles in memory, and a trace that grows with the square of the distance.
 constexpr std::uint64_t max_items_searched = 2'000'000;
-constexpr std::int64_t max_edits = 2000;
+constexpr std::int64_t max_list_edits = 2000;
+constexpr std::int64_t max_array_edits = 256;  // A document may have any number of arrays.
 constexpr std::int64_t max_comparisons = 200'000'000;
 
 // Myers' O(ND) search. A diagonal k holds the points where x items of `before` and x - k of `after` are dealt with;
 // row d of the trace has, for k = -d, -d + 2 ... d, the furthest x that d removals and insertions reach.
 class ShortestEdit {
  public:
-  ShortestEdit(std::vector<Digest> before, std::vector<Digest> after)
-      : before_(std::move(before)), after_(std::move(after)) {}
+  ShortestEdit(std::span<const Digest> before, std::span<const Digest> after) : before_(before), after_(after) {}
 
-  std::optional<std::vector<Edit>> find() {
+  std::optional<std::vector<Edit>> find(std::int64_t max_edits) {
     const std::int64_t width = std::ssize(before_);
     const std::int64_t height = std::ssize(after_);
     std::int64_t comparisons = 0;
@@ -63,16 +63,15 @@ class ShortestEdit {
     return edits;
   }
 
-  std::vector<Digest> before_;
-  std::vector<Digest> after_;
+  std::span<const Digest> before_;
+  std::span<const Digest> after_;
   std::vector<std::int32_t> trace_;
 };
 
-std::optional<std::vector<Edit>> fewest_edits(const Sequence& before, const Sequence& after, const Edit& whole) {
-  if (whole.before_count + whole.after_count > max_items_searched) return std::nullopt;
-  auto edits = ShortestEdit(before.digests(whole.before_index, whole.before_count),
-                            after.digests(whole.after_index, whole.after_count))
-                   .find();
+// The digests are those of the two sides of `whole`.
+std::optional<std::vector<Edit>> fewest_edits(std::span<const Digest> before, std::span<const Digest> after,
+                                              const Edit& whole, std::int64_t max_edits) {
+  auto edits = ShortestEdit(before, after).find(max_edits);
   if (!edits) return std::nullopt;
   for (Edit& edit : *edits) {
     edit.before_index += whole.before_index;
@@ -124,9 +123,27 @@ std::vector<Edit> edits_between(const Sequence& before, const Sequence& after) {
   const Edit whole{start, before.size() - start - end, start, after.size() - start - end};
   if (whole.before_count + whole.after_count == 0) return {};
   if (whole.before_count == 0 || whole.after_count == 0) return {whole};
-  if (auto edits = fewest_edits(before, after, whole)) return std::move(*edits);
+  if (whole.before_count + whole.after_count <= max_items_searched) {
+    auto edits = fewest_edits(before.digests(start, whole.before_count), after.digests(start, whole.after_count),
+                              whole, max_list_edits);
+    if (edits) return std::move(*edits);
+  }
   const SharedRun run = find_long_run(before, after, whole);
   return run.count == 0 ? std::vector{whole} : edits_around(run, whole);
+}
+
+std::vector<Edit> edits_between(std::span<const Digest> before, std::span<const Digest> after) {
+  const std::size_t shorter = std::min(before.size(), after.size());
+  std::size_t start = 0;
+  while (start < shorter && before[start] == after[start]) ++start;
+  std::size_t end = 0;
+  while (start + end < shorter && before[before.size() - 1 - end] == after[after.size() - 1 - end]) ++end;
+  const Edit whole{start, before.size() - start - end, start, after.size() - start - end};
+  if (whole.before_count + whole.after_count == 0) return {};
+  if (whole.before_count == 0 || whole.after_count == 0) return {whole};
+  return fewest_edits(before.subspan(start, whole.before_count), after.subspan(start, whole.after_count), whole,
+                      max_array_edits)
+      .value_or(std::vector{whole});
 }
 
 }  // namespace rdbkit

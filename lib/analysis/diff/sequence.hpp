@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <span>
 #include <vector>
 
 #include "lib/base/digest.hpp"
@@ -41,5 +42,8 @@ struct Edit {
 // The fewest items to remove and insert, in ascending runs. Where that would take too long to find, only the common
 // start, the common end and one long run between them are kept.
 std::vector<Edit> edits_between(const Sequence& before, const Sequence& after);
+// The same for items in memory, in a time that is linear in their number. Past a few hundred edits, only the common
+// start and the common end are kept.
+std::vector<Edit> edits_between(std::span<const Digest> before, std::span<const Digest> after);
 
 }  // namespace rdbkit

@@ -14,6 +14,7 @@ struct DiffOptions {
 
   // The form of the report.
   bool full = false;
+  bool raw = false;  // Strings are shown as their bytes, and not as the documents that they hold.
   bool summary = false;
   bool json = false;
   bool color = false;
