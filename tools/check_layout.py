@@ -11,7 +11,7 @@ FOLDERS = """
     lib/base lib/io lib/encoding lib/structures lib/values lib/modules
     lib/snapshot/spec lib/snapshot/contents lib/snapshot/records
     lib/snapshot/decode lib/snapshot/encode lib/snapshot/open
-    lib/analysis/validate lib/analysis/memory lib/analysis/stats
+    lib/analysis/validate lib/analysis/memory lib/analysis/schema lib/analysis/stats
     lib/analysis/merge lib/analysis/diff lib/analysis/repair lib/analysis/tables
     lib/keyspace/objects lib/keyspace/store lib/keyspace/commands
     lib/keyspace/aof lib/keyspace/replay lib/keyspace/analysis

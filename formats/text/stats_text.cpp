@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "formats/text/long_lines.hpp"
+#include "formats/text/schema_text.hpp"
 #include "formats/text/stats_tables.hpp"
 #include "formats/text/stats_words.hpp"
 #include "lib/base/display.hpp"
@@ -114,6 +115,7 @@ std::string stats_text(const Stats& stats, const Growth* growth, const Palette& 
   show(patterns);
   show(first_patterns);
   advise("Advice", std::span(suggestions).first(first_advice));
+  text += schema_text(stats.patterns, max_rows, colours, columns);
   return text + '\n' + wrap_lines(summary, columns);
 }
 

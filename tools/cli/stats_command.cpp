@@ -40,6 +40,7 @@ void add_stats_command(CLI::App& program, ExitStatus& status) {
       *program.add_subcommand("stats", "Show where the memory goes: by type, key, pattern, expiry and shard");
   command.footer(
       "  rdbkit stats dump.rdb\n"
+      "  rdbkit stats dump.rdb --schema\n"
       "  rdbkit stats shard-*.rdb --html memory.html\n"
       "  rdbkit stats dump.rdb --json > dump.stats.json\n"
       "  rdbkit stats dump.rdb --since last-week.stats.json\n"
@@ -48,6 +49,8 @@ void add_stats_command(CLI::App& program, ExitStatus& status) {
   command.add_option("FILE", given->paths, std::string(inputs_help) + "; also the output of --json")->required();
   command.add_flag("--json", given->json, "Report as one line of JSON, which stats can add to others");
   add_value(command, "--html", "OUT", given->html, "Report as one page that needs no network")->excludes("--json");
+  command.add_flag("--schema", given->schema, "Say what each key pattern holds: types, formats and fields")
+      ->excludes("--html");
   command.add_flag("-f,--force", given->replace, "Replace OUT if it exists");
   command
       .add_flag("--full-names", given->full_names, "Do not shorten random tokens, such as session IDs, on the page")

@@ -47,7 +47,10 @@ class StatsJob {
 
   Stats measure() {
     std::optional<StatsSum> sum;
+    // The older side of --since needs none.
+    collecting_.schema_losses = request_.schema ? &inputs_.losses() : nullptr;
     for_each_file(request_.paths, [&](std::unique_ptr<DataFile> input) { add(*input, sum); });
+    collecting_.schema_losses = nullptr;
     return sum_in(sum, {}).result();
   }
 
@@ -96,7 +99,7 @@ class StatsJob {
 
   void add(DataFile& input, std::optional<StatsSum>& sum) {
     if (is_stats_report(input))
-      return read_stats(input.file(), [&](const Stats& stored) { add_stored(stored, sum); });
+      return read_stats(input.file(), [&](Stats stored) { add_stored(std::move(stored), sum); });
     inputs_.draw_sample(std::array{&input});
     collecting_.filter = inputs_.params().filter;
     Stats stats = collect_stats(input, sum_in(sum, {}).method(), collecting_);
@@ -107,7 +110,15 @@ class StatsJob {
     sum_in(sum, {}).add(stats);
   }
 
-  void add_stored(const Stats& stored, std::optional<StatsSum>& sum) {
+  void add_stored(Stats stored, std::optional<StatsSum>& sum) {
+    for (Pattern& pattern : stored.patterns) {
+      if (collecting_.schema_losses == nullptr) {
+        pattern.count.schema.reset();
+      } else if (!pattern.count.schema) {
+        fail(ErrorCode::bad_argument,
+             "these stats were made without --schema; give it to the runs over the snapshots too");
+      }
+    }
     const bool has_filters =
         !inputs_.params().filter.keeps_everything() || inputs_.filters().needs_more_than_names();
     if (has_filters || !request_.settings.empty() || request_.target) {

@@ -9,6 +9,7 @@ struct StatsRequest : InputRequest {
   std::optional<std::string> since;
   std::size_t top = 100;
   std::vector<std::string> separator;
+  bool schema = false;
 
   std::optional<std::string> html;
   bool full_names = false;

@@ -20,6 +20,6 @@ bool looks_like_stats(std::string_view opening);
 
 // Reads one report, several after one another, or an array of them. Throws bad_json, also if the figures of a
 // report do not add up.
-void read_stats(InputFile& file, const std::function<void(const Stats&)>& on_report);
+void read_stats(InputFile& file, const std::function<void(Stats)>& on_report);
 
 }  // namespace rdbkit

@@ -1,3 +1,4 @@
+#include "formats/json/reports/schema_json.hpp"
 #include "formats/json/reports/stats_json.hpp"
 #include "formats/json/syntax/document.hpp"
 #include "lib/base/display.hpp"
@@ -179,6 +180,8 @@ Stats stats_in(const JsonNode& report) {
                                .is_folded = row["folded"].flag(),
                                .is_approximate = row["approximate"].flag(),
                                .is_respelled = optional_flag(row, "respelled")}});
+    if (const std::optional<JsonNode> schema = row.find("schema"))
+      stats.patterns.back().count.own_schema() = read_schema(*schema, tally.keys);
   });
   if (stats.patterns.size() > PatternTable::max_reported) {
     report["patterns"].fail_as(fmt::format("must have {} at most", counted(PatternTable::max_reported, "item")));
@@ -201,7 +204,7 @@ bool looks_like_stats(std::string_view opening) {
           has("top_keys"));
 }
 
-void read_stats(InputFile& file, const std::function<void(const Stats&)>& on_report) {
+void read_stats(InputFile& file, const std::function<void(Stats)>& on_report) {
   try {
     read_json_documents(as_utf8(file.read(), file.name(), ErrorCode::bad_json), [&](const JsonNode& document) {
       for (const JsonNode& report : document.is_array() ? document.items() : std::vector{document}) {

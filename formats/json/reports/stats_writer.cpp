@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "formats/json/reports/schema_json.hpp"
 #include "formats/json/reports/stats_json.hpp"
 #include "formats/json/syntax/emit.hpp"
 #include "lib/analysis/stats/shards.hpp"
@@ -32,6 +33,7 @@ void write_pattern(Output& out, const Pattern& pattern, bool tells_expiry) {
     object.number("expiring_keys", tally.expiring_keys).number("expiring_memory_bytes", tally.expiring_bytes);
   object.flag("folded", pattern.count.is_folded).flag("approximate", pattern.count.is_approximate);
   if (pattern.count.is_respelled) object.flag("respelled", true);
+  if (pattern.count.schema) write_schema(object.member("schema"), *pattern.count.schema);
   object.close();
 }
 

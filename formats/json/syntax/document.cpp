@@ -91,6 +91,14 @@ std::vector<JsonNode> JsonNode::items() const {
   return nodes;
 }
 
+std::vector<std::string> JsonNode::member_names() const {
+  if (!value_->is_object()) fail_as("must be an object");
+  std::vector<std::string> names;
+  names.reserve(value_->size());
+  for (const auto& member : value_->items()) names.push_back(member.key());
+  return names;
+}
+
 std::string JsonNode::text(std::size_t longest) const {
   if (!value_->is_string()) fail_as("must be a string");
   std::string bytes = value_->get_ref<const std::string&>();

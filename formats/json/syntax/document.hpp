@@ -23,6 +23,7 @@ class JsonNode {
   JsonNode operator[](std::string_view member) const;
   bool is_array() const;
   std::vector<JsonNode> items() const;
+  std::vector<std::string> member_names() const;
 
   // With "base64:" undone.
   std::string text(std::size_t longest = SIZE_MAX) const;

@@ -3,7 +3,9 @@
 #include <deque>
 
 #include "lib/analysis/memory/part_meter.hpp"
+#include "lib/analysis/schema/shape_survey.hpp"
 #include "lib/snapshot/records/filtered_data.hpp"
+#include "lib/snapshot/records/undecoded_values.hpp"
 #include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
@@ -35,6 +37,7 @@ struct Job {
   PatternTable patterns;
   std::deque<Share> shares;
   PartMeter::Shared long_key;
+  KeyShape long_key_shape;  // From its first part to its last.
 };
 
 class Collector final : public Consumer {
@@ -44,7 +47,8 @@ class Collector final : public Consumer {
         share_(job.shares.emplace_back(Share{Stats(job.method)})),
         stats_(share_.stats),
         meter_(job.writer, job.server, job.long_key, turn),
-        patterns_(job.patterns, spelling_of_stats) {}
+        patterns_(job.patterns, spelling_of_stats),
+        survey_(job.options.schema_losses != nullptr ? std::make_unique<ShapeSurvey>() : nullptr) {}
 
   void consume(const Record& record, RecordReader& reader) override {
     if (record.kind != RecordKind::key) {
@@ -56,7 +60,7 @@ class Collector final : public Consumer {
     // Slots come in no order, so this one is fetched into the cache while the value is read.
     Stats::Slot& slot = stats_.slots[slot_of(record.name)];
     __builtin_prefetch(&slot);
-    const KeySize* measured = meter_.measure(record, reader);
+    const KeySize* measured = survey_ ? survey_and_measure(record, reader) : meter_.measure(record, reader);
     if (measured == nullptr) return;
     const KeySize& size = *measured;
     const std::uint64_t expires = record.expires_at_ms ? 1 : 0;
@@ -75,6 +79,7 @@ class Collector final : public Consumer {
     if (!watched.empty() && watched.contains(record.name.substr(0, KeyFacts::longest_name)))
       stats_.watched_keys.push_back(facts_of(record, size, tally));
     patterns_.add(job_.method.syntax, record.name, tally);
+    if (survey_) add_shape(reader);
   }
 
   void commit() override {
@@ -83,6 +88,21 @@ class Collector final : public Consumer {
   }
 
  private:
+  const KeySize* survey_and_measure(const Record& key, RecordReader& reader) {
+    const bool is_first_part = reader.part() == ValuePart::first;
+    if (is_first_part) shape_ = survey_->shape_of(key, reader);
+    const KeySize* size = meter_.measure(key, reader);
+    if (is_first_part && size == nullptr) job_.long_key_shape = std::move(shape_);
+    if (!is_first_part && size != nullptr) shape_ = std::move(job_.long_key_shape);
+    return size;
+  }
+
+  void add_shape(const RecordReader& reader) {
+    for (const std::string& problem : shape_.problems)
+      report_undecoded(*job_.options.schema_losses, reader.place(), problem, "the schema lacks what it holds");
+    patterns_.add_shape(std::move(shape_));
+  }
+
   void leave_out(const Tally& tally) {
     ++stats_.filtered_keys;
     share_.filtered_file_bytes += tally.file_bytes;
@@ -126,6 +146,8 @@ class Collector final : public Consumer {
   Stats& stats_;
   PartMeter meter_;
   PatternBatch patterns_;
+  std::unique_ptr<ShapeSurvey> survey_;
+  KeyShape shape_;
 };
 
 // The workers need the save time from their first key on. Returns the record after the aux fields.

@@ -196,7 +196,17 @@ bool covers(std::span<const Splitter::Segment> wide, std::span<const Splitter::S
   return wide_rest == wide.end() ? narrow_rest == narrow.end() : wide_rest->whole == any_rest;
 }
 
+Schema& PatternCount::own_schema() {
+  if (schema.use_count() != 1) schema = schema ? std::make_shared<Schema>(*schema) : std::make_shared<Schema>();
+  return *schema;
+}
+
 PatternCount& PatternCount::operator+=(const PatternCount& more) {
+  if (!schema) {
+    schema = more.schema;
+  } else if (more.schema) {
+    own_schema() += *more.schema;
+  }
   tally += more.tally;
   is_folded |= more.is_folded;
   is_approximate |= more.is_approximate;

@@ -2,6 +2,9 @@
 // shows that they are identifiers. No key is dropped: it moves to a wider pattern, which still matches it.
 #pragma once
 
+#include <memory>
+
+#include "lib/analysis/schema/schema.hpp"
 #include "lib/analysis/stats/key_pattern.hpp"
 #include "lib/analysis/stats/tally.hpp"
 
@@ -17,7 +20,10 @@ struct PatternCount {
   bool is_approximate = false;
   // It has keys from a report of the first spelling, which may have another pattern today.
   bool is_respelled = false;
+  // Only if it was asked for. Copies share it, so change it through own_schema().
+  std::shared_ptr<Schema> schema;
 
+  Schema& own_schema();
   // It leaves has_gap as it is.
   PatternCount& operator+=(const PatternCount& more);
 };

@@ -3,6 +3,17 @@
 #include <algorithm>
 
 namespace rdbkit {
+namespace {
+
+constexpr std::size_t max_schema_bytes = 64 * mib;
+
+std::size_t schema_bytes_of(const std::vector<Pattern>& patterns) {
+  std::size_t bytes = 0;
+  for (const Pattern& pattern : patterns) bytes += pattern.count.schema ? pattern.count.schema->memory_bytes() : 0;
+  return bytes;
+}
+
+}  // namespace
 
 PatternTable::PatternTable(KeySyntax syntax) : syntax_(std::move(syntax)) {}
 
@@ -41,7 +52,33 @@ void PatternTable::add(std::size_t worker, const Hashed& pattern, const Tally& t
   sums[index] += tally;
 }
 
+void PatternTable::add_shape(const Hashed& pattern, const KeyShape& shape) {
+  Schema& schema = patterns_[index_of(pattern)].count.own_schema();
+  schema_bytes_ -= schema.memory_bytes();
+  schema.add(shape);
+  schema_bytes_ += schema.memory_bytes();
+  limit_schemas();
+}
+
+void PatternTable::cut_schemas_to(std::size_t names) {
+  for (Pattern& pattern : patterns_) {
+    const Schema* const schema = pattern.count.schema.get();
+    if (schema != nullptr && std::max(schema->fields.size(), schema->formats.size()) > names)
+      pattern.count.own_schema().cut_to(names);
+  }
+  schema_bytes_ = schema_bytes_of(patterns_);
+}
+
+// Folding joins the lists of like patterns. After that the longest give way, as their names are the likeliest to be data.
+void PatternTable::limit_schemas() {
+  if (schema_bytes_ <= max_schema_bytes) return;
+  if (patterns_.size() > max_reported) make_room();
+  for (std::size_t names = max_schema_names; schema_bytes_ > max_schema_bytes / 2; names /= 2)
+    cut_schemas_to(names);
+}
+
 void PatternTable::add(const std::vector<Pattern>& report) {
+  limit_schemas();
   if (patterns_.size() + report.size() > capacity) make_room();
   std::vector<bool> is_in_report(capacity);
   bool report_has_folded = false;
@@ -51,6 +88,7 @@ void PatternTable::add(const std::vector<Pattern>& report) {
     is_in_report[index] = true;
     report_has_folded |= count.is_folded;
   }
+  schema_bytes_ = schema_bytes_of(patterns_);
   if (!report_has_folded) return;
   for (std::size_t index = 0; index < patterns_.size(); ++index) {
     patterns_[index].count.has_gap |= !is_in_report[index];
@@ -64,6 +102,7 @@ void PatternTable::fold_to(std::size_t maximum) {
     sums.clear();
   }
   fold_patterns(patterns_, syntax_, maximum);
+  schema_bytes_ = schema_bytes_of(patterns_);
   std::fill(places_.begin(), places_.end(), vacant);
   digests_.clear();
   for (std::size_t index = 0; index < patterns_.size(); ++index) {
@@ -81,6 +120,7 @@ void PatternTable::make_room() {
 
 std::vector<Pattern> PatternTable::report() {
   fold_to(max_reported);
+  cut_schemas_to(max_schema_names);
   mark_approximate(patterns_, syntax_);
   return patterns_;
 }

@@ -29,6 +29,8 @@ class PatternTable {
   // Each worker has sums of its own, so that they do not move between the cores' caches at every turn.
   std::size_t add_worker();
   void add(std::size_t worker, const Hashed& pattern, const Tally& tally);
+  // For the key that was added last.
+  void add_shape(const Hashed& pattern, const KeyShape& shape);
   // Adds what another table has reported, which is `max_reported` patterns at most.
   void add(const std::vector<Pattern>& report);
   // Once all is added: `max_reported` or fewer, the largest in memory first.
@@ -42,6 +44,8 @@ class PatternTable {
   std::size_t index_of(const Hashed& pattern);
   void fold_to(std::size_t maximum);
   void make_room();
+  void cut_schemas_to(std::size_t names);
+  void limit_schemas();
 
   KeySyntax syntax_;
   std::vector<Pattern> patterns_;
@@ -49,6 +53,7 @@ class PatternTable {
   std::vector<std::uint16_t> places_ = std::vector<std::uint16_t>(2 * capacity, vacant);  // Indexes, by hash.
   std::vector<std::vector<Tally>> sums_by_worker_;  // By index, and not yet in patterns_.
   bool has_folded_ = false;
+  std::size_t schema_bytes_ = 0;
 };
 
 // The patterns of one batch's keys. What is folded depends on their order, so they go to the table in file order.
@@ -69,10 +74,18 @@ class PatternBatch {
     keys_.emplace_back(pattern, tally);
   }
 
+  // After each add(), or after none.
+  void add_shape(KeyShape shape) { shapes_.push_back(std::move(shape)); }
+
   void commit() {
     if (!worker_) worker_ = table_.add_worker();
-    for (const auto& [pattern, tally] : keys_) table_.add(*worker_, pattern, tally);
+    auto shape = shapes_.begin();
+    for (const auto& [pattern, tally] : keys_) {
+      table_.add(*worker_, pattern, tally);
+      if (shape != shapes_.end()) table_.add_shape(pattern, *shape++);
+    }
     keys_.clear();
+    shapes_.clear();
     page_ = used_ = 0;
   }
 
@@ -86,6 +99,7 @@ class PatternBatch {
   std::size_t page_ = 0;
   std::size_t used_ = 0;
   std::vector<std::pair<PatternTable::Hashed, Tally>> keys_;
+  std::vector<KeyShape> shapes_;
 };
 
 }  // namespace rdbkit
