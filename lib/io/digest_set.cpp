@@ -87,13 +87,15 @@ void DigestSet::add_to_filter(std::uint64_t digest) {
   filter_[probe.word] |= probe.bits;
 }
 
-bool DigestSet::is_stored(std::uint64_t digest) const {
-  return file_ ? is_in_file(digest) : std::ranges::binary_search(digests_, digest);
+std::optional<std::uint64_t> DigestSet::rank_in_memory(std::uint64_t digest) const {
+  const auto found = std::ranges::lower_bound(digests_, digest);
+  if (found == digests_.end() || *found != digest) return std::nullopt;
+  return static_cast<std::uint64_t>(found - digests_.begin());
 }
 
-bool DigestSet::is_in_file(std::uint64_t digest) const {
+std::optional<std::uint64_t> DigestSet::rank_in_file(std::uint64_t digest) const {
   const auto later_block = static_cast<std::uint64_t>(std::ranges::upper_bound(fences_, digest) - fences_.begin());
-  if (later_block == 0) return false;
+  if (later_block == 0) return std::nullopt;
   std::uint64_t first = (later_block - 1) * block_size_;
   std::uint64_t end = std::min(first + block_size_, size_);
   std::array<char, digests_in_one_read * digest_width> bytes;
@@ -109,9 +111,9 @@ bool DigestSet::is_in_file(std::uint64_t digest) const {
   const std::size_t size = (end - first) * digest_width;
   file_->read_at(first * digest_width, bytes.data(), size);
   for (std::size_t at = 0; at < size; at += digest_width) {
-    if (load<std::uint64_t>(&bytes[at]) == digest) return true;
+    if (load<std::uint64_t>(&bytes[at]) == digest) return first + at / digest_width;
   }
-  return false;
+  return std::nullopt;
 }
 
 }  // namespace rdbkit

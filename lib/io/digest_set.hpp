@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "lib/io/sorter.hpp"
@@ -23,9 +24,12 @@ class DigestSet {
   // Call it once, after the last add() and before all that follows.
   void finish();
 
-  bool contains(std::uint64_t digest) const {
+  bool contains(std::uint64_t digest) const { return rank_of(digest).has_value(); }
+  // How many in the set are less than it, if it is there.
+  std::optional<std::uint64_t> rank_of(std::uint64_t digest) const {
     const Probe probe = probe_of(digest);
-    return (filter_[probe.word] & probe.bits) == probe.bits && is_stored(digest);
+    if ((filter_[probe.word] & probe.bits) != probe.bits) return std::nullopt;
+    return file_ ? rank_in_file(digest) : rank_in_memory(digest);
   }
   // Of different digests.
   std::uint64_t size() const { return size_; }
@@ -48,8 +52,8 @@ class DigestSet {
   void merge_spilled();
   void make_filter(std::uint64_t count);
   void add_to_filter(std::uint64_t digest);
-  bool is_stored(std::uint64_t digest) const;
-  bool is_in_file(std::uint64_t digest) const;
+  std::optional<std::uint64_t> rank_in_memory(std::uint64_t digest) const;
+  std::optional<std::uint64_t> rank_in_file(std::uint64_t digest) const;
 
   std::size_t memory_limit_;
   std::size_t max_in_memory_;

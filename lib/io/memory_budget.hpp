@@ -46,6 +46,11 @@ class MemoryBudget {
   // For a DigestSet that lasts while a job runs.
   std::uint64_t digest_set() const { return std::max<std::uint64_t>(limit_ / 8, mib); }
 
+  // To follow references takes a sorter, four sets of digests, and four smaller tables.
+  std::uint64_t reference_sorter() const { return std::clamp<std::uint64_t>(limit_ / 8, mib, 32 * mib); }
+  std::uint64_t reference_set() const { return std::max<std::uint64_t>(limit_ / 16, 256 * kib); }
+  std::uint64_t reference_table() const { return std::max<std::uint64_t>(limit_ / 32, 64 * kib); }
+
   // A replay has the live keys of all its workers, and before that the buffers through which commands are shared out.
   std::uint64_t live_keys() const { return limit_ / 2; }
   std::uint64_t partition_buffers() const { return limit_ / 16; }

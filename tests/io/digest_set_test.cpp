@@ -22,7 +22,9 @@ TEST_CASE("a digest set gives the same answers under every limit") {
     set.finish();
     CHECK(set.size() == added.size());
     std::size_t wrong = 0;
+    std::uint64_t rank = 0;
     for (const std::uint64_t digest : added) {
+      if (set.rank_of(digest) != rank++) ++wrong;
       for (const std::uint64_t asked : {digest - 1, digest, digest + 1}) {
         if (set.contains(asked) != added.contains(asked)) ++wrong;
       }

@@ -88,6 +88,8 @@ void add_samples(CLI::App& command, FilterOptions& options) {
   add_value(command, "--per-pattern", "N", options.per_pattern,
             "Only so many keys of each pattern, type and encoding")
       ->transform(whole_number(1));
+  command.add_flag("--with-references", options.with_references,
+                   "Also the keys that the chosen ones name, such as the jobs of a queue");
   add_value(command, "--seed", "TEXT", options.seed, "Chooses another sample (default: RDBKIT_SEED)");
 }
 

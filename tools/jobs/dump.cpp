@@ -35,8 +35,8 @@ class DumpJob {
                             !inputs_.params().edits.changes_nothing();
     if ((request_.layout || request_.commands) && needs_keys) {
       fail(ErrorCode::bad_argument,
-           "--min-size, --value, --expiry, --per-pattern, --limit and the edits cannot go with --layout, --at or "
-           "--commands; find the keys first, and give them as --key");
+           "--min-size, --value, --expiry, --per-pattern, --with-references, --limit and the edits cannot go with "
+           "--layout, --at or --commands; find the keys first, and give them as --key");
     }
     if (request_.json && !request_.commands)
       fail(ErrorCode::bad_argument, "--json is for --commands; for keys as JSON, use `rdbkit convert`");

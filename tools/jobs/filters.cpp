@@ -4,6 +4,8 @@
 
 #include "lib/base/clock.hpp"
 #include "lib/base/display.hpp"
+#include "lib/reshape/edit/shortening.hpp"
+#include "lib/reshape/find/references.hpp"
 #include "lib/reshape/find/sampling.hpp"
 #include "lib/snapshot/spec/cluster.hpp"
 #include "lib/snapshot/spec/dialect.hpp"
@@ -57,6 +59,7 @@ Filters::Filters(const FilterOptions& options, Filter& filter, const std::vector
   choose_what_is_dropped();
   choose_by_lists(inputs);
   if (options.sample) keep_sample(filter, *options.sample, options.seed.value_or(""));
+  if (options.with_references) check_references_have_start();
   matches_ = std::make_unique<FilterMatches>(filter);
 }
 
@@ -106,10 +109,28 @@ void Filters::choose_what_is_dropped() {
   filter_.now = present_time();
 }
 
-void Filters::draw_sample(std::span<DataFile* const> inputs, const Resources& resources) {
-  if (!options_.per_pattern) return;
-  keep_per_pattern(filter_, *options_.per_pattern, options_.seed.value_or(""),
-                   std::vector<DataSet*>(inputs.begin(), inputs.end()), resources.threads);
+void Filters::check_references_have_start() const {
+  Filter without_exclusions = filter_;
+  without_exclusions.options.exclude_key.clear();
+  without_exclusions.options.db.clear();
+  without_exclusions.options.slots.clear();
+  if (without_exclusions.chooses_keys() || options_.per_pattern) return;
+  fail(ErrorCode::bad_argument,
+       "--with-references needs keys to start from; choose them with --key, --per-pattern, --sample or the like");
+}
+
+void Filters::draw_sample(std::span<DataFile* const> inputs, const EditOptions& edits, const Resources& resources,
+                          Warnings& warnings) {
+  const std::vector<DataSet*> data_sets(inputs.begin(), inputs.end());
+  filter_.settled_choice = nullptr;
+  if (options_.per_pattern)
+    keep_per_pattern(filter_, *options_.per_pattern, options_.seed.value_or(""), data_sets, resources.threads);
+  if (!options_.with_references) return;
+  const auto make_cut = [&edits](DataSet& input) -> std::unique_ptr<DataSet> {
+    if (!edits.max_elements) return nullptr;
+    return std::make_unique<EditedData>(input, shorten_collections(*edits.max_elements, true));
+  };
+  keep_references(filter_, data_sets, make_cut, resources, warnings);
 }
 
 bool Filters::picks_keys() const {

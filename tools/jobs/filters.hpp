@@ -6,6 +6,7 @@
 #include <rdbkit/options.hpp>
 
 #include "formats/dispatch/data_file.hpp"
+#include "lib/base/warnings.hpp"
 #include "lib/reshape/find/key_list.hpp"
 #include "lib/reshape/find/value_search.hpp"
 #include "lib/snapshot/records/scan.hpp"
@@ -26,7 +27,8 @@ class Filters {
           InputLosses& losses);
 
   // Once the inputs can be read, and before they are.
-  void draw_sample(std::span<DataFile* const> inputs, const Resources& resources);
+  void draw_sample(std::span<DataFile* const> inputs, const EditOptions& edits, const Resources& resources,
+                   Warnings& warnings);
 
   // These three go by what has been read so far. The second throws bad_argument unless the first is true.
   bool meet(Requirements required) const;
@@ -37,7 +39,9 @@ class Filters {
   bool picks_keys() const;
   bool may_leave_no_key() const { return picks_keys() || !options_.exclude_key.empty() || options_.drop_expired; }
   // Whether there is one that a key's name, database and type are not enough for.
-  bool needs_more_than_names() const { return filter_.looks_at_contents() || options_.per_pattern; }
+  bool needs_more_than_names() const {
+    return filter_.has_content_options() || options_.per_pattern || options_.with_references;
+  }
   const ValueQuery& query() const { return query_; }
 
  private:
@@ -45,6 +49,7 @@ class Filters {
   void choose_by_lists(std::vector<std::string> inputs);
   void choose_by_contents();
   void choose_what_is_dropped();
+  void check_references_have_start() const;
   bool have_left_no_key() const;
 
   const FilterOptions& options_;

@@ -243,7 +243,9 @@ std::unique_ptr<DataFile> Inputs::open_one(const std::string& path) {
   return file;
 }
 
-void Inputs::draw_sample(std::span<DataFile* const> files) { filters_.draw_sample(files, resources()); }
+void Inputs::draw_sample(std::span<DataFile* const> files) {
+  filters_.draw_sample(files, request_.edit, resources(), messages_.warnings());
+}
 
 std::unique_ptr<DataFile> Inputs::open_as_stored(const std::string& path, ReadingOptions options) {
   has_aof_ = false;

@@ -74,6 +74,7 @@ struct FilterOptions {
   std::optional<double> sample;  // In percent.
   std::optional<std::uint64_t> per_pattern;
   std::optional<std::string> seed;  // The program also takes it from RDBKIT_SEED.
+  bool with_references = false;
 };
 
 // They come after the filters.

@@ -2,18 +2,21 @@
 
 #include <utility>
 
+#include "lib/reshape/find/record_hash.hpp"
+
 namespace rdbkit {
 namespace {
 
 // A stream becomes what XDEL would leave, without the pending entries and the requests of what is gone.
 class Shortener final : public RecordEdit, private ValueEditor, private ForwardingVisitor {
  public:
-  explicit Shortener(std::uint64_t maximum) : maximum_(maximum) {}
+  Shortener(std::uint64_t maximum, bool spares_records) : maximum_(maximum), spares_records_(spares_records) {}
 
-  Result apply(Record& record, RecordReader& /*reader*/) override {
+  Result apply(Record& record, RecordReader& reader) override {
     const bool has_elements =
         record.kind == RecordKind::key && record.type != Type::string && record.type != Type::module;
-    return {.editor = has_elements ? this : nullptr};
+    if (!has_elements || (spares_records_ && is_record_hash(record, reader))) return {};
+    return {.editor = this};
   }
 
  private:
@@ -72,6 +75,7 @@ class Shortener final : public RecordEdit, private ValueEditor, private Forwardi
   }
 
   std::uint64_t maximum_;
+  bool spares_records_;
   std::uint64_t seen_ = 0;
   std::optional<StreamId> first_cut_;
   StreamId last_cut_;
@@ -80,8 +84,8 @@ class Shortener final : public RecordEdit, private ValueEditor, private Forwardi
 
 }  // namespace
 
-MakeEdit shorten_collections(std::uint64_t max_elements) {
-  return [max_elements] { return std::make_unique<Shortener>(max_elements); };
+MakeEdit shorten_collections(std::uint64_t max_elements, bool spares_records) {
+  return [=] { return std::make_unique<Shortener>(max_elements, spares_records); };
 }
 
 }  // namespace rdbkit

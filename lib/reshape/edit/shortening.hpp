@@ -5,6 +5,6 @@
 namespace rdbkit {
 
 // Each collection keeps its first elements, and its encoding.
-MakeEdit shorten_collections(std::uint64_t max_elements);
+MakeEdit shorten_collections(std::uint64_t max_elements, bool spares_records);
 
 }  // namespace rdbkit

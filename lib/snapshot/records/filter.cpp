@@ -64,6 +64,7 @@ bool passes(const Filter& filter, const Record& record) {
   if (record.kind != RecordKind::key) return !filter.drop_scripts || !is_cached_script(record);
   if (!options.slots.empty() && !is_in_slots(record.name, options.slots)) return false;
   if (!options.db.empty() && !contains(options.db, record.db)) return false;
+  if (filter.settled_choice) return filter.settled_choice(record) && !matches_any(options.exclude_key, record.name);
   if (!options.type.empty() && !contains(options.type, record.type)) return false;
   if (!options.key.empty() && !matches_any(options.key, record.name)) return false;
   for (const auto& [kind, tests] : filter.name_tests) {
@@ -104,11 +105,20 @@ bool matches_glob(std::string_view pattern, std::string_view text) {
 
 bool Filter::chooses_keys() const {
   return !options.db.empty() || !options.type.empty() || !options.key.empty() || !options.exclude_key.empty() ||
-         !options.slots.empty() || !name_tests.empty() || looks_at_contents();
+         !options.slots.empty() || !name_tests.empty() || has_content_options();
+}
+
+Filter Filter::exclusions() const {
+  return {.options = {.db = options.db,
+                      .exclude_key = options.exclude_key,
+                      .slots = options.slots,
+                      .drop_module = options.drop_module,
+                      .drop_expired = options.drop_expired},
+          .now = now};
 }
 
 MakeKeyTest Filter::content_test() const {
-  if (content_tests.empty()) return {};
+  if (content_tests.empty() || settled_choice) return {};
   return [this] {
     std::vector<KeyTest> tests;
     tests.reserve(content_tests.size());
@@ -130,6 +140,7 @@ bool Filter::keeps(const Record& record) const {
 }
 
 bool Filter::is_large_enough(std::uint64_t memory_bytes) const {
+  if (settled_choice) return true;
   if (memory_bytes < options.min_size) return false;
   if (matches != nullptr) set_flag(matches->has_large_key_);
   return true;

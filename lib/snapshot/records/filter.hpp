@@ -36,6 +36,8 @@ struct Filter {
   std::map<std::string, std::vector<NameTest>> name_tests;  // A list for each kind.
   // keeps() leaves these and `min_size` to analysis/memory/size_filter.hpp, since they are about a key's value.
   std::vector<MakeKeyTest> content_tests;
+  // If set, it has taken the place of all that chooses keys. What is in exclusions() still holds.
+  std::function<bool(const Record&)> settled_choice;
   bool drop_functions = false;
   bool drop_scripts = false;
   UnixMs now = 0;
@@ -48,7 +50,10 @@ struct Filter {
   }
   // Whether its user wants some keys and not others.
   bool chooses_keys() const;
-  bool looks_at_contents() const { return options.min_size > 0 || !content_tests.empty(); }
+  // Only the part of it that also holds for the keys which `with_references` adds.
+  Filter exclusions() const;
+  bool has_content_options() const { return options.min_size > 0 || !content_tests.empty(); }
+  bool looks_at_contents() const { return has_content_options() && !settled_choice; }
   // All the content tests as one. Empty if there is none.
   MakeKeyTest content_test() const;
   bool keeps(const Record& record) const;
@@ -68,7 +73,7 @@ class FilterMatches {
 
   // All that follows is about the records that have been read so far.
   bool has_seen_key() const { return has_seen_key_; }
-  bool has_kept_key() const { return has_kept_key_ && (!filter_.looks_at_contents() || has_large_key_); }
+  bool has_kept_key() const { return has_kept_key_ && (!filter_.has_content_options() || has_large_key_); }
   bool has_met_all_exclusions() const;
   // As the user gave them.
   std::vector<std::string> unmatched_options() const;
