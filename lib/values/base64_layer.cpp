@@ -15,7 +15,22 @@ std::string standard_digits(std::string_view text) {
   return digits;
 }
 
-bool is_printable_ascii(char byte) { return byte >= ' ' && byte < '\x7f'; }
+// Its last character may be cut.
+bool may_start_text(std::string_view start) {
+  constexpr std::uint8_t first_lead = 0xC2;
+  while (!start.empty() && !is_control_byte(start[0])) {
+    const std::size_t size = first_code_point(start).size;
+    if (size == 0) return start.size() < 4 && byte_at(start.data()) >= first_lead;
+    start.remove_prefix(size);
+  }
+  return start.empty();
+}
+
+// The oldest pickles and the entries of Rails are known only by more than their start.
+bool may_start_late_format(std::string_view start) {
+  return start.starts_with('\0') || start.starts_with("\x01x") || start.starts_with('X') ||
+         start.substr(0, 3).find_first_of("(]}") != std::string_view::npos;
+}
 
 }  // namespace
 
@@ -33,7 +48,7 @@ bool opens_base64(std::string_view bytes) {
   const std::string_view start(digits.data(),
                                decode_base64_digits({digits.data(), digits.size()}, digits.data()).value_or(0));
   if (start.empty()) return false;
-  return may_start_format(start) || (is_long && (std::ranges::all_of(start, is_printable_ascii) || is_utf8(start)));
+  return may_start_format(start) || (is_long && (may_start_text(start) || may_start_late_format(start)));
 }
 
 NodeId walk_base64(Walk& walk) {

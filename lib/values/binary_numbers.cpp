@@ -15,6 +15,12 @@ std::uint64_t big_endian_value(std::string_view bytes) {
   return value;
 }
 
+std::int64_t signed_big_endian_value(std::string_view bytes) {
+  if (bytes.empty()) return 0;
+  const std::size_t unused_bits = 64 - 8 * bytes.size();
+  return static_cast<std::int64_t>(big_endian_value(bytes) << unused_bits) >> unused_bits;
+}
+
 void append_big(std::string& out, std::uint64_t value, std::size_t width) {
   while (width-- > 0) out += static_cast<char>(value >> 8 * width);
 }

@@ -10,6 +10,7 @@ namespace rdbkit {
 
 // Of up to 8 bytes.
 std::uint64_t big_endian_value(std::string_view bytes);
+std::int64_t signed_big_endian_value(std::string_view bytes);
 void append_big(std::string& out, std::uint64_t value, std::size_t width);
 void append_little(std::string& out, std::uint64_t value, std::size_t width);
 

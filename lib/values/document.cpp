@@ -40,10 +40,9 @@ void Document::add_chains(std::vector<std::string>& chains) const {
 
 void Document::restart(std::string_view bytes) {
   constexpr std::size_t kept_buffers = 16;
-  constexpr std::size_t kept_size = mib;
-  if (nodes_.capacity() * sizeof(Node) > kept_buffers * kept_size) nodes_ = std::vector<Node>();
-  if (buffers_used_ > kept_buffers) buffers_.resize(buffers_used_ = kept_buffers);
-  while (buffers_used_ > 0) buffers_[--buffers_used_].release_if_above(kept_size);
+  if (nodes_.capacity() * sizeof(Node) > kept_buffers * mib) nodes_ = std::vector<Node>();
+  free_buffers_from(0);
+  if (buffers_.size() > kept_buffers) buffers_.resize(kept_buffers);
   room_ = {};
   layers_.clear();
   nodes_.clear();
@@ -63,6 +62,10 @@ char* Document::allocate(std::size_t size) {
 Buffer& Document::add_buffer() {
   if (buffers_used_ == buffers_.size()) buffers_.emplace_back();
   return buffers_[buffers_used_++];
+}
+
+void Document::free_buffers_from(std::size_t first) {
+  while (buffers_used_ > first) buffers_[--buffers_used_].release_if_above(mib);
 }
 
 }  // namespace rdbkit

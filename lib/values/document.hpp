@@ -141,6 +141,7 @@ class Document {
   char* allocate(std::size_t size);
   // Likewise, for what grows as it is made.
   Buffer& add_buffer();
+  void free_buffers_from(std::size_t first);
 
   std::vector<Node> nodes_;
   std::vector<Layer> layers_;

@@ -50,9 +50,11 @@ class IgbinaryWalker {
     if (next.is_in(tag::reference8)) return refer_to(shared_, take_size(next, tag::reference8));
     if (next.is_in(tag::object_reference8)) return refer_to(shared_, take_size(next, tag::object_reference8));
     if (next.byte != tag::shared) return read_scalar(next);
+    // An array or an object has taken a number anyway, and a reference takes none.
     const std::size_t count = shared_.size();
+    const bool is_reference = !walk_.rest().empty() && Tag{nullptr, byte_at(walk_.here())}.is_reference();
     const NodeId value = read_value();
-    if (shared_.size() == count && walk_[walk_.target_of(value)].is_leaf()) shared_.push_back(value);
+    if (shared_.size() == count && !is_reference) shared_.push_back(value);
     return value;
   }
 
@@ -61,6 +63,7 @@ class IgbinaryWalker {
 
   struct Tag {
     bool is_in(unsigned family) const { return byte >= family && byte < family + 3; }
+    bool is_reference() const { return is_in(igbinary_tag::reference8) || is_in(igbinary_tag::object_reference8); }
 
     const char* start;
     std::uint8_t byte;
@@ -117,7 +120,7 @@ class IgbinaryWalker {
     const NodeId name = first.is_in(tag::object8) ? strings_.emplace_back(read_sized(first, tag::object8))
                                                   : refer_to(strings_, take_size(first, tag::object_id8));
     walk_.set_role(name, Node::Role::name);
-    const NodeId object = shared_.emplace_back(walk_.add(Kind::object, walk_[walk_.target_of(name)].text));
+    const NodeId object = shared_.emplace_back(walk_.add_named(Kind::object, walk_[walk_.target_of(name)].text));
     const Tag contents = take_tag();
     if (contents.is_in(tag::array8)) {
       const NodeId properties = walk_.add(Kind::map);
@@ -129,7 +132,8 @@ class IgbinaryWalker {
       walk_.require(contents.byte == tag::enumeration);
       const NodeId constant = read_scalar(take_tag());
       walk_.set_role(constant, Node::Role::name);
-      if (walk_.ok()) walk_[object] = {.kind = Kind::enumeration, .text = walk_[walk_.target_of(constant)].text};
+      const std::string_view text = walk_[walk_.target_of(constant)].text;
+      if (walk_.ok() && walk_.spend(text.size())) walk_[object] = {.kind = Kind::enumeration, .text = text};
     }
     return object;
   }

@@ -58,11 +58,11 @@ class JavaWalker {
 
   // A stream may have more than one item.
   NodeId read_stream() {
-    const NodeId first = read_item();
+    const NodeId first = read_top_item();
     if (walk_.rest().empty()) return first;
     const NodeId all = walk_.add(Kind::array);
     walk_.append(all, first);
-    while (!walk_.rest().empty()) walk_.append(all, read_item());
+    while (!walk_.rest().empty()) walk_.append(all, read_top_item());
     return all;
   }
 
@@ -73,16 +73,21 @@ class JavaWalker {
     NodeId node = no_node;
     const JavaClass* type = nullptr;
   };
-  // Of an object that is being read.
-  struct Parts {
-    NodeId fields;
-    NodeId items;
-    bool is_collection = false;
-  };
+  NodeId read_top_item() {
+    skip_resets();
+    const NodeId item = read_item();
+    skip_resets();
+    return item;
+  }
+  void skip_resets() {
+    while (walk_.accept(java_tag::reset)) handles_.clear();
+  }
+  bool is_at_block() const {
+    return walk_.rest().starts_with(java_tag::block) || walk_.rest().starts_with(java_tag::long_block);
+  }
 
   NodeId read_item() {
     const Walk::Level level(walk_);
-    while (walk_.accept(java_tag::reset)) handles_.clear();
     const char* const start = walk_.here();
     switch (const std::uint8_t tag = walk_.take_byte()) {
       case java_tag::null: return walk_.add(Kind::null);
@@ -98,6 +103,7 @@ class JavaWalker {
       case java_tag::enumeration: return read_enumeration(read_class());
       case java_tag::type: return add_handle(add_class_object(read_class()));
       case java_tag::description: return add_class_object(read_description());
+      case java_tag::proxy: return add_class_object(read_proxy());
       default: return walk_.fail();
     }
   }
@@ -116,7 +122,7 @@ class JavaWalker {
     return handle.type != nullptr ? add_class_object(handle.type) : walk_.add_reference(handle.node);
   }
   NodeId add_class_object(const JavaClass* type) {
-    return type != nullptr ? walk_.add(Kind::object, type->name) : walk_.fail();
+    return type != nullptr ? walk_.add_named(Kind::object, type->name) : walk_.fail();
   }
   NodeId read_bytes(std::size_t size_width, const char* start, JavaStorage storage) {
     const std::string_view bytes = walk_.take(walk_.take_big(size_width));
@@ -186,52 +192,70 @@ class JavaWalker {
 
   NodeId read_object(const JavaClass* type) {
     if (type == nullptr) return walk_.fail();
-    const NodeId object = add_handle(walk_.add(Kind::object, type->name));
-    Parts parts{walk_.add(Kind::map), walk_.add(Kind::array)};
+    const NodeId object = add_handle(walk_.add_named(Kind::object, type->name));
+    JavaParts parts{.fields = walk_.add(Kind::map)};
     if ((type->flags & JavaClass::is_externalizable) != 0) {
       walk_.require((type->flags & JavaClass::writes_blocks) != 0);
       read_additions(*type, parts);
     } else {
       read_state(*type, parts);
     }
-    finish_java_object(walk_, object, parts.fields, parts.items, parts.is_collection);
+    finish_java_object(walk_, object, parts);
     return object;
   }
 
-  void read_state(const JavaClass& type, Parts& parts) {
-    const Walk::Level level(walk_);
+  void read_state(const JavaClass& type, JavaParts& parts) {
     if (type.parent != nullptr && walk_.ok()) read_state(*type.parent, parts);
+    const Walk::Level level(walk_);
+    const bool has_additions = (type.flags & JavaClass::has_write_object) != 0;
+    if (!has_additions || !has_left_out_fields(type)) read_fields(type, parts.fields);
+    if (has_additions) read_additions(type, parts);
+  }
+
+  // A writeObject() should write the fields first. That it has not can be seen only where an object is due.
+  bool has_left_out_fields(const JavaClass& type) const {
+    const bool is_object_due = !type.fields.empty() && (type.fields[0].type == 'L' || type.fields[0].type == '[');
+    return is_object_due && (is_at_block() || walk_.rest().starts_with(java_tag::end_of_additions));
+  }
+
+  void read_fields(const JavaClass& type, NodeId fields) {
     const bool has_no_data = java_collection_kind(type.name) || is_java_bookkeeper(type.name);
     for (const JavaClass::Field& field : type.fields) {
       if (!walk_.ok()) return;
       const NodeId value = read_value(field.type);
       if (has_no_data && walk_[value].is_number()) walk_.set_role(value, Node::Role::syntax);
-      walk_.append(parts.fields, walk_.add_reference(field.name));
-      walk_.append(parts.fields, value);
+      walk_.append(fields, walk_.add_reference(field.name));
+      walk_.append(fields, value);
     }
-    if ((type.flags & JavaClass::has_write_object) != 0) read_additions(type, parts);
   }
 
-  void read_additions(const JavaClass& type, Parts& parts) {
+  void read_additions(const JavaClass& type, JavaParts& parts) {
     const std::optional<Kind> collection = java_collection_kind(type.name);
-    if (collection && walk_.ok()) walk_[parts.items].kind = *collection;
-    parts.is_collection |= collection.has_value();
+    if (collection && parts.elements == no_node) {
+      parts.elements = read_elements(type, *collection);
+      return;
+    }
+    while (walk_.ok() && !walk_.accept(java_tag::end_of_additions)) {
+      if (parts.additions == no_node) parts.additions = walk_.add(Kind::array);
+      walk_.append(parts.additions, read_item());
+    }
+  }
+
+  NodeId read_elements(const JavaClass& type, Kind kind) {
     if (type.name == "java.util.TreeSet") read_item();  // Its comparator.
     std::vector<NodeId> items;
     while (walk_.ok() && !walk_.accept(java_tag::end_of_additions)) {
-      const bool is_block =
-          walk_.rest().starts_with(java_tag::block) || walk_.rest().starts_with(java_tag::long_block);
-      const NodeId item = read_item();
-      if (collection && is_block) {
-        walk_.set_role(item, Node::Role::syntax);
+      if (is_at_block()) {
+        walk_.set_role(read_item(), Node::Role::syntax);
       } else {
-        items.push_back(item);
+        items.push_back(read_item());
       }
     }
-    // Two nulls end that one.
-    if (type.name == "java.util.concurrent.ConcurrentHashMap" && items.size() >= 2) items.resize(items.size() - 2);
-    walk_.require(collection != Kind::map || items.size() % 2 == 0);
-    for (const NodeId item : items) walk_.append(parts.items, item);
+    items.resize(items.size() - std::min(java_closing_nulls(type.name), items.size()));
+    walk_.require(kind != Kind::map || items.size() % 2 == 0);
+    const NodeId elements = walk_.add(kind);
+    for (const NodeId item : items) walk_.append(elements, item);
+    return elements;
   }
 
   NodeId read_array(const JavaClass* type) {
@@ -249,7 +273,7 @@ class JavaWalker {
     walk_.require(type != nullptr);
     const NodeId constant = add_handle(walk_.add(Kind::enumeration));
     const std::string_view name = read_name_item();
-    if (walk_.ok()) walk_[constant].text = name;
+    if (walk_.ok() && walk_.spend(name.size())) walk_[constant].text = name;
     return constant;
   }
 

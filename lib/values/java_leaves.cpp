@@ -80,10 +80,9 @@ class JavaTimeReader {
   std::int64_t take(std::size_t width) {
     is_whole_ &= width <= rest_.size();
     if (!is_whole_) return 0;
-    const std::size_t unused_bits = 64 - 8 * width;
-    const std::uint64_t bits = big_endian_value(rest_.substr(0, width));
+    const std::int64_t number = signed_big_endian_value(rest_.substr(0, width));
     rest_.remove_prefix(width);
-    return static_cast<std::int64_t>(bits << unused_bits) >> unused_bits;
+    return number;
   }
   void take_date() {
     clock_.year = static_cast<int>(take(4));

@@ -16,6 +16,8 @@ constexpr auto java_collections = std::to_array<std::pair<std::string_view, Node
     {"PriorityQueue", Node::Kind::array},
     {"CollSer", Node::Kind::array},  // Of List.of() and its kin. A field says which.
     {"concurrent.CopyOnWriteArrayList", Node::Kind::array},
+    {"concurrent.ConcurrentLinkedQueue", Node::Kind::array},
+    {"concurrent.LinkedBlockingQueue", Node::Kind::array},
     {"HashSet", Node::Kind::set},
     {"TreeSet", Node::Kind::set},
     {"HashMap", Node::Kind::map},
@@ -24,19 +26,40 @@ constexpr auto java_collections = std::to_array<std::pair<std::string_view, Node
     {"EnumMap", Node::Kind::map},
     {"IdentityHashMap", Node::Kind::map},
     {"concurrent.ConcurrentHashMap", Node::Kind::map},
+    {"concurrent.ConcurrentSkipListMap", Node::Kind::map},
 });
 
 constexpr auto java_boxes = std::to_array<std::string_view>(
     {"java.lang.Integer", "java.lang.Long", "java.lang.Short", "java.lang.Byte", "java.lang.Double",
      "java.lang.Float", "java.lang.Boolean", "java.lang.Character"});
 
+// What java.time.Ser writes for each that is no date or time: a byte for the class, and then integers.
+struct JavaTimeClass {
+  struct Field {
+    std::string_view name;
+    std::size_t width = 0;
+  };
+
+  char code;
+  std::string_view name;
+  std::array<Field, 3> fields;
+};
+
+constexpr auto java_time_classes = std::to_array<JavaTimeClass>({
+    {1, "java.time.Duration", {{{"seconds", 8}, {"nanos", 4}}}},
+    {11, "java.time.Year", {{{"year", 4}}}},
+    {12, "java.time.YearMonth", {{{"year", 4}, {"month", 1}}}},
+    {13, "java.time.MonthDay", {{{"month", 1}, {"day", 1}}}},
+    {14, "java.time.Period", {{{"years", 4}, {"months", 4}, {"days", 4}}}},
+});
+
 class JavaObject {
  public:
-  JavaObject(Walk& walk, NodeId object, NodeId fields, NodeId items)
-      : walk_(walk), type_(walk[object].text), object_(object), fields_(fields), items_(items) {}
+  JavaObject(Walk& walk, NodeId object, const JavaParts& parts)
+      : walk_(walk), type_(walk[object].text), object_(object), parts_(parts) {}
 
   // False if it stays an object.
-  bool finish_known(bool is_collection) {
+  bool finish_known() {
     if (!type_.starts_with("java.")) return false;
     if (std::ranges::count(java_boxes, type_) > 0) return become(field("value"));
     if (type_ == "java.math.BigInteger") return finish_big_integer();
@@ -44,23 +67,23 @@ class JavaObject {
     if (type_ == "java.util.UUID") return finish_uuid();
     if (type_ == "java.util.Date" || type_.starts_with("java.sql.")) return finish_date();
     if (type_ == "java.time.Ser") return finish_time();
-    return is_collection && finish_collection();
+    return finish_collection();
   }
 
  private:
   using Kind = Node::Kind;
 
-  NodeId field(std::string_view name) { return walk_.find_member(fields_, name); }
+  NodeId field(std::string_view name) { return walk_.find_member(parts_.fields, name); }
   // What the class has written for itself, if that is a single block.
   NodeId only_block() {
-    const std::array<NodeId, 8> items = walk_.first_children(items_);
+    const std::array<NodeId, 8> items = walk_.first_children(parts_.additions);
     const Node& first = walk_[items[0]];
     const bool is_block = first.kind == Kind::bytes && first.storage.as<JavaStorage>() == JavaStorage::block;
     return is_block && items[1] == no_node ? items[0] : no_node;
   }
   bool become(NodeId leaf) {
     const Node value = walk_[leaf];
-    if (leaf == no_node || !value.is_leaf()) return false;
+    if (leaf == no_node || !value.is_leaf() || !walk_.spend(value.text.size())) return false;
     walk_.reinterpret(object_, leaf, value.kind, value.text, value.storage);
     return true;
   }
@@ -76,7 +99,7 @@ class JavaObject {
     const std::string little_endian(walk_[magnitude].text.rbegin(), walk_[magnitude].text.rend());
     const NodeId number = walk_.add_big_integer(little_endian, walk_[field("signum")].text == "-1", {}, {});
     walk_.set_role(number, Node::Role::syntax);
-    walk_.set_role(fields_, Node::Role::syntax);
+    walk_.set_role(parts_.fields, Node::Role::syntax);
     walk_.reinterpret(object_, magnitude, Kind::integer, walk_[number].text, JavaStorage::magnitude);
     return true;
   }
@@ -84,12 +107,12 @@ class JavaObject {
   bool finish_big_decimal() {
     constexpr std::int64_t max_places = 100;
     const NodeId unscaled = field("intVal");
-    const std::optional<std::int32_t> scale = parse_integer<std::int32_t>(walk_[field("scale")].text);
-    if (walk_[unscaled].kind != Kind::integer || !scale) return false;
+    if (walk_[unscaled].kind != Kind::integer || walk_[field("scale")].kind != Kind::integer) return false;
+    const std::int64_t scale = walk_.small_integer_in(field("scale"));
     std::string text(walk_[unscaled].text);
-    if (*scale < 0 || *scale > max_places) {
-      text += fmt::format("e{:+}", -std::int64_t{*scale});
-    } else if (const auto places = static_cast<std::size_t>(*scale); places > 0) {
+    if (scale < 0 || scale > max_places) {
+      text += fmt::format("e{:+}", -scale);
+    } else if (const auto places = static_cast<std::size_t>(scale); places > 0) {
       const std::size_t sign = text.starts_with('-') ? 1 : 0;
       if (text.size() - sign <= places) text.insert(sign, places + 1 - (text.size() - sign), '0');
       text.insert(text.size() - places, ".");
@@ -104,7 +127,7 @@ class JavaObject {
     const std::string_view low = walk_[field("leastSigBits")].stored;
     const std::string_view high = walk_[field("mostSigBits")].stored;
     if (low.size() != 8 || high.size() != 8 || high.data() != low.data() + 8) return false;
-    walk_.set_role(fields_, Node::Role::syntax);
+    walk_.set_role(parts_.fields, Node::Role::syntax);
     const std::string text = uuid_text(std::string(high).append(low));
     return become(walk_.add(Kind::uuid, walk_.keep(text), {low.data(), 16}, JavaStorage::uuid));
   }
@@ -115,37 +138,64 @@ class JavaObject {
     const std::string_view bytes = walk_[block].text;
     if (bytes.size() != 8) return false;
     const auto ms = load_big<std::int64_t>(bytes.data());
-    const std::uint64_t nanos = parse_integer<std::uint64_t>(walk_[field("nanos")].text)
-                                    .value_or(magnitude_of(floor_remainder(ms, 1000)) * 1'000'000);
+    const NodeId apart = field("nanos");
+    const std::uint64_t nanos =
+        magnitude_of(apart != no_node ? walk_.small_integer_in(apart) : floor_remainder(ms, 1000) * 1'000'000);
     const std::optional<Moment> moment = Moment::of_utc(floor_divide(ms, 1000), nanos);
     return moment && become_part_of(block, walk_.add(Kind::datetime, walk_.keep(moment->datetime_text()), bytes,
                                                      JavaStorage::epoch_ms));
   }
 
-  // A zone, a duration, a period or a month stays as it is stored.
+  // A zone stays as it is stored.
   bool finish_time() {
     const NodeId block = only_block();
-    const NodeId time = add_java_time(walk_, walk_[block].text);
-    if (time == no_node) walk_.set_role(block, Node::Role::syntax);
-    return become_part_of(block, time);
+    const std::string_view bytes = walk_[block].text;
+    walk_.set_role(block, Node::Role::syntax);
+    for (const JavaTimeClass& type : java_time_classes) {
+      if (bytes.starts_with(type.code)) return finish_time_class(type, bytes.substr(1));
+    }
+    return become(add_java_time(walk_, bytes));
   }
 
+  // They are not to be written anew, since few numbers would be valid.
+  bool finish_time_class(const JavaTimeClass& type, std::string_view bytes) {
+    if (bytes.size() != type.fields[0].width + type.fields[1].width + type.fields[2].width) return false;
+    for (const auto& [name, width] : type.fields) {
+      if (width == 0) break;
+      const std::int64_t number = signed_big_endian_value(bytes.substr(0, width));
+      walk_.append_part(parts_.fields, name, walk_.add_integer(number, {}, {}));
+      bytes.remove_prefix(width);
+    }
+    walk_.set_role(parts_.fields, Node::Role::syntax);
+    walk_[object_].text = type.name;
+    walk_.append_part(object_, "state", parts_.fields);
+    return true;
+  }
+
+  // Not if it has more than its elements, as Properties with defaults do.
   bool finish_collection() {
-    Node collection = walk_[items_];
+    if (parts_.elements == no_node || parts_.additions != no_node) return false;
+    if (walk_[field("defaults")].kind != Kind::null) return false;
+    Node collection = std::exchange(walk_[parts_.elements], {.kind = Kind::array});
     if (type_ == "java.util.CollSer") {
-      const std::string_view tag = walk_[field("tag")].text;
-      collection.kind = tag == "2" ? Kind::set : tag == "3" ? Kind::map : Kind::array;
+      const std::int64_t tag = walk_.small_integer_in(field("tag"));
+      collection.kind = tag == 2 ? Kind::set : tag == 3 ? Kind::map : Kind::array;
+      walk_.require(collection.kind != Kind::map || has_pairs(collection));
     }
     walk_[object_] = collection;
-    walk_[items_] = {.kind = Kind::array};
     return true;
+  }
+
+  bool has_pairs(const Node& parent) {
+    bool is_even = true;
+    for (NodeId child = parent.first; child != no_node; child = walk_[child].next) is_even = !is_even;
+    return is_even;
   }
 
   Walk& walk_;
   std::string_view type_;
   NodeId object_;
-  NodeId fields_;
-  NodeId items_;
+  JavaParts parts_;
 };
 
 }  // namespace
@@ -159,15 +209,21 @@ std::optional<Node::Kind> java_collection_kind(std::string_view type) {
   return std::nullopt;
 }
 
+std::size_t java_closing_nulls(std::string_view type) {
+  if (type == "java.util.concurrent.ConcurrentHashMap") return 2;
+  return type.starts_with("java.util.concurrent.") && !type.ends_with("ArrayList") ? 1 : 0;
+}
+
 bool is_java_bookkeeper(std::string_view type) {
   return type == "java.util.Vector" || type.starts_with("java.util.concurrent.locks.") ||
          type == "java.util.concurrent.ConcurrentHashMap$Segment";
 }
 
-void finish_java_object(Walk& walk, NodeId object, NodeId fields, NodeId items, bool is_collection) {
-  if (!walk.ok() || JavaObject(walk, object, fields, items).finish_known(is_collection)) return;
-  walk.append_part(object, "state", fields);
-  if (walk[items].first != no_node) walk.append_part(object, "items", items);
+void finish_java_object(Walk& walk, NodeId object, const JavaParts& parts) {
+  if (!walk.ok() || JavaObject(walk, object, parts).finish_known()) return;
+  walk.append_part(object, "state", parts.fields);
+  if (parts.elements != no_node) walk.append_part(object, "items", parts.elements);
+  if (parts.additions != no_node) walk.append_part(object, "written", parts.additions);
 }
 
 }  // namespace rdbkit

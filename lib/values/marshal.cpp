@@ -27,7 +27,7 @@ class MarshalWalker {
       return read_value(has_extras);
     }
     const NodeId value = read_contents(type, start);
-    if (has_extras) read_extras();
+    if (has_extras && !skip_usual_encoding()) read_extras();
     return value;
   }
 
@@ -97,12 +97,14 @@ class MarshalWalker {
   std::string_view read_name() {
     const NodeId symbol = walk_.target_of(read_value());
     walk_.require(walk_[symbol].kind == Kind::symbol);
-    if (walk_.ok()) walk_.set_role(symbol, Node::Role::name);
+    if (!walk_.ok() || !walk_.spend(walk_[symbol].text.size())) return {};
+    walk_.set_role(symbol, Node::Role::name);
     return walk_[symbol].text;
   }
 
   NodeId read_big_integer(const char* start) {
-    const bool is_negative = walk_.take_byte() == '-';
+    const bool is_negative = walk_.accept('-');
+    if (!is_negative) walk_.expect("+");
     const std::string_view magnitude = walk_.take(2 * take_size());
     return walk_.add_big_integer(magnitude, is_negative, walk_.since(start), MarshalStorage::integer);
   }
@@ -136,7 +138,16 @@ class MarshalWalker {
     }
     return map;
   }
-  // Nearly always that is just the encoding of a string.
+  // Nearly every string has one variable: 06 ; number-of-the-symbol-E T
+  bool skip_usual_encoding() {
+    const std::string_view rest = walk_.rest();
+    if (rest.size() < 4 || !rest.starts_with("\x06;") || (rest[3] != 'T' && rest[3] != 'F')) return false;
+    if (rest[2] != 0 && static_cast<std::int8_t>(rest[2]) <= 5) return false;
+    const std::size_t index = rest[2] == 0 ? 0 : byte_at(&rest[2]) - 5U;
+    if (index >= symbols_.size() || walk_[symbols_[index]].text != "E") return false;
+    walk_.take(4);
+    return true;
+  }
   NodeId read_extras() {
     const NodeId extras = read_variables();
     if (!walk_.ok()) return no_node;

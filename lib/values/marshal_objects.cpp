@@ -14,10 +14,6 @@ namespace {
 constexpr std::int64_t julian_day_of_1970 = 2'440'588;
 constexpr int first_ruby_year = 1900;
 
-std::int64_t ruby_number_in(Walk& walk, NodeId leaf) {
-  return parse_integer<std::int32_t>(walk[leaf].text).value_or(0);
-}
-
 // Two little-endian words, in UTC:   1:1 is_utc:1 year-1900:16 month-1:4 day:5 hour:5   minute:6 second:6 microsecond:20
 void finish_ruby_time(Walk& walk, NodeId object, NodeId state, NodeId extras) {
   const std::string_view bytes = walk[state].text;
@@ -35,8 +31,12 @@ void finish_ruby_time(Walk& walk, NodeId object, NodeId state, NodeId extras) {
                       bits(low, 20, 6)};
   const std::optional<std::int64_t> seconds = utc.seconds_since_1970();
   if (!seconds || bits(high, 31, 1) == 0) return;
-  const std::int64_t offset_s = ruby_number_in(walk, walk.find_member(extras, "offset"));
-  const std::optional<Moment> moment = Moment::of_utc(*seconds, 1000 * std::uint64_t{low & 0xFFFFF}, offset_s);
+  const std::int64_t offset_s = walk.small_integer_in(walk.find_member(extras, "offset"));
+  // The nanoseconds beyond those are a fraction.
+  const std::uint64_t dividend = magnitude_of(walk.small_integer_in(walk.find_member(extras, "nano_num")));
+  const std::uint64_t divisor = magnitude_of(walk.small_integer_in(walk.find_member(extras, "nano_den")));
+  const std::uint64_t nanos = 1000 * std::uint64_t{low & 0xFFFFF} + (divisor > 0 ? dividend / divisor : 0);
+  const std::optional<Moment> moment = Moment::of_utc(*seconds, nanos, offset_s);
   if (!moment) return;
   for (const std::string_view name : {"offset", "zone", "nano_num", "nano_den", "submicro"})
     walk.set_role(walk.find_member(extras, name), Node::Role::syntax);
@@ -48,9 +48,9 @@ void finish_ruby_date(Walk& walk, NodeId object, NodeId state, bool has_time) {
   const std::array<NodeId, 8> parts = walk.first_children(state);
   if (parts[5] == no_node || walk[parts[0]].text != "0" || walk[parts[1]].kind != Node::Kind::integer) return;
   const std::int64_t seconds =
-      (ruby_number_in(walk, parts[1]) - julian_day_of_1970) * seconds_in_day + ruby_number_in(walk, parts[2]);
+      (walk.small_integer_in(parts[1]) - julian_day_of_1970) * seconds_in_day + walk.small_integer_in(parts[2]);
   const std::optional<Moment> moment =
-      Moment::of_utc(seconds, magnitude_of(ruby_number_in(walk, parts[3])), ruby_number_in(walk, parts[4]));
+      Moment::of_utc(seconds, magnitude_of(walk.small_integer_in(parts[3])), walk.small_integer_in(parts[4]));
   if (!moment) return;
   walk.set_role(state, Node::Role::syntax);
   const Node::Kind kind = has_time ? Node::Kind::datetime : Node::Kind::date;
@@ -63,6 +63,7 @@ void finish_ruby_date(Walk& walk, NodeId object, NodeId state, bool has_time) {
 void finish_ruby_decimal(Walk& walk, NodeId object, NodeId state) {
   constexpr int max_zeros = 30;
   std::string_view dumped = walk[state].text;
+  if (walk[state].kind != Node::Kind::text || !walk.spend(dumped.size())) return;
   dumped.remove_prefix(dumped.find(':') + 1);
   const std::size_t point = dumped.find("0.");
   const std::size_t letter = dumped.find_first_of("eE");
@@ -77,8 +78,7 @@ void finish_ruby_decimal(Walk& walk, NodeId object, NodeId state) {
     digits.resize(std::max(digits.size(), whole_digits + 1), '0');
     text = std::string(dumped.substr(0, point)) + digits.insert(whole_digits, ".");
   }
-  if (walk[state].kind == Node::Kind::text)
-    walk.reinterpret(object, state, Node::Kind::decimal, walk.keep(text), MarshalStorage::decimal);
+  walk.reinterpret(object, state, Node::Kind::decimal, walk.keep(text), MarshalStorage::decimal);
 }
 
 void finish_ruby_set(Walk& walk, NodeId object, NodeId state) {

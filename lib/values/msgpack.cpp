@@ -39,6 +39,7 @@ enum : std::uint8_t {
   negative_fixint = 0xe0,
 };
 constexpr std::uint8_t timestamp_type = 0xff;
+constexpr std::uint8_t rails_symbol_type = 0;
 constexpr unsigned timestamp_second_bits = 34;
 }  // namespace msgpack_tag
 
@@ -46,7 +47,7 @@ enum class MsgpackStorage : std::uint8_t { string, binary, integer, float32, flo
 
 class MsgpackWalker {
  public:
-  explicit MsgpackWalker(Walk& walk) : walk_(walk) {}
+  MsgpackWalker(Walk& walk, bool is_from_rails) : walk_(walk), is_from_rails_(is_from_rails) {}
 
   // Roughly in bits: how much likelier the items are from a program than from noise.
   std::int64_t evidence() const { return evidence_; }
@@ -86,14 +87,18 @@ class MsgpackWalker {
     return walk_.add_integer(+value, walk_.since(start), MsgpackStorage::integer);
   }
 
+  static int evidence_of_key(const Node& key) {
+    if (key.kind == Kind::symbol || (key.kind == Kind::text && !key.text.empty())) return 10;
+    return key.is_string() || key.kind == Kind::integer ? 0 : -10;
+  }
+
   NodeId read_container(Kind kind, std::uint64_t count) {
     const Walk::Level level(walk_);
     const NodeId container = walk_.add(kind);
     for (; count > 0 && walk_.ok(); --count) {
       if (kind == Kind::map) {
         const NodeId key = read_item();
-        if (walk_[key].kind == Kind::text && !walk_[key].text.empty()) evidence_ += 10;
-        if (!walk_[key].is_string() && walk_[key].kind != Kind::integer) evidence_ -= 10;
+        evidence_ += evidence_of_key(walk_[key]);
         walk_.append(container, key);
       }
       walk_.append(container, read_item());
@@ -144,7 +149,9 @@ class MsgpackWalker {
       return walk_.add(Kind::datetime, walk_.keep(moment->datetime_text()), walk_.since(start),
                        MsgpackStorage::timestamp);
     }
-    evidence_ -= 10;
+    if (is_from_rails_ && type == msgpack_tag::rails_symbol_type)
+      return walk_.add(Kind::symbol, data, walk_.since(start), MsgpackStorage::extension);
+    if (!is_from_rails_) evidence_ -= 10;
     const NodeId object =
         walk_.add(Kind::object, walk_.keep(fmt::format("ext {}", static_cast<std::int8_t>(type))));
     walk_.append_part(object, "state", walk_.add(Kind::bytes, data, walk_.since(start), MsgpackStorage::extension));
@@ -152,6 +159,7 @@ class MsgpackWalker {
   }
 
   Walk& walk_;
+  bool is_from_rails_;
   std::int64_t evidence_ = 0;
 };
 
@@ -193,10 +201,13 @@ NodeId walk_msgpack(Walk& walk) {
   constexpr std::int64_t evidence_of_damage = 60;
   // Arabic and other scripts start with the bytes of a long string, array or map.
   if (byte_at(walk.here()) >= msgpack_tag::str8 && is_utf8(walk.bytes())) return walk.fail();
-  MsgpackWalker walker(walk);
+  // Rails puts the number 128 before its own.
+  const bool is_from_rails = walk.bytes().starts_with("\xcc\x80");
+  if (is_from_rails) walk.take(2);
+  MsgpackWalker walker(walk, is_from_rails);
   const NodeId root = walker.read_item();
   const bool goes_on = !walk.rest().empty();
-  walk.require(!goes_on && walker.evidence() >= enough_evidence);
+  walk.require(!goes_on && walker.evidence() >= (is_from_rails ? 0 : enough_evidence));
   if (goes_on || walker.evidence() < evidence_of_damage) walk.set_claim(Walk::Claim::none);
   return root;
 }

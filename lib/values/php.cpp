@@ -16,6 +16,8 @@ namespace rdbkit {
 namespace {
 
 enum class PhpStorage : std::uint8_t { string, number, payload, name };
+// Added to one of those for a leaf that must keep its size, since it lies in a payload whose size stands before it.
+constexpr unsigned php_keeps_size = 0x80;
 
 constexpr std::size_t max_session_name_size = 127;
 
@@ -47,6 +49,10 @@ class PhpWalker {
     return value;
   }
 
+  Storage stored_as(PhpStorage storage) const {
+    return static_cast<PhpStorage>(static_cast<unsigned>(storage) | (payloads_around_ > 0 ? php_keeps_size : 0));
+  }
+
   std::uint64_t take_size(char end) {
     const std::optional<std::uint64_t> size = parse_integer<std::uint64_t>(walk_.take_until(end));
     walk_.require(size.has_value());
@@ -60,7 +66,7 @@ class PhpWalker {
     walk_.expect(opening);
     const std::string_view text = walk_.take(size);
     walk_.expect(closing);
-    return walk_.ok() ? walk_.add_string(text, walk_.since(start), storage) : no_node;
+    return walk_.ok() ? walk_.add_string(text, walk_.since(start), stored_as(storage)) : no_node;
   }
   NodeId read_quoted() { return read_sized("\"", "\"", PhpStorage::string); }
 
@@ -74,9 +80,9 @@ class PhpWalker {
     const std::string_view text = walk_.take_until(';');
     if (type == 'b' && (text == "0" || text == "1")) return walk_.add_boolean(text == "1");
     if (const auto number = type == 'i' ? parse_integer<std::int64_t>(text) : std::nullopt)
-      return walk_.add_integer(*number, text, PhpStorage::number);
+      return walk_.add_integer(*number, text, stored_as(PhpStorage::number));
     if (const auto number = type == 'd' ? parse_double(text) : std::nullopt)
-      return walk_.add_real(*number, text, PhpStorage::number);
+      return walk_.add_real(*number, text, stored_as(PhpStorage::number));
     return walk_.fail();
   }
 
@@ -115,12 +121,39 @@ class PhpWalker {
     return object;
   }
 
-  // Its class has written the payload. The values in that are counted too, so later ones cannot be numbered.
+  // Its class has written the payload, mostly by serialize(), whose values are counted along with those around them.
+  // Where no reference needs that count, the payload is a string like any other.
   NodeId read_custom_object() {
+    constexpr std::size_t longest_id = 64;
     const NodeId object = read_class();
-    walk_.append_part(object, "state", read_sized("{", "}", PhpStorage::payload));
-    can_count_ = false;
+    const std::string_view rest = walk_.rest();
+    if (has_references() && opens_php(rest.substr(rest.find('{') + 1))) {
+      walk_.append_part(object, "state", read_counted_payload());
+      return object;
+    }
+    const NodeId payload = read_sized("{", "}", PhpStorage::payload);
+    walk_.append_part(object, "state", payload);
+    const std::string_view text = walk_[payload].text;
+    can_count_ &= text.size() <= longest_id && text.find_first_of(":;") == std::string_view::npos;
     return object;
+  }
+
+  NodeId read_counted_payload() {
+    const std::uint64_t size = take_size(':');
+    walk_.expect("{");
+    const char* const start = walk_.here();
+    ++payloads_around_;
+    const NodeId value = read_value();
+    --payloads_around_;
+    walk_.require(walk_.since(start).size() == size);
+    walk_.expect("}");
+    return value;
+  }
+
+  bool has_references() {
+    const auto is_there = [&](std::string_view mark) { return walk_.bytes().find(mark) != std::string_view::npos; };
+    if (!has_references_) has_references_ = std::ranges::any_of(std::array{";r:", ";R:", "|r:", "|R:"}, is_there);
+    return *has_references_;
   }
 
   NodeId read_enumeration() {
@@ -139,6 +172,8 @@ class PhpWalker {
   Walk& walk_;
   std::vector<NodeId> values_;
   bool can_count_ = true;
+  std::optional<bool> has_references_;
+  unsigned payloads_around_ = 0;
 };
 
 // Where the first value of a session starts, under the handler php_binary.
@@ -149,6 +184,21 @@ std::size_t end_of_sized_name(std::string_view bytes) {
 bool is_named_before_bar(std::string_view bytes) {
   const std::size_t bar = bytes.substr(0, max_session_name_size).find('|');
   return bar != std::string_view::npos && bar > 0 && opens_php(bytes.substr(bar + 1));
+}
+
+bool append_php_leaf(std::string& out, const Node& leaf, PhpStorage storage, std::string_view text) {
+  switch (storage) {
+    case PhpStorage::string: out += fmt::format("{}:\"{}\"", text.size(), text); return true;
+    case PhpStorage::payload: out += fmt::format("{}:{{{}}}", text.size(), text); return true;
+    case PhpStorage::name:
+      out += text;
+      return text.size() == leaf.text.size() && text.find('|') == std::string_view::npos;
+    case PhpStorage::number: break;
+  }
+  if (text.ends_with(".0")) text.remove_suffix(2);
+  out += text;
+  return leaf.kind == Node::Kind::integer ? parse_integer<std::int64_t>(text).has_value()
+                                          : std::isfinite(parse_double(text).value_or(NAN));
 }
 
 }  // namespace
@@ -179,17 +229,10 @@ NodeId walk_php_session(Walk& walk) {
 }
 
 bool respell_php(const Node& leaf, std::string_view text, std::string& out) {
-  switch (leaf.storage.as<PhpStorage>()) {
-    case PhpStorage::string: out += fmt::format("{}:\"{}\"", text.size(), text); return true;
-    case PhpStorage::payload: out += fmt::format("{}:{{{}}}", text.size(), text); return true;
-    case PhpStorage::name:
-      out += text;
-      return text.size() == leaf.text.size() && text.find('|') == std::string_view::npos;
-    case PhpStorage::number: break;
-  }
-  out += text;
-  return leaf.kind == Node::Kind::integer ? parse_integer<std::int64_t>(text).has_value()
-                                          : std::isfinite(parse_double(text).value_or(NAN));
+  const auto code = leaf.storage.as<unsigned>();
+  const std::size_t size_before = out.size();
+  return append_php_leaf(out, leaf, static_cast<PhpStorage>(code & ~php_keeps_size), text) &&
+         ((code & php_keeps_size) == 0 || out.size() - size_before == leaf.stored.size());
 }
 
 }  // namespace rdbkit

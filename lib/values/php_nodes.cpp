@@ -14,7 +14,7 @@ bool has_list_keys(Walk& walk, NodeId map) {
 
 // \0*\0name if it is protected, and \0Class\0name if it is private. Such a one is always declared.
 void unmark_php_property(Walk& walk, NodeId key) {
-  const std::string_view name = walk[walk.target_of(key)].text;
+  const std::string_view name = walk[walk.target_of(key)].text.substr(0, max_class_name_size);
   const std::size_t end_of_mark = name.starts_with('\0') ? name.find('\0', 1) : std::string_view::npos;
   if (end_of_mark == std::string_view::npos) return;
   walk.set_role(key, Node::Role::name);

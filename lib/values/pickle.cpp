@@ -32,8 +32,9 @@ class PickleMachine {
     return root;
   }
 
-  // With no header, "Mrs." is a whole pickle. But every pickler remembers what it makes.
-  bool has_remembered() const { return !memo_.empty() || has_called_; }
+  // With no header, "Mrs." is a whole pickle. But a pickler remembers what it makes, under numbers from 0 or 1.
+  bool has_remembered() const { return first_index_ && *first_index_ <= 1; }
+  bool has_called() const { return has_called_; }
 
  private:
   using Kind = Node::Kind;
@@ -144,6 +145,7 @@ class PickleMachine {
     walk_.require(index <= std::min(walk_.bytes().size() + UINT8_MAX, max_document_parts));
     const NodeId node = top();
     if (!walk_.ok()) return;
+    if (!first_index_) first_index_ = index;
     if (index > memo_.size()) memo_.resize(index);
     (index == memo_.size() ? memo_.emplace_back() : memo_[index]) = node;
   }
@@ -242,6 +244,7 @@ class PickleMachine {
   Walk& walk_;
   std::vector<NodeId> stack_;
   std::vector<NodeId> memo_;
+  std::optional<std::uint64_t> first_index_;
   std::string name_;
   bool has_called_ = false;
 };
@@ -262,7 +265,8 @@ NodeId walk_pickle(Walk& walk) {
   const NodeId root = machine.run();
   if (has_header || machine.has_remembered()) return root;
   walk.set_claim(Walk::Claim::none);
-  walk.require(walk[root].is_number() || walk[root].kind == Node::Kind::boolean);
+  const bool is_call = machine.has_called() && walk[root].text.find(' ') == std::string_view::npos;
+  walk.require(is_call || walk[root].is_number() || walk[root].kind == Node::Kind::boolean);
   return root;
 }
 

@@ -29,7 +29,7 @@ class PythonCall {
     if (known != no_node) return known;
     if (is_constant()) walk_.set_role(tuple_, Node::Role::name);
     if (is_time_zone()) walk_.set_role(tuple_, Node::Role::syntax);
-    const NodeId object = walk_.add(Kind::object, name_);
+    const NodeId object = walk_.add_named(Kind::object, name_);
     if (arguments_[0] != no_node) walk_.append_part(object, "state", walk_.add_reference(tuple_));
     return object;
   }
@@ -46,7 +46,7 @@ class PythonCall {
     if (module == "datetime" && argument(0).is_string()) return describe_moment(function);
     if (is_any_of(module, {"builtins", "__builtin__"})) return describe_builtin(function);
     if (name_ == "_codecs.encode" && argument(1).text == "latin1") return describe_latin1();
-    if (name_ == "decimal.Decimal" && argument(0).kind == Kind::text)
+    if (name_ == "decimal.Decimal" && argument(0).kind == Kind::text && walk_.spend(argument(0).text.size()))
       return add_reinterpreted(Kind::decimal, argument(0).text, argument(0).storage);
     if (name_ == "collections.OrderedDict" && arguments_[0] == no_node) return walk_.add(Kind::map);
     if (name_ == "collections.defaultdict") return walk_.add(Kind::map);
@@ -91,8 +91,9 @@ class PythonCall {
   }
 
   NodeId describe_latin1() {
+    if (argument(0).kind != Kind::text) return no_node;
     const std::optional<std::string> bytes = latin1_bytes_of(argument(0).text);
-    if (argument(0).kind != Kind::text || !bytes) return no_node;
+    if (!bytes) return walk_.fail();
     walk_.set_role(arguments_[1], Node::Role::syntax);
     // One of a single character is shared with any text that is the same, and must stay a string of that kind.
     if (bytes->size() == 1) return walk_.add(Kind::bytes, walk_.keep(*bytes));
@@ -102,7 +103,7 @@ class PythonCall {
   // Of (class, base, what the base is made from).
   NodeId describe_instance() {
     if (argument(0).kind != Kind::object) return no_node;
-    const NodeId object = walk_.add(Kind::object, argument(0).text);
+    const NodeId object = walk_.add_named(Kind::object, argument(0).text);
     if (argument(2).kind != Kind::null) walk_.append_part(object, "state", walk_.add_reference(arguments_[2]));
     return object;
   }
@@ -112,7 +113,6 @@ class PythonCall {
     std::string_view name;
   };
 
-  std::int64_t number_in(NodeId leaf) { return parse_integer<std::int32_t>(walk_[leaf].text).value_or(0); }
   std::array<NodeId, 8> arguments_of(NodeId object) {
     return walk_.first_children(walk_.find_member(object, "state"));
   }
@@ -122,13 +122,13 @@ class PythonCall {
     const std::string_view name = walk_[zone].text;
     const std::array<NodeId, 8> given = arguments_of(zone);
     if (zone == no_node) return Zone();
-    if (name == "pytz._UTC") return Zone{0};
-    if (name == "pytz.FixedOffset") return Zone{60 * number_in(given[0])};
-    if (name == "pytz._p" && given[1] != no_node) return Zone{number_in(given[1])};
+    if (name == "pytz._UTC" || name == "dateutil.tz.tz.tzutc") return Zone{0};
+    if (name == "pytz.FixedOffset") return Zone{60 * walk_.small_integer_in(given[0])};
+    if (name == "pytz._p" && given[1] != no_node) return Zone{walk_.small_integer_in(given[1])};
     if (name == "pytz._p" || name.ends_with("ZoneInfo._unpickle")) return Zone{std::nullopt, walk_[given[0]].text};
     if (name != "datetime.timezone") return std::nullopt;
     const std::array<NodeId, 8> delta = arguments_of(given[0]);
-    return Zone{number_in(delta[0]) * seconds_in_day + number_in(delta[1])};
+    return Zone{walk_.small_integer_in(delta[0]) * seconds_in_day + walk_.small_integer_in(delta[1])};
   }
 
   // pickle_leaves.cpp has the layout. A high bit says which of two like times is meant, where a clock was put back.
@@ -152,12 +152,14 @@ class PythonCall {
     if (type == "date") return add_reinterpreted(Kind::date, walk_.keep(moment->date_text()), PickleStorage::date);
 
     std::string text = moment->datetime_text();
-    const std::string_view zone_name = zone ? zone->name : walk_[arguments_[1]].text;
-    if (!zone_name.empty()) text += fmt::format("[{}]", zone_name.substr(0, max_class_name_size));
-    if (has_date) return add_reinterpreted(Kind::datetime, walk_.keep(text), PickleStorage::datetime);
+    if (zone && !zone->name.empty()) text += fmt::format("[{}]", zone->name.substr(0, max_class_name_size));
+    if (!has_date) text.erase(0, text.find('T') + 1);
+    const PickleStorage storage = has_date ? PickleStorage::datetime : PickleStorage::time;
+    const NodeId leaf = add_reinterpreted(Kind::datetime, walk_.keep(text), storage);
+    if (has_date && zone) return leaf;
     const NodeId object = walk_.add(Kind::object, name_);
-    const std::string_view time_of_day = walk_.keep(text.substr(text.find('T') + 1));
-    walk_.append_part(object, "state", add_reinterpreted(Kind::datetime, time_of_day, PickleStorage::time));
+    walk_.append_part(object, "state", leaf);
+    if (!zone) walk_.append_part(object, "zone", walk_.add_reference(arguments_[1]));
     return object;
   }
 
@@ -173,7 +175,7 @@ bool set_uuid_state(Walk& walk, NodeId object, NodeId state) {
   const NodeId number = walk.find_member(state, "int");
   if (walk[number].kind != Node::Kind::integer || walk[number].text.size() > max_digits) return false;
   std::string bytes = magnitude_of_decimal(walk[number].text).value_or("");
-  if (bytes.size() > uuid_size) return false;
+  if (bytes.size() > uuid_size || walk[number].text.starts_with('-')) return false;
   bytes.resize(uuid_size);
   std::ranges::reverse(bytes);
   walk.set_role(state, Node::Role::syntax);

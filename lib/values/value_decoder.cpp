@@ -86,7 +86,7 @@ bool ValueDecoder::open_as(const ValueFormat& format, NodeId string, unsigned la
   const auto take_back = [&] {
     document_.nodes_.resize(begin);
     document_.layers_.resize(layer);
-    document_.buffers_used_ = buffers_used;
+    document_.free_buffers_from(buffers_used);
     document_.room_ = room;
     return false;
   };
@@ -138,8 +138,11 @@ ValueDecoder::Outcome ValueDecoder::unfold() {
 // It also puts a `cycle` wherever a node is met within itself.
 ValueDecoder::Extent ValueDecoder::measure(NodeId id, unsigned depth) {
   const Node& node = document_[id];
-  if (node.is_encoded()) return measure(document_.target_of(node.first), depth);
   Extent extent{.size = size_of_punctuation + node.text.size()};
+  if (node.is_encoded()) {  // As a key it is written as it is stored.
+    const Extent contents = measure(document_.target_of(node.first), depth);
+    return {.size = extent.size + contents.size, .depth = contents.depth};
+  }
   if (node.is_leaf()) return extent;
   const ValueFormat& format = *document_.layer_of(document_[Document::top]).format;
   if (depth + std::max(extents_[id].depth, 1U) > max_document_depth) note_failure(format, Fault::too_deep);
@@ -149,12 +152,7 @@ ValueDecoder::Extent ValueDecoder::measure(NodeId id, unsigned depth) {
   NodeId before = no_node;
   for (NodeId child = node.first; child != no_node && failure_.fault == Fault::none;
        child = document_[child].next) {
-    if (extents_[document_.target_of(child)].is_open) {
-      document_.nodes_.push_back({.kind = Node::Kind::cycle, .next = document_[child].next});
-      extents_.emplace_back();
-      child = static_cast<NodeId>(document_.nodes_.size() - 1);
-      (before == no_node ? document_[id].first : document_[before].next) = child;
-    }
+    if (extents_[document_.target_of(child)].is_open) child = cut_cycle(id, before, child);
     const Extent inner = measure(document_.target_of(child), depth + 1);
     extent.size += inner.size;
     extent.depth = std::max(extent.depth, inner.depth);
@@ -163,6 +161,20 @@ ValueDecoder::Extent ValueDecoder::measure(NodeId id, unsigned depth) {
   }
   ++extent.depth;
   return extents_[id] = extent;
+}
+
+// Returns the node that takes the place of `child`.
+NodeId ValueDecoder::cut_cycle(NodeId parent, NodeId before, NodeId child) {
+  const Node cycle{.kind = Node::Kind::cycle, .next = document_[child].next};
+  if (document_[child].kind == Node::Kind::reference) {
+    document_[child] = cycle;
+    return child;
+  }
+  document_.nodes_.push_back(cycle);
+  extents_.emplace_back();
+  const auto added = static_cast<NodeId>(document_.nodes_.size() - 1);
+  (before == no_node ? document_[parent].first : document_[before].next) = added;
+  return added;
 }
 
 std::string ValueDecoder::problem() const {

@@ -57,6 +57,7 @@ class ValueDecoder {
   void note_failure(const ValueFormat& format, Fault fault);
   Outcome unfold();
   Extent measure(NodeId id, unsigned depth);
+  NodeId cut_cycle(NodeId parent, NodeId before, NodeId child);
 
   Document document_;
   Unpacking unpacking_;

@@ -29,6 +29,7 @@ constexpr auto format_rows = std::to_array<ValueFormat>({
     {"php", walk_php, respell_php, "", "abddiissCCEENO", "", "", opens_php},
     {"php-session", walk_php_session, respell_php, "", "\x01\x7f", "", ";;}}", opens_php_session},
     {"msgpack", walk_msgpack, respell_msgpack, "", "\x81\x8f\x91\x9f\xa6\xbf\xd9\xdf"},
+    {"msgpack", walk_msgpack, respell_msgpack, "\xcc\x80"},
     {"lz4", walk_phpredis_lz4, respell_phpredis_lz4, "", "", "\0\x1f"sv, "", opens_phpredis_lz4, true},
     {"lzf", walk_phpredis_lzf, respell_phpredis_lzf, "", "\0\x1f"sv, "", "", opens_phpredis_lzf, true},
     {"base64", walk_base64, respell_base64, "", base64_digits, base64_digits, "", opens_base64, true},

@@ -29,10 +29,7 @@ NodeId Walk::fail(Fault fault) {
 
 std::uint64_t Walk::take_big(std::size_t width) { return big_endian_value(take(width)); }
 
-std::int64_t Walk::take_signed_big(std::size_t width) {
-  const std::size_t unused_bits = 64 - 8 * width;
-  return static_cast<std::int64_t>(take_big(width) << unused_bits) >> unused_bits;
-}
+std::int64_t Walk::take_signed_big(std::size_t width) { return signed_big_endian_value(take(width)); }
 
 std::uint64_t Walk::take_little(std::size_t width) {
   const std::string_view bytes = take(width);
@@ -54,6 +51,8 @@ NodeId Walk::add_string(std::string_view bytes, std::string_view stored, Storage
 NodeId Walk::add_big_integer(std::string_view little_endian, bool is_negative, std::string_view stored,
                              Storage storage) {
   if (little_endian.size() > max_integer_size) return fail(Fault::long_integer);
+  constexpr std::size_t steps_for_a_byte = 64;
+  if (!spend(little_endian.size() * little_endian.size() / steps_for_a_byte, Fault::too_long)) return no_node;
   return add(Kind::integer, keep(decimal_of(little_endian, is_negative)), stored, storage);
 }
 
@@ -104,6 +103,11 @@ std::array<NodeId, 8> Walk::first_children(NodeId parent) const {
   return children;
 }
 
+std::int64_t Walk::small_integer_in(NodeId leaf) const {
+  const Node& node = document_[leaf];
+  return node.kind == Kind::integer ? parse_integer<std::int32_t>(node.text.substr(0, 12)).value_or(0) : 0;
+}
+
 void Walk::reinterpret(NodeId node, NodeId raw, Kind kind, std::string_view text, Storage storage) {
   if (!ok() || node == no_node || raw == no_node) return;
   const std::string_view stored = std::exchange(document_[raw].stored, {});
@@ -130,12 +134,17 @@ void Walk::mark_attributes(NodeId map) {
   }
 }
 
-std::string_view Walk::keep(std::string_view text) {
-  if (text.size() > unpacking_.text_left) {
-    fail(Fault::too_long);
-    return {};
+bool Walk::spend(std::size_t size, Fault fault) {
+  if (size > unpacking_.text_left) {
+    fail(fault);
+    return false;
   }
-  unpacking_.text_left -= text.size();
+  unpacking_.text_left -= size;
+  return true;
+}
+
+std::string_view Walk::keep(std::string_view text) {
+  if (!spend(text.size(), Fault::too_long)) return {};
   char* const copy = document_.allocate(text.size());
   return {copy, copy_short(text, copy)};
 }

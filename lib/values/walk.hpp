@@ -83,6 +83,8 @@ class Walk {
     document_.nodes_.push_back({.kind = kind, .storage = storage, .text = text, .stored = stored});
     return static_cast<NodeId>(document_.nodes_.size() - 1);
   }
+  // With a text that many nodes may have, such as the name of a class.
+  NodeId add_named(Kind kind, std::string_view name) { return spend(name.size()) ? add(kind, name) : no_node; }
   NodeId add_boolean(bool value) { return add(Kind::boolean, value ? "true" : "false"); }
   // As text if it is UTF-8.
   NodeId add_string(std::string_view bytes, std::string_view stored, Storage storage = {});
@@ -109,6 +111,9 @@ class Walk {
   // The first few, as no references. The rest of the array is no_node.
   std::array<NodeId, 8> first_children(NodeId parent) const;
 
+  // 0 unless it is an integer of 32 bits.
+  std::int64_t small_integer_in(NodeId leaf) const;
+
   // Makes `node` the leaf that `raw` turns out to spell, as four bytes spell a date. It takes over the stored bytes.
   void reinterpret(NodeId node, NodeId raw, Kind kind, std::string_view text, Storage storage);
   // Of the node and all that it has so far.
@@ -116,6 +121,8 @@ class Walk {
   // For the keys of an object's state, where they look like a programmer's.
   void mark_attributes(NodeId map);
 
+  // For work on a text that references can bring up again and again. False at the limit, which is a fault.
+  bool spend(std::size_t size, Fault fault = Fault::expands_too_far);
   // Text that is not among the bytes, copied into the document.
   std::string_view keep(std::string_view text);
   // For what a layer unpacks to.
