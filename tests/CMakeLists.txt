@@ -34,9 +34,9 @@ add_test(NAME examples/structures COMMAND structures)
 set_tests_properties(examples/structures PROPERTIES PASS_REGULAR_EXPRESSION "^17 bytes, width 4, 2 nodes, rank 1\n$")
 
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
-option(RDBKIT_ALL_TESTS "Add the tests that need Chromium, Dask and Debian's packaging tools" OFF)
+option(RDBKIT_ALL_TESTS "Add the tests that need Chromium, Dask, other languages and Debian's packaging tools" OFF)
 if(NOT RDBKIT_ALL_TESTS)
-  list(FILTER scripts EXCLUDE REGEX "^(browser|fleet|package)/")
+  list(FILTER scripts EXCLUDE REGEX "^(browser|fleet|libraries|package)/")
 endif()
 # These halve the time of a short run. The unit tests still look for leaks, which matter only in the library.
 set(quick_sanitizer ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0:quarantine_size_mb=16)

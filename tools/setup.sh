@@ -24,7 +24,9 @@ test_needs=(
 further_test_needs=(
   chromium=command:chromium python3-distributed=python:distributed python3-cryptography=python:cryptography
   dpkg-dev=command:dpkg-shlibdeps file=command:file git=command:git python3-pandas=python:pandas
-  zsh=command:zsh fish=command:fish
+  zsh=command:zsh fish=command:fish python3-django=python:django python3-msgpack=python:msgpack python3-tz=python:pytz
+  ruby=command:ruby ruby-activesupport=ruby:active_support default-jdk-headless=command:javac
+  php-cli=command:php php-igbinary=php:igbinary php-redis=php:redis
 )
 
 is_present() {
@@ -35,6 +37,8 @@ is_present() {
     header:*) printf '#if !__has_include(<%s>)\n#error\n#endif\n' "$name" | c++ -E -x c++ - ;;
     fuzzer:*) compgen -G "$("$name" -print-resource-dir)/lib/*/libclang_rt.fuzzer*" ;;
     python:*) /usr/bin/python3 -c "import $name" ;;
+    ruby:*) ruby -e "require '$name'" ;;
+    php:*) php --ri "$name" ;;
   esac >/dev/null 2>&1
 }
 

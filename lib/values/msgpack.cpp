@@ -51,6 +51,8 @@ class MsgpackWalker {
 
   // Roughly in bits: how much likelier the items are from a program than from noise.
   std::int64_t evidence() const { return evidence_; }
+  // The most that it has been, before odd numbers or binary data took some off.
+  std::int64_t best_evidence() const { return best_evidence_; }
 
   NodeId read_item() {
     namespace tag = msgpack_tag;
@@ -74,9 +76,10 @@ class MsgpackWalker {
     if (first < tag::fixext1) return add_integer(walk_.take_signed_big(1U << (first - tag::int8)), start);
     if (first < tag::str8) return read_extension(1U << (first - tag::fixext1), start);
     if (first < tag::array16) return read_text(sized(tag::str8, 1), start);
-    evidence_ += 16;
-    if (first < tag::map16) return read_container(Kind::array, sized(tag::array16, 2));
-    return read_container(Kind::map, sized(tag::map16, 2));
+    const bool is_array = first < tag::map16;
+    const std::uint64_t count = sized(is_array ? tag::array16 : tag::map16, 2);
+    if (count > 0) evidence_ += 16;
+    return read_container(is_array ? Kind::array : Kind::map, count);
   }
 
  private:
@@ -101,6 +104,7 @@ class MsgpackWalker {
         evidence_ += evidence_of_key(walk_[key]);
         walk_.append(container, key);
       }
+      best_evidence_ = std::max(best_evidence_, evidence_);
       walk_.append(container, read_item());
     }
     return container;
@@ -161,6 +165,7 @@ class MsgpackWalker {
   Walk& walk_;
   bool is_from_rails_;
   std::int64_t evidence_ = 0;
+  std::int64_t best_evidence_ = 0;
 };
 
 void append_msgpack_size(std::string& out, std::uint8_t family, std::uint64_t size) {
@@ -198,6 +203,7 @@ void append_msgpack_timestamp(std::string& out, const Moment& moment) {
 
 NodeId walk_msgpack(Walk& walk) {
   constexpr std::int64_t enough_evidence = 14;
+  constexpr std::int64_t enough_at_its_best = 22;
   constexpr std::int64_t evidence_of_damage = 60;
   // Arabic and other scripts start with the bytes of a long string, array or map.
   if (byte_at(walk.here()) >= msgpack_tag::str8 && is_utf8(walk.bytes())) return walk.fail();
@@ -207,7 +213,9 @@ NodeId walk_msgpack(Walk& walk) {
   MsgpackWalker walker(walk, is_from_rails);
   const NodeId root = walker.read_item();
   const bool goes_on = !walk.rest().empty();
-  walk.require(!goes_on && walker.evidence() >= (is_from_rails ? 0 : enough_evidence));
+  const bool is_likely =
+      walker.evidence() >= (is_from_rails ? 0 : enough_evidence) || walker.best_evidence() >= enough_at_its_best;
+  walk.require(!goes_on && is_likely);
   if (goes_on || walker.evidence() < evidence_of_damage) walk.set_claim(Walk::Claim::none);
   return root;
 }

@@ -21,6 +21,15 @@ constexpr unsigned php_keeps_size = 0x80;
 
 constexpr std::size_t max_session_name_size = 127;
 
+bool may_have_php_reference(std::string_view bytes) {
+  for (std::size_t at = bytes.find(':', 1); at != std::string_view::npos; at = bytes.find(':', at + 1)) {
+    if (bytes[at - 1] != 'r' && bytes[at - 1] != 'R') continue;
+    const std::size_t end = bytes.find_first_not_of("0123456789", at + 1);
+    if (end != std::string_view::npos && bytes[end] == ';') return true;
+  }
+  return false;
+}
+
 class PhpWalker {
  public:
   explicit PhpWalker(Walk& walk) : walk_(walk) {}
@@ -151,8 +160,7 @@ class PhpWalker {
   }
 
   bool has_references() {
-    const auto is_there = [&](std::string_view mark) { return walk_.bytes().find(mark) != std::string_view::npos; };
-    if (!has_references_) has_references_ = std::ranges::any_of(std::array{";r:", ";R:", "|r:", "|R:"}, is_there);
+    if (!has_references_) has_references_ = may_have_php_reference(walk_.bytes());
     return *has_references_;
   }
 

@@ -89,6 +89,7 @@ class PickleMachine {
       }
       case 'R':
       case '\x81': {
+        has_called_ = true;
         const NodeId arguments = pop();
         return call(pop(), arguments);
       }
@@ -224,7 +225,6 @@ class PickleMachine {
 
   void call(NodeId callable, NodeId arguments) {
     if (walk_.ok()) push(describe_python_call(walk_, callable, arguments));
-    has_called_ |= walk_.ok();
   }
   void call_with_keywords() {
     const NodeId keywords = pop();
@@ -265,8 +265,7 @@ NodeId walk_pickle(Walk& walk) {
   const NodeId root = machine.run();
   if (has_header || machine.has_remembered()) return root;
   walk.set_claim(Walk::Claim::none);
-  const bool is_call = machine.has_called() && walk[root].text.find(' ') == std::string_view::npos;
-  walk.require(is_call || walk[root].is_number() || walk[root].kind == Node::Kind::boolean);
+  walk.require(machine.has_called() || walk[root].is_number() || walk[root].kind == Node::Kind::boolean);
   return root;
 }
 

@@ -119,7 +119,7 @@ void Walk::reinterpret(NodeId node, NodeId raw, Kind kind, std::string_view text
 void Walk::set_role(NodeId id, Node::Role role, unsigned depth) {
   constexpr unsigned max_depth = 8;
   Node& node = document_[target_of(id)];
-  if (id == no_node || node.role != Node::Role::data || depth > max_depth) return;
+  if (target_of(id) == no_node || node.role != Node::Role::data || depth > max_depth) return;
   node.role = role;
   if (node.is_leaf()) return;
   for (NodeId child = node.first; child != no_node; child = document_[child].next) set_role(child, role, depth + 1);

@@ -16,6 +16,7 @@ FuzzTargets command_targets();
 FuzzTargets encoding_targets();
 FuzzTargets mask_targets();
 FuzzTargets reply_targets();
+FuzzTargets value_targets();
 
 const FuzzTargets& fuzz_targets();
 void run_fuzz_target(FuzzTarget target, std::string_view bytes);

@@ -12,7 +12,10 @@ public class JavaValues {
   // A value and the JSON text of its document.
   record Sample(Object value, String json) {}
 
-  enum Tier { BASIC, GOLD { } }
+  enum Tier {
+    BASIC,
+    GOLD {}
+  }
 
   record Pair(Object left, short right) implements Serializable {}
 
@@ -59,8 +62,12 @@ public class JavaValues {
   static <T> T pick(List<T> choices) { return choices.get(chance.nextInt(choices.size())); }
 
   static String quoted(String text) {
-    return text.chars().mapToObj(unit -> unit >= '0' && unit < '[' || unit >= 'a' && unit <= 'z'
-        ? Character.toString(unit) : "\\u" + HexFormat.of().toHexDigits((char) unit)).collect(Collectors.joining("", "\"", "\""));
+    return text.chars()
+        .mapToObj(unit
+            -> unit >= '0' && unit < '[' || unit >= 'a' && unit <= 'z'
+                ? Character.toString(unit)
+                : "\\u" + HexFormat.of().toHexDigits((char) unit))
+        .collect(Collectors.joining("", "\"", "\""));
   }
 
   static Sample plain(Object value) { return new Sample(value, String.valueOf(value)); }
@@ -71,7 +78,8 @@ public class JavaValues {
 
   // Each ' in `parts` stands for a double quote.
   static Sample instance(Object value, String parts, Object... inner) {
-    return new Sample(value, "{\"$object\":\"" + value.getClass().getName() + "\"," + parts.replace('\'', '"').formatted(inner) + "}");
+    return new Sample(value,
+        "{\"$object\":\"" + value.getClass().getName() + "\"," + parts.replace('\'', '"').formatted(inner) + "}");
   }
 
   // Some were made before, and are stored as references.
@@ -87,7 +95,8 @@ public class JavaValues {
 
   static Sample text() {
     StringJoiner words = new StringJoiner(" ");
-    for (int left = chance.nextInt(500) == 0 ? 20_000 : pick(List.of(0, 2, 90)); left > 0; --left) words.add(pick(WORDS));
+    for (int left = chance.nextInt(500) == 0 ? 20_000 : pick(List.of(0, 2, 90)); left > 0; --left)
+      words.add(pick(WORDS));
     return new Sample(words.toString(), quoted(words.toString()));
   }
 
@@ -108,8 +117,7 @@ public class JavaValues {
     ZonedDateTime zoned = instant.atZone(ZoneId.of("Europe/Amsterdam"));
     OffsetDateTime offset = instant.atOffset(ZoneOffset.ofHoursMinutes(-3, -7));
     String utc = withOffset.format(instant.atOffset(ZoneOffset.UTC));
-    return pick(List.of(
-        tagged(instant, "datetime", utc),
+    return pick(List.of(tagged(instant, "datetime", utc),
         tagged(nanos % 1000 == 0 ? Date.from(instant) : java.sql.Timestamp.from(instant), "datetime", utc),
         tagged(zoned, "datetime", withOffset.format(zoned) + "[Europe/Amsterdam]"),
         tagged(offset, "datetime", withOffset.format(offset)),
@@ -122,10 +130,12 @@ public class JavaValues {
   static Sample otherLeaf() {
     UUID id = new UUID(chance.nextLong(), chance.nextLong());
     Tier tier = pick(List.of(Tier.values()));
-    Set<Integer> set = pick(List.of(new HashSet<>(Set.of(7)), new LinkedHashSet<>(Set.of(7)), new TreeSet<>(Set.of(7)), Set.of(7)));
-    return pick(List.of(plain(null), plain(chance.nextBoolean()), tagged(id, "uuid", id), tagged(tier, "enum", tier.name()),
-        new Sample(set, "{\"$set\":[7]}"), new Sample(new byte[] {1}, BYTE_ONE), new Sample(new int[][] {{1, -2}, {}}, "[[1,-2],[]]"),
-        new Sample("Zoé".toCharArray(), quoted("Zoé")), new Sample(new EnumMap<>(Map.of(Tier.GOLD, 2)), "{\"GOLD\":2}"),
+    Set<Integer> set =
+        pick(List.of(new HashSet<>(Set.of(7)), new LinkedHashSet<>(Set.of(7)), new TreeSet<>(Set.of(7)), Set.of(7)));
+    return pick(List.of(plain(null), plain(chance.nextBoolean()), tagged(id, "uuid", id),
+        tagged(tier, "enum", tier.name()), new Sample(set, "{\"$set\":[7]}"), new Sample(new byte[] {1}, BYTE_ONE),
+        new Sample(new int[][] {{1, -2}, {}}, "[[1,-2],[]]"), new Sample("Zoé".toCharArray(), quoted("Zoé")),
+        new Sample(new EnumMap<>(Map.of(Tier.GOLD, 2)), "{\"GOLD\":2}"),
         instance(new Careless(), "'state':{},'written':[%s]", BYTE_ONE)));
   }
 
@@ -150,7 +160,8 @@ public class JavaValues {
   Sample map(int depth) {
     Sample inner = one(depth);
     Map<String, Object> entry = Collections.singletonMap("key", inner.value);
-    List<Object> forms = new ArrayList<>(List.of(new HashMap<>(entry), new LinkedHashMap<>(entry), new TreeMap<>(entry)));
+    List<Object> forms =
+        new ArrayList<>(List.of(new HashMap<>(entry), new LinkedHashMap<>(entry), new TreeMap<>(entry)));
     if (inner.value != null) {
       forms.addAll(List.of(Map.copyOf(entry), new Hashtable<>(entry), new ConcurrentHashMap<>(entry),
           new ConcurrentSkipListMap<>(entry)));
@@ -170,7 +181,8 @@ public class JavaValues {
         instance(derived, "'state':{'id':-7,'inner':%s,'initial':'\\u00e9','self':{'$cycle':true}}", inner.json),
         instance(new Pair(inner.value, (short) 3), "'state':{'right':3,'left':%s}", inner.json),
         instance(external, "'state':{},'written':[%s,%s]", BYTE_ONE, inner.json),
-        instance(basket, "'state':{'loadFactor':0.75,'threshold':12},'items':{'key':%s},'written':['label']", inner.json),
+        instance(
+            basket, "'state':{'loadFactor':0.75,'threshold':12},'items':{'key':%s},'written':['label']", inner.json),
         instance(Collections.singletonList(inner.value), "'state':{'element':%s}", inner.json)));
   }
 
@@ -183,7 +195,8 @@ public class JavaValues {
         out.writeObject(sample.value);
         if (chance.nextInt(10) == 0) out.reset();
       }
-      System.out.println("[\"" + Base64.getEncoder().encodeToString(stored.toByteArray()) + "\",\"java\"," + sample.json + "]");
+      System.out.println(
+          "[\"" + Base64.getEncoder().encodeToString(stored.toByteArray()) + "\",\"java\"," + sample.json + "]");
     }
   }
 }

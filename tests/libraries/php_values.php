@@ -1,5 +1,5 @@
 <?php
-// php php_values.php SEED COUNT SOCKET prints a line of JSON for each random value: [Base64, outermost format, document]
+// php php_values.php SEED COUNT SOCKET prints a JSON line for each random value: [Base64, outermost format, document]
 // phpredis takes its options only once it is connected, so it needs the socket of a server.
 error_reporting(E_ALL & ~E_DEPRECATED);
 
@@ -126,5 +126,6 @@ for ($index = 0; $index < (int)$argv[2]; ++$index) {
         7 => [as_packed($redis, $value, Redis::COMPRESSION_LZ4), "lz4"],
         8 => [as_packed($redis, $value, Redis::COMPRESSION_ZSTD), "zstd"],
     };
-    echo json_encode([base64_encode($stored), $format, $document], JSON_PRESERVE_ZERO_FRACTION | JSON_THROW_ON_ERROR), "\n";
+    $sample = [base64_encode($stored), $format, $document];
+    echo json_encode($sample, JSON_PRESERVE_ZERO_FRACTION | JSON_THROW_ON_ERROR), "\n";
 }

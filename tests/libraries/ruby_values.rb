@@ -122,7 +122,8 @@ end
 
 # An entry of the Rails that is installed. Each of its variables but the value is a plain number, text or boolean.
 def rails_entry(value, document)
-  entry = ActiveSupport::Cache::Entry.new(value, compress: rand < 0.5, compress_threshold: 1, version: "v1", expires_in: 60)
+  options = { compress: rand < 0.5, compress_threshold: 1, version: "v1", expires_in: 60 }
+  entry = ActiveSupport::Cache::Entry.new(value, **options)
   state = entry.instance_variables.to_h { |name| [name.to_s, entry.instance_variable_get(name)] }
   [Marshal.dump(entry), "marshal", { "$object" => entry.class.name, "state" => state.merge("@value" => document) }]
 end

@@ -50,12 +50,14 @@ class ValuesTest(ProgramTest):
     def assert_decodes(self, samples):
         """Each sample is the stored bytes, the start of their chain of formats, and the document."""
         self.assertGreater(len(samples), 100)
-        for (stored, chain, document), record in zip(samples, self.decoded([sample[0] for sample in samples]), strict=True):
+        records = self.decoded([stored for stored, _, _ in samples])
+        for (stored, chain, document), record in zip(samples, records, strict=True):
             self.assertTrue(f"{record.get('formats', [''])[0]}+".startswith(f"{chain}+"), f"{chain}: {stored!r:.600}")
             # As text, so that the order counts, and 1 is neither 1.0 nor true.
             got, want = (json.dumps(item, indent=0).split("\n") for item in (record["decoded"], document))
             wrong = next((at for at, pair in enumerate(zip(got, want)) if pair[0] != pair[1]), 0)
-            self.assertEqual(got[max(wrong - 5, 0) : wrong + 5], want[max(wrong - 5, 0) : wrong + 5], f"{stored!r:.600}")
+            near = slice(max(wrong - 5, 0), wrong + 5)
+            self.assertEqual(got[near], want[near], f"{stored!r:.600}")
 
     def test_json(self):
         for options in {}, {"ensure_ascii": False, "indent": 1}:
