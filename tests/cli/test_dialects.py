@@ -227,9 +227,10 @@ class DialectTest(ProgramTest):
         self.rdbkit("diff", self.snapshot("a.rdb", [as_text]), self.snapshot("b.rdb", [as_cbor]))
         del as_text["document"]
         self.snapshot("c.rdb", [as_text | {"value": [{"string": '{"name":"\u202e"}'}]}])
-        lines = self.rdbkit("diff", "b.rdb", "c.rdb", status=1)
-        self.assertIn(b"- " + shown + b'\n+ {"name":"\\', lines)
-        self.assertNotIn("\u202e".encode(), lines)
+        for options, want in ([], b'\n+ $.name = "\\'), (["--raw"], b"- " + shown + b'\n+ {"name":"\\'):
+            lines = self.rdbkit("diff", "b.rdb", "c.rdb", *options, status=1)
+            self.assertIn(want, lines)
+            self.assertNotIn("\u202e".encode(), lines)
 
     def test_what_is_no_document_stays_bytes(self):
         cbors = [

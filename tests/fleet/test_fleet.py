@@ -130,6 +130,10 @@ class FleetTest(PageTest):
         changes = json.loads(self.fleet(*words))["changes"]
         self.assertEqual((len(changes), changes), (2, json.loads(self.rdbkit(*words))["changes"]))
 
+    def test_schemas_are_added_up(self):
+        words = "stats", *self.shards, "--schema", "--json"
+        self.assertEqual(self.fleet(*words), self.rdbkit(*words))
+
     def test_a_mask_is_the_same_in_all_the_files(self):
         copies = [shutil.copy(SHOP, name) for name in ("a.rdb", "b.rdb")]
         self.fleet("convert", *copies, "-o", "out", "--to", "aof", "--mask", "--no-functions")
