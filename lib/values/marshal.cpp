@@ -16,19 +16,26 @@ class MarshalWalker {
   explicit MarshalWalker(Walk& walk) : walk_(walk) {}
 
   // With `has_extras`, instance variables follow it.
-  NodeId read_value(bool has_extras = false) {
+  NodeId read_value(bool has_extras = false, std::string_view subclass = {}) {
     const Walk::Level level(walk_);
     const char* const start = walk_.here();
     const auto type = static_cast<char>(walk_.take_byte());
     if (!walk_.ok()) return no_node;
     if (type == 'u') return read_dumped_object(has_extras);
-    if (type == 'C' || type == 'e') {  // A subclass of a string, an array or a hash, or a module that extends it.
-      read_name();
-      return read_value(has_extras);
+    // A subclass of a string, an array or a hash, or a module that extends it.
+    if (type == 'C' || type == 'e') {
+      const std::string_view name = read_name();
+      return read_value(has_extras, subclass.empty() && type == 'C' ? name : subclass);
     }
+    const std::size_t its_number = objects_.size();
     const NodeId value = read_contents(type, start);
-    if (has_extras && !skip_usual_encoding()) read_extras();
-    return value;
+    if (!has_extras || skip_usual_encoding()) return value;
+    const NodeId extras = read_extras();
+    if (!has_own_variables(extras) || its_number == objects_.size()) return value;
+    const NodeId object = walk_.add(Kind::object, subclass.empty() ? "Object" : subclass);
+    walk_.append_part(object, "items", value);
+    walk_.append_part(object, "state", extras);
+    return objects_[its_number] = object;
   }
 
  private:
@@ -157,6 +164,14 @@ class MarshalWalker {
       if (walk_[name].text == "E") walk_.set_role(walk_[name].next, Node::Role::syntax);
     }
     return extras;
+  }
+
+  // Beside its encoding, and the mark that Rails puts on each piece of HTML.
+  bool has_own_variables(NodeId extras) {
+    for (NodeId name = walk_[extras].first; name != no_node; name = walk_[walk_[name].next].next) {
+      if (walk_[name].text.starts_with('@') && walk_[name].text != "@html_safe") return true;
+    }
+    return false;
   }
 
   NodeId read_object(bool has_variables) {

@@ -12,6 +12,7 @@ namespace rdbkit {
 namespace {
 
 constexpr std::int64_t julian_day_of_1970 = 2'440'588;
+constexpr std::int64_t first_gregorian_day = 2'299'161;  // Before it Ruby counts by the Julian calendar.
 constexpr int first_ruby_year = 1900;
 
 // Two little-endian words, in UTC:   1:1 is_utc:1 year-1900:16 month-1:4 day:5 hour:5   minute:6 second:6 microsecond:20
@@ -46,7 +47,8 @@ void finish_ruby_time(Walk& walk, NodeId object, NodeId state, NodeId extras) {
 // [era, Julian day, second of the day, nanoseconds, offset, day of the calendar's reform], in UTC.
 void finish_ruby_date(Walk& walk, NodeId object, NodeId state, bool has_time) {
   const std::array<NodeId, 8> parts = walk.first_children(state);
-  if (parts[5] == no_node || walk[parts[0]].text != "0" || walk[parts[1]].kind != Node::Kind::integer) return;
+  if (parts[5] == no_node || walk[parts[0]].text != "0" || walk.small_integer_in(parts[1]) < first_gregorian_day)
+    return;
   const std::int64_t seconds =
       (walk.small_integer_in(parts[1]) - julian_day_of_1970) * seconds_in_day + walk.small_integer_in(parts[2]);
   const std::optional<Moment> moment =

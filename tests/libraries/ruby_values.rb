@@ -22,6 +22,10 @@ class Wrapper
   def marshal_dump = [@inner]
 end
 
+class Page < Array
+  attr_accessor :total
+end
+
 class Token
   def _dump(_depth) = "token é".encode("ISO-8859-15")
 end
@@ -113,7 +117,10 @@ class Values
     plain = Plain.new.extend(Comparable)
     plain.first = first
     plain.second = plain
-    [[plain, instance("Plain", { "@first" => documents[0], "@second" => { "$cycle" => true } })],
+    page = Page[first]
+    page.total = second
+    [[page, { "$object" => "Page", "items" => documents.take(1), "state" => { "@total" => documents[1] } }],
+     [plain, instance("Plain", { "@first" => documents[0], "@second" => { "$cycle" => true } })],
      [Point.new(first, second), instance("Point", %w[x y].zip(documents).to_h)],
      [Wrapper.new(first), instance("Wrapper", documents.take(1))],
      [ActiveSupport::HashWithIndifferentAccess.new(id: 7), { "id" => 7 }]].sample
