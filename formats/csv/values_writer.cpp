@@ -5,6 +5,10 @@
 
 namespace rdbkit {
 
+std::string CsvValuesWriter::header(bool decodes) {
+  return fmt::format("db,key,type,position,name,value,score,expires_at_ms{}\n", decodes ? ",format" : "");
+}
+
 void CsvValuesWriter::write(const Record& record, RecordReader& reader) {
   key_cells_.clear();
   key_cells_.write_decimal(record.db);
@@ -32,6 +36,10 @@ void CsvValuesWriter::on_row(const ElementRow& row) {
   if (row.score) out_.advance_to(print_shortest(out_.reserve(sizeof(DoubleText)), *row.score));
   out_.put(',');
   if (row.expires_at_ms) out_.write_decimal(*row.expires_at_ms);
+  if (decodes()) {
+    out_.put(',');
+    out_.write(row.format);
+  }
   out_.put('\n');
 }
 

@@ -9,10 +9,10 @@ namespace rdbkit {
 
 class CsvValuesWriter final : public RecordWriter, private ElementRows {
  public:
-  static constexpr std::string_view header = "db,key,type,position,name,value,score,expires_at_ms\n";
+  static std::string header(bool decodes);
 
-  CsvValuesWriter(Output& out, LossGate& gate, const Resources& resources)
-      : ElementRows(resources), out_(out), losses_(gate) {}
+  CsvValuesWriter(Output& out, LossGate& gate, const Resources& resources, InputLosses* decoding_losses)
+      : ElementRows(resources, decoding_losses), out_(out), losses_(gate) {}
 
   void write(const Record& record, RecordReader& reader) override;
   void commit() override { losses_.commit(); }

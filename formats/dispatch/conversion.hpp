@@ -7,6 +7,7 @@
 
 #include "formats/dispatch/data_file.hpp"
 #include "lib/analysis/merge/clashes.hpp"
+#include "lib/base/input_losses.hpp"
 #include "lib/reshape/edit/edits.hpp"
 #include "lib/snapshot/encode/loss_gate.hpp"
 #include "lib/snapshot/records/filter.hpp"
@@ -25,6 +26,8 @@ struct ConvertParams {
   OnConflict on_conflict = OnConflict::fail;
   LossKinds allow_loss;
   LossCallback on_loss = [](const Loss&) {};
+  // Set only for --decode. It hears of the values that cannot be decoded.
+  InputLosses* decoding_losses = nullptr;
   // What is written cannot be taken back, and may be going straight into a server.
   bool output_is_live = false;
   // False for a snapshot that only we will read, and that no server has to start with.

@@ -10,13 +10,13 @@ namespace {
 // clang-format off
 constexpr auto format_specs = std::to_array<FormatSpec>({
     {.format = OutputFormat::json, .name = "json", .description = "a JSON array",
-     .write = convert_to_json, .takes_sort = true, .takes_metadata = true},
+     .write = convert_to_json, .takes_sort = true, .takes_metadata = true, .takes_decode = true},
     {.format = OutputFormat::jsonl, .name = "jsonl", .other_name = "ndjson", .description = "JSON lines",
-     .write = convert_to_json, .takes_sort = true, .takes_metadata = true},
+     .write = convert_to_json, .takes_sort = true, .takes_metadata = true, .takes_decode = true},
     {.format = OutputFormat::csv, .name = "csv", .description = "CSV",
-     .write = convert_to_csv, .estimates_memory = true, .takes_values = true},
+     .write = convert_to_csv, .estimates_memory = true, .takes_values = true, .takes_decode = true},
     {.format = OutputFormat::sqlite, .name = "sqlite", .other_name = "sqlite3", .description = "an SQLite database",
-     .write = convert_to_sqlite, .is_binary = true, .estimates_memory = true},
+     .write = convert_to_sqlite, .is_binary = true, .estimates_memory = true, .takes_decode = true},
     {.format = OutputFormat::resp, .name = "resp", .description = "commands",
      .write = convert_to_commands, .purpose = Purpose::send, .is_binary = true, .takes_no_restore = true},
     {.format = OutputFormat::rdb, .name = "rdb", .description = "a snapshot",
@@ -61,6 +61,10 @@ void check_options_apply(OutputFormat format, const ConvertOptions& options) {
   if (options.sort) check("--sort", &FormatSpec::takes_sort);
   if (options.metadata) check("--metadata", &FormatSpec::takes_metadata);
   if (options.values) check("--values", &FormatSpec::takes_values);
+  if (options.decode) check("--decode", &FormatSpec::takes_decode);
+  if (options.decode && spec.takes_values && !options.values)
+    fail(ErrorCode::bad_argument,
+         "--decode: a row for each key has no value; add --values, for a row for each element");
   if (options.no_restore) check("--no-restore", &FormatSpec::takes_no_restore);
   if (options.aof_name) check("--aof-name", &FormatSpec::takes_aof_name);
 

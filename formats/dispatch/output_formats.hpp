@@ -38,6 +38,7 @@ struct FormatSpec {
   bool takes_sort = false;
   bool takes_metadata = false;
   bool takes_values = false;
+  bool takes_decode = false;
   bool takes_no_restore = false;
   bool takes_aof_name = false;
 };

@@ -37,7 +37,9 @@ class CachedScriptWarner final : public RecordWriter {
 }  // namespace
 
 const Release* convert_to_json(const Selection& selection, Sink& sink, const ConvertParams& params) {
-  const JsonStyle style{.as_array = params.format == OutputFormat::json, .metadata = params.options.metadata};
+  const JsonStyle style{.as_array = params.format == OutputFormat::json,
+                        .metadata = params.options.metadata,
+                        .decoding_losses = params.decoding_losses};
   JsonArraySink array(sink);
   Sink& records = style.as_array ? array : sink;
   RepeatCheck::Shared repeats(params.resources);

@@ -10,8 +10,8 @@ namespace {
 // A key with no element has no row.
 class EmptyKeyCounter final : public RecordWriter {
  public:
-  EmptyKeyCounter(const Selection& selection, Output& out, LossGate& gate, const Resources& resources)
-      : selection_(selection), out_(out), writer_(out, gate, resources) {}
+  EmptyKeyCounter(const Selection& selection, Output& out, LossGate& gate, const ConvertParams& params)
+      : selection_(selection), out_(out), writer_(out, gate, params.resources, params.decoding_losses) {}
 
   void write(const Record& record, RecordReader& reader) override {
     const std::uint64_t start = out_.position();
@@ -30,10 +30,9 @@ class EmptyKeyCounter final : public RecordWriter {
 
 const Release* convert_to_csv(const Selection& selection, Sink& sink, const ConvertParams& params) {
   LossGate gate(sink, "a table", params.allow_loss, params.on_loss);
-  gate.write(params.options.values ? CsvValuesWriter::header : CsvWriter::header);
+  gate.write(params.options.values ? CsvValuesWriter::header(params.options.decode) : CsvWriter::header);
   const auto make_writer = [&](OrderedOutput& output, std::size_t input) -> std::unique_ptr<RecordWriter> {
-    if (params.options.values)
-      return std::make_unique<EmptyKeyCounter>(selection, output.out(), gate, params.resources);
+    if (params.options.values) return std::make_unique<EmptyKeyCounter>(selection, output.out(), gate, params);
     return std::make_unique<CsvWriter>(output.out(), selection.inputs()[input]->writer(), params.filter.server);
   };
   selection.render_to(gate, params.resources.threads, make_writer);
@@ -43,7 +42,7 @@ const Release* convert_to_csv(const Selection& selection, Sink& sink, const Conv
 
 const Release* convert_to_sqlite(const Selection& selection, Sink& sink, const ConvertParams& params) {
   LossGate gate(sink, "a table", params.allow_loss, params.on_loss);
-  SqliteWriter::Tables tables;
+  SqliteWriter::Tables tables(params.decoding_losses);
   selection.render_to(gate, 1, [&](OrderedOutput&, std::size_t input) {
     return std::make_unique<SqliteWriter>(tables, selection.inputs()[input]->writer(), params.filter.server, gate,
                                           params.resources);

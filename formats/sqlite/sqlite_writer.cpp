@@ -5,13 +5,14 @@
 namespace rdbkit {
 
 // `position` has no type, so that an index past 2^63 stays exact, as text.
-SqliteWriter::Tables::Tables() {
+SqliteWriter::Tables::Tables(InputLosses* decoding_losses) : decoding_losses_(decoding_losses) {
   database_.run(
       "BEGIN;"
       "CREATE TABLE keys(id INTEGER PRIMARY KEY, db INTEGER, key TEXT, type TEXT, encoding TEXT, elements INTEGER, "
       "file_bytes INTEGER, memory_bytes INTEGER, expires_at_ms INTEGER);"
       "CREATE TABLE elements(key_id INTEGER REFERENCES keys, position, name TEXT, value TEXT, score REAL, "
       "expires_at_ms INTEGER)");
+  if (decoding_losses != nullptr) database_.run("ALTER TABLE elements ADD COLUMN format TEXT");
 }
 
 void SqliteWriter::Tables::finish(Sink& sink) {
@@ -21,12 +22,13 @@ void SqliteWriter::Tables::finish(Sink& sink) {
 
 SqliteWriter::SqliteWriter(Tables& tables, const Release* writer, const ServerModel& server, LossGate& gate,
                            const Resources& resources)
-    : ElementRows(resources),
+    : ElementRows(resources, tables.decoding_losses_),
       tables_(tables),
       meter_(writer, server),
       losses_(gate),
       add_key_(tables.database_, "INSERT INTO keys VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"),
-      add_element_(tables.database_, "INSERT INTO elements VALUES (?, ?, ?, ?, ?, ?)") {}
+      add_element_(tables.database_, decodes() ? "INSERT INTO elements VALUES (?, ?, ?, ?, ?, ?, ?)"
+                                               : "INSERT INTO elements VALUES (?, ?, ?, ?, ?, ?)") {}
 
 void SqliteWriter::write(const Record& record, RecordReader& reader) {
   if (record.kind != RecordKind::key) return losses_.add(read_rows(record, reader), reader);
@@ -54,7 +56,13 @@ void SqliteWriter::on_row(const ElementRow& row) {
   } else {
     add_element_.null();
   }
-  add_element_.element(row.value).real(row.score).integer(row.expires_at_ms).run();
+  add_element_.element(row.value).real(row.score).integer(row.expires_at_ms);
+  if (!row.format.empty()) {
+    add_element_.bytes(row.format);
+  } else if (decodes()) {
+    add_element_.null();
+  }
+  add_element_.run();
 }
 
 }  // namespace rdbkit

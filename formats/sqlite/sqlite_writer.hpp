@@ -14,12 +14,14 @@ class SqliteWriter final : public RecordWriter, private ElementRows {
  public:
   class Tables {
    public:
-    Tables();
+    // With `decoding_losses`, values are decoded, and `elements` has the column `format`.
+    explicit Tables(InputLosses* decoding_losses);
     void finish(Sink& sink);
 
    private:
     friend SqliteWriter;
 
+    InputLosses* decoding_losses_;
     Database database_;
     std::int64_t last_key_id_ = 0;
   };

@@ -3,6 +3,7 @@
 #include <map>
 #include <utility>
 
+#include "formats/text/document_text.hpp"
 #include "formats/text/match_text.hpp"
 #include "formats/text/value_text.hpp"
 #include "lib/analysis/merge/clashes.hpp"
@@ -60,7 +61,7 @@ class DumpWriter final : public RecordWriter {
         options_(options),
         colours_(options.palette),
         shared_totals_(shared_totals),
-        value_(options.full, options.columns),
+        value_(options.full, options.columns, options.raw ? nullptr : &decoder_),
         keys_(keys_before) {
     if (!options.query.is_empty()) matches_.emplace(options.query, options.full, colours_);
   }
@@ -76,6 +77,7 @@ class DumpWriter final : public RecordWriter {
     } else {
       describe_other(record, reader);
     }
+    if (options_.losses != nullptr) decoder_.report_failures(*options_.losses, reader, "--raw decodes nothing");
     if (line_.empty()) return;
     output_.write_heading(record.kind == RecordKind::key ? "\n" : "");
     output_.out().write(line_ += '\n');
@@ -92,11 +94,20 @@ class DumpWriter final : public RecordWriter {
     line_.append("  ").append(style).append(text).append(style.empty() ? "" : colours_.reset);
   }
 
+  void add_key_name(std::string_view name) {
+    const bool is_decoded = !options_.raw && may_have_format(name) && is_binary_name(name);
+    const Document* document = is_decoded ? decoder_.decode(name) : nullptr;
+    if (document == nullptr) return append_quoted(line_, name, text_limit());
+    name_.clear();
+    write_document_text(name_, *document, text_limit());
+    line_ += name_.buffered();
+  }
+
   void describe_key(const Record& key, RecordReader& reader) {
     const std::uint64_t bytes = file_bytes_of(key, reader).value_or(0);
     line_.append(colours_.faint).append("db ").append(std::to_string(key.db)).append(colours_.reset).append("  ");
     line_ += colours_.bold;
-    append_quoted(line_, key.name, text_limit());
+    add_key_name(key.name);
     line_ += colours_.reset;
     add(colours_.cyan, describe(key.type, key.encoding));
     if (key.type == Type::module) line_ += fmt::format(" ({}, version {})", key.module, key.module_version);
@@ -168,6 +179,9 @@ class DumpWriter final : public RecordWriter {
   Totals& shared_totals_;
   Totals totals_;
   std::string line_;
+  NullSink nowhere_;
+  Output name_{nowhere_, SIZE_MAX};
+  ElementDecoder decoder_;
   ValueText value_;
   std::optional<MatchText> matches_;
   std::uint64_t keys_;

@@ -19,7 +19,9 @@ struct DumpOptions {
   Edits edits;
   std::optional<std::uint64_t> max_keys;
   Warnings* warnings = &Warnings::unheard();
+  InputLosses* losses = nullptr;  // It hears of the values that cannot be decoded.
   bool full = false;
+  bool raw = false;
   Palette palette;
   Resources resources;
   std::optional<std::size_t> columns;  // Of a terminal. The preview of a string is cut to fit.

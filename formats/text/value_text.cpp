@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "formats/text/document_text.hpp"
 #include "lib/base/display.hpp"
 #include "lib/base/numbers.hpp"
 #include "lib/snapshot/contents/hyperloglog.hpp"
@@ -17,21 +18,6 @@ constexpr std::size_t string_preview = 96;
 constexpr std::size_t element_preview = 32;
 constexpr std::uint64_t groups_in_preview = 3;
 
-std::string_view kind_by_magic(std::string_view bytes) {
-  static constexpr auto kinds = std::to_array<std::pair<std::string_view, std::string_view>>({
-      {"\x89PNG", "PNG"},
-      {"\xff\xd8\xff", "JPEG"},
-      {"\xac\xed", "serialized Java"},
-      {"\x80\x04\x95", "Python pickle"},
-      {"\x80\x05\x95", "Python pickle"},
-  });
-  if (bytes.empty() || byte_at(bytes.data()) < 0x80) return "";
-  for (const auto& [magic, kind] : kinds) {
-    if (bytes.starts_with(magic)) return kind;
-  }
-  return "";
-}
-
 std::optional<std::uint64_t> hyperloglog_count(std::string_view bytes) {
   if (!hyperloglog::has_header(bytes)) return std::nullopt;
   hyperloglog::Registers registers{};
@@ -41,7 +27,8 @@ std::optional<std::uint64_t> hyperloglog_count(std::string_view bytes) {
 
 }  // namespace
 
-ValueText::ValueText(bool full, std::optional<std::size_t> columns) : full_(full), string_preview_(string_preview) {
+ValueText::ValueText(bool full, std::optional<std::size_t> columns, ElementDecoder* decoder)
+    : full_(full), string_preview_(string_preview), decoder_(decoder) {
   constexpr std::size_t around_preview = 12;  // The indent, the quotes, the dots, and an escape or two.
   if (columns)
     string_preview_ = std::clamp(*columns, element_preview, string_preview + around_preview) - around_preview;
@@ -80,49 +67,38 @@ void ValueText::start_line(std::string_view text) {
   add(text);
 }
 
-std::string_view ValueText::add_kind_of(std::string_view bytes) {
-  const std::optional<Codec> codec = codec_of_value(bytes);
-  if (!codec) {
-    if (const std::string_view kind = kind_by_magic(bytes); !kind.empty()) add(fmt::format("{}: ", kind));
-    return bytes;
+void ValueText::add_string(Element element, std::size_t bytes_limit, std::size_t document_limit) {
+  if (decoder_ != nullptr) {
+    if (const Document* document = decoder_->decode(element))
+      return write_document_text(text_.out(), *document, full_ ? SIZE_MAX : document_limit);
+    if (decoder_->has_failed()) add(fmt::format("not decoded ({}): ", decoder_->problem()));
   }
-  constexpr std::size_t more_than_preview = 2 * string_preview;
-  const ValueUnpacker::Outcome outcome =
-      unpacker_.unpack(*codec, bytes, unpacked_, full_ ? longest_unpacked_value : more_than_preview);
-  const bool is_shown =
-      outcome == ValueUnpacker::Outcome::whole || (outcome == ValueUnpacker::Outcome::too_long && !full_);
-  add(fmt::format("{}, {}: ", name_of(*codec),
-                  is_shown                                     ? "unpacked"
-                  : outcome == ValueUnpacker::Outcome::damaged ? "damaged"
-                                                               : "too long to unpack"));
-  return is_shown ? unpacked_ : bytes;
+  Element::Digits digits;
+  write_string_text(text_.out(), element.text(digits), full_ ? SIZE_MAX : bytes_limit);
 }
 
-void ValueText::add_quoted(Element element, std::size_t preview_limit) {
+void ValueText::add_element(Element element) { add_string(element, element_preview, string_preview_); }
+
+void ValueText::add_name(Element name) {
   Element::Digits digits;
-  std::string_view rest = add_kind_of(element.text(digits));
-  add("\"");
-  do {
-    escaped_.clear();
-    rest.remove_prefix(append_escaped(escaped_, rest, full_ ? 64 * kib : preview_limit));
-    add(escaped_);
-  } while (full_ && !rest.empty());
-  add(rest.empty() ? "\"" : "\"...");
+  const std::string_view bytes = name.text(digits);
+  if (may_have_format(bytes) && is_binary_name(bytes)) return add_element(name);
+  write_string_text(text_.out(), bytes, full_ ? SIZE_MAX : element_preview);
 }
 
 void ValueText::on_string(Element value) {
   start_line("");
   elements_ = text_size(value);
   if (const std::optional<std::uint64_t> count =
-          value.is_integer() ? std::nullopt : hyperloglog_count(value.bytes())) {
+          value.is_integer() || decoder_ == nullptr ? std::nullopt : hyperloglog_count(value.bytes())) {
     add(fmt::format("a HyperLogLog that counts {}{}", *count, full_ ? ": " : ""));
     if (!full_) return;
   }
-  add_quoted(value, string_preview_);
+  add_string(value, string_preview_, 2 * string_preview_);
 }
 
 void ValueText::on_list_item(Element item) {
-  if (start_element()) add_quoted(item, element_preview);
+  if (start_element()) add_element(item);
 }
 
 void ValueText::add_expiry(std::optional<UnixMs> expires_at_ms) {
@@ -138,7 +114,7 @@ void ValueText::on_zset_member(Element member, double score) {
   const std::optional<UnixMs> expiry = std::exchange(member_expiry_, std::nullopt);
   if (!start_element()) return;
   DoubleText digits;
-  add_quoted(member, element_preview);
+  add_element(member);
   add(": ");
   add(shortest_text(score, digits));
   add_expiry(expiry);
@@ -146,9 +122,9 @@ void ValueText::on_zset_member(Element member, double score) {
 
 void ValueText::on_hash_field(Element field, Element value, std::optional<UnixMs> expires_at_ms) {
   if (!start_element()) return;
-  add_quoted(field, element_preview);
+  add_name(field);
   add(": ");
-  add_quoted(value, element_preview);
+  add_element(value);
   add_expiry(expires_at_ms);
 }
 
@@ -159,7 +135,7 @@ void ValueText::on_array_insert_position(std::uint64_t index) {
 void ValueText::on_array_slot(std::uint64_t index, Element value) {
   if (!start_element()) return;
   add(fmt::format("[{}] ", index));
-  add_quoted(value, element_preview);
+  add_element(value);
 }
 
 void ValueText::on_stream_entry(StreamId id, std::span<const Element> fields) {
@@ -168,7 +144,11 @@ void ValueText::on_stream_entry(StreamId id, std::span<const Element> fields) {
   for (std::size_t index = 0; index < fields.size(); ++index) {
     if (index > 0) add(index % 2 == 0 ? ", " : ": ");
     if (!full_ && index % 2 == 0 && index > 0 && text_.size() >= preview_width) return add("...}");
-    add_quoted(fields[index], element_preview);
+    if (index % 2 == 0) {
+      add_name(fields[index]);
+    } else {
+      add_element(fields[index]);
+    }
   }
   add("}");
 }
@@ -227,11 +207,11 @@ void ValueText::on_stream_idempotency(const StreamIdempotency& idempotency) {
 
 void ValueText::on_module_item(const ModuleItem& item) {
   if (!start_element()) return;
-  if (const auto document = documents_.document_in(item))
+  if (const auto document = decoder_ != nullptr ? documents_.document_in(item) : std::nullopt)
     return add(printable(*document, full_ ? SIZE_MAX : string_preview_));
   if (item.kind != ModuleItem::Kind::string) return add(module_item_text(item, 0));
   add("string ");
-  add_quoted(item.text, element_preview);
+  add_element(item.text);
 }
 
 }  // namespace rdbkit

@@ -4,7 +4,7 @@
 
 #include "lib/io/spool.hpp"
 #include "lib/modules/document_finder.hpp"
-#include "lib/values/packed_value.hpp"
+#include "lib/snapshot/records/element_decoder.hpp"
 
 namespace rdbkit {
 
@@ -12,7 +12,8 @@ namespace rdbkit {
 // value has been read, because the line above it gives the number of elements.
 class ValueText final : public ValueVisitor {
  public:
-  ValueText(bool full, std::optional<std::size_t> columns);
+  // With no decoder, strings are shown as their bytes.
+  ValueText(bool full, std::optional<std::size_t> columns, ElementDecoder* decoder);
 
   void start(const Record& record);
   // Bytes, for a string.
@@ -43,17 +44,16 @@ class ValueText final : public ValueVisitor {
   // Starts a line that is no element.
   void start_line(std::string_view text);
   void add(std::string_view text) { text_.out().write(text); }
-  void add_quoted(Element element, std::size_t preview_limit);
-  // Says what they are, if that can be told. Returns the bytes to show, which are unpacked if they were compressed.
-  std::string_view add_kind_of(std::string_view bytes);
+  // As its document, if it has one. The limits are for a preview.
+  void add_string(Element element, std::size_t bytes_limit, std::size_t document_limit);
+  void add_element(Element element);
+  void add_name(Element name);
   void add_expiry(std::optional<UnixMs> expires_at_ms);
 
   bool full_;
   std::size_t string_preview_;
   Spool text_;
-  std::string escaped_;
-  ValueUnpacker unpacker_;
-  std::string unpacked_;
+  ElementDecoder* decoder_;
   std::optional<UnixMs> member_expiry_;
   DocumentFinder documents_;
   std::uint64_t elements_ = 0;

@@ -98,7 +98,7 @@ class FindTest(ProgramTest):
         packed = [string(name, text(pack(b"plain \x1b text"))) for name, pack in PACKERS.items()]
         shown = self.rdbkit("dump", self.snapshot("a.rdb", packed)).decode()
         for name in PACKERS:
-            self.assertIn(f'{name}, unpacked: "plain \\x1b text"', shown)
+            self.assertIn(f'{name.lower()}: "plain \\x1b text"', shown)
         self.assertIn(b"a HyperLogLog that counts 3\n", self.rdbkit("dump", SHOP))
 
     def test_dump_stops_at_its_limit(self):

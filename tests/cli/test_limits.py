@@ -84,10 +84,10 @@ class LimitTest(ProgramTest):
         for command in "SETRANGE k 536870912 a", "SETBIT k 4294967296 1", "SRANDMEMBER s -4611686018427387904":
             self.assertIn(b"ERR", self.capped("exec", "-c", "SADD s a", "-c", command, status=1))
 
-    def test_json_may_nest_512_levels(self):
-        for levels, status in (512, 0), (513, 2), (5_000_000, 2):
+    def test_json_may_nest_1024_levels(self):
+        for levels, status in (1024, 0), (1025, 2), (5_000_000, 2):
             document = b"[" * (levels - 1) + b"]" * (levels - 1)
             module = b'"type":"module","module":"ReJSON-RL","module_version":3'
             Path("a.jsonl").write_bytes(b'{"key":"k",%s,"document":%s}\n' % (module, document))
             self.capped("convert", "a.jsonl", status=status)
-            self.assertEqual('line 1, key "k": the record is nested more than 512 levels' in self.errors, status == 2)
+            self.assertEqual('line 1, key "k": the record is nested more than 1024 levels' in self.errors, status == 2)

@@ -45,7 +45,7 @@ ExitStatus convert_command(ConvertArguments& given) {
   for (const ConvertResult::Shard& shard : result.shards) tell_of_shard(shard);
   if (given.options.edit.mask) tell_of_masked_words({result.unmasked_words, result.frequent_masked_words});
   if (given.output != "-" && is_terminal(Stream::messages)) tell_what_was_written(result, given.output);
-  return ExitStatus::done;
+  return status_for(result.is_whole);
 }
 
 }  // namespace
@@ -80,6 +80,8 @@ void add_convert_command(CLI::App& program, ExitStatus& status) {
   command.add_flag("--sort", options.sort, "Canonical JSON: equal data gives equal text");
   command.add_flag("--metadata", options.metadata, "In JSON, include the header and the aux fields");
   command.add_flag("--values", options.values, "In CSV, a row for each element, and not for each key");
+  command.add_flag("--decode", options.decode,
+                   "In JSON, SQLite and CSV, give the documents in values; exit 1 if some cannot be decoded");
   command.add_flag("--no-restore", options.no_restore,
                    "In RESP, use only plain commands, for a server that does not allow RESTORE");
   add_aof_name(command, options.aof_name);

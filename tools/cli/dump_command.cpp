@@ -27,6 +27,7 @@ void add_dump_command(CLI::App& program, ExitStatus& status) {
       "  rdbkit dump appendonlydir --commands --key user:42");
   command.add_option("FILE", request->paths.emplace_back(), one_input_help)->required();
   command.add_flag("--full", request->view.full, "Show all of each value, and not just a preview");
+  command.add_flag("--raw", request->view.raw, "Show strings as their bytes, and not the documents in them");
   add_value(command, "--limit", "N", request->view.max_keys, "Stop after so many keys")->transform(whole_number());
   command.add_flag("--layout", request->layout,
                    "Show offset, bytes and meaning of each field, down into packed values");

@@ -53,6 +53,7 @@ class ConvertJob {
         options_.shards ? write_shards(*options_.shards, files, result.shards) : write_one(files);
     if (written.release != nullptr && spec_.is_for_a_server()) result.target = written.release->name;
     result.keys = written.keys;
+    result.is_whole = inputs_.losses().take_tolerated().empty();
     result.loss_count = messages_.loss_count();
     result.losses = messages_.first_losses();
     result.warnings = messages_.take_warnings();
@@ -64,11 +65,12 @@ class ConvertJob {
 
  private:
   // Once the inputs are open.
-  ConvertParams params() const {
+  ConvertParams params() {
     ConvertParams params = inputs_.params();
     params.format = spec_.format;
     params.options = options_;
     params.on_conflict = options_.on_conflict;
+    if (options_.decode) params.decoding_losses = &inputs_.losses();
     // The commands for a key that has expired would delete the live key of its name.
     if (spec_.purpose == Purpose::send) params.edits.drops_expired_at = params.filter.now;
     return params;

@@ -38,6 +38,8 @@ class DumpJob {
            "--min-size, --value, --expiry, --per-pattern, --with-references, --limit and the edits cannot go with "
            "--layout, --at or --commands; find the keys first, and give them as --key");
     }
+    if (request_.view.raw && (request_.layout || request_.commands))
+      fail(ErrorCode::bad_argument, "--layout, --at and --commands decode nothing, so leave out --raw");
     if (request_.json && !request_.commands)
       fail(ErrorCode::bad_argument, "--json is for --commands; for keys as JSON, use `rdbkit convert`");
     if (request_.layout && (request_.commands || inputs_.aof().leaves_out_commands()))
@@ -53,6 +55,7 @@ class DumpJob {
     view.resources = inputs_.resources();
     view.query = inputs_.filters().query();
     view.warnings = &messages_.warnings();
+    view.losses = &inputs_.losses();
     return view;
   }
 

@@ -18,7 +18,7 @@ struct DumpRequest : InputRequest {
 };
 
 struct DumpResult {
-  bool is_whole = true;  // Whether all could be read and searched, or was left out with consent.
+  bool is_whole = true;  // Whether all could be read, searched and decoded, or was left out with consent.
   MaskedWords masked_words;
 };
 

@@ -49,8 +49,8 @@ Allocator allocator_named(const std::string& name) {
 }  // namespace
 
 Filters::Filters(const FilterOptions& options, Filter& filter, const std::vector<std::string>& inputs,
-                 InputLosses& losses)
-    : options_(options), filter_(filter), query_{options.value, options.value_regex, &losses} {
+                 InputLosses& losses, Warnings& warnings)
+    : options_(options), filter_(filter), query_{options.value, options.value_regex, &losses, &warnings} {
   check_ranges(options);
   filter.options = options;
   if (options.allocator) filter.server.allocator = allocator_named(*options.allocator);

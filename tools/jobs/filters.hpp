@@ -23,8 +23,8 @@ class Filters {
 
   // Fills in the filter, which may be used for as long as this lasts. From now on it notes what matches.
   // `inputs` are the job's, of which one may be standard input. Throws for options that are wrong.
-  Filters(const FilterOptions& options, Filter& filter, const std::vector<std::string>& inputs,
-          InputLosses& losses);
+  Filters(const FilterOptions& options, Filter& filter, const std::vector<std::string>& inputs, InputLosses& losses,
+          Warnings& warnings);
 
   // Once the inputs can be read, and before they are.
   void draw_sample(std::span<DataFile* const> inputs, const EditOptions& edits, const Resources& resources,

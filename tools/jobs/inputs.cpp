@@ -82,7 +82,7 @@ Inputs::Inputs(InputRequest request, Messages& messages)
       losses_(request_.allow_loss, request_.purpose == Purpose::check ? Warnings::unheard() : messages.warnings(),
               losses_tolerated_for(request_.purpose)),
       params_(params_from(request_, messages)),
-      filters_(request_.filter, params_.filter, request_.paths, losses_),
+      filters_(request_.filter, params_.filter, request_.paths, losses_, messages.warnings()),
       aof_(aof_options_from(request_.input)),
       fetching_{.input = request_.input,
                 .resources = params_.resources,

@@ -50,7 +50,7 @@ void JsonReader::describe_record() {
   if (type) return describe_key(*type);
   if (name == "sortedset") return describe_key(Type::zset);  // As redis-rdb-cli has it.
   describe_other(name);
-  refuse_members({Member::expires_at_ms, Member::ttl, Member::expiry}, name);
+  refuse_members({Member::expires_at_ms, Member::ttl, Member::expiry, Member::formats, Member::decoded}, name);
   enforce(load_rule::record(record_));
 }
 
@@ -80,6 +80,7 @@ void JsonReader::describe_key(Type type) {
   refuse_members({Member::when, Member::name, Member::magic, Member::version}, "key");
   if (type != Type::module) refuse_members({Member::module, Member::module_version}, name_of(type));
   if (type != Type::array) refuse_members({Member::insert_position}, name_of(type));
+  if (tape_.has(Member::decoded) || tape_.has(Member::formats)) check_decoded();
   value_is_next_ = true;
 }
 
@@ -138,6 +139,11 @@ void JsonReader::check_document() {
   });
   if (stored && is_same_json(*stored, *tape_.document())) return;
   fail(ErrorCode::bad_json, "the \"document\" differs from the \"value\"; remove the one that you have not edited");
+}
+
+void JsonReader::check_decoded() {
+  if (!decoded_check_) decoded_check_ = std::make_unique<DecodedCheck>();
+  decoded_check_->check(record_, tape_, values_);
 }
 
 void JsonReader::warn_of_early_expiry() {

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "formats/json/records/decoded_check.hpp"
 #include "formats/json/records/value_reader.hpp"
 #include "lib/base/clock.hpp"
 #include "lib/base/warnings.hpp"
@@ -55,6 +56,7 @@ class JsonReader final : public RecordReader {
   void describe_other(const std::string& type);
   void describe_module();
   void check_document();
+  void check_decoded();
   void refuse_members(std::initializer_list<Member> members, std::string_view owner);
   std::optional<UnixMs> read_expiry();
   std::optional<UnixMs> read_ttl();
@@ -74,6 +76,7 @@ class JsonReader final : public RecordReader {
 
   Tape tape_;
   JsonValueReader values_;
+  std::unique_ptr<DecodedCheck> decoded_check_;  // Once a record needs it.
   ValueGuard guard_;
   Record record_;
   std::uint64_t record_line_ = 1;

@@ -42,9 +42,12 @@ void JsonRecordWriter::write(const Record& record, RecordReader& reader) {
   } else {
     value_.resume(record);
   }
-  const bool is_last_part =
-      write_value(record, reader, [&](ValueVisitor& visitor) { return reader.read_part(visitor); });
-  if (is_last_part) close_record(record);
+  const bool is_last_part = write_value(record, reader, [&](ValueVisitor& visitor) {
+    if (!decoded_) return reader.read_part(visitor);
+    reader.read_value(visitor);  // "decoded" follows all of "value", so one worker must see it all.
+    return true;
+  });
+  if (is_last_part) close_record(record, reader);
 }
 
 void JsonRecordWriter::write_sorted(const Record& record, RecordReader& reader, Sorter& sorter) {
@@ -54,7 +57,7 @@ void JsonRecordWriter::write_sorted(const Record& record, RecordReader& reader, 
     read_sorted(record, reader, sorter, visitor);
     return true;
   });
-  close_record(record);
+  close_record(record, reader);
 }
 
 void JsonRecordWriter::open_record(const Record& record) {
@@ -71,10 +74,15 @@ void JsonRecordWriter::open_record(const Record& record) {
     out_.write_decimal(record.module_version);
   }
   if (has_value(record)) value_.begin(record);
+  if (decodes(record)) decoded_->begin(record);
 }
 
-void JsonRecordWriter::close_record(const Record& record) {
+void JsonRecordWriter::close_record(const Record& record, const RecordReader& reader) {
   if (has_value(record)) value_.end();
+  if (decodes(record)) {
+    decoded_->end(out_);
+    decoded_->decoder().report_failures(*style_.decoding_losses, reader);
+  }
   out_.put('}');
   if (!style_.as_array) out_.put('\n');
 }

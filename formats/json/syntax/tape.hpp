@@ -43,6 +43,8 @@ enum class Member {
   expiry_is_ms,
   ttl,
   expiry,  // As redis-rdb-cli calls expires_at_ms.
+  formats,
+  decoded,  // Its strings are no Base64, whatever they start with.
 };
 
 constexpr auto member_names = std::to_array<std::string_view>({"db",
@@ -67,7 +69,9 @@ constexpr auto member_names = std::to_array<std::string_view>({"db",
                                                                "mvcc_timestamp",
                                                                "expiry_is_ms",
                                                                "ttl",
-                                                               "expiry"});
+                                                               "expiry",
+                                                               "formats",
+                                                               "decoded"});
 
 // For a member that would otherwise be ignored, as a mistyped expiry would be.
 [[noreturn]] void fail_as_unknown_member(std::string_view owner, std::string_view name);

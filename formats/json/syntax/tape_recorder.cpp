@@ -64,8 +64,8 @@ void TapeRecorder::name(std::string_view text) {
 }
 
 void TapeRecorder::open(Token token) {
-  // A record of ours has seven levels, or 130 with a RedisJSON document.
-  constexpr std::size_t deepest_record = 512;
+  // A record of ours has seven levels, or a little over 512 with a decoded document.
+  constexpr std::size_t deepest_record = 1024;
   if (++depth_ > deepest_record)
     fail(ErrorCode::bad_json, "the record is nested more than {} levels deep", deepest_record);
   if (depth_ > 1) put(token);

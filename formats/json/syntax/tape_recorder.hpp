@@ -33,7 +33,9 @@ class TapeRecorder {
   }
 
  private:
-  bool is_encoded(std::string_view text) const { return keeping_ && text.starts_with(base64_prefix); }
+  bool is_encoded(std::string_view text) const {
+    return keeping_ && text.starts_with(base64_prefix) && member_ != static_cast<std::size_t>(Member::decoded);
+  }
   void put(Token token) {
     if (keeping_) out_.put(static_cast<char>(token));
     if (in_document_) [[unlikely]] {

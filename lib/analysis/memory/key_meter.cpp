@@ -25,9 +25,7 @@ KeyMeter::KeyMeter(const Release* writer, const ServerModel& server)
 
 template <typename Read>
 void KeyMeter::observe(RecordReader& reader, Read read) {
-  const auto stop_observing = [](StoredValue* observed) { observed->set_observer(nullptr); };
-  const std::unique_ptr<StoredValue, decltype(stop_observing)> observed(reader.stored_value(), stop_observing);
-  if (observed) observed->set_observer(this);
+  const ScopedObserver observing(reader.stored_value(), *this);
   read();
 }
 

@@ -3,6 +3,7 @@
 #include "lib/analysis/merge/clashes.hpp"
 #include "lib/base/display.hpp"
 #include "lib/snapshot/spec/hints.hpp"
+#include "lib/values/document_json.hpp"
 
 namespace rdbkit {
 
@@ -21,6 +22,8 @@ LostParts ElementRows::read_rows(const Record& record, RecordReader& reader) {
     return true;
   });
 
+  if (decodes()) decoder_.report_failures(*decoding_losses_, reader);
+
   LostParts losses;
   if (record.type == Type::module && !has_document_)
     losses.push_back({LossKind::module_data, fmt::format("the {} value", record.module)});
@@ -31,22 +34,33 @@ LostParts ElementRows::read_rows(const Record& record, RecordReader& reader) {
   return losses;
 }
 
+void ElementRows::give_decoded(ElementRow row, const Document* document) {
+  if (document == nullptr) return on_row(row);
+  const Node& top = (*document)[Document::top];
+  json_.clear();
+  write_document(json_, *document, top);
+  const std::string chain = document->chain_of(top);
+  row.value = json_.buffered();
+  row.format = chain;
+  on_row(row);
+}
+
 void ElementRows::on_set_member(Element member) {
-  on_row({.value = member, .expires_at_ms = std::exchange(member_expiry_, std::nullopt)});
+  give({.value = member, .expires_at_ms = std::exchange(member_expiry_, std::nullopt)});
 }
 
 void ElementRows::on_zset_member(Element member, double score) {
-  on_row({.value = member, .score = score, .expires_at_ms = std::exchange(member_expiry_, std::nullopt)});
+  give({.value = member, .score = score, .expires_at_ms = std::exchange(member_expiry_, std::nullopt)});
 }
 
 void ElementRows::on_stream_entry(StreamId id, std::span<const Element> fields) {
-  for (std::size_t name = 0; name + 1 < fields.size(); name += 2) on_row({fields[name + 1], fields[name], id});
+  for (std::size_t name = 0; name + 1 < fields.size(); name += 2) give({fields[name + 1], fields[name], id});
 }
 
 void ElementRows::on_module_item(const ModuleItem& item) {
   const std::optional<std::string> document = documents_.document_in(item);
   has_document_ |= document.has_value();
-  if (document) on_row({*document});
+  if (document) give_decoded({*document}, decodes() ? decoder_.decode_json(*document) : nullptr);
 }
 
 }  // namespace rdbkit

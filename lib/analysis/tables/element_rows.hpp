@@ -6,6 +6,7 @@
 #include "lib/modules/document_finder.hpp"
 #include "lib/snapshot/encode/loss.hpp"
 #include "lib/snapshot/records/complete_visitor.hpp"
+#include "lib/snapshot/records/element_decoder.hpp"
 #include "lib/snapshot/records/repeat_check.hpp"
 
 namespace rdbkit {
@@ -16,28 +17,35 @@ struct ElementRow {
   std::variant<std::monostate, std::uint64_t, StreamId> position;
   std::optional<double> score;
   std::optional<UnixMs> expires_at_ms;
+  std::string_view format;  // If `value` is the JSON of a decoded document: its chain.
 };
 
 class ElementRows : private CompleteVisitor {
  public:
-  explicit ElementRows(const Resources& resources) : shared_repeats_(resources) {}
+  // With `decoding_losses`, values are decoded, and it hears of those that cannot be.
+  ElementRows(const Resources& resources, InputLosses* decoding_losses)
+      : shared_repeats_(resources), decoding_losses_(decoding_losses) {}
 
   // Gives the rows of any record to on_row(). Returns what they cannot hold.
   LostParts read_rows(const Record& record, RecordReader& reader);
 
  protected:
+  bool decodes() const { return decoding_losses_ != nullptr; }
   virtual void on_row(const ElementRow& row) = 0;
 
  private:
-  void on_string(Element value) override { on_row({value}); }
-  void on_list_item(Element item) override { on_row({.value = item, .position = items_++}); }
+  void give(const ElementRow& row) { decodes() ? give_decoded(row, decoder_.decode(row.value)) : on_row(row); }
+  void give_decoded(ElementRow row, const Document* document);
+
+  void on_string(Element value) override { give({value}); }
+  void on_list_item(Element item) override { give({.value = item, .position = items_++}); }
   void on_member_expiry(UnixMs expires_at_ms) override { member_expiry_ = expires_at_ms; }
   void on_set_member(Element member) override;
   void on_zset_member(Element member, double score) override;
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expiry) override {
-    on_row({.value = value, .name = field, .expires_at_ms = expiry});
+    give({.value = value, .name = field, .expires_at_ms = expiry});
   }
-  void on_array_slot(std::uint64_t index, Element value) override { on_row({.value = value, .position = index}); }
+  void on_array_slot(std::uint64_t index, Element value) override { give({.value = value, .position = index}); }
   void on_stream_entry(StreamId id, std::span<const Element> fields) override;
   void on_stream_group(const StreamGroup& /*group*/) override { ++groups_; }
   void on_stream_producer(std::string_view /*name*/) override { ++producers_; }
@@ -53,6 +61,10 @@ class ElementRows : private CompleteVisitor {
 
   RepeatCheck::Shared shared_repeats_;
   RepeatCheck repeats_{shared_repeats_};
+  InputLosses* decoding_losses_;
+  ElementDecoder decoder_;
+  NullSink nowhere_;
+  Output json_{nowhere_, SIZE_MAX};
   DocumentFinder documents_;
   bool has_document_ = false;
   std::optional<UnixMs> member_expiry_;

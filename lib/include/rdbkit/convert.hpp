@@ -29,6 +29,7 @@ struct ConvertOptions {
   bool values = false;
   bool metadata = false;
   bool sort = false;
+  bool decode = false;  // For JSON, SQLite, and CSV with `values`. Look at ConvertResult::is_whole afterwards.
 
   InputOptions input;
   FilterOptions filter;
@@ -55,6 +56,9 @@ struct ConvertResult {
   std::vector<std::string> warnings;
   std::vector<std::string> unmasked_words;  // Those that `mask` kept. If there are very many, the last is "...".
   std::vector<std::string> frequent_masked_words;  // The commonest in names, which an application may need kept.
+  // False if `decode` had to leave a value as bytes, and allow_loss does not allow that. The output is written all the
+  // same, and `warnings` names the keys.
+  bool is_whole = true;
 };
 
 //   rdbkit::convert("fixture.jsonl", "fixture.rdb", {.target = "redis-6.2", .replace = true});

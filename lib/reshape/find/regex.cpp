@@ -22,6 +22,12 @@ Regex::Regex(const std::string& pattern) {
   if (!compiled_->ok())
     fail(ErrorCode::bad_argument, "{} is no regular expression of RE2: {}", in_quotes(pattern),
          printable(compiled_->error()));
+
+  // Where alternatives start alike, the RE2 of Debian 12 looks for the UTF-8 form of that start, even if the pattern
+  // goes by bytes (its issue 477). One more alternative, which matches nothing, leaves them no common start.
+  const bool may_have_high_byte = has("\\x") || has("\\2") || has("\\3") || !is_utf8(pattern);
+  if (options.encoding() == RE2::Options::EncodingLatin1 && may_have_high_byte && has("|"))
+    compiled_ = std::make_shared<RE2>("\\b\\B|" + pattern, options);
 }
 
 std::size_t Regex::find_in(std::string_view bytes) const {

@@ -1,68 +1,132 @@
 #include "lib/reshape/find/value_search.hpp"
 
-#include <cstring>
-
 #include "lib/base/display.hpp"
 
 namespace rdbkit {
+namespace {
 
-ValueSearch::ValueSearch(ValueQuery query, OnMatch on_match)
-    : query_(std::move(query)),
-      on_match_(std::move(on_match)),
-      regexes_(query_.value_regex.begin(), query_.value_regex.end()) {
-  const auto fits_in_integer = [](const std::string& text) {
-    return text.find_first_not_of("-0123456789") == std::string::npos;
-  };
-  may_match_integers_ = !regexes_.empty() || std::any_of(query_.value.begin(), query_.value.end(), fits_in_integer);
+bool lies_within(std::string_view part, std::string_view whole) {
+  constexpr std::less_equal<const char*> is_not_after;
+  return is_not_after(whole.data(), part.data()) &&
+         is_not_after(part.data() + part.size(), whole.data() + whole.size());
 }
+
+// The text of an object is its class.
+bool says_something(const Node& node) {
+  const bool is_of_application = node.role == Node::Role::data || node.role == Node::Role::name;
+  return is_of_application && (node.is_leaf() || node.kind == Node::Kind::object);
+}
+
+}  // namespace
+
+ValueSearch::ValueSearch(const ValueQuery& query, OnMatch on_match)
+    : losses_(query.losses),
+      warnings_(*query.warnings),
+      on_match_(std::move(on_match)),
+      needles_(query.value, query.value_regex) {}
 
 bool ValueSearch::matches(const Record& key, RecordReader& reader) {
-  has_match_ = false;
-  has_blind_spot_ = false;
+  is_in_deleted_entry_ = has_match_ = has_deleted_match_ = is_done_ = false;
+  if (!problems_.empty()) problems_.clear();
+  if (key.type == Type::module) documents_.start(key);
+
+  const ScopedObserver observing(key.type == Type::stream ? reader.stored_value() : nullptr, *this);
   start_key(key);
   reader.preview_value(*this);
-  if (!has_match_ && has_blind_spot_ && query_.losses != nullptr) {
-    query_.losses->add_for_key(
-        {LossKind::unsearched_values, reader.place(),
-         fmt::format(
-             "a compressed value cannot be searched to its end if it is damaged, holds over {}, or has over "
-             "{} layers",
-             size_text(longest_unpacked_value), deepest_packing),
-         "`rdbkit exec --raw` gives its bytes"});
-  }
-  return has_match_;
+
+  if (!has_match_ && !on_match_) report(reader);
+  return has_match_ || has_deleted_match_;
 }
 
-void ValueSearch::on_text(Element text, const StringPlace& place) {
-  if ((has_match_ && !on_match_) || (text.is_integer() && !may_match_integers_)) return;
+void ValueSearch::report(const RecordReader& reader) const {
+  if (has_deleted_match_) {
+    constexpr std::size_t max_keys_named = 5;
+    const Place place = reader.place();
+    return warnings_.add({"the only match is in a deleted stream entry, whose bytes the file still holds",
+                          "`rdbkit dump` shows it", max_keys_named},
+                         in_quotes(place.key.value_or("")), place.offset.value_or(0));
+  }
+  if (losses_ == nullptr) return;
+  for (const std::string& problem : problems_) {
+    losses_->add_for_key({LossKind::unsearched_values, reader.place(),
+                          "a value cannot be searched to its end, since " + problem,
+                          "`rdbkit dump --raw --full` shows its bytes"});
+  }
+}
+
+void ValueSearch::on_deleted_stream_entry(StreamId id, std::span<const Element> fields) {
+  is_in_deleted_entry_ = true;
+  on_stream_entry(id, fields);
+  is_in_deleted_entry_ = false;
+}
+
+void ValueSearch::search_integer(Element integer, const StringPlace& place) {
   Element::Digits digits;
-  has_match_ |= search(text.text(digits), place, std::nullopt, 0);
+  const std::string_view text = integer.text(digits);
+  if (needles_.are_in(text)) search_bytes(text, place);
 }
 
-bool ValueSearch::search(std::string_view text, const StringPlace& place, std::optional<Codec> codec,
-                         unsigned depth) {
-  const std::optional<Codec> inner = codec_of_value(text);
-  if (inner && depth == deepest_packing) {
-    has_blind_spot_ = true;
-  } else if (inner) {
-    has_blind_spot_ |= unpacker_.unpack(*inner, text, unpacked_[depth]) != ValueUnpacker::Outcome::whole;
-    if (search(unpacked_[depth], place, inner, depth + 1)) return true;
-  }
-  const std::size_t offset = find_in(text);
-  if (offset != std::string_view::npos && on_match_) on_match_({place, codec, text, offset});
-  return offset != std::string_view::npos;
+void ValueSearch::search_module_item(std::string_view bytes, const StringPlace& place) {
+  const std::optional<std::string> json = place.index == 0 ? documents_.document_in({.text = bytes}) : std::nullopt;
+  if (!json) return search_with_formats(bytes, place);
+  if (!on_match_ && search_bytes(*json, place)) return;
+  if (search_document(decoder_.decode_json(*json), place)) return;
+  if (on_match_ && search_bytes(*json, place)) return;
+  search_bytes(bytes, place);
 }
 
-std::size_t ValueSearch::find_in(std::string_view text) const {
-  for (const std::string& wanted : query_.value) {
-    const void* found =
-        text.size() < wanted.size() ? nullptr : ::memmem(text.data(), text.size(), wanted.data(), wanted.size());
-    if (found != nullptr) return static_cast<std::size_t>(static_cast<const char*>(found) - text.data());
+// The stored bytes are the quickest to look at, but a leaf says more about where a match is.
+void ValueSearch::search_with_formats(std::string_view bytes, const StringPlace& place) {
+  if (on_match_) {
+    if (!search_document(decoder_.decode(bytes), place)) search_bytes(bytes, place);
+  } else if (!search_bytes(bytes, place)) {
+    search_document(decoder_.read_leaves(bytes), place);
   }
-  for (const Regex& regex : regexes_) {
-    if (regex.is_in(text)) return on_match_ ? regex.find_in(text) : 0;
+}
+
+bool ValueSearch::search_bytes(std::string_view bytes, const StringPlace& place) {
+  const std::size_t offset = needles_.find_in(bytes);
+  if (offset == Needles::none) return false;
+  note({place, is_in_deleted_entry_, bytes, offset});
+  return true;
+}
+
+bool ValueSearch::search_document(Outcome outcome, const StringPlace& place) {
+  if (outcome == Outcome::plain) return false;
+  const NodeId node = matching_node();
+  if (node == no_node) {
+    if (outcome == Outcome::failed) problems_.insert(decoder_.problem());
+    return false;
   }
-  return std::string_view::npos;
+  const Document& document = decoder_.document();
+  const std::string_view text = document[node].text;
+  note({place, is_in_deleted_entry_, text, needles_.find_in(text), &document, node, outcome == Outcome::decoded});
+  return true;
+}
+
+// For a callback, a string that has a format gives way to a match in what it holds.
+NodeId ValueSearch::matching_node() const {
+  const std::span<const Node> nodes = decoder_.document().nodes();
+  // Most leaves are a part of what has been searched as a whole.
+  const bool skips_parts = !on_match_ && !needles_.may_match_part_alone();
+  std::string_view searched = nodes[Document::top].text;
+  NodeId encoded_match = no_node;
+  for (NodeId id = Document::top + 1; id < nodes.size(); ++id) {
+    const Node& node = nodes[id];
+    if (!says_something(node)) continue;
+    if (skips_parts && lies_within(node.text, searched)) continue;
+    if (node.is_encoded()) searched = node.text;
+    if (!needles_.are_in(node.text)) continue;
+    if (!on_match_ || !node.is_encoded()) return id;
+    encoded_match = id;
+  }
+  return encoded_match;
+}
+
+void ValueSearch::note(const Match& match) {
+  (match.is_deleted ? has_deleted_match_ : has_match_) = true;
+  if (on_match_) return on_match_(match);
+  is_done_ = has_match_;
 }
 
 MakeKeyTest value_test(const ValueQuery& query) {

@@ -46,7 +46,11 @@ bool LayoutDecoder::read_stream_node() {
     node_.start(base, view);
     if (observer != nullptr) observer->on_stream_node(base, node_.live_entries());
     for (StreamNodeWalker::NodeEntry entry; node_.next(entry);) {
-      if (!entry.deleted) visitor_->on_stream_entry(entry.id, entry.fields);
+      if (!entry.deleted) {
+        visitor_->on_stream_entry(entry.id, entry.fields);
+      } else if (observer != nullptr) {
+        observer->on_deleted_stream_entry(entry.id, entry.fields);
+      }
     }
   });
   return !fields_.skimming() && node_.live_entries() > 0;

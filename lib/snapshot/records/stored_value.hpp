@@ -2,10 +2,12 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 
 #include <rdbkit/backlen.hpp>
 #include <rdbkit/error.hpp>
+#include <rdbkit/value.hpp>
 
 #include "lib/io/stream.hpp"
 #include "lib/snapshot/spec/format.hpp"
@@ -26,6 +28,8 @@ class Observer {
   virtual void on_block(std::size_t /*size*/) {}
 
   virtual void on_stream_node(StreamId /*base*/, std::uint64_t /*live_entries*/) {}
+  // XDEL only flags an entry, and its node keeps the bytes.
+  virtual void on_deleted_stream_entry(StreamId /*id*/, std::span<const Element> /*fields*/) {}
   virtual void on_stated_stream_length(std::uint64_t /*length*/) {}
   // Lets the decoder check a compressed string value without unpacking it,
   // and so without showing it to the visitor.
@@ -61,6 +65,22 @@ class StoredValue {
   virtual void skim_next_value() = 0;
   // It hears of all that is read from now on, until it is set to null.
   virtual void set_observer(Observer* observer) = 0;
+};
+
+// Has a value observed for as long as it lasts. The value may be null.
+class ScopedObserver {
+ public:
+  ScopedObserver(StoredValue* value, Observer& observer) : value_(value) {
+    if (value_ != nullptr) value_->set_observer(&observer);
+  }
+  ScopedObserver(const ScopedObserver&) = delete;
+  ScopedObserver& operator=(const ScopedObserver&) = delete;
+  ~ScopedObserver() {
+    if (value_ != nullptr) value_->set_observer(nullptr);
+  }
+
+ private:
+  StoredValue* value_;
 };
 
 }  // namespace rdbkit
