@@ -1,6 +1,9 @@
 #include "lib/values/document_json.hpp"
 
+#include <cmath>
+
 #include "lib/base/json_escape.hpp"
+#include "lib/base/numbers.hpp"
 #include "lib/base/utf8.hpp"
 #include "lib/io/base64.hpp"
 
@@ -40,9 +43,9 @@ class DocumentJsonWriter {
     const Node& node = document_.contents_of(encoded);
     switch (node.kind) {
       case Node::Kind::text: return write_text(node.text);
-      case Node::Kind::boolean:
-      case Node::Kind::integer: return out_.write(node.text);
-      case Node::Kind::real: return is_finite(node.text) ? out_.write(node.text) : write_text(node.text);
+      case Node::Kind::boolean: return out_.write(node.text);
+      case Node::Kind::integer: return write_number(node.text);
+      case Node::Kind::real: return is_finite(node.text) ? write_number(node.text) : write_text(node.text);
       case Node::Kind::null:
       case Node::Kind::reference: return out_.write("null");
       case Node::Kind::cycle: return out_.write(R"({"$cycle":true})");
@@ -67,6 +70,21 @@ class DocumentJsonWriter {
 
  private:
   static bool is_finite(std::string_view real) { return !real.ends_with('n') && !real.ends_with('f'); }
+
+  static bool is_past_doubles(std::string_view number) {
+    constexpr std::size_t digits_within_range = 300;
+    const auto is_exponent_mark = [](char byte) { return byte == 'e' || byte == 'E'; };
+    if (number.size() <= digits_within_range && std::ranges::none_of(number, is_exponent_mark)) return false;
+    return std::isinf(parse_double(number).value_or(0));
+  }
+
+  // Many parsers, ours among them, refuse a number that no double is near.
+  void write_number(std::string_view number) {
+    if (!is_past_doubles(number)) return out_.write(number);
+    out_.write(json_tag_of(Node::Kind::decimal));
+    write_text(number);
+    out_.put('}');
+  }
 
   void write_bytes(std::string_view bytes) {
     out_.write(R"({"$bytes":")");
