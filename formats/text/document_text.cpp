@@ -83,11 +83,11 @@ class DocumentPrinter {
   void print_map(const Node& map) {
     out_.put('{');
     std::string_view separator;
-    for (const Node& key_or_value : document_.children_of(map)) {
-      if (!start_child(separator)) return;
-      print(key_or_value);
-      separator = separator == ": " ? ", " : ": ";
-    }
+    document_.for_each_member(map, [&](const Node& key, const Node& value) {
+      if (start_child(separator)) print(key);
+      if (start_child(key.kind == Node::Kind::symbol ? " => " : ": ")) print(value);
+      separator = ", ";
+    });
     close("}");
   }
 

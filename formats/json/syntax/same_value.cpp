@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cmath>
+#include <limits>
 #include <map>
 
 #include "lib/base/digest.hpp"
@@ -20,9 +21,10 @@ std::string significant_digits(std::string_view number) {
   return digits;
 }
 
-// Whether a tool could have printed the double so, with however many digits.
+// Whether a tool could have printed the double so: with just enough digits, or with all.
 bool is_printed_double(std::string_view number, double value) {
   const std::string digits = significant_digits(number);
+  if (digits.size() > std::numeric_limits<double>::max_digits10) return number == fmt::format("{:.0f}", value);
   return digits == significant_digits(fmt::format("{:.{}e}", value, digits.size() - 1));
 }
 
