@@ -57,7 +57,7 @@ class ValueSearch final : private StringWalker<ValueSearch>, private Observer {
       if (needles_.may_match_integers()) search_integer(text, place);
     } else if (place.role == Role::module_item) {
       search_module_item(text.bytes(), place);
-    } else if (possible_formats(text.bytes()) != 0) {
+    } else if (may_have_format(text.bytes())) {
       search_with_formats(text.bytes(), place);
     } else if (needles_.are_in(text.bytes())) {
       search_bytes(text.bytes(), place);
