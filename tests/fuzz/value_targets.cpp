@@ -28,14 +28,6 @@ void check_tree(const Document& document, const Node& encoded, unsigned depth, s
   must(!node.has_members() || children % 2 == 0, "a key has no value");
 }
 
-void must_be_json(const std::string& text) {
-  try {
-    must(!nlohmann::json::parse(text).is_discarded(), "it is no JSON");
-  } catch (const nlohmann::json::out_of_range&) {
-    return;  // A number beyond the range of a double is JSON all the same.
-  }
-}
-
 // To mask a value is to put each leaf's new bytes in place of its old ones.
 void check_stored_leaves(const Document& document, const Layer& layer) {
   const std::string_view source = document[layer.source].text;
@@ -77,7 +69,8 @@ void fuzz_value(std::string_view bytes, std::initializer_list<std::string_view> 
   must(!chains.empty(), "it has no format");
   std::size_t size = 0;
   check_tree(document, document[Document::top], 0, size);
-  if (size <= max_checked_size) must_be_json(document_json(document, document.root()));
+  if (size <= max_checked_size)
+    must(nlohmann::json::accept(document_json(document, document.root())), "it gives no JSON");
   for (const Layer& layer : document.layers()) check_stored_leaves(document, layer);
 }
 

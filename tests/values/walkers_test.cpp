@@ -5,7 +5,8 @@ namespace rdbkit {
 
 TEST_CASE("JSON keeps its numbers and its order, and loses its escapes") {
   check_decodings({
-      {"long numbers", "[18446744073709551617, 1.10, 1E400]", "json [18446744073709551617,1.10,1E400]"},
+      {"long numbers", "[18446744073709551617, 1.10, 1E400]",
+       R"(json [18446744073709551617,1.10,{"$decimal":"1E400"}])"},
       {"a name twice", R"( {"b":1, "a":2, "b":3} )", R"(json {"b":1,"a":2,"b":3})"},
       {"escapes", R"(["Zo\u00e9 \ud83d\ude42 \/"])", R"(json ["Zoé 🙂 /"])"},
       {"half a surrogate pair", R"(["\ud83d"])", R"(json [{"$bytes":"7aC9"}])"},
