@@ -89,8 +89,8 @@ Selection::Selection(std::span<DataFile* const> inputs, const ConvertParams& par
       clashes_are_resolved_(inputs.size() > 1 || params.on_conflict != OnConflict::fail ||
                             params.edits.moves_keys()),
       notes_(inputs.size()),
-      reshaped_(as_data_sets(inputs), params.filter, params.edits, params.resources.threads, *params.warnings,
-                params.allow_loss, params.on_loss) {
+      reshaped_(as_data_sets(inputs), params.filter, params.edits, params.resources, params.allow_loss,
+                params.on_loss) {
   if (!clashes_are_resolved_) return;
   for (DataSet* set : reshaped_.all()) set->make_rereadable();
   notes_ = resolve_clashes(reshaped_.all(), params.on_conflict, params.resources);

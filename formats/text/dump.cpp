@@ -214,8 +214,7 @@ void check_are_one_data_set(std::span<DataSet* const> inputs, const Resources& r
 void dump(std::span<SnapshotFile* const> inputs, Sink& sink, const DumpOptions& options,
           const LossCallback& on_loss) {
   const std::vector<DataSet*> data_sets(inputs.begin(), inputs.end());
-  const ReshapedInputs reshaped(data_sets, options.filter, options.edits, options.resources.threads,
-                                *options.warnings, true, on_loss);
+  const ReshapedInputs reshaped(data_sets, options.filter, options.edits, options.resources, true, on_loss);
   if (inputs.size() > 1 || options.edits.moves_keys()) check_are_one_data_set(reshaped.all(), options.resources);
   // Only one writer can count keys in their order.
   const unsigned threads = options.max_keys ? 1 : options.resources.threads;

@@ -43,7 +43,8 @@ ExitStatus convert_command(ConvertArguments& given) {
   const std::vector<std::filesystem::path> paths(given.paths.begin(), given.paths.end());
   const ConvertResult result = convert(paths, given.output, given.options);
   for (const ConvertResult::Shard& shard : result.shards) tell_of_shard(shard);
-  if (given.options.edit.mask) tell_of_masked_words({result.unmasked_words, result.frequent_masked_words});
+  tell_of_masking(given.options.edit, {result.unmasked_words, result.frequent_masked_words, result.suggested_words,
+                                       result.unreadable_values});
   if (given.output != "-" && is_terminal(Stream::messages)) tell_what_was_written(result, given.output);
   return status_for(result.is_whole);
 }

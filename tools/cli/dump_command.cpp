@@ -11,7 +11,7 @@ ExitStatus dump_command(DumpRequest& request) {
   request.view.palette = palette_of(Stream::output);
   if (!request.view.full) request.view.columns = columns_of(Stream::output);
   const DumpResult result = run_dump(request);
-  if (request.edit.mask) tell_of_masked_words(result.masked_words);
+  tell_of_masking(request.edit, result.masked_words);
   return status_for(result.is_whole);
 }
 

@@ -53,18 +53,37 @@ void add_edits(CLI::App& command, EditOptions& options) {
   command.add_flag("--mask", options.mask,
                    "Replace each word by a stand-in of the same shape; the seed is its secret key");
   add_value(command, "--mask-keep", "GLOB", options.mask_keep, "Keep the words that match too (repeatable)");
+  add_value(command, "--mask-keep-from", "FILE", options.mask_keep_from,
+            "Keep the words in this file, one to a line (repeatable)");
   add_value(command, "--mask-also", "GLOB", options.mask_also,
             "Mask the words that match, though they would be kept (repeatable)");
+  add_value(command, "--mask-suggest", "FILE", options.mask_suggest,
+            "Write the frequent words there, to prune for --mask-keep-from");
+  add_value(command, "--mask-only", "NAME", options.mask_only,
+            "Mask just the values of this field, wherever they occur (repeatable)");
 }
 
-void tell_of_masked_words(const MaskedWords& words) {
+void tell_of_masking(const EditOptions& options, const MaskedWords& words) {
+  if (options.mask_suggest) {
+    tell_user(fmt::format("wrote {} to {}; delete those that are private, and then add --mask --mask-keep-from {}",
+                          counted(words.suggested, "word"), printable(options.mask_suggest->string()),
+                          shell_word(options.mask_suggest->string())));
+  }
   if (!words.frequent_masked.empty()) {
     tell_user("--mask replaced these frequent words of names; if your code needs one, add --mask-keep WORD:",
               printable_word_list(words.frequent_masked));
   }
-  if (words.kept.empty()) return tell_user("--mask kept no word in the clear");
-  tell_user("--mask kept these words in the clear; if one is private, add --mask-also WORD:",
-            printable_word_list(words.kept));
+  if (options.mask && words.kept.empty()) {
+    tell_user("--mask kept no word in the clear");
+  } else if (options.mask) {
+    tell_user("--mask kept these words in the clear; if one is private, add --mask-also WORD:",
+              printable_word_list(words.kept));
+  }
+  if (words.unknown_values > 0) {
+    tell_user(fmt::format(
+        "masked {} with binary data of no known format, which your application will not be able to read",
+        counted(words.unknown_values, "value")));
+  }
 }
 
 }  // namespace rdbkit

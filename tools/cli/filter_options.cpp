@@ -104,7 +104,7 @@ void add_filters(CLI::App& command, FilterOptions& options) {
 
 void take_seed_from_environment(FilterOptions& filter, const EditOptions& edit) {
   const char* seed = std::getenv("RDBKIT_SEED");
-  if (seed != nullptr && !filter.seed && (edit.mask || filter.sample || filter.per_pattern)) filter.seed = seed;
+  if (seed != nullptr && !filter.seed && (masks(edit) || filter.sample || filter.per_pattern)) filter.seed = seed;
 }
 
 }  // namespace rdbkit

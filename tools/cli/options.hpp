@@ -36,6 +36,6 @@ void add_input_options(CLI::App& command, InputOptions& options, RunOptions& run
 // Unless --seed is given, or nothing has a use for one.
 void take_seed_from_environment(FilterOptions& filter, const EditOptions& edit = {});
 // For --mask, once all is written.
-void tell_of_masked_words(const MaskedWords& words);
+void tell_of_masking(const EditOptions& options, const MaskedWords& words);
 
 }  // namespace rdbkit

@@ -16,7 +16,7 @@ ExitStatus restore_command(RestoreArguments& given) {
   const ProgressBar progress(given.run);
   const RestoreResult result = run_restore(given);
   const bool is_finished = !result.interruption;
-  if (given.edit.mask && is_finished) tell_of_masked_words(result.masked_words);
+  if (is_finished) tell_of_masking(given.edit, result.masked_words);
   print_report(Stream::output, [&](Output& out) {
     if (given.json) return write_restore_json(out, result.report, given.sending, is_finished);
     out.write(fitted(restore_text(result.report, given.sending, result.url, is_finished), Stream::output));

@@ -14,6 +14,12 @@ file(READ ${html}/page.js page_script)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${html}/page.css ${html}/page.js)
 configure_file(${html}/page_assets.hpp.in generated/formats/html/page_assets.hpp @ONLY)
 
+# So are the words that masking keeps.
+set(mask ${PROJECT_SOURCE_DIR}/lib/reshape/mask)
+file(READ ${mask}/known_words.txt known_words)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${mask}/known_words.txt)
+configure_file(${mask}/known_words_text.hpp.in generated/lib/reshape/mask/known_words_text.hpp @ONLY)
+
 # The private headers, for the rest of this project.
 add_library(rdbkit_internal INTERFACE)
 target_include_directories(rdbkit_internal INTERFACE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/lib/include)

@@ -36,6 +36,7 @@ class ConvertJob {
                  .target = options.target,
                  .settings = options.settings,
                  .allow_loss = options.allow_loss,
+                 .writes_no_data = options.edit.mask_suggest && !options.edit.mask && output == "-" && !options.to,
                  .is_for_own_release = spec_.is_for_a_server() && !options.target},
                 messages) {
     check_options_apply(spec_.format, options);
@@ -49,17 +50,18 @@ class ConvertJob {
     const OpenFiles files = inputs_.open(Inputs::Folders::file_by_file);
 
     ConvertResult result{.format = spec_.format};
-    const Written written =
-        options_.shards ? write_shards(*options_.shards, files, result.shards) : write_one(files);
+    const Written written = write(files, result.shards);
     if (written.release != nullptr && spec_.is_for_a_server()) result.target = written.release->name;
     result.keys = written.keys;
     result.is_whole = inputs_.losses().take_tolerated().empty();
     result.loss_count = messages_.loss_count();
     result.losses = messages_.first_losses();
     result.warnings = messages_.take_warnings();
-    const ClearWords& words = *inputs_.params().edits.clear_words;
-    result.unmasked_words = words.used();
-    result.frequent_masked_words = words.frequent_masked;
+    MaskedWords words = inputs_.masked_words();
+    result.unmasked_words = std::move(words.kept);
+    result.frequent_masked_words = std::move(words.frequent_masked);
+    result.suggested_words = words.suggested;
+    result.unreadable_values = words.unknown_values;
     return result;
   }
 
@@ -74,6 +76,11 @@ class ConvertJob {
     // The commands for a key that has expired would delete the live key of its name.
     if (spec_.purpose == Purpose::send) params.edits.drops_expired_at = params.filter.now;
     return params;
+  }
+
+  Written write(const OpenFiles& files, std::vector<ConvertResult::Shard>& shards) {
+    if (options_.edit.mask_suggest && !options_.edit.mask) return {};
+    return options_.shards ? write_shards(*options_.shards, files, shards) : write_one(files);
   }
 
   Written write_one(const OpenFiles& files) {

@@ -10,6 +10,7 @@
 #include "lib/snapshot/open/dragonfly_shards.hpp"
 #include "tools/jobs/cluster_backup.hpp"
 #include "tools/jobs/edits.hpp"
+#include "tools/jobs/mask_word_files.hpp"
 #include "tools/jobs/match_check.hpp"
 #include "tools/jobs/option_errors.hpp"
 
@@ -92,6 +93,11 @@ Inputs::Inputs(InputRequest request, Messages& messages)
   aof_.settings = params_.settings;
   if (!request_.input.allow_empty) aof_.matches = &aof_matches_;
   if (request_.purpose == Purpose::send && !request_.with_functions) leave_functions_alone();
+  if (request_.edit.mask_suggest && !request_.edit.mask && !request_.writes_no_data) {
+    fail(ErrorCode::bad_argument,
+         "--mask-suggest masks nothing; add --mask, or get just the words with `rdbkit convert FILE --mask-suggest "
+         "WORDS`");
+  }
   check_urls();
 }
 
@@ -233,7 +239,19 @@ OpenFiles Inputs::open(Folders folders) {
   draw_sample(files.all);
   // Only a reading shows which names and databases the keys have.
   if (params_.edits.moves_keys()) check_matches_ahead(files.all);
+  if (const std::optional<std::filesystem::path>& path = request_.edit.mask_suggest) {
+    // With words of its own, so that those that the job keeps do not depend on it.
+    const Edits edits = edits_from(request_.edit, request_.filter);
+    const std::vector<DataSet*> data(files.all.begin(), files.all.end());
+    suggested_words_ = suggest_words(*path, data, files.sources(), edits, resources().threads);
+  }
   return files;
+}
+
+MaskedWords Inputs::masked_words() const {
+  const Edits& edits = params_.edits;
+  return {edits.clear_words->used(), edits.clear_words->frequent_masked, suggested_words_,
+          edits.unknown_values->count()};
 }
 
 std::unique_ptr<DataFile> Inputs::open_one(const std::string& path) {

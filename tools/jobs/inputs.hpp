@@ -29,6 +29,7 @@ struct InputRequest {
   std::map<std::string, std::string> settings;
   LossKinds allow_loss;
 
+  bool writes_no_data = false;      // It only suggests words.
   bool is_for_own_release = false;  // The output is for the release that wrote the input.
   // Of a restore.
   std::optional<std::string> destination;
@@ -39,6 +40,8 @@ struct InputRequest {
 struct MaskedWords {
   std::vector<std::string> kept;
   std::vector<std::string> frequent_masked;
+  std::uint64_t suggested = 0;
+  std::uint64_t unknown_values = 0;
 };
 
 struct OpenFiles {
@@ -97,9 +100,7 @@ class Inputs {
   const AofOptions& aof() const { return aof_; }
   InputLosses& losses() { return losses_; }
   // Once all has been read.
-  MaskedWords masked_words() const {
-    return {params_.edits.clear_words->used(), params_.edits.clear_words->frequent_masked};
-  }
+  MaskedWords masked_words() const;
 
  private:
   void check_urls();
@@ -121,6 +122,7 @@ class Inputs {
   AofOptions aof_;
   FetchOptions fetching_;
   std::shared_ptr<InputTree> tree_ = std::make_shared<InputTree>(request_.run.on_progress);
+  std::uint64_t suggested_words_ = 0;
   bool has_aof_ = false;
   bool has_checked_ahead_ = false;
 };

@@ -9,7 +9,7 @@ void check_restore_request(const RestoreRequest& request) {
   if (request.paths.size() < 2 || !is_url(request.paths.back()))
     fail(ErrorCode::bad_argument,
          "restore needs what to restore, and then the URL of a server, such as redis://localhost");
-  if (request.edit.mask && !request.filter.seed && !request.sending.is_dry_run) {
+  if (masks(request.edit) && !request.filter.seed && !request.sending.is_dry_run) {
     fail(
         ErrorCode::bad_argument,
         "restore --mask needs a seed, so that a second run after a break gives the same keys and not a second set; "

@@ -88,6 +88,9 @@ struct EditOptions {
   bool mask = false;
   std::vector<std::string> mask_keep;
   std::vector<std::string> mask_also;
+  std::vector<std::filesystem::path> mask_keep_from;
+  std::vector<std::string> mask_only;
+  std::optional<std::filesystem::path> mask_suggest;  // Without `mask`, convert() writes only this.
 };
 
 // The two callbacks may be called from any thread. What they throw ends the job.

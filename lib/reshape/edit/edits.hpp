@@ -6,8 +6,11 @@
 #include <rdbkit/options.hpp>
 
 #include "lib/reshape/mask/clear_words.hpp"
+#include "lib/reshape/mask/unknown_values.hpp"
 
 namespace rdbkit {
+
+inline bool masks(const EditOptions& options) { return options.mask || !options.mask_only.empty(); }
 
 struct Edits {
   // Whether two keys may then have one name.
@@ -16,7 +19,7 @@ struct Edits {
     return options.strip_expiry || options.shift_expiry_ms || options.shift_expiry_by_age;
   }
   bool changes_nothing() const {
-    return !moves_keys() && !changes_expiries() && !options.max_elements && !options.mask;
+    return !moves_keys() && !changes_expiries() && !options.max_elements && !masks(options);
   }
 
   EditOptions options;
@@ -24,6 +27,7 @@ struct Edits {
   std::optional<UnixMs> drops_expired_at;
   std::string mask_seed;
   std::shared_ptr<ClearWords> clear_words = std::make_shared<ClearWords>();
+  std::shared_ptr<UnknownValues> unknown_values = std::make_shared<UnknownValues>();
 };
 
 }  // namespace rdbkit

@@ -88,6 +88,15 @@ class SaveTimeSetter final : public RecordEdit {
   std::string seconds_;
 };
 
+// In whole seconds, as the save time is.
+UnixMs age_of(DataSet& input) {
+  if (const std::optional<UnixMs> saved = save_time_of(input)) return (present_time() - *saved) / 1000 * 1000;
+  fail_in({.file = input.name()}, ErrorCode::bad_argument,
+          "--shift-expiry age: it does not say when it was saved; give its age, such as --shift-expiry 30d");
+}
+
+}  // namespace
+
 std::optional<UnixMs> save_time_of(DataSet& input) {
   input.make_rereadable();
   const std::unique_ptr<RecordReader> reader = input.read();
@@ -97,15 +106,6 @@ std::optional<UnixMs> save_time_of(DataSet& input) {
   }
   return std::nullopt;
 }
-
-// In whole seconds, as the save time is.
-UnixMs age_of(DataSet& input) {
-  if (const std::optional<UnixMs> saved = save_time_of(input)) return (present_time() - *saved) / 1000 * 1000;
-  fail_in({.file = input.name()}, ErrorCode::bad_argument,
-          "--shift-expiry age: it does not say when it was saved; give its age, such as --shift-expiry 30d");
-}
-
-}  // namespace
 
 MakeEdit move_keys(const EditOptions& options) {
   return [&options] { return std::make_unique<KeyMover>(options); };

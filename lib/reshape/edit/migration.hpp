@@ -11,6 +11,9 @@
 namespace rdbkit {
 
 // The options must outlive the results.
+// It makes the input rereadable.
+std::optional<UnixMs> save_time_of(DataSet& input);
+
 MakeEdit move_keys(const EditOptions& options);
 // For a shift by age, it looks up when the input was saved.
 MakeEdit change_expiries(const EditOptions& options, DataSet& input);

@@ -1,7 +1,6 @@
 #include "lib/reshape/edit/reshaped_inputs.hpp"
 
 #include "lib/analysis/memory/size_filter.hpp"
-#include "lib/reshape/edit/masking.hpp"
 #include "lib/reshape/edit/migration.hpp"
 #include "lib/reshape/edit/shortening.hpp"
 #include "lib/reshape/find/key_patterns.hpp"
@@ -11,22 +10,23 @@ namespace {
 
 class UnmaskableFinder final : public Consumer {
  public:
-  explicit UnmaskableFinder(LossGate& gate) : losses_(gate) {}
+  UnmaskableFinder(const Masking& masking, LossGate& gate) : masking_(masking), losses_(gate) {}
 
   void consume(const Record& record, RecordReader& reader) override {
-    if (std::optional<LostPart> part = unmaskable_part_of(record)) losses_.add({std::move(*part)}, reader);
+    if (std::optional<LostPart> part = masking_.unmaskable_part_of(record, reader))
+      losses_.add({std::move(*part)}, reader);
   }
   void commit() override { losses_.commit(); }
 
  private:
+  const Masking& masking_;
   LossGate::Batch losses_;
 };
 
 }  // namespace
 
 ReshapedInputs::ReshapedInputs(std::span<DataSet* const> inputs, const Filter& filter, const Edits& edits,
-                               unsigned threads, Warnings& warnings, LossKinds allow_loss,
-                               const LossCallback& on_loss)
+                               const Resources& resources, LossKinds allow_loss, const LossCallback& on_loss)
     : unexpired_{.options = {.drop_expired = true}, .now = edits.drops_expired_at.value_or(0)},
       results_(inputs.begin(), inputs.end()) {
   const auto add_filter = [&](std::size_t input, const Filter& next) {
@@ -45,20 +45,21 @@ ReshapedInputs::ReshapedInputs(std::span<DataSet* const> inputs, const Filter& f
     if (edits.options.max_elements)
       add_edit(input, shorten_collections(*edits.options.max_elements, filter.options.with_references));
   }
-  if (!edits.options.mask) return;
+  if (!masks(edits.options)) return;
 
   if (inputs.size() > 1 && !edits.options.shift_expiry_by_age) {
     const MakeEdit set_save_time = share_save_time(inputs);
     for (std::size_t input = 0; input < inputs.size(); ++input) add_edit(input, set_save_time);
   }
-  if (survey_for_masking(edits, inputs, threads)) {
+  Masking& masking = masking_.emplace(edits, inputs, resources);
+  if (masking.may_lose_parts()) {
     NullSink nowhere;
     LossGate gate(nowhere, "masked output", allow_loss, on_loss);
-    scan_each(results_, threads, [&](const Turn&) { return std::make_unique<UnmaskableFinder>(gate); });
+    scan_each(results_, resources.threads,
+              [&](const Turn&) { return std::make_unique<UnmaskableFinder>(masking, gate); });
     gate.finish();
   }
-  const MakeEdit mask = mask_records(edits, warnings);
-  for (std::size_t input = 0; input < inputs.size(); ++input) add_edit(input, mask);
+  for (std::size_t input = 0; input < inputs.size(); ++input) add_edit(input, masking.edit_for(input));
 }
 
 FilteredData::Counts ReshapedInputs::counts() const {

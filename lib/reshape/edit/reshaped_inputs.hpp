@@ -1,8 +1,8 @@
 // The inputs of one job, as its filters and edits leave them.
 #pragma once
 
-#include "lib/base/warnings.hpp"
 #include "lib/reshape/edit/edits.hpp"
+#include "lib/reshape/edit/masking.hpp"
 #include "lib/snapshot/encode/loss_gate.hpp"
 #include "lib/snapshot/records/filtered_data.hpp"
 
@@ -10,10 +10,10 @@ namespace rdbkit {
 
 class ReshapedInputs {
  public:
-  // The filter, the edits and the warnings must outlive it.
+  // The filter and the edits must outlive it.
   // For masking it reads them, and throws data_loss once `on_loss` has heard of all that cannot be masked.
-  ReshapedInputs(std::span<DataSet* const> inputs, const Filter& filter, const Edits& edits, unsigned threads,
-                 Warnings& warnings, LossKinds allow_loss, const LossCallback& on_loss);
+  ReshapedInputs(std::span<DataSet* const> inputs, const Filter& filter, const Edits& edits,
+                 const Resources& resources, LossKinds allow_loss, const LossCallback& on_loss);
   ReshapedInputs(const ReshapedInputs&) = delete;
   ReshapedInputs& operator=(const ReshapedInputs&) = delete;
 
@@ -23,6 +23,7 @@ class ReshapedInputs {
 
  private:
   Filter unexpired_;
+  std::optional<Masking> masking_;
   std::vector<std::unique_ptr<DataSet>> layers_;
   std::vector<const FilteredData*> filtered_;
   std::vector<DataSet*> results_;

@@ -27,18 +27,29 @@ std::string take_listed_line(Input& text) {
 
 }  // namespace
 
-KeyList::KeyList(const std::string& path) {
+std::string for_each_listed_line(const std::string& path,
+                                 const std::function<void(std::string, std::uint64_t)>& take) {
   InputFile file(path);
-  file_ = file.name();
   unwrap_compression(file);
   Input text = as_utf8(file.read(), file.name(), ErrorCode::bad_argument);
-  for (std::uint64_t line = 1; !text.at_end(); ++line) {
-    std::string name = take_listed_line(text);
-    if (name.empty()) continue;
-    if (name.starts_with(base64_prefix) && !decode_base64_in_place(name))
-      fail_in({.file = file_, .line = line}, ErrorCode::bad_argument, "what follows base64: is not Base64");
-    entries_[std::move(name)].line = line;
+  for (std::uint64_t number = 1; !text.at_end(); ++number) {
+    std::string line = take_listed_line(text);
+    try {
+      if (!line.empty()) take(std::move(line), number);
+    } catch (Error& error) {
+      error.add_place({.file = file.name(), .line = number});
+      throw;
+    }
   }
+  return file.name();
+}
+
+KeyList::KeyList(const std::string& path) {
+  file_ = for_each_listed_line(path, [&](std::string name, std::uint64_t line) {
+    if (name.starts_with(base64_prefix) && !decode_base64_in_place(name))
+      fail(ErrorCode::bad_argument, "what follows base64: is not Base64");
+    entries_[std::move(name)].line = line;
+  });
 }
 
 bool KeyList::has(std::string_view name) {

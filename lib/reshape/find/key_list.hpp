@@ -2,12 +2,17 @@
 #pragma once
 
 #include <atomic>
+#include <functional>
 #include <string>
 #include <unordered_map>
 
 #include "lib/base/warnings.hpp"
 
 namespace rdbkit {
+
+// Each that is not empty, with its number, which is added to what `take` throws. Returns the name of the file.
+std::string for_each_listed_line(const std::string& path,
+                                 const std::function<void(std::string, std::uint64_t)>& take);
 
 class KeyList {
  public:

@@ -1,7 +1,9 @@
 #include "lib/reshape/mask/characters.hpp"
 
+#include <algorithm>
 #include <array>
 
+#include "lib/base/bytes.hpp"
 #include "lib/base/utf8.hpp"
 
 namespace rdbkit {
@@ -24,9 +26,7 @@ constexpr auto scripts = std::to_array<Alphabet>({
     {0x30A0, 0x60},    // Katakana
     {0x4E00, 0x5200},  // Han
     {0xAC00, 0x2C00},  // Hangul
-    {0xD800, 0x400},   // The halves of a pair of JSON escapes
-    {0xDC00, 0x400},
-    {0xFE80, 0x7F},  // Up to the byte-order mark
+    {0xFE80, 0x7F},    // Up to the byte-order mark
 });
 
 }  // namespace
@@ -36,6 +36,16 @@ bool is_word_character_beyond_ascii(char32_t character) {
   const bool is_punctuation =
       (character >= 0x2000 && character < 0x2070) || (character >= 0x3000 && character < 0x3040);
   return !is_punctuation && character != 0xD7 && character != 0xF7 && character != 0xFEFF;
+}
+
+bool is_identifier(std::string_view name) {
+  constexpr std::size_t longest = 40;
+  const auto is_digit = [](char byte) { return byte >= '0' && byte <= '9'; };
+  const auto is_allowed = [](char byte) {
+    return is_ascii_word_character(byte_at(&byte)) || byte == '_' || byte == '-';
+  };
+  return !name.empty() && name.size() <= longest && !is_digit(name[0]) && std::ranges::all_of(name, is_allowed) &&
+         std::ranges::count_if(name, is_digit) <= 2;
 }
 
 Alphabet alphabet_beyond_ascii(char32_t character) {

@@ -28,6 +28,9 @@ inline bool is_word_character(char32_t character) {
   return character < in_ascii.size() ? in_ascii[character] : is_word_character_beyond_ascii(character);
 }
 
+// Such as created_at, userId and line2. An address, a phrase or an ID is none.
+bool is_identifier(std::string_view name);
+
 // Neighbours of one script, which take as many bytes in UTF-8.
 struct Alphabet {
   char32_t first;

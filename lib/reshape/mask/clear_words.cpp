@@ -43,6 +43,14 @@ void ClearWords::add_words_of(std::string_view text) {
   });
 }
 
+void ClearWords::add_framework(const Framework& framework) {
+  if (std::ranges::count(frameworks, &framework) > 0) return;
+  frameworks.push_back(&framework);
+  for (const std::string_view word : framework.words) add_words_of(word);
+}
+
+bool ClearWords::is_masked_on_request(std::string_view word) const { return matches_a_glob(masked_globs, word); }
+
 bool ClearWords::has_text(std::string_view word) const {
   if (words_.contains(word)) return true;
   return matches_a_glob(kept_globs, word) && !matches_a_glob(masked_globs, word);

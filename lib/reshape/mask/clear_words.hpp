@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "lib/reshape/mask/characters.hpp"
+#include "lib/reshape/mask/known_words.hpp"
 
 namespace rdbkit {
 
@@ -20,13 +21,16 @@ class ClearWords {
   std::vector<std::string> kept_globs;
   std::vector<std::string> masked_globs;  // These go before all else, but for the three words of JSON.
 
+  std::vector<const Framework*> frameworks;  // That the survey has found.
   std::vector<std::string> frequent_masked;  // What the survey has found, and has not kept.
 
   ClearWords();
   // Each word of it. Not once masking has begun.
   void add_words_of(std::string_view text);
+  void add_framework(const Framework& framework);
 
-  // These three from any thread.
+  // These from any thread.
+  bool is_masked_on_request(std::string_view word) const;
   bool has_text(std::string_view word) const;
   bool has(std::u32string_view word) const {
     return (hashes_[hash_of(word)] || !kept_globs.empty()) && has_text(utf8_of(word));

@@ -1,7 +1,8 @@
-// The stand-in of a number has as many digits, and the same width in every encoding.
+// The stand-in of a number has as many digits, and the same width in every encoding. One that may be a time stays one:
+// a Unix time keeps its side of the save time, and 20261231 becomes another date.
 #pragma once
 
-#include "lib/reshape/mask/shuffler.hpp"
+#include "lib/reshape/mask/time_masker.hpp"
 
 namespace rdbkit {
 
@@ -12,12 +13,15 @@ class NumberMasker {
   // Below it, a JSON number such as 1.5e+120 is still a finite double, whatever its first digits become.
   static constexpr std::uint64_t risky_exponent = 300;
 
-  explicit NumberMasker(const Shuffler& shuffler) : shuffler_(shuffler) {}
+  NumberMasker(const Shuffler& shuffler, const TimeMasker& times) : shuffler_(shuffler), times_(times) {}
 
   std::uint64_t mask(std::uint64_t magnitude) const;
 
  private:
+  std::optional<std::uint64_t> save_time_within(std::uint64_t minimum, std::uint64_t limit) const;
+
   const Shuffler& shuffler_;
+  const TimeMasker& times_;
 };
 
 }  // namespace rdbkit

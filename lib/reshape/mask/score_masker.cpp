@@ -42,8 +42,10 @@ double mask_score_as_text(double score, StringMasker& masker) {
   DoubleText digits;
   const std::string_view text = shortest_text(score, digits);
   const std::size_t exponent = std::min(text.find('e'), text.size());
-  masker.mask(text.substr(0, exponent)).copy(digits.data(), exponent);
-  return std::clamp(parse_double(text).value_or(0), -DBL_MAX, DBL_MAX);
+  DoubleText masked;
+  text.copy(masked.data(), text.size());
+  masker.mask_words(text.substr(0, exponent), masked.data());
+  return std::clamp(parse_double({masked.data(), text.size()}).value_or(0), -DBL_MAX, DBL_MAX);
 }
 
 }  // namespace

@@ -1,16 +1,18 @@
 #include "lib/reshape/mask/string_masker.hpp"
 
 #include <algorithm>
-#include <charconv>
 
 #include "lib/base/numbers.hpp"
 #include "lib/base/utf8.hpp"
 #include "lib/reshape/mask/characters.hpp"
+#include "lib/reshape/mask/spelt_time.hpp"
 
 namespace rdbkit {
 namespace {
 
-constexpr std::size_t escape_size = 6;  // \u00e9
+// Celery joins the parts of a binding with these.
+constexpr std::string_view kombu_separator = "\x06\x16";
+constexpr std::string_view uuid_form = "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx";
 
 // All bytes in a row: the digits, the capitals, the small letters and then the others. And the place of each.
 struct ByteOrder {
@@ -35,8 +37,6 @@ Alphabet class_at(char32_t place) {
   return *std::find_if(classes.rbegin(), classes.rend(), [&](Alphabet range) { return range.first <= place; });
 }
 
-bool is_binary(std::string_view bytes) { return !is_readable_text(bytes); }
-
 // Of words of two characters or more that each end with a colon.
 std::size_t size_of_text_start(std::string_view bytes) {
   std::size_t size = 0;
@@ -48,52 +48,29 @@ std::size_t size_of_text_start(std::string_view bytes) {
   return size;
 }
 
-using Escapes = StringMasker::Escapes;
-
-// By punctuation alone, so that it is the same for the stand-in.
-Escapes escapes_in(std::string_view text) {
-  if (text.find('\\') == std::string_view::npos) return Escapes::none;
-  if (text.find_first_of("{[\"") != text.find_first_not_of(" \t\r\n")) return Escapes::none;
-  return text.find("\\\"") == std::string_view::npos ? Escapes::json : Escapes::nested;
+// Its size is 0 at a byte that is no UTF-8.
+CodePoint character_at(std::string_view text, std::size_t at) {
+  const char32_t first = byte_at(&text[at]);
+  return first < 0x80 ? CodePoint{first, 1} : first_code_point(text.substr(at));
 }
 
-// For a text that starts with a backslash. Any escape but \u is given as a space.
-CodePoint first_escape(std::string_view text, Escapes escapes) {
-  if (text.size() == 1 || escapes == Escapes::none) return {U'\\', 1};
-  if (text[1] == '\\' && escapes == Escapes::nested) return {U' ', 1};
-  if (std::string_view("bfnrt\"/\\").find(text[1]) != std::string_view::npos) return {U' ', 2};
-  std::uint16_t value = 0;
-  const char* const end = text.data() + std::min(escape_size, text.size());
-  const bool is_escape =
-      text.size() >= escape_size && text[1] == 'u' && std::from_chars(&text[2], end, value, 16).ptr == end;
-  return is_escape ? CodePoint{value, escape_size} : CodePoint{U'\\', 1};
+bool starts_with_uuid(std::string_view text) {
+  const auto fits = [](char wanted, char byte) {
+    return wanted == '-' ? byte == '-' : is_hex_character(byte_at(&byte));
+  };
+  if (text.size() < uuid_form.size() || text[uuid_form.find('-')] != '-') return false;
+  return std::equal(uuid_form.begin(), uuid_form.end(), text.begin(), fits) &&
+         (text.size() == uuid_form.size() || !is_word_character(character_at(text, uuid_form.size()).value));
 }
 
-CodePoint character_or_escape(std::string_view text, Escapes escapes) {
-  const char32_t first = byte_at(text.data());
-  if (first == U'\\') return first_escape(text, escapes);
-  return first < 0x80 ? CodePoint{first, 1} : first_code_point(text);
-}
-
-void put_escape(char* escape, char32_t character) {
-  const bool has_capitals =
-      std::any_of(escape + 2, escape + escape_size, [](char digit) { return digit >= 'A' && digit <= 'F'; });
-  const std::string_view digits = has_capitals ? "0123456789ABCDEF" : "0123456789abcdef";
-  for (std::size_t index = escape_size; index-- > 2; character >>= 4) escape[index] = digits[character & 15];
-}
-
-// Each character is spelt as the one that it finds there: as an escape, or in UTF-8.
-void overwrite_word(char* out, std::span<const char32_t> word) {
-  for (const char32_t character : word) {
-    if (*out == '\\') {
-      put_escape(out, character);
-      out += escape_size;
-    } else if (character < 0x80) {
-      *out++ = static_cast<char>(character);
-    } else {
-      out = put_utf8(out, character);
-    }
+// The next control character that is not of that separator.
+std::size_t find_control(std::string_view text, std::size_t from) {
+  for (std::size_t at = from; at < text.size(); ++at) {
+    if (!is_control_byte(text[at])) continue;
+    if (!text.substr(at).starts_with(kombu_separator)) return at;
+    ++at;
   }
+  return std::string_view::npos;
 }
 
 std::string_view first_ascii_word(std::string_view bytes) {
@@ -104,6 +81,21 @@ std::string_view first_ascii_word(std::string_view bytes) {
 }
 
 }  // namespace
+
+StringMasker::StringMasker(MaskKey& key) : key_(key), rows_(key.shuffler), words_(key) {
+  const ClearWords& kept = key.clear_words;
+  for (const Framework* framework : kept.frameworks) {
+    for (const std::string_view prefix : framework->prefixes) {
+      bool stays = true;
+      for_each_word(prefix, [&](std::u32string_view word) { stays &= !kept.is_masked_on_request(utf8_of(word)); });
+      if (stays) prefixes_.push_back(prefix);
+    }
+  }
+}
+
+bool StringMasker::is_binary(std::string_view bytes) {
+  return find_control(bytes, 0) != std::string_view::npos || !is_utf8(bytes);
+}
 
 std::string_view StringMasker::mask(std::string_view bytes, Buffer& room) {
   const std::string_view masked = room.assign(bytes);
@@ -125,44 +117,131 @@ std::int64_t StringMasker::mask_integer(std::int64_t number) {
 }
 
 void StringMasker::mask_text(std::string_view text, char* out) {
-  const Escapes escapes = escapes_in(text);
+  bool has_controls = false;
   for (std::size_t at = 0; at < text.size();) {
-    const CodePoint next = character_or_escape(text.substr(at), escapes);
-    if (is_word_character(next.value)) {
-      at += mask_word(text.substr(at), escapes, false, out + at);
-      continue;
+    const CodePoint next = character_at(text, at);
+    if (const std::size_t size = size_of_prefix(text.substr(at)); size > 0) {
+      at += size;
+    } else if (!is_word_character(next.value)) {
+      has_controls |= is_control_byte(text[at]);
+      at += std::max<std::size_t>(next.size, 1);
+    } else if (starts_with_uuid(text.substr(at))) {
+      at += mask_uuid(text, at, out);
+    } else if (const std::optional<SpeltTime> time = SpeltTime::at(text, at)) {
+      at += mask_time(*time, text, at, out);
+    } else {
+      at += mask_word(text, at, out);
     }
-    at += next.size;
-    const bool is_lone_backslash = next.value == U'\\' && next.size == 1 && escapes != Escapes::none;
-    if (is_lone_backslash) at += mask_word(text.substr(at), escapes, true, out + at);
+  }
+  if (has_controls) shuffle_controls({out, text.size()});
+}
+
+std::size_t StringMasker::size_of_prefix(std::string_view text) const {
+  for (const std::string_view prefix : prefixes_) {
+    if (text.starts_with(prefix)) return prefix.size();
+  }
+  return 0;
+}
+
+void StringMasker::mask_words(std::string_view text, char* out) {
+  for (std::size_t at = 0; at < text.size();) at += std::max<std::size_t>(mask_word(text, at, out), 1);
+}
+
+void StringMasker::mask_on_request(std::string_view text, char* out) {
+  if (key_.clear_words.masked_globs.empty()) return;
+  for (std::size_t at = 0; at < text.size();) {
+    const std::string_view word = text.substr(at, mask_word(text, at, out));
+    if (!key_.clear_words.is_masked_on_request(word)) word.copy(out + at, word.size());
+    at += std::max<std::size_t>(word.size(), 1);
   }
 }
 
-std::size_t StringMasker::mask_word(std::string_view text, Escapes escapes, bool follows_backslash, char* out) {
-  std::size_t size = 0;
+std::size_t StringMasker::mask_word(std::string_view text, std::size_t start, char* out) {
+  std::size_t end = start;
   std::size_t count = 0;
-  bool has_digit = false;
-  while (size < text.size() && count < word_.size()) {
-    const CodePoint next = character_or_escape(text.substr(size), escapes);
+  std::size_t digits = 0;
+  while (end < text.size() && count < word_.size()) {
+    const CodePoint next = character_at(text, end);
     if (!is_word_character(next.value)) break;
     word_[count++] = next.value;
-    has_digit |= is_ascii_digit(next.value);
-    size += next.size;
+    digits += is_ascii_digit(next.value) ? 1U : 0U;
+    end += next.size;
   }
-  if (size == 0) return 0;
+  if (count == 0) return 0;
   const std::span<char32_t> word(word_.data(), count);
-  const std::string_view spelling = text.substr(0, size);
+  const std::string_view spelling = text.substr(start, end - start);
 
   // Numbers and IDs seldom come again, and would only push the other words out.
-  const bool is_cacheable = !has_digit && !follows_backslash;
-  if (const auto known = is_cacheable ? cache_.find(spelling) : std::nullopt) {
-    copy_short(*known, out);
-    return size;
+  if (const auto known = digits == 0 ? cache_.find(spelling) : std::nullopt) {
+    copy_short(*known, out + start);
+    return spelling.size();
   }
-  words_.mask(word, follows_backslash);
-  overwrite_word(out, word);
-  if (is_cacheable) cache_.add(spelling, {out, size});
-  return size;
+  // A binary number cannot tell 2.50 from 2.5, so the one must not be the stand-in of 2.75 and the other that of 2.7.
+  const bool is_fraction =
+      digits == count && start >= 2 && text[start - 1] == '.' && is_ascii_digit(byte_at(&text[start - 2]));
+  do {
+    words_.mask(word);
+  } while (is_fraction && (word.back() == U'0') != (spelling.back() == '0'));
+  char* next = out + start;
+  for (const char32_t character : word) {
+    if (character < 0x80) {
+      *next++ = static_cast<char>(character);
+    } else {
+      next = put_utf8(next, character);
+    }
+  }
+  if (digits == 0) cache_.add(spelling, {out + start, spelling.size()});
+  return spelling.size();
+}
+
+// As the one word that its digits are without the dashes.
+std::size_t StringMasker::mask_uuid(std::string_view text, std::size_t start, char* out) {
+  std::size_t count = 0;
+  for (const char& byte : text.substr(start, uuid_form.size())) {
+    if (byte != '-') word_[count++] = byte_at(&byte);
+  }
+  words_.mask({word_.data(), count});
+  count = 0;
+  for (char& byte : std::span(out + start, uuid_form.size())) {
+    if (byte != '-') byte = static_cast<char>(word_[count++]);
+  }
+  return uuid_form.size();
+}
+
+// One that is no real time must not become one, which would be the stand-in of another.
+std::size_t StringMasker::mask_time(const SpeltTime& time, std::string_view text, std::size_t start, char* out) {
+  if (time.is_real()) {
+    time.mask(key_.times, out);
+    return time.size();
+  }
+  for (bool is_real = true; is_real;) {
+    const std::string before(out + start, time.size());
+    mask_words(before, out + start);
+    const std::optional<SpeltTime> masked = SpeltTime::at({out, text.size()}, start);
+    is_real = masked && masked->size() == time.size() && masked->is_real();
+  }
+  return time.size();
+}
+
+// They may be small numbers. Each becomes another such character, since a text may have to stay UTF-8.
+void StringMasker::shuffle_controls(std::span<char> text) {
+  constexpr std::u32string_view controls(
+      U"\0\1\2\3\4\5\7\10\13\14\16\17\20\21\22\23\24\25\27\30\31\32\33\34\35\36\37", 27);
+  while (!text.empty()) {
+    const std::span<char> piece = text.first(std::min(RowShuffler::longest_row, text.size()));
+    text = text.subspan(piece.size());
+    places_.clear();
+    for (const char& byte : piece) {
+      if (const std::size_t place = controls.find(byte_at(&byte)); place < controls.size())
+        places_ += static_cast<char32_t>(place);
+    }
+    if (places_.empty()) continue;
+    rows_.shuffle(places_, [&](char32_t) { return Alphabet{0, controls.size()}; });
+    auto place = places_.begin();
+    for (char& byte : piece) {
+      if (controls.find(byte_at(&byte)) < controls.size()) byte = static_cast<char>(controls[*place++]);
+    }
+  }
 }
 
 void StringMasker::mask_binary(std::string_view bytes, char* out) {
@@ -172,7 +251,7 @@ void StringMasker::mask_binary(std::string_view bytes, char* out) {
   for (std::size_t at = 0; at < bytes.size();) {
     const std::string_view word = first_ascii_word(bytes.substr(at));
     if (word.size() >= (at < start ? 1 : shortest_word)) {
-      mask_word(word, Escapes::none, false, out + at);
+      mask_word(word, 0, out + at);
       std::fill_n(is_in_word_.begin() + static_cast<std::ptrdiff_t>(at), word.size(), true);
     }
     at += std::max<std::size_t>(word.size(), 1);

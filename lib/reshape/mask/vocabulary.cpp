@@ -3,10 +3,8 @@
 #include <map>
 
 #include "lib/base/digest.hpp"
-#include "lib/reshape/find/string_walker.hpp"
 #include "lib/reshape/mask/characters.hpp"
-#include "lib/reshape/mask/program_words.hpp"
-#include "lib/values/packed_value.hpp"
+#include "lib/reshape/mask/word_collector.hpp"
 
 namespace rdbkit {
 namespace {
@@ -22,31 +20,32 @@ class Vocabulary {
       if (const std::string text = utf8_of(word); is_program_word(text)) kept_.add_words_of(text);
     });
   }
-  void add_frequent_name(std::string_view name, std::uint64_t keys) {
+  void add_frequent_name(std::string_view name, std::uint64_t keys, std::string_view pattern = "") {
     for_each_word(name, [&](std::u32string_view word) {
-      if (!std::ranges::all_of(word, is_ascii_digit)) keys_by_frequent_word_[utf8_of(word)] += keys;
+      if (!std::ranges::all_of(word, is_ascii_digit))
+        add_frequent_word(utf8_of(word), keys, pattern).is_in_names = true;
     });
   }
-  bool has(std::u32string_view word) const {
-    return kept_.has(word) || keys_by_frequent_word_.contains(utf8_of(word));
+  FrequentWord& add_frequent_word(const std::string& word, std::uint64_t count, std::string_view pattern) {
+    FrequentWord& frequent = frequent_[word];
+    if (count > frequent.count) frequent = {word, count, std::string(pattern), frequent.is_in_names};
+    return frequent;
   }
+  void add_framework(const Framework& framework) { kept_.add_framework(framework); }
+  bool has(std::u32string_view word) const { return kept_.has(word) || frequent_.contains(utf8_of(word)); }
 
-  std::vector<std::string> most_frequent_masked() const {
-    constexpr std::size_t max_words = 50;
-    std::multimap<std::uint64_t, std::string_view, std::greater<>> ranked;
-    for (const auto& [word, keys] : keys_by_frequent_word_) {
-      if (!kept_.has_text(word)) ranked.emplace(keys, word);
+  std::vector<FrequentWord> frequent_masked() const {
+    std::vector<FrequentWord> words;
+    for (const auto& [word, frequent] : frequent_) {
+      if (!kept_.has_text(word)) words.push_back(frequent);
     }
-    std::set<std::string> chosen;
-    for (const auto& [keys, word] : ranked) {
-      if (chosen.size() < max_words) chosen.emplace(word);
-    }
-    return {chosen.begin(), chosen.end()};
+    std::ranges::stable_sort(words, std::greater<>(), &FrequentWord::count);
+    return words;
   }
 
  private:
   ClearWords& kept_;
-  std::map<std::string, std::uint64_t> keys_by_frequent_word_;
+  std::map<std::string, FrequentWord> frequent_;
 };
 
 // The names that stand in one place of the patterns, with their keys.
@@ -74,63 +73,14 @@ void add_frequent_later_parts(const Alternatives& place, Vocabulary& words) {
   }
 }
 
-// Such as created_at, userId and line2. An address, a phrase or an ID is none.
-bool is_identifier(std::string_view name) {
-  constexpr std::size_t longest = 40;
-  const auto is_digit = [](char byte) { return byte >= '0' && byte <= '9'; };
-  const auto is_allowed = [](char byte) {
-    return is_ascii_word_character(byte_at(&byte)) || byte == '_' || byte == '-';
-  };
-  return !name.empty() && name.size() <= longest && !is_digit(name[0]) && std::ranges::all_of(name, is_allowed) &&
-         std::ranges::count_if(name, is_digit) <= 2;
-}
-
-// Of one key.
-class NameCollector final : public StringWalker<NameCollector> {
- public:
-  std::set<std::string> collect(RecordReader& reader) {
-    strings_seen_ = 0;
-    reader.read_value(*this);
-    return std::exchange(names_, {});
-  }
-
-  void on_text(Element element, const StringPlace& place) {
-    constexpr std::uint64_t max_strings = 400;
-    constexpr std::size_t longest_searched = 64 * kib;
-    if (element.is_integer() || ++strings_seen_ > max_strings) return;
-    std::string_view text = element.bytes();
-    if (place.role == Role::field || place.role == Role::entry_field) return add(text);
-    if (const std::optional<Codec> codec = codec_of_value(text)) {
-      unpacker_.unpack(*codec, text, unpacked_, longest_searched);
-      text = unpacked_;
-    }
-    if (text.starts_with('{') || text.starts_with('[')) add_member_names(text.substr(0, longest_searched));
-  }
-
- private:
-  void add(std::string_view name) {
-    constexpr std::size_t max_names = 400;
-    if (names_.size() < max_names && is_identifier(name)) names_.emplace(name);
-  }
-
-  void add_member_names(std::string_view json) {
-    for (std::size_t end = json.find("\":", 1); end != std::string_view::npos; end = json.find("\":", end + 1)) {
-      const std::size_t start = json.rfind('"', end - 1) + 1;
-      if (start > 0) add(json.substr(start, end - start));
-    }
-  }
-
-  std::set<std::string> names_;
-  std::uint64_t strings_seen_ = 0;
-  ValueUnpacker unpacker_;
-  std::string unpacked_;
-};
-
 // Patterns that differ only in words that are data, such as inbox:ann:* and inbox:bob:*.
 struct PatternGroup {
   std::uint64_t all_keys = 0;
   std::uint64_t keys = 0;  // Of the sample.
   std::map<std::string, std::uint64_t> keys_by_name;
+  std::set<const Framework*> frameworks;
+  std::uint64_t records = 0;
+  std::map<std::string, std::uint64_t> records_by_word;
 };
 
 std::string group_name_of(std::string_view pattern, const Vocabulary& words) {
@@ -176,26 +126,40 @@ class GroupSample {
 
 class NameCounter final : public Consumer {
  public:
-  NameCounter(const KeyPatterns& patterns, std::span<PatternGroup* const> groups, const GroupSample& sample)
-      : patterns_(patterns), groups_(groups), sample_(sample) {}
+  // `words_left` is shared, and bounds the words that all groups count.
+  NameCounter(const KeyPatterns& patterns, std::span<PatternGroup* const> groups, const GroupSample& sample,
+              Survey survey, std::size_t& words_left)
+      : patterns_(patterns),
+        groups_(groups),
+        sample_(sample),
+        collector_(survey == Survey::names_and_values),
+        words_left_(words_left) {}
 
   void consume(const Record& record, RecordReader& reader) override {
-    if (record.kind != RecordKind::key || record.type == Type::module) return;
+    if (record.kind != RecordKind::key) return;
     const std::uint64_t hash = lasting_hash(record.name);
     if (!sample_.may_have(record.name, hash)) return;
     const std::size_t pattern = patterns_.index_of(record.name);
     if (pattern < groups_.size() && GroupSample::has(hash, groups_[pattern]->all_keys))
-      batch_.emplace_back(pattern, collector_.collect(reader));
+      batch_.emplace_back(pattern, collector_.collect(record, reader));
   }
 
   void commit() override {
     constexpr std::size_t max_counted = 1000;
-    for (const auto& [pattern, names] : batch_) {
+    for (auto& [pattern, found] : batch_) {
       PatternGroup& counts = *groups_[pattern];
       ++counts.keys;
-      for (const std::string& name : names) {
+      for (const std::string& name : found.names) {
         if (counts.keys_by_name.size() < max_counted || counts.keys_by_name.contains(name))
           ++counts.keys_by_name[name];
+      }
+      counts.frameworks.merge(found.frameworks);
+      counts.records += found.records;
+      for (const auto& [word, records] : found.records_by_word) {
+        const bool is_new = !counts.records_by_word.contains(word);
+        if (is_new && (words_left_ == 0 || counts.records_by_word.size() == 5 * max_counted)) continue;
+        words_left_ -= is_new ? 1 : 0;
+        counts.records_by_word[word] += records;
       }
     }
     batch_.clear();
@@ -205,8 +169,9 @@ class NameCounter final : public Consumer {
   KeyPatterns::Matcher patterns_;
   std::span<PatternGroup* const> groups_;  // By pattern.
   const GroupSample& sample_;
-  NameCollector collector_;
-  std::vector<std::pair<std::size_t, std::set<std::string>>> batch_;
+  WordCollector collector_;
+  std::size_t& words_left_;
+  std::vector<std::pair<std::size_t, SampledWords>> batch_;
 };
 
 void add_key_names(const KeyPatterns& patterns, Vocabulary& words) {
@@ -231,8 +196,25 @@ void add_key_names(const KeyPatterns& patterns, Vocabulary& words) {
   }
 }
 
-void add_field_names(const KeyPatterns& patterns, std::span<DataSet* const> inputs, unsigned threads,
-                     Vocabulary& words) {
+void add_words_of_group(std::string_view pattern, const PatternGroup& group, Vocabulary& words) {
+  for (const Framework* framework : group.frameworks) words.add_framework(*framework);
+  // Where most names are rare, the keys are maps whose names are data, and a common one is only popular.
+  const auto is_common = [&](const auto& name) { return name.second >= std::max(many_keys, group.keys / 10); };
+  const bool are_maps = 2 * static_cast<std::size_t>(std::ranges::count_if(group.keys_by_name, is_common)) <
+                        group.keys_by_name.size();
+  for (const auto& name : group.keys_by_name) {
+    words.add_name(name.first);
+    if (is_common(name) && (!are_maps || name.second >= group.keys * 9 / 10))
+      words.add_frequent_name(name.first, group.all_keys * name.second / group.keys, pattern);
+  }
+  for (const auto& [word, records] : group.records_by_word) {
+    if (records >= std::max(many_keys, group.records / 50))
+      words.add_frequent_word(word, group.all_keys * records / group.keys, pattern);
+  }
+}
+
+void add_sampled_words(const KeyPatterns& patterns, std::span<DataSet* const> inputs, unsigned threads,
+                       Survey survey, Vocabulary& words) {
   std::map<std::string, PatternGroup> groups;
   std::vector<PatternGroup*> by_pattern;
   for (const Pattern& pattern : patterns.all())
@@ -240,30 +222,21 @@ void add_field_names(const KeyPatterns& patterns, std::span<DataSet* const> inpu
   GroupSample sample;
   for (std::size_t index = 0; index < by_pattern.size(); ++index)
     sample.add_pattern(patterns.all()[index].text, by_pattern[index]->all_keys);
-  scan_each(inputs, threads,
-            [&](const Turn&) { return std::make_unique<NameCounter>(patterns, by_pattern, sample); });
-  for (const auto& entry : groups) {
-    const PatternGroup& group = entry.second;
-    // Where most names are rare, the keys are maps whose names are data, and a common one is only popular.
-    const auto is_common = [&](const auto& name) { return name.second >= std::max(many_keys, group.keys / 10); };
-    const bool are_maps = 2 * static_cast<std::size_t>(std::ranges::count_if(group.keys_by_name, is_common)) <
-                          group.keys_by_name.size();
-    for (const auto& name : group.keys_by_name) {
-      words.add_name(name.first);
-      if (is_common(name) && (!are_maps || name.second >= group.keys * 9 / 10))
-        words.add_frequent_name(name.first, group.all_keys * name.second / group.keys);
-    }
-  }
+  std::size_t words_left = 200'000;
+  scan_each(inputs, threads, [&](const Turn&) {
+    return std::make_unique<NameCounter>(patterns, by_pattern, sample, survey, words_left);
+  });
+  for (const auto& [pattern, group] : groups) add_words_of_group(pattern, group, words);
 }
 
 }  // namespace
 
-std::vector<std::string> survey_names(const KeyPatterns& patterns, std::span<DataSet* const> inputs,
-                                      unsigned threads, ClearWords& kept) {
+std::vector<FrequentWord> survey_words(const KeyPatterns& patterns, std::span<DataSet* const> inputs,
+                                       unsigned threads, Survey survey, ClearWords& kept) {
   Vocabulary words(kept);
   add_key_names(patterns, words);
-  add_field_names(patterns, inputs, threads, words);
-  return words.most_frequent_masked();
+  add_sampled_words(patterns, inputs, threads, survey, words);
+  return words.frequent_masked();
 }
 
 }  // namespace rdbkit

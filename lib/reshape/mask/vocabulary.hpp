@@ -1,4 +1,4 @@
-// Finds the words of a data set's names: of its keys, its fields, and the members of its JSON.
+// Finds the words of a data set's names: of its keys, its fields, and the members of its documents.
 #pragma once
 
 #include "lib/reshape/find/key_patterns.hpp"
@@ -6,11 +6,20 @@
 
 namespace rdbkit {
 
-// Adds those that are everyday words of programs to `kept`. It reads the inputs for a sample of each pattern.
-//
-// Returns the most frequent of the others, in alphabetical order. They may be the application's own, but how often a
-// word occurs cannot tell a prefix from a customer, so only a person can say.
-std::vector<std::string> survey_names(const KeyPatterns& patterns, std::span<DataSet* const> inputs,
-                                      unsigned threads, ClearWords& kept);
+// A frequent word that is not kept. It may be the application's own, but how often a word occurs cannot tell a prefix
+// from a customer, so only a person can say.
+struct FrequentWord {
+  std::string word;
+  std::uint64_t count = 0;  // Of keys or records, by a sample.
+  std::string pattern;      // Where it is most frequent.
+  bool is_in_names = false;
+};
+
+enum class Survey { names, names_and_values };
+
+// Adds to `kept` the everyday words of programs that names use, and the words of the frameworks that it finds. It
+// reads the inputs for a sample of each pattern. Returns the frequent others, the most frequent first.
+std::vector<FrequentWord> survey_words(const KeyPatterns& patterns, std::span<DataSet* const> inputs,
+                                       unsigned threads, Survey survey, ClearWords& kept);
 
 }  // namespace rdbkit

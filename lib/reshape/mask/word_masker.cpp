@@ -41,9 +41,19 @@ Alphabet alphabet_in(const AsciiAlphabets& alphabets, char32_t character) {
   return character < alphabets.size() ? alphabets[character] : alphabet_beyond_ascii(character);
 }
 
-bool starts_json_escape(std::u32string_view word) {
-  if (word[0] != 'u') return std::u32string_view(U"bfnrt").find(word[0]) != std::u32string_view::npos;
-  return word.size() >= 5 && std::all_of(word.begin() + 1, word.begin() + 5, is_hex_character);
+constexpr std::size_t uuid_digits = 32;
+constexpr std::size_t uuid_version_place = 12;
+constexpr std::size_t uuid_variant_place = 16;
+
+bool has_marks_of_uuid(std::u32string_view hex) {
+  return hex.size() == uuid_digits && hex[uuid_version_place] >= U'1' && hex[uuid_version_place] <= U'8' &&
+         std::u32string_view(U"89abAB").find(hex[uuid_variant_place]) != std::u32string_view::npos;
+}
+
+// To the end, or back.
+void swap_marks_of_uuid(std::span<char32_t> hex) {
+  std::swap(hex[uuid_version_place], hex[uuid_digits - 2]);
+  std::swap(hex[uuid_variant_place], hex[uuid_digits - 1]);
 }
 
 }  // namespace
@@ -54,12 +64,13 @@ WordMasker::Counts WordMasker::counts_of(std::u32string_view word) {
   return {both & UINT16_MAX, both >> 16};
 }
 
-WordMasker::Traits WordMasker::traits_of(std::u32string_view word, Counts counts, bool follows_backslash) const {
-  Traits traits{.is_clear = clear_words_.has(word), .starts_escape = follows_backslash && starts_json_escape(word)};
+WordMasker::Traits WordMasker::traits_of(std::u32string_view word, Counts counts) const {
+  Traits traits{.is_clear = clear_words_.has(word)};
   // As a pattern of keys takes it.
   traits.is_hex_number =
       counts.hex_characters == word.size() && word.size() >= (counts.digits > 0 ? shortest_hex_id : 8);
-  if (counts.digits == 0) return traits;
+  traits.is_uuid = traits.is_hex_number && has_marks_of_uuid(word);
+  if (counts.digits == 0 || traits.is_uuid) return traits;
   const std::size_t stem = word.size() - counts.digits;
   if (stem > 0 && clear_words_.has(word.substr(0, stem)) &&
       std::all_of(word.begin() + stem, word.end(), is_ascii_digit))
@@ -76,16 +87,16 @@ WordMasker::Traits WordMasker::traits_of(std::u32string_view word, Counts counts
 }
 
 // To go on until the traits are the same again gives a permutation of the words that have them.
-void WordMasker::mask(std::span<char32_t> word, bool follows_backslash) {
+void WordMasker::mask(std::span<char32_t> word) {
   const std::u32string_view text(word.data(), word.size());
   const Counts counts = counts_of(text);
-  const Traits traits = traits_of(text, counts, follows_backslash);
+  const Traits traits = traits_of(text, counts);
   if (traits.is_clear) return note_kept(utf8_of(text));
   if (traits.clear_stem > 0) note_kept(utf8_of(text.substr(0, traits.clear_stem)));
   constexpr unsigned max_tries = 1'000'000;
   for (unsigned tries = 0; tries < max_tries; ++tries) {
     shuffle(word.subspan(traits.clear_stem), traits);
-    if (traits_of(text, traits.is_hex_number ? counts : counts_of(text), follows_backslash) == traits) return;
+    if (traits_of(text, traits.is_hex_number ? counts : counts_of(text)) == traits) return;
   }
   fail(ErrorCode::bad_argument, "--mask-keep leaves too few words to stand in for the others; keep fewer");
 }
@@ -102,7 +113,10 @@ void WordMasker::shuffle(std::span<char32_t> word, const Traits& traits) {
   if (traits.has_leading_zero) word = word.subspan(1);
   if (word.empty()) return;
   const AsciiAlphabets& alphabets = traits.is_hex_number ? hex_alphabets : word_alphabets;
-  rows_.shuffle(word, [&alphabets](char32_t character) { return alphabet_in(alphabets, character); });
+  if (traits.is_uuid) swap_marks_of_uuid(word);
+  rows_.shuffle(word.first(word.size() - (traits.is_uuid ? 2 : 0)),
+                [&alphabets](char32_t character) { return alphabet_in(alphabets, character); });
+  if (traits.is_uuid) swap_marks_of_uuid(word);
 }
 
 // The workers share the list, and would wait for each other at every key such as user12.

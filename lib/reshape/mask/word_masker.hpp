@@ -11,8 +11,7 @@ class WordMasker {
  public:
   explicit WordMasker(MaskKey& key) : clear_words_(key.clear_words), numbers_(key.numbers), rows_(key.shuffler) {}
 
-  // After a backslash, the stand-in must not make that an escape.
-  void mask(std::span<char32_t> word, bool follows_backslash);
+  void mask(std::span<char32_t> word);
 
  private:
   struct Counts {
@@ -29,13 +28,13 @@ class WordMasker {
     bool has_exponent = false;  // It may be part of a JSON number, as 5e3 is.
     bool has_risky_exponent = false;
     bool has_leading_zero = false;
-    bool starts_escape = false;
+    bool is_uuid = false;  // Its version and its variant stay.
 
     friend bool operator==(const Traits&, const Traits&) = default;
   };
 
   static Counts counts_of(std::u32string_view word);
-  Traits traits_of(std::u32string_view word, Counts counts, bool follows_backslash) const;
+  Traits traits_of(std::u32string_view word, Counts counts) const;
   void shuffle(std::span<char32_t> word, const Traits& traits);
   void note_kept(std::string_view word);
 

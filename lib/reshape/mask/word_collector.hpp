@@ -1,0 +1,43 @@
+// What one key has to say about the words of its application.
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "lib/reshape/mask/document_walker.hpp"
+#include "lib/reshape/mask/known_words.hpp"
+
+namespace rdbkit {
+
+struct SampledWords {
+  std::set<std::string> names;  // Of fields, members and attributes.
+  std::set<const Framework*> frameworks;
+
+  // A record is a key, or an element of one that has many alike, such as a job in a queue.
+  std::uint64_t records = 0;
+  std::map<std::string, std::uint64_t> records_by_word;  // In names and in values.
+};
+
+class WordCollector final : public DocumentWalker<WordCollector> {
+ public:
+  explicit WordCollector(bool counts_words) : counts_words_(counts_words) {}
+
+  // From its first few hundred strings.
+  SampledWords collect(const Record& key, RecordReader& reader);
+
+  void on_plain(std::string_view text, const StringPlace& place);
+  void on_document(const Document& document, const StringPlace& place);
+
+ private:
+  void start_string(const StringPlace& place);
+  void end_record();
+  void add_name(std::string_view name);
+  void add_words(std::string_view text);
+
+  bool counts_words_;
+  SampledWords found_;
+  std::set<std::string> words_of_record_;
+  StreamId entry_;
+};
+
+}  // namespace rdbkit
