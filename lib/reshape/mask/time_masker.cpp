@@ -9,8 +9,13 @@ constexpr std::uint64_t of_moments = 3;
 constexpr std::uint64_t of_times_of_day = 4;
 
 // The first and last days stay. They stand for "never", and an offset could push them out of the calendar.
-constexpr std::array<std::int64_t, 4> era_limits = {Moment::first_second + 2 * seconds_in_day, -2'208'988'800,
-                                                    4'102'444'800, Moment::last_second + 1 - 2 * seconds_in_day};
+constexpr auto era_limits = std::to_array<std::int64_t>({
+    Moment::first_second + 2 * seconds_in_day,
+    -2'208'988'800,  // 1900
+    4'102'444'800,   // 2100
+    7'258'118'400,   // 2200
+    Moment::last_second + 1 - 2 * seconds_in_day,
+});
 
 std::int64_t coarsest_unit_of(std::int64_t seconds) {
   if (seconds % seconds_in_day == 0) return seconds_in_day;

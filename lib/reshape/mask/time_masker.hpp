@@ -1,6 +1,6 @@
 // The stand-in of a date or a time is a keyed permutation of all of it, so that one pair tells nothing of another.
 //
-// It stays on its side of the save time, and in its span of years: before 1900, up to 2099, or later. A midnight goes
+// It stays on its side of the save time, and in its span of years: before 1900, 1900 to 2099, 2100 to 2199, or later. A midnight goes
 // where its date goes, and a whole minute stays one, so a time has one stand-in however finely it is spelt.
 #pragma once
 
