@@ -157,6 +157,16 @@ bool append_java_moment(std::string& out, const Node& leaf, std::string_view tex
   }
 }
 
+bool append_java_month(std::string& out, const Node& leaf, std::string_view text) {
+  const bool has_day = leaf.stored.size() == 2;
+  const std::optional<Moment> moment = Moment::parse(std::string(text) + (has_day ? "" : "-01"));
+  if (!moment) return false;
+  const CivilTime clock = moment->clock();
+  const int bits = has_day ? clock.month << 8 | clock.day : clock.year << 8 | clock.month;
+  append_big(out, static_cast<unsigned>(bits), leaf.stored.size());
+  return true;
+}
+
 // Its sign and its scale stay, so zero must stay zero, and no other number may become it.
 bool append_java_magnitude(std::string& out, const Node& leaf, std::string_view text) {
   constexpr std::size_t size_of_zero = 4;
@@ -236,6 +246,7 @@ bool respell_java(const Node& leaf, std::string_view text, std::string& out) {
       append_big(out, text.size(), 4);
       out += text;
       return true;
+    case JavaStorage::month: return append_java_month(out, leaf, text);
     case JavaStorage::magnitude: return append_java_magnitude(out, leaf, text);
     case JavaStorage::uuid: {
       const std::optional<std::string> bytes = uuid_bytes(text);

@@ -20,6 +20,7 @@ enum class JavaStorage : std::uint8_t {
   date,       // year:i32 month:u8 day:u8
   time,       // hour minute second nanoseconds:i32, where the last that is there has its bits turned over
   date_time,  // The two.
+  month,      // year:i32 month:u8, or month:u8 day:u8
 };
 
 // `start` is where its stored bytes do.

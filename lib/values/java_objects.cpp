@@ -157,19 +157,32 @@ class JavaObject {
     return become(add_java_time(walk_, bytes));
   }
 
-  // They are not to be written anew, since few numbers would be valid.
   bool finish_time_class(const JavaTimeClass& type, std::string_view bytes) {
     if (bytes.size() != type.fields[0].width + type.fields[1].width + type.fields[2].width) return false;
+    const bool has_month = type.fields[0].width == 1 || type.fields[1].width == 1;
+    std::string_view rest = bytes;
     for (const auto& [name, width] : type.fields) {
       if (width == 0) break;
-      const std::int64_t number = signed_big_endian_value(bytes.substr(0, width));
-      walk_.append_part(parts_.fields, name, walk_.add_integer(number, {}, {}));
-      bytes.remove_prefix(width);
+      const std::string_view stored = rest.substr(0, width);
+      const NodeId number =
+          walk_.add_integer(signed_big_endian_value(stored), has_month ? "" : stored, JavaStorage::integer);
+      walk_.append_part(parts_.fields, name, number);
+      rest.remove_prefix(width);
     }
-    walk_.set_role(parts_.fields, Node::Role::syntax);
+    if (has_month) add_month_as_date(bytes);
     walk_[object_].text = type.name;
     walk_.append_part(object_, "state", parts_.fields);
     return true;
+  }
+
+  // A year and a month, or a month and a day. Few numbers would be valid there, so it is written anew as a date.
+  void add_month_as_date(std::string_view stored) {
+    constexpr int leap_year = 2000;
+    const int last = byte_at(&stored.back());
+    const std::string text = stored.size() == 2
+                                 ? fmt::format("{}-{:02}-{:02}", leap_year, byte_at(stored.data()), last)
+                                 : fmt::format("{:04}-{:02}", load_big<std::int32_t>(stored.data()), last);
+    walk_.add(Kind::date, walk_.keep(text), stored, JavaStorage::month);
   }
 
   // Not if it has more than its elements, as Properties with defaults do.
