@@ -60,6 +60,7 @@ if(NOT RDBKIT_SANITIZE)
   add_test(NAME bench/replay.py COMMAND ${bench}/replay.py small-histories --scale 0.005 --runs 1)
   add_test(NAME bench/live.py COMMAND ${bench}/live.py live-data-sets --scale 0.002 --runs 1)
   add_test(NAME bench/hard.py COMMAND ${bench}/hard.py hard-data-sets --scale 0.005 --runs 1)
-  set_tests_properties(bench/run.py bench/scale.py bench/replay.py bench/live.py bench/hard.py
+  add_test(NAME bench/values.py COMMAND ${bench}/values.py app-data-sets --scale 0.005 --runs 1)
+  set_tests_properties(bench/run.py bench/scale.py bench/replay.py bench/live.py bench/hard.py bench/values.py
     PROPERTIES ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>")
 endif()

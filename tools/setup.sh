@@ -27,6 +27,8 @@ further_test_needs=(
   zsh=command:zsh fish=command:fish python3-django=python:django python3-msgpack=python:msgpack python3-tz=python:pytz
   ruby=command:ruby ruby-activesupport=ruby:active_support default-jdk-headless=command:javac
   php-cli=command:php php-igbinary=php:igbinary php-redis=php:redis
+  python3-django-redis=python:django_redis python3-celery=python:celery python3-rq=python:rq python3-pytest=command:pytest
+  ruby-sidekiq=ruby:sidekiq
 )
 
 is_present() {

@@ -208,7 +208,8 @@ void add_words_of_group(std::string_view pattern, const PatternGroup& group, Voc
       words.add_frequent_name(name.first, group.all_keys * name.second / group.keys, pattern);
   }
   for (const auto& [word, records] : group.records_by_word) {
-    if (records >= std::max(many_keys, group.records / 50))
+    const bool is_in_most_of_few = records >= 3 && 4 * records >= 3 * group.records;
+    if (records >= std::max(many_keys, group.records / 50) || is_in_most_of_few)
       words.add_frequent_word(word, group.all_keys * records / group.keys, pattern);
   }
 }
