@@ -59,7 +59,7 @@ struct ConvertResult {
   // False if `decode` had to leave a value as bytes, and allow_loss does not allow that. The output is written all the
   // same, and `warnings` names the keys.
   bool is_whole = true;
-  std::uint64_t suggested_words = 0;               // That `mask_suggest` has written.
+  std::uint64_t suggested_words = 0;    // That `mask_suggest` has written.
   std::uint64_t unreadable_values = 0;  // With binary data of no known format, which masking has made noise of.
 };
 
