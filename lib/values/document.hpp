@@ -8,6 +8,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -91,6 +92,13 @@ struct Node {
   std::string_view text;
   std::string_view stored;  // Of a leaf: the bytes to replace if it is to say something else. It may have none.
 };
+
+// As the text of a leaf does in its stored bytes, unless it had to be spelt out.
+inline bool lies_within(std::string_view part, std::string_view whole) {
+  constexpr std::less_equal<> is_not_after;
+  return is_not_after(whole.data(), part.data()) &&
+         is_not_after(part.data() + part.size(), whole.data() + whole.size());
+}
 
 // One string that was read in one format.
 struct Layer {

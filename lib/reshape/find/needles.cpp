@@ -12,13 +12,11 @@ namespace {
 // How a library writes what is not ASCII: é by JavaScript, \u00e9 by Python and PHP, \u00E9 by .NET.
 enum class UnicodeEscapes { none, lower_hex, upper_hex };
 
-std::string unicode_escape(char32_t character, UnicodeEscapes style) {
-  const auto code = static_cast<std::uint32_t>(character);
-  if (code > 0xFFFF) {
-    const char32_t offset = character - 0x10000;
-    return unicode_escape(0xD800 + (offset >> 10), style) + unicode_escape(0xDC00 + (offset & 0x3FF), style);
-  }
-  return style == UnicodeEscapes::upper_hex ? fmt::format("\\u{:04X}", code) : fmt::format("\\u{:04x}", code);
+std::string unicode_escapes(std::string_view text, UnicodeEscapes style) {
+  std::string escapes;
+  for (const unsigned unit : utf16_of(text))
+    escapes += style == UnicodeEscapes::upper_hex ? fmt::format("\\u{:04X}", unit) : fmt::format("\\u{:04x}", unit);
+  return escapes;
 }
 
 // The text must be UTF-8.
@@ -29,7 +27,7 @@ std::string json_spelling(std::string_view text, UnicodeEscapes style, bool esca
     if (character.value == '"' || character.value == '\\' || (character.value == '/' && escapes_slashes))
       spelling += '\\';
     if (character.size > 1 && style != UnicodeEscapes::none) {
-      spelling += unicode_escape(character.value, style);
+      spelling += unicode_escapes(text.substr(0, character.size), style);
     } else {
       spelling += text.substr(0, character.size);
     }

@@ -5,12 +5,6 @@
 namespace rdbkit {
 namespace {
 
-bool lies_within(std::string_view part, std::string_view whole) {
-  constexpr std::less_equal<const char*> is_not_after;
-  return is_not_after(whole.data(), part.data()) &&
-         is_not_after(part.data() + part.size(), whole.data() + whole.size());
-}
-
 // The text of an object is its class.
 bool says_something(const Node& node) {
   const bool is_of_application = node.role == Node::Role::data || node.role == Node::Role::name;

@@ -1,15 +1,6 @@
 #include "lib/reshape/mask/document_masker.hpp"
 
 namespace rdbkit {
-namespace {
-
-bool lies_within(std::string_view part, std::string_view whole) {
-  const std::less_equal<> is_not_after;
-  return is_not_after(whole.data(), part.data()) &&
-         is_not_after(part.data() + part.size(), whole.data() + whole.size());
-}
-
-}  // namespace
 
 std::string_view DocumentMasker::mask(std::string_view bytes, Buffer& room) {
   outcome_ = {};
