@@ -35,6 +35,8 @@ class ValueDecoder {
   const Document& document() const { return document_; }
   // After `failed`, as in "the zlib data is damaged". There are only a few dozen such texts.
   std::string problem() const;
+  // After `failed`: whether nothing is hidden all the same, as in JSON that merely ends too soon.
+  bool has_read_all() const;
 
  private:
   struct Failure {

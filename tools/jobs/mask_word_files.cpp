@@ -29,12 +29,11 @@ std::string suggestion_lines(std::span<const FrequentWord> words, bool of_names)
 }  // namespace
 
 void read_word_file(const std::string& path, const std::function<void(const std::string& entry)>& take) {
-  constexpr std::string_view space = " \t\xC2\xA0";
-  for_each_listed_line(path, [&](std::string line, std::uint64_t /*number*/) {
-    line.resize(std::min(line.find('#'), line.size()));
-    if (line.find_first_not_of(space) == std::string::npos) return;
-    line.resize(line.find_last_not_of(" \t") + 1);
-    take(line.substr(line.find_first_not_of(" \t")));
+  for_each_listed_line(path, [&](const std::string& line, std::uint64_t /*number*/) {
+    const std::string_view entry = split(line, '#').front();
+    const std::size_t start = entry.find_first_not_of(" \t");
+    if (start != std::string_view::npos)
+      take(std::string(entry.substr(start, entry.find_last_not_of(" \t") + 1 - start)));
   });
 }
 

@@ -89,7 +89,7 @@ bool ValueSearch::search_document(Outcome outcome, const StringPlace& place) {
   if (outcome == Outcome::plain) return false;
   const NodeId node = matching_node();
   if (node == no_node) {
-    if (outcome == Outcome::failed) problems_.insert(decoder_.problem());
+    if (outcome == Outcome::failed && !decoder_.has_read_all()) problems_.insert(decoder_.problem());
     return false;
   }
   const Document& document = decoder_.document();
