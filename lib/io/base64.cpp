@@ -40,20 +40,21 @@ void write_base64_digits(Output& out, std::string_view bytes) {
 }
 
 std::optional<std::size_t> decode_base64_digits(std::string_view digits, char* out) {
+  const auto value_at = [&](std::size_t at) -> unsigned { return digit_values[byte_at(&digits[at])]; };
   std::size_t size = 0;
-  unsigned bits = 0;
-  unsigned held = 0;
-  for (const char digit : digits) {
-    const std::uint8_t value = digit_values[static_cast<std::uint8_t>(digit)];
-    if (value == not_a_digit) return std::nullopt;
-    bits = bits << 6 | value;
-    held += 6;
-    if (held >= 8) {
-      held -= 8;
-      out[size++] = static_cast<char>(bits >> held);
-    }
+  unsigned all_values = 0;
+  for (; digits.size() >= 4; digits.remove_prefix(4)) {
+    const unsigned bits = value_at(0) << 18 | value_at(1) << 12 | value_at(2) << 6 | value_at(3);
+    all_values |= value_at(0) | value_at(1) | value_at(2) | value_at(3);
+    for (const int shift : {16, 8, 0}) out[size++] = static_cast<char>(bits >> shift);
   }
-  return size;
+  unsigned bits = 0;
+  for (std::size_t at = 0; at < digits.size(); ++at) {
+    all_values |= value_at(at);
+    bits = bits << 6 | value_at(at);
+    if (at > 0) out[size++] = static_cast<char>(bits >> (6 - 2 * at));
+  }
+  return all_values == not_a_digit ? std::nullopt : std::optional(size);
 }
 
 void write_base64(Output& out, std::string_view bytes) {

@@ -15,6 +15,15 @@ std::string standard_digits(std::string_view text) {
   return digits;
 }
 
+// Without padding, the bits that the last digit has to spare are zeros. A long one may have line breaks in it.
+bool may_end_base64(std::string_view text) {
+  constexpr std::size_t shortest_line = 60;
+  if (text.size() % 4 == 0 || text.size() > shortest_line || text.ends_with('\n')) return true;
+  if (text.size() % 4 == 1) return false;
+  const std::string_view endings = text.size() % 4 == 2 ? "AQgw" : "AEIMQUYcgkosw048";
+  return std::ranges::count(endings, text.back()) > 0;
+}
+
 // Its last character may be cut.
 bool may_start_text(std::string_view start) {
   constexpr std::uint8_t first_lead = 0xC2;
@@ -39,7 +48,7 @@ bool opens_base64(std::string_view bytes) {
   constexpr std::size_t first_digits = 8;
   constexpr std::size_t shortest_text = 22;
   const bool is_long = bytes.size() >= shortest_text;
-  if (bytes.size() < first_digits || (!is_long && bytes.size() % 4 != 0 && !bytes.ends_with('\n'))) return false;
+  if (!may_end_base64(bytes) || (!is_long && bytes.size() % 4 != 0 && !bytes.ends_with('\n'))) return false;
   std::array<char, first_digits> digits{};
   std::ranges::transform(bytes.substr(0, first_digits), digits.begin(), [](char digit) {
     if (digit == '-' || digit == '=') return '+';

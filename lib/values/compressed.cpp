@@ -98,7 +98,7 @@ NodeId walk_xz(Walk& walk) {
 bool opens_zlib(std::string_view bytes) {
   constexpr unsigned has_dictionary = 0x20;
   const unsigned header = load_big<std::uint16_t>(bytes.data());
-  return bytes.size() >= 6 && header % 31 == 0 && (header & has_dictionary) == 0;
+  return header % 31 == 0 && (header & has_dictionary) == 0;
 }
 
 // Much text and noise starts so. But that seldom goes on for long, or unpacks to what has words in it.

@@ -228,7 +228,8 @@ std::size_t java_closing_nulls(std::string_view type) {
 }
 
 bool is_java_bookkeeper(std::string_view type) {
-  return type == "java.util.Vector" || type.starts_with("java.util.concurrent.locks.") ||
+  return type == "java.util.Vector" || type == "java.lang.StringBuffer" ||
+         type.starts_with("java.util.concurrent.locks.") ||
          type == "java.util.concurrent.ConcurrentHashMap$Segment";
 }
 

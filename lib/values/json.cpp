@@ -196,6 +196,17 @@ bool opens_json(std::string_view bytes) {
   return start != std::string_view::npos && (bytes[start] == '{' || bytes[start] == '[');
 }
 
+// Base64 has padding, or a long run of digits.
+bool json_may_hide_text(std::string_view json) {
+  if (json.find('\\') != std::string_view::npos || json.find("=\"") != std::string_view::npos) return true;
+  std::size_t run = 0;
+  for (std::size_t at = 0; at < json.size(); ++at) {
+    if (run >= FormatSieve::long_size && json[at] == '"' && opens_base64(json.substr(at - run, run))) return true;
+    run = (run + 1) * static_cast<std::size_t>(is_base64_digit(json[at]));
+  }
+  return false;
+}
+
 // Much text is nearly JSON. It is taken as damaged only where it just ends.
 NodeId walk_json(Walk& walk) {
   const NodeId root = JsonWalker(walk).read_whole();

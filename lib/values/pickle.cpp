@@ -252,7 +252,7 @@ class PickleMachine {
 }  // namespace
 
 bool opens_pickle(std::string_view bytes) {
-  if (bytes[0] == '\x80') return bytes.size() >= 4 && bytes[1] >= 2 && byte_at(&bytes[1]) <= newest_pickle_protocol;
+  if (bytes[0] == '\x80') return bytes[1] >= 2 && byte_at(&bytes[1]) <= newest_pickle_protocol;
   // Each of the older ones has a line, or remembers something.
   return bytes.find('\n') != std::string_view::npos ||
          bytes.find(std::string_view("q\0", 2)) != std::string_view::npos ||

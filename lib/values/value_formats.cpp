@@ -9,30 +9,32 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr std::string_view base64_digits = "AZaz09++//--__";
+constexpr std::string_view php_session_starts = "\x01Z\\z|\x7f";
 
 // The first row that reads a string has it, so those with the surest marks come first.
 // clang-format off
 constexpr auto format_rows = std::to_array<ValueFormat>({
-    {"json", walk_json, respell_json, "", "{{[[\"\"  \t\n\r\r", "", "", opens_json},
+    {"json", walk_json, respell_json, "", "{{[[\"\"  \t\n\r\r", "", "", 2, opens_json},
     {"gzip", walk_gzip, respell_gzip, "\x1f\x8b\x08"},
     {"zstd", walk_zstd, respell_zstd, "\x28\xb5\x2f\xfd"},
     {"lz4", walk_lz4, respell_lz4, "\x04\x22\x4d\x18"},
     {"xz", walk_xz, respell_xz, "\xfd" "7zXZ\0"sv},
     {"java", walk_java, respell_java, "\xac\xed\0\x05"sv},
     {"marshal", walk_marshal, respell_marshal, "\x04\x08"},
-    {"zlib", walk_zlib, respell_zlib, "", "\x08\x08\x18\x18((88HHXXhhxx", "", "", opens_zlib},
-    {"igbinary", walk_igbinary, respell_igbinary, "", "\0\0"sv, "\0\x27"sv, "", opens_igbinary},
-    {"rails-cache", walk_rails_cache, respell_rails_cache, "", "\0\0"sv, "", "", opens_rails_7_1},
-    {"rails-cache", walk_rails_cache, respell_rails_cache, "", "\0\x01"sv, "", "", opens_rails_7_0, true},
-    {"pickle", walk_pickle, respell_pickle, "", "\x80\x80", "", "", opens_pickle},
-    {"pickle", walk_pickle, respell_pickle, "", "()]]}}ccFFIILLSVXX", "", "..", opens_pickle},
-    {"php", walk_php, respell_php, "", "abddiissCCEENO", "", "", opens_php},
-    {"php-session", walk_php_session, respell_php, "", "\x01\x7f", "", ";;}}", opens_php_session},
+    {"zlib", walk_zlib, respell_zlib, "", "\x08\x08\x18\x18((88HHXXhhxx", "", "", 6, opens_zlib},
+    {"igbinary", walk_igbinary, respell_igbinary, "", "\0\0"sv, "\0\x27"sv, "", 5, opens_igbinary},
+    {"rails-cache", walk_rails_cache, respell_rails_cache, "", "\0\0"sv, "", "", 2, opens_rails_7_1},
+    {"rails-cache", walk_rails_cache, respell_rails_cache, "", "\0\x01"sv, "", "", 2, opens_rails_7_0, true},
+    {"pickle", walk_pickle, respell_pickle, "", "\x80\x80", "", "", 4, opens_pickle},
+    {"pickle", walk_pickle, respell_pickle, "", "()]]}}ccFFIILLSVXX", "", "..", 4, opens_pickle},
+    {"php", walk_php, respell_php, "", "abddiissCCEENO", "", "", 2, opens_php},
+    {"php-session", walk_php_session, respell_php, "", php_session_starts, "", ";;}}", 2, opens_php_session},
     {"msgpack", walk_msgpack, respell_msgpack, "", "\x81\x8f\x91\x9f\xa6\xbf\xd9\xdf"},
     {"msgpack", walk_msgpack, respell_msgpack, "\xcc\x80"},
-    {"lz4", walk_phpredis_lz4, respell_phpredis_lz4, "", "", "\0\x1f"sv, "", opens_phpredis_lz4, true},
-    {"lzf", walk_phpredis_lzf, respell_phpredis_lzf, "", "\0\x1f"sv, "", "", opens_phpredis_lzf, true},
-    {"base64", walk_base64, respell_base64, "", base64_digits, base64_digits, "", opens_base64, true},
+    {"lz4", walk_phpredis_lz4, respell_phpredis_lz4, "", "", "\0\x1f"sv, "", 6, opens_phpredis_lz4, true},
+    {"lzf", walk_phpredis_lzf, respell_phpredis_lzf, "", "\0\x1f"sv, "", "", 2, opens_phpredis_lzf, true},
+    {"base64", walk_base64, respell_base64, "", base64_digits, base64_digits, "==\n\n", 8, opens_base64, true},
+    {"base64", walk_base64, respell_base64, "", base64_digits, base64_digits, base64_digits, 16, opens_base64, true},
 });
 // clang-format on
 static_assert(format_rows.size() <= 32);
@@ -56,7 +58,7 @@ constexpr FormatSieve make_format_sieve() {
     }
     allow_bytes(sieve.fifth, format.fifth_bytes, row_bit);
     allow_bytes(sieve.last, format.last_bytes, row_bit);
-    if (format.fifth_bytes.empty()) sieve.without_fifth |= row_bit;
+    for (std::size_t size = format.min_size; size < sieve.by_size.size(); ++size) sieve.by_size[size] |= row_bit;
     row_bit <<= 1;
   }
   return sieve;
@@ -87,6 +89,12 @@ std::uint32_t formats_that_open(std::string_view bytes, std::uint32_t possible) 
       possible &= ~(1U << row);
   }
   return possible;
+}
+
+bool may_hide_text(std::string_view bytes) {
+  constexpr std::uint32_t json_row = 1;
+  const std::uint32_t formats = likely_formats(bytes);
+  return formats == json_row ? json_may_hide_text(bytes) : formats != 0;
 }
 
 bool may_start_format(std::string_view start) {

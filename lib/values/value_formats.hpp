@@ -18,6 +18,19 @@ using Respeller = bool(const Node& leaf, std::string_view text, std::string& out
 // A quick look, before the walker starts.
 using OpeningTest = bool(std::string_view bytes);
 
+// Of either alphabet.
+inline bool is_base64_digit(char byte) {
+  static constexpr auto digits = [] {
+    std::array<bool, 256> table{};
+    for (const char digit : std::string_view("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/-_"))
+      table[static_cast<std::uint8_t>(digit)] = true;
+    return table;
+  }();
+  return digits[static_cast<std::uint8_t>(byte)];
+}
+// Whether it may have a string that is escaped, or in Base64.
+bool json_may_hide_text(std::string_view json);
+
 Walker walk_gzip, walk_zlib, walk_zstd, walk_lz4, walk_xz, walk_base64, walk_phpredis_lzf, walk_phpredis_lz4;
 Walker walk_json, walk_msgpack, walk_pickle, walk_php, walk_php_session, walk_igbinary, walk_marshal;
 Walker walk_rails_cache, walk_java;
@@ -39,6 +52,7 @@ struct ValueFormat {
   std::string_view first_bytes;
   std::string_view fifth_bytes;
   std::string_view last_bytes;
+  std::size_t min_size = 2;
   OpeningTest* opens = nullptr;
   // It has no mark of its own, so it counts only around another format, or around enough text.
   bool needs_contents = false;
@@ -47,21 +61,25 @@ struct ValueFormat {
 std::span<const ValueFormat> value_formats();
 const ValueFormat& json_format();
 
-// For each byte in each of three places, the formats that it allows: bit 0 for the first row, and so on.
+// For each byte in each of three places, and for each size, the formats that it allows: bit 0 for the first row, and so on.
 struct FormatSieve {
+  static constexpr std::size_t long_size = 16;
+
   std::array<std::uint32_t, 256> first{};
   std::array<std::uint32_t, 256> fifth{};
   std::array<std::uint32_t, 256> last{};
-  std::uint32_t without_fifth = 0;
+  std::array<std::uint32_t, long_size + 1> by_size{};
 };
 extern const FormatSieve format_sieve;
 
-// It is asked of every element.
+// It is asked of every element. The fifth byte of a shorter string is taken to be its last.
 inline std::uint32_t possible_formats(std::string_view bytes) {
-  if (bytes.size() < 2) return 0;
-  const std::uint32_t by_fifth =
-      bytes.size() < 5 ? format_sieve.without_fifth : format_sieve.fifth[byte_at(&bytes[4])];
-  return format_sieve.first[byte_at(&bytes.front())] & format_sieve.last[byte_at(&bytes.back())] & by_fifth;
+  if (bytes.empty()) return 0;
+  const std::size_t last = bytes.size() - 1;
+  return format_sieve.first[byte_at(bytes.data())] &
+         format_sieve.fifth[byte_at(&bytes[std::min<std::size_t>(4, last)])] &
+         format_sieve.last[byte_at(&bytes[last])] &
+         format_sieve.by_size[std::min(bytes.size(), FormatSieve::long_size)];
 }
 
 // The rows among those that pass their own tests too.
@@ -74,5 +92,7 @@ inline std::uint32_t likely_formats(std::string_view bytes) {
   return possible == 0 ? 0 : formats_that_open(bytes, possible);
 }
 inline bool may_have_format(std::string_view bytes) { return likely_formats(bytes) != 0; }
+// False if any text that a document of these bytes could have is a part of them, as in most JSON.
+bool may_hide_text(std::string_view bytes);
 
 }  // namespace rdbkit

@@ -246,7 +246,7 @@ class DialectTest(ProgramTest):
         texts = [
             b'1},"db":{"a":2',
             b"1 2",
-            b"[" * 200 + b"]" * 200,
+            b"[" * 300 + b"]" * 300,
             b'"\xff"',
             b"\xef\xbb\xbf1",
             b"1\x00}",

@@ -37,13 +37,11 @@ class StandInTest(ProgramTest):
         records = self.masked([{"key": f"k{n}", "type": "string", "value": text(s)} for n, s in enumerate(strings)])
         return {string: text(bytes_of(record["value"])) for string, record in zip(strings, records, strict=True)}
 
-    def test_a_seed_gives_the_stand_ins_that_it_gave_in_release_0_2(self):
-        folder = TESTDATA / "release-0.2"
+    def test_a_seed_gives_the_stand_ins_that_it_gave_in_release_0_3(self):
+        folder = TESTDATA / "release-0.3"
         snapshot = self.rdbkit("convert", folder / "to-mask.jsonl", "--to", "rdb")
-        # That release chose the words to keep by their frequency.
-        same_words = ["--mask-keep=age", *(f"--mask-also={word}" for word in ("in", "name", "ok", "scores", "text"))]
         for source in snapshot, (folder / "to-mask.jsonl").read_bytes():
-            masked = self.rdbkit("convert", "-", "--mask", "--seed", SEED, *same_words, "--sort", input=source)
+            masked = self.rdbkit("convert", "-", "--mask", "--seed", SEED, "--sort", input=source)
             self.assertEqual(masked, (folder / "masked.jsonl").read_bytes())
 
     def test_elements_get_the_stand_ins_that_they_get_alone(self):
@@ -52,7 +50,8 @@ class StandInTest(ProgramTest):
         def values(name_of):
             names = [name_of(string) for string in strings]
             pairs = dict(zip(names, reversed(names)))
-            entries = [{"id": f"1-{n}", "fields": [[name, names[n - 1]]]} for n, name in enumerate(names, 1)]
+            ids = (f"{1577836800000 + n}-0" for n in range(len(names)))  # As masking numbers them.
+            entries = [{"id": id, "fields": [[name, name]]} for id, name in zip(ids, names)]
             return [
                 {"type": "list", "value": names},
                 {"type": "set", "value": names},

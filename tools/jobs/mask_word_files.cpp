@@ -40,7 +40,7 @@ void read_word_file(const std::string& path, const std::function<void(const std:
 std::size_t suggest_words(const std::string& path, std::span<DataSet* const> inputs,
                           std::span<const struct stat> sources, const Edits& edits, unsigned threads) {
   constexpr std::size_t max_words = 2000;
-  if (std::filesystem::is_regular_file(path)) {
+  if (std::filesystem::is_regular_file(path) && !descriptor_named(path)) {
     fail_in({.file = path}, ErrorCode::bad_argument,
             "it is there already, and someone may have pruned it; give --mask-suggest another name, or remove it");
   }

@@ -76,7 +76,8 @@ std::optional<LostPart> opaque_part_of(const Record& record) {
 class Masking::RecordMasker final : public RecordEdit {
  public:
   RecordMasker(Masking& masking, std::size_t input)
-      : masking_(masking), values_(masking.key_, masking.only_.get(), [this, input](std::uint64_t index) {
+      : masking_(masking),
+        values_(masking.key_, masking.only_.get(), masking.memory_, [this, input](std::uint64_t index) {
           masking_.edits_.unknown_values->add(input, offset_, index);
         }) {}
 
@@ -111,7 +112,9 @@ class Masking::RecordMasker final : public RecordEdit {
 };
 
 Masking::Masking(const Edits& edits, std::span<DataSet* const> inputs, const Resources& resources)
-    : edits_(edits), key_(edits.mask_seed, latest_save_time_of(inputs), *edits.clear_words) {
+    : edits_(edits),
+      memory_(resources.memory),
+      key_(edits.mask_seed, latest_save_time_of(inputs), *edits.clear_words) {
   if (edits.options.mask) {
     find_words_to_keep(inputs, resources.threads);
   } else {

@@ -29,6 +29,7 @@ class Masking {
   bool may_pass_unmasked(const Record& record, RecordReader& reader) const;
 
   const Edits& edits_;
+  MemoryBudget memory_;
   MaskKey key_;
   std::unique_ptr<PrivateValues> only_;
   bool may_lose_parts_ = true;

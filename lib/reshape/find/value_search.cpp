@@ -73,7 +73,7 @@ void ValueSearch::search_module_item(std::string_view bytes, const StringPlace& 
 void ValueSearch::search_with_formats(std::string_view bytes, const StringPlace& place) {
   if (on_match_) {
     if (!search_document(decoder_.decode(bytes), place)) search_bytes(bytes, place);
-  } else if (!search_bytes(bytes, place)) {
+  } else if (!search_bytes(bytes, place) && (needles_.may_match_part_alone() || may_hide_text(bytes))) {
     search_document(decoder_.read_leaves(bytes), place);
   }
 }

@@ -104,6 +104,7 @@ bool SpeltTime::read(std::string_view form) {
       default: return accept({&part, 1});
     }
   });
+  may_be_in_full_ = form[0] == 'b';
   may_be_swapped_ = form[0] != 'Y' && !has_month_name_ && form[1] != '.';
   if (may_be_swapped_ && clock_.month > 12) {
     std::swap(clock_.month, clock_.day);
@@ -162,6 +163,8 @@ std::optional<std::int64_t> SpeltTime::seconds_of(const CivilTime& clock) const 
 bool SpeltTime::fits(const CivilTime& clock) const {
   const std::size_t full_name_size = month_names[static_cast<std::size_t>(clock.month - 1)].size();
   if (has_month_name_ && month_.size != short_name_size && month_.size != full_name_size) return false;
+  constexpr int may = 5;
+  if (may_be_in_full_ && (clock.month == may) != (clock_.month == may)) return false;
   if ((month_.size == 1 && clock.month > 9) || (day_.size == 1 && clock.day > 9)) return false;
   if (day_.size == 0 && clock.day != 1) return false;
   return seconds_of(clock) && (!may_be_swapped_ || (clock.day > 12) == (clock_.day > 12));

@@ -42,6 +42,7 @@ class SpeltTime {
   std::int64_t offset_s_ = 0;
   Field year_, month_, day_, hour_, minute_, second_, fraction_;
   bool has_month_name_ = false;
+  bool may_be_in_full_ = false;  // "May 4, 2026" may be read by a program that knows no "Oct", so May stays May.
   bool may_be_swapped_ = false;  // As 03/04/2026, in which the month may be either.
 };
 

@@ -9,6 +9,7 @@ namespace rdbkit {
 std::string_view ValueMasker::start_key(const Record& key, RecordReader& reader) {
   if (key.type == Type::stream) stream_ids_.start(reader);
   documents_.settings().start_key(key.name);
+  if (only_ != nullptr) clashes_.check(key, reader);
   unknown_count_ = 0;
   const std::string_view name = noted(documents_.mask(key.name, key_name_));
   unknown_before_value_ = unknown_count_;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "lib/reshape/mask/document_masker.hpp"
+#include "lib/reshape/mask/name_clashes.hpp"
 #include "lib/reshape/mask/stream_renumbering.hpp"
 #include "lib/snapshot/records/wrapping_reader.hpp"
 
@@ -18,8 +19,12 @@ class ValueMasker final : public ValueEditor, private CompleteVisitor {
   using OnUnknown = std::function<void(std::uint64_t index)>;
 
   // With `only`, all else stays as it is.
-  ValueMasker(MaskKey& key, const PrivateValues* only, OnUnknown on_unknown)
-      : documents_(key, only), only_(only), stream_ids_(only), on_unknown_(std::move(on_unknown)) {}
+  ValueMasker(MaskKey& key, const PrivateValues* only, MemoryBudget memory, OnUnknown on_unknown)
+      : documents_(key, only),
+        only_(only),
+        clashes_(documents_, memory),
+        stream_ids_(only),
+        on_unknown_(std::move(on_unknown)) {}
 
   // Returns its new name, which lasts until the next call. It may preview the value.
   std::string_view start_key(const Record& key, RecordReader& reader);
@@ -62,6 +67,7 @@ class ValueMasker final : public ValueEditor, private CompleteVisitor {
 
   DocumentMasker documents_;
   const PrivateValues* only_;
+  NameClashFinder clashes_;
   StreamRenumbering stream_ids_;
   OnUnknown on_unknown_;
   ValueVisitor* out_ = nullptr;

@@ -75,6 +75,7 @@ void add_frequent_later_parts(const Alternatives& place, Vocabulary& words) {
 
 // Patterns that differ only in words that are data, such as inbox:ann:* and inbox:bob:*.
 struct PatternGroup {
+  std::string_view pattern;  // One of them.
   std::uint64_t all_keys = 0;
   std::uint64_t keys = 0;  // Of the sample.
   std::map<std::string, std::uint64_t> keys_by_name;
@@ -196,8 +197,9 @@ void add_key_names(const KeyPatterns& patterns, Vocabulary& words) {
   }
 }
 
-void add_words_of_group(std::string_view pattern, const PatternGroup& group, Vocabulary& words) {
+void add_words_of_group(const PatternGroup& group, Vocabulary& words) {
   for (const Framework* framework : group.frameworks) words.add_framework(*framework);
+  const std::string pattern = group_name_of(group.pattern, words);
   // Where most names are rare, the keys are maps whose names are data, and a common one is only popular.
   const auto is_common = [&](const auto& name) { return name.second >= std::max(many_keys, group.keys / 10); };
   const bool are_maps = 2 * static_cast<std::size_t>(std::ranges::count_if(group.keys_by_name, is_common)) <
@@ -218,8 +220,11 @@ void add_sampled_words(const KeyPatterns& patterns, std::span<DataSet* const> in
                        Survey survey, Vocabulary& words) {
   std::map<std::string, PatternGroup> groups;
   std::vector<PatternGroup*> by_pattern;
-  for (const Pattern& pattern : patterns.all())
-    by_pattern.emplace_back(&groups[group_name_of(pattern.text, words)])->all_keys += pattern.count.tally.keys;
+  for (const Pattern& pattern : patterns.all()) {
+    PatternGroup& group = *by_pattern.emplace_back(&groups[group_name_of(pattern.text, words)]);
+    group.pattern = pattern.text;
+    group.all_keys += pattern.count.tally.keys;
+  }
   GroupSample sample;
   for (std::size_t index = 0; index < by_pattern.size(); ++index)
     sample.add_pattern(patterns.all()[index].text, by_pattern[index]->all_keys);
@@ -227,7 +232,7 @@ void add_sampled_words(const KeyPatterns& patterns, std::span<DataSet* const> in
   scan_each(inputs, threads, [&](const Turn&) {
     return std::make_unique<NameCounter>(patterns, by_pattern, sample, survey, words_left);
   });
-  for (const auto& [pattern, group] : groups) add_words_of_group(pattern, group, words);
+  for (const auto& [name, group] : groups) add_words_of_group(group, words);
 }
 
 }  // namespace

@@ -65,8 +65,8 @@ void WordCollector::add_words(std::string_view text) {
   if (!counts_words_ || text.size() > longest_text || StringMasker::is_binary(text)) return;
   for_each_word(text, [&](std::u32string_view word) {
     std::string spelling = utf8_of(word);
-    if (words_of_record_.size() < max_words && is_identifier(spelling))
-      words_of_record_.insert(std::move(spelling));
+    const bool is_id = is_ascii_digit(word[0]) || std::ranges::count_if(word, is_ascii_digit) > 2;
+    if (words_of_record_.size() < max_words && !is_id) words_of_record_.insert(std::move(spelling));
   });
 }
 
