@@ -2,6 +2,8 @@
 
 #include <charconv>
 
+#include <fmt/core.h>
+
 #include "lib/base/display.hpp"
 #include "lib/base/utf8.hpp"
 #include "lib/io/base64.hpp"
@@ -71,6 +73,21 @@ void write_csv_cell(Output& out, std::string_view text) {
   if (!quote) return out.write(text);
   write_quoted_text(out, text);
   out.put('"');
+}
+
+void write_csv_json(Output& out, std::string_view json) {
+  if (json.find(';') == std::string_view::npos && is_text(json)) return write_csv_cell(out, json);
+  std::string escaped;
+  while (!json.empty()) {
+    const std::string_view character = json.substr(0, std::max<std::size_t>(first_code_point(json).size, 1));
+    json.remove_prefix(character.size());
+    if (is_text(character) && (character != ";" || !starts_with_one_of(json, "=+-@'", " \""))) {
+      escaped += character;
+      continue;
+    }
+    for (const unsigned unit : utf16_of(character)) escaped += fmt::format("\\u{:04x}", unit);
+  }
+  write_csv_cell(out, escaped);
 }
 
 void write_csv_element(Output& out, Element element) {

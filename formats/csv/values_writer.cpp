@@ -31,7 +31,11 @@ void CsvValuesWriter::on_row(const ElementRow& row) {
   out_.put(',');
   if (row.name) write_csv_element(out_, *row.name);
   out_.put(',');
-  write_csv_element(out_, row.value);
+  if (row.format.empty()) {
+    write_csv_element(out_, row.value);
+  } else {
+    write_csv_json(out_, row.value.bytes());
+  }
   out_.put(',');
   if (row.score) out_.advance_to(print_shortest(out_.reserve(sizeof(DoubleText)), *row.score));
   out_.put(',');

@@ -67,6 +67,7 @@ bool find_path(const Document& document, const Node& from, const Node& wanted, s
 
 // ", inside zlib+pickle at $.user.email"
 std::string inner_place_text(const ValueSearch::Match& match) {
+  if (match.is_in_base64) return ", inside base64";
   constexpr std::size_t longest_path = 200;
   if (match.document == nullptr) return "";
   const Document& document = *match.document;

@@ -7,6 +7,12 @@
 
 namespace rdbkit {
 
+namespace {
+
+constexpr std::size_t max_counted_examples = 100'000;
+
+}  // namespace
+
 Warnings& Warnings::unheard() {
   static Warnings nobodys({});
   return nobodys;
@@ -18,6 +24,8 @@ void Warnings::add(const Kind& kind, const std::string& example, std::uint64_t o
   Line& line = lines_[kind.what];
   line.advice = kind.advice;
   if (example.empty()) return;
+  if (kind.max_examples > 1 && line.all_examples.size() < max_counted_examples)
+    line.all_examples.insert(std::hash<std::string>()(example));
   auto& examples = line.examples;
   const auto is_same = [&](const auto& known) { return known.second == example; };
   if (const auto known = std::find_if(examples.begin(), examples.end(), is_same); known != examples.end()) {
@@ -54,6 +62,10 @@ void Warnings::report() {
     for (const auto& [order, example] : line.examples) {
       text.append(separator).append(example);
       separator = ", ";
+    }
+    if (line.all_examples.size() > line.examples.size()) {
+      text.append(line.all_examples.size() == max_counted_examples ? " and at least " : " and ");
+      text.append(std::to_string(line.all_examples.size() - line.examples.size())).append(" more");
     }
     if (!line.advice.empty()) text.append("; ").append(line.advice);
     tell_(printable(text));

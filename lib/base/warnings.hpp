@@ -4,6 +4,7 @@
 #include <functional>
 #include <map>
 #include <mutex>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -38,6 +39,7 @@ class Warnings {
   struct Line {
     std::string advice;
     std::vector<std::pair<std::uint64_t, std::string>> examples;
+    std::set<std::size_t> all_examples;  // Their hashes, up to a limit, for a kind that names several.
     bool is_told = false;
   };
 

@@ -7,11 +7,16 @@
 namespace rdbkit {
 namespace {
 
+char standard_digit(char digit) {
+  if (digit == '-') return '+';
+  return digit == '_' ? '/' : digit;
+}
+
 std::string standard_digits(std::string_view text) {
   std::string digits(text);
-  std::erase_if(digits, [](char byte) { return byte == '\n' || byte == '\r'; });
-  std::ranges::replace(digits, '-', '+');
-  std::ranges::replace(digits, '_', '/');
+  if (text.find('\n') != std::string_view::npos)
+    std::erase_if(digits, [](char byte) { return byte == '\n' || byte == '\r'; });
+  for (char& digit : digits) digit = standard_digit(digit);
   return digits;
 }
 
@@ -50,14 +55,23 @@ bool opens_base64(std::string_view bytes) {
   const bool is_long = bytes.size() >= shortest_text;
   if (!may_end_base64(bytes) || (!is_long && bytes.size() % 4 != 0 && !bytes.ends_with('\n'))) return false;
   std::array<char, first_digits> digits{};
-  std::ranges::transform(bytes.substr(0, first_digits), digits.begin(), [](char digit) {
-    if (digit == '-' || digit == '=') return '+';
-    return digit == '_' ? '/' : digit;
-  });
+  std::ranges::transform(bytes.substr(0, first_digits), digits.begin(),
+                         [](char digit) { return digit == '=' ? 'A' : standard_digit(digit); });
   const std::string_view start(digits.data(),
                                decode_base64_digits({digits.data(), digits.size()}, digits.data()).value_or(0));
   if (start.empty()) return false;
   return may_start_format(start) || (is_long && (may_start_text(start) || may_start_late_format(start)));
+}
+
+std::string_view base64_with_some_text(std::string_view text, std::string& room) {
+  constexpr std::size_t enough_text = 12;
+  if (text.size() < FormatSieve::long_size || !is_base64_digit(text[0]) || !may_end_base64(text)) return {};
+  if (!std::ranges::all_of(text.substr(0, FormatSieve::long_size), is_base64_digit)) return {};
+  room = standard_digits(text);
+  room.resize(room.find_last_not_of("= ") + 1);
+  room.resize(decode_base64_digits(room, room.data()).value_or(0));
+  const auto is_printable = [](char byte, bool wanted) { return (byte >= ' ' && byte <= '~') == wanted; };
+  return std::ranges::search_n(room, enough_text, true, is_printable).empty() ? std::string_view() : room;
 }
 
 NodeId walk_base64(Walk& walk) {
@@ -65,7 +79,7 @@ NodeId walk_base64(Walk& walk) {
   std::string digits = standard_digits(walk.take(walk.rest().size()));
   const std::size_t padded_size = digits.size();
   for (int pad = 0; pad < 2 && digits.ends_with('='); ++pad) digits.pop_back();
-  walk.require(digits.size() % 4 != 1 && (digits.size() == padded_size || padded_size % 4 == 0));
+  walk.require(digits.size() == padded_size || padded_size % 4 == 0);
   const std::optional<std::size_t> size = decode_base64_digits(digits, digits.data());
   if (!size || !walk.ok()) return walk.fail();
   walk.set_claim(Walk::Claim::by_contents);

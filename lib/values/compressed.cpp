@@ -37,7 +37,7 @@ Unpacked unpack_frames(Walk& walk, DecoderSlot slot, const MakeDecoder& make_dec
     const std::pair before(packed.size(), size);
     const FrameDecoder::Step step = decoder->step(packed, room);
     size = capacity - room.size();
-    is_whole = step.frame_ended && packed.empty();
+    is_whole = step.frame_ended && packed.find_first_not_of('\0') == std::string_view::npos;  // Zeros are padding.
     if (size > limit) walk.fail(Fault::too_long);
     if (!step.problem.empty()) walk.fail();
     if (!is_whole && before == std::pair(packed.size(), size)) walk.fail(Fault::cut_short);

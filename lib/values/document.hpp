@@ -124,6 +124,7 @@ class Document {
   // An outer one comes before those within it.
   std::span<const Layer> layers() const { return layers_; }
 
+  NodeId id_of(const Node& node) const { return static_cast<NodeId>(&node - nodes_.data()); }
   NodeId target_of(NodeId id) const { return nodes_[id].kind == Node::Kind::reference ? nodes_[id].first : id; }
   // The node itself, unless it is encoded.
   const Node& contents_of(const Node& node) const;

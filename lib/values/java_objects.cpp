@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "lib/base/display.hpp"
 #include "lib/values/binary_numbers.hpp"
 #include "lib/values/java_leaves.hpp"
 #include "lib/values/moment.hpp"
@@ -32,6 +33,29 @@ constexpr auto java_collections = std::to_array<std::pair<std::string_view, Node
 constexpr auto java_boxes = std::to_array<std::string_view>(
     {"java.lang.Integer", "java.lang.Long", "java.lang.Short", "java.lang.Byte", "java.lang.Double",
      "java.lang.Float", "java.lang.Boolean", "java.lang.Character"});
+
+// Fields that are the JDK's own business, in which few values would load. None stands for all.
+constexpr auto java_constants = std::to_array<std::pair<std::string_view, std::string_view>>({
+    {"java.util.Currency", ""},
+    {"java.util.Locale", ""},
+    {"java.util.SimpleTimeZone", ""},
+    {"sun.util.calendar.ZoneInfo", ""},
+    {"java.net.URL", "protocol port"},
+    {"java.net.InetAddress", "family"},
+    {"java.util.GregorianCalendar", "serialVersionOnStream firstDayOfWeek minimalDaysInFirstWeek gregorianCutover"},
+});
+
+void mark_java_constants(Walk& walk, std::string_view type, const JavaParts& parts) {
+  // Its number of characters.
+  if (type == "java.lang.StringBuilder") walk.set_role(walk.first_children(parts.additions)[0], Node::Role::syntax);
+  for (const auto& [name, fields] : java_constants) {
+    if (name != type) continue;
+    if (fields.empty()) walk.set_role(parts.fields, Node::Role::name);
+    if (fields.empty()) walk.set_role(parts.additions, Node::Role::name);
+    for (const std::string_view field : split(fields, ' '))
+      walk.set_role(walk.find_member(parts.fields, field), Node::Role::name);
+  }
+}
 
 // What java.time.Ser writes for each that is no date or time: a byte for the class, and then integers.
 struct JavaTimeClass {
@@ -235,6 +259,7 @@ bool is_java_bookkeeper(std::string_view type) {
 
 void finish_java_object(Walk& walk, NodeId object, const JavaParts& parts) {
   if (!walk.ok() || JavaObject(walk, object, parts).finish_known()) return;
+  mark_java_constants(walk, walk[object].text, parts);
   walk.append_part(object, "state", parts.fields);
   if (parts.elements != no_node) walk.append_part(object, "items", parts.elements);
   if (parts.additions != no_node) walk.append_part(object, "written", parts.additions);

@@ -54,19 +54,37 @@ std::size_t plain_run_size(std::string_view text) {
   return size;
 }
 
+bool is_long_base64(std::string_view text) {
+  text = text.substr(0, text.find_last_not_of('=') + 1);
+  return text.size() >= FormatSieve::long_size && std::ranges::all_of(text, is_base64_digit);
+}
+
 class JsonWalker {
  public:
   explicit JsonWalker(Walk& walk) : walk_(walk) {}
 
-  NodeId read_whole() {
+  NodeId read_one() {
     const NodeId root = read_value();
     skip_space();
     return root;
   }
 
+  // Several objects or arrays, each on lines of its own, are taken as one array.
+  NodeId read_lines() {
+    const NodeId first = read_one();
+    if (!is_at_next_line()) return first;
+    const NodeId lines = walk_.add(Kind::array);
+    walk_.append(lines, first);
+    while (is_at_next_line()) walk_.append(lines, read_one());
+    return lines;
+  }
+
  private:
   using Kind = Node::Kind;
 
+  bool is_at_next_line() const {
+    return (walk_.rest().starts_with('{') || walk_.rest().starts_with('[')) && walk_.here()[-1] == '\n';
+  }
   void skip_space() {
     while (!walk_.rest().empty() && walk_.rest()[0] <= ' ' &&
            json_space.find(walk_.rest()[0]) != std::string_view::npos)
@@ -189,27 +207,44 @@ void append_json_escape(std::string& out, char32_t character) {
 
 }  // namespace
 
-// A bare string counts only if it has something to unescape.
+// A bare string counts only if it hides something.
 bool opens_json(std::string_view bytes) {
-  if (bytes[0] == '"') return bytes.ends_with('"') && bytes.find('\\') != std::string_view::npos;
+  if (bytes[0] == '"') {
+    const std::string_view text = bytes.substr(1, bytes.size() - 2);
+    return bytes.ends_with('"') &&
+           (text.find('\\') != std::string_view::npos || (is_long_base64(text) && opens_base64(text)));
+  }
+  if (bytes.starts_with(byte_order_mark) && bytes.size() > byte_order_mark.size())
+    bytes.remove_prefix(byte_order_mark.size());
   const std::size_t start = bytes[0] > ' ' ? 0 : bytes.find_first_not_of(json_space);
   return start != std::string_view::npos && (bytes[start] == '{' || bytes[start] == '[');
 }
 
-// Base64 has padding, or a long run of digits.
+// Base64 has padding, or is long enough to cover one of the stretches that are looked at.
 bool json_may_hide_text(std::string_view json) {
+  constexpr std::size_t stretch = FormatSieve::long_size / 2;
   if (json.find('\\') != std::string_view::npos || json.find("=\"") != std::string_view::npos) return true;
-  std::size_t run = 0;
-  for (std::size_t at = 0; at < json.size(); ++at) {
-    if (run >= FormatSieve::long_size && json[at] == '"' && opens_base64(json.substr(at - run, run))) return true;
-    run = (run + 1) * static_cast<std::size_t>(is_base64_digit(json[at]));
+  for (std::size_t at = 0; at + stretch < json.size(); at += stretch) {
+    if (plain_run_size(json.substr(at, stretch)) < stretch) continue;
+    const std::size_t start = json.rfind('"', at) + 1;
+    const std::size_t end = at + plain_run_size(json.substr(at));
+    const std::string_view text = json.substr(start, end - start);
+    if (is_long_base64(text) || text.starts_with("eyJ")) return true;
+    at = end - end % stretch;
   }
   return false;
 }
 
+NodeId walk_one_json_value(Walk& walk) {
+  const NodeId root = JsonWalker(walk).read_one();
+  walk.require(walk.rest().empty() && is_utf8(walk.bytes()));
+  return root;
+}
+
 // Much text is nearly JSON. It is taken as damaged only where it just ends.
 NodeId walk_json(Walk& walk) {
-  const NodeId root = JsonWalker(walk).read_whole();
+  if (walk.rest().starts_with(byte_order_mark)) walk.take(byte_order_mark.size());
+  const NodeId root = JsonWalker(walk).read_lines();
   walk.require(walk.rest().empty() && is_utf8(walk.bytes()));
   if (walk.fault() == Fault::malformed) walk.set_claim(Walk::Claim::none);
   return root;

@@ -170,6 +170,10 @@ void finish_ruby_object(Walk& walk, NodeId object, NodeId extras) {
   if (type == "BigDecimal") finish_ruby_decimal(walk, object, state);
   if (type == "Set") finish_ruby_set(walk, object, state);
   if (type == "ActiveSupport::TimeWithZone") walk.set_role(walk.first_children(state)[1], Node::Role::syntax);
+  if (type == "IPAddr" || type.starts_with("URI::")) {
+    for (const std::string_view name : {"@family", "@mask_addr", "@scheme", "@parser"})
+      walk.set_role(walk.find_member(state, name), Node::Role::name);
+  }
   if (type == "ActiveSupport::Cache::Entry") finish_rails_entry(walk, state);
 }
 

@@ -191,7 +191,7 @@ class PickleMachine {
   void read_frame() {
     const char* const start = walk_.here() - 1;
     const std::uint64_t size = walk_.take_little(8);
-    if (walk_.ok() && size > 0 && size <= UINT32_MAX && start == walk_.bytes().data() + 2)
+    if (walk_.ok() && size > 0 && size <= UINT32_MAX && start - walk_.bytes().data() <= 3)
       walk_.set_claim(Walk::Claim::sure);
     walk_.set_role(walk_.add(Kind::null, {}, walk_.since(start)), Node::Role::framing);
   }
@@ -260,7 +260,8 @@ bool opens_pickle(std::string_view bytes) {
 }
 
 NodeId walk_pickle(Walk& walk) {
-  const bool has_header = walk.bytes()[0] == '\x80';
+  walk.accept('!');  // As Flask's caches mark one.
+  const bool has_header = walk.rest().starts_with('\x80');
   PickleMachine machine(walk);
   const NodeId root = machine.run();
   if (has_header || machine.has_remembered()) return root;

@@ -28,7 +28,8 @@ class PythonCall {
     const NodeId known = describe_known();
     if (known != no_node) return known;
     if (is_constant()) walk_.set_role(tuple_, Node::Role::name);
-    if (is_time_zone()) walk_.set_role(tuple_, Node::Role::syntax);
+    if (is_time_zone() || name_ == "numpy.dtype" || name_.ends_with("multiarray._reconstruct"))
+      walk_.set_role(tuple_, Node::Role::syntax);
     const NodeId object = walk_.add_named(Kind::object, name_);
     if (arguments_[0] != no_node) walk_.append_part(object, "state", walk_.add_reference(tuple_));
     return object;
@@ -47,7 +48,7 @@ class PythonCall {
     if (is_any_of(module, {"builtins", "__builtin__"})) return describe_builtin(function);
     if (name_ == "_codecs.encode" && argument(1).text == "latin1") return describe_latin1();
     if (name_ == "decimal.Decimal" && argument(0).kind == Kind::text && walk_.spend(argument(0).text.size()))
-      return add_reinterpreted(Kind::decimal, argument(0).text, argument(0).storage);
+      return describe_decimal();
     if (name_ == "collections.OrderedDict" && arguments_[0] == no_node) return walk_.add(Kind::map);
     if (name_ == "collections.defaultdict") return walk_.add(Kind::map);
     if (is_any_of(module, {"copyreg", "copy_reg"}) && function == "_reconstructor") return describe_instance();
@@ -70,6 +71,13 @@ class PythonCall {
     const NodeId leaf = walk_.add(kind);
     walk_.reinterpret(leaf, arguments_[0], kind, text, storage);
     return leaf;
+  }
+
+  NodeId describe_decimal() {
+    const std::string_view text = argument(0).text;
+    const NodeId decimal = add_reinterpreted(Kind::decimal, text, argument(0).storage);
+    if (text.ends_with("NaN") || text.ends_with("Infinity")) walk_.set_role(decimal, Node::Role::name);
+    return decimal;
   }
 
   NodeId describe_builtin(std::string_view function) {
@@ -202,7 +210,12 @@ void set_python_state(Walk& walk, NodeId object, NodeId state) {
   if (walk[object].kind == Node::Kind::map) return walk.mark_attributes(state);
   walk.require(walk[object].kind == Node::Kind::object);
   if (!walk.ok() || (walk[object].text == "uuid.UUID" && set_uuid_state(walk, object, state))) return;
-  walk.mark_attributes(state);
+  const std::string_view type = walk[object].text;
+  if (type == "numpy.dtype") walk.set_role(state, Node::Role::syntax);
+  if (type.ends_with("multiarray._reconstruct"))
+    walk.set_role(walk.first_children(state)[1], Node::Role::syntax);  // Its shape.
+  // A namespace is mostly made from JSON, so its names are data.
+  if (type != "types.SimpleNamespace") walk.mark_attributes(state);
   // One with __slots__ has two maps.
   const std::array<NodeId, 8> pair = walk.first_children(state);
   const bool may_have_slots = walk[walk.target_of(state)].kind == Node::Kind::tuple && pair[2] == no_node;

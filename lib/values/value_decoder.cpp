@@ -50,7 +50,7 @@ ValueDecoder::Outcome ValueDecoder::decode_json(std::string_view text) {
 bool ValueDecoder::is_json(std::string_view text) {
   start(text);
   Walk walk(document_, unpacking_, text);
-  walk_json(walk);
+  walk_one_json_value(walk);
   return walk.ok() || walk.fault() == Fault::too_many_parts;
 }
 

@@ -9,12 +9,13 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr std::string_view base64_digits = "AZaz09++//--__";
+constexpr std::string_view base64_digits_or_dot = "AZaz09-.__";
 constexpr std::string_view php_session_starts = "\x01Z\\z|\x7f";
 
 // The first row that reads a string has it, so those with the surest marks come first.
 // clang-format off
 constexpr auto format_rows = std::to_array<ValueFormat>({
-    {"json", walk_json, respell_json, "", "{{[[\"\"  \t\n\r\r", "", "", 2, opens_json},
+    {"json", walk_json, respell_json, "", "{{[[\"\"  \t\n\r\r\xef\xef", "", "", 2, opens_json},
     {"gzip", walk_gzip, respell_gzip, "\x1f\x8b\x08"},
     {"zstd", walk_zstd, respell_zstd, "\x28\xb5\x2f\xfd"},
     {"lz4", walk_lz4, respell_lz4, "\x04\x22\x4d\x18"},
@@ -27,6 +28,8 @@ constexpr auto format_rows = std::to_array<ValueFormat>({
     {"rails-cache", walk_rails_cache, respell_rails_cache, "", "\0\x01"sv, "", "", 2, opens_rails_7_0, true},
     {"pickle", walk_pickle, respell_pickle, "", "\x80\x80", "", "", 4, opens_pickle},
     {"pickle", walk_pickle, respell_pickle, "", "()]]}}ccFFIILLSVXX", "", "..", 4, opens_pickle},
+    {"pickle", walk_pickle, respell_pickle, "!\x80"},
+    {"jwt", walk_jwt, respell_jwt, "eyJ", "", "", base64_digits_or_dot, 16},
     {"php", walk_php, respell_php, "", "abddiissCCEENO", "", "", 2, opens_php},
     {"php-session", walk_php_session, respell_php, "", php_session_starts, "", ";;}}", 2, opens_php_session},
     {"msgpack", walk_msgpack, respell_msgpack, "", "\x81\x8f\x91\x9f\xa6\xbf\xd9\xdf"},

@@ -28,16 +28,21 @@ inline bool is_base64_digit(char byte) {
   }();
   return digits[static_cast<std::uint8_t>(byte)];
 }
+// What a string stands for if it is Base64, though it has no format inside, provided that some of that is text.
+// Else nothing. The result lies in `room`.
+std::string_view base64_with_some_text(std::string_view text, std::string& room);
 // Whether it may have a string that is escaped, or in Base64.
 bool json_may_hide_text(std::string_view json);
 
 Walker walk_gzip, walk_zlib, walk_zstd, walk_lz4, walk_xz, walk_base64, walk_phpredis_lzf, walk_phpredis_lz4;
 Walker walk_json, walk_msgpack, walk_pickle, walk_php, walk_php_session, walk_igbinary, walk_marshal;
-Walker walk_rails_cache, walk_java;
+Walker walk_rails_cache, walk_java, walk_jwt;
+// With no byte-order mark, and not in lines.
+Walker walk_one_json_value;
 
 Respeller respell_gzip, respell_zlib, respell_zstd, respell_lz4, respell_xz, respell_base64;
 Respeller respell_phpredis_lzf, respell_phpredis_lz4, respell_json, respell_msgpack, respell_pickle, respell_php;
-Respeller respell_igbinary, respell_marshal, respell_rails_cache, respell_java;
+Respeller respell_igbinary, respell_marshal, respell_rails_cache, respell_java, respell_jwt;
 
 OpeningTest opens_zlib, opens_base64, opens_phpredis_lzf, opens_phpredis_lz4, opens_json, opens_pickle, opens_php;
 OpeningTest opens_php_session, opens_igbinary, opens_rails_7_0, opens_rails_7_1;

@@ -47,6 +47,18 @@ class MaskFormatTest(ProgramTest):
         source = self.snapshot("a.rdb", [{"key": "k", "type": "hash", "value": fields}])
         self.assertNotRegex(self.rdbkit("convert", source, *MASK), rb'77777|"rq"')
 
+    def test_celery_keeps_its_priorities_and_the_size_of_a_chord(self):
+        chord = "celery-taskset-meta-32a64da4-e26c-4d9b-8d5b-f63adc6ac6f1.s"
+        records = [{"key": name, "type": "string", "value": "3"} for name in (chord, "celery\x06\x163")]
+        size, queue = self.records(self.snapshot("a.rdb", records), *MASK)
+        self.assertRegex(size["key"], r"^celery-taskset-meta-(?!32a64da4).*\.s$")
+        self.assertEqual((size["value"], queue["key"]), ("3", "celery\x06\x163"))
+
+    def test_the_names_that_few_keys_have_count_too(self):
+        values = [{"_auth_user_id": "7", "email": "a"} if number == 1234 else {} for number in range(5000)]
+        records = [{"key": f"s:{n}", "type": "string", "value": json.dumps(item)} for n, item in enumerate(values)]
+        self.assertRegex(self.rdbkit("convert", self.snapshot("a.rdb", records), *MASK), b"_auth_user_id.*email")
+
     def test_a_session_keeps_the_prefix_that_its_id_is_joined_to(self):
         sessions = [name for name in self.masked_app("django") if name.startswith(":1:django.contrib.sessions.cache")]
         self.assertEqual(len(sessions), 4)

@@ -41,6 +41,18 @@ class MaskOnlyTest(ProgramTest):
         self.assertNotRegex(mail + other, "zoe|quill|ken|wright|example")
         self.assertEqual(got, {record["key"]: record["value"] for record in data(mail, other)})
 
+    def test_a_value_is_found_where_no_space_sets_it_apart(self):
+        texts = ["1980-03-04T00:00:00Z", f"联系{MAIL}谢谢", rf'sent "hi\n{MAIL}"', "at 48 Zorblat Gardens, Kensing..."]
+        fields = {"email": MAIL, "dob": "1980-03-04", "street": "48 Zorblat Gardens, Kensington"}
+        got = self.masked([user(7, **fields), {"key": "log", "type": "list", "value": texts}], *fields)
+        self.assertNotRegex(" ".join(got["log"]), "1980-03-04|quill|Zorblat")
+
+    def test_the_description_of_a_job_is_masked_whole(self):
+        job = {"data": text(pickle.dumps({"dob": "1980-03-04"})), "description": "ship(dob=date(1980, 3, 4))"}
+        got = self.masked([{"key": name, "type": "hash", "value": job} for name in ("rq:job:a", "other")], "dob")
+        self.assertNotIn("1980", got["rq:job:a"]["description"])
+        self.assertEqual(got["other"]["description"], job["description"])
+
     def test_the_case_of_its_letters_does_not_hide_one(self):
         got = self.masked([user(7, email=MAIL), string("shout", MAIL.upper())], "email")
         self.assertEqual(got["shout"], got["user:7"]["email"].upper())
@@ -65,7 +77,7 @@ class MaskOnlyTest(ProgramTest):
         damaged = pickle.dumps({"name": "Zoe Quill", "note": "x" * 50})[:-20]
         got = self.masked([user(7, email=MAIL), string("job", damaged)], "email")
         self.assertNotIn(b"Quill", bytes_of(got["job"]))
-        self.assertIn("masked 1 value with binary data", self.errors)
+        self.assertIn("met 1 value with binary data", self.errors)
 
     def test_a_function_stays_unless_it_has_such_a_value(self):
         def library(word):

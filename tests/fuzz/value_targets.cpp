@@ -80,7 +80,7 @@ FuzzTargets value_targets() {
   return {
       {"value-layers",
        [](std::string_view bytes) {
-         fuzz_value(bytes, {"gzip", "zlib", "zstd", "lz4", "xz", "lzf", "base64"});
+         fuzz_value(bytes, {"gzip", "zlib", "zstd", "lz4", "xz", "lzf", "base64", "jwt"});
        }},
       {"value-json", [](std::string_view bytes) { fuzz_value(bytes, {"json"}); }},
       {"value-msgpack", [](std::string_view bytes) { fuzz_value(bytes, {"msgpack"}); }},

@@ -79,7 +79,12 @@ void tell_of_masking(const EditOptions& options, const MaskedWords& words) {
     tell_user("--mask kept these words in the clear; if one is private, add --mask-also WORD:",
               printable_word_list(words.kept));
   }
-  if (words.unknown_values > 0) {
+  if (words.unknown_values > 0 && !options.mask) {
+    tell_user(
+        fmt::format("met {} with binary data of no known format, in which --mask-only finds only plain text; "
+                    "--mask masks all of it",
+                    counted(words.unknown_values, "value")));
+  } else if (words.unknown_values > 0) {
     tell_user(fmt::format(
         "masked {} with binary data of no known format, which your application will not be able to read",
         counted(words.unknown_values, "value")));

@@ -62,7 +62,7 @@ void add_name_filters(CLI::App& command, FilterOptions& options) {
 
 void add_content_filters(CLI::App& command, FilterOptions& options) {
   add_value(command, "--value", "TEXT", options.value,
-            "Only keys that hold this text, also inside gzip, zstd or LZ4");
+            "Only keys that hold this text, also inside compressed or serialized values");
   add_value(command, "--value-regex", "RE", options.value_regex, "The same for an RE2 expression");
   add_value(command, "--expiry", "WHEN", "Only keys whose expiry is: none, any, before=TIME or after=TIME")
       ->take_all()

@@ -210,6 +210,10 @@ std::optional<File> Inputs::join_folder(const std::string& path) {
 }
 
 void Inputs::load(DataFile& file) {
+  if (file.is_aof() && !filters_.query().is_empty() && !aof_.snapshot_alone) {
+    messages_.warnings().add({"an AOF is searched as it ends, and its commands may still hold what was deleted",
+                              "`rdbkit dump --commands --full` shows them"});
+  }
   load_if_aof(file, {.aof = aof_,
                      .resources = resources(),
                      .losses = losses_,

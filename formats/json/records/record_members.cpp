@@ -1,6 +1,7 @@
 // From the members of a taped record to a Record.
 #include "formats/json/records/record_reader.hpp"
 #include "formats/json/syntax/document.hpp"
+#include "formats/json/syntax/same_value.hpp"
 #include "lib/base/display.hpp"
 #include "lib/base/times.hpp"
 #include "lib/modules/document_finder.hpp"
@@ -137,7 +138,7 @@ void JsonReader::check_document() {
   items.each_item("the value of a module", [&] {
     if (auto document = finder.document_in(read_json_module_item(items, text))) stored = std::move(document);
   });
-  if (stored && is_same_json(*stored, *tape_.document())) return;
+  if (stored && is_same_text_after_tools(*stored, *tape_.document())) return;
   fail(ErrorCode::bad_json, "the \"document\" differs from the \"value\"; remove the one that you have not edited");
 }
 

@@ -165,10 +165,6 @@ std::vector<std::string> first_member_names(std::string_view opening) {
 }
 
 // The parser would pass over a byte-order mark, and stop at a zero byte.
-bool is_same_json(std::string_view left, std::string_view right) {
-  return left == right || Json::parse(left, nullptr, false) == Json::parse(right, nullptr, false);
-}
-
 bool is_one_json_value(std::string_view text) {
   return !text.starts_with('\xEF') && text.find('\0') == std::string_view::npos && Json::accept(text);
 }

@@ -45,8 +45,6 @@ void read_json_documents(Input text, const std::function<void(const JsonNode&)>&
 std::vector<std::string> first_member_names(std::string_view opening);
 
 bool is_one_json_value(std::string_view text);
-// Whatever their spacing, escapes and order of members. Both must be JSON of a bounded depth.
-bool is_same_json(std::string_view left, std::string_view right);
 
 // With its quotes and escapes. The text must be UTF-8.
 std::string quoted_json(std::string_view text);

@@ -5,6 +5,8 @@
 #include <limits>
 #include <map>
 
+#include <fmt/core.h>
+
 #include "lib/base/digest.hpp"
 #include "lib/base/numbers.hpp"
 
@@ -98,6 +100,19 @@ bool is_same_after_tools(const TokenReader& original, const TokenReader& given, 
   TokenDigester rounded(TokenDigester::LongIntegers::rounded);
   const Digest of_given = rounded.of_outermost(given.fork(), order);
   return !rounded.has_unrounded_integer() && of_given == rounded.of_outermost(original.fork(), order);
+}
+
+bool is_same_text_after_tools(std::string_view original, std::string_view given) {
+  if (original == given) return true;
+  const auto tape_of = [](Tape& tape, std::string_view json) {
+    const std::string record = fmt::format(R"({{"decoded":[{}]}})", json);
+    Input input(record);
+    tape.record(input);
+    return tape.read(Member::decoded);
+  };
+  Tape original_tape;
+  Tape given_tape;
+  return is_same_after_tools(tape_of(original_tape, original), tape_of(given_tape, given), OuterOrder::as_in_json);
 }
 
 }  // namespace rdbkit

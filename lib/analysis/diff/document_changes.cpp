@@ -143,7 +143,11 @@ class DocumentComparer {
     if (!differ(before, after)) return;
     const std::size_t parent_size = path_.size();
     news.append_step(path_, place);
-    compare(before_.document().contents_of(before), after_.document().contents_of(after));
+    if (before_.document().chain_of(before) == after_.document().chain_of(after)) {
+      compare(before_.document().contents_of(before), after_.document().contents_of(after));
+    } else {
+      report(&before, &after);
+    }
     path_.resize(parent_size);
   }
 

@@ -20,9 +20,10 @@ Digest chain_all(Digest start, const std::vector<Item>& items) {
 
 Digest NodeDigests::of(const Node& node) {
   const Node& contents = document_.contents_of(node);
-  Digest& known = digests_[static_cast<std::size_t>(&contents - document_.nodes().data())];
+  Digest& known = digests_[document_.id_of(contents)];
   if (known == Digest()) known = compute(contents);
-  return known;
+  // To a program, a string that holds an object is not that object.
+  return node.is_encoded() ? chain_digest(known, document_.chain_of(node)) : known;
 }
 
 std::vector<Digest> NodeDigests::of_children(const Node& parent) {

@@ -72,10 +72,24 @@ void ValueSearch::search_module_item(std::string_view bytes, const StringPlace& 
 // The stored bytes are the quickest to look at, but a leaf says more about where a match is.
 void ValueSearch::search_with_formats(std::string_view bytes, const StringPlace& place) {
   if (on_match_) {
-    if (!search_document(decoder_.decode(bytes), place)) search_bytes(bytes, place);
-  } else if (!search_bytes(bytes, place) && (needles_.may_match_part_alone() || may_hide_text(bytes))) {
-    search_document(decoder_.read_leaves(bytes), place);
+    if (search_document(decoder_.decode(bytes), place) || search_bytes(bytes, place)) return;
+  } else {
+    if (search_bytes(bytes, place)) return;
+    const bool may_hide_match = needles_.may_match_part_alone() || may_hide_text(bytes);
+    if (may_hide_match && search_document(decoder_.read_leaves(bytes), place)) return;
   }
+  search_base64(bytes, place);
+}
+
+bool ValueSearch::search_base64(std::string_view text, const StringPlace& place) {
+  const std::string_view bytes = base64_with_some_text(text, base64_room_);
+  if (bytes.empty() || !needles_.are_in(bytes)) return false;
+  note({.place = place,
+        .is_deleted = is_in_deleted_entry_,
+        .text = bytes,
+        .offset = needles_.find_in(bytes),
+        .is_in_base64 = true});
+  return true;
 }
 
 bool ValueSearch::search_bytes(std::string_view bytes, const StringPlace& place) {
@@ -89,6 +103,9 @@ bool ValueSearch::search_document(Outcome outcome, const StringPlace& place) {
   if (outcome == Outcome::plain) return false;
   const NodeId node = matching_node();
   if (node == no_node) {
+    for (const Node& leaf : decoder_.document().nodes().subspan(Document::top + 1)) {
+      if (leaf.is_string() && !leaf.is_encoded() && search_base64(leaf.text, place)) return true;
+    }
     if (outcome == Outcome::failed && !decoder_.has_read_all()) problems_.insert(decoder_.problem());
     return false;
   }

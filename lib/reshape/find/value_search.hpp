@@ -37,6 +37,8 @@ class ValueSearch final : private StringWalker<ValueSearch>, private Observer {
     const Document* document = nullptr;
     NodeId node = no_node;
     bool can_be_walked = false;  // From its root.
+
+    bool is_in_base64 = false;  // That has no format inside.
   };
   using OnMatch = std::function<void(const Match&)>;
 
@@ -71,6 +73,7 @@ class ValueSearch final : private StringWalker<ValueSearch>, private Observer {
   // These return whether there is a match.
   bool search_bytes(std::string_view bytes, const StringPlace& place);
   bool search_document(Outcome outcome, const StringPlace& place);
+  bool search_base64(std::string_view text, const StringPlace& place);
   NodeId matching_node() const;
   void note(const Match& match);
   void report(const RecordReader& reader) const;
@@ -81,6 +84,7 @@ class ValueSearch final : private StringWalker<ValueSearch>, private Observer {
   Needles needles_;
   ValueDecoder decoder_;
   DocumentFinder documents_;
+  std::string base64_room_;
 
   bool is_in_deleted_entry_ = false;
   bool has_match_ = false;

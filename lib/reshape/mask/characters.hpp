@@ -6,6 +6,9 @@
 #include <string>
 #include <string_view>
 
+#include "lib/base/bytes.hpp"
+#include "lib/base/utf8.hpp"
+
 namespace rdbkit {
 
 constexpr bool is_ascii_digit(char32_t character) { return character - U'0' < 10; }
@@ -26,6 +29,12 @@ inline bool is_word_character(char32_t character) {
     return table;
   }();
   return character < in_ascii.size() ? in_ascii[character] : is_word_character_beyond_ascii(character);
+}
+
+// Its size is 0 at a byte that is no UTF-8.
+inline CodePoint character_at(std::string_view text, std::size_t at) {
+  const char32_t first = byte_at(&text[at]);
+  return first < 0x80 ? CodePoint{first, 1} : first_code_point(text.substr(at));
 }
 
 // Such as created_at, userId and line2. An address, a phrase or an ID is none.

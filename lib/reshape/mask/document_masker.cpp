@@ -12,10 +12,12 @@ std::string_view DocumentMasker::mask(std::string_view bytes, Buffer& room) {
 }
 
 std::string_view DocumentMasker::mask_field(std::string_view name, std::string_view bytes, Buffer& room) {
-  if (!settings_.has_name(name)) return mask(bytes, room);
+  if (!exceptions_.has_name(name)) return mask(bytes, room);
   const bool is_encoded = decoder_.decode(bytes) == ValueDecoder::Outcome::decoded;
-  if (!settings_.has(name, is_encoded ? decoder_.document().root().text : bytes)) return mask(bytes, room);
+  const bool is_one_leaf = is_encoded && decoder_.document().root().is_leaf();
+  if (!exceptions_.has(name, is_one_leaf ? decoder_.document().root().text : bytes)) return mask(bytes, room);
   outcome_ = {};
+  if (only_ != nullptr) return mask_bytes(bytes, room);
   const std::string_view kept = room.assign(bytes);
   if (!is_encoded) strings_.mask_on_request(bytes, room.data());
   return kept;
@@ -33,10 +35,10 @@ std::string_view DocumentMasker::mask_bytes(std::string_view bytes, Buffer& room
 std::string_view DocumentMasker::mask_plain(std::string_view bytes, Buffer& room) {
   const std::string_view masked = room.assign(bytes);
   const bool is_binary = StringMasker::is_binary(bytes);
+  outcome_.has_unknown_format = is_binary;
   if (only_ != nullptr) {
     mask_private_values(bytes, is_binary, room.data());
   } else if (is_binary) {
-    outcome_.has_unknown_format = true;
     strings_.mask_binary(bytes, room.data());
   } else {
     strings_.mask_text(bytes, room.data());
@@ -45,10 +47,7 @@ std::string_view DocumentMasker::mask_plain(std::string_view bytes, Buffer& room
 }
 
 void DocumentMasker::mask_private_values(std::string_view bytes, bool is_binary, char* out) {
-  if (is_binary && only_->has_whole(bytes)) {
-    outcome_.has_unknown_format = true;
-    return strings_.mask_binary(bytes, out);
-  }
+  if (is_binary && only_->has_whole(bytes)) return strings_.mask_binary(bytes, out);
   for (std::string_view value = only_->find_in(bytes, 0, is_binary); !value.empty();) {
     const auto start = static_cast<std::size_t>(value.data() - bytes.data());
     strings_.mask_text(value, out + start);
@@ -62,20 +61,29 @@ std::optional<std::string_view> DocumentMasker::mask_document(bool has_failed, B
   if (!top.is_encoded()) return std::nullopt;
   masks_all_ = only_ == nullptr || has_failed;
   outcome_.has_unknown_format = has_failed;
-  find_settings();
+  find_exceptions();
   const std::optional<std::string> masked = mask_layer(top);
   return masked ? std::optional(room.assign(*masked)) : std::nullopt;
 }
 
-void DocumentMasker::find_settings() {
-  if (settings_.is_empty()) return;
+void DocumentMasker::find_exceptions() {
+  constexpr std::size_t longest_list = 8;
   const Document& document = decoder_.document();
-  is_setting_.assign(document.nodes().size(), false);
+  is_exception_.assign(document.nodes().size(), false);
+  if (exceptions_.is_empty()) return;
+  const auto check = [&](const Node& key, const Node& value) {
+    if (exceptions_.has(key.text, value.text)) is_exception_[document.id_of(value)] = true;
+  };
   for (const Node& node : document.nodes()) {
     if (node.kind != Node::Kind::map) continue;
     document.for_each_member(node, [&](const Node& key, const Node& value) {
-      if (settings_.has(key.text, value.text))
-        is_setting_[static_cast<std::size_t>(&value - document.nodes().data())] = true;
+      if (!exceptions_.has_name(key.text)) return;
+      if (value.is_leaf()) return check(key, value);
+      std::size_t items = 0;
+      for (const Node& item : document.children_of(value)) {
+        if (value.has_members() || ++items > longest_list) break;
+        check(key, item);
+      }
     });
   }
 }
@@ -147,15 +155,15 @@ std::string_view DocumentMasker::stand_in_of(NodeId id, std::string_view text, B
   const std::string_view masked = room.assign(text);
   // A string that is text in its format must stay so.
   const bool is_binary = leaf.kind != Node::Kind::text && !leaf.is_number() && StringMasker::is_binary(text);
-  if (leaf.role == Node::Role::name || (!settings_.is_empty() && is_setting_[id])) {
+  outcome_.has_unknown_format |= is_binary && leaf.role == Node::Role::data;
+  if (leaf.role == Node::Role::name || (only_ == nullptr && is_exception_[id])) {
     strings_.mask_on_request(text, room.data());
-  } else if (!masks_all_) {
+  } else if (!masks_all_ && !is_exception_[id]) {
     mask_private_values(text, is_binary, room.data());
     if (leaf.kind == Node::Kind::text && only_->has_whole(text)) strings_.mask_text(text, room.data());
   } else if (leaf.is_number()) {
     strings_.mask_words(text, room.data());
   } else if (is_binary) {
-    outcome_.has_unknown_format = true;
     strings_.mask_binary(text, room.data());
   } else {
     strings_.mask_text(text, room.data());

@@ -16,9 +16,15 @@ namespace {
 const std::vector<Framework>& known_word_sections() {
   static const std::vector<Framework> sections = [] {
     const std::map<std::string_view, std::vector<std::string_view> Framework::*> lists = {
-        {"keys:", &Framework::keys},         {"names:", &Framework::names},
-        {"words:", &Framework::words},       {"prefixes:", &Framework::prefixes},
-        {"settings:", &Framework::settings}, {"key-settings:", &Framework::key_settings}};
+        {"keys:", &Framework::keys},
+        {"names:", &Framework::names},
+        {"words:", &Framework::words},
+        {"prefixes:", &Framework::prefixes},
+        {"settings:", &Framework::settings},
+        {"key-settings:", &Framework::key_settings},
+        {"suffixes:", &Framework::suffixes},
+        {"echoes:", &Framework::echoes},
+        {"key-echoes:", &Framework::key_echoes}};
     std::vector<Framework> found;
     std::vector<std::string_view> Framework::*list = nullptr;
     for (const std::string_view line : split(known_words_text, '\n')) {

@@ -19,8 +19,11 @@ struct Framework {
   std::vector<std::string_view> names;
   std::vector<std::string_view> words;
   std::vector<std::string_view> prefixes;
+  std::vector<std::string_view> suffixes;
   std::vector<std::string_view> settings;
   std::vector<std::string_view> key_settings;
+  std::vector<std::string_view> echoes;
+  std::vector<std::string_view> key_echoes;
 };
 
 std::span<const Framework> known_frameworks();

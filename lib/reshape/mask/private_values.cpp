@@ -12,13 +12,35 @@
 namespace rdbkit {
 namespace {
 
-// The next place from `at` on that is in a word, or that is in none.
-std::size_t find_word_edge(std::string_view text, std::size_t at, bool wants_word) {
+// Chinese and Japanese have no spaces, so each of their characters is a word. The T in 2026-03-04T05:06 parts two.
+enum class WordPart { none, letter, whole_word };
+
+std::pair<WordPart, std::size_t> word_part_at(std::string_view text, std::size_t at) {
+  constexpr char32_t first_ideograph = 0x2E80;
+  const auto is_digit_at = [&](std::size_t place) {
+    return place < text.size() && is_ascii_digit(byte_at(&text[place]));
+  };
+  if (text[at] == 'T' && is_digit_at(at - 1) && is_digit_at(at + 1)) return {WordPart::none, 1};
+  const CodePoint next = character_at(text, at);
+  if (!is_word_character(next.value)) return {WordPart::none, std::max<std::size_t>(next.size, 1)};
+  return {next.value < first_ideograph ? WordPart::letter : WordPart::whole_word, next.size};
+}
+
+std::size_t start_of_next_word(std::string_view text, std::size_t at) {
   while (at < text.size()) {
-    const CodePoint next =
-        byte_at(&text[at]) < 0x80 ? CodePoint{byte_at(&text[at]), 1} : first_code_point(text.substr(at));
-    if (is_word_character(next.value) == wants_word) break;
-    at += std::max<std::size_t>(next.size, 1);
+    const auto [part, size] = word_part_at(text, at);
+    if (part != WordPart::none) break;
+    at += size;
+  }
+  return at;
+}
+
+std::size_t end_of_word(std::string_view text, std::size_t start) {
+  std::size_t at = start;
+  while (at < text.size()) {
+    const auto [part, size] = word_part_at(text, at);
+    if (part != WordPart::letter) return at == start ? at + size : at;
+    at += size;
   }
   return at;
 }
@@ -98,7 +120,7 @@ class PrivateValueCollector final : public Consumer, public DocumentWalker<Priva
     for (pending_ = {&value}; !pending_.empty();) {
       const Node& node = *pending_.back();
       pending_.pop_back();
-      const auto id = static_cast<std::size_t>(&node - document.nodes().data());
+      const NodeId id = document.id_of(node);
       if (is_taken_[id] || node.role != Node::Role::data) continue;
       is_taken_[id] = true;
       if (node.is_encoded()) {
@@ -121,14 +143,14 @@ class PrivateValueCollector final : public Consumer, public DocumentWalker<Priva
       uses_.with_values.insert(name_);
       return digests_.out().write_number(as_binary_value(value));
     }
-    value.remove_prefix(find_word_edge(value, 0, true));
+    value.remove_prefix(start_of_next_word(value, 0));
     if (has_no_stand_in(value)) return;
     uses_.with_values.insert(name_);
     Digest digest;
     std::size_t end = 0;
-    for (std::size_t start = 0; start < value.size(); start = find_word_edge(value, end, true)) {
+    for (std::size_t start = 0; start < value.size(); start = start_of_next_word(value, end)) {
       if (start > 0) digests_.out().write_number(as_start_of_value(digest));
-      const std::size_t piece = std::exchange(end, find_word_edge(value, start, false));
+      const std::size_t piece = std::exchange(end, end_of_word(value, start));
       digest = extended_by(digest, value.substr(piece, end - piece));
     }
     digests_.out().write_number(as_whole_value(digest));
@@ -169,17 +191,18 @@ PrivateValues::PrivateValues(std::span<const std::string> names, std::span<DataS
   }
 }
 
-// In binary data, the size before a string and the tags after it may be letters.
+// In binary data, the size before a string and the tags after it may be letters. So is the end of an escape.
 std::string_view PrivateValues::find_in(std::string_view text, std::size_t from, bool is_binary) const {
-  for (std::size_t start = find_word_edge(text, from, true); start < text.size();) {
-    const std::size_t end = find_word_edge(text, start, false);
+  for (std::size_t start = start_of_next_word(text, from); start < text.size();) {
+    const std::size_t end = end_of_word(text, start);
     if (const std::size_t size = size_of_value_at(text.substr(start), is_binary); size > 0)
       return text.substr(start, size);
-    if (is_binary && byte_at(&text[start]) < 0x80 && end > start + 1) {
-      if (const std::size_t size = size_of_value_at(text.substr(start + 1), true); size > 0)
+    const bool may_have_stray_start = is_binary || (start > 0 && text[start - 1] == '\\');
+    if (may_have_stray_start && byte_at(&text[start]) < 0x80 && end > start + 1) {
+      if (const std::size_t size = size_of_value_at(text.substr(start + 1), is_binary); size > 0)
         return text.substr(start + 1, size);
     }
-    start = find_word_edge(text, end, true);
+    start = start_of_next_word(text, end);
   }
   return {};
 }
@@ -187,6 +210,7 @@ std::string_view PrivateValues::find_in(std::string_view text, std::size_t from,
 // Of the longest.
 std::size_t PrivateValues::size_of_value_at(std::string_view text, bool is_binary) const {
   constexpr std::size_t max_words = 200;
+  constexpr std::size_t min_words_of_start = 2;
   constexpr std::size_t max_stray_bytes = 2;
   std::size_t longest = 0;
   Digest digest;
@@ -194,7 +218,7 @@ std::size_t PrivateValues::size_of_value_at(std::string_view text, bool is_binar
   for (std::size_t words = 0, start = 0; start < text.size(); ++words) {
     // So long a start of one is as private as the whole, and to give up after it would be to go through it again.
     if (words >= max_words) longest = end;
-    const std::size_t piece = std::exchange(end, find_word_edge(text, start, false));
+    const std::size_t piece = std::exchange(end, end_of_word(text, start));
     for (std::size_t stray = 1; is_binary && stray <= max_stray_bytes && end > start + stray; ++stray) {
       if (digests_.contains(as_whole_value(extended_by(digest, text.substr(piece, end - stray - piece)))))
         longest = std::max(longest, end - stray);
@@ -202,7 +226,11 @@ std::size_t PrivateValues::size_of_value_at(std::string_view text, bool is_binar
     digest = extended_by(digest, text.substr(piece, end - piece));
     if (digests_.contains(as_whole_value(digest))) longest = end;
     if (!digests_.contains(as_start_of_value(digest))) break;
-    start = find_word_edge(text, end, true);
+    // A preview has cut it short.
+    if (words >= min_words_of_start &&
+        text.substr(end_of_word(text, start_of_next_word(text, end))).starts_with("..."))
+      longest = end;
+    start = start_of_next_word(text, end);
   }
   return longest;
 }

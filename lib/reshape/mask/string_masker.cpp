@@ -10,7 +10,7 @@
 namespace rdbkit {
 namespace {
 
-// Celery joins the parts of a binding with these.
+// Celery joins the parts of a binding with these, and a queue with its priority.
 constexpr std::string_view kombu_separator = "\x06\x16";
 constexpr std::string_view uuid_form = "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx";
 
@@ -48,12 +48,6 @@ std::size_t size_of_text_start(std::string_view bytes) {
   return size;
 }
 
-// Its size is 0 at a byte that is no UTF-8.
-CodePoint character_at(std::string_view text, std::size_t at) {
-  const char32_t first = byte_at(&text[at]);
-  return first < 0x80 ? CodePoint{first, 1} : first_code_point(text.substr(at));
-}
-
 bool starts_with_uuid(std::string_view text) {
   const auto fits = [](char wanted, char byte) {
     return wanted == '-' ? byte == '-' : is_hex_character(byte_at(&byte));
@@ -83,14 +77,18 @@ std::string_view first_ascii_word(std::string_view bytes) {
 }  // namespace
 
 StringMasker::StringMasker(MaskKey& key) : key_(key), rows_(key.shuffler), words_(key) {
-  const ClearWords& kept = key.clear_words;
-  for (const Framework* framework : kept.frameworks) {
-    for (const std::string_view prefix : framework->prefixes) {
-      bool stays = true;
-      for_each_word(prefix, [&](std::u32string_view word) { stays &= !kept.is_masked_on_request(utf8_of(word)); });
-      if (stays) prefixes_.push_back(prefix);
-    }
+  for (const std::string_view scheme : {"https://", "http://"}) add_if_kept(prefixes_, scheme);
+  for (const Framework* framework : key.clear_words.frameworks) {
+    for (const std::string_view prefix : framework->prefixes) add_if_kept(prefixes_, prefix);
+    for (const std::string_view suffix : framework->suffixes) add_if_kept(suffixes_, suffix);
   }
+}
+
+void StringMasker::add_if_kept(std::vector<std::string_view>& affixes, std::string_view affix) const {
+  bool stays = true;
+  for_each_word(affix,
+                [&](std::u32string_view word) { stays &= !key_.clear_words.is_masked_on_request(utf8_of(word)); });
+  if (stays) affixes.push_back(affix);
 }
 
 bool StringMasker::is_binary(std::string_view bytes) {
@@ -120,13 +118,17 @@ void StringMasker::mask_text(std::string_view text, char* out) {
   bool has_controls = false;
   for (std::size_t at = 0; at < text.size();) {
     const CodePoint next = character_at(text, at);
-    if (const std::size_t size = size_of_prefix(text.substr(at)); size > 0) {
-      at += size;
-    } else if (!is_word_character(next.value)) {
+    if (!is_word_character(next.value)) {
       has_controls |= is_control_byte(text[at]);
       at += std::max<std::size_t>(next.size, 1);
+    } else if (const std::size_t size = size_of_prefix(text.substr(at)); size > 0) {
+      at += size;
+    } else if (has_controls && at + 1 == text.size() && is_ascii_digit(next.value) &&
+               text.substr(0, at).ends_with(kombu_separator)) {
+      break;
     } else if (starts_with_uuid(text.substr(at))) {
       at += mask_uuid(text, at, out);
+      if (std::ranges::count(suffixes_, text.substr(at)) > 0) break;
     } else if (const std::optional<SpeltTime> time = SpeltTime::at(text, at)) {
       at += mask_time(*time, text, at, out);
     } else {
@@ -138,7 +140,7 @@ void StringMasker::mask_text(std::string_view text, char* out) {
 
 std::size_t StringMasker::size_of_prefix(std::string_view text) const {
   for (const std::string_view prefix : prefixes_) {
-    if (text.starts_with(prefix)) return prefix.size();
+    if (text[0] == prefix[0] && text.starts_with(prefix)) return prefix.size();
   }
   return 0;
 }

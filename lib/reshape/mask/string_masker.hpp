@@ -45,6 +45,7 @@ class StringMasker {
   std::size_t mask_uuid(std::string_view text, std::size_t start, char* out);
   std::size_t mask_time(const SpeltTime& time, std::string_view text, std::size_t start, char* out);
 
+  void add_if_kept(std::vector<std::string_view>& affixes, std::string_view affix) const;
   std::size_t size_of_prefix(std::string_view text) const;
   void shuffle_controls(std::span<char> text);
   void shuffle_rest(std::span<char> bytes, std::size_t offset);
@@ -53,7 +54,8 @@ class StringMasker {
   RowShuffler rows_;
   WordMasker words_;
   WordCache cache_;
-  std::vector<std::string_view> prefixes_;  // Of the frameworks.
+  std::vector<std::string_view> prefixes_;  // That stay.
+  std::vector<std::string_view> suffixes_;
 
   std::array<char32_t, RowShuffler::longest_row> word_{};  // A longer word is taken as several.
   std::u32string places_;                                  // In the order of bytes.

@@ -8,7 +8,7 @@ namespace rdbkit {
 
 std::string_view ValueMasker::start_key(const Record& key, RecordReader& reader) {
   if (key.type == Type::stream) stream_ids_.start(reader);
-  documents_.settings().start_key(key.name);
+  documents_.exceptions().start_key(key.name);
   if (only_ != nullptr) clashes_.check(key, reader);
   unknown_count_ = 0;
   const std::string_view name = noted(documents_.mask(key.name, key_name_));
@@ -46,7 +46,7 @@ void ValueMasker::on_string(Element value) {
     if (const std::optional<std::string> counter = mask_hyperloglog(value.bytes()))
       return out_->on_string(*counter);
   }
-  out_->on_string(mask(value, 0));
+  out_->on_string(mask_value_of(FrameworkFields::value_of_key, value, 0));
 }
 
 void ValueMasker::on_stream_entry(StreamId id, std::span<const Element> fields) {
@@ -97,7 +97,7 @@ Element ValueMasker::mask(Element element, std::size_t buffer) {
 }
 
 Element ValueMasker::mask_value_of(Element field, Element value, std::size_t buffer) {
-  if (field.is_integer() || documents_.settings().is_empty()) return mask(value, buffer);
+  if (field.is_integer() || !documents_.exceptions().has_name(field.bytes())) return mask(value, buffer);
   Element::Digits digits;
   return noted(documents_.mask_field(field.bytes(), value.text(digits), buffers_[buffer]));
 }

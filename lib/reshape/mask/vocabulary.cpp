@@ -79,7 +79,6 @@ struct PatternGroup {
   std::uint64_t all_keys = 0;
   std::uint64_t keys = 0;  // Of the sample.
   std::map<std::string, std::uint64_t> keys_by_name;
-  std::set<const Framework*> frameworks;
   std::uint64_t records = 0;
   std::map<std::string, std::uint64_t> records_by_word;
 };
@@ -129,20 +128,26 @@ class NameCounter final : public Consumer {
  public:
   // `words_left` is shared, and bounds the words that all groups count.
   NameCounter(const KeyPatterns& patterns, std::span<PatternGroup* const> groups, const GroupSample& sample,
-              Survey survey, std::size_t& words_left)
+              Survey survey, std::size_t& words_left, Vocabulary& words)
       : patterns_(patterns),
         groups_(groups),
         sample_(sample),
         collector_(survey == Survey::names_and_values),
-        words_left_(words_left) {}
+        words_left_(words_left),
+        words_(words) {}
 
   void consume(const Record& record, RecordReader& reader) override {
     if (record.kind != RecordKind::key) return;
     const std::uint64_t hash = lasting_hash(record.name);
-    if (!sample_.may_have(record.name, hash)) return;
-    const std::size_t pattern = patterns_.index_of(record.name);
-    if (pattern < groups_.size() && GroupSample::has(hash, groups_[pattern]->all_keys))
-      batch_.emplace_back(pattern, collector_.collect(record, reader));
+    const std::size_t pattern = sample_.may_have(record.name, hash) ? patterns_.index_of(record.name) : SIZE_MAX;
+    const bool is_in_sample = pattern < groups_.size() && GroupSample::has(hash, groups_[pattern]->all_keys);
+    SampledWords found = collector_.collect(record, reader, is_in_sample);
+    if (is_in_sample) {
+      batch_.emplace_back(pattern, std::move(found));
+    } else {
+      others_.names.merge(found.names);
+      others_.frameworks.merge(found.frameworks);
+    }
   }
 
   void commit() override {
@@ -154,7 +159,7 @@ class NameCounter final : public Consumer {
         if (counts.keys_by_name.size() < max_counted || counts.keys_by_name.contains(name))
           ++counts.keys_by_name[name];
       }
-      counts.frameworks.merge(found.frameworks);
+      add_to_vocabulary(found);
       counts.records += found.records;
       for (const auto& [word, records] : found.records_by_word) {
         const bool is_new = !counts.records_by_word.contains(word);
@@ -164,14 +169,22 @@ class NameCounter final : public Consumer {
       }
     }
     batch_.clear();
+    add_to_vocabulary(std::exchange(others_, {}));
   }
 
  private:
+  void add_to_vocabulary(const SampledWords& found) {
+    for (const std::string& name : found.names) words_.add_name(name);
+    for (const Framework* framework : found.frameworks) words_.add_framework(*framework);
+  }
+
   KeyPatterns::Matcher patterns_;
   std::span<PatternGroup* const> groups_;  // By pattern.
   const GroupSample& sample_;
   WordCollector collector_;
   std::size_t& words_left_;
+  Vocabulary& words_;
+  SampledWords others_;  // Of the keys outside the sample.
   std::vector<std::pair<std::size_t, SampledWords>> batch_;
 };
 
@@ -198,14 +211,12 @@ void add_key_names(const KeyPatterns& patterns, Vocabulary& words) {
 }
 
 void add_words_of_group(const PatternGroup& group, Vocabulary& words) {
-  for (const Framework* framework : group.frameworks) words.add_framework(*framework);
   const std::string pattern = group_name_of(group.pattern, words);
   // Where most names are rare, the keys are maps whose names are data, and a common one is only popular.
   const auto is_common = [&](const auto& name) { return name.second >= std::max(many_keys, group.keys / 10); };
   const bool are_maps = 2 * static_cast<std::size_t>(std::ranges::count_if(group.keys_by_name, is_common)) <
                         group.keys_by_name.size();
   for (const auto& name : group.keys_by_name) {
-    words.add_name(name.first);
     if (is_common(name) && (!are_maps || name.second >= group.keys * 9 / 10))
       words.add_frequent_name(name.first, group.all_keys * name.second / group.keys, pattern);
   }
@@ -230,7 +241,7 @@ void add_sampled_words(const KeyPatterns& patterns, std::span<DataSet* const> in
     sample.add_pattern(patterns.all()[index].text, by_pattern[index]->all_keys);
   std::size_t words_left = 200'000;
   scan_each(inputs, threads, [&](const Turn&) {
-    return std::make_unique<NameCounter>(patterns, by_pattern, sample, survey, words_left);
+    return std::make_unique<NameCounter>(patterns, by_pattern, sample, survey, words_left, words);
   });
   for (const auto& [name, group] : groups) add_words_of_group(group, words);
 }

@@ -18,7 +18,7 @@ struct FrequentWord {
 enum class Survey { names, names_and_values };
 
 // Adds to `kept` the everyday words of programs that names use, and the words of the frameworks that it finds. It
-// reads the inputs for a sample of each pattern. Returns the frequent others, the most frequent first.
+// reads the inputs. Returns the others that are frequent in a sample of each pattern, the most frequent first.
 std::vector<FrequentWord> survey_words(const KeyPatterns& patterns, std::span<DataSet* const> inputs,
                                        unsigned threads, Survey survey, ClearWords& kept);
 

@@ -1,13 +1,15 @@
 #include "lib/reshape/mask/word_collector.hpp"
 
+#include "lib/base/digest.hpp"
 #include "lib/reshape/mask/string_masker.hpp"
 
 namespace rdbkit {
 
-SampledWords WordCollector::collect(const Record& key, RecordReader& reader) {
+SampledWords WordCollector::collect(const Record& key, RecordReader& reader, bool is_in_sample) {
   constexpr std::uint64_t max_strings = 400;
+  is_in_sample_ = is_in_sample;
   for (const Framework& framework : known_frameworks()) {
-    if (framework.has_key(key.name)) found_.frameworks.insert(&framework);
+    if (is_in_sample && framework.has_key(key.name)) found_.frameworks.insert(&framework);
   }
   walk_key(key, reader, max_strings);
   end_record();
@@ -51,8 +53,11 @@ void WordCollector::end_record() {
 void WordCollector::add_name(std::string_view name) {
   constexpr std::size_t max_names = 400;
   if (name.starts_with('@')) name.remove_prefix(1);
-  const bool is_new = found_.names.size() < max_names && is_identifier(name) && found_.names.emplace(name).second;
-  if (!is_new && name.find('.') == std::string_view::npos) return;
+  if (!is_in_sample_) {
+    const std::uint64_t hash = lasting_hash(name);
+    if (std::exchange(recent_names_[hash % recent_names_.size()], hash) == hash) return;
+  }
+  if ((found_.names.size() < max_names || !is_in_sample_) && is_identifier(name)) found_.names.emplace(name);
   for (const Framework& framework : known_frameworks()) {
     if (std::ranges::count(framework.names, name) > 0) found_.frameworks.insert(&framework);
   }
@@ -62,7 +67,7 @@ void WordCollector::add_name(std::string_view name) {
 void WordCollector::add_words(std::string_view text) {
   constexpr std::size_t longest_text = 100;
   constexpr std::size_t max_words = 500;
-  if (!counts_words_ || text.size() > longest_text || StringMasker::is_binary(text)) return;
+  if (!counts_words_ || !is_in_sample_ || text.size() > longest_text || StringMasker::is_binary(text)) return;
   for_each_word(text, [&](std::u32string_view word) {
     std::string spelling = utf8_of(word);
     const bool is_id = is_ascii_digit(word[0]) || std::ranges::count_if(word, is_ascii_digit) > 2;

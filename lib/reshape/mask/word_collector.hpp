@@ -22,8 +22,9 @@ class WordCollector final : public DocumentWalker<WordCollector> {
  public:
   explicit WordCollector(bool counts_words) : counts_words_(counts_words) {}
 
-  // From its first few hundred strings.
-  SampledWords collect(const Record& key, RecordReader& reader);
+  // From its first few hundred strings. Of a key that is not in the sample, it gives only names, and mostly only those
+  // that it has not met lately.
+  SampledWords collect(const Record& key, RecordReader& reader, bool is_in_sample);
 
   void on_plain(std::string_view text, const StringPlace& place);
   void on_document(const Document& document, const StringPlace& place);
@@ -35,6 +36,8 @@ class WordCollector final : public DocumentWalker<WordCollector> {
   void add_words(std::string_view text);
 
   bool counts_words_;
+  bool is_in_sample_ = true;
+  std::vector<std::uint64_t> recent_names_ = std::vector<std::uint64_t>(4096);  // Their hashes.
   SampledWords found_;
   std::set<std::string> words_of_record_;
   StreamId entry_;

@@ -16,7 +16,7 @@ public class Planted {
         }
     }
 
-    static List<Object> planted(String word, int number, LocalDate day) {
+    static List<Object> planted(String word, int number, LocalDate day) throws IOException {
         Instant midnight = day.atStartOfDay(ZoneOffset.UTC).toInstant();
         int[] numbers = {number};
         return new ArrayList<>(List.of(
@@ -25,7 +25,10 @@ public class Planted {
                 day.atStartOfDay(), day.atStartOfDay(ZoneId.of("UTC")), midnight, Date.from(midnight), YearMonth.from(day),
                 MonthDay.from(day), UUID.randomUUID(), Period.ofDays(number), new HashMap<>(Map.of(word, number)),
                 new ConcurrentHashMap<>(Map.of(number, word)), Set.of(word), new TreeSet<>(Set.of(word)),
-                new Vector<>(List.of(word)), new StringBuffer(word), "\uD83D\uDE42 " + word));
+                new Vector<>(List.of(word)), new StringBuffer(word), new StringBuilder(word), "\uD83D\uDE42 " + word,
+                new java.net.URL("https://" + word + ".org/" + number), Currency.getInstance("EUR"), Locale.FRANCE,
+                TimeZone.getTimeZone("Asia/Tokyo"), java.net.InetAddress.getByAddress(word, new byte[] {10, 9, 8, 7}),
+                new GregorianCalendar()));
     }
 
     public static void main(String[] arguments) throws Exception {

@@ -43,7 +43,7 @@ def in_pickle(word, number, date):
     containers = [{word}, frozenset([number]), Point(day, word), collections.OrderedDict({word: number})]
     objects = [Customer(word), Slotted(number), KeyError(word), collections.deque([word]), bytearray(word.encode())]
     leaves = [day, moment, moment.replace(tzinfo=zone), decimal.Decimal(f"{number}.25"), word.encode(), uuid.uuid4()]
-    return in_json(word, number, date) + containers + objects + leaves
+    return in_json(word, number, date) + containers + objects + leaves + [decimal.Decimal("-Infinity")]
 
 
 def shown(item):

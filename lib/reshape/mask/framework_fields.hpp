@@ -1,4 +1,4 @@
-// The values that belong to a framework and not to a person, such as a job's number of retries.
+// Fields and members whose values a framework has a use of its own for. known_words.txt lists them.
 #pragma once
 
 #include <map>
@@ -8,10 +8,14 @@
 namespace rdbkit {
 
 // For one thread.
-class FrameworkSettings {
+class FrameworkFields {
  public:
-  // Of those that the data has.
-  explicit FrameworkSettings(std::span<const Framework* const> frameworks);
+  static constexpr std::string_view value_of_key = "(value)";
+
+  // Values that are no person's, such as a job's number of retries.
+  static FrameworkFields settings_of(std::span<const Framework* const> frameworks);
+  // Values that repeat a job's arguments, for a log.
+  static FrameworkFields echoes();
 
   bool is_empty() const { return by_name_.empty(); }
   // It must last while its value is masked.
@@ -25,7 +29,7 @@ class FrameworkSettings {
     const Framework* owner_of_key = nullptr;
   };
 
-  void add(std::string_view entry, const Framework* owner_of_key);
+  void add_setting(std::string_view entry, const Framework* owner_of_key);
 
   std::multimap<std::string_view, Setting> by_name_;
   std::string_view key_;
