@@ -24,15 +24,6 @@ std::string_view json_tag_of(Node::Kind kind) {
   }
 }
 
-std::string as_utf8_text(std::string_view bytes) {
-  if (is_utf8(bytes)) return std::string(bytes);
-  StringSink sink;
-  Output out(sink);
-  write_base64(out, bytes);
-  out.flush();
-  return std::move(sink.bytes);
-}
-
 class DocumentJsonWriter {
  public:
   // The keys within a key are written as pairs, since each level of quoting would double its backslashes.
@@ -163,6 +154,20 @@ void write_document(Output& out, const Document& document, const Node& node) {
 
 std::string document_json(const Document& document, const Node& node) {
   return json_text_of(document, node, false);
+}
+
+std::string leaf_json(const Node& leaf) {
+  static const Document none;
+  return document_json(none, leaf);
+}
+
+std::string as_utf8_text(std::string_view bytes) {
+  if (is_utf8(bytes)) return std::string(bytes);
+  StringSink sink;
+  Output out(sink);
+  write_base64(out, bytes);
+  out.flush();
+  return std::move(sink.bytes);
 }
 
 std::string member_name(const Document& document, const Node& key) {

@@ -10,6 +10,11 @@ namespace rdbkit {
 void write_document(Output& out, const Document& document, const Node& node);
 std::string document_json(const Document& document, const Node& node);
 
+// Of one that belongs to no document.
+std::string leaf_json(const Node& leaf);
+
+// The bytes themselves, or base64:... if they are not UTF-8.
+std::string as_utf8_text(std::string_view bytes);
 // A map's key as UTF-8 text: 501 for that number, :name for a symbol, base64:... for binary data, and else its JSON.
 std::string member_name(const Document& document, const Node& key);
 
