@@ -263,7 +263,10 @@ void DiffText::write_document_changes(const ChangedString& string, const std::ar
   const bool differ = documents_.for_each_change([&](const DocumentChange& change) {
     if (!lines_.has_room_for(change.change() == Change::changed ? 2 : 1)) return;
     const auto json_of = [&](Side side) {
-      return change.on(side) == nullptr ? "" : document_json(documents_.document(side), *change.on(side));
+      const Node* const node = change.on(side);
+      if (node == nullptr) return std::string();
+      const std::string chain = documents_.document(side).chain_of(*node);
+      return (chain.empty() ? "" : chain + ": ") + document_json(documents_.document(side), *node);
     };
     const std::array json = {json_of(Side::before), json_of(Side::after)};
     const std::string path = printable(change.path, full_ ? SIZE_MAX : line_preview);

@@ -102,8 +102,7 @@ bool ValueDecoder::open_as(const ValueFormat& format, NodeId string, unsigned la
                                               (is_past_limit || has_words(document_.nodes().subspan(begin))));
     if (!is_of_format) return take_back();
     // Logs and previews often hold the start of some JSON. Within a sound value that is just text.
-    const bool is_cut_text = &format == &json_format() && walk.fault() == Fault::cut_short;
-    if (!is_cut_text || layers_around == 0) note_failure(format, walk.fault());
+    if (layers_around == 0 || !Failure{&format, walk.fault()}.hides_nothing()) note_failure(format, walk.fault());
   } else if (layers_around == max_layers) {
     note_failure(format, Fault::too_many_layers);
   } else {
@@ -121,7 +120,8 @@ bool ValueDecoder::open_as(const ValueFormat& format, NodeId string, unsigned la
       open_string(id, formats, layers_around + 1);
   }
   const bool has_failure_within = failure_.fault != Fault::none;
-  if (failure_before.fault != Fault::none && (is_whole || !has_failure_within)) failure_ = failure_before;
+  if (failure_before.fault != Fault::none && !(has_failure_within && failure_before.hides_nothing()))
+    failure_ = failure_before;
   if (!is_whole) return true;
   if (format.needs_contents && !has_failure_within && !is_unlikely_by_chance(document_[root])) return take_back();
   document_[string].first = root;
@@ -177,10 +177,6 @@ NodeId ValueDecoder::cut_cycle(NodeId parent, NodeId before, NodeId child) {
   const auto added = static_cast<NodeId>(document_.nodes_.size() - 1);
   (before == no_node ? document_[parent].first : document_[before].next) = added;
   return added;
-}
-
-bool ValueDecoder::has_read_all() const {
-  return failure_.format == &json_format() && failure_.fault == Fault::cut_short;
 }
 
 std::string ValueDecoder::problem() const {

@@ -36,10 +36,12 @@ class ValueDecoder {
   // After `failed`, as in "the zlib data is damaged". There are only a few dozen such texts.
   std::string problem() const;
   // After `failed`: whether nothing is hidden all the same, as in JSON that merely ends too soon.
-  bool has_read_all() const;
+  bool has_read_all() const { return failure_.hides_nothing(); }
 
  private:
   struct Failure {
+    bool hides_nothing() const { return format == &json_format() && fault == Fault::cut_short; }
+
     const ValueFormat* format = nullptr;
     Fault fault = Fault::none;
   };

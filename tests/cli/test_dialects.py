@@ -258,4 +258,4 @@ class DialectTest(ProgramTest):
         records = self.records(raw.write("a.rdb", *keys))
         self.assertEqual([record["key"] for record in records if "document" in record or record["db"] != 0], [])
         self.assertEqual(len(records), len(keys))
-        self.rdbkit("dump", "a.rdb", "--full")
+        self.rdbkit("dump", "a.rdb", "--full", "--allow-loss=undecoded-values")

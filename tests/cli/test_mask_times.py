@@ -13,7 +13,7 @@ SAVED = datetime.datetime(2026, 6, 15, 12)
 SAVED_S = int(SAVED.replace(tzinfo=datetime.timezone.utc).timestamp())
 SPELLINGS = [
     *("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d.%m.%Y", "%d %b %Y", "%B %d, %Y", "%Y-%m-%d %H:%M", "%Y%m%dT%H%M%SZ"),
-    *("%Y-%m-%dT%H:%M:%S.%fZ", "%a, %d %b %Y %H:%M:%S GMT", "day:%Y-%m-%d:hits"),
+    *("%Y-%m-%dT%H:%M:%S.%fZ", "%a, %d %b %Y %H:%M:%S GMT", "1:%Y-%m-%d:0"),
 ]
 
 

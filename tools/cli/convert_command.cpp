@@ -62,7 +62,7 @@ void add_convert_command(CLI::App& program, ExitStatus& status) {
       "  rdbkit convert fixture.jsonl -o fixture.rdb --set hash-max-ziplist-entries=4\n"
       "  rdbkit convert shard-*.rdb -o all.rdb\n"
       "  rdbkit convert dump.rdb --shards 3 -o 'node-{}.rdb'\n"
-      "  rdbkit convert dump.rdb --per-pattern 3 --with-references --mask -o fixture.rdb\n"
+      "  rdbkit convert dump.rdb --per-pattern 3 --with-references --mask -o small.rdb\n"
       "  rdbkit convert appendonlydir --skip-command FLUSHALL --to aof -o rescued\n"
       "  rdbkit convert dump.rdb --to resp | redis-cli --pipe");
   command.add_option("FILE", given->paths, std::string(inputs_help) + "; several are merged")->required();

@@ -84,7 +84,8 @@ void DiffJson::write_document_changes(const Detail& detail, const ChangedString&
     for (const Side side : {Side::before, Side::after}) {
       if (change.on(side) == nullptr) continue;
       JsonObject state(object.member(side == Side::before ? "old" : "new"));
-      state.text("format", chains[static_cast<std::size_t>(side)]);
+      const std::string inner_chain = documents_.document(side).chain_of(*change.on(side));
+      state.text("format", chains[static_cast<std::size_t>(side)] + (inner_chain.empty() ? "" : "+" + inner_chain));
       if (!is_same_document) state.text("value", document_json(documents_.document(side), *change.on(side)));
       state.close();
     }
