@@ -13,9 +13,10 @@ void CsvValuesWriter::write(const Record& record, RecordReader& reader) {
   key_cells_.clear();
   key_cells_.write_decimal(record.db);
   key_cells_.put(',');
-  write_csv_cell(key_cells_, record.name);
+  const bool is_aux = record.kind == RecordKind::module_aux;
+  write_csv_cell(key_cells_, is_aux ? record.module : record.name);
   key_cells_.put(',');
-  key_cells_.write(name_of(record.type));
+  key_cells_.write(is_aux ? "module_aux" : name_of(record.type));
   key_cells_.put(',');
   const std::uint64_t start = out_.position();
   LostParts losses = read_rows(record, reader);

@@ -31,7 +31,8 @@ SqliteWriter::SqliteWriter(Tables& tables, const Release* writer, const ServerMo
                                                : "INSERT INTO elements VALUES (?, ?, ?, ?, ?, ?)") {}
 
 void SqliteWriter::write(const Record& record, RecordReader& reader) {
-  if (record.kind != RecordKind::key) return losses_.add(read_rows(record, reader), reader);
+  is_in_key_ = record.kind == RecordKind::key;
+  if (!is_in_key_) return losses_.add(read_rows(record, reader), reader);
   ++tables_.last_key_id_;
   const KeySize& size = meter_.measure(record, reader, &RecordReader::preview_value);
   losses_.add(read_rows(record, reader), reader);
@@ -41,7 +42,7 @@ void SqliteWriter::write(const Record& record, RecordReader& reader) {
 }
 
 void SqliteWriter::on_row(const ElementRow& row) {
-  add_element_.integer(tables_.last_key_id_);
+  add_element_.integer(is_in_key_ ? std::optional(tables_.last_key_id_) : std::nullopt);
   std::string position;
   const auto* index = std::get_if<std::uint64_t>(&row.position);
   if (index != nullptr && *index > INT64_MAX) position = std::to_string(*index);

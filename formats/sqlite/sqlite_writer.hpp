@@ -37,6 +37,7 @@ class SqliteWriter final : public RecordWriter, private ElementRows {
   void on_row(const ElementRow& row) override;
 
   Tables& tables_;
+  bool is_in_key_ = false;  // A search index belongs to none.
   KeyMeter meter_;
   LossGate::Batch losses_;
   Database::Statement add_key_;

@@ -116,7 +116,8 @@ void DiffText::write_part(const Detail& detail, Details& details) {
   for_each_changed_string(detail, details, [&](const ChangedString& string) {
     is_document = documents_.decode_both(detail.part, string);
     if (!is_document) return;
-    const std::string label = part_label(detail.part, *detail.after, lines_.preview_size());
+    const std::string label =
+        detail.part == DetailKind::document ? "" : part_label(detail.part, *detail.after, lines_.preview_size());
     write_document_changes(string, {label, label});
   });
   if (!is_document || part_remarks(*detail.before, SIZE_MAX) != part_remarks(*detail.after, SIZE_MAX))
@@ -260,7 +261,7 @@ void DiffText::write_document_changes(const ChangedString& string, const std::ar
     const std::string& label = labels[place_of(side)];
     lines_.add(side, fmt::format("{}{}{}", label, label.empty() ? "" : " ", text));
   };
-  const bool differ = documents_.for_each_change([&](const DocumentChange& change) {
+  const bool differ = documents_.for_each_change(string.root, [&](const DocumentChange& change) {
     if (!lines_.has_room_for(change.change() == Change::changed ? 2 : 1)) return;
     const auto json_of = [&](Side side) {
       const Node* const node = change.on(side);

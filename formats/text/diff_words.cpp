@@ -14,7 +14,8 @@ std::string spaced_name(std::string_view name) {
 }
 
 std::string part_label(DetailKind part, const Attributes& attributes, std::size_t limit, bool with_name) {
-  if (part == DetailKind::string || part == DetailKind::source || part == DetailKind::document) return "";
+  if (part == DetailKind::document) return printable(attributes.find(Attribute::path).value_or(""), limit);
+  if (part == DetailKind::string || part == DetailKind::source) return "";
   std::string label = spaced_name(name_of(part));
   attributes.for_each([&](Attribute attribute, std::string_view text) {
     switch (attribute) {

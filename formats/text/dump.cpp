@@ -72,6 +72,7 @@ class DumpWriter final : public RecordWriter {
     line_.clear();
     value_.start(record);
     reader.read_value(value_);
+    value_.finish();
     if (record.kind == RecordKind::key) {
       describe_key(record, reader);
     } else {

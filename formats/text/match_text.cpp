@@ -26,6 +26,7 @@ std::string place_text(const StringPlace& place, bool is_deleted) {
     case producer: return "the name of a producer";
     case request: return "the request for entry " + id_text(place.entry);
     case module_item: return fmt::format("module item {}", place.index);
+    case module_part: return printable(place.field.bytes(), 2 * longest_field);
     case metadata: break;
   }
   return "the key's metadata";

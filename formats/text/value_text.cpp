@@ -37,7 +37,17 @@ ValueText::ValueText(bool full, std::optional<std::size_t> columns, ElementDecod
 void ValueText::start(const Record& record) {
   documents_.start(record);
   text_.clear();
-  elements_ = hidden_ = groups_ = 0;
+  elements_ = hidden_ = groups_ = line_start_ = 0;
+  if (decoder_ != nullptr) module_.start(record);
+}
+
+void ValueText::finish() {
+  if (module_.is_sound()) {
+    module_.for_each_part(ModuleView::shown,
+                          [this](std::string_view list, const ModuleRow& part) { add_module_part(list, part); });
+  } else if (module_.is_started()) {
+    module_.for_each_item([this](const ModuleItem& item) { add_module_item(item); });
+  }
 }
 
 void ValueText::write_to(Output& out) {
@@ -51,9 +61,9 @@ void ValueText::write_to(Output& out) {
 
 bool ValueText::start_element() {
   ++elements_;
-  if (full_ || text_.size() == 0) {
+  if (full_ || text_.size() == line_start_) {
     start_line("");
-  } else if (text_.size() < preview_width) {
+  } else if (text_.size() - line_start_ < preview_width) {
     add(", ");
   } else {
     ++hidden_;
@@ -206,6 +216,19 @@ void ValueText::on_stream_idempotency(const StreamIdempotency& idempotency) {
 }
 
 void ValueText::on_module_item(const ModuleItem& item) {
+  module_.is_started() ? module_.add(item) : add_module_item(item);
+}
+
+void ValueText::add_module_part(std::string_view list, const ModuleRow& part) {
+  if (!list.empty()) {
+    if (start_element()) add(printable(part.json, full_ ? SIZE_MAX : string_preview_));
+  } else if (part.json != "{}") {
+    start_line(printable(part.json, full_ ? SIZE_MAX : 3 * string_preview_));
+    line_start_ = text_.size();
+  }
+}
+
+void ValueText::add_module_item(const ModuleItem& item) {
   if (!start_element()) return;
   if (const auto document = decoder_ != nullptr ? documents_.document_in(item) : std::nullopt)
     return add(printable(*document, full_ ? SIZE_MAX : string_preview_));

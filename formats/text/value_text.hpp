@@ -4,6 +4,7 @@
 
 #include "lib/io/spool.hpp"
 #include "lib/modules/document_finder.hpp"
+#include "lib/modules/module_value.hpp"
 #include "lib/snapshot/records/element_decoder.hpp"
 
 namespace rdbkit {
@@ -16,6 +17,8 @@ class ValueText final : public ValueVisitor {
   ValueText(bool full, std::optional<std::size_t> columns, ElementDecoder* decoder);
 
   void start(const Record& record);
+  // Once the value has been read.
+  void finish();
   // Bytes, for a string.
   std::uint64_t elements() const { return elements_; }
   void write_to(Output& out);
@@ -48,6 +51,8 @@ class ValueText final : public ValueVisitor {
   void add_string(Element element, std::size_t bytes_limit, std::size_t document_limit);
   void add_element(Element element);
   void add_name(Element name);
+  void add_module_item(const ModuleItem& item);
+  void add_module_part(std::string_view list, const ModuleRow& part);
   void add_expiry(std::optional<UnixMs> expires_at_ms);
 
   bool full_;
@@ -56,6 +61,8 @@ class ValueText final : public ValueVisitor {
   ElementDecoder* decoder_;
   std::optional<UnixMs> member_expiry_;
   DocumentFinder documents_;
+  ModuleValue module_;
+  std::uint64_t line_start_ = 0;  // Of the elements of a preview.
   std::uint64_t elements_ = 0;
   std::uint64_t hidden_ = 0;
   std::uint64_t groups_ = 0;

@@ -5,6 +5,23 @@
 
 namespace rdbkit {
 
+namespace {
+
+class PartForwarder final : public ModuleSink {
+ public:
+  explicit PartForwarder(const ModulePartVisitor& visit) : visit_(visit) {}
+
+  void on_head(std::string_view json) override { visit_("", {.json = json}); }
+  void on_list(std::string_view name) override { list_ = name; }
+  void on_row(const ModuleRow& row) override { visit_(list_, row); }
+
+ private:
+  const ModulePartVisitor& visit_;
+  std::string list_;
+};
+
+}  // namespace
+
 std::optional<ModuleItem> ItemCursor::take_any() {
   require(!spooled_.at_end());
   if (!ok_) return std::nullopt;
@@ -63,10 +80,16 @@ bool ModuleValue::is_sound() { return is_started() && walker_->check(items()); }
 
 void ModuleValue::describe(ModuleView view, ModuleSink& sink) { walker_->describe(*this, view, sink); }
 
+void ModuleValue::for_each_part(ModuleView view, const ModulePartVisitor& visit) {
+  PartForwarder forwarder(visit);
+  describe(view, forwarder);
+}
+
 bool ModuleValue::has_hidden_data() const { return walker_->has_hidden_data; }
 
 std::string path_of(std::string_view list, const ModuleRow& row) {
   std::string path = "$";
+  if (list.empty()) return path;
   append_path_member(path, list);
   append_path_member(path, row.time ? std::to_string(*row.time) : as_utf8_text(row.name));
   return path;

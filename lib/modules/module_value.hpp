@@ -71,13 +71,17 @@ class ModuleSink {
   virtual void on_row(const ModuleRow& row) = 0;
 };
 
+// For a caller to whom a head and a row are much the same. A head has no list, and only `json`.
+using ModulePartVisitor = std::function<void(std::string_view list, const ModuleRow& part)>;
+
 // For one thread.
-class ModuleValue {
+class ModuleValue final : public ValueVisitor {
  public:
   // False if no walker knows its type and version. It then takes no items.
   bool start(const Record& record);
   bool is_started() const { return walker_ != nullptr; }
   void add(const ModuleItem& item);
+  void on_module_item(const ModuleItem& item) override { add(item); }
 
   // These once it has them all.
   ItemCursor items() { return {items_.read(), version_}; }
@@ -86,6 +90,7 @@ class ModuleValue {
   bool is_sound();
   // Only for one that is.
   void describe(ModuleView view, ModuleSink& sink);
+  void for_each_part(ModuleView view, const ModulePartVisitor& visit);
   // Whether it holds more than can be shown, as the bits of a filter are.
   bool has_hidden_data() const;
 
@@ -95,7 +100,7 @@ class ModuleValue {
   Spool items_;
 };
 
-// Where a row is, as in $.elements["ann"] or $.samples["1700000000000"]
+// Where a part is: $ for a head, and else such as $.elements.ann or $.samples["1700000000000"]
 std::string path_of(std::string_view list, const ModuleRow& row);
 
 }  // namespace rdbkit

@@ -17,6 +17,7 @@ FuzzTargets encoding_targets();
 FuzzTargets mask_targets();
 FuzzTargets reply_targets();
 FuzzTargets value_targets();
+FuzzTargets module_targets();
 
 const FuzzTargets& fuzz_targets();
 void run_fuzz_target(FuzzTarget target, std::string_view bytes);

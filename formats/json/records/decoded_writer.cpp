@@ -12,8 +12,8 @@ struct Brackets {
 
 Brackets brackets_of_decoded(Type type) {
   switch (type) {
-    case Type::string:
-    case Type::module: break;
+    case Type::string: break;
+    case Type::module: return {R"({"text":)", "}"};  // Of RedisJSON.
     case Type::hash:
     case Type::array: return {"{", "}"};
     case Type::list:
@@ -24,16 +24,65 @@ Brackets brackets_of_decoded(Type type) {
   return {};
 }
 
+// Its lists become further members of its head.
+class ModuleJsonWriter final : public ModuleSink {
+ public:
+  explicit ModuleJsonWriter(Output& out) : out_(out) {}
+
+  void on_head(std::string_view json) override {
+    out_.write(json.substr(0, json.size() - 1));
+    has_head_ = true;
+    has_member_ = json != "{}";
+  }
+  void on_list(std::string_view name) override {
+    close_list();
+    if (std::exchange(has_member_, true)) out_.put(',');
+    if (has_head_) {
+      write_json_string(out_, name);
+      out_.put(':');
+    }
+    out_.put('[');
+    rows_ = 0;
+  }
+  void on_row(const ModuleRow& row) override {
+    if (rows_ > 0U) out_.put(',');
+    rows_ = rows_.value_or(0) + 1;
+    out_.write(row.json);
+  }
+  void finish() {
+    close_list();
+    if (has_head_) out_.put('}');
+    if (!has_head_ && !has_member_) out_.write("[]");
+  }
+
+ private:
+  void close_list() {
+    if (rows_) out_.put(']');
+  }
+
+  Output& out_;
+  bool has_head_ = false;
+  bool has_member_ = false;
+  std::optional<std::uint64_t> rows_;  // Of the list that is open.
+};
+
 }  // namespace
 
 void JsonDecodedWriter::begin(const Record& key) {
   type_ = key.type;
   documents_.start(key);
+  module_.start(key);
   items_.clear();
   formats_.clear();
 }
 
 void JsonDecodedWriter::end(Output& out) {
+  if (module_.is_sound()) {
+    out.write(R"(,"decoded":)");
+    ModuleJsonWriter writer(out);
+    module_.describe(ModuleView::stored, writer);
+    writer.finish();
+  }
   if (formats_.empty()) return;
   std::string_view before = R"(,"formats":[")";
   for (const std::string& chain : formats_) {
@@ -126,6 +175,7 @@ void JsonDecodedWriter::on_stream_entry(StreamId id, std::span<const Element> fi
 
 void JsonDecodedWriter::on_module_item(const ModuleItem& item) {
   next().on_module_item(item);
+  if (module_.is_started()) return module_.add(item);
   const std::optional<std::string> json = documents_.document_in(item);
   if (const Document* document = json ? decoder_.decode_json(*json) : nullptr) add_document(*document);
 }

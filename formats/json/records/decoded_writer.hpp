@@ -3,6 +3,7 @@
 #include "formats/json/syntax/emit.hpp"
 #include "lib/io/spool.hpp"
 #include "lib/modules/document_finder.hpp"
+#include "lib/modules/module_value.hpp"
 #include "lib/snapshot/records/complete_visitor.hpp"
 #include "lib/snapshot/records/element_decoder.hpp"
 
@@ -13,7 +14,7 @@ namespace rdbkit {
 class JsonDecodedWriter final : public ForwardingVisitor {
  public:
   void begin(const Record& key);
-  // Writes both, each after a comma, or nothing if no string had a format.
+  // Writes both, each after a comma, or nothing if no string had a format. A module's value has no "formats".
   void end(Output& out);
   ElementDecoder& decoder() { return decoder_; }
 
@@ -35,6 +36,7 @@ class JsonDecodedWriter final : public ForwardingVisitor {
   Type type_ = Type::string;
   ElementDecoder decoder_;
   DocumentFinder documents_;
+  ModuleValue module_;
   Spool items_;
   std::vector<std::string> chains_;   // Of one element.
   std::vector<std::string> formats_;  // Of the key, sorted.

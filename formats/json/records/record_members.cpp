@@ -198,6 +198,7 @@ void JsonReader::describe_other(const std::string& type) {
     const std::string when = lower_case(tape_.read(Member::when).text("when"));
     if (when != "before" && when != "after") fail(ErrorCode::bad_json, "when must be \"before\" or \"after\"");
     record_.after_keys = when == "after";
+    if (tape_.has(Member::decoded)) check_decoded();
     value_is_next_ = true;
   } else if (type == "aux") {
     record_.kind = RecordKind::aux;

@@ -38,7 +38,7 @@ class JsonRecordWriter final : public RecordWriter {
     return record.kind == RecordKind::key || record.kind == RecordKind::module_aux;
   }
   bool shows(const Record& record) const;
-  bool decodes(const Record& record) const { return decoded_ && record.kind == RecordKind::key; }
+  bool decodes(const Record& record) const { return decoded_ && has_value(record); }
 
   // `read(visitor)` returns whether it has read the last part of the value, and so does this.
   template <typename Read>

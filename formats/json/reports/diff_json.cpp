@@ -65,7 +65,8 @@ JsonObject DiffJson::start_detail(DetailKind part, Change change) {
 
 void DiffJson::write_detail(const Detail& detail, Details& details) {
   JsonObject object = start_detail(detail.part, detail.change());
-  if (detail.part == DetailKind::document) object.text("path", "$");
+  if (detail.part == DetailKind::document)
+    object.text("path", root_path_of(detail.after ? *detail.after : *detail.before));
   for (const Side side : {Side::before, Side::after}) {
     if (!(side == Side::before ? detail.before : detail.after)) continue;
     object.member(side == Side::before ? "old" : "new");
@@ -91,8 +92,10 @@ void DiffJson::write_document_changes(const Detail& detail, const ChangedString&
     }
     object.close();
   };
-  if (documents_.for_each_change([&](const DocumentChange& change) { write_change(change, false); })) return;
-  write_change({"$", &documents_.document(Side::before).root(), &documents_.document(Side::after).root()}, true);
+  if (documents_.for_each_change(string.root, [&](const DocumentChange& change) { write_change(change, false); }))
+    return;
+  write_change({string.root, &documents_.document(Side::before).root(), &documents_.document(Side::after).root()},
+               true);
 }
 
 void DiffJson::write_side(Side side, const Detail& detail, Details& details) {
@@ -100,7 +103,7 @@ void DiffJson::write_side(Side side, const Detail& detail, Details& details) {
   JsonObject object(out_);
   std::uint64_t fields = 0;
   attributes.for_each([&](Attribute attribute, std::string_view text) {
-    if (is_unset(attribute, text)) return;
+    if (is_unset(attribute, text) || (attribute == Attribute::path && detail.part == DetailKind::document)) return;
     if (attribute == Attribute::field) {
       if (fields == 0) {
         object.member("fields").write("[[");

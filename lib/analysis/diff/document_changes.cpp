@@ -69,7 +69,8 @@ class DocumentComparer {
   DocumentComparer(const Document& before, const Document& after, const DocumentChangeVisitor& visit)
       : before_(before), after_(after), visit_(visit) {}
 
-  bool run() {
+  bool run(std::string_view root) {
+    path_ = root;
     const Node& before = before_.document().root();
     const Node& after = after_.document().root();
     if (!differ(before, after)) return false;
@@ -167,14 +168,15 @@ class DocumentComparer {
   NodeDigests before_;
   NodeDigests after_;
   const DocumentChangeVisitor& visit_;
-  std::string path_ = "$";
+  std::string path_;
   std::uint64_t changes_ = 0;
 };
 
 }  // namespace
 
-bool for_each_document_change(const Document& before, const Document& after, const DocumentChangeVisitor& visit) {
-  return DocumentComparer(before, after, visit).run();
+bool for_each_document_change(const Document& before, const Document& after, std::string_view root,
+                              const DocumentChangeVisitor& visit) {
+  return DocumentComparer(before, after, visit).run(root);
 }
 
 }  // namespace rdbkit

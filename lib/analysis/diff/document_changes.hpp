@@ -25,6 +25,7 @@ using DocumentChangeVisitor = std::function<void(const DocumentChange&)>;
 // Members are matched by name, the items of a set by content, and those of an array so that few are inserted and
 // removed. Below a very long path, and after very many changes, a part that differs is given whole.
 // Both must come from ValueDecoder::decode(). False if they say the same.
-bool for_each_document_change(const Document& before, const Document& after, const DocumentChangeVisitor& visit);
+bool for_each_document_change(const Document& before, const Document& after, std::string_view root,
+                              const DocumentChangeVisitor& visit);
 
 }  // namespace rdbkit

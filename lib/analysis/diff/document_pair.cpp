@@ -45,8 +45,9 @@ void for_each_changed_string(const Detail& detail, Details& details, const Chang
   if (detail.part == DetailKind::range) return for_each_changed_item(*detail.before, *detail.after, details, visit);
   if (detail.part == DetailKind::entry) return for_each_changed_field(*detail.before, *detail.after, visit);
   if (!holds_users_value(detail.part)) return;
-  const ChangedString string{detail.before->find(Attribute::value).value_or(""),
-                             detail.after->find(Attribute::value).value_or("")};
+  ChangedString string{detail.before->find(Attribute::value).value_or(""),
+                       detail.after->find(Attribute::value).value_or("")};
+  if (detail.part == DetailKind::document) string.root = root_path_of(*detail.after);
   if (string.before != string.after) visit(string);
 }
 

@@ -12,13 +12,19 @@ namespace rdbkit {
 struct ChangedString {
   std::string_view before;
   std::string_view after;
-  std::uint64_t index = 0;  // Of a list item in the new list, or of a field in its stream entry.
-  std::string_view field;   // Of a stream entry.
+  std::uint64_t index = 0;      // Of a list item in the new list, or of a field in its stream entry.
+  std::string_view field;       // Of a stream entry.
+  std::string_view root = "$";  // The path of its document, which may be a part of a module's value.
 };
 
 // Those of one detail. A range has some only if both of its sides are as long.
 void for_each_changed_string(const Detail& detail, Details& details,
                              const std::function<void(const ChangedString&)>& visit);
+
+// Of a part of the kind `document`.
+inline std::string_view root_path_of(const Attributes& document) {
+  return document.find(Attribute::path).value_or("$");
+}
 
 // The names and values of a stream entry, by turns.
 std::vector<std::string_view> entry_fields(const Attributes& entry);
@@ -42,8 +48,8 @@ class DocumentPair {
   const Document& document(Side side) const { return (side == Side::before ? before_ : after_).document(); }
   std::string chain(Side side) const { return document(side).chain_of(document(side)[Document::top]); }
   // False if they are the same document.
-  bool for_each_change(const DocumentChangeVisitor& visit) const {
-    return for_each_document_change(before_.document(), after_.document(), visit);
+  bool for_each_change(std::string_view root, const DocumentChangeVisitor& visit) const {
+    return for_each_document_change(before_.document(), after_.document(), root, visit);
   }
 
  private:

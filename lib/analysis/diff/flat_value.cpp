@@ -30,13 +30,35 @@ void FlatValue::read(const Record& record, RecordReader& reader) {
   has_document_ = false;
   path_hash_.reset();
   if (is_path_hash(record)) path_hash_.emplace();
-  reader.read_value(*this);
+  if (module_.start(record)) {
+    reader.read_value(module_);
+    add_module_value();
+  } else {
+    reader.read_value(*this);
+  }
   if (record.module.empty()) return;
   start(DetailKind::module);
   add(Attribute::name, record.module);
   if (!has_document_)
-    add(Attribute::version, record.module_version);  // A document is the same as text and as CBOR.
+    add(Attribute::version, record.module_version);  // The same content may be stored in any version.
   finish();
+}
+
+// Each of its parts is a document of its own, so that one that comes or goes does not shift the others.
+void FlatValue::add_module_value() {
+  has_document_ = module_.is_sound();
+  if (!has_document_)
+    return module_.for_each_item(
+        [this](const ModuleItem& item) { items.append(module_item_text(item, SIZE_MAX)); });
+  module_.for_each_part(ModuleView::compared, [this](std::string_view list, const ModuleRow& part) {
+    start(DetailKind::document);
+    key_.append(list).append(1, '\0');
+    append_sortable(key_, part.time.value_or(0));
+    key_ += shortened(part.name);
+    add(Attribute::path, std::string_view(path_of(list, part)));
+    add(Attribute::value, part.json);
+    finish();
+  });
 }
 
 std::string_view FlatValue::shortened(std::string_view text) {

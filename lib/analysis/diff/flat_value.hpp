@@ -6,6 +6,7 @@
 #include "lib/analysis/diff/sequence.hpp"
 #include "lib/io/sorter.hpp"
 #include "lib/modules/document_finder.hpp"
+#include "lib/modules/module_value.hpp"
 #include "lib/snapshot/contents/path_hash.hpp"
 #include "lib/snapshot/records/complete_visitor.hpp"
 #include "lib/snapshot/records/record_reader.hpp"
@@ -31,6 +32,7 @@ class FlatValue final : private CompleteVisitor {
   Sequence items;
 
  private:
+  void add_module_value();
   void start(DetailKind part);
   // An attribute that is part of the sort key too.
   void identify(Attribute attribute, Element name);
@@ -82,6 +84,7 @@ class FlatValue final : private CompleteVisitor {
   std::string producer_;
   std::optional<UnixMs> member_expiry_;
   DocumentFinder documents_;
+  ModuleValue module_;
   bool has_document_ = false;
   std::uint64_t entries_ = 0;
   std::uint64_t entries_added_ = 0;

@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "lib/modules/document_finder.hpp"
+#include "lib/modules/module_value.hpp"
 #include "lib/snapshot/encode/loss.hpp"
 #include "lib/snapshot/records/complete_visitor.hpp"
 #include "lib/snapshot/records/element_decoder.hpp"
@@ -26,7 +27,7 @@ class ElementRows : private CompleteVisitor {
   ElementRows(const Resources& resources, InputLosses* decoding_losses)
       : shared_repeats_(resources), decoding_losses_(decoding_losses) {}
 
-  // Gives the rows of any record to on_row(). Returns what they cannot hold.
+  // Gives the rows of a key, or of a module's aux data, to on_row(). Returns what they cannot hold.
   LostParts read_rows(const Record& record, RecordReader& reader);
 
  protected:
@@ -36,6 +37,8 @@ class ElementRows : private CompleteVisitor {
  private:
   void give(const ElementRow& row) { decodes() ? give_decoded(row, decoder_.decode(row.value)) : on_row(row); }
   void give_decoded(ElementRow row, const Document* document);
+  // False if they are not all of it.
+  bool give_module_parts();
 
   void on_string(Element value) override { give({value}); }
   void on_list_item(Element item) override { give({.value = item, .position = items_++}); }
@@ -66,6 +69,7 @@ class ElementRows : private CompleteVisitor {
   NullSink nowhere_;
   Output json_{nowhere_, SIZE_MAX};
   DocumentFinder documents_;
+  ModuleValue module_;
   bool has_document_ = false;
   std::optional<UnixMs> member_expiry_;
   std::uint64_t items_ = 0;

@@ -22,6 +22,7 @@ struct StringPlace {
     producer,
     request,
     module_item,
+    module_part,  // `field` is its path.
     metadata
   };
 

@@ -26,7 +26,8 @@ bool ValueSearch::matches(const Record& key, RecordReader& reader) {
 
   const ScopedObserver observing(key.type == Type::stream ? reader.stored_value() : nullptr, *this);
   start_key(key);
-  reader.preview_value(*this);
+  if (module_.start(key)) search_module_parts(reader);
+  if (!has_match_) reader.preview_value(*this);
 
   if (!has_match_ && !on_match_) report(reader);
   return has_match_ || has_deleted_match_;
@@ -67,6 +68,41 @@ void ValueSearch::search_module_item(std::string_view bytes, const StringPlace& 
   if (search_document(decoder_.decode_json(*json), place)) return;
   if (on_match_ && search_bytes(*json, place)) return;
   search_bytes(bytes, place);
+}
+
+// Only the leaves count, and not the names that we give them.
+void ValueSearch::search_module_parts(RecordReader& reader) {
+  reader.preview_value(module_);
+  if (!module_.is_sound()) return;
+  module_.for_each_part(ModuleView::shown, [&](std::string_view list, const ModuleRow& part) {
+    if (is_done_ || !(needles_.may_match_part_alone() || needles_.are_in(part.json) || may_hide_text(part.json)))
+      return;
+    if (decoder_.decode_json(part.json) != Outcome::decoded) return;
+    const Document& document = decoder_.document();
+    if (const std::string_view text = matching_leaf_of(document, document.root(), true); text.data() != nullptr) {
+      const std::string path = path_of(list, part);
+      note({{.role = Role::module_part, .field = path}, false, text, needles_.find_in(text)});
+    }
+  });
+}
+
+// Null if there is none.
+std::string_view ValueSearch::matching_leaf_of(const Document& document, const Node& node,
+                                               bool has_our_names) const {
+  if (node.is_encoded()) {
+    const std::string_view inner = matching_leaf_of(document, document.contents_of(node), false);
+    if (inner.data() != nullptr) return inner;
+  }
+  if (node.is_leaf())
+    return node.kind != Node::Kind::null && needles_.are_in(node.text) ? node.text : std::string_view();
+  bool is_name = false;
+  for (const Node& child : document.children_of(node)) {
+    is_name = node.has_members() && !is_name;
+    const std::string_view text =
+        is_name && has_our_names ? std::string_view() : matching_leaf_of(document, child, has_our_names);
+    if (text.data() != nullptr) return text;
+  }
+  return {};
 }
 
 // The stored bytes are the quickest to look at, but a leaf says more about where a match is.

@@ -5,6 +5,7 @@
 
 #include "lib/base/input_losses.hpp"
 #include "lib/modules/document_finder.hpp"
+#include "lib/modules/module_value.hpp"
 #include "lib/reshape/find/needles.hpp"
 #include "lib/reshape/find/string_walker.hpp"
 #include "lib/snapshot/records/filter.hpp"
@@ -69,12 +70,14 @@ class ValueSearch final : private StringWalker<ValueSearch>, private Observer {
 
   void search_integer(Element integer, const StringPlace& place);
   void search_module_item(std::string_view bytes, const StringPlace& place);
+  void search_module_parts(RecordReader& reader);
   void search_with_formats(std::string_view bytes, const StringPlace& place);
   // These return whether there is a match.
   bool search_bytes(std::string_view bytes, const StringPlace& place);
   bool search_document(Outcome outcome, const StringPlace& place);
   bool search_base64(std::string_view text, const StringPlace& place);
   NodeId matching_node() const;
+  std::string_view matching_leaf_of(const Document& document, const Node& node, bool has_our_names) const;
   void note(const Match& match);
   void report(const RecordReader& reader) const;
 
@@ -84,6 +87,7 @@ class ValueSearch final : private StringWalker<ValueSearch>, private Observer {
   Needles needles_;
   ValueDecoder decoder_;
   DocumentFinder documents_;
+  ModuleValue module_;
   std::string base64_room_;
 
   bool is_in_deleted_entry_ = false;
