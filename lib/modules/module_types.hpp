@@ -7,6 +7,8 @@
 namespace rdbkit {
 
 constexpr std::string_view redis_json = "ReJSON-RL";
+constexpr std::string_view search_index_data = "ft_index0";
+constexpr std::string_view search_dictionary_data = "scdtype00";
 
 // "RedisBloom" for "MBbloom--". Empty for a type that we do not know.
 std::string_view product_of(std::string_view module);

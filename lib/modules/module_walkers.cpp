@@ -18,6 +18,8 @@ constexpr auto module_walker_rows = std::to_array<ModuleWalker>({
     {"TDIS-TYPE", RecordKind::key, 0, 0, check_t_digest, describe_t_digest},
     {"trietype0", RecordKind::key, 0, 2, check_suggestions, describe_suggestions},
     {redis_json, RecordKind::key, 0, 0, check_json_tree, describe_json_tree},
+    {search_index_data, RecordKind::module_aux, 17, 27, check_search_indexes, describe_search_indexes},
+    {search_dictionary_data, RecordKind::module_aux, 1, 1, check_search_dictionaries, describe_search_dictionaries},
 });
 
 }  // namespace

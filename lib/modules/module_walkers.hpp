@@ -11,9 +11,11 @@ using ModuleDescriber = void(ModuleValue& value, ModuleView view, ModuleSink& si
 
 ModuleCheck check_time_series, check_vector_set, check_bloom_filter, check_cuckoo_filter, check_count_min;
 ModuleCheck check_top_k, check_t_digest, check_suggestions, check_json_tree;
+ModuleCheck check_search_indexes, check_search_dictionaries;
 
 ModuleDescriber describe_time_series, describe_vector_set, describe_bloom_filter, describe_cuckoo_filter;
 ModuleDescriber describe_count_min, describe_top_k, describe_t_digest, describe_suggestions, describe_json_tree;
+ModuleDescriber describe_search_indexes, describe_search_dictionaries;
 
 struct ModuleWalker {
   std::string_view module;
