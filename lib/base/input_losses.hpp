@@ -32,6 +32,7 @@ class InputLosses {
   // The same for one that leaves the key in the output.
   void add_within_key(const InputLoss& loss);
 
+  LossKinds allowed() const { return allowed_; }
   // The first of each kind that was tolerated since the last call.
   std::vector<Finding> take_tolerated();
 

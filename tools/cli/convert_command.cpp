@@ -31,6 +31,10 @@ struct ConvertArguments {
 };
 
 void tell_what_was_written(const ConvertResult& result, const std::string& output) {
+  if (result.passed_on_commands) {
+    return tell_user(fmt::format("wrote an AOF with {} to {}; only a server can count its keys",
+                                 counted(*result.passed_on_commands, "command"), printable(output)));
+  }
   tell_user(fmt::format("wrote {} to {}, {} {}{}", counted(result.keys, "key"),
                         result.shards.empty() ? printable(output) : counted(result.shards.size(), "file"),
                         result.shards.size() > 1 ? "each as" : "as", spec_of(result.format).description,

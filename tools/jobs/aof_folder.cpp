@@ -27,9 +27,10 @@ std::atomic<const char*> unfinished_folder = nullptr;
 
 }  // namespace
 
-AofFolder::AofFolder(const std::string& path, const std::string& stem, const OutputFile::Options& options)
+AofFolder::AofFolder(const std::string& path, const std::string& stem, bool has_base_of_commands,
+                     const OutputFile::Options& options)
     : name_(path),
-      base_name_(stem + ".1.base.rdb"),
+      base_name_(stem + (has_base_of_commands ? ".1.base.aof" : ".1.base.rdb")),
       increment_name_(stem + ".1.incr.aof"),
       manifest_name_(stem + ".manifest"),
       replace_(options.replace) {

@@ -12,7 +12,8 @@ class AofFolder {
  public:
   // With `replace` it takes the place of a folder, but only of one that has nothing but an AOF in it.
   // A server looks for files whose names start with its `appendfilename`, the stem.
-  AofFolder(const std::string& path, const std::string& stem, const OutputFile::Options& options);
+  AofFolder(const std::string& path, const std::string& stem, bool has_base_of_commands,
+            const OutputFile::Options& options);
   AofFolder(const AofFolder&) = delete;
   AofFolder& operator=(const AofFolder&) = delete;
   ~AofFolder();

@@ -37,7 +37,9 @@ class ConvertJob {
                  .settings = options.settings,
                  .allow_loss = options.allow_loss,
                  .writes_no_data = options.edit.mask_suggest && !options.edit.mask && output == "-" && !options.to,
-                 .is_for_own_release = spec_.is_for_a_server() && !options.target},
+                 .is_for_own_release = spec_.is_for_a_server() && !options.target,
+                 .writes_aof = spec_.format == OutputFormat::aof,
+                 .writes_shards = options.shards.has_value()},
                 messages) {
     check_options_apply(spec_.format, options);
     if (options.shards && output_.is_folder(spec_.format))
@@ -50,9 +52,13 @@ class ConvertJob {
     const OpenFiles files = inputs_.open(Inputs::Folders::file_by_file);
 
     ConvertResult result{.format = spec_.format};
-    const Written written = write(files, result.shards);
-    if (written.release != nullptr && spec_.is_for_a_server()) result.target = written.release->name;
-    result.keys = written.keys;
+    if (files.to_pass_on) {
+      result.passed_on_commands = write_unreplayed(files);
+    } else {
+      const Written written = write(files, result.shards);
+      if (written.release != nullptr && spec_.is_for_a_server()) result.target = written.release->name;
+      result.keys = written.keys;
+    }
     result.is_whole = inputs_.losses().take_tolerated().empty();
     result.loss_count = messages_.loss_count();
     result.losses = messages_.first_losses();
@@ -95,6 +101,17 @@ class ConvertJob {
     inputs_.check_matches();
     out.commit();
     return written;
+  }
+
+  std::uint64_t write_unreplayed(const OpenFiles& files) {
+    const PlannedAof& aof = *files.to_pass_on;
+    output_.has_base_of_commands = aof.has_base_of_commands();
+    Destination out(output_, spec_.format, nullptr, files.sources(), files.all.front());
+    if (!out.is_folder()) refuse_terminal(*out.file());
+    out.check_is_read_by(&aof.plan.release(), "--written-by");
+    const std::uint64_t commands = pass_on(aof, out.sink(), out.commands());
+    out.commit();
+    return commands;
   }
 
   Written write_shards(const std::string& layout, const OpenFiles& files,

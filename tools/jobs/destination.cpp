@@ -37,7 +37,7 @@ Destination::Destination(const OutputChoice& choice, OutputFormat format, const 
     fail_in({.file = choice.path}, ErrorCode::bad_argument,
             "{} has its AOF in one file, and not in a folder; end the name in .aof", target->name);
   }
-  folder_.emplace(choice.path, aof_name_, choice.for_inputs(inputs));
+  folder_.emplace(choice.path, aof_name_, choice.has_base_of_commands, choice.for_inputs(inputs));
 }
 
 void Destination::check_early(const OutputChoice& choice, OutputFormat format, const Release* target,
@@ -47,14 +47,14 @@ void Destination::check_early(const OutputChoice& choice, OutputFormat format, c
   if (!std::filesystem::is_other(choice.path, ignored)) const Destination trial(choice, format, target, inputs);
 }
 
-void Destination::check_is_read_by(const Release* release) const {
+void Destination::check_is_read_by(const Release* release, std::string_view option) const {
   // A server that has taken over an older base reads folders all the same.
   if (!folder_ || is_from_folder_ || release == nullptr || release->has(Feature::aof_folders)) return;
   fail_in(
       {.file = path_}, ErrorCode::bad_argument,
       "the data is of {}, which ignores an AOF folder and starts empty; for that release end the name in .aof, and "
-      "for a newer one add --target redis-7.0 or the like",
-      release->name);
+      "for a newer one add {} redis-7.0 or the like",
+      release->name, option);
 }
 
 void Destination::commit() {

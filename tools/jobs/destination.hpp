@@ -22,6 +22,7 @@ struct OutputChoice {
   std::optional<std::string> aof_name;
   bool has_given_format = false;  // By --to, and not by its name.
   Warnings* warnings = &Warnings::unheard();
+  bool has_base_of_commands = false;  // For a folder.
 };
 
 // For output that is binary.
@@ -38,8 +39,8 @@ class Destination {
 
   // The `appendfilename` of the server that an AOF is for.
   const std::string& aof_name() const { return aof_name_; }
-  // Throws if that release would ignore it, and start empty. It may be null.
-  void check_is_read_by(const Release* release) const;
+  // Throws if that release would ignore it, and start empty. It may be null. `option` chooses another.
+  void check_is_read_by(const Release* release, std::string_view option = "--target") const;
   bool is_folder() const { return folder_.has_value(); }
   // Null for a folder.
   OutputFile* file() { return file_ ? &*file_ : nullptr; }

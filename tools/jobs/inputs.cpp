@@ -209,17 +209,29 @@ std::optional<File> Inputs::join_folder(const std::string& path) {
   return join_snapshots(inputs, {}, resources(), "first merge the folder with `rdbkit convert`");
 }
 
-void Inputs::load(DataFile& file) {
+std::string_view Inputs::what_needs_replay(std::size_t file_count) const {
+  if (file_count > 1) return "a merge";
+  if (request_.writes_shards) return "--shards";
+  if (request_.target) return "--target";
+  if (!Settings::all_change_data(request_.settings)) return "--set";
+  if (!params_.filter.keeps_everything() || filters_.may_leave_no_key()) return "a filter";
+  if (!params_.edits.changes_nothing() || request_.edit.mask_suggest) return "an edit or a mask";
+  return {};
+}
+
+std::unique_ptr<PlannedAof> Inputs::load(DataFile& file, std::size_t file_count) {
   if (file.is_aof() && !filters_.query().is_empty() && !aof_.snapshot_alone) {
     messages_.warnings().add({"an AOF is searched as it ends, and its commands may still hold what was deleted",
                               "`rdbkit dump --commands --full` shows them"});
   }
-  load_if_aof(file, {.aof = aof_,
-                     .resources = resources(),
-                     .losses = losses_,
-                     .needs_save_time = params_.edits.options.shift_expiry_by_age,
-                     .is_for_server = request_.is_for_own_release,
-                     .warnings = &messages_.warnings()});
+  return load_if_aof(file, {.aof = aof_,
+                            .resources = resources(),
+                            .losses = losses_,
+                            .needs_save_time = params_.edits.options.shift_expiry_by_age,
+                            .is_for_server = request_.is_for_own_release,
+                            .warnings = &messages_.warnings(),
+                            .is_for_aof = request_.writes_aof,
+                            .needs_replay_for = what_needs_replay(file_count)});
 }
 
 OpenFiles Inputs::open(Folders folders) {
@@ -235,7 +247,7 @@ OpenFiles Inputs::open(Folders folders) {
   }
   check_aof_options_apply(files.all.size() == 1 ? files.all.front()->name() : "");
   for (DataFile* file : files.all) {
-    load(*file);
+    files.to_pass_on = load(*file, files.all.size());
     file->file().release_buffers();
   }
   check_aof_matches();

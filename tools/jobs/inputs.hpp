@@ -11,6 +11,7 @@
 #include "formats/dispatch/output_formats.hpp"
 #include "formats/server/server_snapshot.hpp"
 #include "lib/keyspace/aof/matches.hpp"
+#include "lib/keyspace/replay/passing_on.hpp"
 #include "lib/snapshot/open/folder.hpp"
 #include "tools/jobs/filters.hpp"
 #include "tools/jobs/input_paths.hpp"
@@ -31,6 +32,8 @@ struct InputRequest {
 
   bool writes_no_data = false;      // It only suggests words.
   bool is_for_own_release = false;  // The output is for the release that wrote the input.
+  bool writes_aof = false;
+  bool writes_shards = false;
   // Of a restore.
   std::optional<std::string> destination;
   bool with_functions = false;
@@ -50,6 +53,8 @@ struct OpenFiles {
 
   std::vector<std::unique_ptr<DataFile>> owners;
   std::vector<DataFile*> all;
+  // Only for a job that writes an AOF. If it is set, the one input has modules' commands, and has not been replayed.
+  std::unique_ptr<PlannedAof> to_pass_on;
 };
 
 // It must outlive the files that it opens.
@@ -108,7 +113,8 @@ class Inputs {
   std::unique_ptr<DataFile> open_file(const std::string& path, ReadingOptions options);
   std::optional<FolderContents> look_into(const std::string& path);
   std::optional<File> join_folder(const std::string& path);
-  void load(DataFile& file);
+  std::string_view what_needs_replay(std::size_t file_count) const;
+  std::unique_ptr<PlannedAof> load(DataFile& file, std::size_t file_count = 1);
   void check_aof_options_apply(const std::string& name = "") const;
   void check_aof_matches() const;
   Filters::Requirements requirements() const;

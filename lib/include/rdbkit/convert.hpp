@@ -61,6 +61,9 @@ struct ConvertResult {
   bool is_whole = true;
   std::uint64_t suggested_words = 0;    // That `mask_suggest` has written.
   std::uint64_t unreadable_values = 0;  // With binary data of no known format, which masking has made noise of.
+  // Set if an AOF with modules' commands was passed on, and not replayed. Only a server can then count its keys, so
+  // `keys` is 0 and there is no `target`.
+  std::optional<std::uint64_t> passed_on_commands;
 };
 
 //   rdbkit::convert("fixture.jsonl", "fixture.rdb", {.target = "redis-6.2", .replace = true});

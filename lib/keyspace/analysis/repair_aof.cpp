@@ -1,6 +1,7 @@
 #include "lib/keyspace/analysis/repair_aof.hpp"
 
 #include "lib/base/display.hpp"
+#include "lib/keyspace/aof/command_copier.hpp"
 #include "lib/keyspace/aof/matches.hpp"
 #include "lib/keyspace/aof/patches.hpp"
 #include "lib/keyspace/replay/load.hpp"
@@ -61,40 +62,14 @@ void report_gaps(const ReplayPlan& plan, CommandRepair& repair) {
 
 bool is_unknown(OtherCommand kind) { return kind == OtherCommand::unknown || kind == OtherCommand::like_a_modules; }
 
-// The files become one, with a SELECT wherever a gap or the start of a file changes the database.
-class CommandCopier {
- public:
-  CommandCopier(Sink& sink, bool keeps_unknown) : out_(sink), keeps_unknown_(keeps_unknown) {}
-
-  void copy(const LoggedCommand& command) {
-    if (command.is_skipped || is_word(command.words[0], "select")) return;
-    if (command.spec == nullptr && !keeps_unknown_ && is_unknown(classify_other_command(command.words))) return;
-    if (command.time != time_) out_.write(fmt::format("#TS:{}\r\n", command.time.value_or(0) / 1000));
-    if (command.db != db_) write(std::array<std::string_view, 2>{"SELECT", std::to_string(command.db)});
-    time_ = command.time;
-    db_ = command.db;
-    write(command.words);
-  }
-
-  void finish() { out_.flush(); }
-
- private:
-  void write(Words words) {
-    write_resp_count(out_, '*', words.size());
-    for (const std::string_view word : words) write_resp_argument(out_, word);
-  }
-
-  Output out_;
-  bool keeps_unknown_;
-  std::optional<UnixMs> time_;
-  std::optional<std::uint64_t> db_;
-};
-
 void copy_history(const ReplayPlan& plan, Sink& sink, const AofRepairOptions& options, RepairReport& report) {
   if (plan.aof.snapshot() != nullptr) plan.aof.snapshot()->file().read().drain(sink);
-  CommandCopier copier(*options.commands, options.keeps_unknown_commands);
-  for_each_command(plan.aof, plan.history, plan.options,
-                   [&](const LoggedCommand& command) { copier.copy(command); });
+  CommandCopier copier(*options.commands);
+  for_each_command(plan.aof, plan.history, plan.options, [&](const LoggedCommand& command) {
+    const bool is_kept = command.spec != nullptr || options.keeps_unknown_commands ||
+                         !is_unknown(classify_other_command(command.words));
+    if (is_kept) copier.copy(command, command.words);
+  });
   copier.finish();
 
   for (const auto& [name, commands] : plan.census.unrunnable) {

@@ -79,6 +79,10 @@ void CommandCensus::add_payload(const LoggedCommand& command, std::string_view p
   if (!footer->has_checksum) payloads_without_checksum_.add(command.file, command.offset);
 }
 
+bool CommandCensus::has_module_commands() const {
+  return std::ranges::any_of(unrunnable, [](const auto& named) { return named.second.is_of_module(); });
+}
+
 std::vector<CommandCensus::Need> CommandCensus::needs() const {
   std::vector<Need> all;
   for (std::size_t index = 0; index < forms_.size(); ++index) {

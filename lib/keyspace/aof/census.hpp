@@ -32,6 +32,10 @@ class CommandCensus {
  public:
   // Commands that cannot be replayed.
   struct Unrunnable : Occurrences {
+    bool is_of_module() const {
+      return kind == OtherCommand::of_known_module || kind == OtherCommand::like_a_modules;
+    }
+
     OtherCommand kind = OtherCommand::unknown;
     bool has_wrong_arity = false;
   };
@@ -51,6 +55,7 @@ class CommandCensus {
   CommandCensus();
   void add(const LoggedCommand& command);
 
+  bool has_module_commands() const;
   std::vector<Need> needs() const;
   // That of the base if it has all the commands, and otherwise the oldest that does. With no base, that is from
   // Redis 6.2 on, which was the last to write a single file.

@@ -33,6 +33,7 @@ Words under_own_name(Words words, const Settings& settings, std::vector<std::str
 void take_command(LoggedCommand& command, const FrameReader& frames, const AofOptions& options,
                   std::vector<std::string_view>& buffer) {
   command.offset = frames.offset();
+  command.logged_words = frames.words();
   command.words = under_own_name(frames.words(), options.settings, buffer);
   command.spec = find_command(command.words);
   if (command.spec != nullptr && !command.spec->takes(command.words.size())) command.spec = nullptr;

@@ -43,6 +43,7 @@ struct LoggedCommand {
   std::optional<UnixMs> time;  // Of the last timestamp before it.
   std::uint64_t db = 0;        // For a SELECT, the one that it selects.
   Words words;
+  Words logged_words;                 // The same, but with the name that rename-command gave it.
   const CommandSpec* spec = nullptr;  // Null unless it is in the table and has the right number of words.
   bool is_skipped = false;
 };

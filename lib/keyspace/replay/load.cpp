@@ -10,18 +10,32 @@ class AofLoader {
  public:
   AofLoader(SnapshotFile& input, const LoadOptions& options) : input_(input), options_(options) {}
 
-  void run() {
+  std::unique_ptr<PlannedAof> run() {
     check_manifest();
-    if (options_.aof.snapshot_alone && input_.writer() != nullptr) return input_.set_trailers_aside();
+    if (options_.aof.snapshot_alone && input_.writer() != nullptr) {
+      input_.set_trailers_aside();
+      return nullptr;
+    }
     if (options_.aof.snapshot_alone && (!input_.manifest() || input_.manifest()->base.empty()))
       fail_in({.file = input_.given_name()}, ErrorCode::not_rdb,
               "this AOF is all commands, so it has no snapshot to take alone");
 
-    const AofFiles aof(input_, AofFiles::Purpose::load);
-    const ReplayPlan plan(aof, options_.aof, UnknownCommands::kept, *options_.warnings);
-    refuse_patch(aof, plan.history);
+    auto planned = std::make_unique<PlannedAof>(input_, options_.aof, *options_.warnings);
+    const ReplayPlan& plan = planned->plan;
+    refuse_patch(plan.aof, plan.history);
     check_framing(plan);
-    check_commands_can_run(plan);
+    if (options_.is_for_aof && options_.needs_replay_for.empty() && plan.census.has_module_commands()) {
+      check_can_be_passed_on(plan);
+      return planned;
+    }
+    replace_by_replay(plan);
+    return nullptr;
+  }
+
+ private:
+  void replace_by_replay(const ReplayPlan& plan) {
+    const AofFiles& aof = plan.aof;
+    check_commands_can_run(plan, plan.census);
     if (options_.needs_save_time && plan.census.commands > 0 && !plan.history.last_time) {
       fail_in({.file = aof.name()}, ErrorCode::bad_argument,
               "--shift-expiry age: the AOF has no timestamps, so it does not say when it ends; give its age, such "
@@ -37,15 +51,45 @@ class AofLoader {
     for (const Loss& loss : outcome.losses)
       options_.losses.add({loss.kind, loss.place, fmt::format("{} cannot hold {}", loss.holder, loss.what),
                            "--written-by chooses another release"});
-    check_failures(plan, outcome);
+    check_failures(plan, outcome.failures);
     warn_of_outcome(outcome, aof, *options_.warnings);
     input_.replace_by_replay(std::move(snapshot));
   }
 
- private:
+  void check_can_be_passed_on(const ReplayPlan& plan) const {
+    CommandCensus unknown = plan.census;
+    std::erase_if(unknown.unrunnable, [](const auto& named) { return named.second.kind != OtherCommand::unknown; });
+    check_commands_can_run(plan, unknown);
+    check_failures(plan, failures_from_skipping(plan, options_.resources));
+
+    CommandCensus passed = plan.census;
+    std::erase_if(passed.unrunnable, [](const auto& named) { return named.second.kind == OtherCommand::unknown; });
+    options_.warnings->add({fmt::format("{} passed on for a server to run", unrunnable_commands_text(passed)),
+                            "it needs the same modules"});
+    if (!plan.census.skipped.empty()) {
+      options_.warnings->add(
+          {"after --skip-command, a command on a module's key may fail, and the server will not say so",
+           "check the keys that were written since"});
+    }
+    warn_of_databases(plan);
+  }
+
+  std::string input_word() const {
+    const std::string& name = input_.given_name();
+    if (name == standard_input_name) return "FILE";
+    return shell_word(name.starts_with('-') ? "./" + name : name);
+  }
+
   std::string repair_advice() const {
-    const std::string file = input_.given_name() == standard_input_name ? "FILE" : shell_word(input_.given_name());
-    return fmt::format("`rdbkit repair {} -o repaired.aof` keeps every whole command", file);
+    return fmt::format("`rdbkit repair {} -o repaired.aof` keeps every whole command", input_word());
+  }
+
+  std::string advice_on_modules(const ReplayPlan& plan) const {
+    const std::string command = command_that_passes_on(plan, input_word(), options_.losses.allowed());
+    const std::string way = fmt::format(
+        "`{}` passes them on, and a server with their modules can load that, and SAVE a snapshot", command);
+    if (!options_.is_for_aof) return way;
+    return fmt::format("{} needs a replay, so do that on a snapshot: {}", options_.needs_replay_for, way);
   }
 
   void check_manifest() const {
@@ -53,9 +97,9 @@ class AofLoader {
       options_.losses.add({LossKind::aof_files, oversight.place(), oversight.message(), repair_advice()});
   }
 
-  void check_failures(const ReplayPlan& plan, const ReplayOutcome& outcome) const {
+  void check_failures(const ReplayPlan& plan, const ReplayOutcome::FailuresByName& all) const {
     const std::string occasion = plan.census.skipped.empty() ? "" : "after --skip-command, ";
-    for (const auto& [name, failures] : outcome.failures) {
+    for (const auto& [name, failures] : all) {
       options_.losses.add({LossKind::failed_commands, failures.place(plan.aof),
                            occasion + ReplayOutcome::describe(name, failures), advice_on_failures(plan)});
     }
@@ -83,12 +127,12 @@ class AofLoader {
     }
   }
 
-  void check_commands_can_run(const ReplayPlan& plan) const {
-    if (plan.census.unrunnable.empty()) return;
+  void check_commands_can_run(const ReplayPlan& plan, const CommandCensus& census) const {
+    if (census.unrunnable.empty()) return;
     Occurrences all;
     bool needs_server = false;
     bool may_be_renamed = false;
-    for (const auto& [name, commands] : plan.census.unrunnable) {
+    for (const auto& [name, commands] : census.unrunnable) {
       all.add(commands.file, commands.offset, commands.count);
       needs_server |= commands.kind != OtherCommand::unknown;
       const bool is_unknown_name = commands.kind == OtherCommand::unknown && !commands.has_wrong_arity;
@@ -97,19 +141,24 @@ class AofLoader {
     std::string advice =
         needs_server ? "a server that has their scripts and modules can load a copy of the AOF, and SAVE a snapshot"
                      : repair_advice();
+    if (census.has_module_commands()) advice = advice_on_modules(plan);
     if (may_be_renamed)
       advice =
           "if the server had `rename-command`, give `convert` the names with --set 'rename-command=OLD NEW'; "
           "otherwise " +
           advice;
     options_.losses.add({LossKind::unreplayed_commands, all.place(plan.aof),
-                         unrunnable_commands_text(plan.census) + " cannot be replayed", advice});
+                         unrunnable_commands_text(census) + " cannot be replayed", advice});
   }
 
-  void warn_of_server_needs(const ReplayPlan& plan) const {
+  void warn_of_databases(const ReplayPlan& plan) const {
     if (plan.census.highest_db >= default_databases)
       options_.warnings->add({fmt::format("{} uses database {}", plan.aof.name(), plan.census.highest_db),
                               fmt::format("a server needs `databases {}` or more", plan.census.highest_db + 1)});
+  }
+
+  void warn_of_server_needs(const ReplayPlan& plan) const {
+    warn_of_databases(plan);
     if (options_.aof.written_by != nullptr || plan.aof.snapshot() != nullptr || plan.aof.manifest()) return;
     options_.warnings->add({fmt::format("{} does not say which release wrote it, so the output is for {}",
                                         plan.aof.name(), plan.release().name),
@@ -164,13 +213,11 @@ void check_is_whole_aof(const SnapshotFile& input, const AofOptions& options, In
   if (const std::optional<InputLoss> others = other_files_of_aof(input.name())) losses.add(*others);
 }
 
-void load_if_aof(SnapshotFile& input, const LoadOptions& options) {
+std::unique_ptr<PlannedAof> load_if_aof(SnapshotFile& input, const LoadOptions& options) {
   check_is_whole_aof(input, options.aof, options.losses);
-  if (input.is_aof()) {
-    AofLoader(input, options).run();
-  } else if (options.aof.snapshot_alone) {
-    input.set_trailers_aside();
-  }
+  if (input.is_aof()) return AofLoader(input, options).run();
+  if (options.aof.snapshot_alone) input.set_trailers_aside();
+  return nullptr;
 }
 
 }  // namespace rdbkit

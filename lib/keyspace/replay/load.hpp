@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lib/base/input_losses.hpp"
-#include "lib/keyspace/replay/replay.hpp"
+#include "lib/keyspace/replay/passing_on.hpp"
 
 namespace rdbkit {
 
@@ -13,11 +13,15 @@ struct LoadOptions {
   bool needs_save_time = false;
   bool is_for_server = false;  // And no release was chosen for the output, which has its own checks for one.
   Warnings* warnings = &Warnings::unheard();
+  bool is_for_aof = false;
+  // What such a job asks for that only a replay can give, such as "a filter". Empty if there is nothing.
+  std::string_view needs_replay_for;
 };
 
 // From now on the input is a snapshot of that. It does nothing to an input that is no AOF.
 // Throws for damage that would stop a server, for a patch, and for a loss that is not allowed.
-void load_if_aof(SnapshotFile& input, const LoadOptions& options);
+// Returns null, unless the commands are to be passed on instead. The input is then not to be read as data.
+std::unique_ptr<PlannedAof> load_if_aof(SnapshotFile& input, const LoadOptions& options);
 // That calls this. It is a loss if the input is one file of several that make up an AOF.
 void check_is_whole_aof(const SnapshotFile& input, const AofOptions& options, InputLosses& losses);
 
