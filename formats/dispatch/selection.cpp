@@ -9,6 +9,7 @@
 #include "lib/base/fail.hpp"
 #include "lib/snapshot/contents/load_rules.hpp"
 #include "lib/snapshot/records/key_census.hpp"
+#include "lib/snapshot/records/rule_census.hpp"
 
 namespace rdbkit {
 namespace {
@@ -36,9 +37,10 @@ struct DuplicateFinder {
 class Selector final : public RecordWriter {
  public:
   Selector(std::unique_ptr<RecordWriter> writer, std::span<const std::uint64_t> left_out, DuplicateFinder* finder,
-           std::uint64_t& total_keys)
+           RuleCensus* rules, std::uint64_t& total_keys)
       : writer_(std::move(writer)), left_out_(left_out), finder_(finder), total_keys_(total_keys) {
     if (finder != nullptr) keys_.emplace(finder->keys);
+    if (rules != nullptr) rules_.emplace(*rules);
   }
 
   void write(const Record& record, RecordReader& reader) override {
@@ -46,6 +48,7 @@ class Selector final : public RecordWriter {
     if (record.kind == RecordKind::key && reader.part() == ValuePart::first) {
       ++batch_keys_;
       if (keys_) keys_->add(record, &reader);
+      if (rules_) rules_->add(record, reader);
     }
     if (keys_ && record.kind == RecordKind::function) libraries_.emplace_back(record.text, reader.place());
     writer_->write(record, reader);
@@ -56,6 +59,7 @@ class Selector final : public RecordWriter {
   void commit() override {
     total_keys_ += std::exchange(batch_keys_, 0);
     if (keys_) keys_->commit();
+    if (rules_) rules_->commit();
     for (const auto& [source, place] : libraries_) {
       if (const RuleResult broken = finder_->libraries.add(source)) throw_violation(*broken, place);
     }
@@ -70,6 +74,7 @@ class Selector final : public RecordWriter {
   std::uint64_t& total_keys_;
   std::uint64_t batch_keys_ = 0;
   std::optional<KeyCensus::Batch> keys_;
+  std::optional<RuleCensus::Batch> rules_;
   std::vector<std::pair<std::string, Place>> libraries_;
 };
 
@@ -83,9 +88,11 @@ std::vector<DataSet*> as_data_sets(std::span<DataFile* const> inputs) {
 
 }  // namespace
 
-Selection::Selection(std::span<DataFile* const> inputs, const ConvertParams& params)
+Selection::Selection(std::span<DataFile* const> inputs, const ConvertParams& params,
+                     std::optional<OutputFormat> format)
     : inputs_(inputs),
       params_(params),
+      format_(format.value_or(params.format)),
       clashes_are_resolved_(inputs.size() > 1 || params.on_conflict != OnConflict::fail ||
                             params.edits.moves_keys()),
       notes_(inputs.size()),
@@ -94,6 +101,12 @@ Selection::Selection(std::span<DataFile* const> inputs, const ConvertParams& par
   if (!clashes_are_resolved_) return;
   for (DataSet* set : reshaped_.all()) set->make_rereadable();
   notes_ = resolve_clashes(reshaped_.all(), params.on_conflict, params.resources);
+}
+
+bool Selection::may_break_rules() const {
+  if (!params_.must_load || !spec_of(format_).is_for_a_server()) return false;
+  return clashes_are_resolved_ || !params_.filter.keeps_everything() || params_.edits.drops_expired_at ||
+         params_.options.shards || format_ == OutputFormat::payload;
 }
 
 void Selection::render_moved(SharedOutput& output, std::vector<std::uint64_t> MergeNotes::*moved,
@@ -110,6 +123,10 @@ void Selection::render_to(Sink& sink, unsigned threads, const Factory& make_writ
   given_keys_ = 0;
   lost_keys_ = 0;
   SharedOutput output{sink, ""};
+  RuleCensus rules({.are_renamed = !params_.edits.options.rename_prefix.empty(),
+                    .are_split_by_slot = static_cast<bool>(params_.options.shards),
+                    .go_by_restore = format_ == OutputFormat::resp || format_ == OutputFormat::payload},
+                   *params_.warnings);
   render_moved(output, &MergeNotes::moved_before, make_writer);
   for (std::size_t index = 0; index < inputs_.size(); ++index) {
     DataFile& input = *inputs_[index];
@@ -122,12 +139,13 @@ void Selection::render_to(Sink& sink, unsigned threads, const Factory& make_writ
     }
     render(*records, output, threads, [&](OrderedOutput& ordered) {
       return std::make_unique<Selector>(make_writer(ordered, index), notes_[index].left_out, finder.get(),
-                                        given_keys_);
+                                        may_break_rules() ? &rules : nullptr, given_keys_);
     });
     records->finish();
     if (finder) finder->finish(input.name());
   }
   render_moved(output, &MergeNotes::moved_after, make_writer);
+  rules.finish();
 }
 
 Written convert(std::span<DataFile* const> inputs, Sink& sink, const ConvertParams& params) {

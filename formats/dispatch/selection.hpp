@@ -12,7 +12,9 @@ namespace rdbkit {
 class Selection {
  public:
   // Several inputs are read once here, so that a clash is known before anything is written.
-  Selection(std::span<DataFile* const> inputs, const ConvertParams& params);
+  // `format` is for a job that names none, and does what that format would.
+  Selection(std::span<DataFile* const> inputs, const ConvertParams& params,
+            std::optional<OutputFormat> format = {});
 
   std::span<DataFile* const> inputs() const { return inputs_; }
   FilteredData::Counts counts() const { return reshaped_.counts(); }
@@ -30,11 +32,13 @@ class Selection {
   std::uint64_t lost_keys() const { return lost_keys_; }
 
  private:
+  bool may_break_rules() const;
   void render_moved(SharedOutput& output, std::vector<std::uint64_t> MergeNotes::*moved,
                     const Factory& make_writer) const;
 
   std::span<DataFile* const> inputs_;
   const ConvertParams& params_;
+  OutputFormat format_;
   bool clashes_are_resolved_;
   std::vector<MergeNotes> notes_;
   ReshapedInputs reshaped_;

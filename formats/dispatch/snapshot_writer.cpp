@@ -21,7 +21,7 @@ SnapshotRecordWriter::SnapshotRecordWriter(SnapshotJob& job, std::size_t input)
     : job_(job),
       is_first_input_(input == 0),
       is_json_(job.source.inputs()[input]->is_json()),
-      encoder_(job.plan),
+      encoder_(job.plan, job.source.inputs()[input]->writer()),
       losses_(job.gate),
       holders_(job.first_holders) {
   if (job.check) checks_.emplace(*job.check);

@@ -66,8 +66,10 @@ const Release* convert_to_commands(const Selection& selection, Sink& sink, const
                   commands_for(commands.release) + (params.options.no_restore ? " without RESTORE" : ""),
                   params.allow_loss, report_loss);
     LoadCheck* const to_make = repeats == Selection::Repeats::refuse ? &check : nullptr;
-    const auto make_writer = [&](OrderedOutput& output, std::size_t) {
-      return std::make_unique<CommandWriter>(selection, output, commands, gate, to_make);
+    const auto make_writer = [&](OrderedOutput& output, std::size_t input) {
+      CommandOptions for_input = commands;
+      for_input.writer = selection.inputs()[input]->writer();
+      return std::make_unique<CommandWriter>(selection, output, for_input, gate, to_make);
     };
     selection.render_to(gate, params.resources.threads, make_writer, repeats);
     gate.finish();

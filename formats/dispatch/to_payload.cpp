@@ -20,8 +20,8 @@ struct Payload {
 
 class PayloadWriter final : public RecordWriter {
  public:
-  PayloadWriter(Payload& payload, const OutputPlan& plan, LossGate& gate)
-      : payload_(payload), encoder_(plan), losses_(gate) {
+  PayloadWriter(Payload& payload, const OutputPlan& plan, const Release* writer, LossGate& gate)
+      : payload_(payload), encoder_(plan, writer), losses_(gate) {
     if (payload.check != nullptr) checks_.emplace(*payload.check);
   }
 
@@ -67,8 +67,8 @@ class PayloadWriter final : public RecordWriter {
 
 void encode(const Selection& selection, const OutputPlan& plan, LossGate& gate, Payload& payload) {
   NullSink nowhere;
-  selection.render_to(nowhere, 1, [&](OrderedOutput&, std::size_t) {
-    return std::make_unique<PayloadWriter>(payload, plan, gate);
+  selection.render_to(nowhere, 1, [&](OrderedOutput&, std::size_t input) {
+    return std::make_unique<PayloadWriter>(payload, plan, selection.inputs()[input]->writer(), gate);
   });
 }
 

@@ -107,6 +107,7 @@ LostParts RespWriter::write(const Record& record, RecordReader& reader, Forwardi
   } else {
     is_written = write_by_commands(record, value, losses);
   }
+  if (!is_written && record.type == Type::module && payload_.size() == 0) return losses;
   if (!is_written) return {too_long("a value")};
   has_written_key_ = true;
   if (limit_.refused > 0) losses.push_back(too_long(counted(limit_.refused, "element")));
@@ -246,13 +247,14 @@ Encoder& RespWriter::encoder_for(const Release& release) {
     if (known == &release) return *encoder;
   }
   const OutputPlan plan = plan_output({.release = &release, .is_target = true, .settings = options_.settings});
-  return *encoders_.emplace_back(&release, std::make_unique<Encoder>(plan)).second;
+  return *encoders_.emplace_back(&release, std::make_unique<Encoder>(plan, options_.writer)).second;
 }
 
 bool RespWriter::write_by_restore(const Record& key, const ValueSource& value, LostParts& losses) {
   payload_.clear();
   Encoder& encoder = encoder_for(release_);
   losses = encoder.write_payload(payload_.out(), key, value);
+  if (key.type == Type::module && payload_.size() == 0) return false;
   // The payload then starts with the metadata, and cannot be read back.
   if (!key.metadata.empty() && release_.has_opcode(opcode::key_metadata))
     return write_restore(key.name, payload_, release_);

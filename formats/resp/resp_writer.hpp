@@ -12,6 +12,7 @@ struct CommandOptions {
   // With none, each record gets the commands of the oldest release that holds it, from `newest_writer` on.
   const Release* release = nullptr;
   const Release* newest_writer = nullptr;  // Of the inputs.
+  const Release* writer = nullptr;         // Of the input that the records come from.
   Settings settings;
   bool uses_restore = true;
   // Only the errors and the losses are wanted, so most commands are not spelled out.

@@ -171,10 +171,12 @@ class ItemWriter final : public RecordWriter {
   KeyMeter meter_{nullptr, {&server_.release, Allocator::jemalloc, server_.packing_limits}};
   Spool payload_;
   Spool body_;
-  Encoder encoder_{plan_output({.release = &server_.release, .is_target = true, .settings = server_.settings})};
+  Encoder encoder_{plan_output({.release = &server_.release, .is_target = true, .settings = server_.settings}),
+                   writer_};
   RespWriter commands_{body_.out(),
                        {.release = &server_.release,
                         .newest_writer = writer_,
+                        .writer = writer_,
                         .settings = server_.settings,
                         .uses_restore = server_.has_restore}};
   std::set<std::uint64_t> databases_;
@@ -191,7 +193,7 @@ void RestoreItem::read_from(Input& plan) {
 
 RestorePlan::RestorePlan(std::span<DataFile* const> inputs, const ConvertParams& params,
                          const ServerAbilities& server) {
-  const Selection selection(inputs, params);
+  const Selection selection(inputs, params, OutputFormat::resp);
   const std::string holder = fmt::format("{}{}", server.release.name, server.has_restore ? "" : " without RESTORE");
   LossGate gate(items.out(), holder, params.allow_loss, params.on_loss);
   LoadCheck check({.release = server.release,

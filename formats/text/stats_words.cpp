@@ -145,7 +145,9 @@ std::vector<std::string> notes_on(const Stats& stats) {
   std::erase_if(releases, was_measured);
   if (!releases.empty()) notes.push_back(fmt::format("The model was not measured against {}.", listed(releases)));
   if (stats.types.contains({Type::module, Encoding::module})) {
-    notes.emplace_back("Module values are counted at the size of what they saved, and may take far more.");
+    notes.emplace_back(
+        "JSON, time series, vector sets, filters and sketches are estimated more roughly, and search indexes not "
+        "at all. Other module values count as what they saved, and may take far more.");
   }
   if (const FileSummary* file = stats.files.size() == 1 ? stats.files.data() : nullptr; file && file->used_memory) {
     notes.push_back(fmt::format("The server itself reported {} when it saved, with its clients and buffers.",

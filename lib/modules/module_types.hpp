@@ -7,6 +7,7 @@
 namespace rdbkit {
 
 constexpr std::string_view redis_json = "ReJSON-RL";
+constexpr std::string_view redis_time_series = "TSDB-TYPE";
 constexpr std::string_view search_index_data = "ft_index0";
 constexpr std::string_view search_dictionary_data = "scdtype00";
 

@@ -9,7 +9,7 @@ namespace {
 
 // The later versions of RedisJSON are one item, which json_document() reads.
 constexpr auto module_walker_rows = std::to_array<ModuleWalker>({
-    {"TSDB-TYPE", RecordKind::key, 0, 9, check_time_series, describe_time_series},
+    {redis_time_series, RecordKind::key, 0, 9, check_time_series, describe_time_series},
     {"vectorset", RecordKind::key, 0, 0, check_vector_set, describe_vector_set},
     {"MBbloom--", RecordKind::key, 0, 4, check_bloom_filter, describe_bloom_filter, true},
     {"MBbloomCF", RecordKind::key, 0, 4, check_cuckoo_filter, describe_cuckoo_filter, true},

@@ -37,12 +37,6 @@ class SeriesReader {
     return items_.is_done();
   }
 
- private:
-  NamedKey read_key() {
-    const std::uint64_t item = items_.index();
-    return {std::string(items_.take_string()), item};
-  }
-
   SeriesHead read_head() {
     SeriesHead head{
         .own = read_key(), .retention_ms = items_.take_unsigned(), .chunk_size = items_.take_unsigned()};
@@ -67,6 +61,12 @@ class SeriesReader {
     for (std::uint64_t rules = items_.take_unsigned(); rules > 0 && items_.ok(); --rules)
       head.rules.push_back(read_rule());
     return head;
+  }
+
+ private:
+  NamedKey read_key() {
+    const std::uint64_t item = items_.index();
+    return {std::string(items_.take_string()), item};
   }
 
   CompactionRule read_rule() {
@@ -143,6 +143,13 @@ class SeriesReader {
 }  // namespace
 
 bool read_time_series(ItemCursor items, SeriesVisitor& visitor) { return SeriesReader(items, visitor).read(); }
+
+std::optional<SeriesHead> read_series_head(ItemCursor items) {
+  SeriesVisitor nobody;
+  SeriesHead head = SeriesReader(items, nobody).read_head();
+  if (!items.ok()) return std::nullopt;
+  return head;
+}
 
 std::string_view aggregation_name(std::uint64_t aggregation) {
   constexpr auto names =

@@ -59,6 +59,9 @@ class SeriesVisitor {
 // False if the items are no whole series.
 bool read_time_series(ItemCursor items, SeriesVisitor& visitor);
 
+// Nothing if the items do not start as a series does. The samples are not looked at.
+std::optional<SeriesHead> read_series_head(ItemCursor items);
+
 // Empty for a number that none has.
 std::string_view aggregation_name(std::uint64_t aggregation);
 

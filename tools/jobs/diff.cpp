@@ -127,7 +127,10 @@ class DiffJob {
   // The patch is held back until it is complete, since half of one leaves a server with neither data set.
   DiffSummary write_patch(Sink& sink) {
     const ConvertParams& given = inputs_.params();
-    CommandOptions commands{.release = given.target, .newest_writer = after_.writer(), .settings = given.settings};
+    CommandOptions commands{.release = given.target,
+                            .newest_writer = after_.writer(),
+                            .writer = after_.writer(),
+                            .settings = given.settings};
     if (commands.release == nullptr) commands.release = before_.writer();
     if (commands.release == nullptr) commands.release = after_.writer();
     const Release release = command_release(commands.release);

@@ -95,6 +95,7 @@ const KeySize& KeyMeter::finish() {
       close_stream_node();
       value_bytes_ += stream_.finish();
       break;
+    case Type::module: value_bytes_ += module_.finish(); break;
     default: break;
   }
   size_.memory_bytes += value_bytes_;
@@ -110,6 +111,7 @@ void KeyMeter::start_collection(const Record& key, RecordReader& reader) {
   size_ = {.memory_bytes = model_.key(key)};
   value_bytes_ = blocks_ = open_block_ = skiplist_units_ = 0;
   if (key.type == Type::hash) hash_ = {};
+  if (key.type == Type::module) module_.start(key);
   blocks_are_shown_ = false;
   packed_.start(key.type, is_one_blob(key.encoding));
   use_of_blocks_ = is_for_target_ ? blocks_for_target(reader.stored_value()) : Blocks::kept;
@@ -218,10 +220,9 @@ void KeyMeter::on_array_slot(std::uint64_t /*index*/, Element value) {
   value_bytes_ += word_size + (is_in_slot ? 0 : model_.string(value.bytes().size()));
 }
 
-// Only the module knows what it builds from its items.
 void KeyMeter::on_module_item(const ModuleItem& item) {
   ++size_.elements;
-  value_bytes_ += item.kind == ModuleItem::Kind::string ? model_.allocation(item.text.size()) : word_size;
+  module_.add(item);
 }
 
 void KeyMeter::finish_quicklist() {

@@ -4,6 +4,7 @@
 
 #include <rdbkit/encoders.hpp>
 
+#include "lib/analysis/memory/module_meter.hpp"
 #include "lib/analysis/memory/packing.hpp"
 #include "lib/analysis/memory/stream_meter.hpp"
 #include "lib/encoding/stream_node_encoder.hpp"
@@ -113,6 +114,7 @@ class KeyMeter final : private ValueVisitor, private Observer {
   QuicklistEncoder list_nodes_;
   StreamNodeEncoder stream_node_;
   StreamMeter stream_{model_};
+  ModuleMeter module_{model_};
 };
 
 }  // namespace rdbkit

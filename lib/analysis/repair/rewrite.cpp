@@ -48,7 +48,10 @@ class Rewriter {
         strict_release_(with_strict_counters(*options.plan.release)),
         frame_(gate, options.plan),
         copier_(options.plan),
-        rebuilder_(plan_output({.release = &strict_release_, .origin = OutputRequest::Origin::rebuilt})),
+        rebuilder_(plan_output({.release = &strict_release_,
+                                .is_target = options.plan.is_for_other_servers,
+                                .origin = OutputRequest::Origin::rebuilt}),
+                   options.plan.writer),
         losses_(gate),
         decoder_(Input(), file.name(), {}) {
     for (const KeyNote& note : report_.lost_keys) unsaved_.add(note.db, note.key);
@@ -81,12 +84,17 @@ class Rewriter {
     // A module expects its keys before this record.
     if (record.kind == RecordKind::module_aux && record.after_keys && start > survey_.last_key_start)
       settle_lost_keys();
-    if (record.kind == RecordKind::key) {
+    const bool is_key = record.kind == RecordKind::key;
+    const bool has_place = is_key && (options_.plan.keeps_all_forms() || !whole_loss(record, strict_release_));
+    if (is_key) {
       ++found_keys_[record.db];
       unsaved_.erase(record.db, record.name);
-      if (options_.plan.keeps_all_forms() || !whole_loss(record, strict_release_)) note_key(record);
     }
+    if (has_place) select(record.db);
+    const std::uint64_t position = out_.position();
     LostParts losses = (rebuild ? rebuilder_ : copier_).write(out_, record, ValueSource::of(decoder_));
+    // Only its value tells whether a module's key can be had in the target's version.
+    if (has_place && (record.type != Type::module || out_.position() > position)) note_key(record);
     decoder_.skip_value();
     note_losses(std::move(losses), record);
   }
@@ -134,7 +142,6 @@ class Rewriter {
   }
 
   void note_key(const Record& key) {
-    select(key.db);
     ++report_.keys;
     if (options_.garbled_from && key.offset >= *options_.garbled_from &&
         ++report_.garbled_count <= RepairReport::max_listed) {

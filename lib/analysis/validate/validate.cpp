@@ -7,6 +7,7 @@
 #include "lib/base/display.hpp"
 #include "lib/base/fail.hpp"
 #include "lib/modules/module_types.hpp"
+#include "lib/snapshot/encode/module_adapter.hpp"
 #include "lib/snapshot/open/text_mode.hpp"
 #include "lib/snapshot/records/key_census.hpp"
 #include "lib/snapshot/spec/cluster.hpp"
@@ -23,12 +24,16 @@ struct Shared {
   FileChecker file_checker;
   KeyCensus census;
   ValueChecker::LongValue long_value;
+  std::set<std::pair<std::string, unsigned>> refused_versions;  // Of modules.
 };
 
 class Validator final : public Consumer {
  public:
   Validator(Shared& shared, const Resources& resources, const Turn& turn)
-      : shared_(shared), turn_(turn), values_(findings_, shared.loader, resources), keys_(shared.census) {}
+      : shared_(shared), turn_(turn), values_(findings_, shared.loader, resources), keys_(shared.census) {
+    const Release* target = shared.options.target;
+    if (target != nullptr && !is_same_release(*target, shared.writer)) adapter_.emplace(*target);
+  }
 
   void begin_batch(RecordReader& reader) override {
     decoder_ = &static_cast<Decoder&>(reader);  // The batches of a decoder are read by decoders.
@@ -45,7 +50,10 @@ class Validator final : public Consumer {
       check_slot(record);
     }
     note_needs(record);
+    const bool is_refused = adapter_ && adapter_->start(record);
+    values_.show_module_items_to(is_refused ? &adapter_->items() : nullptr);
     values_.check_part(record, shared_.long_value, turn_);
+    if (is_refused) note_refused_version(record, *adapter_);
     if (const Release* target = shared_.options.target) note_losses(record, *target);
     check_trailing_expiries(record);
   }
@@ -72,6 +80,10 @@ class Validator final : public Consumer {
     shared_.report.modules.merge(modules_);
     shared_.report.metadata_classes.merge(metadata_classes_);
     shared_.report.conversion_losses.add(losses_);
+    for (Refusal& refusal : std::exchange(refusals_, {})) {
+      if (shared_.refused_versions.insert(refusal.version).second)
+        shared_.report.findings.add(std::move(refusal.finding));
+    }
   }
 
  private:
@@ -81,6 +93,12 @@ class Validator final : public Consumer {
     Record record;
     std::string name;
     std::string text;
+  };
+
+  // Only the first of each version is reported.
+  struct Refusal {
+    std::pair<std::string, unsigned> version;
+    Finding finding;
   };
 
   void defer(const Record& record) {
@@ -143,6 +161,16 @@ class Validator final : public Consumer {
     for (const LostPart& part : partial_losses(record, values_.traits(), target)) losses_.add(part.kind);
   }
 
+  void note_refused_version(const Record& record, ModuleAdapter& adapter) {
+    if (const std::optional<LostPart> loss = adapter.finish(record)) losses_.add(loss->kind);
+    std::pair version(std::string(record.module), unsigned{record.module_version});
+    if (std::ranges::count(refusals_, version, &Refusal::version) > 0) return;
+    std::string message = fmt::format("{} does not load version {} of {}", shared_.loader.release.name,
+                                      record.module_version, describe_module(record.module));
+    refusals_.push_back(
+        {std::move(version), {Severity::error, ErrorCode::target_tag, decoder_->place(), std::move(message)}});
+  }
+
   void note_needs(const Record& record) {
     if (!record.module.empty() && !is_foreign_type(record.module)) modules_.emplace(record.module);
     for (const KeyMetadata& metadata : record.metadata) {
@@ -161,6 +189,8 @@ class Validator final : public Consumer {
   std::set<std::string> modules_;
   std::set<std::string> metadata_classes_;
   LossKinds losses_;
+  std::optional<ModuleAdapter> adapter_;  // For a target that is not the writer.
+  std::vector<Refusal> refusals_;
 };
 
 void check_trailers(const SnapshotFile& file, Decoder& decoder, Findings& findings) {

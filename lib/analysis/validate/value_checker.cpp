@@ -188,6 +188,7 @@ void ValueChecker::on_array_slot(std::uint64_t index, Element /*value*/) {
 }
 
 void ValueChecker::on_module_item(const ModuleItem& item) {
+  if (module_visitor_ != nullptr) module_visitor_->on_module_item(item);
   if (!path_hash_) return;
   const PathHashItems::Role role = path_hash_->take(item);
   if (role == PathHashItems::Role::field_count) check(load_rule::path_size(path_hash_->path(), item.bits));

@@ -36,6 +36,9 @@ class ValueChecker final : public Observer, private ValueVisitor {
   struct LongValue;
   void check_part(const Record& record, LongValue& so_far, const Turn& turn);
 
+  // It gets the module items of the values that follow, until it is set to null.
+  void show_module_items_to(ValueVisitor* visitor) { module_visitor_ = visitor; }
+
   const ValueTraits& traits() const { return traits_; }
   // The tags that were seen for the first time since the last call.
   struct NewTag {
@@ -111,6 +114,7 @@ class ValueChecker final : public Observer, private ValueVisitor {
   LoadingRelease loader_;
   unsigned threads_;
   Decoder* decoder_ = nullptr;
+  ValueVisitor* module_visitor_ = nullptr;
   RepeatFinder repeats_;
   std::bitset<256> tags_seen_;
   std::vector<NewTag> new_tags_;

@@ -4,6 +4,8 @@
 
 #include "lib/base/clock.hpp"
 #include "lib/base/display.hpp"
+#include "lib/modules/module_types.hpp"
+#include "lib/modules/time_series.hpp"
 #include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
@@ -16,21 +18,63 @@ const std::pair<const std::string, std::string>* renaming_of(std::string_view na
   return found == options.rename_prefix.rend() ? nullptr : &*found;
 }
 
+// The two ends of a compaction rule name each other, and a server drops the rule if they do not.
+class SeriesRenamer final : private SeriesVisitor, private ValueEditor, private ForwardingVisitor {
+ public:
+  explicit SeriesRenamer(const EditOptions& options) : options_(options) {}
+
+  // Null if no name in the value changes, or it cannot be read.
+  ValueEditor* editor_for(const Record& key, RecordReader& reader) {
+    if (key.module != redis_time_series || options_.rename_prefix.empty() || !value_.start(key)) return nullptr;
+    reader.preview_value(value_);
+    new_names_.clear();
+    const bool is_sound = read_time_series(value_.items(), *this);
+    return is_sound && !new_names_.empty() ? this : nullptr;
+  }
+
+ private:
+  void on_series(const SeriesHead& head) override {
+    rename(head.own);
+    if (head.source) rename(*head.source);
+    for (const CompactionRule& rule : head.rules) rename(rule.destination);
+  }
+  void rename(const NamedKey& key) {
+    if (const auto* prefix = renaming_of(key.name, options_))
+      new_names_[key.item] = prefix->second + key.name.substr(prefix->first.size());
+  }
+
+  CompleteVisitor& start(ValueVisitor& out) override {
+    forward_to(out);
+    next_item_ = 0;
+    return *this;
+  }
+  void on_module_item(const ModuleItem& item) override {
+    const auto name = new_names_.find(next_item_++);
+    next().on_module_item(name == new_names_.end() ? item : ModuleItem{.text = name->second});
+  }
+
+  const EditOptions& options_;
+  ModuleValue value_;
+  std::map<std::uint64_t, std::string> new_names_;  // By the index of their item.
+  std::uint64_t next_item_ = 0;
+};
+
 class KeyMover final : public RecordEdit {
  public:
   explicit KeyMover(const EditOptions& options) : options_(options) {}
 
-  Result apply(Record& key, RecordReader& /*reader*/) override {
+  Result apply(Record& key, RecordReader& reader) override {
     if (key.kind != RecordKind::key) return {};
     if (const auto db = options_.map_db.find(key.db); db != options_.map_db.end()) key.db = db->second;
     if (const auto* prefix = renaming_of(key.name, options_))
       key.name = name_.assign(prefix->second).append(key.name.substr(prefix->first.size()));
-    return {};
+    return {.editor = key.type == Type::module ? series_.editor_for(key, reader) : nullptr};
   }
 
  private:
   const EditOptions& options_;
   std::string name_;
+  SeriesRenamer series_{options_};
 };
 
 class ExpiryChanger final : public RecordEdit, private ValueEditor, private ForwardingVisitor {

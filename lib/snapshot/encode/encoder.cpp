@@ -71,16 +71,19 @@ void ValueSource::copy_to(Sink& sink, BlobRewriter* rewriter) const {
   *is_last_part = stored->copy_part(sink, visitor);
 }
 
-Encoder::Encoder(const OutputPlan& plan)
+Encoder::Encoder(const OutputPlan& plan, const Release* input_writer)
     : plan_(plan),
       release_(*plan.release),
       strings_(plan.settings.compression),
       adapter_(release_, strings_),
       collections_(release_, plan_.settings, strings_),
       tables_(strings_),
-      streams_(release_, plan_.settings, strings_) {}
+      streams_(release_, plan_.settings, strings_) {
+  if (plan.adapts_modules_of(input_writer)) modules_.emplace(release_);
+}
 
 LostParts Encoder::write(Output& out, const Record& record, const ValueSource& value) {
+  if (must_adapt(record)) return write_adapted(out, record, value, OutputPlan::Form::key_in_file);
   if (record.kind == RecordKind::key) return write_key(out, record, value, OutputPlan::Form::key_in_file);
   traits_ = {};
   if (auto loss = whole_loss(record, release_, plan_.writer); loss && !plan_.keeps_all_forms())
@@ -90,7 +93,18 @@ LostParts Encoder::write(Output& out, const Record& record, const ValueSource& v
 }
 
 LostParts Encoder::write_payload(Output& out, const Record& key, const ValueSource& value) {
+  if (must_adapt(key)) return write_adapted(out, key, value, OutputPlan::Form::payload);
   return write_key(out, key, value, OutputPlan::Form::payload);
+}
+
+LostParts Encoder::write_adapted(Output& out, const Record& record, const ValueSource& value,
+                                 OutputPlan::Form form) {
+  traits_ = {};
+  value.walk(modules_->items());
+  if (std::optional<LostPart> loss = modules_->finish(record)) return {std::move(*loss)};
+  Record adapted = record;
+  adapted.module_version = modules_->version();
+  return write_key(out, adapted, {[&](ValueVisitor& visitor) { modules_->write(visitor); }}, form);
 }
 
 LostParts Encoder::write_key(Output& out, const Record& key, const ValueSource& value, OutputPlan::Form form) {

@@ -7,6 +7,7 @@
 #include "lib/snapshot/decode/decoder.hpp"
 #include "lib/snapshot/encode/blob_adapter.hpp"
 #include "lib/snapshot/encode/collection_encoder.hpp"
+#include "lib/snapshot/encode/module_adapter.hpp"
 #include "lib/snapshot/encode/output_plan.hpp"
 #include "lib/snapshot/encode/stream_encoder.hpp"
 #include "lib/snapshot/encode/table_encoder.hpp"
@@ -50,7 +51,9 @@ struct ValueSource {
 
 class Encoder {
  public:
-  explicit Encoder(const OutputPlan& plan);
+  explicit Encoder(const OutputPlan& plan) : Encoder(plan, plan.writer) {}
+  // For one of several inputs, whose writer may be null.
+  Encoder(const OutputPlan& plan, const Release* input_writer);
   Encoder(const Encoder&) = delete;
   Encoder& operator=(const Encoder&) = delete;
 
@@ -65,7 +68,9 @@ class Encoder {
   Encoding encoding() const { return encoding_; }
 
  private:
+  LostParts write_adapted(Output& out, const Record& record, const ValueSource& value, OutputPlan::Form form);
   LostParts write_key(Output& out, const Record& key, const ValueSource& value, OutputPlan::Form form);
+  bool must_adapt(const Record& record) { return !record.module.empty() && modules_ && modules_->start(record); }
   bool buffer_collection(const Record& key, const ValueSource& value);
   bool keeps_dialect_of(const Record& key) const;
   Encoding wanted_encoding(const Record& key, const ValueSource& value) const;
@@ -79,6 +84,7 @@ class Encoder {
   const Release& release_;
   StringWriter strings_;
   BlobAdapter adapter_;
+  std::optional<ModuleAdapter> modules_;  // If the plan has a need for it.
   CollectionBuffer collection_;
   CollectionEncoder collections_;
   TableEncoder tables_;

@@ -114,6 +114,7 @@ void Holders::narrow(const Record& record, const ValueTraits& traits) {
     if (ruled_out_[index]) continue;
     ruled_out_[index] = (is_packed_set && !release.has(Layout::set_listpack)) ||
                         (traits.has_active_times && !release.has(Layout::stream_3)) ||
+                        (refuses_module_version(release, record) && !is_same_release(release, newest_writer_)) ||
                         whole_loss(record, release) || !partial_losses(record, traits, release).empty();
   }
 }

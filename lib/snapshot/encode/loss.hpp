@@ -61,6 +61,11 @@ bool has_element_expiries(Type type, const Release& release);
 std::optional<std::string_view> global_lost_by_library(std::string_view source, const Release& release,
                                                        const Release* writer);
 
+// Whether the record is module data in a version that the release does not load. See ModuleAdapter.
+inline bool refuses_module_version(const Release& release, const Record& record) {
+  return !record.module.empty() && !loads_module_version(release, record.module, record.module_version);
+}
+
 // The kind of loss that it is to leave out a whole record. Of keys, only the types that some output lacks have one.
 LossKind loss_kind_of(const Record& record);
 // The record, if `release` has no place for it at all. `writer` is the release that it comes from, if that is known.

@@ -38,6 +38,7 @@ OutputPlan plan_output(const OutputRequest& request) {
                   .settings = request.settings,
                   .copying = copying_for(request)};
   plan.keeps_dialect = plan.keeps_all_forms() || (request.origin == Origin::edits && !request.is_target);
+  plan.is_for_other_servers = request.is_target || request.origin == Origin::merge;
   plan.names_release = names_release(request);
   plan.has_same_data = request.origin == Origin::snapshot && !request.changes_data;
   return plan;

@@ -45,11 +45,18 @@ struct OutputPlan {
   bool copies(const Record& key, StoredValue& stored, Form form) const;
   // Records that are data are always kept.
   bool keeps(const Record& record, bool is_of_first_input = true) const;
+  // Whether the versions of module data are fitted to the release. They are not for the one that wrote the input:
+  // whichever build of the module it had loads them.
+  bool adapts_modules_of(const Release* input_writer) const {
+    return is_for_other_servers && !is_same_release(*release, input_writer);
+  }
 
   const Release* release = nullptr;
   const Release* writer = nullptr;  // Of the input, if that is known.
   Settings settings;
   Copying copying = Copying::loadable;
+  // The user chose the release, or it is to hold the data of several.
+  bool is_for_other_servers = false;
   // The flags of Dragonfly and KeyDB are kept, even with a new value.
   bool keeps_dialect = false;
   // It gets an aux field that names its release, in place of the input's.

@@ -118,6 +118,26 @@ constexpr auto feature_rows = std::to_array<FeatureRow>({
     {Feature::leafless_id_trees, "8.10", ""},
 });
 
+struct ModuleVersionRow {
+  std::string_view module;
+  unsigned version;  // It stands for the later ones too, up to the module's next row.
+  // The first release of each family that loads it. Empty for none.
+  std::string_view redis;
+  std::string_view valkey;
+};
+
+// Earlier versions, and other types, load wherever their module does.
+constexpr auto module_version_rows = std::to_array<ModuleVersionRow>({
+    {redis_json, 2, "4.0", ""},
+    {redis_json, 3, "4.0", "7.2"},
+    {redis_json, 4, "8.8", ""},
+    {redis_time_series, 9, "8.6", ""},
+    {"ft_index0", 24, "8.0", ""},
+    {"ft_index0", 25, "8.2", ""},
+    {"ft_index0", 26, "8.6", ""},
+    {"ft_index0", 27, "8.10", ""},
+});
+
 // 704 for "7.4", and 810 for "8.10".
 constexpr unsigned ordinal_of(std::string_view number) {
   unsigned major = 0;
@@ -248,6 +268,14 @@ bool comes_with(const Release& release, std::string_view module) {
 
 bool can_have(const Release& release, std::string_view module) {
   return module != "vectorset" || comes_with(release, module);
+}
+
+bool loads_module_version(const Release& release, std::string_view module, unsigned version) {
+  bool loads = true;
+  for (const ModuleVersionRow& row : module_version_rows) {
+    if (row.version <= version && row.module == module) loads = release.is_since(row.redis, row.valkey);
+  }
+  return loads;
 }
 
 }  // namespace rdbkit

@@ -159,5 +159,12 @@ const Release& writer_for(Format format);
 bool comes_with(const Release& release, std::string_view module);
 // False for a type that is built into other releases, and that no module brings to this one.
 bool can_have(const Release& release, std::string_view module);
+// False if the module that comes with the release, or the newest that is made for it, refuses this version of its
+// data. A version that we do not know counts as the newest that we do.
+bool loads_module_version(const Release& release, std::string_view module, unsigned version);
+// For a copy of a release's row too.
+inline bool is_same_release(const Release& release, const Release* other) {
+  return other != nullptr && other->name == release.name;
+}
 
 }  // namespace rdbkit
