@@ -87,6 +87,17 @@ class MemoryTest(StatsTest):
                     within = 0.06 if name == "databases" else 0.02
                     self.assert_close(stats["memory_bytes"], growth_on_loading(snapshot, release=release), within)
 
+    @unittest.skipUnless("redis-8.8" in SERVERS, "it needs a server that has vector sets")
+    def test_vector_sets(self):
+        for quantization in "Q8", "NOQUANT", "BIN":
+            with self.subTest(quantization), Server(release="redis-8.8") as server:
+                vectors = ([n * k % 97 + 1 for k in range(1, 25)] for n in range(500))
+                for n, vector in enumerate(vectors):
+                    server("VADD", "v", "VALUES", 24, *vector, f"item:{n}", quantization, "SETATTR", '{"n":1}')
+                snapshot = server.save(Path("a.rdb"))
+                estimate = self.stats(snapshot, "--allocator", "bundled-jemalloc")["memory_bytes"]
+                self.assert_close(estimate, growth_on_loading(snapshot, release="redis-8.8"), within=0.02)
+
     def test_blocks_are_taken_as_the_server_left_them(self):
         for name, script in SHAPED_BY_HISTORY.items():
             with self.subTest(name):
