@@ -58,7 +58,7 @@ std::optional<unsigned> ModuleDowngrade::start(const Record& record) {
   return 3;
 }
 
-// After its text, version 2 has a flag, and if that is set, two strings for an index that no release had.
+// After its text, version 2 has a flag, and if that is set, two more strings, which are no part of the document.
 void ModuleDowngrade::on_module_item(const ModuleItem& item) {
   if (json_version_ == 0) return series_.add(item);
   ++json_items_;
