@@ -71,7 +71,7 @@ class TotalsTest(StatsTest):
             self.assertRegex(self.rdbkit("stats", path).decode(), f"of memory, {keys} keys?, ")
             self.assertIn(b"</html>", self.rdbkit("stats", path, "--html", "-"))
         self.assertIn("empty.jsonl holds no keys and no stats", self.errors)
-        self.assertIn(b"JSON, time series, vector sets, filters and sketches are estimated", self.rdbkit("stats", redis))
+        self.assertIn(b"filters and sketches are estimated more roughly", self.rdbkit("stats", redis))
 
     def test_wrapped_inputs_count_as_what_they_hold(self):
         for name in "shop.rdb.zst", "shop.transfer":
