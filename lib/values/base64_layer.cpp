@@ -70,8 +70,12 @@ std::string_view base64_with_some_text(std::string_view text, std::string& room)
   room = standard_digits(text);
   room.resize(room.find_last_not_of("= ") + 1);
   room.resize(decode_base64_digits(room, room.data()).value_or(0));
-  const auto is_printable = [](char byte, bool wanted) { return (byte >= ' ' && byte <= '~') == wanted; };
-  return std::ranges::search_n(room, enough_text, true, is_printable).empty() ? std::string_view() : room;
+  std::size_t printable_in_a_row = 0;
+  for (const char byte : room) {
+    printable_in_a_row = byte >= ' ' && byte <= '~' ? printable_in_a_row + 1 : 0;
+    if (printable_in_a_row == enough_text) return room;
+  }
+  return {};
 }
 
 NodeId walk_base64(Walk& walk) {

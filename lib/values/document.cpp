@@ -22,7 +22,7 @@ void Document::add_chains(std::vector<std::string>& chains) const {
     const Layer* layer;
     std::size_t chain_size;
   };
-  std::array<Outer, max_layers + 1> outers{};
+  std::array<Outer, max_value_layers + 1> outers{};
   std::size_t depth = 0;
   std::string chain;
   for (const Layer& layer : layers_) {

@@ -103,12 +103,12 @@ bool ValueDecoder::open_as(const ValueFormat& format, NodeId string, unsigned la
     if (!is_of_format) return take_back();
     // Logs and previews often hold the start of some JSON. Within a sound value that is just text.
     if (layers_around == 0 || !Failure{&format, walk.fault()}.hides_nothing()) note_failure(format, walk.fault());
-  } else if (layers_around == max_layers) {
+  } else if (layers_around == max_value_layers) {
     note_failure(format, Fault::too_many_layers);
   } else {
     document_.layers_.push_back({&format, string, begin, end});
   }
-  if (layers_around == max_layers) return true;
+  if (layers_around == max_value_layers) return true;
 
   // What could be read of a damaged value is opened too, for a search.
   const Failure failure_before = std::exchange(failure_, {});
@@ -183,7 +183,7 @@ std::string ValueDecoder::problem() const {
   const auto fault_text = [&]() -> std::string {
     switch (failure_.fault) {
       case Fault::cut_short: return "is cut short";
-      case Fault::too_many_layers: return fmt::format("lies under {} other formats", max_layers);
+      case Fault::too_many_layers: return fmt::format("lies under {} other formats", max_value_layers);
       case Fault::too_deep: return fmt::format("is nested over {} levels deep", max_document_depth);
       case Fault::too_many_parts: return fmt::format("has over {} million parts", max_document_parts / 1'000'000);
       case Fault::too_long: return "unpacks to over " + size_text(max_unpacked_size);

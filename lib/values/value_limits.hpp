@@ -5,7 +5,7 @@
 
 namespace rdbkit {
 
-constexpr unsigned max_layers = 8;  // Formats within each other.
+constexpr unsigned max_value_layers = 8;  // Formats within each other.
 constexpr unsigned max_document_depth = 256;
 constexpr std::size_t max_document_parts = 4'000'000;
 constexpr std::size_t max_unpacked_size = 64 * mib;  // Of all its layers together.

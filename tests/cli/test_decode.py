@@ -56,7 +56,7 @@ class JsonTest(DecodeTest):
         plain, two, document = self.records(source, "--decode")
         self.assertEqual(plain, self.records(source)[0])
         self.assertEqual(two["formats"], ["json", "zlib+pickle"])
-        self.assertEqual((document["formats"], document["decoded"]), (["json"], REDIS_JSON["document"]))
+        self.assertEqual((document["formats"], document["decoded"]), (["json"], {"text": REDIS_JSON["document"]}))
 
     def test_a_long_collection_is_the_same_on_any_threads_and_sorted(self):
         fields = {f"{number:06}": f"{number} is no document, and makes the hash long" for number in range(60000)}

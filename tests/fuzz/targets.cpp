@@ -8,7 +8,7 @@ const FuzzTargets& fuzz_targets() {
   static const FuzzTargets targets = [] {
     FuzzTargets all;
     for (const auto group : {snapshot_targets, json_targets, command_targets, encoding_targets, mask_targets,
-                             reply_targets, value_targets})
+                             reply_targets, value_targets, module_targets})
       all.merge(group());
     return all;
   }();

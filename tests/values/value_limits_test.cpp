@@ -41,8 +41,8 @@ TEST_CASE("the depth of a document counts through its layers") {
 
 TEST_CASE("formats may lie within each other to the limit") {
   std::string stored = "[1]";
-  for (unsigned layers = 1; layers < max_layers; ++layers) stored = in_layer(respell_zlib, stored);
-  CHECK(decoding_of(stored) == copies_of("zlib+", max_layers - 1) + "json [1]");
+  for (unsigned layers = 1; layers < max_value_layers; ++layers) stored = in_layer(respell_zlib, stored);
+  CHECK(decoding_of(stored) == copies_of("zlib+", max_value_layers - 1) + "json [1]");
   CHECK(decoding_of(in_layer(respell_zlib, stored)) == "the json data lies under 8 other formats");
 }
 
