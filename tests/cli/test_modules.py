@@ -4,6 +4,7 @@ import copy
 import json
 import math
 import sqlite3
+from pathlib import Path
 
 from support.program import TESTDATA, ProgramTest
 from support.records import bytes_of, parse
@@ -24,7 +25,7 @@ def plain(value):
 
 
 def in_order(rows):
-    if rows and isinstance(rows[0], dict):
+    if rows and isinstance(rows[0], dict) and rows[0].keys() & {"name", "key"}:
         return sorted(rows, key=lambda row: bytes_of(plain(row.get("name", row.get("key")))))
     return rows
 
@@ -69,9 +70,9 @@ class ModuleTest(ProgramTest):
         self.assertIn("decoded", self.errors)
 
     def test_dump_shows_samples_unless_raw(self):
-        time, value = answers("timeseries")["ts:source"]["samples"][-1]
+        time, value = answers("timeseries")["ts:source"]["samples"][-2]
         words = "dump", MODULES / "timeseries.rdb", "--key", "ts:source", "--full"
-        self.assertIn(f"[{time},{value}]".encode(), self.rdbkit(*words))
+        self.assertIn(f"[{time},{value:g}]".encode(), self.rdbkit(*words))
         self.assertNotIn(b"retention_ms", self.rdbkit(*words, "--raw"))
 
     def test_a_search_sees_names_as_the_server_gives_them(self):
@@ -83,7 +84,14 @@ class ModuleTest(ProgramTest):
         self.rdbkit("convert", MODULES / "timeseries.rdb", "--decode", "--key", "ts:source", "-o", "a.sqlite")
         with contextlib.closing(sqlite3.connect("a.sqlite")) as tables:
             rows = tables.execute("SELECT position, score FROM elements WHERE position IS NOT NULL").fetchall()
-        self.assertEqual([list(row) for row in rows], answers("timeseries")["ts:source"]["samples"])
+        samples = answers("timeseries")["ts:source"]["samples"]
+        self.assertEqual(rows, [(time, None if value == "nan" else value) for time, value in samples])
+
+    def test_only_a_server_renames_a_series(self):
+        for command in "RENAME ts:source other", "COPY ts:source other":
+            self.rdbkit("exec", MODULES / "timeseries.rdb", "-c", command, "-o", "a.rdb", status=1)
+            self.assertFalse(Path("a.rdb").exists())
+        self.rdbkit("exec", MODULES / "vectorset.rdb", "-c", "RENAME v:new other", "-o", "a.rdb")
 
     def test_what_a_restart_changes_is_no_difference(self):
         for name in "timeseries", "vectorset", "bloom":

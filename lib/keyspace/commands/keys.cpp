@@ -1,6 +1,7 @@
 // Commands on databases, and on keys of any type.
 #include "lib/base/display.hpp"
 #include "lib/keyspace/commands/picking.hpp"
+#include "lib/modules/module_types.hpp"
 #include "lib/snapshot/records/filter.hpp"
 #include "lib/snapshot/spec/cluster.hpp"
 
@@ -131,10 +132,18 @@ void move_entry(Call& call, std::uint64_t db, std::string_view name) {
     call.store.put(db, name) = std::move(*entry);
 }
 
+// Its module would change the names within it, and within the series at the other ends of its rules.
+void refuse_time_series(Call& call, const KeyEntry& entry) {
+  if (entry.type == Type::module && call.store.open_origin(entry).first.module == redis_time_series) {
+    refuse("only a server can rename or copy a time series, which holds key names. Or use convert --rename-prefix");
+  }
+}
+
 Reply rename(Call& call) {
   if (call.entry(1) == nullptr) refuse("no such key");
   const bool only_if_new = call.name() == "renamenx";
   if (only_if_new && call.entry(2) != nullptr) return integer(0);
+  refuse_time_series(call, *call.entry(1));
   move_entry(call, call.session.db, call[2]);
   return only_if_new ? integer(1) : ok();
 }
@@ -161,6 +170,7 @@ Reply copy(Call& call) {
   if (db == call.session.db && call[1] == call[2]) refuse("source and destination objects are the same");
   const KeyEntry* source = call.entry(1);
   if (source == nullptr || (!replace && call.store.find(db, call[2]) != nullptr)) return integer(0);
+  refuse_time_series(call, *source);
   call.store.put(db, call[2]) = KeyEntry(*source);
   return integer(1);
 }

@@ -64,6 +64,8 @@ class ValueSearch final : private StringWalker<ValueSearch>, private Observer {
       search_with_formats(text.bytes(), place);
     } else if (needles_.are_in(text.bytes())) {
       search_bytes(text.bytes(), place);
+    } else if (text.bytes().size() >= FormatSieve::long_size) {
+      search_base64(text.bytes(), place);
     }
   }
   void on_deleted_stream_entry(StreamId id, std::span<const Element> fields) override;
