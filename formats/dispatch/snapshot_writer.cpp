@@ -28,6 +28,7 @@ SnapshotRecordWriter::SnapshotRecordWriter(SnapshotJob& job, std::size_t input)
 }
 
 void SnapshotRecordWriter::write(Output& out, const Record& record, RecordReader& reader) {
+  if (record.kind != RecordKind::key && job_.plan.is_needless(record, reader)) return;
   ValueSource value = ValueSource::of(reader);
   bool is_last_part = true;
   if (allows_parts_) value.is_last_part = &is_last_part;

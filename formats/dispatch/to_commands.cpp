@@ -2,6 +2,7 @@
 #include "formats/dispatch/to_snapshot.hpp"
 #include "formats/resp/resp_writer.hpp"
 #include "lib/base/display.hpp"
+#include "lib/snapshot/contents/search_data.hpp"
 #include "lib/snapshot/encode/load_check.hpp"
 
 namespace rdbkit {
@@ -17,6 +18,8 @@ class CommandWriter final : public RecordWriter {
   }
 
   void write(const Record& record, RecordReader& reader) override {
+    if (is_empty_search_data(record, reader)) return;
+    if (is_search_data(record)) db_.select(0);
     if (record.kind == RecordKind::key) db_.select(record.db);
     LostParts losses = resp_.write(record, reader, checks_ ? checks_->start(record, reader) : nullptr);
     if (checks_) checks_->finish(reader);
@@ -42,6 +45,10 @@ void warn_of_what_is_left_out(const Selection& selection, const ConvertParams& p
     params.warnings->add({fmt::format("the commands lack {}, whose time is past", counted(expired, "key")),
                           "--shift-expiry age gives them the time that they had left"});
   }
+  if (selection.counts().lacks_search_data && params.options.filter.drop_module.empty()) {
+    params.warnings->add({"since keys were chosen, the commands lack the search indexes and dictionaries",
+                          "to send those too, convert to a snapshot first, and that to RESP"});
+  }
   const std::uint64_t libraries = selection.counts().left_out_libraries;
   if (libraries == 0 || params.options.filter.no_functions) return;
   params.warnings->add(
@@ -54,7 +61,8 @@ void warn_of_what_is_left_out(const Selection& selection, const ConvertParams& p
 const Release* convert_to_commands(const Selection& selection, Sink& sink, const ConvertParams& params) {
   CommandOptions commands{.release = release_for(selection.inputs(), params.target),
                           .settings = params.settings,
-                          .uses_restore = !params.options.no_restore};
+                          .uses_restore = !params.options.no_restore,
+                          .new_db_of_0 = params.edits.new_db_of(0)};
   commands.newest_writer =
       commands.release == nullptr ? newest_writer_of(selection.inputs()) : selection.inputs().front()->writer();
   const Release release = command_release(commands.release);

@@ -38,7 +38,9 @@ void PatchWriter::on_difference(const Difference& difference, Details& details) 
     check_.check_database(difference.db, {.db = difference.db, .key = difference.name});
     out_.write(resp_select(difference.db));
   }
-  if (difference.kind == RecordKind::function) {
+  if (difference.kind == RecordKind::module_aux && difference.after) {
+    add_aux_data(difference);
+  } else if (difference.kind == RecordKind::function) {
     if (difference.before) remove(difference);
     if (difference.after) libraries_to_load_.push_back(difference);
   } else if (!difference.after) {
@@ -62,6 +64,16 @@ void PatchWriter::remove(const Difference& difference) {
     return losses_.add({{loss_kind_of({.kind = difference.kind}), "the removal of " + in_quotes(name)}},
                        Place{.file = after_.name()});
   if (release_.has_opcode(opcode::function)) write_resp_command(out_, {"FUNCTION"sv, "DELETE"sv, name});
+}
+
+// Commands can make search indexes, which are in database 0, but a patch never drops or alters one.
+void PatchWriter::add_aux_data(const Difference& difference) {
+  if (difference.before) {
+    return losses_.add({{LossKind::module_data, "the change to the aux data of module " + difference.name}},
+                       Place{.file = after_.name()});
+  }
+  if (std::exchange(db_, 0) != 0) out_.write(resp_select(0));
+  write_whole(difference);
 }
 
 void PatchWriter::write_whole(const Difference& difference) {

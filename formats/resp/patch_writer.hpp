@@ -21,6 +21,7 @@ class PatchWriter final : public DiffListener {
 
  private:
   void remove(const Difference& difference);
+  void add_aux_data(const Difference& difference);
   void write_whole(const Difference& difference);
   bool change_in_place(const Difference& difference, Details& details);
   void change_members(const Difference& difference, Details& details);

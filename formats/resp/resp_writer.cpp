@@ -2,9 +2,11 @@
 
 #include "formats/resp/piecewise_restore.hpp"
 #include "formats/resp/plain_commands.hpp"
+#include "formats/resp/search_commands.hpp"
 #include "lib/analysis/merge/clashes.hpp"
 #include "lib/base/display.hpp"
 #include "lib/snapshot/contents/content_checks.hpp"
+#include "lib/snapshot/contents/search_data.hpp"
 #include "lib/snapshot/decode/layout_decoder.hpp"
 #include "lib/snapshot/spec/hints.hpp"
 #include "lib/snapshot/spec/payload.hpp"
@@ -85,7 +87,8 @@ RespWriter::RespWriter(Output& out, CommandOptions options)
 
 LostParts RespWriter::write(const Record& record, RecordReader& reader, ForwardingVisitor* watcher) {
   has_written_key_ = false;
-  if (record.kind != RecordKind::key) return write_other(record);
+  if (record.kind != RecordKind::key)
+    return is_search_data(record) ? write_search_data(record, reader) : write_other(record);
   if (auto loss = whole_loss(record, release_)) return {std::move(*loss)};
   if (!limit_.fits(record.name)) return {too_long("a key with a name")};
 
@@ -133,6 +136,18 @@ LostParts RespWriter::write_other(const Record& record) {
     write_resp_command(out_, {"SCRIPT"sv, "LOAD"sv, record.text});
   }
   return {};
+}
+
+LostParts RespWriter::write_search_data(const Record& record, RecordReader& reader) {
+  if (is_empty_search_data(record, reader)) return {};
+  // A Valkey that saved such data itself has the module of Redis.
+  const bool is_from_valkey = options_.newest_writer != nullptr && options_.newest_writer->is_valkey();
+  SearchDestination destination{release_.is_valkey() && !is_from_valkey,
+                                obstacle_if_db_0_becomes(options_.new_db_of_0)};
+  if (!release_.has_opcode(opcode::module_aux)) destination.obstacle = "no search module runs on that release";
+  return SearchData(record, reader).for_each(destination, [&](const SearchCommands& made) {
+    for (const std::vector<std::string>& words : made.commands) write_resp_words(out_, words);
+  });
 }
 
 bool RespWriter::needs_restore(const Record& key, RecordReader& reader) const {

@@ -15,6 +15,7 @@ struct CommandOptions {
   const Release* writer = nullptr;         // Of the input that the records come from.
   Settings settings;
   bool uses_restore = true;
+  std::uint64_t new_db_of_0 = 0;  // Where the edits put the keys that search indexes cover.
   // Only the errors and the losses are wanted, so most commands are not spelled out.
   bool is_dry_run = false;
 };
@@ -41,6 +42,7 @@ class RespWriter final : private ValueVisitor {
 
  private:
   LostParts write_other(const Record& record);
+  LostParts write_search_data(const Record& record, RecordReader& reader);
   bool needs_restore(const Record& key, RecordReader& reader) const;
   bool would_come_back(Type type, std::optional<UnixMs> element_expiry) const;
   LostPart too_long(std::string_view what) const;

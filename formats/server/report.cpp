@@ -6,12 +6,31 @@
 namespace rdbkit {
 namespace {
 
-std::string existing_keys_line(const RestoreReport& report) {
+std::string some_names(const std::vector<std::string>& first, std::uint64_t count) {
   std::string names;
-  for (const std::string& name : report.first_existing_keys)
-    names += (names.empty() ? "" : ", ") + in_quotes(name, 60);
-  const bool has_more = report.keys.existing > report.first_existing_keys.size();
-  return fmt::format("kept as on the server: {}{}; --replace overwrites\n", names, has_more ? " and others" : "");
+  for (const std::string& name : first) names += (names.empty() ? "" : ", ") + in_quotes(name, 60);
+  return count > first.size() ? names + " and others" : names;
+}
+
+std::string existing_keys_line(const RestoreReport& report) {
+  return fmt::format("kept as on the server: {}; --replace overwrites\n",
+                     some_names(report.first_existing_keys, report.keys.existing));
+}
+
+std::string search_lines(const RestoreReport& report) {
+  if (report.lacks_search_data) return "search indexes and dictionaries left out; --functions restores those too\n";
+  std::string text;
+  const RestoreCounts& indexes = report.indexes;
+  if (indexes.existing > 0) {
+    text += fmt::format("search indexes left as on the server, and not compared: {}\n",
+                        some_names(report.first_existing_indexes, indexes.existing));
+  }
+  if (indexes.restored + indexes.existing + indexes.failed > 0)
+    text += fmt::format("search indexes: {} restored, {} existing, {} failed\n", indexes.restored, indexes.existing,
+                        indexes.failed);
+  if (const RestoreCounts& counts = report.dictionaries; counts.restored + counts.failed > 0)
+    text += fmt::format("search dictionaries: {} restored, {} failed\n", counts.restored, counts.failed);
+  return text;
 }
 
 std::string libraries_line(const RestoreReport& report) {
@@ -31,6 +50,7 @@ std::string restore_text(const RestoreReport& report, const RestoreOptions& opti
                          bool is_finished) {
   std::string text = report.keys.existing > 0 ? existing_keys_line(report) : "";
   text += libraries_line(report);
+  text += search_lines(report);
   text += fmt::format("{}: {} {}", printable(url.name()), counted(report.keys.restored, "key"),
                       options.is_dry_run ? "would be restored" : "restored");
   if (report.keys_to_replace > 0) text += fmt::format(" ({} over live ones)", report.keys_to_replace);
@@ -54,6 +74,15 @@ void write_restore_json(Output& out, const RestoreReport& report, const RestoreO
       .number("existing", report.libraries.existing)
       .number("failed", report.libraries.failed)
       .number("left_out", report.left_out_libraries)
+      .close();
+  const RestoreCounts& indexes = report.indexes;
+  const RestoreCounts& dictionaries = report.dictionaries;
+  JsonObject(object.member("search"))
+      .number("indexes_restored", indexes.restored)
+      .number("indexes_existing", indexes.existing)
+      .number("dictionaries_restored", dictionaries.restored)
+      .number("failed", indexes.failed + dictionaries.failed)
+      .flag("left_out", report.lacks_search_data)
       .close();
   object.close();
   out.put('\n');

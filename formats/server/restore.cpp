@@ -2,6 +2,7 @@
 
 #include "formats/resp/resp_writer.hpp"
 #include "formats/server/room.hpp"
+#include "formats/server/search_sender.hpp"
 #include "formats/server/sender.hpp"
 #include "lib/base/clock.hpp"
 #include "lib/base/display.hpp"
@@ -104,7 +105,8 @@ void restore(const OpenInputs& open_inputs, const ServerUrl& url, const RestoreO
   check_when_read();
 
   // A server may have dropped a connection that was idle for so long.
-  nodes.emplace(url, options.client, plan.has_code);
+  nodes.emplace(url, options.client, plan.has_code || !plan.search_data.empty());
+  const SearchSender search(plan, *nodes, data, url.db.value_or(data.edits.new_db_of(0)));
   check_databases(plan, url, nodes->all().front());
   if (plan.has_transactions) check_transactions_work(nodes->all().front().connection);
   if (server.may_fill) check_keys_fit(plan, *nodes, url.db, options.replaces);
@@ -113,6 +115,8 @@ void restore(const OpenInputs& open_inputs, const ServerUrl& url, const RestoreO
   report.has_begun = true;
   report.expired_keys = plan.expired_keys;
   report.left_out_libraries = plan.left_out_libraries;
+  report.lacks_search_data = plan.lacks_search_data;
+  search.send(options, report);
   send_plan(plan, {*nodes, server, url, clock_lead}, options, report);
 }
 

@@ -30,7 +30,7 @@ struct RestoreCounts {
 
 struct RestoreReport {
   bool is_complete(const RestoreOptions& options) const {
-    return keys.existing + keys.failed + libraries.failed == 0 &&
+    return keys.existing + keys.failed + libraries.failed + indexes.failed + dictionaries.failed == 0 &&
            (libraries.existing == 0 || !options.with_functions);
   }
 
@@ -40,11 +40,15 @@ struct RestoreReport {
   bool has_begun = false;  // All checks have passed.
   RestoreCounts keys;
   RestoreCounts libraries;
+  RestoreCounts indexes;
+  RestoreCounts dictionaries;
   std::uint64_t expired_keys = 0;
   std::uint64_t unanswered_keys = 0;  // Sent, with no reply yet.
   std::uint64_t keys_to_replace = 0;  // Known only in a dry run.
   std::vector<std::string> first_existing_keys;
+  std::vector<std::string> first_existing_indexes;
   std::uint64_t left_out_libraries = 0;
+  bool lacks_search_data = false;  // Since keys were chosen.
 };
 
 struct RestoreSource {

@@ -7,6 +7,7 @@
 #include "formats/server/staging_name.hpp"
 #include "lib/analysis/memory/key_meter.hpp"
 #include "lib/snapshot/contents/function_header.hpp"
+#include "lib/snapshot/contents/search_data.hpp"
 #include "lib/snapshot/encode/load_check.hpp"
 #include "lib/snapshot/spec/payload.hpp"
 
@@ -37,6 +38,7 @@ class ItemWriter final : public RecordWriter {
       : out_(out), plan_(plan), server_(server), writer_(writer), losses_(gate), checks_(check) {}
 
   void write(const Record& record, RecordReader& reader) override {
+    if (is_search_data(record)) return keep_search_data(record, reader);
     head_ = {.db = record.db,
              .expires_at_ms = record.expires_at_ms.value_or(0),
              .expires = record.expires_at_ms.has_value()};
@@ -65,10 +67,16 @@ class ItemWriter final : public RecordWriter {
     plan_.databases.merge(databases_);
     plan_.has_transactions |= has_transactions_;
     plan_.has_code |= has_code_;
+    for (PlannedSearchData& data : std::exchange(search_data_, {})) plan_.search_data.push_back(std::move(data));
   }
 
  private:
   using Form = RestoreItem::Form;
+
+  void keep_search_data(const Record& record, RecordReader& reader) {
+    if (is_empty_search_data(record, reader)) return;
+    search_data_.push_back({std::make_unique<SearchData>(record, reader), reader.place()});
+  }
 
   // RESTORE takes only one of the two, and a server saves only one.
   void note_usage(const Record& key) {
@@ -179,6 +187,7 @@ class ItemWriter final : public RecordWriter {
                         .writer = writer_,
                         .settings = server_.settings,
                         .uses_restore = server_.has_restore}};
+  std::vector<PlannedSearchData> search_data_;
   std::set<std::uint64_t> databases_;
   bool has_transactions_ = false;
   bool has_code_ = false;
@@ -209,6 +218,7 @@ RestorePlan::RestorePlan(std::span<DataFile* const> inputs, const ConvertParams&
   const FilteredData::Counts counts = selection.counts();
   expired_keys = counts.expired_keys;
   left_out_libraries = counts.left_out_libraries;
+  lacks_search_data = counts.lacks_search_data && params.filter.options.drop_module.empty();
 }
 
 }  // namespace rdbkit

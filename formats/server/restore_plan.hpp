@@ -6,6 +6,7 @@
 #include <set>
 
 #include "formats/dispatch/conversion.hpp"
+#include "formats/resp/search_commands.hpp"
 #include "lib/io/spool.hpp"
 
 namespace rdbkit {
@@ -56,11 +57,19 @@ struct RestoreItem {
 // The commands of one transaction take about so much at most.
 constexpr std::uint64_t largest_transaction = 256 * kib;
 
+// What can be made of it is known only once the server has been asked.
+struct PlannedSearchData {
+  std::unique_ptr<SearchData> data;
+  Place place;
+};
+
 struct RestorePlan {
   // Throws for any damage, and for a loss that is not allowed. It goes by the options' filter and resources.
   RestorePlan(std::span<DataFile* const> inputs, const ConvertParams& params, const ServerAbilities& server);
 
   Spool items{8 * mib};
+  std::vector<PlannedSearchData> search_data;
+  bool lacks_search_data = false;  // Since keys were chosen.
   std::set<std::uint64_t> databases;
   bool has_transactions = false;
   bool has_code = false;

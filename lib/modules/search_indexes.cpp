@@ -39,8 +39,8 @@ void take_index_rule(ItemCursor& items, SearchIndex& index) {
   const std::string_view key_type = items.take_terminated();
   index.is_on_json = key_type == "JSON";
   items.require(index.is_on_json || key_type == "HASH");
+  index.prefix_count_item = items.index();
   take_counted(items, [&] { index.prefixes.emplace_back(items.take_terminated()); });
-  if (index.prefixes.size() == 1 && index.prefixes.front().empty()) index.prefixes.clear();
   for (const char* name : {"FILTER", "LANGUAGE_FIELD", "SCORE_FIELD", "PAYLOAD_FIELD"}) {
     if (items.take_flag()) index.options.push_back({name, std::string(items.take_terminated())});
   }
@@ -139,8 +139,10 @@ bool read_search_dictionaries(ItemCursor items, const std::function<void(SearchD
 
 std::vector<std::string> create_command(const SearchIndex& index) {
   std::vector<std::string> words{"FT.CREATE", index.name, "ON", index.is_on_json ? "JSON" : "HASH"};
-  if (!index.prefixes.empty()) words.insert(words.end(), {"PREFIX", std::to_string(index.prefixes.size())});
-  words.insert(words.end(), index.prefixes.begin(), index.prefixes.end());
+  if (!index.prefixes.empty() && index.prefixes != std::vector<std::string>{""}) {
+    words.insert(words.end(), {"PREFIX", std::to_string(index.prefixes.size())});
+    words.insert(words.end(), index.prefixes.begin(), index.prefixes.end());
+  }
   append_options(words, index.options);
   words.emplace_back("SCHEMA");
   for (const SearchField& field : index.fields) append_search_field(words, field, index.is_on_json ? '\0' : ',');

@@ -33,7 +33,8 @@ struct SearchField {
 struct SearchIndex {
   std::string name;
   bool is_on_json = false;
-  std::vector<std::string> prefixes;  // None if it covers all keys.
+  std::vector<std::string> prefixes;    // An empty one covers all keys.
+  std::uint64_t prefix_count_item = 0;  // The index of the item that they follow.
   std::vector<SearchOption> options;
   std::vector<SearchField> fields;
   std::set<std::string> aliases;

@@ -44,7 +44,8 @@ void add_restore_command(CLI::App& program, ExitStatus& status) {
   command.add_flag("--dry-run", sending.is_dry_run, "Change nothing, and say what would happen");
   command.add_flag("--replace", sending.replaces, "Overwrite the keys that the server has already");
   command.add_flag("--functions", sending.with_functions,
-                   "Send functions and cached scripts even with chosen keys; with --replace, overwrite libraries");
+                   "Send functions, cached scripts and search indexes even with chosen keys; with --replace, "
+                   "overwrite libraries");
   command.add_flag("--json", given->json, "Report as one line of JSON");
   add_allow_loss(command, given->allow_loss);
   command.add_flag("--allow-eviction", sending.allows_eviction,

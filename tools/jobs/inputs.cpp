@@ -107,6 +107,7 @@ void Inputs::leave_functions_alone() {
   // A restore replaces no library unasked, so there it is harmless to add those that are missing.
   const bool has_chosen_keys = filters_.picks_keys() || (!is_restore && !request_.filter.exclude_key.empty());
   params_.filter.drop_functions |= has_chosen_keys;
+  params_.filter.drop_search_data = has_chosen_keys;
   params_.filter.drop_scripts |= has_chosen_keys || is_restore;
 }
 

@@ -6,6 +6,7 @@
 #include "lib/analysis/merge/clashes.hpp"
 #include "lib/base/fail.hpp"
 #include "lib/io/input_file.hpp"
+#include "lib/snapshot/contents/search_data.hpp"
 #include "lib/snapshot/records/key_census.hpp"
 #include "lib/snapshot/spec/hints.hpp"
 
@@ -21,6 +22,7 @@ class DigestPass::Reader final : public Consumer {
   void consume(const Record& record, RecordReader& reader) override {
     if (record.kind != RecordKind::key) {
       if (record.kind == RecordKind::aux && !save_time_) save_time_ = save_time_in(record);
+      if (is_empty_search_data(record, reader)) return;
       std::string identity = identity_of(record);
       if (!identity.empty())
         others_.emplace_back(std::move(identity), Other{record.offset, digest_of_value(record, reader)});

@@ -6,7 +6,9 @@
 
 #include "lib/base/display.hpp"
 #include "lib/base/fail.hpp"
+#include "lib/modules/module_value.hpp"
 #include "lib/snapshot/contents/function_header.hpp"
+#include "lib/snapshot/contents/search_data.hpp"
 #include "lib/snapshot/records/key_census.hpp"
 #include "lib/snapshot/records/value_digest.hpp"
 
@@ -27,7 +29,21 @@ struct Named {
 struct Inventory {
   DigestJoin<PlacedDigest> keys;
   std::vector<Named> others;
+  std::vector<std::uint64_t> empty_search_data;  // Positions.
 };
+
+// The shards of a cluster have the same search indexes, each in an order of its own.
+Digest digest_of_named(const Record& record, RecordReader& reader) {
+  ModuleValue value;
+  if (value.start(record)) reader.preview_value(value);
+  if (!value.is_sound()) return digest_of_value(record, reader);
+  Digest sum{};
+  value.for_each_part(ModuleView::compared, [&](std::string_view /*list*/, const ModuleRow& part) {
+    const Digest term = digest_of_element(part.json);
+    sum = {sum.high + term.high, sum.low + term.low};
+  });
+  return sum;
+}
 
 class InventoryTaker final : public Consumer {
  public:
@@ -36,8 +52,10 @@ class InventoryTaker final : public Consumer {
   void consume(const Record& record, RecordReader& reader) override {
     if (record.kind == RecordKind::key) {
       keys_.emplace_back(digest_of_key(record), start_ + record.offset);
+    } else if (is_empty_search_data(record, reader)) {
+      empty_search_data_.push_back(start_ + record.offset);
     } else if (std::string identity = identity_of(record); !identity.empty()) {
-      others_.push_back({std::move(identity), digest_of_value(record, reader), start_ + record.offset,
+      others_.push_back({std::move(identity), digest_of_named(record, reader), start_ + record.offset,
                          reader.place(),
                          record.kind == RecordKind::module_aux ? std::optional(record.after_keys) : std::nullopt});
     }
@@ -46,6 +64,8 @@ class InventoryTaker final : public Consumer {
   void commit() override {
     for (const auto& [digest, position] : std::exchange(keys_, {})) inventory_.keys.add(digest, {digest, position});
     for (Named& other : std::exchange(others_, {})) inventory_.others.push_back(std::move(other));
+    for (const std::uint64_t position : std::exchange(empty_search_data_, {}))
+      inventory_.empty_search_data.push_back(position);
   }
 
  private:
@@ -54,6 +74,7 @@ class InventoryTaker final : public Consumer {
   std::uint64_t start_;
   std::vector<std::pair<Digest, std::uint64_t>> keys_;
   std::vector<Named> others_;
+  std::vector<std::uint64_t> empty_search_data_;
 };
 
 void resolve_others(const std::vector<Named>& others, OnConflict policy, std::vector<std::uint64_t>& losers) {
@@ -127,6 +148,7 @@ std::vector<MergeNotes> resolve_clashes(std::span<DataSet* const> inputs, OnConf
   }
 
   std::vector<std::uint64_t> losers;
+  if (inputs.size() > 1) losers = inventory.empty_search_data;
   if (policy == OnConflict::fail) {
     fail_at_first_clash(inventory, inputs, starts, resources.threads);
   } else {

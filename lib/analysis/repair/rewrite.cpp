@@ -81,6 +81,7 @@ class Rewriter {
     if (const auto omitted = survey_.omissions.find(start); omitted != survey_.omissions.end())
       return omit(start, record, omitted->second);
     if (!options_.plan.keeps(record)) return;
+    if (options_.plan.is_needless(record, decoder_)) return decoder_.skip_value();
     // A module expects its keys before this record.
     if (record.kind == RecordKind::module_aux && record.after_keys && start > survey_.last_key_start)
       settle_lost_keys();

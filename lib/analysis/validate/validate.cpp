@@ -7,6 +7,7 @@
 #include "lib/base/display.hpp"
 #include "lib/base/fail.hpp"
 #include "lib/modules/module_types.hpp"
+#include "lib/snapshot/contents/search_data.hpp"
 #include "lib/snapshot/encode/module_adapter.hpp"
 #include "lib/snapshot/open/text_mode.hpp"
 #include "lib/snapshot/records/key_census.hpp"
@@ -50,11 +51,13 @@ class Validator final : public Consumer {
       check_slot(record);
     }
     note_needs(record);
+    const Release* target = shared_.options.target;
+    const bool may_be_lost = target != nullptr && !is_empty_search_data(record, *decoder_);
     const bool is_refused = adapter_ && adapter_->start(record);
     values_.show_module_items_to(is_refused ? &adapter_->items() : nullptr);
     values_.check_part(record, shared_.long_value, turn_);
-    if (is_refused) note_refused_version(record, *adapter_);
-    if (const Release* target = shared_.options.target) note_losses(record, *target);
+    if (is_refused) note_refused_version(record, *adapter_, may_be_lost);
+    if (may_be_lost) note_losses(record, *target);
     check_trailing_expiries(record);
   }
 
@@ -161,8 +164,8 @@ class Validator final : public Consumer {
     for (const LostPart& part : partial_losses(record, values_.traits(), target)) losses_.add(part.kind);
   }
 
-  void note_refused_version(const Record& record, ModuleAdapter& adapter) {
-    if (const std::optional<LostPart> loss = adapter.finish(record)) losses_.add(loss->kind);
+  void note_refused_version(const Record& record, ModuleAdapter& adapter, bool may_be_lost) {
+    if (const std::optional<LostPart> loss = adapter.finish(record); loss && may_be_lost) losses_.add(loss->kind);
     std::pair version(std::string(record.module), unsigned{record.module_version});
     if (std::ranges::count(refusals_, version, &Refusal::version) > 0) return;
     std::string message = fmt::format("{} does not load version {} of {}", shared_.loader.release.name,

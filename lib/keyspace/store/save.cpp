@@ -109,7 +109,7 @@ class Saver {
     if (record.kind == RecordKind::select_db) write_changed_libraries();
     if (record.kind == RecordKind::function && store_.have_libraries_changed()) return;
     if (record.kind == RecordKind::aux && store_.options().now && save_time_in(record)) return;
-    if (plan_.keeps(record)) write_stored(record, decoder);
+    if (plan_.keeps(record) && !plan_.is_needless(record, decoder)) write_stored(record, decoder);
   }
 
   void write_changed_libraries() {

@@ -15,6 +15,9 @@ inline bool masks(const EditOptions& options) { return options.mask || !options.
 struct Edits {
   // Whether two keys may then have one name.
   bool moves_keys() const { return !options.rename_prefix.empty() || !options.map_db.empty(); }
+  std::uint64_t new_db_of(std::uint64_t db) const {
+    return options.map_db.contains(db) ? options.map_db.at(db) : db;
+  }
   bool changes_expiries() const {
     return options.strip_expiry || options.shift_expiry_ms || options.shift_expiry_by_age;
   }

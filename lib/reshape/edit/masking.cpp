@@ -7,6 +7,7 @@
 #include "lib/reshape/find/string_walker.hpp"
 #include "lib/reshape/mask/value_masker.hpp"
 #include "lib/reshape/mask/vocabulary.hpp"
+#include "lib/snapshot/contents/search_data.hpp"
 #include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
@@ -150,7 +151,7 @@ bool Masking::may_pass_unmasked(const Record& record, RecordReader& reader) cons
 
 std::optional<LostPart> Masking::unmaskable_part_of(const Record& record, RecordReader& reader) const {
   std::optional<LostPart> part = opaque_part_of(record);
-  if (!part) return std::nullopt;
+  if (!part || is_empty_search_data(record, reader)) return std::nullopt;
   if (const std::optional<std::string> text = JsonTextFinder::text_of(record, reader)) {
     ValueDecoder decoder;
     decoder.decode_json(*text);

@@ -151,6 +151,11 @@ std::optional<UnixMs> save_time_of(DataSet& input) {
   return std::nullopt;
 }
 
+std::string renamed(std::string_view name, const EditOptions& options) {
+  const auto* prefix = renaming_of(name, options);
+  return prefix == nullptr ? std::string(name) : prefix->second + std::string(name.substr(prefix->first.size()));
+}
+
 MakeEdit move_keys(const EditOptions& options) {
   return [&options] { return std::make_unique<KeyMover>(options); };
 }

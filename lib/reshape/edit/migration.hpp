@@ -14,6 +14,8 @@ namespace rdbkit {
 // It makes the input rereadable.
 std::optional<UnixMs> save_time_of(DataSet& input);
 
+// What --rename-prefix makes of a key's name.
+std::string renamed(std::string_view name, const EditOptions& options);
 MakeEdit move_keys(const EditOptions& options);
 // For a shift by age, it looks up when the input was saved.
 MakeEdit change_expiries(const EditOptions& options, DataSet& input);

@@ -1,6 +1,7 @@
 #include "lib/reshape/edit/reshaped_inputs.hpp"
 
 #include "lib/analysis/memory/size_filter.hpp"
+#include "lib/reshape/edit/index_prefixes.hpp"
 #include "lib/reshape/edit/migration.hpp"
 #include "lib/reshape/edit/shortening.hpp"
 #include "lib/reshape/find/key_patterns.hpp"
@@ -40,6 +41,7 @@ ReshapedInputs::ReshapedInputs(std::span<DataSet* const> inputs, const Filter& f
   for (std::size_t input = 0; input < inputs.size(); ++input) {
     add_filter(input, filter);
     if (edits.moves_keys()) add_edit(input, move_keys(edits.options));
+    if (!edits.options.rename_prefix.empty()) add_edit(input, rename_index_prefixes(edits.options));
     if (edits.changes_expiries()) add_edit(input, change_expiries(edits.options, *inputs[input]));
     if (edits.drops_expired_at) add_filter(input, unexpired_);
     if (edits.options.max_elements)
@@ -69,6 +71,7 @@ FilteredData::Counts ReshapedInputs::counts() const {
     all.left_out_keys += counts.left_out_keys;
     all.left_out_others += counts.left_out_others;
     all.expired_keys += counts.expired_keys;
+    all.lacks_search_data |= counts.lacks_search_data;
     all.left_out_libraries = std::max(all.left_out_libraries, counts.left_out_libraries);  // Shards have the same.
   }
   return all;

@@ -3,6 +3,8 @@
 #include "lib/base/display.hpp"
 #include "lib/modules/module_types.hpp"
 #include "lib/snapshot/contents/path_hash.hpp"
+#include "lib/snapshot/contents/search_data.hpp"
+#include "lib/snapshot/encode/loss.hpp"
 #include "lib/snapshot/spec/cluster.hpp"
 #include "lib/snapshot/spec/dialect.hpp"
 #include "lib/snapshot/spec/hints.hpp"
@@ -67,6 +69,11 @@ bool OutputPlan::copies(const Record& key, StoredValue& stored, Form form) const
   // Older releases let a stream's counters drift.
   return key.type != Type::stream || !release->has(Feature::checks_stream_counters) ||
          key.format == release->format;
+}
+
+bool OutputPlan::is_needless(const Record& record, RecordReader& reader) const {
+  if (!is_for_other_servers || !is_empty_search_data(record, reader)) return false;
+  return !comes_with(*release, record.module) || refuses_module_version(*release, record);
 }
 
 bool OutputPlan::keeps(const Record& record, bool is_of_first_input) const {

@@ -2,7 +2,7 @@
 // which release it names. Every writer gets that from plan_output().
 #pragma once
 
-#include "lib/snapshot/records/stored_value.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
 #include "lib/snapshot/spec/release.hpp"
 #include "lib/snapshot/spec/settings.hpp"
 
@@ -50,6 +50,8 @@ struct OutputPlan {
   bool adapts_modules_of(const Release* input_writer) const {
     return is_for_other_servers && !is_same_release(*release, input_writer);
   }
+  // Whether it is aux data that holds nothing, and would only keep a server without its module from starting.
+  bool is_needless(const Record& record, RecordReader& reader) const;
 
   const Release* release = nullptr;
   const Release* writer = nullptr;  // Of the input, if that is known.

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "lib/base/display.hpp"
+#include "lib/snapshot/contents/search_data.hpp"
 #include "lib/snapshot/spec/cluster.hpp"
 #include "lib/snapshot/spec/format.hpp"
 #include "lib/snapshot/spec/hints.hpp"
@@ -61,6 +62,7 @@ bool passes(const Filter& filter, const Record& record) {
       (contains(options.drop_module, record.module) || contains(options.drop_module, Filter::all_modules)))
     return false;
   if (record.kind == RecordKind::function) return !filter.drop_functions;
+  if (is_search_data(record)) return !filter.drop_search_data;
   if (record.kind != RecordKind::key) return !filter.drop_scripts || !is_cached_script(record);
   if (!options.slots.empty() && !is_in_slots(record.name, options.slots)) return false;
   if (!options.db.empty() && !contains(options.db, record.db)) return false;

@@ -40,12 +40,13 @@ struct Filter {
   std::function<bool(const Record&)> settled_choice;
   bool drop_functions = false;
   bool drop_scripts = false;
+  bool drop_search_data = false;
   UnixMs now = 0;
   ServerModel server;                // For `min_size`, and for any other estimate of the job.
   FilterMatches* matches = nullptr;  // If set, keeps() tells it of each record.
 
   bool keeps_everything() const {
-    return !chooses_keys() && !options.drop_expired && !drop_functions && !drop_scripts &&
+    return !chooses_keys() && !options.drop_expired && !drop_functions && !drop_scripts && !drop_search_data &&
            options.drop_module.empty();
   }
   // Whether its user wants some keys and not others.

@@ -1,5 +1,6 @@
 #include "lib/snapshot/records/filtered_data.hpp"
 
+#include "lib/snapshot/contents/search_data.hpp"
 #include "lib/snapshot/records/element_expiries.hpp"
 
 namespace rdbkit {
@@ -26,6 +27,8 @@ class FilteredData::Reader final : public WrappingReader {
       if (tally.living > 0) return {&record, &remover_};
       ++counts_.expired_keys;
     }
+    if (data_.filter_.drop_search_data && is_search_data(record))
+      counts_.lacks_search_data |= !is_empty_search_data(record, reader);
     reader.skip_value();
     if (is_key) {
       ++counts_.left_out_keys;
@@ -55,6 +58,7 @@ class FilteredData::Reader final : public WrappingReader {
     total.left_out_key_bytes += counts_.left_out_key_bytes;
     total.expired_keys += counts_.expired_keys;
     total.left_out_libraries += counts_.left_out_libraries;
+    total.lacks_search_data |= counts_.lacks_search_data;
     counts_ = {};
   }
 

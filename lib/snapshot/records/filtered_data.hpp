@@ -17,6 +17,7 @@ class FilteredData final : public DataSetLayer {
     std::uint64_t left_out_key_bytes = 0;  // In a snapshot.
     std::uint64_t expired_keys = 0;        // Those that were left out for no other reason.
     std::uint64_t left_out_libraries = 0;
+    bool lacks_search_data = false;  // For `drop_search_data`. What is empty does not count.
   };
 
   // The input and the filter must outlive it. The filter's tests of contents are left to `make_test`.
