@@ -45,7 +45,7 @@ void warn_of_what_is_left_out(const Selection& selection, const ConvertParams& p
     params.warnings->add({fmt::format("the commands lack {}, whose time is past", counted(expired, "key")),
                           "--shift-expiry age gives them the time that they had left"});
   }
-  if (selection.counts().lacks_search_data && params.options.filter.drop_module.empty()) {
+  if (selection.counts().lacks_search_data) {
     params.warnings->add({"since keys were chosen, the commands lack the search indexes and dictionaries",
                           "to send those too, convert to a snapshot first, and that to RESP"});
   }

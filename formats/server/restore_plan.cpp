@@ -218,7 +218,7 @@ RestorePlan::RestorePlan(std::span<DataFile* const> inputs, const ConvertParams&
   const FilteredData::Counts counts = selection.counts();
   expired_keys = counts.expired_keys;
   left_out_libraries = counts.left_out_libraries;
-  lacks_search_data = counts.lacks_search_data && params.filter.options.drop_module.empty();
+  lacks_search_data = counts.lacks_search_data;
 }
 
 }  // namespace rdbkit

@@ -58,9 +58,7 @@ bool has_expired(const Filter& filter, const Record& record) {
 // Whatever its expiry.
 bool passes(const Filter& filter, const Record& record) {
   const FilterOptions& options = filter.options;
-  if (!record.module.empty() &&
-      (contains(options.drop_module, record.module) || contains(options.drop_module, Filter::all_modules)))
-    return false;
+  if (filter.drops_module_of(record)) return false;
   if (record.kind == RecordKind::function) return !filter.drop_functions;
   if (is_search_data(record)) return !filter.drop_search_data;
   if (record.kind != RecordKind::key) return !filter.drop_scripts || !is_cached_script(record);
@@ -103,6 +101,11 @@ bool matches_glob(std::string_view pattern, std::string_view text) {
     }
   }
   return pattern.find_first_not_of('*', at) == std::string_view::npos;
+}
+
+bool Filter::drops_module_of(const Record& record) const {
+  return !record.module.empty() &&
+         (contains(options.drop_module, record.module) || contains(options.drop_module, all_modules));
 }
 
 bool Filter::chooses_keys() const {

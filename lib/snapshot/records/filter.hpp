@@ -58,6 +58,7 @@ struct Filter {
   // All the content tests as one. Empty if there is none.
   MakeKeyTest content_test() const;
   bool keeps(const Record& record) const;
+  bool drops_module_of(const Record& record) const;
   bool drops_only_as_expired(const Record& key) const;
   // The last test of a key whose contents are looked at.
   bool is_large_enough(std::uint64_t memory_bytes) const;

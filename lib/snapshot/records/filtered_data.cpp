@@ -27,7 +27,7 @@ class FilteredData::Reader final : public WrappingReader {
       if (tally.living > 0) return {&record, &remover_};
       ++counts_.expired_keys;
     }
-    if (data_.filter_.drop_search_data && is_search_data(record))
+    if (is_search_data(record) && !data_.filter_.drops_module_of(record))
       counts_.lacks_search_data |= !is_empty_search_data(record, reader);
     reader.skip_value();
     if (is_key) {
