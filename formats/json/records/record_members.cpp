@@ -51,7 +51,8 @@ void JsonReader::describe_record() {
   if (type) return describe_key(*type);
   if (name == "sortedset") return describe_key(Type::zset);  // As redis-rdb-cli has it.
   describe_other(name);
-  refuse_members({Member::expires_at_ms, Member::ttl, Member::expiry, Member::formats, Member::decoded}, name);
+  refuse_members({Member::expires_at_ms, Member::ttl, Member::expiry, Member::formats}, name);
+  if (record_.kind != RecordKind::module_aux) refuse_members({Member::decoded}, name);
   enforce(load_rule::record(record_));
 }
 
