@@ -2,8 +2,8 @@
 #include "formats/dispatch/to_snapshot.hpp"
 #include "formats/resp/resp_writer.hpp"
 #include "lib/base/display.hpp"
-#include "lib/snapshot/contents/search_data.hpp"
 #include "lib/snapshot/encode/load_check.hpp"
+#include "lib/snapshot/records/search_data.hpp"
 
 namespace rdbkit {
 namespace {

@@ -6,8 +6,8 @@
 #include "lib/analysis/merge/clashes.hpp"
 #include "lib/base/display.hpp"
 #include "lib/snapshot/contents/content_checks.hpp"
-#include "lib/snapshot/contents/search_data.hpp"
 #include "lib/snapshot/decode/layout_decoder.hpp"
+#include "lib/snapshot/records/search_data.hpp"
 #include "lib/snapshot/spec/hints.hpp"
 #include "lib/snapshot/spec/payload.hpp"
 

@@ -7,8 +7,8 @@
 #include "formats/server/staging_name.hpp"
 #include "lib/analysis/memory/key_meter.hpp"
 #include "lib/snapshot/contents/function_header.hpp"
-#include "lib/snapshot/contents/search_data.hpp"
 #include "lib/snapshot/encode/load_check.hpp"
+#include "lib/snapshot/records/search_data.hpp"
 #include "lib/snapshot/spec/payload.hpp"
 
 namespace rdbkit {

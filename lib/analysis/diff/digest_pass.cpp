@@ -6,8 +6,8 @@
 #include "lib/analysis/merge/clashes.hpp"
 #include "lib/base/fail.hpp"
 #include "lib/io/input_file.hpp"
-#include "lib/snapshot/contents/search_data.hpp"
 #include "lib/snapshot/records/key_census.hpp"
+#include "lib/snapshot/records/search_data.hpp"
 #include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {

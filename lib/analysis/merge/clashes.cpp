@@ -8,8 +8,8 @@
 #include "lib/base/fail.hpp"
 #include "lib/modules/module_value.hpp"
 #include "lib/snapshot/contents/function_header.hpp"
-#include "lib/snapshot/contents/search_data.hpp"
 #include "lib/snapshot/records/key_census.hpp"
+#include "lib/snapshot/records/search_data.hpp"
 #include "lib/snapshot/records/value_digest.hpp"
 
 namespace rdbkit {

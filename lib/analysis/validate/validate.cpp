@@ -7,10 +7,10 @@
 #include "lib/base/display.hpp"
 #include "lib/base/fail.hpp"
 #include "lib/modules/module_types.hpp"
-#include "lib/snapshot/contents/search_data.hpp"
 #include "lib/snapshot/encode/module_adapter.hpp"
 #include "lib/snapshot/open/text_mode.hpp"
 #include "lib/snapshot/records/key_census.hpp"
+#include "lib/snapshot/records/search_data.hpp"
 #include "lib/snapshot/spec/cluster.hpp"
 #include "lib/snapshot/spec/hints.hpp"
 

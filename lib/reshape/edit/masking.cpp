@@ -7,7 +7,7 @@
 #include "lib/reshape/find/string_walker.hpp"
 #include "lib/reshape/mask/value_masker.hpp"
 #include "lib/reshape/mask/vocabulary.hpp"
-#include "lib/snapshot/contents/search_data.hpp"
+#include "lib/snapshot/records/search_data.hpp"
 #include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {

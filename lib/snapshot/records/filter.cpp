@@ -5,7 +5,7 @@
 #include <fmt/core.h>
 
 #include "lib/base/display.hpp"
-#include "lib/snapshot/contents/search_data.hpp"
+#include "lib/snapshot/records/search_data.hpp"
 #include "lib/snapshot/spec/cluster.hpp"
 #include "lib/snapshot/spec/format.hpp"
 #include "lib/snapshot/spec/hints.hpp"

@@ -1,7 +1,7 @@
 #include "lib/snapshot/records/filtered_data.hpp"
 
-#include "lib/snapshot/contents/search_data.hpp"
 #include "lib/snapshot/records/element_expiries.hpp"
+#include "lib/snapshot/records/search_data.hpp"
 
 namespace rdbkit {
 
