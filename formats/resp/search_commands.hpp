@@ -4,6 +4,7 @@
 #include "lib/io/output.hpp"
 #include "lib/modules/module_value.hpp"
 #include "lib/snapshot/encode/loss.hpp"
+#include "lib/snapshot/records/record_reader.hpp"
 
 namespace rdbkit {
 

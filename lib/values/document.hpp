@@ -31,8 +31,8 @@ class Storage {
  public:
   Storage() = default;
   template <typename Enum>
-  requires std::is_enum_v<Enum> Storage(Enum way)
-      : code_(static_cast<std::uint8_t>(way)) {}  // NOLINT(google-explicit-constructor)
+  requires std::is_enum_v<Enum> Storage(Enum way)  // NOLINT(google-explicit-constructor)
+      : code_(static_cast<std::uint8_t>(way)) {}
 
   template <typename Enum>
   Enum as() const {

@@ -52,7 +52,11 @@ TEST_CASE("noise is seldom taken for a format") {
   for (int count = 0; count < 100'000; ++count) {
     std::string noise(std::size_t{8} << count % 4, '\0');
     // Every other one is sparse, as a bitmap is.
-    for (char& byte : noise) byte = static_cast<char>(count % 8 < 4 ? chance() : chance() & chance() & chance());
+    const auto is_sparse = count % 8 >= 4;
+    for (char& byte : noise) {
+      const auto bits = chance();
+      byte = static_cast<char>(is_sparse ? bits & bits >> 8 & bits >> 16 : bits);
+    }
     if (decoding_of(noise) != "plain") ++mistaken;
   }
   CHECK(mistaken <= 5);

@@ -1,6 +1,7 @@
 #include "formats/json/reports/schema_json.hpp"
 
 #include "formats/json/syntax/emit.hpp"
+#include "lib/snapshot/spec/format.hpp"
 
 namespace rdbkit {
 namespace {

@@ -86,7 +86,7 @@ class AofLoader {
 
   std::string advice_on_modules(const ReplayPlan& plan) const {
     const std::string command = command_that_passes_on(plan, input_word(), options_.losses.allowed());
-    const std::string way = fmt::format(
+    std::string way = fmt::format(
         "`{}` passes them on, and a server with their modules can load that, and SAVE a snapshot", command);
     if (!options_.is_for_aof) return way;
     return fmt::format("{} needs a replay, so do that on a snapshot: {}", options_.needs_replay_for, way);
