@@ -70,9 +70,9 @@ WordMasker::Traits WordMasker::traits_of(std::u32string_view word, Counts counts
   traits.is_hex_number =
       counts.hex_characters == word.size() && word.size() >= (counts.digits > 0 ? shortest_hex_id : 8);
   traits.is_uuid = traits.is_hex_number && has_marks_of_uuid(word);
-  if (counts.digits == 0 || traits.is_uuid) return traits;
+  if (counts.digits == 0) return traits;
   const std::size_t stem = word.size() - counts.digits;
-  if (stem > 0 && clear_words_.has(word.substr(0, stem)) &&
+  if (stem > 0 && !traits.is_uuid && clear_words_.has(word.substr(0, stem)) &&
       std::all_of(word.begin() + stem, word.end(), is_ascii_digit))
     traits.clear_stem = stem;
   if (stem == 1 && is_ascii_digit(word[0])) {
@@ -110,7 +110,8 @@ void WordMasker::shuffle(std::span<char32_t> word, const Traits& traits) {
       word[index] = static_cast<char32_t>('0' + number % 10);
     return;
   }
-  if (traits.has_leading_zero) word = word.subspan(1);
+  // A long number may have the marks of a UUID by chance, and must keep the traits of both.
+  if (traits.has_leading_zero && !traits.is_uuid) word = word.subspan(1);
   if (word.empty()) return;
   const AsciiAlphabets& alphabets = traits.is_hex_number ? hex_alphabets : word_alphabets;
   if (traits.is_uuid) swap_marks_of_uuid(word);
