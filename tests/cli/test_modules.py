@@ -66,7 +66,7 @@ class ModuleTest(ProgramTest):
             self.assert_same(self.records(MODULES / f"{name}.rdb"), self.records(f"{name}.jsonl"))
         series = self.modules("timeseries", "--decode", "--key", "ts:source")[0]
         series["decoded"]["samples"][0][1] += 1
-        self.rdbkit("convert", "-", "-o", "edited.rdb", input=json.dumps(series).encode(), status=1)
+        self.rdbkit("convert", "-", "-o", "edited.rdb", input=json.dumps(series).encode(), status=2)
         self.assertIn("decoded", self.errors)
 
     def test_dump_shows_samples_unless_raw(self):
