@@ -19,7 +19,7 @@ FOLDERS = """
     lib/reshape/find lib/reshape/mask lib/reshape/edit lib/client
     formats/json/syntax formats/json/records formats/json/reports
     formats/resp formats/csv formats/sqlite formats/text formats/html
-    formats/dispatch formats/server
+    formats/dispatch formats/server/scan formats/server formats/server/follow
     tools/jobs tools/cli
 """.split()
 TOP_LEVEL = "lib formats tools tests testdata docs CMakeLists.txt README.md CHANGELOG.md LICENSE".split()

@@ -17,7 +17,7 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr std::uint64_t largest_stream_in_one_piece = 8 * mib;
-constexpr std::uint64_t string_piece = 16 * mib;
+constexpr std::uint64_t largest_string_piece = 16 * mib;
 
 // Reads a value back from a payload that starts with its type.
 void read_payload(Spool& payload, Format format, ValueVisitor& visitor) {
@@ -83,7 +83,7 @@ RespWriter::RespWriter(Output& out, CommandOptions options)
       options_(std::move(options)),
       release_(command_release(options_.release)),
       limit_{static_cast<std::uint64_t>(options_.settings.longest_argument)},
-      batch_(out) {}
+      batch_(out, options_.largest_piece.value_or(UINT64_MAX)) {}
 
 LostParts RespWriter::write(const Record& record, RecordReader& reader, ForwardingVisitor* watcher) {
   has_written_key_ = false;
@@ -219,13 +219,18 @@ inline void RespWriter::add(std::initializer_list<Element> arguments) {
   if (!options_.is_dry_run) batch_.add(arguments);
 }
 
-// The limit holds for what APPEND makes, too.
+// The limit holds for what SETRANGE makes, too.
 void RespWriter::on_string(Element value) {
   if (!limit_.takes(value) || options_.is_dry_run) return;
+  const std::uint64_t string_piece = options_.largest_piece.value_or(largest_string_piece);
   if (value.is_integer() || value.bytes().size() <= string_piece)
     return write_resp_command(out_, {"SET"sv, key_, value});
-  for (std::size_t done = 0; done < value.bytes().size(); done += string_piece) {
-    write_resp_command(out_, {done == 0 ? "SET"sv : "APPEND"sv, key_, value.bytes().substr(done, string_piece)});
+  // The last piece goes first, so that the server allocates the string once, and with nothing to spare.
+  write_resp_command(out_, {"DEL"sv, key_});
+  for (std::string_view rest = value.bytes(); !rest.empty();) {
+    const std::size_t start = rest.size() - std::min(rest.size(), string_piece);
+    write_resp_command(out_, {"SETRANGE"sv, key_, std::to_string(start), rest.substr(start)});
+    rest = rest.substr(0, start);
   }
 }
 
@@ -281,8 +286,9 @@ bool RespWriter::write_by_restore(const Record& key, const ValueSource& value, L
     release = &holders.oldest();
   }
   const std::uint64_t size = payload_.size() + payload_footer_size;
-  const bool in_pieces = (key.type == Type::stream && size > std::min(largest_stream_in_one_piece, limit_.bytes)) ||
-                         (key.type == Type::array && size > limit_.bytes);
+  const std::uint64_t largest = std::min(options_.largest_piece.value_or(UINT64_MAX), limit_.bytes);
+  const bool in_pieces = (key.type == Type::stream && size > std::min(largest_stream_in_one_piece, largest)) ||
+                         (key.type == Type::array && size > largest);
   const bool has_other_layout = release != &release_ && (key.type == Type::stream || key.type == Type::hash);
   if (in_pieces || has_other_layout) return write_anew(key, *release, in_pieces, losses);
   return write_restore(key.name, payload_, *release);

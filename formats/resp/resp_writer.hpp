@@ -15,6 +15,8 @@ struct CommandOptions {
   const Release* writer = nullptr;         // Of the input that the records come from.
   Settings settings;
   bool uses_restore = true;
+  // If set, no command is much longer than this, unless one element is.
+  std::optional<std::uint64_t> largest_piece;
   std::uint64_t new_db_of_0 = 0;  // Where the edits put the keys that search indexes cover.
   // Only the errors and the losses are wanted, so most commands are not spelled out.
   bool is_dry_run = false;

@@ -117,9 +117,4 @@ LostParts SearchData::for_each(const SearchDestination& destination,
   return losses;
 }
 
-void write_resp_words(Output& out, const std::vector<std::string>& words) {
-  write_resp_count(out, '*', words.size());
-  for (const std::string_view word : words) write_resp_argument(out, word);
-}
-
 }  // namespace rdbkit

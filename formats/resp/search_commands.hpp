@@ -41,6 +41,4 @@ class SearchData {
   ModuleValue value_;
 };
 
-void write_resp_words(Output& out, const std::vector<std::string>& words);
-
 }  // namespace rdbkit

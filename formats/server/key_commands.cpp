@@ -1,6 +1,9 @@
 #include "formats/server/key_commands.hpp"
 
+#include <deque>
+
 #include "formats/server/staging_name.hpp"
+#include "lib/base/clock.hpp"
 #include "lib/snapshot/spec/resp_commands.hpp"
 
 namespace rdbkit {
@@ -11,6 +14,8 @@ namespace {
 
 constexpr std::int64_t staging_lifetime_ms = 10 * 60 * 1000;
 constexpr std::uint32_t commit_commands = 3;
+constexpr std::uint32_t lease_commands = 3;
+constexpr std::size_t max_steps_unanswered = 16;
 
 Reply outcome(std::int64_t code) { return {Reply::Kind::integer, code}; }
 
@@ -49,8 +54,17 @@ Reply read_together(Connection& server, std::uint32_t replies) {
 }
 
 Reply staged_key_was_touched() {
-  return {Reply::Kind::error, 0,
-          "EXEC was called off, since the unfinished value was evicted, or changed by another client"};
+  return {Reply::Kind::error, 0, "the unfinished value was evicted, or changed by another client"};
+}
+
+// The outcome of a step, which is `written` if the staged key is still all that was sent.
+Reply read_step(Connection& server, std::uint32_t commands, bool is_first) {
+  Reply step = read_together(server, 1 + commands + lease_commands + 1);
+  Reply watch = server.next_reply();
+  if (is_refusal(step) || is_refusal(watch)) return is_refusal(step) ? step : watch;
+  if (step.items.size() < lease_commands) return staged_key_was_touched();
+  const bool had_lease = step.items[step.items.size() - lease_commands].integer == 1;
+  return outcome(had_lease || is_first ? KeyCommands::written : KeyCommands::vanished);
 }
 
 }  // namespace
@@ -61,7 +75,7 @@ std::uint32_t KeyCommands::send(Output& out, const RestoreItem& item, Input& pla
   if (item.head.form != RestoreItem::Form::transaction) return 1;
   write_resp_command(out, {"MULTI"sv});
   const std::uint32_t commands = copy_commands(out, plan, item.head.body_size);
-  return 1 + commands + write_commit(out, item, staging_name(item.name, server_.is_cluster));
+  return 1 + commands + write_commit(out, item, staging_name(item.name));
 }
 
 void KeyCommands::write_restore(Output& out, const RestoreItem& item, Input& plan, UnixMs now) const {
@@ -96,10 +110,13 @@ std::uint32_t KeyCommands::write_commit(Output& out, const RestoreItem& item, st
   } else {
     write_resp_command(out, {"PERSIST"sv, staged});
   }
+  // The value that a large one replaces is likely to be large too, and RENAME would block while it frees that.
+  const bool unlinks = replaces_ && server_.has_unlink && item.head.form == RestoreItem::Form::steps;
+  if (unlinks) write_resp_command(out, {"UNLINK"sv, std::string_view(item.name)});
   write_resp_command(out, {replaces_ ? "RENAME"sv : "RENAMENX"sv, staged, std::string_view(item.name)});
-  write_resp_command(out, {"DEL"sv, staged});
+  write_resp_command(out, {server_.delete_command(), staged, staging_name(staged)});
   write_resp_command(out, {"EXEC"sv});
-  return commit_commands + 1;
+  return commit_commands + (unlinks ? 1 : 0) + 1;
 }
 
 Reply KeyCommands::read_outcome(Connection& server, std::uint32_t replies) {
@@ -115,29 +132,42 @@ Reply KeyCommands::read_outcome(Connection& server, std::uint32_t replies) {
   return outcome(written);
 }
 
-Reply KeyCommands::build_in_steps(Connection& server, const RestoreItem& item, Input body) const {
-  if (!replaces_ && server.call({"EXISTS"sv, std::string_view(item.name)}).integer == 1) return outcome(kept);
-  const std::string name = staging_name(item.name, server_.is_cluster);
-  const std::string_view staged = name;
+Reply KeyCommands::send_steps(Connection& server, std::string_view staged, Input& body) const {
+  const std::string guard = staging_name(staged);
   Output& out = server.out();
-  while (!body.at_end()) {
-    write_resp_command(out, {"MULTI"sv});
-    const std::uint32_t commands = copy_commands(out, body, largest_transaction);
-    write_resp_command(out, {"PEXPIRE"sv, staged, Element(staging_lifetime_ms)});
-    write_resp_command(out, {"EXEC"sv});
-    write_resp_command(out, {"WATCH"sv, staged});
-    write_resp_command(out, {"EXISTS"sv, staged});
-    const Reply step = read_together(server, 1 + commands + 2);
-    const Reply watch = read_together(server, 2);
-    if (step.kind == Reply::Kind::array && watch.integer == 1) continue;
-    server.call({"UNWATCH"sv});
-    server.call({"DEL"sv, staged});
-    return is_refusal(step) ? step : is_refusal(watch) ? watch : staged_key_was_touched();
+  std::deque<std::uint32_t> unanswered;  // The number of each step's commands.
+  Reply result = outcome(written);
+  for (bool is_first = true; !unanswered.empty() || is_first; is_first = false) {
+    while (result.integer == written && !body.at_end() && unanswered.size() < max_steps_unanswered) {
+      write_resp_command(out, {"MULTI"sv});
+      unanswered.push_back(copy_commands(out, body, server_.largest_piece / 8));
+      write_resp_command(out, {"PERSIST"sv, staged});
+      write_resp_command(out, {"PEXPIRE"sv, staged, Element(staging_lifetime_ms)});
+      write_resp_command(out, {"PSETEX"sv, guard, Element(staging_lifetime_ms), ""sv});
+      write_resp_command(out, {"EXEC"sv});
+      write_resp_command(out, {"WATCH"sv, guard});
+    }
+    Reply step = read_step(server, unanswered.front(), is_first);
+    unanswered.pop_front();
+    if (result.integer == written) result = std::move(step);
   }
-  write_resp_command(out, {"MULTI"sv});
-  Reply result = read_outcome(server, 1 + write_commit(out, item, staged));
-  if (is_refusal(result)) server.call({"DEL"sv, staged});
   return result;
+}
+
+Reply KeyCommands::build_in_steps(Connection& server, const RestoreItem& item, Input body,
+                                  UnixMs clock_lead) const {
+  if (!replaces_ && server.call({"EXISTS"sv, std::string_view(item.name)}).integer == 1) return outcome(kept);
+  const std::string staged = staging_name(item.name);
+  Reply result = send_steps(server, staged, body);
+  if (result.integer == written) {
+    write_resp_command(server.out(), {"MULTI"sv});
+    result = read_outcome(server, 1 + write_commit(server.out(), item, staged));
+  }
+  if (!is_refusal(result) && result.integer != vanished) return result;
+  server.call({"UNWATCH"sv});
+  server.call({server_.delete_command(), staged, staging_name(staged)});
+  const bool has_expired = item.head.gone_at_ms <= present_time() + clock_lead;
+  return is_refusal(result) || has_expired ? result : staged_key_was_touched();
 }
 
 }  // namespace rdbkit

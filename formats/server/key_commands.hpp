@@ -3,12 +3,14 @@
 //   payload       RESTORE key expiry body [REPLACE]
 //   string        SET key body [NX] [PXAT expiry]
 //   transaction   MULTI  body  commit  EXEC
-//   steps         { MULTI  some of the body  PEXPIRE staged  EXEC  WATCH and EXISTS staged }  MULTI  commit  EXEC
+//   steps         { MULTI  some of the body  lease  EXEC  WATCH guard }  MULTI  commit  EXEC
 //
-//   commit        PEXPIREAT or PERSIST staged,  RENAME or RENAMENX staged key,  DEL staged
+//   lease         PERSIST staged,  PEXPIRE staged,  PSETEX guard
+//   commit        PEXPIREAT or PERSIST staged,  [UNLINK key],  RENAME or RENAMENX staged key,  DEL staged
 //
-// Between steps the staged key expires, so that a broken connection leaves nothing for good. The last two notice if
-// it is evicted or changed, after which further steps would build only part of the value.
+// Between steps the staged key expires, so that a broken connection leaves nothing for good. If it is evicted, further
+// steps would build only part of the value; PERSIST then finds no expiry. The guard is a second key, which shows if
+// another restore is building the same one. To WATCH the staged key itself would fail whenever a field of it expires.
 #pragma once
 
 #include "formats/server/restore_plan.hpp"
@@ -31,12 +33,13 @@ class KeyCommands {
   static Reply read_outcome(Connection& server, std::uint32_t replies);
 
   // For the form `steps`, with no reply outstanding.
-  Reply build_in_steps(Connection& server, const RestoreItem& item, Input body) const;
+  Reply build_in_steps(Connection& server, const RestoreItem& item, Input body, UnixMs clock_lead) const;
 
  private:
   void write_restore(Output& out, const RestoreItem& item, Input& plan, UnixMs now) const;
   void write_set(Output& out, const RestoreItem& item, Input& plan) const;
   std::uint32_t write_commit(Output& out, const RestoreItem& item, std::string_view staged) const;
+  Reply send_steps(Connection& server, std::string_view staged, Input& body) const;
 
   const ServerAbilities& server_;
   bool replaces_;

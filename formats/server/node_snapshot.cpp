@@ -1,7 +1,5 @@
 #include "formats/server/node_snapshot.hpp"
 
-#include "lib/client/transfer.hpp"
-
 namespace rdbkit {
 namespace {
 
@@ -30,29 +28,23 @@ void check_dump_is_no_input(Connection& server, const FetchOptions& options) {
 [[noreturn]] void refuse_save(const Connection& server, std::string_view other_way) {
   fail_in({.file = server.url().name()}, ErrorCode::bad_argument,
           "to send its data, the server would save over its own dump.rdb; if that file may be replaced, add "
-          "--allow-save, and else {}",
+          "--allow-save, and else read it with --scan, or {}",
           other_way);
-}
-
-void warn_of_other_databases(const ServerUrl& url, const ServerFacts& facts, Warnings& warnings) {
-  if (!url.db || (facts.has_info && facts.databases_in_use.size() == facts.databases_in_use.count(*url.db))) return;
-  warnings.add_omission({fmt::format("the URL names database {}, so the keys of the others are left out", *url.db),
-                         "take the number off the URL to read them all"});
 }
 
 }  // namespace
 
-void prepare_transfer(Connection& server, const ServerFacts& facts, const FetchOptions& options) {
-  const bool can_be_diskless = announce_replica(server);
+void prepare_transfer(Connection& server, const ServerFacts& facts, const FetchOptions& options, Wanted wanted) {
+  const bool can_be_diskless = announce_replica(server, wanted);
   const std::optional<std::string> setting = ask_setting(server, "repl-diskless-sync");
   if (can_be_diskless && setting == "yes") return;
   check_dump_is_no_input(server, options);
   if (options.input.allow_save) return;
   if (!can_be_diskless) {
-    fail_in(
-        {.file = server.url().name()}, ErrorCode::bad_argument,
-        "REPLCONF is refused, so the server would save over its own dump.rdb to send its data; give the user +sync "
-        "and +replconf, or if that file may be replaced, add --allow-save");
+    fail_in({.file = server.url().name()}, ErrorCode::bad_argument,
+            "REPLCONF is refused, so SYNC is either refused too or would save over the server's own dump.rdb; add "
+            "--scan, "
+            "or give the user +sync and +replconf, or if that file may be replaced, add --allow-save");
   }
   if (setting) refuse_save(server, "run CONFIG SET repl-diskless-sync yes there");
   // The setting cannot be seen, so we go by its default.
@@ -60,17 +52,19 @@ void prepare_transfer(Connection& server, const ServerFacts& facts, const FetchO
     refuse_save(server, "set `repl-diskless-sync yes` there, and give the user +config|get");
 }
 
+void warn_if_saved(const Transfer& transfer, const ServerUrl& url, const FetchOptions& options) {
+  if (!transfer.was_saved_first || options.input.allow_save) return;
+  options.warnings.add({"to send its data, a server has saved over its own dump.rdb",
+                        "give the user +config|get, and rdbkit will see that beforehand"},
+                       url.name());
+}
+
 File fetch_from(Connection& server, const ServerFacts& facts, const FetchOptions& options,
                 const ProgressCallback& progress) {
-  warn_of_other_databases(server.url(), facts, options.warnings);
   prepare_transfer(server, facts, options);
   const bool may_be_saving = facts.has_info ? facts.is_saving : facts.release != nullptr;
   Transfer transfer = receive_snapshot(server, may_be_saving, progress);
-  if (transfer.was_saved_first && !options.input.allow_save) {
-    options.warnings.add({"to send its data, a server has saved over its own dump.rdb",
-                          "give the user +config|get, and rdbkit will see that beforehand"},
-                         server.url().name());
-  }
+  warn_if_saved(transfer, server.url(), options);
   if (transfer.snapshot) return std::move(*transfer.snapshot);
 
   // That save is over, so the next began after our request.

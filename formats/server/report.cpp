@@ -1,16 +1,9 @@
 #include "formats/server/report.hpp"
 
-#include "formats/json/syntax/emit.hpp"
 #include "lib/base/display.hpp"
 
 namespace rdbkit {
 namespace {
-
-std::string some_names(const std::vector<std::string>& first, std::uint64_t count) {
-  std::string names;
-  for (const std::string& name : first) names += (names.empty() ? "" : ", ") + in_quotes(name, 60);
-  return count > first.size() ? names + " and others" : names;
-}
 
 std::string existing_keys_line(const RestoreReport& report) {
   return fmt::format("kept as on the server: {}; --replace overwrites\n",
@@ -60,7 +53,8 @@ std::string restore_text(const RestoreReport& report, const RestoreOptions& opti
   return text + (options.is_dry_run ? "; nothing was changed\n" : "\n");
 }
 
-void write_restore_json(Output& out, const RestoreReport& report, const RestoreOptions& options, bool is_finished) {
+void write_restore_json(Output& out, const RestoreReport& report, const RestoreOptions& options, bool is_finished,
+                        const std::function<void(JsonObject&)>& write_more) {
   JsonObject object(out);
   object.number("restored", report.keys.restored).number("existing", report.keys.existing);
   object.number("expired", report.expired_keys).number("failed", report.keys.failed);
@@ -84,6 +78,7 @@ void write_restore_json(Output& out, const RestoreReport& report, const RestoreO
       .number("failed", indexes.failed + dictionaries.failed)
       .flag("left_out", report.lacks_search_data)
       .close();
+  if (write_more) write_more(object);
   object.close();
   out.put('\n');
 }

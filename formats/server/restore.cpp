@@ -6,7 +6,9 @@
 #include "formats/server/sender.hpp"
 #include "lib/base/clock.hpp"
 #include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
 #include "lib/base/numbers.hpp"
+#include "lib/snapshot/spec/resp_commands.hpp"
 
 namespace rdbkit {
 
@@ -20,9 +22,9 @@ const Release& release_of_all(DestinationNodes& nodes) {
   for (DestinationNode& node : nodes.all()) {
     const Release* release = node.facts.release;
     if (release == nullptr)
-      node.connection.fail_with("the server does not say which release it is; give that as --target");
+      node.connection().fail_with("the server does not say which release it is; give that as --target");
     if (oldest != nullptr && !release->loads(oldest->format) && !oldest->loads(release->format))
-      node.connection.fail_with(
+      node.connection().fail_with(
           "the nodes are of releases that do not load each other's data; give one that all do as --target");
     if (oldest == nullptr || !release->loads(oldest->format)) oldest = release;
   }
@@ -40,7 +42,7 @@ Settings settings_of(Connection& server, Settings settings) {
     settings.longest_argument =
         std::max(limit("proto-max-bulk-len").value_or(settings.longest_argument), min_limit);
   if (const std::optional<std::int64_t> buffer = limit("client-query-buffer-limit")) {
-    constexpr auto rest_of_transaction = static_cast<std::int64_t>(2 * largest_transaction);
+    constexpr auto rest_of_transaction = static_cast<std::int64_t>(largest_gentle_piece);
     settings.longest_argument =
         std::min(settings.longest_argument, std::max(*buffer, min_limit) - rest_of_transaction);
   }
@@ -65,12 +67,22 @@ bool takes_restore(Connection& server) {
   return !is_unavailable(server.call({"RESTORE"sv, "rdbkit-probe"sv, "0"sv, "?"sv}));
 }
 
-// If MULTI were refused, the commands sent after it would run one by one.
-void check_transactions_work(Connection& server) {
-  for (const std::string_view command : {"MULTI"sv, "EXEC"sv}) {
-    if (const Reply reply = server.call({command}); is_refusal(reply))
-      server.fail_for(reply, "some keys need a transaction to appear whole, since RESTORE cannot be used for them");
-  }
+// In a transaction, a command is only checked. This one is left open, so the connection is of no further use.
+void learn_plain_commands(Connection& server, ServerAbilities& abilities) {
+  abilities.takes_pieces = !is_refusal(server.call({"MULTI"sv}));
+  if (!abilities.takes_pieces) return;
+  // By its name, and the number of its arguments.
+  const auto takes = [&](const std::pair<const char*, std::size_t>& command) {
+    std::vector<std::string> words(1 + command.second, "rdbkit-probe");
+    words[0] = command.first;
+    write_resp_words(server.out(), words);
+    return !is_unavailable(server.next_reply());
+  };
+  constexpr std::pair<const char*, std::size_t> needed[] = {
+      {"DEL", 1},      {"EXISTS", 1}, {"PERSIST", 1}, {"PEXPIRE", 2}, {"PSETEX", 3}, {"RENAME", 2},
+      {"RENAMENX", 2}, {"RPUSH", 2},  {"SADD", 2},    {"HSET", 3},    {"ZADD", 3},   {"SETRANGE", 3}};
+  abilities.has_unlink = takes({"UNLINK", 1});
+  abilities.takes_pieces = std::ranges::all_of(needed, takes);
 }
 
 void check_databases(const RestorePlan& plan, const ServerUrl& url, DestinationNode& node) {
@@ -85,39 +97,68 @@ void check_databases(const RestorePlan& plan, const ServerUrl& url, DestinationN
 
 }  // namespace
 
-void restore(const OpenInputs& open_inputs, const ServerUrl& url, const RestoreOptions& options,
-             RestoreReport& report) {
-  std::optional<DestinationNodes> nodes(std::in_place, url, options.client);
-  Connection& first = nodes->all().front().connection;
-  report.release = options.target != nullptr ? options.target : &release_of_all(*nodes);
-  report.uses_restore =
-      !options.avoids_restore && report.release->has(Feature::restore_replaces) && takes_restore(first);
-  ServerAbilities server{command_release(report.release), settings_of(first, options.settings), report.uses_restore,
-                         nodes->is_cluster(), !options.allows_eviction && has_memory_limit(*nodes)};
-  if (server.may_fill) server.packing_limits = packing_limits_of(first, options.settings);
-  report.knows_size_limits = ask_setting(first, "client-query-buffer-limit").has_value();
-  const UnixMs clock_lead = ask_clock_lead(first);
+void fail_as_stopped() { fail(ErrorCode::bad_argument, "stopped by a signal"); }
 
-  auto [inputs, data, check_when_read] = open_inputs();
-  data.edits.drops_expired_at = present_time() + clock_lead;
-  RestorePlan plan(inputs, data, server);
+void check_transactions_work(Connection& server) {
+  for (const std::string_view command : {"MULTI"sv, "EXEC"sv}) {
+    if (const Reply reply = server.call({command}); is_refusal(reply))
+      server.fail_for(reply, "what RESTORE cannot bring needs a transaction to appear whole");
+  }
+}
 
-  check_when_read();
+Restore::Restore(const ServerUrl& url, const RestoreOptions& options, RestoreReport& report)
+    : url_(url), options_(options), report_(report), nodes_(std::make_unique<DestinationNodes>(url, options)) {
+  learn_abilities();
+}
 
-  // A server may have dropped a connection that was idle for so long.
-  nodes.emplace(url, options.client, plan.has_code || !plan.search_data.empty());
-  const SearchSender search(plan, *nodes, data, url.db.value_or(data.edits.new_db_of(0)));
-  check_databases(plan, url, nodes->all().front());
-  if (plan.has_transactions) check_transactions_work(nodes->all().front().connection);
-  if (server.may_fill) check_keys_fit(plan, *nodes, url.db, options.replaces);
+Restore::~Restore() = default;
+
+void Restore::connect_again(bool with_empty_primaries) {
+  nodes_.reset();
+  nodes_ = std::make_unique<DestinationNodes>(url_, options_, with_empty_primaries);
+}
+
+void Restore::learn_abilities() {
+  Connection& first = nodes_->all().front().connection();
+  report_.release = options_.target != nullptr ? options_.target : &release_of_all(*nodes_);
+  report_.uses_restore =
+      !options_.avoids_restore && report_.release->has(Feature::restore_replaces) && takes_restore(first);
+  report_.knows_size_limits = ask_setting(first, "client-query-buffer-limit").has_value();
+  server_ = {.release = command_release(report_.release),
+             .settings = settings_of(first, options_.settings),
+             .has_restore = report_.uses_restore,
+             .largest_piece = std::clamp(ask_client_memory_limit(first) / 8, 16 * kib, largest_gentle_piece),
+             .may_fill = !options_.allows_eviction && has_memory_limit(*nodes_)};
+  if (server_.may_fill) server_.packing_limits = packing_limits_of(first, options_.settings);
+  clock_lead_ = ask_clock_lead(first);
+  learn_plain_commands(first, server_);
+}
+
+RestorePlan& Restore::prepare(RestoreSource source) {
+  ConvertParams& data = source.data;
+  data.edits.drops_expired_at = present_time() + clock_lead_;
+  plan_ = std::make_unique<RestorePlan>(source.inputs, data, server_);
+  source.check_when_read();
+
+  connect_again(plan_->has_code || !plan_->search_data.empty());
+  search_ = std::make_unique<SearchSender>(*plan_, *nodes_, data, url_.db.value_or(data.edits.new_db_of(0)));
+  check_databases(*plan_, url_, nodes_->all().front());
+  if (plan_->has_transactions) check_transactions_work(nodes_->all().front().connection());
+  if (server_.may_fill) check_keys_fit(*plan_, *nodes_, url_.db, options_.replaces);
   data.warnings->report();
+  return *plan_;
+}
 
-  report.has_begun = true;
-  report.expired_keys = plan.expired_keys;
-  report.left_out_libraries = plan.left_out_libraries;
-  report.lacks_search_data = plan.lacks_search_data;
-  search.send(options, report);
-  send_plan(plan, {*nodes, server, url, clock_lead}, options, report);
+void Restore::send() {
+  options_.on_begin();
+  report_.has_begun = true;
+  report_.expired_keys = plan_->expired_keys;
+  report_.left_out_libraries = plan_->left_out_libraries;
+  report_.lacks_search_data = plan_->lacks_search_data;
+  search_->send(options_, report_);
+  send_plan(*plan_, {*nodes_, server_, url_, clock_lead_}, options_, report_);
+  search_.reset();
+  plan_.reset();
 }
 
 }  // namespace rdbkit

@@ -2,12 +2,13 @@
 #pragma once
 
 #include "formats/dispatch/conversion.hpp"
-#include "lib/client/channel.hpp"
+#include "formats/server/destination_nodes.hpp"
+#include "formats/server/restore_plan.hpp"
 
 namespace rdbkit {
 
-struct RestoreOptions {
-  InputOptions client;  // Those for a URL apply to the destination too.
+// The options for a URL apply to the destination too.
+struct RestoreOptions : DestinationOptions {
   // These two override the server's.
   const Release* target = nullptr;
   Settings settings;
@@ -20,6 +21,9 @@ struct RestoreOptions {
   // With what was refused, such as `key "a" (db 0)`, and the server's words.
   std::function<void(const std::string& what, const std::string& why)> on_refusal;
   ProgressCallback progress;
+  // The first is called before the first change. From then on the second is asked often.
+  std::function<void()> on_begin = [] {};
+  std::function<bool()> must_stop = [] { return false; };
 };
 
 struct RestoreCounts {
@@ -57,11 +61,38 @@ struct RestoreSource {
   std::function<void()> check_when_read;  // Before anything is sent.
 };
 
-// It is called once the server has been found fit, since it may take long.
-using OpenInputs = std::function<RestoreSource()>;
+[[noreturn]] void fail_as_stopped();
+// If MULTI were refused, the commands sent after it would run one by one.
+void check_transactions_work(Connection& server);
 
-// If it throws, the report says how far it came.
-void restore(const OpenInputs& open_inputs, const ServerUrl& url, const RestoreOptions& options,
-             RestoreReport& report);
+class SearchSender;
+
+// If a step throws, the report says how far it came.
+class Restore {
+ public:
+  // Finds out what the server can take. That comes first, since to open the inputs may take long.
+  Restore(const ServerUrl& url, const RestoreOptions& options, RestoreReport& report);
+  ~Restore();
+
+  // Checks and encodes all that is to be sent. It changes nothing yet.
+  RestorePlan& prepare(RestoreSource source);
+  void send();
+
+  void connect_again(bool with_empty_primaries = false);
+  const ServerAbilities& server() const { return server_; }
+  DestinationNodes& nodes() { return *nodes_; }
+
+ private:
+  void learn_abilities();
+
+  const ServerUrl& url_;
+  const RestoreOptions& options_;
+  RestoreReport& report_;
+  std::unique_ptr<DestinationNodes> nodes_;
+  ServerAbilities server_;
+  UnixMs clock_lead_ = 0;
+  std::unique_ptr<RestorePlan> plan_;
+  std::unique_ptr<SearchSender> search_;
+};
 
 }  // namespace rdbkit

@@ -14,8 +14,16 @@
 namespace rdbkit {
 namespace {
 
-// A server does nothing else while it reads a payload, and takes a second or two for this much.
-constexpr std::uint64_t largest_payload_by_choice = 64 * mib;
+// Each takes a server up to two microseconds to load.
+constexpr std::uint64_t max_members_in_payload = 8192;
+
+struct MemberCounter final : ValueVisitor {
+  void on_set_member(Element /*member*/) override { ++count; }
+  void on_zset_member(Element /*member*/, double /*score*/) override { ++count; }
+  void on_hash_field(Element /*field*/, Element /*value*/, std::optional<UnixMs> /*expiry*/) override { ++count; }
+
+  std::uint64_t count = 0;
+};
 
 struct LastFieldExpiry final : ValueVisitor {
   void on_hash_field(Element /*field*/, Element /*value*/, std::optional<UnixMs> expiry) override {
@@ -94,6 +102,7 @@ class ItemWriter final : public RecordWriter {
       head_.memory_bytes = meter_.measure(key, reader, &RecordReader::preview_value).memory_bytes;
     head_.gone_at_ms = key.expires_at_ms.value_or(INT64_MAX);
     if ((key.type != Type::hash && key.type != Type::set) || !reader.may_have_element_expiries()) return;
+    head_.may_have_field_expiries = true;
     LastFieldExpiry fields;
     reader.preview_value(fields);
     head_.gone_at_ms = std::min(head_.gone_at_ms, fields.latest);
@@ -120,6 +129,22 @@ class ItemWriter final : public RecordWriter {
     return losses;
   }
 
+  Decoder payload_decoder() {
+    return {payload_.read(), "", {.format = server_.release.format, .keys_are_nameless = true}};
+  }
+
+  bool is_better_in_pieces(const Record& key) {
+    if (!server_.takes_pieces || key.type == Type::module || !key.metadata.empty()) return false;
+    if (payload_.size() > server_.largest_piece) return true;
+    const bool has_members = key.type == Type::set || key.type == Type::zset || key.type == Type::hash;
+    if (!has_members || payload_.size() <= 2 * max_members_in_payload) return false;
+    Decoder decoder = payload_decoder();
+    next_key(decoder);
+    MemberCounter members;
+    decoder.read_value(members);
+    return members.count > max_members_in_payload;
+  }
+
   LostParts write_payload(const Record& key, RecordReader& reader, ForwardingVisitor* watcher) {
     payload_.clear();
     ValueSource value = ValueSource::of(reader);
@@ -128,14 +153,13 @@ class ItemWriter final : public RecordWriter {
     if (payload_.size() == 0) return losses;
 
     const std::uint64_t size = payload_.size() + payload_footer_size;
-    const bool comes_apart = key.type != Type::string && key.type != Type::module && key.metadata.empty();
     const auto longest = static_cast<std::uint64_t>(server_.settings.longest_argument);
-    if (std::max(size, key.name.size()) <= longest && (size <= largest_payload_by_choice || !comes_apart)) {
+    if (std::max(size, key.name.size()) <= longest && !is_better_in_pieces(key)) {
       start_item(Form::payload, key, key.name, size);
       write_with_payload_footer(out_, payload_.read(), server_.release.format);
       return losses;
     }
-    Decoder decoder(payload_.read(), "", {.format = server_.release.format, .keys_are_nameless = true});
+    Decoder decoder = payload_decoder();
     Record encoded = next_key(decoder);
     encoded.db = key.db;
     encoded.name = key.name;
@@ -145,7 +169,7 @@ class ItemWriter final : public RecordWriter {
   }
 
   LostParts write_commands(const Record& key, RecordReader& reader, ForwardingVisitor* watcher) {
-    const std::string name = staging_name(key.name, server_.is_cluster);
+    const std::string name = staging_name(key.name);
     Record staged = key;
     staged.name = name;
     staged.expires_at_ms.reset();
@@ -153,7 +177,8 @@ class ItemWriter final : public RecordWriter {
     LostParts losses = commands_.write(staged, reader, watcher);
     if (body_.size() == 0) return losses;
 
-    const bool is_simple = key.type <= Type::hash && key.metadata.empty() && body_.size() <= largest_transaction;
+    const bool is_simple =
+        key.type <= Type::hash && key.metadata.empty() && body_.size() <= server_.largest_piece / 2;
     Input body = body_.read();
     if (is_simple && key.type == Type::string &&
         (!key.expires_at_ms || server_.release.has(Feature::set_with_time))) {
@@ -186,7 +211,8 @@ class ItemWriter final : public RecordWriter {
                         .newest_writer = writer_,
                         .writer = writer_,
                         .settings = server_.settings,
-                        .uses_restore = server_.has_restore}};
+                        .uses_restore = server_.has_restore,
+                        .largest_piece = server_.largest_piece}};
   std::vector<PlannedSearchData> search_data_;
   std::set<std::uint64_t> databases_;
   bool has_transactions_ = false;
@@ -198,6 +224,16 @@ class ItemWriter final : public RecordWriter {
 void RestoreItem::read_from(Input& plan) {
   std::memcpy(&head, plan.take(sizeof head, "head").data(), sizeof head);
   name = plan.take(head.name_size, "name");
+}
+
+void RestorePlan::for_each_item(const std::function<void(const RestoreItem&, Input& body)>& visit) {
+  RestoreItem item;
+  for (Input input = items.read(); !input.at_end();) {
+    item.read_from(input);
+    const std::uint64_t end = input.offset() + item.head.body_size;
+    visit(item, input);
+    input.skip(end - input.offset(), "body");
+  }
 }
 
 RestorePlan::RestorePlan(std::span<DataFile* const> inputs, const ConvertParams& params,

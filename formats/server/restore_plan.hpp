@@ -11,12 +11,19 @@
 
 namespace rdbkit {
 
+// A server does nothing else while it runs a command, and takes some milliseconds for this much.
+constexpr std::uint64_t largest_gentle_piece = 512 * kib;
+
 // What the server can take.
 struct ServerAbilities {
+  std::string_view delete_command() const { return has_unlink ? "UNLINK" : "DEL"; }
+
   Release release;
   Settings settings;
   bool has_restore = true;
-  bool is_cluster = false;
+  bool takes_pieces = true;  // The user may run the commands that build a value.
+  bool has_unlink = false;
+  std::uint64_t largest_piece = largest_gentle_piece;
   bool may_fill = false;    // It has a maxmemory, which we are to stay within.
   Settings packing_limits;  // They decide how much memory a key takes there.
 };
@@ -43,7 +50,7 @@ struct RestoreItem {
     Form form = Form::payload;
     bool expires = false;
     Usage usage_kind = Usage::unknown;
-    std::uint8_t unused = 0;
+    bool may_have_field_expiries = false;
   };
 
   // Leaves the input at the body.
@@ -54,9 +61,6 @@ struct RestoreItem {
   std::string name;
 };
 
-// The commands of one transaction take about so much at most.
-constexpr std::uint64_t largest_transaction = 256 * kib;
-
 // What can be made of it is known only once the server has been asked.
 struct PlannedSearchData {
   std::unique_ptr<SearchData> data;
@@ -66,6 +70,8 @@ struct PlannedSearchData {
 struct RestorePlan {
   // Throws for any damage, and for a loss that is not allowed. It goes by the options' filter and resources.
   RestorePlan(std::span<DataFile* const> inputs, const ConvertParams& params, const ServerAbilities& server);
+
+  void for_each_item(const std::function<void(const RestoreItem&, Input& body)>& visit);
 
   Spool items{8 * mib};
   std::vector<PlannedSearchData> search_data;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "lib/base/display.hpp"
+#include "lib/snapshot/spec/resp_commands.hpp"
 
 namespace rdbkit {
 
@@ -16,24 +17,24 @@ bool has_valkey_search(DestinationNode& node) {
   const auto is_redis_search = [](const Reply& module) {
     return module.items.size() >= 4 && module.items[1].text == "search" && module.items[3].integer / 10'000 == 2;
   };
-  return std::ranges::none_of(node.connection.call({"MODULE"sv, "LIST"sv}).items, is_redis_search);
+  return std::ranges::none_of(node.connection().call({"MODULE"sv, "LIST"sv}).items, is_redis_search);
 }
 
 // Hosted servers often refuse MODULE LIST, so we ask the module itself.
 SearchDestination ask_about_search(DestinationNodes& nodes) {
   SearchDestination destination;
   for (DestinationNode& node : nodes.all()) {
-    const Reply reply = node.connection.call({"FT._LIST"sv});
+    const Reply reply = node.connection().call({"FT._LIST"sv});
     if (is_refusal(reply, "ERR unknown command")) return {.obstacle = "it has no search module"};
-    if (is_refusal(reply)) return {.obstacle = "it refuses FT._LIST: " + node.connection.words_of(reply)};
+    if (is_refusal(reply)) return {.obstacle = "it refuses FT._LIST: " + node.connection().words_of(reply)};
     destination.is_valkey_search |= has_valkey_search(node);
   }
   return destination;
 }
 
 bool has_search_index(DestinationNode& node, std::string_view name) {
-  const Reply names = node.connection.call({"FT._LIST"sv});
-  if (is_refusal(names)) node.connection.fail_for(names, "cannot list the search indexes");
+  const Reply names = node.connection().call({"FT._LIST"sv});
+  if (is_refusal(names)) node.connection().fail_for(names, "cannot list the search indexes");
   return std::ranges::any_of(names.items, [&](const Reply& one) { return one.text == name; });
 }
 
@@ -73,8 +74,8 @@ std::string SearchSender::make_index(const SearchCommands& index, bool is_new) c
   const std::size_t at_once = is_new ? commands.size() : 1;
   for (DestinationNode& node : nodes_.all()) {
     if (has_search_index(node, index.name)) continue;
-    std::string refusal = send_together(node.connection, commands.first(at_once));
-    if (refusal.empty()) refusal = send_together(node.connection, commands.subspan(at_once));
+    std::string refusal = send_together(node.connection(), commands.first(at_once));
+    if (refusal.empty()) refusal = send_together(node.connection(), commands.subspan(at_once));
     if (!refusal.empty()) return refusal;
   }
   return "";
@@ -82,7 +83,8 @@ std::string SearchSender::make_index(const SearchCommands& index, bool is_new) c
 
 std::string SearchSender::add_words(const SearchCommands& dictionary) const {
   for (DestinationNode& node : nodes_.all()) {
-    if (std::string refusal = send_together(node.connection, dictionary.commands); !refusal.empty()) return refusal;
+    if (std::string refusal = send_together(node.connection(), dictionary.commands); !refusal.empty())
+      return refusal;
   }
   return "";
 }

@@ -7,6 +7,8 @@
 #include "formats/server/room.hpp"
 #include "lib/base/clock.hpp"
 #include "lib/base/display.hpp"
+#include "lib/base/fail.hpp"
+#include "lib/client/pacer.hpp"
 #include "lib/snapshot/spec/resp_commands.hpp"
 
 namespace rdbkit {
@@ -20,11 +22,6 @@ constexpr std::size_t max_unanswered = 4096;
 constexpr std::size_t max_retries_waiting = 4096;
 constexpr std::size_t max_existing_named = 5;
 
-// Whether the same command may work in a moment.
-bool is_passing_refusal(const Reply& reply) {
-  return is_busy(reply) || is_refusal(reply, "TRYAGAIN") || is_refusal(reply, "CLUSTERDOWN");
-}
-
 // An item is known by its offset in the plan.
 class Sender {
  public:
@@ -36,6 +33,8 @@ class Sender {
     const std::string name = to_.url.name();
     Input items = plan_.items.read();
     for (std::uint64_t offset = 0; offset < plan_.items.size();) {
+      keep_pace();
+      stop_if_told();
       item_.read_from(items);
       const std::uint64_t end = offset + sizeof item_.head + item_.name.size() + item_.head.body_size;
       if (item_.is_key()) {
@@ -69,6 +68,21 @@ class Sender {
     std::string why;
   };
 
+  void keep_pace() {
+    if (keys_in_turn_ == 0) {
+      keys_in_turn_ = pacer_.portion();
+      to_.nodes.flush();
+      std::this_thread::sleep_until(pacer_.turn_for(keys_in_turn_));
+    }
+    --keys_in_turn_;
+  }
+
+  void stop_if_told() {
+    if (!options_.must_stop()) return;
+    read_all_replies();
+    fail_as_stopped();
+  }
+
   Input plan_from(std::uint64_t offset) const { return plan_.items.read(offset, plan_.items.size() - offset); }
 
   RestoreItem item_at(std::uint64_t offset) const {
@@ -91,7 +105,7 @@ class Sender {
     DestinationNode& node = asks ? *importer : to_.nodes.owner_of(item_.name);
     const bool goes_in_steps = head.form == Form::steps && !options_.is_dry_run;
     const std::uint64_t db = to_.url.db.value_or(head.db);
-    if (goes_in_steps || db != node.db) read_replies(node, 0);
+    if (goes_in_steps || node.has_idled() || db != node.connection().db()) read_replies(node, 0);
     node.select(db);
 
     ++report_.unanswered_keys;
@@ -100,9 +114,10 @@ class Sender {
       const std::uint64_t body = offset + sizeof head + item_.name.size();
       items.skip(head.body_size, "body");
       return settle(node, offset,
-                    commands_.build_in_steps(node.connection, item_, plan_.items.read(body, head.body_size)));
+                    commands_.build_in_steps(node.connection(), item_, plan_.items.read(body, head.body_size),
+                                             to_.clock_lead));
     }
-    Output& out = node.connection.out();
+    Output& out = node.connection().out();
     if (asks) write_resp_command(out, {"ASKING"sv});
     std::uint32_t replies = 1;
     if (options_.is_dry_run) {
@@ -117,12 +132,13 @@ class Sender {
   }
 
   void read_replies(DestinationNode& node, std::size_t left_unanswered) {
+    to_.nodes.flush();
     for (std::deque<Sent>& sent = sent_[&node]; sent.size() > left_unanswered; sent.pop_front()) {
       const Sent& next = sent.front();
-      if (next.has_asked) node.connection.next_reply();
-      settle(
-          node, next.offset,
-          options_.is_dry_run ? foreseen_outcome(node) : KeyCommands::read_outcome(node.connection, next.replies));
+      if (next.has_asked) node.connection().next_reply();
+      settle(node, next.offset,
+             options_.is_dry_run ? foreseen_outcome(node)
+                                 : KeyCommands::read_outcome(node.connection(), next.replies));
     }
   }
 
@@ -141,7 +157,7 @@ class Sender {
   }
 
   Reply foreseen_outcome(DestinationNode& node) {
-    Reply exists = node.connection.next_reply();
+    Reply exists = node.connection().next_reply();
     if (is_refusal(exists)) return exists;
     if (exists.integer == 1 && options_.replaces) ++report_.keys_to_replace;
     return {Reply::Kind::integer,
@@ -153,8 +169,9 @@ class Sender {
     if (is_refusal(outcome)) {
       DestinationNode* const other = to_.nodes.follow(outcome, node);
       if (other == nullptr && !is_passing_refusal(outcome))
-        return refuse_key(offset, node.connection.words_of(outcome));
-      retries_.push_back({offset, is_refusal(outcome, "ASK") ? other : nullptr, node.connection.words_of(outcome)});
+        return refuse_key(offset, node.connection().words_of(outcome));
+      retries_.push_back(
+          {offset, is_refusal(outcome, "ASK") ? other : nullptr, node.connection().words_of(outcome)});
     } else if (outcome.integer == KeyCommands::written) {
       ++report_.keys.restored;
     } else if (outcome.integer == KeyCommands::vanished) {
@@ -178,6 +195,7 @@ class Sender {
     Clock::time_point last_success = Clock::now();
     unsigned vain_rounds = 0;
     for (read_all_replies(); !retries_.empty();) {
+      stop_if_told();
       const std::vector<Retry> round = std::exchange(retries_, {});
       if (vain_rounds >= rounds_for_redirections) {
         has_given_up_ |= Clock::now() - last_success > options_.client.timeout;
@@ -222,13 +240,14 @@ class Sender {
     bool exists = false;
     bool has_failed = false;
     for (DestinationNode& node : to_.nodes.all()) {
-      const Reply reply = load_code(node.connection, code);
+      node.wake();
+      const Reply reply = load_code(node.connection(), code);
       if (is_refusal(reply, "ERR Library") && is_refusal_with(reply, "already exists")) {
         exists = true;
       } else if (is_refusal(reply)) {
         has_failed = true;
         options_.on_refusal(is_library ? "function library " + in_quotes(item_.name) : "a cached script",
-                            node.connection.words_of(reply));
+                            node.connection().words_of(reply));
       }
     }
     if (has_failed) {
@@ -243,7 +262,9 @@ class Sender {
   const RestoreOptions& options_;
   RestoreReport& report_;
   KeyCommands commands_{to_.server, options_.replaces};
-  RestoreItem item_;  // The one that is being sent.
+  Pacer pacer_{options_.is_dry_run ? std::nullopt : options_.client.rate};
+  std::size_t keys_in_turn_ = 0;  // That may still go before the pacer is asked again.
+  RestoreItem item_;              // The one that is being sent.
   std::unordered_map<DestinationNode*, std::deque<Sent>> sent_;
   std::vector<Retry> retries_;
   // Since we last asked about memory.

@@ -1,7 +1,7 @@
 // A running server, or a whole cluster, as one snapshot in a temporary file.
 #pragma once
 
-#include "formats/server/node_snapshot.hpp"
+#include "formats/server/fetch_options.hpp"
 
 namespace rdbkit {
 

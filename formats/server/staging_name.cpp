@@ -35,11 +35,9 @@ std::uint32_t bits_that_flip(unsigned slot_bits) {
 
 }  // namespace
 
-std::string staging_name(std::string_view key, bool is_for_cluster) {
-  std::string name = std::string(key) + ":rdbkit-restoring";
-  if (!is_for_cluster) return name;
+std::string staging_name(std::string_view key) {
+  const std::string name = std::string(key) + ":rdbkit-restoring:";
   // '@' and the 15 letters after it differ only in their low bits.
-  name += ':';
   const unsigned difference = slot_of(name + spread_bits(0, '@')) ^ slot_of(key);
   return name + spread_bits(bits_that_flip(difference), '@');
 }

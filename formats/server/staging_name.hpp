@@ -1,5 +1,6 @@
 // A key that takes several commands is built under another name, and then renamed. That name starts with the key's,
-// so that it is within the same permissions, and in a cluster it is in the same slot.
+// so that it is within the same permissions. It is in the same slot, also on a server that does not look like a
+// cluster: a sharded service may do so.
 #pragma once
 
 #include <string>
@@ -7,6 +8,6 @@
 
 namespace rdbkit {
 
-std::string staging_name(std::string_view key, bool is_for_cluster);
+std::string staging_name(std::string_view key);
 
 }  // namespace rdbkit

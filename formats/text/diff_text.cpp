@@ -294,6 +294,11 @@ std::string summary_text(const DiffSummary& summary) {
     notes += fmt::format("{} the same but for the count that PFCOUNT has cached\n",
                          counted(summary.recounted_keys, "HyperLogLog"));
   }
+  if (summary.unsettled_keys > 0) {
+    notes +=
+        fmt::format("{} never held still, and could not be compared: {}\n", counted(summary.unsettled_keys, "key"),
+                    some_names(summary.first_unsettled, summary.unsettled_keys));
+  }
   if (summary.same()) return notes + fmt::format("same: {}\n", counted(summary.same_keys, "key"));
   return notes + fmt::format("keys: {}, {} same{}\n", counts_text(summary.keys), summary.same_keys,
                              summary.others.total() > 0

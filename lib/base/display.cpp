@@ -105,6 +105,12 @@ std::string shell_word(std::string_view bytes) {
   return (escaped == bytes ? "'" : "$'") + escaped + "'";
 }
 
+std::string some_names(const std::vector<std::string>& first, std::uint64_t count) {
+  std::string names;
+  for (const std::string& name : first) names += (names.empty() ? "" : ", ") + in_quotes(name, 60);
+  return count > first.size() ? names + " and others" : names;
+}
+
 std::string lower_case(std::string_view ascii) {
   std::string lower(ascii);
   for (char& letter : lower) {

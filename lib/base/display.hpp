@@ -23,6 +23,9 @@ void append_quoted(std::string& out, std::string_view bytes, std::size_t limit);
 std::string in_quotes(std::string_view bytes, std::size_t limit = 200);
 std::string quoted_element(Element element, std::size_t limit = 200);
 
+// "a", "b" and others
+std::string some_names(const std::vector<std::string>& first, std::uint64_t count);
+
 // For file names and sentences: only what is unprintable is escaped.
 std::string printable(std::string_view bytes);
 // The same, followed by "..." if it was cut at a character near `limit` bytes.

@@ -4,6 +4,7 @@
 //   30  127.0.0.1:7001@17001    myself,master  -        0     0     1      connected  0-8000 8002 [77->-c5]
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include <rdbkit/record.hpp>
@@ -13,11 +14,16 @@
 
 namespace rdbkit {
 
-struct Primary {
+struct ClusterNode {
   std::string id;
   ServerAddress address;  // The host is empty if the node has met no other.
   std::string hostname;
   bool is_the_one_asked = false;
+  bool goes_by_hostname = false;  // The cluster gives that to its clients.
+};
+
+struct Primary : ClusterNode {
+  std::vector<ClusterNode> replicas;  // That are not known to be down.
   std::vector<SlotRange> slots;
   std::optional<std::string> moving_slot;  // Known only of the one that was asked.
 };
@@ -32,8 +38,13 @@ std::vector<Primary> ask_primaries(Connection& server, const ServerFacts& facts,
 // Nothing if the node does not say, or is a replica. The rest of its cluster may be in any state.
 std::optional<std::vector<SlotRange>> ask_own_slots(Connection& node);
 
+bool have_same_slots(std::span<const SlotRange> left, std::span<const SlotRange> right);
+
+// Throws unless the primary still has these slots, and is moving none. While a slot moves, a key can be read from two
+// nodes, or from neither.
+void check_is_at_rest(Connection& node, const Primary& expected);
+
 // With the password and the TLS of the node that told us of it.
-ServerUrl url_at(const ServerAddress& address, const ServerUrl& teller);
-ServerUrl url_of(const Primary& primary, const ServerUrl& teller);
+ServerUrl url_of(const ClusterNode& node, const ServerUrl& teller);
 
 }  // namespace rdbkit

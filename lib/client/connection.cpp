@@ -12,8 +12,8 @@ using namespace std::string_view_literals;
 
 namespace {
 
-Channel* open_channel(const ServerUrl& url, const InputOptions& options) {
-  std::unique_ptr<Channel> socket = open_socket(url, options);
+Channel* open_channel(const ServerUrl& url, const InputOptions& options, const WhileWaiting& while_waiting) {
+  std::unique_ptr<Channel> socket = open_socket(url, options, while_waiting);
   return (url.uses_tls ? start_tls(std::move(socket), url, options) : std::move(socket)).release();
 }
 
@@ -23,10 +23,11 @@ bool asks_for_password(const Reply& reply) {
 
 }  // namespace
 
-Connection::Connection(const ServerUrl& url, const InputOptions& options)
+Connection::Connection(const ServerUrl& url, const InputOptions& options, const WhileWaiting& while_waiting)
     : url_(url),
       timeout_(options.timeout),
-      channel_(open_channel(url, options)),
+      while_waiting_(while_waiting),
+      channel_(open_channel(url, options, while_waiting)),
       input_(std::unique_ptr<Source>(channel_)),
       out_(*channel_, 64 * kib) {
   // PING goes first, so that the password is not sent to what is no Redis server, or in the clear to a TLS port.
@@ -39,6 +40,8 @@ Connection::Connection(const ServerUrl& url, const InputOptions& options)
     if (url.uses_tls || !url.address.socket_path.empty()) throw;
     fail_with(error.message() + "; if this port uses TLS, write rediss://");
   }
+  // The password is that of the servers, and a Sentinel often has none.
+  if (!url_.service.empty()) return;
   // The password of the environment may be meant for another server, so it waits until this one asks.
   if (!url_.password || (!url_.has_own_password && url_.user.empty())) return;
   if (!url_.has_own_password) check_user_is_wanted();
@@ -60,19 +63,21 @@ void Connection::authenticate() {
                           ? ask_once({"AUTH"sv, std::string_view(password)})
                           : ask_once({"AUTH"sv, std::string_view(url_.user), std::string_view(password)});
   if (!is_refusal(reply)) return;
+  if (!url_.service.empty())
+    fail_for(reply, "the Sentinel does not take the servers' password", "give the URL of the server itself");
   fail_for(reply, url_.has_own_password ? "the password is refused" : "the password in REDISCLI_AUTH is refused");
 }
 
-Reply Connection::ask_once(std::initializer_list<Element> words) {
+Reply Connection::ask_once(std::initializer_list<Element> words, std::uint64_t max_bytes) {
   write_resp_command(out_, words);
-  return next_reply();
+  return next_reply(max_bytes);
 }
 
-Reply Connection::call(std::initializer_list<Element> words) {
+Reply Connection::call(std::initializer_list<Element> words, std::uint64_t max_bytes) {
   constexpr std::chrono::milliseconds pause(50);
   const auto deadline = std::chrono::steady_clock::now() + timeout_;
   while (true) {
-    Reply reply = ask_once(words);
+    Reply reply = ask_once(words, max_bytes);
     if (asks_for_password(reply)) {
       if (!url_.password || has_sent_password_)
         fail_with(
@@ -81,16 +86,40 @@ Reply Connection::call(std::initializer_list<Element> words) {
     } else if (is_busy(reply)) {
       if (std::chrono::steady_clock::now() > deadline) fail_for(reply, "the server stays busy", "try again later");
       std::this_thread::sleep_for(pause);
+      if (while_waiting_) while_waiting_();
     } else {
       return reply;
     }
   }
 }
 
-Reply Connection::next_reply() {
+void Connection::select(std::uint64_t db, std::string_view advice) {
+  if (!select_if_there(db, advice))
+    fail_with(fmt::format("cannot use database {}, which the server lacks; {}", db, advice));
+}
+
+bool Connection::select_if_there(std::uint64_t db, std::string_view advice) {
+  if (db == db_) return true;
+  const Reply reply = call({"SELECT"sv, std::string_view(std::to_string(db))});
+  if (is_refusal(reply, "ERR")) return false;
+  if (is_refusal(reply)) fail_for(reply, fmt::format("cannot use database {}", db), advice);
+  db_ = db;
+  return true;
+}
+
+void Connection::nudge_until_readable() {
+  for (auto left = timeout_; !is_readable_within(std::min(left, waiting_step)); left -= waiting_step) {
+    if (left <= waiting_step) fail_as_silent(url_.name(), timeout_);
+    if (while_waiting_) while_waiting_();
+    channel_->write("\r\n");  // An empty line gets no reply.
+  }
+}
+
+Reply Connection::next_reply(std::uint64_t max_bytes) {
   if (!out_.buffered().empty()) out_.flush();
+  if (nudges_) nudge_until_readable();
   try {
-    return read_reply(input_);
+    return read_reply(input_, max_bytes);
   } catch (const InputError& error) {
     fail_with(without_password(error.message()));
   }

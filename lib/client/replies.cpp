@@ -8,15 +8,14 @@ namespace rdbkit {
 namespace {
 
 constexpr std::size_t longest_reply_line = 64 * kib;
-constexpr std::uint64_t max_reply_bytes = 16 * mib;
-constexpr unsigned deepest_reply = 8;
+constexpr unsigned deepest_reply = 10;
 
 [[noreturn]] void fail_as_no_reply(std::string_view bytes) {
   fail(ErrorCode::bad_command, "this is no answer of a Redis server: {}", in_quotes(bytes, 40));
 }
 
 void take_room(std::uint64_t& room, std::uint64_t bytes) {
-  if (bytes > room) fail(ErrorCode::bad_command, "a reply takes more than {}", size_text(max_reply_bytes));
+  if (bytes > room) fail(ErrorCode::bad_command, "a reply is far too long for what was asked");
   room -= bytes;
 }
 
@@ -60,9 +59,14 @@ std::string_view read_reply_line(Input& input) {
   return input.take(end + 1, "line of a reply").substr(0, end - 1);
 }
 
-Reply read_reply(Input& input) {
-  std::uint64_t room = max_reply_bytes;
-  return read_nested_reply(input, 1, room);
+Reply read_reply(Input& input, std::uint64_t max_bytes) { return read_nested_reply(input, 1, max_bytes); }
+
+const Reply& member_of(const Reply& list, std::string_view name) {
+  static const Reply none;
+  for (std::size_t place = 0; place + 1 < list.items.size(); place += 2) {
+    if (list.items[place].text == name) return list.items[place + 1];
+  }
+  return none;
 }
 
 bool is_unavailable(const Reply& reply) {

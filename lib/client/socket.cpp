@@ -16,8 +16,10 @@ namespace {
 
 class Socket final : public Channel {
  public:
-  Socket(int family, const std::string& name, std::chrono::milliseconds timeout)
-      : file_(::socket(family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), name), timeout_(timeout) {}
+  Socket(int family, const std::string& name, std::chrono::milliseconds timeout, WhileWaiting while_waiting)
+      : file_(::socket(family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), name),
+        timeout_(timeout),
+        while_waiting_(std::move(while_waiting)) {}
 
   // False, with errno set, if it fails.
   bool connect(const sockaddr* address, socklen_t size) {
@@ -48,33 +50,43 @@ class Socket final : public Channel {
     }
   }
 
+  bool is_readable_within(std::chrono::milliseconds time) override { return is_ready_within(POLLIN, time); }
+
  private:
   [[noreturn]] void fail_as_closed() const {
     fail_in({.file = file_.name()}, ErrorCode::io, "the server closed the connection");
   }
 
-  bool wait_for(short event) const {
+  bool is_ready_within(short event, std::chrono::milliseconds time) const {
     pollfd waiting{file_.descriptor(), event, 0};
-    return ::poll(&waiting, 1, static_cast<int>(timeout_.count())) != 0;
+    return ::poll(&waiting, 1, static_cast<int>(time.count())) > 0;
+  }
+
+  bool wait_for(short event) const {
+    for (std::chrono::milliseconds left = timeout_; left.count() > 0; left -= waiting_step) {
+      if (is_ready_within(event, std::min(left, waiting_step))) return true;
+      if (while_waiting_) while_waiting_();
+    }
+    return false;
   }
 
   // After a call that has failed.
   void wait_or_fail(short event) const {
     if (errno == EPIPE || errno == ECONNRESET) fail_as_closed();
     if (errno != EAGAIN && errno != EINTR) fail_system(file_.name(), event == POLLIN ? "read" : "write");
-    if (wait_for(event)) return;
-    fail_in({.file = file_.name()}, ErrorCode::io, "the server was silent for {:g} s (--timeout allows more)",
-            std::chrono::duration<double>(timeout_).count());
+    if (!wait_for(event)) fail_as_silent(file_.name(), timeout_);
   }
 
   File file_;
   std::chrono::milliseconds timeout_;
+  WhileWaiting while_waiting_;
 };
 
-std::unique_ptr<Channel> open_unix_socket(const ServerUrl& url, const InputOptions& options) {
+std::unique_ptr<Channel> open_unix_socket(const ServerUrl& url, const InputOptions& options,
+                                          const WhileWaiting& while_waiting) {
   sockaddr_un address{.sun_family = AF_UNIX};
   const std::string& path = url.address.socket_path;
-  auto socket = std::make_unique<Socket>(AF_UNIX, url.name(), options.timeout);
+  auto socket = std::make_unique<Socket>(AF_UNIX, url.name(), options.timeout, while_waiting);
   errno = ENAMETOOLONG;
   const bool fits = path.copy(address.sun_path, sizeof address.sun_path - 1) == path.size();
   if (!fits || !socket->connect(reinterpret_cast<const sockaddr*>(&address), sizeof address))
@@ -84,8 +96,14 @@ std::unique_ptr<Channel> open_unix_socket(const ServerUrl& url, const InputOptio
 
 }  // namespace
 
-std::unique_ptr<Channel> open_socket(const ServerUrl& url, const InputOptions& options) {
-  if (!url.address.socket_path.empty()) return open_unix_socket(url, options);
+void fail_as_silent(const std::string& server, std::chrono::milliseconds timeout) {
+  fail_in({.file = server}, ErrorCode::io, "the server was silent for {:g} s (--timeout allows more)",
+          std::chrono::duration<double>(timeout).count());
+}
+
+std::unique_ptr<Channel> open_socket(const ServerUrl& url, const InputOptions& options,
+                                     const WhileWaiting& while_waiting) {
+  if (!url.address.socket_path.empty()) return open_unix_socket(url, options, while_waiting);
 
   const addrinfo wanted{.ai_flags = AI_NUMERICSERV, .ai_socktype = SOCK_STREAM};
   addrinfo* found = nullptr;
@@ -96,7 +114,7 @@ std::unique_ptr<Channel> open_socket(const ServerUrl& url, const InputOptions& o
 
   int last_error = 0;
   for (const addrinfo* address = found; address != nullptr; address = address->ai_next) {
-    auto socket = std::make_unique<Socket>(address->ai_family, url.name(), options.timeout);
+    auto socket = std::make_unique<Socket>(address->ai_family, url.name(), options.timeout, while_waiting);
     if (socket->connect(address->ai_addr, address->ai_addrlen)) return socket;
     last_error = errno;
   }

@@ -10,6 +10,7 @@
 #include <openssl/x509v3.h>
 
 #include "lib/base/bytes.hpp"
+#include "lib/base/display.hpp"
 #include "lib/base/fail.hpp"
 #include "lib/client/channel.hpp"
 
@@ -32,8 +33,15 @@ bool is_ip_address(const std::string& host) {
 
 bool is_certificate_of(X509* certificate, const std::string& host) {
   if (certificate == nullptr || host.empty()) return false;
-  if (is_ip_address(host)) return X509_check_ip_asc(certificate, host.c_str(), 0) == 1;
-  return X509_check_host(certificate, host.data(), host.size(), X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS, nullptr) == 1;
+  const bool is_address = is_ip_address(host);
+  if (is_address && X509_check_ip_asc(certificate, host.c_str(), 0) == 1) return true;
+  // Some hosted services give an address as the common name.
+  const unsigned flags = is_address ? X509_CHECK_FLAG_NO_WILDCARDS : X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS;
+  return X509_check_host(certificate, host.data(), host.size(), flags, nullptr) == 1;
+}
+
+const std::string& name_in_certificate(const ServerUrl& url) {
+  return url.tls_name.empty() ? url.address.host : url.tls_name;
 }
 
 void check_loaded(int result, std::string_view option, const std::string& path) {
@@ -66,7 +74,7 @@ class TlsChannel final : public Channel {
     session_.reset(SSL_new(context.get()));
     if (!session_) fail_in_tls();
     SSL_set_bio(session_.get(), BIO_new(BIO_s_mem()), BIO_new(BIO_s_mem()));
-    const std::string& host = url.address.host;
+    const std::string& host = name_in_certificate(url);
     if (!is_ip_address(host)) SSL_set_tlsext_host_name(session_.get(), host.c_str());
   }
 
@@ -80,10 +88,15 @@ class TlsChannel final : public Channel {
       fail_in(error.place(), ErrorCode::io, "{}; if this port does not use TLS, write redis://", error.message());
     }
     X509* const certificate = SSL_get0_peer_certificate(session_.get());
-    if (is_certificate_of(certificate, url.address.host) || is_certificate_of(certificate, url.vouching_host))
-      return;
-    fail_in({.file = name_}, ErrorCode::io, "the server's certificate is not for {}; use a name that it is for",
-            url.address.host);
+    const std::string& host = name_in_certificate(url);
+    if (is_certificate_of(certificate, host) || is_certificate_of(certificate, url.vouching_host)) return;
+    fail_in({.file = name_}, ErrorCode::io,
+            "the server's certificate is not for {}; give the name that it is for as --tls-name", printable(host));
+  }
+
+  bool is_readable_within(std::chrono::milliseconds time) override {
+    if (SSL_has_pending(session_.get()) == 1 || BIO_ctrl_pending(SSL_get_rbio(session_.get())) > 0) return true;
+    return socket_->is_readable_within(time);
   }
 
   std::size_t read(char* into, std::size_t size) override {

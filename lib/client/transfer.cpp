@@ -19,8 +19,37 @@ class Receiver {
   Receiver(Connection& server, const ProgressCallback& progress)
       : server_(server), input_(server.input()), progress_(progress) {}
 
-  Transfer run(bool may_join_older_save) {
-    const std::string header = request();
+  Transfer take_snapshot(bool may_join_older_save) { return receive(request(), may_join_older_save); }
+
+  // "+FULLRESYNC id offset"
+  StreamStart start_stream() {
+    const std::string line = answer_to({"PSYNC"sv, "?"sv, "-1"sv});
+    const std::vector<std::string_view> words = split(line, ' ');
+    const auto offset = parse_integer<std::uint64_t>(words.back());
+    if (words.size() != 3 || words[0] != "+FULLRESYNC" || !offset) {
+      server_.fail_for(refusal_in(line), "PSYNC is refused",
+                       "--follow needs +psync and +replconf; where a service forbids those, stop the writes, and "
+                       "copy with --scan");
+    }
+    return {receive(next_line(), false), {std::string(words[1]), *offset}};
+  }
+
+  // "+CONTINUE id". Before 4.0 it has no ID.
+  std::optional<std::string> resume_stream(const ReplicationPoint& reached) {
+    const std::string next_offset = std::to_string(reached.offset + 1);
+    const std::string line = answer_to({"PSYNC"sv, std::string_view(reached.id), std::string_view(next_offset)});
+    const std::vector<std::string_view> words = split(line, ' ');
+    if (words[0] == "+FULLRESYNC") return std::nullopt;
+    if (words[0] != "+CONTINUE") server_.fail_for(refusal_in(line), "PSYNC is refused");
+    return words.size() > 1 ? std::string(words[1]) : reached.id;
+  }
+
+ private:
+  static Reply refusal_in(const std::string& line) { return {Reply::Kind::error, 0, line.substr(1)}; }
+
+  Transfer receive(const std::string& header, bool may_join_older_save) {
+    if (!header.starts_with('$'))
+      server_.fail_for(refusal_in(header), "the server gives no snapshot", "try again later, or ask another node");
     const auto size = parse_integer<std::uint64_t>(header.substr(1));
     constexpr std::string_view mark_start = "$EOF:";
     if (!size && !(header.starts_with(mark_start) && header.size() == mark_start.size() + replication_mark_size))
@@ -34,24 +63,21 @@ class Receiver {
     return {std::move(file_), size.has_value()};
   }
 
- private:
-  // Returns the line that starts with $.
+  // Returns the line that should start with $.
   std::string request() {
     std::string line = answer_to({"SYNC"sv});
-    const Reply refusal{Reply::Kind::error, 0, line.substr(1)};
+    const Reply refusal = refusal_in(line);
     if (line.starts_with('-') && is_unavailable(refusal)) {
       line = answer_to({"PSYNC"sv, "?"sv, "-1"sv});
       if (line.starts_with('-')) server_.fail_for(refusal, "SYNC is refused", advice_for_refusal(refusal));
     }
-    if (line.starts_with("+FULLRESYNC")) line = next_line();
-    if (line.starts_with('$')) return line;
-    server_.fail_for({Reply::Kind::error, 0, line.substr(1)}, "the server gives no snapshot",
-                     "try again later, or ask another node");
+    return line.starts_with("+FULLRESYNC") ? next_line() : line;
   }
 
   static std::string_view advice_for_refusal(const Reply& refusal) {
-    if (is_refusal(refusal, "NOPERM")) return "give the user +sync +replconf, which lets it read all the data";
-    return "many hosted services do not allow it, so export a backup there, and give rdbkit that file";
+    if (is_refusal(refusal, "NOPERM"))
+      return "add --scan, or give the user +sync +replconf, which lets it read all the data";
+    return "many hosted services do not allow it, so add --scan to read the keys one by one";
   }
 
   std::string answer_to(std::initializer_list<Element> command) {
@@ -123,9 +149,15 @@ class Receiver {
 }  // namespace
 
 // Each is a command of its own, since an option that a release lacks fails the whole command.
-bool announce_replica(Connection& server) {
+bool announce_replica(Connection& server, Wanted wanted) {
   const bool can_be_diskless = !is_refusal(server.call({"REPLCONF"sv, "capa"sv, "eof"sv}));
-  server.call({"REPLCONF"sv, "rdb-only"sv, "1"sv});
+  if (wanted == Wanted::snapshot) {
+    server.call({"REPLCONF"sv, "rdb-only"sv, "1"sv});
+  } else {
+    server.call({"REPLCONF"sv, "capa"sv, "psync2"sv});
+  }
+  // Sentinel remembers for good each replica that has a port, even 0.
+  server.call({"REPLCONF"sv, "listening-port"sv, "-1"sv});
   // Without it Valkey 9 sends an older format, and hangs up if that cannot hold the data.
   constexpr std::string_view newest_valkey_read = "9.2.0";
   server.call({"REPLCONF"sv, "version"sv, newest_valkey_read});
@@ -133,7 +165,15 @@ bool announce_replica(Connection& server) {
 }
 
 Transfer receive_snapshot(Connection& server, bool may_join_older_save, const ProgressCallback& progress) {
-  return Receiver(server, progress).run(may_join_older_save);
+  return Receiver(server, progress).take_snapshot(may_join_older_save);
+}
+
+StreamStart start_stream(Connection& server, const ProgressCallback& progress) {
+  return Receiver(server, progress).start_stream();
+}
+
+std::optional<std::string> resume_stream(Connection& server, const ReplicationPoint& reached) {
+  return Receiver(server, {}).resume_stream(reached);
 }
 
 }  // namespace rdbkit

@@ -1,6 +1,7 @@
 #include "lib/client/url.hpp"
 
 #include <charconv>
+#include <cstdlib>
 #include <filesystem>
 
 #include "lib/base/display.hpp"
@@ -14,7 +15,8 @@ constexpr std::string_view scheme_end = "://";
 
 [[noreturn]] void refuse_url(std::string_view why) {
   fail(ErrorCode::bad_argument,
-       "the URL {}; write it as redis://[[user]:password@]host[:port][/db], rediss:// for TLS, or unix:///path",
+       "the URL {}; write it as redis://[[user]:password@]host[:port][/db], rediss:// for TLS, unix:///path, or "
+       "redis+sentinel://host[:port]/SERVICE",
        why);
 }
 
@@ -32,28 +34,83 @@ std::string without_percent_escapes(std::string_view text) {
   return bytes;
 }
 
-void take_credentials(ServerUrl& url, std::string_view credentials, const char* default_password) {
+std::string with_percent_escapes(std::string_view bytes) {
+  std::string text;
+  for (const char byte : bytes) {
+    const bool is_plain =
+        byte > ' ' && byte <= '~' && std::string_view("%/?@").find(byte) == std::string_view::npos;
+    text += is_plain ? std::string(1, byte) : fmt::format("%{:02X}", static_cast<std::uint8_t>(byte));
+  }
+  return text;
+}
+
+void take_credentials(ServerUrl& url, std::string_view credentials, bool has_password_elsewhere) {
   const std::size_t colon = credentials.find(':');
   if (colon != std::string_view::npos) {
     url.user = without_percent_escapes(credentials.substr(0, colon));
     url.password = without_percent_escapes(credentials.substr(colon + 1));
-  } else if (default_password != nullptr) {
+  } else if (has_password_elsewhere) {
     url.user = without_percent_escapes(credentials);
   } else if (!credentials.empty()) {
     url.password = without_percent_escapes(credentials);  // As redis-cli reads it.
   }
-  url.has_own_password = url.password.has_value();
-  if (!url.password && default_password != nullptr) url.password = default_password;
 }
 
-// Takes it off the end of `rest`.
-void take_database(ServerUrl& url, std::string_view& rest, std::string_view mark) {
-  const std::size_t start = rest.find(mark);
-  if (start == std::string_view::npos) return;
-  const std::string_view number = rest.substr(start + mark.size());
+std::string password_in_environment(const std::string& variable) {
+  if (const char* password = std::getenv(variable.c_str())) return password;
+  // A shell may have put the password itself here.
+  const bool is_like_name = variable.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ_") == std::string::npos;
+  fail(ErrorCode::bad_argument, "password_env: {} is not set; give the name of an exported variable, with no $",
+       is_like_name && !variable.empty() ? variable : "that variable");
+}
+
+void take_database(ServerUrl& url, std::string_view number) {
   url.db = parse_integer<std::uint32_t>(number);
   if (!url.db && !number.empty()) refuse_url("has something other than the number of a database at its end");
-  rest = rest.substr(0, start);
+}
+
+// Takes the first `mark` and all that follows off `text`, and returns what follows.
+std::string_view cut_off(std::string_view& text, char mark) {
+  const std::size_t start = std::min(text.find(mark), text.size());
+  const std::string_view rest = text.substr(std::min(start + 1, text.size()));
+  text = text.substr(0, start);
+  return rest;
+}
+
+// Returns the variable that holds the password, if one is named.
+std::optional<std::string> take_options(ServerUrl& url, std::string_view options) {
+  std::optional<std::string> variable;
+  for (std::string_view name : split(options, '&')) {
+    const std::string_view value = cut_off(name, '=');
+    if (name == "db") {
+      take_database(url, value);
+    } else if (name == "password_env") {
+      variable = value;
+    } else if (!name.empty()) {
+      refuse_url("has an option other than db and password_env");
+    }
+  }
+  return variable;
+}
+
+void take_login(ServerUrl& url, std::string_view credentials, const std::optional<std::string>& variable,
+                const char* default_password) {
+  take_credentials(url, credentials, variable || default_password != nullptr);
+  if (variable && !url.password.value_or("").empty()) refuse_url("has both a password and password_env");
+  if (variable) url.password = password_in_environment(*variable);
+  // A template such as redis://:$PASSWORD@host gives this where there is none. A user may have an empty one.
+  if (url.password == "" && url.user.empty()) url.password.reset();
+  url.has_own_password = url.password.has_value();
+  if (!url.password && !variable && default_password != nullptr) url.password = default_password;
+}
+
+void take_service(ServerUrl& url, std::string_view& path) {
+  constexpr std::uint16_t sentinel_port = 26379;
+  std::string_view service = path;
+  path = cut_off(service, '/');
+  if (service.empty()) refuse_url("needs the name of a service after the Sentinel's address");
+  url.service = without_percent_escapes(service);
+  url.address.port = sentinel_port;
 }
 
 void take_host(ServerUrl& url, std::string_view text) {
@@ -86,7 +143,21 @@ std::string ServerAddress::text() const {
 
 std::string ServerUrl::name() const {
   if (!address.socket_path.empty()) return "unix://" + address.text() + (db ? fmt::format("?db={}", *db) : "");
-  return (uses_tls ? "rediss://" : "redis://") + address.text() + (db ? fmt::format("/{}", *db) : "");
+  const std::string scheme = uses_tls ? "rediss" : "redis";
+  const std::string end = db ? fmt::format("/{}", *db) : "";
+  if (service.empty()) return scheme + "://" + address.text() + end;
+  return scheme + "+sentinel://" + address.text() + "/" + with_percent_escapes(service) + end;
+}
+
+ServerUrl url_at(const ServerAddress& address, const ServerUrl& teller) {
+  ServerUrl url = teller;
+  url.address = address;
+  url.service.clear();
+  url.tls_name.clear();
+  if (address.host.empty()) url.address.host = teller.address.host;
+  if (url.vouching_host.empty())
+    url.vouching_host = teller.tls_name.empty() ? teller.address.host : teller.tls_name;
+  return url;
 }
 
 bool is_url(const std::string& text) {
@@ -104,24 +175,28 @@ std::string_view credentials_in(std::string_view text) {
 }
 
 ServerUrl parse_url(std::string_view text, const char* default_password) {
-  const std::string scheme = lower_case(text.substr(0, text.find(scheme_end)));
+  const std::string whole_scheme = lower_case(text.substr(0, text.find(scheme_end)));
+  std::string_view scheme = whole_scheme;
+  const bool is_sentinel = scheme.ends_with("+sentinel");
+  if (is_sentinel) scheme = scheme.substr(0, scheme.rfind('+'));
   ServerUrl url{.uses_tls = scheme == "rediss" || scheme == "valkeys"};
-  if (!url.uses_tls && scheme != "redis" && scheme != "valkey" && scheme != "unix")
+  if (!url.uses_tls && scheme != "redis" && scheme != "valkey" && whole_scheme != "unix")
     refuse_url("is of a kind that rdbkit does not read");
 
   const std::string_view credentials = credentials_in(text);
-  take_credentials(url, credentials, default_password);
   std::string_view rest =
-      text.substr(std::min(text.size(), scheme.size() + scheme_end.size() + credentials.size()));
+      text.substr(std::min(text.size(), whole_scheme.size() + scheme_end.size() + credentials.size()));
   if (rest.starts_with('@')) rest.remove_prefix(1);
+  const std::optional<std::string> variable = take_options(url, cut_off(rest, '?'));
+  take_login(url, credentials, variable, default_password);
 
-  take_database(url, rest, "?db=");
-  if (rest.find('?') != std::string_view::npos) refuse_url("has an option other than ?db=N");
   if (scheme == "unix") {
     if (!rest.starts_with('/')) refuse_url("needs the whole path of the socket");
     url.address.socket_path = rest;
   } else {
-    take_database(url, rest, "/");
+    std::string_view path = cut_off(rest, '/');
+    if (is_sentinel) take_service(url, path);
+    if (!path.empty()) take_database(url, path);
     take_host(url, rest);
   }
   return url;

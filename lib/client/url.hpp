@@ -2,6 +2,9 @@
 //
 //   redis://[[user]:password@]host[:port][/db]      rediss:// for TLS; valkey:// and valkeys:// mean the same
 //   unix://[[user]:password@]/path[?db=N]
+//   redis+sentinel://[[user]:password@]host[:port]/SERVICE[/db]
+//
+// Each may end in ?password_env=VARIABLE.
 #pragma once
 
 #include <cstdint>
@@ -27,13 +30,19 @@ struct ServerUrl {
 
   ServerAddress address;
   bool uses_tls = false;
-  // A further name that the certificate may be for: that of the cluster node which gave us the address.
+  std::string tls_name;  // If not empty, the certificate must be for this, and not for the host.
+  // A further name that the certificate may be for, such as that of the cluster node which gave us the address.
   std::string vouching_host;
   std::string user;
   std::optional<std::string> password;
   bool has_own_password = false;  // And not that of the environment, which may be meant for another server.
   std::optional<std::uint64_t> db;
+  // If not empty, the address is that of a Sentinel, and all else is meant for the servers of this service.
+  std::string service;
 };
+
+// With the password and the TLS of the server that told us of the address.
+ServerUrl url_at(const ServerAddress& address, const ServerUrl& teller);
 
 // Also true for a scheme that we do not know, unless there is such a file.
 bool is_url(const std::string& text);

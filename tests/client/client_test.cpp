@@ -16,6 +16,8 @@ TEST_CASE("a URL gives a server, a user and a name without the password") {
       {"redis://pw@h/", nullptr, "redis://h:6379", "", "pw"},
       {"redis://ann@h", "usual", "redis://h:6379", "ann", "usual"},
       {"unix:///a@b/socket?db=2", nullptr, "unix:///a@b/socket?db=2", "", "none"},
+      {"redis://:@h", nullptr, "redis://h:6379", "", "none"},
+      {"rediss+sentinel://:pw@h/a%2Fb/2", nullptr, "rediss+sentinel://h:26379/a%2Fb/2", "", "pw"},
       {"unix://:pw@/socket", "usual", "unix:///socket", "", "pw"},
   };
   for (const auto& row : rows) {
@@ -26,7 +28,8 @@ TEST_CASE("a URL gives a server, a user and a name without the password") {
     CHECK(url.password.value_or("none") == row.password);
   }
   for (const char* text :
-       {"http://h", "redis://", "redis://h:0", "redis://h:70000", "redis://h/x", "redis://h?a=b", "unix://socket"})
+       {"http://h", "redis://", "redis://h:0", "redis://h:70000", "redis://h/x", "redis://h?a=b", "unix://socket",
+        "redis+sentinel://h", "unix+sentinel:///a", "redis://:pw@h?password_env=PATH"})
     CHECK(error_from([&] { parse_url(text, nullptr); }).code() == ErrorCode::bad_argument);
 }
 

@@ -116,7 +116,7 @@ class LiveInputTest(ProgramTest):
         with live(SHOP, 'rename-command SYNC ""') as server:
             self.rdbkit("validate", server.url)
         with live(SHOP, 'rename-command SYNC ""', 'rename-command PSYNC ""') as server:
-            self.assert_fails(server.url, "SYNC is refused.*export a backup")
+            self.assert_fails(server.url, "SYNC is refused.*add --scan")
         self.assert_fails(server.url, "cannot connect")
 
     def test_a_server_that_is_killed_leaves_no_output(self):

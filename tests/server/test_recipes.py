@@ -1,16 +1,19 @@
 """Each recipe of docs/recipes.md, played to its end. A test sets the scene, and does what the prose says to do."""
 import gzip
 import importlib.util
+import os
 import shutil
+import signal
 import subprocess
 import sys
 import unittest
 from pathlib import Path
 
 from support.aof import APPEND_ONLY
+from support.following import HOSTED, follow_primary
 from support.live import cluster, free_port, live, on_loopback, setting, wait_until
 from support.pages import PageTest, blocks_in, sections
-from support.program import ROOT, SHOP, TESTDATA, fixture
+from support.program import PROGRAM, ROOT, SHOP, TESTDATA, fixture
 from support.redis_server import SERVERS
 
 SECTIONS = sections(ROOT / "docs/recipes.md")
@@ -74,6 +77,38 @@ class RecipeTest(PageTest):
             self.step()
             with live(Path("backup.rdb")) as copy:
                 self.assertEqual(copy("DEBUG", "DIGEST"), server("DEBUG", "DIGEST"))
+
+    def test_back_up_a_hosted_server(self):
+        server = self.start(*HOSTED)
+        self.fill_with_shop(server)
+        self.step()
+        with live() as copy:
+            self.rdbkit("restore", "backup.rdb.zst", copy.url)
+            self.assertEqual(copy("DEBUG", "DIGEST"), server("DEBUG", "DIGEST"))
+
+    def test_move_with_no_downtime(self):
+        old = self.start(release=max(release for release in SERVERS if release.startswith("redis")))
+        new = self.enterContext(live(release=max(SERVERS)))
+        self.fill_with_shop(old)
+        (_, command), (_, line) = self.blocks.pop(0), self.blocks.pop(0)
+        command = command.replace("rdbkit", f"exec {PROGRAM}")
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        environment = os.environ | {"REDIS_URL": old.url, "NEW_URL": new.url}
+        with subprocess.Popen(["bash", "-c", command], env=environment, stdout=subprocess.PIPE, text=True) as mover:
+            self.assertIn(line, mover.stdout)
+            old.send_all([["RPUSH", "orders:new", number] for number in range(999)] + [["EXPIRE", "user:1001", 99]])
+            mover.send_signal(signal.SIGINT)
+            self.assertIn("the target has caught up", mover.stdout.read())
+        self.assertEqual((mover.returncode, new("LLEN", "orders:new")), (0, 999))
+        self.assertEqual(self.rdbkit("diff", old.url, new.url), b"same: 18 keys\n")
+
+    def test_check_for_drift(self):
+        primary, replica = self.start(), self.enterContext(live(None, "replica-read-only no"))
+        self.fill_with_shop(primary)
+        follow_primary(replica, primary)
+        replica.send_all([["HSET", "user:1001", "points", 0], ["CLIENT", "PAUSE", 1000, "WRITE"]])
+        primary("SET", "late", 1)
+        self.assertIn('"user:1001"', self.step(NEW_URL=replica.url))
 
     def test_a_damaged_snapshot(self):
         with live(SHOP) as server:

@@ -39,12 +39,18 @@ void add_server_options(CLI::App& command, InputOptions& options) {
   if (const char* password = std::getenv("REDISCLI_AUTH"); password != nullptr && *password != '\0')
     options.password = password;
   command.option_defaults()->group("For a URL: redis[s]://[[user]:password@]host[:port][/db] or unix:///path");
+  command.add_flag("--scan", options.scan,
+                   "Read it key by key, where SYNC is forbidden; that is not of one instant");
+  add_value(command, "--rate", "KEYS", options.rate, "The most keys to scan or to restore in a second")
+      ->transform(whole_number());
+  command.add_flag("--from-replicas", options.from_replicas, "Read a replica of it, or of each of its shards");
   command.add_flag("--cluster", options.cluster, "Take a cluster node for its whole cluster");
   command.add_flag("--node-only", options.node_only, "Read a cluster node for its own keys alone");
   command.add_flag("--allow-save", options.allow_save, "Read it even if it saves over its own dump.rdb for that");
   add_value(command, "--tls-ca", "FILE", options.tls_ca, "The authority to trust (default: the system's)");
   add_value(command, "--tls-cert", "FILE", options.tls_cert, "The certificate to show to the server");
   add_value(command, "--tls-key", "FILE", options.tls_key, "Its private key");
+  add_value(command, "--tls-name", "NAME", options.tls_name, "The name in its certificate (default: the host)");
   add_value(command, "--timeout", "DURATION",
             "How long a server may be silent; a bare number is seconds (default: 60s)")
       ->check(parsed_by([&](const std::string& text) { options.timeout = parse_timeout(text); }));

@@ -1,6 +1,8 @@
+#include "formats/server/follow/report.hpp"
 #include "formats/server/report.hpp"
 #include "lib/base/fail.hpp"
 #include "tools/cli/options.hpp"
+#include "tools/cli/stop_signal.hpp"
 #include "tools/cli/terminal.hpp"
 #include "tools/jobs/restore.hpp"
 
@@ -11,19 +13,41 @@ struct RestoreArguments : RestoreRequest {
   bool json = false;
 };
 
+// For people, a line comes only if it says something new.
+void print_status(const FollowStatus& status, bool as_json, std::string& last_line) {
+  const std::string line = follow_status_text(status);
+  if (!as_json && std::exchange(last_line, line) == line) return;
+  print_report(Stream::output,
+               [&](Output& out) { as_json ? write_follow_status_json(out, status) : out.write(line); });
+}
+
+void write_report(Output& out, const RestoreArguments& given, const RestoreResult& result) {
+  const bool is_finished = !result.interruption;
+  if (given.json) {
+    return write_restore_json(out, result.report, given.sending, is_finished, [&](JsonObject& object) {
+      if (given.follows)
+        object.number("applied_writes", result.followed.applied_writes)
+            .number("own_keys", result.followed.own_keys);
+    });
+  }
+  std::string text = restore_text(result.report, given.sending, result.url, is_finished);
+  if (given.follows) text += follow_text(result.followed, is_finished);
+  out.write(fitted(text, Stream::output));
+}
+
 ExitStatus restore_command(RestoreArguments& given) {
   take_seed_from_environment(given.filter, given.edit);
   const ProgressBar progress(given.run);
+  std::string last_status;
+  given.on_status = [&](const FollowStatus& status) { print_status(status, given.json, last_status); };
+  given.sending.on_begin = catch_stop_signals;
+  given.sending.must_stop = has_stop_signal;
   const RestoreResult result = run_restore(given);
-  const bool is_finished = !result.interruption;
-  if (is_finished) tell_of_masking(given.edit, result.masked_words);
-  print_report(Stream::output, [&](Output& out) {
-    if (given.json) return write_restore_json(out, result.report, given.sending, is_finished);
-    out.write(fitted(restore_text(result.report, given.sending, result.url, is_finished), Stream::output));
-  });
+  if (!result.interruption) tell_of_masking(given.edit, result.masked_words);
+  print_report(Stream::output, [&](Output& out) { write_report(out, given, result); });
   if (const std::optional<Error>& error = result.interruption)
     throw_error(error->code(), error->message(), error->place());
-  return status_for(result.report.is_complete(given.sending));
+  return status_for(given.follows || result.report.is_complete(given.sending));
 }
 
 }  // namespace
@@ -36,7 +60,7 @@ void add_restore_command(CLI::App& program, ExitStatus& status) {
   command.footer(
       "  rdbkit restore backup.rdb redis://localhost --key 'user:42:*' --dry-run\n"
       "  rdbkit restore backup.rdb rediss://admin@db.example.com --replace --functions\n"
-      "  rdbkit restore redis://old-host redis://new-host --cluster");
+      "  rdbkit restore redis://old-host redis://new-host --follow");
   command
       .add_option("FILE", given->paths,
                   std::string(inputs_help) + "; and last the URL of the server to restore into")
@@ -46,7 +70,8 @@ void add_restore_command(CLI::App& program, ExitStatus& status) {
   command.add_flag("--functions", sending.with_functions,
                    "Send functions, cached scripts and search indexes even with chosen keys; with --replace, "
                    "overwrite libraries");
-  command.add_flag("--json", given->json, "Report as one line of JSON");
+  command.add_flag("--follow", given->follows, "Then apply the source's writes; on Ctrl-C, catch up and exit");
+  command.add_flag("--json", given->json, "Report as one line of JSON, and under --follow the lag before that");
   add_allow_loss(command, given->allow_loss);
   command.add_flag("--allow-eviction", sending.allows_eviction,
                    "Go on even if the server would be full, and evict other keys or refuse writes");

@@ -2,6 +2,7 @@
 
 #include "formats/json/reports/diff_json.hpp"
 #include "formats/resp/patch_writer.hpp"
+#include "formats/server/drift.hpp"
 #include "formats/text/diff_text.hpp"
 #include "tools/jobs/destination.hpp"
 #include "tools/jobs/difference_list.hpp"
@@ -63,11 +64,16 @@ class DiffJob {
             inputs_.params().filter, {options.ignore_expiry, options.expiry_tolerance_ms}, inputs_.resources()} {
     // A key that has expired is one that its side no longer has, and its name may be in use again.
     params_.filter.options.drop_expired |= options.patch;
+    params_.is_of_two_servers = std::ranges::all_of(inputs_.paths(), is_url);
   }
 
   DiffResult run() {
     std::optional<OutputFile> file;
     if (options_.output) open(file, *options_.output);
+    if (params_.is_of_two_servers) {
+      settled_ = narrow_to_drift({inputs_.url_of(inputs_.paths()[0]), before_},
+                                 {inputs_.url_of(inputs_.paths()[1]), after_}, params_, inputs_.fetching());
+    }
     StringSink text;
     ProgressClearingSink sink(file ? static_cast<Sink&>(*file) : text, options_.run.on_progress);
     const DiffSummary summary = options_.patch ? write_patch(sink) : write_report(sink);
@@ -83,7 +89,8 @@ class DiffJob {
             .text = std::move(text.bytes),
             .loss_count = messages_.loss_count(),
             .losses = messages_.first_losses(),
-            .warnings = messages_.take_warnings()};
+            .warnings = messages_.take_warnings(),
+            .unsettled = summary.unsettled_keys};
   }
 
  private:
@@ -98,9 +105,9 @@ class DiffJob {
     DifferenceList list(differences_, options_.most_listed, writer,
                         options_.output ? DifferenceList::PassesOn::all : DifferenceList::PassesOn::listed);
     const bool needs_list = options_.most_listed > 0 || !options_.output;
-    const DiffSummary summary = diff(before_, after_, params_, needs_list ? list : writer);
+    DiffSummary summary = diff(before_, after_, params_, needs_list ? list : writer);
     inputs_.check_matches();
-    return summary;
+    return summary += settled_;
   }
 
   DiffSummary write_report(Sink& sink) {
@@ -161,6 +168,7 @@ class DiffJob {
   DataFile& before_;
   DataFile& after_;
   DiffParams params_;
+  DiffSummary settled_;  // The keys of two servers that have been taken out of the snapshots.
   std::vector<DiffResult::Difference> differences_;
 };
 

@@ -89,7 +89,9 @@ Inputs::Inputs(InputRequest request, Messages& messages)
                 .resources = params_.resources,
                 .progress = request_.run.on_progress,
                 .warnings = messages.warnings(),
-                .losses = losses_} {
+                .losses = losses_,
+                .filter = params_.filter,
+                .pacer = pacer_} {
   aof_.settings = params_.settings;
   if (!request_.input.allow_empty) aof_.matches = &aof_matches_;
   if (request_.purpose == Purpose::send && !request_.with_functions) leave_functions_alone();
@@ -114,24 +116,32 @@ void Inputs::leave_functions_alone() {
 void Inputs::check_urls() {
   const InputOptions& options = request_.input;
   const bool reads_server = std::ranges::any_of(request_.paths, is_url);
-  bool has_tls = request_.destination && url_of(*request_.destination).uses_tls;
+  if (request_.destination && url_of(*request_.destination).uses_tls) ++tls_urls_;
   for (const std::string& path : request_.paths) {
-    if (is_url(path)) {
-      has_tls |= url_of(path).uses_tls;
-    } else {
+    if (!is_url(path)) {
       refuse_connection_string(path);
+    } else if (url_of(path).uses_tls) {
+      ++tls_urls_;
     }
   }
-  if (!has_tls && !(options.tls_ca.empty() && options.tls_cert.empty() && options.tls_key.empty()))
-    fail(ErrorCode::bad_argument, "--tls-ca, --tls-cert and --tls-key are for a URL that starts with rediss://");
+  const bool has_tls_option =
+      !options.tls_ca.empty() || !options.tls_cert.empty() || !options.tls_key.empty() || !options.tls_name.empty();
+  if (has_tls_option && tls_urls_ == 0)
+    fail(ErrorCode::bad_argument,
+         "--tls-ca, --tls-cert, --tls-key and --tls-name are for a URL that starts with rediss://");
   if (!options.tls_key.empty() && options.tls_cert.empty())
     fail(ErrorCode::bad_argument, "--tls-key needs --tls-cert");
   if (options.timeout.count() <= 0) fail(ErrorCode::bad_argument, "--timeout: the time must be above 0");
   // A check takes --cluster to say what is to load the file.
   if (options.cluster && !reads_server && !request_.destination && request_.purpose != Purpose::check)
     fail(ErrorCode::bad_argument, "--cluster is for a URL");
-  if (!reads_server && (options.node_only || options.allow_save))
-    fail(ErrorCode::bad_argument, "--node-only and --allow-save are for reading from a URL");
+  if (!reads_server && (options.node_only || options.allow_save || options.scan || options.from_replicas))
+    fail(ErrorCode::bad_argument,
+         "--scan, --from-replicas, --node-only and --allow-save are for reading from a URL");
+  if (options.rate == 0U) fail(ErrorCode::bad_argument, "--rate: the number of keys must be above 0");
+  if (options.rate && !options.scan && !request_.destination)
+    fail(ErrorCode::bad_argument,
+         "--rate is for --scan and for restore; a snapshot comes as fast as the server sends it");
   if (!reads_server) return;
 
   const std::vector<std::string> files = with_folders_opened(request_.paths);
@@ -142,7 +152,10 @@ void Inputs::check_urls() {
 
 ServerUrl Inputs::url_of(const std::string& path) const {
   const std::optional<std::string>& password = request_.input.password;
-  return parse_url(path, password ? password->c_str() : nullptr);
+  ServerUrl url = parse_url(path, password ? password->c_str() : nullptr);
+  // Among several, the name may be meant for another.
+  (tls_urls_ > 1 ? url.vouching_host : url.tls_name) = request_.input.tls_name;
+  return url;
 }
 
 std::string Inputs::name_of(const std::string& path) const { return is_url(path) ? url_of(path).name() : path; }

@@ -104,6 +104,7 @@ class Inputs {
   const Filters& filters() const { return filters_; }
   const AofOptions& aof() const { return aof_; }
   InputLosses& losses() { return losses_; }
+  FetchOptions& fetching() { return fetching_; }
   // Once all has been read.
   MaskedWords masked_words() const;
 
@@ -126,7 +127,9 @@ class Inputs {
   Filters filters_;
   AofMatches aof_matches_;
   AofOptions aof_;
+  Pacer pacer_{request_.input.rate};
   FetchOptions fetching_;
+  unsigned tls_urls_ = 0;
   std::shared_ptr<InputTree> tree_ = std::make_shared<InputTree>(request_.run.on_progress);
   std::uint64_t suggested_words_ = 0;
   bool has_aof_ = false;

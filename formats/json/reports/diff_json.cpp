@@ -144,6 +144,7 @@ void write_json_report(Output& out, const DiffSummary& summary) {
       .number("changed", summary.keys.changed)
       .number("same", summary.same_keys)
       .number("other_differences", summary.others.total());
+  if (summary.is_of_two_servers) object.number("unsettled", summary.unsettled_keys);
   if (summary.expired_keys > 0) object.number("removed_by_expiry", summary.expired_keys);
   if (summary.recounted_keys > 0) object.number("same_but_cached_count", summary.recounted_keys);
   object.close();

@@ -13,11 +13,17 @@ bool is_bookkeeping(Attribute attribute) {
          attribute == Attribute::active_at_ms || attribute == Attribute::release_order;
 }
 
+bool is_each_servers_own(Attribute attribute) {
+  return attribute == Attribute::seen_at_ms || attribute == Attribute::active_at_ms ||
+         attribute == Attribute::entries_read || attribute == Attribute::duplicates_refused;
+}
+
 // Without what is not compared byte for byte against `other`.
 std::string strict_attributes(Attributes attributes, Attributes other, StreamRule rule) {
   std::string strict;
   attributes.for_each([&](Attribute attribute, std::string_view text) {
     if (attribute == Attribute::expires_at_ms || (is_bookkeeping(attribute) && !other.find(attribute))) return;
+    if (rule.is_of_two_servers && is_each_servers_own(attribute)) return;
     // A loader takes the time that a consumer was seen for the time that it was active.
     const bool is_never = attribute == Attribute::active_at_ms && text.empty();
     Attributes::append(strict, attribute,

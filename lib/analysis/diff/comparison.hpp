@@ -17,6 +17,8 @@ struct StreamRule {
   bool counters_may_be_corrected = false;
   // JSON does not tell a consumer that was never active from one whose release did not store that.
   bool has_json = false;
+  // Each running server notes for itself when it has seen a consumer, and some counters are not passed on.
+  bool is_of_two_servers = false;
 };
 
 // For one key: what differs between two values.

@@ -135,6 +135,8 @@ DiffSummary& DiffSummary::operator+=(const DiffSummary& more) {
   same_keys += more.same_keys;
   recounted_keys += more.recounted_keys;
   expired_keys += more.expired_keys;
+  unsettled_keys += more.unsettled_keys;
+  first_unsettled.insert(first_unsettled.end(), more.first_unsettled.begin(), more.first_unsettled.end());
   return *this;
 }
 
@@ -149,6 +151,7 @@ DiffSummary diff(DataSet& whole_before, DataSet& whole_after, const DiffParams& 
   const std::vector<CandidateKeys::Pair> others = in_report_order(digest_pass->match_others(), before, after);
   const std::optional<UnixMs> save_time = digest_pass->save_time();
   summary.is_new_dated = save_time.has_value();
+  summary.is_of_two_servers = options.is_of_two_servers;
   digest_pass.reset();
 
   keys.gather();

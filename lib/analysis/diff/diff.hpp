@@ -13,6 +13,7 @@ struct DiffParams {
   Filter filter;
   ExpiryRule expiry;
   Resources resources;
+  bool is_of_two_servers = false;
 };
 
 struct Difference {
@@ -54,6 +55,10 @@ struct DiffSummary {
   // Among the removed: those whose time had come when the new side was saved, or now if that does not say when it was.
   std::uint64_t expired_keys = 0;
   bool is_new_dated = false;
+  // Of two servers: the keys that kept changing, and were seen neither to be the same nor to differ.
+  std::uint64_t unsettled_keys = 0;
+  std::vector<std::string> first_unsettled;
+  bool is_of_two_servers = false;
 
   bool same() const { return keys.total() + others.total() == 0; }
   // Adds the counts.

@@ -5,12 +5,13 @@
 namespace rdbkit {
 namespace {
 
-StreamRule stream_rule(const DataSet& before, const DataSet& after) {
+StreamRule stream_rule(const DataSet& before, const DataSet& after, const DiffParams& options) {
   const auto checks_counters = [](const DataSet& input) {
     return input.writer() != nullptr && input.writer()->has(Feature::checks_stream_counters);
   };
   return {.counters_may_be_corrected = checks_counters(before) != checks_counters(after),
-          .has_json = before.writer() == nullptr || after.writer() == nullptr};
+          .has_json = before.writer() == nullptr || after.writer() == nullptr,
+          .is_of_two_servers = options.is_of_two_servers};
 }
 
 }  // namespace
@@ -25,7 +26,8 @@ RecordComparer::RecordComparer(DataSet& before, DataSet& after, const DiffParams
       after_{after},
       rule_(options.expiry),
       new_time_(new_time),
-      comparison_(options.expiry, stream_rule(before, after), options.resources.memory.diff_value_sorter()) {}
+      comparison_(options.expiry, stream_rule(before, after, options),
+                  options.resources.memory.diff_value_sorter()) {}
 
 void RecordComparer::examine(const CandidateKeys::Pair& pair, DiffListener& listener) {
   const bool on_both_sides = pair.before && pair.after;

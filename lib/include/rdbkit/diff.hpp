@@ -71,6 +71,8 @@ struct DiffResult {
   std::uint64_t loss_count = 0;
   std::vector<Finding> losses;  // The first 1,000.
   std::vector<std::string> warnings;
+
+  std::uint64_t unsettled = 0;  // Of two servers: the keys that never held still, and are in no other count.
 };
 
 //   const rdbkit::DiffResult result = rdbkit::diff("expected.jsonl", "dump.rdb");

@@ -43,6 +43,12 @@ struct InputOptions {
   bool node_only = false;
 
   bool allow_empty = false;  // For the filters and edits too.
+
+  // For a URL too.
+  bool scan = false;
+  std::optional<std::uint64_t> rate;  // Keys a second.
+  bool from_replicas = false;
+  std::string tls_name;
 };
 
 // More values of one member keep more keys. More members keep fewer.

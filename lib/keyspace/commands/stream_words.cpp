@@ -1,5 +1,8 @@
 #include "lib/keyspace/commands/stream_words.hpp"
 
+#include <bit>
+
+#include "lib/base/digest.hpp"
 #include "lib/keyspace/commands/c_strings.hpp"
 
 namespace rdbkit {
@@ -119,6 +122,24 @@ Reply entries_reply(const StreamObject& stream, StreamId first, StreamId last, s
     return entries.items.size() < maximum;
   });
   return entries;
+}
+
+std::string automatic_request(std::span<const Element> fields) {
+  Digest sum;
+  Digest parity;
+  for (std::size_t name = 0; name < fields.size(); name += 2) {
+    std::string bytes = fields[name].to_string();
+    const std::uint64_t name_size = bytes.size();
+    bytes.resize(name_size + sizeof name_size);
+    store(&bytes[name_size], name_size);
+    const Digest digest = lasting_digest(bytes.append(fields[name + 1].bytes()));
+    sum = {sum.high + digest.high, sum.low + digest.low};
+    parity = {parity.high ^ digest.high, parity.low ^ digest.low};
+  }
+  std::string request(16, '\0');
+  store(request.data(), sum.low ^ std::rotl(parity.high, 1));
+  store(&request[8], sum.high ^ std::rotl(parity.low, 1));
+  return request;
 }
 
 }  // namespace rdbkit

@@ -42,4 +42,7 @@ Reply entry_reply(StreamId id, std::span<const Element> fields);
 Reply entries_reply(const StreamObject& stream, StreamId first, StreamId last, std::size_t maximum,
                     bool reversed = false);
 
+// What IDMPAUTO takes for the request. The order of the fields does not count.
+std::string automatic_request(std::span<const Element> fields);
+
 }  // namespace rdbkit

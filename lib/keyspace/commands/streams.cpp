@@ -72,25 +72,6 @@ struct TrimOptions {
   std::optional<References> references;
 };
 
-// What IDMPAUTO takes for the request. The order of the fields does not count.
-std::string request_for(std::span<const Element> fields) {
-  Digest sum;
-  Digest parity;
-  for (std::size_t name = 0; name < fields.size(); name += 2) {
-    std::string bytes = fields[name].to_string();
-    const std::uint64_t name_size = bytes.size();
-    bytes.resize(name_size + sizeof name_size);
-    store(&bytes[name_size], name_size);
-    const Digest digest = lasting_digest(bytes.append(fields[name + 1].bytes()));
-    sum = {sum.high + digest.high, sum.low + digest.low};
-    parity = {parity.high ^ digest.high, parity.low ^ digest.low};
-  }
-  std::string request(16, '\0');
-  store(request.data(), sum.low ^ std::rotl(parity.high, 1));
-  store(&request[8], sum.high ^ std::rotl(parity.low, 1));
-  return request;
-}
-
 std::optional<StreamId> entry_of_request(const StreamObject& stream, std::string_view producer,
                                          std::string_view request) {
   const auto found = stream.producers.find(producer);
@@ -113,7 +94,7 @@ struct AddQuery {
     if (index + 3 > call.size() || (call.size() - index) % 2 == 0) call.refuse_arity();
     if (ms == 0U && sequence == 0U) refuse("The ID specified in XADD must be greater than 0-0");
     fields = call.elements_from(index + 1);
-    if (producer && request.empty()) request = request_for(fields);
+    if (producer && request.empty()) request = automatic_request(fields);
   }
 
   bool take_option(const Call& call, std::size_t& index) {

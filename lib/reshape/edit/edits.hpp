@@ -28,6 +28,7 @@ struct Edits {
   EditOptions options;
   // Unlike the filter, this goes by the expiries as they have been edited.
   std::optional<UnixMs> drops_expired_at;
+  bool postpones_expiries = false;  // See postponed_expiry.hpp.
   std::string mask_seed;
   std::shared_ptr<ClearWords> clear_words = std::make_shared<ClearWords>();
   std::shared_ptr<UnknownValues> unknown_values = std::make_shared<UnknownValues>();

@@ -6,6 +6,7 @@
 #include "lib/base/display.hpp"
 #include "lib/modules/module_types.hpp"
 #include "lib/modules/time_series.hpp"
+#include "lib/reshape/edit/postponed_expiry.hpp"
 #include "lib/snapshot/spec/hints.hpp"
 
 namespace rdbkit {
@@ -79,26 +80,23 @@ class KeyMover final : public RecordEdit {
 
 class ExpiryChanger final : public RecordEdit, private ValueEditor, private ForwardingVisitor {
  public:
-  // Without a shift, it strips them.
-  ExpiryChanger(std::optional<UnixMs> shift, bool moves_save_time)
-      : shift_(shift), moves_save_time_(moves_save_time) {}
+  using Change = std::function<std::optional<UnixMs>(UnixMs, ExpiryOf)>;
+
+  ExpiryChanger(Change change, bool moves_save_time)
+      : change_(std::move(change)), moves_save_time_(moves_save_time) {}
 
   Result apply(Record& record, RecordReader& reader) override {
     // So that a second shift by age starts from the first.
     if (const auto saved = moves_save_time_ && record.kind == RecordKind::aux ? save_time_in(record) : std::nullopt)
-      record.text = save_time_ = std::to_string(changed(saved).value_or(0) / 1000);
+      record.text = save_time_ = std::to_string(changed(saved, ExpiryOf::key).value_or(0) / 1000);
     if (record.kind != RecordKind::key) return {};
-    record.expires_at_ms = changed(record.expires_at_ms);
+    record.expires_at_ms = changed(record.expires_at_ms, ExpiryOf::key);
     return {.editor = reader.may_have_element_expiries() ? this : nullptr};
   }
 
  private:
-  // A server takes 0 and -1 for none.
-  std::optional<UnixMs> changed(std::optional<UnixMs> expiry) const {
-    if (!expiry || !shift_) return std::nullopt;
-    UnixMs sum = 0;
-    if (__builtin_add_overflow(*expiry, *shift_, &sum)) sum = *shift_ > 0 ? INT64_MAX : 1;
-    return std::max<UnixMs>(sum, 1);
+  std::optional<UnixMs> changed(std::optional<UnixMs> expiry, ExpiryOf holder) const {
+    return expiry ? change_(*expiry, holder) : std::nullopt;
   }
 
   CompleteVisitor& start(ValueVisitor& out) override {
@@ -106,13 +104,13 @@ class ExpiryChanger final : public RecordEdit, private ValueEditor, private Forw
     return *this;
   }
   void on_hash_field(Element field, Element value, std::optional<UnixMs> expiry) override {
-    next().on_hash_field(field, value, changed(expiry));
+    next().on_hash_field(field, value, changed(expiry, ExpiryOf::field));
   }
   void on_member_expiry(UnixMs expiry) override {
-    if (const std::optional<UnixMs> time = changed(expiry)) next().on_member_expiry(*time);
+    if (const std::optional<UnixMs> time = changed(expiry, ExpiryOf::member)) next().on_member_expiry(*time);
   }
 
-  std::optional<UnixMs> shift_;
+  Change change_;
   bool moves_save_time_;
   std::string save_time_;
 };
@@ -131,6 +129,13 @@ class SaveTimeSetter final : public RecordEdit {
  private:
   std::string seconds_;
 };
+
+// A server takes 0 and -1 for none.
+UnixMs shifted(UnixMs expiry, UnixMs shift) {
+  UnixMs sum = 0;
+  if (__builtin_add_overflow(expiry, shift, &sum)) sum = shift > 0 ? INT64_MAX : 1;
+  return std::max<UnixMs>(sum, 1);
+}
 
 // In whole seconds, as the save time is.
 UnixMs age_of(DataSet& input) {
@@ -163,7 +168,15 @@ MakeEdit move_keys(const EditOptions& options) {
 MakeEdit change_expiries(const EditOptions& options, DataSet& input) {
   std::optional<UnixMs> shift = options.shift_expiry_by_age ? age_of(input) : options.shift_expiry_ms;
   if (shift && input.writer() != nullptr && !input.writer()->has_opcode(opcode::expiry_ms)) *shift -= *shift % 1000;
-  return [shift, &options] { return std::make_unique<ExpiryChanger>(shift, options.shift_expiry_by_age); };
+  // Without a shift, they are stripped.
+  const auto change = [shift](UnixMs expiry, ExpiryOf /*holder*/) {
+    return shift ? std::optional(shifted(expiry, *shift)) : std::nullopt;
+  };
+  return [change, &options] { return std::make_unique<ExpiryChanger>(change, options.shift_expiry_by_age); };
+}
+
+MakeEdit postpone_expiries() {
+  return [] { return std::make_unique<ExpiryChanger>(postponed, false); };
 }
 
 MakeEdit share_save_time(std::span<DataSet* const> inputs) {

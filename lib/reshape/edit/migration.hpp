@@ -19,6 +19,7 @@ std::string renamed(std::string_view name, const EditOptions& options);
 MakeEdit move_keys(const EditOptions& options);
 // For a shift by age, it looks up when the input was saved.
 MakeEdit change_expiries(const EditOptions& options, DataSet& input);
+MakeEdit postpone_expiries();
 // Gives each the oldest of their save times, so that a later shift by age cuts no lifetime short. If one has no save
 // time, none keeps its own.
 MakeEdit share_save_time(std::span<DataSet* const> inputs);

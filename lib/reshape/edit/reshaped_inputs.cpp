@@ -43,6 +43,7 @@ ReshapedInputs::ReshapedInputs(std::span<DataSet* const> inputs, const Filter& f
     if (edits.moves_keys()) add_edit(input, move_keys(edits.options));
     if (!edits.options.rename_prefix.empty()) add_edit(input, rename_index_prefixes(edits.options));
     if (edits.changes_expiries()) add_edit(input, change_expiries(edits.options, *inputs[input]));
+    if (edits.postpones_expiries) add_edit(input, postpone_expiries());
     if (edits.drops_expired_at) add_filter(input, unexpired_);
     if (edits.options.max_elements)
       add_edit(input, shorten_collections(*edits.options.max_elements, filter.options.with_references));

@@ -55,6 +55,20 @@ bool has_expired(const Filter& filter, const Record& record) {
   return filter.options.drop_expired && record.expires_at_ms && *record.expires_at_ms < filter.now;
 }
 
+bool is_in_chosen_place(const FilterOptions& options, const Record& key) {
+  return (options.slots.empty() || is_in_slots(key.name, options.slots)) &&
+         (options.db.empty() || contains(options.db, key.db));
+}
+
+bool has_chosen_name(const Filter& filter, const Record& key) {
+  if (!filter.options.key.empty() && !matches_any(filter.options.key, key.name)) return false;
+  for (const auto& [kind, tests] : filter.name_tests) {
+    if (std::none_of(tests.begin(), tests.end(), [&](const Filter::NameTest& test) { return test.passes(key); }))
+      return false;
+  }
+  return true;
+}
+
 // Whatever its expiry.
 bool passes(const Filter& filter, const Record& record) {
   const FilterOptions& options = filter.options;
@@ -62,16 +76,10 @@ bool passes(const Filter& filter, const Record& record) {
   if (record.kind == RecordKind::function) return !filter.drop_functions;
   if (is_search_data(record)) return !filter.drop_search_data;
   if (record.kind != RecordKind::key) return !filter.drop_scripts || !is_cached_script(record);
-  if (!options.slots.empty() && !is_in_slots(record.name, options.slots)) return false;
-  if (!options.db.empty() && !contains(options.db, record.db)) return false;
+  if (!is_in_chosen_place(options, record)) return false;
   if (filter.settled_choice) return filter.settled_choice(record) && !matches_any(options.exclude_key, record.name);
   if (!options.type.empty() && !contains(options.type, record.type)) return false;
-  if (!options.key.empty() && !matches_any(options.key, record.name)) return false;
-  for (const auto& [kind, tests] : filter.name_tests) {
-    if (std::none_of(tests.begin(), tests.end(), [&](const Filter::NameTest& test) { return test.passes(record); }))
-      return false;
-  }
-  return !matches_any(options.exclude_key, record.name);
+  return has_chosen_name(filter, record) && !matches_any(options.exclude_key, record.name);
 }
 
 // A store to a flag that is already up would still take its cache line from the other cores.
@@ -142,6 +150,15 @@ bool Filter::keeps(const Record& record) const {
   const bool is_kept = !has_expired(*this, record) && passes(*this, record);
   if (matches != nullptr) matches->note(record, is_kept);
   return is_kept;
+}
+
+bool Filter::may_keep(std::uint64_t db, std::string_view name) const {
+  if (!chooses_keys()) return true;
+  const Record key{.db = db, .name = name};
+  const bool may_be_kept = is_in_chosen_place(options, key) && !matches_any(options.exclude_key, name) &&
+                           (options.with_references || has_chosen_name(*this, key));
+  if (!may_be_kept && matches != nullptr) matches->note(key, false);
+  return may_be_kept;
 }
 
 bool Filter::is_large_enough(std::uint64_t memory_bytes) const {

@@ -58,6 +58,8 @@ struct Filter {
   // All the content tests as one. Empty if there is none.
   MakeKeyTest content_test() const;
   bool keeps(const Record& record) const;
+  // For a key of which no more is known. It tells `matches` only of a key that it is sure to leave out.
+  bool may_keep(std::uint64_t db, std::string_view name) const;
   bool drops_module_of(const Record& record) const;
   bool drops_only_as_expired(const Record& key) const;
   // The last test of a key whose contents are looked at.

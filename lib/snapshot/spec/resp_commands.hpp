@@ -16,6 +16,11 @@ inline void write_resp_command(Output& out, std::initializer_list<Element> words
   for (const Element word : words) write_resp_argument(out, word);
 }
 
+inline void write_resp_words(Output& out, std::span<const std::string> words) {
+  write_resp_count(out, '*', words.size());
+  for (const std::string_view word : words) write_resp_argument(out, word);
+}
+
 // A server drops the connection, and with it the rest of a load, at an argument longer than proto-max-bulk-len.
 struct ArgumentLimit {
   bool fits(Element argument) const { return argument.is_integer() || argument.bytes().size() <= bytes; }
@@ -33,7 +38,8 @@ struct ArgumentLimit {
 // Spreads any number of arguments over commands of a size that does not stall a server.
 class CommandBatch {
  public:
-  explicit CommandBatch(Output& out) : out_(out) {}
+  explicit CommandBatch(Output& out, std::uint64_t max_bytes = UINT64_MAX)
+      : out_(out), max_bytes_(std::min<std::uint64_t>(max_bytes, 256 * kib)) {}
 
   // The views must last until the next start(). Arguments that were not flushed are dropped.
   void start(std::string_view command, std::string_view key) {
@@ -46,7 +52,7 @@ class CommandBatch {
   void add(std::initializer_list<Element> arguments) {
     for (const Element argument : arguments) write_resp_argument(arguments_.out(), argument);
     count_ += arguments.size();
-    if (count_ >= max_arguments || arguments_.size() >= max_bytes) flush();
+    if (count_ >= max_arguments || arguments_.size() >= max_bytes_) flush();
   }
   void flush() {
     if (count_ == 0) return;
@@ -57,9 +63,9 @@ class CommandBatch {
 
  private:
   static constexpr std::size_t max_arguments = 1024;
-  static constexpr std::size_t max_bytes = 256 * kib;
 
   Output& out_;
+  std::uint64_t max_bytes_;
   std::string_view command_;
   std::string_view key_;
   Spool arguments_;
