@@ -18,7 +18,7 @@ FOLDERS = """
     lib/api
     lib/reshape/find lib/reshape/mask lib/reshape/edit lib/client
     formats/json/syntax formats/json/records formats/json/reports
-    formats/resp formats/csv formats/sqlite formats/text formats/html
+    formats/resp formats/csv formats/tables formats/sqlite formats/parquet formats/text formats/html
     formats/dispatch formats/server/scan formats/server formats/server/follow
     tools/jobs tools/cli
 """.split()

@@ -8,6 +8,7 @@
 #include "formats/dispatch/data_file.hpp"
 #include "lib/analysis/merge/clashes.hpp"
 #include "lib/base/input_losses.hpp"
+#include "lib/io/output_folder.hpp"
 #include "lib/reshape/edit/edits.hpp"
 #include "lib/snapshot/encode/loss_gate.hpp"
 #include "lib/snapshot/records/filter.hpp"
@@ -32,7 +33,8 @@ struct ConvertParams {
   bool output_is_live = false;
   // False for a snapshot that only we will read, and that no server has to start with.
   bool must_load = true;
-  bool is_for_folder = false;  // An AOF is then its base.
+  bool is_for_folder = false;            // An AOF is then its base.
+  OutputFolder* table_folder = nullptr;  // For Parquet by pattern, in place of the sink.
   Resources resources;
   Warnings* warnings = &Warnings::unheard();
 };

@@ -16,7 +16,11 @@ constexpr auto format_specs = std::to_array<FormatSpec>({
     {.format = OutputFormat::csv, .name = "csv", .description = "CSV",
      .write = convert_to_csv, .estimates_memory = true, .takes_values = true, .takes_decode = true},
     {.format = OutputFormat::sqlite, .name = "sqlite", .other_name = "sqlite3", .description = "an SQLite database",
-     .write = convert_to_sqlite, .is_binary = true, .estimates_memory = true, .takes_decode = true},
+     .write = convert_to_sqlite, .is_binary = true, .estimates_memory = true, .takes_decode = true,
+     .takes_by_pattern = true},
+    {.format = OutputFormat::parquet, .name = "parquet", .description = "Parquet",
+     .write = convert_to_parquet, .is_binary = true, .estimates_memory = true, .takes_values = true,
+     .takes_decode = true, .takes_by_pattern = true},
     {.format = OutputFormat::resp, .name = "resp", .description = "commands",
      .write = convert_to_commands, .purpose = Purpose::send, .is_binary = true, .takes_no_restore = true},
     {.format = OutputFormat::rdb, .name = "rdb", .description = "a snapshot",
@@ -62,7 +66,11 @@ void check_options_apply(OutputFormat format, const ConvertOptions& options) {
   if (options.metadata) check("--metadata", &FormatSpec::takes_metadata);
   if (options.values) check("--values", &FormatSpec::takes_values);
   if (options.decode) check("--decode", &FormatSpec::takes_decode);
-  if (options.decode && spec.takes_values && !options.values)
+  if (options.by_pattern) check("--by-pattern", &FormatSpec::takes_by_pattern);
+  if (options.by_pattern && (options.values || options.shards))
+    fail(ErrorCode::bad_argument,
+         "--by-pattern cannot go with --values or --shards; it has all the values, in one set of tables");
+  if (options.decode && spec.takes_values && !options.values && !options.by_pattern)
     fail(ErrorCode::bad_argument,
          "--decode: a row for each key has no value; add --values, for a row for each element");
   if (options.no_restore) check("--no-restore", &FormatSpec::takes_no_restore);

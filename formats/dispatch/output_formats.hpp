@@ -19,8 +19,8 @@ enum class Purpose {
 
 // Returns the release that the output is for, or null if it is for none or for any.
 using FormatWriter = const Release*(const Selection& selection, Sink& sink, const ConvertParams& params);
-FormatWriter convert_to_json, convert_to_csv, convert_to_sqlite, convert_to_commands, convert_to_snapshot,
-    convert_to_aof, convert_to_payload;
+FormatWriter convert_to_json, convert_to_csv, convert_to_sqlite, convert_to_parquet, convert_to_commands,
+    convert_to_snapshot, convert_to_aof, convert_to_payload;
 
 struct FormatSpec {
   // Only then do --target and --set shape the output.
@@ -39,6 +39,7 @@ struct FormatSpec {
   bool takes_metadata = false;
   bool takes_values = false;
   bool takes_decode = false;
+  bool takes_by_pattern = false;
   bool takes_no_restore = false;
   bool takes_aof_name = false;
 };

@@ -17,6 +17,8 @@ class Selection {
             std::optional<OutputFormat> format = {});
 
   std::span<DataFile* const> inputs() const { return inputs_; }
+  // For a survey. They may still have keys that --on-conflict leaves out.
+  std::span<DataSet* const> data_sets() const { return reshaped_.all(); }
   FilteredData::Counts counts() const { return reshaped_.counts(); }
 
   // What is done about a key that one input has twice.

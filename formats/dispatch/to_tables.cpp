@@ -2,7 +2,10 @@
 #include "formats/csv/values_writer.hpp"
 #include "formats/dispatch/output_formats.hpp"
 #include "formats/dispatch/selection.hpp"
-#include "formats/sqlite/sqlite_writer.hpp"
+#include "formats/parquet/parquet_tables.hpp"
+#include "formats/sqlite/sqlite_tables.hpp"
+#include "formats/tables/key_rows.hpp"
+#include "lib/io/shared_spool.hpp"
 
 namespace rdbkit {
 namespace {
@@ -26,6 +29,62 @@ class EmptyKeyCounter final : public RecordWriter {
   CsvValuesWriter writer_;
 };
 
+// The tables of SQLite or Parquet, from their survey to their rows.
+class TableJob {
+ public:
+  TableJob(const Selection& selection, const ConvertParams& params, TableChoice choice)
+      : selection_(selection), params_(params), choice_(choice) {
+    choice_.decoding_losses = params.decoding_losses;
+    if (params.options.by_pattern)
+      choice_.patterns = &patterns_.emplace(selection.data_sets(), params.options.decode, params.resources.threads);
+  }
+
+  std::vector<TableLayout> tables() const { return choice_.tables(); }
+
+  void write_rows(RowSink& sink) const {
+    LossGate gate(sink, "a table", params_.allow_loss, params_.on_loss);
+    if (patterns_) {
+      Output out(sink);
+      RowWriter rows(out);
+      patterns_->write_index(rows);
+      out.flush();
+    }
+    const KeyRows::Job job{choice_, params_.filter.server, params_.resources, gate,
+                           [this] { selection_.note_lost_key(); }};
+    selection_.render_to(gate, params_.resources.threads, [&](OrderedOutput& output, std::size_t input) {
+      return std::make_unique<KeyRows>(output.out(), job, selection_.inputs()[input]->writer());
+    });
+    gate.finish();
+  }
+
+ private:
+  const Selection& selection_;
+  const ConvertParams& params_;
+  TableChoice choice_;
+  std::optional<PatternTables> patterns_;
+};
+
+void write_parquet(const TableJob& job, std::span<Sink* const> sinks, const Resources& resources) {
+  ParquetTables files(job.tables(), sinks, std::min(resources.threads, resources.memory.row_groups_at_once()));
+  job.write_rows(files);
+  files.finish();
+}
+
+// The files are drafted in one spool, since there may be more of them than we can have open.
+void write_parquet_folder(const TableJob& job, const OutputFolder& folder, const Resources& resources) {
+  const std::vector<TableLayout> tables = job.tables();
+  SharedSpool spool;
+  std::deque<SharedSpool::Stream> drafts;
+  std::vector<Sink*> sinks;
+  while (sinks.size() < tables.size()) sinks.push_back(&drafts.emplace_back(spool));
+  write_parquet(job, sinks, resources);
+  for (std::size_t table = 0; table < tables.size(); ++table) {
+    const std::unique_ptr<OutputFile> file = folder.create(tables[table].name + ".parquet");
+    drafts[table].copy_to(*file);
+    file->commit();
+  }
+}
+
 }  // namespace
 
 const Release* convert_to_csv(const Selection& selection, Sink& sink, const ConvertParams& params) {
@@ -41,14 +100,23 @@ const Release* convert_to_csv(const Selection& selection, Sink& sink, const Conv
 }
 
 const Release* convert_to_sqlite(const Selection& selection, Sink& sink, const ConvertParams& params) {
-  LossGate gate(sink, "a table", params.allow_loss, params.on_loss);
-  SqliteWriter::Tables tables(params.decoding_losses);
-  selection.render_to(gate, 1, [&](OrderedOutput&, std::size_t input) {
-    return std::make_unique<SqliteWriter>(tables, selection.inputs()[input]->writer(), params.filter.server, gate,
-                                          params.resources);
-  });
-  gate.finish();
-  tables.finish(sink);
+  const TableJob job(selection, params, {.has_key_ids = true});
+  SqliteTables database(job.tables(), params.resources.threads);
+  job.write_rows(database);
+  database.finish(sink);
+  return nullptr;
+}
+
+const Release* convert_to_parquet(const Selection& selection, Sink& sink, const ConvertParams& params) {
+  if (params.table_folder != nullptr) {
+    write_parquet_folder(TableJob(selection, params, {}), *params.table_folder, params.resources);
+    return nullptr;
+  }
+  const bool has_values = params.options.values;
+  std::array<Sink*, 2> sinks{};
+  sinks[has_values ? elements_table : keys_table] = &sink;
+  write_parquet(TableJob(selection, params, {.has_keys = !has_values, .has_elements = has_values}), sinks,
+                params.resources);
   return nullptr;
 }
 

@@ -47,12 +47,12 @@ Database::Statement& Database::Statement::bound(int result) {
 
 Database::Statement& Database::Statement::null() { return bound(sqlite3_bind_null(statement_.get(), next_)); }
 
-Database::Statement& Database::Statement::integer(std::optional<std::int64_t> number) {
-  return number ? bound(sqlite3_bind_int64(statement_.get(), next_, *number)) : null();
+Database::Statement& Database::Statement::integer(std::int64_t number) {
+  return bound(sqlite3_bind_int64(statement_.get(), next_, number));
 }
 
-Database::Statement& Database::Statement::real(std::optional<double> number) {
-  return number ? bound(sqlite3_bind_double(statement_.get(), next_, *number)) : null();
+Database::Statement& Database::Statement::real(double number) {
+  return bound(sqlite3_bind_double(statement_.get(), next_, number));
 }
 
 Database::Statement& Database::Statement::bytes(std::string_view text) {

@@ -21,14 +21,10 @@ class Database {
     Statement(Database& database, const char* sql);
 
     Statement& null();
-    Statement& integer(std::optional<std::int64_t> number);
-    Statement& real(std::optional<double> number);
+    Statement& integer(std::int64_t number);
+    Statement& real(double number);
     // TEXT if it is UTF-8 with no zero byte, at which SQLite's functions would stop, and otherwise a BLOB.
     Statement& bytes(std::string_view text);
-    // For a column of the type TEXT, which turns an integer into that.
-    Statement& element(Element element) {
-      return element.is_integer() ? integer(element.integer()) : bytes(element.bytes());
-    }
     void run();
 
    private:

@@ -25,6 +25,9 @@ class Compressor : public Sink {
   virtual void finish() = 0;
 };
 
+// In one step, at zstd's default level.
+std::string zstd_frame_of(std::string_view bytes);
+
 // For a name that ends in .zst or .gz; else null. The sink must outlive the result.
 std::unique_ptr<Compressor> compressor_for(std::string_view file_name, Sink& sink);
 // Of those that are written: .zst and .gz.

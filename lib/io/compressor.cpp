@@ -2,6 +2,7 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
+#include "lib/base/buffer.hpp"
 #include "lib/base/display.hpp"
 #include "lib/base/fail.hpp"
 #include "lib/io/compression.hpp"
@@ -80,6 +81,15 @@ class GzipCompressor final : public Compressor {
 std::string_view without_compression_suffix(std::string_view file_name) {
   const std::string lower = lower_case(file_name);
   return lower.ends_with(".zst") || lower.ends_with(".gz") ? file_name.substr(0, file_name.rfind('.')) : file_name;
+}
+
+std::string zstd_frame_of(std::string_view bytes) {
+  Buffer room;
+  const std::size_t bound = ZSTD_compressBound(bytes.size());
+  const std::size_t size =
+      ZSTD_compress(room.reserve(bound), bound, bytes.data(), bytes.size(), ZSTD_CLEVEL_DEFAULT);
+  if (ZSTD_isError(size) != 0) throw std::bad_alloc();  // With that much room, nothing else can go wrong.
+  return {room.data(), size};
 }
 
 std::unique_ptr<Compressor> compressor_for(std::string_view file_name, Sink& sink) {

@@ -55,6 +55,11 @@ class MemoryBudget {
   std::uint64_t live_keys() const { return limit_ / 2; }
   std::uint64_t partition_buffers() const { return limit_ / 16; }
 
+  // Each takes about 40 MiB while it is encoded.
+  unsigned row_groups_at_once() const {
+    return static_cast<unsigned>(std::clamp<std::uint64_t>(limit_ / (128 * mib), 1, 64));
+  }
+
   // A split has a buffer for each shard. It compresses them all at once only if there is room for that.
   std::uint64_t shard_buffer(std::uint64_t shards) const {
     return std::clamp<std::uint64_t>(limit_ / 8 / shards, 4 * kib, 64 * kib);

@@ -62,6 +62,7 @@ void add_convert_command(CLI::App& program, ExitStatus& status) {
       *program.add_subcommand("convert", "Rewrite data as JSON, tables, commands, or for another release");
   command.footer(
       "  rdbkit convert dump.rdb -o dump.jsonl\n"
+      "  rdbkit convert dump.rdb --by-pattern --decode --to parquet -o tables\n"
       "  rdbkit convert dump.rdb -o old.rdb --target valkey-8.0\n"
       "  rdbkit convert fixture.jsonl -o fixture.rdb --set hash-max-ziplist-entries=4\n"
       "  rdbkit convert shard-*.rdb -o all.rdb\n"
@@ -84,9 +85,11 @@ void add_convert_command(CLI::App& program, ExitStatus& status) {
             "Split by slot, evenly or as a nodes.conf says; {} in OUT stands for each shard");
   command.add_flag("--sort", options.sort, "Canonical JSON: equal data gives equal text");
   command.add_flag("--metadata", options.metadata, "In JSON, include the header and the aux fields");
-  command.add_flag("--values", options.values, "In CSV, a row for each element, and not for each key");
+  command.add_flag("--values", options.values, "In CSV and Parquet, a row for each element, and not for each key");
+  command.add_flag("--by-pattern", options.by_pattern,
+                   "In SQLite or a folder of Parquet files, a table for each pattern of hashes or decoded objects");
   command.add_flag("--decode", options.decode,
-                   "In JSON, SQLite and CSV, give the documents in values; exit 1 if some cannot be decoded");
+                   "In JSON and tables, give the documents in values; exit 1 if some cannot be decoded");
   command.add_flag("--no-restore", options.no_restore,
                    "In RESP, use only plain commands, for a server that does not allow RESTORE");
   add_aof_name(command, options.aof_name);

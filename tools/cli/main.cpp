@@ -6,18 +6,18 @@
 
 #include "lib/base/display.hpp"
 #include "lib/io/output_file.hpp"
+#include "lib/io/output_folder.hpp"
 #include "tools/cli/advice.hpp"
 #include "tools/cli/commands.hpp"
 #include "tools/cli/credentials.hpp"
 #include "tools/cli/terminal.hpp"
-#include "tools/jobs/aof_folder.hpp"
 
 namespace rdbkit {
 namespace {
 
 extern "C" void remove_output_and_die(int signal) {
   OutputFile::remove_unfinished();
-  AofFolder::remove_unfinished();
+  OutputFolder::remove_unfinished();
   std::signal(signal, SIG_DFL);
   std::raise(signal);
 }

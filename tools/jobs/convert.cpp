@@ -47,8 +47,11 @@ class ConvertJob {
   }
 
   ConvertResult run() {
-    if (!options_.shards)
+    if (is_folder_of_tables()) {
+      open_table_folder(inputs_.statuses());  // To fail before a server or a replay is put to work in vain.
+    } else if (!options_.shards) {
       Destination::check_early(output_, spec_.format, inputs_.params().target, inputs_.statuses());
+    }
     const OpenFiles files = inputs_.open(Inputs::Folders::file_by_file);
 
     ConvertResult result{.format = spec_.format};
@@ -86,7 +89,30 @@ class ConvertJob {
 
   Written write(const OpenFiles& files, std::vector<ConvertResult::Shard>& shards) {
     if (options_.edit.mask_suggest && !options_.edit.mask) return {};
+    if (is_folder_of_tables()) return write_table_folder(files);
     return options_.shards ? write_shards(*options_.shards, files, shards) : write_one(files);
+  }
+
+  bool is_folder_of_tables() const { return options_.by_pattern && spec_.format == OutputFormat::parquet; }
+
+  OutputFolder open_table_folder(std::span<const struct stat> sources) const {
+    if (is_stream(output_.path)) fail(ErrorCode::bad_argument, "Parquet by pattern is a folder; name one with -o");
+    // Other Parquet files may be the user's own.
+    const auto is_table = [](const std::filesystem::path& path) {
+      return path.extension() == ".parquet" && std::filesystem::exists(path.parent_path() / "patterns.parquet");
+    };
+    return {output_.path, {"tables by pattern", is_table, "name a new folder"}, output_.for_inputs(sources)};
+  }
+
+  Written write_table_folder(const OpenFiles& files) {
+    OutputFolder folder = open_table_folder(files.sources());
+    ConvertParams job = params();
+    job.table_folder = &folder;
+    NullSink nowhere;
+    const Written written = convert(files.all, nowhere, job);
+    inputs_.check_matches();
+    folder.commit();
+    return written;
   }
 
   Written write_one(const OpenFiles& files) {

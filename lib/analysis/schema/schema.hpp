@@ -14,6 +14,7 @@ struct KeyShape {
   Type type = Type::string;
   NameList formats;
   NameList fields;
+  bool is_like_row = false;           // It is a hash or one object, and its fields are all that it has.
   std::vector<std::string> problems;  // Why some of its values could not be decoded.
 };
 

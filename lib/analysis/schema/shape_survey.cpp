@@ -6,8 +6,22 @@
 
 namespace rdbkit {
 
+const Node* map_for_row(const Document& document) {
+  const Node& root = document.root();
+  if (root.kind != Node::Kind::object) return root.kind == Node::Kind::map ? &root : nullptr;
+  const Node* state = nullptr;
+  unsigned parts = 0;
+  document.for_each_member(root, [&](const Node& part, const Node& value) {
+    ++parts;
+    if (part.text == "state" && document.contents_of(value).kind == Node::Kind::map)
+      state = &document.contents_of(value);
+  });
+  return parts == 1 ? state : nullptr;
+}
+
 KeyShape ShapeSurvey::shape_of(const Record& key, RecordReader& reader) {
-  shape_ = {.type = key.type};
+  shape_ = {.type = key.type, .is_like_row = key.type == Type::hash};
+  hash_fields_ = 0;
   documents_.start(key);
   reader.preview_value(*this);
   shape_.formats.finish();
@@ -21,7 +35,9 @@ void ShapeSurvey::on_stream_entry(StreamId /*id*/, std::span<const Element> fiel
 
 void ShapeSurvey::on_module_item(const ModuleItem& item) {
   const std::optional<std::string> json = documents_.document_in(item);
-  if (json && note(decoder_.decode_json(*json))) add_members(decoder_.document().root());
+  if (!json || !note(decoder_.decode_json(*json))) return;
+  add_members(decoder_.document().root());
+  shape_.is_like_row = map_for_row(decoder_.document()) != nullptr;
 }
 
 bool ShapeSurvey::note(ValueDecoder::Outcome outcome) {
@@ -36,14 +52,19 @@ bool ShapeSurvey::note(ValueDecoder::Outcome outcome) {
   return true;
 }
 
-void ShapeSurvey::add_document(Element value) {
-  if (decode(value)) add_members(decoder_.document().root());
+bool ShapeSurvey::add_document(Element value) {
+  const bool is_document = decode(value);
+  if (is_document) add_members(decoder_.document().root());
+  return is_document;
 }
 
 void ShapeSurvey::add_field(Element name, Element value) {
   Element::Digits digits;
-  const Node::Kind kind = decode(value) ? decoder_.document().root().kind : plain_kind_of(value);
-  shape_.fields.add(name.text(digits), ValueKinds(kind));
+  const Node* root = decode(value) ? &decoder_.document().root() : nullptr;
+  const ValueKinds kinds = root != nullptr
+                               ? ValueKinds(root->kind, root->text, Exactness::of_number)
+                               : ValueKinds(plain_kind_of(value), value.text(digits), Exactness::of_text);
+  shape_.fields.add(name.text(digits), kinds);
 }
 
 void ShapeSurvey::add_members(const Node& node) {
@@ -51,7 +72,8 @@ void ShapeSurvey::add_members(const Node& node) {
   const Document& document = decoder_.document();
   document.for_each_member(node, [&](const Node& key, const Node& stored) {
     const Node& value = document.contents_of(stored);
-    if (node.kind == Node::Kind::map) return shape_.fields.add(member_name(document, key), ValueKinds(value.kind));
+    if (node.kind == Node::Kind::map)
+      return shape_.fields.add(member_name(document, key), {value.kind, value.text, Exactness::of_number});
     // Python keeps the attributes of a class with __slots__ as the second of two maps.
     if (key.text == "state" && value.kind == Node::Kind::tuple) {
       for (const Node& part : document.children_of(value)) add_members(document.contents_of(part));

@@ -1,7 +1,11 @@
 #include "lib/analysis/schema/value_kinds.hpp"
 
 #include <array>
+#include <cmath>
 
+#include <fmt/format.h>
+
+#include "lib/base/numbers.hpp"
 #include "lib/base/utf8.hpp"
 
 namespace rdbkit {
@@ -35,6 +39,29 @@ std::optional<Node::Kind> number_kind_of(std::string_view rest) {
 }
 
 }  // namespace
+
+std::optional<double> exact_real(std::string_view text, Exactness exactness) {
+  if (exactness == Exactness::of_number && text.ends_with(".0")) text.remove_suffix(2);
+  const std::optional<double> number = parse_double(text);
+  // SQLite does not keep the sign of a zero.
+  if (!number || !std::isfinite(*number) || text == "-0") return std::nullopt;
+  return fmt::to_string(*number) == text ? number : std::nullopt;
+}
+
+ValueKinds::ValueKinds(Node::Kind kind, std::string_view text, Exactness exactness) : ValueKinds(kind) {
+  constexpr std::size_t digits_of_any_double = 15;
+  if (kind == Node::Kind::null) return;
+  const bool is_number = kind == Node::Kind::integer || kind == Node::Kind::real;
+  has_non_integer_ = !is_number || !canonical_integer(text);
+  const bool is_short_integer = !has_non_integer_ && text.size() <= digits_of_any_double;
+  has_non_real_ = !is_short_integer && !(is_number && exact_real(text, exactness));
+}
+
+bool ValueKinds::has_only(std::initializer_list<Node::Kind> kinds) const {
+  std::uint32_t others = bits_;
+  for (const Node::Kind kind : kinds) others &= ~ValueKinds(kind).bits_;
+  return others == 0;
+}
 
 std::optional<ValueKinds> ValueKinds::named(std::string_view name) {
   for (std::size_t kind = 0; kind < value_kind_names.size(); ++kind) {

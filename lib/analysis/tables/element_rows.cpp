@@ -48,6 +48,7 @@ void ElementRows::give_decoded(ElementRow row, const Document* document) {
   const std::string chain = document->chain_of(top);
   row.value = json_.buffered();
   row.format = chain;
+  row.document = document;
   on_row(row);
 }
 

@@ -1,4 +1,4 @@
-// Values as the rows of one table, for CSV and SQLite.
+// Values as the rows of one table, for CSV, SQLite and Parquet.
 #pragma once
 
 #include <variant>
@@ -18,7 +18,8 @@ struct ElementRow {
   std::variant<std::monostate, std::uint64_t, StreamId> position;
   std::optional<double> score;
   std::optional<UnixMs> expires_at_ms;
-  std::string_view format;  // If `value` is the JSON of a decoded document: its chain.
+  std::string_view format;             // If `value` is the JSON of a decoded document: its chain.
+  const Document* document = nullptr;  // And that, unless it is a part of a module's value.
 };
 
 class ElementRows : private CompleteVisitor {

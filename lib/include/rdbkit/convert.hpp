@@ -9,7 +9,7 @@
 namespace rdbkit {
 
 // Later releases may add to the end.
-enum class OutputFormat { json, jsonl, csv, resp, rdb, payload, aof, sqlite };
+enum class OutputFormat { json, jsonl, csv, resp, rdb, payload, aof, sqlite, parquet };
 
 // Which of two keys with the same name is kept.
 enum class OnConflict { fail, first, last };
@@ -29,12 +29,14 @@ struct ConvertOptions {
   bool values = false;
   bool metadata = false;
   bool sort = false;
-  bool decode = false;  // For JSON, SQLite, and CSV with `values`. Look at ConvertResult::is_whole afterwards.
+  bool decode = false;  // For JSON, and tables that have values. Look at ConvertResult::is_whole afterwards.
 
   InputOptions input;
   FilterOptions filter;
   EditOptions edit;
   RunOptions run;
+
+  bool by_pattern = false;  // For SQLite, and for Parquet, whose output is then a folder.
 };
 
 struct ConvertResult {

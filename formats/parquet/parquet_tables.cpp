@@ -1,0 +1,51 @@
+#include "formats/parquet/parquet_tables.hpp"
+
+namespace rdbkit {
+
+ParquetTables::ParquetTables(std::vector<TableLayout> tables, std::span<Sink* const> sinks, unsigned groups_at_once)
+    : tables_(std::move(tables)),
+      groups_at_once_(groups_at_once),
+      files_(tables_.size()),
+      open_groups_(tables_.size()) {
+  for (std::size_t table = 0; table < tables_.size(); ++table) {
+    if (sinks[table] != nullptr) files_[table] = std::make_unique<ParquetFile>(tables_[table], *sinks[table]);
+  }
+}
+
+void ParquetTables::on_frame(const RowFrame& frame, std::string_view cells) {
+  constexpr std::size_t group_bytes = 8 * mib;
+  constexpr std::size_t max_open_bytes = 4 * group_bytes;
+  open_groups_[frame.table] += cells;
+  open_bytes_ += cells.size();
+  if (open_groups_[frame.table].size() >= group_bytes) return end_group(frame.table);
+  if (open_bytes_ < max_open_bytes) return;
+  const auto largest = std::ranges::max_element(open_groups_, {}, &std::string::size);
+  end_group(static_cast<std::size_t>(largest - open_groups_.begin()));
+}
+
+void ParquetTables::end_group(std::size_t table) {
+  if (open_groups_[table].empty()) return;
+  if (encodings_.size() >= groups_at_once_) write_oldest_group();
+  open_bytes_ -= open_groups_[table].size();
+  auto encode = [this, table, cells = std::move(open_groups_[table])] {
+    return RowGroup::of(tables_[table], cells);
+  };
+  open_groups_[table].clear();
+  encodings_.push_back(
+      {table, std::async(groups_at_once_ > 1 ? std::launch::async : std::launch::deferred, std::move(encode))});
+}
+
+void ParquetTables::write_oldest_group() {
+  files_[encodings_.front().table]->add(encodings_.front().group.get());
+  encodings_.pop_front();
+}
+
+void ParquetTables::finish() {
+  for (std::size_t table = 0; table < tables_.size(); ++table) end_group(table);
+  while (!encodings_.empty()) write_oldest_group();
+  for (const std::unique_ptr<ParquetFile>& file : files_) {
+    if (file) file->finish();
+  }
+}
+
+}  // namespace rdbkit
