@@ -48,7 +48,7 @@ endforeach()
 
 # Those whose inputs are long enough for several workers.
 set_tests_properties(cli/test_long_values.py cli/test_many_differences.py cli/test_scale.py cli/test_stats_patterns.py
-  cli/test_stand_ins.py cli/test_wrapping.py server/test_replay.py PROPERTIES LABELS threads)
+  cli/test_stand_ins.py cli/test_wrapping.py server/test_replay.py server/test_follow.py PROPERTIES LABELS threads)
 # The longest start first, so that no core idles at the end.
 set_tests_properties(cli/test_scale.py cli/test_write.py server/test_repair.py server/test_write.py PROPERTIES COST 50)
 
@@ -63,4 +63,8 @@ if(NOT RDBKIT_SANITIZE)
   add_test(NAME bench/values.py COMMAND ${bench}/values.py app-data-sets --scale 0.005 --runs 1)
   set_tests_properties(bench/run.py bench/scale.py bench/replay.py bench/live.py bench/hard.py bench/values.py
     PROPERTIES ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>")
+  if(RDBKIT_ALL_TESTS)
+    add_test(NAME bench/tables.py COMMAND ${bench}/tables.py table-data-sets --scale 0.002 --runs 1)
+    set_tests_properties(bench/tables.py PROPERTIES ENVIRONMENT "RDBKIT=$<TARGET_FILE:rdbkit>")
+  endif()
 endif()

@@ -84,4 +84,10 @@ install_newer_servers() {
   done
 } >&2 </dev/null
 
+# Two readers that judge our Parquet. Debian 12 has neither.
+install_parquet_readers() {
+  "$root/build-readers/bin/python" -c "import duckdb, pandas, pyarrow" 2>/dev/null ||
+    micromamba create --yes --quiet --channel conda-forge --prefix "$root/build-readers" python pyarrow python-duckdb pandas
+} >&2 </dev/null
+
 install_build_needs() { install_needs "${build_needs[@]}" "$@"; }

@@ -52,12 +52,12 @@ class NodeScanner {
  private:
   void read_libraries() {
     const Reply libraries = keys_.server().call({"FUNCTION"sv, "LIST"sv, "WITHCODE"sv}, longest_data_reply);
-    // Any other refusal means that the server has no functions at all.
-    if (is_refusal(libraries, "NOPERM")) {
+    // Otherwise a refusal means that the server has no functions at all.
+    if (is_refusal(libraries, "NOPERM") || (is_refusal(libraries) && keys_.facts().libraries > 0)) {
       options_.losses.add({LossKind::functions,
                            {.file = node_.url.name()},
-                           "the user may not read the functions",
-                           "give it +function|list, or add --no-functions"});
+                           "the server does not give its functions",
+                           "give the user +function|list, or add --no-functions"});
     }
     for (const Reply& library : libraries.items) snapshot_.add_library(member_of(library, "library_code").text);
   }

@@ -23,7 +23,9 @@ void SourceNodes::add_lone_server(const ServerUrl& url, Connection& server, cons
     fail_in({.file = url.name()}, ErrorCode::bad_argument,
             "this is one node of a cluster; add --cluster for the keys of all shards, or --node-only for its own");
   }
-  nodes_.push_back({server.url(), server.url(), is_lone_shard_ ? ask_own_slots(server) : std::nullopt});
+  nodes_.push_back({server.url(), server.url()});
+  if (const std::optional<Primary> shard = is_lone_shard_ ? ask_own_shard(server) : std::nullopt)
+    nodes_.back().slots = shard->slots;
   if (!options_.from_replicas) return;
   if (facts.is_replica) return check_is_not_cut_off(server, facts.replication);
 

@@ -145,28 +145,24 @@ std::vector<Primary> ask_primaries(Connection& server, const ServerFacts& facts,
   }
 }
 
-std::optional<std::vector<SlotRange>> ask_own_slots(Connection& node) {
+std::optional<Primary> ask_own_shard(Connection& node) {
   const Reply nodes = node.call({"CLUSTER"sv, "NODES"sv});
   for (const std::string_view line : split(nodes.text, '\n')) {
-    if (line.find(" myself,") == std::string_view::npos) continue;
-    if (const std::optional<Primary> primary = parse_primary(line)) return primary->slots;
+    if (line.find(" myself,") != std::string_view::npos) return parse_primary(line);
   }
   return std::nullopt;
 }
 
-bool have_same_slots(std::span<const SlotRange> left, std::span<const SlotRange> right) {
-  return std::ranges::equal(left, right, [](SlotRange one, SlotRange other) {
-    return one.first == other.first && one.last == other.last;
-  });
-}
-
 void check_is_at_rest(Connection& node, const Primary& expected) {
+  const auto is_same_range = [](SlotRange left, SlotRange right) {
+    return left.first == right.first && left.last == right.last;
+  };
   constexpr std::string_view outcome = "being moved, so keys could be missed; try again when that is over";
   for (const Primary& primary : ask_primaries(node, {}, true)) {
     if (!primary.is_the_one_asked) continue;
     if (primary.moving_slot) node.fail_with(fmt::format("slot {} is {}", *primary.moving_slot, outcome));
     if (is_moving_slots_atomically(node)) node.fail_with(fmt::format("slots are {}", outcome));
-    if (primary.id == expected.id && have_same_slots(primary.slots, expected.slots)) return;
+    if (primary.id == expected.id && std::ranges::equal(primary.slots, expected.slots, is_same_range)) return;
   }
   node.fail_with("this node no longer has the slots that it had, so keys could be missed; try again");
 }

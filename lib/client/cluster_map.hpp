@@ -4,7 +4,6 @@
 //   30  127.0.0.1:7001@17001    myself,master  -        0     0     1      connected  0-8000 8002 [77->-c5]
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include <rdbkit/record.hpp>
@@ -36,9 +35,7 @@ std::vector<Primary> parse_primaries(std::string_view nodes, bool with_empty = f
 std::vector<Primary> ask_primaries(Connection& server, const ServerFacts& facts, bool with_empty = false);
 
 // Nothing if the node does not say, or is a replica. The rest of its cluster may be in any state.
-std::optional<std::vector<SlotRange>> ask_own_slots(Connection& node);
-
-bool have_same_slots(std::span<const SlotRange> left, std::span<const SlotRange> right);
+std::optional<Primary> ask_own_shard(Connection& node);
 
 // Throws unless the primary still has these slots, and is moving none. While a slot moves, a key can be read from two
 // nodes, or from neither.

@@ -16,9 +16,12 @@ namespace {
 
 using InfoFields = std::map<std::string, std::string, std::less<>>;
 
+constexpr std::string_view keyspace_heading = "# Keyspace";
+
 InfoFields fields_in(const Reply& info) {
   InfoFields fields;
   for (const std::string_view line : split(info.text, '\n')) {
+    if (line.starts_with(keyspace_heading)) fields.emplace(keyspace_heading, "");
     const std::size_t colon = line.find(':');
     if (colon != std::string_view::npos)
       fields.emplace(line.substr(0, colon), line.substr(colon + 1, line.find('\r') - colon - 1));
@@ -106,6 +109,8 @@ ServerFacts ask_facts(Connection& server) {
     for (const char* count : {"subexpiry", "keys_with_volatile_items"})
       facts.may_have_field_expiries |= !part_of(value, count).empty() && part_of(value, count) != "0";
   }
+  facts.lists_databases = fields.contains(keyspace_heading);
+  facts.libraries = number("number_of_libraries");
   facts.run_id = fields["run_id"];
   facts.replication = replication_in(fields);
   return facts;

@@ -31,7 +31,9 @@ struct ServerFacts {
 
   // If it does not answer INFO, what follows is not known.
   bool has_info = false;
+  bool lists_databases = false;  // A service may hide that part.
   std::set<std::uint64_t> databases_in_use;
+  std::uint64_t libraries = 0;
   bool is_saving = false;
   std::optional<std::uint64_t> memory_left;  // If it has a maxmemory.
   bool evicts_when_full = false;             // Or else it refuses writes.

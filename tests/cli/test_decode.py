@@ -78,7 +78,7 @@ class JsonTest(DecodeTest):
     def test_other_outputs_are_refused(self):
         source = self.every_shape()
         self.rdbkit("convert", source, "--decode", "-o", "b.rdb", status=2)
-        self.assertIn("--decode is for json, jsonl, csv or sqlite output", self.errors)
+        self.assertIn("--decode is for json, jsonl, csv, sqlite or parquet output", self.errors)
         self.rdbkit("convert", source, "--decode", "--to", "csv", status=2)
         self.assertIn("add --values", self.errors)
 

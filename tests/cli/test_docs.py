@@ -11,9 +11,10 @@ PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *MANUAL]
 class DocsTest(PageTest):
     def test_commands_run_and_print_what_is_shown(self):
         for page in PAGES:
-            # The scripts that build and measure are what runs these tests. The fleet and the recipes have their own.
+            # The scripts that build and measure are what runs these tests. The fleet, the recipes and
+            # the readers of Parquet have their own.
             if page.name != "recipes.md":
-                self.run_page(page, unless="tools/|tests")
+                self.run_page(page, unless="tools/|tests|python -c")
 
     def test_json_records_are_accepted(self):
         samples = [text for language, text in blocks(ROOT / "docs/json.md") if language == "json"]

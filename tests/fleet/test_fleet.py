@@ -73,6 +73,12 @@ class FleetTest(PageTest):
         shutil.rmtree("killed", ignore_errors=True)
         Path("victim").write_text(file)
 
+    def test_shards_in_parquet_are_queried_as_one_set(self):
+        self.fleet("convert", *self.shards, "-o", "out", "--to", "parquet")
+        count = "import duckdb; print(duckdb.sql(\"SELECT count(*) FROM 'out/**/*.parquet'\").fetchone()[0])"
+        keys = sum("key" in record for shard in self.shards for record in self.records(shard))
+        self.assertEqual(int(subprocess.check_output([ROOT / "build-readers/bin/python", "-c", count])), keys)
+
     def test_a_worker_is_killed_during_the_run(self):
         self.start("dask_scheduler", "--port", "0")
         workers = [self.add_worker(), self.add_worker()]

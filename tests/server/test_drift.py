@@ -45,9 +45,14 @@ class DriftTest(ProgramTest):
             self.assertEqual(self.summary(replica.url, primary.url, "--scan")["same"], 1)
 
     def test_a_key_that_never_holds_still_is_counted_apart(self):
-        with live(SHOP) as old, live(SHOP) as new, tap(old, lambda words: old("INCR", "hot")) as url:
-            summary = self.summary(url, new.url, "--scan")
-        self.assertEqual([summary[count] for count in ("same", "removed", "unsettled")], [17, 0, 1])
+        """Unless it is missing on one side, or only its expiry moves."""
+        with live(SHOP) as old, live(SHOP) as new:
+            old("SET", "session", "good")
+            new("MSET", "session", "bad", "hot", 0)
+            stirring = [["INCR", "hot"], ["INCR", "missing"], ["PEXPIRE", "session", 99999]]
+            with tap(old, lambda words: old.send_all(stirring)) as url:
+                summary = self.summary(url, new.url, "--scan", status=1)
+        self.assertEqual([summary[count] for count in ("same", "removed", "changed", "unsettled")], [17, 1, 1, 1])
 
     def test_when_consumers_were_seen_is_each_servers_own(self):
         with live() as old:

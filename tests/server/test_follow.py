@@ -128,6 +128,37 @@ class FollowTest(ProgramTest):
         self.assertEqual((self.target("PEXPIRETIME", "theirs"), self.target("DEL", "theirs")), (FAR, 1))
         self.assert_equal()
 
+    def test_the_keys_of_another_follower_are_left_alone(self):
+        self.source("SET", "session", 1, "PXAT", FAR)
+        self.start().__exit__()
+        self.target("ACL", "SETUSER", "default", "-client|list")
+        with live() as other, Follower(other.url, self.target.url, "--replace") as follower:
+            follower.wait_until_following()
+            self.assertIn('"session"', follower.stop())
+        self.assertGreater(self.target("PEXPIRETIME", "session"), 10 * FAR)
+
+    def test_an_eviction_at_the_very_end_is_noticed(self):
+        self.target("CONFIG", "SET", "maxmemory", "4mb", "maxmemory-policy", "allkeys-lru")
+        follower = self.start()
+        self.source.send_all([["SET", number, "x" * 1000] for number in range(8000)])
+        self.assertIn("evicted", follower.stop(2))
+
+    def test_a_failover_of_the_target_is_noticed(self):
+        with on_loopback() as first, on_loopback() as second:
+            follow_primary(second, first)
+            with sentinel(first) as (port, ask):
+                with Follower(self.source.url, f"redis+sentinel://127.0.0.1:{port}/shop") as follower:
+                    follower.wait_until_following()
+                    wait_until(lambda: "OK" in ask("SENTINEL", "FAILOVER", "shop"))
+                    wait_until(lambda: second.url[-5:] in ask("SENTINEL", "GET-MASTER-ADDR-BY-NAME", "shop"))
+                    self.assertIn("failed over", follower.stop(2))
+
+    def test_a_shard_is_followed_only_while_no_slot_moves(self):
+        with cluster() as nodes, Follower(nodes[0].url, self.target.url, "--node-only", "--timeout", 1) as follower:
+            follower.wait_until_following()
+            nodes[0]("CLUSTER", "SETSLOT", 1, "MIGRATING", nodes[1]("CLUSTER", "MYID"))
+            self.assertIn("being moved", follower.stop(2))
+
     def test_the_targets_own_keys_are_not_mixed_with_the_sources(self):
         send(self.target, "RPUSH queue theirs; SET spared 1")
         follower = self.start()

@@ -41,6 +41,14 @@ class ScanTest(ProgramTest):
                 self.rdbkit("stats", server.url, status=2)
                 self.assertIn("--scan", self.errors)
 
+    def test_what_a_service_hides_is_not_taken_to_be_absent(self):
+        def hide_keyspace(words):
+            words += [b"server", b"memory"] if words == [b"INFO"] else []
+
+        with live(SHOP, 'rename-command FUNCTION ""') as server, tap(server, hide_keyspace) as url:
+            self.rdbkit("convert", url, "--scan", status=2)
+            self.assertEqual(self.names(url, "--scan", "--no-functions"), self.names(SHOP))
+
     def test_expiries_are_exact_without_pexpiretime(self):
         with live(None, 'rename-command PEXPIRETIME ""', 'rename-command MEMORY ""') as server:
             server.send_all([["SET", number, 1, "PXAT", FAR + number] for number in range(3000)])

@@ -1,3 +1,5 @@
+#include <csignal>
+
 #include "formats/server/follow/report.hpp"
 #include "formats/server/report.hpp"
 #include "lib/base/fail.hpp"
@@ -17,8 +19,12 @@ struct RestoreArguments : RestoreRequest {
 void print_status(const FollowStatus& status, bool as_json, std::string& last_line) {
   const std::string line = follow_status_text(status);
   if (!as_json && std::exchange(last_line, line) == line) return;
-  print_report(Stream::output,
-               [&](Output& out) { as_json ? write_follow_status_json(out, status) : out.write(line); });
+  try {
+    print_report(Stream::output,
+                 [&](Output& out) { as_json ? write_follow_status_json(out, status) : out.write(line); });
+  } catch (const SystemError&) {
+    return;  // A move must not break off because nobody watches it.
+  }
 }
 
 void write_report(Output& out, const RestoreArguments& given, const RestoreResult& result) {
@@ -40,6 +46,7 @@ ExitStatus restore_command(RestoreArguments& given) {
   const ProgressBar progress(given.run);
   std::string last_status;
   given.on_status = [&](const FollowStatus& status) { print_status(status, given.json, last_status); };
+  if (given.follows) std::signal(SIGPIPE, SIG_IGN);
   given.sending.on_begin = catch_stop_signals;
   given.sending.must_stop = has_stop_signal;
   const RestoreResult result = run_restore(given);

@@ -22,10 +22,10 @@ Reply unless_harmless(Reply reply) {
 
 }  // namespace
 
-ExpiryMender::ExpiryMender(DestinationNodes& nodes, std::string_view delete_command, MustGo must_go)
+ExpiryMender::ExpiryMender(DestinationNodes& nodes, std::string_view delete_command, ChooseFate choose_fate)
     : nodes_(nodes),
       delete_command_(delete_command),
-      must_go_(std::move(must_go)),
+      choose_fate_(std::move(choose_fate)),
       question_(first_connection(nodes)) {}
 
 void ExpiryMender::add(const KeyName& key, Expiries expiries) {
@@ -58,8 +58,9 @@ void ExpiryMender::exchange(std::span<const std::string_view> keys, const KeyExc
 }
 
 void ExpiryMender::note_postponed(Command mend) {
-  if (must_go_ && must_go_({db_, mend[1]})) mend = {std::string(delete_command_), mend[1]};
-  mends_.push_back(std::move(mend));
+  const Fate fate = choose_fate_ ? choose_fate_({db_, mend[1]}) : Fate::mended;
+  if (fate == Fate::deleted) mends_.push_back({std::string(delete_command_), mend[1]});
+  if (fate == Fate::mended) mends_.push_back(std::move(mend));
 }
 
 void ExpiryMender::look_at_keys() {

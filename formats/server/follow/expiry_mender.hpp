@@ -9,10 +9,11 @@ namespace rdbkit {
 
 class ExpiryMender {
  public:
-  // It is called for each key that has a postponed expiry, and says whether to delete that instead.
-  using MustGo = std::function<bool(const KeyName&)>;
+  enum class Fate { mended, deleted, left_alone };
+  // It is called for each key that has a postponed expiry.
+  using ChooseFate = std::function<Fate(const KeyName&)>;
 
-  ExpiryMender(DestinationNodes& nodes, std::string_view delete_command, MustGo must_go = {});
+  ExpiryMender(DestinationNodes& nodes, std::string_view delete_command, ChooseFate choose_fate = {});
 
   // `expiries` are those to look at. The keys are done many at a time.
   void add(const KeyName& key, Expiries expiries);
@@ -34,7 +35,7 @@ class ExpiryMender {
 
   DestinationNodes& nodes_;
   std::string_view delete_command_;
-  MustGo must_go_;
+  ChooseFate choose_fate_;
   ExpiryQuestion question_;
   std::uint64_t db_ = 0;
   std::vector<std::string> keys_;

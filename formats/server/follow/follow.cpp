@@ -7,6 +7,7 @@
 #include "lib/base/digest.hpp"
 #include "lib/base/display.hpp"
 #include "lib/base/fail.hpp"
+#include "lib/client/locating.hpp"
 
 namespace rdbkit {
 
@@ -51,13 +52,14 @@ class Follower {
     try {
       copy();
       apply_stream();
+      link_->close();
+      mend_expiries();
+      check_target_has_kept_all();
     } catch (const Error&) {
       end_after_failure();
       throw;
     }
-    link_->close();
     report_.own_keys = own_keys_->count();
-    mend_expiries();
   }
 
  private:
@@ -115,14 +117,16 @@ class Follower {
     const std::uint64_t failed = copy_.keys.failed + copy_.keys.existing + copy_.libraries.failed +
                                  copy_.indexes.failed + copy_.dictionaries.failed;
     if (failed > 0) fail(ErrorCode::data_loss, "the target has not taken all of the copy");
-    if (own_keys_->count() > 0 && !is_followed_by_another()) clear_up_after_kill();
+    if (own_keys_->count() > 0) clear_up_after_kill();
     report_.has_copied = true;
   }
 
-  bool is_followed_by_another() {
+  bool may_be_followed_by_another() {
     DestinationNode& node = nodes().all().front();
     node.wake();
     const Reply clients = node.connection().call({"CLIENT"sv, "LIST"sv}, longest_data_reply);
+    // If our own name is not there, the user may not list clients, or not name them.
+    if (clients.text.find(options_.client_name) == std::string::npos) return true;
     return std::ranges::any_of(split(clients.text, ' '), [&](std::string_view field) {
       return field.starts_with("name="s.append(follower_name_start)) && !field.ends_with(options_.client_name);
     });
@@ -132,16 +136,24 @@ class Follower {
   // has removed it since.
   void clear_up_after_kill() {
     const bool sees_all_names = options_.replaces && !mapping_.moves_keys() && !options_.client.node_only;
-    const auto must_go = [&](const KeyName& key) {
-      if (!sees_all_names || !mapping_.follows(key.db, key.name)) return false;
+    const bool may_be_anothers = may_be_followed_by_another();
+    const auto choose_fate = [&](const KeyName& key) {
+      if (may_be_anothers) {
+        params_.warnings->add(
+            {"the target has keys whose expiries another --follow has put off, such as",
+             "if that was killed, run this again when no other is running, as a user with +client"},
+            in_quotes(key.name));
+        return ExpiryMender::Fate::left_alone;
+      }
+      if (!sees_all_names || !mapping_.follows(key.db, key.name)) return ExpiryMender::Fate::mended;
       own_keys_->take_over(key);
-      return true;
+      return ExpiryMender::Fate::deleted;
     };
     const auto may_have_field_expiries = [](const DestinationNode& node) {
       return node.facts.may_have_field_expiries;
     };
     const Expiries expiries{true, std::ranges::any_of(nodes().all(), may_have_field_expiries)};
-    ExpiryMender mender(nodes(), restore_->server().delete_command(), must_go);
+    ExpiryMender mender(nodes(), restore_->server().delete_command(), choose_fate);
     own_keys_->for_each([&](const KeyName& key) { mender.add(key, expiries); });
     mender.finish();
   }
@@ -222,6 +234,19 @@ class Follower {
     postponed_keys_.for_each([&](const KeyName& key, Expiries expiries) { mender.add(key, expiries); });
     mender.finish();
     report_.has_true_expiries = true;
+  }
+
+  // A primary that has been replaced takes writes until it hears of that.
+  void check_target_has_kept_all() {
+    for (DestinationNode& node : nodes().all()) {
+      if (restore_->server().may_fill) check_is_not_full(node, false);
+      node.wake();
+      const ServerUrl& url = node.connection().url();
+      const bool is_replaced =
+          !job_.target.service.empty() && locate_primary(job_.target, options_.client).name() != url.name();
+      if (is_replaced || ask_facts(node.connection()).is_replica)
+        fail_in({.file = url.name()}, ErrorCode::data_loss, "the target has failed over, and may have lost writes");
+    }
   }
 
   void end_after_failure() {

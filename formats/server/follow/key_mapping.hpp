@@ -16,7 +16,7 @@ class KeyMapping {
              std::optional<std::uint64_t> target_db)
       : filter_(filter), edits_(edits), source_db_(source_db), target_db_(target_db) {}
 
-  bool moves_keys() const { return edits_.moves_keys() || target_db_; }
+  bool moves_keys() const { return edits_.moves_keys() || (target_db_ && target_db_ != source_db_); }
   // Whether every key of a database is followed, under its own name.
   bool keeps_names() const;
   bool follows_database(std::uint64_t db) const;

@@ -31,9 +31,9 @@ std::string follow_text(const FollowReport& report, bool is_finished) {
 
 std::string state_of_target(const FollowReport& report) {
   return fmt::format(
-      "the target has {}{}, so do not switch to it; empty it and run this again, or if it has keys of its own, run "
-      "this "
-      "again with --replace",
+      "the target has {}{}, so do not switch to it; empty it and run this again (if it has keys of its own, add "
+      "--replace "
+      "instead, and afterwards delete those that the source has deleted meanwhile: `rdbkit diff` lists them)",
       report.has_copied ? "the copy and only some of the later writes" : "only part of the copy",
       report.has_true_expiries ? "" : ", and its expiries are put off by centuries");
 }

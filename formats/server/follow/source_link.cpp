@@ -51,7 +51,11 @@ SourceLink::SourceLink(ServerUrl url, std::unique_ptr<Connection> server, const 
       facts_(ask_facts(*server_)),
       clock_lead_(ask_clock_lead(*server_)) {
   check_can_be_followed(node_, facts_, options);
-  if (facts_.is_cluster_node) slots_ = ask_own_slots(*server_);
+  if (!facts_.is_cluster_node) return;
+  Connection primary(url_, options);
+  shard_ = ask_own_shard(primary);
+  if (!shard_) primary.fail_with("give the URL of this node's primary, and a user that has +cluster|nodes");
+  check_is_at_rest(primary, *shard_);
 }
 
 File SourceLink::start(const FetchOptions& options) {
@@ -159,11 +163,7 @@ std::uint64_t SourceLink::ask_journal_size() {
   Connection source(locate_primary(url_, options_), options_);
   const ReplicationFacts now = ask_replication(source);
   check_is_not_cut_off(source, now);
-  if (slots_) {
-    Connection node(node_, options_);
-    if (!have_same_slots(*slots_, ask_own_slots(node).value_or(*slots_)))
-      fail_in({.file = url_.name()}, ErrorCode::data_loss, "slots have moved to or from this node meanwhile");
-  }
+  if (shard_) check_is_at_rest(source, *shard_);
   const std::lock_guard lock(id_mutex_);
   if (now.point.id != start_.id || now.point.offset < start_.offset)
     source.fail_with("the source has another history of writes than the one that was followed");

@@ -9,6 +9,7 @@
 
 #include "formats/server/fetch_options.hpp"
 #include "formats/server/follow/journal.hpp"
+#include "lib/client/cluster_map.hpp"
 
 namespace rdbkit {
 
@@ -47,7 +48,7 @@ class SourceLink {
   std::atomic<bool> is_closed_ = false;
   std::unique_ptr<Connection> server_;
   ServerFacts facts_;
-  std::optional<std::vector<SlotRange>> slots_;
+  std::optional<Primary> shard_;  // If it is of a cluster.
   UnixMs clock_lead_;
   std::uint64_t first_db_ = 0;
   std::mutex id_mutex_;

@@ -8,12 +8,7 @@ using namespace std::string_view_literals;
 
 std::vector<std::uint64_t> databases_to_scan(Connection& server, const ServerFacts& facts) {
   constexpr std::uint64_t max_databases = 100'000;
-  if (facts.has_info) {
-    // A service may hide that part of INFO.
-    std::set<std::uint64_t> in_use = facts.databases_in_use;
-    in_use.insert(0);
-    return {in_use.begin(), in_use.end()};
-  }
+  if (facts.lists_databases) return {facts.databases_in_use.begin(), facts.databases_in_use.end()};
   std::vector<std::uint64_t> databases = {0};
   for (; databases.size() < max_databases; databases.push_back(databases.size())) {
     if (!server.select_if_there(databases.size(), "give the user +info, or name one with --db")) return databases;
