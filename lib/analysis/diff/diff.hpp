@@ -1,4 +1,7 @@
 // Comparing two data sets by content: whatever their key order, element order, encodings, release or format.
+//
+// A first reading keeps digests of each key's name and value, which settles nearly every key of a summary. Workers
+// then compare the other keys side by side. A record over 16 KiB is read where it lies, one at a time.
 #pragma once
 
 #include "lib/analysis/diff/comparison.hpp"

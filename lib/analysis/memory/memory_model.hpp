@@ -1,4 +1,7 @@
 // The bytes that each structure of a 64-bit server takes. docs/memory.md says how far this was checked.
+//
+// Sizes are rounded up as by the allocator. The model of a release that was not measured is put together from
+// those of its neighbours, by when each structure changed.
 #pragma once
 
 #include <map>

@@ -2,6 +2,9 @@
 // likelier the bytes are as a record of this file than as noise. A value with a structure of its own is strong
 // evidence;
 // a plain string is none, and must be vouched for by a type and a name that resemble those of its neighbours.
+//
+// A valid listpack, ziplist or intset counts, and so does a believable expiry. Neighbours are the keys before a gap
+// or those after it, whether their names are text or binary.
 #pragma once
 
 #include <array>

@@ -1,4 +1,7 @@
 // The first pass of a repair: which bytes of a file are records to keep.
+//
+// The last records before a fault are searched again, which finds those that a wild length has swallowed. A
+// snapshot that is stored inside a value is passed over.
 #pragma once
 
 #include <map>

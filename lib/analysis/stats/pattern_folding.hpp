@@ -1,5 +1,9 @@
 // Making many patterns into few. Names such as "ann" and "bob" look like any other word, and only their number
 // shows that they are identifiers. No key is dropped: it moves to a wider pattern, which still matches it.
+//
+// A table is folded whenever 16,384 patterns have gathered, and at the end of each file, which is read only once.
+// If a word that was folded turns out later to be large, its earlier keys stay under the wider pattern, and both
+// are marked as approximate. Patterns that are joined add up their schemas.
 #pragma once
 
 #include <memory>

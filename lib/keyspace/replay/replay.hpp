@@ -3,6 +3,10 @@
 //   snapshot ──► keys that no command touches ─────────────────────────┐
 //            └─► the others ─┐                                         ├─► result
 //   commands ────────────────┴─► partitions, by key ─► workers ────────┘
+//
+// One pass over the commands finds gaps, the release, and the keys that are linked. A second spools them into
+// partitions. SORT with a pattern can name any key, so it puts all in one. Every job then reads the result like any
+// other snapshot.
 #pragma once
 
 #include <map>

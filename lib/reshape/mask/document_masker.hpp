@@ -1,4 +1,7 @@
 // The stand-in of any string. One that has a format keeps it, through every layer, and only its leaves change.
+//
+// Every leaf that a walker has read is masked where it lies, also one that the root does not lead to. Only a binary
+// number, a date or a compressed layer is written anew, by its format's respell function.
 #pragma once
 
 #include "lib/reshape/mask/framework_fields.hpp"

@@ -1,5 +1,8 @@
 // Keyed permutations of small sets. Each is a Feistel network: one half of the input is changed by a hash of the
 // other, by turns, which could be undone, and so gives different inputs different outputs.
+//
+// The hash is SipHash. Where a stand-in must have some trait of its word, such as being a real date, the
+// permutation is applied again until it has. That is still a permutation.
 #pragma once
 
 #include "lib/base/keyed_hash.hpp"

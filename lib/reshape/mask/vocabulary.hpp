@@ -1,4 +1,7 @@
 // Finds the words of a data set's names: of its keys, its fields, and the members of its documents.
+//
+// It takes two surveys: one for the key patterns, in their first Spelling, and one for the names in about 300 keys
+// of each.
 #pragma once
 
 #include "lib/reshape/find/key_patterns.hpp"

@@ -3,6 +3,9 @@
 //   REDIS0011 | fa aux | f5 function | fe db | fb hints | [fc expiry] [f8 idle] type key value | ff checksum
 //
 // No record states its size, so nothing after an unknown tag can be found.
+//
+// When only the contents of a string are wrong, the decoder skims to the end of the record before it throws, so
+// that its caller can go on.
 #pragma once
 
 #include <deque>

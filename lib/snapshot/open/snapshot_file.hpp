@@ -1,3 +1,5 @@
+// Takes off what lies around a snapshot, each layer being a Source over the one before, so that the decoder always
+// sees one flat series of records. Unpacking runs on a thread of its own.
 #pragma once
 
 #include "lib/base/clock.hpp"
