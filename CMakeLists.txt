@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(rdbkit VERSION 0.2.0 LANGUAGES CXX)
+project(rdbkit VERSION 0.3.0 LANGUAGES CXX)
 
 option(RDBKIT_BUILD_PROGRAM "Build the rdbkit program" ${PROJECT_IS_TOP_LEVEL})
 option(RDBKIT_BUILD_FULL "Build rdbkit::full, which the program needs too" ${PROJECT_IS_TOP_LEVEL})

@@ -3,7 +3,7 @@ set(modules libisal libxxhash libzstd zlib liblz4 liblzma libarchive simdjson ${
 pkg_check_modules(rdbkit_needs REQUIRED IMPORTED_TARGET ${modules})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
-list(FILTER sources EXCLUDE REGEX "^(reshape|client)/")  # They are of rdbkit::full.
+list(FILTER sources EXCLUDE REGEX "^(fixtures|reshape|client)/")  # They are of rdbkit::full.
 add_library(rdbkit_core STATIC ${sources})
 add_library(rdbkit::core ALIAS rdbkit_core)
 set_target_properties(rdbkit_core PROPERTIES OUTPUT_NAME rdbkit EXPORT_NAME core RDBKIT_PKG_CONFIG_MODULES "${modules}")

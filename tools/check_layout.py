@@ -15,7 +15,7 @@ FOLDERS = """
     lib/analysis/merge lib/analysis/diff lib/analysis/repair lib/analysis/tables
     lib/keyspace/objects lib/keyspace/store lib/keyspace/commands
     lib/keyspace/aof lib/keyspace/replay lib/keyspace/analysis
-    lib/api
+    lib/api lib/fixtures
     lib/reshape/find lib/reshape/mask lib/reshape/edit lib/client
     formats/json/syntax formats/json/records formats/json/reports
     formats/resp formats/csv formats/tables formats/sqlite formats/parquet formats/text formats/html

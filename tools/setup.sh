@@ -28,7 +28,7 @@ further_test_needs=(
   ruby=command:ruby ruby-activesupport=ruby:active_support default-jdk-headless=command:javac
   php-cli=command:php php-igbinary=php:igbinary php-redis=php:redis
   python3-django-redis=python:django_redis python3-celery=python:celery python3-rq=python:rq python3-pytest=command:pytest
-  ruby-sidekiq=ruby:sidekiq
+  ruby-sidekiq=ruby:sidekiq busybox-static=command:busybox ca-certificates=command:update-ca-certificates
 )
 
 is_present() {

@@ -10,7 +10,8 @@ from bench.datasets import make  # noqa: E402
 from bench.measuring import Command, measure_by_turns, rdbkit, require, table  # noqa: E402
 from support.program import PROGRAM, ROOT  # noqa: E402
 
-DUCKDB: Command = [ROOT / "build-readers/bin/python", "-c", "import duckdb, sys; print(duckdb.sql(sys.argv[1]))"]
+RUN_SQL = "import duckdb, sys; duckdb.sql('SET enable_progress_bar = false'); print(duckdb.sql(sys.argv[1]))"
+DUCKDB: Command = [ROOT / "build-readers/bin/python", "-c", RUN_SQL]
 TOTALS = "SELECT count(*), count(name), sum(hash(key, position, name, value)), sum(score::DECIMAL) FROM '{}'"
 TYPES = "{'position': 'VARCHAR', 'name': 'VARCHAR', 'value': 'VARCHAR', 'score': 'DOUBLE'}"
 

@@ -58,8 +58,9 @@ void add_general_options(CLI::App& command) {
 
 void add_commands(CLI::App& program, ExitStatus& status) {
   set_up_help(program);
-  for (const auto add : {add_dump_command, add_validate_command, add_convert_command, add_diff_command,
-                         add_repair_command, add_exec_command, add_stats_command, add_restore_command}) {
+  for (const auto add :
+       {add_dump_command, add_validate_command, add_convert_command, add_diff_command, add_repair_command,
+        add_exec_command, add_stats_command, add_restore_command, add_generate_command, add_shrink_command}) {
     add(program, status);
   }
   for (CLI::App* command : program.get_subcommands({})) add_general_options(*command);

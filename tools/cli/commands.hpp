@@ -25,6 +25,8 @@ void add_repair_command(CLI::App& program, ExitStatus& status);
 void add_exec_command(CLI::App& program, ExitStatus& status);
 void add_stats_command(CLI::App& program, ExitStatus& status);
 void add_restore_command(CLI::App& program, ExitStatus& status);
+void add_generate_command(CLI::App& program, ExitStatus& status);
+void add_shrink_command(CLI::App& program, ExitStatus& status);
 
 // Runs the command that the first word names, or prints help. Wrong usage is thrown as an Error.
 ExitStatus run_command_line(std::span<const std::string> words);

@@ -7,7 +7,7 @@
 
 namespace rdbkit {
 
-// "rdbkit 0.2.0"
+// "rdbkit 0.3.0"
 std::string name_and_version();
 
 // Before any command is added. The first paragraph of a footer has the examples, with which the help opens.

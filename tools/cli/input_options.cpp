@@ -51,12 +51,15 @@ void add_server_options(CLI::App& command, InputOptions& options) {
   add_value(command, "--tls-cert", "FILE", options.tls_cert, "The certificate to show to the server");
   add_value(command, "--tls-key", "FILE", options.tls_key, "Its private key");
   add_value(command, "--tls-name", "NAME", options.tls_name, "The name in its certificate (default: the host)");
-  add_value(command, "--timeout", "DURATION",
-            "How long a server may be silent; a bare number is seconds (default: 60s)")
-      ->check(parsed_by([&](const std::string& text) { options.timeout = parse_timeout(text); }));
+  add_timeout(command, options.timeout, "How long a server may be silent");
 }
 
 }  // namespace
+
+void add_timeout(CLI::App& command, std::chrono::milliseconds& timeout, std::string_view help) {
+  add_value(command, "--timeout", "DURATION", fmt::format("{}; a bare number is seconds (default: 60s)", help))
+      ->check(parsed_by([&](const std::string& text) { timeout = parse_timeout(text); }));
+}
 
 void add_input_options(CLI::App& command, InputOptions& options, RunOptions& run) {
   add_aof_options(command, options);

@@ -25,6 +25,7 @@ void add_aof_name(CLI::App& command, std::optional<std::string>& name);
 void add_allow_loss(CLI::App& command, LossKinds& allow_loss);
 void add_target(CLI::App& command, std::optional<std::string>& target, std::string_view help,
                 std::string_view by_default);
+void add_timeout(CLI::App& command, std::chrono::milliseconds& timeout, std::string_view help);
 void add_on_conflict(CLI::App& command, OnConflict& choice);
 void add_settings(CLI::App& command, std::map<std::string, std::string>& settings);
 
