@@ -14,7 +14,7 @@ class DocsTest(PageTest):
             # The scripts that build and measure are what runs these tests. The fleet, the recipes and
             # the readers of Parquet have their own.
             if page.name != "recipes.md":
-                self.run_page(page, unless="tools/|tests|python -c")
+                self.run_page(page, unless="tools/|tests|rdbkit-fleet|python -c")
 
     def test_json_records_are_accepted(self):
         samples = [text for language, text in blocks(ROOT / "docs/json.md") if language == "json"]

@@ -32,7 +32,8 @@ class PageTest(ProgramTest):
         checked = re.sub(
             r"^(.*?) +# exit (\d).*$", r"status=0; \1 || status=$?; test $status = \2", script, flags=re.MULTILINE
         )
-        environment = os.environ | {"PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}", "REDIS_URL": self.url}
+        path = f"{Path(PROGRAM).parent}:{ROOT / 'tools'}:{os.environ['PATH']}"  # rdbkit-fleet is in tools/.
+        environment = os.environ | {"PATH": path, "REDIS_URL": self.url}
         done = subprocess.run(
             ["bash", "-e", "-o", "pipefail", "-c", checked],
             cwd=folder,
