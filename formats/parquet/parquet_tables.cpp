@@ -13,8 +13,8 @@ ParquetTables::ParquetTables(std::vector<TableLayout> tables, std::span<Sink* co
 }
 
 void ParquetTables::on_frame(const RowFrame& frame, std::string_view cells) {
-  constexpr std::size_t group_bytes = 8 * mib;
-  constexpr std::size_t max_open_bytes = 4 * group_bytes;
+  constexpr std::size_t group_bytes = 4 * mib;
+  constexpr std::size_t max_open_bytes = 8 * group_bytes;
   open_groups_[frame.table] += cells;
   open_bytes_ += cells.size();
   if (open_groups_[frame.table].size() >= group_bytes) return end_group(frame.table);

@@ -52,7 +52,7 @@ class DestinationNodes {
 
   // Throws for a replica, and for a cluster node unless the options follow clusters.
   // Primaries that have no slot yet matter only for functions.
-  DestinationNodes(const ServerUrl& url, const DestinationOptions& options, bool with_empty_primaries = false);
+  DestinationNodes(const ServerUrl& given, const DestinationOptions& options, bool with_empty_primaries = false);
 
   bool is_cluster() const { return !owners_.empty(); }
   // A redirection may add to them. None moves.

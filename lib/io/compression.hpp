@@ -25,7 +25,7 @@ class Compressor : public Sink {
   virtual void finish() = 0;
 };
 
-// In one step, at zstd's default level.
+// In one step, at a quick level.
 std::string zstd_frame_of(std::string_view bytes);
 
 // For a name that ends in .zst or .gz; else null. The sink must outlive the result.

@@ -84,10 +84,10 @@ std::string_view without_compression_suffix(std::string_view file_name) {
 }
 
 std::string zstd_frame_of(std::string_view bytes) {
+  constexpr int quick_level = 1;
   Buffer room;
   const std::size_t bound = ZSTD_compressBound(bytes.size());
-  const std::size_t size =
-      ZSTD_compress(room.reserve(bound), bound, bytes.data(), bytes.size(), ZSTD_CLEVEL_DEFAULT);
+  const std::size_t size = ZSTD_compress(room.reserve(bound), bound, bytes.data(), bytes.size(), quick_level);
   if (ZSTD_isError(size) != 0) throw std::bad_alloc();  // With that much room, nothing else can go wrong.
   return {room.data(), size};
 }

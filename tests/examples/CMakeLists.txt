@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(example CXX)
 
-find_package(rdbkit 0.2 REQUIRED COMPONENTS full)
+find_package(rdbkit 0.3 REQUIRED COMPONENTS full)
 
 add_executable(print_hashes print_hashes.cpp)
 target_link_libraries(print_hashes PRIVATE rdbkit::core)

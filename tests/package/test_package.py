@@ -81,6 +81,14 @@ class PackageTest(ProgramTest):
         headers = sorted((prefix / "include/rdbkit").iterdir())
         self.call("c++", "-std=c++20", "-fsyntax-only", f"-I{prefix}/include", "-x", "c++-header", "-w", *headers)
 
+    def test_the_installed_manual_has_the_files_that_it_names(self):
+        manual = self.install() / "share/doc/rdbkit"
+        for page in manual / "README.md", manual / "CHANGELOG.md", *manual.glob("docs/*.md"):
+            for link in re.findall(r"[\w`]\]\(([^)#]+)", page.read_text()):
+                self.assertTrue((page.parent / link).exists(), f"{page.name}: {link}")
+            for example in re.findall(r"[ `](testdata/[-\w./*]*\w)", page.read_text()):
+                self.assertTrue(list(manual.glob(example)), f"{page.name}: {example}")
+
     def test_a_user_of_the_core_needs_none_of_the_other_libraries(self):
         prefix = self.install()
         # As on a machine that lacks one of the libraries of rdbkit::full.
@@ -110,7 +118,9 @@ class PackageTest(ProgramTest):
             ("d", "diff dump"),
             ("help res", "restore"),
             ("convert a.rdb --ta", "--target"),
-            ("restore a.rdb --tl", "--tls-ca --tls-cert --tls-key"),
+            ("restore a.rdb --tl", "--tls-ca --tls-cert --tls-key --tls-name"),
+            ("gen", "generate"),
+            ("shrink a.rdb --ti", "--timeout"),
             ("exec --target valkey-9", "valkey-9.0 valkey-9.1 valkey-9.2"),
             ("stats --color a", "always auto"),
             ("repair --to a", "aof"),
@@ -156,7 +166,7 @@ class PackageTest(ProgramTest):
         self.assertIn("libre2-dev", self.call("dpkg-deb", "--field", package, "Recommends"))
 
         page = (usr / "share/man/man1/rdbkit.1").read_text()
-        for command in "dump", "validate", "convert", "diff", "repair", "stats", "exec", "restore":
+        for command in "dump validate convert diff repair stats exec restore generate shrink".split():
             section = page.split(f"\n.SH {command.upper()}\n")[1].split("\n.SH ")[0].replace("\\-", "-")
             for option in re.findall(r"(?m)^  (-\S+)", self.call(PROGRAM, command, "--help")):
                 self.assertIn(f"\n.TP\n\\fB{option}", section)

@@ -153,7 +153,7 @@ class DiffJob {
     LossGate gate(patch.out(), commands_for(commands.release), given.allow_loss, given.on_loss);
     FilteredData filtered(after_, params_.filter);
     PatchWriter writer(patch.out(), filtered, commands, gate, check);
-    const DiffSummary summary = compare(writer);
+    DiffSummary summary = compare(writer);
     writer.finish();
     gate.finish();
     messages_.warnings().report();

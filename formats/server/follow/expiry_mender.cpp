@@ -15,7 +15,7 @@ Connection& first_connection(DestinationNodes& nodes) {
 }
 
 // A key of the target's own may be of any type, and hidden from us.
-Reply unless_harmless(Reply reply) {
+Reply unless_harmless(const Reply& reply) {
   const bool is_hidden = is_refusal(reply, "NOPERM") && !is_unavailable(reply);
   return is_hidden || is_refusal(reply, "WRONGTYPE") ? Reply() : reply;
 }
@@ -77,6 +77,7 @@ void ExpiryMender::look_at_keys() {
 
 void ExpiryMender::look_at_next_fields(std::vector<HashScan>& hashes) {
   std::vector<std::string_view> names;
+  names.reserve(hashes.size());
   for (const HashScan& hash : hashes) names.push_back(hash.name);
   const auto ask_fields = [&](Connection& server, std::size_t index) {
     write_resp_command(server.out(),

@@ -1,13 +1,14 @@
-"""The files that release 0.1.0 wrote, in testdata/release-0.1, are still read."""
+"""The files that earlier releases wrote, in testdata/release-*, are still read."""
 import json
 
 from support.program import SHOP, TESTDATA, ProgramTest, damaged
 from support.records import parse
 
 OLD = TESTDATA / "release-0.1"
+SECOND = TESTDATA / "release-0.2"
 
 
-class FirstReleaseTest(ProgramTest):
+class ReleaseTest(ProgramTest):
     def assert_extends(self, old, new):
         """A later release may add members, and may improve the wording of a message."""
         if isinstance(old, dict):
@@ -21,6 +22,8 @@ class FirstReleaseTest(ProgramTest):
         else:
             self.assertEqual(old, new)
 
+
+class FirstReleaseTest(ReleaseTest):
     def test_the_data_that_it_wrote_is_read(self):
         stored = sorted(OLD.glob("shop*"))
         self.assertEqual(len(stored), 7)
@@ -54,3 +57,16 @@ class FirstReleaseTest(ProgramTest):
                 self.assert_extends(parse((OLD / name).read_bytes()), parse(self.rdbkit(*words, status=None)))
         old_heading = (OLD / "keys.csv").read_bytes().splitlines()[0]
         self.assertTrue(self.rdbkit("convert", SHOP, "--to", "csv").startswith(old_heading))
+
+
+class SecondReleaseTest(ReleaseTest):
+    def test_the_data_that_it_wrote_is_read(self):
+        for name in "appendonlydir", "shop.aof", "shop.rdb", "shop.jsonl":
+            with self.subTest(name):
+                self.rdbkit("validate", SECOND / name)
+                self.assertEqual(self.rdbkit("diff", SHOP, SECOND / name), b"same: 17 keys\n")
+
+    def test_its_report_with_growth_has_all_that_is_needed_to_make_it_again(self):
+        stored = SECOND / "stats-with-growth.json"
+        again = self.rdbkit("stats", stored, "--since", SECOND / "stats.json", "--json")
+        self.assert_extends(json.loads(stored.read_text()), json.loads(again))
