@@ -24,8 +24,9 @@ class PortableTest(ProgramTest):
     def unpack(self):
         packing = ["cpack", "-G", "TGZ", "--config", BUILD / "CPackConfig.cmake", "-B", Path("made").absolute()]
         subprocess.run(packing, check=True, capture_output=True)
-        for folder in "bin", "tmp", "any where":
+        for folder in "bin", "dev", "tmp", "any where":
             Path("root", folder).mkdir(parents=True)
+        Path("root/dev/null").touch()
         shutil.copy(shutil.which("busybox"), "root/bin/sh")
         Path("root/bin/readlink").symlink_to("sh")
         archive = next(Path("made").glob("rdbkit-*.tar.gz"))
@@ -40,7 +41,7 @@ class PortableTest(ProgramTest):
         self.assertIn("valid (RDB 10, 17 keys)", self.in_root("'/any where/bin/rdbkit' validate shop.rdb"))
         self.assertEqual(self.in_root("rdbkit diff shop.rdb wide.jsonl"), "same: 17 keys\n")
         self.assertIn("bestsellers", self.in_root("rdbkit dump volume.tar.gz"))
-        self.in_root("rdbkit convert shop.rdb -o shop.sqlite && rdbkit convert shop.rdb -o shop.parquet")
+        self.in_root("for name in a.sqlite a.parquet; do rdbkit convert shop.rdb --allow-loss -o $name || exit; done")
         self.assertIn("on 0 keys", self.in_root("rdbkit shrink shop.rdb -o small.rdb -- sh -c 'exit 3'"))
 
         make_certificate("authority")
