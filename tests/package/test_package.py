@@ -87,7 +87,7 @@ class PackageTest(ProgramTest):
             for link in re.findall(r"[\w`]\]\(([^)#]+)", page.read_text()):
                 self.assertTrue((page.parent / link).exists(), f"{page.name}: {link}")
             for example in re.findall(r"[ `](testdata/[-\w./*]*\w)", page.read_text()):
-                self.assertTrue(list(manual.glob(example)), f"{page.name}: {example}")
+                self.assertTrue(list(manual.glob(re.sub(r"(?<=\.tar\.gz)/.*", "", example))), f"{page.name}: {example}")
 
     def test_a_user_of_the_core_needs_none_of_the_other_libraries(self):
         prefix = self.install()

@@ -61,6 +61,7 @@ if(RDBKIT_BUILD_PROGRAM)
     list(APPEND examples ${named})
   endforeach()
   list(TRANSFORM examples REPLACE "^[ `]?testdata" ${PROJECT_SOURCE_DIR}/testdata)
+  list(TRANSFORM examples REPLACE "\\.tar\\.gz/.*" .tar.gz)  # A path may lead into an archive.
   file(GLOB examples RELATIVE ${PROJECT_SOURCE_DIR} ${examples})
   foreach(example IN LISTS examples)
     get_filename_component(folder ${CMAKE_INSTALL_DOCDIR}/${example} DIRECTORY)
