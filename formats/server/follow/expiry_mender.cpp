@@ -69,7 +69,7 @@ void ExpiryMender::look_at_keys() {
     if (!answer.is_exact()) return Reply{Reply::Kind::error, 0, "TRYAGAIN the server's clock does not hold still"};
     if (answer.expires && is_postponed(answer.earliest))
       note_postponed({"PEXPIREAT", keys_[index], std::to_string(answer.earliest - postponement)});
-    return unless_harmless(std::move(answer.refusal));
+    return unless_harmless(answer.refusal);
   };
   exchange(std::vector<std::string_view>(keys_.begin(), keys_.end()),
            {[&](Connection& server, std::size_t index) { question_.send(server, keys_[index]); }, receive});
