@@ -54,49 +54,45 @@ ParquetType parquet_type_of(Column::Kind kind) {
   return kind == Column::Kind::real ? ParquetType::float64 : ParquetType::int64;
 }
 
-void ChunkBuilder::add(const Cell& cell) {
-  // SQLite has no NaN either.
-  const bool is_null = cell.tag == Cell::Tag::null || (cell.tag == Cell::Tag::real && std::isnan(cell.real));
-  is_present_.push_back(is_null ? 0 : 1);
-  if (is_null) return;
-  if (cell.tag == Cell::Tag::same) {
-    indexes_.push_back(indexes_.back());
-    plain_size_ += prefix_size() + entry(indexes_.back()).size();
-  } else if (cell.tag == Cell::Tag::real) {
-    add_value(bytes_of_number(cell.real));
-  } else if (cell.tag == Cell::Tag::integer) {
-    Element::Digits digits;
-    add_value(type_ == ParquetType::int64 ? bytes_of_number(cell.integer) : Element(cell.integer).text(digits));
-  } else if (is_utf8(cell.bytes) && !cell.bytes.starts_with(base64_prefix)) {
-    add_value(cell.bytes);
-  } else {
-    NullSink nowhere;
-    Output escaped(nowhere, SIZE_MAX);
-    write_base64(escaped, cell.bytes);
-    add_value(escaped.buffered());
+std::uint32_t ChunkBuilder::entry_for(const Cell& cell) {
+  if (cell.tag == Cell::Tag::real) {
+    return std::isnan(cell.real) ? null_entry
+                                 : find_or_add(bytes_of_number(cell.real));  // SQLite has no NaN either.
   }
+  if (cell.tag == Cell::Tag::integer) {
+    Element::Digits digits;
+    return find_or_add(type_ == ParquetType::int64 ? bytes_of_number(cell.integer)
+                                                   : Element(cell.integer).text(digits));
+  }
+  if (is_utf8(cell.bytes) && !cell.bytes.starts_with(base64_prefix)) return find_or_add(cell.bytes);
+  Output escaped(nowhere_, SIZE_MAX);
+  write_base64(escaped, cell.bytes);
+  return find_or_add(escaped.buffered());
 }
 
-void ChunkBuilder::add_value(std::string_view value) {
-  indexes_.push_back(slots_.empty() ? add_entry(value) : find_or_add(value));
-  plain_size_ += prefix_size() + value.size();
+std::string_view ChunkBuilder::entry_with_size(std::uint32_t index) const {
+  const char* first = entries_.buffered().data();
+  return {first + ends_[index], first + ends_[index + 1]};
 }
 
 std::string_view ChunkBuilder::entry(std::uint32_t index) const {
-  return {entries_.data() + ends_[index] + prefix_size(), entries_.data() + ends_[index + 1]};
+  return entry_with_size(index).substr(type_ == ParquetType::bytes ? sizeof(std::uint32_t) : 0);
 }
 
 std::uint32_t ChunkBuilder::add_entry(std::string_view value) {
   constexpr std::uint64_t largest_page = 2000 * mib;
-  if (entries_.size() + value.size() > largest_page)
+  if (entries_.position() + value.size() > largest_page)
     fail(ErrorCode::bad_argument,
          "a page of Parquet holds up to 2 GB; leave the longest value out with --exclude-key");
-  entries_.append(bytes_of_number(static_cast<std::uint32_t>(value.size())).substr(0, prefix_size())).append(value);
-  ends_.push_back(static_cast<std::uint32_t>(entries_.size()));
+  if (type_ == ParquetType::bytes) entries_.write_number(static_cast<std::uint32_t>(value.size()));
+  entries_.write(value);
+  ends_.push_back(static_cast<std::uint32_t>(entries_.position()));
   return static_cast<std::uint32_t>(entry_count() - 1);
 }
 
 std::uint32_t ChunkBuilder::find_or_add(std::string_view value) {
+  if (slots_.empty()) return add_entry(value);
+  ++lookups_;
   const std::size_t mask = slots_.size() - 1;
   std::size_t slot = digest_of(value).low & mask;
   for (; slots_[slot] != 0; slot = (slot + 1) & mask) {
@@ -110,7 +106,7 @@ std::uint32_t ChunkBuilder::find_or_add(std::string_view value) {
 
 void ChunkBuilder::grow_slots() {
   constexpr std::size_t entries_to_judge_by = 16384;
-  const bool are_most_new = entry_count() >= entries_to_judge_by && 2 * entry_count() > indexes_.size();
+  const bool are_most_new = entry_count() >= entries_to_judge_by && 2 * entry_count() > lookups_;
   slots_.assign(are_most_new ? 0 : 2 * slots_.size(), 0);
   for (std::uint32_t index = 0; index < entry_count() && !are_most_new; ++index) {
     std::size_t slot = digest_of(entry(index)).low & (slots_.size() - 1);
@@ -122,13 +118,14 @@ void ChunkBuilder::grow_slots() {
 // Readers skip row groups by these, so they are exact, or left out.
 std::optional<ColumnChunk::Bounds> ChunkBuilder::bounds() const {
   constexpr std::size_t longest_bound = 256;
-  if (indexes_.empty()) return std::nullopt;
+  if (entry_count() == 0) return std::nullopt;
   const auto as_bytes = [](auto least, auto greatest) {
     return ColumnChunk::Bounds{std::string(bytes_of_number(least)), std::string(bytes_of_number(greatest))};
   };
-  if (type_ == ParquetType::int64) return std::apply(as_bytes, bounds_of_numbers<std::int64_t>(entries_));
+  if (type_ == ParquetType::int64)
+    return std::apply(as_bytes, bounds_of_numbers<std::int64_t>(entries_.buffered()));
   if (type_ == ParquetType::float64) {
-    const auto [least, greatest] = bounds_of_numbers<double>(entries_);
+    const auto [least, greatest] = bounds_of_numbers<double>(entries_.buffered());
     return as_bytes(least == 0 ? -0.0 : least, greatest == 0 ? 0.0 : greatest);  // They must take in both zeros.
   }
   std::string_view least = entry(0);
@@ -141,28 +138,60 @@ std::optional<ColumnChunk::Bounds> ChunkBuilder::bounds() const {
   return ColumnChunk::Bounds{std::string(least), std::string(greatest)};
 }
 
-ColumnChunk ChunkBuilder::finish() const {
-  ColumnChunk chunk{.nulls = is_present_.size() - indexes_.size(), .bounds = bounds()};
+void ChunkBuilder::write_presence(Output& page) const {
   NullSink nowhere;
   Output presence(nowhere, SIZE_MAX);
-  write_hybrid_runs<std::uint8_t>(presence, is_present_, 1);
-  Output page(nowhere, SIZE_MAX);
+  HybridRunWriter flags(presence, 1);
+  for (const Run& run : runs_) flags.add(run.entry == null_entry ? 0 : 1, run.rows);
+  flags.finish();
   page.write_number(static_cast<std::uint32_t>(presence.position()));
   page.write(presence.buffered());
+}
 
+void ChunkBuilder::write_indexes(Output& page, unsigned width) const {
+  page.put(static_cast<char>(width));
+  HybridRunWriter indexes(page, width);
+  for (const Run& run : runs_) {
+    if (run.entry != null_entry) indexes.add(run.entry, run.rows);
+  }
+  indexes.finish();
+}
+
+void ChunkBuilder::write_values(Output& page) const {
+  for (const Run& run : runs_) {
+    if (run.entry == null_entry) continue;
+    for (std::uint32_t row = 0; row < run.rows; ++row) page.write(entry_with_size(run.entry));
+  }
+}
+
+ColumnChunk ChunkBuilder::finish() const {
+  ColumnChunk chunk{.bounds = bounds()};
+  std::uint64_t rows = 0;
+  std::uint64_t plain_size = 0;
+  for (const Run& run : runs_) {
+    rows += run.rows;
+    if (run.entry == null_entry) {
+      chunk.nulls += run.rows;
+    } else {
+      plain_size += run.rows * entry_with_size(run.entry).size();
+    }
+  }
   const auto width = std::max(static_cast<unsigned>(std::bit_width(entry_count() - 1)), 1U);
-  const bool dictionary_pays = !indexes_.empty() && entries_.size() + indexes_.size() * width / 8 < plain_size_;
+  const bool dictionary_pays = entries_.position() + (rows - chunk.nulls) * width / 8 < plain_size;
+
+  NullSink nowhere;
+  Output page(nowhere, SIZE_MAX);
+  write_presence(page);
   if (dictionary_pays) {
-    add_page(chunk, PageType::dictionary, entry_count(), ParquetEncoding::plain, entries_);
+    add_page(chunk, PageType::dictionary, entry_count(), ParquetEncoding::plain, entries_.buffered());
     chunk.dictionary_size = chunk.bytes.size();
-    page.put(static_cast<char>(width));
-    write_hybrid_runs<std::uint32_t>(page, indexes_, width);
+    write_indexes(page, width);
   } else {
-    for (const std::uint32_t index : indexes_)
-      page.write({&entries_[ends_[index]], ends_[index + 1] - ends_[index]});
+    page.reserve(plain_size);
+    write_values(page);
   }
   const ParquetEncoding encoding = dictionary_pays ? ParquetEncoding::dictionary_runs : ParquetEncoding::plain;
-  add_page(chunk, PageType::data, is_present_.size(), encoding, page.buffered());
+  add_page(chunk, PageType::data, rows, encoding, page.buffered());
   return chunk;
 }
 

@@ -34,25 +34,45 @@ class ChunkBuilder {
   explicit ChunkBuilder(Column::Kind kind) : type_(parquet_type_of(kind)) {}
 
   // Bytes that are not UTF-8 become base64:..., as in JSON.
-  void add(const Cell& cell);
+  void add(const Cell& cell) {
+    if (cell.tag == Cell::Tag::same) {
+      ++runs_.back().rows;
+    } else {
+      add_row(cell.tag == Cell::Tag::null ? null_entry : entry_for(cell));
+    }
+  }
   ColumnChunk finish() const;
 
  private:
-  void add_value(std::string_view value);
+  // Rows in a row that have the same value.
+  struct Run {
+    std::uint32_t entry;
+    std::uint32_t rows;
+  };
+  static constexpr std::uint32_t null_entry = UINT32_MAX;
+
+  void add_row(std::uint32_t index) {
+    if (runs_.empty() || runs_.back().entry != index) runs_.push_back({index, 0});
+    ++runs_.back().rows;
+  }
+  std::uint32_t entry_for(const Cell& cell);
   std::uint32_t find_or_add(std::string_view value);
   std::uint32_t add_entry(std::string_view value);
   void grow_slots();
   std::string_view entry(std::uint32_t index) const;
   std::size_t entry_count() const { return ends_.size() - 1; }
-  std::size_t prefix_size() const { return type_ == ParquetType::bytes ? sizeof(std::uint32_t) : 0; }
+  std::string_view entry_with_size(std::uint32_t index) const;
   std::optional<ColumnChunk::Bounds> bounds() const;
+  void write_presence(Output& page) const;
+  void write_indexes(Output& page, unsigned width) const;
+  void write_values(Output& page) const;
 
   ParquetType type_;
-  std::vector<std::uint8_t> is_present_;
-  std::vector<std::uint32_t> indexes_;  // Of the entry of each value.
-  std::uint64_t plain_size_ = 0;
+  std::vector<Run> runs_;
+  std::size_t lookups_ = 0;
   // The entries lie as a dictionary has them. Once most have been new, we stop looking, and they may repeat.
-  std::string entries_;
+  NullSink nowhere_;
+  Output entries_{nowhere_, SIZE_MAX};
   std::vector<std::uint32_t> ends_ = {0};
   std::vector<std::uint32_t> slots_ = std::vector<std::uint32_t>(64);  // A hash table of 1 + the index of an entry.
 };

@@ -1,6 +1,11 @@
 #include "formats/parquet/parquet_tables.hpp"
 
 namespace rdbkit {
+namespace {
+
+constexpr std::size_t group_bytes = 4 * mib;
+
+}  // namespace
 
 ParquetTables::ParquetTables(std::vector<TableLayout> tables, std::span<Sink* const> sinks, unsigned groups_at_once)
     : tables_(std::move(tables)),
@@ -13,7 +18,6 @@ ParquetTables::ParquetTables(std::vector<TableLayout> tables, std::span<Sink* co
 }
 
 void ParquetTables::on_frame(const RowFrame& frame, std::string_view cells) {
-  constexpr std::size_t group_bytes = 4 * mib;
   constexpr std::size_t max_open_bytes = 8 * group_bytes;
   open_groups_[frame.table] += cells;
   open_bytes_ += cells.size();
@@ -27,10 +31,12 @@ void ParquetTables::end_group(std::size_t table) {
   if (open_groups_[table].empty()) return;
   if (encodings_.size() >= groups_at_once_) write_oldest_group();
   open_bytes_ -= open_groups_[table].size();
+  const std::size_t room = std::min(open_groups_[table].capacity(), 2 * group_bytes);
   auto encode = [this, table, cells = std::move(open_groups_[table])] {
     return RowGroup::of(tables_[table], cells);
   };
   open_groups_[table].clear();
+  open_groups_[table].reserve(room);  // Its next group is likely to be as large.
   encodings_.push_back(
       {table, std::async(groups_at_once_ > 1 ? std::launch::async : std::launch::deferred, std::move(encode))});
 }
