@@ -1,5 +1,6 @@
 #include "formats/csv/cell.hpp"
 
+#include <array>
 #include <charconv>
 
 #include <fmt/core.h>
@@ -10,6 +11,26 @@
 
 namespace rdbkit {
 namespace {
+
+// What a byte says of its cell.
+constexpr std::uint8_t needs_quotes = 1;
+constexpr std::uint8_t may_be_no_text = 2;
+
+// Some spreadsheets split at semicolons and tabs too, and some loaders trim what is not quoted.
+constexpr auto traits_of_bytes = [] {
+  std::array<std::uint8_t, 256> traits{};
+  for (unsigned byte = 0; byte < traits.size(); ++byte) {
+    if (byte <= ' ' || byte == ',' || byte == '"' || byte == ';') traits[byte] |= needs_quotes;
+    if (byte < ' ' || byte > '~') traits[byte] |= may_be_no_text;
+  }
+  return traits;
+}();
+
+unsigned traits_of(std::string_view text) {
+  unsigned traits = 0;
+  for (const char byte : text) traits |= traits_of_bytes[static_cast<std::uint8_t>(byte)];
+  return traits;
+}
 
 // CSV has no escapes, so what a terminal would act on, or a loader would choke on, cannot stand in it.
 bool is_text(std::string_view text) {
@@ -63,11 +84,10 @@ void write_quoted_text(Output& out, std::string_view text) {
 }  // namespace
 
 void write_csv_cell(Output& out, std::string_view text) {
-  if (text.starts_with(base64_prefix) || !is_text(text)) return write_base64(out, text);
-  // Some spreadsheets split at semicolons and tabs too, and some loaders trim what is not quoted.
-  const auto is_special = [](char byte) { return byte <= ' ' || byte == ',' || byte == '"' || byte == ';'; };
-  const bool quote = text.empty() ||
-                     std::any_of(text.begin(), text.end(), [&](char byte) { return byte > 0 && is_special(byte); });
+  const unsigned traits = traits_of(text);
+  const bool is_binary = (traits & may_be_no_text) != 0 && !is_text(text);
+  if (is_binary || text.starts_with(base64_prefix)) return write_base64(out, text);
+  const bool quote = text.empty() || (traits & needs_quotes) != 0;
   if (quote) out.put('"');
   if (cell_needs_apostrophe(text)) out.put('\'');
   if (!quote) return out.write(text);
