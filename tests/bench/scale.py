@@ -17,6 +17,7 @@ SMALL_LIMIT = ["--memory-limit", "32M"]
 def time_commands(snapshot: Path, runs: int) -> dict[str, Timing]:
     lines = snapshot.with_suffix(".jsonl")
     rows = reading_commands(snapshot)
+    rows["convert --to resp"] += ["--set", "proto-max-bulk-len=1gb"]  # For the long string.
     for name in "validate", "diff, equal files":
         rows[f"{name}, limit of {SMALL_LIMIT[1]}"] = [*rows[name], *SMALL_LIMIT]
     rows["exec, saved"] = ["exec", snapshot, "-c", "SET added value", "-o", "/dev/null"]
