@@ -54,6 +54,20 @@ ParquetType parquet_type_of(Column::Kind kind) {
   return kind == Column::Kind::real ? ParquetType::float64 : ParquetType::int64;
 }
 
+void ChunkBuilder::start(Column::Kind kind) {
+  constexpr std::size_t first_slots = 64;
+  type_ = parquet_type_of(kind);
+  runs_.clear();
+  lookups_ = 0;
+  ends_.assign(1, 0);
+  slots_.assign(first_slots, 0);
+}
+
+std::size_t ChunkBuilder::capacity() const {
+  const std::size_t numbers = ends_.capacity() + slots_.capacity();
+  return entries_.capacity() + runs_.capacity() * sizeof(Run) + numbers * sizeof(std::uint32_t);
+}
+
 std::uint32_t ChunkBuilder::entry_for(const Cell& cell) {
   if (cell.tag == Cell::Tag::real) {
     return std::isnan(cell.real) ? null_entry
@@ -65,28 +79,30 @@ std::uint32_t ChunkBuilder::entry_for(const Cell& cell) {
                                                    : Element(cell.integer).text(digits));
   }
   if (is_utf8(cell.bytes) && !cell.bytes.starts_with(base64_prefix)) return find_or_add(cell.bytes);
-  Output escaped(nowhere_, SIZE_MAX);
+  NullSink nowhere;
+  Output escaped(nowhere, SIZE_MAX);
   write_base64(escaped, cell.bytes);
   return find_or_add(escaped.buffered());
 }
 
 std::string_view ChunkBuilder::entry_with_size(std::uint32_t index) const {
-  const char* first = entries_.buffered().data();
-  return {first + ends_[index], first + ends_[index + 1]};
+  return {entries_.data() + ends_[index], entries_.data() + ends_[index + 1]};
 }
 
 std::string_view ChunkBuilder::entry(std::uint32_t index) const {
-  return entry_with_size(index).substr(type_ == ParquetType::bytes ? sizeof(std::uint32_t) : 0);
+  return entry_with_size(index).substr(prefix_size());
 }
 
 std::uint32_t ChunkBuilder::add_entry(std::string_view value) {
   constexpr std::uint64_t largest_page = 2000 * mib;
-  if (entries_.position() + value.size() > largest_page)
+  const std::size_t end = ends_.back() + prefix_size() + value.size();
+  if (end > largest_page)
     fail(ErrorCode::bad_argument,
          "a page of Parquet holds up to 2 GB; leave the longest value out with --exclude-key");
-  if (type_ == ParquetType::bytes) entries_.write_number(static_cast<std::uint32_t>(value.size()));
-  entries_.write(value);
-  ends_.push_back(static_cast<std::uint32_t>(entries_.position()));
+  char* start = entries_.reserve(end) + ends_.back();
+  if (type_ == ParquetType::bytes) store(start, static_cast<std::uint32_t>(value.size()));
+  value.copy(start + prefix_size(), value.size());
+  ends_.push_back(static_cast<std::uint32_t>(end));
   return static_cast<std::uint32_t>(entry_count() - 1);
 }
 
@@ -122,10 +138,9 @@ std::optional<ColumnChunk::Bounds> ChunkBuilder::bounds() const {
   const auto as_bytes = [](auto least, auto greatest) {
     return ColumnChunk::Bounds{std::string(bytes_of_number(least)), std::string(bytes_of_number(greatest))};
   };
-  if (type_ == ParquetType::int64)
-    return std::apply(as_bytes, bounds_of_numbers<std::int64_t>(entries_.buffered()));
+  if (type_ == ParquetType::int64) return std::apply(as_bytes, bounds_of_numbers<std::int64_t>(all_entries()));
   if (type_ == ParquetType::float64) {
-    const auto [least, greatest] = bounds_of_numbers<double>(entries_.buffered());
+    const auto [least, greatest] = bounds_of_numbers<double>(all_entries());
     return as_bytes(least == 0 ? -0.0 : least, greatest == 0 ? 0.0 : greatest);  // They must take in both zeros.
   }
   std::string_view least = entry(0);
@@ -164,7 +179,7 @@ void ChunkBuilder::write_values(Output& page) const {
   }
 }
 
-ColumnChunk ChunkBuilder::finish() const {
+ColumnChunk ChunkBuilder::finish(Output& page) const {
   ColumnChunk chunk{.bounds = bounds()};
   std::uint64_t rows = 0;
   std::uint64_t plain_size = 0;
@@ -177,17 +192,15 @@ ColumnChunk ChunkBuilder::finish() const {
     }
   }
   const auto width = std::max(static_cast<unsigned>(std::bit_width(entry_count() - 1)), 1U);
-  const bool dictionary_pays = entries_.position() + (rows - chunk.nulls) * width / 8 < plain_size;
+  const bool dictionary_pays = all_entries().size() + (rows - chunk.nulls) * width / 8 < plain_size;
 
-  NullSink nowhere;
-  Output page(nowhere, SIZE_MAX);
+  page.clear();
   write_presence(page);
   if (dictionary_pays) {
-    add_page(chunk, PageType::dictionary, entry_count(), ParquetEncoding::plain, entries_.buffered());
+    add_page(chunk, PageType::dictionary, entry_count(), ParquetEncoding::plain, all_entries());
     chunk.dictionary_size = chunk.bytes.size();
     write_indexes(page, width);
   } else {
-    page.reserve(plain_size);
     write_values(page);
   }
   const ParquetEncoding encoding = dictionary_pays ? ParquetEncoding::dictionary_runs : ParquetEncoding::plain;

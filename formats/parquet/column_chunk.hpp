@@ -31,8 +31,8 @@ struct ColumnChunk {
 
 class ChunkBuilder {
  public:
-  explicit ChunkBuilder(Column::Kind kind) : type_(parquet_type_of(kind)) {}
-
+  // Before each chunk.
+  void start(Column::Kind kind);
   // Bytes that are not UTF-8 become base64:..., as in JSON.
   void add(const Cell& cell) {
     if (cell.tag == Cell::Tag::same) {
@@ -41,10 +41,12 @@ class ChunkBuilder {
       add_row(cell.tag == Cell::Tag::null ? null_entry : entry_for(cell));
     }
   }
-  ColumnChunk finish() const;
+  // It drafts the data page in `page`, which must never flush.
+  ColumnChunk finish(Output& page) const;
+  std::size_t capacity() const;  // In bytes.
 
  private:
-  // Rows in a row that have the same value.
+  // Neighbouring rows with the same value.
   struct Run {
     std::uint32_t entry;
     std::uint32_t rows;
@@ -59,22 +61,23 @@ class ChunkBuilder {
   std::uint32_t find_or_add(std::string_view value);
   std::uint32_t add_entry(std::string_view value);
   void grow_slots();
+  std::string_view all_entries() const { return {entries_.data(), ends_.back()}; }
   std::string_view entry(std::uint32_t index) const;
   std::size_t entry_count() const { return ends_.size() - 1; }
+  std::size_t prefix_size() const { return type_ == ParquetType::bytes ? sizeof(std::uint32_t) : 0; }
   std::string_view entry_with_size(std::uint32_t index) const;
   std::optional<ColumnChunk::Bounds> bounds() const;
   void write_presence(Output& page) const;
   void write_indexes(Output& page, unsigned width) const;
   void write_values(Output& page) const;
 
-  ParquetType type_;
+  ParquetType type_ = ParquetType::bytes;
   std::vector<Run> runs_;
   std::size_t lookups_ = 0;
   // The entries lie as a dictionary has them. Once most have been new, we stop looking, and they may repeat.
-  NullSink nowhere_;
-  Output entries_{nowhere_, SIZE_MAX};
-  std::vector<std::uint32_t> ends_ = {0};
-  std::vector<std::uint32_t> slots_ = std::vector<std::uint32_t>(64);  // A hash table of 1 + the index of an entry.
+  Buffer entries_;
+  std::vector<std::uint32_t> ends_;
+  std::vector<std::uint32_t> slots_;  // A hash table of 1 + the index of an entry.
 };
 
 }  // namespace rdbkit

@@ -15,18 +15,6 @@ void write_empty_choice(ThriftStruct choice, unsigned member) {
 
 }  // namespace
 
-RowGroup RowGroup::of(const TableLayout& table, std::string_view cells) {
-  std::vector<std::unique_ptr<ChunkBuilder>> builders;
-  builders.reserve(table.columns.size());
-  for (const Column& column : table.columns) builders.push_back(std::make_unique<ChunkBuilder>(column.kind));
-  RowGroup group;
-  for (CellReader reader(cells); !reader.at_end(); ++group.rows) {
-    for (const auto& builder : builders) builder->add(reader.next());
-  }
-  for (const auto& builder : builders) group.chunks.push_back(builder->finish());
-  return group;
-}
-
 ParquetFile::ParquetFile(const TableLayout& table, Sink& sink) : table_(table), sink_(sink) {
   write(parquet_magic);
 }

@@ -5,18 +5,10 @@
 // The numbers of the footer's fields are those of Parquet's parquet.thrift.
 #pragma once
 
-#include "formats/parquet/column_chunk.hpp"
+#include "formats/parquet/row_group.hpp"
 #include "lib/io/spool.hpp"
 
 namespace rdbkit {
-
-struct RowGroup {
-  // From the cells of whole frames.
-  static RowGroup of(const TableLayout& table, std::string_view cells);
-
-  std::uint64_t rows = 0;
-  std::vector<ColumnChunk> chunks;
-};
 
 class ParquetFile {
  public:

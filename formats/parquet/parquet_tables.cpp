@@ -29,21 +29,32 @@ void ParquetTables::on_frame(const RowFrame& frame, std::string_view cells) {
 
 void ParquetTables::end_group(std::size_t table) {
   if (open_groups_[table].empty()) return;
-  if (encodings_.size() >= groups_at_once_) write_oldest_group();
   open_bytes_ -= open_groups_[table].size();
-  const std::size_t room = std::min(open_groups_[table].capacity(), 2 * group_bytes);
-  auto encode = [this, table, cells = std::move(open_groups_[table])] {
-    return RowGroup::of(tables_[table], cells);
-  };
-  open_groups_[table].clear();
-  open_groups_[table].reserve(room);  // Its next group is likely to be as large.
-  encodings_.push_back(
-      {table, std::async(groups_at_once_ > 1 ? std::launch::async : std::launch::deferred, std::move(encode))});
+  std::unique_ptr<RowGroupEncoder> encoder = free_encoder();
+  encoder->take_cells(open_groups_[table]);
+  if (table != last_table_) open_groups_[last_table_].shrink_to_fit();
+  last_table_ = table;
+
+  const std::launch when = groups_at_once_ > 1 ? std::launch::async : std::launch::deferred;
+  std::future<RowGroup> group =
+      std::async(when, &RowGroupEncoder::encode, encoder.get(), std::cref(tables_[table]));
+  encodings_.push_back({table, std::move(encoder), std::move(group)});
 }
 
-void ParquetTables::write_oldest_group() {
-  files_[encodings_.front().table]->add(encodings_.front().group.get());
+std::unique_ptr<RowGroupEncoder> ParquetTables::free_encoder() {
+  constexpr std::size_t max_kept_bytes = 8 * group_bytes;
+  if (encodings_.size() >= groups_at_once_) {
+    std::unique_ptr<RowGroupEncoder> used = write_oldest_group();
+    if (used->capacity() <= max_kept_bytes) return used;
+  }
+  return std::make_unique<RowGroupEncoder>();
+}
+
+std::unique_ptr<RowGroupEncoder> ParquetTables::write_oldest_group() {
+  Encoding oldest = std::move(encodings_.front());
   encodings_.pop_front();
+  files_[oldest.table]->add(oldest.group.get());
+  return std::move(oldest.encoder);
 }
 
 void ParquetTables::finish() {

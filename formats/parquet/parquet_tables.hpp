@@ -20,18 +20,22 @@ class ParquetTables final : public RowSink {
  private:
   struct Encoding {
     std::size_t table;
-    std::future<RowGroup> group;
+    std::unique_ptr<RowGroupEncoder> encoder;
+    std::future<RowGroup> group;  // It comes last, so that the work has ended before its encoder goes.
   };
 
   void on_frame(const RowFrame& frame, std::string_view cells) override;
   void end_group(std::size_t table);
-  void write_oldest_group();
+  std::unique_ptr<RowGroupEncoder> free_encoder();
+  // Returns its encoder.
+  std::unique_ptr<RowGroupEncoder> write_oldest_group();
 
   std::vector<TableLayout> tables_;
   unsigned groups_at_once_;
   std::vector<std::unique_ptr<ParquetFile>> files_;
   std::vector<std::string> open_groups_;  // The cells of each table.
   std::size_t open_bytes_ = 0;
+  std::size_t last_table_ = 0;  // Only the table that last ended a group has room for a whole one.
   std::deque<Encoding> encodings_;
 };
 
