@@ -37,6 +37,20 @@ class FailedCommandTest(ProgramTest):
         report = json.loads(self.rdbkit("validate", aof, "--json", status=1))
         self.assertEqual(report["aof"]["failed_commands"], 1)
 
+    def test_a_repaired_aof_keeps_it_and_says_so(self):
+        aof = write_aof(["SET k text", "INCR k"])
+        report = json.loads(self.rdbkit("repair", aof, "-o", "out.aof", "--json", status=1))
+        self.assertEqual(report["left_behind"], [])
+        self.assertRegex(report["notes"][0], "in doubt, and kept .*1 INCR command failed")
+        self.assertIn(resp("INCR", "k"), Path("out.aof").read_bytes())
+
+    def test_the_repair_that_is_advised_gives_a_valid_file(self):
+        aof = write_aof(["SET k text", "INCR k"])
+        advised = self.rdbkit("validate", aof, status=1).decode().splitlines()[-1].partition(" rdbkit ")[2].split()
+        self.rdbkit(*advised, status=1)
+        self.rdbkit("validate", advised[-1])
+        self.assertEqual(self.records(advised[-1])[0]["value"], "text")
+
     def test_it_is_none_where_a_server_fails_too(self):
         empty_stream = ["XADD s MAXLEN 0 0-0 x y", "XSETID s 0-0", "XGROUP CREATE s g 0-0"]
         aof = write_aof([*empty_stream, "SET k v"])

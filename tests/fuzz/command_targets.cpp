@@ -86,8 +86,10 @@ void fuzz_aof_repair(std::string_view bytes) {
     SnapshotFile again(result.path());
     const ValidationReport report =
         validate_aof(again, {.databases = largest_db + 1, .resources = {.threads = 1}}, {});
-    for (const Finding& finding : report.findings.listed())
-      must(finding.severity != Severity::error, finding.message);
+    for (const Finding& finding : report.findings.listed()) {
+      const bool was_reported = finding.is_failed_command && first.aof->has_doubt;
+      must(finding.severity != Severity::error || was_reported, finding.message);
+    }
     must(report.keys == first.keys, "the report gives another number of keys");
   });
 }

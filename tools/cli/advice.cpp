@@ -164,7 +164,9 @@ std::string command_that_helps(const ValidateResult::File& report) {
       report.aof || (damage != nullptr && damage->code == ErrorCode::bad_manifest) ? "aof" : "rdb";
   if (report.conversion_helps)
     return fmt::format("rdbkit convert {} -o converted.{}{}{}", file, suffix, target, allow_loss);
-  return damage != nullptr ? fmt::format("rdbkit repair {} -o repaired.{}{}", file, suffix, target) : "";
+  if (damage == nullptr) return "";
+  // An AOF would still hold such a command.
+  return fmt::format("rdbkit repair {} -o repaired.{}{}", file, damage->is_failed_command ? "rdb" : suffix, target);
 }
 
 NextSteps advice_for(const ValidateResult::File& report) {

@@ -47,7 +47,7 @@ struct CommandRepair {
   std::uint64_t commands = 0;  // That were kept.
   std::vector<CommandGap> gaps;
   std::uint64_t gap_count = 0;  // Only the first ones are listed.
-  // Something is in doubt that is no gap: the manifest was mended.
+  // Something is in doubt that is no gap: the manifest was mended, or a command that fails was kept.
   bool has_doubt = false;
 };
 

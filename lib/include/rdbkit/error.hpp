@@ -92,8 +92,9 @@ struct Finding {
   Severity severity = Severity::error;
   ErrorCode code = ErrorCode::io;
   Place place;
-  std::string message;           // As Error::message().
-  bool is_cluster_rule = false;  // Only a cluster node would object.
+  std::string message;             // As Error::message().
+  bool is_cluster_rule = false;    // Only a cluster node would object.
+  bool is_failed_command = false;  // Of an AOF. The command is whole, and fails when it is run.
 };
 
 class Error : public std::exception {

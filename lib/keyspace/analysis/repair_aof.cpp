@@ -84,6 +84,19 @@ void copy_history(const ReplayPlan& plan, Sink& sink, const AofRepairOptions& op
   }
 }
 
+// An AOF keeps them, since they may succeed on a server that differs from what we assume.
+void report_failures(const ReplayPlan& plan, const ReplayOutcome& outcome, bool are_kept, RepairReport& report) {
+  for (const auto& [name, failures] : outcome.failures) {
+    const std::string text = ReplayOutcome::describe(name, failures) + "; " + advice_on_failures(plan);
+    if (are_kept) {
+      report.notes.push_back("in doubt, and kept for a server to try: " + text);
+      report.aof->has_doubt = true;
+    } else {
+      report.left_behind.push_back("what a command should have done: " + text);
+    }
+  }
+}
+
 }  // namespace
 
 RepairReport repair_aof(SnapshotFile& input, Sink& sink, const RepairOptions& options,
@@ -110,8 +123,7 @@ RepairReport repair_aof(SnapshotFile& input, Sink& sink, const RepairOptions& op
   Sink& destination = aof_options.commands != nullptr ? nowhere : options.target != nullptr ? result : sink;
   const ReplayOutcome outcome = replay(plan, options.resources, destination);
   report.keys = outcome.keys;
-  for (const auto& [name, failures] : outcome.failures)
-    report.left_behind.push_back(ReplayOutcome::describe(name, failures) + "; " + advice_on_failures(plan));
+  report_failures(plan, outcome, aof_options.commands != nullptr, report);
   warn_of_outcome(outcome, aof, *aof_options.warnings);
   if (aof_options.commands != nullptr) {
     copy_history(plan, sink, aof_options, report);

@@ -90,8 +90,11 @@ class AofChecker {
     // A server runs the commands that we have left out, and then need not fail.
     const bool has_run_all = plan_.census.skipped.empty() && plan_.census.unrunnable.empty();
     for (const auto& [name, failures] : outcome.failures) {
-      add(has_run_all ? Severity::error : Severity::warning, ErrorCode::bad_command, failures.place(aof_),
-          ReplayOutcome::describe(name, failures) + "; " + advice_on_failures(plan_));
+      report_.findings.add({.severity = has_run_all ? Severity::error : Severity::warning,
+                            .code = ErrorCode::bad_command,
+                            .place = failures.place(aof_),
+                            .message = ReplayOutcome::describe(name, failures) + "; " + advice_on_failures(plan_),
+                            .is_failed_command = true});
       report_.aof->failed_commands += failures.count;
     }
   }
