@@ -38,8 +38,7 @@ void add_aof_options(CLI::App& command, InputOptions& options) {
 void add_server_options(CLI::App& command, InputOptions& options) {
   if (const char* password = std::getenv("REDISCLI_AUTH"); password != nullptr && *password != '\0')
     options.password = password;
-  command.option_defaults()->group(
-      "For a URL: redis[s]://[[user]:password@]host[:port][/db], unix:///path or redis+sentinel://host/SERVICE");
+  command.option_defaults()->group("For a URL: redis[s]://[[user]:password@]host[:port][/db] or unix:///path");
   command.add_flag("--scan", options.scan,
                    "Read it key by key, where SYNC is forbidden; that is not of one instant");
   add_value(command, "--rate", "KEYS", options.rate, "The most keys to scan or to restore in a second")
