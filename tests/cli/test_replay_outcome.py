@@ -40,7 +40,7 @@ class FailedCommandTest(ProgramTest):
     def test_a_repaired_aof_keeps_it_and_says_so(self):
         aof = write_aof(["SET k text", "INCR k"])
         report = json.loads(self.rdbkit("repair", aof, "-o", "out.aof", "--json", status=1))
-        self.assertEqual(report["left_behind"], [])
+        self.assertNotIn("left_behind", report)
         self.assertRegex(report["notes"][0], "in doubt, and kept .*1 INCR command failed")
         self.assertIn(resp("INCR", "k"), Path("out.aof").read_bytes())
 
